@@ -1,0 +1,97 @@
+use super::{Emitter, locals, tupled, turbofish};
+use crate::model::{Block, Constructor, Param, Reducer, Storage, generated};
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+
+impl Emitter<'_> {
+    pub(super) fn constructors(&self, block: &Block) -> TokenStream {
+        let Self { private, lints, .. } = self;
+        let (action, members) = (&block.action, &block.members);
+        let (ty, declared, bounds) = (action.ty(), action.params.declare(), action.params.bounds());
+        let reducers = members.reducers.iter().map(|reducer| self.constructor(block, reducer));
+        let thunks = members.thunks.iter().map(|thunk| self.thunk(block, thunk));
+        let placeholders = members.placeholders.iter().map(|(constructor, output)| {
+            let needs_slice =
+                block.params.without(&action.params).appear_in(TokenStream::from_iter(
+                    constructor
+                        .params
+                        .iter()
+                        .map(|param| quote::ToTokens::to_token_stream(&param.ty)),
+                ));
+            let signature = self.signature(block, constructor, needs_slice, output.clone());
+            quote!(#signature { #private::panic!() })
+        });
+        quote!(#lints impl<#declared> #ty where #bounds { #(#reducers)* #(#thunks)* #(#placeholders)* })
+    }
+
+    /// One that `needs_slice` calls into the slice, so it declares the parameters that the enum lacks.
+    pub(super) fn signature(
+        &self,
+        block: &Block,
+        constructor: &Constructor,
+        needs_slice: bool,
+        output: TokenStream,
+    ) -> TokenStream {
+        let Constructor { name, attrs, generics, params } = constructor;
+        let vis = &block.action.vis;
+        let (lacking, bounds) = match needs_slice {
+            true => {
+                (block.params.without(&block.action.params).declare(), block.params.static_bounds())
+            }
+            false => (quote!(), quote!()),
+        };
+        let own = generics.params.iter();
+        let predicates = generics
+            .where_clause
+            .iter()
+            .flat_map(|clause| &clause.predicates)
+            .filter(|predicate| needs_slice || !block.params.appear_in(predicate));
+        let params = params.iter().map(|Param { name, ty, .. }| quote!(#name: #ty));
+        quote!(#attrs #[inline] #vis fn #name<#(#own,)* #lacking>(#(#params),*) -> #output where #bounds #(#predicates),*)
+    }
+
+    /// Turns an argument into what the action stores.
+    pub(super) fn to_stored(&self, param: &Param) -> TokenStream {
+        let name = &param.name;
+        match &param.storage {
+            Storage::AsWritten => quote!(#name),
+            Storage::Owned(borrowed) => {
+                let private = &self.private;
+                quote!(<#borrowed as #private::ToOwned>::to_owned(#name))
+            }
+        }
+    }
+
+    /// Turns a stored `value` back into the argument.
+    pub(super) fn to_argument(&self, param: &Param, value: &syn::Ident) -> TokenStream {
+        let private = &self.private;
+        match &param.storage {
+            Storage::AsWritten => quote!(#value),
+            Storage::Owned(borrowed) => quote!(#private::Borrow::<#borrowed>::borrow(&#value)),
+        }
+    }
+
+    fn constructor(&self, block: &Block, reducer: &Reducer) -> TokenStream {
+        let Reducer { variant, params, constructor, .. } = reducer;
+        let signature = self.signature(block, constructor, reducer.prepare.is_some(), quote!(Self));
+        let names = params.iter().map(|param| &param.name);
+        let Some(prepare) = &reducer.prepare else {
+            let values = params.iter().map(|param| self.to_stored(param));
+            return quote!(#[must_use] #signature { Self::#variant { #(#names: #values),* } });
+        };
+
+        // For a borrowed parameter, the function may return the borrowed or the owned form.
+        let (private, locals) = (&self.private, locals("a", params.len()));
+        let (types, values): (Vec<_>, Vec<_>) = (params.iter().zip(&locals))
+            .map(|(Param { ty, storage, .. }, local)| match storage {
+                Storage::AsWritten => (quote!(#ty), quote!(#local)),
+                Storage::Owned(_) => (quote!(_), quote!(#private::Into::into(#local))),
+            })
+            .unzip();
+        let (pattern, types) = (tupled(&locals), tupled(&types));
+        let (self_ty, turbofish) = (&block.self_ty, turbofish(&constructor.generics));
+        let arguments = constructor.params.iter().map(|param| &param.name);
+        let prepared = quote_spanned!(generated(prepare.span())=> __prepared);
+        quote!(#[must_use] #signature { let #prepared = <#self_ty>::#prepare #turbofish(#(#arguments),*); let #pattern: #types = #prepared; Self::#variant { #(#names: #values),* } })
+    }
+}

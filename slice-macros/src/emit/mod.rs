@@ -1,0 +1,125 @@
+//! Turns a model into tokens. Nothing here can fail.
+//!
+//! Generated code names everything by its full path, and starts its own variables with `__`.
+
+mod action;
+mod combine;
+mod constructors;
+mod reactions;
+mod reducer;
+mod selectors;
+mod state;
+mod thunk;
+mod wire;
+
+pub use state::state;
+
+use crate::model::{Block, Combined, Params};
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::{Ident, Path};
+
+pub fn block(runtime: &Path, block: &Block) -> TokenStream {
+    let cx = Emitter::new(runtime, &block.lints);
+    let names = cx.one_name(&block.name);
+    let parts = [
+        cx.action_enum(&block.action),
+        cx.constructors(block),
+        cx.reducer(block),
+        cx.selectors(block),
+        cx.wire(&block.action, &names),
+    ];
+    cx.needs_effects(block, parts.into_iter().collect())
+}
+
+pub fn combined(runtime: &Path, combined: &Combined) -> TokenStream {
+    let cx = Emitter::new(runtime, &combined.lints);
+    [cx.action_enum(&combined.action), cx.combine(combined), cx.combined_wire(combined)]
+        .into_iter()
+        .collect()
+}
+
+/// What every emitter needs.
+struct Emitter<'a> {
+    runtime: &'a Path,
+    /// The path of `__private`.
+    private: TokenStream,
+    lints: TokenStream,
+}
+
+impl<'a> Emitter<'a> {
+    fn new(runtime: &'a Path, lints: &crate::model::Lints) -> Self {
+        Self { runtime, private: quote!(#runtime::__private), lints: lints.to_token_stream() }
+    }
+
+    /// The start of a trait impl, up to and including a `where` clause that may be extended.
+    fn implement(
+        &self,
+        params: &Params,
+        extra_params: TokenStream,
+        name: TokenStream,
+        ty: impl ToTokens,
+    ) -> TokenStream {
+        let (lints, declared, bounds) = (&self.lints, params.declare(), params.static_bounds());
+        quote!(#lints #[automatically_derived] impl<#extra_params #declared> #name for #ty where #bounds)
+    }
+
+    /// The path of `__private`, such that an error in a call through it underlines `span`.
+    fn private_at(&self, span: Span) -> TokenStream {
+        let tokens = self.private.clone().into_iter().map(|mut token| {
+            token.set_span(token.span().located_at(span));
+            token
+        });
+        tokens.collect()
+    }
+
+    /// Expands to `enabled` if the runtime has the feature, and else to an error and `disabled`.
+    fn with_feature(
+        &self,
+        feature: &str,
+        option: (&str, Span),
+        enabled: TokenStream,
+        disabled: TokenStream,
+    ) -> TokenStream {
+        let (runtime, gate) = (self.runtime, format_ident!("__with_{feature}"));
+        let message = format!(
+            "`{}` needs a feature; add `features = [\"{feature}\"]` to the `slice-runtime` dependency",
+            option.0
+        );
+        let error = quote_spanned!(option.1=> ::core::compile_error!(#message););
+        quote!(#runtime::#gate!({ #enabled } else { #error #disabled });)
+    }
+}
+
+/// Routing has to be inlined for an action's path to fold away. Debug builds would only pay for it.
+fn inline_routing() -> TokenStream {
+    quote!(#[cfg_attr(debug_assertions, inline)] #[cfg_attr(not(debug_assertions), inline(always))])
+}
+
+/// The variables `__a0`, `__a1` and so on, for a `prefix` of `a`.
+fn locals(prefix: &str, count: usize) -> Vec<Ident> {
+    (0..count).map(|index| format_ident!("__{prefix}{index}")).collect()
+}
+
+/// `(a, (b, ()))`, as an expression, a pattern or a type.
+fn nested<T: ToTokens>(items: impl DoubleEndedIterator<Item = T>) -> TokenStream {
+    items.rfold(quote!(()), |rest, item| quote!((#item, #rest)))
+}
+
+/// Nothing as `()`, one item as itself, and more as a tuple.
+fn tupled<T: ToTokens>(items: &[T]) -> TokenStream {
+    match items {
+        [item] => quote!(#item),
+        _ => quote!((#(#items),*)),
+    }
+}
+
+/// `::<T, N>`, for calling a function that has the same generics as the caller.
+fn turbofish(generics: &syn::Generics) -> TokenStream {
+    let names = generics.params.iter().filter_map(|param| match param {
+        syn::GenericParam::Type(param) => Some(&param.ident),
+        syn::GenericParam::Const(param) => Some(&param.ident),
+        syn::GenericParam::Lifetime(_) => None,
+    });
+    quote!(::<#(#names),*>)
+}

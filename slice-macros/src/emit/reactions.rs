@@ -1,0 +1,73 @@
+//! The two passes over a slice's patterns: the probe before the owning reducer, and the reaction
+//! after it.
+
+use super::{Emitter, inline_routing};
+use crate::model::{Arm, Block, Stage, generated};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{Ident, spanned::Spanned};
+
+impl Emitter<'_> {
+    pub(super) fn reactions(&self, block: &Block) -> Option<TokenStream> {
+        let reactions = Some(&block.members.reactions).filter(|reactions| !reactions.is_empty())?;
+        let (private, inline, action, mark) =
+            (&self.private, inline_routing(), block.action.ty(), self.mark(block));
+        let probes =
+            reactions.iter().flat_map(|reaction| reaction.arms.iter().map(|arm| self.probe(arm)));
+        let runs = reactions.iter().map(|reaction| {
+            let method = &reaction.method;
+            reaction.arms.iter().rfold(quote!({}), |otherwise, arm| {
+                let (pattern, arguments) = (&arm.pattern, reaction.params.iter().map(|name| self.reaction_argument(name, arm)));
+                let guard = arm.guard.iter().map(|guard| &guard.condition);
+                quote! {
+                    match __layers.get(__own) {
+                        #private::Some(#pattern) #(if #guard)* => { #mark __ran = true; Self::#method(self, #(#arguments),*) }
+                        _ => #otherwise
+                    }
+                }
+            })
+        });
+        Some(quote! {
+            const __REACTS: #private::bool = true;
+
+            #inline
+            fn __probe(__probe: &mut #private::Probe<'_>) { #(#probes)* }
+
+            #[inline]
+            fn __react(&mut self, __layers: &#private::Layers<'_>, __own: #private::Option<&#action>, mut __touch: #private::Touch<'_>) -> #private::bool {
+                let mut __ran = false;
+                #(#runs)*
+                __ran
+            }
+        })
+    }
+
+    fn probe(&self, arm: &Arm) -> TokenStream {
+        let private = &self.private;
+        let Arm { pattern, bindings, .. } = arm;
+        let guard =
+            arm.guard.iter().filter(|guard| !guard.reads_state).map(|guard| &guard.condition);
+        let matched = quote_spanned!(generated(pattern.span())=> __probe.matched(__action));
+        quote! {
+            match __probe.get() {
+                #private::Some(__action @ (#pattern)) #(if #guard)* => { #(let _ = #bindings;)* #matched }
+                _ => {}
+            }
+        }
+    }
+
+    /// What an arm passes for the parameter `name`.
+    fn reaction_argument(&self, name: &Ident, arm: &Arm) -> TokenStream {
+        let span = generated(name.span());
+        let private = self.private_at(span);
+        match arm.stage {
+            None => arm.bindings.iter().find(|binding| *binding == name).to_token_stream(),
+            Some(_) if name == "meta" => quote_spanned!(span=> __meta),
+            Some(Stage::Pending) => quote_spanned!(span=> #private::Status::Loading),
+            Some(Stage::Fulfilled) => {
+                quote_spanned!(span=> #private::Status::Ready(#private::Clone::clone(__outcome)))
+            }
+            Some(Stage::Rejected) => quote_spanned!(span=> #private::status_after(__outcome)),
+        }
+    }
+}

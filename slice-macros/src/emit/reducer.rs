@@ -1,0 +1,106 @@
+//! `Slice` for an impl block, or `OwnReducers` for the block of a combined struct.
+
+use super::{Emitter, locals};
+use crate::model::{Block, Failure, Reducer, generated};
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+
+impl Emitter<'_> {
+    pub(super) fn reducer(&self, block: &Block) -> TokenStream {
+        let Self { runtime, private, .. } = self;
+        let Block { self_ty, name, params, .. } = block;
+        let implemented =
+            if block.is_combined { quote!(#private::OwnReducers) } else { quote!(#runtime::Slice) };
+        let header = self.implement(params, quote!(), implemented, self_ty);
+        let only_once = quote!(#private::OneSliceImplPerType_MoveTheOtherMethodsIntoItOrSplitTheStateWithCombine);
+        let only_once = self.implement(params, quote!(), only_once, self_ty);
+        let (action, apply, reactions) =
+            (block.action.ty(), self.apply(block), self.reactions(block));
+        quote! {
+            #only_once {}
+            #header {
+                type Action = #action;
+                const NAME: &'static #private::str = #name;
+
+                #[inline]
+                fn __apply(&mut self, __action: #action, mut __touch: #private::Touch<'_>) -> #private::Result<(), #runtime::Rejection> {
+                    #apply
+                }
+
+                #reactions
+            }
+        }
+    }
+
+    /// Marks every slot of the slice: the reducers of a combined struct may write to any field.
+    pub(super) fn mark(&self, block: &Block) -> TokenStream {
+        let runtime = self.runtime;
+        if block.is_combined {
+            quote!(__touch.mark(<Self as #runtime::Slice>::__SLOTS);)
+        } else {
+            quote!(__touch.mark(1);)
+        }
+    }
+
+    fn apply(&self, block: &Block) -> TokenStream {
+        let private = &self.private;
+        let (action, members, mark) = (&block.action.ident, &block.members, self.mark(block));
+        let check = block.is_combined.then(|| {
+            let span = generated(block.self_ty.span());
+            let private = self.private_at(span);
+            quote_spanned!(span=> #private::expects_reducers::<Self>();)
+        });
+        if block.action.variants.is_empty() {
+            return quote!(#check match __action {});
+        }
+        // A plain reducer is marked before it runs, so that its watchers hear of a panic too.
+        let can_fail = members.reducers.iter().any(|reducer| reducer.failure.is_some());
+        let ok = quote!(#private::Ok(()));
+        let ((mark_all, ok_all), (mark_each, ok_each)) = match can_fail {
+            true => ((None, None), (Some(&mark), Some(&ok))),
+            false => ((Some(&mark), Some(&ok)), (None, None)),
+        };
+        let arms = members.reducers.iter().map(|reducer| {
+            let (variant, names, values) = (
+                &reducer.variant,
+                reducer.params.iter().map(|param| &param.name),
+                locals("a", reducer.params.len()),
+            );
+            let arguments = reducer
+                .params
+                .iter()
+                .zip(&values)
+                .map(|(param, value)| self.to_argument(param, value));
+            let (method, arguments) = (&reducer.method, quote!(#(#arguments),*));
+            let body = match &reducer.failure {
+                Some(failure) => self.attempt(reducer, failure, &arguments),
+                None => quote!({ #mark_each Self::#method(self, #arguments); #ok_each }),
+            };
+            quote!(#action::#variant { #(#names: #values),* } => #body)
+        });
+        // A thunk's actions have no reducer: only reactions see them.
+        let rest = (members.reducers.len() < block.action.variants.len())
+            .then(|| quote!(_ => { #mark_each #ok_each }));
+        quote! {
+            #check #mark_all
+            match __action { #(#arms,)* #rest }
+            #ok_all
+        }
+    }
+
+    fn attempt(
+        &self,
+        reducer: &Reducer,
+        failure: &Failure,
+        arguments: &TokenStream,
+    ) -> TokenStream {
+        let Reducer { method, type_string, .. } = reducer;
+        let (span, output) = (generated(failure.output.span()), &failure.output);
+        let private = self.private_at(span);
+        let policy = if failure.rolls_back { quote!(Rollback) } else { quote!(NoRollback) };
+        quote_spanned! {span=>
+            <#output as #private::Outcome<Self, #private::#policy>>::attempt(self, __touch, #type_string, |__slice| Self::#method(__slice, #arguments))
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! The stages of an expansion: parse, settle `cfg`, build a model, emit.
+
+use crate::emit;
+use crate::model::{Block, Combined, Errors, State, cfg, options, syntax};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::Item;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Macro {
+    Slice,
+    Combine,
+}
+
+impl Macro {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Slice => "slice",
+            Self::Combine => "combine",
+        }
+    }
+}
+
+/// The user's item is always part of the output, so that an error does not make it vanish.
+pub fn expand(which: Macro, options: TokenStream, input: TokenStream) -> TokenStream {
+    let mut item = match syntax::parse_item(input.clone()) {
+        Ok(item) => item,
+        Err(error) => return TokenStream::from_iter([error.into_compile_error(), input]),
+    };
+    let runtime = options::runtime_path(options.clone());
+    if let Some(branches) = cfg::split(&item, &runtime, which, &options) {
+        return branches;
+    }
+
+    let errors = &mut Errors::default();
+    let generated = match (&mut item, which) {
+        (Item::Impl(block), _) => {
+            Block::new(which, options, block, errors).map(|block| emit::block(&runtime, &block))
+        }
+        (Item::Struct(state), Macro::Slice) => {
+            Some(emit::state(&runtime, &State::new(options, state, errors)))
+        }
+        (Item::Struct(state), Macro::Combine) => Combined::new(options, state, errors)
+            .map(|combined| emit::combined(&runtime, &combined)),
+        (other, _) => {
+            let advice = match which {
+                Macro::Slice => {
+                    "`#[slice]` goes on an impl block, or on a struct; an enum needs it on its impl block alone"
+                }
+                Macro::Combine => {
+                    "`#[combine]` goes on a struct whose fields are slices, or on that struct's impl block"
+                }
+            };
+            errors.at(syntax::keyword(other), advice);
+            None
+        }
+    };
+    let (errors, item) = (errors.to_token_stream(), syntax::print_item(item));
+    quote!(#errors #item #generated)
+}

@@ -1,0 +1,23 @@
+//! The macros of [`slice-runtime`](https://docs.rs/slice-runtime), which re-exports and documents
+//! them. Depend on that crate.
+
+mod emit;
+mod expand;
+mod model;
+#[cfg(test)]
+mod never_panics;
+
+use expand::{Macro, expand};
+use proc_macro::TokenStream;
+
+/// Implemented in the `slice-macros` crate.
+#[proc_macro_attribute]
+pub fn slice(options: TokenStream, item: TokenStream) -> TokenStream {
+    expand(Macro::Slice, options.into(), item.into()).into()
+}
+
+/// Implemented in the `slice-macros` crate.
+#[proc_macro_attribute]
+pub fn combine(options: TokenStream, item: TokenStream) -> TokenStream {
+    expand(Macro::Combine, options.into(), item.into()).into()
+}

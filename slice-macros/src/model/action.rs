@@ -1,0 +1,170 @@
+//! The action enum, which slices and combined structs both have.
+
+use super::options::EnumOptions;
+use super::{Errors, Params, names};
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::{Ident, Member, Path, Visibility};
+
+pub struct ActionEnum {
+    pub ident: Ident,
+    pub vis: Visibility,
+    pub doc: String,
+    /// Only those that a payload uses.
+    pub params: Params,
+    pub variants: Vec<Variant>,
+    pub derives: Vec<Path>,
+    /// Which of `Clone`, `Debug` and `PartialEq` to implement when the payloads allow it.
+    pub automatic: Vec<&'static str>,
+    /// The `serde` option.
+    pub serde: Option<Span>,
+}
+
+pub struct Variant {
+    pub ident: Ident,
+    pub attrs: TokenStream,
+    pub fields: Vec<VariantField>,
+    pub tag: Tag,
+}
+
+pub struct VariantField {
+    pub member: Member,
+    pub ty: TokenStream,
+    /// The part of the type that the user's serde impls cover.
+    pub wire_ty: TokenStream,
+    /// The key in a payload of several fields.
+    pub key: String,
+}
+
+impl VariantField {
+    pub fn new(member: impl Into<Member>, ty: TokenStream, key: &str) -> Self {
+        Self { member: member.into(), wire_ty: ty.clone(), ty, key: key.to_owned() }
+    }
+}
+
+/// Where a variant's type string comes from.
+pub enum Tag {
+    Case(String),
+    /// One of a thunk's three variants, and the keys of the thunk's arguments.
+    Stage(String, Stage, Vec<String>),
+    /// The variant holds another action, which may be mounted under a prefix.
+    Child(Option<String>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Stage {
+    Pending,
+    Fulfilled,
+    Rejected,
+}
+
+impl Stage {
+    pub const ALL: [Self; 3] = [Self::Pending, Self::Fulfilled, Self::Rejected];
+
+    pub fn fields(self) -> &'static [&'static str] {
+        match self {
+            Self::Pending => &["meta"],
+            Self::Fulfilled => &["value", "meta"],
+            Self::Rejected => &["error", "meta"],
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pending => "Pending",
+            Self::Fulfilled => "Fulfilled",
+            Self::Rejected => "Rejected",
+        }
+    }
+}
+
+impl Variant {
+    pub fn type_string(&self) -> Option<&str> {
+        match &self.tag {
+            Tag::Case(text) | Tag::Stage(text, ..) => Some(text),
+            Tag::Child(_) => None,
+        }
+    }
+}
+
+const AUTOMATIC: [&str; 3] = ["Clone", "Debug", "PartialEq"];
+
+fn is_named(path: &Path, name: &str) -> bool {
+    path.segments.last().is_some_and(|last| last.ident == name)
+}
+
+impl ActionEnum {
+    pub fn new(
+        options: EnumOptions,
+        owner: &Ident,
+        suffix: &str,
+        params: &Params,
+        variants: Vec<Variant>,
+        errors: &mut Errors,
+    ) -> Self {
+        let mut derives = options.derive.to_vec();
+        for path in options.no_derive.iter() {
+            if !AUTOMATIC.iter().any(|name| is_named(path, name)) {
+                errors.at(path, "`no_derive` takes `Clone`, `Debug` or `PartialEq`; nothing else is derived unless you ask");
+            } else if derives.contains(path) {
+                errors.at(path, "this trait is in both `derive` and `no_derive`; remove one");
+            }
+        }
+        if options.serde.is_present() {
+            for path in derives
+                .extract_if(.., |path| is_named(path, "Serialize") || is_named(path, "Deserialize"))
+            {
+                errors.at(
+                    path,
+                    "the `serde` option already implements this trait; remove it from `derive`",
+                );
+            }
+        }
+        let is_automatic = |name: &&str| {
+            !derives.iter().chain(options.no_derive.iter()).any(|path| is_named(path, name))
+        };
+        let automatic = AUTOMATIC.into_iter().filter(is_automatic).collect();
+        let payloads =
+            variants.iter().flat_map(|variant| &variant.fields).map(|field| field.ty.clone());
+        let ident = own_name(options.action.as_ref(), &[owner], errors)
+            .unwrap_or_else(|| names::affixed("", owner, suffix));
+        Self {
+            ident,
+            vis: options.vis.map_or_else(|| syn::parse_quote!(pub), |vis| generated_vis(&vis)),
+            doc: format!("The actions of `{owner}`."),
+            params: params.used_by(&payloads.collect()),
+            variants,
+            derives,
+            automatic,
+            serde: options.serde.is_present().then(|| options.serde.span()),
+        }
+    }
+
+    /// The enum with its generic arguments.
+    pub fn ty(&self) -> TokenStream {
+        let (ident, arguments) = (&self.ident, self.params.arguments());
+        if self.params.is_empty() { quote!(#ident) } else { quote!(#ident<#arguments>) }
+    }
+}
+
+/// A type name that the user chose, unless one of the `others` has it.
+pub fn own_name(chosen: Option<&Ident>, others: &[&Ident], errors: &mut Errors) -> Option<Ident> {
+    let chosen = chosen?;
+    if others.contains(&chosen) {
+        errors.at(
+            chosen,
+            format!("`{chosen}` already names the state or its action; choose another name"),
+        );
+        return None;
+    }
+    Some(names::reuse(chosen))
+}
+
+/// The user's visibility, for use on a generated item.
+pub fn generated_vis(vis: &Visibility) -> Visibility {
+    let tokens = vis.to_token_stream().into_iter().map(|mut token| {
+        token.set_span(names::generated(token.span()));
+        token
+    });
+    syn::parse2(tokens.collect()).unwrap_or(Visibility::Inherited)
+}

@@ -1,0 +1,144 @@
+//! Generic parameters, with every bound in the `where` clause so that subsets are easy to take.
+
+use super::types::{Scope, mentions};
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, quote};
+use syn::{
+    GenericArgument, GenericParam, PathArguments, Type, TypeParamBound, WherePredicate, parse_quote,
+};
+
+/// Type and const parameters. Lifetimes are gone: see [`Scope`].
+#[derive(Clone, Default)]
+pub struct Params {
+    params: Vec<GenericParam>,
+    predicates: Vec<syn::PredicateType>,
+}
+
+fn name(param: &GenericParam) -> &Ident {
+    match param {
+        GenericParam::Type(param) => &param.ident,
+        GenericParam::Const(param) => &param.ident,
+        GenericParam::Lifetime(param) => &param.lifetime.ident,
+    }
+}
+
+impl Params {
+    pub fn new(generics: &syn::Generics, scope: &Scope) -> Self {
+        let mut all = Self::default();
+        let mut predicates: Vec<WherePredicate> = Vec::new();
+        for param in &generics.params {
+            match param {
+                GenericParam::Type(syn::TypeParam { ident, bounds, .. }) => {
+                    all.params.push(parse_quote!(#ident));
+                    predicates.extend(syn::parse2(quote!(#ident: #bounds)));
+                }
+                GenericParam::Const(param) => all
+                    .params
+                    .push(GenericParam::Const(syn::ConstParam { default: None, ..param.clone() })),
+                GenericParam::Lifetime(_) => {}
+            }
+        }
+        predicates
+            .extend(generics.where_clause.iter().flat_map(|clause| clause.predicates.clone()));
+        for predicate in predicates {
+            match scope.resolve(&predicate) {
+                WherePredicate::Type(predicate) if !predicate.bounds.is_empty() => {
+                    all.predicates.push(predicate)
+                }
+                _ => {}
+            }
+        }
+        all
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.params.is_empty()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &Ident> {
+        self.params.iter().map(name)
+    }
+
+    pub fn appear_in(&self, tokens: impl ToTokens) -> bool {
+        !self.is_empty()
+            && mentions(tokens.into_token_stream(), &|ident| self.names().any(|name| name == ident))
+    }
+
+    pub fn require(&mut self, ty: &Type, bound: TokenStream) {
+        if let Ok(WherePredicate::Type(predicate)) = syn::parse2(quote!(#ty: #bound)) {
+            self.predicates.push(predicate);
+        }
+    }
+
+    /// The parameters that are not in `other`, with all the bounds.
+    pub fn without(&self, other: &Self) -> Self {
+        let params = self.params.iter().filter(|param| !other.params.contains(param));
+        Self { params: params.cloned().collect(), predicates: self.predicates.clone() }
+    }
+
+    /// The parameters that `tokens` use, with the bounds that need no others.
+    pub fn used_by(&self, tokens: &TokenStream) -> Self {
+        let params = self
+            .params
+            .iter()
+            .filter(|param| mentions(tokens.clone(), &|ident| ident == name(param)));
+        let mut used = Self { params: params.cloned().collect(), predicates: Vec::new() };
+        let unused = self.without(&used);
+        for predicate in
+            self.predicates.iter().filter(|predicate| !unused.appear_in(&predicate.bounded_ty))
+        {
+            let bounds = predicate
+                .bounds
+                .iter()
+                .filter_map(|bound| unused.remove_from(bound.clone()))
+                .collect();
+            used.predicates.push(syn::PredicateType { bounds, ..predicate.clone() });
+        }
+        used
+    }
+
+    /// `Iterator<Item = U>` can lose `U` and still give `T::Item` its meaning; `Into<U>` cannot.
+    fn remove_from(&self, mut bound: TypeParamBound) -> Option<TypeParamBound> {
+        if let TypeParamBound::Trait(bound) = &mut bound
+            && let Some(PathArguments::AngleBracketed(list)) =
+                bound.path.segments.last_mut().map(|last| &mut last.arguments)
+        {
+            let is_binding = |argument: &GenericArgument| {
+                matches!(argument, GenericArgument::AssocType(_) | GenericArgument::Constraint(_))
+            };
+            list.args = list
+                .args
+                .iter()
+                .filter(|argument| !(is_binding(argument) && self.appear_in(argument)))
+                .cloned()
+                .collect();
+        }
+        (!self.appear_in(&bound)).then_some(bound)
+    }
+
+    /// `T, const N: usize,`
+    pub fn declare(&self) -> TokenStream {
+        let params = &self.params;
+        quote!(#(#params,)*)
+    }
+
+    /// `T, N,`
+    pub fn arguments(&self) -> TokenStream {
+        let names = self.names();
+        quote!(#(#names,)*)
+    }
+
+    /// The user's bounds, each followed by a comma.
+    pub fn bounds(&self) -> TokenStream {
+        let predicates = &self.predicates;
+        quote!(#(#predicates,)*)
+    }
+
+    /// The same, and `'static` for each type.
+    pub fn static_bounds(&self) -> TokenStream {
+        let types =
+            self.params.iter().filter(|param| matches!(param, GenericParam::Type(_))).map(name);
+        let bounds = self.bounds();
+        quote!(#bounds #(#types: 'static,)*)
+    }
+}

@@ -1,0 +1,183 @@
+//! A method with the macro's attributes taken off, and its signature resolved.
+
+use super::Errors;
+use super::options::{self, MethodOptions, ParamOptions};
+use super::types::{Scope, last_segment, peel};
+use proc_macro2::{Span, TokenStream};
+use quote::ToTokens;
+use syn::{
+    Attribute, FnArg, GenericParam, ImplItemFn, Lifetime, PatType, ReceiverKind, Safety, Signature,
+    Type, Visibility,
+};
+
+pub struct Method {
+    pub attrs: Vec<Attribute>,
+    pub vis: Visibility,
+    /// Reads the same outside the impl block.
+    pub sig: Signature,
+    pub receiver: Receiver,
+    pub options: MethodOptions,
+    pub param_options: Vec<ParamOptions>,
+    pub on: Vec<Attribute>,
+    /// An option could not be read, so the method's role is a guess.
+    pub has_bad_option: bool,
+}
+
+pub enum Receiver {
+    None,
+    Shared(Option<Lifetime>),
+    Exclusive,
+    /// By value, or through a smart pointer.
+    Other(TokenStream),
+}
+
+/// Both macros take `#[slice(...)]` on a method, and `#[combine(...)]` would be an easy slip.
+const ATTRIBUTES: &[&str] = &["slice", "combine"];
+
+impl Method {
+    pub fn take(method: &mut ImplItemFn, scope: &Scope, errors: &mut Errors) -> Self {
+        let before = errors.count();
+        let options = options::take(&mut method.attrs, ATTRIBUTES, errors);
+        let on = method.attrs.extract_if(.., |attr| attr.path().is_ident("on")).collect();
+        let typed = method.sig.inputs.iter_mut().filter_map(|input| match input {
+            FnArg::Typed(param) => Some(param),
+            FnArg::Receiver(_) => None,
+        });
+        let param_options =
+            typed.map(|param| options::take(&mut param.attrs, ATTRIBUTES, errors)).collect();
+        Self {
+            attrs: method.attrs.clone(),
+            vis: method.vis.clone(),
+            sig: resolve(&method.sig, scope),
+            receiver: receiver(&method.sig, scope),
+            options,
+            param_options,
+            on,
+            has_bad_option: errors.count() > before,
+        }
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = &PatType> {
+        self.sig.inputs.iter().filter_map(|input| match input {
+            FnArg::Typed(param) => Some(param),
+            FnArg::Receiver(_) => None,
+        })
+    }
+
+    /// Reports each option that was given and is not `allowed` for a method of this role.
+    pub fn allow_options(&self, role: &str, allowed: &[&str], errors: &mut Errors) {
+        let flag = |flag: &darling::util::Flag| flag.is_present().then(|| flag.span());
+        let MethodOptions {
+            skip,
+            rename,
+            prepare,
+            no_rollback,
+            thunk,
+            concurrency,
+            per_argument,
+            condition,
+        } = &self.options;
+        let mut given: Vec<(&str, Option<Span>, &str)> = vec![
+            ("skip", flag(skip), "a method"),
+            ("rename", rename.as_ref().map(|name| name.span()), "a reducer or a thunk"),
+            ("prepare", prepare.as_ref().map(|name| name.span()), "a reducer"),
+            ("no_rollback", flag(no_rollback), "a reducer that returns a `Result`"),
+            ("thunk", flag(thunk), "an `async fn` without `self`"),
+            ("concurrency", concurrency.as_ref().map(|value| value.span()), "a thunk"),
+            (
+                "per_argument",
+                flag(per_argument),
+                "a thunk with `concurrency = \"latest\"` or `\"first\"`",
+            ),
+            ("condition", condition.as_ref().map(|name| name.span()), "a thunk"),
+            (
+                "on",
+                self.on.first().map(|on| syn::spanned::Spanned::span(on.path())),
+                "a `&mut self` method",
+            ),
+        ];
+        for ParamOptions { rename, dependency } in &self.param_options {
+            given.push(("rename", rename.as_ref().map(|key| key.span()), "a reducer or a thunk"));
+            given.push(("dependency", flag(dependency), "a parameter of a thunk"));
+        }
+        for (name, span, owner) in given {
+            if let Some(span) = span.filter(|_| !allowed.contains(&name)) {
+                errors.push(syn::Error::new(
+                    span,
+                    format!("`{name}` is for {owner}, and this is {role}; remove it"),
+                ));
+            }
+        }
+    }
+
+    /// Reports what would keep generated code from simply calling the method. True if nothing.
+    pub fn is_plain(&self, role: &str, errors: &mut Errors) -> bool {
+        if let Some(token) = self.sig.asyncness.filter(|_| !self.options.thunk.is_present()) {
+            let advice = "for async work write a thunk, `#[slice(thunk)] async fn name(arguments)` without `self`, or mark the method `#[slice(skip)]`";
+            errors.at(token, format!("{role} cannot be `async`; {advice}"));
+        } else if let Safety::Unsafe(token) = self.sig.safety {
+            errors
+                .at(token, format!("{role} cannot be `unsafe`; mark the method `#[slice(skip)]`"));
+        } else {
+            return true;
+        }
+        false
+    }
+
+    /// Reports a type or const parameter. True if there is none.
+    pub fn is_concrete(&self, role: &str, errors: &mut Errors) -> bool {
+        let generic = self
+            .sig
+            .generics
+            .params
+            .iter()
+            .find(|param| !matches!(param, GenericParam::Lifetime(_)));
+        if let Some(param) = generic {
+            let advice = "use a concrete type, move the parameter to the impl block, or mark the method `#[slice(skip)]`";
+            errors.at(
+                param,
+                format!("{role} cannot be generic, since its action has one type; {advice}"),
+            );
+        }
+        generic.is_none()
+    }
+}
+
+/// Piece by piece, since the receiver and the patterns must stay as they are.
+fn resolve(sig: &Signature, scope: &Scope) -> Signature {
+    let mut sig = sig.clone();
+    let where_clause = sig.generics.where_clause.as_ref().map(|clause| scope.resolve(clause));
+    sig.generics = syn::Generics { where_clause, ..scope.resolve(&sig.generics) };
+    sig.output = scope.resolve(&sig.output);
+    for input in &mut sig.inputs {
+        if let FnArg::Typed(param) = input {
+            param.ty = scope.resolve(&param.ty);
+        }
+    }
+    sig
+}
+
+fn receiver(sig: &Signature, scope: &Scope) -> Receiver {
+    let Some(receiver) = sig.receiver() else {
+        return Receiver::None;
+    };
+    let name = |ty: &Type| last_segment(ty).map(|last| last.ident.clone());
+    let is_self = |ty: &Type| name(&scope.resolve(ty)) == name(&scope.self_ty);
+    let reference = match &receiver.kind {
+        ReceiverKind::Reference(_, lifetime, mutability) => Some((lifetime, mutability)),
+        ReceiverKind::Typed(_, ty) => match peel(ty) {
+            Type::Reference(reference) if is_self(&reference.elem) => {
+                Some((&reference.lifetime, &reference.mutability))
+            }
+            _ => None,
+        },
+        _ => None,
+    };
+    match reference {
+        Some((_, Some(_))) => Receiver::Exclusive,
+        Some((lifetime, None)) => Receiver::Shared(
+            lifetime.as_ref().filter(|named| named.ident != "_").map(|named| scope.resolve(named)),
+        ),
+        None => Receiver::Other(receiver.to_token_stream()),
+    }
+}

@@ -1,0 +1,35 @@
+//! Turns the user's tokens into a validated model. Every mistake is found here.
+
+mod action;
+mod attrs;
+mod block;
+pub mod cfg;
+mod combined;
+mod errors;
+mod generics;
+mod method;
+mod names;
+pub mod options;
+mod param;
+mod reaction;
+mod reducer;
+mod selector;
+mod state;
+pub mod syntax;
+mod thunk;
+mod types;
+
+pub use action::{ActionEnum, Stage, Tag, Variant, VariantField};
+pub use attrs::Lints;
+pub use block::Block;
+pub use combined::Combined;
+pub use errors::Errors;
+pub use generics::Params;
+pub use names::generated;
+pub use param::{Param, Storage};
+pub use reaction::{Arm, Reaction};
+pub use reducer::{Constructor, Failure, Reducer};
+pub use selector::Selector;
+pub use state::State;
+pub use thunk::{Concurrency, Role, Thunk};
+pub use types::checked;

@@ -1,0 +1,111 @@
+//! Makes the generated names, and catches collisions between them.
+
+use super::Errors;
+use heck::{ToKebabCase, ToLowerCamelCase, ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
+use proc_macro2::Span;
+use std::collections::HashMap;
+use syn::Ident;
+use syn::ext::IdentExt;
+
+/// A span that points at the user's token and counts as macro output. Errors then underline the
+/// token, while lints stay silent about code that the user did not write.
+pub fn generated(user: Span) -> Span {
+    Span::call_site().located_at(user)
+}
+
+/// The user's name, for use on a generated item.
+pub fn reuse(name: &Ident) -> Ident {
+    let mut name = name.clone();
+    name.set_span(generated(name.span()));
+    name
+}
+
+/// `name` with text on either side.
+pub fn affixed(before: &str, name: &Ident, after: &str) -> Ident {
+    Ident::new(&format!("{before}{}{after}", name.unraw()), generated(name.span()))
+}
+
+/// The variant for a method or a field.
+pub fn variant(name: &Ident, suffix: &str, errors: &mut Errors) -> Option<Ident> {
+    let text = name.unraw().to_string().to_upper_camel_case() + suffix;
+    let valid = text.starts_with(char::is_alphabetic) && syn::parse_str::<Ident>(&text).is_ok();
+    if !valid {
+        errors.at(
+            name,
+            format!(
+                "`{name}` would become the variant `{text}`, which is not a valid name; rename it"
+            ),
+        );
+    }
+    valid.then(|| Ident::new(&text, generated(name.span())))
+}
+
+/// A value of `rename_all`.
+#[derive(Clone, Copy, Default)]
+pub enum Case {
+    #[default]
+    AsWritten,
+    Camel,
+    Pascal,
+    Snake,
+    ScreamingSnake,
+    Kebab,
+}
+
+impl Case {
+    pub fn apply(self, name: &Ident) -> String {
+        let name = name.unraw().to_string();
+        match self {
+            Self::AsWritten => name,
+            Self::Camel => name.to_lower_camel_case(),
+            Self::Pascal => name.to_upper_camel_case(),
+            Self::Snake => name.to_snake_case(),
+            Self::ScreamingSnake => name.to_shouty_snake_case(),
+            Self::Kebab => name.to_kebab_case(),
+        }
+    }
+}
+
+impl darling::FromMeta for Case {
+    fn from_string(text: &str) -> darling::Result<Self> {
+        Ok(match text {
+            "camelCase" => Self::Camel,
+            "PascalCase" => Self::Pascal,
+            "snake_case" => Self::Snake,
+            "SCREAMING_SNAKE_CASE" => Self::ScreamingSnake,
+            "kebab-case" => Self::Kebab,
+            _ => {
+                let advice = r#"write one of "camelCase", "PascalCase", "snake_case", "SCREAMING_SNAKE_CASE" and "kebab-case""#;
+                return Err(darling::Error::custom(advice));
+            }
+        })
+    }
+}
+
+/// Names of one kind, each with the user's identifier that it came from.
+pub struct Taken {
+    kind: &'static str,
+    owners: HashMap<String, Ident>,
+}
+
+impl Taken {
+    pub fn new(kind: &'static str) -> Self {
+        Self { kind, owners: HashMap::new() }
+    }
+
+    /// Whether `name` was still free.
+    pub fn claim(&mut self, name: &str, owner: &Ident, errors: &mut Errors) -> bool {
+        let Some(first) = self.owners.get(name) else {
+            self.owners.insert(name.to_owned(), owner.clone());
+            return true;
+        };
+        // The compiler itself reports one name that is defined twice.
+        if first != owner {
+            errors.at(
+                owner,
+                format!("`{first}` and `{owner}` both get the {} `{name}`; rename one", self.kind),
+            );
+        }
+        false
+    }
+}

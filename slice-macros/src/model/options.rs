@@ -1,0 +1,197 @@
+//! The options of each attribute. One bad option does not cost the others.
+
+use super::Errors;
+use super::names::Case;
+use darling::FromMeta;
+use darling::ast::NestedMeta;
+use darling::util::{Flag, PathList, PreservedStrExpr, SpannedValue, path_to_string};
+use proc_macro2::TokenStream;
+use syn::{Attribute, Ident, LitStr, Meta, Path, Visibility, parse_quote};
+
+/// The options that shape an action enum.
+#[derive(Default)]
+pub struct EnumOptions {
+    pub action: Option<Ident>,
+    pub vis: Option<Visibility>,
+    pub derive: PathList,
+    pub no_derive: PathList,
+    pub serde: Flag,
+}
+
+/// Declares options that include the [`EnumOptions`]. With darling's `flatten`, an unknown option
+/// would not be offered the whole list.
+macro_rules! with_enum_options {
+    ($name:ident { $($field:ident: $ty:ty),* $(,)? }) => {
+        #[derive(Default, FromMeta)]
+        #[darling(default)]
+        pub struct $name {
+            $(pub $field: $ty,)*
+            action: Option<Ident>,
+            vis: Option<Visibility>,
+            derive: PathList,
+            no_derive: PathList,
+            serde: Flag,
+            #[darling(rename = "crate")]
+            _runtime: Option<Path>,
+        }
+
+        impl $name {
+            pub fn for_enum(&self) -> EnumOptions {
+                EnumOptions {
+                    action: self.action.clone(),
+                    vis: self.vis.clone(),
+                    derive: self.derive.clone(),
+                    no_derive: self.no_derive.clone(),
+                    serde: self.serde,
+                }
+            }
+        }
+    };
+}
+
+with_enum_options!(BlockOptions {
+    name: Option<Segment>,
+    selectors: Option<Ident>,
+    rename_all: Option<Case>,
+});
+
+with_enum_options!(CombineOptions { reducers: Flag });
+
+#[derive(Default, FromMeta)]
+#[darling(default)]
+pub struct StateOptions {
+    #[darling(rename = "crate")]
+    runtime: Option<Path>,
+}
+
+#[derive(Default, FromMeta)]
+#[darling(default)]
+pub struct MethodOptions {
+    pub skip: Flag,
+    pub rename: Option<SpannedValue<Segment>>,
+    pub prepare: Option<Ident>,
+    pub no_rollback: Flag,
+    pub thunk: Flag,
+    pub concurrency: Option<SpannedValue<super::Concurrency>>,
+    pub per_argument: Flag,
+    pub condition: Option<Ident>,
+}
+
+#[derive(Clone, Default, FromMeta)]
+#[darling(default)]
+pub struct ParamOptions {
+    pub rename: Option<LitStr>,
+    pub dependency: Flag,
+}
+
+#[derive(Default, FromMeta)]
+#[darling(default)]
+pub struct StateFieldOptions {
+    pub vis: Option<Visibility>,
+    pub initial: Option<PreservedStrExpr>,
+    pub skip: Flag,
+}
+
+#[derive(Default, FromMeta)]
+#[darling(default)]
+pub struct CombineFieldOptions {
+    pub prefix: Option<SpannedValue<Segment>>,
+    pub skip: Flag,
+}
+
+/// A part of an action's type string.
+#[derive(Clone)]
+pub struct Segment(pub String);
+
+impl FromMeta for Segment {
+    fn from_string(text: &str) -> darling::Result<Self> {
+        if text.split('/').any(str::is_empty) {
+            let advice = "write a name that is not empty and has no `/` at either end; the parts of a type string are joined for you";
+            return Err(darling::Error::custom(advice));
+        }
+        Ok(Self(text.to_owned()))
+    }
+}
+
+/// The path of the runtime crate. Mistakes are left to the full parse.
+pub fn runtime_path(tokens: TokenStream) -> Path {
+    let options: StateOptions = parse(tokens, &mut Errors::default());
+    options.runtime.unwrap_or_else(|| parse_quote!(::slice_runtime))
+}
+
+pub fn parse<T: FromMeta + Default>(tokens: TokenStream, errors: &mut Errors) -> T {
+    from_items(split(tokens, errors), errors)
+}
+
+/// Removes the attributes with one of these `names`, and parses them as one list.
+pub fn take<T: FromMeta + Default>(
+    attrs: &mut Vec<Attribute>,
+    names: &[&str],
+    errors: &mut Errors,
+) -> T {
+    let mut items = Vec::new();
+    for attr in attrs.extract_if(.., |attr| names.iter().any(|name| attr.path().is_ident(name))) {
+        match attr.meta {
+            Meta::List(list) => items.extend(split(list.tokens, errors)),
+            other => errors.at(&other, format!("write the options in parentheses, as in `#[{}(skip)]`, or remove the attribute", names[0])),
+        }
+    }
+    from_items(items, errors)
+}
+
+fn split(tokens: TokenStream, errors: &mut Errors) -> Vec<NestedMeta> {
+    NestedMeta::parse_meta_list(tokens).unwrap_or_else(|error| {
+        errors.push(error);
+        Vec::new()
+    })
+}
+
+fn from_items<T: FromMeta + Default>(mut items: Vec<NestedMeta>, errors: &mut Errors) -> T {
+    let mut seen = Vec::new();
+    items.retain(|item| {
+        let path = match item {
+            NestedMeta::Meta(meta) => meta.path(),
+            NestedMeta::NameValueInvalidExpr(meta) => &meta.path,
+            NestedMeta::Lit(literal) => {
+                errors.at(literal, "an option starts with its name, as in `name = \"...\"`");
+                return false;
+            }
+        };
+        let name = path_to_string(path);
+        if let Err(error) = T::from_list(std::slice::from_ref(item)) {
+            explain(error, &name, path, item, errors);
+        } else if seen.contains(&name) {
+            errors.at(path, format!("the option `{name}` is given twice; keep one"));
+        } else {
+            seen.push(name);
+            return true;
+        }
+        false
+    });
+    T::from_list(&items).unwrap_or_default()
+}
+
+/// Rewords darling's error, which speaks of fields and meta items.
+fn explain(error: darling::Error, name: &str, path: &Path, item: &NestedMeta, errors: &mut Errors) {
+    let message = syn::Error::from(error).to_string();
+    let example = match name {
+        _ if message.starts_with("Unknown field") => {
+            let message =
+                message.replace("Unknown field:", "unknown option").replace(". Did", "; did");
+            return errors
+                .at(path, message.replace(". Available values:", "; the options here are"));
+        }
+        _ if message.starts_with("write ") => return errors.at(item, message),
+        "name" | "rename" | "prefix" => " = \"text\"",
+        "action" | "selectors" => " = TypeName",
+        "prepare" | "condition" => " = function_name",
+        "derive" | "no_derive" => "(Trait, ...)",
+        "vis" => " = \"pub(crate)\"",
+        "crate" => " = path::to::runtime",
+        "initial" => " = expression",
+        "rename_all" => " = \"camelCase\"",
+        "concurrency" => " = \"latest\"",
+        _ => "",
+    };
+    errors.at(item, format!("write this option as `{name}{example}`"));
+}

@@ -1,0 +1,213 @@
+use super::method::Method;
+use super::types::{self, first_impl_trait, peel, returned};
+use super::{ActionEnum, Errors, Stage, names, param};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::parse::ParseStream;
+use syn::visit::{self, Visit};
+use syn::{Attribute, Expr, Ident, Pat, Path, Token, Type};
+
+pub struct Reaction {
+    pub method: Ident,
+    /// The bindings to pass.
+    pub params: Vec<Ident>,
+    /// Alternatives, each over one enum. Only the first that matches runs.
+    pub arms: Vec<Arm>,
+}
+
+pub struct Arm {
+    pub pattern: TokenStream,
+    pub bindings: Vec<Ident>,
+    pub guard: Option<Guard>,
+    /// For `#[on(thunk = ...)]`: the stage that the `status` parameter is made from.
+    pub stage: Option<Stage>,
+}
+
+#[derive(Clone)]
+pub struct Guard {
+    pub condition: TokenStream,
+    /// Such a guard can only be judged after the owning reducer has run.
+    pub reads_state: bool,
+}
+
+impl Reaction {
+    /// `None` after an error.
+    pub fn new(method: &Method, errors: &mut Errors) -> Option<Self> {
+        let before = errors.count();
+        method.allow_options("a reaction, which has no action of its own", &["on"], errors);
+        if !(method.is_plain("a reaction", errors) && method.is_concrete("a reaction", errors)) {
+            return None;
+        }
+        if let Some(ty) = returned(&method.sig.output) {
+            errors.at(ty, "a reaction returns nothing, since its action has already taken effect; check in the reducer or in middleware");
+        }
+        let mut arms = Vec::new();
+        for attr in &method.on {
+            arms.extend(parse_arms(attr, errors)?);
+        }
+        let params =
+            method.inputs().filter_map(|input| bound_by_all(input, &arms, errors)).collect();
+        (errors.count() == before).then(|| Self { method: method.sig.ident.clone(), params, arms })
+    }
+
+    /// Adds the generic arguments to the slice's `own` action, which a pattern cannot infer.
+    pub fn qualify(&mut self, own: &ActionEnum) {
+        let arguments = own.params.arguments();
+        let has_arguments = |arm: &Arm| arm.pattern.to_string().contains('<');
+        for arm in self.arms.iter_mut().filter(|arm| !own.params.is_empty() && !has_arguments(arm))
+        {
+            arm.pattern = types::rewrite(arm.pattern.clone(), &|site| {
+                let ident = site.ident;
+                (site.starts_path && *ident == own.ident).then(|| quote!(#ident::<#arguments>))
+            });
+        }
+    }
+}
+
+fn bound_by_all(input: &syn::PatType, arms: &[Arm], errors: &mut Errors) -> Option<Ident> {
+    let ty = &input.ty;
+    let Some(name) = param::bound_name(&input.pat) else {
+        errors.at(&input.pat, "name this parameter after a binding of the `#[on]` pattern, and destructure in the pattern");
+        return None;
+    };
+    let is_status = |arm: &Arm| arm.stage.is_some() && name == "status";
+    let is_bound = |arm: &Arm| {
+        arm.bindings.contains(name) || is_status(arm) || arm.stage.is_some() && name == "meta"
+    };
+    if let Some(arm) = arms.iter().find(|arm| !is_bound(arm)) {
+        let problem = match (arm.stage, arms.len()) {
+            (Some(_), _) => format!(
+                "a reaction to a thunk takes `status` and `meta`, not `{name}`; rename or remove the parameter"
+            ),
+            (None, 1) => format!(
+                "the pattern does not bind `{name}`; bind it, as in `Action::Case {{ {name}, .. }}`, or remove the parameter"
+            ),
+            (None, _) => format!(
+                "not every alternative binds `{name}`; bind it in each, or write one reaction per action"
+            ),
+        };
+        errors.at(name, problem);
+    } else if let Some(tokens) = first_impl_trait(ty) {
+        errors.at(
+            tokens,
+            "a reaction cannot take `impl Trait`; write a reference to the payload's type",
+        );
+    } else if !arms.iter().all(is_status)
+        && !matches!(peel(ty), Type::Reference(reference) if reference.mutability.is_none())
+    {
+        errors.at(ty, format!("a reaction borrows from the action, which other slices see too; write `{name}: &...`"));
+    }
+    Some(name.clone())
+}
+
+fn parse_arms(attr: &Attribute, errors: &mut Errors) -> Option<Vec<Arm>> {
+    let Some(list) = attr.meta.require_list().ok().filter(|list| !list.tokens.is_empty()) else {
+        errors.at(&attr.meta, "say what to react to, as in `#[on(SessionAction::LoggedOut)]`");
+        return None;
+    };
+    let parse = |input: ParseStream| {
+        if input.peek(Ident) && input.peek2(Token![=]) {
+            return parse_thunk(input);
+        }
+        let pattern = Pat::parse_multi_with_leading_vert(input)?;
+        let guard = input
+            .parse::<Option<Token![if]>>()?
+            .map(|_| input.parse().map(|condition| guard(&condition)))
+            .transpose()?;
+        input.parse::<Option<Token![,]>>()?;
+        if !input.is_empty() {
+            return Err(input.error("join several patterns with `|`"));
+        }
+        alternatives(pattern).into_iter().map(|pattern| arm(&pattern, guard.clone())).collect()
+    };
+    list.parse_args_with(parse).map_err(|error| errors.push(error)).ok()
+}
+
+/// `thunk = UsersAction::fetch` stands for the thunk's three variants.
+fn parse_thunk(input: ParseStream) -> syn::Result<Vec<Arm>> {
+    let misuse = |tokens: &dyn ToTokens| {
+        syn::Error::new_spanned(tokens, "write `#[on(thunk = UsersAction::fetch)]`, or a pattern")
+    };
+    let (keyword, _, path): (Ident, Token![=], Path) =
+        (input.parse()?, input.parse()?, input.parse()?);
+    if keyword != "thunk" {
+        return Err(misuse(&keyword));
+    }
+    let arms = Stage::ALL.into_iter().map(|stage| {
+        let mut variant = path.clone();
+        let last = variant
+            .segments
+            .last_mut()
+            .filter(|_| path.segments.len() > 1)
+            .ok_or_else(|| misuse(&path))?;
+        last.ident = names::variant(&last.ident, stage.name(), &mut Errors::default())
+            .ok_or_else(|| misuse(&path))?;
+        let pattern = match stage {
+            Stage::Pending => quote!(#variant { meta: __meta }),
+            Stage::Fulfilled => quote!(#variant { meta: __meta, value: __outcome }),
+            Stage::Rejected => quote!(#variant { meta: __meta, error: __outcome }),
+        };
+        Ok(Arm { pattern, bindings: Vec::new(), guard: None, stage: Some(stage) })
+    });
+    arms.collect()
+}
+
+fn guard(condition: &Expr) -> Guard {
+    let reads_state = std::cell::Cell::new(false);
+    // The user's `self` may have another hygiene than the generated method's.
+    let condition = types::rewrite(condition.to_token_stream(), &|site| {
+        let is_self = site.ident == "self" && !site.starts_path;
+        reads_state.set(reads_state.get() || is_self);
+        is_self.then(|| names::reuse(site.ident).into_token_stream())
+    });
+    Guard { condition, reads_state: reads_state.get() }
+}
+
+fn alternatives(pattern: Pat) -> Vec<Pat> {
+    match pattern {
+        Pat::Or(or) => or.cases.into_iter().flat_map(alternatives).collect(),
+        Pat::Paren(paren) => alternatives(*paren.pat),
+        single => vec![single],
+    }
+}
+
+fn arm(pattern: &Pat, guard: Option<Guard>) -> syn::Result<Arm> {
+    if !names_an_enum(pattern) {
+        let advice = "name a variant of an action enum, as in `SessionAction::LoggedOut`; to see every action, use middleware";
+        return Err(syn::Error::new_spanned(pattern, advice));
+    }
+    let mut bindings = Bindings(Vec::new());
+    bindings.visit_pat(pattern);
+    Ok(Arm { pattern: pattern.to_token_stream(), bindings: bindings.0, guard, stage: None })
+}
+
+fn names_an_enum(pattern: &Pat) -> bool {
+    match pattern {
+        Pat::Ident(pattern) => {
+            pattern.subpat.as_ref().map_or(!is_binding(pattern), |(_, inner)| names_an_enum(inner))
+        }
+        Pat::Or(or) => or.cases.iter().any(names_an_enum),
+        Pat::Paren(syn::PatParen { pat, .. }) | Pat::Reference(syn::PatReference { pat, .. }) => {
+            names_an_enum(pat)
+        }
+        other => {
+            matches!(other, Pat::Path(_) | Pat::Struct(_) | Pat::TupleStruct(_) | Pat::Macro(_))
+        }
+    }
+}
+
+/// Only name resolution can tell `None` from a binding, so this goes by convention.
+fn is_binding(pattern: &syn::PatIdent) -> bool {
+    !pattern.ident.to_string().starts_with(char::is_uppercase)
+}
+
+struct Bindings(Vec<Ident>);
+
+impl Visit<'_> for Bindings {
+    fn visit_pat_ident(&mut self, pattern: &syn::PatIdent) {
+        if is_binding(pattern) && !self.0.contains(&pattern.ident) {
+            self.0.push(pattern.ident.clone());
+        }
+        visit::visit_pat_ident(self, pattern);
+    }
+}

@@ -1,0 +1,135 @@
+use super::action::VariantField;
+use super::block::Context;
+use super::method::{Method, Receiver};
+use super::types::{first_impl_trait, peel, returned, without_lifetimes};
+use super::{Errors, Param, Tag, Variant, names, param};
+use proc_macro2::TokenStream;
+use syn::{Ident, Type, spanned::Spanned};
+
+pub struct Reducer {
+    pub method: Ident,
+    pub variant: Ident,
+    pub type_string: String,
+    pub params: Vec<Param>,
+    pub failure: Option<Failure>,
+    pub constructor: Constructor,
+    /// The function whose arguments the constructor takes.
+    pub prepare: Option<Ident>,
+}
+
+/// The reducer returns something, which had better be a `Result`.
+pub struct Failure {
+    pub output: Type,
+    pub rolls_back: bool,
+}
+
+/// The signature of an action's constructor.
+pub struct Constructor {
+    pub name: Ident,
+    pub attrs: TokenStream,
+    pub generics: syn::Generics,
+    pub params: Vec<Param>,
+}
+
+impl Constructor {
+    /// The constructor of `method`, with the arguments of `source`.
+    pub fn new(method: &Method, source: &Method, context: &Context) -> Self {
+        Self {
+            name: names::reuse(&method.sig.ident),
+            attrs: context.docs(method),
+            generics: source.sig.generics.clone(),
+            params: param::passed(source),
+        }
+    }
+}
+
+impl Reducer {
+    /// `None` after an error.
+    pub fn new(method: &Method, context: &Context, errors: &mut Errors) -> Option<(Self, Variant)> {
+        let before = errors.count();
+        if !method.is_plain("a reducer", errors) {
+            return None;
+        }
+        let failure = returned(&method.sig.output).map(|ty| Failure {
+            output: inferable(ty, &method.sig.generics),
+            rolls_back: !method.options.no_rollback.is_present(),
+        });
+        match failure {
+            Some(_) => {
+                method.allow_options("a reducer", &["rename", "prepare", "no_rollback"], errors)
+            }
+            None => {
+                method.allow_options("a reducer that cannot fail", &["rename", "prepare"], errors)
+            }
+        }
+        let params = method
+            .is_concrete("a reducer", errors)
+            .then(|| param::stored(method, context, errors))?;
+        let source = match &method.options.prepare {
+            Some(name) => find_prepare(name, params.len(), context, errors)?,
+            None => method,
+        };
+        let ident =
+            names::variant(&method.sig.ident, "", errors).filter(|_| errors.count() == before)?;
+
+        let type_string = context.type_string(method);
+        let fields = params
+            .iter()
+            .map(|param| VariantField::new(param.name.clone(), param.stored.clone(), &param.key));
+        let variant = Variant {
+            ident: ident.clone(),
+            attrs: context.docs(method),
+            fields: fields.collect(),
+            tag: Tag::Case(type_string.clone()),
+        };
+        let reducer = Self {
+            method: method.sig.ident.clone(),
+            variant: ident,
+            type_string,
+            params,
+            failure,
+            constructor: Constructor::new(method, source, context),
+            prepare: method.options.prepare.clone(),
+        };
+        Some((reducer, variant))
+    }
+}
+
+fn find_prepare<'a>(
+    name: &Ident,
+    arity: usize,
+    context: &Context<'a>,
+    errors: &mut Errors,
+) -> Option<&'a Method> {
+    let wanted = match arity {
+        1 => "the reducer's argument".to_owned(),
+        _ => format!("the reducer's {arity} arguments as a tuple"),
+    };
+    let Some(prepare) = context.method(name) else {
+        errors.at(name, format!("this block has no function `{name}`; add `fn {name}(...)` without `self`, returning {wanted}"));
+        return None;
+    };
+    let fits = match returned(&prepare.sig.output).map(peel) {
+        None => arity == 0,
+        Some(Type::Tuple(tuple)) => arity == 1 || tuple.elems.len() == arity,
+        Some(_) => arity != 0,
+    };
+    if !matches!(prepare.receiver, Receiver::None) {
+        errors.at(name, format!("`{name}` runs when the action is made, where there is no state; remove its `self` parameter"));
+    } else if prepare.sig.asyncness.is_some() {
+        errors.at(name, format!("`{name}` cannot be `async`; do async work in a thunk"));
+    } else if !fits {
+        errors.at(name, format!("`{name}` must return {wanted}"));
+    } else {
+        return Some(prepare);
+    }
+    None
+}
+
+/// The return type as a function body can name it.
+fn inferable(ty: &Type, generics: &syn::Generics) -> Type {
+    match first_impl_trait(ty) {
+        Some(_) => syn::parse_quote_spanned!(ty.span()=> _),
+        None => without_lifetimes(ty, generics),
+    }
+}

@@ -1,0 +1,67 @@
+use super::action::generated_vis;
+use super::method::{Method, Receiver};
+use super::types::{for_each_impl_trait, name_elided};
+use super::{Errors, Param, attrs, names, param};
+use proc_macro2::TokenStream;
+use syn::{CapturedParam, Ident, Lifetime, ReturnType, TypeParamBound, Visibility, parse_quote};
+
+/// A `&self` method, as a function of any root. The generated type has the parameters `__Root`
+/// and `__Path`.
+pub struct Selector {
+    pub method: Ident,
+    pub name: Ident,
+    pub attrs: TokenStream,
+    pub vis: Visibility,
+    pub generics: syn::Generics,
+    pub root_lifetime: Lifetime,
+    pub params: Vec<Param>,
+    pub output: ReturnType,
+}
+
+impl Selector {
+    /// `None` after an error.
+    pub fn new(method: &Method, owner: &Ident, errors: &mut Errors) -> Option<Self> {
+        method.allow_options("a selector, since it takes `&self`", &[], errors);
+        if !method.is_plain("a selector", errors) {
+            return None;
+        }
+        let mut generics = method.sig.generics.clone();
+        // Without `self`, elision would no longer tie the result to the state.
+        let root_lifetime = match &method.receiver {
+            Receiver::Shared(Some(named)) => named.clone(),
+            _ => {
+                generics.params.insert(0, parse_quote!('__root));
+                parse_quote!('__root)
+            }
+        };
+        let mut output = method.sig.output.clone();
+        if let ReturnType::Type(_, ty) = &mut output {
+            name_elided(ty, &root_lifetime);
+            for_each_impl_trait(ty, capture_root);
+        }
+        let name = &method.sig.ident;
+        Some(Self {
+            method: name.clone(),
+            name: names::reuse(name),
+            attrs: attrs::carried(&method.attrs, owner, || {
+                format!("`{owner}::{name}`, on any state that holds a `{owner}`.")
+            }),
+            vis: generated_vis(&method.vis),
+            generics,
+            root_lifetime,
+            params: param::passed(method),
+            output,
+        })
+    }
+}
+
+/// `use<...>` has to list every type parameter in scope, and cannot list `'static`.
+fn capture_root(opaque: &mut syn::TypeImplTrait) {
+    for bound in &mut opaque.bounds {
+        if let TypeParamBound::PreciseCapture(capture) = bound {
+            let kept = capture.params.iter().filter(|param| !matches!(param, CapturedParam::Lifetime(lifetime) if lifetime.ident == "static"));
+            capture.params =
+                kept.cloned().chain([parse_quote!(__Root), parse_quote!(__Path)]).collect();
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! Rewrites the user's types so that they mean the same outside the impl block.
+
+use proc_macro2::{Group, Ident, Spacing, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::visit_mut::{self, VisitMut};
+use syn::{Lifetime, Type};
+
+/// Looks through parentheses, and the invisible group around a `$ty` of `macro_rules!`.
+pub fn peel(ty: &Type) -> &Type {
+    match ty {
+        Type::Group(group) => peel(&group.elem),
+        Type::Paren(paren) => peel(&paren.elem),
+        other => other,
+    }
+}
+
+pub fn last_segment(ty: &Type) -> Option<&syn::PathSegment> {
+    match peel(ty) {
+        Type::Path(path) if path.qself.is_none() => path.path.segments.last(),
+        _ => None,
+    }
+}
+
+/// The type arguments of a path's last segment.
+pub fn type_arguments(segment: &syn::PathSegment) -> Vec<&Type> {
+    let syn::PathArguments::AngleBracketed(list) = &segment.arguments else {
+        return Vec::new();
+    };
+    let types = list.args.iter().filter_map(|argument| match argument {
+        syn::GenericArgument::Type(ty) => Some(ty),
+        _ => None,
+    });
+    types.collect()
+}
+
+/// The return type, unless it is absent or `()`.
+pub fn returned(output: &syn::ReturnType) -> Option<&Type> {
+    match output {
+        syn::ReturnType::Type(_, ty) if !matches!(peel(ty), Type::Tuple(unit) if unit.elems.is_empty()) => {
+            Some(ty)
+        }
+        _ => None,
+    }
+}
+
+/// `ty`, named so that failing the runtime's `check` is one error on `ty`, however often the name
+/// is used. A constant cannot see generic parameters, so `ty` must not have any.
+pub fn checked(runtime: &syn::Path, check: &str, ty: &dyn ToTokens) -> TokenStream {
+    let check = Ident::new(check, proc_macro2::Span::call_site());
+    quote!(<#runtime::__private::Checked<{ #runtime::__private::#check::<#ty>() }> as #runtime::__private::Pass<#ty>>::Type)
+}
+
+pub fn mentions(tokens: TokenStream, name: &dyn Fn(&Ident) -> bool) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Ident(ident) => name(&ident),
+        TokenTree::Group(group) => mentions(group.stream(), name),
+        _ => false,
+    })
+}
+
+/// The identifier that a rewrite looks at, with its neighbours.
+pub struct Site<'a> {
+    pub ident: &'a Ident,
+    pub is_lifetime: bool,
+    pub starts_path: bool,
+}
+
+/// Replaces identifiers, inside macro calls too.
+pub fn rewrite(tokens: TokenStream, replace: &dyn Fn(Site) -> Option<TokenStream>) -> TokenStream {
+    let tokens = Vec::from_iter(tokens);
+    let is_joint = |index: usize, symbol: char| matches!(tokens.get(index), Some(TokenTree::Punct(punct)) if punct.as_char() == symbol && punct.spacing() == Spacing::Joint);
+    let rewritten = tokens.iter().enumerate().map(|(index, token)| match token {
+        TokenTree::Ident(ident) => {
+            let site = Site {
+                ident,
+                is_lifetime: is_joint(index.wrapping_sub(1), '\''),
+                starts_path: is_joint(index + 1, ':'),
+            };
+            replace(site).unwrap_or_else(|| token.to_token_stream())
+        }
+        TokenTree::Group(group) => {
+            let mut rewritten = Group::new(group.delimiter(), rewrite(group.stream(), replace));
+            rewritten.set_span(group.span());
+            rewritten.into_token_stream()
+        }
+        other => other.to_token_stream(),
+    });
+    rewritten.collect()
+}
+
+/// What `Self` and the item's lifetime parameters stand for. State is `'static`, so they are.
+pub struct Scope {
+    pub self_ty: Type,
+    lifetimes: Vec<Ident>,
+}
+
+impl Scope {
+    pub fn new(self_ty: &Type, generics: &syn::Generics) -> Self {
+        let lifetimes = generics.lifetimes().map(|param| param.lifetime.ident.clone()).collect();
+        let mut scope = Self { self_ty: self_ty.clone(), lifetimes };
+        scope.self_ty = scope.resolve(self_ty);
+        name_elided(&mut scope.self_ty, &syn::parse_quote!('static));
+        scope
+    }
+
+    /// `node` as it reads outside the item.
+    pub fn resolve<T: ToTokens + syn::parse::Parse + Clone>(&self, node: &T) -> T {
+        let is_special = |ident: &Ident| ident == "Self" || self.lifetimes.contains(ident);
+        if !mentions(node.to_token_stream(), &is_special) {
+            return node.clone();
+        }
+        let self_ty = &self.self_ty;
+        let tokens = rewrite(node.to_token_stream(), &|site| match site {
+            Site { is_lifetime: true, ident, .. } => self
+                .lifetimes
+                .contains(ident)
+                .then(|| Ident::new("static", ident.span()).into_token_stream()),
+            Site { ident, .. } if ident != "Self" => None,
+            Site { starts_path: true, .. } => Some(quote!(<#self_ty>)),
+            _ => Some(quote!(#self_ty)),
+        });
+        syn::parse2(tokens).unwrap_or_else(|_| node.clone())
+    }
+}
+
+/// Visits the lifetimes that belong to the enclosing function: not those of `fn(&T)` or `Fn(&T)`.
+/// An elided one is `None`, and comes with its `&`.
+struct Lifetimes<F>(F);
+
+impl<F: FnMut(&mut Option<Lifetime>, TokenStream)> VisitMut for Lifetimes<F> {
+    fn visit_type_reference_mut(&mut self, reference: &mut syn::TypeReference) {
+        let tokens = reference.to_token_stream();
+        (self.0)(&mut reference.lifetime, tokens);
+        self.visit_type_mut(&mut reference.elem);
+    }
+
+    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
+        let mut visited = Some(lifetime.clone());
+        (self.0)(&mut visited, lifetime.to_token_stream());
+        *lifetime = visited.unwrap_or_else(|| lifetime.clone());
+    }
+
+    fn visit_type_fn_ptr_mut(&mut self, _: &mut syn::TypeFnPtr) {}
+
+    fn visit_parenthesized_generic_arguments_mut(
+        &mut self,
+        _: &mut syn::ParenthesizedGenericArguments,
+    ) {
+    }
+
+    fn visit_expr_mut(&mut self, _: &mut syn::Expr) {}
+}
+
+fn is_elided(lifetime: Option<&Lifetime>) -> bool {
+    lifetime.is_none_or(|lifetime| lifetime.ident == "_")
+}
+
+pub fn name_elided(ty: &mut Type, name: &Lifetime) {
+    let mut visitor = Lifetimes(|lifetime: &mut Option<Lifetime>, _| {
+        if is_elided(lifetime.as_ref()) {
+            *lifetime = Some(name.clone());
+        }
+    });
+    visitor.visit_type_mut(ty);
+}
+
+fn is_declared(lifetime: &Lifetime, method: &syn::Generics) -> bool {
+    method.lifetimes().any(|param| param.lifetime == *lifetime)
+}
+
+/// `ty` for a `let`, where the method's lifetimes have no names.
+pub fn without_lifetimes(ty: &Type, method: &syn::Generics) -> Type {
+    let mut ty = ty.clone();
+    let mut visitor = Lifetimes(|lifetime: &mut Option<Lifetime>, _| {
+        if let Some(named) = lifetime.as_mut().filter(|named| is_declared(named, method)) {
+            *named = Lifetime::new("'_", named.span());
+        }
+    });
+    visitor.visit_type_mut(&mut ty);
+    ty
+}
+
+/// The first part of `ty` that borrows from the method's caller.
+pub fn first_borrow(ty: &Type, method: &syn::Generics) -> Option<TokenStream> {
+    let mut found = None;
+    let mut visitor = Lifetimes(|lifetime: &mut Option<Lifetime>, tokens| {
+        if is_elided(lifetime.as_ref())
+            || lifetime.as_ref().is_some_and(|named| is_declared(named, method))
+        {
+            found.get_or_insert(tokens);
+        }
+    });
+    visitor.visit_type_mut(&mut ty.clone());
+    found
+}
+
+/// Calls `visit` on each `impl Trait` in `ty`.
+pub fn for_each_impl_trait(ty: &mut Type, visit: impl FnMut(&mut syn::TypeImplTrait)) {
+    struct Visitor<F>(F);
+    impl<F: FnMut(&mut syn::TypeImplTrait)> VisitMut for Visitor<F> {
+        fn visit_type_impl_trait_mut(&mut self, node: &mut syn::TypeImplTrait) {
+            (self.0)(node);
+            visit_mut::visit_type_impl_trait_mut(self, node);
+        }
+    }
+    Visitor(visit).visit_type_mut(ty);
+}
+
+pub fn first_impl_trait(ty: &Type) -> Option<TokenStream> {
+    let mut found = None;
+    for_each_impl_trait(&mut ty.clone(), |node| _ = found.get_or_insert(node.to_token_stream()));
+    found
+}

@@ -1,0 +1,66 @@
+use alloc::{borrow::Cow, format, string::String};
+use core::fmt;
+
+/// A message that a [`Slice`](crate::Slice) can reduce. The macros implement it.
+///
+/// ```
+/// # use slice_runtime::{Action, slice};
+/// # struct Counter(i64);
+/// #[slice]
+/// impl Counter {
+///     fn add(&mut self, amount: i64) { self.0 += amount }
+/// }
+/// assert_eq!(CounterAction::add(5).action_type(), "counter/add");
+/// ```
+pub trait Action: 'static {
+    /// The slice's name and the case, such as `counter/add`.
+    fn action_type(&self) -> ActionType;
+}
+
+/// The type string of an action, such as `counter/add`.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ActionType(Cow<'static, str>);
+
+impl ActionType {
+    /// The whole string.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// This type under `prefix`: `counter/add` under `left` is `left/counter/add`.
+    #[must_use]
+    pub fn prefixed(self, prefix: &str) -> Self {
+        format!("{prefix}/{self}").into()
+    }
+}
+
+impl From<&'static str> for ActionType {
+    #[inline]
+    fn from(text: &'static str) -> Self {
+        Self(Cow::Borrowed(text))
+    }
+}
+
+impl From<String> for ActionType {
+    fn from(text: String) -> Self {
+        Self(Cow::Owned(text))
+    }
+}
+
+impl PartialEq<&str> for ActionType {
+    fn eq(&self, other: &&str) -> bool {
+        self.as_str() == *other
+    }
+}
+
+impl fmt::Display for ActionType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+impl fmt::Debug for ActionType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.0, f)
+    }
+}

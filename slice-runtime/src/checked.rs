@@ -1,0 +1,66 @@
+//! Makes one unmet bound one error.
+//!
+//! Generated code names a user's type many times, and each use would report the missing trait
+//! again. So it names the type as `<Checked<{ is_slice::<T>() }> as Pass<T>>::Type`. That is `T`,
+//! unless the constant fails to compile. Then it is the compiler's error type, which is silent.
+
+use crate::{Slice, combined::OwnReducers};
+use alloc::borrow::ToOwned;
+
+/// Holds the result of a check.
+pub struct Checked<const PASSED: bool>;
+
+/// Gives `T` back.
+pub trait Pass<T: ?Sized> {
+    /// `T`.
+    type Type: ?Sized;
+}
+
+impl<T: ?Sized> Pass<T> for Checked<true> {
+    type Type = T;
+}
+
+/// Compiles for a slice.
+pub const fn is_slice<T: Slice>() -> bool {
+    true
+}
+
+/// Compiles for a struct that has a `#[combine]` impl block.
+pub const fn has_reducers<T: OwnReducers>() -> bool {
+    true
+}
+
+/// Compiles for a type that an action can take by reference.
+pub const fn is_storable<T: Storable + ?Sized>() -> bool {
+    true
+}
+
+/// `ToOwned`, with a better message.
+#[diagnostic::on_unimplemented(
+    message = "an action stores a copy of a borrowed argument, and `{Self}` is not `Clone`",
+    label = "cannot be copied",
+    note = "take the argument by value"
+)]
+pub trait Storable {}
+
+#[diagnostic::do_not_recommend]
+impl<T: ToOwned + ?Sized> Storable for T {}
+
+/// Compiles for a type that can be written and read back.
+#[cfg(feature = "serde")]
+pub const fn is_serde<T: SerdePayload>() -> bool {
+    true
+}
+
+/// Both serde traits, with a better message.
+#[cfg(feature = "serde")]
+#[diagnostic::on_unimplemented(
+    message = "with the `serde` option, the payload `{Self}` must be `Serialize` and `Deserialize`",
+    label = "cannot be written and read back",
+    note = "derive both; a payload that is read back cannot borrow, so use `String` for `&'static str`"
+)]
+pub trait SerdePayload {}
+
+#[cfg(feature = "serde")]
+#[diagnostic::do_not_recommend]
+impl<T: serde::Serialize + serde::de::DeserializeOwned> SerdePayload for T {}

@@ -1,0 +1,45 @@
+//! What generated code refers to. Not part of the public API.
+
+pub use crate::checked::*;
+pub use crate::combined::{ExpectsReducers, OwnReducers, any, expects_reducers, offsets, slot};
+pub use crate::derives::{ClonePayload, DebugPayload, EqPayload, debug_variant, same_variant};
+pub use crate::place::field;
+pub use crate::reaction::{Layers, Probe, Visit};
+pub use crate::rejection::prefix_rejection;
+pub use crate::rollback::{NoRollback, Outcome, Rollback};
+pub use crate::route::{AtOwn, Here, In};
+pub use crate::touch::Touch;
+
+pub use alloc::{borrow::ToOwned, string::String, vec::Vec};
+pub use core::option::Option::{self, None, Some};
+pub use core::primitive::{bool, str, usize};
+pub use core::result::Result::{self, Err, Ok};
+pub use core::{borrow::Borrow, clone::Clone, cmp::PartialEq, convert::Into, default::Default};
+pub use core::{fmt, future::Future, marker::PhantomData, panic};
+
+#[cfg(feature = "serde")]
+pub use {
+    crate::wire::fields::{read_fields, write_fields},
+    crate::wire::names::{first_clash, names_group, strip_segment},
+    serde,
+};
+
+/// Every slice implements this. Its name is the explanation that the compiler prints when a
+/// second impl block does so again.
+#[allow(non_camel_case_types)]
+pub trait OneSliceImplPerType_MoveTheOtherMethodsIntoItOrSplitTheStateWithCombine {}
+
+/// Expands to its input with the named feature, and to an error without.
+#[doc(hidden)]
+#[macro_export]
+#[cfg(feature = "serde")]
+macro_rules! __with_serde {
+    ({ $($enabled:tt)* } else { $($disabled:tt)* }) => { $($enabled)* };
+}
+
+#[doc(hidden)]
+#[macro_export]
+#[cfg(not(feature = "serde"))]
+macro_rules! __with_serde {
+    ({ $($enabled:tt)* } else { $($disabled:tt)* }) => { $($disabled)* };
+}

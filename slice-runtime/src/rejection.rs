@@ -1,0 +1,85 @@
+use crate::ActionType;
+use alloc::boxed::Box;
+use core::{any::Any, error::Error, fmt};
+
+/// Why an action was refused, by its reducer or by middleware.
+///
+/// ```
+/// # use slice_runtime::{Slice, slice};
+/// #[derive(Clone)]
+/// struct Account(u32);
+///
+/// #[slice]
+/// impl Account {
+///     fn withdraw(&mut self, amount: u32) -> Result<(), &'static str> {
+///         self.0 = self.0.checked_sub(amount).ok_or("not enough money")?;
+///         Ok(())
+///     }
+/// }
+///
+/// let rejection = Account(3).reduce(AccountAction::withdraw(5)).unwrap_err();
+/// assert_eq!(rejection.to_string(), "account/withdraw was rejected: not enough money");
+/// assert_eq!(rejection.downcast_ref(), Some(&"not enough money"));
+/// ```
+// Boxed, so that `Result<(), Rejection>` fits a register.
+pub struct Rejection(Box<Details<dyn Cause>>);
+
+struct Details<C: ?Sized> {
+    action_type: ActionType,
+    cause: C,
+}
+
+trait Cause: Any + fmt::Display + fmt::Debug + Send + Sync {}
+
+impl<E: Any + fmt::Display + fmt::Debug + Send + Sync> Cause for E {}
+
+impl Rejection {
+    /// Refuses an action of the given type.
+    #[cold]
+    pub fn new<E>(action_type: impl Into<ActionType>, cause: E) -> Self
+    where
+        E: fmt::Display + fmt::Debug + Send + Sync + 'static,
+    {
+        let action_type = action_type.into();
+        Self(Box::new(Details { action_type, cause }))
+    }
+
+    /// The type of the refused action.
+    pub fn action_type(&self) -> &ActionType {
+        &self.0.action_type
+    }
+
+    /// The cause alone, to show to a person.
+    pub fn reason(&self) -> &dyn fmt::Display {
+        &self.0.cause
+    }
+
+    /// The original cause, if it is an `E`.
+    pub fn downcast_ref<E: 'static>(&self) -> Option<&E> {
+        (&self.0.cause as &dyn Any).downcast_ref()
+    }
+}
+
+/// Names the action as the parent that mounts its slice under `prefix` does.
+#[cold]
+pub fn prefix_rejection(mut rejection: Rejection, prefix: &str) -> Rejection {
+    rejection.0.action_type = rejection.action_type().clone().prefixed(prefix);
+    rejection
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} was rejected: {}", self.action_type(), self.reason())
+    }
+}
+
+impl fmt::Debug for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Rejection")
+            .field("action_type", self.action_type())
+            .field("cause", &&self.0.cause)
+            .finish()
+    }
+}
+
+impl Error for Rejection {}

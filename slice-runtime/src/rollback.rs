@@ -1,0 +1,100 @@
+//! Runs the reducers that return a `Result`.
+
+use crate::touch::Touch;
+use crate::{Rejection, Slice};
+use core::fmt::{Debug, Display};
+
+/// Restores the slice from a clone when its reducer fails.
+pub struct Rollback;
+
+/// Leaves the slice as its reducer left it.
+pub struct NoRollback;
+
+/// What a reducer of `S` may return. One trait carries every requirement, so that a wrong return
+/// type is one error.
+#[diagnostic::on_unimplemented(
+    message = "a reducer returns nothing or `Result<(), E>`, not `{Self}`",
+    label = "cannot be returned to whoever dispatched",
+    note = "read the value with a selector, or mark a helper method `#[slice(skip)]`"
+)]
+pub trait Outcome<S, Policy>: Sized {
+    /// Runs `reducer` under the policy.
+    fn attempt(
+        slice: &mut S,
+        touch: Touch<'_>,
+        action_type: &'static str,
+        reducer: impl FnOnce(&mut S) -> Self,
+    ) -> Result<(), Rejection>;
+}
+
+impl<S: Slice, E: Reason, Policy: Backup<S>> Outcome<S, Policy> for Result<(), E> {
+    #[inline]
+    fn attempt(
+        slice: &mut S,
+        touch: Touch<'_>,
+        action_type: &'static str,
+        reducer: impl FnOnce(&mut S) -> Self,
+    ) -> Result<(), Rejection> {
+        let mut attempt = Attempt { backup: Policy::backup(slice), slice, touch, rejected: false };
+        let result = reducer(attempt.slice);
+        match result {
+            Ok(()) => attempt.backup = None,
+            Err(_) => attempt.rejected = true,
+        }
+        drop(attempt);
+        result.map_err(|cause| Rejection::new(action_type, cause))
+    }
+}
+
+/// Settles on drop, so that a panic is covered too.
+struct Attempt<'a, 't, S: Slice> {
+    slice: &'a mut S,
+    backup: Option<S>,
+    touch: Touch<'t>,
+    rejected: bool,
+}
+
+impl<S: Slice> Drop for Attempt<'_, '_, S> {
+    #[inline]
+    fn drop(&mut self) {
+        match self.backup.take() {
+            Some(backup) => *self.slice = backup,
+            None if self.rejected => {}
+            None => self.touch.mark(S::__SLOTS),
+        }
+    }
+}
+
+/// How a policy saves a slice.
+#[diagnostic::on_unimplemented(
+    message = "`{S}` must be `Clone`, so that a rejected action can be rolled back",
+    label = "this reducer can fail",
+    note = "derive `Clone`, or check before writing and mark the reducer `#[slice(no_rollback)]`"
+)]
+pub trait Backup<S> {
+    /// The value to restore, if any.
+    fn backup(slice: &S) -> Option<S>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<S: Clone> Backup<S> for Rollback {
+    fn backup(slice: &S) -> Option<S> {
+        Some(slice.clone())
+    }
+}
+
+impl<S> Backup<S> for NoRollback {
+    fn backup(_: &S) -> Option<S> {
+        None
+    }
+}
+
+/// What a reducer may fail with.
+#[diagnostic::on_unimplemented(
+    message = "a reducer's error must be `Display + Debug + Send + Sync + 'static`, and `{Self}` is not",
+    label = "cannot become a `Rejection`"
+)]
+pub trait Reason: Display + Debug + Send + Sync + 'static {}
+
+#[diagnostic::do_not_recommend]
+impl<E: Display + Debug + Send + Sync + 'static> Reason for E {}

@@ -1,0 +1,111 @@
+//! Functions, and tuples of selectors, as selectors.
+
+use super::{Inputs, Selector, View};
+use crate::{Contains, Slice};
+use alloc::borrow::ToOwned;
+use core::{borrow::Borrow, marker::PhantomData};
+
+/// Lets a closure return a borrow of its argument, which Rust does not infer by itself.
+///
+/// ```
+/// # use slice_runtime::{Store, selector::by_ref, slice};
+/// # struct User { name: String }
+/// # #[slice] impl User {}
+/// # let store = Store::new(User { name: "root".into() });
+/// let name: String = store.select(by_ref(|user: &User| user.name.as_str()));
+/// # assert_eq!(name, "root");
+/// ```
+pub fn by_ref<T, U: ?Sized, F: Fn(&T) -> &U>(selector: F) -> F {
+    selector
+}
+
+pub struct Owned<Slices>(PhantomData<Slices>);
+pub struct Borrowed<T, U: ?Sized, Path>(PhantomData<(T, Path, U)>);
+pub struct Tuple<Kinds>(PhantomData<Kinds>);
+
+#[diagnostic::do_not_recommend]
+impl<S, F, T, U, Path> Selector<S, Borrowed<T, U, Path>> for F
+where
+    F: Fn(&T) -> &U,
+    S: Contains<T, Path>,
+    T: Slice,
+    U: ToOwned + ?Sized,
+{
+    type Output = U::Owned;
+    type Value = U;
+
+    fn inputs(&self) -> Inputs {
+        Inputs::of::<S, T, Path>()
+    }
+
+    #[inline]
+    fn select(&self, view: View<'_, S>) -> U::Owned {
+        self(view.state().slice()).to_owned()
+    }
+
+    /// Compares in place, so that an unchanged value is never cloned.
+    #[inline]
+    fn refresh(
+        &self,
+        view: View<'_, S>,
+        last: &mut U::Owned,
+        same: impl Fn(&U, &U) -> bool,
+    ) -> bool {
+        let next = self(view.state().slice());
+        let changed = !same((*last).borrow(), next);
+        if changed {
+            next.clone_into(last);
+        }
+        changed
+    }
+}
+
+macro_rules! function_of {
+    ($($T:ident $Path:ident),+) => {
+        #[diagnostic::do_not_recommend]
+        impl<S, F, R, $($T: Slice, $Path),+> Selector<S, Owned<($($T, $Path,)+)>> for F
+        where
+            F: Fn($(&$T),+) -> R,
+            $(S: Contains<$T, $Path>,)+
+        {
+            type Output = R;
+            type Value = R;
+
+            fn inputs(&self) -> Inputs {
+                Inputs::default()$(.union(Inputs::of::<S, $T, $Path>()))+
+            }
+
+            #[inline]
+            fn select(&self, view: View<'_, S>) -> R {
+                self($(Contains::<$T, $Path>::slice(view.state())),+)
+            }
+        }
+    };
+}
+
+function_of!(A PA);
+function_of!(A PA, B PB);
+function_of!(A PA, B PB, C PC);
+function_of!(A PA, B PB, C PC, D PD);
+
+macro_rules! tuple_of {
+    ($($index:tt $T:ident $Kind:ident),+) => {
+        #[diagnostic::do_not_recommend]
+        impl<S, $($T: Selector<S, $Kind>, $Kind),+> Selector<S, Tuple<($($Kind,)+)>> for ($($T,)+) {
+            type Output = ($($T::Output,)+);
+            type Value = Self::Output;
+
+            fn inputs(&self) -> Inputs {
+                Inputs::default()$(.union(self.$index.inputs()))+
+            }
+
+            fn select(&self, view: View<'_, S>) -> Self::Output {
+                ($(self.$index.select(view),)+)
+            }
+        }
+    };
+}
+
+tuple_of!(0 A KA, 1 B KB);
+tuple_of!(0 A KA, 1 B KB, 2 C KC);
+tuple_of!(0 A KA, 1 B KB, 2 C KC, 3 D KD);

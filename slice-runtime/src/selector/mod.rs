@@ -1,0 +1,69 @@
+//! Reading state: what `select` and `watch` accept.
+//!
+//! | Selector | Yields |
+//! |---|---|
+//! | `Fn(&T) -> R`, where `T` is the root or a slice in it | `R` |
+//! | `Fn(&T) -> &U` (wrap a closure in [`by_ref`]) | `U::Owned` |
+//! | `Fn(&A, &B) -> R`, up to four slices | `R` |
+//! | a tuple of up to four selectors | a tuple of their values |
+//! | [`Field::select`](crate::Field::select), for one instance of a slice | the selector's value |
+
+mod functions;
+pub(crate) mod view;
+
+pub use crate::place::InField;
+pub use functions::by_ref;
+pub use view::{Inputs, Stamp, View};
+
+use core::borrow::Borrow;
+
+/// Computes a value from the state `S`, and knows which slices it reads.
+///
+/// `Kind` keeps the implementations apart. Leave it to inference.
+///
+/// ```
+/// # use slice_runtime::{Store, combine, slice};
+/// # #[derive(Default)] struct Cart { items: u32 }
+/// # #[slice] impl Cart { fn items(&self) -> u32 { self.items } }
+/// # #[derive(Default)] struct Prices { each: u32 }
+/// # #[slice] impl Prices {}
+/// # #[combine] struct App { cart: Cart, prices: Prices }
+/// let store = Store::new(App { cart: Cart { items: 3 }, prices: Prices { each: 5 } });
+/// assert_eq!(store.select(Cart::items), 3);
+/// assert_eq!(store.select(|cart: &Cart, prices: &Prices| cart.items * prices.each), 15);
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{S}` has no slice that this selector reads",
+    label = "not a selector of `{S}`",
+    note = "a selector takes `&T`, where `T` is `{S}` or a slice mounted in it; a closure names that type",
+    note = "it returns an owned value or a plain reference; for anything else, use `store.read`"
+)]
+pub trait Selector<S, Kind> {
+    /// What the selector yields.
+    type Output: Borrow<Self::Value>;
+
+    /// The form in which two outputs are compared: `str` for a selector that borrows one.
+    type Value: ?Sized;
+
+    /// The slices that [`select`](Self::select) reads.
+    fn inputs(&self) -> Inputs;
+
+    /// Computes the value.
+    fn select(&self, view: View<'_, S>) -> Self::Output;
+
+    /// Replaces `last` with the current value unless the two are the `same`, and says if it did.
+    #[inline]
+    fn refresh(
+        &self,
+        view: View<'_, S>,
+        last: &mut Self::Output,
+        same: impl Fn(&Self::Value, &Self::Value) -> bool,
+    ) -> bool {
+        let next = self.select(view);
+        let changed = !same((*last).borrow(), next.borrow());
+        if changed {
+            *last = next;
+        }
+        changed
+    }
+}

@@ -1,0 +1,133 @@
+use crate::reaction::{Layers, Probe, Visit};
+use crate::touch::Touch;
+use crate::{Action, Rejection};
+
+/// State that changes through actions.
+///
+/// [`#[slice]`](macro@crate::slice) and [`#[combine]`](macro@crate::combine) implement it. To write
+/// a slice around another one, implement [`Wrapper`](crate::wrapper::Wrapper).
+///
+/// ```
+/// # use slice_runtime::{Slice, slice};
+/// # struct Counter(i64);
+/// # #[slice]
+/// # impl Counter { fn add(&mut self, amount: i64) { self.0 += amount } }
+/// let mut counter = Counter(1);
+/// counter.reduce(CounterAction::add(2))?;
+/// assert_eq!(counter.0, 3);
+/// # Ok::<(), slice_runtime::Rejection>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a slice",
+    label = "not a slice",
+    note = "put `#[slice]` on its impl block; a field of plain data takes `#[combine(skip)]`"
+)]
+pub trait Slice: Sized + 'static {
+    /// The actions that this slice reduces.
+    type Action: Action;
+
+    /// The name that starts the type strings of this slice's own actions.
+    const NAME: &'static str;
+
+    /// Runs one complete dispatch with `self` as the root: the reducer, then the reactions.
+    ///
+    /// # Errors
+    ///
+    /// The reducer's rejection. No reaction has run then.
+    #[inline(always)]
+    fn reduce(&mut self, action: Self::Action) -> Result<(), Rejection> {
+        reduce_tracked(self, action, Touch::untracked())
+    }
+
+    // The rest is how a dispatch walks the tree. The defaults describe a leaf without reactions.
+
+    /// How many slots this subtree takes. Each slice has one, ahead of its children's.
+    #[doc(hidden)]
+    const __SLOTS: usize = 1;
+
+    /// The first slot of each combined field.
+    #[doc(hidden)]
+    const __OFFSETS: &'static [usize] = &[];
+
+    /// Whether this subtree has any reaction.
+    #[doc(hidden)]
+    const __REACTS: bool = false;
+
+    /// Runs the owning reducer alone.
+    #[doc(hidden)]
+    fn __apply(&mut self, action: Self::Action, touch: Touch<'_>) -> Result<(), Rejection>;
+
+    /// The slot that the action's reducer touches, if that is only one.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __slot(_action: &Self::Action) -> Option<usize> {
+        Some(0)
+    }
+
+    /// A copy of the action, if a reaction in `Root` matches one of its layers.
+    #[doc(hidden)]
+    #[inline]
+    fn __copy<Root: Slice>(action: &Self::Action) -> Option<Self::Action> {
+        Probe::copy::<Root, _>(action)
+    }
+
+    /// Calls `visit` with the layers of the action, after the `outer` ones.
+    #[doc(hidden)]
+    fn __layers(action: &Self::Action, outer: Option<&Layers<'_>>, visit: &mut Visit<'_>) {
+        visit(&Layers::new(action, outer));
+    }
+
+    /// Tries this subtree's patterns on one layer.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __probe(_probe: &mut Probe<'_>) {}
+
+    /// Runs this subtree's matching reactions, and says whether there was one. `own` is the action
+    /// as this slice got it, if it did.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __react(
+        &mut self,
+        _layers: &Layers<'_>,
+        _own: Option<&Self::Action>,
+        _touch: Touch<'_>,
+    ) -> bool {
+        false
+    }
+}
+
+/// The reducer consumes its action, so the copy for the reactions is taken first.
+#[inline(always)]
+pub(crate) fn copy_for_reactions<S: Slice>(action: &S::Action) -> Option<S::Action> {
+    if S::__REACTS { S::__copy::<S>(action) } else { None }
+}
+
+#[inline(always)]
+fn reduce_tracked<S: Slice>(
+    root: &mut S,
+    action: S::Action,
+    touch: Touch<'_>,
+) -> Result<(), Rejection> {
+    let copy = copy_for_reactions::<S>(&action);
+    reduce_copied(root, action, copy, touch)
+}
+
+#[inline(always)]
+pub(crate) fn reduce_copied<S: Slice>(
+    root: &mut S,
+    action: S::Action,
+    copy: Option<S::Action>,
+    mut touch: Touch<'_>,
+) -> Result<(), Rejection> {
+    root.__apply(action, touch.at(0))?;
+    if let Some(copy) = copy {
+        broadcast(root, &copy, touch);
+    }
+    Ok(())
+}
+
+fn broadcast<S: Slice>(root: &mut S, action: &S::Action, mut touch: Touch<'_>) {
+    S::__layers(action, None, &mut |layers| {
+        root.__react(layers, Some(action), touch.at(0));
+    });
+}

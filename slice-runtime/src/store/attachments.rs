@@ -1,0 +1,102 @@
+//! What an extension keeps with a store: data of its own, and work that waits for the lock.
+
+use super::StoreHandle;
+use super::callback::{BoxFnMut, CallMut, MaybeSend, Signature};
+use super::mode::{Mode, Mutex, StateLock, Word};
+use super::panics::Panics;
+use crate::Slice;
+use alloc::{boxed::Box, collections::BTreeMap};
+use core::{any::TypeId, marker::PhantomData};
+
+pub(super) struct Attachments<M: Mode>(BTreeMap<TypeId, Box<M::Any>>);
+
+impl<M: Mode> Attachments<M> {
+    pub(super) fn new() -> Self {
+        Self(BTreeMap::new())
+    }
+}
+
+pub(super) struct Work<S, M>(PhantomData<(S, M)>);
+
+impl<S: Slice, M: Mode> Signature for Work<S, M> {
+    type Args<'a> = &'a StoreHandle<S, M>;
+    type Output = ();
+}
+
+pub(super) enum Deferred<S: Slice, M: Mode> {
+    Function(fn(&StoreHandle<S, M>)),
+    Closure(BoxFnMut<M, Work<S, M>>),
+}
+
+impl<S: Slice, M: Mode> StoreHandle<S, M> {
+    /// A clone of this store's one `T`, which is made on first use and dropped with the store.
+    /// An extension keeps its per-store data in such a type, usually around an `Arc`.
+    pub fn attachment<T: Default + Clone + MaybeSend<M>>(&self) -> T {
+        let mut attachments = self.inner.attachments.lock();
+        let value =
+            attachments.0.entry(TypeId::of::<T>()).or_insert_with(|| T::default().__into_any());
+        M::as_any(value)
+            .downcast_ref::<T>()
+            .expect("attachments are filed under their type")
+            .clone()
+    }
+
+    /// Runs `work` now, unless this thread is inside a reducer, a read or a transaction. Then it
+    /// runs when that ends. This is how a destructor can dispatch safely.
+    pub fn defer<F>(&self, work: F)
+    where
+        F: FnOnce(&Self),
+        Option<F>: MaybeSend<M>,
+    {
+        self.defer_work(Deferred::Closure(Some(work).__bind_mut::<Work<S, M>>(|work, store| {
+            if let Some(work) = work.take() {
+                work(store);
+            }
+        })));
+    }
+
+    pub(super) fn defer_fn(&self, work: fn(&Self)) {
+        self.defer_work(Deferred::Function(work));
+    }
+
+    fn defer_work(&self, work: Deferred<S, M>) {
+        if self.inner.core.is_held() {
+            let mut hub = self.inner.hub.lock();
+            hub.deferred.push_back(work);
+            self.inner.has_deferred.set(1);
+        } else {
+            self.run_work(work);
+        }
+    }
+
+    fn run_work(&self, work: Deferred<S, M>) {
+        match work {
+            Deferred::Function(work) => work(self),
+            Deferred::Closure(mut work) => work.call(self),
+        }
+    }
+
+    /// Called after every release of the state's lock.
+    #[inline(always)]
+    pub(super) fn run_deferred(&self) {
+        if self.inner.has_deferred.get() != 0 {
+            self.drain_deferred();
+        }
+    }
+
+    #[cold]
+    fn drain_deferred(&self) {
+        if self.inner.core.is_held() {
+            return;
+        }
+        let mut hub = self.inner.hub.lock();
+        let queue = core::mem::take(&mut hub.deferred);
+        self.inner.has_deferred.set(0);
+        drop(hub);
+        let mut panics = Panics::default();
+        for work in queue {
+            panics.catch(|| self.run_work(work));
+        }
+        panics.resume();
+    }
+}

@@ -1,0 +1,82 @@
+//! The store, and the types of its extension points.
+//!
+//! `Store` and [`LocalStore`] are both a [`StoreHandle`], whose page lists every method.
+
+// Lock order: the state, then the hub. User code never runs under the hub's lock.
+
+mod attachments;
+mod builder;
+pub(crate) mod callback;
+mod dispatch;
+mod error;
+mod handle;
+mod hub;
+mod middleware;
+mod mode;
+#[cfg(all(test, feature = "std"))]
+mod model_checks;
+mod notify;
+mod observer;
+mod panics;
+mod replace;
+#[cfg(feature = "std")]
+mod shared;
+mod slots;
+mod subscription;
+mod table;
+mod transaction;
+mod watch;
+
+pub use builder::StoreBuilder;
+pub use callback::{MaybeSend, MaybeSync};
+pub use error::StoreError;
+pub use handle::{StoreHandle, WeakHandle};
+pub use middleware::{Next, log_actions};
+pub use mode::{Local, Mode};
+pub use notify::ROUND_LIMIT;
+pub use observer::{Cause, Change, Commit};
+#[cfg(feature = "std")]
+pub use shared::Shared;
+pub use subscription::SubscriptionHandle;
+pub use transaction::Transaction;
+
+/// A store that any thread may use. Cloning it is cheap, and gives a handle to the same state.
+///
+/// The methods are on [`StoreHandle`].
+///
+/// ```
+/// # use slice_runtime::{Store, slice};
+/// # #[derive(Default)] struct Counter(i64);
+/// # #[slice] impl Counter {
+/// #     fn increment(&mut self) { self.0 += 1 }
+/// #     fn value(&self) -> i64 { self.0 }
+/// # }
+/// let store = Store::new(Counter::default());
+/// std::thread::scope(|threads| {
+///     for _ in 0..4 {
+///         threads.spawn(|| store.dispatch(CounterAction::increment()));
+///     }
+/// });
+/// assert_eq!(store.select(Counter::value), 4);
+/// ```
+#[cfg(feature = "std")]
+pub type Store<S> = StoreHandle<S, Shared>;
+
+/// A store for one thread, whose state and callbacks need not be `Send`.
+///
+/// The methods are on [`StoreHandle`].
+pub type LocalStore<S> = StoreHandle<S, Local>;
+
+/// A handle that does not keep its [`Store`] alive.
+#[cfg(feature = "std")]
+pub type WeakStore<S> = WeakHandle<S, Shared>;
+
+/// A handle that does not keep its [`LocalStore`] alive.
+pub type WeakLocalStore<S> = WeakHandle<S, Local>;
+
+/// Keeps a callback registered with a [`Store`]. See [`SubscriptionHandle`].
+#[cfg(feature = "std")]
+pub type Subscription = SubscriptionHandle<Shared>;
+
+/// Keeps a callback registered with a [`LocalStore`]. See [`SubscriptionHandle`].
+pub type LocalSubscription = SubscriptionHandle<Local>;

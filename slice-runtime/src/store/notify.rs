@@ -1,0 +1,106 @@
+//! Delivers changes to watchers, in rounds.
+
+use super::StoreHandle;
+use super::callback::CallMut;
+use super::handle::Core;
+use super::hub::AfterRound;
+use super::mode::{Mode, Mutex, Word};
+use super::panics::Panics;
+use super::table::{Step, Table};
+use crate::Slice;
+use alloc::boxed::Box;
+
+/// How many rounds of notification in a row callbacks may cause, by dispatching, before the store
+/// takes them for an endless loop and panics.
+pub const ROUND_LIMIT: usize = 1000;
+
+impl<S: Slice, M: Mode> StoreHandle<S, M> {
+    /// Hands the touched slots to the hub. Returns the table if this thread is to notify.
+    #[inline]
+    pub(super) fn publish(&self, core: &mut Core<S, M>) -> Option<Box<Table<S, M>>> {
+        let inner = &*self.inner;
+        let touched = core.touched.recent();
+        let could_be_quiet = || {
+            core.observers.is_empty() && core.present.is_none() && inner.has_middleware.get() == 0
+        };
+        let mut table = None;
+        // With nothing touched, there may still be a held change to deliver.
+        if could_be_quiet()
+            || touched.is_empty()
+            || touched.iter().any(|&slot| inner.slots.is_watched(slot))
+        {
+            let mut hub = inner.hub.lock();
+            for &slot in touched {
+                if inner.slots.is_watched(slot) {
+                    hub.mark_changed(slot);
+                } else if could_be_quiet() {
+                    inner.slots.quieten(slot);
+                }
+            }
+            table = hub.claim();
+        }
+        core.touched.clear();
+        table
+    }
+
+    /// The same in the middle of a write, which leaves the notifying to whoever ends it.
+    pub(super) fn publish_held(&self, core: &mut Core<S, M>) {
+        let mut hub = self.inner.hub.lock();
+        core.touched.recent().iter().for_each(|&slot| hub.mark_changed(slot));
+        core.touched.clear();
+    }
+
+    /// Runs rounds until nothing is left to deliver.
+    #[inline]
+    pub(super) fn notify(&self, mut table: Box<Table<S, M>>, panics: &mut Panics) {
+        let mut rounds = 0;
+        self.run_round(&mut table, panics);
+        loop {
+            let next = self.inner.hub.lock().end_round(table, &self.inner.slots);
+            table = match next {
+                AfterRound::Done => return,
+                AfterRound::Drop(table, watchers) => {
+                    panics.catch(|| drop(watchers));
+                    table
+                }
+                AfterRound::Again(mut table, by_callbacks) => {
+                    rounds = if by_callbacks { rounds + 1 } else { 0 };
+                    if rounds <= ROUND_LIMIT {
+                        self.run_round(&mut table, panics);
+                    } else {
+                        panics.catch(endless_loop);
+                    }
+                    table
+                }
+            };
+        }
+    }
+
+    #[inline]
+    fn run_round(&self, table: &mut Table<S, M>, panics: &mut Panics) {
+        let Table { watchers, due, due_selectors, .. } = table;
+        if *due_selectors {
+            self.inner.view(|view| {
+                due.retain(|&link| {
+                    let watcher = watchers.get(link).filter(|watcher| watcher.ticket.is_active());
+                    watcher.is_some_and(|watcher| {
+                        panics.catch(|| watcher.callback.call(Step::Check(&view))) == Some(true)
+                    })
+                });
+            });
+        }
+        for &link in &*due {
+            if let Some(watcher) = watchers.get(link).filter(|watcher| watcher.ticket.is_active()) {
+                panics.catch(|| watcher.callback.call(Step::Call(self)));
+            }
+        }
+    }
+}
+
+#[cold]
+fn endless_loop() {
+    panic!(
+        "callbacks kept dispatching for more than {ROUND_LIMIT} rounds of notification; a watcher, \
+         subscriber or listener probably dispatches an action that wakes it again"
+    )
+}

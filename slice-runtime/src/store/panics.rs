@@ -1,0 +1,37 @@
+//! Holds a panic back until the store has finished what it owes to everyone else.
+
+/// The first panic caught so far. Without `std` nothing is caught.
+#[derive(Default)]
+pub(super) struct Panics {
+    #[cfg(feature = "std")]
+    first: Option<alloc::boxed::Box<dyn core::any::Any + Send>>,
+}
+
+impl Panics {
+    /// Runs `body`; `None` if it panicked.
+    #[inline(always)]
+    pub(super) fn catch<R>(&mut self, body: impl FnOnce() -> R) -> Option<R> {
+        #[cfg(feature = "std")]
+        return std::panic::catch_unwind(core::panic::AssertUnwindSafe(body))
+            .map_err(|panic| _ = self.first.get_or_insert(panic))
+            .ok();
+        #[cfg(not(feature = "std"))]
+        Some(body())
+    }
+
+    /// Lets the first panic go on, if there was one.
+    #[inline]
+    pub(super) fn resume(self) {
+        #[cfg(feature = "std")]
+        if let Some(panic) = self.first {
+            std::panic::resume_unwind(panic);
+        }
+    }
+
+    /// The same, and otherwise gives back the result of a [`catch`](Self::catch).
+    #[inline]
+    pub(super) fn resume_or<R>(self, caught: Option<R>) -> R {
+        self.resume();
+        caught.expect("only a panic leaves no result")
+    }
+}

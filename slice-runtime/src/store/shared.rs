@@ -1,0 +1,247 @@
+//! The primitives of [`Store`](super::Store).
+
+use super::callback::{Call, CallMut, Signature};
+use super::mode::{self, Mode, OnDrop, Primitives, StateLock, Word};
+use core::any::Any;
+use core::cell::RefCell;
+use core::ops::{Deref, DerefMut};
+use core::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, PoisonError, TryLockError, Weak};
+use std::{boxed::Box, vec::Vec};
+
+// The crate's unit tests are the model checks, which run this very code on loom's primitives.
+#[cfg(test)]
+use loom::{sync, thread_local};
+#[cfg(not(test))]
+use std::{sync, thread_local};
+
+use sync::{Mutex, RwLock, RwLockWriteGuard, atomic::AtomicUsize};
+
+/// The mode of [`Store`](super::Store): any thread may use the handle.
+#[derive(Debug)]
+pub enum Shared {}
+
+#[cfg(not(test))]
+thread_local! {
+    /// Only its address matters.
+    static THREAD: u8 = const { 0 };
+    /// The addresses of the locks that this thread is reading.
+    static READING: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
+}
+
+#[cfg(test)]
+thread_local! {
+    static THREAD: u8 = 0;
+    static READING: RefCell<Vec<usize>> = RefCell::new(Vec::new());
+}
+
+fn address<T>(value: &T) -> usize {
+    core::ptr::from_ref(value).addr()
+}
+
+impl Mode for Shared {}
+
+impl Primitives for Shared {
+    type Ptr<T> = Arc<T>;
+    type Weak<T> = Weak<T>;
+    type Word = AtomicUsize;
+    type Mutex<T> = Mutex<T>;
+    type Lock<T> = SharedLock<T>;
+    type FnMut<G: Signature> = dyn CallMut<G> + Send;
+    type Fn<G: Signature> = dyn Call<G> + Send + Sync;
+    type Any = dyn Any + Send;
+
+    const THREADED: bool = true;
+
+    fn ptr<T>(value: T) -> Arc<T> {
+        Arc::new(value)
+    }
+
+    fn downgrade<T>(ptr: &Arc<T>) -> Weak<T> {
+        Arc::downgrade(ptr)
+    }
+
+    fn upgrade<T>(weak: &Weak<T>) -> Option<Arc<T>> {
+        weak.upgrade()
+    }
+
+    fn as_any(value: &mut Box<dyn Any + Send>) -> &mut dyn Any {
+        &mut **value
+    }
+
+    #[inline]
+    fn thread() -> usize {
+        THREAD.with(address)
+    }
+}
+
+impl Word for AtomicUsize {
+    fn new(value: usize) -> Self {
+        AtomicUsize::new(value)
+    }
+
+    #[inline]
+    fn get(&self) -> usize {
+        self.load(Relaxed)
+    }
+
+    #[inline]
+    fn set(&self, value: usize) {
+        self.store(value, Relaxed);
+    }
+}
+
+// Poison is ignored throughout: a panic must leave the store usable.
+impl<T> mode::Mutex<T> for Mutex<T> {
+    fn new(value: T) -> Self {
+        Mutex::new(value)
+    }
+
+    #[inline]
+    fn lock(&self) -> impl DerefMut<Target = T> {
+        Mutex::lock(self).unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[inline]
+    fn get_mut(&mut self) -> &mut T {
+        Mutex::get_mut(self).unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// A read-write lock whose reads nest, and whose uncontended write costs what a mutex does.
+///
+/// A nested read of a plain `RwLock` deadlocks once a writer waits for it. So a writer only ever
+/// waits for `value` while it holds `gate`, which the outermost read of each thread holds shared.
+pub struct SharedLock<T> {
+    value: RwLock<T>,
+    gate: RwLock<()>,
+    /// The thread that is writing, or zero. A thread only asks whether this is itself.
+    writer: AtomicUsize,
+    /// The thread whose turn it is, or zero. That thread holds `gate`.
+    turn: AtomicUsize,
+}
+
+pub struct WriteGuard<'a, T> {
+    value: RwLockWriteGuard<'a, T>,
+    writer: &'a AtomicUsize,
+}
+
+impl<T> SharedLock<T> {
+    #[inline]
+    fn own<'a>(&'a self, value: RwLockWriteGuard<'a, T>) -> WriteGuard<'a, T> {
+        self.writer.set(Shared::thread());
+        WriteGuard { value, writer: &self.writer }
+    }
+
+    fn is_reading(&self) -> bool {
+        READING.try_with(|locks| locks.borrow().contains(&address(self))).unwrap_or(false)
+    }
+
+    fn is_locked(&self) -> bool {
+        self.writer.get() == Shared::thread() || self.is_reading()
+    }
+
+    fn has_turn(&self) -> bool {
+        self.turn.get() == Shared::thread()
+    }
+
+    /// Waits until no other thread reads or has the turn. `None` if this thread has the turn.
+    fn close_gate(&self) -> Option<RwLockWriteGuard<'_, ()>> {
+        if self.is_locked() {
+            mode::reentered_to_write();
+        }
+        (!self.has_turn()).then(|| self.gate.write().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    #[inline]
+    fn try_write(&self) -> Option<WriteGuard<'_, T>> {
+        let value = match self.value.try_write() {
+            Ok(value) => value,
+            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => return None,
+        };
+        (self.turn.get() == 0 || self.has_turn()).then(|| self.own(value))
+    }
+
+    #[cold]
+    fn wait_to_write(&self) -> WriteGuard<'_, T> {
+        let _gate = self.close_gate();
+        self.own(self.value.write().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+impl<T> StateLock<T> for SharedLock<T> {
+    type Write<'a>
+        = WriteGuard<'a, T>
+    where
+        T: 'a;
+
+    fn new(value: T) -> Self {
+        Self {
+            value: RwLock::new(value),
+            gate: RwLock::new(()),
+            writer: AtomicUsize::new(0),
+            turn: AtomicUsize::new(0),
+        }
+    }
+
+    #[inline]
+    fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
+        if self.writer.get() == Shared::thread() {
+            mode::reentered_to_read();
+        }
+        let outermost = !self.has_turn() && !self.is_reading();
+        let _gate = outermost.then(|| self.gate.read().unwrap_or_else(PoisonError::into_inner));
+        let value = self.value.read().unwrap_or_else(PoisonError::into_inner);
+        // The list is gone only while the thread's locals are being destroyed.
+        _ = READING.try_with(|locks| locks.borrow_mut().push(address(self)));
+        let _done = OnDrop(|| _ = READING.try_with(|locks| locks.borrow_mut().pop()));
+        reader(&value)
+    }
+
+    #[inline]
+    fn write(&self) -> WriteGuard<'_, T> {
+        self.try_write().unwrap_or_else(|| self.wait_to_write())
+    }
+
+    fn take_turn<R>(&self, body: impl FnOnce() -> R) -> R {
+        let Some(_gate) = self.close_gate() else {
+            return body();
+        };
+        // Set and cleared under the lock, so that whoever takes the lock next sees it.
+        let set_turn = |thread| {
+            let _value = self.value.write().unwrap_or_else(PoisonError::into_inner);
+            self.turn.set(thread);
+        };
+        set_turn(Shared::thread());
+        let _end = OnDrop(|| set_turn(0));
+        body()
+    }
+
+    fn is_held(&self) -> bool {
+        self.has_turn() || self.is_locked()
+    }
+}
+
+impl<T> Deref for WriteGuard<'_, T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T> DerefMut for WriteGuard<'_, T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.value
+    }
+}
+
+impl<T> Drop for WriteGuard<'_, T> {
+    #[inline]
+    fn drop(&mut self) {
+        self.writer.set(0);
+    }
+}

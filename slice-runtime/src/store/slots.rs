@@ -1,0 +1,73 @@
+//! What a dispatch checks, per slice, to learn that it can skip all bookkeeping.
+
+use super::mode::{Mode, Word};
+use crate::selector::view::Clock;
+use crate::touch::Touched;
+use alloc::boxed::Box;
+
+struct Slot<M: Mode> {
+    /// Not zero when nothing needs to hear of a change to this slice: no watcher, middleware,
+    /// observer, transaction or stamp. Whoever adds one of those clears it. A full dispatch that
+    /// finds none sets it, under the locks of both the state and the hub.
+    quiet: M::Word,
+    /// Changed under the hub's lock.
+    watchers: M::Word,
+}
+
+pub(super) struct Slots<M: Mode>(Box<[Slot<M>]>);
+
+impl<M: Mode> Slots<M> {
+    pub(super) fn new(count: usize) -> Self {
+        Self((0..count).map(|_| Slot { quiet: Word::new(1), watchers: Word::new(0) }).collect())
+    }
+
+    #[inline(always)]
+    pub(super) fn is_quiet(&self, slot: usize) -> bool {
+        self.0.get(slot).is_some_and(|slot| slot.quiet.get() != 0)
+    }
+
+    #[inline]
+    pub(super) fn is_watched(&self, slot: usize) -> bool {
+        self.0[slot].watchers.get() != 0
+    }
+
+    pub(super) fn quieten(&self, slot: usize) {
+        self.0[slot].quiet.set(1);
+    }
+
+    pub(super) fn alert_all(&self) {
+        self.0.iter().for_each(|slot| slot.quiet.set(0));
+    }
+
+    pub(super) fn add_watcher(&self, slot: usize) {
+        let slot = &self.0[slot];
+        slot.watchers.set(slot.watchers.get() + 1);
+        slot.quiet.set(0);
+    }
+
+    pub(super) fn remove_watcher(&self, slot: usize) {
+        let slot = &self.0[slot];
+        slot.watchers.set(slot.watchers.get() - 1);
+    }
+}
+
+/// The times of a store's slots, while its state is locked.
+pub(super) struct StoreClock<'a, M: Mode> {
+    pub(super) store_id: usize,
+    pub(super) slots: &'a Slots<M>,
+    pub(super) touched: &'a Touched,
+}
+
+impl<M: Mode> Clock for StoreClock<'_, M> {
+    fn store_id(&self) -> usize {
+        self.store_id
+    }
+
+    fn time(&self, slot: usize) -> u64 {
+        // A quiet dispatch records no time, so the next one must be a full one.
+        if self.slots.is_quiet(slot) {
+            self.slots.0[slot].quiet.set(0);
+        }
+        self.touched.time(slot)
+    }
+}

@@ -1,0 +1,89 @@
+use super::callback::{BoxFn, Call, MaybeSync, Signature};
+use super::mode::{Mode, Word};
+use super::{StoreHandle, WeakHandle};
+use crate::Slice;
+use core::{fmt, marker::PhantomData};
+
+/// What a subscription shares with the thing that it registered.
+pub(super) struct Ticket<M: Mode>(M::Ptr<Stub<M>>);
+
+struct Stub<M: Mode> {
+    active: M::Word,
+    key: M::Word,
+}
+
+impl<M: Mode> Ticket<M> {
+    pub(super) fn new() -> Self {
+        Self(M::ptr(Stub { active: Word::new(1), key: Word::new(0) }))
+    }
+
+    /// Checked before every call, since removal may have to wait for a round to end.
+    #[inline]
+    pub(super) fn is_active(&self) -> bool {
+        self.0.active.get() != 0
+    }
+
+    /// A watcher's position in the table.
+    pub(super) fn key(&self) -> &M::Word {
+        &self.0.key
+    }
+}
+
+impl<M: Mode> Clone for Ticket<M> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+struct Cancel<M>(PhantomData<M>);
+
+impl<M: Mode> Signature for Cancel<M> {
+    type Args<'a> = &'a Ticket<M>;
+    type Output = ();
+}
+
+/// Keeps a callback registered. Dropping it unregisters the callback, and it does not keep the
+/// store alive. Name it as `Subscription` or [`LocalSubscription`](super::LocalSubscription).
+#[must_use = "dropping a subscription unsubscribes; keep it, or call `detach`"]
+pub struct SubscriptionHandle<M: Mode> {
+    ticket: Ticket<M>,
+    cancel: Option<BoxFn<M, Cancel<M>>>,
+}
+
+impl<M: Mode> SubscriptionHandle<M> {
+    pub(super) fn new<S: Slice>(
+        store: &StoreHandle<S, M>,
+        ticket: Ticket<M>,
+        remove: fn(&StoreHandle<S, M>, &Ticket<M>),
+    ) -> Self
+    where
+        WeakHandle<S, M>: MaybeSync<M>,
+    {
+        let cancel = store.downgrade().__bind::<Cancel<M>>(move |store, ticket| {
+            if let Some(store) = store.upgrade() {
+                remove(&store, ticket);
+            }
+        });
+        Self { ticket, cancel: Some(cancel) }
+    }
+
+    /// Keeps the callback for as long as the store lives.
+    pub fn detach(mut self) {
+        self.cancel = None;
+    }
+}
+
+impl<M: Mode> Drop for SubscriptionHandle<M> {
+    fn drop(&mut self) {
+        if let Some(cancel) = self.cancel.take() {
+            self.ticket.0.active.set(0);
+            cancel.call(&self.ticket);
+        }
+    }
+}
+
+impl<M: Mode> fmt::Debug for SubscriptionHandle<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Subscription").finish_non_exhaustive()
+    }
+}

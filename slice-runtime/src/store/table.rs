@@ -1,0 +1,133 @@
+//! The watchers of a store, by slot.
+
+use super::StoreHandle;
+use super::callback::{BoxFnMut, Signature};
+use super::mode::{Mode, Word};
+use super::subscription::Ticket;
+use crate::Slice;
+use crate::selector::{Inputs, View};
+use alloc::{boxed::Box, vec::Vec};
+use core::marker::PhantomData;
+
+/// The two steps of notifying a watcher.
+pub(super) enum Step<'a, S: Slice, M: Mode> {
+    /// Under the read lock: run the selector, and say whether the value changed.
+    Check(&'a View<'a, S>),
+    /// Unlocked: run the callback.
+    Call(&'a StoreHandle<S, M>),
+}
+
+pub(super) struct Notify<S, M>(PhantomData<(S, M)>);
+
+impl<S: Slice, M: Mode> Signature for Notify<S, M> {
+    type Args<'a> = Step<'a, S, M>;
+    type Output = bool;
+}
+
+pub(super) struct Watcher<S: Slice, M: Mode> {
+    pub(super) callback: BoxFnMut<M, Notify<S, M>>,
+    pub(super) ticket: Ticket<M>,
+    pub(super) inputs: Inputs,
+    pub(super) has_selector: bool,
+    /// The hub's time at registration. Unique, so it also identifies the watcher.
+    pub(super) since: u64,
+}
+
+/// Refers to a watcher, and sorts in the order of registration.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Link {
+    since: u64,
+    key: usize,
+}
+
+/// The watchers of one slot, oldest first. Links to removed watchers are swept in bulk, which
+/// keeps the order and makes removal constant time on average.
+#[derive(Default)]
+struct List {
+    links: Vec<Link>,
+    stale: usize,
+    selectors: usize,
+}
+
+pub(super) struct Watchers<S: Slice, M: Mode>(Vec<Option<Watcher<S, M>>>);
+
+impl<S: Slice, M: Mode> Watchers<S, M> {
+    #[inline]
+    pub(super) fn get(&mut self, link: Link) -> Option<&mut Watcher<S, M>> {
+        self.0[link.key].as_mut().filter(|watcher| watcher.since == link.since)
+    }
+}
+
+pub(super) struct Table<S: Slice, M: Mode> {
+    pub(super) watchers: Watchers<S, M>,
+    /// The watchers of the current round, oldest first.
+    pub(super) due: Vec<Link>,
+    /// Whether any of them may have a selector to run.
+    pub(super) due_selectors: bool,
+    free_keys: Vec<usize>,
+    by_slot: Box<[List]>,
+}
+
+impl<S: Slice, M: Mode> Table<S, M> {
+    pub(super) fn new() -> Self {
+        Self {
+            watchers: Watchers(Vec::new()),
+            due: Vec::new(),
+            due_selectors: false,
+            free_keys: Vec::new(),
+            by_slot: (0..S::__SLOTS).map(|_| List::default()).collect(),
+        }
+    }
+
+    pub(super) fn insert(&mut self, watcher: Watcher<S, M>) {
+        let key = self.free_keys.pop().unwrap_or_else(|| {
+            self.watchers.0.push(None);
+            self.watchers.0.len() - 1
+        });
+        watcher.ticket.key().set(key);
+        for &slot in watcher.inputs.slots() {
+            let list = &mut self.by_slot[slot];
+            list.links.push(Link { since: watcher.since, key });
+            list.selectors += usize::from(watcher.has_selector);
+        }
+        self.watchers.0[key] = Some(watcher);
+    }
+
+    pub(super) fn remove(&mut self, ticket: &Ticket<M>) -> Option<Watcher<S, M>> {
+        let key = ticket.key().get();
+        let watcher = self.watchers.0[key].take()?;
+        self.free_keys.push(key);
+        for &slot in watcher.inputs.slots() {
+            let list = &mut self.by_slot[slot];
+            list.selectors -= usize::from(watcher.has_selector);
+            list.stale += 1;
+            if list.stale * 2 > list.links.len() {
+                list.links.retain(|&link| self.watchers.get(link).is_some());
+                list.stale = 0;
+            }
+        }
+        Some(watcher)
+    }
+
+    /// Starts a round, for slots that changed at the given times. A watcher is not due for a
+    /// change that came before it.
+    #[inline]
+    pub(super) fn collect_due(&mut self, changes: impl ExactSizeIterator<Item = (usize, u64)>) {
+        let several = changes.len() > 1;
+        self.due.clear();
+        self.due_selectors = false;
+        for (slot, time) in changes {
+            let list = &self.by_slot[slot];
+            let newer = list.links.iter().rev().take_while(|link| link.since > time).count();
+            match &list.links[..list.links.len() - newer] {
+                [only] => self.due.push(*only),
+                links => self.due.extend_from_slice(links),
+            }
+            self.due_selectors |= list.selectors != 0;
+        }
+        if several {
+            self.due.sort_unstable();
+            self.due.dedup();
+        }
+    }
+}

@@ -1,0 +1,171 @@
+use super::StoreHandle;
+use super::mode::{Mode, Mutex, StateLock};
+use super::observer::{Cause, ErasedAction};
+use super::panics::Panics;
+use crate::{Accepts, Rejection, Selector, Slice};
+use alloc::vec::Vec;
+use core::fmt::{Debug, Display};
+
+/// The commits of an open transaction, which observers see only if it succeeds.
+pub(super) struct Pending<S: Slice, M: Mode> {
+    clone_state: fn(&S) -> S,
+    commits: Vec<(Cause<ErasedAction<M>>, S)>,
+}
+
+impl<S: Slice, M: Mode> Pending<S, M> {
+    pub(super) fn keep(&mut self, cause: Cause<ErasedAction<M>>, state: &S) {
+        self.commits.push((cause, (self.clone_state)(state)));
+    }
+}
+
+/// An open transaction. See [`StoreHandle::transaction`].
+#[derive(Debug)]
+pub struct Transaction<'a, S: Slice, M: Mode> {
+    store: &'a StoreHandle<S, M>,
+    /// Another thread would wait for the very transaction that it is part of.
+    this_thread_only: core::marker::PhantomData<*const ()>,
+}
+
+impl<S: Slice, M: Mode> Transaction<'_, S, M> {
+    /// Sends an action through the middleware, as part of the transaction.
+    ///
+    /// # Errors
+    ///
+    /// The action's rejection. Return it to roll the transaction back.
+    pub fn dispatch<A, Path>(&self, action: A) -> Result<(), Rejection>
+    where
+        S: Accepts<A, Path>,
+    {
+        self.store.try_dispatch(action)
+    }
+
+    /// Borrows the state as the transaction has left it so far.
+    pub fn read<R>(&self, reader: impl FnOnce(&S) -> R) -> R {
+        self.store.read(reader)
+    }
+
+    /// Runs a selector on the state as the transaction has left it so far.
+    pub fn select<F: Selector<S, Kind>, Kind>(&self, selector: F) -> F::Output {
+        self.store.select(selector)
+    }
+
+    /// A rejection with a cause of your own: `return Err(tx.abort("sold out"))`.
+    pub fn abort(&self, cause: impl Display + Debug + Send + Sync + 'static) -> Rejection {
+        Rejection::new("transaction", cause)
+    }
+}
+
+/// Where a transaction, outermost or nested, goes back to.
+struct Savepoint<S> {
+    state: S,
+    commits: usize,
+    outermost: bool,
+    hub_time: u64,
+}
+
+impl<S: Slice, M: Mode> StoreHandle<S, M> {
+    /// Runs several actions, all or nothing: on `Err` or a panic the state is restored.
+    ///
+    /// Other threads wait, and no watcher or observer sees a state in between. Whatever this
+    /// thread dispatches meanwhile, from middleware too, is part of the transaction. It costs one
+    /// clone of the whole state. Transactions may nest.
+    ///
+    /// ```
+    /// # use slice_runtime::{Store, slice};
+    /// # #[derive(Clone)] struct Stock(u32);
+    /// # #[slice] impl Stock {
+    /// #     fn take(&mut self, n: u32) -> Result<(), &'static str> {
+    /// #         self.0 = self.0.checked_sub(n).ok_or("sold out")?;
+    /// #         Ok(())
+    /// #     }
+    /// # }
+    /// let store = Store::new(Stock(5));
+    /// let result = store.transaction(|tx| {
+    ///     tx.dispatch(StockAction::take(3))?;
+    ///     tx.dispatch(StockAction::take(3))
+    /// });
+    /// assert!(result.is_err());
+    /// assert_eq!(store.snapshot().0, 5);
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The one that `body` returns.
+    pub fn transaction<R>(
+        &self,
+        body: impl FnOnce(&Transaction<'_, S, M>) -> Result<R, Rejection>,
+    ) -> Result<R, Rejection>
+    where
+        S: Clone,
+    {
+        self.exclusive(|| {
+            let mut panics = Panics::default();
+            let savepoint = self.begin(&mut panics);
+            let result = panics.catch(|| {
+                body(&Transaction { store: self, this_thread_only: core::marker::PhantomData })
+            });
+            match result {
+                Some(Ok(_)) => self.end(savepoint, &mut panics),
+                _ => self.roll_back(savepoint, &mut panics),
+            }
+            panics.resume_or(result)
+        })
+    }
+
+    /// Runs `body` while other threads wait to read or dispatch, and notifies once at the end.
+    ///
+    /// Use it to check and then dispatch without a race. Nothing is cloned or rolled back.
+    pub fn exclusive<R>(&self, body: impl FnOnce() -> R) -> R {
+        self.batch(|| self.inner.core.take_turn(body))
+    }
+
+    fn begin(&self, panics: &mut Panics) -> Savepoint<S>
+    where
+        S: Clone,
+    {
+        let core = &mut *self.inner.core.write();
+        self.end_preview(core, panics);
+        let state = core.state.clone();
+        self.inner.slots.alert_all();
+        let outermost = core.transaction.is_none();
+        let pending = core
+            .transaction
+            .get_or_insert_with(|| Pending { clone_state: S::clone, commits: Vec::new() });
+        Savepoint {
+            state,
+            commits: pending.commits.len(),
+            outermost,
+            hub_time: self.inner.hub.lock().time(),
+        }
+    }
+
+    fn end(&self, savepoint: Savepoint<S>, panics: &mut Panics) {
+        let mut core = self.inner.core.write();
+        core.touched.expire_stamps();
+        let mut pending = core.transaction.take_if(|_| savepoint.outermost);
+        for (cause, state) in pending.iter_mut().flat_map(|pending| &mut pending.commits) {
+            let cause = cause.map(|action| {
+                M::as_any(action.get_mut()).downcast_ref().expect("only actions are kept")
+            });
+            core.observers.tell_commit(cause, state, panics);
+        }
+        self.finish(core, panics);
+    }
+
+    fn roll_back(&self, mut savepoint: Savepoint<S>, panics: &mut Panics) {
+        let mut core = self.inner.core.write();
+        core::mem::swap(&mut core.state, &mut savepoint.state);
+        let _discarded =
+            core.transaction.as_mut().map(|pending| pending.commits.split_off(savepoint.commits));
+        core.touched.expire_stamps();
+        if savepoint.outermost {
+            core.transaction = None;
+            // Only a watcher that was added meanwhile has seen what is now undone.
+            if self.inner.hub.lock().time() != savepoint.hub_time {
+                self.publish_held(&mut core);
+            }
+            core.touched.clear();
+        }
+        self.finish(core, panics);
+    }
+}

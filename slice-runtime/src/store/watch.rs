@@ -1,0 +1,126 @@
+use super::callback::{BoxFnMut, MaybeSend, MaybeSync};
+use super::mode::{Mode, Mutex};
+use super::subscription::Ticket;
+use super::table::{Notify, Step, Watcher};
+use super::{StoreHandle, SubscriptionHandle, WeakHandle};
+use crate::route::Here;
+use crate::selector::Inputs;
+use crate::{Selector, Slice};
+
+impl<S: Slice, M: Mode> StoreHandle<S, M>
+where
+    WeakHandle<S, M>: MaybeSync<M>,
+{
+    /// Calls `callback` after changes to any slice.
+    ///
+    /// No lock is held then, so it may read, dispatch, subscribe and unsubscribe.
+    pub fn subscribe<F>(&self, callback: F) -> SubscriptionHandle<M>
+    where
+        F: FnMut(&Self) + MaybeSend<M>,
+    {
+        let callback = callback.__bind_mut::<Notify<S, M>>(|callback, step| {
+            if let Step::Call(store) = step {
+                callback(store);
+            }
+            true
+        });
+        self.add_watcher(callback, Inputs::of::<S, S, Here>(), false)
+    }
+
+    /// Calls `callback` with the selector's value whenever that differs from the last one.
+    ///
+    /// The selector runs once now, and after that only when a slice that it reads was touched.
+    ///
+    /// ```
+    /// # use slice_runtime::{Store, slice};
+    /// # #[derive(Default)] struct Counter(i64);
+    /// # #[slice] impl Counter {
+    /// #     fn add(&mut self, amount: i64) { self.0 += amount }
+    /// #     fn value(&self) -> i64 { self.0 }
+    /// # }
+    /// let store = Store::new(Counter::default());
+    /// let (sender, seen) = std::sync::mpsc::channel();
+    /// let _watch = store.watch(Counter::value, move |value| sender.send(*value).unwrap());
+    /// store.dispatch(CounterAction::add(0));
+    /// store.dispatch(CounterAction::add(5));
+    /// assert_eq!(Vec::from_iter(seen.try_iter()), [5]);
+    /// ```
+    pub fn watch<F, Kind, C>(&self, selector: F, callback: C) -> SubscriptionHandle<M>
+    where
+        F: Selector<S, Kind, Value: PartialEq>,
+        C: FnMut(&F::Output),
+        (F, F::Output, C): MaybeSend<M>,
+    {
+        self.add_selector(
+            selector,
+            |selector, last| (selector, last, callback),
+            |data, step| {
+                let (selector, last, callback) = data;
+                match step {
+                    Step::Check(view) => return selector.refresh(*view, last, PartialEq::eq),
+                    Step::Call(_) => callback(last),
+                }
+                true
+            },
+        )
+    }
+
+    /// Like [`watch`](Self::watch), with `same` in place of `==`. Use it for a float that may be
+    /// NaN, or a value that is not `PartialEq`.
+    pub fn watch_by<F, Kind, E, C>(
+        &self,
+        selector: F,
+        same: E,
+        callback: C,
+    ) -> SubscriptionHandle<M>
+    where
+        F: Selector<S, Kind>,
+        E: Fn(&F::Value, &F::Value) -> bool,
+        C: FnMut(&F::Output),
+        (F, F::Output, E, C): MaybeSend<M>,
+    {
+        self.add_selector(
+            selector,
+            |selector, last| (selector, last, same, callback),
+            |data, step| {
+                let (selector, last, same, callback) = data;
+                match step {
+                    Step::Check(view) => return selector.refresh(*view, last, &*same),
+                    Step::Call(_) => callback(last),
+                }
+                true
+            },
+        )
+    }
+
+    fn add_selector<F: Selector<S, Kind>, Kind, Data: MaybeSend<M>>(
+        &self,
+        selector: F,
+        data: impl FnOnce(F, F::Output) -> Data,
+        logic: impl Fn(&mut Data, Step<'_, S, M>) -> bool + Send + 'static,
+    ) -> SubscriptionHandle<M> {
+        let inputs = selector.inputs();
+        // Registered under the read lock, so that no change falls between the first value and it.
+        let subscription = self.inner.view(|view| {
+            let first = selector.select(view);
+            self.add_watcher(data(selector, first).__bind_mut::<Notify<S, M>>(logic), inputs, true)
+        });
+        self.run_deferred();
+        subscription
+    }
+
+    fn add_watcher(
+        &self,
+        callback: BoxFnMut<M, Notify<S, M>>,
+        inputs: Inputs,
+        has_selector: bool,
+    ) -> SubscriptionHandle<M> {
+        let ticket = Ticket::new();
+        let watcher = Watcher { callback, ticket: ticket.clone(), inputs, has_selector, since: 0 };
+        self.inner.hub.lock().add(watcher, &self.inner.slots);
+        SubscriptionHandle::new(self, ticket, |store, ticket| {
+            let removed = store.inner.hub.lock().remove(ticket, &store.inner.slots);
+            drop(removed);
+        })
+    }
+}

@@ -1,0 +1,62 @@
+//! Actions as JSON, the way Redux Toolkit writes them (feature `serde`).
+//!
+//! `#[slice(serde)]` and `#[combine(serde)]` make an action `Serialize` and `Deserialize`:
+//!
+//! | Arguments | JSON |
+//! |---|---|
+//! | none | `{"type":"counter/increment"}` |
+//! | one | `{"type":"counter/add","payload":5}` |
+//! | several | `{"type":"posts/edit","payload":{"id":1,"title":"x"}}` |
+//!
+//! Reading takes the keys in any order, ignores those that it does not need, and treats a missing
+//! payload as `null`. A payload that comes before its type is buffered as a [`serde_json::Value`],
+//! so its integers are limited to 64 bits and its maps arrive sorted by key.
+//!
+//! [`ActionLog`] reads a file of actions. The rest of this module is for the action of a
+//! hand-written [wrapper](crate::wrapper).
+
+pub(crate) mod fields;
+mod incoming;
+#[cfg(feature = "std")]
+mod log;
+pub(crate) mod names;
+mod outgoing;
+#[cfg(feature = "std")]
+pub(crate) mod text;
+
+pub use incoming::{Incoming, deserialize};
+#[cfg(feature = "std")]
+pub use log::{ActionLog, LogError, MAX_LINE_BYTES};
+pub use names::Names;
+pub use outgoing::{Outgoing, serialize};
+
+use crate::Action;
+use serde::{Serializer, de::MapAccess};
+
+/// An action that has a wire format.
+///
+/// After implementing it by hand, implement `Serialize` with [`serialize`] and `Deserialize` with
+/// [`deserialize`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no wire format",
+    label = "needs the `serde` option",
+    note = "write `#[slice(serde)]` or `#[combine(serde)]` on the impl block or struct that generates it"
+)]
+pub trait WireAction: Action + Sized {
+    /// The slice names that this action answers to. A wrapper gives its inner action's.
+    const NAMES: Names;
+
+    /// Writes everything but the type, which `out` already has.
+    ///
+    /// # Errors
+    ///
+    /// The serializer's.
+    fn write<W: Serializer>(&self, out: Outgoing<W>) -> Result<W::Ok, W::Error>;
+
+    /// Reads an action of the given type. `None`, with `input` untouched, if the type is not one
+    /// of this action's.
+    fn read<'de, R: MapAccess<'de>>(
+        action_type: &str,
+        input: &mut Incoming<R>,
+    ) -> Option<Result<Self, R::Error>>;
+}

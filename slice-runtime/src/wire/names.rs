@@ -1,0 +1,97 @@
+//! Finds, at compile time, two slices that answer to one name.
+
+/// The slice names that an action answers to. See [`WireAction::NAMES`](super::WireAction::NAMES).
+#[derive(Clone, Copy, Debug)]
+pub struct Names(Tree);
+
+#[derive(Clone, Copy, Debug)]
+enum Tree {
+    One(&'static str),
+    /// Each field's prefix, empty or ending in a slash, and its names.
+    Group(&'static [(&'static str, Names)]),
+}
+
+impl Names {
+    /// One name.
+    pub const fn one(name: &'static str) -> Self {
+        Self(Tree::One(name))
+    }
+}
+
+/// The names of a combined action.
+pub const fn names_group(fields: &'static [(&'static str, Names)]) -> Names {
+    Names(Tree::Group(fields))
+}
+
+/// What follows `segment/` at the start of `action_type`.
+pub fn strip_segment<'a>(action_type: &'a str, segment: &str) -> Option<&'a str> {
+    action_type.strip_prefix(segment)?.strip_prefix('/')
+}
+
+/// No field has this index.
+const NO_CLASH: usize = usize::MAX;
+
+/// Comparing all pairs would be slow in const evaluation, so full names go into a hash set. It
+/// holds 64-bit FNV-1a hashes, with zero for a free cell.
+const CELLS: usize = 1 << 13;
+
+/// The first field of a group that repeats an earlier field's name.
+pub const fn first_clash(names: Names) -> usize {
+    let Tree::Group(fields) = names.0 else {
+        return NO_CLASH;
+    };
+    let mut seen = [(0, 0); CELLS];
+    let mut index = 0;
+    while index < fields.len() {
+        let (prefix, names) = fields[index];
+        if clashes(names, hash(0xcbf2_9ce4_8422_2325, prefix), index, &mut seen) {
+            return index;
+        }
+        index += 1;
+    }
+    NO_CLASH
+}
+
+/// A clash within one field is that field's own error, and is not reported again.
+const fn clashes(
+    names: Names,
+    prefix: u64,
+    field: usize,
+    seen: &mut [(u64, usize); CELLS],
+) -> bool {
+    match names.0 {
+        Tree::One(name) => {
+            let hash = hash(prefix, name);
+            let mut probes = 0;
+            while probes < CELLS {
+                let cell = &mut seen[((hash >> 40) as usize + probes) % CELLS];
+                if cell.0 == 0 {
+                    *cell = (hash, field);
+                }
+                if cell.0 == hash {
+                    return cell.1 != field;
+                }
+                probes += 1;
+            }
+            panic!("a combined state with `serde` holds at most 8192 slices")
+        }
+        Tree::Group(fields) => {
+            let mut index = 0;
+            while index < fields.len()
+                && !clashes(fields[index].1, hash(prefix, fields[index].0), field, seen)
+            {
+                index += 1;
+            }
+            index < fields.len()
+        }
+    }
+}
+
+const fn hash(mut state: u64, text: &str) -> u64 {
+    let mut bytes = text.as_bytes();
+    while let [byte, rest @ ..] = bytes {
+        state = (state ^ *byte as u64).wrapping_mul(0x100_0000_01b3);
+        bytes = rest;
+    }
+    state
+}

@@ -1,0 +1,85 @@
+//! Decodes JSON text as editors and shells save it.
+
+use std::string::{String, ToString};
+use std::vec::Vec;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    Utf8,
+    Utf16Le,
+    Utf16Be,
+}
+
+/// Text that is not in its encoding.
+pub(crate) struct Undecodable {
+    /// The text up to the fault.
+    pub(crate) valid: String,
+    /// Whether the bytes merely stop in the middle of a character.
+    pub(crate) cut_short: bool,
+}
+
+impl Encoding {
+    /// JSON starts with an ASCII character, so UTF-16 shows even without a byte-order mark.
+    pub(crate) fn detect(start: &[u8]) -> Self {
+        match start {
+            [0xff, 0xfe, ..] | [1..0x80, 0, ..] => Self::Utf16Le,
+            [0xfe, 0xff, ..] | [0, 1..0x80, ..] => Self::Utf16Be,
+            _ => Self::Utf8,
+        }
+    }
+
+    pub(crate) fn newline(self) -> &'static [u8] {
+        match self {
+            Self::Utf8 => b"\n",
+            Self::Utf16Le => b"\n\0",
+            Self::Utf16Be => b"\0\n",
+        }
+    }
+
+    /// The text, without a byte-order mark.
+    pub(crate) fn decode(self, bytes: Vec<u8>) -> Result<String, Undecodable> {
+        let mut text = match self {
+            Self::Utf8 => String::from_utf8(bytes).map_err(|error| {
+                let fault = error.utf8_error();
+                let valid = String::from_utf8_lossy(&error.as_bytes()[..fault.valid_up_to()]);
+                Undecodable { valid: valid.into(), cut_short: fault.error_len().is_none() }
+            })?,
+            Self::Utf16Le => decode_utf16(&bytes, u16::from_le_bytes)?,
+            Self::Utf16Be => decode_utf16(&bytes, u16::from_be_bytes)?,
+        };
+        if text.starts_with('\u{feff}') {
+            text.remove(0);
+        }
+        Ok(text)
+    }
+}
+
+fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Undecodable> {
+    let (pairs, odd) = bytes.as_chunks();
+    let mut valid = String::with_capacity(pairs.len());
+    let mut characters = char::decode_utf16(pairs.iter().copied().map(unit));
+    while let Some(character) = characters.next() {
+        match character {
+            Ok(character) => valid.push(character),
+            Err(_) => return Err(Undecodable { valid, cut_short: characters.next().is_none() }),
+        }
+    }
+    if odd.is_empty() { Ok(valid) } else { Err(Undecodable { valid, cut_short: true }) }
+}
+
+impl Undecodable {
+    pub(crate) const CAUSE: &str = "the text is not valid UTF-8 or UTF-16; save the file as UTF-8";
+
+    /// The line and column of the fault, counted as serde_json does.
+    pub(crate) fn position(&self) -> (usize, usize) {
+        let line_start = self.valid.rfind('\n').map_or(0, |newline| newline + 1);
+        (self.valid.matches('\n').count() + 1, self.valid.len() - line_start + 1)
+    }
+}
+
+/// The message of a JSON error, without the position that serde_json appends.
+pub(crate) fn json_cause(error: &serde_json::Error) -> String {
+    let position = std::format!(" at line {} column {}", error.line(), error.column());
+    let message = error.to_string();
+    message.strip_suffix(&position).unwrap_or(&message).into()
+}

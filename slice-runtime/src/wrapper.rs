@@ -1,0 +1,275 @@
+//! The hooks for writing a slice around another slice.
+//!
+//! Implement [`Wrapper`], and the type is a [`Slice`]. [`ForwardsActions`] then lets a store take
+//! the inner slice's bare actions, and [`ExposesInner`] lets selectors reach the inner slice. A
+//! wrapper with several instances, or none at times, offers a [`Place`] instead.
+//!
+//! ```
+//! use slice_runtime::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
+//! use slice_runtime::{Action, ActionType, Rejection, Slice, Store, slice};
+//!
+//! /// Counts the actions that a slice accepts.
+//! struct Counted<S> { inner: S, count: u64 }
+//!
+//! struct CountedAction<A>(A);
+//!
+//! impl<A: Action> Action for CountedAction<A> {
+//!     fn action_type(&self) -> ActionType { self.0.action_type() }
+//! }
+//!
+//! impl<S: Slice> Wrapper for Counted<S> {
+//!     type Inner = S;
+//!     type Action = CountedAction<S::Action>;
+//!
+//!     fn apply(&mut self, action: Self::Action, forward: &mut Forward<'_, Self>) -> Result<(), Rejection> {
+//!         forward.to(&mut self.inner, action.0)?;
+//!         self.count += 1;
+//!         Ok(())
+//!     }
+//!
+//!     fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
+//!         reaction.deliver(&mut self.inner);
+//!     }
+//!
+//!     fn inner_action(action: &Self::Action) -> Option<&S::Action> { Some(&action.0) }
+//!
+//!     fn readdress(_like: &Self::Action, inner: S::Action) -> Option<Self::Action> {
+//!         Some(CountedAction(inner))
+//!     }
+//! }
+//!
+//! impl<S: Slice> ForwardsActions for Counted<S> {
+//!     fn outer_action(inner: S::Action) -> CountedAction<S::Action> { CountedAction(inner) }
+//! }
+//!
+//! impl<S: Slice> ExposesInner for Counted<S> {
+//!     fn inner(&self) -> &S { &self.inner }
+//! }
+//!
+//! # struct Lamp(bool);
+//! # #[slice] impl Lamp {
+//! #     fn toggle(&mut self) { self.0 = !self.0 }
+//! #     fn is_on(&self) -> bool { self.0 }
+//! # }
+//! let store = Store::new(Counted { inner: Lamp(false), count: 0 });
+//! store.dispatch(LampAction::toggle());
+//! assert!(store.select(Lamp::is_on));
+//! assert_eq!(store.read(|counted| counted.count), 1);
+//! ```
+
+pub use crate::place::{IfPresent, Place};
+
+use crate::reaction::{Layers, Probe, Visit};
+use crate::touch::Touch;
+use crate::{Accepts, Action, Contains, Rejection, Slice};
+use core::marker::PhantomData;
+
+/// The action of the slice inside `W`.
+pub type InnerAction<W> = <<W as Wrapper>::Inner as Slice>::Action;
+
+/// A slice that holds instances of another. No method has a default, so none can be forgotten.
+pub trait Wrapper: Sized + 'static {
+    /// The wrapped slice.
+    type Inner: Slice;
+
+    /// The wrapper's own actions, and those that it passes on.
+    type Action: Action;
+
+    /// Reduces an action. Pass the inner slice's actions on through `forward`.
+    ///
+    /// An action that succeeds without being passed on counts as touching the whole inner slice.
+    ///
+    /// # Errors
+    ///
+    /// The inner slice's rejection or the wrapper's own. Leave `self` as it was.
+    fn apply(
+        &mut self,
+        action: Self::Action,
+        forward: &mut Forward<'_, Self>,
+    ) -> Result<(), Rejection>;
+
+    /// Delivers a reaction to each instance. Called only when a pattern of the inner slice matches.
+    fn react(&mut self, reaction: &mut Reaction<'_, Self>);
+
+    /// The inner slice's action that `action` carries, if any.
+    fn inner_action(action: &Self::Action) -> Option<&InnerAction<Self>>;
+
+    /// An action addressed as `like` is, which carries `inner`. `None` if `like` carries none.
+    fn readdress(like: &Self::Action, inner: InnerAction<Self>) -> Option<Self::Action>;
+}
+
+/// A wrapper that takes the inner slice's bare actions.
+pub trait ForwardsActions: Wrapper {
+    /// The wrapper's action that carries `inner`.
+    fn outer_action(inner: InnerAction<Self>) -> Self::Action;
+}
+
+/// A wrapper that always has one instance, which selectors may read directly.
+pub trait ExposesInner: Wrapper {
+    /// The instance.
+    fn inner(&self) -> &Self::Inner;
+}
+
+/// Passes an action on to the inner slice, and records what it touches.
+pub struct Forward<'a, W: Wrapper> {
+    touch: Touch<'a>,
+    /// Whether the inner slice has said what it touched.
+    reported: bool,
+    wrapper: PhantomData<fn(W)>,
+}
+
+impl<W: Wrapper> Forward<'_, W> {
+    /// Runs the reducer of `inner`. Reactions come later, through [`Wrapper::react`].
+    ///
+    /// # Errors
+    ///
+    /// The reducer's rejection.
+    pub fn to(&mut self, inner: &mut W::Inner, action: InnerAction<W>) -> Result<(), Rejection> {
+        self.reported = true;
+        inner.__apply(action, self.touch.at(1))
+    }
+
+    /// Records a change to the inner slice beyond what the forwarded action made.
+    pub fn touch_all(&mut self) {
+        self.touch.mark(<W as Slice>::__SLOTS);
+    }
+}
+
+/// Settles on drop, so that a wrapper which panics half way wakes its watchers.
+struct Applying<'a, W: Wrapper> {
+    forward: Forward<'a, W>,
+    rejected: bool,
+}
+
+impl<W: Wrapper> Drop for Applying<'_, W> {
+    fn drop(&mut self) {
+        if !self.rejected && !self.forward.reported {
+            self.forward.touch_all();
+        }
+    }
+}
+
+/// An action that the inner slice reacts to.
+pub struct Reaction<'a, W: Wrapper> {
+    layers: &'a Layers<'a>,
+    own: Option<&'a W::Action>,
+    touch: Touch<'a>,
+    ran: bool,
+}
+
+impl<'a, W: Wrapper> Reaction<'a, W> {
+    /// The action, if it was addressed to this wrapper. [`Wrapper::apply`] has just run it then.
+    pub fn own_action(&self) -> Option<&'a W::Action> {
+        self.own
+    }
+
+    /// Runs the reactions of the only instance, or of the addressed one. Says whether any ran.
+    pub fn deliver(&mut self, inner: &mut W::Inner) -> bool {
+        self.run(inner, self.own.and_then(W::inner_action))
+    }
+
+    /// The same for an instance that the action did not address. It skips the reactions to its
+    /// own action type.
+    pub fn deliver_to_bystander(&mut self, inner: &mut W::Inner) -> bool {
+        self.run(inner, None)
+    }
+
+    fn run(&mut self, inner: &mut W::Inner, own: Option<&InnerAction<W>>) -> bool {
+        let ran = inner.__react(self.layers, own, self.touch.at(1));
+        self.ran |= ran;
+        ran
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<W: Wrapper> Slice for W {
+    type Action = W::Action;
+
+    const NAME: &'static str = W::Inner::NAME;
+    const __SLOTS: usize = 1 + W::Inner::__SLOTS;
+    const __REACTS: bool = W::Inner::__REACTS;
+
+    fn __apply(&mut self, action: W::Action, touch: Touch<'_>) -> Result<(), Rejection> {
+        let forward = Forward { touch, reported: false, wrapper: PhantomData };
+        let mut applying = Applying { forward, rejected: false };
+        let result = self.apply(action, &mut applying.forward);
+        match result {
+            Ok(()) => applying.forward.touch.mark(1),
+            Err(_) => applying.rejected = true,
+        }
+        result
+    }
+
+    fn __slot(_: &W::Action) -> Option<usize> {
+        None
+    }
+
+    #[inline]
+    fn __copy<Root: Slice>(action: &W::Action) -> Option<W::Action> {
+        Probe::copy::<Root, _>(action)
+            .or_else(|| W::readdress(action, W::Inner::__copy::<Root>(W::inner_action(action)?)?))
+    }
+
+    fn __layers(action: &W::Action, outer: Option<&Layers<'_>>, visit: &mut Visit<'_>) {
+        let layers = Layers::new(action, outer);
+        match W::inner_action(action) {
+            Some(inner) => W::Inner::__layers(inner, Some(&layers), visit),
+            None => visit(&layers),
+        }
+    }
+
+    #[inline(always)]
+    fn __probe(probe: &mut Probe<'_>) {
+        W::Inner::__probe(probe);
+    }
+
+    fn __react(
+        &mut self,
+        layers: &Layers<'_>,
+        own: Option<&W::Action>,
+        mut touch: Touch<'_>,
+    ) -> bool {
+        if !layers.interest::<W::Inner>() {
+            return false;
+        }
+        let mut reaction = Reaction { layers, own, touch: touch.at(0), ran: false };
+        self.react(&mut reaction);
+        if reaction.ran {
+            reaction.touch.mark(1);
+        }
+        reaction.ran
+    }
+}
+
+/// The path into a wrapper, and on along `Rest`.
+#[doc(hidden)]
+pub struct Through<Rest>(PhantomData<Rest>);
+
+#[diagnostic::do_not_recommend]
+impl<W, T, Rest> Contains<T, Through<Rest>> for W
+where
+    W: ExposesInner<Inner: Contains<T, Rest>>,
+{
+    const __OFFSET: usize = 1 + W::Inner::__OFFSET;
+
+    #[inline]
+    fn slice(&self) -> &T {
+        self.inner().slice()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<W, A, Rest> Accepts<A, Through<Rest>> for W
+where
+    W: ForwardsActions<Inner: Accepts<A, Rest>>,
+{
+    #[inline]
+    fn wrap_action(action: A) -> W::Action {
+        W::outer_action(W::Inner::wrap_action(action))
+    }
+
+    #[inline]
+    fn find_action(action: &W::Action) -> Option<&A> {
+        W::Inner::find_action(W::inner_action(action)?)
+    }
+}
