@@ -1,0 +1,7 @@
+mod conditional;
+mod generics;
+mod hygiene;
+mod options;
+mod payloads;
+mod selectors;
+mod state;

@@ -1,0 +1,61 @@
+use crate::support::*;
+use slice_runtime::{Slice, StoreError, slice};
+
+#[test]
+fn a_rejection_restores_the_slice_and_keeps_its_cause() {
+    let mut counter = Counter { value: 2 };
+    let rejection = counter.reduce(CounterAction::take(5)).unwrap_err();
+    assert_eq!(counter.value, 2);
+    assert_eq!(rejection.to_string(), "counter/take was rejected: short by 3");
+    assert_eq!(rejection.downcast_ref::<String>().unwrap(), "short by 3");
+    assert!(rejection.downcast_ref::<u8>().is_none());
+}
+
+/// Not `Clone`.
+struct Port(u16);
+
+#[slice]
+impl Port {
+    #[slice(no_rollback)]
+    fn open(&mut self, port: u16) -> std::io::Result<()> {
+        if port == 0 {
+            return Err(std::io::ErrorKind::InvalidInput.into());
+        }
+        self.0 = port;
+        Ok(())
+    }
+}
+
+#[test]
+fn no_rollback_needs_no_clone_and_any_result_alias_works() {
+    let mut port = Port(1);
+    assert!(
+        port.reduce(PortAction::open(0)).unwrap_err().downcast_ref::<std::io::Error>().is_some()
+    );
+    port.reduce(PortAction::open(80)).unwrap();
+    assert_eq!(port.0, 80);
+}
+
+on_both_stores! {
+    #[test]
+    fn rejected_action_wakes_no_watcher_and_reaches_the_handler() {
+        let (errors, calls) = (Log::default(), Log::default());
+        let store = Store::builder(App::default()).on_error(with!([errors] move |error| errors.push(error))).build();
+        let _subscription = store.subscribe(with!([calls] move |_| calls.push(())));
+        assert!(store.try_dispatch(CounterAction::take(1)).is_err());
+        assert!(errors.take().is_empty());
+        store.dispatch(CounterAction::take(1));
+        assert!(matches!(&errors.take()[..], [StoreError::Rejected(rejection)] if *rejection.action_type() == "counter/take"));
+        assert!(calls.take().is_empty());
+    }
+
+    #[test]
+    fn a_fallible_reducer_that_panics_is_rolled_back_unseen() {
+        let (store, calls) = (Store::new(Counter { value: 20 }), Log::default());
+        let _subscription = store.subscribe(with!([calls] move |_| calls.push("subscriber")));
+        let _observer = store.observe(with!([calls] move |_| calls.push("observer")));
+        assert_contains(panic_message(|| store.dispatch(CounterAction::take(13))), "unlucky");
+        assert_eq!(store.select(Counter::value), 20);
+        assert!(calls.take().is_empty());
+    }
+}

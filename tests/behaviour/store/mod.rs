@@ -1,0 +1,9 @@
+mod lifetime;
+mod middleware;
+mod model;
+mod observers;
+mod panics;
+mod reentry;
+mod threads;
+mod transactions;
+mod watching;

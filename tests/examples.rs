@@ -1,0 +1,58 @@
+//! Runs the examples as a user does.
+
+use serde_json::Value;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+fn example(name: &str) -> Command {
+    let mut command = Command::new(env!("CARGO"));
+    command.current_dir(root()).args(["run", "--quiet", "--example", name, "--"]);
+    command
+}
+
+#[track_caller]
+fn stdout(command: &mut Command) -> String {
+    let Output { status, stdout, stderr } = command.output().unwrap();
+    assert!(status.success(), "{}", String::from_utf8_lossy(&stderr));
+    String::from_utf8(stdout).unwrap()
+}
+
+#[track_caller]
+fn stderr(command: &mut Command) -> String {
+    let Output { status, stdout, stderr } = command.output().unwrap();
+    assert!(!status.success() && stdout.is_empty());
+    String::from_utf8(stderr).unwrap()
+}
+
+fn recording(file: &str) -> PathBuf {
+    root().join("examples/recordings").join(file)
+}
+
+fn assert_replays_like_redux_toolkit(name: &str) {
+    let state = stdout(example(name).arg(recording(&format!("{name}.actions.jsonl"))));
+    let expected = std::fs::read_to_string(recording(&format!("{name}.state.json"))).unwrap();
+    assert_eq!(state.parse::<Value>().unwrap(), expected.parse::<Value>().unwrap());
+}
+
+#[test]
+fn counter_prints_each_new_value() {
+    assert_eq!(stdout(&mut example("counter")), "now 1\nnow 6\n");
+}
+
+#[test]
+fn feed_ends_in_the_state_of_redux_toolkit() {
+    assert_replays_like_redux_toolkit("feed");
+    assert!(stdout(&mut example("feed")).contains("Users: 7, logged in as"));
+}
+
+#[test]
+fn feed_names_a_bad_line() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "{\"type\":\"users/loggedOut\"}\n\n{\"type\":\"users/fly\"}\n").unwrap();
+    let message = stderr(example("feed").arg(file.path()));
+    assert!(message.contains(r#"line 3, column 20: unknown action type "users/fly""#), "{message}");
+}

@@ -1,0 +1,14 @@
+//! Mistakes, and what the user is told. To accept new messages, set `TRYBUILD=overwrite`.
+
+/// The macros word these errors themselves.
+#[test]
+fn macro_errors() {
+    trybuild::TestCases::new().compile_fail("ui/macro/*.rs");
+}
+
+/// The compiler words these, or parts of them, and its wording changes between releases.
+#[test]
+#[rustversion::attr(not(stable(1.95)), ignore = "the snapshots are of Rust 1.95")]
+fn compiler_errors() {
+    trybuild::TestCases::new().compile_fail("ui/compiler/*.rs");
+}

@@ -1,0 +1,6 @@
+use slice_runtime::slice;
+
+#[slice(serde)]
+pub struct Counter {}
+
+fn main() {}

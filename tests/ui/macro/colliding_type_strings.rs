@@ -1,0 +1,14 @@
+use slice_runtime::slice;
+
+#[derive(Clone, Default)]
+pub struct Counter;
+
+#[slice]
+impl Counter {
+    fn reset(&mut self) {}
+
+    #[slice(rename = "reset")]
+    fn clear(&mut self) {}
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+use slice_runtime::combine;
+
+#[combine]
+pub enum App {}
+
+fn main() {}

@@ -1,0 +1,13 @@
+use slice_runtime::slice;
+
+#[derive(Clone, Default)]
+pub struct Counter;
+
+#[slice]
+impl Counter {
+    fn rename(&mut self, _name: impl Into<String>) {}
+}
+
+fn main() {
+    let _ = CounterAction::rename("a");
+}

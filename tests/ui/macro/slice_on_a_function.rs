@@ -1,0 +1,6 @@
+use slice_runtime::slice;
+
+#[slice]
+pub fn counter() {}
+
+fn main() {}

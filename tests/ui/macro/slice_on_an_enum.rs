@@ -1,0 +1,8 @@
+use slice_runtime::slice;
+
+#[slice]
+pub enum Light {
+    On,
+}
+
+fn main() {}

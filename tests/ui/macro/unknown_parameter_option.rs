@@ -1,0 +1,13 @@
+use slice_runtime::slice;
+
+#[derive(Clone, Default)]
+pub struct Counter;
+
+#[slice]
+impl Counter {
+    fn add(&mut self, #[slice(default)] _amount: u8) {}
+}
+
+fn main() {
+    let _ = CounterAction::add(1);
+}
