@@ -6,44 +6,24 @@
 use core::fmt::{self, Debug, Formatter};
 
 /// `Clone`, as a bound that may be false.
-#[diagnostic::on_unimplemented(message = "the payload `{Self}` is not `Clone`")]
-pub trait ClonePayload<'a> {
-    /// `Clone::clone`.
-    fn clone_payload(&self) -> Self;
-}
+pub trait ClonePayload<'a>: Clone {}
 
-impl<T: Clone> ClonePayload<'_> for T {
-    #[inline]
-    fn clone_payload(&self) -> Self {
-        self.clone()
-    }
-}
+impl<T: Clone> ClonePayload<'_> for T {}
 
 /// `Debug`, as a bound that may be false.
-#[diagnostic::on_unimplemented(message = "the payload `{Self}` is not `Debug`")]
-pub trait DebugPayload<'a> {
-    /// The payload, ready to format.
-    fn debug_payload(&self) -> &dyn Debug;
-}
+pub trait DebugPayload<'a>: Debug {}
 
-impl<T: Debug> DebugPayload<'_> for T {
-    fn debug_payload(&self) -> &dyn Debug {
-        self
-    }
-}
+impl<T: Debug> DebugPayload<'_> for T {}
 
 /// `PartialEq`, as a bound that may be false.
-#[diagnostic::on_unimplemented(message = "the payload `{Self}` is not `PartialEq`")]
-pub trait EqPayload<'a> {
-    /// `PartialEq::eq`.
-    fn eq_payload(&self, other: &Self) -> bool;
-}
+pub trait EqPayload<'a>: PartialEq {}
 
-impl<T: PartialEq> EqPayload<'_> for T {
-    #[inline]
-    fn eq_payload(&self, other: &Self) -> bool {
-        self == other
-    }
+impl<T: PartialEq> EqPayload<'_> for T {}
+
+/// `==`. Written out in generated code, it would draw the lint on comparing function pointers.
+#[inline]
+pub fn same<T: PartialEq>(left: &T, right: &T) -> bool {
+    left == right
 }
 
 /// Whether both are the same variant.
@@ -52,19 +32,16 @@ pub fn same_variant<A>(left: &A, right: &A) -> bool {
     core::mem::discriminant(left) == core::mem::discriminant(right)
 }
 
-/// Formats a variant as `derive(Debug)` does. A tuple variant has values and no keys.
-pub fn debug_variant(
-    f: &mut Formatter<'_>,
-    name: &str,
-    keys: &[&str],
-    values: &[&dyn Debug],
-) -> fmt::Result {
-    if let ([], [value]) = (keys, values) {
-        return f.debug_tuple(name).field(value).finish();
-    }
+/// Formats a variant as `derive(Debug)` does. `names` has the variant's name and then those of its
+/// fields, if they have any, with spaces between: one literal compiles faster than an array.
+pub fn debug_variant(f: &mut Formatter<'_>, names: &str, values: &[&dyn Debug]) -> fmt::Result {
+    let Some((name, keys)) = names.split_once(' ') else {
+        let mut variant = f.debug_tuple(names);
+        return values.iter().fold(&mut variant, |variant, value| variant.field(value)).finish();
+    };
     let mut variant = f.debug_struct(name);
-    for (key, value) in keys.iter().zip(values) {
-        variant.field(key, value);
-    }
-    variant.finish()
+    keys.split(' ')
+        .zip(values)
+        .fold(&mut variant, |variant, (key, value)| variant.field(key, value))
+        .finish()
 }

@@ -17,6 +17,7 @@ mod rejection;
 mod rollback;
 mod route;
 pub mod selector;
+mod shortcut;
 mod slice;
 pub mod store;
 mod touch;

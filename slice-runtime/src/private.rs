@@ -2,12 +2,15 @@
 
 pub use crate::checked::*;
 pub use crate::combined::{ExpectsReducers, OwnReducers, any, expects_reducers, offsets, slot};
-pub use crate::derives::{ClonePayload, DebugPayload, EqPayload, debug_variant, same_variant};
+pub use crate::derives::{
+    ClonePayload, DebugPayload, EqPayload, debug_variant, same, same_variant,
+};
 pub use crate::place::field;
 pub use crate::reaction::{Layers, Probe, Visit};
 pub use crate::rejection::prefix_rejection;
 pub use crate::rollback::{NoRollback, Outcome, Rollback};
 pub use crate::route::{AtOwn, Here, In};
+pub use crate::shortcut::{Quiet, Shortcut};
 pub use crate::touch::Touch;
 
 pub use alloc::{borrow::ToOwned, string::String, vec::Vec};

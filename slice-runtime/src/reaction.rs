@@ -17,8 +17,7 @@ struct Layer<'a> {
 impl<'a> Layer<'a> {
     #[inline(always)]
     fn new<A: 'static>(action: &'a A) -> Self {
-        let id = TypeId::of::<A>();
-        Self { id, action }
+        Self { id: const { TypeId::of::<A>() }, action }
     }
 
     #[inline]
@@ -38,7 +37,7 @@ pub struct Layers<'a> {
 
 impl<'a> Layers<'a> {
     /// Adds `action` inside the `outer` layers.
-    #[inline]
+    #[inline(always)]
     pub fn new<A: 'static>(action: &'a A, outer: Option<&'a Layers<'a>>) -> Self {
         let layer = Layer::new(action);
         Self { layer, outer }
@@ -65,7 +64,7 @@ impl<'a> Layers<'a> {
     /// Whether a pattern in `S` matches any layer.
     pub(crate) fn interest<S: Slice>(&self) -> bool {
         self.iter().any(|layer| {
-            let mut probe = Probe { layer, copy: None, matched: false };
+            let mut probe = Probe::new(layer, None);
             S::__probe(&mut probe);
             probe.matched
         })
@@ -79,24 +78,36 @@ pub struct Probe<'a> {
     /// ask for `Clone`.
     copy: Option<&'a mut dyn Any>,
     matched: bool,
+    /// Whether a pattern is over the layer's type.
+    asked: bool,
 }
 
 impl<'a> Probe<'a> {
-    /// A clone of `action`, if a pattern in `Root` matches it.
     #[inline]
-    pub fn copy<Root: Slice, A: 'static>(action: &A) -> Option<A> {
+    fn new(layer: Layer<'a>, copy: Option<&'a mut dyn Any>) -> Self {
+        Self { layer, copy, matched: false, asked: false }
+    }
+
+    /// Whether any pattern in `Root` is over the action type `A`.
+    #[inline]
+    pub(crate) fn names<Root: Slice, A: 'static>() -> bool {
+        let mut probe = Probe::new(Layer { id: TypeId::of::<A>(), action: &() }, None);
+        Root::__probe(&mut probe);
+        probe.asked
+    }
+
+    /// A clone of `action`, if a pattern in `Root` matches it.
+    #[inline(always)]
+    pub(crate) fn copy<Root: Slice, A: 'static>(action: &A) -> Option<A> {
         let mut copy = None::<A>;
-        Root::__probe(&mut Probe {
-            layer: Layer::new(action),
-            copy: Some(&mut copy),
-            matched: false,
-        });
+        Root::__probe(&mut Probe::new(Layer::new(action), Some(&mut copy)));
         copy
     }
 
     /// The layer, if it is an `A`.
     #[inline]
-    pub fn get<A: 'static>(&self) -> Option<&'a A> {
+    pub fn get<A: 'static>(&mut self) -> Option<&'a A> {
+        self.asked |= self.layer.id == TypeId::of::<A>();
         self.layer.get()
     }
 

@@ -4,6 +4,7 @@
 //! in, and fails when there is no way or more than one.
 
 use crate::Slice;
+use crate::shortcut::{Quiet, Shortcut, arrive};
 use core::marker::PhantomData;
 
 /// State that is, or holds at any depth, the slice `T`. Leave `Path` to inference.
@@ -55,6 +56,18 @@ pub trait Accepts<A, Path>: Slice {
 
     /// The slice's action inside this state's, if that is what it holds.
     fn find_action(action: &Self::Action) -> Option<&A>;
+
+    /// Tries the quiet path. This state starts at the slot `offset` of `Root`.
+    #[doc(hidden)]
+    #[inline]
+    fn __shortcut<Root: Slice>(
+        &mut self,
+        action: A,
+        _slots: impl Quiet,
+        _offset: usize,
+    ) -> Shortcut<A> {
+        Shortcut::Refused(action)
+    }
 }
 
 /// The path to the root itself.
@@ -86,5 +99,15 @@ impl<S: Slice> Accepts<S::Action, Here> for S {
     #[inline(always)]
     fn find_action(action: &S::Action) -> Option<&S::Action> {
         Some(action)
+    }
+
+    #[inline(always)]
+    fn __shortcut<Root: Slice>(
+        &mut self,
+        action: S::Action,
+        slots: impl Quiet,
+        offset: usize,
+    ) -> Shortcut<S::Action> {
+        arrive::<Root, S>(self, action, slots, offset)
     }
 }

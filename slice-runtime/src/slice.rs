@@ -34,9 +34,12 @@ pub trait Slice: Sized + 'static {
     /// # Errors
     ///
     /// The reducer's rejection. No reaction has run then.
-    #[inline(always)]
+    #[inline]
     fn reduce(&mut self, action: Self::Action) -> Result<(), Rejection> {
-        reduce_tracked(self, action, Touch::untracked())
+        match copy_for_reactions::<Self, Self>(&action) {
+            None => self.__apply(action, Touch::untracked()),
+            copy => reduce_copied(self, action, copy, Touch::untracked()),
+        }
     }
 
     // The rest is how a dispatch walks the tree. The defaults describe a leaf without reactions.
@@ -68,7 +71,25 @@ pub trait Slice: Sized + 'static {
     #[doc(hidden)]
     #[inline]
     fn __copy<Root: Slice>(action: &Self::Action) -> Option<Self::Action> {
-        Probe::copy::<Root, _>(action)
+        Root::__copy_layer(action)
+    }
+
+    /// A copy of one layer, if a pattern in this tree matches it.
+    ///
+    /// As a method of the root, which its callers are generic over, it stays a function of its own
+    /// until the optimiser has folded its checks. Inlined sooner, they would pile up in one
+    /// function, and a large app would take minutes to build.
+    #[doc(hidden)]
+    #[inline]
+    fn __copy_layer<A: 'static>(layer: &A) -> Option<A> {
+        Probe::copy::<Self, A>(layer)
+    }
+
+    /// Whether any pattern in this tree is over the action type `A`.
+    #[doc(hidden)]
+    #[inline]
+    fn __names<A: 'static>() -> bool {
+        Self::__REACTS && Probe::names::<Self, A>()
     }
 
     /// Calls `visit` with the layers of the action, after the `outer` ones.
@@ -98,21 +119,11 @@ pub trait Slice: Sized + 'static {
 
 /// The reducer consumes its action, so the copy for the reactions is taken first.
 #[inline(always)]
-pub(crate) fn copy_for_reactions<S: Slice>(action: &S::Action) -> Option<S::Action> {
-    if S::__REACTS { S::__copy::<S>(action) } else { None }
+pub(crate) fn copy_for_reactions<Root: Slice, S: Slice>(action: &S::Action) -> Option<S::Action> {
+    if Root::__REACTS { S::__copy::<Root>(action) } else { None }
 }
 
-#[inline(always)]
-fn reduce_tracked<S: Slice>(
-    root: &mut S,
-    action: S::Action,
-    touch: Touch<'_>,
-) -> Result<(), Rejection> {
-    let copy = copy_for_reactions::<S>(&action);
-    reduce_copied(root, action, copy, touch)
-}
-
-#[inline(always)]
+/// The reducer, and then the reactions to the `copy`.
 pub(crate) fn reduce_copied<S: Slice>(
     root: &mut S,
     action: S::Action,

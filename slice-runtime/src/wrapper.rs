@@ -206,7 +206,7 @@ impl<W: Wrapper> Slice for W {
 
     #[inline]
     fn __copy<Root: Slice>(action: &W::Action) -> Option<W::Action> {
-        Probe::copy::<Root, _>(action)
+        Root::__copy_layer(action)
             .or_else(|| W::readdress(action, W::Inner::__copy::<Root>(W::inner_action(action)?)?))
     }
 

@@ -98,9 +98,8 @@ impl Emitter<'_> {
         let private = &self.private;
         let body = match_self(action, |variant| {
             let (pattern, values) = variant.bind("a");
-            let copy = variant.with(
-                values.iter().map(|value| quote!(#private::ClonePayload::clone_payload(#value))),
-            );
+            let copy =
+                variant.with(values.iter().map(|value| quote!(#private::Clone::clone(#value))));
             quote!(#pattern => #copy)
         });
         quote!(fn clone(&self) -> Self { #body })
@@ -110,12 +109,12 @@ impl Emitter<'_> {
         let private = &self.private;
         let body = match_self(action, |variant| {
             let (pattern, values) = variant.bind("a");
-            let name = variant.ident.to_string();
             let keys = variant.fields.iter().filter_map(|field| match &field.member {
                 Member::Named(name) => Some(name.unraw().to_string()),
                 Member::Unnamed(_) => None,
             });
-            quote!(#pattern => #private::debug_variant(__f, #name, &[#(#keys),*], &[#(#private::DebugPayload::debug_payload(#values)),*]))
+            let names = keys.fold(variant.ident.to_string(), |names, key| format!("{names} {key}"));
+            quote!(#pattern => #private::debug_variant(__f, #names, &[#(#values),*]))
         });
         quote!(fn fmt(&self, __f: &mut #private::fmt::Formatter<'_>) -> #private::fmt::Result { #body })
     }
@@ -125,7 +124,7 @@ impl Emitter<'_> {
         let arms =
             action.variants.iter().filter(|variant| !variant.fields.is_empty()).map(|variant| {
                 let ((left, a), (right, b)) = (variant.bind("a"), variant.bind("b"));
-                quote!((#left, #right) => #(#private::EqPayload::eq_payload(#a, #b))&&*)
+                quote!((#left, #right) => #(#private::same(#a, #b))&&*)
             });
         quote! {
             fn eq(&self, __other: &Self) -> #private::bool {

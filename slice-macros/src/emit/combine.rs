@@ -1,4 +1,4 @@
-//! `Slice`, the routes and the field accessors of a combined struct.
+//! `Slice` and the field accessors of a combined struct.
 
 use super::{Emitter, inline_routing};
 use crate::model::Combined;
@@ -32,7 +32,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn offset(&self, index: usize) -> TokenStream {
+    pub(super) fn offset(&self, index: usize) -> TokenStream {
         let runtime = self.runtime;
         quote!(<Self as #runtime::Slice>::__OFFSETS[#index])
     }
@@ -63,7 +63,7 @@ impl Emitter<'_> {
             slot.push(quote!(#ident::Own(_) => #private::None));
             copy.push(wrap_copy(
                 &quote!(#ident::Own),
-                quote!(#private::Probe::copy::<__Root, _>(__a)),
+                quote!(<__Root as #runtime::Slice>::__copy_layer(__a)),
             ));
             layers.push(
                 quote!(#ident::Own(ref __a) => __visit(&#private::Layers::new(__a, __outer))),
@@ -82,7 +82,7 @@ impl Emitter<'_> {
 
             #inline
             fn __copy<__Root: #runtime::Slice>(__action: &#action) -> #private::Option<#action> {
-                match #private::Probe::copy::<__Root, _>(__action) {
+                match <__Root as #runtime::Slice>::__copy_layer(__action) {
                     #private::None => match *__action { #(#copy,)* },
                     __copy => __copy,
                 }
@@ -135,79 +135,6 @@ impl Emitter<'_> {
                 __ran
             }
         }
-    }
-
-    /// Per field: the struct has whatever the field has.
-    fn routes(&self, combined: &Combined) -> TokenStream {
-        let Self { runtime, private, .. } = self;
-        let Combined { self_ty, params, .. } = combined;
-        let (ident, action) = (&combined.action.ident, combined.action.ty());
-        let accepts = |header: TokenStream,
-                       inner: TokenStream,
-                       variant: &dyn quote::ToTokens,
-                       wrapped: TokenStream,
-                       found: TokenStream| {
-            quote! {
-                #header {
-                    #[inline(always)]
-                    fn wrap_action(__a: #inner) -> #action { #ident::#variant(#wrapped) }
-
-                    #[inline]
-                    fn find_action(__action: &#action) -> #private::Option<&#inner> {
-                        match __action { #ident::#variant(__a) => #found, _ => #private::None }
-                    }
-                }
-            }
-        };
-        let children = combined.children.iter().enumerate().map(|(index, child)| {
-            let (field, ty, offset) = (&child.field, &child.ty, self.offset(index));
-            let (contains, takes) =
-                (quote!(#runtime::Contains<__T, __Path>), quote!(#runtime::Accepts<__T, __Path>));
-            let [contains_header, accepts_header] =
-                [quote!(Contains), quote!(Accepts)].map(|name| {
-                    self.implement(
-                        params,
-                        quote!(__T, __Path,),
-                        quote!(#runtime::#name<__T, #private::In<#index, __Path>>),
-                        self_ty,
-                    )
-                });
-            let accepts = accepts(
-                quote!(#accepts_header #ty: #runtime::Accepts<__T, __Path>),
-                quote!(__T),
-                &child.variant,
-                quote!(<#ty as #takes>::wrap_action(__a)),
-                quote!(<#ty as #takes>::find_action(__a)),
-            );
-            quote! {
-                #contains_header #ty: #contains {
-                    const __OFFSET: #private::usize = #offset + <#ty as #contains>::__OFFSET;
-
-                    #[inline(always)]
-                    fn slice(&self) -> &__T { <#ty as #contains>::slice(&self.#field) }
-                }
-                #accepts
-            }
-        });
-        let own = combined.own.as_ref().map(|own| {
-            let header = self.implement(
-                params,
-                quote!(),
-                quote!(#runtime::Accepts<#own::Action, #private::AtOwn>),
-                self_ty,
-            );
-            let accepts = accepts(
-                header,
-                quote!(#own::Action),
-                &quote!(Own),
-                quote!(__a),
-                quote!(#private::Some(__a)),
-            );
-            let expects =
-                self.implement(params, quote!(), quote!(#private::ExpectsReducers), self_ty);
-            quote!(#accepts #expects {})
-        });
-        quote!(#(#children)* #own)
     }
 
     fn fields(&self, combined: &Combined) -> TokenStream {

@@ -7,6 +7,7 @@ mod combine;
 mod constructors;
 mod reactions;
 mod reducer;
+mod routes;
 mod selectors;
 mod state;
 mod thunk;

@@ -22,7 +22,7 @@ mod types;
 pub use action::{ActionEnum, Stage, Tag, Variant, VariantField};
 pub use attrs::Lints;
 pub use block::Block;
-pub use combined::Combined;
+pub use combined::{Child, Combined};
 pub use errors::Errors;
 pub use generics::Params;
 pub use names::generated;

@@ -1,12 +1,12 @@
-use super::handle::Core;
+use super::handle::Locked;
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::observer::Cause;
 use super::panics::Panics;
 use super::{StoreError, StoreHandle};
+use crate::shortcut::Shortcut;
 use crate::slice::{copy_for_reactions, reduce_copied};
 use crate::touch::Touch;
 use crate::{Accepts, Rejection, Slice};
-use core::ops::DerefMut;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Sends an action of any slice in the store. A rejection goes to the error handler.
@@ -14,13 +14,13 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// # Panics
     ///
     /// When called from a reducer, a selector, an observer or [`read`](Self::read).
-    #[inline(always)]
+    #[inline]
     pub fn dispatch<A, UniquePath>(&self, action: A)
     where
         S: Accepts<A, UniquePath>,
     {
         if let Err(rejection) = self.try_dispatch(action) {
-            self.report(StoreError::Rejected(rejection));
+            self.reject(rejection);
         }
     }
 
@@ -34,25 +34,23 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     where
         S: Accepts<A, UniquePath>,
     {
-        // Instantiated per action type, so the optimiser knows the route and folds the walks.
-        let action = S::wrap_action(action);
         let inner = &*self.inner;
-        let Some(slot) = S::__slot(&action).filter(|&slot| inner.slots.is_quiet(slot)) else {
-            return self.dispatch_in_full(action);
-        };
-        if let Some(copy) = copy_for_reactions::<S>(&action) {
-            return self.commit_copied(action, Some(copy));
+        // Middleware leaves no slot quiet. Asking first only saves taking a lock that costs.
+        if M::THREADED && inner.has_middleware.get() != 0 {
+            return self.run_middleware(S::wrap_action(action));
         }
         let mut core = inner.core.write();
-        // A watcher may have been added while this thread waited for the lock.
-        if M::THREADED && !inner.slots.is_quiet(slot) {
-            drop(core);
-            return self.dispatch_in_full(action);
+        match core.state.__shortcut::<S>(action, &inner.slots, 0) {
+            Shortcut::Taken(result) => {
+                drop(core);
+                self.run_deferred();
+                result
+            }
+            Shortcut::Refused(action) => self.dispatch_in_full(core, S::wrap_action(action)),
+            Shortcut::Reacts(action, copy) => {
+                self.commit_copied(core, S::wrap_action(action), Some(S::wrap_action(copy)))
+            }
         }
-        let result = core.state.__apply(action, Touch::untracked());
-        drop(core);
-        self.run_deferred();
-        result
     }
 
     /// Sends several actions with one notification. A rejection goes to the error handler, and
@@ -64,25 +62,38 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         self.batch(|| actions.into_iter().for_each(|action| self.dispatch(action)));
     }
 
+    #[cold]
+    fn reject(&self, rejection: Rejection) {
+        self.report(StoreError::Rejected(rejection));
+    }
+
     #[inline(never)]
-    fn dispatch_in_full(&self, action: S::Action) -> Result<(), Rejection> {
+    fn dispatch_in_full(&self, core: Locked<'_, S, M>, action: S::Action) -> Result<(), Rejection> {
         if self.inner.has_middleware.get() == 0 {
-            self.commit(action)
-        } else {
-            self.run_middleware(action)
+            return self.commit(core, action);
         }
+        drop(core);
+        self.run_middleware(action)
     }
 
     /// Reduces an action that has passed the middleware.
-    #[inline]
-    pub(super) fn commit(&self, action: S::Action) -> Result<(), Rejection> {
-        let copy = copy_for_reactions::<S>(&action);
-        self.commit_copied(action, copy)
+    pub(super) fn commit(
+        &self,
+        core: Locked<'_, S, M>,
+        action: S::Action,
+    ) -> Result<(), Rejection> {
+        let copy = copy_for_reactions::<S, S>(&action);
+        self.commit_copied(core, action, copy)
     }
 
-    fn commit_copied(&self, action: S::Action, copy: Option<S::Action>) -> Result<(), Rejection> {
+    #[inline(never)]
+    fn commit_copied(
+        &self,
+        mut guard: Locked<'_, S, M>,
+        action: S::Action,
+        copy: Option<S::Action>,
+    ) -> Result<(), Rejection> {
         let mut panics = Panics::default();
-        let mut guard = self.inner.core.write();
         let core = &mut *guard;
         let observed = core.observers.copy(&action);
         self.end_preview(core, &mut panics);
@@ -102,7 +113,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 
     /// Ends a write: announces what it touched, unlocks, and notifies.
     #[inline]
-    pub(super) fn finish(&self, mut core: impl DerefMut<Target = Core<S, M>>, panics: &mut Panics) {
+    pub(super) fn finish(&self, mut core: Locked<'_, S, M>, panics: &mut Panics) {
         let table = if core.transaction.is_none() {
             self.tell_change_observers(&mut core, None, panics);
             self.publish(&mut core)

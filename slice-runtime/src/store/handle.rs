@@ -1,5 +1,5 @@
 use super::hub::Hub;
-use super::mode::{Mode, Mutex, StateLock, Word};
+use super::mode::{Mode, Mutex, Primitives, StateLock, Word};
 use super::observer::Observers;
 use super::slots::{Slots, StoreClock};
 use super::transaction::Pending;
@@ -35,6 +35,10 @@ pub(super) struct Core<S: Slice, M: Mode> {
     /// The real state, while `state` is a preview.
     pub(super) present: Option<S>,
 }
+
+/// The write lock on the state.
+pub(super) type Locked<'a, S, M> =
+    <<M as Primitives>::Lock<Core<S, M>> as StateLock<Core<S, M>>>::Write<'a>;
 
 impl<S: Slice, M: Mode> Inner<S, M> {
     #[inline]

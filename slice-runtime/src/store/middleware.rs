@@ -1,5 +1,5 @@
 use super::callback::{BoxFn, Call, MaybeSync, Signature};
-use super::mode::{Mode, Mutex, Primitives, Word};
+use super::mode::{Mode, Mutex, Primitives, StateLock, Word};
 use super::subscription::Ticket;
 use super::{StoreHandle, SubscriptionHandle, WeakHandle};
 use crate::{Action, Rejection, Slice};
@@ -37,7 +37,7 @@ impl<S: Slice, M: Mode> Next<'_, S, M> {
     /// If later middleware or the reducer rejects it.
     pub fn run(&self, action: S::Action) -> Result<(), Rejection> {
         let Some((first, rest)) = self.rest.split_first() else {
-            return self.store.commit(action);
+            return self.store.commit(self.store.inner.core.write(), action);
         };
         let next = Next { store: self.store, rest };
         if first.ticket.is_active() {
@@ -92,6 +92,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         drop(old);
     }
 
+    #[inline(never)]
     pub(super) fn run_middleware(&self, action: S::Action) -> Result<(), Rejection> {
         let chain = self.inner.hub.lock().middleware.clone();
         Next { store: self, rest: &chain }.run(action)

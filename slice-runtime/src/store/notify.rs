@@ -54,43 +54,46 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     #[inline]
     pub(super) fn notify(&self, mut table: Box<Table<S, M>>, panics: &mut Panics) {
         let mut rounds = 0;
-        self.run_round(&mut table, panics);
+        let mut run = true;
         loop {
+            if run {
+                self.run_round(&mut table, panics);
+            }
             let next = self.inner.hub.lock().end_round(table, &self.inner.slots);
-            table = match next {
+            (table, run) = match next {
                 AfterRound::Done => return,
                 AfterRound::Drop(table, watchers) => {
                     panics.catch(|| drop(watchers));
-                    table
+                    (table, false)
                 }
-                AfterRound::Again(mut table, by_callbacks) => {
+                AfterRound::Again(table, by_callbacks) => {
                     rounds = if by_callbacks { rounds + 1 } else { 0 };
-                    if rounds <= ROUND_LIMIT {
-                        self.run_round(&mut table, panics);
-                    } else {
+                    if rounds > ROUND_LIMIT {
                         panics.catch(endless_loop);
                     }
-                    table
+                    (table, rounds <= ROUND_LIMIT)
                 }
             };
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn run_round(&self, table: &mut Table<S, M>, panics: &mut Panics) {
         let Table { watchers, due, due_selectors, .. } = table;
         if *due_selectors {
             self.inner.view(|view| {
-                due.retain(|&link| {
-                    let watcher = watchers.get(link).filter(|watcher| watcher.ticket.is_active());
-                    watcher.is_some_and(|watcher| {
-                        panics.catch(|| watcher.callback.call(Step::Check(&view))) == Some(true)
-                    })
-                });
+                for link in &mut *due {
+                    let changed = watchers.active(*link).and_then(|watcher| {
+                        panics.catch(|| watcher.callback.call(Step::Check(&view)))
+                    });
+                    if changed != Some(true) {
+                        link.clear();
+                    }
+                }
             });
         }
         for &link in &*due {
-            if let Some(watcher) = watchers.get(link).filter(|watcher| watcher.ticket.is_active()) {
+            if let Some(watcher) = watchers.active(link) {
                 panics.catch(|| watcher.callback.call(Step::Call(self)));
             }
         }

@@ -182,7 +182,7 @@ impl<S: Slice, M: Mode> Core<S, M> {
 }
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn tell_change_observers(
         &self,
         core: &mut Core<S, M>,

@@ -2,6 +2,7 @@
 
 use super::mode::{Mode, Word};
 use crate::selector::view::Clock;
+use crate::shortcut::Quiet;
 use crate::touch::Touched;
 use alloc::boxed::Box;
 
@@ -19,11 +20,6 @@ pub(super) struct Slots<M: Mode>(Box<[Slot<M>]>);
 impl<M: Mode> Slots<M> {
     pub(super) fn new(count: usize) -> Self {
         Self((0..count).map(|_| Slot { quiet: Word::new(1), watchers: Word::new(0) }).collect())
-    }
-
-    #[inline(always)]
-    pub(super) fn is_quiet(&self, slot: usize) -> bool {
-        self.0.get(slot).is_some_and(|slot| slot.quiet.get() != 0)
     }
 
     #[inline]
@@ -48,6 +44,13 @@ impl<M: Mode> Slots<M> {
     pub(super) fn remove_watcher(&self, slot: usize) {
         let slot = &self.0[slot];
         slot.watchers.set(slot.watchers.get() - 1);
+    }
+}
+
+impl<M: Mode> Quiet for &Slots<M> {
+    #[inline]
+    fn is_quiet(self, slot: usize) -> bool {
+        self.0.get(slot).is_some_and(|slot| slot.quiet.get() != 0)
     }
 }
 

@@ -40,6 +40,14 @@ pub(super) struct Link {
     key: usize,
 }
 
+impl Link {
+    /// Makes it refer to no watcher.
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        self.since = 0;
+    }
+}
+
 /// The watchers of one slot, oldest first. Links to removed watchers are swept in bulk, which
 /// keeps the order and makes removal constant time on average.
 #[derive(Default)]
@@ -52,9 +60,15 @@ struct List {
 pub(super) struct Watchers<S: Slice, M: Mode>(Vec<Option<Watcher<S, M>>>);
 
 impl<S: Slice, M: Mode> Watchers<S, M> {
-    #[inline]
-    pub(super) fn get(&mut self, link: Link) -> Option<&mut Watcher<S, M>> {
+    #[inline(always)]
+    fn get(&mut self, link: Link) -> Option<&mut Watcher<S, M>> {
         self.0[link.key].as_mut().filter(|watcher| watcher.since == link.since)
+    }
+
+    /// The watcher, unless its subscription was dropped.
+    #[inline(always)]
+    pub(super) fn active(&mut self, link: Link) -> Option<&mut Watcher<S, M>> {
+        self.get(link).filter(|watcher| watcher.ticket.is_active())
     }
 }
 
@@ -111,7 +125,7 @@ impl<S: Slice, M: Mode> Table<S, M> {
 
     /// Starts a round, for slots that changed at the given times. A watcher is not due for a
     /// change that came before it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn collect_due(&mut self, changes: impl ExactSizeIterator<Item = (usize, u64)>) {
         let several = changes.len() > 1;
         self.due.clear();
