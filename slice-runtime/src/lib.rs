@@ -23,6 +23,8 @@ pub mod store;
 mod touch;
 pub mod wrapper;
 
+#[cfg(feature = "effects")]
+pub mod effects;
 #[cfg(feature = "serde")]
 pub mod wire;
 

@@ -12,12 +12,6 @@ pub trait Place: Clone + 'static {
     /// The instance's type.
     type Inner: Slice;
 
-    /// Tells this instance from the others in the same wrapper; `()` if there are none.
-    type Key;
-
-    /// See [`Key`](Self::Key).
-    fn key(&self) -> Self::Key;
-
     /// The instance, if it is there.
     fn get<'a>(&self, outer: &'a Self::Outer) -> Option<&'a Self::Inner>;
 
@@ -88,9 +82,6 @@ impl<Outer: Slice, Inner: Slice> fmt::Debug for Field<Outer, Inner> {
 impl<Outer: Slice, Inner: Slice> Place for Field<Outer, Inner> {
     type Outer = Outer;
     type Inner = Inner;
-    type Key = ();
-
-    fn key(&self) {}
 
     fn get<'a>(&self, outer: &'a Outer) -> Option<&'a Inner> {
         Some((self.get)(outer))

@@ -22,10 +22,13 @@ pub use core::{fmt, future::Future, marker::PhantomData, panic};
 
 #[cfg(feature = "serde")]
 pub use {
-    crate::wire::fields::{read_fields, write_fields},
+    crate::wire::fields::{fields_from_json, fields_to_json, read_fields, write_fields},
     crate::wire::names::{first_clash, names_group, strip_segment},
     serde,
 };
+
+#[cfg(feature = "effects")]
+pub use crate::effects::thunk::private::*;
 
 /// Every slice implements this. Its name is the explanation that the compiler prints when a
 /// second impl block does so again.
@@ -44,5 +47,19 @@ macro_rules! __with_serde {
 #[macro_export]
 #[cfg(not(feature = "serde"))]
 macro_rules! __with_serde {
+    ({ $($enabled:tt)* } else { $($disabled:tt)* }) => { $($disabled)* };
+}
+
+#[doc(hidden)]
+#[macro_export]
+#[cfg(feature = "effects")]
+macro_rules! __with_effects {
+    ({ $($enabled:tt)* } else { $($disabled:tt)* }) => { $($enabled)* };
+}
+
+#[doc(hidden)]
+#[macro_export]
+#[cfg(not(feature = "effects"))]
+macro_rules! __with_effects {
     ({ $($enabled:tt)* } else { $($disabled:tt)* }) => { $($disabled)* };
 }

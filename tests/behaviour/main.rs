@@ -5,6 +5,7 @@ mod support;
 
 mod action_log;
 mod combine;
+mod effects;
 mod macros;
 mod reactions;
 mod rejection;

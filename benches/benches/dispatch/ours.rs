@@ -27,7 +27,7 @@ macro_rules! time_store {
             });
             subscription.detach();
         }
-        $workload.time($suite, stringify!($Store), |action| match action {
+        $workload.time($suite, stringify!($Store), #[inline(always)] |action| match action {
             Action::Increment => black_box(&store).dispatch(CounterAction::increment()),
             Action::Toggle(index) => black_box(&store).dispatch(TodosAction::toggle(index)),
         });

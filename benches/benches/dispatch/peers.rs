@@ -34,7 +34,7 @@ impl reducer::Reactor<State> for Reactor {
 fn on_reducer(suite: &mut Suite, workload: Workload) {
     use reducer::Dispatcher;
     let mut store = reducer::Store::new(workload.state(), Reactor(workload.subscribers()));
-    workload.time(suite, "reducer", |action| black_box(&mut store).dispatch(action).unwrap());
+    workload.time(suite, "reducer", #[inline(always)] |action| black_box(&mut store).dispatch(action).unwrap());
 }
 
 fn reduced(mut state: State, action: Action) -> State {

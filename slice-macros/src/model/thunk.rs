@@ -1,7 +1,7 @@
 use super::action::VariantField;
 use super::block::Context;
 use super::method::{Method, Receiver};
-use super::types::{first_impl_trait, last_segment, peel, returned, type_arguments};
+use super::types::{checked, first_impl_trait, last_segment, peel, returned, type_arguments};
 use super::{Constructor, Errors, Param, Stage, Tag, Variant, names, param};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
@@ -93,6 +93,13 @@ impl Thunk {
             Stage::ALL.iter().map(|stage| names::variant(&method.sig.ident, stage.name(), errors));
         let idents = idents.collect::<Option<Vec<_>>>().filter(|_| errors.count() == before)?;
 
+        let is_plain = last_segment(output).is_some_and(|last| last.ident == "Result")
+            || context.params.appear_in(output);
+        let output = &if is_plain {
+            output.clone()
+        } else {
+            Type::Verbatim(checked(context.runtime, "is_thunk_result", output))
+        };
         let stored = arguments.iter().map(|param| &param.stored);
         let stored =
             if arguments.len() == 1 { quote!(#(#stored)*) } else { quote!((#(#stored),*)) };

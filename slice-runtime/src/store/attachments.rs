@@ -48,11 +48,19 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         F: FnOnce(&Self),
         Option<F>: MaybeSend<M>,
     {
-        self.defer_work(Deferred::Closure(Some(work).__bind_mut::<Work<S, M>>(|work, store| {
-            if let Some(work) = work.take() {
-                work(store);
+        self.defer_with(work, |work, store| work(store));
+    }
+
+    pub(crate) fn defer_with<T>(&self, data: T, logic: impl Fn(T, &Self) + Send + 'static)
+    where
+        Option<T>: MaybeSend<M>,
+    {
+        let once = Some(data).__bind_mut::<Work<S, M>>(move |data, store| {
+            if let Some(data) = data.take() {
+                logic(data, store);
             }
-        })));
+        });
+        self.defer_work(Deferred::Closure(once));
     }
 
     pub(super) fn defer_fn(&self, work: fn(&Self)) {
@@ -85,7 +93,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     #[cold]
-    fn drain_deferred(&self) {
+    pub(super) fn drain_deferred(&self) {
         if self.inner.core.is_held() {
             return;
         }

@@ -43,7 +43,9 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         match core.state.__shortcut::<S>(action, &inner.slots, 0) {
             Shortcut::Taken(result) => {
                 drop(core);
-                self.run_deferred();
+                if inner.has_deferred.get() != 0 {
+                    self.drain_deferred();
+                }
                 result
             }
             Shortcut::Refused(action) => self.dispatch_in_full(core, S::wrap_action(action)),

@@ -100,6 +100,10 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 
     /// Runs a [`Selector`] on the current state.
     pub fn select<F: Selector<S, Kind>, Kind>(&self, selector: F) -> F::Output {
+        self.select_ref(&selector)
+    }
+
+    pub(crate) fn select_ref<F: Selector<S, Kind>, Kind>(&self, selector: &F) -> F::Output {
         let output = self.inner.view(|view| selector.select(view));
         self.run_deferred();
         output

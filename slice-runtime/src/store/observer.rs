@@ -226,8 +226,18 @@ where
         F: FnMut(Commit<'_, S>) + MaybeSend<M>,
         S::Action: Clone + MaybeSend<M>,
     {
-        let callback =
-            Mutex::new(observer.__bind_mut::<OnCommit<S>>(|observer, commit| observer(commit)));
+        self.observe_with(observer, |observer, commit| observer(commit))
+    }
+
+    pub(crate) fn observe_with<T: MaybeSend<M>>(
+        &self,
+        data: T,
+        logic: impl Fn(&mut T, Commit<'_, S>) + Send + 'static,
+    ) -> SubscriptionHandle<M>
+    where
+        S::Action: Clone + MaybeSend<M>,
+    {
+        let callback = Mutex::new(data.__bind_mut::<OnCommit<S>>(logic));
         self.add_observer(|observers, ticket| {
             let clone_erased = |action: &S::Action| Mutex::new(action.clone().__into_any());
             observers.copier = Some(Copier { clone: Clone::clone, clone_erased });
@@ -241,8 +251,16 @@ where
     where
         F: FnMut(&Change<'_, S>) + MaybeSend<M>,
     {
+        self.observe_changes_with(observer, |observer, change| observer(change))
+    }
+
+    pub(crate) fn observe_changes_with<T: MaybeSend<M>>(
+        &self,
+        data: T,
+        logic: impl Fn(&mut T, &Change<'_, S>) + Send + 'static,
+    ) -> SubscriptionHandle<M> {
         let callback =
-            Mutex::new(observer.__bind_mut::<OnChange<S>>(|observer, change| observer(change)));
+            Mutex::new(data.__bind_mut::<OnChange<S>>(move |data, change| logic(data, change)));
         self.add_observer(|observers, ticket| observers.changes.push(Observer { ticket, callback }))
     }
 

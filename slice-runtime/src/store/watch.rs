@@ -18,9 +18,19 @@ where
     where
         F: FnMut(&Self) + MaybeSend<M>,
     {
-        let callback = callback.__bind_mut::<Notify<S, M>>(|callback, step| {
+        self.subscribe_with(callback, |callback, store| callback(store))
+    }
+
+    /// The `_with` methods take a callback in two halves, as code that is generic over the mode
+    /// has to give it. See [`callback`](super::callback).
+    pub(crate) fn subscribe_with<T: MaybeSend<M>>(
+        &self,
+        data: T,
+        logic: impl Fn(&mut T, &Self) + Send + 'static,
+    ) -> SubscriptionHandle<M> {
+        let callback = data.__bind_mut::<Notify<S, M>>(move |data, step| {
             if let Step::Call(store) = step {
-                callback(store);
+                logic(data, store);
             }
             true
         });
@@ -51,14 +61,26 @@ where
         C: FnMut(&F::Output),
         (F, F::Output, C): MaybeSend<M>,
     {
+        self.watch_with(selector, callback, |callback, value| callback(value))
+    }
+
+    pub(crate) fn watch_with<F, Kind, T>(
+        &self,
+        selector: F,
+        data: T,
+        logic: impl Fn(&mut T, &F::Output) + Send + 'static,
+    ) -> SubscriptionHandle<M>
+    where
+        F: Selector<S, Kind, Value: PartialEq>,
+        (F, F::Output, T): MaybeSend<M>,
+    {
         self.add_selector(
             selector,
-            |selector, last| (selector, last, callback),
-            |data, step| {
-                let (selector, last, callback) = data;
+            |selector, last| (selector, last, data),
+            move |(selector, last, data), step| {
                 match step {
                     Step::Check(view) => return selector.refresh(*view, last, PartialEq::eq),
-                    Step::Call(_) => callback(last),
+                    Step::Call(_) => logic(data, last),
                 }
                 true
             },

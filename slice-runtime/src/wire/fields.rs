@@ -27,6 +27,16 @@ pub fn read_fields<'de, R: MapAccess<'de>, L: ReadList>(
     input.payload_with(Object(keys, PhantomData))
 }
 
+/// The same object as a JSON value.
+pub fn fields_to_json(keys: Keys, values: impl WriteList) -> serde_json::Result<serde_json::Value> {
+    serde_json::to_value(Object(keys, values))
+}
+
+/// The reverse of [`fields_to_json`].
+pub fn fields_from_json<L: ReadList>(keys: Keys, json: serde_json::Value) -> serde_json::Result<L> {
+    Object(keys, PhantomData).deserialize(json)
+}
+
 struct Object<L>(Keys, L);
 
 pub trait WriteList {

@@ -1,0 +1,174 @@
+use super::hub::{Hub, Supervised, report};
+use super::log::Cursor;
+use super::pacing::{Effect, EffectRun, Pace, Sleep};
+use super::task::{Failure, catching};
+use super::{EffectResult, ListenerContext, Task, Timer};
+use crate::Slice;
+use crate::store::callback::{BoxFn, BoxFnMut, CallMut, Signature};
+use crate::store::{MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle};
+use core::{marker::PhantomData, pin::Pin, time::Duration};
+use std::{boxed::Box, sync::Arc, vec::Vec};
+
+/// Takes the next trigger: a value for the effect, and the position in the log just after it.
+pub struct Pull<T, A>(PhantomData<(T, A)>);
+
+impl<T: 'static, A: 'static> Signature for Pull<T, A> {
+    type Args<'a> = ();
+    type Output = Option<(T, Cursor<A>)>;
+}
+
+type Source<S, M, T> = BoxFnMut<M, Pull<T, <S as Slice>::Action>>;
+
+/// A listener that still needs its effect, which will get a `T`. `ASYNC` is set by the options
+/// that only make sense for [`spawn`](Self::spawn).
+#[must_use = "a listener does nothing until `call` or `spawn` gives it an effect"]
+pub struct Listener<S: Slice, M: Mode, T: 'static, const ASYNC: bool = false> {
+    hub: Arc<Hub<S, M>>,
+    source: Source<S, M, T>,
+    observer: Option<SubscriptionHandle<M>>,
+    pace: Pace<M>,
+    latest: bool,
+}
+
+impl<S: Slice, M: Mode, T> Listener<S, M, T>
+where
+    WeakHandle<S, M>: MaybeSync<M>,
+{
+    pub(super) fn new(
+        hub: Arc<Hub<S, M>>,
+        source: Source<S, M, T>,
+        observer: Option<SubscriptionHandle<M>>,
+    ) -> Self {
+        Self { hub, source, observer, pace: Pace::Immediate, latest: false }
+    }
+
+    /// Calls `effect` for each trigger, when the watchers are called. No lock is held.
+    pub fn call<F, R>(self, effect: F) -> ListenerHandle<S, M>
+    where
+        F: FnMut(&StoreHandle<S, M>, T) -> R,
+        R: EffectResult,
+        (Arc<Hub<S, M>>, Source<S, M, T>, F): MaybeSend<M>,
+    {
+        let id = self.hub.next_id();
+        self.subscribe(id, effect, |effect, store, value, _| effect(store, value).into_result())
+    }
+}
+
+impl<S: Slice, M: Mode, T, const ASYNC: bool> Listener<S, M, T, ASYNC>
+where
+    WeakHandle<S, M>: MaybeSync<M>,
+{
+    /// Makes each run cancel the earlier ones when it starts.
+    pub fn latest(self) -> Listener<S, M, T, true> {
+        let Self { hub, source, observer, pace, .. } = self;
+        Listener { hub, source, observer, pace, latest: true }
+    }
+
+    /// Runs the effect for a trigger only when no other follows within `delay`.
+    pub fn debounce<C>(self, timer: C, delay: Duration) -> Listener<S, M, T, true>
+    where
+        C: Timer + MaybeSync<M>,
+        Pin<Box<C::Sleep>>: MaybeSend<M>,
+    {
+        self.paced(timer, delay, Pace::Debounce)
+    }
+
+    /// Runs the effect at most once per `period`: at once for the first trigger, and at the end of
+    /// the period for the last of those that came during it.
+    pub fn throttle<C>(self, timer: C, period: Duration) -> Listener<S, M, T, true>
+    where
+        C: Timer + MaybeSync<M>,
+        Pin<Box<C::Sleep>>: MaybeSend<M>,
+    {
+        self.paced(timer, period, Pace::Throttle)
+    }
+
+    fn paced<C>(
+        self,
+        timer: C,
+        duration: Duration,
+        pace: fn(BoxFn<M, Sleep<M>>) -> Pace<M>,
+    ) -> Listener<S, M, T, true>
+    where
+        C: Timer + MaybeSync<M>,
+        Pin<Box<C::Sleep>>: MaybeSend<M>,
+    {
+        let pace = pace(
+            timer.__bind::<Sleep<M>>(move |timer, ()| Task::new(Box::pin(timer.sleep(duration)))),
+        );
+        let Self { hub, source, observer, latest, .. } = self;
+        Listener { hub, source, observer, pace, latest }
+    }
+
+    /// Spawns a run of `effect` for each trigger. Runs overlap, unless [`latest`](Self::latest).
+    pub fn spawn<F, Fut>(mut self, effect: F) -> ListenerHandle<S, M>
+    where
+        F: FnMut(ListenerContext<S, M>, T) -> Fut,
+        Fut: Future<Output: EffectResult>,
+        (Arc<Hub<S, M>>, Source<S, M, T>, Arc<Effect<S, M, T, F>>): MaybeSend<M>,
+        Supervised<S, M, EffectRun<S, M, T, F, Fut>>: MaybeSend<M>,
+    {
+        let (id, pace) = (self.hub.next_id(), core::mem::replace(&mut self.pace, Pace::Immediate));
+        let effect = Arc::new(Effect::new(self.hub.clone(), id, effect, pace, self.latest));
+        self.subscribe(id, effect, |effect, _, value, cursor| {
+            effect.trigger(value, cursor);
+            Ok(())
+        })
+    }
+
+    fn subscribe<E>(
+        self,
+        id: u64,
+        effect: E,
+        run: impl Fn(&mut E, &StoreHandle<S, M>, T, Cursor<S::Action>) -> Result<(), Failure>
+        + Send
+        + 'static,
+    ) -> ListenerHandle<S, M>
+    where
+        (Arc<Hub<S, M>>, Source<S, M, T>, E): MaybeSend<M>,
+    {
+        let Self { hub, source, observer, .. } = self;
+        let subscribe = |store: StoreHandle<S, M>| {
+            store.subscribe_with(
+                (hub.clone(), source, effect),
+                move |(hub, source, effect), store| {
+                    // All are taken first. What the effects dispatch then waits for the next round,
+                    // where the store's limit on rounds stops a listener that triggers itself for ever.
+                    let next = || catching(|| source.call(())).transpose();
+                    for trigger in Vec::from_iter(core::iter::from_fn(next))
+                        .into_iter()
+                        .take_while(|_| hub.has(id))
+                    {
+                        if let Err(error) = trigger.and_then(|(value, cursor)| {
+                            catching(|| run(effect, store, value, cursor))?
+                        }) {
+                            report(store, error);
+                        }
+                    }
+                },
+            )
+        };
+        hub.add(id, || hub.store.upgrade().map(subscribe).into_iter().chain(observer).collect());
+        ListenerHandle { hub: Some(hub), id }
+    }
+}
+
+/// Keeps a listener. Dropping it removes the listener, and lets the runs that have started finish.
+#[must_use = "dropping the handle removes the listener; keep it, or call `detach`"]
+pub struct ListenerHandle<S: Slice, M: Mode> {
+    hub: Option<Arc<Hub<S, M>>>,
+    id: u64,
+}
+
+impl<S: Slice, M: Mode> ListenerHandle<S, M> {
+    /// Keeps the listener until the store is dropped or the listeners are cleared.
+    pub fn detach(mut self) {
+        self.hub = None;
+    }
+}
+
+impl<S: Slice, M: Mode> Drop for ListenerHandle<S, M> {
+    fn drop(&mut self) {
+        self.hub.iter().for_each(|hub| hub.remove(self.id));
+    }
+}

@@ -1,0 +1,80 @@
+//! The committed actions that some listener has yet to look at.
+//!
+//! The log is a linked list, and only cursors hold its start. So an action is freed as soon as
+//! every reader is past it.
+
+use crate::effects::lock;
+use std::sync::{Arc, Mutex};
+
+/// Empty while it is the end of the log.
+struct Node<A>(Mutex<Option<(A, Cursor<A>)>>);
+
+/// The position before the next action to read.
+pub struct Cursor<A>(Arc<Node<A>>);
+
+impl<A> Cursor<A> {
+    fn new() -> Self {
+        Self(Arc::new(Node(Mutex::new(None))))
+    }
+
+    /// Moves past the first action that `matcher` picks, or to the end.
+    pub(super) fn find<T>(&mut self, mut matcher: impl FnMut(&A) -> Option<T>) -> Option<T> {
+        loop {
+            let node = self.0.clone();
+            let entry = lock(&node.0);
+            let (action, next) = entry.as_ref()?;
+            // Moved on first, so that a matcher which panics does not meet the action again.
+            *self = next.clone();
+            if let Some(value) = matcher(action) {
+                return Some(value);
+            }
+        }
+    }
+}
+
+impl<A> Clone for Cursor<A> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+// In a loop, since recursion would overflow the stack on a long backlog.
+impl<A> Drop for Node<A> {
+    fn drop(&mut self) {
+        let mut entry = lock(&self.0).take();
+        while let Some(node) = entry.take().and_then(|(_, next)| Arc::into_inner(next.0)) {
+            entry = lock(&node.0).take();
+        }
+    }
+}
+
+pub struct Log<A>(Arc<Mutex<Cursor<A>>>);
+
+impl<A> Log<A> {
+    pub(super) fn new() -> Self {
+        Self(Arc::new(Mutex::new(Cursor::new())))
+    }
+
+    /// A cursor that will see the actions from now on.
+    pub(super) fn end(&self) -> Cursor<A> {
+        lock(&self.0).clone()
+    }
+
+    pub(super) fn push(&self, action: &A)
+    where
+        A: Clone,
+    {
+        let mut end = lock(&self.0);
+        if Arc::strong_count(&end.0) > 1 {
+            let next = Cursor::new();
+            *lock(&end.0.0) = Some((action.clone(), next.clone()));
+            *end = next;
+        }
+    }
+}
+
+impl<A> Clone for Log<A> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}

@@ -1,0 +1,176 @@
+//! Turns the triggers of an async listener into runs.
+
+use super::hub::{Hub, Supervised, TaskId};
+use super::log::Cursor;
+use super::task::Failure;
+use super::{EffectResult, ListenerContext, Task};
+use crate::Slice;
+use crate::effects::{AbortHandle, lock};
+use crate::store::callback::{BoxFn, Call, Signature};
+use crate::store::{MaybeSend, Mode};
+use core::task::{Context, Poll, ready};
+use core::{marker::PhantomData, pin::Pin};
+use std::boxed::Box;
+use std::sync::{Arc, Mutex};
+
+pub(super) struct Sleep<M>(PhantomData<M>);
+
+impl<M: Mode> Signature for Sleep<M> {
+    type Args<'a> = ();
+    type Output = Task<M>;
+}
+
+pub(super) enum Pace<M: Mode> {
+    Immediate,
+    Debounce(BoxFn<M, Sleep<M>>),
+    Throttle(BoxFn<M, Sleep<M>>),
+}
+
+/// The trigger that waits for a timer, and the task that holds that timer.
+struct Waiting<T> {
+    value: Option<T>,
+    timer: Option<AbortHandle>,
+}
+
+pub struct Effect<S: Slice, M: Mode, T, F> {
+    hub: Arc<Hub<S, M>>,
+    listener: u64,
+    function: Mutex<F>,
+    pace: Pace<M>,
+    latest: bool,
+    waiting: Mutex<Waiting<T>>,
+}
+
+impl<S: Slice, M: Mode, T, F, Fut> Effect<S, M, T, F>
+where
+    F: FnMut(ListenerContext<S, M>, T) -> Fut,
+    Fut: Future<Output: EffectResult>,
+    Supervised<S, M, EffectRun<S, M, T, F, Fut>>: MaybeSend<M>,
+{
+    pub(super) fn new(
+        hub: Arc<Hub<S, M>>,
+        listener: u64,
+        function: F,
+        pace: Pace<M>,
+        latest: bool,
+    ) -> Self {
+        Self {
+            hub,
+            listener,
+            function: Mutex::new(function),
+            pace,
+            latest,
+            waiting: Mutex::new(Waiting { value: None, timer: None }),
+        }
+    }
+
+    pub(super) fn trigger(self: &Arc<Self>, value: T, cursor: Cursor<S::Action>) {
+        let mut waiting = lock(&self.waiting);
+        let (now, earlier) = match (&self.pace, &waiting.timer) {
+            (Pace::Immediate, _) => {
+                drop(waiting);
+                return self.start(value, cursor);
+            }
+            (Pace::Throttle(_), Some(_)) => return waiting.value = Some(value),
+            (Pace::Throttle(_), None) => (Some(value), None),
+            (Pace::Debounce(_), _) => {
+                waiting.value = Some(value);
+                (None, waiting.timer.take())
+            }
+        };
+        earlier.iter().for_each(AbortHandle::abort);
+        let timer = waiting.timer.insert(AbortHandle::new()).clone();
+        drop(waiting);
+        if let Some(value) = now {
+            self.start(value, cursor);
+        }
+        // Under an id of its own, so that cancelling earlier runs spares it.
+        let id = TaskId { listener: self.hub.next_id(), run: 0, child: 0 };
+        self.hub.spawn(
+            id,
+            timer.clone(),
+            EffectRun { effect: self.clone(), phase: Phase::Timing(timer, None) },
+        );
+    }
+
+    fn start(self: &Arc<Self>, value: T, cursor: Cursor<S::Action>) {
+        let (id, abort) = (
+            TaskId { listener: self.listener, run: self.hub.next_id(), child: 0 },
+            AbortHandle::new(),
+        );
+        if self.latest {
+            self.hub.running.cancel_before(id);
+        }
+        let context = ListenerContext::new(self.hub.clone(), id, abort.clone(), cursor);
+        self.hub.spawn(
+            id,
+            abort,
+            EffectRun { effect: self.clone(), phase: Phase::Running(context, Some(value), None) },
+        );
+    }
+
+    /// Starts the trigger that waited for this timer. Says whether to time another period.
+    fn time_is_up(self: &Arc<Self>, timer: &AbortHandle) -> bool {
+        let mut waiting = lock(&self.waiting);
+        if timer.is_aborted() {
+            return false;
+        }
+        let value = waiting.value.take().filter(|_| self.hub.has(self.listener));
+        let again = value.is_some() && matches!(self.pace, Pace::Throttle(_));
+        waiting.timer.take_if(|_| !again);
+        drop(waiting);
+        if let Some(value) = value {
+            self.start(value, self.hub.log.end());
+        }
+        again
+    }
+}
+
+/// The timer and the effect are first called inside the task, where the executor's context is.
+enum Phase<S: Slice, M: Mode, T, Fut> {
+    Timing(AbortHandle, Option<Task<M>>),
+    Running(ListenerContext<S, M>, Option<T>, Option<Pin<Box<Fut>>>),
+}
+
+pub struct EffectRun<S: Slice, M: Mode, T, F, Fut> {
+    effect: Arc<Effect<S, M, T, F>>,
+    phase: Phase<S, M, T, Fut>,
+}
+
+// The futures are boxed, and nothing else is ever pinned.
+impl<S: Slice, M: Mode, T, F, Fut> Unpin for EffectRun<S, M, T, F, Fut> {}
+
+impl<S: Slice, M: Mode, T, F, Fut> Future for EffectRun<S, M, T, F, Fut>
+where
+    F: FnMut(ListenerContext<S, M>, T) -> Fut,
+    Fut: Future<Output: EffectResult>,
+    Supervised<S, M, Self>: MaybeSend<M>,
+{
+    type Output = Result<(), Failure>;
+
+    fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
+        let Self { effect, phase } = self.get_mut();
+        match phase {
+            Phase::Timing(timer, sleep) => {
+                while let Pace::Debounce(new_sleep) | Pace::Throttle(new_sleep) = &effect.pace {
+                    ready!(Pin::new(sleep.get_or_insert_with(|| new_sleep.call(()))).poll(cx));
+                    *sleep = None;
+                    if !effect.time_is_up(timer) {
+                        break;
+                    }
+                }
+                Poll::Ready(Ok(()))
+            }
+            Phase::Running(context, value, future) => {
+                if let Some(value) = value.take() {
+                    *future = Some(Box::pin(lock(&effect.function)(context.clone(), value)));
+                }
+                let poll = future.as_mut().map_or(Poll::Ready(Ok(())), |future| {
+                    future.as_mut().poll(cx).map(EffectResult::into_result)
+                });
+                context.forget_backlog();
+                poll
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Where listeners meet an executor: tasks, timers and failures.
+
+use crate::store::callback::{BoxFnMut, CallMut, Signature};
+use crate::store::{MaybeSend, Mode};
+use core::error::Error;
+use core::pin::Pin;
+use core::task::{Context, Poll, Waker};
+use core::time::Duration;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::{boxed::Box, format, string::String};
+
+struct Step;
+
+impl Signature for Step {
+    type Args<'a> = &'a Waker;
+    type Output = Poll<()>;
+}
+
+/// A future for the spawner of [`Listeners`](super::Listeners). It is `Send` for a `Store`.
+#[must_use = "a task does nothing unless it is spawned"]
+pub struct Task<M: Mode>(Option<BoxFnMut<M, Step>>);
+
+impl<M: Mode> Task<M> {
+    pub(super) fn new<F: Future + Unpin + MaybeSend<M>>(future: F) -> Self {
+        Self(Some(future.__bind_mut::<Step>(|future, waker| {
+            Pin::new(future).poll(&mut Context::from_waker(waker)).map(drop)
+        })))
+    }
+}
+
+impl<M: Mode> Future for Task<M> {
+    type Output = ();
+
+    fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
+        let poll = self.0.as_mut().map_or(Poll::Ready(()), |future| future.call(cx.waker()));
+        // Dropped now, whenever the executor gets round to dropping the task.
+        poll.map(|()| self.0 = None)
+    }
+}
+
+/// The clock for debouncing and throttling. Any `Fn(Duration) -> impl Future` is one.
+pub trait Timer {
+    /// See [`sleep`](Self::sleep).
+    type Sleep: Future;
+
+    /// A future that ends after `duration`. It is made inside a spawned task.
+    fn sleep(&self, duration: Duration) -> Self::Sleep;
+}
+
+impl<F: Fn(Duration) -> Sleep, Sleep: Future> Timer for F {
+    type Sleep = Sleep;
+
+    fn sleep(&self, duration: Duration) -> Sleep {
+        self(duration)
+    }
+}
+
+/// Tokio's [`Timer`] (feature `tokio`).
+#[cfg(feature = "tokio")]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct TokioTimer;
+
+#[cfg(feature = "tokio")]
+impl Timer for TokioTimer {
+    type Sleep = tokio::time::Sleep;
+
+    fn sleep(&self, duration: Duration) -> Self::Sleep {
+        tokio::time::sleep(duration)
+    }
+}
+
+pub(super) type Failure = Box<dyn Error + Send + Sync>;
+
+/// What a listener's effect returns: nothing, or a `Result` whose error is to be reported.
+pub trait EffectResult {
+    /// The effect's outcome.
+    ///
+    /// # Errors
+    ///
+    /// The effect's own.
+    fn into_result(self) -> Result<(), Box<dyn Error + Send + Sync>>;
+}
+
+impl EffectResult for () {
+    fn into_result(self) -> Result<(), Failure> {
+        Ok(())
+    }
+}
+
+impl<E: Into<Failure>> EffectResult for Result<(), E> {
+    fn into_result(self) -> Result<(), Failure> {
+        self.map_err(Into::into)
+    }
+}
+
+/// Turns a panic into a failure.
+pub(super) fn catching<R>(body: impl FnOnce() -> R) -> Result<R, Failure> {
+    catch_unwind(AssertUnwindSafe(body)).map_err(|panic| {
+        let message = panic
+            .downcast_ref::<&str>()
+            .copied()
+            .or_else(|| panic.downcast_ref::<String>().map(String::as_str));
+        format!("it panicked: {}", message.unwrap_or("no message")).into()
+    })
+}

@@ -1,0 +1,30 @@
+//! Async work: thunks, listeners and streams (feature `effects`). It runs on any executor.
+//!
+//! - A [`Thunk`] is an `async fn` in a slice, whose start and end become actions.
+//! - [`Listeners`] run effects after actions or changes of state.
+//! - [`StoreHandle::stream`](crate::store::StoreHandle::stream) turns a selector into a `Stream`.
+
+mod abort;
+mod listener;
+mod stream;
+pub(crate) mod thunk;
+
+pub use abort::AbortHandle;
+#[cfg(feature = "tokio")]
+pub use listener::TokioTimer;
+pub use listener::{
+    Child, EffectResult, Listener, ListenerContext, ListenerHandle, Listeners, Matched, NextAction,
+    Task, Timer, Until,
+};
+pub use stream::Changes;
+pub use thunk::{
+    InstanceKey, LocalThunkContext, RequestId, Run, Runnable, Status, Thunk, ThunkContext,
+    ThunkError, ThunkMeta, ThunkPlace,
+};
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Locks bookkeeping that stays valid whatever panicked.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
