@@ -56,3 +56,14 @@ fn feed_names_a_bad_line() {
     let message = stderr(example("feed").arg(file.path()));
     assert!(message.contains(r#"line 3, column 20: unknown action type "users/fly""#), "{message}");
 }
+
+#[test]
+fn library_ends_in_the_state_of_redux_toolkit() {
+    assert_replays_like_redux_toolkit("library");
+}
+
+#[test]
+fn search_ends_on_the_results_of_the_last_query() {
+    let screens = stdout(example("search").arg("stor"));
+    assert!(screens.ends_with("> stor        found [\"storage\", \"store\"]\n"), "{screens}");
+}

@@ -13,6 +13,9 @@ use core::fmt;
 /// assert_eq!(CounterAction::add(5).action_type(), "counter/add");
 /// ```
 pub trait Action: 'static {
+    /// The name of the action's slice, such as `counter`.
+    const SLICE: &'static str;
+
     /// The slice's name and the case, such as `counter/add`.
     fn action_type(&self) -> ActionType;
 }

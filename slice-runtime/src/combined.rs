@@ -38,7 +38,6 @@ pub fn slot(in_field: Option<usize>, offset: usize) -> Option<usize> {
 #[allow(missing_docs)]
 pub trait OwnReducers: Sized {
     type Action: Action;
-    const NAME: &'static str;
     const __REACTS: bool = false;
 
     fn __apply(&mut self, action: Self::Action, touch: Touch<'_>) -> Result<(), Rejection>;

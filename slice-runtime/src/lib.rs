@@ -25,8 +25,21 @@ pub mod wrapper;
 
 #[cfg(feature = "effects")]
 pub mod effects;
+#[cfg(feature = "entities")]
+pub mod entities;
+#[cfg(feature = "keyed")]
+pub mod keyed;
+#[cfg(feature = "lazy")]
+pub mod lazy;
+#[cfg(feature = "memo")]
+pub mod memo;
+#[cfg(feature = "undo")]
+pub mod undo;
 #[cfg(feature = "serde")]
 pub mod wire;
+
+#[cfg(any(feature = "keyed", feature = "lazy", feature = "undo"))]
+mod own_cases;
 
 #[doc(hidden)]
 #[path = "private.rs"]

@@ -1,7 +1,7 @@
 //! Addresses one instance of a slice where its type alone does not.
 
 use crate::selector::{Inputs, View};
-use crate::{Contains, Selector, Slice};
+use crate::{Action, Contains, Selector, Slice};
 use core::{fmt, marker::PhantomData};
 
 /// The way from a slice to one instance inside it: a combined field, or an entry of a wrapper.
@@ -75,7 +75,7 @@ impl<Outer: Slice, Inner: Slice> Copy for Field<Outer, Inner> {}
 
 impl<Outer: Slice, Inner: Slice> fmt::Debug for Field<Outer, Inner> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Field({}.{})", Outer::NAME, self.index)
+        write!(f, "Field({}.{})", Outer::Action::SLICE, self.index)
     }
 }
 

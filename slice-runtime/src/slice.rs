@@ -26,9 +26,6 @@ pub trait Slice: Sized + 'static {
     /// The actions that this slice reduces.
     type Action: Action;
 
-    /// The name that starts the type strings of this slice's own actions.
-    const NAME: &'static str;
-
     /// Runs one complete dispatch with `self` as the root: the reducer, then the reactions.
     ///
     /// # Errors

@@ -14,6 +14,8 @@
 //! struct CountedAction<A>(A);
 //!
 //! impl<A: Action> Action for CountedAction<A> {
+//!     const SLICE: &'static str = A::SLICE;
+//!
 //!     fn action_type(&self) -> ActionType { self.0.action_type() }
 //! }
 //!
@@ -185,7 +187,6 @@ impl<'a, W: Wrapper> Reaction<'a, W> {
 impl<W: Wrapper> Slice for W {
     type Action = W::Action;
 
-    const NAME: &'static str = W::Inner::NAME;
     const __SLOTS: usize = 1 + W::Inner::__SLOTS;
     const __REACTS: bool = W::Inner::__REACTS;
 

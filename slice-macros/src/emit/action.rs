@@ -71,7 +71,15 @@ impl Emitter<'_> {
         if action.variants.iter().any(|variant| variant.type_string().is_some()) {
             body = quote!(#private::Into::into(#body));
         }
-        quote!(#header { #[inline] fn action_type(&self) -> #runtime::ActionType { #body } })
+        let slice = &action.slice;
+        quote! {
+            #header {
+                const SLICE: &'static #private::str = #slice;
+
+                #[inline]
+                fn action_type(&self) -> #runtime::ActionType { #body }
+            }
+        }
     }
 
     fn automatic(&self, action: &ActionEnum, name: &str) -> TokenStream {

@@ -8,7 +8,7 @@ use quote::quote;
 impl Emitter<'_> {
     pub(super) fn combine(&self, combined: &Combined) -> TokenStream {
         let Self { runtime, private, .. } = self;
-        let Combined { self_ty, name, params, children, .. } = combined;
+        let Combined { self_ty, params, children, .. } = combined;
         let header = self.implement(params, quote!(), quote!(#runtime::Slice), self_ty);
         let (action, count) = (combined.action.ty(), children.len());
         let slices = children.iter().map(|child| &child.slice);
@@ -21,7 +21,6 @@ impl Emitter<'_> {
             #(#aliases)*
             #header {
                 type Action = #action;
-                const NAME: &'static #private::str = #name;
                 const __OFFSETS: &'static [#private::usize] = &#private::offsets([#(#slices::__SLOTS,)* 0]);
                 const __SLOTS: #private::usize = <Self as #runtime::Slice>::__OFFSETS[#count];
                 #routing

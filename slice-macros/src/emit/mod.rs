@@ -22,13 +22,12 @@ use syn::{Ident, Path};
 
 pub fn block(runtime: &Path, block: &Block) -> TokenStream {
     let cx = Emitter::new(runtime, &block.lints);
-    let names = cx.one_name(&block.name);
     let parts = [
         cx.action_enum(&block.action),
         cx.constructors(block),
         cx.reducer(block),
         cx.selectors(block),
-        cx.wire(&block.action, &names),
+        cx.wire(&block.action),
     ];
     cx.needs_effects(block, parts.into_iter().collect())
 }

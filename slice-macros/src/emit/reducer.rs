@@ -9,7 +9,7 @@ use syn::spanned::Spanned;
 impl Emitter<'_> {
     pub(super) fn reducer(&self, block: &Block) -> TokenStream {
         let Self { runtime, private, .. } = self;
-        let Block { self_ty, name, params, .. } = block;
+        let Block { self_ty, params, .. } = block;
         let implemented =
             if block.is_combined { quote!(#private::OwnReducers) } else { quote!(#runtime::Slice) };
         let header = self.implement(params, quote!(), implemented, self_ty);
@@ -21,7 +21,6 @@ impl Emitter<'_> {
             #only_once {}
             #header {
                 type Action = #action;
-                const NAME: &'static #private::str = #name;
 
                 #[inline]
                 fn __apply(&mut self, __action: #action, mut __touch: #private::Touch<'_>) -> #private::Result<(), #runtime::Rejection> {

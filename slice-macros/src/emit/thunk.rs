@@ -68,7 +68,7 @@ impl Emitter<'_> {
                 #private::thunk(#private::Job::<#self_ty, #argument_type, #dependency_type, #context_type, _> {
                     arguments: #argument_values,
                     dependencies: #dependency_values,
-                    start: |#argument_names, #dependency_names, #context_names| async move { <#self_ty>::#method(#(#passed),*).await },
+                    start: |#argument_names, #dependency_names, #context_names| async move { let __output: #output = <#self_ty>::#method(#(#passed),*).await; __output },
                     action: |__stage, meta| match __stage {
                         #private::Stage::Pending => Self::#pending { meta },
                         #private::Stage::Fulfilled(value) => Self::#fulfilled { value, meta },

@@ -7,13 +7,14 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
 
 impl Emitter<'_> {
-    pub(super) fn one_name(&self, name: &str) -> TokenStream {
-        let runtime = self.runtime;
-        quote!(#runtime::wire::Names::one(#name))
-    }
-
-    pub(super) fn wire(&self, action: &ActionEnum, names: &TokenStream) -> TokenStream {
-        self.wire_with_check(action, names, quote!(), quote!())
+    pub(super) fn wire(&self, action: &ActionEnum) -> TokenStream {
+        let (runtime, slice) = (self.runtime, &action.slice);
+        self.wire_with_check(
+            action,
+            &quote!(#runtime::wire::Names::one(#slice)),
+            quote!(),
+            quote!(),
+        )
     }
 
     pub(super) fn combined_wire(&self, combined: &Combined) -> TokenStream {

@@ -10,6 +10,8 @@ pub struct ActionEnum {
     pub ident: Ident,
     pub vis: Visibility,
     pub doc: String,
+    /// The name that starts the type strings.
+    pub slice: String,
     /// Only those that a payload uses.
     pub params: Params,
     pub variants: Vec<Variant>,
@@ -97,6 +99,7 @@ impl ActionEnum {
     pub fn new(
         options: EnumOptions,
         owner: &Ident,
+        slice: String,
         suffix: &str,
         params: &Params,
         variants: Vec<Variant>,
@@ -133,6 +136,7 @@ impl ActionEnum {
             vis: options.vis.map_or_else(|| syn::parse_quote!(pub), |vis| generated_vis(&vis)),
             doc: format!("The actions of `{owner}`."),
             params: params.used_by(&payloads.collect()),
+            slice,
             variants,
             derives,
             automatic,

@@ -18,7 +18,6 @@ pub struct Block {
     pub is_combined: bool,
     pub self_ty: Type,
     pub owner: Ident,
-    pub name: String,
     pub params: Params,
     pub lints: Lints,
     pub action: ActionEnum,
@@ -111,8 +110,15 @@ impl Block {
 
         let is_combined = which == Macro::Combine;
         let suffix = if is_combined { "OwnAction" } else { "Action" };
-        let action =
-            ActionEnum::new(options.for_enum(), &owner, suffix, &params, sorter.variants, errors);
+        let action = ActionEnum::new(
+            options.for_enum(),
+            &owner,
+            name,
+            suffix,
+            &params,
+            sorter.variants,
+            errors,
+        );
         sorter.members.reactions.iter_mut().for_each(|reaction| reaction.qualify(&action));
         let selectors_ident =
             own_name(options.selectors.as_ref(), &[&owner, &action.ident], errors)
@@ -121,7 +127,6 @@ impl Block {
             is_combined,
             self_ty: scope.self_ty,
             owner,
-            name,
             params,
             lints,
             action,
@@ -234,7 +239,7 @@ impl Sorter {
     }
 
     fn add_placeholder(&mut self, method: &Method, context: &Context, errors: &Errors) {
-        let (unknown, reported) = (errors.unknown_type(), &mut Errors::default());
+        let (unknown, reported) = (errors.unknown_type(context.runtime), &mut Errors::default());
         let shapes = if method.options.thunk.is_present() {
             self.members.placeholders.push((Thunk::constructor(method, context), unknown.clone()));
             let names = |stage: Stage| {

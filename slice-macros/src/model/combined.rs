@@ -12,7 +12,6 @@ use syn::{Fields, Ident, ItemStruct, Type, parse_quote};
 pub struct Combined {
     pub self_ty: Type,
     pub owner: Ident,
-    pub name: String,
     pub params: Params,
     pub lints: Lints,
     /// A variant per child, and then `Own`.
@@ -115,14 +114,19 @@ impl Combined {
             own
         });
 
-        let action =
-            ActionEnum::new(options.for_enum(), &owner, "Action", &params, variants, errors);
-        let (name, fields_ident) =
-            (Case::Snake.apply(&owner), names::affixed("", &owner, "Fields"));
+        let action = ActionEnum::new(
+            options.for_enum(),
+            &owner,
+            Case::Snake.apply(&owner),
+            "Action",
+            &params,
+            variants,
+            errors,
+        );
+        let fields_ident = names::affixed("", &owner, "Fields");
         Some(Self {
             self_ty: scope.self_ty,
             owner,
-            name,
             params,
             lints,
             action,

@@ -1,5 +1,5 @@
 use proc_macro2::TokenStream;
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use std::fmt::Display;
 
 /// The mistakes found so far. All of them are reported in one build.
@@ -18,8 +18,9 @@ impl Errors {
 
     /// A type that stands for one which is unknown after an error. It repeats that error, which the
     /// compiler shows once, and the compiler reports nothing about the uses of such a type.
-    pub fn unknown_type(&self) -> TokenStream {
-        self.0.last().map_or_else(|| quote::quote!(()), syn::Error::to_compile_error)
+    pub fn unknown_type(&self, runtime: &syn::Path) -> TokenStream {
+        let error = self.0.last().map(syn::Error::to_compile_error);
+        quote!(<#runtime::__private::Checked<{ (#error) }> as #runtime::__private::Pass<()>>::Type)
     }
 
     pub fn count(&self) -> usize {

@@ -6,7 +6,7 @@ use super::transaction::Pending;
 use super::{StoreBuilder, attachments::Attachments};
 use crate::selector::View;
 use crate::touch::Touched;
-use crate::{Selector, Slice};
+use crate::{Action, Selector, Slice};
 use core::fmt;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
@@ -138,7 +138,7 @@ impl<S: Slice + Default, M: Mode> Default for StoreHandle<S, M> {
 // The state is left out: formatting must work while the store is locked.
 impl<S: Slice, M: Mode> fmt::Debug for StoreHandle<S, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Store").field("slice", &S::NAME).finish_non_exhaustive()
+        f.debug_struct("Store").field("slice", &S::Action::SLICE).finish_non_exhaustive()
     }
 }
 
@@ -166,6 +166,6 @@ impl<S: Slice, M: Mode> Clone for WeakHandle<S, M> {
 
 impl<S: Slice, M: Mode> fmt::Debug for WeakHandle<S, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("WeakStore").field("slice", &S::NAME).finish_non_exhaustive()
+        f.debug_struct("WeakStore").field("slice", &S::Action::SLICE).finish_non_exhaustive()
     }
 }

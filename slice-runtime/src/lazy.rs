@@ -1,0 +1,205 @@
+//! A slice that is absent until a feature of the app is switched on (feature `lazy`).
+
+use crate::own_cases::OwnCases;
+use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, Wrapper};
+use crate::{Action, ActionType, Rejection, Slice};
+use core::{error::Error, fmt, marker::PhantomData};
+
+/// The slice `S`, once it has been injected. It serialises as `null` until then.
+///
+/// It takes the bare actions of `S`. While it is absent, they are rejected with [`NotInjected`],
+/// its reactions do not run, and its selectors yield `None`.
+///
+/// ```
+/// # use slice_runtime::{Store, slice};
+/// use slice_runtime::lazy::Lazy;
+/// # #[derive(Default)] struct Admin { bans: u32 }
+/// # #[slice] impl Admin {
+/// #     fn ban(&mut self) { self.bans += 1 }
+/// #     fn bans(&self) -> u32 { self.bans }
+/// # }
+/// let store = Store::new(Lazy::<Admin>::default());
+/// assert_eq!(store.select(Lazy::<Admin>::select(Admin::bans)), None);
+/// store.dispatch(Lazy::<Admin>::inject());
+/// store.dispatch(AdminAction::ban());
+/// assert_eq!(store.select(Lazy::<Admin>::select(Admin::bans)), Some(1));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
+pub struct Lazy<S>(Option<S>);
+
+/// The actions of a [`Lazy`] slice whose inner slice takes `A`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LazyAction<A> {
+    /// Makes the slice, from its `Default`, unless it is there.
+    Inject,
+    /// Drops the slice.
+    Eject,
+    /// An action of the inner slice.
+    Inner(A),
+}
+
+/// The cause of the rejection of an action for a slice that is absent.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NotInjected;
+
+impl fmt::Display for NotInjected {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("its slice is absent; inject it first")
+    }
+}
+
+impl Error for NotInjected {}
+
+impl<S: Slice + Default> Lazy<S> {
+    /// The action [`LazyAction::Inject`].
+    pub fn inject() -> LazyAction<S::Action> {
+        LazyAction::Inject
+    }
+
+    /// The action [`LazyAction::Eject`].
+    pub fn eject() -> LazyAction<S::Action> {
+        LazyAction::Eject
+    }
+
+    /// Runs `selector` on the slice, and yields `None` while it is absent.
+    pub fn select<F>(selector: F) -> IfPresent<Injected<S>, F> {
+        IfPresent::new(Self::place(), selector)
+    }
+
+    /// The slice's place, to run a thunk at.
+    pub fn place() -> Injected<S> {
+        Injected(PhantomData)
+    }
+
+    /// The slice, if it is there.
+    pub fn get(&self) -> Option<&S> {
+        self.0.as_ref()
+    }
+}
+
+impl<S> Default for Lazy<S> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
+
+/// A slice that is there from the start.
+impl<S> From<S> for Lazy<S> {
+    fn from(slice: S) -> Self {
+        Self(Some(slice))
+    }
+}
+
+const CASES: OwnCases = OwnCases(&["inject", "eject"]);
+
+impl<A: Action> Action for LazyAction<A> {
+    const SLICE: &'static str = A::SLICE;
+
+    fn action_type(&self) -> ActionType {
+        match self {
+            Self::Inject => CASES.own::<A>("inject"),
+            Self::Eject => CASES.own::<A>("eject"),
+            Self::Inner(action) => CASES.passed(action),
+        }
+    }
+}
+
+impl<S: Slice + Default> Wrapper for Lazy<S> {
+    type Inner = S;
+    type Action = LazyAction<S::Action>;
+
+    fn apply(
+        &mut self,
+        action: Self::Action,
+        forward: &mut Forward<'_, Self>,
+    ) -> Result<(), Rejection> {
+        match (action, &mut self.0) {
+            (LazyAction::Inject, slice) => _ = slice.get_or_insert_default(),
+            (LazyAction::Eject, slice) => *slice = None,
+            (LazyAction::Inner(action), Some(slice)) => forward.to(slice, action)?,
+            (LazyAction::Inner(action), None) => {
+                return Err(Rejection::new(action.action_type(), NotInjected));
+            }
+        }
+        Ok(())
+    }
+
+    fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
+        if let Some(slice) = &mut self.0 {
+            reaction.deliver(slice);
+        }
+    }
+
+    fn inner_action(action: &Self::Action) -> Option<&S::Action> {
+        if let LazyAction::Inner(action) = action { Some(action) } else { None }
+    }
+
+    fn readdress(_: &Self::Action, inner: S::Action) -> Option<Self::Action> {
+        Some(LazyAction::Inner(inner))
+    }
+}
+
+impl<S: Slice + Default> ForwardsActions for Lazy<S> {
+    fn outer_action(inner: S::Action) -> Self::Action {
+        LazyAction::Inner(inner)
+    }
+}
+
+/// The place of the slice in a [`Lazy`].
+pub struct Injected<S>(PhantomData<fn() -> S>);
+
+impl<S> Clone for Injected<S> {
+    fn clone(&self) -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<S: Slice + Default> Place for Injected<S> {
+    type Outer = Lazy<S>;
+    type Inner = S;
+
+    fn get<'a>(&self, outer: &'a Lazy<S>) -> Option<&'a S> {
+        outer.get()
+    }
+
+    fn action(&self, action: S::Action) -> LazyAction<S::Action> {
+        LazyAction::Inner(action)
+    }
+}
+
+#[cfg(feature = "effects")]
+impl<S: Slice + Default> crate::effects::ThunkPlace for Injected<S> {}
+
+#[cfg(feature = "serde")]
+mod wire {
+    use super::{CASES, LazyAction};
+    use crate::wire::{Incoming, Names, Outgoing, WireAction};
+    use serde::{Serializer, de::MapAccess};
+
+    impl<A: WireAction> WireAction for LazyAction<A> {
+        const NAMES: Names = A::NAMES;
+
+        fn write<W: Serializer>(&self, out: Outgoing<W>) -> Result<W::Ok, W::Error> {
+            match self {
+                Self::Inject | Self::Eject => out.without_payload(),
+                Self::Inner(action) => action.write(out),
+            }
+        }
+
+        fn read<'de, R: MapAccess<'de>>(
+            action_type: &str,
+            input: &mut Incoming<R>,
+        ) -> Option<Result<Self, R::Error>> {
+            Some(match CASES.parse::<A>(action_type) {
+                Ok("inject") => Ok(Self::Inject),
+                Ok(_) => Ok(Self::Eject),
+                Err(inner) => A::read(inner, input)?.map(Self::Inner),
+            })
+        }
+    }
+
+    crate::own_cases::serde_from_wire!(LazyAction<A>);
+}

@@ -1,0 +1,68 @@
+//! The type strings of the bundled wrappers' own actions: `doc/@undo`.
+//!
+//! When one kind of wrapper is nested in itself, the inner one's would be the same. So each wrapper
+//! adds `/inner` to a type that it passes on and could take for its own.
+
+use crate::{Action, ActionType};
+use alloc::format;
+
+pub(crate) struct OwnCases(pub(crate) &'static [&'static str]);
+
+impl OwnCases {
+    pub(crate) fn own<A: Action>(&self, case: &str) -> ActionType {
+        format!("{}/@{case}", A::SLICE).into()
+    }
+
+    pub(crate) fn passed<A: Action>(&self, inner: &A) -> ActionType {
+        let inner = inner.action_type();
+        if self.split::<A>(inner.as_str()).is_some() {
+            format!("{inner}/inner").into()
+        } else {
+            inner
+        }
+    }
+
+    /// `Ok` with one of the wrapper's own cases, or `Err` with the type for the inner slice.
+    #[cfg(feature = "serde")]
+    pub(crate) fn parse<'a, A: Action>(&self, action_type: &'a str) -> Result<&'a str, &'a str> {
+        match self.split::<A>(action_type) {
+            Some((case, None)) => Ok(case),
+            Some(_) => Err(action_type.strip_suffix("/inner").unwrap_or(action_type)),
+            None => Err(action_type),
+        }
+    }
+
+    fn split<'a, A: Action>(&self, action_type: &'a str) -> Option<(&'a str, Option<&'a str>)> {
+        let rest = action_type.strip_prefix(A::SLICE)?.strip_prefix("/@")?;
+        let (case, rest) =
+            rest.split_once('/').map_or((rest, None), |(case, rest)| (case, Some(rest)));
+        self.0.contains(&case).then_some((case, rest))
+    }
+}
+
+/// Implements `Serialize` and `Deserialize` for a wrapper's action, from its `WireAction`.
+#[cfg(feature = "serde")]
+macro_rules! serde_from_wire {
+    ($action:ident<$($param:ident),*>) => {
+        impl<$($param),*> serde::Serialize for $action<$($param),*>
+        where
+            Self: crate::wire::WireAction,
+        {
+            fn serialize<W: serde::Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+                crate::wire::serialize(self, serializer)
+            }
+        }
+
+        impl<'de, $($param),*> serde::Deserialize<'de> for $action<$($param),*>
+        where
+            Self: crate::wire::WireAction,
+        {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                crate::wire::deserialize(deserializer)
+            }
+        }
+    };
+}
+
+#[cfg(feature = "serde")]
+pub(crate) use serde_from_wire;

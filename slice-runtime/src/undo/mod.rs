@@ -1,0 +1,206 @@
+//! Undo and redo for any slice (feature `undo`).
+
+mod action;
+mod history;
+mod policy;
+
+pub use action::{NoSuchStep, UndoAction};
+pub use policy::{Replay, Snapshots, UndoPolicy};
+
+use crate::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
+use crate::{Action, Rejection, Slice};
+use core::{fmt, marker::PhantomData};
+use history::History;
+
+/// The slice `S` with a history. Its actions, selectors, reactions and thunks work as before.
+///
+/// Each accepted action is a step, unless the [`UndoPolicy`] says otherwise. It serialises and
+/// compares as the present state alone, so a loaded one has nothing to undo.
+///
+/// ```
+/// # use slice_runtime::{Store, slice};
+/// use slice_runtime::undo::{UndoAction, Undoable};
+/// # #[derive(Clone, Default)] struct Note { text: String }
+/// # #[slice] impl Note {
+/// #     fn write(&mut self, text: &str) { self.text += text }
+/// #     fn text(&self) -> &str { &self.text }
+/// # }
+/// let store = Store::new(Undoable::<Note>::default());
+/// store.dispatch(NoteAction::write("Hello"));
+/// store.dispatch(NoteAction::write(", world"));
+/// store.dispatch(UndoAction::Undo);
+/// assert_eq!(store.select(Note::text), "Hello");
+/// assert!(store.select(Undoable::<Note>::can_redo));
+/// ```
+pub struct Undoable<S: Slice, P = Snapshots> {
+    present: S,
+    history: History<S>,
+    /// The last recorded action, while the next one may still join its step.
+    previous: Option<S::Action>,
+    policy: PhantomData<fn() -> P>,
+}
+
+impl<S: Slice, P> Undoable<S, P> {
+    /// `present`, with nothing to undo.
+    pub fn new(present: S) -> Self {
+        Self { present, history: History::new(), previous: None, policy: PhantomData }
+    }
+
+    /// The current state.
+    pub fn present(&self) -> &S {
+        &self.present
+    }
+
+    /// How many steps can be undone.
+    pub fn undo_steps(&self) -> usize {
+        self.history.past_len()
+    }
+
+    /// How many steps can be redone.
+    pub fn redo_steps(&self) -> usize {
+        self.history.future_len()
+    }
+
+    /// Whether there is a step to undo.
+    pub fn can_undo(&self) -> bool {
+        self.undo_steps() > 0
+    }
+
+    /// Whether there is a step to redo.
+    pub fn can_redo(&self) -> bool {
+        self.redo_steps() > 0
+    }
+}
+
+impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
+    fn edit(
+        &mut self,
+        action: S::Action,
+        forward: &mut Forward<'_, Self>,
+    ) -> Result<(), Rejection> {
+        if P::resets(&action) {
+            // Out of the way first, in case the reducer panics half done.
+            let history = core::mem::replace(&mut self.history, History::new());
+            forward.to(&mut self.present, action).inspect_err(|_| self.history = history)?;
+            self.previous = None;
+            return Ok(());
+        }
+        let recorded = P::records(&action);
+        let joins = !recorded
+            || self.previous.as_ref().is_some_and(|previous| P::groups(previous, &action));
+        let edit = self.history.begin(&self.present, joins);
+        let (copy, previous) =
+            ((P::REPLAY_LIMIT > 0).then(|| action.clone()), recorded.then(|| action.clone()));
+        let result = forward.to(&mut self.present, action);
+        match result {
+            Ok(()) => {
+                self.history.accept(edit, copy, P::LIMIT, P::REPLAY_LIMIT);
+                self.previous = previous.or(self.previous.take());
+            }
+            Err(_) => self.history.cancel(edit),
+        }
+        result
+    }
+}
+
+impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, P> {
+    type Inner = S;
+    type Action = UndoAction<S::Action>;
+
+    fn apply(
+        &mut self,
+        action: Self::Action,
+        forward: &mut Forward<'_, Self>,
+    ) -> Result<(), Rejection> {
+        match action {
+            UndoAction::Inner(action) => return self.edit(action, forward),
+            UndoAction::Undo => _ = self.history.jump(&mut self.present, -1),
+            UndoAction::Redo => _ = self.history.jump(&mut self.present, 1),
+            UndoAction::Jump(steps) if self.history.jump(&mut self.present, steps) => {}
+            UndoAction::Jump(_) => return Err(Rejection::new(action.action_type(), NoSuchStep)),
+            UndoAction::Clear => self.history = History::new(),
+        }
+        self.previous = None;
+        Ok(())
+    }
+
+    fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
+        // A reaction to this slice's own action is part of what that action did.
+        let joins = reaction.own_action().is_some() || !P::RECORDS_REACTIONS;
+        let edit = self.history.begin(&self.present, joins);
+        if reaction.deliver(&mut self.present) {
+            self.history.accept(edit, None, P::LIMIT, P::REPLAY_LIMIT);
+            self.previous.take_if(|_| !joins);
+        } else {
+            self.history.cancel(edit);
+        }
+    }
+
+    fn inner_action(action: &Self::Action) -> Option<&S::Action> {
+        if let UndoAction::Inner(action) = action { Some(action) } else { None }
+    }
+
+    fn readdress(_: &Self::Action, inner: S::Action) -> Option<Self::Action> {
+        Some(UndoAction::Inner(inner))
+    }
+}
+
+impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> ForwardsActions for Undoable<S, P> {
+    fn outer_action(inner: S::Action) -> Self::Action {
+        UndoAction::Inner(inner)
+    }
+}
+
+impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> ExposesInner for Undoable<S, P> {
+    fn inner(&self) -> &S {
+        &self.present
+    }
+}
+
+impl<S: Slice + Default, P> Default for Undoable<S, P> {
+    fn default() -> Self {
+        Self::new(S::default())
+    }
+}
+
+/// The clone shares the history's snapshots.
+impl<S: Slice<Action: Clone> + Clone, P> Clone for Undoable<S, P> {
+    fn clone(&self) -> Self {
+        Self {
+            present: self.present.clone(),
+            history: self.history.clone(),
+            previous: self.previous.clone(),
+            policy: PhantomData,
+        }
+    }
+}
+
+impl<S: Slice + PartialEq, P> PartialEq for Undoable<S, P> {
+    fn eq(&self, other: &Self) -> bool {
+        self.present == other.present
+    }
+}
+
+impl<S: Slice + fmt::Debug, P> fmt::Debug for Undoable<S, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Undoable")
+            .field("present", &self.present)
+            .field("undo_steps", &self.undo_steps())
+            .field("redo_steps", &self.redo_steps())
+            .finish()
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<S: Slice + serde::Serialize, P> serde::Serialize for Undoable<S, P> {
+    fn serialize<W: serde::Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+        self.present.serialize(serializer)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de, S: Slice + serde::Deserialize<'de>, P> serde::Deserialize<'de> for Undoable<S, P> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        S::deserialize(deserializer).map(Self::new)
+    }
+}

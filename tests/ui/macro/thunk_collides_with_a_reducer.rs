@@ -1,0 +1,18 @@
+use slice_runtime::{Store, slice};
+
+#[derive(Clone, Default)]
+pub struct Counter;
+
+#[slice]
+impl Counter {
+    #[slice(thunk)]
+    async fn fetch(_id: u8) -> Result<u8, String> {
+        Ok(0)
+    }
+
+    fn fetch_pending(&mut self) {}
+}
+
+fn main() {
+    let _run = Store::new(Counter).run(CounterAction::fetch(1));
+}
