@@ -67,3 +67,21 @@ fn search_ends_on_the_results_of_the_last_query() {
     let screens = stdout(example("search").arg("stor"));
     assert!(screens.ends_with("> stor        found [\"storage\", \"store\"]\n"), "{screens}");
 }
+
+#[test]
+fn notes_keeps_what_it_is_given_and_leaves_a_damaged_file_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("new/notes.json");
+    assert_eq!(stdout(example("notes").arg(&path).arg("list")), "");
+    for text in ["tea", "café 🚀"] {
+        stdout(example("notes").arg(&path).args(["add", text]));
+    }
+    assert_eq!(stdout(example("notes").arg(&path).arg("list")), "tea\ncafé 🚀\n");
+
+    std::fs::write(&path, "{\"format\": 1,").unwrap();
+    assert!(
+        stderr(example("notes").arg(&path).args(["add", "x"]))
+            .contains("notes.json: line 1, column 13")
+    );
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "{\"format\": 1,");
+}

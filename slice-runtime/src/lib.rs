@@ -33,6 +33,8 @@ pub mod keyed;
 pub mod lazy;
 #[cfg(feature = "memo")]
 pub mod memo;
+#[cfg(feature = "persist")]
+pub mod persist;
 #[cfg(feature = "undo")]
 pub mod undo;
 #[cfg(feature = "serde")]
@@ -40,6 +42,8 @@ pub mod wire;
 
 #[cfg(any(feature = "keyed", feature = "lazy", feature = "undo"))]
 mod own_cases;
+#[cfg(any(feature = "effects", feature = "memo", feature = "persist"))]
+mod sync;
 
 #[doc(hidden)]
 #[path = "private.rs"]

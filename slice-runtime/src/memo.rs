@@ -2,9 +2,10 @@
 
 use crate::Selector;
 use crate::selector::{Inputs, Stamp, View};
+use crate::sync::lock;
 use core::{fmt, hash::Hash, num::NonZeroUsize};
 use lru::LruCache;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::{boxed::Box, vec::Vec};
 
 /// How many stores, or instances of a slice, one memo serves before it forgets the oldest.
@@ -40,10 +41,6 @@ struct Shared<S, R> {
     compute: Box<Compute<S, R>>,
     /// One result per source, the most recently computed first.
     results: Mutex<Vec<(Stamp, Arc<R>)>>,
-}
-
-fn lock<T>(cache: &Mutex<T>) -> MutexGuard<'_, T> {
-    cache.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<S, R> Memo<S, R> {

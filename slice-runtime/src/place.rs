@@ -59,6 +59,11 @@ pub const fn field<Outer: Slice, Inner: Slice>(
 }
 
 impl<Outer: Slice, Inner: Slice> Field<Outer, Inner> {
+    /// Borrows the field.
+    pub fn of(self, outer: &Outer) -> &Inner {
+        (self.get)(outer)
+    }
+
     /// Runs `selector` on this field alone. A watcher of the result wakes for no other instance.
     pub fn select<F>(self, selector: F) -> InField<Outer, Inner, F> {
         InField { field: self, selector }

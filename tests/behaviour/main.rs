@@ -9,6 +9,7 @@ mod effects;
 mod entities;
 mod macros;
 mod memo;
+mod persist;
 mod reactions;
 mod rejection;
 mod store;

@@ -22,9 +22,4 @@ pub use thunk::{
     ThunkError, ThunkMeta, ThunkPlace,
 };
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-/// Locks bookkeeping that stays valid whatever panicked.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use crate::sync::lock;

@@ -1,4 +1,4 @@
-use crate::{Contains, Slice};
+use crate::{Contains, Field, Slice, place::Place, route::Here};
 use alloc::vec::Vec;
 
 /// A set of mounted slices: the ones that a selector reads.
@@ -12,6 +12,13 @@ impl Inputs {
     /// The slice `T` of the state `S`, with everything inside it.
     pub fn of<S: Contains<T, Path>, T: Slice, Path>() -> Self {
         Self { slots: (S::__OFFSET..S::__OFFSET + T::__SLOTS).collect() }
+    }
+
+    /// One field of a combined struct in the state `S`, with everything inside it.
+    pub fn of_field<S: Contains<Outer, Path>, Outer: Slice, T: Slice, Path>(
+        field: Field<Outer, T>,
+    ) -> Self {
+        Self::of::<T, T, Here>().shifted(S::__OFFSET + field.__offset())
     }
 
     /// The slices of both sets.

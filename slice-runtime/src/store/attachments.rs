@@ -41,6 +41,12 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             .clone()
     }
 
+    /// Whether this thread is inside a reducer, a read or a transaction of this store. It must not
+    /// then wait for another thread that uses the store.
+    pub fn is_held(&self) -> bool {
+        self.inner.core.is_held()
+    }
+
     /// Runs `work` now, unless this thread is inside a reducer, a read or a transaction. Then it
     /// runs when that ends. This is how a destructor can dispatch safely.
     pub fn defer<F>(&self, work: F)
@@ -68,7 +74,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     fn defer_work(&self, work: Deferred<S, M>) {
-        if self.inner.core.is_held() {
+        if self.is_held() {
             let mut hub = self.inner.hub.lock();
             hub.deferred.push_back(work);
             self.inner.has_deferred.set(1);
@@ -94,7 +100,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 
     #[cold]
     pub(super) fn drain_deferred(&self) {
-        if self.inner.core.is_held() {
+        if self.is_held() {
             return;
         }
         let mut hub = self.inner.hub.lock();

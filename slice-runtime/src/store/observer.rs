@@ -19,8 +19,10 @@ pub enum Cause<A> {
     Action(A),
     /// [`StoreHandle::replace`] put in a new state.
     Replaced,
-    /// [`StoreHandle::time_travel`] or [`StoreHandle::preview`] did, or a preview ended.
+    /// [`StoreHandle::time_travel`] did.
     TimeTravel,
+    /// A [`StoreHandle::preview`] began or ended. The real state is as it was.
+    Preview,
     /// A reducer or reaction panicked, and the state keeps what it had written.
     Panicked,
 }
@@ -31,6 +33,7 @@ impl<A> Cause<A> {
             Self::Action(action) => Cause::Action(convert(action)),
             Self::Replaced => Cause::Replaced,
             Self::TimeTravel => Cause::TimeTravel,
+            Self::Preview => Cause::Preview,
             Self::Panicked => Cause::Panicked,
         }
     }

@@ -24,7 +24,9 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     ///
     /// Inside a transaction.
     pub fn time_travel(&self, state: S) {
-        self.edit(|core, panics| (self.travel(core, state, panics), core.present.take()));
+        self.edit(|core, panics| {
+            (self.travel(core, state, Cause::TimeTravel, panics), core.present.take())
+        });
     }
 
     /// Time travel that lasts until the next dispatch, which first brings the real state back.
@@ -34,7 +36,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Inside a transaction.
     pub fn preview(&self, state: S) {
         self.edit(|core, panics| {
-            let left = self.travel(core, state, panics);
+            let left = self.travel(core, state, Cause::Preview, panics);
             self.inner.slots.alert_all();
             core.present.get_or_insert(left);
         });
@@ -61,14 +63,20 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     #[cold]
     fn return_to_present(&self, core: &mut Core<S, M>, panics: &mut Panics) {
         if let Some(present) = core.present.take() {
-            self.travel(core, present, panics);
+            self.travel(core, present, Cause::Preview, panics);
         }
     }
 
     #[cold]
-    fn travel(&self, core: &mut Core<S, M>, state: S, panics: &mut Panics) -> S {
+    fn travel(
+        &self,
+        core: &mut Core<S, M>,
+        state: S,
+        cause: Cause<&S::Action>,
+        panics: &mut Panics,
+    ) -> S {
         assert!(core.transaction.is_none(), "cannot travel in time inside a transaction");
-        let left = swap(core, state, Cause::TimeTravel, panics);
+        let left = swap(core, state, cause, panics);
         self.tell_change_observers(core, Some(&left), panics);
         self.publish_held(core);
         left

@@ -1,0 +1,66 @@
+use crate::wire::LogError;
+use core::{error::Error, fmt};
+use std::{boxed::Box, io, string::String};
+
+/// Why loading or saving failed. The file is as it was before. `file` is the
+/// [storage's name](super::Storage::name).
+#[derive(Debug)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the variants describe their fields")]
+pub enum PersistError {
+    /// The storage could not be opened, read or written.
+    Io { file: String, source: io::Error },
+    /// Another process, or another part of this one, has the file open.
+    InUse { file: String },
+    /// The file is damaged at `line` and `column`, or does not fit the state's type there.
+    Unreadable { file: String, line: usize, column: usize, cause: String },
+    /// The file is larger than [`MAX_BYTES`](super::MAX_BYTES), or would be.
+    TooLarge { file: String },
+    /// A newer program wrote the file. `what` is `"format"` or `"schema"`.
+    Newer { file: String, what: &'static str, found: u32, supported: u32 },
+    /// The migration `from` a schema version is missing or failed.
+    Migration { file: String, from: u32, cause: Box<dyn Error + Send + Sync> },
+    /// The state or an action was not saved, since it could not have been read back.
+    Unwritable { file: String, cause: String },
+    /// A line of a journal could not be replayed.
+    Replay { file: String, source: LogError },
+    /// A flush was asked for inside a reducer, a read or a transaction.
+    StoreHeld,
+}
+
+impl PersistError {
+    pub(super) fn io(file: impl fmt::Display) -> impl FnOnce(io::Error) -> Self {
+        move |source| Self::Io { file: std::format!("{file}"), source }
+    }
+}
+
+impl fmt::Display for PersistError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Io { file, source } => write!(f, "{file}: {source}"),
+            Self::InUse { file } => write!(f, "{file}: another process is using it"),
+            Self::Unreadable { file, line, column, cause } => {
+                write!(f, "{file}: line {line}, column {column}: {cause}")
+            }
+            Self::TooLarge { file } => {
+                write!(f, "{file}: larger than the limit of {} MiB", super::MAX_BYTES >> 20)
+            }
+            Self::Newer { file, what, found, supported } => {
+                write!(
+                    f,
+                    "{file}: it has {what} version {found}, and this program reads up to {supported}; use a newer program"
+                )
+            }
+            Self::Migration { file, from, cause } => {
+                write!(f, "{file}: cannot migrate from schema version {from}: {cause}")
+            }
+            Self::Unwritable { file, cause } => write!(f, "{file}: not saved: {cause}"),
+            Self::Replay { file, source } => write!(f, "{file}: {source}"),
+            Self::StoreHeld => {
+                f.write_str("cannot flush from inside a reducer, a read or a transaction")
+            }
+        }
+    }
+}
+
+impl Error for PersistError {}

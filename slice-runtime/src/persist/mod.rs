@@ -1,0 +1,50 @@
+//! Keeps chosen slices in a file, and actions in a journal (feature `persist`).
+//!
+//! Load first, build the state from what was loaded, and then start saving:
+//!
+//! ```
+//! # use slice_runtime::{Store, combine, slice};
+//! use slice_runtime::persist::{FileStorage, Persist, Schema};
+//! # #[derive(Default, serde::Serialize, serde::Deserialize)] struct Notes(Vec<String>);
+//! # #[slice] impl Notes { fn add(&mut self, text: &str) { self.0.push(text.into()) } }
+//! # #[derive(Default)] struct Cursor;
+//! # #[slice] impl Cursor {}
+//! # #[combine] struct App { notes: Notes, cursor: Cursor }
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("notes.json");
+//!
+//! let mut file = Persist::open(FileStorage::open(path)?, Schema::default())?;
+//! let app = App { notes: file.keep("notes")?.unwrap_or_default(), cursor: Cursor::default() };
+//! let store = Store::new(app);
+//! let saver = file.start(&store)?;
+//!
+//! store.dispatch(NotesAction::add("Buy tea"));
+//! saver.close()?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod document;
+mod encode;
+mod error;
+mod file;
+mod finite;
+mod journal;
+mod load;
+mod save;
+mod saver;
+mod schema;
+mod storage;
+
+pub use error::PersistError;
+pub use file::FileStorage;
+pub use journal::{Journal, Replayed};
+pub use load::Persist;
+pub use saver::Saver;
+pub use schema::{Schema, Slices};
+pub use storage::{MemoryStorage, Storage};
+
+/// The largest file that is read or written: 256 MiB.
+pub const MAX_BYTES: usize = 256 << 20;
+
+/// How deep the arrays and objects of one slice or one action may nest.
+pub const MAX_DEPTH: usize = 100;

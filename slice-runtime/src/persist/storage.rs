@@ -1,0 +1,80 @@
+use crate::sync::lock;
+use std::sync::{Arc, Mutex};
+use std::{collections::BTreeMap, io, string::String, vec::Vec};
+
+/// A place for one document. Implement it to keep state in a database or a cloud drive.
+pub trait Storage: Send + 'static {
+    /// What error messages call it, such as a path.
+    fn name(&self) -> String;
+
+    /// The document, or `None` if none was ever written. Reading may stop after `limit` bytes.
+    ///
+    /// # Errors
+    ///
+    /// Any failure. Never answer `None` for one, or the document will be overwritten. A document
+    /// that is known to reach the limit may be refused with `ErrorKind::FileTooLarge`.
+    fn read(&mut self, limit: usize) -> io::Result<Option<Vec<u8>>>;
+
+    /// Replaces the document, durably and all at once.
+    ///
+    /// # Errors
+    ///
+    /// Any failure. A later read must give the whole old document or the whole new one.
+    fn write(&mut self, document: &[u8]) -> io::Result<()>;
+
+    /// Durably keeps a copy of a document that is about to be migrated from the `schema` version.
+    ///
+    /// # Errors
+    ///
+    /// Any failure. The document is not replaced then.
+    fn back_up(&mut self, schema: u32, document: &[u8]) -> io::Result<()>;
+}
+
+/// A [`Storage`] for tests. Clones share the contents.
+#[derive(Clone, Debug, Default)]
+pub struct MemoryStorage(Arc<Mutex<Contents>>);
+
+#[derive(Debug, Default)]
+struct Contents {
+    document: Option<Vec<u8>>,
+    backups: BTreeMap<u32, Vec<u8>>,
+}
+
+impl MemoryStorage {
+    /// A storage that holds `document`. The default one is empty.
+    pub fn with(document: impl Into<Vec<u8>>) -> Self {
+        let storage = Self::default();
+        lock(&storage.0).document = Some(document.into());
+        storage
+    }
+
+    /// What it holds.
+    pub fn document(&self) -> Option<Vec<u8>> {
+        lock(&self.0).document.clone()
+    }
+
+    /// The backup of a schema version.
+    pub fn backup(&self, schema: u32) -> Option<Vec<u8>> {
+        lock(&self.0).backups.get(&schema).cloned()
+    }
+}
+
+impl Storage for MemoryStorage {
+    fn name(&self) -> String {
+        "memory".into()
+    }
+
+    fn read(&mut self, _limit: usize) -> io::Result<Option<Vec<u8>>> {
+        Ok(self.document())
+    }
+
+    fn write(&mut self, document: &[u8]) -> io::Result<()> {
+        lock(&self.0).document = Some(document.into());
+        Ok(())
+    }
+
+    fn back_up(&mut self, schema: u32, document: &[u8]) -> io::Result<()> {
+        lock(&self.0).backups.insert(schema, document.into());
+        Ok(())
+    }
+}

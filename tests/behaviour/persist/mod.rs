@@ -1,0 +1,40 @@
+mod files;
+mod journal;
+mod loading;
+mod migrations;
+mod saving;
+
+use crate::support::*;
+use serde_json::Value;
+use slice_runtime::Store;
+use slice_runtime::persist::{MemoryStorage, Persist, PersistError, Saver, Schema, Storage};
+use std::time::Duration;
+
+const FIXTURE: &str = include_str!("../../fixtures/state-format-1.json");
+
+/// Long enough that only a flush saves.
+const NEVER: Duration = Duration::MAX;
+
+fn fixture_state() -> App {
+    App { counter: Counter { value: 7 }, session: Session { user: "café 🚀".into() } }
+}
+
+fn load(storage: impl Storage, schema: Schema) -> Result<(Persist<App>, App), PersistError> {
+    let mut file = Persist::open(storage, schema)?.max_delay(NEVER);
+    let app = App {
+        counter: file.keep("counter")?.unwrap_or_default(),
+        session: file.keep("session")?.unwrap_or_default(),
+    };
+    Ok((file, app))
+}
+
+fn open(storage: impl Storage, schema: Schema) -> Result<(Store<App>, Saver), PersistError> {
+    let (file, app) = load(storage, schema)?;
+    let store = Store::new(app);
+    let saver = file.start(&store)?;
+    Ok((store, saver))
+}
+
+fn saved(storage: &MemoryStorage) -> Value {
+    serde_json::from_slice(&storage.document().unwrap()).unwrap()
+}
