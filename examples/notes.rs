@@ -49,11 +49,5 @@ fn run(arguments: &[OsString]) -> Result<(), Box<dyn Error>> {
 }
 
 fn main() -> ExitCode {
-    match run(&Vec::from_iter(std::env::args_os().skip(1))) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+    slice_examples::exit_code(run(&Vec::from_iter(std::env::args_os().skip(1))))
 }

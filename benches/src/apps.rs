@@ -2,7 +2,10 @@
 
 use seq_macro::seq;
 use serde::{Deserialize, Serialize};
-use slice_runtime::{combine, slice};
+use slice_runtime::persist::{FileStorage, Persist, Saver, Schema};
+use slice_runtime::undo::{UndoAction, UndoPolicy, Undoable};
+use slice_runtime::{Slice, Store, combine, slice};
+use std::path::Path;
 
 pub const TODOS: usize = 10_000;
 
@@ -108,4 +111,27 @@ impl App20 {
     pub fn with_todos(count: usize) -> Self {
         Self { todos: Todos(todos(count)), ..Self::default() }
     }
+}
+
+/// A list of todos with a full history of 100 steps, and the next todo to toggle.
+pub fn full_history<P: UndoPolicy<Todos>>() -> (Undoable<Todos, P>, impl FnMut() -> usize) {
+    let (mut list, mut next) = (Undoable::new(Todos(todos(TODOS))), hopper(TODOS));
+    (0..200).for_each(|_| list.reduce(UndoAction::Inner(TodosAction::toggle(next()))).unwrap());
+    (list, next)
+}
+
+/// A store that keeps `count` todos in the file at `path`.
+pub fn persisted(path: &Path, count: usize) -> (Store<App20>, Saver) {
+    let mut file = Persist::open(FileStorage::open(path).unwrap(), Schema::default()).unwrap();
+    let todos = file.keep("todos").unwrap().unwrap_or_else(|| Todos(todos(count)));
+    let store = Store::new(App20 { todos, ..App20::default() });
+    let saver = file.start(&store).unwrap();
+    (store, saver)
+}
+
+/// Writes a file of `count` todos.
+pub fn save_todos(path: &Path, count: usize) {
+    let (store, saver) = persisted(path, count);
+    store.dispatch(TodosAction::toggle(0));
+    saver.close().unwrap();
 }

@@ -39,16 +39,27 @@ impl Suite {
     pub fn timed(&mut self, name: &str, mut run: impl FnMut(u64) -> Duration) {
         self.criterion.bench_function(name, |bencher| bencher.iter_custom(&mut run));
         // Absent when a filter on the command line skipped the case.
-        if let Ok(text) = std::fs::read_to_string(self.output.path().join(name).join("new/estimates.json")) {
+        if let Ok(text) =
+            std::fs::read_to_string(self.output.path().join(name).join("new/estimates.json"))
+        {
             let estimates: serde_json::Value = text.parse().unwrap();
-            self.medians.insert(name.into(), estimates["median"]["point_estimate"].as_f64().unwrap());
+            self.medians
+                .insert(name.into(), estimates["median"]["point_estimate"].as_f64().unwrap());
         }
+    }
+
+    /// Enters a time that was measured without criterion.
+    pub fn record(&mut self, name: &str, nanoseconds: f64) {
+        self.medians.insert(name.into(), nanoseconds);
     }
 
     /// Adds a row that divides the time of `case` by the time of `base`.
     pub fn compare(&mut self, case: &str, base: &str) {
         if let (Some(time), Some(base_time)) = (self.medians.get(case), self.medians.get(base)) {
-            self.rows.push(format!("| {case} | {time:.1} | {base} | {base_time:.1} | {:.3} |", time / base_time));
+            self.rows.push(format!(
+                "| {case} | {time:.1} | {base} | {base_time:.1} | {:.3} |",
+                time / base_time
+            ));
         }
     }
 

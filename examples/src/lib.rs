@@ -1,4 +1,4 @@
-//! The command line that the `feed` and `library` examples share.
+//! The command-line code that the examples share.
 
 use serde::{Serialize, de::DeserializeOwned};
 use slice_runtime::{Slice, wire::ActionLog};
@@ -23,7 +23,12 @@ where
         }
         _ => Err("expected one argument at most: a JSON Lines file of actions".into()),
     };
-    match output.and_then(|text| Ok(writeln!(io::stdout(), "{text}")?)) {
+    exit_code(output.and_then(|text| Ok(writeln!(io::stdout(), "{text}")?)))
+}
+
+/// Prints an error for a person, which returning it from `main` would not.
+pub fn exit_code(result: Result<(), Box<dyn Error>>) -> ExitCode {
+    match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error}");

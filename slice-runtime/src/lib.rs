@@ -23,6 +23,8 @@ pub mod store;
 mod touch;
 pub mod wrapper;
 
+#[cfg(feature = "devtools")]
+pub mod devtools;
 #[cfg(feature = "effects")]
 pub mod effects;
 #[cfg(feature = "entities")]
@@ -42,7 +44,7 @@ pub mod wire;
 
 #[cfg(any(feature = "keyed", feature = "lazy", feature = "undo"))]
 mod own_cases;
-#[cfg(any(feature = "effects", feature = "memo", feature = "persist"))]
+#[cfg(any(feature = "devtools", feature = "effects", feature = "memo", feature = "persist"))]
 mod sync;
 
 #[doc(hidden)]

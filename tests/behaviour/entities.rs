@@ -42,6 +42,7 @@ fn an_id_may_change_to_a_free_one_only() {
     let mut items = three::<Insertion>();
     let error = items.update_one(&3, |item| (item.id, item.note) = (1, 7)).unwrap_err();
     assert_eq!(error.to_string(), "another entity already has the id 1");
+    assert_contains(panic_message(|| items.edit_one(&3, |item| item.id = 9)), "use `update_one`");
     assert_eq!(items, three());
     assert_eq!(items.update_one(&3, |item| item.id = 9), Ok(true));
     assert!(items.ids().eq(&[1, 2, 9]));

@@ -5,6 +5,7 @@ mod support;
 
 mod action_log;
 mod combine;
+mod devtools;
 mod effects;
 mod entities;
 mod macros;

@@ -40,13 +40,21 @@ on_both_stores! {
     #[test]
     fn rejected_action_wakes_no_watcher_and_reaches_the_handler() {
         let (errors, calls) = (Log::default(), Log::default());
-        let store = Store::builder(App::default()).on_error(with!([errors] move |error| errors.push(error))).build();
+        let store = Store::builder(App::default()).on_error(with!([errors] move |_, error| errors.push(error))).build();
         let _subscription = store.subscribe(with!([calls] move |_| calls.push(())));
         assert!(store.try_dispatch(CounterAction::take(1)).is_err());
         assert!(errors.take().is_empty());
         store.dispatch(CounterAction::take(1));
         assert!(matches!(&errors.take()[..], [StoreError::Rejected(rejection)] if *rejection.action_type() == "counter/take"));
         assert!(calls.take().is_empty());
+    }
+
+    #[test]
+    fn the_error_handler_may_dispatch_and_does_not_recurse() {
+        let handler = |store: &Store<Counter>, _| store.dispatch_all([CounterAction::increment(), CounterAction::take(9)]);
+        let store = Store::builder(Counter::default()).on_error(handler).build();
+        (0..2).for_each(|_| store.dispatch(CounterAction::take(9)));
+        assert_eq!(store.select(Counter::value), 2);
     }
 
     #[test]

@@ -18,14 +18,31 @@ pub fn run(suite: &mut Suite, workload: Workload) {
 
 fn each_floor(suite: &mut Suite, workload: Workload, dispatch: impl Fn(&mut State, Action)) {
     let mut state = workload.state();
-    workload.time(suite, "match", #[inline(always)] |action| dispatch(black_box(&mut state), action));
+    workload.time(
+        suite,
+        "match",
+        #[inline(always)]
+        |action| dispatch(black_box(&mut state), action),
+    );
     let cell = RefCell::new(workload.state());
-    workload.time(suite, "RefCell", #[inline(always)] |action| dispatch(&mut black_box(&cell).borrow_mut(), action));
+    workload.time(
+        suite,
+        "RefCell",
+        #[inline(always)]
+        |action| dispatch(&mut black_box(&cell).borrow_mut(), action),
+    );
     let mutex = Mutex::new(workload.state());
-    workload.time(suite, "Mutex", #[inline(always)] |action| dispatch(&mut black_box(&mutex).lock().unwrap(), action));
+    workload.time(
+        suite,
+        "Mutex",
+        #[inline(always)]
+        |action| dispatch(&mut black_box(&mutex).lock().unwrap(), action),
+    );
 }
 
 pub fn contended(suite: &mut Suite) {
     let mutex = Mutex::new(State::default());
-    suite.timed("4 threads Mutex", |count| on_four_threads(count, || mutex.lock().unwrap().reduce(Action::Increment)));
+    suite.timed("4 threads Mutex", |count| {
+        on_four_threads(count, || mutex.lock().unwrap().reduce(Action::Increment))
+    });
 }

@@ -42,7 +42,9 @@ pub fn run(suite: &mut Suite, workload: Workload) {
 pub fn contended(suite: &mut Suite) {
     let store = Store::new(App20::default());
     let _watch = store.watch(|filler: &Filler19| filler.0, consume);
-    suite.timed("4 threads Store", |count| on_four_threads(count, || store.dispatch(CounterAction::increment())));
+    suite.timed("4 threads Store", |count| {
+        on_four_threads(count, || store.dispatch(CounterAction::increment()))
+    });
 }
 
 /// Pairs of cases that differ by a factor of ten or more in size.
@@ -59,9 +61,15 @@ macro_rules! time_size {
     ($suite:ident, $size:literal, $App:ident, $Action:ident) => {
         let store = LocalStore::new($App::default());
         let name = |case| format!("{case}, {} slices", $size);
-        $suite.case(&name("unwatched"), || black_box(&store).dispatch(black_box(CounterAction::add(1))));
-        $suite.case(&name("root action"), || black_box(&store).dispatch(black_box($Action::Counter(CounterAction::add(1)))));
-        $suite.case(&name("reacted to by all"), || black_box(&store).dispatch(CounterAction::reset()));
+        $suite.case(&name("unwatched"), || {
+            black_box(&store).dispatch(black_box(CounterAction::add(1)))
+        });
+        $suite.case(&name("root action"), || {
+            black_box(&store).dispatch(black_box($Action::Counter(CounterAction::add(1))))
+        });
+        $suite.case(&name("reacted to by all"), || {
+            black_box(&store).dispatch(CounterAction::reset())
+        });
         let _watch = store.watch(Counter::value, consume);
         $suite.case(&name("watched"), || black_box(&store).dispatch(CounterAction::increment()));
     };
@@ -78,10 +86,14 @@ pub fn scaling(suite: &mut Suite) {
     };
     for count in [1000, 10_000] {
         let store = crowded(count);
-        suite.case(&format!("{count} unrelated watchers"), || store.dispatch(CounterAction::increment()));
+        suite.case(&format!("{count} unrelated watchers"), || {
+            store.dispatch(CounterAction::increment())
+        });
     }
     for count in [1000, 100_000] {
         let store = crowded(count);
-        suite.case(&format!("subscribe and drop beside {count}"), || drop(store.watch(|filler: &Filler19| filler.0, consume)));
+        suite.case(&format!("subscribe and drop beside {count}"), || {
+            drop(store.watch(|filler: &Filler19| filler.0, consume))
+        });
     }
 }

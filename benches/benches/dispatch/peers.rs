@@ -34,7 +34,12 @@ impl reducer::Reactor<State> for Reactor {
 fn on_reducer(suite: &mut Suite, workload: Workload) {
     use reducer::Dispatcher;
     let mut store = reducer::Store::new(workload.state(), Reactor(workload.subscribers()));
-    workload.time(suite, "reducer", #[inline(always)] |action| black_box(&mut store).dispatch(action).unwrap());
+    workload.time(
+        suite,
+        "reducer",
+        #[inline(always)]
+        |action| black_box(&mut store).dispatch(action).unwrap(),
+    );
 }
 
 fn reduced(mut state: State, action: Action) -> State {
@@ -43,7 +48,8 @@ fn reduced(mut state: State, action: Action) -> State {
 }
 
 fn on_zed(suite: &mut Suite, workload: Workload) {
-    let reducer = zed::create_reducer(|state: &State, action: &Action| reduced(state.clone(), *action));
+    let reducer =
+        zed::create_reducer(|state: &State, action: &Action| reduced(state.clone(), *action));
     let store = zed::Store::new(workload.state(), Box::new(reducer));
     workload.subscribers().into_iter().for_each(|subscriber| _ = store.subscribe(subscriber));
     workload.time(suite, "zed", |action| black_box(&store).dispatch(action));
@@ -63,9 +69,12 @@ fn on_yewdux(suite: &mut Suite, workload: Workload) {
     let context = yewdux::Context::new();
     let store = yewdux::Dispatch::<State>::new(&context);
     store.set(workload.state());
-    let subscribe = |subscriber: Subscriber| yewdux::Dispatch::new(&context).subscribe_silent(move |state: Rc<State>| subscriber(&state));
+    let subscribe = |subscriber: Subscriber| {
+        yewdux::Dispatch::new(&context).subscribe_silent(move |state: Rc<State>| subscriber(&state))
+    };
     let _subscriptions = Vec::from_iter(workload.subscribers().into_iter().map(subscribe));
-    workload.time(suite, "yewdux", |action| black_box(&store).reduce_mut(|state| state.reduce(action)));
+    workload
+        .time(suite, "yewdux", |action| black_box(&store).reduce_mut(|state| state.reduce(action)));
 }
 
 fn on_redux_rs(suite: &mut Suite, workload: Workload) {
@@ -83,7 +92,13 @@ fn on_redux_rs(suite: &mut Suite, workload: Workload) {
         runtime.block_on(async {
             let start = std::time::Instant::now();
             for _ in 0..count {
-                store.dispatch(if workload == Workload::W3 { Action::Toggle(next()) } else { Action::Increment }).await;
+                store
+                    .dispatch(if workload == Workload::W3 {
+                        Action::Toggle(next())
+                    } else {
+                        Action::Increment
+                    })
+                    .await;
             }
             start.elapsed()
         })

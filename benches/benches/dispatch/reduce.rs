@@ -37,10 +37,18 @@ fn generated(app: &mut App20, action: App20Action) {
 
 pub fn run(suite: &mut Suite) {
     let (app, mut next) = (&mut App20::with_todos(TODOS), hopper(TODOS));
-    suite.case("W1 20-slice match", || by_hand(app, black_box(Action::Counter(CounterAction::Increment))));
-    suite.case("W1 reduce", || generated(app, black_box(App20Action::Counter(CounterAction::Increment))));
-    suite.case("W3 20-slice match", || by_hand(app, black_box(Action::Todos(TodosAction::toggle(next())))));
-    suite.case("W3 reduce", || generated(app, black_box(App20Action::Todos(TodosAction::toggle(next())))));
+    suite.case("W1 20-slice match", || {
+        by_hand(app, black_box(Action::Counter(CounterAction::Increment)))
+    });
+    suite.case("W1 reduce", || {
+        generated(app, black_box(App20Action::Counter(CounterAction::Increment)))
+    });
+    suite.case("W3 20-slice match", || {
+        by_hand(app, black_box(Action::Todos(TodosAction::toggle(next()))))
+    });
+    suite.case("W3 reduce", || {
+        generated(app, black_box(App20Action::Todos(TodosAction::toggle(next()))))
+    });
     suite.compare("W1 reduce", "W1 20-slice match");
     suite.compare("W3 reduce", "W3 20-slice match");
 }

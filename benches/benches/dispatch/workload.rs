@@ -55,10 +55,17 @@ impl Workload {
 
     /// Times `dispatch` on this workload's action. Every case gets an action that the optimiser
     /// cannot see. The fast cases mark `dispatch` for inlining, so that none pays for a call.
-    pub fn time(self, suite: &mut slice_benches::Suite, case: &str, mut dispatch: impl FnMut(Action)) {
+    pub fn time(
+        self,
+        suite: &mut slice_benches::Suite,
+        case: &str,
+        mut dispatch: impl FnMut(Action),
+    ) {
         let mut next = hopper(TODOS);
         match self {
-            Self::W3 => suite.case(&self.name(case), || dispatch(black_box(Action::Toggle(next())))),
+            Self::W3 => {
+                suite.case(&self.name(case), || dispatch(black_box(Action::Toggle(next()))))
+            }
             _ => suite.case(&self.name(case), || dispatch(black_box(Action::Increment))),
         }
     }

@@ -17,7 +17,12 @@ fn reducer(index: usize) -> [&'static str; 4] {
         0 => ["", "", "self.count += 1", ""],
         1 => ["amount: u64", "amount", "self.count += amount", "2"],
         2 => ["text: String", "text", "self.text = text", "String::new()"],
-        _ => ["amount: u64, flag: bool", "amount, flag", "if flag { self.count = amount }", "3, true"],
+        _ => [
+            "amount: u64, flag: bool",
+            "amount, flag",
+            "if flag { self.count = amount }",
+            "3, true",
+        ],
     }
 }
 
@@ -31,7 +36,11 @@ fn state(slice: usize, attribute: &str, reaction: &str) -> String {
         let [params, _, body, _] = reducer(index);
         format!("fn case{index}(&mut self, {params}) {{ {body} }}\n")
     });
-    let reaction = if reacts(slice) { format!("{reaction} fn follow(&mut self, amount: &u64) {{ self.count += amount }}") } else { String::new() };
+    let reaction = if reacts(slice) {
+        format!("{reaction} fn follow(&mut self, amount: &u64) {{ self.count += amount }}")
+    } else {
+        String::new()
+    };
     format!(
         "#[derive(Default)] pub struct S{slice} {{ count: u64, text: String }}
         {attribute} impl S{slice} {{ {methods} {reaction} pub fn size(&self) -> usize {{ self.text.len() }} }}\n"
@@ -40,10 +49,14 @@ fn state(slice: usize, attribute: &str, reaction: &str) -> String {
 
 /// Both apps dispatch every action, so that all of the code is built.
 fn with_macros(slices: usize) -> String {
-    let states = each(slices, |slice| state(slice, "#[slice]", &format!("#[on(S{}Action::Case1 {{ amount }})]", slice + 1)));
+    let states = each(slices, |slice| {
+        state(slice, "#[slice]", &format!("#[on(S{}Action::Case1 {{ amount }})]", slice + 1))
+    });
     let fields = each(slices, |slice| format!("s{slice}: S{slice},"));
     let uses = each(slices, |slice| {
-        let calls = each(REDUCERS, |index| format!("store.dispatch(S{slice}Action::case{index}({}));", reducer(index)[3]));
+        let calls = each(REDUCERS, |index| {
+            format!("store.dispatch(S{slice}Action::case{index}({}));", reducer(index)[3])
+        });
         format!("fn use{slice}(store: &Store<App>) {{ {calls} }}\n")
     });
     let calls = each(slices, |slice| format!("use{slice}(&store);"));
@@ -58,7 +71,12 @@ fn by_hand(slices: usize) -> String {
     const DERIVE: &str = "#[derive(Debug, Clone, PartialEq)]";
     let states = each(slices, |slice| {
         let variants = each(REDUCERS, |index| format!("Case{index} {{ {} }},", reducer(index)[0]));
-        let arms = each(REDUCERS, |index| format!("S{slice}Action::Case{index} {{ {0} }} => self.case{index}({0}),", reducer(index)[1]));
+        let arms = each(REDUCERS, |index| {
+            format!(
+                "S{slice}Action::Case{index} {{ {0} }} => self.case{index}({0}),",
+                reducer(index)[1]
+            )
+        });
         format!(
             "{} {DERIVE} pub enum S{slice}Action {{ {variants} }}
             impl S{slice} {{ fn reduce(&mut self, action: S{slice}Action) {{ match action {{ {arms} }} }} }}\n",
@@ -67,14 +85,17 @@ fn by_hand(slices: usize) -> String {
     });
     let fields = each(slices, |slice| format!("s{slice}: S{slice},"));
     let variants = each(slices, |slice| format!("S{slice}(S{slice}Action),"));
-    let arms = each(slices, |slice| format!("AppAction::S{slice}(action) => self.s{slice}.reduce(action),"));
+    let arms = each(slices, |slice| {
+        format!("AppAction::S{slice}(action) => self.s{slice}.reduce(action),")
+    });
     let reactions = String::from_iter((0..slices).filter(|&slice| reacts(slice)).map(|slice| {
         format!("if let AppAction::S{0}(S{0}Action::Case1 {{ amount }}) = &action {{ self.s{slice}.follow(amount) }}", slice + 1)
     }));
     let uses = each(slices, |slice| {
         let calls = each(REDUCERS, |index| {
             let [_, names, _, arguments] = reducer(index);
-            let pairs = names.split(", ").zip(arguments.split(", ")).filter(|(name, _)| !name.is_empty());
+            let pairs =
+                names.split(", ").zip(arguments.split(", ")).filter(|(name, _)| !name.is_empty());
             let fields = String::from_iter(pairs.map(|(name, value)| format!("{name}: {value},")));
             format!("app.reduce(AppAction::S{slice}(S{slice}Action::Case{index} {{ {fields} }}));")
         });
@@ -93,7 +114,9 @@ fn build(project: &Path, name: &str, source: &str, profile: &str, incremental: b
     std::fs::write(project.join(format!("src/bin/{name}.rs")), source).unwrap();
     let mut cargo = Command::new(env!("CARGO"));
     cargo.current_dir(project).args(["build", "--quiet", "--profile", profile, "--bin", name]);
-    cargo.env("CARGO_INCREMENTAL", if incremental { "1" } else { "0" }).env_remove("CARGO_TARGET_DIR");
+    cargo
+        .env("CARGO_INCREMENTAL", if incremental { "1" } else { "0" })
+        .env_remove("CARGO_TARGET_DIR");
     let start = Instant::now();
     assert!(cargo.status().unwrap().success());
     start.elapsed().as_secs_f64()
@@ -104,17 +127,31 @@ fn main() {
     let project = &root.join("target/compile-time");
     std::fs::create_dir_all(project.join("src/bin")).unwrap();
     let runtime = root.join("../slice-runtime");
-    let manifest = format!("[package]\nname = \"app\"\nedition = \"2024\"\n[workspace]\n[dependencies]\nslice-runtime = {{ path = {runtime:?} }}\n");
+    let manifest = format!(
+        "[package]\nname = \"app\"\nedition = \"2024\"\n[workspace]\n[dependencies]\nslice-runtime = {{ path = {runtime:?} }}\n"
+    );
     std::fs::write(project.join("Cargo.toml"), manifest).unwrap();
 
-    let apps = [("hand50", by_hand(50)), ("macros50", with_macros(50)), ("hand200", by_hand(200)), ("macros200", with_macros(200))];
-    println!("| Rebuild | Hand, 50 | Macros, 50 | Ratio | Hand, 200 | Macros, 200 | Ratio | Macros, 200 / 50 |");
+    let apps = [
+        ("hand50", by_hand(50)),
+        ("macros50", with_macros(50)),
+        ("hand200", by_hand(200)),
+        ("macros200", with_macros(200)),
+    ];
+    println!(
+        "| Rebuild | Hand, 50 | Macros, 50 | Ratio | Hand, 200 | Macros, 200 | Ratio | Macros, 200 / 50 |"
+    );
     println!("|---|--:|--:|--:|--:|--:|--:|--:|");
-    for (label, profile, incremental) in [("debug, whole crate", "dev", false), ("debug, incremental, one reducer edited", "dev", true), ("release, whole crate", "release", false)] {
+    for (label, profile, incremental) in [
+        ("debug, whole crate", "dev", false),
+        ("debug, incremental, one reducer edited", "dev", true),
+        ("release, whole crate", "release", false),
+    ] {
         let mut times = [const { Vec::new() }; 4];
         for round in 0..=ROUNDS {
             for ((name, source), times) in apps.iter().zip(&mut times) {
-                let edited = source.replacen("self.count += 1", &format!("self.count += {}", round + 1), 1);
+                let edited =
+                    source.replacen("self.count += 1", &format!("self.count += {}", round + 1), 1);
                 times.push(build(project, name, &edited, profile, incremental));
             }
         }
@@ -124,6 +161,9 @@ fn main() {
             times[1 + ROUNDS / 2]
         });
         let ratios = [macros50 / hand50, macros200 / hand200, macros200 / macros50];
-        println!("| {label} | {hand50:.2} s | {macros50:.2} s | {:.1} | {hand200:.2} s | {macros200:.2} s | {:.1} | {:.1} |", ratios[0], ratios[1], ratios[2]);
+        println!(
+            "| {label} | {hand50:.2} s | {macros50:.2} s | {:.1} | {hand200:.2} s | {macros200:.2} s | {:.1} | {:.1} |",
+            ratios[0], ratios[1], ratios[2]
+        );
     }
 }

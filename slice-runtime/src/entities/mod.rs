@@ -70,9 +70,8 @@ impl<T> Order<T> for Insertion {
 /// let mut books = Entities::<Book, ByYear>::new();
 /// books.add_many([Book { id: 1, year: 1990 }, Book { id: 2, year: 1980 }]);
 /// assert!(books.ids().eq(&[2, 1]));
-/// books.update_one(&2, |book| book.year = 2000)?;
+/// books.edit_one(&2, |book| book.year = 2000);
 /// assert!(books.ids().eq(&[1, 2]));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Entities<T: Entity, O: Order<T> = Insertion> {
     records: HashMap<T::Id, Record<T, O::Key>>,
@@ -227,6 +226,22 @@ impl<T: Entity, O: Order<T>> Entities<T, O> {
 
 /// These edit a clone of the entity, so that a failure or a panic changes nothing.
 impl<T: Entity + Clone, O: Order<T>> Entities<T, O> {
+    /// Edits the entity with this id, which may change its place. Says whether there was one.
+    ///
+    /// # Panics
+    ///
+    /// If the edit changes the id. [`update_one`](Self::update_one) allows that.
+    pub fn edit_one(&mut self, id: &T::Id, edit: impl FnOnce(&mut T)) -> bool {
+        let updated = self.update_one(id, |entity| {
+            edit(entity);
+            assert!(
+                entity.id() == *id,
+                "an edit or a merge changed the id {id:?}; use `update_one`"
+            );
+        });
+        updated == Ok(true)
+    }
+
     /// Edits the entity with this id, which may change its id and its place. Says whether there
     /// was one.
     ///
@@ -265,14 +280,13 @@ impl<T: Entity + Clone, O: Order<T>> Entities<T, O> {
     /// # Panics
     ///
     /// If `merge` changes the id.
-    pub fn upsert_one(&mut self, mut entity: T) {
+    pub fn upsert_one(&mut self, entity: T) {
         let id = entity.id();
-        if let Some(mut merged) = self.get(&id).cloned() {
-            merged.merge(entity);
-            assert!(merged.id() == id, "`Entity::merge` must keep the id {id:?}");
-            entity = merged;
+        if self.contains(&id) {
+            self.edit_one(&id, |old| old.merge(entity));
+        } else {
+            self.set_one(entity);
         }
-        self.set_one(entity);
     }
 
     /// [`upsert_one`](Self::upsert_one) for each.

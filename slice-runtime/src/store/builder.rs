@@ -9,7 +9,7 @@ use crate::{Rejection, Slice};
 /// # #[slice] impl Counter {}
 /// let store = Store::builder(Counter::default())
 ///     .middleware(log_actions)
-///     .on_error(|error| eprintln!("{error}"))
+///     .on_error(|_store, error| eprintln!("{error}"))
 ///     .build();
 /// ```
 #[must_use = "call `build` to get the store"]
@@ -44,8 +44,11 @@ impl<S: Slice, M: Mode> StoreBuilder<S, M> {
         self.setup(|store| store.observe(observer).detach())
     }
 
-    /// Replaces the error handler, which logs by default. It is called with no lock held.
-    pub fn on_error<F: Fn(StoreError) + MaybeSync<M>>(self, handler: F) -> Self {
+    /// Replaces the error handler, which logs by default. It may read and dispatch.
+    pub fn on_error<F: Fn(&StoreHandle<S, M>, StoreError) + MaybeSync<M>>(
+        self,
+        handler: F,
+    ) -> Self {
         self.setup(|store| store.set_error_handler(handler))
     }
 

@@ -98,7 +98,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         let mut panics = Panics::default();
         let core = &mut *guard;
         let observed = core.observers.copy(&action);
-        self.end_preview(core, &mut panics);
+        self.leave_preview(core, &mut panics);
         let before = core.touched.clock();
         let result = panics
             .catch(|| reduce_copied(&mut core.state, action, copy, Touch::new(&mut core.touched)));
@@ -129,8 +129,9 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         panics.catch(|| self.run_deferred());
     }
 
-    /// Runs `body`, and holds back the notifications of this thread until it ends.
-    pub(super) fn batch<R>(&self, body: impl FnOnce() -> R) -> R {
+    /// Runs `body`, and notifies once at its end for all that this thread dispatches in it. It is
+    /// [`dispatch_all`](Self::dispatch_all) for the actions of several slices.
+    pub fn batch<R>(&self, body: impl FnOnce() -> R) -> R {
         let mut panics = Panics::default();
         self.inner.hub.lock().hold();
         let result = panics.catch(body);

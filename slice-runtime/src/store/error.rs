@@ -1,9 +1,9 @@
 use super::StoreHandle;
 use super::callback::{BoxFn, Call, MaybeSync, Signature};
-use super::mode::{Mode, Mutex, Primitives};
+use super::mode::{Mode, Mutex, OnDrop, Primitives};
 use crate::{Rejection, Slice};
 use alloc::boxed::Box;
-use core::{error::Error, fmt};
+use core::{error::Error, fmt, marker::PhantomData};
 
 /// A failure that has no caller to return to. The store's error handler gets it.
 #[derive(Debug)]
@@ -31,28 +31,39 @@ impl fmt::Display for StoreError {
 
 impl Error for StoreError {}
 
-pub(super) struct Handle;
+pub(super) struct Handle<S, M>(PhantomData<(S, M)>);
 
-impl Signature for Handle {
-    type Args<'a> = StoreError;
+impl<S: Slice, M: Mode> Signature for Handle<S, M> {
+    type Args<'a> = (&'a StoreHandle<S, M>, StoreError);
     type Output = ();
 }
 
-pub(super) type Handler<M> = <M as Primitives>::Ptr<BoxFn<M, Handle>>;
+pub(super) type Handler<S, M> = <M as Primitives>::Ptr<BoxFn<M, Handle<S, M>>>;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Gives an error to the error handler. The default one logs it at the `error` level.
+    ///
+    /// An error that the handler itself causes is logged too, so that it cannot recurse.
     #[cold]
     pub fn report(&self, error: StoreError) {
-        let handler = self.inner.hub.lock().on_error.clone();
+        let mut hub = self.inner.hub.lock();
+        let handler = hub.on_error.clone().filter(|_| !hub.reporting.contains(&M::thread()));
+        hub.reporting.extend(handler.is_some().then(M::thread));
+        drop(hub);
         match handler {
-            Some(handler) => handler.call(error),
+            Some(handler) => {
+                let _done = OnDrop(|| {
+                    self.inner.hub.lock().reporting.retain(|&thread| thread != M::thread())
+                });
+                handler.call((self, error));
+            }
             None => log::error!(target: "slice_runtime", "{error}"),
         }
     }
 
-    pub(super) fn set_error_handler(&self, handler: impl Fn(StoreError) + MaybeSync<M>) {
-        let handler = M::ptr(handler.__bind::<Handle>(|handler, error| handler(error)));
+    pub(super) fn set_error_handler(&self, handler: impl Fn(&Self, StoreError) + MaybeSync<M>) {
+        let handler =
+            M::ptr(handler.__bind::<Handle<S, M>>(|handler, (store, error)| handler(store, error)));
         let old = self.inner.hub.lock().on_error.replace(handler);
         drop(old);
     }

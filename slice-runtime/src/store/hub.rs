@@ -21,7 +21,9 @@ enum Edit<S: Slice, M: Mode> {
 
 pub(super) struct Hub<S: Slice, M: Mode> {
     pub(super) middleware: Chain<S, M>,
-    pub(super) on_error: Option<Handler<M>>,
+    pub(super) on_error: Option<Handler<S, M>>,
+    /// The threads that are inside the error handler.
+    pub(super) reporting: Vec<usize>,
     pub(super) deferred: VecDeque<Deferred<S, M>>,
     /// `None` while a thread is notifying.
     table: Option<Box<Table<S, M>>>,
@@ -52,6 +54,7 @@ impl<S: Slice, M: Mode> Hub<S, M> {
         Self {
             middleware: M::ptr(Vec::new()),
             on_error: None,
+            reporting: Vec::new(),
             deferred: VecDeque::new(),
             table: Some(Box::new(Table::new())),
             edits: Vec::new(),

@@ -12,7 +12,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// and observers see [`Cause::Replaced`].
     pub fn replace(&self, state: S) -> S {
         self.edit(|core, panics| {
-            self.end_preview(core, panics);
+            self.leave_preview(core, panics);
             swap(core, state, Cause::Replaced, panics)
         })
     }
@@ -42,6 +42,11 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         });
     }
 
+    /// Brings the real state back, if a [`preview`](Self::preview) is showing.
+    pub fn end_preview(&self) {
+        self.edit(|core, panics| self.leave_preview(core, panics));
+    }
+
     fn edit<R>(&self, edit: impl FnOnce(&mut Core<S, M>, &mut Panics) -> R) -> R {
         self.batch(|| {
             let mut panics = Panics::default();
@@ -54,7 +59,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     #[inline]
-    pub(super) fn end_preview(&self, core: &mut Core<S, M>, panics: &mut Panics) {
+    pub(super) fn leave_preview(&self, core: &mut Core<S, M>, panics: &mut Panics) {
         if core.present.is_some() {
             self.return_to_present(core, panics);
         }

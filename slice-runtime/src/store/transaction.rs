@@ -124,7 +124,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         S: Clone,
     {
         let core = &mut *self.inner.core.write();
-        self.end_preview(core, panics);
+        self.leave_preview(core, panics);
         let state = core.state.clone();
         self.inner.slots.alert_all();
         let outermost = core.transaction.is_none();

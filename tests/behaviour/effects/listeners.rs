@@ -34,7 +34,7 @@ impl Rig {
     fn new() -> Self {
         let (pool, errors) = (LocalPool::new(), Log::default());
         let store = LocalStore::builder(App::default())
-            .on_error(with!([errors] move |error| errors.push(error.to_string())))
+            .on_error(with!([errors] move |_, error| errors.push(error.to_string())))
             .build();
         let spawner = pool.spawner();
         let listeners = Listeners::new(&store, move |task| spawner.spawn_local(task).unwrap());

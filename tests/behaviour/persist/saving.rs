@@ -110,8 +110,9 @@ fn a_background_failure_reaches_the_handler_and_is_tried_again() {
         }),
     );
     let (file, app) = load(storage, Schema::default()).unwrap();
-    let store =
-        Store::builder(app).on_error(move |error| events.send(error.to_string()).unwrap()).build();
+    let store = Store::builder(app)
+        .on_error(move |_, error| events.send(error.to_string()).unwrap())
+        .build();
     let saver = file.max_delay(Duration::ZERO).start(&store).unwrap();
     store.dispatch(CounterAction::increment());
     assert_eq!(

@@ -14,7 +14,7 @@ on_both_stores! {
         let store = Store::builder(Holder(token.clone()))
             .middleware(with!([token] move |_, action, next| next.run(action).map(|()| *token)))
             .observe(with!([token] move |_| *token))
-            .on_error(with!([token] move |_| *token))
+            .on_error(with!([token] move |_, _| *token))
             .build();
         let subscription = store.subscribe(with!([token] move |_| *token));
         let (second, weak) = (store.clone(), store.downgrade());

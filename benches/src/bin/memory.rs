@@ -1,0 +1,30 @@
+//! Measures heap use. A program of its own, since counting slows every allocation.
+
+use allocation_counter::measure;
+use slice_benches::apps::*;
+use slice_runtime::undo::{Replay, Snapshots};
+
+/// The megabytes that `make`'s result holds, and the most that were in use on the way.
+fn megabytes<T>(name: &str, make: impl FnOnce() -> T) {
+    let mut kept = None;
+    let used = measure(|| kept = Some(make()));
+    println!(
+        "| {name} | {:.2} | {:.2} |",
+        used.bytes_current as f64 / 1e6,
+        used.bytes_max as f64 / 1e6
+    );
+}
+
+fn main() {
+    println!("| Case | MB held | MB at the peak |\n|---|--:|--:|");
+    megabytes("10000 todos", || todos(TODOS));
+    megabytes("with 100 steps of Snapshots", full_history::<Snapshots>);
+    megabytes("with 100 steps of Replay", full_history::<Replay>);
+    for count in [10_000, 100_000, 1_000_000] {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("todos.json");
+        save_todos(&path, count);
+        let size = path.metadata().unwrap().len() as f64 / 1e6;
+        megabytes(&format!("load {count} todos, from {size:.1} MB"), || persisted(&path, 0));
+    }
+}

@@ -1,0 +1,111 @@
+//! Reads what the UI asks for. Nothing in a message is trusted.
+
+use super::Inspectable;
+use super::history::{History, Origin};
+use serde::Deserialize;
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::string::{String, ToString};
+use std::{format, vec::Vec};
+
+/// The JSON5 parser has no limit on nesting, so text that needs it may open this many brackets.
+const MAX_JSON5_BRACKETS: usize = 100;
+
+#[derive(Deserialize)]
+#[serde(tag = "type", rename_all = "SCREAMING_SNAKE_CASE")]
+pub(super) enum Command {
+    /// A UI has opened.
+    Start,
+    /// A UI has closed.
+    Disconnected,
+    /// The text in the Dispatcher.
+    Action {
+        action: String,
+    },
+    /// The text of a file.
+    Import {
+        state: String,
+    },
+    Dispatch {
+        action: Control,
+    },
+    #[serde(other)]
+    Other,
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "type", rename_all = "SCREAMING_SNAKE_CASE", rename_all_fields = "camelCase")]
+pub(super) enum Control {
+    JumpToAction { action_id: u64 },
+    JumpToState { index: usize },
+    ToggleAction { id: u64 },
+    Reset,
+    Rollback,
+    Commit,
+    Sweep,
+    PauseRecording { status: bool },
+    LockChanges { status: bool },
+}
+
+impl Command {
+    pub(super) fn parse(message: Value, instance: &str) -> Result<Self, String> {
+        // Some commands go to every app.
+        if message["instanceId"].as_str().is_some_and(|addressed| addressed != instance) {
+            return Ok(Self::Other);
+        }
+        Self::deserialize(message).map_err(|error| format!("Cannot follow this command: {error}"))
+    }
+}
+
+/// The Dispatcher sends JavaScript source, of which JSON5 covers the literals.
+pub(super) fn parse_action<S: Inspectable>(text: &str) -> Result<S::Action, String> {
+    let action = if serde_json::from_str::<Value>(text).is_ok() {
+        serde_json::from_str(text).map_err(|error| error.to_string())
+    } else if text.matches(['[', '{']).count() > MAX_JSON5_BRACKETS {
+        Err("write an action of this size as strict JSON".into())
+    } else {
+        let json = json5::from_str::<Value>(text).map_err(|error| error.to_string());
+        json.and_then(|json| serde_json::from_value(json).map_err(|error| error.to_string()))
+    };
+    action.map_err(|cause| format!("Not an action: {cause}"))
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Export {
+    actions_by_id: BTreeMap<u64, Value>,
+    computed_states: Vec<Value>,
+    staged_action_ids: Vec<u64>,
+    #[serde(default)]
+    skipped_action_ids: Vec<u64>,
+}
+
+/// Replaces the rows of `history` with those of an exported file, and returns its last state.
+pub(super) fn import<S: Inspectable>(text: &str, history: &mut History<S>) -> Result<S, String> {
+    let export: Export =
+        serde_json::from_str(text).map_err(|error| format!("Not an exported history: {error}"))?;
+    if export.staged_action_ids.len() != export.computed_states.len() {
+        return Err("Not an exported history: its actions and states differ in number".into());
+    }
+    let mut last = None;
+    for (id, computed) in export.staged_action_ids.iter().zip(&export.computed_states) {
+        let refuse = |error| format!("Cannot import row {id}: {error}");
+        let state = S::deserialize(&computed["state"]).map_err(refuse)?;
+        if last.replace(state.clone()).is_none() {
+            history.restart(state);
+            continue;
+        }
+        let action = export.actions_by_id.get(id).map_or(&Value::Null, |row| &row["action"]);
+        let origin = match action["type"].as_str() {
+            Some(label) if label.starts_with("@@") => Origin::Opaque("@@IMPORTED"),
+            _ => Origin::Action(Deserialize::deserialize(action).map_err(refuse)?),
+        };
+        history.push(origin, state);
+        history
+            .rows
+            .back_mut()
+            .into_iter()
+            .for_each(|row| row.skipped = export.skipped_action_ids.contains(id));
+    }
+    last.ok_or_else(|| "Not an exported history: it has no state".into())
+}

@@ -1,0 +1,233 @@
+//! The thread that keeps the UI up to date, and carries its commands out.
+
+use super::Inspectable;
+use super::command::{self, Command, Control};
+use super::connection::Connection;
+use super::history::{History, Origin};
+use super::report::Reporter;
+use crate::route::Here;
+use crate::sync::lock;
+use crate::{Action, Rejection, Store, Subscription, WeakStore};
+use core::net::SocketAddr;
+use serde_json::{Value, json};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::string::{String, ToString};
+use std::sync::{Arc, Mutex, Weak};
+use std::{io, time::Duration, vec, vec::Vec};
+
+const RECONNECT: Duration = Duration::from_millis(500);
+
+/// It holds the store and the history only for a moment at a time, and never while it waits.
+pub(super) struct Monitor<S: Inspectable> {
+    store: WeakStore<S>,
+    history: Weak<Mutex<History<S>>>,
+    reporter: Reporter,
+    /// What Reset goes back to.
+    initial: Option<Arc<S>>,
+    /// The middleware that refuses actions, while the UI has locked the store.
+    lock: Option<Subscription>,
+    /// The id of the first row that the UI has not seen.
+    unsent: u64,
+    /// An error for the UI to show.
+    complaint: Option<String>,
+}
+
+impl<S: Inspectable> Monitor<S> {
+    pub(super) fn new(
+        store: WeakStore<S>,
+        history: Weak<Mutex<History<S>>>,
+        reporter: Reporter,
+    ) -> Self {
+        let initial = history.upgrade().map(|history| lock(&history).rows[0].state.clone());
+        Self { store, history, reporter, initial, lock: None, unsent: 0, complaint: None }
+    }
+
+    pub(super) fn run(mut self, server: SocketAddr) {
+        while self.history.strong_count() > 0 {
+            // A panic, in a redactor for one, costs only this connection.
+            let served = catch_unwind(AssertUnwindSafe(|| {
+                Connection::open(server).and_then(|connection| self.serve(connection))
+            }));
+            if let Ok(Err(error)) = served {
+                log::debug!(target: "slice_runtime", "DevTools at {server}: {error}");
+                if error.kind() == io::ErrorKind::FileTooLarge {
+                    self.complaint = Some("Refused a message of more than 32 MiB.".into());
+                }
+            }
+            self.obey(Command::Disconnected);
+            std::thread::sleep(RECONNECT);
+        }
+    }
+
+    fn serve(&mut self, mut connection: Connection) -> io::Result<()> {
+        while let Some(messages) = self.news() {
+            messages.into_iter().try_for_each(|message| connection.send(message))?;
+            match connection.receive()?.map(|message| Command::parse(message, &connection.id)) {
+                Some(Ok(command)) => self.obey(command),
+                Some(Err(complaint)) => self.complaint = Some(complaint),
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// What the UI has to be told. `None` once the store is gone.
+    fn news(&mut self) -> Option<Vec<Value>> {
+        let shared = self.history.upgrade()?;
+        let mut history = lock(&shared);
+        let unsent = core::mem::replace(&mut self.unsent, history.next_id);
+        // Rows are only cloned under the lock, which a dispatch may be waiting for.
+        let mut messages = if core::mem::take(&mut history.rewritten)
+            || history.rows[0].id >= unsent
+        {
+            let copy = history.clone();
+            drop(history);
+            vec![self.reporter.state(&copy, self.lock.is_some())]
+        } else {
+            let rows = Vec::from_iter(history.rows.iter().filter(|row| row.id >= unsent).cloned());
+            drop(history);
+            rows.iter().map(|row| self.reporter.row(row)).collect()
+        };
+        messages.extend(
+            self.complaint.take().map(|complaint| json!({"type": "ERROR", "payload": complaint})),
+        );
+        Some(messages)
+    }
+
+    fn obey(&mut self, command: Command) {
+        let Some((store, history)) = self.store.upgrade().zip(self.history.upgrade()) else {
+            return;
+        };
+        let outcome = catch_unwind(AssertUnwindSafe(|| match command {
+            Command::Other => Ok(()),
+            Command::Start => {
+                lock(&history).rewritten = true;
+                Ok(())
+            }
+            // With nobody left to undo them, a lock, a pause or a jump would strand the app.
+            Command::Disconnected => {
+                self.lock = None;
+                let mut history = lock(&history);
+                (history.paused, history.rewritten) = (false, true);
+                let is_previewing = history.cursor.is_some();
+                drop(history);
+                if is_previewing {
+                    store.end_preview();
+                }
+                Ok(())
+            }
+            Command::Action { action } => store
+                .try_dispatch::<_, Here>(command::parse_action::<S>(&action)?)
+                .map_err(|rejection| rejection.to_string()),
+            Command::Import { state } => {
+                rewrite(&store, &history, |history| command::import(&state, history).map(Some))
+            }
+            Command::Dispatch { action } => self.control(action, &store, &history),
+        }));
+        if let Err(complaint) =
+            outcome.unwrap_or_else(|_| Err("The app panicked on this command.".into()))
+        {
+            self.complaint = Some(complaint);
+        }
+    }
+
+    fn control(
+        &mut self,
+        control: Control,
+        store: &Store<S>,
+        history: &Mutex<History<S>>,
+    ) -> Result<(), String> {
+        let restart = |history: &mut History<S>, state: S| {
+            history.restart(state.clone());
+            Ok(Some(state))
+        };
+        match control {
+            Control::JumpToAction { action_id } => {
+                return jump(store, history, |history| history.find(action_id));
+            }
+            Control::JumpToState { index } => {
+                return jump(store, history, |history| {
+                    (index < history.rows.len()).then_some(index)
+                });
+            }
+            Control::ToggleAction { id } => rewrite(store, history, |history| {
+                let is_action = |&index: &usize| {
+                    index > 0 && matches!(history.rows[index].origin, Origin::Action(_))
+                };
+                let index = history
+                    .find(id)
+                    .filter(is_action)
+                    .ok_or("This row is not an action that can be skipped.")?;
+                history.rows[index].skipped ^= true;
+                Ok(Some(history.replay_from(index)))
+            })?,
+            Control::Reset => rewrite(store, history, |history| {
+                self.initial
+                    .as_deref()
+                    .map_or(Ok(None), |initial| restart(history, initial.clone()))
+            })?,
+            Control::Rollback => rewrite(store, history, |history| {
+                restart(history, S::clone(&history.rows[0].state))
+            })?,
+            Control::Commit => {
+                rewrite(store, history, |history| restart(history, store.snapshot()).map(|_| None))?
+            }
+            Control::Sweep => rewrite(store, history, |history| {
+                history.sweep();
+                Ok(None)
+            })?,
+            Control::PauseRecording { status } => lock(history).paused = status,
+            Control::LockChanges { status } => {
+                self.lock = status.then(|| {
+                    store.add_middleware(|_, action, _| {
+                        Err(Rejection::new(action.action_type(), "DevTools has locked the store"))
+                    })
+                });
+            }
+        }
+        lock(history).rewritten = true;
+        Ok(())
+    }
+}
+
+/// Previews a row. The newest one is the present.
+fn jump<S: Inspectable>(
+    store: &Store<S>,
+    history: &Mutex<History<S>>,
+    find: impl FnOnce(&History<S>) -> Option<usize>,
+) -> Result<(), String> {
+    store.exclusive(|| {
+        let mut found = lock(history);
+        let index = find(&found).ok_or("This action is no longer in the app's history.")?;
+        let past = (index + 1 < found.rows.len()).then(|| S::clone(&found.rows[index].state));
+        // The UI has moved its own cursor, and needs no answer.
+        found.cursor = None;
+        drop(found);
+        match past {
+            Some(state) => {
+                store.preview(state);
+                lock(history).cursor = Some(index);
+            }
+            None => store.end_preview(),
+        }
+        Ok(())
+    })
+}
+
+/// Edits a copy of the history, so that a failure changes nothing, and travels to the state that
+/// `edit` returns, if any. No other thread commits meanwhile.
+fn rewrite<S: Inspectable>(
+    store: &Store<S>,
+    history: &Mutex<History<S>>,
+    edit: impl FnOnce(&mut History<S>) -> Result<Option<S>, String>,
+) -> Result<(), String> {
+    store.exclusive(|| {
+        store.end_preview();
+        let mut copy = lock(history).clone();
+        let state = edit(&mut copy)?;
+        (copy.rewritten, copy.expects_travel) = (true, state.is_some());
+        *lock(history) = copy;
+        state.into_iter().for_each(|state| store.time_travel(state));
+        Ok(())
+    })
+}
