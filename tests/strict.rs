@@ -6,7 +6,7 @@
 #![forbid(missing_debug_implementations, missing_copy_implementations, unreachable_patterns)]
 
 use crate::Secret;
-use slice_runtime::{combine, slice};
+use slice_runtime::{combine, effects::ThunkContext, slice};
 
 /// A documented slice.
 #[slice]
@@ -52,6 +52,22 @@ impl Shelf {
     #[on(ShelfAction::Resize { secret, .. } if secret.0 < self.titles.len())]
     fn forget(&mut self) {
         self.titles.truncate(self.limit);
+    }
+
+    /// Asks another library.
+    #[slice(thunk, concurrency = "first", per_argument, condition = lacks)]
+    async fn borrow(this: ThunkContext<Self>, title: &str, days: u8) -> Result<u8, String> {
+        this.dispatch(ShelfAction::add(title));
+        std::future::ready(Ok(days)).await
+    }
+
+    fn lacks(&self, title: &str) -> bool {
+        !self.titles.iter().any(|own| own == title)
+    }
+
+    #[on(thunk = ShelfAction::borrow)]
+    fn borrowed(&mut self) {
+        self.titles.sort();
     }
 
     /// How many more titles fit.

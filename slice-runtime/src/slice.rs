@@ -35,7 +35,7 @@ pub trait Slice: Sized + 'static {
     fn reduce(&mut self, action: Self::Action) -> Result<(), Rejection> {
         match copy_for_reactions::<Self, Self>(&action) {
             None => self.__apply(action, Touch::untracked()),
-            copy => reduce_copied(self, action, copy, Touch::untracked()),
+            Some(copy) => reduce_and_react(self, action, copy),
         }
     }
 
@@ -120,7 +120,18 @@ pub(crate) fn copy_for_reactions<Root: Slice, S: Slice>(action: &S::Action) -> O
     if Root::__REACTS { S::__copy::<Root>(action) } else { None }
 }
 
+/// Out of line, so that `reduce` stays as small as a hand-written `match`.
+#[inline(never)]
+fn reduce_and_react<S: Slice>(
+    root: &mut S,
+    action: S::Action,
+    copy: S::Action,
+) -> Result<(), Rejection> {
+    reduce_copied(root, action, Some(copy), Touch::untracked())
+}
+
 /// The reducer, and then the reactions to the `copy`.
+#[inline(always)]
 pub(crate) fn reduce_copied<S: Slice>(
     root: &mut S,
     action: S::Action,

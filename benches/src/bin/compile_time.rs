@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 const REDUCERS: usize = 10;
 
 fn each(count: usize, item: impl Fn(usize) -> String) -> String {

@@ -70,6 +70,8 @@ impl Emitter<'_> {
             #accepts_header {
                 #conversions
 
+                // A debug build dispatches the root's action, and would never call this.
+                #[cfg(not(debug_assertions))]
                 #[inline]
                 fn __shortcut<__Root: #runtime::Slice>(&mut self, __a: __T, __slots: impl #private::Quiet, __offset: #private::usize) -> #private::Shortcut<__T> {
                     // The shortcut never builds this struct's action, which a pattern may be over.

@@ -69,10 +69,10 @@ impl Emitter<'_> {
                     arguments: #argument_values,
                     dependencies: #dependency_values,
                     start: |#argument_names, #dependency_names, #context_names| async move { let __output: #output = <#self_ty>::#method(#(#passed),*).await; __output },
-                    action: |__stage, meta| match __stage {
-                        #private::Stage::Pending => Self::#pending { meta },
-                        #private::Stage::Fulfilled(value) => Self::#fulfilled { value, meta },
-                        #private::Stage::Rejected(error) => Self::#rejected { error, meta },
+                    action: |__stage, __meta| match __stage {
+                        #private::Stage::Pending => Self::#pending { meta: __meta },
+                        #private::Stage::Fulfilled(__value) => Self::#fulfilled { value: __value, meta: __meta },
+                        #private::Stage::Rejected(__error) => Self::#rejected { error: __error, meta: __meta },
                     },
                     condition: #condition,
                     name: #type_string,

@@ -90,7 +90,7 @@ struct Record<T, K> {
 }
 
 /// An update's new id, and the id and record that it replaced.
-type Undo<T, K> = (<T as Entity>::Id, <T as Entity>::Id, Record<T, K>);
+type Undo<T, O> = (<T as Entity>::Id, <T as Entity>::Id, Record<T, <O as Order<T>>::Key>);
 
 impl<T: Entity, O: Order<T>> Entities<T, O> {
     /// An empty collection.
@@ -298,7 +298,7 @@ impl<T: Entity + Clone, O: Order<T>> Entities<T, O> {
         &mut self,
         old_id: T::Id,
         edit: impl FnOnce(&mut T),
-    ) -> Result<Option<Undo<T, O::Key>>, IdTaken<T::Id>> {
+    ) -> Result<Option<Undo<T, O>>, IdTaken<T::Id>> {
         let Some(mut entity) = self.get(&old_id).cloned() else {
             return Ok(None);
         };

@@ -8,7 +8,7 @@ use std::{format, vec::Vec};
 
 /// A [`Storage`] in a file, which it keeps to itself for as long as it lives.
 ///
-/// A save goes to `FILE.tmp`, which is synced and then renamed. The lock is the operating system's,
+/// A save goes to `FILE.saving`, which is synced and then renamed. The lock is the operating system's,
 /// on `FILE.lock`, so it ends with the process; the empty file stays. On Unix, only the owner can
 /// read the files.
 #[derive(Debug)]
@@ -136,7 +136,7 @@ fn replace(
     bytes: &[u8],
     mut checkpoint: impl FnMut() -> io::Result<()>,
 ) -> io::Result<()> {
-    let temporary = beside(path, "tmp");
+    let temporary = beside(path, "saving");
     let mut steps = || {
         // A crash may have left one, with any permissions.
         fs::remove_file(&temporary).or_else(|error| {
@@ -181,7 +181,7 @@ mod tests {
                 };
                 let result = catch_unwind(AssertUnwindSafe(|| replace(&path, &new, checkpoint)));
                 assert!(!matches!(result, Ok(Ok(()))));
-                assert!(crash || !beside(&path, "tmp").exists());
+                assert!(crash || !beside(&path, "saving").exists());
                 fs::read(&path).unwrap()
             });
             assert!(survivors.eq([&old[..]; 5].into_iter().chain([&new[..]])));

@@ -1,5 +1,5 @@
 use super::file::{private, resolve, sync_entry, take_lock};
-use super::saver::Alarm;
+use super::saver::{Alarm, Occasion};
 use super::{PersistError, Saver, encode};
 use crate::store::Cause;
 use crate::sync::lock;
@@ -165,8 +165,8 @@ impl Journal {
                 bell.ring();
             }
         });
-        let mut first_gap = None;
-        let save = move || {
+        let (mut last_gap, mut reported) = (None, true);
+        let save = move |occasion| {
             let entries = core::mem::take(&mut *lock(&queue));
             for entry in entries {
                 let line = entry
@@ -175,14 +175,15 @@ impl Journal {
                     .unwrap_or_else(|reason| {
                         let line =
                             serde_json::json!({"type": format!("{GAP}{reason}")}).to_string();
-                        first_gap.get_or_insert(reason);
+                        (last_gap, reported) = (Some(reason), false);
                         line
                     });
                 self.unwritten.extend([&line, "\n"]);
             }
             self.append().map_err(PersistError::io(&self.name))?;
-            // Every later flush fails too, since a replay will not get this far.
-            first_gap.clone().map_or(Ok(()), |cause| {
+            // The handler hears of a gap once. Every later flush fails, since no replay gets past it.
+            let is_due = !core::mem::replace(&mut reported, true) || occasion == Occasion::Flush;
+            last_gap.clone().filter(|_| is_due).map_or(Ok(()), |cause| {
                 Err(PersistError::Unwritable { file: self.name.clone(), cause })
             })
         };

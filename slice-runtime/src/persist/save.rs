@@ -3,7 +3,7 @@
 use super::document::Document;
 use super::saver::Alarm;
 use super::{PersistError, Saver, Storage};
-use crate::selector::Inputs;
+use crate::selector::{Inputs, View};
 use crate::store::Change;
 use crate::sync::lock;
 use crate::{Slice, Store};
@@ -52,7 +52,7 @@ impl<S: Slice + Send + Sync> Tracker<S> {
     ) -> Result<Saver, PersistError> {
         let (alarm, file) = (Alarm::new(max_delay), storage.name());
         let (tracker, bell) = (self.clone(), alarm.clone());
-        let observer = store.observe_changes(move |change| tracker.observe(change, &bell));
+        let observer = store.observe_stamped(move |change| tracker.observe(change, &bell));
         let mut writer = Writer {
             store: store.clone(),
             tracker: self,
@@ -61,14 +61,16 @@ impl<S: Slice + Send + Sync> Tracker<S> {
             unsaved: None,
             saved: None,
         };
-        Saver::start(store, observer, alarm, move || writer.save()).map_err(PersistError::io(file))
+        Saver::start(store, observer, alarm, move |_| writer.save()).map_err(PersistError::io(file))
     }
 
-    /// On the dispatching thread. Once the state is dirty, this only reads a flag.
-    #[inline]
+    /// On the dispatching thread. Once the state is dirty, the store has no need to call this.
     fn observe(&self, change: &Change<'_, S>, alarm: &Alarm) {
         match (change.travelled_from(), self.dirty.load(Relaxed)) {
-            (Some(left), true) => *lock(&self.before_travel) = Some(self.capture(left)),
+            (Some(left), true) => {
+                *lock(&self.before_travel) = Some(self.capture(left));
+                self.mark_clean(change.view());
+            }
             (None, false) if change.touches(&self.inputs) => {
                 self.dirty.store(true, Relaxed);
                 alarm.ring();
@@ -78,16 +80,22 @@ impl<S: Slice + Send + Sync> Tracker<S> {
     }
 
     fn capture(&self, state: &S) -> Capture {
-        let capture =
-            self.kept.iter().map(|kept| (kept.encode)(state).map_err(kept.blame())).collect();
+        self.kept.iter().map(|kept| (kept.encode)(state).map_err(kept.blame())).collect()
+    }
+
+    fn mark_clean(&self, view: View<'_, S>) {
         self.dirty.store(false, Relaxed);
-        capture
+        // Has the store report the next change.
+        view.stamp(&self.inputs);
     }
 
     /// What there is to save, if anything changed.
-    fn take(&self, state: &S) -> Option<Capture> {
+    fn take(&self, view: View<'_, S>) -> Option<Capture> {
         let before_travel = lock(&self.before_travel).take();
-        if self.dirty.load(Relaxed) { Some(self.capture(state)) } else { before_travel }
+        let capture =
+            if self.dirty.load(Relaxed) { Some(self.capture(view.state())) } else { before_travel };
+        self.mark_clean(view);
+        capture
     }
 }
 
@@ -104,7 +112,7 @@ struct Writer<S: Slice> {
 
 impl<S: Slice + Send + Sync> Writer<S> {
     fn save(&mut self) -> Result<(), PersistError> {
-        if let Some(capture) = self.store.read(|state| self.tracker.take(state)) {
+        if let Some(capture) = self.store.view(|view| self.tracker.take(view)) {
             self.unsaved = Some(capture);
         }
         let Some(capture) = &self.unsaved else {

@@ -89,7 +89,14 @@ impl<S: Slice + Send + Sync> Host for Store<S> {
     }
 }
 
-type Save = dyn FnMut() -> Result<(), PersistError> + Send;
+/// Who wants a save.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Occasion {
+    Background,
+    Flush,
+}
+
+type Save = dyn FnMut(Occasion) -> Result<(), PersistError> + Send;
 
 struct Job {
     host: Box<dyn Host>,
@@ -98,14 +105,14 @@ struct Job {
 }
 
 impl Job {
-    fn save(&self) -> Result<(), PersistError> {
-        lock(&self.save)()
+    fn save(&self, occasion: Occasion) -> Result<(), PersistError> {
+        lock(&self.save)(occasion)
     }
 
     /// Gives a failure to the error handler. Says whether trying again could help.
     fn save_and_report(&self) -> bool {
         let (error, transient): (Box<dyn Error + Send + Sync>, _) =
-            match catch_unwind(AssertUnwindSafe(|| self.save())) {
+            match catch_unwind(AssertUnwindSafe(|| self.save(Occasion::Background))) {
                 Ok(Ok(())) => return false,
                 Ok(Err(error @ PersistError::Io { .. })) => (error.into(), true),
                 Ok(Err(error)) => (error.into(), false),
@@ -145,7 +152,7 @@ impl Saver {
         store: &Store<S>,
         observer: Subscription,
         alarm: Arc<Alarm>,
-        save: impl FnMut() -> Result<(), PersistError> + Send + 'static,
+        save: impl FnMut(Occasion) -> Result<(), PersistError> + Send + 'static,
     ) -> io::Result<Self> {
         let job = Arc::new(Job {
             host: Box::new(store.clone()),
@@ -164,7 +171,11 @@ impl Saver {
     ///
     /// Why it is not. Nothing is forgotten, so a later flush may succeed.
     pub fn flush(&self) -> Result<(), PersistError> {
-        if self.job.host.is_held() { Err(PersistError::StoreHeld) } else { self.job.save() }
+        if self.job.host.is_held() {
+            Err(PersistError::StoreHeld)
+        } else {
+            self.job.save(Occasion::Flush)
+        }
     }
 
     /// Flushes, stops saving, and releases the file.

@@ -3,6 +3,7 @@ use super::mode::{Mode, Mutex, StateLock, Word};
 use super::observer::Cause;
 use super::panics::Panics;
 use super::{StoreError, StoreHandle};
+use crate::route::Here;
 use crate::shortcut::Shortcut;
 use crate::slice::{copy_for_reactions, reduce_copied};
 use crate::touch::Touch;
@@ -34,6 +35,42 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     where
         S: Accepts<A, UniquePath>,
     {
+        // A copy per action type runs faster, and a single one compiles faster.
+        if const { cfg!(debug_assertions) } {
+            self.route::<_, Here>(S::wrap_action(action))
+        } else {
+            self.route(action)
+        }
+    }
+
+    /// Sends several actions with one notification. A rejection goes to the error handler, and
+    /// does not stop the rest.
+    pub fn dispatch_all<A, UniquePath>(&self, actions: impl IntoIterator<Item = A>)
+    where
+        S: Accepts<A, UniquePath>,
+    {
+        self.batch(|| actions.into_iter().for_each(|action| self.dispatch(action)));
+    }
+
+    /// Runs `body`, and notifies once at its end for all that this thread dispatches in it. It is
+    /// [`dispatch_all`](Self::dispatch_all) for the actions of several slices.
+    pub fn batch<R>(&self, body: impl FnOnce() -> R) -> R {
+        let mut panics = Panics::default();
+        self.inner.hub.lock().hold();
+        let result = panics.catch(body);
+        let table = self.inner.hub.lock().release();
+        if let Some(table) = table {
+            self.notify(table, &mut panics);
+        }
+        panics.catch(|| self.run_deferred());
+        panics.resume_or(result)
+    }
+
+    #[inline]
+    fn route<A, Path>(&self, action: A) -> Result<(), Rejection>
+    where
+        S: Accepts<A, Path>,
+    {
         let inner = &*self.inner;
         // Middleware leaves no slot quiet. Asking first only saves taking a lock that costs.
         if M::THREADED && inner.has_middleware.get() != 0 {
@@ -55,15 +92,6 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         }
     }
 
-    /// Sends several actions with one notification. A rejection goes to the error handler, and
-    /// does not stop the rest.
-    pub fn dispatch_all<A, UniquePath>(&self, actions: impl IntoIterator<Item = A>)
-    where
-        S: Accepts<A, UniquePath>,
-    {
-        self.batch(|| actions.into_iter().for_each(|action| self.dispatch(action)));
-    }
-
     #[cold]
     fn reject(&self, rejection: Rejection) {
         self.report(StoreError::Rejected(rejection));
@@ -79,6 +107,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     /// Reduces an action that has passed the middleware.
+    #[inline]
     pub(super) fn commit(
         &self,
         core: Locked<'_, S, M>,
@@ -127,19 +156,5 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             self.notify(table, panics);
         }
         panics.catch(|| self.run_deferred());
-    }
-
-    /// Runs `body`, and notifies once at its end for all that this thread dispatches in it. It is
-    /// [`dispatch_all`](Self::dispatch_all) for the actions of several slices.
-    pub fn batch<R>(&self, body: impl FnOnce() -> R) -> R {
-        let mut panics = Panics::default();
-        self.inner.hub.lock().hold();
-        let result = panics.catch(body);
-        let table = self.inner.hub.lock().release();
-        if let Some(table) = table {
-            self.notify(table, &mut panics);
-        }
-        panics.catch(|| self.run_deferred());
-        panics.resume_or(result)
     }
 }

@@ -34,6 +34,8 @@ pub(super) struct Core<S: Slice, M: Mode> {
     pub(super) transaction: Option<Pending<S, M>>,
     /// The real state, while `state` is a preview.
     pub(super) present: Option<S>,
+    /// The hub has changes from the middle of this write, which its end has to deliver.
+    pub(super) held_changes: bool,
 }
 
 /// The write lock on the state.
@@ -73,6 +75,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             observers: Observers::new(),
             transaction: None,
             present: None,
+            held_changes: false,
         };
         let inner = M::ptr(Inner {
             core: StateLock::new(core),
@@ -93,20 +96,19 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 
     /// Borrows the whole state. Reads may nest; dispatching from `reader` panics.
     pub fn read<R>(&self, reader: impl FnOnce(&S) -> R) -> R {
-        let result = self.inner.core.read(|core| reader(&core.state));
+        self.view(|view| reader(view.state()))
+    }
+
+    /// Like [`read`](Self::read), in the form that a [`Selector`] takes.
+    pub fn view<R>(&self, reader: impl FnOnce(View<'_, S>) -> R) -> R {
+        let result = self.inner.view(reader);
         self.run_deferred();
         result
     }
 
     /// Runs a [`Selector`] on the current state.
     pub fn select<F: Selector<S, Kind>, Kind>(&self, selector: F) -> F::Output {
-        self.select_ref(&selector)
-    }
-
-    pub(crate) fn select_ref<F: Selector<S, Kind>, Kind>(&self, selector: &F) -> F::Output {
-        let output = self.inner.view(|view| selector.select(view));
-        self.run_deferred();
-        output
+        self.view(|view| selector.select(view))
     }
 
     /// Clones the whole state.

@@ -19,14 +19,16 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     #[inline]
     pub(super) fn publish(&self, core: &mut Core<S, M>) -> Option<Box<Table<S, M>>> {
         let inner = &*self.inner;
+        let held_changes = core::mem::take(&mut core.held_changes);
         let touched = core.touched.recent();
         let could_be_quiet = || {
-            core.observers.is_empty() && core.present.is_none() && inner.has_middleware.get() == 0
+            core.observers.allow_quiet()
+                && core.present.is_none()
+                && inner.has_middleware.get() == 0
         };
         let mut table = None;
-        // With nothing touched, there may still be a held change to deliver.
         if could_be_quiet()
-            || touched.is_empty()
+            || held_changes
             || touched.iter().any(|&slot| inner.slots.is_watched(slot))
         {
             let mut hub = inner.hub.lock();
@@ -47,6 +49,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     pub(super) fn publish_held(&self, core: &mut Core<S, M>) {
         let mut hub = self.inner.hub.lock();
         core.touched.recent().iter().for_each(|&slot| hub.mark_changed(slot));
+        core.held_changes = true;
         core.touched.clear();
     }
 

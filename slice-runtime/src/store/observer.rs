@@ -112,6 +112,8 @@ impl<S: Slice> Signature for OnChange<S> {
 
 struct Observer<M: Mode, G: Signature> {
     ticket: Ticket<M>,
+    /// Whether it may miss changes, and so leaves slots quiet.
+    sparse: bool,
     /// Never locked, only reached through the state's write lock. The mutex lets a callback that
     /// is not `Sync` sit beside the state, which readers share.
     callback: M::Mutex<BoxFnMut<M, G>>,
@@ -151,8 +153,8 @@ impl<S: Slice, M: Mode> Observers<S, M> {
     }
 
     #[inline]
-    pub(super) fn is_empty(&self) -> bool {
-        self.commits.is_empty() && self.changes.is_empty()
+    pub(super) fn allow_quiet(&self) -> bool {
+        self.commits.is_empty() && self.changes.iter().all(|observer| observer.sparse)
     }
 
     /// A copy of the action for the commit observers, if there are any.
@@ -244,7 +246,7 @@ where
         self.add_observer(|observers, ticket| {
             let clone_erased = |action: &S::Action| Mutex::new(action.clone().__into_any());
             observers.copier = Some(Copier { clone: Clone::clone, clone_erased });
-            observers.commits.push(Observer { ticket, callback });
+            observers.commits.push(Observer { ticket, sparse: false, callback });
         })
     }
 
@@ -254,17 +256,29 @@ where
     where
         F: FnMut(&Change<'_, S>) + MaybeSend<M>,
     {
-        self.observe_changes_with(observer, |observer, change| observer(change))
+        self.observe_changes_with(observer, false, |observer, change| observer(change))
+    }
+
+    /// Like [`observe_changes`](Self::observe_changes), at no cost to most dispatches: it may miss
+    /// any action but the first to touch a slice after each [`View::stamp`] of that slice.
+    pub fn observe_stamped<F>(&self, observer: F) -> SubscriptionHandle<M>
+    where
+        F: FnMut(&Change<'_, S>) + MaybeSend<M>,
+    {
+        self.observe_changes_with(observer, true, |observer, change| observer(change))
     }
 
     pub(crate) fn observe_changes_with<T: MaybeSend<M>>(
         &self,
         data: T,
+        sparse: bool,
         logic: impl Fn(&mut T, &Change<'_, S>) + Send + 'static,
     ) -> SubscriptionHandle<M> {
         let callback =
             Mutex::new(data.__bind_mut::<OnChange<S>>(move |data, change| logic(data, change)));
-        self.add_observer(|observers, ticket| observers.changes.push(Observer { ticket, callback }))
+        self.add_observer(|observers, ticket| {
+            observers.changes.push(Observer { ticket, sparse, callback })
+        })
     }
 
     fn add_observer(

@@ -15,34 +15,46 @@ struct Slot<M: Mode> {
     watchers: M::Word,
 }
 
-pub(super) struct Slots<M: Mode>(Box<[Slot<M>]>);
+/// How many slots are kept inline, where a dispatch reaches its flag in one load.
+const INLINE: usize = 32;
+
+pub(super) struct Slots<M: Mode> {
+    inline: [Slot<M>; INLINE],
+    rest: Box<[Slot<M>]>,
+}
 
 impl<M: Mode> Slots<M> {
     pub(super) fn new(count: usize) -> Self {
-        Self((0..count).map(|_| Slot { quiet: Word::new(1), watchers: Word::new(0) }).collect())
+        let slot = |_| Slot { quiet: Word::new(1), watchers: Word::new(0) };
+        Self { inline: core::array::from_fn(slot), rest: (INLINE..count).map(slot).collect() }
+    }
+
+    #[inline(always)]
+    fn get(&self, slot: usize) -> &Slot<M> {
+        if slot < INLINE { &self.inline[slot] } else { &self.rest[slot - INLINE] }
     }
 
     #[inline]
     pub(super) fn is_watched(&self, slot: usize) -> bool {
-        self.0[slot].watchers.get() != 0
+        self.get(slot).watchers.get() != 0
     }
 
     pub(super) fn quieten(&self, slot: usize) {
-        self.0[slot].quiet.set(1);
+        self.get(slot).quiet.set(1);
     }
 
     pub(super) fn alert_all(&self) {
-        self.0.iter().for_each(|slot| slot.quiet.set(0));
+        self.inline.iter().chain(&self.rest).for_each(|slot| slot.quiet.set(0));
     }
 
     pub(super) fn add_watcher(&self, slot: usize) {
-        let slot = &self.0[slot];
+        let slot = self.get(slot);
         slot.watchers.set(slot.watchers.get() + 1);
         slot.quiet.set(0);
     }
 
     pub(super) fn remove_watcher(&self, slot: usize) {
-        let slot = &self.0[slot];
+        let slot = self.get(slot);
         slot.watchers.set(slot.watchers.get() - 1);
     }
 }
@@ -50,7 +62,7 @@ impl<M: Mode> Slots<M> {
 impl<M: Mode> Quiet for &Slots<M> {
     #[inline]
     fn is_quiet(self, slot: usize) -> bool {
-        self.0.get(slot).is_some_and(|slot| slot.quiet.get() != 0)
+        self.get(slot).quiet.get() != 0
     }
 }
 
@@ -69,7 +81,7 @@ impl<M: Mode> Clock for StoreClock<'_, M> {
     fn time(&self, slot: usize) -> u64 {
         // A quiet dispatch records no time, so the next one must be a full one.
         if self.slots.is_quiet(slot) {
-            self.slots.0[slot].quiet.set(0);
+            self.slots.get(slot).quiet.set(0);
         }
         self.touched.time(slot)
     }

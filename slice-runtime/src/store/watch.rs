@@ -123,12 +123,10 @@ where
     ) -> SubscriptionHandle<M> {
         let inputs = selector.inputs();
         // Registered under the read lock, so that no change falls between the first value and it.
-        let subscription = self.inner.view(|view| {
+        self.view(|view| {
             let first = selector.select(view);
             self.add_watcher(data(selector, first).__bind_mut::<Notify<S, M>>(logic), inputs, true)
-        });
-        self.run_deferred();
-        subscription
+        })
     }
 
     fn add_watcher(

@@ -27,14 +27,8 @@ impl<'de, A: WireAction> Visitor<'de> for ActionVisitor<A> {
     }
 
     fn visit_map<R: MapAccess<'de>>(self, map: R) -> Result<A, R::Error> {
-        let mut input = Incoming {
-            map,
-            payload: None,
-            seen: [false; 2],
-            meta: Value::Null,
-            error: Value::Null,
-            ended: false,
-        };
+        let mut input =
+            Incoming { map, payload: None, seen: [false; 2], meta: Value::Null, ended: false };
         let action_type: String = loop {
             match input.next_main_key()? {
                 Some(Main::Type) => break input.map.next_value()?,
@@ -56,14 +50,13 @@ enum Main {
     Payload,
 }
 
-/// An action that is being read. Ask for its payload first, and then for its `meta` or `error`.
+/// An action that is being read. Asking for its `meta` before its payload buffers the payload.
 pub struct Incoming<R> {
     map: R,
     /// A payload that came before it was asked for. The usual order streams it instead.
     payload: Option<Value>,
     seen: [bool; 2],
     meta: Value,
-    error: Value,
     ended: bool,
 }
 
@@ -84,15 +77,6 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
     /// If the rest of the action cannot be read.
     pub fn meta(&mut self) -> Result<&mut Value, R::Error> {
         self.read_to_end().map(|()| &mut self.meta)
-    }
-
-    /// The action's `error`; `null` if it has none.
-    ///
-    /// # Errors
-    ///
-    /// If the rest of the action cannot be read.
-    pub fn error(&mut self) -> Result<&mut Value, R::Error> {
-        self.read_to_end().map(|()| &mut self.error)
     }
 
     pub(super) fn payload_with<T: DeserializeSeed<'de>>(
@@ -122,7 +106,6 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
                 Some("type") => return self.once(Main::Type, "type"),
                 Some("payload") => return self.once(Main::Payload, "payload"),
                 Some("meta") => self.meta = self.map.next_value()?,
-                Some("error") => self.error = self.map.next_value()?,
                 Some(_) => _ = self.map.next_value::<IgnoredAny>()?,
                 None => self.ended = true,
             }

@@ -122,7 +122,9 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
         }
         serde_json::from_str(text).map(Some).map_err(|error| match self.ended && is_torn(text) {
             true => LogError::Torn { line },
-            false => LogError::Invalid { line, column: error.column(), cause: json_cause(&error) },
+            false => {
+                LogError::Invalid { line, column: error.column().max(1), cause: json_cause(&error) }
+            }
         })
     }
 }

@@ -1,6 +1,6 @@
 use super::WireAction;
 use crate::ActionType;
-use serde::ser::{Error, Serialize, SerializeMap, Serializer};
+use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Map, Value};
 
 /// Serializes an action in the wire format.
@@ -28,16 +28,6 @@ impl<W: Serializer> Outgoing<W> {
     /// The entry `key` of the action's `meta`, which starts as `null`.
     pub fn meta(&mut self, key: &str) -> &mut Value {
         self.meta.entry(key).or_insert(Value::Null)
-    }
-
-    /// Sets the entry `key` of the action's `meta`.
-    ///
-    /// # Errors
-    ///
-    /// If `value` has no JSON form.
-    pub fn set_meta(&mut self, key: &str, value: &impl Serialize) -> Result<(), W::Error> {
-        *self.meta(key) = serde_json::to_value(value).map_err(W::Error::custom)?;
-        Ok(())
     }
 
     /// Sets the action's `error`.

@@ -81,5 +81,6 @@ impl Undecodable {
 pub(crate) fn json_cause(error: &serde_json::Error) -> String {
     let position = std::format!(" at line {} column {}", error.line(), error.column());
     let message = error.to_string();
-    message.strip_suffix(&position).unwrap_or(&message).into()
+    let kind = if error.is_syntax() { "not valid JSON: " } else { "" };
+    [kind, message.strip_suffix(&position).unwrap_or(&message)].concat()
 }

@@ -234,7 +234,10 @@ fn debounce_and_throttle_follow_the_timer() {
     let (mut rig, debounced, throttled) = (Rig::new(), Log::default(), Log::default());
     let note = |log: &Log<_>| {
         let (log, clock) = (log.clone(), rig.clock.clone());
-        move |_, amount| std::future::ready(log.push((amount, clock.0.borrow().0)))
+        move |_, amount| {
+            log.push((amount, clock.0.borrow().0));
+            async {}
+        }
     };
     let _debounce = rig
         .listeners
@@ -284,7 +287,7 @@ fn a_long_backlog_is_freed_without_recursion() {
     let _handle = rig
         .listeners
         .on_action(is_login)
-        .spawn(with!([seen] move |_, ()| std::future::ready(seen.push(()))));
+        .spawn(with!([seen] move |_, ()| with!([seen] async move { seen.push(()) })));
     rig.store.dispatch(SessionAction::logged_in("a"));
     rig.store.dispatch_all((0..100_000).map(CounterAction::add));
     let Rig { mut pool, store: _store, .. } = rig;

@@ -36,7 +36,7 @@ fn damage_is_an_error_with_its_place_and_cause() {
     let edit = |from, to| FIXTURE.replace(from, to).into_bytes();
     let cases = [
         (vec![], "memory: line 1, column 1: the file is empty"),
-        (vec![0; 64], "line 1, column 1: expected value"),
+        (vec![0; 64], "line 1, column 1: not valid JSON: expected value"),
         (b"{\n \"caf\xe9\"".into(), "line 2, column 6: the text is not valid UTF-8"),
         (b"[]".into(), "expected an object"),
         (b"{}".into(), "`format` is missing"),

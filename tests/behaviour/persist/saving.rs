@@ -80,6 +80,7 @@ fn only_a_change_to_a_kept_slice_is_saved_and_many_share_one_write() {
         1
     );
     assert_eq!(writes_after(&|| store.dispatch(CounterAction::add(0))), 0);
+    assert_eq!(writes_after(&|| store.dispatch(CounterAction::add(1))), 1);
 }
 
 #[test]

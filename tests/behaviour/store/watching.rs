@@ -107,6 +107,15 @@ on_both_stores! {
     }
 
     #[test]
+    fn the_end_of_a_preview_wakes_watchers_of_slices_that_the_action_did_not_touch() {
+        let (store, seen) = (Store::builder(App::default()).observe(|_| {}).build(), Log::default());
+        let _watch = store.watch(Counter::value, seen.sink());
+        store.preview(App { counter: Counter { value: 9 }, ..App::default() });
+        store.dispatch(SessionAction::logged_in("a"));
+        assert_eq!(seen.take(), [9, 0]);
+    }
+
+    #[test]
     fn replacing_the_state_wakes_watchers() {
         let (store, seen) = (Store::new(Counter { value: 1 }), Log::default());
         let _watch = store.watch(Counter::value, seen.sink());

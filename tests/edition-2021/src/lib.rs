@@ -31,6 +31,12 @@ impl Samples {
         ::core::result::Result::Err("never")
     }
 
+    #[slice(thunk)]
+    async fn measure(low: u8, high: u8) -> ::core::result::Result<u8, ()> {
+        ::core::result::Result::Ok(high - low)
+    }
+
+    #[on(thunk = SamplesAction::measure)]
     #[on(SamplesAction::Label { .. })]
     fn restart(&mut self) {
         self.count = 0;

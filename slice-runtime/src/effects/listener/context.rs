@@ -125,7 +125,9 @@ where
         (F, bool, Sender<bool>): MaybeSend<M>,
     {
         let store = self.store();
-        Until(store.exclusive(|| (!store.select_ref(&condition)).then(|| store.stream(condition))))
+        Until(store.exclusive(|| {
+            (!store.view(|view| condition.select(view))).then(|| store.stream(condition))
+        }))
     }
 }
 

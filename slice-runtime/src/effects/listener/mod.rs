@@ -128,15 +128,19 @@ where
         // An observer, since a watcher cannot tell a change from time travel.
         let observer = self.hub.store.upgrade().map(|store| {
             store.exclusive(|| {
-                let (inputs, last) = (selector.inputs(), store.select_ref(&selector));
+                let (inputs, last) = (selector.inputs(), store.view(|view| selector.select(view)));
                 let data = (selector, last, queue.clone(), self.hub.log.clone());
-                store.observe_changes_with(data, move |(selector, last, queue, log), change| {
-                    let changed = change.touches(&inputs)
-                        && selector.refresh(change.view(), last, PartialEq::eq);
-                    if changed && change.travelled_from().is_none() {
-                        lock(queue).push_back((last.clone(), log.end()));
-                    }
-                })
+                store.observe_changes_with(
+                    data,
+                    false,
+                    move |(selector, last, queue, log), change| {
+                        let changed = change.touches(&inputs)
+                            && selector.refresh(change.view(), last, PartialEq::eq);
+                        if changed && change.travelled_from().is_none() {
+                            lock(queue).push_back((last.clone(), log.end()));
+                        }
+                    },
+                )
             })
         });
         let source =
