@@ -1,6 +1,6 @@
 //! Generated code must be silent here, in rustc, clippy and rustdoc.
 
-#![deny(warnings, clippy::pedantic)]
+#![deny(warnings, clippy::pedantic, clippy::derive_partial_eq_without_eq)]
 #![forbid(missing_docs, unused_results, unused_qualifications, unreachable_pub, dead_code)]
 #![forbid(private_interfaces, private_bounds, non_snake_case, unused_variables, unused_mut)]
 #![forbid(missing_debug_implementations, missing_copy_implementations, unreachable_patterns)]

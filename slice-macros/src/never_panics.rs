@@ -1,6 +1,7 @@
 //! Generates items, damages them at random, and expands them.
 
 use crate::expand::{Macro, expand};
+use crate::model::mentions;
 use fastrand::Rng;
 use proc_macro2::{Group, TokenStream, TokenTree};
 
@@ -87,9 +88,11 @@ fn damaged_items_give_errors_and_never_a_panic() {
             .map(|text: String| damage(rng, text.parse().unwrap(), rarity));
         let expanded = std::panic::catch_unwind(|| expand(which, options.clone(), item.clone()));
         let expanded = expanded.unwrap_or_else(|_| panic!("seed {seed}: #[{options}] {item}"));
-        let starts_with_an_error =
-            expanded.into_iter().take(8).any(|token| token.to_string() == "compile_error");
-        *(if starts_with_an_error { &mut refused } else { &mut accepted }) += 1;
+        *(if mentions(expanded, &|name| name == "compile_error") {
+            &mut refused
+        } else {
+            &mut accepted
+        }) += 1;
     }
     assert!(accepted > 600 && refused > 600, "{accepted} accepted, {refused} refused");
 }

@@ -46,6 +46,12 @@ pub trait Storable {}
 #[diagnostic::do_not_recommend]
 impl<T: ToOwned + ?Sized> Storable for T {}
 
+/// Compiles for an action with the `serde` option.
+#[cfg(feature = "serde")]
+pub const fn has_wire_format<A: crate::wire::WireAction>() -> bool {
+    true
+}
+
 /// Compiles for a type that can be written and read back.
 #[cfg(feature = "serde")]
 pub const fn is_serde<T: SerdePayload>() -> bool {

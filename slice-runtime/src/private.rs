@@ -34,32 +34,3 @@ pub use crate::effects::thunk::private::*;
 /// second impl block does so again.
 #[allow(non_camel_case_types)]
 pub trait OneSliceImplPerType_MoveTheOtherMethodsIntoItOrSplitTheStateWithCombine {}
-
-/// Expands to its input with the named feature, and to an error without.
-#[doc(hidden)]
-#[macro_export]
-#[cfg(feature = "serde")]
-macro_rules! __with_serde {
-    ({ $($enabled:tt)* } else { $($disabled:tt)* }) => { $($enabled)* };
-}
-
-#[doc(hidden)]
-#[macro_export]
-#[cfg(not(feature = "serde"))]
-macro_rules! __with_serde {
-    ({ $($enabled:tt)* } else { $($disabled:tt)* }) => { $($disabled)* };
-}
-
-#[doc(hidden)]
-#[macro_export]
-#[cfg(feature = "effects")]
-macro_rules! __with_effects {
-    ({ $($enabled:tt)* } else { $($disabled:tt)* }) => { $($enabled)* };
-}
-
-#[doc(hidden)]
-#[macro_export]
-#[cfg(not(feature = "effects"))]
-macro_rules! __with_effects {
-    ({ $($enabled:tt)* } else { $($disabled:tt)* }) => { $($disabled)* };
-}

@@ -99,7 +99,10 @@ impl Emitter<'_> {
             .filter(|ty| seen.insert(ty.to_string()));
         let header =
             self.implement(&action.params, quote!(), quote!(#private::#standard), action.ty());
-        quote!(#header #(#payloads: for<'__a> #private::#helper<'__a>,)* { #[inline] #method })
+        // Clippy wants a derived `PartialEq` beside a derived `Hash`, and `Eq` beside one otherwise.
+        let is_marked = name != "PartialEq" || !action.derives.is_empty();
+        let marker = is_marked.then(|| quote!(#[automatically_derived]));
+        quote!(#marker #header #(#payloads: for<'__a> #private::#helper<'__a>,)* { #[inline] #method })
     }
 
     fn clone_method(&self, action: &ActionEnum) -> TokenStream {

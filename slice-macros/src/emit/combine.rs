@@ -14,11 +14,7 @@ impl Emitter<'_> {
         let slices = children.iter().map(|child| &child.slice);
         let (routing, reactions) = (self.routing(combined), self.child_reactions(combined));
         let (routes, fields) = (self.routes(combined), self.fields(combined));
-        let lints = &self.lints;
-        // The docs show the plain type.
-        let aliases = combined.aliases.iter().map(|(alias, plain, checked)| quote!(#lints #[cfg(doc)] type #alias = #plain; #lints #[cfg(not(doc))] type #alias = #checked;));
         quote! {
-            #(#aliases)*
             #header {
                 type Action = #action;
                 const __OFFSETS: &'static [#private::usize] = &#private::offsets([#(#slices::__SLOTS,)* 0]);

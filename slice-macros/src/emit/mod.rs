@@ -15,28 +15,34 @@ mod wire;
 
 pub use state::state;
 
-use crate::model::{Block, Combined, Params};
+use crate::model::{Alias, Block, Combined, Params};
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote};
 use syn::{Ident, Path};
 
 pub fn block(runtime: &Path, block: &Block) -> TokenStream {
     let cx = Emitter::new(runtime, &block.lints);
     let parts = [
+        cx.aliases(&block.aliases),
         cx.action_enum(&block.action),
         cx.constructors(block),
         cx.reducer(block),
         cx.selectors(block),
         cx.wire(&block.action),
     ];
-    cx.needs_effects(block, parts.into_iter().collect())
+    parts.into_iter().collect()
 }
 
 pub fn combined(runtime: &Path, combined: &Combined) -> TokenStream {
     let cx = Emitter::new(runtime, &combined.lints);
-    [cx.action_enum(&combined.action), cx.combine(combined), cx.combined_wire(combined)]
-        .into_iter()
-        .collect()
+    [
+        cx.aliases(&combined.aliases),
+        cx.action_enum(&combined.action),
+        cx.combine(combined),
+        cx.combined_wire(combined),
+    ]
+    .into_iter()
+    .collect()
 }
 
 /// What every emitter needs.
@@ -52,6 +58,15 @@ impl<'a> Emitter<'a> {
         Self { runtime, private: quote!(#runtime::__private), lints: lints.to_token_stream() }
     }
 
+    fn aliases(&self, aliases: &[Alias]) -> TokenStream {
+        let lints = &self.lints;
+        let items = aliases.iter().map(|Alias { name, plain, checked, .. }| match plain {
+            Some(plain) => quote!(#lints #[cfg(doc)] type #name = #plain; #lints #[cfg(not(doc))] type #name = #checked;),
+            None => quote!(type #name = #checked;),
+        });
+        items.collect()
+    }
+
     /// The start of a trait impl, up to and including a `where` clause that may be extended.
     fn implement(
         &self,
@@ -61,7 +76,7 @@ impl<'a> Emitter<'a> {
         ty: impl ToTokens,
     ) -> TokenStream {
         let (lints, declared, bounds) = (&self.lints, params.declare(), params.static_bounds());
-        quote!(#lints #[automatically_derived] impl<#extra_params #declared> #name for #ty where #bounds)
+        quote!(#lints impl<#extra_params #declared> #name for #ty where #bounds)
     }
 
     /// The path of `__private`, such that an error in a call through it underlines `span`.
@@ -71,23 +86,6 @@ impl<'a> Emitter<'a> {
             token
         });
         tokens.collect()
-    }
-
-    /// Expands to `enabled` if the runtime has the feature, and else to an error and `disabled`.
-    fn with_feature(
-        &self,
-        feature: &str,
-        option: (&str, Span),
-        enabled: TokenStream,
-        disabled: TokenStream,
-    ) -> TokenStream {
-        let (runtime, gate) = (self.runtime, format_ident!("__with_{feature}"));
-        let message = format!(
-            "`{}` needs a feature; add `features = [\"{feature}\"]` to the `slice-runtime` dependency",
-            option.0
-        );
-        let error = quote_spanned!(option.1=> ::core::compile_error!(#message););
-        quote!(#runtime::#gate!({ #enabled } else { #error #disabled });)
     }
 }
 

@@ -16,14 +16,6 @@ fn each<T>(params: &[&Param], map: impl Fn(&Param) -> T) -> Vec<T> {
 }
 
 impl Emitter<'_> {
-    /// Without the feature the enum could not name its payloads, so only the error is left.
-    pub(super) fn needs_effects(&self, block: &Block, code: TokenStream) -> TokenStream {
-        match block.members.thunks.first() {
-            Some(thunk) => self.with_feature("effects", ("thunk", thunk.span), code, quote!()),
-            None => code,
-        }
-    }
-
     pub(super) fn thunk(&self, block: &Block, thunk: &Thunk) -> TokenStream {
         let Self { runtime, private, .. } = self;
         let Thunk { method, type_string, output, .. } = thunk;

@@ -2,9 +2,15 @@
 
 use super::action::match_self;
 use super::{Emitter, locals, nested};
-use crate::model::{ActionEnum, Combined, Stage, Tag, Variant, VariantField, checked, generated};
+use crate::model::{ActionEnum, Combined, Stage, Tag, Variant, generated};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
+
+impl Variant {
+    fn wire_types(&self) -> Vec<&TokenStream> {
+        self.fields.iter().map(|field| &field.wire_ty).collect()
+    }
+}
 
 impl Emitter<'_> {
     pub(super) fn wire(&self, action: &ActionEnum) -> TokenStream {
@@ -25,7 +31,7 @@ impl Emitter<'_> {
                 Tag::Child(Some(prefix)) => format!("{prefix}/"),
                 _ => String::new(),
             };
-            let ty = variant.fields.iter().map(|field| &field.ty);
+            let ty = variant.wire_types();
             quote!((#prefix, <#(#ty)* as #runtime::wire::WireAction>::NAMES))
         });
         let clashes = action.variants.iter().enumerate().map(|(index, variant)| {
@@ -56,9 +62,9 @@ impl Emitter<'_> {
         item_check: TokenStream,
         inline_check: TokenStream,
     ) -> TokenStream {
-        let Some(option) = action.serde else {
+        if !action.serde {
             return TokenStream::new();
-        };
+        }
         let Self { runtime, private, .. } = self;
         let (ty, params, serde) = (action.ty(), &action.params, quote!(#private::serde));
         let bounds = TokenStream::from_iter(action.variants.iter().flat_map(|variant| {
@@ -67,9 +73,8 @@ impl Emitter<'_> {
                 _ => quote!(#serde::Serialize + #serde::de::DeserializeOwned),
             };
             variant
-                .fields
-                .iter()
-                .map(|field| &field.wire_ty)
+                .wire_types()
+                .into_iter()
                 .filter(|ty| params.appear_in(ty))
                 .map(move |ty| quote!(#ty: #bound,))
         }));
@@ -77,9 +82,9 @@ impl Emitter<'_> {
         let serialize = self.implement(params, quote!(), quote!(#serde::Serialize), &ty);
         let deserialize =
             self.implement(params, quote!('__de,), quote!(#serde::Deserialize<'__de>), &ty);
-        let write = match_self(action, |variant| self.write(action, variant));
-        let reads = action.variants.iter().map(|variant| self.read(action, variant));
-        let enabled = quote! {
+        let write = match_self(action, |variant| self.write(variant));
+        let reads = action.variants.iter().map(|variant| self.read(variant));
+        quote! {
             #item_check
 
             #wire #bounds {
@@ -108,67 +113,51 @@ impl Emitter<'_> {
                     #runtime::wire::deserialize(__in)
                 }
             }
-        };
-        self.with_feature("serde", ("serde", option), enabled, quote!())
+        }
     }
 
-    fn write(&self, action: &ActionEnum, variant: &Variant) -> TokenStream {
+    fn write(&self, variant: &Variant) -> TokenStream {
         let Self { runtime, private, .. } = self;
-        let (pattern, values) = variant.bind("a");
+        let ((pattern, values), types) = (variant.bind("a"), variant.wire_types());
         let body = match (&variant.tag, &variant.fields[..]) {
-            (Tag::Child(_), [field]) => {
-                let ty = &field.ty;
-                quote!(<#ty as #runtime::wire::WireAction>::write(__a0, __out))
+            (Tag::Child(_), _) => {
+                quote!(<#(#types)* as #runtime::wire::WireAction>::write(__a0, __out))
             }
             (Tag::Stage(_, stage, keys), _) => {
                 let (write, format) = (stage_function("write", *stage), self.argument_format(keys));
-                quote!(#private::#write(__out, #format, #(#values),*))
+                quote!(#private::#write::<_, #(#types),*>(__out, #format, #(#values),*))
             }
             (_, []) => quote!(__out.without_payload()),
-            (_, [field]) => {
-                let ty = self.payload_type(action, field);
-                quote!(__out.payload::<#ty>(__a0))
-            }
+            (_, [_]) => quote!(__out.payload::<#(#types)*>(__a0)),
             (_, fields) => {
                 let (keys, values) = (fields.iter().map(|field| &field.key), nested(values.iter()));
-                let types = nested(
-                    fields
-                        .iter()
-                        .map(|field| self.payload_type(action, field))
-                        .map(|ty| quote!(&#ty)),
-                );
+                let types = nested(types.iter().map(|ty| quote!(&#ty)));
                 quote!(#private::write_fields::<_, #types>(__out, &[#(#keys),*], #values))
             }
         };
         quote!(#pattern => #body)
     }
 
-    fn payload_type(&self, action: &ActionEnum, field: &VariantField) -> TokenStream {
-        if action.params.appear_in(&field.ty) {
-            field.ty.clone()
-        } else {
-            checked(self.runtime, "is_serde", &field.ty)
-        }
-    }
-
     /// A statement that returns if `__type` is this variant's.
-    fn read(&self, action: &ActionEnum, variant: &Variant) -> TokenStream {
+    fn read(&self, variant: &Variant) -> TokenStream {
         let private = &self.private;
-        let (built, values) = variant.bind("a");
+        let ((built, values), types) = (variant.bind("a"), variant.wire_types());
         let (text, result) = match (&variant.tag, &variant.fields[..]) {
             (Tag::Child(prefix), _) => return self.read_child(variant, prefix.as_deref()),
             (Tag::Stage(text, stage, keys), _) => {
                 let (read, format) = (stage_function("read", *stage), self.argument_format(keys));
-                (text, quote!(#private::#read(__in, #format, |#(#values),*| #built)))
+                (
+                    text,
+                    quote!(#private::#read::<_, _, #(#types),*>(__in, #format, |#(#values),*| #built)),
+                )
             }
             (Tag::Case(text), []) => (text, quote!(#private::Ok(#built))),
-            (Tag::Case(text), [field]) => {
-                let ty = self.payload_type(action, field);
-                (text, quote!(__in.payload::<#ty>().map(|__a0| #built)))
+            (Tag::Case(text), [_]) => {
+                (text, quote!(__in.payload::<#(#types)*>().map(|__a0| #built)))
             }
             (Tag::Case(text), fields) => {
                 let (keys, values) = (fields.iter().map(|field| &field.key), nested(values.iter()));
-                let types = nested(fields.iter().map(|field| self.payload_type(action, field)));
+                let types = nested(types.iter());
                 (
                     text,
                     quote!(#private::read_fields::<_, #types>(__in, &[#(#keys),*]).map(|#values| #built)),
@@ -180,7 +169,7 @@ impl Emitter<'_> {
 
     fn read_child(&self, variant: &Variant, prefix: Option<&str>) -> TokenStream {
         let Self { runtime, private, .. } = self;
-        let (ident, ty) = (&variant.ident, variant.fields.iter().map(|field| &field.ty));
+        let (ident, ty) = (&variant.ident, variant.wire_types());
         let read = quote! {
             if let #private::Some(__result) = <#(#ty)* as #runtime::wire::WireAction>::read(__type, __in) {
                 return #private::Some(__result.map(Self::#ident));

@@ -1,8 +1,8 @@
 //! The action enum, which slices and combined structs both have.
 
 use super::options::EnumOptions;
-use super::{Errors, Params, names};
-use proc_macro2::{Span, TokenStream};
+use super::{Aliases, Errors, Params, names};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{Ident, Member, Path, Visibility};
 
@@ -18,8 +18,7 @@ pub struct ActionEnum {
     pub derives: Vec<Path>,
     /// Which of `Clone`, `Debug` and `PartialEq` to implement when the payloads allow it.
     pub automatic: Vec<&'static str>,
-    /// The `serde` option.
-    pub serde: Option<Span>,
+    pub serde: bool,
 }
 
 pub struct Variant {
@@ -95,12 +94,20 @@ fn is_named(path: &Path, name: &str) -> bool {
     path.segments.last().is_some_and(|last| last.ident == name)
 }
 
+impl EnumOptions {
+    /// The enum's name: the chosen one, or the `owner`'s with a `suffix`.
+    pub fn ident(&self, owner: &Ident, suffix: &str, errors: &mut Errors) -> Ident {
+        own_name(self.action.as_ref(), &[owner], errors)
+            .unwrap_or_else(|| names::affixed("", owner, suffix))
+    }
+}
+
 impl ActionEnum {
     pub fn new(
         options: EnumOptions,
+        ident: Ident,
         owner: &Ident,
         slice: String,
-        suffix: &str,
         params: &Params,
         variants: Vec<Variant>,
         errors: &mut Errors,
@@ -114,6 +121,9 @@ impl ActionEnum {
             }
         }
         if options.serde.is_present() {
+            if !cfg!(feature = "serde") {
+                errors.needs_feature("serde", options.serde.span());
+            }
             for path in derives
                 .extract_if(.., |path| is_named(path, "Serialize") || is_named(path, "Deserialize"))
             {
@@ -129,8 +139,7 @@ impl ActionEnum {
         let automatic = AUTOMATIC.into_iter().filter(is_automatic).collect();
         let payloads =
             variants.iter().flat_map(|variant| &variant.fields).map(|field| field.ty.clone());
-        let ident = own_name(options.action.as_ref(), &[owner], errors)
-            .unwrap_or_else(|| names::affixed("", owner, suffix));
+
         Self {
             ident,
             vis: options.vis.map_or_else(|| syn::parse_quote!(pub), |vis| generated_vis(&vis)),
@@ -140,7 +149,20 @@ impl ActionEnum {
             variants,
             derives,
             automatic,
-            serde: options.serde.is_present().then(|| options.serde.span()),
+            serde: options.serde.is_present() && cfg!(feature = "serde"),
+        }
+    }
+
+    /// Has the compiler check, once each, that the payloads can go over the wire.
+    pub fn check_wire_types(&mut self, aliases: &Aliases) {
+        for variant in self.variants.iter_mut().filter(|_| self.serde) {
+            let check =
+                if matches!(variant.tag, Tag::Child(_)) { "has_wire_format" } else { "is_serde" };
+            for field in
+                variant.fields.iter_mut().filter(|field| !self.params.appear_in(&field.wire_ty))
+            {
+                field.wire_ty = aliases.checked(check, &field.wire_ty);
+            }
         }
     }
 

@@ -3,10 +3,10 @@
 use super::action::VariantField;
 use super::names::{self, Case, Taken};
 use super::options::{self, CombineFieldOptions, CombineOptions};
-use super::types::{Scope, checked, peel};
-use super::{ActionEnum, Errors, Lints, Params, Tag, Variant, attrs};
-use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use super::types::{Scope, peel};
+use super::{ActionEnum, Alias, Aliases, Errors, Lints, Params, Tag, Variant, attrs};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::quote;
 use syn::{Fields, Ident, ItemStruct, Type, parse_quote};
 
 pub struct Combined {
@@ -20,8 +20,7 @@ pub struct Combined {
     pub children: Vec<Child>,
     /// With the `reducers` option: the struct as an `OwnReducers`.
     pub own: Option<TokenStream>,
-    /// Names for the types above, each with the plain type and its checked form.
-    pub aliases: Vec<(Ident, Type, TokenStream)>,
+    pub aliases: Vec<Alias>,
 }
 
 pub struct Child {
@@ -62,15 +61,15 @@ impl Combined {
         if let Some(span) = reducers {
             taken.claim("Own", &Ident::new("reducers", span), errors);
         }
-        let mut aliases = Vec::new();
-        let mut implementing = |ty: &Type, name: TokenStream, check: &str, params: &mut Params| {
-            if params.appear_in(ty) {
-                params.require(ty, name);
-                return quote!(#ty);
+        let options_for_enum = options.for_enum();
+        let action = options_for_enum.ident(&owner, "Action", errors);
+        let aliases = Aliases::new(&runtime, &action);
+        let implementing = |ty: &Type, name: TokenStream, check: &str, params: &mut Params| {
+            if !params.appear_in(ty) {
+                return aliases.checked(check, ty);
             }
-            let alias = names::affixed("__", &owner, &format!("Part{}", aliases.len()));
-            aliases.push((alias.clone(), ty.clone(), checked(&runtime, check, ty)));
-            quote!(#alias)
+            params.require(ty, name);
+            quote!(#ty)
         };
         let (mut children, mut variants) = (Vec::new(), Vec::new());
         for (field, options) in item.fields.iter().zip(field_options) {
@@ -114,15 +113,16 @@ impl Combined {
             own
         });
 
-        let action = ActionEnum::new(
-            options.for_enum(),
+        let mut action = ActionEnum::new(
+            options_for_enum,
+            action,
             &owner,
             Case::Snake.apply(&owner),
-            "Action",
             &params,
             variants,
             errors,
         );
+        action.check_wire_types(&aliases);
         let fields_ident = names::affixed("", &owner, "Fields");
         Some(Self {
             self_ty: scope.self_ty,
@@ -133,7 +133,7 @@ impl Combined {
             fields_ident,
             children,
             own,
-            aliases,
+            aliases: aliases.into_vec(),
         })
     }
 }
@@ -145,7 +145,12 @@ fn holding(
     slice: &TokenStream,
     prefix: Option<String>,
 ) -> Variant {
-    let ty = quote_spanned!(ident.span()=> #slice::Action);
+    // Wholly at the field, which an error about the action then underlines.
+    let at_field = |mut token: TokenTree| {
+        token.set_span(token.span().located_at(ident.span()));
+        token
+    };
+    let ty = quote!(#slice::Action).into_iter().map(at_field).collect();
     Variant { ident, attrs, fields: vec![VariantField::new(0, ty, "")], tag: Tag::Child(prefix) }
 }
 

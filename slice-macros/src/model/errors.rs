@@ -1,5 +1,5 @@
-use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use proc_macro2::{Span, TokenStream};
+use quote::ToTokens;
 use std::fmt::Display;
 
 /// The mistakes found so far. All of them are reported in one build.
@@ -12,15 +12,20 @@ impl Errors {
         self.0.push(syn::Error::new_spanned(tokens, message));
     }
 
+    pub fn needs_feature(&mut self, feature: &str, option: Span) {
+        let advice = format!(
+            "this option needs a feature; add `features = [\"{feature}\"]` to the `slice-runtime` dependency"
+        );
+        self.0.push(syn::Error::new(option, advice));
+    }
+
     pub fn push(&mut self, error: syn::Error) {
         self.0.push(error);
     }
 
-    /// A type that stands for one which is unknown after an error. It repeats that error, which the
-    /// compiler shows once, and the compiler reports nothing about the uses of such a type.
-    pub fn unknown_type(&self, runtime: &syn::Path) -> TokenStream {
-        let error = self.0.last().map(syn::Error::to_compile_error);
-        quote!(<#runtime::__private::Checked<{ (#error) }> as #runtime::__private::Pass<()>>::Type)
+    /// Takes the newest error, for the caller to report.
+    pub fn pop(&mut self) -> Option<syn::Error> {
+        self.0.pop()
     }
 
     pub fn count(&self) -> usize {

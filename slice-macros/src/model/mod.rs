@@ -1,12 +1,14 @@
 //! Turns the user's tokens into a validated model. Every mistake is found here.
 
 mod action;
+mod aliases;
 mod attrs;
 mod block;
 pub mod cfg;
 mod combined;
 mod errors;
 mod generics;
+mod members;
 mod method;
 mod names;
 pub mod options;
@@ -19,7 +21,8 @@ pub mod syntax;
 mod thunk;
 mod types;
 
-pub use action::{ActionEnum, Stage, Tag, Variant, VariantField};
+pub use action::{ActionEnum, Stage, Tag, Variant};
+pub use aliases::{Alias, Aliases};
 pub use attrs::Lints;
 pub use block::Block;
 pub use combined::{Child, Combined};
@@ -32,4 +35,5 @@ pub use reducer::{Constructor, Failure, Reducer};
 pub use selector::Selector;
 pub use state::State;
 pub use thunk::{Concurrency, Role, Thunk};
-pub use types::checked;
+#[cfg(test)]
+pub use types::mentions;

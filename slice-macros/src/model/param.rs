@@ -4,7 +4,7 @@ use super::Errors;
 use super::block::Context;
 use super::method::Method;
 use super::names::{self, Taken};
-use super::types::{checked, first_borrow, first_impl_trait, peel};
+use super::types::{first_borrow, first_impl_trait, peel};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
@@ -36,7 +36,7 @@ impl Param {
         let named = if is_str || context.params.appear_in(borrowed) {
             quote!(#borrowed)
         } else {
-            checked(runtime, "is_storable", borrowed)
+            context.aliases.checked("is_storable", borrowed)
         };
         self.stored = match peel(borrowed) {
             _ if is_str => quote!(#runtime::__private::String),
@@ -94,7 +94,10 @@ pub fn stored(method: &Method, context: &Context, errors: &mut Errors) -> Vec<Pa
             .as_ref()
             .map_or_else(|| context.case.apply(&param.name), syn::LitStr::value);
         keys.claim(&param.key, &param.name, errors);
-        if let Some(borrowed) = borrowed(&param.ty.clone(), &method.sig.generics, errors) {
+        let (ty, before) = (param.ty.clone(), errors.count());
+        if let Some(borrowed) =
+            borrowed(&ty, &method.sig.generics, errors).filter(|_| errors.count() == before)
+        {
             param.store_owned(borrowed, context);
         }
     }

@@ -47,7 +47,13 @@ impl Reaction {
         }
         let params =
             method.inputs().filter_map(|input| bound_by_all(input, &arms, errors)).collect();
-        (errors.count() == before).then(|| Self { method: method.sig.ident.clone(), params, arms })
+        // Without the feature, the thunk has the error.
+        let is_supported = cfg!(feature = "effects") || arms.iter().all(|arm| arm.stage.is_none());
+        (errors.count() == before && is_supported).then(|| Self {
+            method: method.sig.ident.clone(),
+            params,
+            arms,
+        })
     }
 
     /// Adds the generic arguments to the slice's `own` action, which a pattern cannot infer.

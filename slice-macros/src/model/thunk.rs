@@ -1,7 +1,7 @@
 use super::action::VariantField;
 use super::block::Context;
 use super::method::{Method, Receiver};
-use super::types::{checked, first_impl_trait, last_segment, peel, returned, type_arguments};
+use super::types::{first_impl_trait, last_segment, peel, returned, type_arguments};
 use super::{Constructor, Errors, Param, Stage, Tag, Variant, names, param};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
@@ -9,8 +9,6 @@ use syn::{Ident, Type};
 
 pub struct Thunk {
     pub method: Ident,
-    /// The `thunk` option.
-    pub span: Span,
     pub type_string: String,
     /// Pending, fulfilled and rejected.
     pub variants: Vec<Ident>,
@@ -70,6 +68,9 @@ impl Thunk {
         errors: &mut Errors,
     ) -> Option<(Self, Vec<Variant>)> {
         let before = errors.count();
+        if !cfg!(feature = "effects") {
+            errors.needs_feature("effects", method.options.thunk.span());
+        }
         let output = check_signature(method, errors)?;
         let concurrency = method.options.concurrency.as_deref().copied().unwrap_or_default();
         let allowed = ["thunk", "rename", "dependency", "concurrency", "condition", "per_argument"];
@@ -98,7 +99,7 @@ impl Thunk {
         let output = &if is_plain {
             output.clone()
         } else {
-            Type::Verbatim(checked(context.runtime, "is_thunk_result", output))
+            Type::Verbatim(context.aliases.checked("is_thunk_result", output))
         };
         let stored = arguments.iter().map(|param| &param.stored);
         let stored =
@@ -118,7 +119,7 @@ impl Thunk {
         let variants = variants.collect();
         let thunk = Self {
             method: method.sig.ident.clone(),
-            span: method.options.thunk.span(),
+
             type_string,
             variants: idents,
             params,

@@ -43,13 +43,6 @@ pub fn returned(output: &syn::ReturnType) -> Option<&Type> {
     }
 }
 
-/// `ty`, named so that failing the runtime's `check` is one error on `ty`, however often the name
-/// is used. A constant cannot see generic parameters, so `ty` must not have any.
-pub fn checked(runtime: &syn::Path, check: &str, ty: &dyn ToTokens) -> TokenStream {
-    let check = Ident::new(check, proc_macro2::Span::call_site());
-    quote!(<#runtime::__private::Checked<{ #runtime::__private::#check::<#ty>() }> as #runtime::__private::Pass<#ty>>::Type)
-}
-
 pub fn mentions(tokens: TokenStream, name: &dyn Fn(&Ident) -> bool) -> bool {
     tokens.into_iter().any(|token| match token {
         TokenTree::Ident(ident) => name(&ident),

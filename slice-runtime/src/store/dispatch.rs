@@ -1,6 +1,6 @@
+use super::commit::Cause;
 use super::handle::Locked;
 use super::mode::{Mode, Mutex, StateLock, Word};
-use super::observer::Cause;
 use super::panics::Panics;
 use super::{StoreError, StoreHandle};
 use crate::route::Here;

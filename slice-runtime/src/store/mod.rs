@@ -7,6 +7,7 @@
 mod attachments;
 mod builder;
 pub(crate) mod callback;
+mod commit;
 mod dispatch;
 mod error;
 mod handle;
@@ -29,12 +30,12 @@ mod watch;
 
 pub use builder::StoreBuilder;
 pub use callback::{MaybeSend, MaybeSync};
+pub use commit::{Cause, Change, Commit};
 pub use error::StoreError;
 pub use handle::{StoreHandle, WeakHandle};
 pub use middleware::{Next, log_actions};
 pub use mode::{Local, Mode};
 pub use notify::ROUND_LIMIT;
-pub use observer::{Cause, Change, Commit};
 #[cfg(feature = "std")]
 pub use shared::Shared;
 pub use subscription::SubscriptionHandle;

@@ -1,9 +1,9 @@
 //! Replaces the whole state.
 
 use super::StoreHandle;
+use super::commit::Cause;
 use super::handle::Core;
 use super::mode::{Mode, StateLock};
-use super::observer::Cause;
 use super::panics::Panics;
 use crate::Slice;
 

@@ -1,6 +1,7 @@
 use super::StoreHandle;
+use super::commit::Cause;
 use super::mode::{Mode, Mutex, StateLock};
-use super::observer::{Cause, ErasedAction};
+use super::observer::ErasedAction;
 use super::panics::Panics;
 use crate::{Accepts, Rejection, Selector, Slice};
 use alloc::vec::Vec;

@@ -45,7 +45,7 @@ pub fn write_pending<W: Serializer, Args>(
 }
 
 /// Writes `fulfilled`.
-pub fn write_fulfilled<W: Serializer, Args, T: Serialize>(
+pub fn write_fulfilled<W: Serializer, T: Serialize, Args>(
     out: Outgoing<W>,
     format: ArgumentFormat<Args>,
     value: &T,
@@ -55,7 +55,7 @@ pub fn write_fulfilled<W: Serializer, Args, T: Serialize>(
 }
 
 /// Writes `rejected`.
-pub fn write_rejected<W: Serializer, Args, E: Serialize>(
+pub fn write_rejected<W: Serializer, E: Serialize, Args>(
     out: Outgoing<W>,
     format: ArgumentFormat<Args>,
     error: &ThunkError<E>,
@@ -91,7 +91,7 @@ fn read_meta<'de, R: MapAccess<'de>, Args>(
 }
 
 /// Reads `pending`.
-pub fn read_pending<'de, R: MapAccess<'de>, Args, A>(
+pub fn read_pending<'de, R: MapAccess<'de>, A, Args>(
     input: &mut Incoming<R>,
     format: ArgumentFormat<Args>,
     action: fn(ThunkMeta<Args>) -> A,
@@ -100,7 +100,7 @@ pub fn read_pending<'de, R: MapAccess<'de>, Args, A>(
 }
 
 /// Reads `fulfilled`.
-pub fn read_fulfilled<'de, R: MapAccess<'de>, Args, T: DeserializeOwned, A>(
+pub fn read_fulfilled<'de, R: MapAccess<'de>, A, T: DeserializeOwned, Args>(
     input: &mut Incoming<R>,
     format: ArgumentFormat<Args>,
     action: fn(T, ThunkMeta<Args>) -> A,
@@ -109,7 +109,7 @@ pub fn read_fulfilled<'de, R: MapAccess<'de>, Args, T: DeserializeOwned, A>(
 }
 
 /// Reads `rejected`. A JavaScript thunk that threw has no value, and counts as a panic.
-pub fn read_rejected<'de, R: MapAccess<'de>, Args, E: DeserializeOwned, A>(
+pub fn read_rejected<'de, R: MapAccess<'de>, A, E: DeserializeOwned, Args>(
     input: &mut Incoming<R>,
     format: ArgumentFormat<Args>,
     action: fn(ThunkError<E>, ThunkMeta<Args>) -> A,

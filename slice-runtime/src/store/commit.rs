@@ -1,0 +1,91 @@
+//! What observers are told.
+
+#[cfg(doc)]
+use super::StoreHandle;
+use crate::Slice;
+use crate::selector::{Inputs, View};
+
+/// What changed the state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause<A> {
+    /// An action took effect.
+    Action(A),
+    /// [`StoreHandle::replace`] put in a new state.
+    Replaced,
+    /// [`StoreHandle::time_travel`] did.
+    TimeTravel,
+    /// A [`StoreHandle::preview`] began or ended. The real state is as it was.
+    Preview,
+    /// A reducer or reaction panicked, and the state keeps what it had written.
+    Panicked,
+}
+
+impl<A> Cause<A> {
+    pub(super) fn map<'a, B>(&'a mut self, convert: impl FnOnce(&'a mut A) -> B) -> Cause<B> {
+        match self {
+            Self::Action(action) => Cause::Action(convert(action)),
+            Self::Replaced => Cause::Replaced,
+            Self::TimeTravel => Cause::TimeTravel,
+            Self::Preview => Cause::Preview,
+            Self::Panicked => Cause::Panicked,
+        }
+    }
+}
+
+/// One step in the life of a store. See [`StoreHandle::observe`].
+pub struct Commit<'a, S: Slice> {
+    pub(super) number: u64,
+    pub(super) cause: Cause<&'a S::Action>,
+    pub(super) state: &'a S,
+}
+
+impl<'a, S: Slice> Commit<'a, S> {
+    /// The position of this commit. The first one that any observer sees is 1, and none is skipped.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// What changed the state.
+    pub fn cause(&self) -> Cause<&'a S::Action> {
+        self.cause
+    }
+
+    /// The action, if that was the cause.
+    pub fn action(&self) -> Option<&'a S::Action> {
+        match self.cause {
+            Cause::Action(action) => Some(action),
+            _ => None,
+        }
+    }
+
+    /// The state right after this commit.
+    pub fn state(&self) -> &'a S {
+        self.state
+    }
+}
+
+/// A change of state, without its action. See [`StoreHandle::observe_changes`].
+pub struct Change<'a, S> {
+    pub(super) view: View<'a, S>,
+    pub(super) touched: &'a [usize],
+    pub(super) travelled_from: Option<&'a S>,
+}
+
+impl<'a, S> Change<'a, S> {
+    /// The new state, in the form that a [`Selector`](crate::Selector) takes.
+    pub fn view(&self) -> View<'a, S> {
+        self.view
+    }
+
+    /// Whether any of these slices was touched.
+    #[inline]
+    pub fn touches(&self, inputs: &Inputs) -> bool {
+        self.touched.iter().any(|slot| inputs.slots().binary_search(slot).is_ok())
+    }
+
+    /// If this change is time travel, the state that was left. It must then cause no effect.
+    pub fn travelled_from(&self) -> Option<&'a S> {
+        self.travelled_from
+    }
+}
