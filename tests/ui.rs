@@ -7,8 +7,8 @@ fn macro_errors() {
 }
 
 /// The compiler words these, or parts of them, and its wording changes between releases.
-#[test]
 #[rustversion::attr(not(stable(1.95)), ignore = "the snapshots are of Rust 1.95")]
+#[test]
 fn compiler_errors() {
     trybuild::TestCases::new().compile_fail("ui/compiler/*.rs");
 }

@@ -186,6 +186,8 @@ pub use slice_macros::combine;
 /// ```
 ///
 pub use slice_macros::slice;
+#[doc(inline)]
 pub use store::{LocalStore, LocalSubscription, StoreError, WeakLocalStore, log_actions};
 #[cfg(feature = "std")]
+#[doc(inline)]
 pub use store::{Store, Subscription, WeakStore};

@@ -11,6 +11,13 @@ use core::fmt;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
 /// A handle to a store. Name it as `Store<S>` or [`LocalStore<S>`](super::LocalStore).
+///
+/// | To | Use |
+/// |---|---|
+/// | change the state | [`dispatch`](Self::dispatch), [`try_dispatch`](Self::try_dispatch), [`transaction`](Self::transaction) |
+/// | read it | [`select`](Self::select), [`read`](Self::read), [`snapshot`](Self::snapshot) |
+/// | hear of changes | [`watch`](Self::watch), [`subscribe`](Self::subscribe) |
+/// | extend the store | [`add_middleware`](Self::add_middleware), [`observe`](Self::observe) |
 pub struct StoreHandle<S: Slice, M: Mode> {
     pub(super) inner: M::Ptr<Inner<S, M>>,
 }

@@ -4,29 +4,33 @@
 
 // Lock order: the state, then the hub. User code never runs under the hub's lock.
 
+// Rustdoc lists the handle's methods in the order of these modules, so the usual ones come first.
+mod handle;
+
+mod dispatch;
+mod watch;
+
+mod middleware;
+mod observer;
+mod replace;
+mod transaction;
+
 mod attachments;
 mod builder;
 pub(crate) mod callback;
 mod commit;
-mod dispatch;
 mod error;
-mod handle;
 mod hub;
-mod middleware;
 mod mode;
 #[cfg(all(test, feature = "std"))]
 mod model_checks;
 mod notify;
-mod observer;
 mod panics;
-mod replace;
 #[cfg(feature = "std")]
 mod shared;
 mod slots;
 mod subscription;
 mod table;
-mod transaction;
-mod watch;
 
 pub use builder::StoreBuilder;
 pub use callback::{MaybeSend, MaybeSync};
