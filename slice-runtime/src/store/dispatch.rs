@@ -146,8 +146,8 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     #[inline]
     pub(super) fn finish(&self, mut core: Locked<'_, S, M>, panics: &mut Panics) {
         let table = if core.transaction.is_none() {
-            self.tell_change_observers(&mut core, None, panics);
-            self.publish(&mut core)
+            let stamped = self.tell_change_observers(&mut core, None, panics);
+            self.publish(&mut core, stamped)
         } else {
             None
         };

@@ -52,7 +52,7 @@ pub(super) type Locked<'a, S, M> =
 impl<S: Slice, M: Mode> Inner<S, M> {
     #[inline]
     pub(super) fn clock<'a>(&'a self, touched: &'a Touched) -> StoreClock<'a, M> {
-        StoreClock { store_id: self.id, slots: &self.slots, touched }
+        StoreClock { store_id: self.id, slots: &self.slots, touched, was_read: false.into() }
     }
 
     #[inline]

@@ -17,12 +17,13 @@ pub const ROUND_LIMIT: usize = 1000;
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Hands the touched slots to the hub. Returns the table if this thread is to notify.
     #[inline]
-    pub(super) fn publish(&self, core: &mut Core<S, M>) -> Option<Box<Table<S, M>>> {
+    pub(super) fn publish(&self, core: &mut Core<S, M>, stamped: bool) -> Option<Box<Table<S, M>>> {
         let inner = &*self.inner;
         let held_changes = core::mem::take(&mut core.held_changes);
         let touched = core.touched.recent();
         let could_be_quiet = || {
-            core.observers.allow_quiet()
+            !stamped
+                && core.observers.allow_quiet()
                 && core.present.is_none()
                 && inner.has_middleware.get() == 0
         };

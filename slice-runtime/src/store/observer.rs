@@ -102,19 +102,22 @@ impl<S: Slice, M: Mode> Core<S, M> {
 }
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
+    /// Says whether one of them took a stamp, which has to keep its slots from going quiet.
     #[inline(always)]
     pub(super) fn tell_change_observers(
         &self,
         core: &mut Core<S, M>,
         travelled_from: Option<&S>,
         panics: &mut Panics,
-    ) {
+    ) -> bool {
         let touched = core.touched.recent();
-        if !core.observers.changes.is_empty() && !touched.is_empty() {
-            let clock = self.inner.clock(&core.touched);
-            let change = Change { view: View::new(&core.state, &clock), touched, travelled_from };
-            tell(&mut core.observers.changes, || &change, panics);
+        if core.observers.changes.is_empty() || touched.is_empty() {
+            return false;
         }
+        let clock = self.inner.clock(&core.touched);
+        let change = Change { view: View::new(&core.state, &clock), touched, travelled_from };
+        tell(&mut core.observers.changes, || &change, panics);
+        clock.was_read.get()
     }
 }
 

@@ -5,6 +5,7 @@ use crate::selector::view::Clock;
 use crate::shortcut::Quiet;
 use crate::touch::Touched;
 use alloc::boxed::Box;
+use core::cell::Cell;
 
 struct Slot<M: Mode> {
     /// Not zero when nothing needs to hear of a change to this slice: no watcher, middleware,
@@ -71,6 +72,8 @@ pub(super) struct StoreClock<'a, M: Mode> {
     pub(super) store_id: usize,
     pub(super) slots: &'a Slots<M>,
     pub(super) touched: &'a Touched,
+    /// Whether a stamp was taken through this clock.
+    pub(super) was_read: Cell<bool>,
 }
 
 impl<M: Mode> Clock for StoreClock<'_, M> {
@@ -83,6 +86,7 @@ impl<M: Mode> Clock for StoreClock<'_, M> {
         if self.slots.is_quiet(slot) {
             self.slots.get(slot).quiet.set(0);
         }
+        self.was_read.set(true);
         self.touched.time(slot)
     }
 }

@@ -1,5 +1,5 @@
 use crate::support::*;
-use slice_runtime::{selector::Inputs, store::Cause};
+use slice_runtime::{Selector, memo::Memo, selector::Inputs, store::Cause};
 
 on_both_stores! {
     #[test]
@@ -28,6 +28,15 @@ on_both_stores! {
         drop(observer);
         store.dispatch(CounterAction::increment());
         assert_eq!(seen.take(), [0]);
+    }
+
+    #[test]
+    fn a_stamp_taken_by_a_stamped_observer_has_the_next_change_reported() {
+        let (store, seen) = (Store::new(Counter::default()), Log::default());
+        let memo = Memo::new(Counter::value);
+        let _observer = store.observe_stamped(with!([seen, memo] move |change| seen.push(*memo.select(change.view()))));
+        (0..3).for_each(|_| store.dispatch(CounterAction::increment()));
+        assert_eq!((seen.take(), *store.select(&memo)), (vec![1, 2, 3], 3));
     }
 
     #[test]
