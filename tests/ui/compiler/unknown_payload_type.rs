@@ -5,7 +5,7 @@ pub struct Counter;
 
 #[slice]
 impl Counter {
-    fn set(&mut self, _to: Strng) {}
+    fn set(&mut self, _to: Quantity) {}
 }
 
 fn main() {}
