@@ -4,7 +4,7 @@
 
 use super::{MAX_BYTES, MAX_DEPTH, PersistError};
 use crate::wire::text::{Encoding, Undecodable, json_cause};
-use core::fmt;
+use core::{fmt, ops::Deref};
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::{Value, value::RawValue};
 use std::string::{String, ToString};
@@ -14,8 +14,8 @@ const FORMAT: u32 = 1;
 
 /// One JSON value, and the line and column where it starts in its file.
 #[derive(Clone)]
-pub(super) struct Fragment {
-    pub(super) text: String,
+pub(super) struct Fragment<Text = String> {
+    pub(super) text: Text,
     start: (usize, usize),
 }
 
@@ -50,7 +50,9 @@ impl Fragment {
     pub(super) fn new(text: String) -> Self {
         Self { text, start: (1, 1) }
     }
+}
 
+impl<Text: Deref<Target = str>> Fragment<Text> {
     /// `context` starts the message of an error.
     pub(super) fn parse<'a, T: Deserialize<'a>>(
         &'a self,
@@ -73,7 +75,8 @@ impl Fragment {
         for (key, value) in members {
             let offset = value.get().as_ptr().addr() - self.text.as_ptr().addr();
             start = after(start, &self.text[core::mem::replace(&mut counted, offset)..offset]);
-            if fragments.insert(key.clone(), Self { text: value.get().into(), start }).is_some() {
+            if fragments.insert(key.clone(), Fragment { text: value.get().into(), start }).is_some()
+            {
                 return Err(unreadable(
                     file,
                     start,
@@ -125,8 +128,8 @@ pub(super) fn too_deep(json: &str, limit: usize) -> Option<usize> {
 }
 
 impl Document {
-    pub(super) fn parse(file: &str, bytes: Vec<u8>) -> Result<Self, PersistError> {
-        let text = Encoding::detect(&bytes)
+    pub(super) fn parse(file: &str, bytes: &[u8]) -> Result<Self, PersistError> {
+        let text = Encoding::detect(bytes)
             .decode(bytes)
             .map_err(|fault| unreadable(file, fault.position(), Undecodable::CAUSE))?;
         if text.trim().is_empty() {
@@ -144,7 +147,7 @@ impl Document {
                 format!("nested deeper than the limit of {MAX_DEPTH}"),
             ));
         }
-        let mut others = Fragment::new(text).members(file)?;
+        let mut others = Fragment { text, start: (1, 1) }.members(file)?;
         let found = take_field(&mut others, file, "format")?.parse(file, "`format`: ")?;
         match found {
             FORMAT => {}

@@ -40,7 +40,7 @@ impl<S: Slice + Send + Sync> Persist<S> {
             bytes => bytes.map_err(PersistError::io(&file))?,
         };
         let mut document = match &bytes {
-            Some(bytes) => Document::parse(&file, bytes.clone())?,
+            Some(bytes) => Document::parse(&file, bytes)?,
             None => Document { schema: supported, ..Document::default() },
         };
         let found = document.schema;

@@ -108,14 +108,15 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
             self.ended = true;
             LogError::Io { line, source }
         })?;
-        let text = encoding.decode(bytes).map_err(|fault| match fault.cut_short && self.ended {
-            true => LogError::Torn { line },
-            false => LogError::Invalid {
-                line,
-                column: fault.position().1,
-                cause: Undecodable::CAUSE.into(),
-            },
-        })?;
+        let text =
+            encoding.decode(&bytes).map_err(|fault| match fault.cut_short && self.ended {
+                true => LogError::Torn { line },
+                false => LogError::Invalid {
+                    line,
+                    column: fault.position().1,
+                    cause: Undecodable::CAUSE.into(),
+                },
+            })?;
         let text = text.trim_end();
         if text.is_empty() {
             return Ok(None);

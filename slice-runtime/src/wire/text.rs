@@ -1,7 +1,9 @@
 //! Decodes JSON text as editors and shells save it.
 
+use std::borrow::Cow;
 use std::string::{String, ToString};
-use std::vec::Vec;
+
+const BOM: char = '\u{feff}';
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Encoding {
@@ -37,20 +39,22 @@ impl Encoding {
     }
 
     /// The text, without a byte-order mark.
-    pub(crate) fn decode(self, bytes: Vec<u8>) -> Result<String, Undecodable> {
+    pub(crate) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>, Undecodable> {
         let mut text = match self {
-            Self::Utf8 => String::from_utf8(bytes).map_err(|error| {
-                let fault = error.utf8_error();
-                let valid = String::from_utf8_lossy(&error.as_bytes()[..fault.valid_up_to()]);
-                Undecodable { valid: valid.into(), cut_short: fault.error_len().is_none() }
-            })?,
-            Self::Utf16Le => decode_utf16(&bytes, u16::from_le_bytes)?,
-            Self::Utf16Be => decode_utf16(&bytes, u16::from_be_bytes)?,
+            Self::Utf8 => {
+                let text = str::from_utf8(bytes).map_err(|fault| {
+                    let valid = String::from_utf8_lossy(&bytes[..fault.valid_up_to()]);
+                    Undecodable { valid: valid.into(), cut_short: fault.error_len().is_none() }
+                })?;
+                return Ok(text.strip_prefix(BOM).unwrap_or(text).into());
+            }
+            Self::Utf16Le => decode_utf16(bytes, u16::from_le_bytes)?,
+            Self::Utf16Be => decode_utf16(bytes, u16::from_be_bytes)?,
         };
-        if text.starts_with('\u{feff}') {
+        if text.starts_with(BOM) {
             text.remove(0);
         }
-        Ok(text)
+        Ok(text.into())
     }
 }
 
