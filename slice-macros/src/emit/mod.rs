@@ -15,7 +15,7 @@ mod wire;
 
 pub use state::state;
 
-use crate::model::{Alias, Block, Combined, Params};
+use crate::model::{Alias, Block, Combined, Params, located_at};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::{Ident, Path};
@@ -81,11 +81,7 @@ impl<'a> Emitter<'a> {
 
     /// The path of `__private`, such that an error in a call through it underlines `span`.
     fn private_at(&self, span: Span) -> TokenStream {
-        let tokens = self.private.clone().into_iter().map(|mut token| {
-            token.set_span(token.span().located_at(span));
-            token
-        });
-        tokens.collect()
+        located_at(self.private.clone(), span)
     }
 }
 

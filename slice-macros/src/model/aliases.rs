@@ -45,11 +45,11 @@ impl Aliases {
     fn add(&self, check: TokenStream, plain: Option<TokenStream>) -> TokenStream {
         let (runtime, mut entries) = (&self.runtime, self.entries.borrow_mut());
         let key = check.to_string();
-        let ty = plain.clone().unwrap_or_else(|| quote!(()));
-        let checked = quote!(<#runtime::__private::Checked<{ #check }> as #runtime::__private::Pass<#ty>>::Type);
         if let Some(known) = entries.iter().find(|known| known.key == key) {
             return known.name.to_token_stream();
         }
+        let ty = plain.clone().unwrap_or_else(|| quote!(()));
+        let checked = quote!(<#runtime::__private::Checked<{ #check }> as #runtime::__private::Pass<#ty>>::Type);
         let name = names::affixed("__", &self.stem, &format!("Type{}", entries.len()));
         entries.push(Alias { name: name.clone(), plain, checked, key });
         name.into_token_stream()

@@ -5,7 +5,7 @@ use super::names::{self, Case, Taken};
 use super::options::{self, CombineFieldOptions, CombineOptions};
 use super::types::{Scope, peel};
 use super::{ActionEnum, Alias, Aliases, Errors, Lints, Params, Tag, Variant, attrs};
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Fields, Ident, ItemStruct, Type, parse_quote};
 
@@ -146,11 +146,7 @@ fn holding(
     prefix: Option<String>,
 ) -> Variant {
     // Wholly at the field, which an error about the action then underlines.
-    let at_field = |mut token: TokenTree| {
-        token.set_span(token.span().located_at(ident.span()));
-        token
-    };
-    let ty = quote!(#slice::Action).into_iter().map(at_field).collect();
+    let ty = names::located_at(quote!(#slice::Action), ident.span());
     Variant { ident, attrs, fields: vec![VariantField::new(0, ty, "")], tag: Tag::Child(prefix) }
 }
 

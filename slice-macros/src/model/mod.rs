@@ -28,7 +28,7 @@ pub use block::Block;
 pub use combined::{Child, Combined};
 pub use errors::Errors;
 pub use generics::Params;
-pub use names::generated;
+pub use names::{generated, located_at};
 pub use param::{Param, Storage};
 pub use reaction::{Arm, Reaction};
 pub use reducer::{Constructor, Failure, Reducer};

@@ -2,7 +2,7 @@
 
 use super::Errors;
 use heck::{ToKebabCase, ToLowerCamelCase, ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
-use proc_macro2::Span;
+use proc_macro2::{Span, TokenStream};
 use std::collections::HashMap;
 use syn::Ident;
 use syn::ext::IdentExt;
@@ -11,6 +11,15 @@ use syn::ext::IdentExt;
 /// token, while lints stay silent about code that the user did not write.
 pub fn generated(user: Span) -> Span {
     Span::call_site().located_at(user)
+}
+
+/// `tokens`, such that an error about them underlines `span`. They resolve as before.
+pub fn located_at(tokens: TokenStream, span: Span) -> TokenStream {
+    let tokens = tokens.into_iter().map(|mut token| {
+        token.set_span(token.span().located_at(span));
+        token
+    });
+    tokens.collect()
 }
 
 /// The user's name, for use on a generated item.
