@@ -124,9 +124,10 @@ impl<S: Inspectable> StoreBuilder<S, Shared> {
     pub fn devtools(self, settings: DevTools<S>) -> Self {
         let DevTools { name, server, max_age, redactors, hidden } = settings;
         self.setup(|store| {
-            let history = store.exclusive(|| {
+            let reporter = report::Reporter { name, redactors, max_age };
+            let monitor = store.exclusive(|| {
                 let history = Arc::new(Mutex::new(History::new(store.snapshot(), max_age)));
-                let weak = Arc::downgrade(&history);
+                let monitor = monitor::Monitor::new(store.downgrade(), &history, reporter);
                 let observer = store.observe(move |commit| {
                     let is_hidden = commit
                         .action()
@@ -134,13 +135,8 @@ impl<S: Inspectable> StoreBuilder<S, Shared> {
                     lock(&history).record(&commit, is_hidden);
                 });
                 observer.detach();
-                weak
+                monitor
             });
-            let monitor = monitor::Monitor::new(
-                store.downgrade(),
-                history,
-                report::Reporter { name, redactors, max_age },
-            );
             let thread = std::thread::Builder::new().name("slice-devtools".into());
             if let Err(error) = thread.spawn(move || monitor.run(server)) {
                 store.report(StoreError::Background { task: "devtools", error: error.into() });

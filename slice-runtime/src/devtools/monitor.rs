@@ -23,7 +23,7 @@ pub(super) struct Monitor<S: Inspectable> {
     history: Weak<Mutex<History<S>>>,
     reporter: Reporter,
     /// What Reset goes back to.
-    initial: Option<Arc<S>>,
+    initial: Arc<S>,
     /// The middleware that refuses actions, while the UI has locked the store.
     lock: Option<Subscription>,
     /// The id of the first row that the UI has not seen.
@@ -35,10 +35,10 @@ pub(super) struct Monitor<S: Inspectable> {
 impl<S: Inspectable> Monitor<S> {
     pub(super) fn new(
         store: WeakStore<S>,
-        history: Weak<Mutex<History<S>>>,
+        history: &Arc<Mutex<History<S>>>,
         reporter: Reporter,
     ) -> Self {
-        let initial = history.upgrade().map(|history| lock(&history).rows[0].state.clone());
+        let (initial, history) = (lock(history).rows[0].state.clone(), Arc::downgrade(history));
         Self { store, history, reporter, initial, lock: None, unsent: 0, complaint: None }
     }
 
@@ -161,17 +161,16 @@ impl<S: Inspectable> Monitor<S> {
                 history.rows[index].skipped ^= true;
                 Ok(Some(history.replay_from(index)))
             })?,
-            Control::Reset => rewrite(store, history, |history| {
-                self.initial
-                    .as_deref()
-                    .map_or(Ok(None), |initial| restart(history, initial.clone()))
-            })?,
+            Control::Reset => {
+                rewrite(store, history, |history| restart(history, S::clone(&self.initial)))?
+            }
             Control::Rollback => rewrite(store, history, |history| {
                 restart(history, S::clone(&history.rows[0].state))
             })?,
-            Control::Commit => {
-                rewrite(store, history, |history| restart(history, store.snapshot()).map(|_| None))?
-            }
+            Control::Commit => rewrite(store, history, |history| {
+                history.restart(store.snapshot());
+                Ok(None)
+            })?,
             Control::Sweep => rewrite(store, history, |history| {
                 history.sweep();
                 Ok(None)

@@ -80,6 +80,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         match core.state.__shortcut::<S>(action, &inner.slots, 0) {
             Shortcut::Taken(result) => {
                 drop(core);
+                // `run_deferred`, without loading `self.inner` again after the reducer.
                 if inner.has_deferred.get() != 0 {
                     self.drain_deferred();
                 }
@@ -93,7 +94,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     #[cold]
-    fn reject(&self, rejection: Rejection) {
+    pub(crate) fn reject(&self, rejection: Rejection) {
         self.report(StoreError::Rejected(rejection));
     }
 

@@ -2,7 +2,7 @@ use super::route::{FromRoot, Itself, from_root};
 use crate::effects::AbortHandle;
 use crate::route::Here;
 use crate::store::callback::{BoxFn, Call, Signature};
-use crate::store::{Local, MaybeSync, Mode, Shared, StoreError, StoreHandle, WeakHandle};
+use crate::store::{Local, MaybeSync, Mode, Shared, StoreHandle, WeakHandle};
 use crate::wrapper::Place;
 use crate::{Rejection, Slice};
 use core::marker::PhantomData;
@@ -65,7 +65,7 @@ impl<T: Slice, M: Mode> ThunkContext<T, M> {
             };
             match request {
                 Request::Read(reader) => _ = store.read(|root| place.get(root).map(reader)),
-                Request::Report(rejection) => store.report(StoreError::Rejected(rejection)),
+                Request::Report(rejection) => store.reject(rejection),
                 // One step, so that nothing of a superseded run follows its `rejected`.
                 Request::Dispatch(action) => {
                     return store.exclusive(|| {

@@ -6,7 +6,7 @@ use super::{Concurrency, MakeAction, ThunkError, ThunkMeta};
 use crate::Rejection;
 use crate::effects::lock;
 use crate::route::Here;
-use crate::store::{Mode, StoreError, StoreHandle};
+use crate::store::{Mode, StoreHandle};
 use crate::wrapper::Place;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
@@ -57,7 +57,7 @@ impl<At: Place, Args: Clone, R: ThunkResult> Sequencer<At, Args, R> {
                 self.take_meta(&self.open);
             }
             sent.unwrap_or_else(|panic| resume_unwind(panic))
-                .map_err(|rejection| store.report(StoreError::Rejected(rejection)))
+                .map_err(|rejection| store.reject(rejection))
                 .is_ok()
         })
     }
@@ -81,7 +81,7 @@ impl<At: Place, Args: Clone, R: ThunkResult> Sequencer<At, Args, R> {
             return false;
         };
         if let Err(rejection) = self.send(store, stage, meta) {
-            store.report(StoreError::Rejected(rejection));
+            store.reject(rejection);
         }
         true
     }
