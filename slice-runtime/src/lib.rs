@@ -62,19 +62,12 @@ extern crate alloc;
 extern crate std;
 
 mod action;
-mod checked;
-mod combined;
-mod derives;
 mod place;
-mod reaction;
 mod rejection;
-mod rollback;
 mod route;
 pub mod selector;
-mod shortcut;
 mod slice;
 pub mod store;
-mod touch;
 pub mod wrapper;
 
 #[cfg(feature = "devtools")]
@@ -84,25 +77,26 @@ pub mod effects;
 #[cfg(feature = "entities")]
 pub mod entities;
 #[cfg(feature = "keyed")]
+#[path = "wrapper/keyed.rs"]
 pub mod keyed;
 #[cfg(feature = "lazy")]
+#[path = "wrapper/lazy.rs"]
 pub mod lazy;
 #[cfg(feature = "memo")]
 pub mod memo;
 #[cfg(feature = "persist")]
 pub mod persist;
 #[cfg(feature = "undo")]
+#[path = "wrapper/undo/mod.rs"]
 pub mod undo;
 #[cfg(feature = "serde")]
 pub mod wire;
 
-#[cfg(any(feature = "keyed", feature = "lazy", feature = "undo"))]
-mod own_cases;
 #[cfg(any(feature = "devtools", feature = "effects", feature = "memo", feature = "persist"))]
 mod sync;
 
 #[doc(hidden)]
-#[path = "private.rs"]
+#[path = "private/mod.rs"]
 pub mod __private;
 
 pub use action::{Action, ActionType};

@@ -3,8 +3,8 @@
 //! The `Path` parameter of both traits is the way from the root to the slice. Inference fills it
 //! in, and fails when there is no way or more than one.
 
+use crate::__private::shortcut::{Quiet, Shortcut, arrive};
 use crate::Slice;
-use crate::shortcut::{Quiet, Shortcut, arrive};
 use core::marker::PhantomData;
 
 /// State that is, or holds at any depth, the slice `T`. Leave `Path` to inference.

@@ -1,5 +1,5 @@
-use crate::reaction::{Layers, Probe, Visit};
-use crate::touch::Touch;
+use crate::__private::reaction::{Layers, Probe, Visit};
+use crate::__private::touch::Touch;
 use crate::{Action, Rejection};
 
 /// State that changes through actions.

@@ -1,12 +1,12 @@
-use super::commit::Cause;
+use super::extend::commit::Cause;
 use super::handle::Locked;
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::panics::Panics;
 use super::{StoreError, StoreHandle};
+use crate::__private::shortcut::Shortcut;
+use crate::__private::touch::Touch;
 use crate::route::Here;
-use crate::shortcut::Shortcut;
 use crate::slice::{copy_for_reactions, reduce_copied};
-use crate::touch::Touch;
 use crate::{Accepts, Rejection, Slice};
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {

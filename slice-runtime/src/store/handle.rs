@@ -1,11 +1,11 @@
-use super::hub::Hub;
+use super::extend::observer::Observers;
 use super::mode::{Mode, Mutex, Primitives, StateLock, Word};
-use super::observer::Observers;
+use super::notify::hub::Hub;
 use super::slots::{Slots, StoreClock};
 use super::transaction::Pending;
-use super::{StoreBuilder, attachments::Attachments};
+use super::{StoreBuilder, extend::attachments::Attachments};
+use crate::__private::touch::Touched;
 use crate::selector::View;
-use crate::touch::Touched;
 use crate::{Action, Selector, Slice};
 use core::fmt;
 use core::sync::atomic::{AtomicUsize, Ordering};

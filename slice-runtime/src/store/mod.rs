@@ -10,38 +10,27 @@ mod handle;
 mod dispatch;
 mod watch;
 
-mod middleware;
-mod observer;
+mod extend;
 mod replace;
 mod transaction;
 
-mod attachments;
 mod builder;
-pub(crate) mod callback;
-mod commit;
-mod error;
-mod hub;
-mod mode;
-#[cfg(all(test, feature = "std"))]
-mod model_checks;
+pub(crate) mod mode;
 mod notify;
 mod panics;
-#[cfg(feature = "std")]
-mod shared;
 mod slots;
 mod subscription;
-mod table;
 
 pub use builder::StoreBuilder;
-pub use callback::{MaybeSend, MaybeSync};
-pub use commit::{Cause, Change, Commit};
-pub use error::StoreError;
+pub use extend::commit::{Cause, Change, Commit};
+pub use extend::error::StoreError;
+pub use extend::middleware::{Next, log_actions};
 pub use handle::{StoreHandle, WeakHandle};
-pub use middleware::{Next, log_actions};
+pub use mode::callback::{MaybeSend, MaybeSync};
+#[cfg(feature = "std")]
+pub use mode::shared::Shared;
 pub use mode::{Local, Mode};
 pub use notify::ROUND_LIMIT;
-#[cfg(feature = "std")]
-pub use shared::Shared;
 pub use subscription::SubscriptionHandle;
 pub use transaction::Transaction;
 

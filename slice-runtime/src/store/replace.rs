@@ -1,7 +1,7 @@
 //! Replaces the whole state.
 
 use super::StoreHandle;
-use super::commit::Cause;
+use super::extend::commit::Cause;
 use super::handle::Core;
 use super::mode::{Mode, StateLock};
 use super::panics::Panics;

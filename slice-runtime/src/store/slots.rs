@@ -1,9 +1,9 @@
 //! What a dispatch checks, per slice, to learn that it can skip all bookkeeping.
 
 use super::mode::{Mode, Word};
+use crate::__private::shortcut::Quiet;
+use crate::__private::touch::Touched;
 use crate::selector::view::Clock;
-use crate::shortcut::Quiet;
-use crate::touch::Touched;
 use alloc::boxed::Box;
 use core::cell::Cell;
 

@@ -1,4 +1,4 @@
-use super::callback::{BoxFn, Call, MaybeSync, Signature};
+use super::mode::callback::{BoxFn, Call, MaybeSync, Signature};
 use super::mode::{Mode, Word};
 use super::{StoreHandle, WeakHandle};
 use crate::Slice;

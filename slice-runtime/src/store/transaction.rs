@@ -1,7 +1,7 @@
 use super::StoreHandle;
-use super::commit::Cause;
+use super::extend::commit::Cause;
+use super::extend::observer::ErasedAction;
 use super::mode::{Mode, Mutex, StateLock};
-use super::observer::ErasedAction;
 use super::panics::Panics;
 use crate::{Accepts, Rejection, Selector, Slice};
 use alloc::vec::Vec;

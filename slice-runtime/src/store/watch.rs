@@ -1,7 +1,7 @@
-use super::callback::{BoxFnMut, MaybeSend, MaybeSync};
+use super::mode::callback::{BoxFnMut, MaybeSend, MaybeSync};
 use super::mode::{Mode, Mutex};
+use super::notify::table::{Notify, Step, Watcher};
 use super::subscription::Ticket;
-use super::table::{Notify, Step, Watcher};
 use super::{StoreHandle, SubscriptionHandle, WeakHandle};
 use crate::route::Here;
 use crate::selector::Inputs;
@@ -22,7 +22,7 @@ where
     }
 
     /// The `_with` methods take a callback in two halves, as code that is generic over the mode
-    /// has to give it. See [`callback`](super::callback).
+    /// has to give it. See [`callback`](super::mode::callback).
     pub(crate) fn subscribe_with<T: MaybeSend<M>>(
         &self,
         data: T,

@@ -4,7 +4,7 @@ use super::pacing::{Effect, EffectRun, Pace, Sleep};
 use super::task::{Failure, catching};
 use super::{EffectResult, ListenerContext, Task, Timer};
 use crate::Slice;
-use crate::store::callback::{BoxFn, BoxFnMut, CallMut, Signature};
+use crate::store::mode::callback::{BoxFn, BoxFnMut, CallMut, Signature};
 use crate::store::{MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle};
 use core::{marker::PhantomData, pin::Pin, time::Duration};
 use std::{boxed::Box, sync::Arc, vec::Vec};

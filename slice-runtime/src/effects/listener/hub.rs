@@ -4,7 +4,7 @@ use super::log::Log;
 use super::task::{EffectResult, Failure, Task, catching};
 use crate::Slice;
 use crate::effects::{AbortHandle, lock};
-use crate::store::callback::{BoxFn, Call, Signature};
+use crate::store::mode::callback::{BoxFn, Call, Signature};
 use crate::store::{
     MaybeSend, MaybeSync, Mode, StoreError, StoreHandle, SubscriptionHandle, WeakHandle,
 };

@@ -6,7 +6,7 @@ use super::task::Failure;
 use super::{EffectResult, ListenerContext, Task};
 use crate::Slice;
 use crate::effects::{AbortHandle, lock};
-use crate::store::callback::{BoxFn, Call, Signature};
+use crate::store::mode::callback::{BoxFn, Call, Signature};
 use crate::store::{MaybeSend, Mode};
 use core::task::{Context, Poll, ready};
 use core::{marker::PhantomData, pin::Pin};

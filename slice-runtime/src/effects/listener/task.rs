@@ -1,6 +1,6 @@
 //! Where listeners meet an executor: tasks, timers and failures.
 
-use crate::store::callback::{BoxFnMut, CallMut, Signature};
+use crate::store::mode::callback::{BoxFnMut, CallMut, Signature};
 use crate::store::{MaybeSend, Mode};
 use core::error::Error;
 use core::pin::Pin;

@@ -1,7 +1,7 @@
 use super::route::{FromRoot, Itself, from_root};
 use crate::effects::AbortHandle;
 use crate::route::Here;
-use crate::store::callback::{BoxFn, Call, Signature};
+use crate::store::mode::callback::{BoxFn, Call, Signature};
 use crate::store::{Local, MaybeSync, Mode, Shared, StoreHandle, WeakHandle};
 use crate::wrapper::Place;
 use crate::{Rejection, Slice};

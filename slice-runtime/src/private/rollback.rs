@@ -1,6 +1,6 @@
 //! Runs the reducers that return a `Result`.
 
-use crate::touch::Touch;
+use super::touch::Touch;
 use crate::{Rejection, Slice};
 use core::fmt::{Debug, Display};
 

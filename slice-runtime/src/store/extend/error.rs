@@ -1,6 +1,6 @@
-use super::StoreHandle;
-use super::callback::{BoxFn, Call, MaybeSync, Signature};
-use super::mode::{Mode, Mutex, OnDrop, Primitives};
+use crate::store::StoreHandle;
+use crate::store::mode::callback::{BoxFn, Call, MaybeSync, Signature};
+use crate::store::mode::{Mode, Mutex, OnDrop, Primitives};
 use crate::{Rejection, Slice};
 use alloc::boxed::Box;
 use core::{error::Error, fmt, marker::PhantomData};
@@ -31,14 +31,14 @@ impl fmt::Display for StoreError {
 
 impl Error for StoreError {}
 
-pub(super) struct Handle<S, M>(PhantomData<(S, M)>);
+pub(in crate::store) struct Handle<S, M>(PhantomData<(S, M)>);
 
 impl<S: Slice, M: Mode> Signature for Handle<S, M> {
     type Args<'a> = (&'a StoreHandle<S, M>, StoreError);
     type Output = ();
 }
 
-pub(super) type Handler<S, M> = <M as Primitives>::Ptr<BoxFn<M, Handle<S, M>>>;
+pub(in crate::store) type Handler<S, M> = <M as Primitives>::Ptr<BoxFn<M, Handle<S, M>>>;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Gives an error to the error handler. The default one logs it at the `error` level.
@@ -61,7 +61,10 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         }
     }
 
-    pub(super) fn set_error_handler(&self, handler: impl Fn(&Self, StoreError) + MaybeSync<M>) {
+    pub(in crate::store) fn set_error_handler(
+        &self,
+        handler: impl Fn(&Self, StoreError) + MaybeSync<M>,
+    ) {
         let handler =
             M::ptr(handler.__bind::<Handle<S, M>>(|handler, (store, error)| handler(store, error)));
         let old = self.inner.hub.lock().on_error.replace(handler);

@@ -1,4 +1,4 @@
-use crate::own_cases::OwnCases;
+use crate::wrapper::own_cases::OwnCases;
 use crate::{Action, ActionType};
 use core::{error::Error, fmt};
 
@@ -81,5 +81,5 @@ mod wire {
         }
     }
 
-    crate::own_cases::serde_from_wire!(UndoAction<A>);
+    crate::wrapper::own_cases::serde_from_wire!(UndoAction<A>);
 }

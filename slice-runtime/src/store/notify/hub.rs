@@ -3,14 +3,14 @@
 //! One thread notifies at a time. It takes the watcher table out of the hub, so callbacks run with
 //! no lock held, and it returns the table only when no change is left to deliver.
 
-use super::attachments::Deferred;
-use super::error::Handler;
-use super::middleware::Chain;
-use super::mode::Mode;
-use super::slots::Slots;
-use super::subscription::Ticket;
-use super::table::{Table, Watcher};
 use crate::Slice;
+use crate::store::extend::attachments::Deferred;
+use crate::store::extend::error::Handler;
+use crate::store::extend::middleware::Chain;
+use crate::store::mode::Mode;
+use crate::store::notify::table::{Table, Watcher};
+use crate::store::slots::Slots;
+use crate::store::subscription::Ticket;
 use alloc::{boxed::Box, collections::VecDeque, vec, vec::Vec};
 
 /// A change to the table that has to wait for the end of a round.
@@ -19,12 +19,12 @@ enum Edit<S: Slice, M: Mode> {
     Remove(Ticket<M>),
 }
 
-pub(super) struct Hub<S: Slice, M: Mode> {
-    pub(super) middleware: Chain<S, M>,
-    pub(super) on_error: Option<Handler<S, M>>,
+pub(in crate::store) struct Hub<S: Slice, M: Mode> {
+    pub(in crate::store) middleware: Chain<S, M>,
+    pub(in crate::store) on_error: Option<Handler<S, M>>,
     /// The threads that are inside the error handler.
-    pub(super) reporting: Vec<usize>,
-    pub(super) deferred: VecDeque<Deferred<S, M>>,
+    pub(in crate::store) reporting: Vec<usize>,
+    pub(in crate::store) deferred: VecDeque<Deferred<S, M>>,
     /// `None` while a thread is notifying.
     table: Option<Box<Table<S, M>>>,
     edits: Vec<Edit<S, M>>,
@@ -41,7 +41,7 @@ pub(super) struct Hub<S: Slice, M: Mode> {
 }
 
 /// What the notifying thread does after a round.
-pub(super) enum AfterRound<S: Slice, M: Mode> {
+pub(in crate::store) enum AfterRound<S: Slice, M: Mode> {
     /// Drop these watchers with no lock held, then ask again.
     Drop(Box<Table<S, M>>, Vec<Watcher<S, M>>),
     /// Run another round. The flag says that the callbacks alone caused it.
@@ -50,7 +50,7 @@ pub(super) enum AfterRound<S: Slice, M: Mode> {
 }
 
 impl<S: Slice, M: Mode> Hub<S, M> {
-    pub(super) fn new() -> Self {
+    pub(in crate::store) fn new() -> Self {
         Self {
             middleware: M::ptr(Vec::new()),
             on_error: None,
@@ -67,11 +67,11 @@ impl<S: Slice, M: Mode> Hub<S, M> {
         }
     }
 
-    pub(super) fn time(&self) -> u64 {
+    pub(in crate::store) fn time(&self) -> u64 {
         self.time
     }
 
-    pub(super) fn add(&mut self, mut watcher: Watcher<S, M>, slots: &Slots<M>) {
+    pub(in crate::store) fn add(&mut self, mut watcher: Watcher<S, M>, slots: &Slots<M>) {
         self.time += 1;
         watcher.since = self.time;
         watcher.inputs.slots().iter().for_each(|&slot| slots.add_watcher(slot));
@@ -83,7 +83,11 @@ impl<S: Slice, M: Mode> Hub<S, M> {
 
     /// The caller drops the watcher with no lock held: it may own other subscriptions.
     #[must_use]
-    pub(super) fn remove(&mut self, ticket: &Ticket<M>, slots: &Slots<M>) -> Option<Watcher<S, M>> {
+    pub(in crate::store) fn remove(
+        &mut self,
+        ticket: &Ticket<M>,
+        slots: &Slots<M>,
+    ) -> Option<Watcher<S, M>> {
         match &mut self.table {
             Some(table) => remove(table, ticket, slots),
             None => {
@@ -94,7 +98,7 @@ impl<S: Slice, M: Mode> Hub<S, M> {
     }
 
     #[inline]
-    pub(super) fn mark_changed(&mut self, slot: usize) {
+    pub(in crate::store) fn mark_changed(&mut self, slot: usize) {
         if core::mem::replace(&mut self.changed_at[slot], self.time) == 0 {
             self.changed.push(slot);
         }
@@ -103,7 +107,7 @@ impl<S: Slice, M: Mode> Hub<S, M> {
 
     /// Makes this thread the notifier, if there is something to deliver and no reason to wait.
     #[inline]
-    pub(super) fn claim(&mut self) -> Option<Box<Table<S, M>>> {
+    pub(in crate::store) fn claim(&mut self) -> Option<Box<Table<S, M>>> {
         if self.changed.is_empty() || self.batching.contains(&M::thread()) {
             return None;
         }
@@ -124,7 +128,7 @@ impl<S: Slice, M: Mode> Hub<S, M> {
     }
 
     #[inline]
-    pub(super) fn end_round(
+    pub(in crate::store) fn end_round(
         &mut self,
         mut table: Box<Table<S, M>>,
         slots: &Slots<M>,
@@ -154,11 +158,11 @@ impl<S: Slice, M: Mode> Hub<S, M> {
         removed
     }
 
-    pub(super) fn hold(&mut self) {
+    pub(in crate::store) fn hold(&mut self) {
         self.batching.push(M::thread());
     }
 
-    pub(super) fn release(&mut self) -> Option<Box<Table<S, M>>> {
+    pub(in crate::store) fn release(&mut self) -> Option<Box<Table<S, M>>> {
         if let Some(index) = self.batching.iter().rposition(|&thread| thread == M::thread()) {
             self.batching.swap_remove(index);
         }

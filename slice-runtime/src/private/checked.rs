@@ -4,7 +4,8 @@
 //! again. So it names the type as `<Checked<{ is_slice::<T>() }> as Pass<T>>::Type`. That is `T`,
 //! unless the constant fails to compile. Then it is the compiler's error type, which is silent.
 
-use crate::{Slice, combined::OwnReducers};
+use super::combined::OwnReducers;
+use crate::Slice;
 use alloc::borrow::ToOwned;
 
 /// Holds the result of a check.

@@ -1,6 +1,6 @@
 //! One instance of a slice per key, made and removed at run time (feature `keyed`).
 
-use crate::own_cases::OwnCases;
+use crate::wrapper::own_cases::OwnCases;
 use crate::wrapper::{Forward, IfPresent, Place, Reaction, Wrapper};
 use crate::{Action, ActionType, Rejection, Slice};
 use alloc::collections::BTreeMap;
@@ -258,5 +258,5 @@ mod wire {
         }
     }
 
-    crate::own_cases::serde_from_wire!(KeyedAction<K, A>);
+    crate::wrapper::own_cases::serde_from_wire!(KeyedAction<K, A>);
 }

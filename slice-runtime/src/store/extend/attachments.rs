@@ -1,29 +1,29 @@
 //! What an extension keeps with a store: data of its own, and work that waits for the lock.
 
-use super::StoreHandle;
-use super::callback::{BoxFnMut, CallMut, MaybeSend, Signature};
-use super::mode::{Mode, Mutex, StateLock, Word};
-use super::panics::Panics;
 use crate::Slice;
+use crate::store::StoreHandle;
+use crate::store::mode::callback::{BoxFnMut, CallMut, MaybeSend, Signature};
+use crate::store::mode::{Mode, Mutex, StateLock, Word};
+use crate::store::panics::Panics;
 use alloc::{boxed::Box, collections::BTreeMap};
 use core::{any::TypeId, marker::PhantomData};
 
-pub(super) struct Attachments<M: Mode>(BTreeMap<TypeId, Box<M::Any>>);
+pub(in crate::store) struct Attachments<M: Mode>(BTreeMap<TypeId, Box<M::Any>>);
 
 impl<M: Mode> Attachments<M> {
-    pub(super) fn new() -> Self {
+    pub(in crate::store) fn new() -> Self {
         Self(BTreeMap::new())
     }
 }
 
-pub(super) struct Work<S, M>(PhantomData<(S, M)>);
+pub(in crate::store) struct Work<S, M>(PhantomData<(S, M)>);
 
 impl<S: Slice, M: Mode> Signature for Work<S, M> {
     type Args<'a> = &'a StoreHandle<S, M>;
     type Output = ();
 }
 
-pub(super) enum Deferred<S: Slice, M: Mode> {
+pub(in crate::store) enum Deferred<S: Slice, M: Mode> {
     Function(fn(&StoreHandle<S, M>)),
     Closure(BoxFnMut<M, Work<S, M>>),
 }
@@ -69,7 +69,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         self.defer_work(Deferred::Closure(once));
     }
 
-    pub(super) fn defer_fn(&self, work: fn(&Self)) {
+    pub(in crate::store) fn defer_fn(&self, work: fn(&Self)) {
         self.defer_work(Deferred::Function(work));
     }
 
@@ -92,14 +92,14 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 
     /// Called after every release of the state's lock.
     #[inline(always)]
-    pub(super) fn run_deferred(&self) {
+    pub(in crate::store) fn run_deferred(&self) {
         if self.inner.has_deferred.get() != 0 {
             self.drain_deferred();
         }
     }
 
     #[cold]
-    pub(super) fn drain_deferred(&self) {
+    pub(in crate::store) fn drain_deferred(&self) {
         if self.is_held() {
             return;
         }

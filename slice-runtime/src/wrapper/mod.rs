@@ -59,10 +59,13 @@
 //! assert_eq!(store.read(|counted| counted.count), 1);
 //! ```
 
+#[cfg(any(feature = "keyed", feature = "lazy", feature = "undo"))]
+pub(crate) mod own_cases;
+
 pub use crate::place::{IfPresent, Place};
 
-use crate::reaction::{Layers, Probe, Visit};
-use crate::touch::Touch;
+use crate::__private::reaction::{Layers, Probe, Visit};
+use crate::__private::touch::Touch;
 use crate::{Accepts, Action, Contains, Rejection, Slice};
 use core::marker::PhantomData;
 

@@ -1,17 +1,23 @@
 //! What generated code refers to. Not part of the public API.
 
-pub use crate::checked::*;
-pub use crate::combined::{ExpectsReducers, OwnReducers, any, expects_reducers, offsets, slot};
-pub use crate::derives::{
-    ClonePayload, DebugPayload, EqPayload, debug_variant, same, same_variant,
-};
+mod checked;
+mod combined;
+mod derives;
+pub(crate) mod reaction;
+mod rollback;
+pub(crate) mod shortcut;
+pub(crate) mod touch;
+
 pub use crate::place::field;
-pub use crate::reaction::{Layers, Probe, Visit};
 pub use crate::rejection::prefix_rejection;
-pub use crate::rollback::{NoRollback, Outcome, Rollback};
 pub use crate::route::{AtOwn, Here, In};
-pub use crate::shortcut::{Quiet, Shortcut};
-pub use crate::touch::Touch;
+pub use checked::*;
+pub use combined::{ExpectsReducers, OwnReducers, any, expects_reducers, offsets, slot};
+pub use derives::{ClonePayload, DebugPayload, EqPayload, debug_variant, same, same_variant};
+pub use reaction::{Layers, Probe, Visit};
+pub use rollback::{NoRollback, Outcome, Rollback};
+pub use shortcut::{Quiet, Shortcut};
+pub use touch::Touch;
 
 pub use alloc::{borrow::ToOwned, string::String, vec::Vec};
 pub use core::option::Option::{self, None, Some};

@@ -1,7 +1,7 @@
-use super::callback::{BoxFn, Call, MaybeSync, Signature};
-use super::mode::{Mode, Mutex, Primitives, StateLock, Word};
-use super::subscription::Ticket;
-use super::{StoreHandle, SubscriptionHandle, WeakHandle};
+use crate::store::mode::callback::{BoxFn, Call, MaybeSync, Signature};
+use crate::store::mode::{Mode, Mutex, Primitives, StateLock, Word};
+use crate::store::subscription::Ticket;
+use crate::store::{StoreHandle, SubscriptionHandle, WeakHandle};
 use crate::{Action, Rejection, Slice};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
@@ -13,7 +13,7 @@ impl<S: Slice, M: Mode> Signature for Intercept<S, M> {
     type Output = Result<(), Rejection>;
 }
 
-pub(super) struct Middleware<S: Slice, M: Mode> {
+pub(in crate::store) struct Middleware<S: Slice, M: Mode> {
     callback: BoxFn<M, Intercept<S, M>>,
     ticket: Ticket<M>,
 }
@@ -21,7 +21,7 @@ pub(super) struct Middleware<S: Slice, M: Mode> {
 type Entry<S, M> = <M as Primitives>::Ptr<Middleware<S, M>>;
 
 /// Replaced rather than edited, so that a dispatch can run its copy with no lock held.
-pub(super) type Chain<S, M> = <M as Primitives>::Ptr<Vec<Entry<S, M>>>;
+pub(in crate::store) type Chain<S, M> = <M as Primitives>::Ptr<Vec<Entry<S, M>>>;
 
 /// The rest of the middleware chain, and then the reducer.
 pub struct Next<'a, S: Slice, M: Mode> {
@@ -93,7 +93,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     #[inline(never)]
-    pub(super) fn run_middleware(&self, action: S::Action) -> Result<(), Rejection> {
+    pub(in crate::store) fn run_middleware(&self, action: S::Action) -> Result<(), Rejection> {
         let chain = self.inner.hub.lock().middleware.clone();
         Next { store: self, rest: &chain }.run(action)
     }

@@ -1,9 +1,9 @@
 //! What observers are told.
 
-#[cfg(doc)]
-use super::StoreHandle;
 use crate::Slice;
 use crate::selector::{Inputs, View};
+#[cfg(doc)]
+use crate::store::StoreHandle;
 
 /// What changed the state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,7 +22,10 @@ pub enum Cause<A> {
 }
 
 impl<A> Cause<A> {
-    pub(super) fn map<'a, B>(&'a mut self, convert: impl FnOnce(&'a mut A) -> B) -> Cause<B> {
+    pub(in crate::store) fn map<'a, B>(
+        &'a mut self,
+        convert: impl FnOnce(&'a mut A) -> B,
+    ) -> Cause<B> {
         match self {
             Self::Action(action) => Cause::Action(convert(action)),
             Self::Replaced => Cause::Replaced,
@@ -35,9 +38,9 @@ impl<A> Cause<A> {
 
 /// One step in the life of a store. See [`StoreHandle::observe`].
 pub struct Commit<'a, S: Slice> {
-    pub(super) number: u64,
-    pub(super) cause: Cause<&'a S::Action>,
-    pub(super) state: &'a S,
+    pub(in crate::store) number: u64,
+    pub(in crate::store) cause: Cause<&'a S::Action>,
+    pub(in crate::store) state: &'a S,
 }
 
 impl<'a, S: Slice> Commit<'a, S> {
@@ -67,9 +70,9 @@ impl<'a, S: Slice> Commit<'a, S> {
 
 /// A change of state, without its action. See [`StoreHandle::observe_changes`].
 pub struct Change<'a, S> {
-    pub(super) view: View<'a, S>,
-    pub(super) touched: &'a [usize],
-    pub(super) travelled_from: Option<&'a S>,
+    pub(in crate::store) view: View<'a, S>,
+    pub(in crate::store) touched: &'a [usize],
+    pub(in crate::store) travelled_from: Option<&'a S>,
 }
 
 impl<'a, S> Change<'a, S> {

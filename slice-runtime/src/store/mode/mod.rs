@@ -1,6 +1,12 @@
 //! The two ways to share a store, as types that one implementation is generic over.
 
-use super::callback::{Call, CallMut, Signature};
+pub(crate) mod callback;
+#[cfg(all(test, feature = "std"))]
+mod model_checks;
+#[cfg(feature = "std")]
+pub(super) mod shared;
+
+use crate::store::mode::callback::{Call, CallMut, Signature};
 use alloc::{boxed::Box, rc};
 use core::any::Any;
 use core::cell::{Cell, RefCell, RefMut};
@@ -9,7 +15,7 @@ use core::ops::{Deref, DerefMut};
 /// How a store is shared: `Shared` between threads, or [`Local`] to one.
 pub trait Mode: Primitives {}
 
-/// The mode of [`LocalStore`](super::LocalStore): no `Send` bounds and no atomics.
+/// The mode of [`LocalStore`](crate::store::LocalStore): no `Send` bounds and no atomics.
 #[derive(Debug)]
 pub enum Local {}
 
@@ -71,7 +77,7 @@ pub trait StateLock<T> {
 }
 
 #[cold]
-pub(super) fn reentered_to_write() -> ! {
+pub(in crate::store) fn reentered_to_write() -> ! {
     panic!(
         "cannot dispatch from inside a reducer, a selector, an observer or `read`, where the store \
          is locked; dispatch from a watcher or middleware, or after `read` returns"
@@ -79,14 +85,14 @@ pub(super) fn reentered_to_write() -> ! {
 }
 
 #[cold]
-pub(super) fn reentered_to_read() -> ! {
+pub(in crate::store) fn reentered_to_read() -> ! {
     panic!(
         "cannot read the store from inside a reducer or an observer; use the state that it was given"
     )
 }
 
 /// Runs a closure when dropped, on unwinding too.
-pub(super) struct OnDrop<F: FnMut()>(pub F);
+pub(in crate::store) struct OnDrop<F: FnMut()>(pub F);
 
 impl<F: FnMut()> Drop for OnDrop<F> {
     #[inline]

@@ -1,13 +1,16 @@
 //! Delivers changes to watchers, in rounds.
 
-use super::StoreHandle;
-use super::callback::CallMut;
-use super::handle::Core;
-use super::hub::AfterRound;
-use super::mode::{Mode, Mutex, Word};
-use super::panics::Panics;
-use super::table::{Step, Table};
+pub(super) mod hub;
+pub(super) mod table;
+
 use crate::Slice;
+use crate::store::StoreHandle;
+use crate::store::handle::Core;
+use crate::store::mode::callback::CallMut;
+use crate::store::mode::{Mode, Mutex, Word};
+use crate::store::notify::hub::AfterRound;
+use crate::store::notify::table::{Step, Table};
+use crate::store::panics::Panics;
 use alloc::boxed::Box;
 
 /// How many rounds of notification in a row callbacks may cause, by dispatching, before the store
@@ -17,7 +20,11 @@ pub const ROUND_LIMIT: usize = 1000;
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Hands the touched slots to the hub. Returns the table if this thread is to notify.
     #[inline]
-    pub(super) fn publish(&self, core: &mut Core<S, M>, stamped: bool) -> Option<Box<Table<S, M>>> {
+    pub(in crate::store) fn publish(
+        &self,
+        core: &mut Core<S, M>,
+        stamped: bool,
+    ) -> Option<Box<Table<S, M>>> {
         let inner = &*self.inner;
         let held_changes = core::mem::take(&mut core.held_changes);
         let touched = core.touched.recent();
@@ -47,7 +54,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     /// The same in the middle of a write, which leaves the notifying to whoever ends it.
-    pub(super) fn publish_held(&self, core: &mut Core<S, M>) {
+    pub(in crate::store) fn publish_held(&self, core: &mut Core<S, M>) {
         let mut hub = self.inner.hub.lock();
         core.touched.recent().iter().for_each(|&slot| hub.mark_changed(slot));
         core.held_changes = true;
@@ -56,7 +63,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 
     /// Runs rounds until nothing is left to deliver.
     #[inline]
-    pub(super) fn notify(&self, mut table: Box<Table<S, M>>, panics: &mut Panics) {
+    pub(in crate::store) fn notify(&self, mut table: Box<Table<S, M>>, panics: &mut Panics) {
         let mut rounds = 0;
         let mut run = true;
         loop {

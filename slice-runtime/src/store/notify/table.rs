@@ -1,41 +1,41 @@
 //! The watchers of a store, by slot.
 
-use super::StoreHandle;
-use super::callback::{BoxFnMut, Signature};
-use super::mode::{Mode, Word};
-use super::subscription::Ticket;
 use crate::Slice;
 use crate::selector::{Inputs, View};
+use crate::store::StoreHandle;
+use crate::store::mode::callback::{BoxFnMut, Signature};
+use crate::store::mode::{Mode, Word};
+use crate::store::subscription::Ticket;
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
 
 /// The two steps of notifying a watcher.
-pub(super) enum Step<'a, S: Slice, M: Mode> {
+pub(in crate::store) enum Step<'a, S: Slice, M: Mode> {
     /// Under the read lock: run the selector, and say whether the value changed.
     Check(&'a View<'a, S>),
     /// Unlocked: run the callback.
     Call(&'a StoreHandle<S, M>),
 }
 
-pub(super) struct Notify<S, M>(PhantomData<(S, M)>);
+pub(in crate::store) struct Notify<S, M>(PhantomData<(S, M)>);
 
 impl<S: Slice, M: Mode> Signature for Notify<S, M> {
     type Args<'a> = Step<'a, S, M>;
     type Output = bool;
 }
 
-pub(super) struct Watcher<S: Slice, M: Mode> {
-    pub(super) callback: BoxFnMut<M, Notify<S, M>>,
-    pub(super) ticket: Ticket<M>,
-    pub(super) inputs: Inputs,
-    pub(super) has_selector: bool,
+pub(in crate::store) struct Watcher<S: Slice, M: Mode> {
+    pub(in crate::store) callback: BoxFnMut<M, Notify<S, M>>,
+    pub(in crate::store) ticket: Ticket<M>,
+    pub(in crate::store) inputs: Inputs,
+    pub(in crate::store) has_selector: bool,
     /// The hub's time at registration. Unique, so it also identifies the watcher.
-    pub(super) since: u64,
+    pub(in crate::store) since: u64,
 }
 
 /// Refers to a watcher, and sorts in the order of registration.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Link {
+pub(in crate::store) struct Link {
     since: u64,
     key: usize,
 }
@@ -43,7 +43,7 @@ pub(super) struct Link {
 impl Link {
     /// Makes it refer to no watcher.
     #[inline]
-    pub(super) fn clear(&mut self) {
+    pub(in crate::store) fn clear(&mut self) {
         self.since = 0;
     }
 }
@@ -57,7 +57,7 @@ struct List {
     selectors: usize,
 }
 
-pub(super) struct Watchers<S: Slice, M: Mode>(Vec<Option<Watcher<S, M>>>);
+pub(in crate::store) struct Watchers<S: Slice, M: Mode>(Vec<Option<Watcher<S, M>>>);
 
 impl<S: Slice, M: Mode> Watchers<S, M> {
     #[inline(always)]
@@ -67,23 +67,23 @@ impl<S: Slice, M: Mode> Watchers<S, M> {
 
     /// The watcher, unless its subscription was dropped.
     #[inline(always)]
-    pub(super) fn active(&mut self, link: Link) -> Option<&mut Watcher<S, M>> {
+    pub(in crate::store) fn active(&mut self, link: Link) -> Option<&mut Watcher<S, M>> {
         self.get(link).filter(|watcher| watcher.ticket.is_active())
     }
 }
 
-pub(super) struct Table<S: Slice, M: Mode> {
-    pub(super) watchers: Watchers<S, M>,
+pub(in crate::store) struct Table<S: Slice, M: Mode> {
+    pub(in crate::store) watchers: Watchers<S, M>,
     /// The watchers of the current round, oldest first.
-    pub(super) due: Vec<Link>,
+    pub(in crate::store) due: Vec<Link>,
     /// Whether any of them may have a selector to run.
-    pub(super) due_selectors: bool,
+    pub(in crate::store) due_selectors: bool,
     free_keys: Vec<usize>,
     by_slot: Box<[List]>,
 }
 
 impl<S: Slice, M: Mode> Table<S, M> {
-    pub(super) fn new() -> Self {
+    pub(in crate::store) fn new() -> Self {
         Self {
             watchers: Watchers(Vec::new()),
             due: Vec::new(),
@@ -93,7 +93,7 @@ impl<S: Slice, M: Mode> Table<S, M> {
         }
     }
 
-    pub(super) fn insert(&mut self, watcher: Watcher<S, M>) {
+    pub(in crate::store) fn insert(&mut self, watcher: Watcher<S, M>) {
         let key = self.free_keys.pop().unwrap_or_else(|| {
             self.watchers.0.push(None);
             self.watchers.0.len() - 1
@@ -107,7 +107,7 @@ impl<S: Slice, M: Mode> Table<S, M> {
         self.watchers.0[key] = Some(watcher);
     }
 
-    pub(super) fn remove(&mut self, ticket: &Ticket<M>) -> Option<Watcher<S, M>> {
+    pub(in crate::store) fn remove(&mut self, ticket: &Ticket<M>) -> Option<Watcher<S, M>> {
         let key = ticket.key().get();
         let watcher = self.watchers.0[key].take()?;
         self.free_keys.push(key);
@@ -126,7 +126,10 @@ impl<S: Slice, M: Mode> Table<S, M> {
     /// Starts a round, for slots that changed at the given times. A watcher is not due for a
     /// change that came before it.
     #[inline(always)]
-    pub(super) fn collect_due(&mut self, changes: impl ExactSizeIterator<Item = (usize, u64)>) {
+    pub(in crate::store) fn collect_due(
+        &mut self,
+        changes: impl ExactSizeIterator<Item = (usize, u64)>,
+    ) {
         let several = changes.len() > 1;
         self.due.clear();
         self.due_selectors = false;

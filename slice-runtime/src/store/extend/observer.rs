@@ -1,13 +1,13 @@
 //! Observers run under the state's lock, which is what gives them one gapless order.
 
-use super::callback::{BoxFnMut, CallMut, MaybeSend, MaybeSync, Signature};
-use super::handle::Core;
-use super::mode::{Mode, Mutex, Primitives, StateLock};
-use super::panics::Panics;
-use super::subscription::Ticket;
-use super::{Cause, Change, Commit, StoreHandle, SubscriptionHandle, WeakHandle};
 use crate::Slice;
 use crate::selector::View;
+use crate::store::handle::Core;
+use crate::store::mode::callback::{BoxFnMut, CallMut, MaybeSend, MaybeSync, Signature};
+use crate::store::mode::{Mode, Mutex, Primitives, StateLock};
+use crate::store::panics::Panics;
+use crate::store::subscription::Ticket;
+use crate::store::{Cause, Change, Commit, StoreHandle, SubscriptionHandle, WeakHandle};
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
 
@@ -34,7 +34,7 @@ struct Observer<M: Mode, G: Signature> {
     callback: M::Mutex<BoxFnMut<M, G>>,
 }
 
-pub(super) struct Observers<S: Slice, M: Mode> {
+pub(in crate::store) struct Observers<S: Slice, M: Mode> {
     commits: Vec<Observer<M, OnCommit<S>>>,
     changes: Vec<Observer<M, OnChange<S>>>,
     /// Set while there are commit observers, which alone need actions to be `Clone`.
@@ -49,7 +49,7 @@ struct Copier<A, M: Mode> {
 
 /// An action kept beside the state. Its own type there would make every `Store` ask for actions
 /// that are `Send + Sync`.
-pub(super) type ErasedAction<M> = <M as Primitives>::Mutex<Box<<M as Primitives>::Any>>;
+pub(in crate::store) type ErasedAction<M> = <M as Primitives>::Mutex<Box<<M as Primitives>::Any>>;
 
 #[inline]
 fn tell<'a, M: Mode, G: Signature>(
@@ -63,22 +63,27 @@ fn tell<'a, M: Mode, G: Signature>(
 }
 
 impl<S: Slice, M: Mode> Observers<S, M> {
-    pub(super) fn new() -> Self {
+    pub(in crate::store) fn new() -> Self {
         Self { commits: Vec::new(), changes: Vec::new(), copier: None, count: 0 }
     }
 
     #[inline]
-    pub(super) fn allow_quiet(&self) -> bool {
+    pub(in crate::store) fn allow_quiet(&self) -> bool {
         self.commits.is_empty() && self.changes.iter().all(|observer| observer.sparse)
     }
 
     /// A copy of the action for the commit observers, if there are any.
     #[inline]
-    pub(super) fn copy(&self, action: &S::Action) -> Option<S::Action> {
+    pub(in crate::store) fn copy(&self, action: &S::Action) -> Option<S::Action> {
         self.copier.as_ref().map(|copier| (copier.clone)(action))
     }
 
-    pub(super) fn tell_commit(&mut self, cause: Cause<&S::Action>, state: &S, panics: &mut Panics) {
+    pub(in crate::store) fn tell_commit(
+        &mut self,
+        cause: Cause<&S::Action>,
+        state: &S,
+        panics: &mut Panics,
+    ) {
         self.count += 1;
         let number = self.count;
         tell(&mut self.commits, || Commit { number, cause, state }, panics);
@@ -87,7 +92,7 @@ impl<S: Slice, M: Mode> Observers<S, M> {
 
 impl<S: Slice, M: Mode> Core<S, M> {
     /// Tells the commit observers of the current state, or keeps it until the transaction ends.
-    pub(super) fn record(&mut self, mut cause: Cause<&S::Action>, panics: &mut Panics) {
+    pub(in crate::store) fn record(&mut self, mut cause: Cause<&S::Action>, panics: &mut Panics) {
         let Some(Copier { clone_erased, .. }) = self.observers.copier else {
             return;
         };
@@ -104,7 +109,7 @@ impl<S: Slice, M: Mode> Core<S, M> {
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Says whether one of them took a stamp, which has to keep its slots from going quiet.
     #[inline(always)]
-    pub(super) fn tell_change_observers(
+    pub(in crate::store) fn tell_change_observers(
         &self,
         core: &mut Core<S, M>,
         travelled_from: Option<&S>,

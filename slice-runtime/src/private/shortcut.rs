@@ -3,8 +3,8 @@
 //! It follows the route that the action's type gives, so its cost does not depend on the size of
 //! the tree, at run time or at compile time.
 
+use super::touch::Touch;
 use crate::slice::copy_for_reactions;
-use crate::touch::Touch;
 use crate::{Rejection, Slice, rejection::prefix_rejection};
 
 /// Says whether a slot's changes interest nobody.

@@ -1,6 +1,6 @@
 //! Runs the real store on loom, which tries the interleavings of its locks and atomics.
 
-use super::{Store, Subscription};
+use crate::store::{Store, Subscription};
 use crate::{Rejection, slice};
 use loom::thread;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};

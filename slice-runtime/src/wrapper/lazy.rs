@@ -1,6 +1,6 @@
 //! A slice that is absent until a feature of the app is switched on (feature `lazy`).
 
-use crate::own_cases::OwnCases;
+use crate::wrapper::own_cases::OwnCases;
 use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, Wrapper};
 use crate::{Action, ActionType, Rejection, Slice};
 use core::{error::Error, fmt, marker::PhantomData};
@@ -201,5 +201,5 @@ mod wire {
         }
     }
 
-    crate::own_cases::serde_from_wire!(LazyAction<A>);
+    crate::wrapper::own_cases::serde_from_wire!(LazyAction<A>);
 }

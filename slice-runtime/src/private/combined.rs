@@ -1,7 +1,7 @@
 //! What the code of `#[combine]` calls.
 
-use crate::reaction::{Layers, Probe};
-use crate::touch::Touch;
+use super::reaction::{Layers, Probe};
+use super::touch::Touch;
 use crate::{Action, Rejection};
 
 /// The first slot of each field, given their sizes. The parent's own slot comes first.
