@@ -1,25 +1,10 @@
 //! The stages of an expansion: parse, settle `cfg`, build a model, emit.
 
 use crate::emit;
-use crate::model::{Block, Combined, Errors, State, cfg, options, syntax};
+use crate::model::{Block, Combined, Errors, Macro, State, cfg, options, syntax};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::Item;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Macro {
-    Slice,
-    Combine,
-}
-
-impl Macro {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Slice => "slice",
-            Self::Combine => "combine",
-        }
-    }
-}
 
 /// The user's item is always part of the output, so that an error does not make it vanish.
 pub fn expand(which: Macro, options: TokenStream, input: TokenStream) -> TokenStream {

@@ -7,7 +7,8 @@ mod model;
 #[cfg(test)]
 mod never_panics;
 
-use expand::{Macro, expand};
+use expand::expand;
+use model::Macro;
 use proc_macro::TokenStream;
 
 /// Implemented in the `slice-macros` crate.

@@ -1,7 +1,7 @@
 //! Generates items, damages them at random, and expands them.
 
-use crate::expand::{Macro, expand};
-use crate::model::mentions;
+use crate::expand::expand;
+use crate::model::{Macro, mentions};
 use fastrand::Rng;
 use proc_macro2::{Group, TokenStream, TokenTree};
 

@@ -1,15 +1,16 @@
 //! An impl block under `#[slice]` or `#[combine]`.
 
+use super::Macro;
 use super::action::own_name;
+use super::context::Context;
 use super::members::{self, Members};
 use super::method::Method;
 use super::names::{self, Case};
 use super::options::{self, BlockOptions};
 use super::types::{Scope, last_segment};
-use super::{ActionEnum, Alias, Aliases, Errors, Lints, Params, attrs};
-use crate::expand::Macro;
+use super::{ActionEnum, Alias, Aliases, Errors, Lints, Params};
 use proc_macro2::TokenStream;
-use syn::{Ident, ImplItem, ItemImpl, Path, Type};
+use syn::{Ident, ImplItem, ItemImpl, Type};
 
 pub struct Block {
     /// Whether these are the cross-slice reducers of a combined struct.
@@ -22,37 +23,6 @@ pub struct Block {
     pub action: ActionEnum,
     pub selectors_ident: Ident,
     pub members: Members,
-}
-
-/// What the model of one method needs to know of its block.
-pub struct Context<'a> {
-    pub runtime: &'a Path,
-    pub self_ty: &'a Type,
-    pub case: Case,
-    pub params: &'a Params,
-    pub aliases: &'a Aliases,
-    pub owner: &'a Ident,
-    name: &'a str,
-    pub methods: &'a [Method],
-}
-
-impl<'a> Context<'a> {
-    pub fn method(&self, name: &Ident) -> Option<&'a Method> {
-        self.methods.iter().find(|method| method.sig.ident == *name)
-    }
-
-    pub fn type_string(&self, method: &Method) -> String {
-        let case = method
-            .options
-            .rename
-            .as_ref()
-            .map_or_else(|| self.case.apply(&method.sig.ident), |name| name.0.clone());
-        format!("{}/{case}", self.name)
-    }
-
-    pub fn docs(&self, method: &Method) -> TokenStream {
-        attrs::carried(&method.attrs, self.owner, || format!("`{}`", self.type_string(method)))
-    }
 }
 
 impl Block {

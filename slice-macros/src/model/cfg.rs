@@ -4,7 +4,7 @@
 //! again: once as if one predicate held, and once as if it did not. The compiler drops one of the
 //! two and expands the other, until no predicate is left.
 
-use crate::expand::Macro;
+use super::Macro;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::Parser;

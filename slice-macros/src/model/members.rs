@@ -1,7 +1,7 @@
 //! Gives each method of a block its role.
 
 use super::action::VariantField;
-use super::block::Context;
+use super::context::Context;
 use super::method::{Method, Receiver};
 use super::names::{self, Taken};
 use super::{Constructor, Errors, Reaction, Reducer, Selector, Stage, Tag, Thunk, Variant, param};

@@ -72,7 +72,7 @@ pub struct MethodOptions {
     pub prepare: Option<Ident>,
     pub no_rollback: Flag,
     pub thunk: Flag,
-    pub concurrency: Option<SpannedValue<super::Concurrency>>,
+    pub concurrency: Option<SpannedValue<Concurrency>>,
     pub per_argument: Flag,
     pub condition: Option<Ident>,
 }
@@ -110,6 +110,25 @@ impl FromMeta for Segment {
             return Err(darling::Error::custom(advice));
         }
         Ok(Self(text.to_owned()))
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Concurrency {
+    #[default]
+    Overlapping,
+    Latest,
+    First,
+}
+
+impl darling::FromMeta for Concurrency {
+    fn from_string(text: &str) -> darling::Result<Self> {
+        match text {
+            "overlapping" => Ok(Self::Overlapping),
+            "latest" => Ok(Self::Latest),
+            "first" => Ok(Self::First),
+            _ => Err(darling::Error::custom(r#"write one of "overlapping", "latest" and "first""#)),
+        }
     }
 }
 

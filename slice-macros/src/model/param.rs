@@ -1,7 +1,7 @@
 //! The parameters of a method, and how an action stores them.
 
 use super::Errors;
-use super::block::Context;
+use super::context::Context;
 use super::method::Method;
 use super::names::{self, Taken};
 use super::types::{first_borrow, first_impl_trait, peel};

@@ -1,5 +1,5 @@
 use super::action::VariantField;
-use super::block::Context;
+use super::context::Context;
 use super::method::{Method, Receiver};
 use super::types::{first_impl_trait, peel, returned, without_lifetimes};
 use super::{Errors, Param, Tag, Variant, names, param};

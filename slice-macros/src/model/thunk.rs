@@ -1,8 +1,8 @@
 use super::action::VariantField;
-use super::block::Context;
+use super::context::Context;
 use super::method::{Method, Receiver};
 use super::types::{first_impl_trait, last_segment, peel, returned, type_arguments};
-use super::{Constructor, Errors, Param, Stage, Tag, Variant, names, param};
+use super::{Concurrency, Constructor, Errors, Param, Stage, Tag, Variant, names, param};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{Ident, Type};
@@ -39,25 +39,6 @@ pub struct Condition {
     pub method: Ident,
     /// The thunk's arguments that it takes.
     pub arguments: Vec<Ident>,
-}
-
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Concurrency {
-    #[default]
-    Overlapping,
-    Latest,
-    First,
-}
-
-impl darling::FromMeta for Concurrency {
-    fn from_string(text: &str) -> darling::Result<Self> {
-        match text {
-            "overlapping" => Ok(Self::Overlapping),
-            "latest" => Ok(Self::Latest),
-            "first" => Ok(Self::First),
-            _ => Err(darling::Error::custom(r#"write one of "overlapping", "latest" and "first""#)),
-        }
-    }
 }
 
 impl Thunk {
