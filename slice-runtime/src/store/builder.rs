@@ -18,11 +18,14 @@ pub struct StoreBuilder<S: Slice, M: Mode> {
     store: StoreHandle<S, M>,
 }
 
-impl<S: Slice, M: Mode> StoreBuilder<S, M> {
-    pub(super) fn new(store: StoreHandle<S, M>) -> Self {
-        Self { store }
+impl<S: Slice, M: Mode> StoreHandle<S, M> {
+    /// Starts a store with middleware, observers or an error handler.
+    pub fn builder(state: S) -> StoreBuilder<S, M> {
+        StoreBuilder { store: Self::new(state) }
     }
+}
 
+impl<S: Slice, M: Mode> StoreBuilder<S, M> {
     /// Adds [middleware](StoreHandle::add_middleware) for the store's life. The first one added
     /// sees an action first.
     pub fn middleware<F>(self, middleware: F) -> Self

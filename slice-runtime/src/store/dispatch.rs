@@ -1,7 +1,7 @@
 use super::extend::commit::Cause;
-use super::handle::Locked;
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::panics::Panics;
+use super::state::Locked;
 use super::{StoreError, StoreHandle};
 use crate::__private::shortcut::Shortcut;
 use crate::__private::touch::Touch;
@@ -56,9 +56,9 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// [`dispatch_all`](Self::dispatch_all) for the actions of several slices.
     pub fn batch<R>(&self, body: impl FnOnce() -> R) -> R {
         let mut panics = Panics::default();
-        self.inner.hub.lock().hold();
+        self.inner.queue.lock().begin_batch();
         let result = panics.catch(body);
-        let table = self.inner.hub.lock().release();
+        let table = self.inner.queue.lock().end_batch();
         if let Some(table) = table {
             self.notify(table, &mut panics);
         }
@@ -147,7 +147,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     #[inline]
     pub(super) fn finish(&self, mut core: Locked<'_, S, M>, panics: &mut Panics) {
         let table = if core.transaction.is_none() {
-            let stamped = self.tell_change_observers(&mut core, None, panics);
+            let stamped = core.tell_change_observers(&self.inner.slots, None, panics);
             self.publish(&mut core, stamped)
         } else {
             None

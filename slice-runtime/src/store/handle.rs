@@ -1,14 +1,12 @@
-use super::extend::observer::Observers;
-use super::mode::{Mode, Mutex, Primitives, StateLock, Word};
-use super::notify::hub::Hub;
-use super::slots::{Slots, StoreClock};
-use super::transaction::Pending;
-use super::{StoreBuilder, extend::attachments::Attachments};
-use crate::__private::touch::Touched;
+use super::extend::hooks::Hooks;
+use super::mode::{Mode, Mutex, StateLock, Word};
+use super::notify::{queue::Queue, table::Notify};
+use super::slots::Slots;
+use super::state::Core;
 use crate::selector::View;
 use crate::{Action, Selector, Slice};
-use core::fmt;
-use core::sync::atomic::{AtomicUsize, Ordering};
+use alloc::{boxed::Box, collections::BTreeMap};
+use core::{any::TypeId, fmt};
 
 /// A handle to a store. Name it as `Store<S>` or [`LocalStore<S>`](super::LocalStore).
 ///
@@ -22,83 +20,34 @@ pub struct StoreHandle<S: Slice, M: Mode> {
     pub(super) inner: M::Ptr<Inner<S, M>>,
 }
 
+/// The lock of `core` comes first. No other two are held at once, and user code runs under no other.
 pub(super) struct Inner<S: Slice, M: Mode> {
     pub(super) core: M::Lock<Core<S, M>>,
-    pub(super) hub: M::Mutex<Hub<S, M>>,
+    pub(super) queue: M::Mutex<QueueOf<S, M>>,
     pub(super) slots: Slots<M>,
-    /// These two mirror the hub, so that a dispatch need not lock it to find them empty.
+    pub(super) hooks: M::Mutex<HooksOf<S, M>>,
+    /// These two mirror the hooks, so that a dispatch need not lock them to find them empty.
     pub(super) has_middleware: M::Word,
     pub(super) has_deferred: M::Word,
-    pub(super) attachments: M::Mutex<Attachments<M>>,
-    id: usize,
+    pub(super) attachments: M::Mutex<BTreeMap<TypeId, Box<M::Any>>>,
 }
 
-/// What the state's lock guards.
-pub(super) struct Core<S: Slice, M: Mode> {
-    pub(super) state: S,
-    pub(super) touched: Touched,
-    pub(super) observers: Observers<S, M>,
-    pub(super) transaction: Option<Pending<S, M>>,
-    /// The real state, while `state` is a preview.
-    pub(super) present: Option<S>,
-    /// The hub has changes from the middle of this write, which its end has to deliver.
-    pub(super) held_changes: bool,
-}
-
-/// The write lock on the state.
-pub(super) type Locked<'a, S, M> =
-    <<M as Primitives>::Lock<Core<S, M>> as StateLock<Core<S, M>>>::Write<'a>;
-
-impl<S: Slice, M: Mode> Inner<S, M> {
-    #[inline]
-    pub(super) fn clock<'a>(&'a self, touched: &'a Touched) -> StoreClock<'a, M> {
-        StoreClock { store_id: self.id, slots: &self.slots, touched, was_read: false.into() }
-    }
-
-    #[inline]
-    pub(super) fn view<R>(&self, reader: impl FnOnce(View<'_, S>) -> R) -> R {
-        self.core.read(|core| reader(View::new(&core.state, &self.clock(&core.touched))))
-    }
-}
-
-/// A number that no other store has had. An address could be reused.
-fn next_store_id() -> usize {
-    static NEXT: AtomicUsize = AtomicUsize::new(0);
-    #[cfg(target_has_atomic = "ptr")]
-    let id = NEXT.fetch_add(1, Ordering::Relaxed);
-    #[cfg(not(target_has_atomic = "ptr"))]
-    let id = NEXT.load(Ordering::Relaxed);
-    #[cfg(not(target_has_atomic = "ptr"))]
-    NEXT.store(id + 1, Ordering::Relaxed);
-    id
-}
+type QueueOf<S, M> = Queue<Notify<S, StoreHandle<S, M>>, M>;
+type HooksOf<S, M> = Hooks<StoreHandle<S, M>, <S as Slice>::Action, M>;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// A store that holds `state`.
     pub fn new(state: S) -> Self {
-        let core = Core {
-            state,
-            touched: Touched::new(S::__SLOTS),
-            observers: Observers::new(),
-            transaction: None,
-            present: None,
-            held_changes: false,
-        };
         let inner = M::ptr(Inner {
-            core: StateLock::new(core),
-            hub: Mutex::new(Hub::new()),
+            core: StateLock::new(Core::new(state)),
+            queue: Mutex::new(Queue::new(S::__SLOTS)),
             slots: Slots::new(S::__SLOTS),
+            hooks: Mutex::new(Hooks::new()),
             has_middleware: Word::new(0),
             has_deferred: Word::new(0),
-            attachments: Mutex::new(Attachments::new()),
-            id: next_store_id(),
+            attachments: Mutex::new(BTreeMap::new()),
         });
         Self { inner }
-    }
-
-    /// Starts a store with middleware, observers or an error handler.
-    pub fn builder(state: S) -> StoreBuilder<S, M> {
-        StoreBuilder::new(Self::new(state))
     }
 
     /// Borrows the whole state. Reads may nest; dispatching from `reader` panics.
@@ -108,9 +57,16 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 
     /// Like [`read`](Self::read), in the form that a [`Selector`] takes.
     pub fn view<R>(&self, reader: impl FnOnce(View<'_, S>) -> R) -> R {
-        let result = self.inner.view(reader);
+        let result = self.view_only(reader);
         self.run_deferred();
         result
+    }
+
+    /// The same, leaving deferred work to the caller.
+    #[inline]
+    pub(super) fn view_only<R>(&self, reader: impl FnOnce(View<'_, S>) -> R) -> R {
+        let Inner { core, slots, .. } = &*self.inner;
+        core.read(|core| reader(View::new(&core.state, &slots.clock(&core.touched))))
     }
 
     /// Runs a [`Selector`] on the current state.

@@ -2,33 +2,35 @@
 //!
 //! `Store` and [`LocalStore`] are both a [`StoreHandle`], whose page lists every method.
 
-// Lock order: the state, then the hub. User code never runs under the hub's lock.
-
 // Rustdoc lists the handle's methods in the order of these modules, so the usual ones come first.
 mod handle;
 
+mod builder;
 mod dispatch;
 mod watch;
 
-mod extend;
 mod replace;
 mod transaction;
 
-mod builder;
+mod extend;
+
+mod error;
 pub(crate) mod mode;
 mod notify;
 mod panics;
 mod slots;
+mod state;
 mod subscription;
+mod ticket;
 
 pub use builder::StoreBuilder;
+pub use error::StoreError;
 pub use extend::commit::{Cause, Change, Commit};
-pub use extend::error::StoreError;
 pub use extend::middleware::{Next, log_actions};
 pub use handle::{StoreHandle, WeakHandle};
-pub use mode::callback::{MaybeSend, MaybeSync};
 #[cfg(feature = "std")]
-pub use mode::shared::Shared;
+pub use mode::Shared;
+pub use mode::callback::{MaybeSend, MaybeSync};
 pub use mode::{Local, Mode};
 pub use notify::ROUND_LIMIT;
 pub use subscription::SubscriptionHandle;

@@ -2,9 +2,9 @@
 
 use super::StoreHandle;
 use super::extend::commit::Cause;
-use super::handle::Core;
 use super::mode::{Mode, StateLock};
 use super::panics::Panics;
+use super::state::Core;
 use crate::Slice;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
@@ -82,7 +82,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     ) -> S {
         assert!(core.transaction.is_none(), "cannot travel in time inside a transaction");
         let left = swap(core, state, cause, panics);
-        self.tell_change_observers(core, Some(&left), panics);
+        core.tell_change_observers(&self.inner.slots, Some(&left), panics);
         self.publish_held(core);
         left
     }

@@ -6,6 +6,7 @@ use crate::__private::touch::Touched;
 use crate::selector::view::Clock;
 use alloc::boxed::Box;
 use core::cell::Cell;
+use core::sync::atomic::{AtomicUsize, Ordering};
 
 struct Slot<M: Mode> {
     /// Not zero when nothing needs to hear of a change to this slice: no watcher, middleware,
@@ -22,12 +23,34 @@ const INLINE: usize = 32;
 pub(super) struct Slots<M: Mode> {
     inline: [Slot<M>; INLINE],
     rest: Box<[Slot<M>]>,
+    store_id: usize,
+}
+
+/// A number that no other store has had. An address could be reused.
+fn next_store_id() -> usize {
+    static NEXT: AtomicUsize = AtomicUsize::new(0);
+    #[cfg(target_has_atomic = "ptr")]
+    let id = NEXT.fetch_add(1, Ordering::Relaxed);
+    #[cfg(not(target_has_atomic = "ptr"))]
+    let id = NEXT.load(Ordering::Relaxed);
+    #[cfg(not(target_has_atomic = "ptr"))]
+    NEXT.store(id + 1, Ordering::Relaxed);
+    id
 }
 
 impl<M: Mode> Slots<M> {
     pub(super) fn new(count: usize) -> Self {
         let slot = |_| Slot { quiet: Word::new(1), watchers: Word::new(0) };
-        Self { inline: core::array::from_fn(slot), rest: (INLINE..count).map(slot).collect() }
+        Self {
+            inline: core::array::from_fn(slot),
+            rest: (INLINE..count).map(slot).collect(),
+            store_id: next_store_id(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn clock<'a>(&'a self, touched: &'a Touched) -> StoreClock<'a, M> {
+        StoreClock { slots: self, touched, was_read: Cell::new(false) }
     }
 
     #[inline(always)]
@@ -69,16 +92,15 @@ impl<M: Mode> Quiet for &Slots<M> {
 
 /// The times of a store's slots, while its state is locked.
 pub(super) struct StoreClock<'a, M: Mode> {
-    pub(super) store_id: usize,
-    pub(super) slots: &'a Slots<M>,
-    pub(super) touched: &'a Touched,
+    slots: &'a Slots<M>,
+    touched: &'a Touched,
     /// Whether a stamp was taken through this clock.
     pub(super) was_read: Cell<bool>,
 }
 
 impl<M: Mode> Clock for StoreClock<'_, M> {
     fn store_id(&self) -> usize {
-        self.store_id
+        self.slots.store_id
     }
 
     fn time(&self, slot: usize) -> u64 {

@@ -1,39 +1,9 @@
+use super::mode::Mode;
 use super::mode::callback::{BoxFn, Call, MaybeSync, Signature};
-use super::mode::{Mode, Word};
+use super::ticket::Ticket;
 use super::{StoreHandle, WeakHandle};
 use crate::Slice;
 use core::{fmt, marker::PhantomData};
-
-/// What a subscription shares with the thing that it registered.
-pub(super) struct Ticket<M: Mode>(M::Ptr<Stub<M>>);
-
-struct Stub<M: Mode> {
-    active: M::Word,
-    key: M::Word,
-}
-
-impl<M: Mode> Ticket<M> {
-    pub(super) fn new() -> Self {
-        Self(M::ptr(Stub { active: Word::new(1), key: Word::new(0) }))
-    }
-
-    /// Checked before every call, since removal may have to wait for a round to end.
-    #[inline]
-    pub(super) fn is_active(&self) -> bool {
-        self.0.active.get() != 0
-    }
-
-    /// A watcher's position in the table.
-    pub(super) fn key(&self) -> &M::Word {
-        &self.0.key
-    }
-}
-
-impl<M: Mode> Clone for Ticket<M> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
 
 struct Cancel<M>(PhantomData<M>);
 
@@ -76,7 +46,7 @@ impl<M: Mode> SubscriptionHandle<M> {
 impl<M: Mode> Drop for SubscriptionHandle<M> {
     fn drop(&mut self) {
         if let Some(cancel) = self.cancel.take() {
-            self.ticket.0.active.set(0);
+            self.ticket.cancel();
             cancel.call(&self.ticket);
         }
     }

@@ -1,23 +1,10 @@
 use super::StoreHandle;
-use super::extend::commit::Cause;
-use super::extend::observer::ErasedAction;
+use super::extend::observers::Pending;
 use super::mode::{Mode, Mutex, StateLock};
 use super::panics::Panics;
 use crate::{Accepts, Rejection, Selector, Slice};
 use alloc::vec::Vec;
 use core::fmt::{Debug, Display};
-
-/// The commits of an open transaction, which observers see only if it succeeds.
-pub(super) struct Pending<S: Slice, M: Mode> {
-    clone_state: fn(&S) -> S,
-    commits: Vec<(Cause<ErasedAction<M>>, S)>,
-}
-
-impl<S: Slice, M: Mode> Pending<S, M> {
-    pub(super) fn keep(&mut self, cause: Cause<ErasedAction<M>>, state: &S) {
-        self.commits.push((cause, (self.clone_state)(state)));
-    }
-}
 
 /// An open transaction. See [`StoreHandle::transaction`].
 #[derive(Debug)]
@@ -61,7 +48,7 @@ struct Savepoint<S> {
     state: S,
     commits: usize,
     outermost: bool,
-    hub_time: u64,
+    queue_time: u64,
 }
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
@@ -136,7 +123,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             state,
             commits: pending.commits.len(),
             outermost,
-            hub_time: self.inner.hub.lock().time(),
+            queue_time: self.inner.queue.lock().time(),
         }
     }
 
@@ -144,11 +131,8 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         let mut core = self.inner.core.write();
         core.touched.expire_stamps();
         let mut pending = core.transaction.take_if(|_| savepoint.outermost);
-        for (cause, state) in pending.iter_mut().flat_map(|pending| &mut pending.commits) {
-            let cause = cause.map(|action| {
-                M::as_any(action.get_mut()).downcast_ref().expect("only actions are kept")
-            });
-            core.observers.tell_commit(cause, state, panics);
+        if let Some(pending) = &mut pending {
+            core.observers.tell_pending(pending, panics);
         }
         self.finish(core, panics);
     }
@@ -162,7 +146,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         if savepoint.outermost {
             core.transaction = None;
             // Only a watcher that was added meanwhile has seen what is now undone.
-            if self.inner.hub.lock().time() != savepoint.hub_time {
+            if self.inner.queue.lock().time() != savepoint.queue_time {
                 self.publish_held(&mut core);
             }
             core.touched.clear();

@@ -1,7 +1,7 @@
 use super::mode::callback::{BoxFnMut, MaybeSend, MaybeSync};
 use super::mode::{Mode, Mutex};
 use super::notify::table::{Notify, Step, Watcher};
-use super::subscription::Ticket;
+use super::ticket::Ticket;
 use super::{StoreHandle, SubscriptionHandle, WeakHandle};
 use crate::route::Here;
 use crate::selector::Inputs;
@@ -28,7 +28,7 @@ where
         data: T,
         logic: impl Fn(&mut T, &Self) + Send + 'static,
     ) -> SubscriptionHandle<M> {
-        let callback = data.__bind_mut::<Notify<S, M>>(move |data, step| {
+        let callback = data.__bind_mut::<Notify<S, Self>>(move |data, step| {
             if let Step::Call(store) = step {
                 logic(data, store);
             }
@@ -119,27 +119,31 @@ where
         &self,
         selector: F,
         data: impl FnOnce(F, F::Output) -> Data,
-        logic: impl Fn(&mut Data, Step<'_, S, M>) -> bool + Send + 'static,
+        logic: impl Fn(&mut Data, Step<'_, S, Self>) -> bool + Send + 'static,
     ) -> SubscriptionHandle<M> {
         let inputs = selector.inputs();
         // Registered under the read lock, so that no change falls between the first value and it.
         self.view(|view| {
             let first = selector.select(view);
-            self.add_watcher(data(selector, first).__bind_mut::<Notify<S, M>>(logic), inputs, true)
+            self.add_watcher(
+                data(selector, first).__bind_mut::<Notify<S, Self>>(logic),
+                inputs,
+                true,
+            )
         })
     }
 
     fn add_watcher(
         &self,
-        callback: BoxFnMut<M, Notify<S, M>>,
+        callback: BoxFnMut<M, Notify<S, Self>>,
         inputs: Inputs,
         has_selector: bool,
     ) -> SubscriptionHandle<M> {
         let ticket = Ticket::new();
         let watcher = Watcher { callback, ticket: ticket.clone(), inputs, has_selector, since: 0 };
-        self.inner.hub.lock().add(watcher, &self.inner.slots);
+        self.inner.queue.lock().add(watcher, &self.inner.slots);
         SubscriptionHandle::new(self, ticket, |store, ticket| {
-            let removed = store.inner.hub.lock().remove(ticket, &store.inner.slots);
+            let removed = store.inner.queue.lock().remove(ticket, &store.inner.slots);
             drop(removed);
         })
     }

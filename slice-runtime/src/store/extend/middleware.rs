@@ -1,32 +1,15 @@
-use crate::store::mode::callback::{BoxFn, Call, MaybeSync, Signature};
-use crate::store::mode::{Mode, Mutex, Primitives, StateLock, Word};
-use crate::store::subscription::Ticket;
+use super::hooks::{Entry, Intercept, Middleware};
+use crate::store::mode::callback::{Call, MaybeSync};
+use crate::store::mode::{Mode, Mutex, StateLock, Word};
+use crate::store::ticket::Ticket;
 use crate::store::{StoreHandle, SubscriptionHandle, WeakHandle};
 use crate::{Action, Rejection, Slice};
 use alloc::vec::Vec;
-use core::marker::PhantomData;
-
-struct Intercept<S, M>(PhantomData<(S, M)>);
-
-impl<S: Slice, M: Mode> Signature for Intercept<S, M> {
-    type Args<'a> = (S::Action, Next<'a, S, M>);
-    type Output = Result<(), Rejection>;
-}
-
-pub(in crate::store) struct Middleware<S: Slice, M: Mode> {
-    callback: BoxFn<M, Intercept<S, M>>,
-    ticket: Ticket<M>,
-}
-
-type Entry<S, M> = <M as Primitives>::Ptr<Middleware<S, M>>;
-
-/// Replaced rather than edited, so that a dispatch can run its copy with no lock held.
-pub(in crate::store) type Chain<S, M> = <M as Primitives>::Ptr<Vec<Entry<S, M>>>;
 
 /// The rest of the middleware chain, and then the reducer.
 pub struct Next<'a, S: Slice, M: Mode> {
     store: &'a StoreHandle<S, M>,
-    rest: &'a [Entry<S, M>],
+    rest: &'a [Entry<StoreHandle<S, M>, S::Action, M>],
 }
 
 impl<S: Slice, M: Mode> Next<'_, S, M> {
@@ -39,11 +22,10 @@ impl<S: Slice, M: Mode> Next<'_, S, M> {
         let Some((first, rest)) = self.rest.split_first() else {
             return self.store.commit(self.store.inner.core.write(), action);
         };
-        let next = Next { store: self.store, rest };
         if first.ticket.is_active() {
-            first.callback.call((action, next))
+            first.callback.call((self.store, action, rest))
         } else {
-            next.run(action)
+            Next { store: self.store, rest }.run(action)
         }
     }
 }
@@ -74,27 +56,29 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         WeakHandle<S, M>: MaybeSync<M>,
     {
         let ticket = Ticket::new();
-        let callback = middleware.__bind::<Intercept<S, M>>(|middleware, (action, next)| {
-            middleware(next.store, action, next)
-        });
+        let callback = middleware.__bind::<Intercept<Self, S::Action, M>>(
+            |middleware, (store, action, rest)| middleware(store, action, Next { store, rest }),
+        );
         self.rebuild_chain(Some(M::ptr(Middleware { callback, ticket: ticket.clone() })));
         SubscriptionHandle::new(self, ticket, |store, _| store.rebuild_chain(None))
     }
 
-    fn rebuild_chain(&self, added: Option<Entry<S, M>>) {
-        let mut hub = self.inner.hub.lock();
-        let kept = hub.middleware.iter().filter(|entry| entry.ticket.is_active());
+    fn rebuild_chain(&self, added: Option<Entry<Self, S::Action, M>>) {
+        let mut hooks = self.inner.hooks.lock();
+        let kept = hooks.middleware.iter().filter(|entry| entry.ticket.is_active());
         let chain: Vec<_> = kept.cloned().chain(added).collect();
         self.inner.has_middleware.set(chain.len());
+        let old = core::mem::replace(&mut hooks.middleware, M::ptr(chain));
+        drop(hooks);
+        let queue = self.inner.queue.lock();
         self.inner.slots.alert_all();
-        let old = core::mem::replace(&mut hub.middleware, M::ptr(chain));
-        drop(hub);
+        drop(queue);
         drop(old);
     }
 
     #[inline(never)]
     pub(in crate::store) fn run_middleware(&self, action: S::Action) -> Result<(), Rejection> {
-        let chain = self.inner.hub.lock().middleware.clone();
+        let chain = self.inner.hooks.lock().middleware.clone();
         Next { store: self, rest: &chain }.run(action)
     }
 }

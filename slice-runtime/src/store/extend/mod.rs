@@ -1,8 +1,11 @@
-//! The extension points.
+//! The extension points: all that the features do to a store beyond dispatching and watching.
 
 pub(super) mod middleware;
-pub(super) mod observer;
+mod observe;
 
-pub(super) mod attachments;
+mod attachments;
 pub(super) mod commit;
-pub(super) mod error;
+mod defer;
+pub(super) mod hooks;
+pub(super) mod observers;
+mod report;

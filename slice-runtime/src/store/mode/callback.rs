@@ -4,7 +4,7 @@
 //! is built from two halves: the caller's data, which has a [`MaybeSend`] bound, and the logic,
 //! which is `Send` in any case.
 
-use crate::store::mode::{Local, Mode, Primitives};
+use super::{Local, Mode, Primitives};
 use alloc::boxed::Box;
 
 /// The argument and result types of a callback.
@@ -38,7 +38,7 @@ impl<G: Signature, T, L: Fn(&T, G::Args<'_>) -> G::Output> Call<G> for Bound<T, 
     }
 }
 
-/// `Send + 'static` for a `Store`, and just `'static` for a [`LocalStore`](crate::store::LocalStore).
+/// `Send + 'static` for a `Store`, and just `'static` for a [`LocalStore`](crate::LocalStore).
 pub trait MaybeSend<M: Mode>: Sized + 'static {
     #[doc(hidden)]
     fn __bind_mut<G: Signature>(
@@ -51,7 +51,7 @@ pub trait MaybeSend<M: Mode>: Sized + 'static {
 }
 
 /// `Send + Sync + 'static` for a `Store`, and just `'static` for a
-/// [`LocalStore`](crate::store::LocalStore).
+/// [`LocalStore`](crate::LocalStore).
 pub trait MaybeSync<M: Mode>: Sized + 'static {
     #[doc(hidden)]
     fn __bind<G: Signature>(
@@ -88,4 +88,4 @@ macro_rules! admit {
 
 admit!(Local, ['static], ['static]);
 #[cfg(feature = "std")]
-admit!(crate::store::Shared, [Send + 'static], [Send + Sync + 'static]);
+admit!(super::Shared, [Send + 'static], [Send + Sync + 'static]);

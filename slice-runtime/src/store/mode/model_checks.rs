@@ -1,7 +1,6 @@
 //! Runs the real store on loom, which tries the interleavings of its locks and atomics.
 
-use crate::store::{Store, Subscription};
-use crate::{Rejection, slice};
+use crate::{Rejection, Store, Subscription, slice};
 use loom::thread;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};

@@ -1,6 +1,6 @@
-//! The primitives of [`Store`](crate::store::Store).
+//! The primitives of [`Store`](crate::Store).
 
-use crate::store::mode::callback::{Call, CallMut, Signature};
+use super::callback::{Call, CallMut, Signature};
 use crate::store::mode::{self, Mode, OnDrop, Primitives, StateLock, Word};
 use core::any::Any;
 use core::cell::RefCell;
@@ -17,7 +17,7 @@ use std::{sync, thread_local};
 
 use sync::{Mutex, RwLock, RwLockWriteGuard, atomic::AtomicUsize};
 
-/// The mode of [`Store`](crate::store::Store): any thread may use the handle.
+/// The mode of [`Store`](crate::Store): any thread may use the handle.
 #[derive(Debug)]
 pub enum Shared {}
 

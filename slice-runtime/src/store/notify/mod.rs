@@ -1,36 +1,36 @@
 //! Delivers changes to watchers, in rounds.
 
-pub(super) mod hub;
+pub(super) mod queue;
 pub(super) mod table;
 
+use super::StoreHandle;
+use super::mode::callback::CallMut;
+use super::mode::{Mode, Mutex, Word};
+use super::panics::Panics;
+use super::state::Core;
 use crate::Slice;
-use crate::store::StoreHandle;
-use crate::store::handle::Core;
-use crate::store::mode::callback::CallMut;
-use crate::store::mode::{Mode, Mutex, Word};
-use crate::store::notify::hub::AfterRound;
-use crate::store::notify::table::{Step, Table};
-use crate::store::panics::Panics;
 use alloc::boxed::Box;
+use queue::AfterRound;
+use table::{Notify, Step, Table};
 
 /// How many rounds of notification in a row callbacks may cause, by dispatching, before the store
 /// takes them for an endless loop and panics.
 pub const ROUND_LIMIT: usize = 1000;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Hands the touched slots to the hub. Returns the table if this thread is to notify.
+    /// Hands the touched slots to the queue. Returns the table if this thread is to notify.
     #[inline]
-    pub(in crate::store) fn publish(
+    pub(super) fn publish(
         &self,
         core: &mut Core<S, M>,
         stamped: bool,
-    ) -> Option<Box<Table<S, M>>> {
+    ) -> Option<Box<Table<Notify<S, Self>, M>>> {
         let inner = &*self.inner;
         let held_changes = core::mem::take(&mut core.held_changes);
         let touched = core.touched.recent();
         let could_be_quiet = || {
             !stamped
-                && core.observers.allow_quiet()
+                && !core.observers.need_every_action()
                 && core.present.is_none()
                 && inner.has_middleware.get() == 0
         };
@@ -39,38 +39,38 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             || held_changes
             || touched.iter().any(|&slot| inner.slots.is_watched(slot))
         {
-            let mut hub = inner.hub.lock();
+            let mut queue = inner.queue.lock();
             for &slot in touched {
                 if inner.slots.is_watched(slot) {
-                    hub.mark_changed(slot);
+                    queue.mark_changed(slot);
                 } else if could_be_quiet() {
                     inner.slots.quieten(slot);
                 }
             }
-            table = hub.claim();
+            table = queue.claim();
         }
         core.touched.clear();
         table
     }
 
     /// The same in the middle of a write, which leaves the notifying to whoever ends it.
-    pub(in crate::store) fn publish_held(&self, core: &mut Core<S, M>) {
-        let mut hub = self.inner.hub.lock();
-        core.touched.recent().iter().for_each(|&slot| hub.mark_changed(slot));
+    pub(super) fn publish_held(&self, core: &mut Core<S, M>) {
+        let mut queue = self.inner.queue.lock();
+        core.touched.recent().iter().for_each(|&slot| queue.mark_changed(slot));
         core.held_changes = true;
         core.touched.clear();
     }
 
     /// Runs rounds until nothing is left to deliver.
     #[inline]
-    pub(in crate::store) fn notify(&self, mut table: Box<Table<S, M>>, panics: &mut Panics) {
+    pub(super) fn notify(&self, mut table: Box<Table<Notify<S, Self>, M>>, panics: &mut Panics) {
         let mut rounds = 0;
         let mut run = true;
         loop {
             if run {
                 self.run_round(&mut table, panics);
             }
-            let next = self.inner.hub.lock().end_round(table, &self.inner.slots);
+            let next = self.inner.queue.lock().end_round(table, &self.inner.slots);
             (table, run) = match next {
                 AfterRound::Done => return,
                 AfterRound::Drop(table, watchers) => {
@@ -89,10 +89,10 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     #[inline(always)]
-    fn run_round(&self, table: &mut Table<S, M>, panics: &mut Panics) {
+    fn run_round(&self, table: &mut Table<Notify<S, Self>, M>, panics: &mut Panics) {
         let Table { watchers, due, due_selectors, .. } = table;
         if *due_selectors {
-            self.inner.view(|view| {
+            self.view_only(|view| {
                 for link in &mut *due {
                     let changed = watchers.active(*link).and_then(|watcher| {
                         panics.catch(|| watcher.callback.call(Step::Check(&view)))

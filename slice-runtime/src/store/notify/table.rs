@@ -1,35 +1,33 @@
 //! The watchers of a store, by slot.
 
-use crate::Slice;
 use crate::selector::{Inputs, View};
-use crate::store::StoreHandle;
 use crate::store::mode::callback::{BoxFnMut, Signature};
 use crate::store::mode::{Mode, Word};
-use crate::store::subscription::Ticket;
+use crate::store::ticket::Ticket;
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
 
-/// The two steps of notifying a watcher.
-pub(in crate::store) enum Step<'a, S: Slice, M: Mode> {
+/// The two steps of notifying a watcher of the state `S`, through a handle `H`.
+pub(in crate::store) enum Step<'a, S, H> {
     /// Under the read lock: run the selector, and say whether the value changed.
     Check(&'a View<'a, S>),
     /// Unlocked: run the callback.
-    Call(&'a StoreHandle<S, M>),
+    Call(&'a H),
 }
 
-pub(in crate::store) struct Notify<S, M>(PhantomData<(S, M)>);
+pub(in crate::store) struct Notify<S, H>(PhantomData<(S, H)>);
 
-impl<S: Slice, M: Mode> Signature for Notify<S, M> {
-    type Args<'a> = Step<'a, S, M>;
+impl<S: 'static, H: 'static> Signature for Notify<S, H> {
+    type Args<'a> = Step<'a, S, H>;
     type Output = bool;
 }
 
-pub(in crate::store) struct Watcher<S: Slice, M: Mode> {
-    pub(in crate::store) callback: BoxFnMut<M, Notify<S, M>>,
+pub(in crate::store) struct Watcher<G: Signature, M: Mode> {
+    pub(in crate::store) callback: BoxFnMut<M, G>,
     pub(in crate::store) ticket: Ticket<M>,
     pub(in crate::store) inputs: Inputs,
     pub(in crate::store) has_selector: bool,
-    /// The hub's time at registration. Unique, so it also identifies the watcher.
+    /// The queue's time at registration. Unique, so it also identifies the watcher.
     pub(in crate::store) since: u64,
 }
 
@@ -57,23 +55,23 @@ struct List {
     selectors: usize,
 }
 
-pub(in crate::store) struct Watchers<S: Slice, M: Mode>(Vec<Option<Watcher<S, M>>>);
+pub(in crate::store) struct Watchers<G: Signature, M: Mode>(Vec<Option<Watcher<G, M>>>);
 
-impl<S: Slice, M: Mode> Watchers<S, M> {
+impl<G: Signature, M: Mode> Watchers<G, M> {
     #[inline(always)]
-    fn get(&mut self, link: Link) -> Option<&mut Watcher<S, M>> {
+    fn get(&mut self, link: Link) -> Option<&mut Watcher<G, M>> {
         self.0[link.key].as_mut().filter(|watcher| watcher.since == link.since)
     }
 
     /// The watcher, unless its subscription was dropped.
     #[inline(always)]
-    pub(in crate::store) fn active(&mut self, link: Link) -> Option<&mut Watcher<S, M>> {
+    pub(in crate::store) fn active(&mut self, link: Link) -> Option<&mut Watcher<G, M>> {
         self.get(link).filter(|watcher| watcher.ticket.is_active())
     }
 }
 
-pub(in crate::store) struct Table<S: Slice, M: Mode> {
-    pub(in crate::store) watchers: Watchers<S, M>,
+pub(in crate::store) struct Table<G: Signature, M: Mode> {
+    pub(in crate::store) watchers: Watchers<G, M>,
     /// The watchers of the current round, oldest first.
     pub(in crate::store) due: Vec<Link>,
     /// Whether any of them may have a selector to run.
@@ -82,18 +80,18 @@ pub(in crate::store) struct Table<S: Slice, M: Mode> {
     by_slot: Box<[List]>,
 }
 
-impl<S: Slice, M: Mode> Table<S, M> {
-    pub(in crate::store) fn new() -> Self {
+impl<G: Signature, M: Mode> Table<G, M> {
+    pub(in crate::store) fn new(slots: usize) -> Self {
         Self {
             watchers: Watchers(Vec::new()),
             due: Vec::new(),
             due_selectors: false,
             free_keys: Vec::new(),
-            by_slot: (0..S::__SLOTS).map(|_| List::default()).collect(),
+            by_slot: (0..slots).map(|_| List::default()).collect(),
         }
     }
 
-    pub(in crate::store) fn insert(&mut self, watcher: Watcher<S, M>) {
+    pub(in crate::store) fn insert(&mut self, watcher: Watcher<G, M>) {
         let key = self.free_keys.pop().unwrap_or_else(|| {
             self.watchers.0.push(None);
             self.watchers.0.len() - 1
@@ -107,7 +105,7 @@ impl<S: Slice, M: Mode> Table<S, M> {
         self.watchers.0[key] = Some(watcher);
     }
 
-    pub(in crate::store) fn remove(&mut self, ticket: &Ticket<M>) -> Option<Watcher<S, M>> {
+    pub(in crate::store) fn remove(&mut self, ticket: &Ticket<M>) -> Option<Watcher<G, M>> {
         let key = ticket.key().get();
         let watcher = self.watchers.0[key].take()?;
         self.free_keys.push(key);

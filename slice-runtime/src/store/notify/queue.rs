@@ -1,33 +1,25 @@
-//! The store's bookkeeping outside the state's lock: who is registered, and who notifies.
+//! The changes that watchers are yet to hear of, and whose turn it is to tell them.
 //!
-//! One thread notifies at a time. It takes the watcher table out of the hub, so callbacks run with
-//! no lock held, and it returns the table only when no change is left to deliver.
+//! One thread notifies at a time. It takes the table of watchers out of the queue, so callbacks run
+//! with no lock held, and it puts the table back only when no change is left to deliver.
 
-use crate::Slice;
-use crate::store::extend::attachments::Deferred;
-use crate::store::extend::error::Handler;
-use crate::store::extend::middleware::Chain;
+use super::table::{Table, Watcher};
 use crate::store::mode::Mode;
-use crate::store::notify::table::{Table, Watcher};
+use crate::store::mode::callback::Signature;
 use crate::store::slots::Slots;
-use crate::store::subscription::Ticket;
-use alloc::{boxed::Box, collections::VecDeque, vec, vec::Vec};
+use crate::store::ticket::Ticket;
+use alloc::{boxed::Box, vec, vec::Vec};
 
 /// A change to the table that has to wait for the end of a round.
-enum Edit<S: Slice, M: Mode> {
-    Add(Watcher<S, M>),
+enum Edit<G: Signature, M: Mode> {
+    Add(Watcher<G, M>),
     Remove(Ticket<M>),
 }
 
-pub(in crate::store) struct Hub<S: Slice, M: Mode> {
-    pub(in crate::store) middleware: Chain<S, M>,
-    pub(in crate::store) on_error: Option<Handler<S, M>>,
-    /// The threads that are inside the error handler.
-    pub(in crate::store) reporting: Vec<usize>,
-    pub(in crate::store) deferred: VecDeque<Deferred<S, M>>,
+pub(in crate::store) struct Queue<G: Signature, M: Mode> {
     /// `None` while a thread is notifying.
-    table: Option<Box<Table<S, M>>>,
-    edits: Vec<Edit<S, M>>,
+    table: Option<Box<Table<G, M>>>,
+    edits: Vec<Edit<G, M>>,
     /// Moves on with every registration.
     time: u64,
     /// The slots whose watchers are yet to be told, and per slot the time of that change, or zero.
@@ -41,26 +33,22 @@ pub(in crate::store) struct Hub<S: Slice, M: Mode> {
 }
 
 /// What the notifying thread does after a round.
-pub(in crate::store) enum AfterRound<S: Slice, M: Mode> {
+pub(in crate::store) enum AfterRound<G: Signature, M: Mode> {
     /// Drop these watchers with no lock held, then ask again.
-    Drop(Box<Table<S, M>>, Vec<Watcher<S, M>>),
+    Drop(Box<Table<G, M>>, Vec<Watcher<G, M>>),
     /// Run another round. The flag says that the callbacks alone caused it.
-    Again(Box<Table<S, M>>, bool),
+    Again(Box<Table<G, M>>, bool),
     Done,
 }
 
-impl<S: Slice, M: Mode> Hub<S, M> {
-    pub(in crate::store) fn new() -> Self {
+impl<G: Signature, M: Mode> Queue<G, M> {
+    pub(in crate::store) fn new(slots: usize) -> Self {
         Self {
-            middleware: M::ptr(Vec::new()),
-            on_error: None,
-            reporting: Vec::new(),
-            deferred: VecDeque::new(),
-            table: Some(Box::new(Table::new())),
+            table: Some(Box::new(Table::new(slots))),
             edits: Vec::new(),
             time: 1,
-            changed: Vec::with_capacity(S::__SLOTS),
-            changed_at: vec![0; S::__SLOTS].into(),
+            changed: Vec::with_capacity(slots),
+            changed_at: vec![0; slots].into(),
             batching: Vec::new(),
             notifier: 0,
             outside_change: false,
@@ -71,7 +59,7 @@ impl<S: Slice, M: Mode> Hub<S, M> {
         self.time
     }
 
-    pub(in crate::store) fn add(&mut self, mut watcher: Watcher<S, M>, slots: &Slots<M>) {
+    pub(in crate::store) fn add(&mut self, mut watcher: Watcher<G, M>, slots: &Slots<M>) {
         self.time += 1;
         watcher.since = self.time;
         watcher.inputs.slots().iter().for_each(|&slot| slots.add_watcher(slot));
@@ -87,7 +75,7 @@ impl<S: Slice, M: Mode> Hub<S, M> {
         &mut self,
         ticket: &Ticket<M>,
         slots: &Slots<M>,
-    ) -> Option<Watcher<S, M>> {
+    ) -> Option<Watcher<G, M>> {
         match &mut self.table {
             Some(table) => remove(table, ticket, slots),
             None => {
@@ -107,7 +95,7 @@ impl<S: Slice, M: Mode> Hub<S, M> {
 
     /// Makes this thread the notifier, if there is something to deliver and no reason to wait.
     #[inline]
-    pub(in crate::store) fn claim(&mut self) -> Option<Box<Table<S, M>>> {
+    pub(in crate::store) fn claim(&mut self) -> Option<Box<Table<G, M>>> {
         if self.changed.is_empty() || self.batching.contains(&M::thread()) {
             return None;
         }
@@ -118,7 +106,7 @@ impl<S: Slice, M: Mode> Hub<S, M> {
     }
 
     #[inline]
-    fn start_round(&mut self, table: &mut Table<S, M>) {
+    fn start_round(&mut self, table: &mut Table<G, M>) {
         self.outside_change = false;
         let times = &mut self.changed_at;
         table.collect_due(
@@ -130,9 +118,9 @@ impl<S: Slice, M: Mode> Hub<S, M> {
     #[inline]
     pub(in crate::store) fn end_round(
         &mut self,
-        mut table: Box<Table<S, M>>,
+        mut table: Box<Table<G, M>>,
         slots: &Slots<M>,
-    ) -> AfterRound<S, M> {
+    ) -> AfterRound<G, M> {
         if !self.edits.is_empty() {
             let removed = self.apply_edits(&mut table, slots);
             AfterRound::Drop(table, removed)
@@ -147,7 +135,7 @@ impl<S: Slice, M: Mode> Hub<S, M> {
     }
 
     #[cold]
-    fn apply_edits(&mut self, table: &mut Table<S, M>, slots: &Slots<M>) -> Vec<Watcher<S, M>> {
+    fn apply_edits(&mut self, table: &mut Table<G, M>, slots: &Slots<M>) -> Vec<Watcher<G, M>> {
         let mut removed = Vec::new();
         for edit in core::mem::take(&mut self.edits) {
             match edit {
@@ -158,11 +146,11 @@ impl<S: Slice, M: Mode> Hub<S, M> {
         removed
     }
 
-    pub(in crate::store) fn hold(&mut self) {
+    pub(in crate::store) fn begin_batch(&mut self) {
         self.batching.push(M::thread());
     }
 
-    pub(in crate::store) fn release(&mut self) -> Option<Box<Table<S, M>>> {
+    pub(in crate::store) fn end_batch(&mut self) -> Option<Box<Table<G, M>>> {
         if let Some(index) = self.batching.iter().rposition(|&thread| thread == M::thread()) {
             self.batching.swap_remove(index);
         }
@@ -170,11 +158,11 @@ impl<S: Slice, M: Mode> Hub<S, M> {
     }
 }
 
-fn remove<S: Slice, M: Mode>(
-    table: &mut Table<S, M>,
+fn remove<G: Signature, M: Mode>(
+    table: &mut Table<G, M>,
     ticket: &Ticket<M>,
     slots: &Slots<M>,
-) -> Option<Watcher<S, M>> {
+) -> Option<Watcher<G, M>> {
     let watcher = table.remove(ticket)?;
     watcher.inputs.slots().iter().for_each(|&slot| slots.remove_watcher(slot));
     Some(watcher)

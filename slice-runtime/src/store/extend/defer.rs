@@ -1,0 +1,83 @@
+//! Work that waits until this thread has let go of the state.
+
+use super::hooks::{Deferred, Work};
+use crate::Slice;
+use crate::store::StoreHandle;
+use crate::store::mode::callback::{CallMut, MaybeSend};
+use crate::store::mode::{Mode, Mutex, StateLock, Word};
+use crate::store::panics::Panics;
+
+impl<S: Slice, M: Mode> StoreHandle<S, M> {
+    /// Whether this thread is inside a reducer, a read or a transaction of this store. It must not
+    /// then wait for another thread that uses the store.
+    pub fn is_held(&self) -> bool {
+        self.inner.core.is_held()
+    }
+
+    /// Runs `work` now, unless this thread is inside a reducer, a read or a transaction. Then it
+    /// runs when that ends. This is how a destructor can dispatch safely.
+    pub fn defer<F>(&self, work: F)
+    where
+        F: FnOnce(&Self),
+        Option<F>: MaybeSend<M>,
+    {
+        self.defer_with(work, |work, store| work(store));
+    }
+
+    pub(crate) fn defer_with<T>(&self, data: T, logic: impl Fn(T, &Self) + Send + 'static)
+    where
+        Option<T>: MaybeSend<M>,
+    {
+        let once = Some(data).__bind_mut::<Work<Self>>(move |data, store| {
+            if let Some(data) = data.take() {
+                logic(data, store);
+            }
+        });
+        self.defer_work(Deferred::Closure(once));
+    }
+
+    pub(super) fn defer_fn(&self, work: fn(&Self)) {
+        self.defer_work(Deferred::Function(work));
+    }
+
+    fn defer_work(&self, work: Deferred<Self, M>) {
+        if self.is_held() {
+            let mut hooks = self.inner.hooks.lock();
+            hooks.deferred.push(work);
+            self.inner.has_deferred.set(1);
+        } else {
+            self.run_work(work);
+        }
+    }
+
+    fn run_work(&self, work: Deferred<Self, M>) {
+        match work {
+            Deferred::Function(work) => work(self),
+            Deferred::Closure(mut work) => work.call(self),
+        }
+    }
+
+    /// Called after every release of the state's lock.
+    #[inline(always)]
+    pub(in crate::store) fn run_deferred(&self) {
+        if self.inner.has_deferred.get() != 0 {
+            self.drain_deferred();
+        }
+    }
+
+    #[cold]
+    pub(in crate::store) fn drain_deferred(&self) {
+        if self.is_held() {
+            return;
+        }
+        let mut hooks = self.inner.hooks.lock();
+        let queue = core::mem::take(&mut hooks.deferred);
+        self.inner.has_deferred.set(0);
+        drop(hooks);
+        let mut panics = Panics::default();
+        for work in queue {
+            panics.catch(|| self.run_work(work));
+        }
+        panics.resume();
+    }
+}
