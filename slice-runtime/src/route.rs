@@ -3,7 +3,7 @@
 //! The `Path` parameter of both traits is the way from the root to the slice. Inference fills it
 //! in, and fails when there is no way or more than one.
 
-use crate::__private::shortcut::{Quiet, Shortcut, arrive};
+use crate::__private::direct::{Direct, Quiet, arrive};
 use crate::Slice;
 use core::marker::PhantomData;
 
@@ -60,13 +60,13 @@ pub trait Accepts<A, Path>: Slice {
     /// Tries the quiet path. This state starts at the slot `offset` of `Root`.
     #[doc(hidden)]
     #[inline]
-    fn __shortcut<Root: Slice>(
+    fn __direct<Root: Slice>(
         &mut self,
         action: A,
         _slots: impl Quiet,
         _offset: usize,
-    ) -> Shortcut<A> {
-        Shortcut::Refused(action)
+    ) -> Direct<A> {
+        Direct::Refused(action)
     }
 }
 
@@ -102,12 +102,12 @@ impl<S: Slice> Accepts<S::Action, Here> for S {
     }
 
     #[inline(always)]
-    fn __shortcut<Root: Slice>(
+    fn __direct<Root: Slice>(
         &mut self,
         action: S::Action,
         slots: impl Quiet,
         offset: usize,
-    ) -> Shortcut<S::Action> {
+    ) -> Direct<S::Action> {
         arrive::<Root, S>(self, action, slots, offset)
     }
 }

@@ -1,4 +1,4 @@
-use crate::__private::reaction::{Layers, Probe, Visit};
+use crate::__private::reaction::{Layers, Matcher, Visit};
 use crate::__private::touch::Touch;
 use crate::{Action, Rejection};
 
@@ -79,14 +79,14 @@ pub trait Slice: Sized + 'static {
     #[doc(hidden)]
     #[inline]
     fn __copy_layer<A: 'static>(layer: &A) -> Option<A> {
-        Probe::copy::<Self, A>(layer)
+        Matcher::copy::<Self, A>(layer)
     }
 
     /// Whether any pattern in this tree is over the action type `A`.
     #[doc(hidden)]
     #[inline]
     fn __names<A: 'static>() -> bool {
-        Self::__REACTS && Probe::names::<Self, A>()
+        Self::__REACTS && Matcher::names::<Self, A>()
     }
 
     /// Calls `visit` with the layers of the action, after the `outer` ones.
@@ -98,7 +98,7 @@ pub trait Slice: Sized + 'static {
     /// Tries this subtree's patterns on one layer.
     #[doc(hidden)]
     #[inline(always)]
-    fn __probe(_probe: &mut Probe<'_>) {}
+    fn __match(_matcher: &mut Matcher<'_>) {}
 
     /// Runs this subtree's matching reactions, and says whether there was one. `own` is the action
     /// as this slice got it, if it did.

@@ -122,7 +122,7 @@ impl Emitter<'_> {
             const __REACTS: #private::bool = #private::any(&[#(#slices::__REACTS),*]);
 
             #inline
-            fn __probe(__probe: &mut #private::Probe<'_>) { #(#slices::__probe(__probe);)* }
+            fn __match(__matcher: &mut #private::Matcher<'_>) { #(#slices::__match(__matcher);)* }
 
             fn __react(&mut self, __layers: &#private::Layers<'_>, __own: #private::Option<&#action>, mut __touch: #private::Touch<'_>) -> #private::bool {
                 let mut __ran = false;

@@ -1,5 +1,5 @@
-//! The two passes over a slice's patterns: the probe before the owning reducer, and the reaction
-//! after it.
+//! The two passes over a slice's patterns: one before the owning reducer, to learn whether the
+//! action has to be copied, and one after it, to react.
 
 use super::{Emitter, inline_routing};
 use crate::model::{Arm, Block, Stage, generated};
@@ -12,8 +12,8 @@ impl Emitter<'_> {
         let reactions = Some(&block.members.reactions).filter(|reactions| !reactions.is_empty())?;
         let (private, inline, action, mark) =
             (&self.private, inline_routing(), block.action.ty(), self.mark(block));
-        let probes =
-            reactions.iter().flat_map(|reaction| reaction.arms.iter().map(|arm| self.probe(arm)));
+        let tests =
+            reactions.iter().flat_map(|reaction| reaction.arms.iter().map(|arm| self.test(arm)));
         let runs = reactions.iter().map(|reaction| {
             let method = &reaction.method;
             reaction.arms.iter().rfold(quote!({}), |otherwise, arm| {
@@ -31,7 +31,7 @@ impl Emitter<'_> {
             const __REACTS: #private::bool = true;
 
             #inline
-            fn __probe(__probe: &mut #private::Probe<'_>) { #(#probes)* }
+            fn __match(__matcher: &mut #private::Matcher<'_>) { #(#tests)* }
 
             #[inline]
             fn __react(&mut self, __layers: &#private::Layers<'_>, __own: #private::Option<&#action>, mut __touch: #private::Touch<'_>) -> #private::bool {
@@ -42,14 +42,14 @@ impl Emitter<'_> {
         })
     }
 
-    fn probe(&self, arm: &Arm) -> TokenStream {
+    fn test(&self, arm: &Arm) -> TokenStream {
         let private = &self.private;
         let Arm { pattern, bindings, .. } = arm;
         let guard =
             arm.guard.iter().filter(|guard| !guard.reads_state).map(|guard| &guard.condition);
-        let matched = quote_spanned!(generated(pattern.span())=> __probe.matched(__action));
+        let matched = quote_spanned!(generated(pattern.span())=> __matcher.matched(__action));
         quote! {
-            match __probe.get() {
+            match __matcher.get() {
                 #private::Some(__action @ (#pattern)) #(if #guard)* => { #(let _ = #bindings;)* #matched }
                 _ => {}
             }

@@ -73,12 +73,12 @@ impl Emitter<'_> {
                 // A debug build dispatches the root's action, and would never call this.
                 #[cfg(not(debug_assertions))]
                 #[inline]
-                fn __shortcut<__Root: #runtime::Slice>(&mut self, __a: __T, __slots: impl #private::Quiet, __offset: #private::usize) -> #private::Shortcut<__T> {
+                fn __direct<__Root: #runtime::Slice>(&mut self, __a: __T, __slots: impl #private::Quiet, __offset: #private::usize) -> #private::Direct<__T> {
                     // The shortcut never builds this struct's action, which a pattern may be over.
                     if <__Root as #runtime::Slice>::__names::<#action>() {
-                        return #private::Shortcut::Refused(__a);
+                        return #private::Direct::Refused(__a);
                     }
-                    #accepts::__shortcut::<__Root>(&mut self.#field, __a, __slots, __offset + #offset) #prefixed
+                    #accepts::__direct::<__Root>(&mut self.#field, __a, __slots, __offset + #offset) #prefixed
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! What the code of `#[combine]` calls.
 
-use super::reaction::{Layers, Probe};
+use super::reaction::{Layers, Matcher};
 use super::touch::Touch;
 use crate::{Action, Rejection};
 
@@ -43,7 +43,7 @@ pub trait OwnReducers: Sized {
     fn __apply(&mut self, action: Self::Action, touch: Touch<'_>) -> Result<(), Rejection>;
 
     #[inline(always)]
-    fn __probe(_probe: &mut Probe<'_>) {}
+    fn __match(_matcher: &mut Matcher<'_>) {}
 
     #[inline(always)]
     fn __react(

@@ -3,9 +3,9 @@
 mod checked;
 mod combined;
 mod derives;
+pub(crate) mod direct;
 pub(crate) mod reaction;
 mod rollback;
-pub(crate) mod shortcut;
 pub(crate) mod touch;
 
 pub use crate::place::field;
@@ -14,9 +14,9 @@ pub use crate::route::{AtOwn, Here, In};
 pub use checked::*;
 pub use combined::{ExpectsReducers, OwnReducers, any, expects_reducers, offsets, slot};
 pub use derives::{ClonePayload, DebugPayload, EqPayload, debug_variant, same, same_variant};
-pub use reaction::{Layers, Probe, Visit};
+pub use direct::{Direct, Quiet};
+pub use reaction::{Layers, Matcher, Visit};
 pub use rollback::{NoRollback, Outcome, Rollback};
-pub use shortcut::{Quiet, Shortcut};
 pub use touch::Touch;
 
 pub use alloc::{borrow::ToOwned, string::String, vec::Vec};

@@ -1,8 +1,8 @@
 //! How a reaction finds the action that it is written for, without naming the root.
 //!
-//! An action is a stack of layers: `AppAction::Counter(CounterAction::Reset)` has two, and a
+//! An action is a stack of *layers*: `AppAction::Counter(CounterAction::Reset)` has two, and a
 //! pattern may be over either. The types are erased here so that a slice's patterns compile once
-//! instead of once per action type. Inlining folds the type checks of a [`Probe`] away.
+//! instead of once per action type. Inlining folds the type checks of a [`Matcher`] away.
 
 use crate::Slice;
 use core::any::{Any, TypeId};
@@ -64,15 +64,15 @@ impl<'a> Layers<'a> {
     /// Whether a pattern in `S` matches any layer.
     pub(crate) fn interest<S: Slice>(&self) -> bool {
         self.iter().any(|layer| {
-            let mut probe = Probe::new(layer, None);
-            S::__probe(&mut probe);
-            probe.matched
+            let mut matcher = Matcher::new(layer, None);
+            S::__match(&mut matcher);
+            matcher.matched
         })
     }
 }
 
 /// Asks the patterns of a tree whether they match one layer.
-pub struct Probe<'a> {
+pub struct Matcher<'a> {
     layer: Layer<'a>,
     /// An `Option` of the layer's type. The reacting slice fills it, since only that slice may
     /// ask for `Clone`.
@@ -82,7 +82,7 @@ pub struct Probe<'a> {
     asked: bool,
 }
 
-impl<'a> Probe<'a> {
+impl<'a> Matcher<'a> {
     #[inline]
     fn new(layer: Layer<'a>, copy: Option<&'a mut dyn Any>) -> Self {
         Self { layer, copy, matched: false, asked: false }
@@ -91,16 +91,16 @@ impl<'a> Probe<'a> {
     /// Whether any pattern in `Root` is over the action type `A`.
     #[inline]
     pub(crate) fn names<Root: Slice, A: 'static>() -> bool {
-        let mut probe = Probe::new(Layer { id: TypeId::of::<A>(), action: &() }, None);
-        Root::__probe(&mut probe);
-        probe.asked
+        let mut matcher = Matcher::new(Layer { id: TypeId::of::<A>(), action: &() }, None);
+        Root::__match(&mut matcher);
+        matcher.asked
     }
 
     /// A clone of `action`, if a pattern in `Root` matches it.
     #[inline(always)]
     pub(crate) fn copy<Root: Slice, A: 'static>(action: &A) -> Option<A> {
         let mut copy = None::<A>;
-        Root::__probe(&mut Probe::new(Layer::new(action), Some(&mut copy)));
+        Root::__match(&mut Matcher::new(Layer::new(action), Some(&mut copy)));
         copy
     }
 

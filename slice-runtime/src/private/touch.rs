@@ -1,4 +1,8 @@
-//! Records which slices a dispatch touched. Each mounted slice has one slot.
+//! Records which slices a dispatch touched.
+//!
+//! Each mounted slice has a *slot*: its number in a walk of the tree that visits a parent before
+//! its children, so that a slice and all inside it are one range. Slots are fixed at compile time,
+//! and the instances in a wrapper share theirs.
 
 use alloc::{boxed::Box, vec, vec::Vec};
 use core::ops::Range;

@@ -3,7 +3,7 @@ use super::mode::{Mode, Mutex, StateLock, Word};
 use super::panics::Panics;
 use super::state::Locked;
 use super::{StoreError, StoreHandle};
-use crate::__private::shortcut::Shortcut;
+use crate::__private::direct::Direct;
 use crate::__private::touch::Touch;
 use crate::route::Here;
 use crate::slice::{copy_for_reactions, reduce_copied};
@@ -77,8 +77,8 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             return self.run_middleware(S::wrap_action(action));
         }
         let mut core = inner.core.write();
-        match core.state.__shortcut::<S>(action, &inner.slots, 0) {
-            Shortcut::Taken(result) => {
+        match core.state.__direct::<S>(action, &inner.slots, 0) {
+            Direct::Taken(result) => {
                 drop(core);
                 // `run_deferred`, without loading `self.inner` again after the reducer.
                 if inner.has_deferred.get() != 0 {
@@ -86,8 +86,8 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
                 }
                 result
             }
-            Shortcut::Refused(action) => self.dispatch_in_full(core, S::wrap_action(action)),
-            Shortcut::Reacts(action, copy) => {
+            Direct::Refused(action) => self.dispatch_in_full(core, S::wrap_action(action)),
+            Direct::Reacts(action, copy) => {
                 self.commit_copied(core, S::wrap_action(action), Some(S::wrap_action(copy)))
             }
         }

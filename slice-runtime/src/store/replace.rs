@@ -37,7 +37,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     pub fn preview(&self, state: S) {
         self.edit(|core, panics| {
             let left = self.travel(core, state, Cause::Preview, panics);
-            self.inner.slots.alert_all();
+            self.inner.slots.track_all();
             core.present.get_or_insert(left);
         });
     }

@@ -1,7 +1,7 @@
 //! What a dispatch checks, per slice, to learn that it can skip all bookkeeping.
 
 use super::mode::{Mode, Word};
-use crate::__private::shortcut::Quiet;
+use crate::__private::direct::Quiet;
 use crate::__private::touch::Touched;
 use crate::selector::view::Clock;
 use alloc::boxed::Box;
@@ -63,11 +63,11 @@ impl<M: Mode> Slots<M> {
         self.get(slot).watchers.get() != 0
     }
 
-    pub(super) fn quieten(&self, slot: usize) {
+    pub(super) fn untrack(&self, slot: usize) {
         self.get(slot).quiet.set(1);
     }
 
-    pub(super) fn alert_all(&self) {
+    pub(super) fn track_all(&self) {
         self.inline.iter().chain(&self.rest).for_each(|slot| slot.quiet.set(0));
     }
 

@@ -104,7 +104,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     ///
     /// Use it to check and then dispatch without a race. Nothing is cloned or rolled back.
     pub fn exclusive<R>(&self, body: impl FnOnce() -> R) -> R {
-        self.batch(|| self.inner.core.take_turn(body))
+        self.batch(|| self.inner.core.exclusive(body))
     }
 
     fn begin(&self, panics: &mut Panics) -> Savepoint<S>
@@ -114,7 +114,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         let core = &mut *self.inner.core.write();
         self.leave_preview(core, panics);
         let state = core.state.clone();
-        self.inner.slots.alert_all();
+        self.inner.slots.track_all();
         let outermost = core.transaction.is_none();
         let pending = core
             .transaction

@@ -64,7 +64,7 @@ pub(crate) mod own_cases;
 
 pub use crate::place::{IfPresent, Place};
 
-use crate::__private::reaction::{Layers, Probe, Visit};
+use crate::__private::reaction::{Layers, Matcher, Visit};
 use crate::__private::touch::Touch;
 use crate::{Accepts, Action, Contains, Rejection, Slice};
 use core::marker::PhantomData;
@@ -223,8 +223,8 @@ impl<W: Wrapper> Slice for W {
     }
 
     #[inline(always)]
-    fn __probe(probe: &mut Probe<'_>) {
-        W::Inner::__probe(probe);
+    fn __match(matcher: &mut Matcher<'_>) {
+        W::Inner::__match(matcher);
     }
 
     fn __react(

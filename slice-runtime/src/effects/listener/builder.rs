@@ -1,6 +1,6 @@
-use super::hub::{Hub, Supervised, report};
 use super::log::Cursor;
 use super::pacing::{Effect, EffectRun, Pace, Sleep};
+use super::supervisor::{Supervised, Supervisor, report};
 use super::task::{Failure, catching};
 use super::{EffectResult, ListenerContext, Task, Timer};
 use crate::Slice;
@@ -23,7 +23,7 @@ type Source<S, M, T> = BoxFnMut<M, Pull<T, <S as Slice>::Action>>;
 /// that only make sense for [`spawn`](Self::spawn).
 #[must_use = "a listener does nothing until `call` or `spawn` gives it an effect"]
 pub struct Listener<S: Slice, M: Mode, T: 'static, const ASYNC: bool = false> {
-    hub: Arc<Hub<S, M>>,
+    supervisor: Arc<Supervisor<S, M>>,
     source: Source<S, M, T>,
     observer: Option<SubscriptionHandle<M>>,
     pace: Pace<M>,
@@ -35,11 +35,11 @@ where
     WeakHandle<S, M>: MaybeSync<M>,
 {
     pub(super) fn new(
-        hub: Arc<Hub<S, M>>,
+        supervisor: Arc<Supervisor<S, M>>,
         source: Source<S, M, T>,
         observer: Option<SubscriptionHandle<M>>,
     ) -> Self {
-        Self { hub, source, observer, pace: Pace::Immediate, latest: false }
+        Self { supervisor, source, observer, pace: Pace::Immediate, latest: false }
     }
 
     /// Calls `effect` for each trigger, when the watchers are called. No lock is held.
@@ -47,9 +47,9 @@ where
     where
         F: FnMut(&StoreHandle<S, M>, T) -> R,
         R: EffectResult,
-        (Arc<Hub<S, M>>, Source<S, M, T>, F): MaybeSend<M>,
+        (Arc<Supervisor<S, M>>, Source<S, M, T>, F): MaybeSend<M>,
     {
-        let id = self.hub.next_id();
+        let id = self.supervisor.next_id();
         self.subscribe(id, effect, |effect, store, value, _| effect(store, value).into_result())
     }
 }
@@ -60,8 +60,8 @@ where
 {
     /// Makes each run cancel the earlier ones when it starts.
     pub fn latest(self) -> Listener<S, M, T, true> {
-        let Self { hub, source, observer, pace, .. } = self;
-        Listener { hub, source, observer, pace, latest: true }
+        let Self { supervisor, source, observer, pace, .. } = self;
+        Listener { supervisor, source, observer, pace, latest: true }
     }
 
     /// Runs the effect for a trigger only when no other follows within `delay`.
@@ -96,8 +96,8 @@ where
         let pace = pace(
             timer.__bind::<Sleep<M>>(move |timer, ()| Task::new(Box::pin(timer.sleep(duration)))),
         );
-        let Self { hub, source, observer, latest, .. } = self;
-        Listener { hub, source, observer, pace, latest }
+        let Self { supervisor, source, observer, latest, .. } = self;
+        Listener { supervisor, source, observer, pace, latest }
     }
 
     /// Spawns a run of `effect` for each trigger. Runs overlap, unless [`latest`](Self::latest).
@@ -105,11 +105,12 @@ where
     where
         F: FnMut(ListenerContext<S, M>, T) -> Fut,
         Fut: Future<Output: EffectResult>,
-        (Arc<Hub<S, M>>, Source<S, M, T>, Arc<Effect<S, M, T, F>>): MaybeSend<M>,
+        (Arc<Supervisor<S, M>>, Source<S, M, T>, Arc<Effect<S, M, T, F>>): MaybeSend<M>,
         Supervised<S, M, EffectRun<S, M, T, F, Fut>>: MaybeSend<M>,
     {
-        let (id, pace) = (self.hub.next_id(), core::mem::replace(&mut self.pace, Pace::Immediate));
-        let effect = Arc::new(Effect::new(self.hub.clone(), id, effect, pace, self.latest));
+        let (id, pace) =
+            (self.supervisor.next_id(), core::mem::replace(&mut self.pace, Pace::Immediate));
+        let effect = Arc::new(Effect::new(self.supervisor.clone(), id, effect, pace, self.latest));
         self.subscribe(id, effect, |effect, _, value, cursor| {
             effect.trigger(value, cursor);
             Ok(())
@@ -125,19 +126,19 @@ where
         + 'static,
     ) -> ListenerHandle<S, M>
     where
-        (Arc<Hub<S, M>>, Source<S, M, T>, E): MaybeSend<M>,
+        (Arc<Supervisor<S, M>>, Source<S, M, T>, E): MaybeSend<M>,
     {
-        let Self { hub, source, observer, .. } = self;
+        let Self { supervisor, source, observer, .. } = self;
         let subscribe = |store: StoreHandle<S, M>| {
             store.subscribe_with(
-                (hub.clone(), source, effect),
-                move |(hub, source, effect), store| {
+                (supervisor.clone(), source, effect),
+                move |(supervisor, source, effect), store| {
                     // All are taken first. What the effects dispatch then waits for the next round,
                     // where the store's limit on rounds stops a listener that triggers itself for ever.
                     let next = || catching(|| source.call(())).transpose();
                     for trigger in Vec::from_iter(core::iter::from_fn(next))
                         .into_iter()
-                        .take_while(|_| hub.has(id))
+                        .take_while(|_| supervisor.has(id))
                     {
                         if let Err(error) = trigger.and_then(|(value, cursor)| {
                             catching(|| run(effect, store, value, cursor))?
@@ -148,27 +149,29 @@ where
                 },
             )
         };
-        hub.add(id, || hub.store.upgrade().map(subscribe).into_iter().chain(observer).collect());
-        ListenerHandle { hub: Some(hub), id }
+        supervisor.add(id, || {
+            supervisor.store.upgrade().map(subscribe).into_iter().chain(observer).collect()
+        });
+        ListenerHandle { supervisor: Some(supervisor), id }
     }
 }
 
 /// Keeps a listener. Dropping it removes the listener, and lets the runs that have started finish.
 #[must_use = "dropping the handle removes the listener; keep it, or call `detach`"]
 pub struct ListenerHandle<S: Slice, M: Mode> {
-    hub: Option<Arc<Hub<S, M>>>,
+    supervisor: Option<Arc<Supervisor<S, M>>>,
     id: u64,
 }
 
 impl<S: Slice, M: Mode> ListenerHandle<S, M> {
     /// Keeps the listener until the store is dropped or the listeners are cleared.
     pub fn detach(mut self) {
-        self.hub = None;
+        self.supervisor = None;
     }
 }
 
 impl<S: Slice, M: Mode> Drop for ListenerHandle<S, M> {
     fn drop(&mut self) {
-        self.hub.iter().for_each(|hub| hub.remove(self.id));
+        self.supervisor.iter().for_each(|supervisor| supervisor.remove(self.id));
     }
 }

@@ -1,6 +1,6 @@
 use super::Matched;
-use super::hub::{Hub, Supervised, TaskId};
 use super::log::Cursor;
+use super::supervisor::{Supervised, Supervisor, TaskId};
 use crate::effects::stream::Sender;
 use crate::effects::{AbortHandle, Changes, lock};
 use crate::store::{MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle};
@@ -14,7 +14,7 @@ use std::sync::{Arc, Mutex};
 
 /// What one run of an async listener can do. It does not keep the store alive.
 pub struct ListenerContext<S: Slice, M: Mode> {
-    hub: Arc<Hub<S, M>>,
+    supervisor: Arc<Supervisor<S, M>>,
     id: TaskId,
     abort: AbortHandle,
     backlog: Backlog<S::Action>,
@@ -27,7 +27,7 @@ type Backlog<A> = Arc<Mutex<Option<Cursor<A>>>>;
 impl<S: Slice, M: Mode> Clone for ListenerContext<S, M> {
     fn clone(&self) -> Self {
         Self {
-            hub: self.hub.clone(),
+            supervisor: self.supervisor.clone(),
             id: self.id,
             abort: self.abort.clone(),
             backlog: self.backlog.clone(),
@@ -37,12 +37,12 @@ impl<S: Slice, M: Mode> Clone for ListenerContext<S, M> {
 
 impl<S: Slice, M: Mode> ListenerContext<S, M> {
     pub(super) fn new(
-        hub: Arc<Hub<S, M>>,
+        supervisor: Arc<Supervisor<S, M>>,
         id: TaskId,
         abort: AbortHandle,
         cursor: Cursor<S::Action>,
     ) -> Self {
-        Self { hub, id, abort, backlog: Arc::new(Mutex::new(Some(cursor))) }
+        Self { supervisor, id, abort, backlog: Arc::new(Mutex::new(Some(cursor))) }
     }
 
     pub(super) fn forget_backlog(&self) {
@@ -55,7 +55,7 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
     ///
     /// If the store is gone, which can only be if the context was moved out of its effect.
     pub fn store(&self) -> StoreHandle<S, M> {
-        self.hub.store.upgrade().expect("the listener's store is gone")
+        self.supervisor.store.upgrade().expect("the listener's store is gone")
     }
 
     /// Dispatches an action, unless this run has ended or was cancelled.
@@ -63,7 +63,7 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
     where
         S: Accepts<A, Path>,
     {
-        if let Some(store) = self.hub.store.upgrade().filter(|_| !self.abort.is_aborted()) {
+        if let Some(store) = self.supervisor.store.upgrade().filter(|_| !self.abort.is_aborted()) {
             store.dispatch(action);
         }
     }
@@ -75,12 +75,12 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
 
     /// Cancels this listener's runs that started before this one.
     pub fn cancel_earlier(&self) {
-        self.hub.running.cancel_before(self.id);
+        self.supervisor.running.cancel_before(self.id);
     }
 
     /// Removes the listener. This run goes on.
     pub fn unsubscribe(&self) {
-        self.hub.remove(self.id.listener);
+        self.supervisor.remove(self.id.listener);
     }
 
     /// Spawns a child task, which is cancelled when this run ends.
@@ -89,8 +89,12 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
         Supervised<S, M, Fork<F>>: MaybeSend<M>,
     {
         let ((sender, result), abort) = (oneshot::channel(), AbortHandle::new());
-        let id = TaskId { child: self.hub.next_id(), ..self.id };
-        self.hub.spawn(id, abort.clone(), Fork { future: Box::pin(future), sender: Some(sender) });
+        let id = TaskId { child: self.supervisor.next_id(), ..self.id };
+        self.supervisor.spawn(
+            id,
+            abort.clone(),
+            Fork { future: Box::pin(future), sender: Some(sender) },
+        );
         Child { result, abort }
     }
 }
@@ -110,7 +114,7 @@ where
         R: Matched,
         Arc<AtomicWaker>: MaybeSend<M>,
     {
-        let cursor = lock(&self.backlog).clone().unwrap_or_else(|| self.hub.log.end());
+        let cursor = lock(&self.backlog).clone().unwrap_or_else(|| self.supervisor.log.end());
         let waker = Arc::new(AtomicWaker::new());
         let _wake = self.store().subscribe_with(waker.clone(), |waker, _| waker.wake());
         let apply =

@@ -1,8 +1,8 @@
 mod builder;
 mod context;
-mod hub;
 mod log;
 mod pacing;
+mod supervisor;
 mod task;
 
 pub use builder::{Listener, ListenerHandle};
@@ -15,10 +15,10 @@ use super::lock;
 use crate::store::{MaybeSend, MaybeSync, Mode, StoreHandle, WeakHandle};
 use crate::{Accepts, Selector, Slice};
 use builder::Pull;
-use hub::{Feed, Hub, Spawn};
 use log::{Cursor, Log};
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
+use supervisor::{Feed, Spawn, Supervisor};
 
 /// Runs effects after actions and changes of state.
 ///
@@ -48,12 +48,12 @@ use std::sync::{Arc, Mutex};
 /// # assert_eq!(store.read(|door| door.alarms), 1);
 /// ```
 pub struct Listeners<S: Slice, M: Mode> {
-    hub: Arc<Hub<S, M>>,
+    supervisor: Arc<Supervisor<S, M>>,
 }
 
 impl<S: Slice, M: Mode> Clone for Listeners<S, M> {
     fn clone(&self) -> Self {
-        Self { hub: self.hub.clone() }
+        Self { supervisor: self.supervisor.clone() }
     }
 }
 
@@ -96,7 +96,12 @@ where
         S::Action: Clone + MaybeSend<M>,
         Feed<S::Action>: MaybeSend<M>,
     {
-        Self { hub: Arc::new(Hub::new(store, spawn.__bind::<Spawn<M>>(|spawn, task| spawn(task)))) }
+        Self {
+            supervisor: Arc::new(Supervisor::new(
+                store,
+                spawn.__bind::<Spawn<M>>(|spawn, task| spawn(task)),
+            )),
+        }
     }
 
     /// Starts a listener for the actions that `matcher` picks. Its argument may be the action of
@@ -108,13 +113,13 @@ where
         R: Matched,
         (F, Cursor<S::Action>): MaybeSend<M>,
     {
-        let source = (matcher, self.hub.log.end()).__bind_mut::<Pull<R::Value, S::Action>>(
+        let source = (matcher, self.supervisor.log.end()).__bind_mut::<Pull<R::Value, S::Action>>(
             |(matcher, cursor), ()| {
                 let value = cursor.find(|action| matcher(S::find_action(action)?).into_value())?;
                 Some((value, cursor.clone()))
             },
         );
-        Listener::new(self.hub.clone(), source, None)
+        Listener::new(self.supervisor.clone(), source, None)
     }
 
     /// Starts a listener for each change of a selector's value, which the effect gets.
@@ -126,10 +131,10 @@ where
     {
         let queue = Queue::default();
         // An observer, since a watcher cannot tell a change from time travel.
-        let observer = self.hub.store.upgrade().map(|store| {
+        let observer = self.supervisor.store.upgrade().map(|store| {
             store.exclusive(|| {
                 let (inputs, last) = (selector.inputs(), store.view(|view| selector.select(view)));
-                let data = (selector, last, queue.clone(), self.hub.log.clone());
+                let data = (selector, last, queue.clone(), self.supervisor.log.clone());
                 store.observe_changes_with(
                     data,
                     false,
@@ -145,11 +150,11 @@ where
         });
         let source =
             queue.__bind_mut::<Pull<F::Output, S::Action>>(|queue, ()| lock(queue).pop_front());
-        Listener::new(self.hub.clone(), source, observer)
+        Listener::new(self.supervisor.clone(), source, observer)
     }
 
     /// Removes every listener, and cancels every effect that is running.
     pub fn clear(&self) {
-        self.hub.clear();
+        self.supervisor.clear();
     }
 }

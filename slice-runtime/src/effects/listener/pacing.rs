@@ -1,7 +1,7 @@
 //! Turns the triggers of an async listener into runs.
 
-use super::hub::{Hub, Supervised, TaskId};
 use super::log::Cursor;
+use super::supervisor::{Supervised, Supervisor, TaskId};
 use super::task::Failure;
 use super::{EffectResult, ListenerContext, Task};
 use crate::Slice;
@@ -33,7 +33,7 @@ struct Waiting<T> {
 }
 
 pub struct Effect<S: Slice, M: Mode, T, F> {
-    hub: Arc<Hub<S, M>>,
+    supervisor: Arc<Supervisor<S, M>>,
     listener: u64,
     function: Mutex<F>,
     pace: Pace<M>,
@@ -48,14 +48,14 @@ where
     Supervised<S, M, EffectRun<S, M, T, F, Fut>>: MaybeSend<M>,
 {
     pub(super) fn new(
-        hub: Arc<Hub<S, M>>,
+        supervisor: Arc<Supervisor<S, M>>,
         listener: u64,
         function: F,
         pace: Pace<M>,
         latest: bool,
     ) -> Self {
         Self {
-            hub,
+            supervisor,
             listener,
             function: Mutex::new(function),
             pace,
@@ -85,8 +85,8 @@ where
             self.start(value, cursor);
         }
         // Under an id of its own, so that cancelling earlier runs spares it.
-        let id = TaskId { listener: self.hub.next_id(), run: 0, child: 0 };
-        self.hub.spawn(
+        let id = TaskId { listener: self.supervisor.next_id(), run: 0, child: 0 };
+        self.supervisor.spawn(
             id,
             timer.clone(),
             EffectRun { effect: self.clone(), phase: Phase::Timing(timer, None) },
@@ -95,14 +95,14 @@ where
 
     fn start(self: &Arc<Self>, value: T, cursor: Cursor<S::Action>) {
         let (id, abort) = (
-            TaskId { listener: self.listener, run: self.hub.next_id(), child: 0 },
+            TaskId { listener: self.listener, run: self.supervisor.next_id(), child: 0 },
             AbortHandle::new(),
         );
         if self.latest {
-            self.hub.running.cancel_before(id);
+            self.supervisor.running.cancel_before(id);
         }
-        let context = ListenerContext::new(self.hub.clone(), id, abort.clone(), cursor);
-        self.hub.spawn(
+        let context = ListenerContext::new(self.supervisor.clone(), id, abort.clone(), cursor);
+        self.supervisor.spawn(
             id,
             abort,
             EffectRun { effect: self.clone(), phase: Phase::Running(context, Some(value), None) },
@@ -115,12 +115,12 @@ where
         if timer.is_aborted() {
             return false;
         }
-        let value = waiting.value.take().filter(|_| self.hub.has(self.listener));
+        let value = waiting.value.take().filter(|_| self.supervisor.has(self.listener));
         let again = value.is_some() && matches!(self.pace, Pace::Throttle(_));
         waiting.timer.take_if(|_| !again);
         drop(waiting);
         if let Some(value) = value {
-            self.start(value, self.hub.log.end());
+            self.start(value, self.supervisor.log.end());
         }
         again
     }

@@ -79,7 +79,7 @@ pub(super) struct Open<Args> {
     pub(super) abort: AbortHandle,
 }
 
-/// Only changed during a turn of the store, so a check and its action are one step.
+/// Only changed inside `exclusive`, so a check and its action are one step.
 pub struct OpenRuns<Args>(Arc<Mutex<HashMap<Group, Arc<Open<Args>>>>>);
 
 impl<Args> OpenRuns<Args> {

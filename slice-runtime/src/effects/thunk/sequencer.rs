@@ -18,7 +18,7 @@ pub(super) struct Entry<T, Args> {
     pub(super) concurrency: Concurrency,
 }
 
-/// Sends the actions of one run. Each step takes a turn of the store, so that the steps of
+/// Sends the actions of one run. Each step is inside `exclusive`, so that the steps of
 /// competing runs cannot interleave across threads.
 pub struct Sequencer<At: Place, Args, R: ThunkResult> {
     pub(super) place: At,

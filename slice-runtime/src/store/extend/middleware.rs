@@ -71,7 +71,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         let old = core::mem::replace(&mut hooks.middleware, M::ptr(chain));
         drop(hooks);
         let queue = self.inner.queue.lock();
-        self.inner.slots.alert_all();
+        self.inner.slots.track_all();
         drop(queue);
         drop(old);
     }

@@ -84,7 +84,7 @@ where
         let ticket = Ticket::new();
         let mut core = self.inner.core.write();
         add(&mut core.observers, ticket.clone());
-        self.inner.slots.alert_all();
+        self.inner.slots.track_all();
         drop(core);
         SubscriptionHandle::new(self, ticket, |store, _| store.defer_fn(Self::sweep_observers))
     }

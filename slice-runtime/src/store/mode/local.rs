@@ -83,7 +83,7 @@ impl<T> Mutex<T> for RefCell<T> {
 
 pub struct LocalLock<T> {
     value: RefCell<T>,
-    in_turn: Cell<bool>,
+    exclusive: Cell<bool>,
 }
 
 impl<T> StateLock<T> for LocalLock<T> {
@@ -93,7 +93,7 @@ impl<T> StateLock<T> for LocalLock<T> {
         T: 'a;
 
     fn new(value: T) -> Self {
-        Self { value: RefCell::new(value), in_turn: Cell::new(false) }
+        Self { value: RefCell::new(value), exclusive: Cell::new(false) }
     }
 
     #[inline]
@@ -106,14 +106,14 @@ impl<T> StateLock<T> for LocalLock<T> {
         self.value.try_borrow_mut().unwrap_or_else(|_| reentered_to_write())
     }
 
-    fn take_turn<R>(&self, body: impl FnOnce() -> R) -> R {
+    fn exclusive<R>(&self, body: impl FnOnce() -> R) -> R {
         drop(self.write());
-        let outer = self.in_turn.replace(true);
-        let _end = OnDrop(|| self.in_turn.set(outer));
+        let outer = self.exclusive.replace(true);
+        let _end = OnDrop(|| self.exclusive.set(outer));
         body()
     }
 
     fn is_held(&self) -> bool {
-        self.in_turn.get() || self.value.try_borrow_mut().is_err()
+        self.exclusive.get() || self.value.try_borrow_mut().is_err()
     }
 }

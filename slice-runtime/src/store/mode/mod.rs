@@ -69,10 +69,10 @@ pub trait StateLock<T> {
 
     fn write(&self) -> Self::Write<'_>;
 
-    /// Keeps every other thread out while `body` reads and writes. Turns may nest.
-    fn take_turn<R>(&self, body: impl FnOnce() -> R) -> R;
+    /// Keeps every other thread out while `body` reads and writes. It may nest.
+    fn exclusive<R>(&self, body: impl FnOnce() -> R) -> R;
 
-    /// Whether this thread is reading, writing or taking a turn.
+    /// Whether this thread is reading, writing or inside `exclusive`.
     fn is_held(&self) -> bool;
 }
 

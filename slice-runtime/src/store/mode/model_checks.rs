@@ -87,7 +87,7 @@ fn a_dispatch_from_a_callback_races_with_another_thread() {
 }
 
 #[test]
-fn a_new_watcher_misses_no_dispatch_on_the_quiet_path() {
+fn a_new_watcher_misses_no_dispatch_on_the_direct_route() {
     check(|store| {
         let (last, first) = (Seen::default(), AtomicBool::new(true));
         let (initial, later) = (last.clone(), last.clone());

@@ -111,14 +111,15 @@ impl<T> mode::Mutex<T> for Mutex<T> {
 /// A read-write lock whose reads nest, and whose uncontended write costs what a mutex does.
 ///
 /// A nested read of a plain `RwLock` deadlocks once a writer waits for it. So a writer only ever
-/// waits for `value` while it holds `gate`, which the outermost read of each thread holds shared.
+/// waits for `value` while it holds `outer`, which the outermost read of each thread holds shared.
 pub struct SharedLock<T> {
     value: RwLock<T>,
-    gate: RwLock<()>,
+    /// Taken before `value` by all but an uncontended write.
+    outer: RwLock<()>,
     /// The thread that is writing, or zero. A thread only asks whether this is itself.
     writer: AtomicUsize,
-    /// The thread whose turn it is, or zero. That thread holds `gate`.
-    turn: AtomicUsize,
+    /// The thread that is inside `exclusive`, or zero. That thread holds `outer`.
+    holder: AtomicUsize,
 }
 
 pub struct WriteGuard<'a, T> {
@@ -141,16 +142,16 @@ impl<T> SharedLock<T> {
         self.writer.get() == Shared::thread() || self.is_reading()
     }
 
-    fn has_turn(&self) -> bool {
-        self.turn.get() == Shared::thread()
+    fn is_exclusive(&self) -> bool {
+        self.holder.get() == Shared::thread()
     }
 
-    /// Waits until no other thread reads or has the turn. `None` if this thread has the turn.
-    fn close_gate(&self) -> Option<RwLockWriteGuard<'_, ()>> {
+    /// Waits until no other thread reads or is inside `exclusive`. `None` if this one is.
+    fn lock_out_others(&self) -> Option<RwLockWriteGuard<'_, ()>> {
         if self.is_locked() {
             mode::reentered_to_write();
         }
-        (!self.has_turn()).then(|| self.gate.write().unwrap_or_else(PoisonError::into_inner))
+        (!self.is_exclusive()).then(|| self.outer.write().unwrap_or_else(PoisonError::into_inner))
     }
 
     #[inline]
@@ -160,12 +161,12 @@ impl<T> SharedLock<T> {
             Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
             Err(TryLockError::WouldBlock) => return None,
         };
-        (self.turn.get() == 0 || self.has_turn()).then(|| self.own(value))
+        (self.holder.get() == 0 || self.is_exclusive()).then(|| self.own(value))
     }
 
     #[cold]
     fn wait_to_write(&self) -> WriteGuard<'_, T> {
-        let _gate = self.close_gate();
+        let _outer = self.lock_out_others();
         self.own(self.value.write().unwrap_or_else(PoisonError::into_inner))
     }
 }
@@ -179,9 +180,9 @@ impl<T> StateLock<T> for SharedLock<T> {
     fn new(value: T) -> Self {
         Self {
             value: RwLock::new(value),
-            gate: RwLock::new(()),
+            outer: RwLock::new(()),
             writer: AtomicUsize::new(0),
-            turn: AtomicUsize::new(0),
+            holder: AtomicUsize::new(0),
         }
     }
 
@@ -190,8 +191,8 @@ impl<T> StateLock<T> for SharedLock<T> {
         if self.writer.get() == Shared::thread() {
             mode::reentered_to_read();
         }
-        let outermost = !self.has_turn() && !self.is_reading();
-        let _gate = outermost.then(|| self.gate.read().unwrap_or_else(PoisonError::into_inner));
+        let outermost = !self.is_exclusive() && !self.is_reading();
+        let _outer = outermost.then(|| self.outer.read().unwrap_or_else(PoisonError::into_inner));
         let value = self.value.read().unwrap_or_else(PoisonError::into_inner);
         // The list is gone only while the thread's locals are being destroyed.
         _ = READING.try_with(|locks| locks.borrow_mut().push(address(self)));
@@ -204,22 +205,22 @@ impl<T> StateLock<T> for SharedLock<T> {
         self.try_write().unwrap_or_else(|| self.wait_to_write())
     }
 
-    fn take_turn<R>(&self, body: impl FnOnce() -> R) -> R {
-        let Some(_gate) = self.close_gate() else {
+    fn exclusive<R>(&self, body: impl FnOnce() -> R) -> R {
+        let Some(_outer) = self.lock_out_others() else {
             return body();
         };
         // Set and cleared under the lock, so that whoever takes the lock next sees it.
-        let set_turn = |thread| {
+        let set_holder = |thread| {
             let _value = self.value.write().unwrap_or_else(PoisonError::into_inner);
-            self.turn.set(thread);
+            self.holder.set(thread);
         };
-        set_turn(Shared::thread());
-        let _end = OnDrop(|| set_turn(0));
+        set_holder(Shared::thread());
+        let _end = OnDrop(|| set_holder(0));
         body()
     }
 
     fn is_held(&self) -> bool {
-        self.has_turn() || self.is_locked()
+        self.is_exclusive() || self.is_locked()
     }
 }
 

@@ -44,7 +44,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
                 if inner.slots.is_watched(slot) {
                     queue.mark_changed(slot);
                 } else if could_be_quiet() {
-                    inner.slots.quieten(slot);
+                    inner.slots.untrack(slot);
                 }
             }
             table = queue.claim();
@@ -93,18 +93,18 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         let Table { watchers, due, due_selectors, .. } = table;
         if *due_selectors {
             self.view_only(|view| {
-                for link in &mut *due {
-                    let changed = watchers.active(*link).and_then(|watcher| {
+                for entry in &mut *due {
+                    let changed = watchers.active(*entry).and_then(|watcher| {
                         panics.catch(|| watcher.callback.call(Step::Check(&view)))
                     });
                     if changed != Some(true) {
-                        link.clear();
+                        entry.clear();
                     }
                 }
             });
         }
-        for &link in &*due {
-            if let Some(watcher) = watchers.active(link) {
+        for &entry in &*due {
+            if let Some(watcher) = watchers.active(entry) {
                 panics.catch(|| watcher.callback.call(Step::Call(self)));
             }
         }

@@ -33,12 +33,12 @@ pub(in crate::store) struct Watcher<G: Signature, M: Mode> {
 
 /// Refers to a watcher, and sorts in the order of registration.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::store) struct Link {
+pub(in crate::store) struct Entry {
     since: u64,
     key: usize,
 }
 
-impl Link {
+impl Entry {
     /// Makes it refer to no watcher.
     #[inline]
     pub(in crate::store) fn clear(&mut self) {
@@ -46,11 +46,11 @@ impl Link {
     }
 }
 
-/// The watchers of one slot, oldest first. Links to removed watchers are swept in bulk, which
+/// The watchers of one slot, oldest first. Entries to removed watchers are swept in bulk, which
 /// keeps the order and makes removal constant time on average.
 #[derive(Default)]
 struct List {
-    links: Vec<Link>,
+    entries: Vec<Entry>,
     stale: usize,
     selectors: usize,
 }
@@ -59,21 +59,21 @@ pub(in crate::store) struct Watchers<G: Signature, M: Mode>(Vec<Option<Watcher<G
 
 impl<G: Signature, M: Mode> Watchers<G, M> {
     #[inline(always)]
-    fn get(&mut self, link: Link) -> Option<&mut Watcher<G, M>> {
-        self.0[link.key].as_mut().filter(|watcher| watcher.since == link.since)
+    fn get(&mut self, entry: Entry) -> Option<&mut Watcher<G, M>> {
+        self.0[entry.key].as_mut().filter(|watcher| watcher.since == entry.since)
     }
 
     /// The watcher, unless its subscription was dropped.
     #[inline(always)]
-    pub(in crate::store) fn active(&mut self, link: Link) -> Option<&mut Watcher<G, M>> {
-        self.get(link).filter(|watcher| watcher.ticket.is_active())
+    pub(in crate::store) fn active(&mut self, entry: Entry) -> Option<&mut Watcher<G, M>> {
+        self.get(entry).filter(|watcher| watcher.ticket.is_active())
     }
 }
 
 pub(in crate::store) struct Table<G: Signature, M: Mode> {
     pub(in crate::store) watchers: Watchers<G, M>,
     /// The watchers of the current round, oldest first.
-    pub(in crate::store) due: Vec<Link>,
+    pub(in crate::store) due: Vec<Entry>,
     /// Whether any of them may have a selector to run.
     pub(in crate::store) due_selectors: bool,
     free_keys: Vec<usize>,
@@ -99,7 +99,7 @@ impl<G: Signature, M: Mode> Table<G, M> {
         watcher.ticket.key().set(key);
         for &slot in watcher.inputs.slots() {
             let list = &mut self.by_slot[slot];
-            list.links.push(Link { since: watcher.since, key });
+            list.entries.push(Entry { since: watcher.since, key });
             list.selectors += usize::from(watcher.has_selector);
         }
         self.watchers.0[key] = Some(watcher);
@@ -113,8 +113,8 @@ impl<G: Signature, M: Mode> Table<G, M> {
             let list = &mut self.by_slot[slot];
             list.selectors -= usize::from(watcher.has_selector);
             list.stale += 1;
-            if list.stale * 2 > list.links.len() {
-                list.links.retain(|&link| self.watchers.get(link).is_some());
+            if list.stale * 2 > list.entries.len() {
+                list.entries.retain(|&entry| self.watchers.get(entry).is_some());
                 list.stale = 0;
             }
         }
@@ -133,10 +133,10 @@ impl<G: Signature, M: Mode> Table<G, M> {
         self.due_selectors = false;
         for (slot, time) in changes {
             let list = &self.by_slot[slot];
-            let newer = list.links.iter().rev().take_while(|link| link.since > time).count();
-            match &list.links[..list.links.len() - newer] {
+            let newer = list.entries.iter().rev().take_while(|entry| entry.since > time).count();
+            match &list.entries[..list.entries.len() - newer] {
                 [only] => self.due.push(*only),
-                links => self.due.extend_from_slice(links),
+                entries => self.due.extend_from_slice(entries),
             }
             self.due_selectors |= list.selectors != 0;
         }

@@ -47,7 +47,7 @@ impl<M: Mode> Signature for Spawn<M> {
     type Output = ();
 }
 
-/// What the hub's observer holds. The store drops it with itself, which cancels the tasks.
+/// What the supervisor's observer holds. The store drops it with itself, which cancels the tasks.
 pub struct Feed<A>(Log<A>, Running);
 
 impl<A> Drop for Feed<A> {
@@ -56,7 +56,7 @@ impl<A> Drop for Feed<A> {
     }
 }
 
-pub struct Hub<S: Slice, M: Mode> {
+pub struct Supervisor<S: Slice, M: Mode> {
     pub(super) store: WeakHandle<S, M>,
     pub(super) log: Log<S::Action>,
     pub(super) running: Running,
@@ -66,7 +66,7 @@ pub struct Hub<S: Slice, M: Mode> {
     _observer: SubscriptionHandle<M>,
 }
 
-impl<S: Slice, M: Mode> Hub<S, M> {
+impl<S: Slice, M: Mode> Supervisor<S, M> {
     pub(super) fn new(store: &StoreHandle<S, M>, spawn: BoxFn<M, Spawn<M>>) -> Self
     where
         WeakHandle<S, M>: MaybeSync<M>,
@@ -131,7 +131,7 @@ impl<S: Slice, M: Mode> Hub<S, M> {
             running.insert(id, abort.clone());
             drop(running);
             self.spawn.call(Task::new(Supervised {
-                hub: self.clone(),
+                supervisor: self.clone(),
                 id,
                 abort,
                 future: Box::pin(future),
@@ -146,7 +146,7 @@ pub(super) fn report<S: Slice, M: Mode>(store: &StoreHandle<S, M>, error: Failur
 
 /// A task that can be cancelled, reports its failure, and takes its children with it.
 pub struct Supervised<S: Slice, M: Mode, F> {
-    hub: Arc<Hub<S, M>>,
+    supervisor: Arc<Supervisor<S, M>>,
     id: TaskId,
     abort: AbortHandle,
     future: Pin<Box<F>>,
@@ -157,7 +157,8 @@ impl<S: Slice, M: Mode, F: Future<Output: EffectResult>> Future for Supervised<S
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
         // Held for the whole poll, so that an effect can count on its store.
-        let Some(store) = self.hub.store.upgrade().filter(|_| !self.abort.poll_aborted(cx)) else {
+        let Some(store) = self.supervisor.store.upgrade().filter(|_| !self.abort.poll_aborted(cx))
+        else {
             return Poll::Ready(());
         };
         match catching(|| self.future.as_mut().poll(cx).map(EffectResult::into_result)) {
@@ -172,6 +173,6 @@ impl<S: Slice, M: Mode, F: Future<Output: EffectResult>> Future for Supervised<S
 impl<S: Slice, M: Mode, F> Drop for Supervised<S, M, F> {
     fn drop(&mut self) {
         let last = if self.id.child == 0 { TaskId { child: u64::MAX, ..self.id } } else { self.id };
-        self.hub.running.cancel(self.id..=last);
+        self.supervisor.running.cancel(self.id..=last);
     }
 }

@@ -14,7 +14,7 @@ pub trait Quiet: Copy {
 }
 
 /// What became of an action on the quiet path.
-pub enum Shortcut<A> {
+pub enum Direct<A> {
     /// The reducer ran.
     Taken(Result<(), Rejection>),
     /// The action needs a full dispatch.
@@ -23,7 +23,7 @@ pub enum Shortcut<A> {
     Reacts(A, A),
 }
 
-impl<A> Shortcut<A> {
+impl<A> Direct<A> {
     /// For a slice that is mounted under `prefix`.
     #[inline]
     pub fn prefixed(self, prefix: &str) -> Self {
@@ -41,13 +41,13 @@ pub(crate) fn arrive<Root: Slice, S: Slice>(
     action: S::Action,
     slots: impl Quiet,
     offset: usize,
-) -> Shortcut<S::Action> {
+) -> Direct<S::Action> {
     match S::__slot(&action) {
         Some(slot) if slots.is_quiet(offset + slot) => {}
-        _ => return Shortcut::Refused(action),
+        _ => return Direct::Refused(action),
     }
     match copy_for_reactions::<Root, S>(&action) {
-        Some(copy) => Shortcut::Reacts(action, copy),
-        None => Shortcut::Taken(slice.__apply(action, Touch::untracked())),
+        Some(copy) => Direct::Reacts(action, copy),
+        None => Direct::Taken(slice.__apply(action, Touch::untracked())),
     }
 }
