@@ -3,7 +3,7 @@
 //! The `Path` parameter of both traits is the way from the root to the slice. Inference fills it
 //! in, and fails when there is no way or more than one.
 
-use crate::__private::direct::{Direct, Quiet, arrive};
+use crate::__private::{Direct, Touch, Tracking};
 use crate::Slice;
 use core::marker::PhantomData;
 
@@ -57,16 +57,16 @@ pub trait Accepts<A, Path>: Slice {
     /// The slice's action inside this state's, if that is what it holds.
     fn find_action(action: &Self::Action) -> Option<&A>;
 
-    /// Tries the quiet path. This state starts at the slot `offset` of `Root`.
+    /// Tries the direct route. This state starts at the slot `offset` of `Root`.
     #[doc(hidden)]
     #[inline]
     fn __direct<Root: Slice>(
         &mut self,
         action: A,
-        _slots: impl Quiet,
+        _slots: impl Tracking,
         _offset: usize,
     ) -> Direct<A> {
-        Direct::Refused(action)
+        Direct::Declined(action)
     }
 }
 
@@ -101,13 +101,18 @@ impl<S: Slice> Accepts<S::Action, Here> for S {
         Some(action)
     }
 
-    #[inline(always)]
+    #[inline]
     fn __direct<Root: Slice>(
         &mut self,
         action: S::Action,
-        slots: impl Quiet,
+        slots: impl Tracking,
         offset: usize,
     ) -> Direct<S::Action> {
-        arrive::<Root, S>(self, action, slots, offset)
+        match S::__only_slot::<Root>(&action) {
+            Some(slot) if !slots.is_tracked(offset + slot) => {
+                Direct::Reduced(self.__apply(action, Touch::untracked()))
+            }
+            _ => Direct::Declined(action),
+        }
     }
 }

@@ -1,4 +1,4 @@
-use crate::__private::reaction::{Layers, Matcher, Visit};
+use crate::__private::reaction::{Layers, Matcher, Visit, copy_layer};
 use crate::__private::touch::Touch;
 use crate::{Action, Rejection};
 
@@ -33,9 +33,9 @@ pub trait Slice: Sized + 'static {
     /// The reducer's rejection. No reaction has run then.
     #[inline]
     fn reduce(&mut self, action: Self::Action) -> Result<(), Rejection> {
-        match copy_for_reactions::<Self, Self>(&action) {
-            None => self.__apply(action, Touch::untracked()),
-            Some(copy) => reduce_and_react(self, action, copy),
+        match Self::__only_slot::<Self>(&action) {
+            Some(_) => self.__apply(action, Touch::untracked()),
+            None => reduce_and_react(self, action),
         }
     }
 
@@ -57,29 +57,29 @@ pub trait Slice: Sized + 'static {
     #[doc(hidden)]
     fn __apply(&mut self, action: Self::Action, touch: Touch<'_>) -> Result<(), Rejection>;
 
-    /// The slot that the action's reducer touches, if that is only one.
+    /// The slot that the action touches, if that is only one: no reaction in `Root` matches it.
     #[doc(hidden)]
-    #[inline(always)]
-    fn __slot(_action: &Self::Action) -> Option<usize> {
-        Some(0)
+    #[inline]
+    fn __only_slot<Root: Slice>(action: &Self::Action) -> Option<usize> {
+        if Root::__REACTS && Root::__cloner(action).is_some() { None } else { Some(0) }
     }
 
     /// A copy of the action, if a reaction in `Root` matches one of its layers.
     #[doc(hidden)]
     #[inline]
     fn __copy<Root: Slice>(action: &Self::Action) -> Option<Self::Action> {
-        Root::__copy_layer(action)
+        copy_layer::<Root, _>(action)
     }
 
-    /// A copy of one layer, if a pattern in this tree matches it.
+    /// The function that clones this layer, if a pattern in this tree matches it.
     ///
     /// As a method of the root, which its callers are generic over, it stays a function of its own
     /// until the optimiser has folded its checks. Inlined sooner, they would pile up in one
     /// function, and a large app would take minutes to build.
     #[doc(hidden)]
     #[inline]
-    fn __copy_layer<A: 'static>(layer: &A) -> Option<A> {
-        Matcher::copy::<Self, A>(layer)
+    fn __cloner<A: 'static>(layer: &A) -> Option<fn(&A) -> A> {
+        Matcher::cloner::<Self, A>(layer)
     }
 
     /// Whether any pattern in this tree is over the action type `A`.
@@ -116,18 +116,15 @@ pub trait Slice: Sized + 'static {
 
 /// The reducer consumes its action, so the copy for the reactions is taken first.
 #[inline(always)]
-pub(crate) fn copy_for_reactions<Root: Slice, S: Slice>(action: &S::Action) -> Option<S::Action> {
-    if Root::__REACTS { S::__copy::<Root>(action) } else { None }
+pub(crate) fn copy_for_reactions<S: Slice>(action: &S::Action) -> Option<S::Action> {
+    if S::__REACTS { S::__copy::<S>(action) } else { None }
 }
 
 /// Out of line, so that `reduce` stays as small as a hand-written `match`.
 #[inline(never)]
-fn reduce_and_react<S: Slice>(
-    root: &mut S,
-    action: S::Action,
-    copy: S::Action,
-) -> Result<(), Rejection> {
-    reduce_copied(root, action, Some(copy), Touch::untracked())
+fn reduce_and_react<S: Slice>(root: &mut S, action: S::Action) -> Result<(), Rejection> {
+    let copy = copy_for_reactions::<S>(&action);
+    reduce_copied(root, action, copy, Touch::untracked())
 }
 
 /// The reducer, and then the reactions to the `copy`.

@@ -47,8 +47,9 @@ pub fn contended(suite: &mut Suite) {
     });
 }
 
-/// Pairs of cases that differ by a factor of ten or more in size.
-pub const SCALING: [(&str, &str); 6] = [
+/// The two routes, and then pairs of cases that differ by a factor of ten or more in size.
+pub const SCALING: [(&str, &str); 7] = [
+    ("tracked, 20 slices", "unwatched, 20 slices"),
     ("unwatched, 200 slices", "unwatched, 20 slices"),
     ("watched, 200 slices", "watched, 20 slices"),
     ("root action, 200 slices", "root action, 20 slices"),
@@ -70,6 +71,11 @@ macro_rules! time_size {
         $suite.case(&name("reacted to by all"), || {
             black_box(&store).dispatch(CounterAction::reset())
         });
+        let observer = store.observe_changes(|_| {});
+        $suite.case(&name("tracked"), || {
+            black_box(&store).dispatch(black_box(CounterAction::add(1)))
+        });
+        drop(observer);
         let _watch = store.watch(Counter::value, consume);
         $suite.case(&name("watched"), || black_box(&store).dispatch(CounterAction::increment()));
     };

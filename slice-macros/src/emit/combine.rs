@@ -49,7 +49,7 @@ impl Emitter<'_> {
                 .as_ref()
                 .map(|prefix| quote!(.map_err(|__e| #private::prefix_rejection(__e, #prefix))));
             apply.push(quote!(#variant(__a) => #slice::__apply(&mut self.#field, __a, __touch.at(#offset)) #prefixed));
-            slot.push(quote!(#variant(ref __a) => #private::slot(#slice::__slot(__a), #offset)));
+            slot.push(quote!(#variant(ref __a) => #private::slot(#slice::__only_slot::<__Root>(__a), #offset)));
             copy.push(wrap_copy(&variant, quote!(#slice::__copy::<__Root>(__a))));
             layers.push(quote!(#variant(ref __a) => #slice::__layers(__a, __outer, __visit)));
         }
@@ -58,7 +58,7 @@ impl Emitter<'_> {
             slot.push(quote!(#ident::Own(_) => #private::None));
             copy.push(wrap_copy(
                 &quote!(#ident::Own),
-                quote!(<__Root as #runtime::Slice>::__copy_layer(__a)),
+                quote!(#private::copy_layer::<__Root, _>(__a)),
             ));
             layers.push(
                 quote!(#ident::Own(ref __a) => __visit(&#private::Layers::new(__a, __outer))),
@@ -71,13 +71,16 @@ impl Emitter<'_> {
             }
 
             #inline
-            fn __slot(__action: &#action) -> #private::Option<#private::usize> {
+            fn __only_slot<__Root: #runtime::Slice>(__action: &#action) -> #private::Option<#private::usize> {
+                if <__Root as #runtime::Slice>::__cloner(__action).is_some() {
+                    return #private::None;
+                }
                 match *__action { #(#slot,)* }
             }
 
             #inline
             fn __copy<__Root: #runtime::Slice>(__action: &#action) -> #private::Option<#action> {
-                match <__Root as #runtime::Slice>::__copy_layer(__action) {
+                match #private::copy_layer::<__Root, _>(__action) {
                     #private::None => match *__action { #(#copy,)* },
                     __copy => __copy,
                 }

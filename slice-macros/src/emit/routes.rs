@@ -70,13 +70,11 @@ impl Emitter<'_> {
             #accepts_header {
                 #conversions
 
-                // A debug build dispatches the root's action, and would never call this.
-                #[cfg(not(debug_assertions))]
                 #[inline]
-                fn __direct<__Root: #runtime::Slice>(&mut self, __a: __T, __slots: impl #private::Quiet, __offset: #private::usize) -> #private::Direct<__T> {
-                    // The shortcut never builds this struct's action, which a pattern may be over.
+                fn __direct<__Root: #runtime::Slice>(&mut self, __a: __T, __slots: impl #private::Tracking, __offset: #private::usize) -> #private::Direct<__T> {
+                    // The direct route never builds this struct's action, which a pattern may be over.
                     if <__Root as #runtime::Slice>::__names::<#action>() {
-                        return #private::Direct::Refused(__a);
+                        return #private::Direct::Declined(__a);
                     }
                     #accepts::__direct::<__Root>(&mut self.#field, __a, __slots, __offset + #offset) #prefixed
                 }

@@ -3,7 +3,7 @@
 mod checked;
 mod combined;
 mod derives;
-pub(crate) mod direct;
+mod direct;
 pub(crate) mod reaction;
 mod rollback;
 pub(crate) mod touch;
@@ -14,8 +14,8 @@ pub use crate::route::{AtOwn, Here, In};
 pub use checked::*;
 pub use combined::{ExpectsReducers, OwnReducers, any, expects_reducers, offsets, slot};
 pub use derives::{ClonePayload, DebugPayload, EqPayload, debug_variant, same, same_variant};
-pub use direct::{Direct, Quiet};
-pub use reaction::{Layers, Matcher, Visit};
+pub use direct::{Direct, Tracking};
+pub use reaction::{Layers, Matcher, Visit, copy_layer};
 pub use rollback::{NoRollback, Outcome, Rollback};
 pub use touch::Touch;
 

@@ -63,45 +63,43 @@ impl<'a> Layers<'a> {
 
     /// Whether a pattern in `S` matches any layer.
     pub(crate) fn interest<S: Slice>(&self) -> bool {
-        self.iter().any(|layer| {
-            let mut matcher = Matcher::new(layer, None);
-            S::__match(&mut matcher);
-            matcher.matched
-        })
+        self.iter().any(|layer| Matcher::run::<S>(layer).cloner.is_some())
     }
+}
+
+/// A clone of `layer`, if a pattern in `Root` matches it.
+#[inline]
+pub fn copy_layer<Root: Slice, A: 'static>(layer: &A) -> Option<A> {
+    Some(Root::__cloner(layer)?(layer))
 }
 
 /// Asks the patterns of a tree whether they match one layer.
 pub struct Matcher<'a> {
     layer: Layer<'a>,
-    /// An `Option` of the layer's type. The reacting slice fills it, since only that slice may
-    /// ask for `Clone`.
-    copy: Option<&'a mut dyn Any>,
-    matched: bool,
+    /// After a match, the `fn(&A) -> A` that clones the layer. The reacting slice supplies it,
+    /// since only that slice may ask for `Clone`.
+    cloner: Option<&'static dyn Any>,
     /// Whether a pattern is over the layer's type.
     asked: bool,
 }
 
 impl<'a> Matcher<'a> {
-    #[inline]
-    fn new(layer: Layer<'a>, copy: Option<&'a mut dyn Any>) -> Self {
-        Self { layer, copy, matched: false, asked: false }
+    #[inline(always)]
+    fn run<S: Slice>(layer: Layer<'a>) -> Self {
+        let mut matcher = Self { layer, cloner: None, asked: false };
+        S::__match(&mut matcher);
+        matcher
     }
 
     /// Whether any pattern in `Root` is over the action type `A`.
     #[inline]
     pub(crate) fn names<Root: Slice, A: 'static>() -> bool {
-        let mut matcher = Matcher::new(Layer { id: TypeId::of::<A>(), action: &() }, None);
-        Root::__match(&mut matcher);
-        matcher.asked
+        Self::run::<Root>(Layer { id: TypeId::of::<A>(), action: &() }).asked
     }
 
-    /// A clone of `action`, if a pattern in `Root` matches it.
     #[inline(always)]
-    pub(crate) fn copy<Root: Slice, A: 'static>(action: &A) -> Option<A> {
-        let mut copy = None::<A>;
-        Root::__match(&mut Matcher::new(Layer::new(action), Some(&mut copy)));
-        copy
+    pub(crate) fn cloner<Root: Slice, A: 'static>(layer: &'a A) -> Option<fn(&A) -> A> {
+        Self::run::<Root>(Layer::new(layer)).cloner?.downcast_ref().copied()
     }
 
     /// The layer, if it is an `A`.
@@ -113,11 +111,8 @@ impl<'a> Matcher<'a> {
 
     /// Records that a pattern matched `action`.
     #[inline]
-    pub fn matched<A: Reactable>(&mut self, action: &A) {
-        self.matched = true;
-        if let Some(copy) = self.copy.take().and_then(|copy| copy.downcast_mut()) {
-            *copy = Some(action.clone());
-        }
+    pub fn matched<A: Reactable>(&mut self, _action: &A) {
+        self.cloner = Some(const { &(A::clone as fn(&A) -> A) });
     }
 }
 

@@ -1,11 +1,22 @@
+//! A dispatch, from the call to the point where `notify` takes over.
+//!
+//! An action takes one of two routes:
+//!
+//! - The *tracked* route is right for every action. It runs the middleware, the reducer and the
+//!   reactions, records which slices they touched, tells the observers, and wakes the watchers.
+//! - The *direct* route runs the reducer and nothing else. It is open when no reaction matches the
+//!   action and nothing tracks its slice (see `slots.rs`). It follows the action's type to the
+//!   slice, so the optimiser removes the routing. That is what makes an unwatched dispatch cost
+//!   little more than the lock, where the tracked route costs several times as much.
+//!
+//! Debug and release builds take the same routes. `docs/performance.md` has the figures for both.
+
 use super::extend::commit::Cause;
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::panics::Panics;
 use super::state::Locked;
 use super::{StoreError, StoreHandle};
-use crate::__private::direct::Direct;
-use crate::__private::touch::Touch;
-use crate::route::Here;
+use crate::__private::{Direct, Touch};
 use crate::slice::{copy_for_reactions, reduce_copied};
 use crate::{Accepts, Rejection, Slice};
 
@@ -35,11 +46,22 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     where
         S: Accepts<A, UniquePath>,
     {
-        // A copy per action type runs faster, and a single one compiles faster.
-        if const { cfg!(debug_assertions) } {
-            self.route::<_, Here>(S::wrap_action(action))
-        } else {
-            self.route(action)
+        let inner = &*self.inner;
+        // Middleware tracks every slot. Asking first only saves taking a lock that costs.
+        if M::THREADED && inner.has_middleware.get() != 0 {
+            return self.run_middleware(S::wrap_action(action));
+        }
+        let mut core = inner.core.write();
+        match core.state.__direct::<S>(action, &inner.slots, 0) {
+            Direct::Reduced(result) => {
+                drop(core);
+                // `run_deferred`, without loading `self.inner` again after the reducer.
+                if inner.has_deferred.get() != 0 {
+                    self.drain_deferred();
+                }
+                result
+            }
+            Direct::Declined(action) => self.dispatch_tracked(core, S::wrap_action(action)),
         }
     }
 
@@ -66,40 +88,13 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         panics.resume_or(result)
     }
 
-    #[inline]
-    fn route<A, Path>(&self, action: A) -> Result<(), Rejection>
-    where
-        S: Accepts<A, Path>,
-    {
-        let inner = &*self.inner;
-        // Middleware leaves no slot quiet. Asking first only saves taking a lock that costs.
-        if M::THREADED && inner.has_middleware.get() != 0 {
-            return self.run_middleware(S::wrap_action(action));
-        }
-        let mut core = inner.core.write();
-        match core.state.__direct::<S>(action, &inner.slots, 0) {
-            Direct::Taken(result) => {
-                drop(core);
-                // `run_deferred`, without loading `self.inner` again after the reducer.
-                if inner.has_deferred.get() != 0 {
-                    self.drain_deferred();
-                }
-                result
-            }
-            Direct::Refused(action) => self.dispatch_in_full(core, S::wrap_action(action)),
-            Direct::Reacts(action, copy) => {
-                self.commit_copied(core, S::wrap_action(action), Some(S::wrap_action(copy)))
-            }
-        }
-    }
-
     #[cold]
     pub(crate) fn reject(&self, rejection: Rejection) {
         self.report(StoreError::Rejected(rejection));
     }
 
     #[inline(never)]
-    fn dispatch_in_full(&self, core: Locked<'_, S, M>, action: S::Action) -> Result<(), Rejection> {
+    fn dispatch_tracked(&self, core: Locked<'_, S, M>, action: S::Action) -> Result<(), Rejection> {
         if self.inner.has_middleware.get() == 0 {
             return self.commit(core, action);
         }
@@ -108,25 +103,15 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     /// Reduces an action that has passed the middleware.
-    #[inline]
-    pub(super) fn commit(
-        &self,
-        core: Locked<'_, S, M>,
-        action: S::Action,
-    ) -> Result<(), Rejection> {
-        let copy = copy_for_reactions::<S, S>(&action);
-        self.commit_copied(core, action, copy)
-    }
-
     #[inline(never)]
-    fn commit_copied(
+    pub(super) fn commit(
         &self,
         mut guard: Locked<'_, S, M>,
         action: S::Action,
-        copy: Option<S::Action>,
     ) -> Result<(), Rejection> {
         let mut panics = Panics::default();
         let core = &mut *guard;
+        let copy = copy_for_reactions::<S>(&action);
         let observed = core.observers.copy(&action);
         self.leave_preview(core, &mut panics);
         let before = core.touched.clock();
@@ -148,7 +133,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     pub(super) fn finish(&self, mut core: Locked<'_, S, M>, panics: &mut Panics) {
         let table = if core.transaction.is_none() {
             let stamped = core.tell_change_observers(&self.inner.slots, None, panics);
-            self.publish(&mut core, stamped)
+            self.queue_changes(&mut core, stamped)
         } else {
             None
         };

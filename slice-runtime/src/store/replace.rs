@@ -83,7 +83,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         assert!(core.transaction.is_none(), "cannot travel in time inside a transaction");
         let left = swap(core, state, cause, panics);
         core.tell_change_observers(&self.inner.slots, Some(&left), panics);
-        self.publish_held(core);
+        self.hold_changes(core);
         left
     }
 }

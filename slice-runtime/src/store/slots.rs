@@ -1,7 +1,10 @@
-//! What a dispatch checks, per slice, to learn that it can skip all bookkeeping.
+//! Which slots of a store are *tracked*: something has to hear when they change.
+//!
+//! Adding a watcher, an observer or middleware, opening a transaction or a preview, and taking a
+//! `Stamp` all start tracking. Only a tracked dispatch stops it, when it finds none of them left.
 
 use super::mode::{Mode, Word};
-use crate::__private::direct::Quiet;
+use crate::__private::Tracking;
 use crate::__private::touch::Touched;
 use crate::selector::view::Clock;
 use alloc::boxed::Box;
@@ -9,11 +12,9 @@ use core::cell::Cell;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
 struct Slot<M: Mode> {
-    /// Not zero when nothing needs to hear of a change to this slice: no watcher, middleware,
-    /// observer, transaction or stamp. Whoever adds one of those clears it. A full dispatch that
-    /// finds none sets it, under the locks of both the state and the hub.
-    quiet: M::Word,
-    /// Changed under the hub's lock.
+    /// Cleared only under the locks of both the state and the queue. Set under either.
+    tracked: M::Word,
+    /// Changed under the queue's lock.
     watchers: M::Word,
 }
 
@@ -40,7 +41,7 @@ fn next_store_id() -> usize {
 
 impl<M: Mode> Slots<M> {
     pub(super) fn new(count: usize) -> Self {
-        let slot = |_| Slot { quiet: Word::new(1), watchers: Word::new(0) };
+        let slot = |_| Slot { tracked: Word::new(0), watchers: Word::new(0) };
         Self {
             inline: core::array::from_fn(slot),
             rest: (INLINE..count).map(slot).collect(),
@@ -64,17 +65,17 @@ impl<M: Mode> Slots<M> {
     }
 
     pub(super) fn untrack(&self, slot: usize) {
-        self.get(slot).quiet.set(1);
+        self.get(slot).tracked.set(0);
     }
 
     pub(super) fn track_all(&self) {
-        self.inline.iter().chain(&self.rest).for_each(|slot| slot.quiet.set(0));
+        self.inline.iter().chain(&self.rest).for_each(|slot| slot.tracked.set(1));
     }
 
     pub(super) fn add_watcher(&self, slot: usize) {
         let slot = self.get(slot);
         slot.watchers.set(slot.watchers.get() + 1);
-        slot.quiet.set(0);
+        slot.tracked.set(1);
     }
 
     pub(super) fn remove_watcher(&self, slot: usize) {
@@ -83,10 +84,10 @@ impl<M: Mode> Slots<M> {
     }
 }
 
-impl<M: Mode> Quiet for &Slots<M> {
+impl<M: Mode> Tracking for &Slots<M> {
     #[inline]
-    fn is_quiet(self, slot: usize) -> bool {
-        self.get(slot).quiet.get() != 0
+    fn is_tracked(self, slot: usize) -> bool {
+        self.get(slot).tracked.get() != 0
     }
 }
 
@@ -104,9 +105,9 @@ impl<M: Mode> Clock for StoreClock<'_, M> {
     }
 
     fn time(&self, slot: usize) -> u64 {
-        // A quiet dispatch records no time, so the next one must be a full one.
-        if self.slots.is_quiet(slot) {
-            self.slots.get(slot).quiet.set(0);
+        // The direct route records no time.
+        if !self.slots.is_tracked(slot) {
+            self.slots.get(slot).tracked.set(1);
         }
         self.was_read.set(true);
         self.touched.time(slot)

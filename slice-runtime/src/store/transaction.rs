@@ -147,7 +147,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             core.transaction = None;
             // Only a watcher that was added meanwhile has seen what is now undone.
             if self.inner.queue.lock().time() != savepoint.queue_time {
-                self.publish_held(&mut core);
+                self.hold_changes(&mut core);
             }
             core.touched.clear();
         }

@@ -64,7 +64,7 @@ pub(crate) mod own_cases;
 
 pub use crate::place::{IfPresent, Place};
 
-use crate::__private::reaction::{Layers, Matcher, Visit};
+use crate::__private::reaction::{Layers, Matcher, Visit, copy_layer};
 use crate::__private::touch::Touch;
 use crate::{Accepts, Action, Contains, Rejection, Slice};
 use core::marker::PhantomData;
@@ -204,13 +204,13 @@ impl<W: Wrapper> Slice for W {
         result
     }
 
-    fn __slot(_: &W::Action) -> Option<usize> {
+    fn __only_slot<Root: Slice>(_: &W::Action) -> Option<usize> {
         None
     }
 
     #[inline]
     fn __copy<Root: Slice>(action: &W::Action) -> Option<W::Action> {
-        Root::__copy_layer(action)
+        copy_layer::<Root, _>(action)
             .or_else(|| W::readdress(action, W::Inner::__copy::<Root>(W::inner_action(action)?)?))
     }
 

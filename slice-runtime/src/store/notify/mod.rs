@@ -1,4 +1,9 @@
-//! Delivers changes to watchers, in rounds.
+//! Delivers changes to watchers.
+//!
+//! A write ends by putting the slots that it touched in the `queue`. If no thread is notifying,
+//! this one starts a *round*: it runs the selectors of those slots' watchers under one read lock,
+//! and then, with no lock held, the callbacks of those whose value changed. What the callbacks or
+//! other threads change meanwhile makes the next round.
 
 pub(super) mod queue;
 pub(super) mod table;
@@ -18,9 +23,10 @@ use table::{Notify, Step, Table};
 pub const ROUND_LIMIT: usize = 1000;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Hands the touched slots to the queue. Returns the table if this thread is to notify.
+    /// Queues the touched slots that are watched, and stops tracking those that nothing needs.
+    /// Returns the table if this thread is to notify.
     #[inline]
-    pub(super) fn publish(
+    pub(super) fn queue_changes(
         &self,
         core: &mut Core<S, M>,
         stamped: bool,
@@ -28,22 +34,21 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         let inner = &*self.inner;
         let held_changes = core::mem::take(&mut core.held_changes);
         let touched = core.touched.recent();
-        let could_be_quiet = || {
+        // Asked again under the queue's lock, since middleware is added without the state's.
+        let may_untrack = || {
             !stamped
                 && !core.observers.need_every_action()
                 && core.present.is_none()
                 && inner.has_middleware.get() == 0
         };
         let mut table = None;
-        if could_be_quiet()
-            || held_changes
-            || touched.iter().any(|&slot| inner.slots.is_watched(slot))
+        if may_untrack() || held_changes || touched.iter().any(|&slot| inner.slots.is_watched(slot))
         {
             let mut queue = inner.queue.lock();
             for &slot in touched {
                 if inner.slots.is_watched(slot) {
                     queue.mark_changed(slot);
-                } else if could_be_quiet() {
+                } else if may_untrack() {
                     inner.slots.untrack(slot);
                 }
             }
@@ -54,7 +59,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     /// The same in the middle of a write, which leaves the notifying to whoever ends it.
-    pub(super) fn publish_held(&self, core: &mut Core<S, M>) {
+    pub(super) fn hold_changes(&self, core: &mut Core<S, M>) {
         let mut queue = self.inner.queue.lock();
         core.touched.recent().iter().for_each(|&slot| queue.mark_changed(slot));
         core.held_changes = true;
