@@ -5,7 +5,6 @@ use super::command::{self, Command, Control};
 use super::connection::Connection;
 use super::history::{History, Origin};
 use super::report::Reporter;
-use crate::route::Here;
 use crate::sync::lock;
 use crate::{Action, Rejection, Store, Subscription, WeakStore};
 use core::net::SocketAddr;
@@ -117,7 +116,7 @@ impl<S: Inspectable> Monitor<S> {
                 Ok(())
             }
             Command::Action { action } => store
-                .try_dispatch::<_, Here>(command::parse_action::<S>(&action)?)
+                .try_dispatch(command::parse_action::<S>(&action)?)
                 .map_err(|rejection| rejection.to_string()),
             Command::Import { state } => {
                 rewrite(&store, &history, |history| command::import(&state, history).map(Some))

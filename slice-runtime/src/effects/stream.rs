@@ -61,8 +61,8 @@ where
     /// ```
     pub fn stream<F, Kind>(&self, selector: F) -> Changes<F::Output, M>
     where
-        F: Selector<S, Kind, Output: Clone, Value: PartialEq>,
-        (F, F::Output, Sender<F::Output>): MaybeSend<M>,
+        F: Selector<S, Kind, Output: Clone + MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
+        Sender<F::Output>: MaybeSend<M>,
     {
         let slot = Mutex::new(Slot { unread: None, store_is_gone: false });
         let latest = Arc::new(Latest { slot, reader: AtomicWaker::new() });

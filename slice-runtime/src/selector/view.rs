@@ -1,4 +1,4 @@
-use crate::{Contains, Field, Slice, place::Place, route::Here};
+use crate::{Contains, Field, Slice, place::Place};
 use alloc::vec::Vec;
 
 /// A set of mounted slices: the ones that a selector reads.
@@ -9,6 +9,11 @@ pub struct Inputs {
 }
 
 impl Inputs {
+    /// Every slice of the state `S`.
+    pub fn all<S: Slice>() -> Self {
+        Self { slots: (0..S::__SLOTS).collect() }
+    }
+
     /// The slice `T` of the state `S`, with everything inside it.
     pub fn of<S: Contains<T, Path>, T: Slice, Path>() -> Self {
         Self { slots: (S::__OFFSET..S::__OFFSET + T::__SLOTS).collect() }
@@ -18,7 +23,7 @@ impl Inputs {
     pub fn of_field<S: Contains<Outer, Path>, Outer: Slice, T: Slice, Path>(
         field: Field<Outer, T>,
     ) -> Self {
-        Self::of::<T, T, Here>().shifted(S::__OFFSET + field.__offset())
+        Self::all::<T>().shifted(S::__OFFSET + field.__offset())
     }
 
     /// The slices of both sets.
@@ -34,6 +39,14 @@ impl Inputs {
     pub(crate) fn shifted(mut self, offset: usize) -> Self {
         self.slots.iter_mut().for_each(|slot| *slot += offset);
         self
+    }
+
+    pub(crate) fn assert_within<S: Slice>(&self) {
+        assert!(
+            self.slots.last().is_none_or(|&slot| slot < S::__SLOTS),
+            "these inputs are not those of `{}`; take them from `inputs` on the same store or scope",
+            core::any::type_name::<S>()
+        );
     }
 
     #[inline]

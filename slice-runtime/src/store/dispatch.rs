@@ -11,11 +11,11 @@
 //!
 //! Debug and release builds take the same routes. `docs/performance.md` has the figures for both.
 
+use super::StoreHandle;
 use super::extend::commit::Cause;
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::panics::Panics;
 use super::state::Locked;
-use super::{StoreError, StoreHandle};
 use crate::__private::{Direct, Touch};
 use crate::slice::{copy_for_reactions, reduce_copied};
 use crate::{Accepts, Rejection, Slice};
@@ -32,7 +32,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         S: Accepts<A, UniquePath>,
     {
         if let Err(rejection) = self.try_dispatch(action) {
-            self.reject(rejection);
+            self.report(rejection.into());
         }
     }
 
@@ -86,11 +86,6 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         }
         panics.catch(|| self.run_deferred());
         panics.resume_or(result)
-    }
-
-    #[cold]
-    pub(crate) fn reject(&self, rejection: Rejection) {
-        self.report(StoreError::Rejected(rejection));
     }
 
     #[inline(never)]

@@ -26,4 +26,11 @@ impl fmt::Display for StoreError {
     }
 }
 
+impl From<Rejection> for StoreError {
+    #[cold]
+    fn from(rejection: Rejection) -> Self {
+        Self::Rejected(rejection)
+    }
+}
+
 impl Error for StoreError {}

@@ -1,9 +1,10 @@
 use super::extend::hooks::Hooks;
+use super::mode::boxed::{Implies, MaybeSend, MaybeSync};
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::notify::{queue::Queue, table::Notify};
 use super::slots::Slots;
 use super::state::Core;
-use crate::selector::View;
+use crate::selector::{Inputs, View};
 use crate::{Action, Selector, Slice};
 use alloc::{boxed::Box, collections::BTreeMap};
 use core::{any::TypeId, fmt};
@@ -74,6 +75,11 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         self.view(|view| selector.select(view))
     }
 
+    /// The slices that `selector` reads, for [`subscribe_to`](Self::subscribe_to).
+    pub fn inputs<F: Selector<S, Kind>, Kind>(&self, selector: &F) -> Inputs {
+        selector.inputs()
+    }
+
     /// Clones the whole state.
     pub fn snapshot(&self) -> S
     where
@@ -133,4 +139,23 @@ impl<S: Slice, M: Mode> fmt::Debug for WeakHandle<S, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("WeakStore").field("slice", &S::Action::SLICE).finish_non_exhaustive()
     }
+}
+
+/// A slice that can be the state of a store in the mode `M`, with callbacks on it: any for a
+/// `LocalStore`, and one that is `Send + Sync` for a `Store`.
+///
+/// It is the one bound that code which is generic over the mode needs for the store. It implies
+/// that the store's handles are [`MaybeSend`] and [`MaybeSync`].
+pub trait RootState<M: Mode>:
+    Slice
+    + Implies<StoreHandle<Self, M>, Is: MaybeSend<M> + MaybeSync<M>>
+    + Implies<WeakHandle<Self, M>, Is: MaybeSend<M> + MaybeSync<M>>
+{
+}
+
+impl<S: Slice, M: Mode> RootState<M> for S
+where
+    StoreHandle<S, M>: MaybeSend<M> + MaybeSync<M>,
+    WeakHandle<S, M>: MaybeSend<M> + MaybeSync<M>,
+{
 }

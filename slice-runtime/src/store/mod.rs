@@ -1,6 +1,27 @@
 //! The store, and the types of its extension points.
 //!
 //! `Store` and [`LocalStore`] are both a [`StoreHandle`], whose page lists every method.
+//!
+//! # Code that is generic over the mode
+//!
+//! A `Store` needs callbacks that are `Send`, and a `LocalStore` does not. Rust cannot prove "`Send`
+//! in one mode" of a closure, so each method that takes one has a twin that ends in `_with`. That
+//! takes what the closure would have captured as `data`, which must be [`MaybeSend`], beside `logic`
+//! that is `Send` in either mode. The state's own bound is [`RootState`].
+//!
+//! ```
+//! use slice_runtime::store::{MaybeSend, Mode, RootState, StoreHandle, SubscriptionHandle};
+//! use std::io::Write;
+//!
+//! fn log_changes<S, M, W>(store: &StoreHandle<S, M>, out: W) -> SubscriptionHandle<M>
+//! where
+//!     S: RootState<M> + std::fmt::Debug,
+//!     M: Mode,
+//!     W: Write + MaybeSend<M>,
+//! {
+//!     store.observe_changes_with(out, |out, change| _ = writeln!(out, "{:?}", change.view().state()))
+//! }
+//! ```
 
 // Rustdoc lists the handle's methods in the order of these modules, so the usual ones come first.
 mod handle;
@@ -25,12 +46,13 @@ mod ticket;
 
 pub use builder::StoreBuilder;
 pub use error::StoreError;
+pub use extend::callback::{Callback, CallbackMut};
 pub use extend::commit::{Cause, Change, Commit};
 pub use extend::middleware::{Next, log_actions};
-pub use handle::{StoreHandle, WeakHandle};
+pub use handle::{RootState, StoreHandle, WeakHandle};
 #[cfg(feature = "std")]
 pub use mode::Shared;
-pub use mode::callback::{MaybeSend, MaybeSync};
+pub use mode::boxed::{MaybeSend, MaybeSync};
 pub use mode::{Local, Mode};
 pub use notify::ROUND_LIMIT;
 pub use subscription::SubscriptionHandle;

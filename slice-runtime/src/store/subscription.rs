@@ -1,5 +1,5 @@
 use super::mode::Mode;
-use super::mode::callback::{BoxFn, Call, MaybeSync, Signature};
+use super::mode::boxed::{Call, MaybeSync, SharedFn, Signature};
 use super::ticket::Ticket;
 use super::{StoreHandle, WeakHandle};
 use crate::Slice;
@@ -17,7 +17,7 @@ impl<M: Mode> Signature for Cancel<M> {
 #[must_use = "dropping a subscription unsubscribes; keep it, or call `detach`"]
 pub struct SubscriptionHandle<M: Mode> {
     ticket: Ticket<M>,
-    cancel: Option<BoxFn<M, Cancel<M>>>,
+    cancel: Option<SharedFn<M, Cancel<M>>>,
 }
 
 impl<M: Mode> SubscriptionHandle<M> {

@@ -1,9 +1,8 @@
-use super::mode::callback::{BoxFnMut, MaybeSend, MaybeSync};
+use super::mode::boxed::{BoxFnMut, MaybeSend, MaybeSync, Pair};
 use super::mode::{Mode, Mutex};
 use super::notify::table::{Notify, Step, Watcher};
 use super::ticket::Ticket;
 use super::{StoreHandle, SubscriptionHandle, WeakHandle};
-use crate::route::Here;
 use crate::selector::Inputs;
 use crate::{Selector, Slice};
 
@@ -18,15 +17,42 @@ where
     where
         F: FnMut(&Self) + MaybeSend<M>,
     {
-        self.subscribe_with(callback, |callback, store| callback(store))
+        self.subscribe_to(Inputs::all::<S>(), callback)
     }
 
-    /// The `_with` methods take a callback in two halves, as code that is generic over the mode
-    /// has to give it. See [`callback`](super::mode::callback).
-    pub(crate) fn subscribe_with<T: MaybeSend<M>>(
+    /// Calls `callback` after any of the `inputs` was touched, and runs no selector. It suits code
+    /// that only marks itself dirty, and reads the state when it needs to.
+    ///
+    /// ```
+    /// # use slice_runtime::{Store, slice};
+    /// # #[derive(Default)] struct Counter(i64);
+    /// # #[slice] impl Counter {
+    /// #     fn add(&mut self, amount: i64) { self.0 += amount }
+    /// #     fn value(&self) -> i64 { self.0 }
+    /// # }
+    /// let store = Store::new(Counter::default());
+    /// let (sender, dirty) = std::sync::mpsc::channel();
+    /// let _touched = store.subscribe_to(store.inputs(&Counter::value), move |_| sender.send(()).unwrap());
+    /// store.dispatch(CounterAction::add(0));
+    /// assert_eq!(dirty.try_recv(), Ok(()));
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the inputs are those of another state, and name a slice that this one cannot have.
+    pub fn subscribe_to<F>(&self, inputs: Inputs, callback: F) -> SubscriptionHandle<M>
+    where
+        F: FnMut(&Self) + MaybeSend<M>,
+    {
+        self.subscribe_with(inputs, callback, |callback, store| callback(store))
+    }
+
+    /// [`subscribe_to`](Self::subscribe_to), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    pub fn subscribe_with<T: MaybeSend<M>>(
         &self,
+        inputs: Inputs,
         data: T,
-        logic: impl Fn(&mut T, &Self) + Send + 'static,
+        mut logic: impl FnMut(&mut T, &Self) + Send + 'static,
     ) -> SubscriptionHandle<M> {
         let callback = data.__bind_mut::<Notify<S, Self>>(move |data, step| {
             if let Step::Call(store) = step {
@@ -34,7 +60,7 @@ where
             }
             true
         });
-        self.add_watcher(callback, Inputs::of::<S, S, Here>(), false)
+        self.add_watcher(callback, inputs, false)
     }
 
     /// Calls `callback` with the selector's value whenever that differs from the last one.
@@ -61,30 +87,50 @@ where
         C: FnMut(&F::Output),
         (F, F::Output, C): MaybeSend<M>,
     {
-        self.watch_with(selector, callback, |callback, value| callback(value))
+        self.add_selector(selector, |selector, first| {
+            (selector, first, callback).__bind_mut::<Notify<S, Self>>(
+                |(selector, last, callback), step| {
+                    run_step(step, selector, last, PartialEq::eq, callback)
+                },
+            )
+        })
     }
 
-    pub(crate) fn watch_with<F, Kind, T>(
+    /// [`watch`](Self::watch), which also returns the current value. No change can fall between the
+    /// two, as it can between a [`select`](Self::select) and a `watch`.
+    pub fn select_and_watch<F, Kind, C>(
+        &self,
+        selector: F,
+        callback: C,
+    ) -> (F::Output, SubscriptionHandle<M>)
+    where
+        F: Selector<S, Kind, Output: Clone + MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
+        C: FnMut(&F::Output) + MaybeSend<M>,
+    {
+        self.view(|view| {
+            let (inputs, first) = (selector.inputs(), selector.select(view));
+            let watcher =
+                watcher::<S, M, _, _, _>(selector, first.clone(), callback, |callback, value| {
+                    callback(value)
+                });
+            (first, self.add_watcher(watcher, inputs, true))
+        })
+    }
+
+    /// [`watch`](Self::watch), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    pub fn watch_with<F, Kind, T>(
         &self,
         selector: F,
         data: T,
-        logic: impl Fn(&mut T, &F::Output) + Send + 'static,
+        logic: impl FnMut(&mut T, &F::Output) + Send + 'static,
     ) -> SubscriptionHandle<M>
     where
-        F: Selector<S, Kind, Value: PartialEq>,
-        (F, F::Output, T): MaybeSend<M>,
+        F: Selector<S, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
+        T: MaybeSend<M>,
     {
-        self.add_selector(
-            selector,
-            |selector, last| (selector, last, data),
-            move |(selector, last, data), step| {
-                match step {
-                    Step::Check(view) => return selector.refresh(*view, last, PartialEq::eq),
-                    Step::Call(_) => logic(data, last),
-                }
-                true
-            },
-        )
+        self.add_selector(selector, |selector, first| {
+            watcher::<S, M, _, _, _>(selector, first, data, logic)
+        })
     }
 
     /// Like [`watch`](Self::watch), with `same` in place of `==`. Use it for a float that may be
@@ -101,44 +147,34 @@ where
         C: FnMut(&F::Output),
         (F, F::Output, E, C): MaybeSend<M>,
     {
-        self.add_selector(
-            selector,
-            |selector, last| (selector, last, same, callback),
-            |data, step| {
-                let (selector, last, same, callback) = data;
-                match step {
-                    Step::Check(view) => return selector.refresh(*view, last, &*same),
-                    Step::Call(_) => callback(last),
-                }
-                true
-            },
-        )
-    }
-
-    fn add_selector<F: Selector<S, Kind>, Kind, Data: MaybeSend<M>>(
-        &self,
-        selector: F,
-        data: impl FnOnce(F, F::Output) -> Data,
-        logic: impl Fn(&mut Data, Step<'_, S, Self>) -> bool + Send + 'static,
-    ) -> SubscriptionHandle<M> {
-        let inputs = selector.inputs();
-        // Registered under the read lock, so that no change falls between the first value and it.
-        self.view(|view| {
-            let first = selector.select(view);
-            self.add_watcher(
-                data(selector, first).__bind_mut::<Notify<S, Self>>(logic),
-                inputs,
-                true,
+        self.add_selector(selector, |selector, first| {
+            (selector, first, same, callback).__bind_mut::<Notify<S, Self>>(
+                |(selector, last, same, callback), step| {
+                    run_step(step, selector, last, &*same, callback)
+                },
             )
         })
     }
 
-    fn add_watcher(
+    fn add_selector<F: Selector<S, Kind>, Kind>(
+        &self,
+        selector: F,
+        watcher: impl FnOnce(F, F::Output) -> BoxFnMut<M, Notify<S, Self>>,
+    ) -> SubscriptionHandle<M> {
+        // Registered under the read lock, so that no change falls between the first value and it.
+        self.view(|view| {
+            let (inputs, first) = (selector.inputs(), selector.select(view));
+            self.add_watcher(watcher(selector, first), inputs, true)
+        })
+    }
+
+    pub(super) fn add_watcher(
         &self,
         callback: BoxFnMut<M, Notify<S, Self>>,
         inputs: Inputs,
         has_selector: bool,
     ) -> SubscriptionHandle<M> {
+        inputs.assert_within::<S>();
         let ticket = Ticket::new();
         let watcher = Watcher { callback, ticket: ticket.clone(), inputs, has_selector, since: 0 };
         self.inner.queue.lock().add(watcher, &self.inner.slots);
@@ -147,4 +183,38 @@ where
             drop(removed);
         })
     }
+}
+
+fn watcher<S: Slice, M: Mode, F, Kind, T: MaybeSend<M>>(
+    selector: F,
+    first: F::Output,
+    data: T,
+    mut logic: impl FnMut(&mut T, &F::Output) + Send + 'static,
+) -> BoxFnMut<M, Notify<S, StoreHandle<S, M>>>
+where
+    F: Selector<S, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
+{
+    selector.__pair(first).__pair(data).__bind_mut::<Notify<S, StoreHandle<S, M>>>(
+        move |all, step| {
+            let (selected, data) = all.parts_mut();
+            let (selector, last) = selected.parts_mut();
+            run_step(step, selector, last, PartialEq::eq, |value| logic(data, value))
+        },
+    )
+}
+
+/// What a watcher does when `notify` calls it.
+#[inline(always)]
+fn run_step<S, H, F: Selector<S, Kind>, Kind>(
+    step: Step<'_, S, H>,
+    selector: &F,
+    last: &mut F::Output,
+    same: impl Fn(&F::Value, &F::Value) -> bool,
+    callback: impl FnOnce(&F::Output),
+) -> bool {
+    match step {
+        Step::Check(view) => return selector.refresh(*view, last, same),
+        Step::Call(_) => callback(last),
+    }
+    true
 }

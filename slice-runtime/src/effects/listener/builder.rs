@@ -4,20 +4,15 @@ use super::supervisor::{Supervised, Supervisor, report};
 use super::task::{Failure, catching};
 use super::{EffectResult, ListenerContext, Task, Timer};
 use crate::Slice;
-use crate::store::mode::callback::{BoxFn, BoxFnMut, CallMut, Signature};
-use crate::store::{MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle};
-use core::{marker::PhantomData, pin::Pin, time::Duration};
+use crate::selector::Inputs;
+use crate::store::{
+    Callback, CallbackMut, MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle,
+};
+use core::{pin::Pin, time::Duration};
 use std::{boxed::Box, sync::Arc, vec::Vec};
 
 /// Takes the next trigger: a value for the effect, and the position in the log just after it.
-pub struct Pull<T, A>(PhantomData<(T, A)>);
-
-impl<T: 'static, A: 'static> Signature for Pull<T, A> {
-    type Args<'a> = ();
-    type Output = Option<(T, Cursor<A>)>;
-}
-
-type Source<S, M, T> = BoxFnMut<M, Pull<T, <S as Slice>::Action>>;
+type Source<S, M, T> = CallbackMut<M, (), Option<(T, Cursor<<S as Slice>::Action>)>>;
 
 /// A listener that still needs its effect, which will get a `T`. `ASYNC` is set by the options
 /// that only make sense for [`spawn`](Self::spawn).
@@ -87,15 +82,14 @@ where
         self,
         timer: C,
         duration: Duration,
-        pace: fn(BoxFn<M, Sleep<M>>) -> Pace<M>,
+        pace: fn(Sleep<M>) -> Pace<M>,
     ) -> Listener<S, M, T, true>
     where
         C: Timer + MaybeSync<M>,
         Pin<Box<C::Sleep>>: MaybeSend<M>,
     {
-        let pace = pace(
-            timer.__bind::<Sleep<M>>(move |timer, ()| Task::new(Box::pin(timer.sleep(duration)))),
-        );
+        let pace =
+            pace(Callback::new(timer, move |timer, ()| Task::new(Box::pin(timer.sleep(duration)))));
         let Self { supervisor, source, observer, latest, .. } = self;
         Listener { supervisor, source, observer, pace, latest }
     }
@@ -131,6 +125,7 @@ where
         let Self { supervisor, source, observer, .. } = self;
         let subscribe = |store: StoreHandle<S, M>| {
             store.subscribe_with(
+                Inputs::all::<S>(),
                 (supervisor.clone(), source, effect),
                 move |(supervisor, source, effect), store| {
                     // All are taken first. What the effects dispatch then waits for the next round,

@@ -3,6 +3,7 @@ use super::log::Cursor;
 use super::supervisor::{Supervised, Supervisor, TaskId};
 use crate::effects::stream::Sender;
 use crate::effects::{AbortHandle, Changes, lock};
+use crate::selector::Inputs;
 use crate::store::{MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle};
 use crate::{Accepts, Selector, Slice};
 use core::pin::Pin;
@@ -116,7 +117,8 @@ where
     {
         let cursor = lock(&self.backlog).clone().unwrap_or_else(|| self.supervisor.log.end());
         let waker = Arc::new(AtomicWaker::new());
-        let _wake = self.store().subscribe_with(waker.clone(), |waker, _| waker.wake());
+        let _wake =
+            self.store().subscribe_with(Inputs::all::<S>(), waker.clone(), |waker, _| waker.wake());
         let apply =
             |matcher: &mut F, action: &S::Action| matcher(S::find_action(action)?).into_value();
         NextAction { matcher, apply, cursor, backlog: self.backlog.clone(), waker, _wake }
@@ -125,8 +127,9 @@ where
     /// Waits until the selector `condition` gives `true`, which may be at once.
     pub fn until<F, Kind>(&self, condition: F) -> Until<M>
     where
-        F: Selector<S, Kind, Output = bool, Value: PartialEq>,
-        (F, bool, Sender<bool>): MaybeSend<M>,
+        F: Selector<S, Kind, Output = bool, Value: PartialEq> + MaybeSend<M>,
+        bool: MaybeSend<M>,
+        Sender<bool>: MaybeSend<M>,
     {
         let store = self.store();
         Until(store.exclusive(|| {

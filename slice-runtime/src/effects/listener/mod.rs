@@ -12,13 +12,12 @@ pub use task::TokioTimer;
 pub use task::{EffectResult, Task, Timer};
 
 use super::lock;
-use crate::store::{MaybeSend, MaybeSync, Mode, StoreHandle, WeakHandle};
+use crate::store::{Callback, CallbackMut, MaybeSend, MaybeSync, Mode, StoreHandle, WeakHandle};
 use crate::{Accepts, Selector, Slice};
-use builder::Pull;
 use log::{Cursor, Log};
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
-use supervisor::{Feed, Spawn, Supervisor};
+use supervisor::{Feed, Supervisor};
 
 /// Runs effects after actions and changes of state.
 ///
@@ -99,7 +98,7 @@ where
         Self {
             supervisor: Arc::new(Supervisor::new(
                 store,
-                spawn.__bind::<Spawn<M>>(|spawn, task| spawn(task)),
+                Callback::new(spawn, |spawn, task| spawn(task)),
             )),
         }
     }
@@ -113,12 +112,11 @@ where
         R: Matched,
         (F, Cursor<S::Action>): MaybeSend<M>,
     {
-        let source = (matcher, self.supervisor.log.end()).__bind_mut::<Pull<R::Value, S::Action>>(
-            |(matcher, cursor), ()| {
+        let source =
+            CallbackMut::new((matcher, self.supervisor.log.end()), |(matcher, cursor), ()| {
                 let value = cursor.find(|action| matcher(S::find_action(action)?).into_value())?;
                 Some((value, cursor.clone()))
-            },
-        );
+            });
         Listener::new(self.supervisor.clone(), source, None)
     }
 
@@ -135,21 +133,16 @@ where
             store.exclusive(|| {
                 let (inputs, last) = (selector.inputs(), store.view(|view| selector.select(view)));
                 let data = (selector, last, queue.clone(), self.supervisor.log.clone());
-                store.observe_changes_with(
-                    data,
-                    false,
-                    move |(selector, last, queue, log), change| {
-                        let changed = change.touches(&inputs)
-                            && selector.refresh(change.view(), last, PartialEq::eq);
-                        if changed && change.travelled_from().is_none() {
-                            lock(queue).push_back((last.clone(), log.end()));
-                        }
-                    },
-                )
+                store.observe_changes_with(data, move |(selector, last, queue, log), change| {
+                    let changed = change.touches(&inputs)
+                        && selector.refresh(change.view(), last, PartialEq::eq);
+                    if changed && change.travelled_from().is_none() {
+                        lock(queue).push_back((last.clone(), log.end()));
+                    }
+                })
             })
         });
-        let source =
-            queue.__bind_mut::<Pull<F::Output, S::Action>>(|queue, ()| lock(queue).pop_front());
+        let source = CallbackMut::new(queue, |queue, ()| lock(queue).pop_front());
         Listener::new(self.supervisor.clone(), source, observer)
     }
 

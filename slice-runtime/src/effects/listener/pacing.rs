@@ -6,24 +6,19 @@ use super::task::Failure;
 use super::{EffectResult, ListenerContext, Task};
 use crate::Slice;
 use crate::effects::{AbortHandle, lock};
-use crate::store::mode::callback::{BoxFn, Call, Signature};
-use crate::store::{MaybeSend, Mode};
+use crate::store::{Callback, MaybeSend, Mode};
+use core::pin::Pin;
 use core::task::{Context, Poll, ready};
-use core::{marker::PhantomData, pin::Pin};
 use std::boxed::Box;
 use std::sync::{Arc, Mutex};
 
-pub(super) struct Sleep<M>(PhantomData<M>);
-
-impl<M: Mode> Signature for Sleep<M> {
-    type Args<'a> = ();
-    type Output = Task<M>;
-}
+/// Starts a timer.
+pub(super) type Sleep<M> = Callback<M, (), Task<M>>;
 
 pub(super) enum Pace<M: Mode> {
     Immediate,
-    Debounce(BoxFn<M, Sleep<M>>),
-    Throttle(BoxFn<M, Sleep<M>>),
+    Debounce(Sleep<M>),
+    Throttle(Sleep<M>),
 }
 
 /// The trigger that waits for a timer, and the task that holds that timer.

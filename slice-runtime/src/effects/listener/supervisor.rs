@@ -4,11 +4,9 @@ use super::log::Log;
 use super::task::{EffectResult, Failure, Task, catching};
 use crate::Slice;
 use crate::effects::{AbortHandle, lock};
-use crate::store::mode::callback::{BoxFn, Call, Signature};
 use crate::store::{
-    MaybeSend, MaybeSync, Mode, StoreError, StoreHandle, SubscriptionHandle, WeakHandle,
+    Callback, MaybeSend, MaybeSync, Mode, StoreError, StoreHandle, SubscriptionHandle, WeakHandle,
 };
-use core::marker::PhantomData;
 use core::ops::RangeBounds;
 use core::pin::Pin;
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -40,13 +38,6 @@ impl Running {
     }
 }
 
-pub(super) struct Spawn<M>(PhantomData<M>);
-
-impl<M: Mode> Signature for Spawn<M> {
-    type Args<'a> = Task<M>;
-    type Output = ();
-}
-
 /// What the supervisor's observer holds. The store drops it with itself, which cancels the tasks.
 pub struct Feed<A>(Log<A>, Running);
 
@@ -61,13 +52,13 @@ pub struct Supervisor<S: Slice, M: Mode> {
     pub(super) log: Log<S::Action>,
     pub(super) running: Running,
     listeners: Mutex<BTreeMap<u64, Vec<SubscriptionHandle<M>>>>,
-    spawn: BoxFn<M, Spawn<M>>,
+    spawn: Callback<M, Task<M>>,
     ids: AtomicU64,
     _observer: SubscriptionHandle<M>,
 }
 
 impl<S: Slice, M: Mode> Supervisor<S, M> {
-    pub(super) fn new(store: &StoreHandle<S, M>, spawn: BoxFn<M, Spawn<M>>) -> Self
+    pub(super) fn new(store: &StoreHandle<S, M>, spawn: Callback<M, Task<M>>) -> Self
     where
         WeakHandle<S, M>: MaybeSync<M>,
         S::Action: Clone + MaybeSend<M>,

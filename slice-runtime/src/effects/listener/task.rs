@@ -1,7 +1,6 @@
 //! Where listeners meet an executor: tasks, timers and failures.
 
-use crate::store::mode::callback::{BoxFnMut, CallMut, Signature};
-use crate::store::{MaybeSend, Mode};
+use crate::store::{CallbackMut, MaybeSend, Mode};
 use core::error::Error;
 use core::pin::Pin;
 use core::task::{Context, Poll, Waker};
@@ -9,21 +8,14 @@ use core::time::Duration;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{boxed::Box, format, string::String};
 
-struct Step;
-
-impl Signature for Step {
-    type Args<'a> = &'a Waker;
-    type Output = Poll<()>;
-}
-
 /// A future for the spawner of [`Listeners`](super::Listeners). It is `Send` for a `Store`.
 #[must_use = "a task does nothing unless it is spawned"]
-pub struct Task<M: Mode>(Option<BoxFnMut<M, Step>>);
+pub struct Task<M: Mode>(Option<CallbackMut<M, Waker, Poll<()>>>);
 
 impl<M: Mode> Task<M> {
     pub(super) fn new<F: Future + Unpin + MaybeSend<M>>(future: F) -> Self {
-        Self(Some(future.__bind_mut::<Step>(|future, waker| {
-            Pin::new(future).poll(&mut Context::from_waker(waker)).map(drop)
+        Self(Some(CallbackMut::new(future, |future, waker| {
+            Pin::new(future).poll(&mut Context::from_waker(&waker)).map(drop)
         })))
     }
 }
@@ -32,7 +24,8 @@ impl<M: Mode> Future for Task<M> {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        let poll = self.0.as_mut().map_or(Poll::Ready(()), |future| future.call(cx.waker()));
+        let poll =
+            self.0.as_mut().map_or(Poll::Ready(()), |future| future.call(cx.waker().clone()));
         // Dropped now, whenever the executor gets round to dropping the task.
         poll.map(|()| self.0 = None)
     }

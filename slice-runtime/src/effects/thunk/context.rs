@@ -1,7 +1,6 @@
 use super::route::{FromRoot, Itself, from_root};
 use crate::effects::AbortHandle;
-use crate::route::Here;
-use crate::store::mode::callback::{BoxFn, Call, Signature};
+use crate::store::mode::boxed::{Call, SharedFn, Signature};
 use crate::store::{Local, MaybeSync, Mode, Shared, StoreHandle, WeakHandle};
 use crate::wrapper::Place;
 use crate::{Rejection, Slice};
@@ -32,7 +31,7 @@ use core::marker::PhantomData;
 /// }
 /// ```
 pub struct ThunkContext<T: Slice, M: Mode = Shared> {
-    link: M::Ptr<BoxFn<M, Link<T>>>,
+    link: SharedFn<M, Link<T>>,
     abort: AbortHandle,
 }
 
@@ -65,21 +64,21 @@ impl<T: Slice, M: Mode> ThunkContext<T, M> {
             };
             match request {
                 Request::Read(reader) => _ = store.read(|root| place.get(root).map(reader)),
-                Request::Report(rejection) => store.reject(rejection),
+                Request::Report(rejection) => store.report(rejection.into()),
                 // One step, so that nothing of a superseded run follows its `rejected`.
                 Request::Dispatch(action) => {
                     return store.exclusive(|| {
                         if run.is_aborted() {
                             Ok(())
                         } else {
-                            store.try_dispatch::<_, Here>(place.action(action))
+                            store.try_dispatch(place.action(action))
                         }
                     });
                 }
             }
             Ok(())
         });
-        Self { link: M::ptr(link), abort: abort.clone() }
+        Self { link, abort: abort.clone() }
     }
 
     /// Borrows the slice.

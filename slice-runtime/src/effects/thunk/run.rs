@@ -78,7 +78,7 @@ where
     Others: OtherContexts<S, M, Paths>,
     Fut: Future<Output: ThunkResult<Value: Clone>>,
     OpenRuns<Args>: MaybeSend<M>,
-    Option<Sequencer<FromRoot<S, At, Path>, Args, Fut::Output>>: MaybeSend<M>,
+    Sequencer<FromRoot<S, At, Path>, Args, Fut::Output>: MaybeSend<M>,
 {
     type Future = Driver<FromRoot<S, At, Path>, M, Args, Fut>;
 

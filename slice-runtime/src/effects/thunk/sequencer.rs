@@ -5,7 +5,6 @@ use super::open_runs::{Group, Open, OpenRuns};
 use super::{Concurrency, MakeAction, ThunkError, ThunkMeta};
 use crate::Rejection;
 use crate::effects::lock;
-use crate::route::Here;
 use crate::store::{Mode, StoreHandle};
 use crate::wrapper::Place;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -57,7 +56,7 @@ impl<At: Place, Args: Clone, R: ThunkResult> Sequencer<At, Args, R> {
                 self.take_meta(&self.open);
             }
             sent.unwrap_or_else(|panic| resume_unwind(panic))
-                .map_err(|rejection| store.reject(rejection))
+                .map_err(|rejection| store.report(rejection.into()))
                 .is_ok()
         })
     }
@@ -81,7 +80,7 @@ impl<At: Place, Args: Clone, R: ThunkResult> Sequencer<At, Args, R> {
             return false;
         };
         if let Err(rejection) = self.send(store, stage, meta) {
-            store.reject(rejection);
+            store.report(rejection.into());
         }
         true
     }
@@ -100,6 +99,6 @@ impl<At: Place, Args: Clone, R: ThunkResult> Sequencer<At, Args, R> {
         stage: StageOf<R>,
         meta: ThunkMeta<Args>,
     ) -> Result<(), Rejection> {
-        store.try_dispatch::<_, Here>(self.place.action((self.action)(stage, meta)))
+        store.try_dispatch(self.place.action((self.action)(stage, meta)))
     }
 }

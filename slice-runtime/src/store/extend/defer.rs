@@ -3,7 +3,7 @@
 use super::hooks::{Deferred, Work};
 use crate::Slice;
 use crate::store::StoreHandle;
-use crate::store::mode::callback::{CallMut, MaybeSend};
+use crate::store::mode::boxed::{CallMut, MaybeSend};
 use crate::store::mode::{Mode, Mutex, StateLock, Word};
 use crate::store::panics::Panics;
 
@@ -21,19 +21,16 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         F: FnOnce(&Self),
         Option<F>: MaybeSend<M>,
     {
-        self.defer_with(work, |work, store| work(store));
+        self.defer_with(Some(work), |work, store| work.into_iter().for_each(|work| work(store)));
     }
 
-    pub(crate) fn defer_with<T>(&self, data: T, logic: impl Fn(T, &Self) + Send + 'static)
-    where
-        Option<T>: MaybeSend<M>,
-    {
-        let once = Some(data).__bind_mut::<Work<Self>>(move |data, store| {
-            if let Some(data) = data.take() {
-                logic(data, store);
-            }
-        });
-        self.defer_work(Deferred::Closure(once));
+    /// [`defer`](Self::defer), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    pub fn defer_with<T: MaybeSend<M>>(
+        &self,
+        data: T,
+        logic: impl FnOnce(T, &Self) + Send + 'static,
+    ) {
+        self.defer_work(Deferred::Closure(data.__bind_once::<Work<Self>>(logic)));
     }
 
     pub(super) fn defer_fn(&self, work: fn(&Self)) {

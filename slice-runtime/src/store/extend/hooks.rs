@@ -3,7 +3,7 @@
 
 use crate::Rejection;
 use crate::store::StoreError;
-use crate::store::mode::callback::{BoxFn, BoxFnMut, Signature};
+use crate::store::mode::boxed::{BoxFnMut, SharedFn, Signature};
 use crate::store::mode::{Mode, Primitives};
 use crate::store::ticket::Ticket;
 use alloc::vec::Vec;
@@ -12,7 +12,7 @@ use core::marker::PhantomData;
 pub(in crate::store) struct Hooks<H: 'static, A: 'static, M: Mode> {
     /// Replaced rather than edited, so that a dispatch can run its own copy.
     pub(super) middleware: M::Ptr<Vec<Entry<H, A, M>>>,
-    pub(super) on_error: Option<M::Ptr<BoxFn<M, OnError<H>>>>,
+    pub(super) on_error: Option<SharedFn<M, OnError<H>>>,
     /// The threads that are inside the error handler.
     pub(super) reporting: Vec<usize>,
     pub(super) deferred: Vec<Deferred<H, M>>,
@@ -32,7 +32,7 @@ impl<H, A, M: Mode> Hooks<H, A, M> {
 pub(super) type Entry<H, A, M> = <M as Primitives>::Ptr<Middleware<H, A, M>>;
 
 pub(super) struct Middleware<H: 'static, A: 'static, M: Mode> {
-    pub(super) callback: BoxFn<M, Intercept<H, A, M>>,
+    pub(super) callback: SharedFn<M, Intercept<H, A, M>>,
     pub(super) ticket: Ticket<M>,
 }
 

@@ -1,5 +1,5 @@
 use super::hooks::{Entry, Intercept, Middleware};
-use crate::store::mode::callback::{Call, MaybeSync};
+use crate::store::mode::boxed::{Call, MaybeSync};
 use crate::store::mode::{Mode, Mutex, StateLock, Word};
 use crate::store::ticket::Ticket;
 use crate::store::{StoreHandle, SubscriptionHandle, WeakHandle};
@@ -55,10 +55,26 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         F: Fn(&Self, S::Action, Next<'_, S, M>) -> Result<(), Rejection> + MaybeSync<M>,
         WeakHandle<S, M>: MaybeSync<M>,
     {
+        self.add_middleware_with(middleware, |middleware, store, action, next| {
+            middleware(store, action, next)
+        })
+    }
+
+    /// [`add_middleware`](Self::add_middleware), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    pub fn add_middleware_with<T, L>(&self, data: T, logic: L) -> SubscriptionHandle<M>
+    where
+        T: MaybeSync<M>,
+        L: Fn(&T, &Self, S::Action, Next<'_, S, M>) -> Result<(), Rejection>
+            + Send
+            + Sync
+            + 'static,
+        WeakHandle<S, M>: MaybeSync<M>,
+    {
         let ticket = Ticket::new();
-        let callback = middleware.__bind::<Intercept<Self, S::Action, M>>(
-            |middleware, (store, action, rest)| middleware(store, action, Next { store, rest }),
-        );
+        let callback =
+            data.__bind::<Intercept<Self, S::Action, M>>(move |data, (store, action, rest)| {
+                logic(data, store, action, Next { store, rest })
+            });
         self.rebuild_chain(Some(M::ptr(Middleware { callback, ticket: ticket.clone() })));
         SubscriptionHandle::new(self, ticket, |store, _| store.rebuild_chain(None))
     }

@@ -4,6 +4,7 @@ pub(super) mod middleware;
 mod observe;
 
 mod attachments;
+pub(super) mod callback;
 pub(super) mod commit;
 mod defer;
 pub(super) mod hooks;

@@ -37,10 +37,11 @@ where
         self.observe_with(observer, |observer, commit| observer(commit))
     }
 
-    pub(crate) fn observe_with<T: MaybeSend<M>>(
+    /// [`observe`](Self::observe), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    pub fn observe_with<T: MaybeSend<M>>(
         &self,
         data: T,
-        logic: impl Fn(&mut T, Commit<'_, S>) + Send + 'static,
+        logic: impl FnMut(&mut T, Commit<'_, S>) + Send + 'static,
     ) -> SubscriptionHandle<M>
     where
         S::Action: Clone + MaybeSend<M>,
@@ -55,7 +56,7 @@ where
     where
         F: FnMut(&Change<'_, S>) + MaybeSend<M>,
     {
-        self.observe_changes_with(observer, false, |observer, change| observer(change))
+        self.observe_changes_with(observer, |observer, change| observer(change))
     }
 
     /// Like [`observe_changes`](Self::observe_changes), at no cost to most dispatches: it may miss
@@ -64,14 +65,32 @@ where
     where
         F: FnMut(&Change<'_, S>) + MaybeSend<M>,
     {
-        self.observe_changes_with(observer, true, |observer, change| observer(change))
+        self.observe_stamped_with(observer, |observer, change| observer(change))
     }
 
-    pub(crate) fn observe_changes_with<T: MaybeSend<M>>(
+    /// [`observe_changes`](Self::observe_changes), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    pub fn observe_changes_with<T: MaybeSend<M>>(
+        &self,
+        data: T,
+        logic: impl FnMut(&mut T, &Change<'_, S>) + Send + 'static,
+    ) -> SubscriptionHandle<M> {
+        self.add_change_observer(data, false, logic)
+    }
+
+    /// [`observe_stamped`](Self::observe_stamped), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    pub fn observe_stamped_with<T: MaybeSend<M>>(
+        &self,
+        data: T,
+        logic: impl FnMut(&mut T, &Change<'_, S>) + Send + 'static,
+    ) -> SubscriptionHandle<M> {
+        self.add_change_observer(data, true, logic)
+    }
+
+    fn add_change_observer<T: MaybeSend<M>>(
         &self,
         data: T,
         sparse: bool,
-        logic: impl Fn(&mut T, &Change<'_, S>) + Send + 'static,
+        mut logic: impl FnMut(&mut T, &Change<'_, S>) + Send + 'static,
     ) -> SubscriptionHandle<M> {
         let callback = data.__bind_mut::<OnChange<S>>(move |data, change| logic(data, change));
         self.add_observer(|observers, ticket| observers.add_for_changes(ticket, sparse, callback))

@@ -2,7 +2,7 @@
 
 use super::commit::{Cause, Change, Commit};
 use crate::Slice;
-use crate::store::mode::callback::{BoxFnMut, CallMut, MaybeSend, Signature};
+use crate::store::mode::boxed::{BoxFnMut, CallMut, MaybeSend, Signature};
 use crate::store::mode::{Mode, Mutex, Primitives};
 use crate::store::panics::Panics;
 use crate::store::ticket::Ticket;

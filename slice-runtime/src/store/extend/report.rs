@@ -1,6 +1,6 @@
 use super::hooks::OnError;
 use crate::Slice;
-use crate::store::mode::callback::{Call, MaybeSync};
+use crate::store::mode::boxed::{Call, MaybeSync};
 use crate::store::mode::{Mode, Mutex, OnDrop};
 use crate::store::{StoreError, StoreHandle};
 
@@ -29,9 +29,8 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         &self,
         handler: impl Fn(&Self, StoreError) + MaybeSync<M>,
     ) {
-        let handler = M::ptr(
-            handler.__bind::<OnError<Self>>(|handler, (store, error)| handler(store, error)),
-        );
+        let handler =
+            handler.__bind::<OnError<Self>>(|handler, (store, error)| handler(store, error));
         let old = self.inner.hooks.lock().on_error.replace(handler);
         drop(old);
     }

@@ -1,6 +1,6 @@
 //! The primitives of [`LocalStore`](crate::LocalStore).
 
-use super::callback::{Call, CallMut, Signature};
+use super::boxed::{Call, CallMut, Signature};
 use super::{
     Mode, Mutex, OnDrop, Primitives, StateLock, Word, reentered_to_read, reentered_to_write,
 };
@@ -21,8 +21,8 @@ impl Primitives for Local {
     type Word = Cell<usize>;
     type Mutex<T> = RefCell<T>;
     type Lock<T> = LocalLock<T>;
-    type FnMut<G: Signature> = dyn CallMut<G>;
-    type Fn<G: Signature> = dyn Call<G>;
+    type FnMut<G: Signature> = Box<dyn CallMut<G>>;
+    type Fn<G: Signature> = rc::Rc<dyn Call<G>>;
     type Any = dyn Any;
 
     const THREADED: bool = false;

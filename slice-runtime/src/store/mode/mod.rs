@@ -1,6 +1,6 @@
 //! The two ways to share a store, as types that one implementation is generic over.
 
-pub(crate) mod callback;
+pub(crate) mod boxed;
 mod local;
 #[cfg(all(test, feature = "std"))]
 mod model_checks;
@@ -12,12 +12,12 @@ pub use local::Local;
 pub use shared::Shared;
 
 use alloc::boxed::Box;
-use callback::{Call, CallMut, Signature};
+use boxed::{Call, CallMut, Implies, MaybeSend, MaybeSync, Signature};
 use core::any::Any;
 use core::ops::{Deref, DerefMut};
 
 /// How a store is shared: `Shared` between threads, or [`Local`] to one.
-pub trait Mode: Primitives {}
+pub trait Mode: Primitives + Implies<(), Is: MaybeSend<Self> + MaybeSync<Self>> {}
 
 /// The building blocks of a mode. Unnameable outside the crate, which seals [`Mode`].
 pub trait Primitives: Sized + 'static {
@@ -26,8 +26,16 @@ pub trait Primitives: Sized + 'static {
     type Word: Word;
     type Mutex<T>: Mutex<T>;
     type Lock<T>: StateLock<T>;
-    type FnMut<G: Signature>: CallMut<G> + ?Sized;
-    type Fn<G: Signature>: Call<G> + ?Sized;
+    type FnMut<G: Signature>: DerefMut<Target: CallMut<G>> + MaybeSend<Self> + Unpin
+    where
+        Self: Mode;
+    type Fn<G: Signature>: Deref<Target: Call<G>>
+        + Clone
+        + MaybeSend<Self>
+        + MaybeSync<Self>
+        + Unpin
+    where
+        Self: Mode;
     type Any: ?Sized;
 
     /// Whether other threads can act between two steps of this one.

@@ -1,6 +1,6 @@
 //! The primitives of [`Store`](crate::Store).
 
-use super::callback::{Call, CallMut, Signature};
+use super::boxed::{Call, CallMut, Signature};
 use crate::store::mode::{self, Mode, OnDrop, Primitives, StateLock, Word};
 use core::any::Any;
 use core::cell::RefCell;
@@ -47,8 +47,8 @@ impl Primitives for Shared {
     type Word = AtomicUsize;
     type Mutex<T> = Mutex<T>;
     type Lock<T> = SharedLock<T>;
-    type FnMut<G: Signature> = dyn CallMut<G> + Send;
-    type Fn<G: Signature> = dyn Call<G> + Send + Sync;
+    type FnMut<G: Signature> = Box<dyn CallMut<G> + Send>;
+    type Fn<G: Signature> = Arc<dyn Call<G> + Send + Sync>;
     type Any = dyn Any + Send;
 
     const THREADED: bool = true;

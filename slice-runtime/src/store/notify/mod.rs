@@ -9,7 +9,7 @@ pub(super) mod queue;
 pub(super) mod table;
 
 use super::StoreHandle;
-use super::mode::callback::CallMut;
+use super::mode::boxed::CallMut;
 use super::mode::{Mode, Mutex, Word};
 use super::panics::Panics;
 use super::state::Core;

@@ -5,7 +5,7 @@
 
 use super::table::{Table, Watcher};
 use crate::store::mode::Mode;
-use crate::store::mode::callback::Signature;
+use crate::store::mode::boxed::Signature;
 use crate::store::slots::Slots;
 use crate::store::ticket::Ticket;
 use alloc::{boxed::Box, vec, vec::Vec};

@@ -1,7 +1,7 @@
 //! The watchers of a store, by slot.
 
 use crate::selector::{Inputs, View};
-use crate::store::mode::callback::{BoxFnMut, Signature};
+use crate::store::mode::boxed::{BoxFnMut, Signature};
 use crate::store::mode::{Mode, Word};
 use crate::store::ticket::Ticket;
 use alloc::{boxed::Box, vec::Vec};

@@ -1,0 +1,186 @@
+//! Boxes callbacks so that they are `Send` for `Store` and unrestricted for `LocalStore`.
+//!
+//! Generic code cannot prove that a closure of its own is `Send` in one mode only. So a callback
+//! is built from two halves: data, which has a [`MaybeSend`] bound, and logic, which is `Send` in
+//! any case. Each mode's impl knows what that bound means, and so can join them.
+
+use super::{Local, Mode, Primitives};
+use alloc::boxed::Box;
+use core::borrow::BorrowMut;
+
+/// The argument and result types of a callback.
+pub trait Signature: 'static {
+    type Args<'a>;
+    type Output;
+}
+
+pub trait CallMut<G: Signature> {
+    fn call(&mut self, args: G::Args<'_>) -> G::Output;
+}
+
+pub trait Call<G: Signature> {
+    fn call(&self, args: G::Args<'_>) -> G::Output;
+}
+
+pub type BoxFnMut<M, G> = <M as Primitives>::FnMut<G>;
+
+/// Its clones are one callback.
+pub type SharedFn<M, G> = <M as Primitives>::Fn<G>;
+
+struct Joined<T, L>(T, L);
+
+impl<G: Signature, T, L: FnMut(&mut T, G::Args<'_>) -> G::Output> CallMut<G> for Joined<T, L> {
+    fn call(&mut self, args: G::Args<'_>) -> G::Output {
+        (self.1)(&mut self.0, args)
+    }
+}
+
+impl<G: Signature, T, L: Fn(&T, G::Args<'_>) -> G::Output> Call<G> for Joined<T, L> {
+    fn call(&self, args: G::Args<'_>) -> G::Output {
+        (self.1)(&self.0, args)
+    }
+}
+
+/// The tuple `(A, B)`, where generic code needs to know that it has the bound of its parts.
+pub trait Pair<A, B>: BorrowMut<(A, B)> + Into<(A, B)> {
+    #[inline]
+    fn parts(&self) -> &(A, B) {
+        self.borrow()
+    }
+
+    #[inline]
+    fn parts_mut(&mut self) -> &mut (A, B) {
+        self.borrow_mut()
+    }
+}
+
+impl<A, B> Pair<A, B> for (A, B) {}
+
+/// `Send + 'static` for a `Store`, and just `'static` for a [`LocalStore`](crate::LocalStore).
+///
+/// Code that is generic over the mode asks this of each type that it hands to a store. `()` always
+/// has it.
+pub trait MaybeSend<M: Mode>: Sized + 'static {
+    #[doc(hidden)]
+    fn __bind_mut<G: Signature>(
+        self,
+        logic: impl FnMut(&mut Self, G::Args<'_>) -> G::Output + Send + 'static,
+    ) -> BoxFnMut<M, G>;
+
+    /// Only the first call does anything.
+    #[doc(hidden)]
+    fn __bind_once<G: Signature<Output = ()>>(
+        self,
+        logic: impl FnOnce(Self, G::Args<'_>) + Send + 'static,
+    ) -> BoxFnMut<M, G>;
+
+    #[doc(hidden)]
+    fn __into_any(self) -> Box<M::Any>;
+
+    #[doc(hidden)]
+    fn __pair<B: MaybeSend<M>>(self, second: B) -> impl MaybeSend<M> + Pair<Self, B>;
+
+    /// An impl knows only of its own type that it is `Send`, so `__pair` ends in the other's.
+    #[doc(hidden)]
+    fn __pair_after<A: Send + 'static>(self, first: A) -> impl MaybeSend<M> + Pair<A, Self>;
+}
+
+/// `Send + Sync + 'static` for a `Store`, and just `'static` for a
+/// [`LocalStore`](crate::LocalStore). See [`MaybeSend`].
+pub trait MaybeSync<M: Mode>: Sized + 'static {
+    #[doc(hidden)]
+    fn __bind<G: Signature>(
+        self,
+        logic: impl Fn(&Self, G::Args<'_>) -> G::Output + Send + Sync + 'static,
+    ) -> SharedFn<M, G>;
+
+    #[doc(hidden)]
+    fn __sync_pair<B: MaybeSync<M>>(self, second: B) -> impl MaybeSync<M> + Pair<Self, B>;
+
+    #[doc(hidden)]
+    fn __sync_pair_after<A: Send + Sync + 'static>(
+        self,
+        first: A,
+    ) -> impl MaybeSync<M> + Pair<A, Self>;
+}
+
+macro_rules! admit {
+    ($mode:ty, $ptr:ty, [$($send:tt)*], [$($sync:tt)*], |$a:ident, $b:ident| $pair:expr, $sync_pair:expr) => {
+        impl<T: $($send)*> MaybeSend<$mode> for T {
+            fn __bind_mut<G: Signature>(
+                self,
+                logic: impl FnMut(&mut T, G::Args<'_>) -> G::Output + Send + 'static,
+            ) -> BoxFnMut<$mode, G> {
+                Box::new(Joined(self, logic))
+            }
+
+            fn __bind_once<G: Signature<Output = ()>>(
+                self,
+                logic: impl FnOnce(T, G::Args<'_>) + Send + 'static,
+            ) -> BoxFnMut<$mode, G> {
+                let mut logic = Some(logic);
+                MaybeSend::<$mode>::__bind_mut::<G>(Some(self), move |data, args| {
+                    if let Some((data, logic)) = data.take().zip(logic.take()) {
+                        logic(data, args);
+                    }
+                })
+            }
+
+            fn __into_any(self) -> Box<<$mode as Primitives>::Any> {
+                Box::new(self)
+            }
+
+            fn __pair<B: MaybeSend<$mode>>(self, $b: B) -> impl MaybeSend<$mode> + Pair<T, B> {
+                let $a = self;
+                $pair
+            }
+
+            fn __pair_after<A: Send + 'static>(self, first: A) -> impl MaybeSend<$mode> + Pair<A, T> {
+                (first, self)
+            }
+        }
+
+        impl<T: $($sync)*> MaybeSync<$mode> for T {
+            fn __bind<G: Signature>(
+                self,
+                logic: impl Fn(&T, G::Args<'_>) -> G::Output + Send + Sync + 'static,
+            ) -> SharedFn<$mode, G> {
+                <$ptr>::new(Joined(self, logic))
+            }
+
+            fn __sync_pair<B: MaybeSync<$mode>>(self, $b: B) -> impl MaybeSync<$mode> + Pair<T, B> {
+                let $a = self;
+                $sync_pair
+            }
+
+            fn __sync_pair_after<A: Send + Sync + 'static>(self, first: A) -> impl MaybeSync<$mode> + Pair<A, T> {
+                (first, self)
+            }
+        }
+    };
+}
+
+admit!(Local, alloc::rc::Rc<_>, ['static], ['static], |a, b| (a, b), (a, b));
+#[cfg(feature = "std")]
+admit!(
+    super::Shared,
+    std::sync::Arc<_>,
+    [Send + 'static],
+    [Send + Sync + 'static],
+    |a, b| b.__pair_after(a),
+    b.__sync_pair_after(a)
+);
+
+/// As a supertrait, `Implies<T, Is: Bound>` lets the users of a trait rely on `T: Bound`, which a
+/// `where` clause on the trait would make each of them repeat.
+pub trait Implies<T>: Names<T, Is = T> {}
+
+pub trait Names<T> {
+    type Is;
+}
+
+impl<T, U> Implies<T> for U {}
+
+impl<T, U> Names<T> for U {
+    type Is = T;
+}
