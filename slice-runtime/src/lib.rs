@@ -68,6 +68,7 @@ mod route;
 pub mod selector;
 mod slice;
 pub mod store;
+mod sync;
 pub mod wrapper;
 
 #[cfg(feature = "devtools")]
@@ -91,9 +92,6 @@ pub mod persist;
 pub mod undo;
 #[cfg(feature = "serde")]
 pub mod wire;
-
-#[cfg(any(feature = "devtools", feature = "effects", feature = "memo", feature = "persist"))]
-mod sync;
 
 #[doc(hidden)]
 #[path = "private/mod.rs"]

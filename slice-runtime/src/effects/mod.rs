@@ -9,6 +9,8 @@ mod listener;
 mod stream;
 pub(crate) mod thunk;
 
+#[doc(inline)]
+pub use crate::wrapper::{InstanceKey, UniquePlace as ThunkPlace};
 pub use abort::AbortHandle;
 #[cfg(feature = "tokio")]
 pub use listener::TokioTimer;
@@ -18,8 +20,7 @@ pub use listener::{
 };
 pub use stream::Changes;
 pub use thunk::{
-    InstanceKey, LocalThunkContext, RequestId, Run, Runnable, Status, Thunk, ThunkContext,
-    ThunkError, ThunkMeta, ThunkPlace,
+    LocalThunkContext, RequestId, Run, Runnable, Status, Thunk, ThunkContext, ThunkError, ThunkMeta,
 };
 
 use crate::sync::lock;

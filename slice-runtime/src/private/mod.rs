@@ -4,6 +4,7 @@ mod checked;
 mod combined;
 mod derives;
 mod direct;
+pub(crate) mod places;
 pub(crate) mod reaction;
 mod rollback;
 pub(crate) mod touch;

@@ -9,10 +9,11 @@
 //! | [`Field::select`](crate::Field::select), for one instance of a slice | the selector's value |
 
 mod functions;
+pub(crate) mod placed;
 pub(crate) mod view;
 
-pub use crate::place::InField;
 pub use functions::by_ref;
+pub use placed::InField;
 pub use view::{Inputs, Stamp, View};
 
 use core::borrow::Borrow;

@@ -1,7 +1,7 @@
 //! One instance of a slice per key, made and removed at run time (feature `keyed`).
 
 use crate::wrapper::own_cases::OwnCases;
-use crate::wrapper::{Forward, IfPresent, Place, Reaction, Wrapper};
+use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, Rejection, Slice};
 use alloc::collections::BTreeMap;
 use core::{borrow::Borrow, error::Error, fmt, marker::PhantomData};
@@ -200,13 +200,12 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Place for AtKey<K, S> {
     }
 }
 
-#[cfg(feature = "effects")]
-impl<K, S: Slice + Default> crate::effects::ThunkPlace for AtKey<K, S>
+impl<K, S: Slice + Default> UniquePlace for AtKey<K, S>
 where
     K: Ord + core::hash::Hash + Clone + Send + Sync + 'static,
 {
-    fn key(&self) -> crate::effects::InstanceKey {
-        crate::effects::InstanceKey::new(self.0.clone())
+    fn key(&self) -> InstanceKey {
+        InstanceKey::new(self.0.clone())
     }
 }
 

@@ -1,7 +1,7 @@
 //! A slice that is absent until a feature of the app is switched on (feature `lazy`).
 
 use crate::wrapper::own_cases::OwnCases;
-use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, Wrapper};
+use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, Rejection, Slice};
 use core::{error::Error, fmt, marker::PhantomData};
 
@@ -170,8 +170,7 @@ impl<S: Slice + Default> Place for Injected<S> {
     }
 }
 
-#[cfg(feature = "effects")]
-impl<S: Slice + Default> crate::effects::ThunkPlace for Injected<S> {}
+impl<S: Slice + Default> UniquePlace for Injected<S> {}
 
 #[cfg(feature = "serde")]
 mod wire {

@@ -62,7 +62,8 @@
 #[cfg(any(feature = "keyed", feature = "lazy", feature = "undo"))]
 pub(crate) mod own_cases;
 
-pub use crate::place::{IfPresent, Place};
+pub use crate::place::{InstanceKey, Place, UniquePlace};
+pub use crate::selector::placed::IfPresent;
 
 use crate::__private::reaction::{Layers, Matcher, Visit, copy_layer};
 use crate::__private::touch::Touch;

@@ -1,4 +1,4 @@
-use super::route::{FromRoot, Itself, from_root};
+use crate::__private::places::{FromRoot, Itself, from_root};
 use crate::effects::AbortHandle;
 use crate::store::mode::boxed::{Call, SharedFn, Signature};
 use crate::store::{Local, MaybeSync, Mode, Shared, StoreHandle, WeakHandle};

@@ -1,7 +1,6 @@
 mod context;
 mod lifecycle;
 mod open_runs;
-mod route;
 mod run;
 mod sequencer;
 #[cfg(feature = "serde")]
@@ -9,23 +8,21 @@ mod wire;
 
 pub use context::{LocalThunkContext, ThunkContext};
 pub use lifecycle::{RequestId, Status, ThunkError, ThunkMeta};
-pub use open_runs::InstanceKey;
-pub use route::ThunkPlace;
 pub use run::{Run, Runnable};
 
-use crate::wrapper::Place;
+use crate::__private::places::{Itself, Nested};
+use crate::wrapper::{InstanceKey, Place, UniquePlace};
 use crate::{Accepts, Contains, Slice};
 use core::marker::PhantomData;
-use route::{Itself, Nested};
 
 /// What the code of a thunk's constructor refers to.
 pub mod private {
     pub use super::lifecycle::{Stage, Status, ThunkResult, is_thunk_result, status_after};
     pub use super::open_runs::argument_key;
-    pub use super::route::Itself;
     #[cfg(feature = "serde")]
     pub use super::wire::*;
     pub use super::{Concurrency, Job, thunk};
+    pub use crate::__private::places::Itself;
 }
 
 /// Async work that has not started. Give it to [`StoreHandle::run`](crate::store::StoreHandle::run).
@@ -63,7 +60,7 @@ impl<At: Place, J> Thunk<At, J> {
     /// wrapper. Its actions, its context and its `concurrency` are then that instance's.
     pub fn at<Outer, Path>(self, place: Outer) -> Thunk<Nested<Outer, At, Path>, J>
     where
-        Outer: ThunkPlace<
+        Outer: UniquePlace<
             Inner: Contains<At::Outer, Path> + Accepts<<At::Outer as Slice>::Action, Path>,
         >,
     {

@@ -3,13 +3,13 @@
 use super::context::{OtherContexts, OwnContext};
 use super::lifecycle::{Stage, ThunkResult};
 use super::open_runs::{Open, OpenRuns};
-use super::route::{FromRoot, ThunkPlace, from_root};
 use super::sequencer::{Entry, Sequencer};
 use super::{Concurrency, Job, Thunk, ThunkError};
+use crate::__private::places::{FromRoot, from_root};
 use crate::Slice;
 use crate::effects::{AbortHandle, lock};
 use crate::store::{MaybeSend, Mode, StoreHandle};
-use crate::wrapper::Place;
+use crate::wrapper::{Place, UniquePlace};
 use core::pin::Pin;
 use core::task::{Context, Poll};
 use std::boxed::Box;
@@ -72,7 +72,7 @@ where
     S: Slice,
     M: Mode,
     T: Slice,
-    FromRoot<S, At, Path>: ThunkPlace<Outer = S, Inner = T>,
+    FromRoot<S, At, Path>: UniquePlace<Outer = S, Inner = T>,
     Args: Clone,
     Own: OwnContext<FromRoot<S, At, Path>, M>,
     Others: OtherContexts<S, M, Paths>,

@@ -1,12 +1,11 @@
-//! The places that lead from a store's root to the instance that a thunk runs on.
+//! The places that lead from a store's root to the instance of a scope or a thunk.
 
-use super::InstanceKey;
-use crate::wrapper::Place;
-use crate::{Accepts, Contains, Field, Slice};
+use crate::place::{InstanceKey, Place, UniquePlace};
+use crate::{Accepts, Contains, Slice};
 use core::marker::PhantomData;
 
 /// A slice as the place of itself.
-pub struct Itself<S>(pub(super) PhantomData<fn() -> S>);
+pub struct Itself<S>(pub(crate) PhantomData<fn() -> S>);
 
 impl<S> Clone for Itself<S> {
     fn clone(&self) -> Self {
@@ -39,7 +38,7 @@ pub struct Nested<Outer, Inner, Path> {
 }
 
 impl<Outer, Inner, Path> Nested<Outer, Inner, Path> {
-    pub(super) fn new(outer: Outer, inner: Inner) -> Self {
+    pub(crate) fn new(outer: Outer, inner: Inner) -> Self {
         Self { outer, inner, path: PhantomData }
     }
 }
@@ -47,7 +46,7 @@ impl<Outer, Inner, Path> Nested<Outer, Inner, Path> {
 /// The whole way from the root `S` to the place `At`.
 pub type FromRoot<S, At, Path> = Nested<Itself<S>, At, Path>;
 
-pub(super) fn from_root<S, At, Path>(place: At) -> FromRoot<S, At, Path> {
+pub(crate) fn from_root<S, At, Path>(place: At) -> FromRoot<S, At, Path> {
     Nested::new(Itself(PhantomData), place)
 }
 
@@ -79,20 +78,9 @@ where
     }
 }
 
-/// A [`Place`] that a thunk can run [`at`](super::Thunk::at).
-pub trait ThunkPlace: Place {
-    /// Tells this instance from the others in the same wrapper, so that each has its own
-    /// `concurrency`. The default is right for a wrapper with one instance.
-    fn key(&self) -> InstanceKey {
-        InstanceKey::default()
-    }
-}
+impl<S: Slice> UniquePlace for Itself<S> {}
 
-impl<S: Slice> ThunkPlace for Itself<S> {}
-
-impl<Outer: Slice, Inner: Slice> ThunkPlace for Field<Outer, Inner> {}
-
-impl<Outer: ThunkPlace, Inner: ThunkPlace, Path> ThunkPlace for Nested<Outer, Inner, Path>
+impl<Outer: UniquePlace, Inner: UniquePlace, Path> UniquePlace for Nested<Outer, Inner, Path>
 where
     Self: Place,
 {

@@ -1,0 +1,76 @@
+use super::{Place, UniquePlace};
+use crate::{Action, Slice};
+use core::fmt;
+
+/// One field of a `#[combine]` struct. `AppFields::left()` gives the field `left` of `App`.
+///
+/// ```
+/// # use slice_runtime::{Store, combine, slice};
+/// # #[derive(Default)] struct Counter(i64);
+/// # #[slice] impl Counter {
+/// #     fn add(&mut self, amount: i64) { self.0 += amount }
+/// #     fn value(&self) -> i64 { self.0 }
+/// # }
+/// #[combine]
+/// #[derive(Default)]
+/// struct App { left: Counter, right: Counter }
+///
+/// let store = Store::new(App::default());
+/// store.dispatch(AppAction::Left(CounterAction::add(2)));
+/// assert_eq!(store.select(AppFields::left().select(Counter::value)), 2);
+/// assert_eq!(store.select(AppFields::right().select(Counter::value)), 0);
+/// ```
+pub struct Field<Outer: Slice, Inner: Slice> {
+    index: usize,
+    get: fn(&Outer) -> &Inner,
+    wrap: fn(Inner::Action) -> Outer::Action,
+}
+
+/// The combined field number `index`.
+pub const fn field<Outer: Slice, Inner: Slice>(
+    index: usize,
+    get: fn(&Outer) -> &Inner,
+    wrap: fn(Inner::Action) -> Outer::Action,
+) -> Field<Outer, Inner> {
+    Field { index, get, wrap }
+}
+
+impl<Outer: Slice, Inner: Slice> Field<Outer, Inner> {
+    /// Borrows the field.
+    pub fn of(self, outer: &Outer) -> &Inner {
+        (self.get)(outer)
+    }
+}
+
+impl<Outer: Slice, Inner: Slice> Clone for Field<Outer, Inner> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<Outer: Slice, Inner: Slice> Copy for Field<Outer, Inner> {}
+
+impl<Outer: Slice, Inner: Slice> fmt::Debug for Field<Outer, Inner> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Field({}.{})", Outer::Action::SLICE, self.index)
+    }
+}
+
+impl<Outer: Slice, Inner: Slice> Place for Field<Outer, Inner> {
+    type Outer = Outer;
+    type Inner = Inner;
+
+    fn get<'a>(&self, outer: &'a Outer) -> Option<&'a Inner> {
+        Some((self.get)(outer))
+    }
+
+    fn action(&self, action: Inner::Action) -> Outer::Action {
+        (self.wrap)(action)
+    }
+
+    fn __offset(&self) -> usize {
+        Outer::__OFFSETS[self.index]
+    }
+}
+
+impl<Outer: Slice, Inner: Slice> UniquePlace for Field<Outer, Inner> {}

@@ -1,0 +1,39 @@
+//! Addresses one instance of a slice where its type alone does not.
+
+mod field;
+mod key;
+
+pub use field::{Field, field};
+pub use key::InstanceKey;
+
+use crate::Slice;
+
+/// The way from a slice to one instance inside it: a combined field, or an entry of a wrapper.
+pub trait Place: Clone + 'static {
+    /// The slice that holds the instance.
+    type Outer: Slice;
+
+    /// The instance's type.
+    type Inner: Slice;
+
+    /// The instance, if it is there.
+    fn get<'a>(&self, outer: &'a Self::Outer) -> Option<&'a Self::Inner>;
+
+    /// Addresses an action to the instance.
+    fn action(&self, action: <Self::Inner as Slice>::Action) -> <Self::Outer as Slice>::Action;
+
+    /// The instance's first slot. The default is right for every wrapper.
+    #[doc(hidden)]
+    fn __offset(&self) -> usize {
+        1
+    }
+}
+
+/// A [`Place`] that can tell its instance from the others, as a scope and a thunk need to.
+pub trait UniquePlace: Place {
+    /// Tells this instance from the others in the same wrapper. The default is right for a wrapper
+    /// with one instance.
+    fn key(&self) -> InstanceKey {
+        InstanceKey::default()
+    }
+}

@@ -1,0 +1,97 @@
+//! Selectors on one instance of a slice.
+
+use super::{Inputs, Selector, View};
+use crate::place::Place;
+use crate::{Contains, Field, Slice};
+use core::marker::PhantomData;
+
+impl<Outer: Slice, Inner: Slice> Field<Outer, Inner> {
+    /// Runs `selector` on this field alone. A watcher of the result wakes for no other instance.
+    pub fn select<F>(self, selector: F) -> InField<Outer, Inner, F> {
+        InField { field: self, selector }
+    }
+}
+
+pub struct Placed<Path, Kind>(PhantomData<(Path, Kind)>);
+
+/// A selector on one field, from [`Field::select`].
+pub struct InField<Outer: Slice, Inner: Slice, F> {
+    field: Field<Outer, Inner>,
+    selector: F,
+}
+
+impl<Outer: Slice, Inner: Slice, F: Clone> Clone for InField<Outer, Inner, F> {
+    fn clone(&self) -> Self {
+        self.field.select(self.selector.clone())
+    }
+}
+
+impl<Outer: Slice, Inner: Slice, F> InField<Outer, Inner, F> {
+    fn descend<'a, S: Contains<Outer, Path>, Path>(&self, view: View<'a, S>) -> View<'a, Inner> {
+        view.descend(self.field.of(view.state().slice()), S::__OFFSET + self.field.__offset())
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<S, Outer, Inner, F, Path, Kind> Selector<S, Placed<Path, Kind>> for InField<Outer, Inner, F>
+where
+    S: Contains<Outer, Path>,
+    Outer: Slice,
+    Inner: Slice,
+    F: Selector<Inner, Kind>,
+{
+    type Output = F::Output;
+    type Value = F::Value;
+
+    fn inputs(&self) -> Inputs {
+        self.selector.inputs().shifted(S::__OFFSET + self.field.__offset())
+    }
+
+    fn select(&self, view: View<'_, S>) -> F::Output {
+        self.selector.select(self.descend(view))
+    }
+
+    fn refresh(
+        &self,
+        view: View<'_, S>,
+        last: &mut F::Output,
+        same: impl Fn(&F::Value, &F::Value) -> bool,
+    ) -> bool {
+        self.selector.refresh(self.descend(view), last, same)
+    }
+}
+
+/// A selector on an instance that may be absent. It yields `None` while it is.
+#[derive(Clone)]
+pub struct IfPresent<P, F> {
+    place: P,
+    selector: F,
+}
+
+impl<P: Place, F> IfPresent<P, F> {
+    /// Runs `selector` on the instance at `place`.
+    pub fn new(place: P, selector: F) -> Self {
+        Self { place, selector }
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<S, P, F, Path, Kind> Selector<S, Placed<Path, Kind>> for IfPresent<P, F>
+where
+    S: Contains<P::Outer, Path>,
+    P: Place,
+    F: Selector<P::Inner, Kind>,
+{
+    type Output = Option<F::Output>;
+    type Value = Self::Output;
+
+    // An instance comes and goes with all of its slots touched, so its own inputs are enough.
+    fn inputs(&self) -> Inputs {
+        self.selector.inputs().shifted(S::__OFFSET + self.place.__offset())
+    }
+
+    fn select(&self, view: View<'_, S>) -> Self::Output {
+        let inner = self.place.get(view.state().slice())?;
+        Some(self.selector.select(view.descend(inner, S::__OFFSET + self.place.__offset())))
+    }
+}
