@@ -179,7 +179,10 @@ pub use slice_macros::combine;
 ///
 pub use slice_macros::slice;
 #[doc(inline)]
-pub use store::{LocalStore, LocalSubscription, StoreError, WeakLocalStore, log_actions};
+pub use store::{
+    LocalScope, LocalStore, LocalSubscription, StoreError, WeakLocalScope, WeakLocalStore,
+    log_actions,
+};
 #[cfg(feature = "std")]
 #[doc(inline)]
-pub use store::{Store, Subscription, WeakStore};
+pub use store::{Scope, Store, Subscription, WeakScope, WeakStore};

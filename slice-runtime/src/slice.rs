@@ -1,5 +1,5 @@
 use crate::__private::reaction::{Layers, Matcher, Visit, copy_layer};
-use crate::__private::touch::Touch;
+use crate::__private::{FieldVisitor, Touch};
 use crate::{Action, Rejection};
 
 /// State that changes through actions.
@@ -52,6 +52,10 @@ pub trait Slice: Sized + 'static {
     /// Whether this subtree has any reaction.
     #[doc(hidden)]
     const __REACTS: bool = false;
+
+    /// Shows `visitor` the slices directly inside this one that are always there.
+    #[doc(hidden)]
+    fn __fields(_visitor: &mut impl FieldVisitor<Self>) {}
 
     /// Runs the owning reducer alone.
     #[doc(hidden)]

@@ -12,6 +12,8 @@ impl Emitter<'_> {
         let header = self.implement(params, quote!(), quote!(#runtime::Slice), self_ty);
         let (action, count) = (combined.action.ty(), children.len());
         let slices = children.iter().map(|child| &child.slice);
+        let (fields_ident, arguments) = (&combined.fields_ident, params.arguments());
+        let accessors = children.iter().map(|child| &child.accessor);
         let (routing, reactions) = (self.routing(combined), self.child_reactions(combined));
         let (routes, fields) = (self.routes(combined), self.fields(combined));
         quote! {
@@ -19,6 +21,9 @@ impl Emitter<'_> {
                 type Action = #action;
                 const __OFFSETS: &'static [#private::usize] = &#private::offsets([#(#slices::__SLOTS,)* 0]);
                 const __SLOTS: #private::usize = <Self as #runtime::Slice>::__OFFSETS[#count];
+                fn __fields(__visitor: &mut impl #private::FieldVisitor<Self>) {
+                    #(__visitor.visit(<#fields_ident<#arguments>>::#accessors());)*
+                }
                 #routing
                 #reactions
             }

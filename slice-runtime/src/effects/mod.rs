@@ -20,7 +20,8 @@ pub use listener::{
 };
 pub use stream::Changes;
 pub use thunk::{
-    LocalThunkContext, RequestId, Run, Runnable, Status, Thunk, ThunkContext, ThunkError, ThunkMeta,
+    LocalThunkContext, RequestId, Run, Runnable, RunsOn, Status, Thunk, ThunkContext, ThunkError,
+    ThunkMeta,
 };
 
 use crate::sync::lock;

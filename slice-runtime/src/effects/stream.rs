@@ -1,5 +1,7 @@
 use super::lock;
-use crate::store::{MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle};
+use crate::store::{
+    MaybeSend, MaybeSync, Mode, ScopeHandle, StoreHandle, SubscriptionHandle, WeakHandle,
+};
 use crate::{Selector, Slice};
 use core::pin::Pin;
 use core::task::{Context, Poll};
@@ -17,11 +19,11 @@ pub struct Changes<T, M: Mode> {
 }
 
 struct Latest<T> {
-    slot: Mutex<Slot<T>>,
+    inbox: Mutex<Inbox<T>>,
     reader: AtomicWaker,
 }
 
-struct Slot<T> {
+struct Inbox<T> {
     unread: Option<T>,
     store_is_gone: bool,
 }
@@ -29,9 +31,17 @@ struct Slot<T> {
 /// The watcher's end of a stream. The store drops it with itself, which ends the stream.
 pub struct Sender<T>(Arc<Latest<T>>);
 
+impl<T: Clone> Sender<T> {
+    fn send(&mut self, value: &T) {
+        let skipped = lock(&self.0.inbox).unread.replace(value.clone());
+        drop(skipped);
+        self.0.reader.wake();
+    }
+}
+
 impl<T> Drop for Sender<T> {
     fn drop(&mut self) {
-        lock(&self.0.slot).store_is_gone = true;
+        lock(&self.0.inbox).store_is_gone = true;
         self.0.reader.wake();
     }
 }
@@ -64,14 +74,26 @@ where
         F: Selector<S, Kind, Output: Clone + MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
         Sender<F::Output>: MaybeSend<M>,
     {
-        let slot = Mutex::new(Slot { unread: None, store_is_gone: false });
-        let latest = Arc::new(Latest { slot, reader: AtomicWaker::new() });
-        let watch = self.watch_with(selector, Sender(latest.clone()), |Sender(latest), value| {
-            let skipped = lock(&latest.slot).unread.replace(value.clone());
-            drop(skipped);
-            latest.reader.wake();
-        });
-        Changes { latest, _watch: Box::new(watch) }
+        Changes::new(|sender| self.watch_with(selector, sender, Sender::send))
+    }
+}
+
+impl<S: Slice, M: Mode> ScopeHandle<S, M> {
+    /// The values that [`watch`](Self::watch) would give, as [`StoreHandle::stream`] has them.
+    pub fn stream<F, Kind>(&self, selector: F) -> Changes<F::Output, M>
+    where
+        F: Selector<S, Kind, Output: Clone + MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
+        Sender<F::Output>: MaybeSend<M>,
+    {
+        Changes::new(|sender| self.watch_with(selector, sender, Sender::send))
+    }
+}
+
+impl<T, M: Mode> Changes<T, M> {
+    fn new(watch: impl FnOnce(Sender<T>) -> SubscriptionHandle<M>) -> Self {
+        let inbox = Mutex::new(Inbox { unread: None, store_is_gone: false });
+        let latest = Arc::new(Latest { inbox, reader: AtomicWaker::new() });
+        Self { _watch: Box::new(watch(Sender(latest.clone()))), latest }
     }
 }
 
@@ -80,9 +102,9 @@ impl<T, M: Mode> Stream for Changes<T, M> {
 
     fn poll_next(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Option<T>> {
         self.latest.reader.register(cx.waker());
-        let mut slot = lock(&self.latest.slot);
-        if slot.unread.is_some() || slot.store_is_gone {
-            Poll::Ready(slot.unread.take())
+        let mut inbox = lock(&self.latest.inbox);
+        if inbox.unread.is_some() || inbox.store_is_gone {
+            Poll::Ready(inbox.unread.take())
         } else {
             Poll::Pending
         }
@@ -91,7 +113,7 @@ impl<T, M: Mode> Stream for Changes<T, M> {
 
 impl<T, M: Mode> FusedStream for Changes<T, M> {
     fn is_terminated(&self) -> bool {
-        let slot = lock(&self.latest.slot);
-        slot.store_is_gone && slot.unread.is_none()
+        let inbox = lock(&self.latest.inbox);
+        inbox.store_is_gone && inbox.unread.is_none()
     }
 }

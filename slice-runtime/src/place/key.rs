@@ -1,21 +1,39 @@
+use super::UniquePlace;
 use crate::sync::Arc;
 use alloc::{vec, vec::Vec};
-use core::any::Any;
 use core::hash::{Hash, Hasher};
+use core::{any::Any, fmt};
 
-/// Tells apart the instances in a wrapper. See [`UniquePlace`](super::UniquePlace).
+/// Tells apart the instances in a wrapper, or all the slices in a store. The default is the key of
+/// a wrapper's only instance, and of a store's root.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct InstanceKey(Vec<Arc<dyn Key>>);
+pub struct InstanceKey {
+    slot: usize,
+    /// One for each wrapper on the way that has several instances, the outermost first.
+    keys: Vec<Arc<dyn Key>>,
+}
 
 impl InstanceKey {
     /// Equal to another if the two `key`s are.
     pub fn new(key: impl Eq + Hash + Send + Sync + 'static) -> Self {
-        Self(vec![Arc::new(key)])
+        Self { slot: 0, keys: vec![Arc::new(key)] }
+    }
+
+    /// The key of the instance at `place` inside this one.
+    #[must_use]
+    pub fn at(self, place: &impl UniquePlace) -> Self {
+        Self { slot: self.slot + place.__offset(), ..self.then(place.key()) }
     }
 
     pub(crate) fn then(mut self, next: Self) -> Self {
-        self.0.extend(next.0);
+        self.keys.extend(next.keys);
         self
+    }
+}
+
+impl fmt::Debug for InstanceKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("InstanceKey").field("slot", &self.slot).finish_non_exhaustive()
     }
 }
 

@@ -16,6 +16,7 @@ pub use checked::*;
 pub use combined::{ExpectsReducers, OwnReducers, any, expects_reducers, offsets, slot};
 pub use derives::{ClonePayload, DebugPayload, EqPayload, debug_variant, same, same_variant};
 pub use direct::{Direct, Tracking};
+pub use places::FieldVisitor;
 pub use reaction::{Layers, Matcher, Visit, copy_layer};
 pub use rollback::{NoRollback, Outcome, Rollback};
 pub use touch::Touch;

@@ -1,11 +1,17 @@
 //! The places that lead from a store's root to the instance of a scope or a thunk.
 
 use crate::place::{InstanceKey, Place, UniquePlace};
-use crate::{Accepts, Contains, Slice};
+use crate::{Accepts, Contains, Field, Slice};
 use core::marker::PhantomData;
 
 /// A slice as the place of itself.
-pub struct Itself<S>(pub(crate) PhantomData<fn() -> S>);
+pub struct Itself<S>(PhantomData<fn() -> S>);
+
+impl<S> Itself<S> {
+    pub(crate) fn new() -> Self {
+        Self(PhantomData)
+    }
+}
 
 impl<S> Clone for Itself<S> {
     fn clone(&self) -> Self {
@@ -87,4 +93,10 @@ where
     fn key(&self) -> InstanceKey {
         self.outer.key().then(self.inner.key())
     }
+}
+
+/// Is shown the fields of `Outer`, one by one.
+pub trait FieldVisitor<Outer: Slice> {
+    /// Takes one.
+    fn visit<Inner: Slice>(&mut self, field: Field<Outer, Inner>);
 }

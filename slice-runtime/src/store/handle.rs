@@ -7,6 +7,7 @@ use super::state::Core;
 use crate::selector::{Inputs, View};
 use crate::{Action, Selector, Slice};
 use alloc::{boxed::Box, collections::BTreeMap};
+use core::hash::{Hash, Hasher};
 use core::{any::TypeId, fmt};
 
 /// A handle to a store. Name it as `Store<S>` or [`LocalStore<S>`](super::LocalStore).
@@ -16,6 +17,7 @@ use core::{any::TypeId, fmt};
 /// | change the state | [`dispatch`](Self::dispatch), [`try_dispatch`](Self::try_dispatch), [`transaction`](Self::transaction) |
 /// | read it | [`select`](Self::select), [`read`](Self::read), [`snapshot`](Self::snapshot) |
 /// | hear of changes | [`watch`](Self::watch), [`subscribe`](Self::subscribe) |
+/// | hand out one slice | [`scope`](Self::scope), [`scope_at`](Self::scope_at) |
 /// | extend the store | [`add_middleware`](Self::add_middleware), [`observe`](Self::observe) |
 pub struct StoreHandle<S: Slice, M: Mode> {
     pub(super) inner: M::Ptr<Inner<S, M>>,
@@ -106,6 +108,21 @@ impl<S: Slice + Default, M: Mode> Default for StoreHandle<S, M> {
     }
 }
 
+/// By identity: handles are equal if they lead to the same store.
+impl<S: Slice, M: Mode> PartialEq for StoreHandle<S, M> {
+    fn eq(&self, other: &Self) -> bool {
+        self.inner.slots.store_id() == other.inner.slots.store_id()
+    }
+}
+
+impl<S: Slice, M: Mode> Eq for StoreHandle<S, M> {}
+
+impl<S: Slice, M: Mode> Hash for StoreHandle<S, M> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.inner.slots.store_id().hash(hasher);
+    }
+}
+
 // The state is left out: formatting must work while the store is locked.
 impl<S: Slice, M: Mode> fmt::Debug for StoreHandle<S, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -145,9 +162,10 @@ impl<S: Slice, M: Mode> fmt::Debug for WeakHandle<S, M> {
 /// `LocalStore`, and one that is `Send + Sync` for a `Store`.
 ///
 /// It is the one bound that code which is generic over the mode needs for the store. It implies
-/// that the store's handles are [`MaybeSend`] and [`MaybeSync`].
+/// that the store's handles, and `()`, are [`MaybeSend`] and [`MaybeSync`].
 pub trait RootState<M: Mode>:
     Slice
+    + Implies<(), Is: MaybeSend<M> + MaybeSync<M>>
     + Implies<StoreHandle<Self, M>, Is: MaybeSend<M> + MaybeSync<M>>
     + Implies<WeakHandle<Self, M>, Is: MaybeSend<M> + MaybeSync<M>>
 {
@@ -155,6 +173,7 @@ pub trait RootState<M: Mode>:
 
 impl<S: Slice, M: Mode> RootState<M> for S
 where
+    (): MaybeSend<M> + MaybeSync<M>,
     StoreHandle<S, M>: MaybeSend<M> + MaybeSync<M>,
     WeakHandle<S, M>: MaybeSend<M> + MaybeSync<M>,
 {

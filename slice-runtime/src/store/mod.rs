@@ -33,10 +33,12 @@ mod watch;
 mod replace;
 mod transaction;
 
+mod scope;
+
 mod extend;
 
 mod error;
-pub(crate) mod mode;
+mod mode;
 mod notify;
 mod panics;
 mod slots;
@@ -55,6 +57,7 @@ pub use mode::Shared;
 pub use mode::boxed::{MaybeSend, MaybeSync};
 pub use mode::{Local, Mode};
 pub use notify::ROUND_LIMIT;
+pub use scope::{ScopeHandle, WeakScopeHandle};
 pub use subscription::SubscriptionHandle;
 pub use transaction::Transaction;
 
@@ -91,6 +94,24 @@ pub type WeakStore<S> = WeakHandle<S, Shared>;
 
 /// A handle that does not keep its [`LocalStore`] alive.
 pub type WeakLocalStore<S> = WeakHandle<S, Local>;
+
+/// A handle to one slice of a [`Store`]. It is `Clone + Send + Sync`.
+///
+/// The methods are on [`ScopeHandle`].
+#[cfg(feature = "std")]
+pub type Scope<T> = ScopeHandle<T, Shared>;
+
+/// A handle to one slice of a [`LocalStore`].
+///
+/// The methods are on [`ScopeHandle`].
+pub type LocalScope<T> = ScopeHandle<T, Local>;
+
+/// A [`Scope`] that does not keep its store alive.
+#[cfg(feature = "std")]
+pub type WeakScope<T> = WeakScopeHandle<T, Shared>;
+
+/// A [`LocalScope`] that does not keep its store alive.
+pub type WeakLocalScope<T> = WeakScopeHandle<T, Local>;
 
 /// Keeps a callback registered with a [`Store`]. See [`SubscriptionHandle`].
 #[cfg(feature = "std")]

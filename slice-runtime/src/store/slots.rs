@@ -49,6 +49,10 @@ impl<M: Mode> Slots<M> {
         }
     }
 
+    pub(super) fn store_id(&self) -> usize {
+        self.store_id
+    }
+
     #[inline]
     pub(super) fn clock<'a>(&'a self, touched: &'a Touched) -> StoreClock<'a, M> {
         StoreClock { slots: self, touched, was_read: Cell::new(false) }

@@ -6,7 +6,7 @@
 //!
 //! ```
 //! use slice_runtime::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
-//! use slice_runtime::{Action, ActionType, Rejection, Slice, Store, slice};
+//! use slice_runtime::{Action, ActionType, Field, Rejection, Slice, Store, slice};
 //!
 //! /// Counts the actions that a slice accepts.
 //! struct Counted<S> { inner: S, count: u64 }
@@ -22,6 +22,7 @@
 //! impl<S: Slice> Wrapper for Counted<S> {
 //!     type Inner = S;
 //!     type Action = CountedAction<S::Action>;
+//!     const INNER: Option<Field<Self, S>> = Some(Field::inner());
 //!
 //!     fn apply(&mut self, action: Self::Action, forward: &mut Forward<'_, Self>) -> Result<(), Rejection> {
 //!         forward.to(&mut self.inner, action.0)?;
@@ -66,8 +67,8 @@ pub use crate::place::{InstanceKey, Place, UniquePlace};
 pub use crate::selector::placed::IfPresent;
 
 use crate::__private::reaction::{Layers, Matcher, Visit, copy_layer};
-use crate::__private::touch::Touch;
-use crate::{Accepts, Action, Contains, Rejection, Slice};
+use crate::__private::{FieldVisitor, Touch, field};
+use crate::{Accepts, Action, Contains, Field, Rejection, Slice};
 use core::marker::PhantomData;
 
 /// The action of the slice inside `W`.
@@ -80,6 +81,11 @@ pub trait Wrapper: Sized + 'static {
 
     /// The wrapper's own actions, and those that it passes on.
     type Action: Action;
+
+    /// `Some(Field::inner())` for a wrapper that is both [`ForwardsActions`] and [`ExposesInner`].
+    /// It lets [`ScopeHandle::find`](crate::store::ScopeHandle::find), and so a thunk that is run
+    /// from a scope, reach the slices inside.
+    const INNER: Option<Field<Self, Self::Inner>> = None;
 
     /// Reduces an action. Pass the inner slice's actions on through `forward`.
     ///
@@ -114,6 +120,13 @@ pub trait ForwardsActions: Wrapper {
 pub trait ExposesInner: Wrapper {
     /// The instance.
     fn inner(&self) -> &Self::Inner;
+}
+
+impl<W: ForwardsActions + ExposesInner> Field<W, W::Inner> {
+    /// The one instance in the wrapper `W`, for [`Wrapper::INNER`].
+    pub const fn inner() -> Self {
+        field(0, W::inner, W::outer_action)
+    }
 }
 
 /// Passes an action on to the inner slice, and records what it touches.
@@ -192,7 +205,12 @@ impl<W: Wrapper> Slice for W {
     type Action = W::Action;
 
     const __SLOTS: usize = 1 + W::Inner::__SLOTS;
+    const __OFFSETS: &'static [usize] = &[1];
     const __REACTS: bool = W::Inner::__REACTS;
+
+    fn __fields(visitor: &mut impl FieldVisitor<Self>) {
+        W::INNER.into_iter().for_each(|inner| visitor.visit(inner));
+    }
 
     fn __apply(&mut self, action: W::Action, touch: Touch<'_>) -> Result<(), Rejection> {
         let forward = Forward { touch, reported: false, wrapper: PhantomData };

@@ -1,19 +1,20 @@
 mod context;
+mod host;
 mod lifecycle;
 mod open_runs;
 mod run;
 mod sequencer;
+mod supply;
 #[cfg(feature = "serde")]
 mod wire;
 
 pub use context::{LocalThunkContext, ThunkContext};
 pub use lifecycle::{RequestId, Status, ThunkError, ThunkMeta};
-pub use run::{Run, Runnable};
+pub use run::{Run, Runnable, RunsOn};
 
 use crate::__private::places::{Itself, Nested};
 use crate::wrapper::{InstanceKey, Place, UniquePlace};
 use crate::{Accepts, Contains, Slice};
-use core::marker::PhantomData;
 
 /// What the code of a thunk's constructor refers to.
 pub mod private {
@@ -70,7 +71,7 @@ impl<At: Place, J> Thunk<At, J> {
 
 /// A thunk on its own slice.
 pub fn thunk<S, J>(job: J) -> Thunk<Itself<S>, J> {
-    Thunk { place: Itself(PhantomData), job }
+    Thunk { place: Itself::new(), job }
 }
 
 /// Everything that the macro knows of one call of a thunk.

@@ -22,8 +22,8 @@ pub fn argument_key<A: ArgumentKey>(arguments: &A) -> InstanceKey {
     InstanceKey::new(arguments.clone())
 }
 
-/// The runs that compete with each other: the thunk's name, its slice's slot, and the keys.
-pub(super) type Group = (&'static str, usize, InstanceKey);
+/// The runs that compete with each other: the thunk's name, its instance, and its arguments' key.
+pub(super) type Group = (&'static str, InstanceKey, Option<InstanceKey>);
 
 /// One run, as others see it.
 pub(super) struct Open<Args> {

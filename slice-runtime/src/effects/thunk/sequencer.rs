@@ -1,11 +1,11 @@
 //! Puts the actions of a run, and of the runs that it competes with, in order.
 
+use super::host::Host;
 use super::lifecycle::{Stage, StageOf, ThunkResult};
 use super::open_runs::{Group, Open, OpenRuns};
 use super::{Concurrency, MakeAction, ThunkError, ThunkMeta};
 use crate::Rejection;
 use crate::effects::lock;
-use crate::store::{Mode, StoreHandle};
 use crate::wrapper::Place;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
@@ -28,15 +28,19 @@ pub struct Sequencer<At: Place, Args, R: ThunkResult> {
 
 impl<At: Place, Args: Clone, R: ThunkResult> Sequencer<At, Args, R> {
     /// Says whether the run has started.
-    pub(super) fn begin<M: Mode>(
+    pub(super) fn begin(
         &self,
-        store: &StoreHandle<At::Outer, M>,
+        host: &impl Host<Root = At::Outer>,
         entry: Entry<At::Inner, Args>,
     ) -> bool {
-        store.exclusive(|| {
-            if !store.read(|root| {
-                self.place.get(root).is_some_and(|slice| (entry.condition)(slice, &entry.arguments))
-            }) {
+        host.exclusive(|| {
+            if Some(true)
+                != host.try_read(|root| {
+                    self.place
+                        .get(root)
+                        .is_some_and(|slice| (entry.condition)(slice, &entry.arguments))
+                })
+            {
                 return false;
             }
             if let Some((runs, group)) = &self.group {
@@ -45,42 +49,38 @@ impl<At: Place, Args: Clone, R: ThunkResult> Sequencer<At, Args, R> {
                         return false;
                     }
                     rival.abort.abort();
-                    self.close(store, &rival, Stage::Rejected(ThunkError::Aborted));
+                    self.close(host, &rival, Stage::Rejected(ThunkError::Aborted));
                 }
                 runs.insert(group, &self.open);
             }
             let meta = ThunkMeta::new(entry.arguments);
             *lock(&self.open.meta) = Some(meta.clone());
-            let sent = catch_unwind(AssertUnwindSafe(|| self.send(store, Stage::Pending, meta)));
+            let sent = catch_unwind(AssertUnwindSafe(|| self.send(host, Stage::Pending, meta)));
             if !matches!(sent, Ok(Ok(()))) {
                 self.take_meta(&self.open);
             }
             sent.unwrap_or_else(|panic| resume_unwind(panic))
-                .map_err(|rejection| store.report(rejection.into()))
+                .map_err(|rejection| host.report(rejection.into()))
                 .is_ok()
         })
     }
 
     /// Sends the final action. False if the run has had one.
-    pub(super) fn end<M: Mode>(
-        &self,
-        store: &StoreHandle<At::Outer, M>,
-        stage: StageOf<R>,
-    ) -> bool {
-        store.exclusive(|| self.close(store, &self.open, stage))
+    pub(super) fn end(&self, host: &impl Host<Root = At::Outer>, stage: StageOf<R>) -> bool {
+        host.exclusive(|| self.close(host, &self.open, stage))
     }
 
-    fn close<M: Mode>(
+    fn close(
         &self,
-        store: &StoreHandle<At::Outer, M>,
+        host: &impl Host<Root = At::Outer>,
         run: &Open<Args>,
         stage: StageOf<R>,
     ) -> bool {
         let Some(meta) = self.take_meta(run) else {
             return false;
         };
-        if let Err(rejection) = self.send(store, stage, meta) {
-            store.report(rejection.into());
+        if let Err(rejection) = self.send(host, stage, meta) {
+            host.report(rejection.into());
         }
         true
     }
@@ -93,12 +93,12 @@ impl<At: Place, Args: Clone, R: ThunkResult> Sequencer<At, Args, R> {
         Some(meta)
     }
 
-    fn send<M: Mode>(
+    fn send(
         &self,
-        store: &StoreHandle<At::Outer, M>,
+        host: &impl Host<Root = At::Outer>,
         stage: StageOf<R>,
         meta: ThunkMeta<Args>,
     ) -> Result<(), Rejection> {
-        store.try_dispatch(self.place.action((self.action)(stage, meta)))
+        host.try_dispatch(self.place.action((self.action)(stage, meta)))
     }
 }

@@ -1,18 +1,26 @@
 use crate::Slice;
 use crate::store::mode::{Mode, Mutex};
 use crate::store::{MaybeSend, StoreHandle};
-use core::any::TypeId;
+use alloc::boxed::Box;
+use core::any::{Any, TypeId};
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// A clone of this store's one `T`, which is made on first use and dropped with the store.
     /// An extension keeps its per-store data in such a type, usually around an `Arc`.
     pub fn attachment<T: Default + Clone + MaybeSend<M>>(&self) -> T {
-        let mut attachments = self.inner.attachments.lock();
-        let value =
-            attachments.entry(TypeId::of::<T>()).or_insert_with(|| T::default().__into_any());
-        M::as_any(value)
-            .downcast_ref::<T>()
-            .expect("attachments are filed under their type")
-            .clone()
+        self.read_attachment(TypeId::of::<T>(), || T::default().__into_any(), clone_attached)
     }
+
+    pub(in crate::store) fn read_attachment<R>(
+        &self,
+        id: TypeId,
+        make: fn() -> Box<M::Any>,
+        read: impl FnOnce(&dyn Any) -> R,
+    ) -> R {
+        read(M::as_any(self.inner.attachments.lock().entry(id).or_insert_with(make)))
+    }
+}
+
+pub(in crate::store) fn clone_attached<T: Clone + 'static>(value: &dyn Any) -> T {
+    value.downcast_ref::<T>().expect("attachments are filed under their type").clone()
 }

@@ -3,7 +3,7 @@
 pub(super) mod middleware;
 mod observe;
 
-mod attachments;
+pub(super) mod attachments;
 pub(super) mod callback;
 pub(super) mod commit;
 mod defer;

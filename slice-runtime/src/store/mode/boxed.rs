@@ -58,8 +58,7 @@ impl<A, B> Pair<A, B> for (A, B) {}
 
 /// `Send + 'static` for a `Store`, and just `'static` for a [`LocalStore`](crate::LocalStore).
 ///
-/// Code that is generic over the mode asks this of each type that it hands to a store. `()` always
-/// has it.
+/// Code that is generic over the mode asks this of each type that it hands to a store.
 pub trait MaybeSend<M: Mode>: Sized + 'static {
     #[doc(hidden)]
     fn __bind_mut<G: Signature>(
@@ -76,6 +75,9 @@ pub trait MaybeSend<M: Mode>: Sized + 'static {
 
     #[doc(hidden)]
     fn __into_any(self) -> Box<M::Any>;
+
+    #[doc(hidden)]
+    fn __option(value: Option<Self>) -> impl MaybeSend<M> + BorrowMut<Option<Self>>;
 
     #[doc(hidden)]
     fn __pair<B: MaybeSend<M>>(self, second: B) -> impl MaybeSend<M> + Pair<Self, B>;
@@ -128,6 +130,10 @@ macro_rules! admit {
 
             fn __into_any(self) -> Box<<$mode as Primitives>::Any> {
                 Box::new(self)
+            }
+
+            fn __option(value: Option<T>) -> impl MaybeSend<$mode> + BorrowMut<Option<T>> {
+                value
             }
 
             fn __pair<B: MaybeSend<$mode>>(self, $b: B) -> impl MaybeSend<$mode> + Pair<T, B> {

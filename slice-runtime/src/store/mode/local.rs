@@ -1,6 +1,6 @@
 //! The primitives of [`LocalStore`](crate::LocalStore).
 
-use super::boxed::{Call, CallMut, Signature};
+use super::boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
 use super::{
     Mode, Mutex, OnDrop, Primitives, StateLock, Word, reentered_to_read, reentered_to_write,
 };
@@ -41,6 +41,12 @@ impl Primitives for Local {
 
     fn as_any(value: &mut Box<dyn Any>) -> &mut dyn Any {
         &mut **value
+    }
+
+    fn admit<T: Clone + Send + Sync + 'static>(
+        value: T,
+    ) -> impl core::borrow::Borrow<T> + Clone + MaybeSend<Self> + MaybeSync<Self> {
+        value
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! The two ways to share a store, as types that one implementation is generic over.
 
-pub(crate) mod boxed;
+pub(super) mod boxed;
 mod local;
 #[cfg(all(test, feature = "std"))]
 mod model_checks;
@@ -12,12 +12,12 @@ pub use local::Local;
 pub use shared::Shared;
 
 use alloc::boxed::Box;
-use boxed::{Call, CallMut, Implies, MaybeSend, MaybeSync, Signature};
-use core::any::Any;
+use boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
 use core::ops::{Deref, DerefMut};
+use core::{any::Any, borrow::Borrow};
 
 /// How a store is shared: `Shared` between threads, or [`Local`] to one.
-pub trait Mode: Primitives + Implies<(), Is: MaybeSend<Self> + MaybeSync<Self>> {}
+pub trait Mode: Primitives {}
 
 /// The building blocks of a mode. Unnameable outside the crate, which seals [`Mode`].
 pub trait Primitives: Sized + 'static {
@@ -45,6 +45,13 @@ pub trait Primitives: Sized + 'static {
     fn downgrade<T>(ptr: &Self::Ptr<T>) -> Self::Weak<T>;
     fn upgrade<T>(weak: &Self::Weak<T>) -> Option<Self::Ptr<T>>;
     fn as_any(value: &mut Box<Self::Any>) -> &mut dyn Any;
+
+    /// `value`, known to have the bounds of this mode because it has those of any.
+    fn admit<T: Clone + Send + Sync + 'static>(
+        value: T,
+    ) -> impl Borrow<T> + Clone + MaybeSend<Self> + MaybeSync<Self>
+    where
+        Self: Mode;
 
     /// A number that is not zero, and that no other running thread has.
     fn thread() -> usize;

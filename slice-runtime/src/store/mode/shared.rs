@@ -1,6 +1,6 @@
 //! The primitives of [`Store`](crate::Store).
 
-use super::boxed::{Call, CallMut, Signature};
+use super::boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
 use crate::store::mode::{self, Mode, OnDrop, Primitives, StateLock, Word};
 use core::any::Any;
 use core::cell::RefCell;
@@ -67,6 +67,12 @@ impl Primitives for Shared {
 
     fn as_any(value: &mut Box<dyn Any + Send>) -> &mut dyn Any {
         &mut **value
+    }
+
+    fn admit<T: Clone + Send + Sync + 'static>(
+        value: T,
+    ) -> impl core::borrow::Borrow<T> + Clone + MaybeSend<Self> + MaybeSync<Self> {
+        value
     }
 
     #[inline]

@@ -8,7 +8,7 @@ pub use action::{NoSuchStep, UndoAction};
 pub use policy::{Replay, Snapshots, UndoPolicy};
 
 use crate::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
-use crate::{Action, Rejection, Slice};
+use crate::{Action, Field, Rejection, Slice};
 use core::{fmt, marker::PhantomData};
 use history::History;
 
@@ -106,6 +106,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
 impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, P> {
     type Inner = S;
     type Action = UndoAction<S::Action>;
+    const INNER: Option<Field<Self, S>> = Some(Field::inner());
 
     fn apply(
         &mut self,
