@@ -1,6 +1,7 @@
 use super::{Place, UniquePlace};
 use crate::{Action, Slice};
 use core::fmt;
+use core::hash::{Hash, Hasher};
 
 /// One field of a `#[combine]` struct. `AppFields::left()` gives the field `left` of `App`.
 ///
@@ -49,6 +50,20 @@ impl<Outer: Slice, Inner: Slice> Clone for Field<Outer, Inner> {
 }
 
 impl<Outer: Slice, Inner: Slice> Copy for Field<Outer, Inner> {}
+
+impl<Outer: Slice, Inner: Slice> PartialEq for Field<Outer, Inner> {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index
+    }
+}
+
+impl<Outer: Slice, Inner: Slice> Eq for Field<Outer, Inner> {}
+
+impl<Outer: Slice, Inner: Slice> Hash for Field<Outer, Inner> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.index.hash(hasher);
+    }
+}
 
 impl<Outer: Slice, Inner: Slice> fmt::Debug for Field<Outer, Inner> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

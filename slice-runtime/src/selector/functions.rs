@@ -1,5 +1,6 @@
 //! Functions, and tuples of selectors, as selectors.
 
+use super::shared::Lendable;
 use super::{Inputs, Selector, View};
 use crate::{Contains, Slice};
 use alloc::borrow::ToOwned;
@@ -21,12 +22,13 @@ pub fn by_ref<T, U: ?Sized, F: Fn(&T) -> &U>(selector: F) -> F {
 
 pub struct Owned<Slices>(PhantomData<Slices>);
 pub struct Borrowed<T, U: ?Sized, Path>(PhantomData<(T, Path, U)>);
+pub struct MaybeBorrowed<T, U: ?Sized, Path>(PhantomData<(T, Path, U)>);
 pub struct Tuple<Kinds>(PhantomData<Kinds>);
 
 #[diagnostic::do_not_recommend]
 impl<S, F, T, U, Path> Selector<S, Borrowed<T, U, Path>> for F
 where
-    F: Fn(&T) -> &U,
+    F: ?Sized + Fn(&T) -> &U,
     S: Contains<T, Path>,
     T: Slice,
     U: ToOwned + ?Sized,
@@ -60,12 +62,33 @@ where
     }
 }
 
+#[diagnostic::do_not_recommend]
+impl<S, F, T, U, Path> Selector<S, MaybeBorrowed<T, U, Path>> for F
+where
+    F: Fn(&T) -> Option<&U> + ?Sized,
+    S: Contains<T, Path>,
+    T: Slice,
+    U: ToOwned + ?Sized,
+{
+    type Output = Option<U::Owned>;
+    type Value = Self::Output;
+
+    fn inputs(&self) -> Inputs {
+        Inputs::of::<S, T, Path>()
+    }
+
+    #[inline]
+    fn select(&self, view: View<'_, S>) -> Self::Output {
+        self(view.state().slice()).map(U::to_owned)
+    }
+}
+
 macro_rules! function_of {
     ($($T:ident $Path:ident),+) => {
         #[diagnostic::do_not_recommend]
         impl<S, F, R, $($T: Slice, $Path),+> Selector<S, Owned<($($T, $Path,)+)>> for F
         where
-            F: Fn($(&$T),+) -> R,
+            F: Fn($(&$T),+) -> R + ?Sized,
             $(S: Contains<$T, $Path>,)+
         {
             type Output = R;
@@ -90,6 +113,8 @@ function_of!(A PA, B PB, C PC, D PD);
 
 macro_rules! tuple_of {
     ($($index:tt $T:ident $Kind:ident),+) => {
+        impl<$($T),+> Lendable for ($($T,)+) {}
+
         #[diagnostic::do_not_recommend]
         impl<S, $($T: Selector<S, $Kind>, $Kind),+> Selector<S, Tuple<($($Kind,)+)>> for ($($T,)+) {
             type Output = ($($T::Output,)+);

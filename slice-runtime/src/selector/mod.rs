@@ -4,16 +4,19 @@
 //! |---|---|
 //! | `Fn(&T) -> R`, where `T` is the root or a slice in it | `R` |
 //! | `Fn(&T) -> &U` (wrap a closure in [`by_ref`]) | `U::Owned` |
+//! | a method that returns `Option<&U>` | `Option<U::Owned>` |
 //! | `Fn(&A, &B) -> R`, up to four slices | `R` |
 //! | a tuple of up to four selectors | a tuple of their values |
 //! | [`Field::select`](crate::Field::select), for one instance of a slice | the selector's value |
+//! | any of these behind `&`, `Rc` or `Arc` | the same |
 
 mod functions;
 pub(crate) mod placed;
+mod shared;
 pub(crate) mod view;
 
 pub use functions::by_ref;
-pub use placed::InField;
+pub use placed::{Comparable, InField};
 pub use view::{Inputs, Stamp, View};
 
 use core::borrow::Borrow;
@@ -34,10 +37,10 @@ use core::borrow::Borrow;
 /// assert_eq!(store.select(|cart: &Cart, prices: &Prices| cart.items * prices.each), 15);
 /// ```
 #[diagnostic::on_unimplemented(
-    message = "`{S}` has no slice that this selector reads",
+    message = "`{S}` has no slice that this selector reads, or the selector returns a borrow that cannot be kept",
     label = "not a selector of `{S}`",
     note = "a selector takes `&T`, where `T` is `{S}` or a slice mounted in it; a closure names that type",
-    note = "it returns an owned value or a plain reference; for anything else, use `store.read`"
+    note = "it returns an owned value, `&U` or `Option<&U>`; clone any other borrow in a closure, or use `store.read`"
 )]
 pub trait Selector<S, Kind> {
     /// What the selector yields.

@@ -1,9 +1,10 @@
 //! Selectors on one instance of a slice.
 
+use super::shared::Lendable;
 use super::{Inputs, Selector, View};
 use crate::place::Place;
 use crate::{Contains, Field, Slice};
-use core::marker::PhantomData;
+use core::{fmt, marker::PhantomData};
 
 impl<Outer: Slice, Inner: Slice> Field<Outer, Inner> {
     /// Runs `selector` on this field alone. A watcher of the result wakes for no other instance.
@@ -95,3 +96,58 @@ where
         Some(self.selector.select(view.descend(inner, S::__OFFSET + self.place.__offset())))
     }
 }
+
+/// A selector that can tell whether another of its type is the same one. That makes an [`InField`]
+/// or an [`IfPresent`] around it `PartialEq`, and so usable as a hook's key.
+///
+/// A method, or a closure that captures nothing, is the same as any other of its type. Other `Copy`
+/// selectors cannot be looked into, so they count as different.
+pub trait Comparable {
+    /// `true` only if both are sure to select the same value.
+    fn is_same(&self, other: &Self) -> bool;
+}
+
+impl<F: Copy> Comparable for F {
+    fn is_same(&self, _: &Self) -> bool {
+        size_of::<F>() == 0
+    }
+}
+
+impl<Outer: Slice, Inner: Slice, F: Comparable> Comparable for InField<Outer, Inner, F> {
+    fn is_same(&self, other: &Self) -> bool {
+        self.field == other.field && self.selector.is_same(&other.selector)
+    }
+}
+
+impl<P: PartialEq, F: Comparable> Comparable for IfPresent<P, F> {
+    fn is_same(&self, other: &Self) -> bool {
+        self.place == other.place && self.selector.is_same(&other.selector)
+    }
+}
+
+impl<Outer: Slice, Inner: Slice, F: Comparable> PartialEq for InField<Outer, Inner, F> {
+    fn eq(&self, other: &Self) -> bool {
+        self.is_same(other)
+    }
+}
+
+impl<P: PartialEq, F: Comparable> PartialEq for IfPresent<P, F> {
+    fn eq(&self, other: &Self) -> bool {
+        self.is_same(other)
+    }
+}
+
+impl<Outer: Slice, Inner: Slice, F> fmt::Debug for InField<Outer, Inner, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("InField").field("field", &self.field).finish_non_exhaustive()
+    }
+}
+
+impl<P: fmt::Debug, F> fmt::Debug for IfPresent<P, F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("IfPresent").field("place", &self.place).finish_non_exhaustive()
+    }
+}
+
+impl<Outer: Slice, Inner: Slice, F> Lendable for InField<Outer, Inner, F> {}
+impl<P, F> Lendable for IfPresent<P, F> {}

@@ -4,6 +4,7 @@ use crate::wrapper::own_cases::OwnCases;
 use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, Rejection, Slice};
 use alloc::collections::BTreeMap;
+use core::hash::{Hash, Hasher};
 use core::{borrow::Borrow, error::Error, fmt, marker::PhantomData};
 
 /// Instances of the slice `S`, by key. It serialises as a map.
@@ -165,6 +166,26 @@ impl<K: Clone, S> Clone for AtKey<K, S> {
     }
 }
 
+impl<K: PartialEq, S> PartialEq for AtKey<K, S> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl<K: Eq, S> Eq for AtKey<K, S> {}
+
+impl<K: Hash, S> Hash for AtKey<K, S> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.hash(hasher);
+    }
+}
+
+impl<K: fmt::Debug, S> fmt::Debug for AtKey<K, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("AtKey").field(&self.0).finish()
+    }
+}
+
 impl<K: Ord + Clone + 'static, S: Slice + Default> AtKey<K, S> {
     /// [`KeyedAction::Insert`] for this key.
     pub fn insert(&self) -> KeyedAction<K, S::Action> {
@@ -202,7 +223,7 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Place for AtKey<K, S> {
 
 impl<K, S: Slice + Default> UniquePlace for AtKey<K, S>
 where
-    K: Ord + core::hash::Hash + Clone + Send + Sync + 'static,
+    K: Ord + Hash + Clone + Send + Sync + 'static,
 {
     fn key(&self) -> InstanceKey {
         InstanceKey::new(self.0.clone())

@@ -3,6 +3,7 @@
 use crate::wrapper::own_cases::OwnCases;
 use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, Rejection, Slice};
+use core::hash::{Hash, Hasher};
 use core::{error::Error, fmt, marker::PhantomData};
 
 /// The slice `S`, once it has been injected. It serialises as `null` until then.
@@ -69,7 +70,7 @@ impl<S: Slice + Default> Lazy<S> {
         IfPresent::new(Self::place(), selector)
     }
 
-    /// The slice's place, to run a thunk at.
+    /// The slice's place, to run a thunk at or to scope to.
     pub fn place() -> Injected<S> {
         Injected(PhantomData)
     }
@@ -154,6 +155,24 @@ pub struct Injected<S>(PhantomData<fn() -> S>);
 impl<S> Clone for Injected<S> {
     fn clone(&self) -> Self {
         Self(PhantomData)
+    }
+}
+
+impl<S> PartialEq for Injected<S> {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl<S> Eq for Injected<S> {}
+
+impl<S> Hash for Injected<S> {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+impl<S> fmt::Debug for Injected<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Injected")
     }
 }
 

@@ -1,0 +1,50 @@
+//! Selectors behind a pointer.
+
+use super::{Inputs, Selector, View};
+use alloc::rc::Rc;
+use core::marker::PhantomData;
+
+pub struct Pointer<Kind>(PhantomData<Kind>);
+
+/// A selector that is not a function. A reference to a function is a function already, and a second
+/// impl for it would leave the compiler unable to choose.
+pub trait Lendable {}
+
+impl<F: Lendable + ?Sized> Lendable for &F {}
+impl<F: ?Sized> Lendable for Rc<F> {}
+#[cfg(target_has_atomic = "ptr")]
+impl<F: ?Sized> Lendable for alloc::sync::Arc<F> {}
+
+macro_rules! selector_behind {
+    ($pointer:ty $(where F: $bound:path)?) => {
+        #[diagnostic::do_not_recommend]
+        impl<S, F: Selector<S, Kind> + ?Sized $(+ $bound)?, Kind> Selector<S, Pointer<Kind>> for $pointer {
+            type Output = F::Output;
+            type Value = F::Value;
+
+            fn inputs(&self) -> Inputs {
+                F::inputs(self)
+            }
+
+            #[inline]
+            fn select(&self, view: View<'_, S>) -> F::Output {
+                F::select(self, view)
+            }
+
+            #[inline]
+            fn refresh(
+                &self,
+                view: View<'_, S>,
+                last: &mut F::Output,
+                same: impl Fn(&F::Value, &F::Value) -> bool,
+            ) -> bool {
+                F::refresh(self, view, last, same)
+            }
+        }
+    };
+}
+
+selector_behind!(&F where F: Lendable);
+selector_behind!(Rc<F>);
+#[cfg(target_has_atomic = "ptr")]
+selector_behind!(alloc::sync::Arc<F>);
