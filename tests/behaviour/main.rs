@@ -13,6 +13,8 @@ mod memo;
 mod persist;
 mod reactions;
 mod rejection;
+mod scope;
+mod selectors;
 mod store;
 mod undo;
 mod wire;

@@ -87,6 +87,23 @@ fn a_dispatch_from_a_callback_races_with_another_thread() {
 }
 
 #[test]
+fn no_dispatch_falls_between_the_first_value_and_the_watcher() {
+    for through_scope in [false, true] {
+        check(move |store| {
+            let seen = Seen::default();
+            let sink = seen.clone();
+            let callback = move |&value: &u32| sink.lock().unwrap().push(value);
+            let (first, _subscription) = race(&store, add(1), || match through_scope {
+                true => store.scope::<Counter, _>().select_and_watch(Counter::value, callback),
+                false => store.select_and_watch(Counter::value, callback),
+            });
+            seen.lock().unwrap().insert(0, first);
+            assert_rises_to(&seen, 1);
+        });
+    }
+}
+
+#[test]
 fn a_new_watcher_misses_no_dispatch_on_the_direct_route() {
     check(|store| {
         let (last, first) = (Seen::default(), AtomicBool::new(true));
