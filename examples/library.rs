@@ -1,6 +1,6 @@
 //! Two shelves of books, ported from a Redux Toolkit app that uses `createEntityAdapter`.
 //!
-//! `cargo run --example library` summarises a bundled recording, and
+//! `cargo run --example library` shows a short recorded session, and
 //! `cargo run --example library -- FILE` prints the final state of any log as JSON.
 
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use slice_runtime::entities::{Entities, Entity, IdTaken, Order};
 use slice_runtime::{combine, slice};
 use std::process::ExitCode;
 
-const RECORDING: &str = include_str!("recordings/library.actions.jsonl");
+const SESSION: &str = include_str!("recordings/library-session.actions.jsonl");
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Book {
@@ -131,20 +131,20 @@ struct Library {
     wishlist: Wishlist,
 }
 
-fn summary(Library { books, wishlist }: &Library) -> String {
-    let lines = books.0.iter().map(|book| format!("\n  {} {:?}", book.year, book.title));
-    format!(
-        "Wishlist: {} books\nOwned, oldest first:{}",
-        wishlist.0.len(),
-        String::from_iter(lines)
-    )
+fn describe(Library { books, wishlist }: &Library) -> Vec<String> {
+    let title = |book: &Book| format!("{} ({})", book.title, book.year);
+    let owned = Vec::from_iter(books.0.iter().map(title)).join(", ");
+    let wanted = Vec::from_iter(wishlist.0.iter().map(title)).join(", ");
+    vec![format!("owned, oldest first: [{owned}]"), format!("wishlist: [{wanted}]")]
 }
 
 fn main() -> ExitCode {
-    slice_examples::replay_main(RECORDING, summary)
+    slice_examples::replay_main(SESSION, describe)
 }
 
 #[test]
 fn recorded_actions_serialise_back_unchanged() {
-    slice_examples::assert_round_trips::<LibraryAction>(RECORDING);
+    slice_examples::assert_round_trips::<LibraryAction>(include_str!(
+        "recordings/library.actions.jsonl"
+    ));
 }

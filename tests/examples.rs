@@ -8,10 +8,14 @@ fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
-fn example(name: &str) -> Command {
+fn cargo_run(kind: &str, name: &str) -> Command {
     let mut command = Command::new(env!("CARGO"));
-    command.current_dir(root()).args(["run", "--quiet", "--example", name, "--"]);
+    command.current_dir(root()).args(["run", "--quiet", kind, name, "--"]);
     command
+}
+
+fn example(name: &str) -> Command {
+    cargo_run("--example", name)
 }
 
 #[track_caller]
@@ -33,7 +37,8 @@ fn recording(file: &str) -> PathBuf {
 }
 
 fn assert_replays_like_redux_toolkit(name: &str) {
-    let state = stdout(example(name).arg(recording(&format!("{name}.actions.jsonl"))));
+    let app = name.trim_end_matches("-session");
+    let state = stdout(example(app).arg(recording(&format!("{name}.actions.jsonl"))));
     let expected = std::fs::read_to_string(recording(&format!("{name}.state.json"))).unwrap();
     assert_eq!(state.parse::<Value>().unwrap(), expected.parse::<Value>().unwrap());
 }
@@ -46,7 +51,18 @@ fn counter_prints_each_new_value() {
 #[test]
 fn feed_ends_in_the_state_of_redux_toolkit() {
     assert_replays_like_redux_toolkit("feed");
-    assert!(stdout(&mut example("feed")).contains("Users: 7, logged in as"));
+    assert_replays_like_redux_toolkit("feed-session");
+}
+
+#[test]
+fn feed_shows_what_each_action_changes() {
+    let shown = stdout(&mut example("feed"));
+    assert!(
+        shown.contains(
+            "users/loggedIn \"u1\"\n    - logged in: nobody\n    + logged in: gardener\n"
+        ),
+        "{shown}"
+    );
 }
 
 #[test]
@@ -60,11 +76,12 @@ fn feed_names_a_bad_line() {
 #[test]
 fn library_ends_in_the_state_of_redux_toolkit() {
     assert_replays_like_redux_toolkit("library");
+    assert_replays_like_redux_toolkit("library-session");
 }
 
 #[test]
 fn search_ends_on_the_results_of_the_last_query() {
-    let screens = stdout(example("search").arg("stor"));
+    let screens = stdout(cargo_run("--package", "search").arg("stor"));
     assert!(screens.ends_with("> stor        found [\"storage\", \"store\"]\n"), "{screens}");
 }
 

@@ -47,7 +47,7 @@ impl Users {
         self.get(self.current.as_ref()?)
     }
 
-    pub fn count(&self) -> usize {
-        self.list.len()
+    pub fn all(&self) -> &[User] {
+        &self.list
     }
 }

@@ -1,7 +1,7 @@
 //! Search as you type: a listener debounces the keystrokes, and a thunk keeps only the latest
 //! request. The server is slow for short queries, so answers would otherwise arrive out of order.
 //!
-//! `cargo run --example search -- TEXT` types TEXT in two bursts, and shows each change of state.
+//! `cargo run -p search -- TEXT` types TEXT in two bursts, and shows each change of state.
 
 mod server;
 

@@ -1,4 +1,4 @@
-//! A todo list for the terminal: `cargo run --example todos -- [FILE] [--devtools[=PORT]]`.
+//! A todo list for the terminal: `cargo run -p todos -- [FILE] [--devtools[=PORT]]`.
 //!
 //! It is saved to FILE, `todos.json` by default. With `--devtools` it appears in Redux DevTools.
 
