@@ -63,6 +63,7 @@ extern crate std;
 
 mod action;
 mod place;
+mod private;
 mod rejection;
 mod route;
 pub mod selector;
@@ -94,8 +95,9 @@ pub mod undo;
 pub mod wire;
 
 #[doc(hidden)]
-#[path = "private/mod.rs"]
-pub mod __private;
+pub mod __private {
+    pub use crate::private::*;
+}
 
 pub use action::{Action, ActionType};
 pub use place::Field;

@@ -163,6 +163,7 @@ macro_rules! memo_types {
 
 macro_rules! selector_for {
     ($memo:ty, $Ptr:ident) => {
+        #[diagnostic::do_not_recommend]
         impl<S, R> Selector<S, Memoised> for $memo {
             type Output = $Ptr<R>;
             type Value = R;

@@ -3,8 +3,8 @@
 //! The `Path` parameter of both traits is the way from the root to the slice. Inference fills it
 //! in, and fails when there is no way or more than one.
 
-use crate::__private::{Direct, Touch, Tracking};
 use crate::Slice;
+use crate::private::{Direct, Touch, Tracking};
 use core::marker::PhantomData;
 
 /// State that is, or holds at any depth, the slice `T`. Leave `Path` to inference.

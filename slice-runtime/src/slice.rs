@@ -1,5 +1,5 @@
-use crate::__private::reaction::{Layers, Matcher, Visit, copy_layer};
-use crate::__private::{FieldVisitor, Touch};
+use crate::private::reaction::{Layers, Matcher, Visit, copy_layer};
+use crate::private::{FieldVisitor, Touch};
 use crate::{Action, Rejection};
 
 /// State that changes through actions.

@@ -71,7 +71,9 @@ where
     /// ```
     pub fn stream<F, Kind>(&self, selector: F) -> Changes<F::Output, M>
     where
-        F: Selector<S, Kind, Output: Clone + MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
+        F: Selector<S, Kind, Output: Clone, Value: PartialEq>,
+        F: MaybeSend<M>,
+        F::Output: MaybeSend<M>,
         Sender<F::Output>: MaybeSend<M>,
     {
         Changes::new(|sender| self.watch_with(selector, sender, Sender::send))
@@ -82,7 +84,9 @@ impl<S: Slice, M: Mode> ScopeHandle<S, M> {
     /// The values that [`watch`](Self::watch) would give, as [`StoreHandle::stream`] has them.
     pub fn stream<F, Kind>(&self, selector: F) -> Changes<F::Output, M>
     where
-        F: Selector<S, Kind, Output: Clone + MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
+        F: Selector<S, Kind, Output: Clone, Value: PartialEq>,
+        F: MaybeSend<M>,
+        F::Output: MaybeSend<M>,
         Sender<F::Output>: MaybeSend<M>,
     {
         Changes::new(|sender| self.watch_with(selector, sender, Sender::send))

@@ -16,7 +16,7 @@ use super::extend::commit::Cause;
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::panics::Panics;
 use super::state::Locked;
-use crate::__private::{Direct, Touch};
+use crate::private::{Direct, Touch};
 use crate::slice::{copy_for_reactions, reduce_copied};
 use crate::{Accepts, Rejection, Slice};
 

@@ -4,8 +4,8 @@
 //! `Stamp` all start tracking. Only a tracked dispatch stops it, when it finds none of them left.
 
 use super::mode::{Mode, Word};
-use crate::__private::Tracking;
-use crate::__private::touch::Touched;
+use crate::private::Tracking;
+use crate::private::touch::Touched;
 use crate::selector::view::Clock;
 use alloc::boxed::Box;
 use core::cell::Cell;

@@ -5,8 +5,8 @@ use super::extend::observers::{Observers, Pending};
 use super::mode::{Mode, Primitives, StateLock};
 use super::panics::Panics;
 use super::slots::Slots;
-use crate::__private::touch::Touched;
 use crate::Slice;
+use crate::private::touch::Touched;
 use crate::selector::View;
 
 pub(super) struct Core<S: Slice, M: Mode> {

@@ -66,8 +66,8 @@ pub(crate) mod own_cases;
 pub use crate::place::{InstanceKey, Place, UniquePlace};
 pub use crate::selector::placed::IfPresent;
 
-use crate::__private::reaction::{Layers, Matcher, Visit, copy_layer};
-use crate::__private::{FieldVisitor, Touch, field};
+use crate::private::reaction::{Layers, Matcher, Visit, copy_layer};
+use crate::private::{FieldVisitor, Touch, field};
 use crate::{Accepts, Action, Contains, Field, Rejection, Slice};
 use core::marker::PhantomData;
 

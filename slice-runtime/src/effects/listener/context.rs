@@ -127,7 +127,8 @@ where
     /// Waits until the selector `condition` gives `true`, which may be at once.
     pub fn until<F, Kind>(&self, condition: F) -> Until<M>
     where
-        F: Selector<S, Kind, Output = bool, Value: PartialEq> + MaybeSend<M>,
+        F: Selector<S, Kind, Output = bool, Value: PartialEq>,
+        F: MaybeSend<M>,
         bool: MaybeSend<M>,
         Sender<bool>: MaybeSend<M>,
     {

@@ -12,7 +12,7 @@ pub use context::{LocalThunkContext, ThunkContext};
 pub use lifecycle::{RequestId, Status, ThunkError, ThunkMeta};
 pub use run::{Run, Runnable, RunsOn};
 
-use crate::__private::places::{Itself, Nested};
+use crate::private::places::{Itself, Nested};
 use crate::wrapper::{InstanceKey, Place, UniquePlace};
 use crate::{Accepts, Contains, Slice};
 
@@ -23,7 +23,7 @@ pub mod private {
     #[cfg(feature = "serde")]
     pub use super::wire::*;
     pub use super::{Concurrency, Job, thunk};
-    pub use crate::__private::places::Itself;
+    pub use crate::private::places::Itself;
 }
 
 /// Async work that has not started. Give it to [`StoreHandle::run`](crate::store::StoreHandle::run).

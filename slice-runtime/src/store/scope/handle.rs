@@ -1,6 +1,6 @@
 use super::any_store::{Strong, Weak};
 use super::route::{Route, Target};
-use crate::__private::places::{FromRoot, Itself, from_root};
+use crate::private::places::{FromRoot, Itself, from_root};
 use crate::selector::View;
 use crate::store::{MaybeSend, MaybeSync, Mode, RootState, StoreHandle};
 use crate::wrapper::{InstanceKey, UniquePlace};

@@ -1,7 +1,7 @@
 //! Finds a slice by its type at run time, for code that does not know the root.
 
 use super::route::Route;
-use crate::__private::FieldVisitor;
+use crate::private::FieldVisitor;
 use crate::store::Mode;
 use crate::{Field, Slice};
 use core::any::{Any, TypeId};
