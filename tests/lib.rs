@@ -18,6 +18,8 @@ mod manual {
     struct Errors;
     #[doc = include_str!("../docs/store.md")]
     struct Store;
+    #[doc = include_str!("../docs/extending.md")]
+    struct Extending;
     #[doc = include_str!("../docs/effects.md")]
     struct Effects;
     #[doc = include_str!("../docs/memo.md")]
