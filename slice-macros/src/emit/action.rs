@@ -39,7 +39,7 @@ pub(super) fn match_self(
 
 impl Emitter<'_> {
     pub(super) fn action_enum(&self, action: &ActionEnum) -> TokenStream {
-        let ActionEnum { ident, vis, doc, params, derives, .. } = action;
+        let ActionEnum { ident, vis, doc, params, derives, attrs, .. } = action;
         let (lints, declared, bounds) = (&self.lints, params.declare(), params.bounds());
         let derive =
             (!derives.is_empty()).then(|| quote!(#[::core::prelude::v1::derive(#(#derives),*)]));
@@ -47,7 +47,7 @@ impl Emitter<'_> {
         let action_impl = self.action_impl(action);
         let automatic = action.automatic.iter().map(|name| self.automatic(action, name));
         quote! {
-            #[doc = #doc] #lints #derive
+            #[doc = #doc] #lints #derive #attrs
             #vis enum #ident<#declared> where #bounds { #(#variants,)* }
             #action_impl
             #(#automatic)*
@@ -61,14 +61,17 @@ impl Emitter<'_> {
         let mut body = match_self(action, |variant| {
             let ident = &variant.ident;
             match &variant.tag {
-                Tag::Case(text) | Tag::Stage(text, ..) => quote!(Self::#ident { .. } => #text),
-                Tag::Child(prefix) => {
+                Tag::Case(wire) => {
+                    let text = &wire.names[0];
+                    quote!(Self::#ident { .. } => #text)
+                }
+                Tag::Child { prefix, .. } => {
                     let prefixed = prefix.as_ref().map(|prefix| quote!(.prefixed(#prefix)));
                     quote!(Self::#ident(__action) => #runtime::Action::action_type(__action) #prefixed)
                 }
             }
         });
-        if action.variants.iter().any(|variant| variant.type_string().is_some()) {
+        if action.variants.iter().any(|variant| matches!(variant.tag, Tag::Case(_))) {
             body = quote!(#private::Into::into(#body));
         }
         let slice = &action.slice;
@@ -97,12 +100,15 @@ impl Emitter<'_> {
             .flat_map(|variant| &variant.fields)
             .map(|field| &field.ty)
             .filter(|ty| seen.insert(ty.to_string()));
-        let header =
-            self.implement(&action.params, quote!(), quote!(#private::#standard), action.ty());
+        let indices = (0..).map(proc_macro2::Literal::usize_unsuffixed);
+        // With the enum's own bounds, and not `'static`: a derived `Eq` or `Copy` relies on these.
+        let (lints, declared, bounds, ty) =
+            (&self.lints, action.params.declare(), action.params.bounds(), action.ty());
+        let header = quote!(#lints impl<#declared> #private::#standard for #ty where #bounds);
         // Clippy wants a derived `PartialEq` beside a derived `Hash`, and `Eq` beside one otherwise.
         let is_marked = name != "PartialEq" || !action.derives.is_empty();
         let marker = is_marked.then(|| quote!(#[automatically_derived]));
-        quote!(#marker #header #(#payloads: for<'__a> #private::#helper<'__a>,)* { #[inline] #method })
+        quote!(#marker #header #(#payloads: for<'__a> #private::#helper<'__a, #indices>,)* { #[inline] #method })
     }
 
     fn clone_method(&self, action: &ActionEnum) -> TokenStream {
@@ -148,9 +154,9 @@ impl Emitter<'_> {
 fn declare(variant: &Variant) -> TokenStream {
     let Variant { ident, attrs, fields, .. } = variant;
     let declared = fields.iter().map(|field| {
-        let ty = &field.ty;
+        let (ty, attrs) = (&field.ty, &field.attrs);
         match &field.member {
-            Member::Named(name) => quote!(#[doc = "See the variant."] #name: #ty),
+            Member::Named(name) => quote!(#attrs #name: #ty),
             Member::Unnamed(_) => quote!(#ty),
         }
     });

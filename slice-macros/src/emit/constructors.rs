@@ -1,5 +1,5 @@
 use super::{Emitter, locals, tupled, turbofish};
-use crate::model::{Block, Constructor, Param, Reducer, Storage, generated};
+use crate::model::{Block, Constructor, Param, Prepare, Reducer, Storage, generated};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 
@@ -47,45 +47,29 @@ impl Emitter<'_> {
             .flat_map(|clause| &clause.predicates)
             .filter(|predicate| needs_slice || !block.params.appear_in(predicate));
         let params = params.iter().map(|Param { name, ty, .. }| quote!(#name: #ty));
-        quote!(#attrs #[inline] #vis fn #name<#(#own,)* #lacking>(#(#params),*) -> #output where #bounds #(#predicates),*)
-    }
-
-    /// Turns an argument into what the action stores.
-    pub(super) fn to_stored(&self, param: &Param) -> TokenStream {
-        let name = &param.name;
-        match &param.storage {
-            Storage::AsWritten => quote!(#name),
-            Storage::Owned(borrowed) => {
-                let private = &self.private;
-                quote!(<#borrowed as #private::ToOwned>::to_owned(#name))
-            }
-        }
-    }
-
-    /// Turns a stored `value` back into the argument.
-    pub(super) fn to_argument(&self, param: &Param, value: &syn::Ident) -> TokenStream {
-        let private = &self.private;
-        match &param.storage {
-            Storage::AsWritten => quote!(#value),
-            Storage::Owned(borrowed) => quote!(#private::Borrow::<#borrowed>::borrow(&#value)),
-        }
+        let is_self_named =
+            name.to_string().replace('_', "").eq_ignore_ascii_case(&block.action.ident.to_string());
+        let allowed = is_self_named.then(|| quote!(#[allow(clippy::self_named_constructors)]));
+        quote!(#attrs #allowed #[inline] #vis fn #name<#(#own,)* #lacking>(#(#params),*) -> #output where #bounds #(#predicates),*)
     }
 
     fn constructor(&self, block: &Block, reducer: &Reducer) -> TokenStream {
         let Reducer { variant, params, constructor, .. } = reducer;
         let signature = self.signature(block, constructor, reducer.prepare.is_some(), quote!(Self));
         let names = params.iter().map(|param| &param.name);
-        let Some(prepare) = &reducer.prepare else {
-            let values = params.iter().map(|param| self.to_stored(param));
+        let Some(Prepare { name: prepare, borrows }) = &reducer.prepare else {
+            let values = params.iter().map(|param| self.to_stored(param, &param.name));
             return quote!(#[must_use] #signature { Self::#variant { #(#names: #values),* } });
         };
 
         // For a borrowed parameter, the function may return the borrowed or the owned form.
         let (private, locals) = (&self.private, locals("a", params.len()));
-        let (types, values): (Vec<_>, Vec<_>) = (params.iter().zip(&locals))
-            .map(|(Param { ty, storage, .. }, local)| match storage {
+        let (types, values): (Vec<_>, Vec<_>) = (params.iter().zip(&locals).zip(borrows))
+            .map(|((param @ Param { ty, stored, storage, .. }, local), borrows)| match storage {
                 Storage::AsWritten => (quote!(#ty), quote!(#local)),
                 Storage::Owned(_) => (quote!(_), quote!(#private::Into::into(#local))),
+                _ if *borrows => (quote!(_), self.to_stored(param, local)),
+                _ => (quote!(#stored), quote!(#local)),
             })
             .unzip();
         let (pattern, types) = (tupled(&locals), tupled(&types));

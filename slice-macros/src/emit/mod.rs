@@ -10,6 +10,7 @@ mod reducer;
 mod routes;
 mod selectors;
 mod state;
+mod storage;
 mod thunk;
 mod wire;
 

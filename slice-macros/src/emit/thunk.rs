@@ -37,7 +37,7 @@ impl Emitter<'_> {
         let signature = self.signature(block, &thunk.constructor, true, result);
 
         let [argument_values, dependency_values] = [&arguments, &dependencies]
-            .map(|params| tupled(&each(params, |param| self.to_stored(param))));
+            .map(|params| tupled(&each(params, |param| self.to_stored(param, &param.name))));
         let (argument_names, dependency_names, context_names) =
             (tupled(&each(&arguments, name)), tupled(&each(&dependencies, name)), contexts(&name));
         let passed = thunk.params.iter().map(|(param, _)| self.to_argument(param, &param.name));

@@ -1,23 +1,18 @@
 //! `WireAction`, `Serialize` and `Deserialize`.
 
 use super::action::match_self;
-use super::{Emitter, locals, nested};
-use crate::model::{ActionEnum, Combined, Stage, Tag, Variant, generated};
+use super::{Emitter, locals, nested, tupled};
+use crate::model::{ActionEnum, Argument, Combined, Stage, Tag, Variant, Wire, generated};
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote, quote_spanned};
-
-impl Variant {
-    fn wire_types(&self) -> Vec<&TokenStream> {
-        self.fields.iter().map(|field| &field.wire_ty).collect()
-    }
-}
+use quote::{quote, quote_spanned};
+use syn::{Ident, spanned::Spanned};
 
 impl Emitter<'_> {
     pub(super) fn wire(&self, action: &ActionEnum) -> TokenStream {
-        let (runtime, slice) = (self.runtime, &action.slice);
+        let (private, ActionEnum { slice, aliases, .. }) = (&self.private, action);
         self.wire_with_check(
             action,
-            &quote!(#runtime::wire::Names::one(#slice)),
+            &quote!(#private::aliased_name(#slice, &[#(#aliases),*])),
             quote!(),
             quote!(),
         )
@@ -26,13 +21,10 @@ impl Emitter<'_> {
     pub(super) fn combined_wire(&self, combined: &Combined) -> TokenStream {
         let Self { runtime, private, lints } = self;
         let action = &combined.action;
-        let groups = action.variants.iter().map(|variant| {
-            let prefix = match &variant.tag {
-                Tag::Child(Some(prefix)) => format!("{prefix}/"),
-                _ => String::new(),
-            };
-            let ty = variant.wire_types();
-            quote!((#prefix, <#(#ty)* as #runtime::wire::WireAction>::NAMES))
+        let groups = action.variants.iter().filter_map(|variant| {
+            let Tag::Child { prefix, action } = &variant.tag else { return None };
+            let prefix = prefix.as_ref().map(|prefix| format!("{prefix}/")).unwrap_or_default();
+            Some(quote!((#prefix, <#action as #runtime::wire::WireAction>::NAMES)))
         });
         let clashes = action.variants.iter().enumerate().map(|(index, variant)| {
             let message = match combined.children.get(index).map(|child| &child.field) {
@@ -67,17 +59,10 @@ impl Emitter<'_> {
         }
         let Self { runtime, private, .. } = self;
         let (ty, params, serde) = (action.ty(), &action.params, quote!(#private::serde));
-        let bounds = TokenStream::from_iter(action.variants.iter().flat_map(|variant| {
-            let bound = match variant.tag {
-                Tag::Child(_) => quote!(#runtime::wire::WireAction),
-                _ => quote!(#serde::Serialize + #serde::de::DeserializeOwned),
-            };
-            variant
-                .wire_types()
-                .into_iter()
-                .filter(|ty| params.appear_in(ty))
-                .map(move |ty| quote!(#ty: #bound,))
-        }));
+        let bounds = TokenStream::from_iter(
+            action.variants.iter().map(|variant| self.bounds(action, variant)),
+        );
+        let aliases = &action.aliases;
         let wire = self.implement(params, quote!(), quote!(#runtime::wire::WireAction), &ty);
         let serialize = self.implement(params, quote!(), quote!(#serde::Serialize), &ty);
         let deserialize =
@@ -89,6 +74,7 @@ impl Emitter<'_> {
 
             #wire #bounds {
                 const NAMES: #runtime::wire::Names = #names;
+                const ALIASES: &'static [&'static #private::str] = &[#(#aliases),*];
 
                 fn write<__W: #serde::Serializer>(&self, __out: #runtime::wire::Outgoing<__W>) -> #private::Result<__W::Ok, __W::Error> {
                     #inline_check
@@ -116,63 +102,111 @@ impl Emitter<'_> {
         }
     }
 
+    /// What the variant needs of generic types. The others are checked by their aliases.
+    fn bounds(&self, action: &ActionEnum, variant: &Variant) -> TokenStream {
+        let Self { runtime, private, .. } = self;
+        let serde = quote!(#private::serde::Serialize + #private::serde::de::DeserializeOwned);
+        match &variant.tag {
+            Tag::Child { action: child, .. } if action.params.appear_in(child) => {
+                quote!(#child: #runtime::wire::WireAction,)
+            }
+            Tag::Child { .. } => quote!(),
+            Tag::Case(wire) => {
+                let generic =
+                    wire.arguments.iter().filter(|argument| action.params.appear_in(&argument.ty));
+                let arguments = generic.map(|Argument { ty, has_default, .. }| {
+                    let default = has_default.then(|| quote!(+ #private::Default));
+                    quote!(#ty: #serde #default,)
+                });
+                let outcome = wire.outcome.iter().filter(|_| wire.outcome_is_generic);
+                quote!(#(#arguments)* #(#outcome: #serde,)*)
+            }
+        }
+    }
+
     fn write(&self, variant: &Variant) -> TokenStream {
         let Self { runtime, private, .. } = self;
-        let ((pattern, values), types) = (variant.bind("a"), variant.wire_types());
-        let body = match (&variant.tag, &variant.fields[..]) {
-            (Tag::Child(_), _) => {
-                quote!(<#(#types)* as #runtime::wire::WireAction>::write(__a0, __out))
+        let (pattern, fields) = variant.bind("a");
+        let wire = match &variant.tag {
+            Tag::Child { action, .. } => {
+                return quote!(#pattern => <#action as #runtime::wire::WireAction>::write(__a0, __out));
             }
-            (Tag::Stage(_, stage, keys), _) => {
-                let (write, format) = (stage_function("write", *stage), self.argument_format(keys));
-                quote!(#private::#write::<_, #(#types),*>(__out, #format, #(#values),*))
-            }
-            (_, []) => quote!(__out.without_payload()),
-            (_, [_]) => quote!(__out.payload::<#(#types)*>(__a0)),
-            (_, fields) => {
-                let (keys, values) = (fields.iter().map(|field| &field.key), nested(values.iter()));
-                let types = nested(types.iter().map(|ty| quote!(&#ty)));
-                quote!(#private::write_fields::<_, #types>(__out, &[#(#keys),*], #values))
+            Tag::Case(wire) => wire,
+        };
+        let values =
+            if wire.stage.is_some() { locals("b", wire.arguments.len()) } else { fields.clone() };
+        let [payload, meta] = [false, true].map(|in_meta| {
+            let part = Part::new(wire, &values, in_meta);
+            let (keys, list) = (part.keys(), part.values());
+            let types = nested(part.0.iter().map(|(Argument { ty, .. }, _)| quote!(&#ty)));
+            let arg = (in_meta && wire.stage.is_some()).then(|| quote!("arg",));
+            quote!(#private::Fields::<#types>(&[#arg #keys], #list))
+        });
+        let Some(stage) = wire.stage else {
+            return quote!(#pattern => #private::write_case(__out, #payload, #meta));
+        };
+        let (run, arguments, outcome) = (fields.last(), tupled(&values), &wire.outcome);
+        let end = match stage {
+            Stage::Pending => quote!(pending(__out)),
+            Stage::Fulfilled => quote!(fulfilled::<_, #outcome>(__out, __a0)),
+            Stage::Rejected => {
+                let form = self.error_form(outcome);
+                quote!(rejected(__out, __a0, #form))
             }
         };
-        quote!(#pattern => #body)
+        quote!(#pattern => { let #arguments = #run.args(); #private::WrittenRun { meta: #run, arg: #payload, entries: #meta }.#end })
     }
 
     /// A statement that returns if `__type` is this variant's.
     fn read(&self, variant: &Variant) -> TokenStream {
         let private = &self.private;
-        let ((built, values), types) = (variant.bind("a"), variant.wire_types());
-        let (text, result) = match (&variant.tag, &variant.fields[..]) {
-            (Tag::Child(prefix), _) => return self.read_child(variant, prefix.as_deref()),
-            (Tag::Stage(text, stage, keys), _) => {
-                let (read, format) = (stage_function("read", *stage), self.argument_format(keys));
-                (
-                    text,
-                    quote!(#private::#read::<_, _, #(#types),*>(__in, #format, |#(#values),*| #built)),
-                )
+        let (built, fields) = variant.bind("a");
+        let wire = match &variant.tag {
+            Tag::Child { prefix, action } => {
+                return self.read_child(&variant.ident, action, prefix.as_deref());
             }
-            (Tag::Case(text), []) => (text, quote!(#private::Ok(#built))),
-            (Tag::Case(text), [_]) => {
-                (text, quote!(__in.payload::<#(#types)*>().map(|__a0| #built)))
+            Tag::Case(wire) => wire,
+        };
+        let values =
+            if wire.stage.is_some() { locals("b", wire.arguments.len()) } else { fields.clone() };
+        let parts = [false, true].map(|in_meta| Part::new(wire, &values, in_meta));
+        let (keys, lists) = (parts.each_ref().map(Part::keys), parts.each_ref().map(Part::values));
+        let types = parts.each_ref().map(|part| {
+            nested(part.0.iter().map(|(Argument { ty, has_default, .. }, _)| match has_default {
+                true => quote!(#private::Defaulted<#ty>),
+                false => quote!(#private::Required<#ty>),
+            }))
+        });
+        let (arguments, outcome) = (tupled(&values), &wire.outcome);
+        let run = quote!(#private::read_run::<_, #(#types,)* _>(__in, #(&[#keys],)* |(#(#lists),*)| #arguments));
+        let result = match wire.stage {
+            None if fields.is_empty() => quote!(#private::Ok(#built)),
+            None => {
+                quote!(#private::read_case::<_, #(#types),*>(__in, #(&[#keys]),*).map(|(#(#lists),*)| #built))
             }
-            (Tag::Case(text), fields) => {
-                let (keys, values) = (fields.iter().map(|field| &field.key), nested(values.iter()));
-                let types = nested(types.iter());
-                (
-                    text,
-                    quote!(#private::read_fields::<_, #types>(__in, &[#(#keys),*]).map(|#values| #built)),
-                )
+            Some(Stage::Pending) => quote!(#run.map(|__a0| #built)),
+            Some(Stage::Fulfilled) => {
+                quote!(__in.payload::<#outcome>().and_then(|__a0| #run.map(|__a1| #built)))
+            }
+            Some(Stage::Rejected) => {
+                let form = self.error_form(outcome);
+                quote!(#run.and_then(|mut __a1| #private::read_error(__in, &mut __a1, #form).map(|__a0| #built)))
             }
         };
-        quote!(if __type == #text { return #private::Some(#result); })
+        let names = &wire.names;
+        quote!(if #(__type == #names)||* { return #private::Some(#result); })
     }
 
-    fn read_child(&self, variant: &Variant, prefix: Option<&str>) -> TokenStream {
+    fn read_child(
+        &self,
+        variant: &Ident,
+        action: &TokenStream,
+        prefix: Option<&str>,
+    ) -> TokenStream {
         let Self { runtime, private, .. } = self;
-        let (ident, ty) = (&variant.ident, variant.wire_types());
         let read = quote! {
-            if let #private::Some(__result) = <#(#ty)* as #runtime::wire::WireAction>::read(__type, __in) {
-                return #private::Some(__result.map(Self::#ident));
+            if let #private::Some(__result) = <#action as #runtime::wire::WireAction>::read(__type, __in) {
+                return #private::Some(__result.map(Self::#variant));
             }
         };
         match prefix {
@@ -183,23 +217,33 @@ impl Emitter<'_> {
         }
     }
 
-    /// How a thunk's arguments go into `meta.arg`: as a payload would.
-    fn argument_format(&self, keys: &[String]) -> TokenStream {
-        let private = &self.private;
-        if keys.len() < 2 {
-            return quote!(#private::ArgumentFormat::plain());
-        }
-        let values = locals("b", keys.len());
-        let list = nested(values.iter());
-        quote! {
-            #private::ArgumentFormat {
-                write: |(#(#values),*)| #private::fields_to_json(&[#(#keys),*], #list),
-                read: |__json| #private::fields_from_json(&[#(#keys),*], __json).map(|#list| (#(#values),*)),
-            }
-        }
+    /// How a thunk's error travels, which depends on the traits that it has.
+    fn error_form(&self, error: &Option<TokenStream>) -> TokenStream {
+        let (span, private) = (generated(error.span()), self.private_at(error.span()));
+        quote_spanned!(span=> { use #private::{WithSerde as _, WithoutSerde as _}; (&#private::FormOf::<#error>::NEW).form() })
     }
 }
 
-fn stage_function(verb: &str, stage: Stage) -> syn::Ident {
-    format_ident!("{verb}_{}", stage.name().to_lowercase())
+/// The arguments that are in the payload, or those that are in the `meta`, with their variables.
+struct Part<'a>(Vec<(&'a Argument, &'a Ident)>);
+
+impl<'a> Part<'a> {
+    fn new(wire: &'a Wire, values: &'a [Ident], in_meta: bool) -> Self {
+        Self(
+            wire.arguments
+                .iter()
+                .zip(values)
+                .filter(|(argument, _)| argument.in_meta == in_meta)
+                .collect(),
+        )
+    }
+
+    fn keys(&self) -> TokenStream {
+        let keys = self.0.iter().map(|(argument, _)| &argument.key);
+        quote!(#(#keys),*)
+    }
+
+    fn values(&self) -> TokenStream {
+        nested(self.0.iter().map(|(_, value)| value))
+    }
 }

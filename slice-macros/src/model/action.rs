@@ -1,7 +1,7 @@
 //! The action enum, which slices and combined structs both have.
 
-use super::options::EnumOptions;
-use super::{Aliases, Errors, Params, names};
+use super::options::{EnumOptions, with_aliases};
+use super::{Aliases, Errors, Params, Wire, names};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{Ident, Member, Path, Visibility};
@@ -12,6 +12,10 @@ pub struct ActionEnum {
     pub doc: String,
     /// The name that starts the type strings.
     pub slice: String,
+    /// Its earlier names.
+    pub aliases: Vec<String>,
+    /// From the `attr` option.
+    pub attrs: TokenStream,
     /// Only those that a payload uses.
     pub params: Params,
     pub variants: Vec<Variant>,
@@ -31,25 +35,23 @@ pub struct Variant {
 pub struct VariantField {
     pub member: Member,
     pub ty: TokenStream,
-    /// The part of the type that the user's serde impls cover.
-    pub wire_ty: TokenStream,
-    /// The key in a payload of several fields.
-    pub key: String,
+    pub attrs: TokenStream,
 }
 
 impl VariantField {
-    pub fn new(member: impl Into<Member>, ty: TokenStream, key: &str) -> Self {
-        Self { member: member.into(), wire_ty: ty.clone(), ty, key: key.to_owned() }
+    pub fn new(member: impl Into<Member>, ty: TokenStream, doc: &str) -> Self {
+        Self { member: member.into(), ty, attrs: quote!(#[doc = #doc]) }
     }
 }
 
 /// Where a variant's type string comes from.
 pub enum Tag {
-    Case(String),
-    /// One of a thunk's three variants, and the keys of the thunk's arguments.
-    Stage(String, Stage, Vec<String>),
+    Case(Wire),
     /// The variant holds another action, which may be mounted under a prefix.
-    Child(Option<String>),
+    Child {
+        prefix: Option<String>,
+        action: TokenStream,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -80,10 +82,11 @@ impl Stage {
 }
 
 impl Variant {
-    pub fn type_string(&self) -> Option<&str> {
+    /// The type strings that it is read under, of which the first is its own.
+    pub fn type_strings(&self) -> &[String] {
         match &self.tag {
-            Tag::Case(text) | Tag::Stage(text, ..) => Some(text),
-            Tag::Child(_) => None,
+            Tag::Case(wire) => &wire.names,
+            Tag::Child { .. } => &[],
         }
     }
 }
@@ -99,6 +102,27 @@ impl EnumOptions {
     pub fn ident(&self, owner: &Ident, suffix: &str, errors: &mut Errors) -> Ident {
         own_name(self.action.as_ref(), &[owner], errors)
             .unwrap_or_else(|| names::affixed("", owner, suffix))
+    }
+
+    /// The slice's name, and then its aliases.
+    pub fn slice_names(&self, name: String, errors: &mut Errors) -> Vec<String> {
+        with_aliases(name, &self.alias, errors)
+    }
+
+    /// The standard traits in `derive`. Their derives leave out the bound that a field needs if its
+    /// type is the action of a generic slice.
+    pub fn standard_derives(&self) -> impl Iterator<Item = TokenStream> {
+        self.derive.iter().filter_map(|path| {
+            let name = &path.segments.last()?.ident;
+            Some(match name.to_string().as_str() {
+                "Clone" => quote!(::core::clone::#name),
+                "Copy" => quote!(::core::marker::#name),
+                "Debug" => quote!(::core::fmt::#name),
+                "Hash" => quote!(::core::hash::#name),
+                "PartialEq" | "Eq" | "PartialOrd" | "Ord" => quote!(::core::cmp::#name),
+                _ => return None,
+            })
+        })
     }
 }
 
@@ -140,11 +164,14 @@ impl ActionEnum {
         let payloads =
             variants.iter().flat_map(|variant| &variant.fields).map(|field| field.ty.clone());
 
+        let attrs = &options.attr;
         Self {
             ident,
-            vis: options.vis.map_or_else(|| syn::parse_quote!(pub), |vis| generated_vis(&vis)),
+            vis: options.vis.as_ref().map_or_else(|| syn::parse_quote!(pub), generated_vis),
             doc: format!("The actions of `{owner}`."),
             params: params.used_by(&payloads.collect()),
+            aliases: options.slice_names(slice.clone(), errors).split_off(1),
+            attrs: quote!(#(#attrs)*),
             slice,
             variants,
             derives,
@@ -156,12 +183,10 @@ impl ActionEnum {
     /// Has the compiler check, once each, that the payloads can go over the wire.
     pub fn check_wire_types(&mut self, aliases: &Aliases) {
         for variant in self.variants.iter_mut().filter(|_| self.serde) {
-            let check =
-                if matches!(variant.tag, Tag::Child(_)) { "has_wire_format" } else { "is_serde" };
-            for field in
-                variant.fields.iter_mut().filter(|field| !self.params.appear_in(&field.wire_ty))
-            {
-                field.wire_ty = aliases.checked(check, &field.wire_ty);
+            match &mut variant.tag {
+                Tag::Case(wire) => wire.check_types(&self.params, aliases),
+                Tag::Child { action, .. } if self.params.appear_in(&*action) => {}
+                Tag::Child { action, .. } => *action = aliases.checked("has_wire_format", action),
             }
         }
     }

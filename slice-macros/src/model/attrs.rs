@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use syn::{Attribute, Expr, ExprLit, Ident, Lit, Meta};
+use syn::{Attribute, Expr, ExprLit, Ident, Lit, Meta, Token, punctuated::Punctuated};
 
 /// Lints to allow on generated items, which repeat the user's types and call the user's methods.
 ///
@@ -15,8 +15,14 @@ impl Lints {
         for attr in attrs {
             let allow = match &attr.meta {
                 Meta::List(list) if list.path.is_ident("allow") || list.path.is_ident("expect") => {
-                    let lints = &list.tokens;
-                    quote!(#[allow(#lints)])
+                    let lints =
+                        list.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated);
+                    let lints =
+                        Vec::from_iter(lints.iter().flatten().filter_map(without_dead_code));
+                    if lints.iter().all(|lint| lint.to_string().starts_with("reason ")) {
+                        continue;
+                    }
+                    quote!(#[allow(#(#lints),*)])
                 }
                 meta if meta.path().is_ident("deprecated") => quote!(#[allow(deprecated)]),
                 _ => continue,
@@ -25,6 +31,18 @@ impl Lints {
                 self.0.push(allow);
             }
         }
+    }
+}
+
+/// An item that may be dead counts as used, with all that it calls. On a generated item, that would
+/// hide the user's unused methods, and leave an `expect(dead_code)` on them unfulfilled.
+fn without_dead_code(lint: &Meta) -> Option<TokenStream> {
+    match lint {
+        Meta::Path(path) if path.is_ident("dead_code") => None,
+        Meta::Path(path) if path.is_ident("unused") => {
+            Some(quote!(unused_variables, unused_parens, unused_braces))
+        }
+        other => Some(other.to_token_stream()),
     }
 }
 
@@ -70,6 +88,15 @@ pub fn carried(
         tokens.extend(quote!(#[doc = #fallback]));
     }
     tokens
+}
+
+/// What a function that only calls a method needs, to be treated as that method is.
+pub fn of_the_call(attrs: &[Attribute]) -> TokenStream {
+    let kept = attrs
+        .iter()
+        .filter(|attr| attr.path().is_ident("must_use") || attr.path().is_ident("track_caller"));
+    let metas = kept.map(|attr| &attr.meta);
+    quote!(#(#[#metas])*)
 }
 
 /// On the generated item, a link to `Self` would lead to the wrong type.

@@ -44,7 +44,8 @@ impl Block {
         let name =
             options.name.as_ref().map_or_else(|| Case::Snake.apply(&owner), |name| name.0.clone());
         let case = options.rename_all.unwrap_or_default();
-        let params = Params::new(&item.generics, &scope);
+        let mut params = Params::new(&item.generics, &scope);
+        methods.iter().flat_map(Method::bounds_for_the_slice).for_each(|bound| params.add(bound));
         let is_combined = which == Macro::Combine;
         let options_for_enum = options.for_enum();
         let action = options_for_enum.ident(
@@ -60,7 +61,8 @@ impl Block {
             self_ty: &scope.self_ty,
             case,
             owner: &owner,
-            name: &name,
+            names: &options_for_enum.slice_names(name.clone(), &mut Errors::default()),
+            has_serde: options_for_enum.serde.is_present(),
             methods: &methods,
         };
         let (mut members, variants) = members::sort(&context, errors);

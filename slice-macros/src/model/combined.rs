@@ -90,7 +90,13 @@ impl Combined {
             let docs = attrs::carried(&field.attrs, &owner, || {
                 format!("An action for the field `{name}`.")
             });
-            variants.push(holding(variant.clone(), docs, &slice, prefix.clone()));
+            let passed = &options.attr;
+            variants.push(holding(
+                variant.clone(),
+                quote!(#docs #(#passed)*),
+                &slice,
+                prefix.clone(),
+            ));
             children.push(Child {
                 field: name.clone(),
                 accessor: names::reuse(name),
@@ -113,6 +119,11 @@ impl Combined {
             own
         });
 
+        for action in variants.iter().map(|variant| &variant.fields[0].ty) {
+            if params.appear_in(action) {
+                options_for_enum.standard_derives().for_each(|bound| params.require(action, bound));
+            }
+        }
         let mut action = ActionEnum::new(
             options_for_enum,
             action,
@@ -147,7 +158,8 @@ fn holding(
 ) -> Variant {
     // Wholly at the field, which an error about the action then underlines.
     let ty = names::located_at(quote!(#slice::Action), ident.span());
-    Variant { ident, attrs, fields: vec![VariantField::new(0, ty, "")], tag: Tag::Child(prefix) }
+    let field = VariantField { member: 0.into(), ty: ty.clone(), attrs: TokenStream::new() };
+    Variant { ident, attrs, fields: vec![field], tag: Tag::Child { prefix, action: ty } }
 }
 
 fn is_mounted(field: &syn::Field, options: &CombineFieldOptions, errors: &mut Errors) -> bool {
@@ -156,6 +168,12 @@ fn is_mounted(field: &syn::Field, options: &CombineFieldOptions, errors: &mut Er
             errors.push(syn::Error::new(
                 prefix.span(),
                 "a skipped field has no actions to prefix; remove `prefix` or `skip`",
+            ));
+        }
+        if let Some(attr) = options.attr.first() {
+            errors.push(syn::Error::new(
+                attr.span,
+                "a skipped field has no variant; remove `attr` or `skip`",
             ));
         }
         return false;

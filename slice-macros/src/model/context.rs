@@ -1,6 +1,6 @@
 use super::method::Method;
 use super::names::Case;
-use super::{Aliases, Params, attrs};
+use super::{Aliases, Errors, Params, attrs, options};
 use proc_macro2::TokenStream;
 use syn::{Ident, Path, Type};
 
@@ -12,7 +12,9 @@ pub struct Context<'a> {
     pub params: &'a Params,
     pub aliases: &'a Aliases,
     pub owner: &'a Ident,
-    pub name: &'a str,
+    /// The slice's name, and then its aliases.
+    pub names: &'a [String],
+    pub has_serde: bool,
     pub methods: &'a [Method],
 }
 
@@ -21,13 +23,25 @@ impl<'a> Context<'a> {
         self.methods.iter().find(|method| method.sig.ident == *name)
     }
 
+    /// The type strings that the method's action is read under. The first is the one that is written.
+    pub fn type_strings(&self, method: &Method, errors: &mut Errors) -> Vec<String> {
+        let rename = method.options.rename.as_ref();
+        let case = rename.map_or_else(|| self.case.apply(&method.sig.ident), |name| name.0.clone());
+        let cases = options::with_aliases(case, &method.options.alias, errors);
+        self.names
+            .iter()
+            .flat_map(|name| cases.iter().map(move |case| format!("{name}/{case}")))
+            .collect()
+    }
+
     pub fn type_string(&self, method: &Method) -> String {
-        let case = method
-            .options
-            .rename
-            .as_ref()
-            .map_or_else(|| self.case.apply(&method.sig.ident), |name| name.0.clone());
-        format!("{}/{case}", self.name)
+        self.type_strings(method, &mut Errors::default()).swap_remove(0)
+    }
+
+    /// The attributes of the method's variant.
+    pub fn variant_attrs(&self, method: &Method) -> TokenStream {
+        let (docs, passed) = (self.docs(method), &method.options.attr);
+        quote::quote!(#docs #(#passed)*)
     }
 
     pub fn docs(&self, method: &Method) -> TokenStream {

@@ -4,7 +4,7 @@ use super::types::{Scope, mentions};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{
-    GenericArgument, GenericParam, PathArguments, Type, TypeParamBound, WherePredicate, parse_quote,
+    GenericArgument, GenericParam, PathArguments, TypeParamBound, WherePredicate, parse_quote,
 };
 
 /// Type and const parameters. Lifetimes are gone: see [`Scope`].
@@ -64,7 +64,14 @@ impl Params {
             && mentions(tokens.into_token_stream(), &|ident| self.names().any(|name| name == ident))
     }
 
-    pub fn require(&mut self, ty: &Type, bound: TokenStream) {
+    /// Adds a method's bound, if it constrains one of these.
+    pub fn add(&mut self, predicate: syn::PredicateType) {
+        if self.appear_in(&predicate) {
+            self.predicates.push(predicate);
+        }
+    }
+
+    pub fn require(&mut self, ty: impl ToTokens, bound: TokenStream) {
         if let Ok(WherePredicate::Type(predicate)) = syn::parse2(quote!(#ty: #bound)) {
             self.predicates.push(predicate);
         }

@@ -4,7 +4,9 @@ use super::action::VariantField;
 use super::context::Context;
 use super::method::{Method, Receiver};
 use super::names::{self, Taken};
-use super::{Constructor, Errors, Reaction, Reducer, Selector, Stage, Tag, Thunk, Variant, param};
+use super::{
+    Constructor, Errors, Reaction, Reducer, Selector, Stage, Tag, Thunk, Variant, Wire, param,
+};
 use proc_macro2::{Span, TokenStream};
 use syn::Ident;
 
@@ -121,12 +123,12 @@ impl Sorter {
         let variants = shapes.into_iter().filter_map(|(suffix, fields): (_, Vec<Ident>)| {
             Some(Variant {
                 ident: names::variant(&method.sig.ident, suffix, reported)?,
-                attrs: context.docs(method),
+                attrs: context.variant_attrs(method),
                 fields: fields
                     .into_iter()
-                    .map(|name| VariantField::new(name, unknown.clone(), ""))
+                    .map(|name| VariantField::new(name, unknown.clone(), "Unknown."))
                     .collect(),
-                tag: Tag::Case(context.type_string(method)),
+                tag: Tag::Case(Wire::new(vec![context.type_string(method)], [])),
             })
         });
         let free = Vec::from_iter(
@@ -144,8 +146,9 @@ impl Sorter {
         let free = variants.iter().all(|variant| {
             self.idents.claim(&variant.ident.to_string(), owner, errors)
                 && variant
-                    .type_string()
-                    .is_none_or(|text| self.type_strings.claim(text, owner, errors))
+                    .type_strings()
+                    .iter()
+                    .all(|text| self.type_strings.claim(text, owner, errors))
         });
         if free {
             self.variants.extend(variants);

@@ -2,12 +2,12 @@
 
 use super::Errors;
 use super::options::{self, MethodOptions, ParamOptions};
-use super::types::{Scope, last_segment, peel};
+use super::types::{Scope, last_segment, mentions, peel};
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::{
     Attribute, FnArg, GenericParam, ImplItemFn, Lifetime, PatType, ReceiverKind, Safety, Signature,
-    Type, Visibility,
+    Type, Visibility, WherePredicate,
 };
 
 pub struct Method {
@@ -64,12 +64,54 @@ impl Method {
         })
     }
 
+    /// The part of the method's `where` clause that the whole slice has to meet. Any action may
+    /// come to a slice, so it is one only where each of its reducers and reactions can be called. A
+    /// thunk is called only where it is made, but its arguments' types have to exist.
+    pub fn bounds_for_the_slice(&self) -> Vec<syn::PredicateType> {
+        let is_own = |name: &syn::Ident| {
+            self.sig.generics.lifetimes().any(|own| own.lifetime.ident == *name)
+        };
+        let borrows = |ty: &Type| {
+            self.inputs().any(
+                |input| matches!(peel(&input.ty), Type::Reference(borrow) if *borrow.elem == *ty),
+            )
+        };
+        let is_clone = |bound: &syn::TypeParamBound| {
+            mentions(bound.to_token_stream(), &|name| name == "Clone" || name == "ToOwned")
+        };
+        let predicates =
+            self.sig.generics.where_clause.iter().flat_map(|clause| &clause.predicates);
+        let needed = predicates.filter_map(|predicate| match (predicate, &self.receiver) {
+            _ if self.options.skip.is_present()
+                || mentions(predicate.to_token_stream(), &is_own) =>
+            {
+                None
+            }
+            _ if self.sig.generics.type_params().next().is_some() => None,
+            (WherePredicate::Type(predicate), Receiver::Exclusive) => Some(predicate.clone()),
+            (WherePredicate::Type(predicate), _)
+                if self.options.thunk.is_present() && borrows(&predicate.bounded_ty) =>
+            {
+                let bounds =
+                    predicate.bounds.iter().filter(|bound| is_clone(bound)).cloned().collect();
+                Some(syn::PredicateType { bounds, ..predicate.clone() })
+            }
+            _ => None,
+        });
+        needed.collect()
+    }
+
+    /// The options of any method that has an action.
+    pub const ACTION_OPTIONS: [&str; 5] = ["rename", "alias", "attr", "default", "meta"];
+
     /// Reports each option that was given and is not `allowed` for a method of this role.
     pub fn allow_options(&self, role: &str, allowed: &[&str], errors: &mut Errors) {
         let flag = |flag: &darling::util::Flag| flag.is_present().then(|| flag.span());
         let MethodOptions {
             skip,
             rename,
+            alias,
+            attr,
             prepare,
             no_rollback,
             thunk,
@@ -80,6 +122,8 @@ impl Method {
         let mut given: Vec<(&str, Option<Span>, &str)> = vec![
             ("skip", flag(skip), "a method"),
             ("rename", rename.as_ref().map(|name| name.span()), "a reducer or a thunk"),
+            ("alias", alias.first().map(|name| name.span()), "a reducer or a thunk"),
+            ("attr", attr.first().map(|attr| attr.span), "a reducer or a thunk"),
             ("prepare", prepare.as_ref().map(|name| name.span()), "a reducer"),
             ("no_rollback", flag(no_rollback), "a reducer that returns a `Result`"),
             ("thunk", flag(thunk), "an `async fn` without `self`"),
@@ -96,9 +140,12 @@ impl Method {
                 "a `&mut self` method",
             ),
         ];
-        for ParamOptions { rename, dependency } in &self.param_options {
+        for ParamOptions { rename, dependency, default, meta, attr } in &self.param_options {
             given.push(("rename", rename.as_ref().map(|key| key.span()), "a reducer or a thunk"));
             given.push(("dependency", flag(dependency), "a parameter of a thunk"));
+            given.push(("default", flag(default), "a parameter of a reducer or a thunk"));
+            given.push(("meta", flag(meta), "a parameter of a reducer or a thunk"));
+            given.push(("attr", attr.first().map(|attr| attr.span), "a reducer or a thunk"));
         }
         for (name, span, owner) in given {
             if let Some(span) = span.filter(|_| !allowed.contains(&name)) {

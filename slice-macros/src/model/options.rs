@@ -5,8 +5,10 @@ use super::names::Case;
 use darling::FromMeta;
 use darling::ast::NestedMeta;
 use darling::util::{Flag, PathList, PreservedStrExpr, SpannedValue, path_to_string};
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
 use syn::{Attribute, Ident, LitStr, Meta, Path, Visibility, parse_quote};
+use syn::{Token, punctuated::Punctuated, spanned::Spanned};
 
 /// The options that shape an action enum.
 #[derive(Default)]
@@ -16,6 +18,8 @@ pub struct EnumOptions {
     pub derive: PathList,
     pub no_derive: PathList,
     pub serde: Flag,
+    pub alias: Vec<SpannedValue<Segment>>,
+    pub attr: Vec<Passed>,
 }
 
 /// Declares options that include the [`EnumOptions`]. With darling's `flatten`, an unknown option
@@ -31,6 +35,10 @@ macro_rules! with_enum_options {
             derive: PathList,
             no_derive: PathList,
             serde: Flag,
+            #[darling(multiple)]
+            alias: Vec<SpannedValue<Segment>>,
+            #[darling(multiple)]
+            attr: Vec<Passed>,
             #[darling(rename = "crate")]
             _runtime: Option<Path>,
         }
@@ -43,6 +51,8 @@ macro_rules! with_enum_options {
                     derive: self.derive.clone(),
                     no_derive: self.no_derive.clone(),
                     serde: self.serde,
+                    alias: self.alias.clone(),
+                    attr: self.attr.clone(),
                 }
             }
         }
@@ -69,6 +79,10 @@ pub struct StateOptions {
 pub struct MethodOptions {
     pub skip: Flag,
     pub rename: Option<SpannedValue<Segment>>,
+    #[darling(multiple)]
+    pub alias: Vec<SpannedValue<Segment>>,
+    #[darling(multiple)]
+    pub attr: Vec<Passed>,
     pub prepare: Option<Ident>,
     pub no_rollback: Flag,
     pub thunk: Flag,
@@ -82,6 +96,10 @@ pub struct MethodOptions {
 pub struct ParamOptions {
     pub rename: Option<LitStr>,
     pub dependency: Flag,
+    pub default: Flag,
+    pub meta: Flag,
+    #[darling(multiple)]
+    pub attr: Vec<Passed>,
 }
 
 #[derive(Default, FromMeta)]
@@ -97,6 +115,35 @@ pub struct StateFieldOptions {
 pub struct CombineFieldOptions {
     pub prefix: Option<SpannedValue<Segment>>,
     pub skip: Flag,
+    #[darling(multiple)]
+    pub attr: Vec<Passed>,
+}
+
+/// The contents of `attr(...)`: attributes for a generated item.
+#[derive(Clone)]
+pub struct Passed {
+    pub span: Span,
+    metas: Punctuated<Meta, Token![,]>,
+}
+
+impl FromMeta for Passed {
+    fn from_meta(meta: &Meta) -> darling::Result<Self> {
+        let metas: Punctuated<Meta, _> =
+            meta.require_list()?.parse_args_with(Punctuated::parse_terminated)?;
+        if metas.iter().any(|meta| meta.path().is_ident("cfg")) {
+            return Err(darling::Error::custom(
+                "write `cfg` on the method or field itself, so that all the code for it goes too",
+            ));
+        }
+        Ok(Self { span: meta.path().span(), metas })
+    }
+}
+
+impl ToTokens for Passed {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let metas = self.metas.iter();
+        tokens.extend(quote!(#(#[#metas])*));
+    }
 }
 
 /// A part of an action's type string.
@@ -130,6 +177,26 @@ impl darling::FromMeta for Concurrency {
             _ => Err(darling::Error::custom(r#"write one of "overlapping", "latest" and "first""#)),
         }
     }
+}
+
+/// `name`, and then its `aliases`.
+pub fn with_aliases(
+    name: String,
+    aliases: &[SpannedValue<Segment>],
+    errors: &mut Errors,
+) -> Vec<String> {
+    let mut names = vec![name];
+    for alias in aliases {
+        if names.contains(&alias.0) {
+            errors.push(syn::Error::new(
+                alias.span(),
+                format!("this already reads as `{}`; remove the alias", alias.0),
+            ));
+        } else {
+            names.push(alias.0.clone());
+        }
+    }
+    names
 }
 
 /// The path of the runtime crate. Mistakes are left to the full parse.
@@ -179,7 +246,7 @@ fn from_items<T: FromMeta + Default>(mut items: Vec<NestedMeta>, errors: &mut Er
         let name = path_to_string(path);
         if let Err(error) = T::from_list(std::slice::from_ref(item)) {
             explain(error, &name, path, item, errors);
-        } else if seen.contains(&name) {
+        } else if seen.contains(&name) && name != "alias" && name != "attr" {
             errors.at(path, format!("the option `{name}` is given twice; keep one"));
         } else {
             seen.push(name);
@@ -201,10 +268,11 @@ fn explain(error: darling::Error, name: &str, path: &Path, item: &NestedMeta, er
                 .at(path, message.replace(". Available values:", "; the options here are"));
         }
         _ if message.starts_with("write ") => return errors.at(item, message),
-        "name" | "rename" | "prefix" => " = \"text\"",
+        "name" | "rename" | "alias" | "prefix" => " = \"text\"",
         "action" | "selectors" => " = TypeName",
         "prepare" | "condition" => " = function_name",
         "derive" | "no_derive" => "(Trait, ...)",
+        "attr" => "(attribute, ...)",
         "vis" => " = \"pub(crate)\"",
         "crate" => " = path::to::runtime",
         "initial" => " = expression",

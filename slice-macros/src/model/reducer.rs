@@ -1,9 +1,10 @@
 use super::action::VariantField;
 use super::context::Context;
 use super::method::{Method, Receiver};
-use super::types::{first_impl_trait, peel, returned, without_lifetimes};
-use super::{Errors, Param, Tag, Variant, names, param};
+use super::types::{first_impl_trait, mentions, peel, returned, without_lifetimes};
+use super::{Errors, Param, Storage, Tag, Variant, Wire, names, param};
 use proc_macro2::TokenStream;
+use quote::ToTokens;
 use syn::{Ident, Type, spanned::Spanned};
 
 pub struct Reducer {
@@ -13,8 +14,28 @@ pub struct Reducer {
     pub params: Vec<Param>,
     pub failure: Option<Failure>,
     pub constructor: Constructor,
-    /// The function whose arguments the constructor takes.
-    pub prepare: Option<Ident>,
+    pub prepare: Option<Prepare>,
+}
+
+/// The function whose arguments the constructor takes.
+pub struct Prepare {
+    pub name: Ident,
+    /// For each of the reducer's arguments, whether the function returns it with borrows inside.
+    pub borrows: Vec<bool>,
+}
+
+impl Prepare {
+    fn new(name: Ident, function: &Method, arity: usize) -> Self {
+        let borrows = |ty: &Type| {
+            ty.to_token_stream().to_string().contains('&')
+                || mentions(ty.to_token_stream(), &|name| name == "Cow")
+        };
+        let borrows = match returned(&function.sig.output).map(peel) {
+            Some(Type::Tuple(tuple)) if arity != 1 => tuple.elems.iter().map(borrows).collect(),
+            whole => vec![whole.is_some_and(borrows); arity],
+        };
+        Self { name, borrows }
+    }
 }
 
 /// The reducer returns something, which had better be a `Result`.
@@ -54,14 +75,11 @@ impl Reducer {
             output: inferable(ty, &method.sig.generics),
             rolls_back: !method.options.no_rollback.is_present(),
         });
-        match failure {
-            Some(_) => {
-                method.allow_options("a reducer", &["rename", "prepare", "no_rollback"], errors)
-            }
-            None => {
-                method.allow_options("a reducer that cannot fail", &["rename", "prepare"], errors)
-            }
-        }
+        let (role, own): (_, &[&str]) = match failure {
+            Some(_) => ("a reducer", &["prepare", "no_rollback"]),
+            None => ("a reducer that cannot fail", &["prepare"]),
+        };
+        method.allow_options(role, &[own, &Method::ACTION_OPTIONS].concat(), errors);
         let params = method
             .is_concrete("a reducer", errors)
             .then(|| param::stored(method, context, errors))?;
@@ -69,19 +87,23 @@ impl Reducer {
             Some(name) => find_prepare(name, params.len(), context, errors)?,
             None => method,
         };
+        let wire = Wire::new(context.type_strings(method, errors), &params);
         let ident =
             names::variant(&method.sig.ident, "", errors).filter(|_| errors.count() == before)?;
 
-        let type_string = context.type_string(method);
+        let type_string = wire.names[0].clone();
         let fields = params
             .iter()
-            .map(|param| VariantField::new(param.name.clone(), param.stored.clone(), &param.key));
+            .enumerate()
+            .map(|(index, param)| field(method, param, &wire.position(index), context));
         let variant = Variant {
             ident: ident.clone(),
-            attrs: context.docs(method),
+            attrs: context.variant_attrs(method),
             fields: fields.collect(),
-            tag: Tag::Case(type_string.clone()),
+            tag: Tag::Case(wire),
         };
+        let prepare =
+            method.options.prepare.clone().map(|name| Prepare::new(name, source, params.len()));
         let reducer = Self {
             method: method.sig.ident.clone(),
             variant: ident,
@@ -89,10 +111,23 @@ impl Reducer {
             params,
             failure,
             constructor: Constructor::new(method, source, context),
-            prepare: method.options.prepare.clone(),
+            prepare,
         };
         Some((reducer, variant))
     }
+}
+
+/// `position` is where the argument is in the JSON.
+fn field(method: &Method, param: &Param, position: &str, context: &Context) -> VariantField {
+    let copy =
+        if matches!(param.storage, Storage::AsWritten) { "The" } else { "An owned copy of the" };
+    let (owner, reducer, name) = (context.owner, &method.sig.ident, &param.name);
+    let json =
+        if context.has_serde { format!(" In JSON it is `{position}`.") } else { String::new() };
+    let doc = format!("{copy} argument `{name}` of `{owner}::{reducer}`.{json}");
+    let mut field = VariantField::new(name.clone(), param.stored.clone(), &doc);
+    field.attrs.extend(param.options.attr.iter().map(ToTokens::to_token_stream));
+    field
 }
 
 fn find_prepare<'a>(

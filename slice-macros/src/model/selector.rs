@@ -40,12 +40,13 @@ impl Selector {
             for_each_impl_trait(ty, capture_root);
         }
         let name = &method.sig.ident;
+        let docs = attrs::carried(&method.attrs, owner, || {
+            format!("`{owner}::{name}`, on any state that holds a `{owner}`.")
+        });
         Some(Self {
             method: name.clone(),
             name: names::reuse(name),
-            attrs: attrs::carried(&method.attrs, owner, || {
-                format!("`{owner}::{name}`, on any state that holds a `{owner}`.")
-            }),
+            attrs: TokenStream::from_iter([docs, attrs::of_the_call(&method.attrs)]),
             vis: generated_vis(&method.vis),
             generics,
             root_lifetime,

@@ -2,7 +2,7 @@ use super::action::VariantField;
 use super::context::Context;
 use super::method::{Method, Receiver};
 use super::types::{first_impl_trait, last_segment, peel, returned, type_arguments};
-use super::{Concurrency, Constructor, Errors, Param, Stage, Tag, Variant, names, param};
+use super::{Concurrency, Constructor, Errors, Param, Stage, Tag, Variant, Wire, names, param};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{Ident, Type};
@@ -54,13 +54,13 @@ impl Thunk {
         }
         let output = check_signature(method, errors)?;
         let concurrency = method.options.concurrency.as_deref().copied().unwrap_or_default();
-        let allowed = ["thunk", "rename", "dependency", "concurrency", "condition", "per_argument"];
-        match concurrency {
-            Concurrency::Overlapping => {
-                method.allow_options("a thunk whose runs overlap", &allowed[..5], errors)
-            }
-            _ => method.allow_options("a thunk", &allowed, errors),
-        }
+        let own = ["thunk", "dependency", "concurrency", "condition", "per_argument"];
+        let (role, own) = match concurrency {
+            Concurrency::Overlapping => ("a thunk whose runs overlap", &own[..4]),
+            _ => ("a thunk", &own[..]),
+        };
+        method.allow_options(role, &[own, &Method::ACTION_OPTIONS].concat(), errors);
+        let names = context.type_strings(method, errors);
 
         let params = with_roles(method, context, errors);
         let arguments = Vec::from_iter(
@@ -85,23 +85,25 @@ impl Thunk {
         let stored = arguments.iter().map(|param| &param.stored);
         let stored =
             if arguments.len() == 1 { quote!(#(#stored)*) } else { quote!((#(#stored),*)) };
-        let keys = Vec::from_iter(arguments.iter().map(|param| param.key.clone()));
-        let type_string = context.type_string(method);
-        let variants = Stage::ALL.into_iter().zip(&idents).map(|(stage, ident)| Variant {
-            ident: ident.clone(),
-            attrs: context.docs(method),
-            fields: fields(stage, &stored, output, context),
-            tag: Tag::Stage(
-                format!("{type_string}/{}", stage.name().to_lowercase()),
-                stage,
-                keys.clone(),
-            ),
+        let variants = Stage::ALL.into_iter().zip(&idents).map(|(stage, ident)| {
+            let staged = names.iter().map(|name| format!("{name}/{}", stage.name().to_lowercase()));
+            let (outcome, outcome_is_generic) = outcome(stage, output, context).unzip();
+            Variant {
+                ident: ident.clone(),
+                attrs: context.variant_attrs(method),
+                fields: fields(stage, &arguments, &stored, outcome.as_ref(), context),
+                tag: Tag::Case(Wire {
+                    stage: Some(stage),
+                    outcome,
+                    outcome_is_generic: outcome_is_generic == Some(true),
+                    ..Wire::new(staged.collect(), arguments.iter().copied())
+                }),
+            }
         });
         let variants = variants.collect();
         let thunk = Self {
             method: method.sig.ident.clone(),
-
-            type_string,
+            type_string: names[0].clone(),
             variants: idents,
             params,
             arguments: stored,
@@ -158,8 +160,9 @@ fn context_slice(ty: &Type) -> Option<&Type> {
 
 fn with_roles(method: &Method, context: &Context, errors: &mut Errors) -> Vec<(Param, Role)> {
     let mut has_own = false;
-    let params = param::stored(method, context, errors).into_iter().zip(&method.param_options);
-    let params = params.map(|(param, options)| {
+    let params = param::stored(method, context, errors).into_iter();
+    let params = params.map(|param| {
+        let options = &param.options;
         let role = match context_slice(&param.ty) {
             Some(slice) if peel(slice) == peel(context.self_ty) && !std::mem::replace(&mut has_own, true) => Role::OwnContext,
             Some(_) => Role::OtherContext,
@@ -168,6 +171,12 @@ fn with_roles(method: &Method, context: &Context, errors: &mut Errors) -> Vec<(P
         };
         if matches!(peel(&param.ty), Type::Reference(reference) if context_slice(&reference.elem).is_some()) {
             errors.at(&param.ty, "a thunk takes its context by value; remove the `&`");
+        }
+        if let Some(flag) = [&options.default, &options.meta].into_iter().find(|flag| flag.is_present() && role != Role::Argument) {
+            errors.push(syn::Error::new(flag.span(), "this parameter is not in the thunk's actions, so it has no place on the wire; remove the option"));
+        }
+        if let Some(attr) = options.attr.first() {
+            errors.push(syn::Error::new(attr.span, "a thunk's arguments are inside `meta`, and have no field of their own; put `attr` on the thunk"));
         }
         (param, role)
     });
@@ -204,35 +213,48 @@ fn find_condition(
     })
 }
 
+/// The type of the value or of the error, and whether it depends on generic parameters.
+fn outcome(stage: Stage, output: &Type, context: &Context) -> Option<(TokenStream, bool)> {
+    let runtime = context.runtime;
+    let arguments = last_segment(output).filter(|last| last.ident == "Result").map(type_arguments);
+    // A plain `Result<T, E>` is taken apart here, which reads better in docs and errors.
+    let ty = match (stage, arguments.as_deref()) {
+        (Stage::Pending, _) => return None,
+        (Stage::Fulfilled, Some([ty, _])) | (Stage::Rejected, Some([_, ty])) => quote!(#ty),
+        (Stage::Fulfilled, _) => quote!(<#output as #runtime::__private::ThunkResult>::Value),
+        (Stage::Rejected, _) => quote!(<#output as #runtime::__private::ThunkResult>::Error),
+    };
+    // As in `io::Result<T>`, an alias with one argument fixes the error.
+    let is_fixed = matches!((stage, arguments.as_deref()), (Stage::Rejected, Some([_])));
+    let is_generic = !is_fixed && context.params.appear_in(&ty);
+    Some((ty, is_generic))
+}
+
 fn fields(
     stage: Stage,
-    arguments: &TokenStream,
-    output: &Type,
+    arguments: &[&Param],
+    stored: &TokenStream,
+    outcome: Option<&TokenStream>,
     context: &Context,
 ) -> Vec<VariantField> {
     let runtime = context.runtime;
-    // A plain `Result<T, E>` is taken apart here, which reads better in docs and errors.
-    let (value, error) = match last_segment(output)
-        .filter(|last| last.ident == "Result")
-        .map(type_arguments)
-        .as_deref()
-    {
-        Some([value, error]) => (quote!(#value), quote!(#error)),
-        _ => (
-            quote!(<#output as #runtime::__private::ThunkResult>::Value),
-            quote!(<#output as #runtime::__private::ThunkResult>::Error),
-        ),
+    let field =
+        |name: &str, ty, doc: &str| VariantField::new(Ident::new(name, Span::call_site()), ty, doc);
+    let names = Vec::from_iter(arguments.iter().map(|param| param.name.to_string())).join(", ");
+    let doc = match arguments.len() {
+        0 => "The run's request id.".to_owned(),
+        1 => format!("The run's request id, and its argument `{names}`."),
+        _ => format!("The run's request id, and its arguments `({names})`."),
     };
-    let field = |name: &str, ty, wire_ty: &TokenStream| VariantField {
-        wire_ty: wire_ty.clone(),
-        ..VariantField::new(Ident::new(name, Span::call_site()), ty, name)
-    };
-    let meta = field("meta", quote!(#runtime::effects::ThunkMeta<#arguments>), arguments);
+    let meta = field("meta", quote!(#runtime::effects::ThunkMeta<#stored>), &doc);
     match stage {
         Stage::Pending => vec![meta],
-        Stage::Fulfilled => vec![field("value", value.clone(), &value), meta],
+        Stage::Fulfilled => {
+            vec![field("value", quote!(#outcome), "What the thunk returned."), meta]
+        }
         Stage::Rejected => {
-            vec![field("error", quote!(#runtime::effects::ThunkError<#error>), &error), meta]
+            let doc = "The thunk's error, or why the run ended without a result.";
+            vec![field("error", quote!(#runtime::effects::ThunkError<#outcome>), doc), meta]
         }
     }
 }

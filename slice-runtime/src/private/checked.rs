@@ -71,3 +71,22 @@ pub trait SerdePayload {}
 #[cfg(feature = "serde")]
 #[diagnostic::do_not_recommend]
 impl<T: serde::Serialize + serde::de::DeserializeOwned> SerdePayload for T {}
+
+/// Compiles for a parameter with the `default` option.
+#[cfg(feature = "serde")]
+pub const fn is_serde_with_default<T: SerdePayload + HasDefault>() -> bool {
+    true
+}
+
+/// `Default`, with a better message.
+#[cfg(feature = "serde")]
+#[diagnostic::on_unimplemented(
+    message = "a parameter with `default` must be `Default`, and `{Self}` is not",
+    label = "has no value for an action that lacks it",
+    note = "derive `Default`, or take an `Option`"
+)]
+pub trait HasDefault {}
+
+#[cfg(feature = "serde")]
+#[diagnostic::do_not_recommend]
+impl<T: Default> HasDefault for T {}

@@ -2,23 +2,26 @@
 //!
 //! A false bound on a concrete type is an error, unless it mentions a lifetime that is bound by
 //! `for<'a>`. These traits are the standard ones with such a lifetime.
+//!
+//! Each payload's bound also has an `INDEX` of its own. Two bounds that differ only in how they spell
+//! one type would otherwise be two ways to prove it, and the compiler would refuse to choose.
 
 use core::fmt::{self, Debug, Formatter};
 
 /// `Clone`, as a bound that may be false.
-pub trait ClonePayload<'a>: Clone {}
+pub trait ClonePayload<'a, const INDEX: usize>: Clone {}
 
-impl<T: Clone> ClonePayload<'_> for T {}
+impl<T: Clone, const INDEX: usize> ClonePayload<'_, INDEX> for T {}
 
 /// `Debug`, as a bound that may be false.
-pub trait DebugPayload<'a>: Debug {}
+pub trait DebugPayload<'a, const INDEX: usize>: Debug {}
 
-impl<T: Debug> DebugPayload<'_> for T {}
+impl<T: Debug, const INDEX: usize> DebugPayload<'_, INDEX> for T {}
 
 /// `PartialEq`, as a bound that may be false.
-pub trait EqPayload<'a>: PartialEq {}
+pub trait EqPayload<'a, const INDEX: usize>: PartialEq {}
 
-impl<T: PartialEq> EqPayload<'_> for T {}
+impl<T: PartialEq, const INDEX: usize> EqPayload<'_, INDEX> for T {}
 
 /// `==`. Written out in generated code, it would draw the lint on comparing function pointers.
 #[inline]

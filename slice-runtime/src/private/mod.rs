@@ -1,5 +1,6 @@
 //! What generated code refers to. Not part of the public API.
 
+mod borrowed;
 mod checked;
 mod combined;
 mod derives;
@@ -12,6 +13,7 @@ pub(crate) mod touch;
 pub use crate::place::field;
 pub use crate::rejection::prefix_rejection;
 pub use crate::route::{AtOwn, Here, In};
+pub use borrowed::{map_list, map_option};
 pub use checked::*;
 pub use combined::{ExpectsReducers, OwnReducers, any, expects_reducers, offsets, slot};
 pub use derives::{ClonePayload, DebugPayload, EqPayload, debug_variant, same, same_variant};
@@ -21,7 +23,7 @@ pub use reaction::{Layers, Matcher, Visit, copy_layer};
 pub use rollback::{NoRollback, Outcome, Rollback};
 pub use touch::Touch;
 
-pub use alloc::{borrow::ToOwned, string::String, vec::Vec};
+pub use alloc::{borrow::Cow, borrow::ToOwned, string::String, vec::Vec};
 pub use core::option::Option::{self, None, Some};
 pub use core::primitive::{bool, str, usize};
 pub use core::result::Result::{self, Err, Ok};
@@ -30,8 +32,10 @@ pub use core::{fmt, future::Future, marker::PhantomData, panic};
 
 #[cfg(feature = "serde")]
 pub use {
-    crate::wire::fields::{fields_from_json, fields_to_json, read_fields, write_fields},
-    crate::wire::names::{first_clash, names_group, strip_segment},
+    crate::wire::names::{aliased_name, first_clash, names_group, strip_segment},
+    crate::wire::outgoing::write_case,
+    crate::wire::read::{Defaulted, Required, read_case},
+    crate::wire::write::Fields,
     serde,
 };
 

@@ -1,5 +1,6 @@
 use super::WireAction;
-use alloc::string::String;
+use super::buffered::Buffered;
+use alloc::{format, string::String};
 use core::{fmt, marker::PhantomData};
 use serde::de::{
     DeserializeOwned, DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, Visitor,
@@ -27,8 +28,15 @@ impl<'de, A: WireAction> Visitor<'de> for ActionVisitor<A> {
     }
 
     fn visit_map<R: MapAccess<'de>>(self, map: R) -> Result<A, R::Error> {
-        let mut input =
-            Incoming { map, payload: None, seen: [false; 2], meta: Value::Null, ended: false };
+        let mut input = Incoming {
+            map,
+            payload: None,
+            seen: [false; 2],
+            meta: Buffered::NULL,
+            lent_meta: None,
+            error: Buffered::NULL,
+            ended: false,
+        };
         let action_type: String = loop {
             match input.next_main_key()? {
                 Some(Main::Type) => break input.map.next_value()?,
@@ -54,9 +62,12 @@ enum Main {
 pub struct Incoming<R> {
     map: R,
     /// A payload that came before it was asked for. The usual order streams it instead.
-    payload: Option<Value>,
+    payload: Option<Buffered>,
     seen: [bool; 2],
-    meta: Value,
+    meta: Buffered,
+    /// What [`Self::meta`] has lent out, for a wrapper to edit.
+    lent_meta: Option<Value>,
+    error: Buffered,
     ended: bool,
 }
 
@@ -67,7 +78,8 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
     ///
     /// If it is not a `T`.
     pub fn payload<T: DeserializeOwned>(&mut self) -> Result<T, R::Error> {
-        self.payload_with(PhantomData)
+        self.payload_with(PhantomData)?
+            .map_or_else(|| Buffered::NULL.read(PhantomData, "missing payload"), Ok)
     }
 
     /// The action's `meta`; `null` if it has none.
@@ -76,21 +88,64 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
     ///
     /// If the rest of the action cannot be read.
     pub fn meta(&mut self) -> Result<&mut Value, R::Error> {
-        self.read_to_end().map(|()| &mut self.meta)
+        self.read_to_end()?;
+        let meta = self.lent_meta.take().map_or_else(|| self.meta.read(PhantomData, "meta"), Ok)?;
+        Ok(self.lent_meta.insert(meta))
     }
 
-    pub(super) fn payload_with<T: DeserializeSeed<'de>>(
-        &mut self,
-        seed: T,
-    ) -> Result<T::Value, R::Error> {
-        if self.payload.is_none() && self.next_main_key()?.is_some() {
-            return self.map.next_value_seed(seed);
-        }
-        let (payload, context) = match self.payload.take() {
-            Some(payload) => (payload, "payload"),
-            None => (Value::Null, "missing payload"),
+    /// Takes the last item off the list `key` in the action's `meta`. It undoes
+    /// [`Outgoing::push_meta`](super::Outgoing::push_meta), and is exact where a `Value` is not.
+    ///
+    /// # Errors
+    ///
+    /// If there is none, or it is not a `T`.
+    pub fn pop_meta<T: DeserializeOwned>(&mut self, key: &str) -> Result<T, R::Error> {
+        let context = format!("meta.{key}");
+        let list = self.meta()?.get_mut(key).and_then(Value::as_array_mut);
+        let Some((item, index)) = list.and_then(|list| Some((list.pop()?, list.len()))) else {
+            return Err(Error::custom(format_args!("missing field `{context}`")));
         };
-        seed.deserialize(payload).map_err(|error| Error::custom(format_args!("{context}: {error}")))
+        let exact = self.meta.entry(key).and_then(|list| list.item(index));
+        Buffered::unless_edited(exact, item).read(PhantomData, &context)
+    }
+
+    /// The action's `error`; `null` if it has none.
+    ///
+    /// # Errors
+    ///
+    /// If the rest of the action cannot be read.
+    pub fn error(&mut self) -> Result<Value, R::Error> {
+        self.read_to_end()?;
+        self.error.read(PhantomData, "error")
+    }
+
+    /// `None` if there is no payload.
+    pub(super) fn payload_with<T, Seed>(&mut self, seed: Seed) -> Result<Option<T>, R::Error>
+    where
+        Seed: for<'any> DeserializeSeed<'any, Value = T>,
+    {
+        if self.payload.is_none() && self.next_main_key()?.is_some() {
+            return self.map.next_value_seed(seed).map(Some);
+        }
+        self.payload.take().map(|payload| payload.read(seed, "payload")).transpose()
+    }
+
+    /// The same for the entry `key` of the `meta`.
+    pub(crate) fn meta_with<T, Seed>(
+        &mut self,
+        key: &str,
+        seed: Seed,
+    ) -> Result<Option<T>, R::Error>
+    where
+        Seed: for<'any> DeserializeSeed<'any, Value = T>,
+    {
+        self.read_to_end()?;
+        let exact = self.meta.entry(key);
+        let entry = match &self.lent_meta {
+            Some(lent) => lent.get(key).map(|value| Buffered::unless_edited(exact, value.clone())),
+            None => exact,
+        };
+        entry.map(|entry| entry.read(seed, &format!("meta.{key}"))).transpose()
     }
 
     fn read_to_end(&mut self) -> Result<(), R::Error> {
@@ -106,6 +161,7 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
                 Some("type") => return self.once(Main::Type, "type"),
                 Some("payload") => return self.once(Main::Payload, "payload"),
                 Some("meta") => self.meta = self.map.next_value()?,
+                Some("error") => self.error = self.map.next_value()?,
                 Some(_) => _ = self.map.next_value::<IgnoredAny>()?,
                 None => self.ended = true,
             }

@@ -9,20 +9,22 @@
 //! | several | `{"type":"posts/edit","payload":{"id":1,"title":"x"}}` |
 //!
 //! Reading takes the keys in any order, ignores those that it does not need, and treats a missing
-//! payload as `null`. A payload that comes before its type is buffered as a [`serde_json::Value`],
-//! so its integers are limited to 64 bits and its maps arrive sorted by key.
+//! payload as `null`. The options `alias` and `default` keep the actions of an earlier version
+//! readable.
 //!
 //! [`ActionLog`] reads a file of actions. The rest of this module is for the action of a
 //! hand-written [wrapper](crate::wrapper).
 
-pub(crate) mod fields;
+pub(crate) mod buffered;
 mod incoming;
 #[cfg(feature = "std")]
 mod log;
 pub(crate) mod names;
-mod outgoing;
+pub(crate) mod outgoing;
+pub(crate) mod read;
 #[cfg(feature = "std")]
 pub(crate) mod text;
+pub(crate) mod write;
 
 pub use incoming::{Incoming, deserialize};
 #[cfg(feature = "std")]
@@ -45,6 +47,9 @@ use serde::{Serializer, de::MapAccess};
 pub trait WireAction: Action + Sized {
     /// The slice names that this action answers to. A wrapper gives its inner action's.
     const NAMES: Names;
+
+    /// Earlier names of [`Action::SLICE`]. A wrapper gives its inner action's.
+    const ALIASES: &'static [&'static str] = &[];
 
     /// Writes everything but the type, which `out` already has.
     ///

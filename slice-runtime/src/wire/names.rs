@@ -6,7 +6,8 @@ pub struct Names(Tree);
 
 #[derive(Clone, Copy, Debug)]
 enum Tree {
-    One(&'static str),
+    /// A name, and its aliases.
+    One(&'static str, &'static [&'static str]),
     /// Each field's prefix, empty or ending in a slash, and its names.
     Group(&'static [(&'static str, Names)]),
 }
@@ -14,8 +15,13 @@ enum Tree {
 impl Names {
     /// One name.
     pub const fn one(name: &'static str) -> Self {
-        Self(Tree::One(name))
+        aliased_name(name, &[])
     }
+}
+
+/// The names of a slice that had others before.
+pub const fn aliased_name(name: &'static str, aliases: &'static [&'static str]) -> Names {
+    Names(Tree::One(name, aliases))
 }
 
 /// The names of a combined action.
@@ -60,7 +66,11 @@ const fn clashes(
     seen: &mut [(u64, usize); CELLS],
 ) -> bool {
     match names.0 {
-        Tree::One(name) => {
+        Tree::One(name, [alias, rest @ ..]) => {
+            clashes(Names::one(alias), prefix, field, seen)
+                || clashes(aliased_name(name, rest), prefix, field, seen)
+        }
+        Tree::One(name, []) => {
             let hash = hash(prefix, name);
             let mut probes = 0;
             while probes < CELLS {

@@ -1,7 +1,11 @@
 use super::WireAction;
+use super::buffered::is_json;
+use super::write::{Fields, Payload, WriteList};
 use crate::ActionType;
-use serde::ser::{Serialize, SerializeMap, Serializer};
-use serde_json::{Map, Value};
+use alloc::string::{String, ToString};
+use alloc::{boxed::Box, vec::Vec};
+use serde::ser::{Error, Serialize, SerializeMap, Serializer};
+use serde_json::{Map, Value, value::RawValue};
 
 /// Serializes an action in the wire format.
 ///
@@ -13,14 +17,32 @@ pub fn serialize<A: WireAction, W: Serializer>(
     serializer: W,
 ) -> Result<W::Ok, W::Error> {
     let action_type = action.action_type();
-    action.write(Outgoing { serializer, action_type, meta: Map::new(), error: None })
+    action.write(Outgoing {
+        serializer,
+        action_type,
+        meta: Map::new(),
+        exact_items: Vec::new(),
+        error: None,
+    })
+}
+
+/// Ends a reducer's action with its arguments.
+pub fn write_case<W: Serializer>(
+    out: Outgoing<W>,
+    payload: Fields<impl WriteList>,
+    meta: Fields<impl WriteList>,
+) -> Result<W::Ok, W::Error> {
+    let payload = (!payload.0.is_empty()).then_some(Payload(payload));
+    out.end(payload.as_ref(), meta)
 }
 
 /// An action that is being written.
 pub struct Outgoing<W> {
     serializer: W,
     action_type: ActionType,
-    meta: Map<alloc::string::String, Value>,
+    meta: Map<String, Value>,
+    /// The text of those items of lists in `meta` that a `Value` would alter, by key and index.
+    exact_items: Vec<(String, usize, Box<RawValue>)>,
     error: Option<Value>,
 }
 
@@ -28,6 +50,28 @@ impl<W: Serializer> Outgoing<W> {
     /// The entry `key` of the action's `meta`, which starts as `null`.
     pub fn meta(&mut self, key: &str) -> &mut Value {
         self.meta.entry(key).or_insert(Value::Null)
+    }
+
+    /// Adds `item` to the list `key` in the action's `meta`. In JSON it keeps the order of its keys
+    /// and the width of its numbers, which a `Value` would not.
+    ///
+    /// # Errors
+    ///
+    /// If `item` cannot be written as JSON.
+    pub fn push_meta(&mut self, key: &str, item: &impl Serialize) -> Result<(), W::Error> {
+        let mut list = self.meta(key).as_array_mut().map(core::mem::take).unwrap_or_default();
+        let value = serde_json::to_value(item);
+        if is_json::<W::Error>() {
+            let text = serde_json::value::to_raw_value(item).map_err(Error::custom)?;
+            if !value.as_ref().is_ok_and(|value| text.get().eq(&value.to_string())) {
+                self.exact_items.push((key.into(), list.len(), text));
+            }
+            list.push(value.unwrap_or_default());
+        } else {
+            list.push(value.map_err(Error::custom)?);
+        }
+        *self.meta(key) = list.into();
+        Ok(())
     }
 
     /// Sets the action's `error`.
@@ -41,7 +85,7 @@ impl<W: Serializer> Outgoing<W> {
     ///
     /// The serializer's.
     pub fn without_payload(self) -> Result<W::Ok, W::Error> {
-        self.end(None::<&()>)
+        self.end(None::<&()>, Fields(&[], ()))
     }
 
     /// Ends an action with its payload.
@@ -50,22 +94,77 @@ impl<W: Serializer> Outgoing<W> {
     ///
     /// The serializer's.
     pub fn payload<T: Serialize + ?Sized>(self, payload: &T) -> Result<W::Ok, W::Error> {
-        self.end(Some(payload))
+        self.end(Some(payload), Fields(&[], ()))
     }
 
-    fn end<T: Serialize + ?Sized>(self, payload: Option<&T>) -> Result<W::Ok, W::Error> {
-        let optional = [payload.is_some(), !self.meta.is_empty(), self.error.is_some()];
+    /// Ends an action, with the reducer's own entries for its `meta`.
+    pub(crate) fn end<T: Serialize + ?Sized>(
+        self,
+        payload: Option<&T>,
+        own: Fields<impl WriteList>,
+    ) -> Result<W::Ok, W::Error> {
+        let meta = Meta { own, entries: &self.meta, exact_items: &self.exact_items };
+        let optional = [payload.is_some(), meta.len() > 0, self.error.is_some()];
         let len = 1 + optional.into_iter().filter(|&present| present).count();
         let mut map = self.serializer.serialize_map(Some(len))?;
         map.serialize_entry("type", self.action_type.as_str())?;
         if let Some(payload) = payload {
             map.serialize_entry("payload", payload)?;
         }
-        if !self.meta.is_empty() {
-            map.serialize_entry("meta", &self.meta)?;
+        if meta.len() > 0 {
+            map.serialize_entry("meta", &meta)?;
         }
         if let Some(error) = &self.error {
             map.serialize_entry("error", error)?;
+        }
+        map.end()
+    }
+}
+
+struct Meta<'a, L> {
+    own: Fields<L>,
+    entries: &'a Map<String, Value>,
+    exact_items: &'a [(String, usize, Box<RawValue>)],
+}
+
+impl<L> Meta<'_, L> {
+    fn len(&self) -> usize {
+        self.own.0.len() + self.entries.len()
+    }
+}
+
+#[derive(serde::Serialize)]
+#[serde(untagged)]
+enum Item<'a> {
+    Exact(&'a RawValue),
+    Plain(&'a Value),
+}
+
+impl<L: WriteList> Serialize for Meta<'_, L> {
+    fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+        let mut map = serializer.serialize_map(Some(self.len()))?;
+        if is_json::<W::Error>() {
+            self.own.1.write(self.own.0, &mut map)?;
+        } else {
+            // Another format's `meta` is read back through a `Value`, so it is written as one.
+            let own = serde_json::to_value(&self.own).map_err(Error::custom)?;
+            own.as_object()
+                .into_iter()
+                .flatten()
+                .try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+        }
+        for (key, value) in self.entries {
+            let item = |(index, value)| {
+                let exact =
+                    self.exact_items.iter().find(|exact| (&exact.0, exact.1) == (key, index));
+                exact.map_or(Item::Plain(value), |exact| Item::Exact(&exact.2))
+            };
+            match value {
+                Value::Array(list) => {
+                    map.serialize_entry(key, &Vec::from_iter(list.iter().enumerate().map(item)))?
+                }
+                _ => map.serialize_entry(key, value)?,
+            }
         }
         map.end()
     }

@@ -1,7 +1,7 @@
 //! Decodes JSON text as editors and shells save it.
 
 use std::borrow::Cow;
-use std::string::{String, ToString};
+use std::string::String;
 
 const BOM: char = '\u{feff}';
 
@@ -83,8 +83,6 @@ impl Undecodable {
 
 /// The message of a JSON error, without the position that serde_json appends.
 pub(crate) fn json_cause(error: &serde_json::Error) -> String {
-    let position = std::format!(" at line {} column {}", error.line(), error.column());
-    let message = error.to_string();
     let kind = if error.is_syntax() { "not valid JSON: " } else { "" };
-    [kind, message.strip_suffix(&position).unwrap_or(&message)].concat()
+    [kind, &super::buffered::without_position(error)].concat()
 }

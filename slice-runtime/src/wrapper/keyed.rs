@@ -33,7 +33,7 @@ use core::{borrow::Borrow, error::Error, fmt, marker::PhantomData};
 pub struct Keyed<K: Ord, S>(BTreeMap<K, S>);
 
 /// The actions of a [`Keyed`] slice whose instances take `A`. [`Keyed::at`] makes them.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum KeyedAction<K, A> {
     /// Makes a default instance, unless the key has one.
@@ -236,25 +236,20 @@ where
 mod wire {
     use super::{CASES, KeyedAction};
     use crate::wire::{Incoming, Names, Outgoing, WireAction};
-    use serde::de::{self, DeserializeOwned, MapAccess};
-    use serde::{Serialize, Serializer, ser};
-    use serde_json::Value;
+    use serde::de::{DeserializeOwned, MapAccess};
+    use serde::{Serialize, Serializer};
 
     impl<K: Serialize + DeserializeOwned + 'static, A: WireAction> WireAction for KeyedAction<K, A> {
         const NAMES: Names = A::NAMES;
+        const ALIASES: &'static [&'static str] = A::ALIASES;
 
         fn write<W: Serializer>(&self, mut out: Outgoing<W>) -> Result<W::Ok, W::Error> {
-            let (key, action) = match self {
-                Self::Insert(key) | Self::Remove(key) => return out.payload(key),
+            match self {
+                Self::Insert(key) | Self::Remove(key) => out.payload(key),
                 Self::To(key, action) => {
-                    (serde_json::to_value(key).map_err(ser::Error::custom)?, action)
+                    out.push_meta("keys", key).and_then(|()| action.write(out))
                 }
-            };
-            match out.meta("keys") {
-                Value::Array(keys) => keys.push(key),
-                none => *none = Value::from([key]),
             }
-            action.write(out)
         }
 
         fn read<'de, R: MapAccess<'de>>(
@@ -264,16 +259,8 @@ mod wire {
             Some(match CASES.parse::<A>(action_type) {
                 Ok("insert") => input.payload().map(Self::Insert),
                 Ok(_) => input.payload().map(Self::Remove),
-                Err(inner) => A::read(inner, input)?.and_then(|action| {
-                    let key =
-                        input.meta()?.get_mut("keys").and_then(|keys| keys.as_array_mut()?.pop());
-                    let key =
-                        K::deserialize(key.ok_or_else(|| de::Error::missing_field("meta.keys"))?);
-                    Ok(Self::To(
-                        key.map_err(|error| de::Error::custom(format_args!("meta.keys: {error}")))?,
-                        action,
-                    ))
-                }),
+                Err(inner) => A::read(inner, input)?
+                    .and_then(|action| Ok(Self::To(input.pop_meta("keys")?, action))),
             })
         }
     }

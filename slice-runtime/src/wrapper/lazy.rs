@@ -30,7 +30,7 @@ use core::{error::Error, fmt, marker::PhantomData};
 pub struct Lazy<S>(Option<S>);
 
 /// The actions of a [`Lazy`] slice whose inner slice takes `A`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum LazyAction<A> {
     /// Makes the slice, from its `Default`, unless it is there.
@@ -199,6 +199,7 @@ mod wire {
 
     impl<A: WireAction> WireAction for LazyAction<A> {
         const NAMES: Names = A::NAMES;
+        const ALIASES: &'static [&'static str] = A::ALIASES;
 
         fn write<W: Serializer>(&self, out: Outgoing<W>) -> Result<W::Ok, W::Error> {
             match self {

@@ -15,7 +15,7 @@ impl OwnCases {
 
     pub(crate) fn passed<A: Action>(&self, inner: &A) -> ActionType {
         let inner = inner.action_type();
-        if self.split::<A>(inner.as_str()).is_some() {
+        if self.split(A::SLICE, inner.as_str()).is_some() {
             format!("{inner}/inner").into()
         } else {
             inner
@@ -24,16 +24,20 @@ impl OwnCases {
 
     /// `Ok` with one of the wrapper's own cases, or `Err` with the type for the inner slice.
     #[cfg(feature = "serde")]
-    pub(crate) fn parse<'a, A: Action>(&self, action_type: &'a str) -> Result<&'a str, &'a str> {
-        match self.split::<A>(action_type) {
+    pub(crate) fn parse<'a, A: crate::wire::WireAction>(
+        &self,
+        action_type: &'a str,
+    ) -> Result<&'a str, &'a str> {
+        let mut names = core::iter::once(&A::SLICE).chain(A::ALIASES);
+        match names.find_map(|name| self.split(name, action_type)) {
             Some((case, None)) => Ok(case),
             Some(_) => Err(action_type.strip_suffix("/inner").unwrap_or(action_type)),
             None => Err(action_type),
         }
     }
 
-    fn split<'a, A: Action>(&self, action_type: &'a str) -> Option<(&'a str, Option<&'a str>)> {
-        let rest = action_type.strip_prefix(A::SLICE)?.strip_prefix("/@")?;
+    fn split<'a>(&self, slice: &str, action_type: &'a str) -> Option<(&'a str, Option<&'a str>)> {
+        let rest = action_type.strip_prefix(slice)?.strip_prefix("/@")?;
         let (case, rest) =
             rest.split_once('/').map_or((rest, None), |(case, rest)| (case, Some(rest)));
         self.0.contains(&case).then_some((case, rest))

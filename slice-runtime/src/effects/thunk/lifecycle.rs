@@ -1,12 +1,13 @@
 //! What a thunk's actions carry.
 
+use core::hash::{Hash, Hasher};
 use core::sync::atomic::{AtomicU64, Ordering};
-use core::{error::Error, fmt};
+use core::{cmp, error::Error, fmt};
 use std::string::ToString;
 use std::sync::Arc;
 
 /// Tells one run from the others of this process.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RequestId(pub(super) Arc<str>);
 
 impl RequestId {
@@ -23,16 +24,66 @@ impl fmt::Display for RequestId {
 }
 
 /// Says which run a thunk's action belongs to.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone)]
 pub struct ThunkMeta<Args> {
     pub(super) request_id: RequestId,
     pub(super) args: Args,
+    /// The `error` that a `rejected` action was read with, to be written again as it came.
+    #[cfg(feature = "serde")]
+    pub(super) read_error: Option<Arc<serde_json::Value>>,
+}
+
+impl<Args> ThunkMeta<Args> {
+    /// What the standard traits look at.
+    fn compared(&self) -> (&RequestId, &Args) {
+        (&self.request_id, &self.args)
+    }
+}
+
+impl<Args: fmt::Debug> fmt::Debug for ThunkMeta<Args> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ThunkMeta")
+            .field("request_id", &self.request_id)
+            .field("args", &self.args)
+            .finish()
+    }
+}
+
+impl<Args: PartialEq> PartialEq for ThunkMeta<Args> {
+    fn eq(&self, other: &Self) -> bool {
+        self.compared() == other.compared()
+    }
+}
+
+impl<Args: Eq> Eq for ThunkMeta<Args> {}
+
+impl<Args: PartialOrd> PartialOrd for ThunkMeta<Args> {
+    fn partial_cmp(&self, other: &Self) -> Option<cmp::Ordering> {
+        self.compared().partial_cmp(&other.compared())
+    }
+}
+
+impl<Args: Ord> Ord for ThunkMeta<Args> {
+    fn cmp(&self, other: &Self) -> cmp::Ordering {
+        self.compared().cmp(&other.compared())
+    }
+}
+
+impl<Args: Hash> Hash for ThunkMeta<Args> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.compared().hash(hasher);
+    }
 }
 
 impl<Args> ThunkMeta<Args> {
     /// A new run's `meta`, for testing a reaction without running the thunk.
     pub fn new(args: Args) -> Self {
-        Self { request_id: RequestId::next(), args }
+        Self {
+            request_id: RequestId::next(),
+            args,
+            #[cfg(feature = "serde")]
+            read_error: None,
+        }
     }
 
     /// The same in all the actions of one run.
@@ -47,7 +98,7 @@ impl<Args> ThunkMeta<Args> {
 }
 
 /// Why a run gave no value.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
     derive(serde::Serialize, serde::Deserialize),
@@ -64,6 +115,9 @@ pub enum ThunkError<E> {
     Skipped,
     /// The thunk panicked. Only the action says so; the caller gets the panic.
     Panicked,
+    /// The thunk failed, and only its error's message is known: it was read from JSON, where the
+    /// error's type has no serde or the thunk was JavaScript's.
+    Message(Arc<str>),
 }
 
 impl<E> ThunkError<E> {
@@ -94,6 +148,7 @@ impl<E> Clone for ThunkError<E> {
             Self::Aborted => Self::Aborted,
             Self::Skipped => Self::Skipped,
             Self::Panicked => Self::Panicked,
+            Self::Message(message) => Self::Message(message.clone()),
         }
     }
 }
@@ -105,6 +160,7 @@ impl<E: fmt::Display> fmt::Display for ThunkError<E> {
             Self::Aborted => f.write_str("the run was aborted"),
             Self::Skipped => f.write_str("the run was skipped"),
             Self::Panicked => f.write_str("the thunk panicked"),
+            Self::Message(message) => message.fmt(f),
         }
     }
 }

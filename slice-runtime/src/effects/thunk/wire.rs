@@ -1,125 +1,215 @@
-//! A thunk's actions as `createAsyncThunk` writes them. An error is the payload of `rejected`, as
-//! with `rejectWithValue`, so that it reads back as its own type.
+//! A thunk's actions as `createAsyncThunk` writes them.
+//!
+//! An error that has serde is the payload of `rejected`, as with `rejectWithValue`, so that it reads
+//! back as its own type. Any other travels as its message, as a thrown error does in JavaScript.
 
 use super::{RequestId, ThunkError, ThunkMeta};
+use crate::wire::read::{ReadList, read_arguments};
+use crate::wire::write::{Fields, Keys, Payload, WriteList};
 use crate::wire::{Incoming, Outgoing};
+use core::{fmt::Display, marker::PhantomData};
 use serde::de::{self, DeserializeOwned, MapAccess};
-use serde::{Serialize, Serializer, ser};
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
-
-/// How a thunk's arguments go into `meta.arg`.
-#[allow(missing_docs)]
-pub struct ArgumentFormat<Args> {
-    pub write: fn(&Args) -> serde_json::Result<Value>,
-    pub read: fn(Value) -> serde_json::Result<Args>,
-}
-
-impl<Args: Serialize + DeserializeOwned> ArgumentFormat<Args> {
-    /// For no argument, or one.
-    pub fn plain() -> Self {
-        Self { write: |args| serde_json::to_value(args), read: serde_json::from_value }
-    }
-}
+use std::string::{String, ToString};
+use std::sync::Arc;
 
 type Written<W> = Result<<W as Serializer>::Ok, <W as Serializer>::Error>;
 
-fn with_meta<W: Serializer, Args>(
-    mut out: Outgoing<W>,
-    format: ArgumentFormat<Args>,
-    meta: &ThunkMeta<Args>,
-    status: &str,
-) -> Result<Outgoing<W>, W::Error> {
-    *out.meta("arg") = (format.write)(&meta.args).map_err(ser::Error::custom)?;
-    *out.meta("requestId") = (*meta.request_id.0).into();
-    *out.meta("requestStatus") = status.into();
-    Ok(out)
+/// One run, as its actions are written.
+#[allow(missing_docs)]
+pub struct WrittenRun<'a, Args, P, M> {
+    pub meta: &'a ThunkMeta<Args>,
+    /// The arguments for `meta.arg`.
+    pub arg: Fields<P>,
+    /// Those with the `meta` option. The keys start with `arg`.
+    pub entries: Fields<M>,
 }
 
-/// Writes `pending`.
-pub fn write_pending<W: Serializer, Args>(
-    out: Outgoing<W>,
-    format: ArgumentFormat<Args>,
-    meta: &ThunkMeta<Args>,
-) -> Written<W> {
-    with_meta(out, format, meta, "pending")?.without_payload()
-}
+impl<Args, P: WriteList, M: WriteList> WrittenRun<'_, Args, P, M> {
+    fn end<W: Serializer>(
+        self,
+        mut out: Outgoing<W>,
+        status: &str,
+        payload: Option<&impl Serialize>,
+    ) -> Written<W> {
+        *out.meta("requestId") = (*self.meta.request_id.0).into();
+        *out.meta("requestStatus") = status.into();
+        out.end(payload, Fields(self.entries.0, (Payload(self.arg), self.entries.1)))
+    }
 
-/// Writes `fulfilled`.
-pub fn write_fulfilled<W: Serializer, T: Serialize, Args>(
-    out: Outgoing<W>,
-    format: ArgumentFormat<Args>,
-    value: &T,
-    meta: &ThunkMeta<Args>,
-) -> Written<W> {
-    with_meta(out, format, meta, "fulfilled")?.payload(value)
-}
+    /// Writes `pending`.
+    pub fn pending<W: Serializer>(self, out: Outgoing<W>) -> Written<W> {
+        self.end(out, "pending", None::<&()>)
+    }
 
-/// Writes `rejected`.
-pub fn write_rejected<W: Serializer, E: Serialize, Args>(
-    out: Outgoing<W>,
-    format: ArgumentFormat<Args>,
-    error: &ThunkError<E>,
-    meta: &ThunkMeta<Args>,
-) -> Written<W> {
-    let mut out = with_meta(out, format, meta, "rejected")?;
-    *out.meta("aborted") = error.is_aborted().into();
-    *out.meta("condition") = matches!(error, ThunkError::Skipped).into();
-    *out.meta("rejectedWithValue") = error.failure().is_some().into();
-    out.set_error(match error {
-        ThunkError::Failed(_) => json!({"message": "Rejected"}),
-        ThunkError::Aborted => json!({"name": "AbortError", "message": "Aborted"}),
-        ThunkError::Skipped => json!({"name": "ConditionError", "message": "Skipped"}),
-        ThunkError::Panicked => json!({"name": "Error", "message": "Panicked"}),
-    });
-    match error.failure() {
-        Some(failure) => out.payload(failure),
-        None => out.without_payload(),
+    /// Writes `fulfilled`.
+    pub fn fulfilled<W: Serializer, T: Serialize>(self, out: Outgoing<W>, value: &T) -> Written<W> {
+        self.end(out, "fulfilled", Some(value))
+    }
+
+    /// Writes `rejected`.
+    pub fn rejected<W: Serializer, E>(
+        self,
+        mut out: Outgoing<W>,
+        error: &ThunkError<E>,
+        form: impl WriteError<E>,
+    ) -> Written<W> {
+        let failure = error.failure().map(|failure| form.payload_or_message(failure));
+        let described =
+            describe(error, failure.as_ref().and_then(|failure| failure.as_ref().err()));
+        out.set_error(self.meta.read_error.as_deref().cloned().unwrap_or(described));
+        let payload = failure.and_then(Result::ok);
+        *out.meta("aborted") = error.is_aborted().into();
+        *out.meta("condition") = matches!(error, ThunkError::Skipped).into();
+        *out.meta("rejectedWithValue") = payload.is_some().into();
+        self.end(out, "rejected", payload)
     }
 }
 
-fn read_meta<'de, R: MapAccess<'de>, Args>(
+/// The action's `error`. `message` is that of a failure which cannot be the payload.
+fn describe<E>(error: &ThunkError<E>, message: Option<&String>) -> Value {
+    match error {
+        ThunkError::Failed(_) => json!({"message": message.map_or("Rejected", String::as_str)}),
+        ThunkError::Message(message) => json!({"message": **message}),
+        ThunkError::Aborted => json!({"name": "AbortError", "message": "Aborted"}),
+        ThunkError::Skipped => json!({"name": "ConditionError", "message": "Skipped"}),
+        ThunkError::Panicked => json!({"name": "Error", "message": "Panicked"}),
+    }
+}
+
+/// Reads the `meta` of any of a run's actions. `join` puts the arguments back in their order.
+pub fn read_run<'de, R: MapAccess<'de>, P: ReadList, M: ReadList, Args>(
     input: &mut Incoming<R>,
-    format: ArgumentFormat<Args>,
+    keys: Keys,
+    meta_keys: Keys,
+    join: fn((P::Values, M::Values)) -> Args,
 ) -> Result<ThunkMeta<Args>, R::Error> {
-    let meta = input.meta()?;
-    let request_id = meta["requestId"].as_str().map(|id| RequestId(id.into()));
-    let args = (format.read)(meta.get_mut("arg").map(Value::take).unwrap_or_default());
+    let request_id: Option<Arc<str>> = input.meta_with("requestId", PhantomData)?;
     Ok(ThunkMeta {
-        request_id: request_id.ok_or_else(|| de::Error::missing_field("meta.requestId"))?,
-        args: args.map_err(|error| de::Error::custom(format_args!("meta.arg: {error}")))?,
+        request_id: RequestId(
+            request_id.ok_or_else(|| de::Error::missing_field("meta.requestId"))?,
+        ),
+        args: join(read_arguments::<R, P, M>(input, keys, meta_keys)?),
+        read_error: None,
     })
 }
 
-/// Reads `pending`.
-pub fn read_pending<'de, R: MapAccess<'de>, A, Args>(
+/// Reads the error of `rejected`.
+pub fn read_error<'de, R: MapAccess<'de>, E, Args>(
     input: &mut Incoming<R>,
-    format: ArgumentFormat<Args>,
-    action: fn(ThunkMeta<Args>) -> A,
-) -> Result<A, R::Error> {
-    read_meta(input, format).map(action)
-}
-
-/// Reads `fulfilled`.
-pub fn read_fulfilled<'de, R: MapAccess<'de>, A, T: DeserializeOwned, Args>(
-    input: &mut Incoming<R>,
-    format: ArgumentFormat<Args>,
-    action: fn(T, ThunkMeta<Args>) -> A,
-) -> Result<A, R::Error> {
-    Ok(action(input.payload()?, read_meta(input, format)?))
-}
-
-/// Reads `rejected`. A JavaScript thunk that threw has no value, and counts as a panic.
-pub fn read_rejected<'de, R: MapAccess<'de>, A, E: DeserializeOwned, Args>(
-    input: &mut Incoming<R>,
-    format: ArgumentFormat<Args>,
-    action: fn(ThunkError<E>, ThunkMeta<Args>) -> A,
-) -> Result<A, R::Error> {
-    let meta = input.meta()?;
-    let error = match ["rejectedWithValue", "aborted", "condition"].map(|flag| meta[flag] == true) {
-        [true, ..] => input.payload::<E>()?.into(),
-        [_, true, _] => ThunkError::Aborted,
-        [.., true] => ThunkError::Skipped,
-        _ => ThunkError::Panicked,
+    meta: &mut ThunkMeta<Args>,
+    form: impl ReadError<E>,
+) -> Result<ThunkError<E>, R::Error> {
+    let described = input.error()?;
+    let mut flag =
+        |key| Ok(input.meta_with(key, PhantomData::<Value>)?.is_some_and(|flag| flag == true));
+    let error = match (flag("rejectedWithValue")?, flag("aborted")?, flag("condition")?) {
+        (true, ..) => form.read(input)?,
+        (_, true, _) => ThunkError::Aborted,
+        (.., true) => ThunkError::Skipped,
+        _ => match described["message"].as_str().or(described.as_str()) {
+            Some(message) if described != describe::<E>(&ThunkError::Panicked, None) => {
+                ThunkError::Message(message.into())
+            }
+            _ => ThunkError::Panicked,
+        },
     };
-    Ok(action(error, read_meta(input, format)?))
+    meta.read_error =
+        (!described.is_null() && described != describe(&error, None)).then(|| described.into());
+    Ok(error)
+}
+
+/// `(&FormOf::<E>::NEW).form()` is [`AsPayload`] if `E` has serde, and else [`AsMessage`]: a method
+/// that takes the receiver as it is comes before one that borrows it again.
+pub struct FormOf<E>(PhantomData<E>);
+
+impl<E> FormOf<E> {
+    /// The only value.
+    pub const NEW: Self = Self(PhantomData);
+}
+
+/// See [`FormOf`].
+#[allow(missing_docs)]
+pub trait WithSerde {
+    fn form(&self) -> AsPayload {
+        AsPayload
+    }
+}
+
+impl<E: Serialize + DeserializeOwned> WithSerde for FormOf<E> {}
+
+/// See [`FormOf`].
+#[allow(missing_docs)]
+pub trait WithoutSerde {
+    fn form(&self) -> AsMessage {
+        AsMessage
+    }
+}
+
+impl<E> WithoutSerde for &FormOf<E> {}
+
+/// An error travels as the action's payload.
+pub struct AsPayload;
+
+/// An error travels as its message.
+pub struct AsMessage;
+
+#[diagnostic::on_unimplemented(
+    message = "with the `serde` option, a thunk's error `{E}` must be `Serialize` and `Deserialize`, or `Display`",
+    label = "cannot be written",
+    note = "an error that is only `Display` travels as its message"
+)]
+#[allow(missing_docs)]
+pub trait WriteError<E> {
+    type Payload: Serialize;
+
+    fn payload_or_message<'a>(&self, error: &'a E) -> Result<&'a Self::Payload, String>;
+}
+
+#[allow(missing_docs)]
+pub trait ReadError<E> {
+    fn read<'de, R: MapAccess<'de>>(
+        self,
+        input: &mut Incoming<R>,
+    ) -> Result<ThunkError<E>, R::Error>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<E: Serialize> WriteError<E> for AsPayload {
+    type Payload = E;
+
+    fn payload_or_message<'a>(&self, error: &'a E) -> Result<&'a E, String> {
+        Ok(error)
+    }
+}
+
+impl<E: DeserializeOwned> ReadError<E> for AsPayload {
+    fn read<'de, R: MapAccess<'de>>(
+        self,
+        input: &mut Incoming<R>,
+    ) -> Result<ThunkError<E>, R::Error> {
+        input.payload::<E>().map(ThunkError::from)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<E: Display> WriteError<E> for AsMessage {
+    type Payload = ();
+
+    fn payload_or_message<'a>(&self, error: &'a E) -> Result<&'a (), String> {
+        Err(error.to_string())
+    }
+}
+
+impl<E> ReadError<E> for AsMessage {
+    fn read<'de, R: MapAccess<'de>>(
+        self,
+        input: &mut Incoming<R>,
+    ) -> Result<ThunkError<E>, R::Error> {
+        let payload: Value = input.payload()?;
+        Ok(ThunkError::Message(
+            payload.as_str().map_or_else(|| payload.to_string().into(), Into::into),
+        ))
+    }
 }

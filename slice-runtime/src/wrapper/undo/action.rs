@@ -5,7 +5,7 @@ use core::{error::Error, fmt};
 /// The actions of an [`Undoable`](super::Undoable) slice whose inner slice takes `A`.
 ///
 /// In a store with several such slices, name one: `UndoAction::<NoteAction>::Undo`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum UndoAction<A> {
     /// Goes back a step, if there is one.
@@ -58,6 +58,7 @@ mod wire {
 
     impl<A: WireAction> WireAction for UndoAction<A> {
         const NAMES: Names = A::NAMES;
+        const ALIASES: &'static [&'static str] = A::ALIASES;
 
         fn write<W: Serializer>(&self, out: Outgoing<W>) -> Result<W::Ok, W::Error> {
             match self {

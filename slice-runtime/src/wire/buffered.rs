@@ -1,0 +1,126 @@
+//! A part of an action that has to wait until its type is known.
+
+use alloc::string::{String, ToString};
+use alloc::{collections::BTreeMap, format, vec::Vec};
+use core::{any::type_name, fmt};
+use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, Visitor};
+use serde_json::{Value, value::RawValue};
+
+/// Whether a serializer or deserializer with the error type `E` is serde_json's. Only that one can
+/// keep a value as text.
+pub(super) fn is_json<E>() -> bool {
+    type_name::<E>() == type_name::<serde_json::Error>()
+}
+
+/// serde_json's own limit, which reading a buffer would otherwise start afresh at each level.
+const MAX_DEPTH: usize = 128;
+
+pub(super) enum Buffered {
+    /// From JSON. It keeps the order of keys, and numbers of any width.
+    Text(String),
+    /// From another format.
+    Value(Value),
+}
+
+impl Buffered {
+    pub(super) const NULL: Self = Self::Value(Value::Null);
+
+    /// An error starts with `context`, since it cannot have its position in the input.
+    pub(super) fn read<T, Seed, E: de::Error>(&self, seed: Seed, context: &str) -> Result<T, E>
+    where
+        Seed: for<'de> DeserializeSeed<'de, Value = T>,
+    {
+        let result = match self {
+            Self::Text(text) => seed.deserialize(&mut serde_json::Deserializer::from_str(text)),
+            Self::Value(value) => seed.deserialize(value),
+        };
+        result.map_err(|error| E::custom(format_args!("{context}: {}", without_position(&error))))
+    }
+
+    /// The value under `key`, if this is an object that has it.
+    pub(super) fn entry(&self, key: &str) -> Option<Self> {
+        match self {
+            Self::Text(text) => {
+                let entries: BTreeMap<String, &RawValue> = serde_json::from_str(text).ok()?;
+                Some(Self::Text(entries.get(key)?.get().into()))
+            }
+            Self::Value(value) => value.get(key).cloned().map(Self::Value),
+        }
+    }
+
+    /// The item at `index`, if this is a list that has it.
+    pub(super) fn item(&self, index: usize) -> Option<Self> {
+        match self {
+            Self::Text(text) => {
+                let items: Vec<&RawValue> = serde_json::from_str(text).ok()?;
+                Some(Self::Text(items.get(index)?.get().into()))
+            }
+            Self::Value(value) => value.get(index).cloned().map(Self::Value),
+        }
+    }
+
+    /// `exact` if it still says what `value` does, which a wrapper may have edited.
+    pub(super) fn unless_edited(exact: Option<Self>, value: Value) -> Self {
+        let is_current = |exact: &Self| {
+            let read = exact.read::<Value, _, serde_json::Error>(core::marker::PhantomData, "");
+            read.is_ok_and(|read| read == value)
+        };
+        exact.filter(is_current).unwrap_or(Self::Value(value))
+    }
+}
+
+/// The message of a JSON error, without the position that serde_json appends.
+pub(crate) fn without_position(error: &serde_json::Error) -> String {
+    let position = format!(" at line {} column {}", error.line(), error.column());
+    let message = error.to_string();
+    message.strip_suffix(&position).unwrap_or(&message).into()
+}
+
+/// How deeply the arrays and objects of some valid JSON nest.
+pub(crate) fn depth(json: &str) -> usize {
+    let (mut depth, mut deepest, mut in_string) = (0_usize, 0, false);
+    let mut bytes = json.bytes();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'"' => in_string = !in_string,
+            b'[' | b'{' if !in_string => depth += 1,
+            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(depth);
+    }
+    deepest
+}
+
+impl<'de> Deserialize<'de> for Buffered {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        if is_json::<D::Error>() {
+            // What `RawValue` asks for. Its own visitor would fail inside `#[serde(flatten)]`.
+            deserializer.deserialize_newtype_struct("$serde_json::private::RawValue", TextOrValue)
+        } else {
+            Value::deserialize(deserializer).map(Self::Value)
+        }
+    }
+}
+
+struct TextOrValue;
+
+impl<'de> Visitor<'de> for TextOrValue {
+    type Value = Buffered;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("any JSON")
+    }
+
+    fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Buffered, M::Error> {
+        match map.next_entry::<IgnoredAny, String>()? {
+            Some((_, text)) if depth(&text) < MAX_DEPTH => Ok(Buffered::Text(text)),
+            _ => Err(de::Error::custom("recursion limit exceeded")),
+        }
+    }
+
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, inner: D) -> Result<Buffered, D::Error> {
+        Value::deserialize(inner).map(Buffered::Value)
+    }
+}
