@@ -1,10 +1,10 @@
-//! The action enum, `Action`, and the traits that it has when its payloads do.
+//! The action enum, and its `Action`.
 
 use super::{Emitter, locals};
 use crate::model::{ActionEnum, Tag, Variant};
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
-use syn::{Ident, Member, ext::IdentExt};
+use quote::quote;
+use syn::{Ident, Member};
 
 impl Variant {
     /// `Self::Add { amount: VALUE }`, as a pattern or an expression, for any shape of variant.
@@ -81,71 +81,6 @@ impl Emitter<'_> {
 
                 #[inline]
                 fn action_type(&self) -> #runtime::ActionType { #body }
-            }
-        }
-    }
-
-    fn automatic(&self, action: &ActionEnum, name: &str) -> TokenStream {
-        let private = &self.private;
-        let (standard, helper, method) = match name {
-            "Clone" => (quote!(Clone), "ClonePayload", self.clone_method(action)),
-            "Debug" => (quote!(fmt::Debug), "DebugPayload", self.fmt_method(action)),
-            _ => (quote!(PartialEq), "EqPayload", self.eq_method(action)),
-        };
-        let helper = format_ident!("{helper}");
-        let mut seen = std::collections::HashSet::new();
-        let payloads = action
-            .variants
-            .iter()
-            .flat_map(|variant| &variant.fields)
-            .map(|field| &field.ty)
-            .filter(|ty| seen.insert(ty.to_string()));
-        let indices = (0..).map(proc_macro2::Literal::usize_unsuffixed);
-        // With the enum's own bounds, and not `'static`: a derived `Eq` or `Copy` relies on these.
-        let (lints, declared, bounds, ty) =
-            (&self.lints, action.params.declare(), action.params.bounds(), action.ty());
-        let header = quote!(#lints impl<#declared> #private::#standard for #ty where #bounds);
-        // Clippy wants a derived `PartialEq` beside a derived `Hash`, and `Eq` beside one otherwise.
-        let is_marked = name != "PartialEq" || !action.derives.is_empty();
-        let marker = is_marked.then(|| quote!(#[automatically_derived]));
-        quote!(#marker #header #(#payloads: for<'__a> #private::#helper<'__a, #indices>,)* { #[inline] #method })
-    }
-
-    fn clone_method(&self, action: &ActionEnum) -> TokenStream {
-        let private = &self.private;
-        let body = match_self(action, |variant| {
-            let (pattern, values) = variant.bind("a");
-            let copy =
-                variant.with(values.iter().map(|value| quote!(#private::Clone::clone(#value))));
-            quote!(#pattern => #copy)
-        });
-        quote!(fn clone(&self) -> Self { #body })
-    }
-
-    fn fmt_method(&self, action: &ActionEnum) -> TokenStream {
-        let private = &self.private;
-        let body = match_self(action, |variant| {
-            let (pattern, values) = variant.bind("a");
-            let keys = variant.fields.iter().filter_map(|field| match &field.member {
-                Member::Named(name) => Some(name.unraw().to_string()),
-                Member::Unnamed(_) => None,
-            });
-            let names = keys.fold(variant.ident.to_string(), |names, key| format!("{names} {key}"));
-            quote!(#pattern => #private::debug_variant(__f, #names, &[#(#values),*]))
-        });
-        quote!(fn fmt(&self, __f: &mut #private::fmt::Formatter<'_>) -> #private::fmt::Result { #body })
-    }
-
-    fn eq_method(&self, action: &ActionEnum) -> TokenStream {
-        let private = &self.private;
-        let arms =
-            action.variants.iter().filter(|variant| !variant.fields.is_empty()).map(|variant| {
-                let ((left, a), (right, b)) = (variant.bind("a"), variant.bind("b"));
-                quote!((#left, #right) => #(#private::same(#a, #b))&&*)
-            });
-        quote! {
-            fn eq(&self, __other: &Self) -> #private::bool {
-                match (self, __other) { #(#arms,)* _ => #private::same_variant(self, __other) }
             }
         }
     }

@@ -66,9 +66,9 @@ impl Emitter<'_> {
         let (private, locals) = (&self.private, locals("a", params.len()));
         let (types, values): (Vec<_>, Vec<_>) = (params.iter().zip(&locals).zip(borrows))
             .map(|((param @ Param { ty, stored, storage, .. }, local), borrows)| match storage {
+                _ if *borrows => (quote!(_), self.to_stored(param, local)),
                 Storage::AsWritten => (quote!(#ty), quote!(#local)),
                 Storage::Owned(_) => (quote!(_), quote!(#private::Into::into(#local))),
-                _ if *borrows => (quote!(_), self.to_stored(param, local)),
                 _ => (quote!(#stored), quote!(#local)),
             })
             .unzip();

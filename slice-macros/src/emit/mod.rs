@@ -12,6 +12,7 @@ mod selectors;
 mod state;
 mod storage;
 mod thunk;
+mod traits;
 mod wire;
 
 pub use state::state;

@@ -1,6 +1,7 @@
 //! The action enum, which slices and combined structs both have.
 
 use super::options::{EnumOptions, with_aliases};
+use super::types::mentions;
 use super::{Aliases, Errors, Params, Wire, names};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -20,7 +21,7 @@ pub struct ActionEnum {
     pub params: Params,
     pub variants: Vec<Variant>,
     pub derives: Vec<Path>,
-    /// Which of `Clone`, `Debug` and `PartialEq` to implement when the payloads allow it.
+    /// The standard traits to implement ourselves, each when the payloads have it.
     pub automatic: Vec<&'static str>,
     pub serde: bool,
 }
@@ -108,22 +109,6 @@ impl EnumOptions {
     pub fn slice_names(&self, name: String, errors: &mut Errors) -> Vec<String> {
         with_aliases(name, &self.alias, errors)
     }
-
-    /// The standard traits in `derive`. Their derives leave out the bound that a field needs if its
-    /// type is the action of a generic slice.
-    pub fn standard_derives(&self) -> impl Iterator<Item = TokenStream> {
-        self.derive.iter().filter_map(|path| {
-            let name = &path.segments.last()?.ident;
-            Some(match name.to_string().as_str() {
-                "Clone" => quote!(::core::clone::#name),
-                "Copy" => quote!(::core::marker::#name),
-                "Debug" => quote!(::core::fmt::#name),
-                "Hash" => quote!(::core::hash::#name),
-                "PartialEq" | "Eq" | "PartialOrd" | "Ord" => quote!(::core::cmp::#name),
-                _ => return None,
-            })
-        })
-    }
 }
 
 impl ActionEnum {
@@ -160,7 +145,20 @@ impl ActionEnum {
         let is_automatic = |name: &&str| {
             !derives.iter().chain(options.no_derive.iter()).any(|path| is_named(path, name))
         };
-        let automatic = AUTOMATIC.into_iter().filter(is_automatic).collect();
+        let mut automatic = Vec::from_iter(AUTOMATIC.into_iter().filter(is_automatic));
+        // A standard derive asks its trait of each type parameter. That is wrong for the action of
+        // a generic slice, or any other `<T as Trait>::Type`.
+        let is_projection = |ty: &TokenStream| {
+            params.appear_in(ty)
+                && mentions(ty.clone(), &|word| word == "as")
+                && !mentions(ty.clone(), &|word| word == "ToOwned")
+        };
+        if variants.iter().flat_map(|variant| &variant.fields).any(|field| is_projection(&field.ty))
+        {
+            for name in AUTOMATIC.into_iter().chain(["Copy", "Eq", "PartialOrd", "Ord", "Hash"]) {
+                automatic.extend(derives.extract_if(.., |path| is_named(path, name)).map(|_| name));
+            }
+        }
         let payloads =
             variants.iter().flat_map(|variant| &variant.fields).map(|field| field.ty.clone());
 

@@ -119,11 +119,6 @@ impl Combined {
             own
         });
 
-        for action in variants.iter().map(|variant| &variant.fields[0].ty) {
-            if params.appear_in(action) {
-                options_for_enum.standard_derives().for_each(|bound| params.require(action, bound));
-            }
-        }
         let mut action = ActionEnum::new(
             options_for_enum,
             action,

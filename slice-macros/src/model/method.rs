@@ -7,7 +7,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use syn::{
     Attribute, FnArg, GenericParam, ImplItemFn, Lifetime, PatType, ReceiverKind, Safety, Signature,
-    Type, Visibility, WherePredicate,
+    Type, TypeParamBound, Visibility, WherePredicate,
 };
 
 pub struct Method {
@@ -76,7 +76,7 @@ impl Method {
                 |input| matches!(peel(&input.ty), Type::Reference(borrow) if *borrow.elem == *ty),
             )
         };
-        let is_clone = |bound: &syn::TypeParamBound| {
+        let is_clone = |bound: &TypeParamBound| {
             mentions(bound.to_token_stream(), &|name| name == "Clone" || name == "ToOwned")
         };
         let predicates =
@@ -193,7 +193,17 @@ impl Method {
 /// Piece by piece, since the receiver and the patterns must stay as they are.
 fn resolve(sig: &Signature, scope: &Scope) -> Signature {
     let mut sig = sig.clone();
-    let where_clause = sig.generics.where_clause.as_ref().map(|clause| scope.resolve(clause));
+    let mut where_clause = sig.generics.where_clause.as_ref().map(|clause| scope.resolve(clause));
+    // Generated code knows `Self: Slice`. As a bound it would hide which type the action is.
+    for predicate in where_clause.iter_mut().flat_map(|clause| &mut clause.predicates) {
+        if let WherePredicate::Type(predicate) = predicate
+            && predicate.bounded_ty == scope.self_ty
+        {
+            let is_slice = |bound: &TypeParamBound| matches!(bound, TypeParamBound::Trait(bound) if bound.path.segments.last().is_some_and(|last| last.ident == "Slice"));
+            predicate.bounds =
+                predicate.bounds.iter().filter(|bound| !is_slice(bound)).cloned().collect();
+        }
+    }
     sig.generics = syn::Generics { where_clause, ..scope.resolve(&sig.generics) };
     sig.output = scope.resolve(&sig.output);
     for input in &mut sig.inputs {

@@ -1,7 +1,7 @@
 use super::action::VariantField;
 use super::context::Context;
 use super::method::{Method, Receiver};
-use super::types::{first_impl_trait, mentions, peel, returned, without_lifetimes};
+use super::types::{first_impl_trait, peel, returned, without_lifetimes};
 use super::{Errors, Param, Storage, Tag, Variant, Wire, names, param};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
@@ -20,21 +20,33 @@ pub struct Reducer {
 /// The function whose arguments the constructor takes.
 pub struct Prepare {
     pub name: Ident,
-    /// For each of the reducer's arguments, whether the function returns it with borrows inside.
+    /// For each of the reducer's arguments, whether the function returns it as the reducer takes it,
+    /// still to be copied.
     pub borrows: Vec<bool>,
 }
 
 impl Prepare {
-    fn new(name: Ident, function: &Method, arity: usize) -> Self {
-        let borrows = |ty: &Type| {
-            ty.to_token_stream().to_string().contains('&')
-                || mentions(ty.to_token_stream(), &|name| name == "Cow")
+    fn new(name: Ident, function: &Method, params: &[Param]) -> Self {
+        let types = match returned(&function.sig.output).map(peel) {
+            Some(Type::Tuple(tuple)) if params.len() != 1 => {
+                Vec::from_iter(tuple.elems.iter().map(Some))
+            }
+            whole => vec![whole.filter(|_| params.len() == 1); params.len()],
         };
-        let borrows = match returned(&function.sig.output).map(peel) {
-            Some(Type::Tuple(tuple)) if arity != 1 => tuple.elems.iter().map(borrows).collect(),
-            whole => vec![whole.is_some_and(borrows); arity],
+        let borrows = |(param, ty): (&Param, Option<&Type>)| match (
+            &param.storage,
+            peel(&param.ty),
+            ty.map(peel),
+        ) {
+            (Storage::Owned(_), Type::Reference(taken), Some(Type::Reference(given))) => {
+                taken.elem == given.elem
+            }
+            (Storage::AsWritten | Storage::Owned(_), ..) => false,
+            (.., ty) => {
+                ["&", "Cow"].iter().any(|mark| ty.to_token_stream().to_string().contains(mark))
+            }
         };
-        Self { name, borrows }
+        Self { name, borrows: params.iter().zip(types).map(borrows).collect() }
     }
 }
 
@@ -103,7 +115,7 @@ impl Reducer {
             tag: Tag::Case(wire),
         };
         let prepare =
-            method.options.prepare.clone().map(|name| Prepare::new(name, source, params.len()));
+            method.options.prepare.clone().map(|name| Prepare::new(name, source, &params));
         let reducer = Self {
             method: method.sig.ident.clone(),
             variant: ident,

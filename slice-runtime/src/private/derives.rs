@@ -7,21 +7,21 @@
 //! one type would otherwise be two ways to prove it, and the compiler would refuse to choose.
 
 use core::fmt::{self, Debug, Formatter};
+use core::hash::Hash;
 
-/// `Clone`, as a bound that may be false.
-pub trait ClonePayload<'a, const INDEX: usize>: Clone {}
+macro_rules! as_bounds_that_may_be_false {
+    ($($bound:ident: $standard:ident),*) => {$(
+        /// The standard trait, as a bound that may be false.
+        pub trait $bound<'a, const INDEX: usize>: $standard {}
 
-impl<T: Clone, const INDEX: usize> ClonePayload<'_, INDEX> for T {}
+        impl<T: $standard, const INDEX: usize> $bound<'_, INDEX> for T {}
+    )*};
+}
 
-/// `Debug`, as a bound that may be false.
-pub trait DebugPayload<'a, const INDEX: usize>: Debug {}
-
-impl<T: Debug, const INDEX: usize> DebugPayload<'_, INDEX> for T {}
-
-/// `PartialEq`, as a bound that may be false.
-pub trait EqPayload<'a, const INDEX: usize>: PartialEq {}
-
-impl<T: PartialEq, const INDEX: usize> EqPayload<'_, INDEX> for T {}
+as_bounds_that_may_be_false!(
+    ClonePayload: Clone, CopyPayload: Copy, DebugPayload: Debug, HashPayload: Hash,
+    PartialEqPayload: PartialEq, EqPayload: Eq, PartialOrdPayload: PartialOrd, OrdPayload: Ord
+);
 
 /// `==`. Written out in generated code, it would draw the lint on comparing function pointers.
 #[inline]

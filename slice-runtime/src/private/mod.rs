@@ -16,7 +16,7 @@ pub use crate::route::{AtOwn, Here, In};
 pub use borrowed::{map_list, map_option};
 pub use checked::*;
 pub use combined::{ExpectsReducers, OwnReducers, any, expects_reducers, offsets, slot};
-pub use derives::{ClonePayload, DebugPayload, EqPayload, debug_variant, same, same_variant};
+pub use derives::*;
 pub use direct::{Direct, Tracking};
 pub use places::FieldVisitor;
 pub use reaction::{Layers, Matcher, Visit, copy_layer};
@@ -24,11 +24,14 @@ pub use rollback::{NoRollback, Outcome, Rollback};
 pub use touch::Touch;
 
 pub use alloc::{borrow::Cow, borrow::ToOwned, string::String, vec::Vec};
+pub use core::cmp::{Eq, Ord, Ordering, PartialEq, PartialOrd};
+pub use core::hash::{Hash, Hasher};
 pub use core::option::Option::{self, None, Some};
 pub use core::primitive::{bool, str, usize};
 pub use core::result::Result::{self, Err, Ok};
-pub use core::{borrow::Borrow, clone::Clone, cmp::PartialEq, convert::Into, default::Default};
+pub use core::{borrow::Borrow, clone::Clone, convert::Into, default::Default};
 pub use core::{fmt, future::Future, marker::PhantomData, panic};
+pub use core::{fmt::Debug, marker::Copy, mem::discriminant};
 
 #[cfg(feature = "serde")]
 pub use {
