@@ -8,16 +8,16 @@ use syn::Item;
 
 /// The user's item is always part of the output, so that an error does not make it vanish.
 pub fn expand(which: Macro, options: TokenStream, input: TokenStream) -> TokenStream {
-    let mut item = match syntax::parse_item(input.clone()) {
+    let errors = &mut Errors::default();
+    let mut item = match syntax::parse_item(input.clone(), errors) {
         Ok(item) => item,
         Err(error) => return TokenStream::from_iter([error.into_compile_error(), input]),
     };
     let runtime = options::runtime_path(options.clone());
     if let Some(branches) = cfg::split(&item, &runtime, which, &options) {
-        return branches;
+        return quote!(#branches #errors);
     }
 
-    let errors = &mut Errors::default();
     let generated = match (&mut item, which) {
         (Item::Impl(block), _) => {
             Block::new(which, options, block, errors).map(|block| emit::block(&runtime, &block))

@@ -3,6 +3,8 @@
 
 mod emit;
 mod expand;
+#[cfg(test)]
+mod half_typed;
 mod model;
 #[cfg(test)]
 mod never_panics;

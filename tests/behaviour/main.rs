@@ -8,6 +8,7 @@ mod combine;
 mod devtools;
 mod effects;
 mod entities;
+mod evolution;
 mod macros;
 mod memo;
 mod persist;

@@ -14,8 +14,7 @@ impl Emitter<'_> {
             (&self.private, inline_routing(), block.action.ty(), self.mark(block));
         let tests =
             reactions.iter().flat_map(|reaction| reaction.arms.iter().map(|arm| self.test(arm)));
-        let runs = reactions.iter().map(|reaction| {
-            let method = &reaction.method;
+        let runs = reactions.iter().filter_map(|reaction| Some((reaction, reaction.method.as_ref()?))).map(|(reaction, method)| {
             reaction.arms.iter().rfold(quote!({}), |otherwise, arm| {
                 let (pattern, arguments) = (&arm.pattern, reaction.params.iter().map(|name| self.reaction_argument(name, arm)));
                 let guard = arm.guard.iter().map(|guard| &guard.condition);

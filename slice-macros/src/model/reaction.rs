@@ -1,14 +1,15 @@
 use super::method::Method;
 use super::types::{self, first_impl_trait, peel, returned};
 use super::{ActionEnum, Errors, Stage, names, param};
-use proc_macro2::TokenStream;
+use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::parse::ParseStream;
+use syn::parse::{ParseStream, Parser};
 use syn::visit::{self, Visit};
 use syn::{Attribute, Expr, Ident, Pat, Path, Token, Type};
 
 pub struct Reaction {
-    pub method: Ident,
+    /// `None` after an error. The patterns stay, so that an editor can complete inside them.
+    pub method: Option<Ident>,
     /// The bindings to pass.
     pub params: Vec<Ident>,
     /// Alternatives, each over one enum. Only the first that matches runs.
@@ -31,7 +32,7 @@ pub struct Guard {
 }
 
 impl Reaction {
-    /// `None` after an error.
+    /// `None` if not even the patterns are of use.
     pub fn new(method: &Method, errors: &mut Errors) -> Option<Self> {
         let before = errors.count();
         method.allow_options("a reaction, which has no action of its own", &["on"], errors);
@@ -49,8 +50,8 @@ impl Reaction {
             method.inputs().filter_map(|input| bound_by_all(input, &arms, errors)).collect();
         // Without the feature, the thunk has the error.
         let is_supported = cfg!(feature = "effects") || arms.iter().all(|arm| arm.stage.is_none());
-        (errors.count() == before && is_supported).then(|| Self {
-            method: method.sig.ident.clone(),
+        is_supported.then(|| Self {
+            method: (errors.count() == before).then(|| method.sig.ident.clone()),
             params,
             arms,
         })
@@ -126,7 +127,32 @@ fn parse_arms(attr: &Attribute, errors: &mut Errors) -> Option<Vec<Arm>> {
         }
         alternatives(pattern).into_iter().map(|pattern| arm(&pattern, guard.clone())).collect()
     };
-    list.parse_args_with(parse).map_err(|error| errors.push(error)).ok()
+    parse.parse2(with_paths_finished(list.tokens.clone())).map_err(|error| errors.push(error)).ok()
+}
+
+/// Puts a name after each `::` that lacks one. The compiler then reports that there is no such
+/// variant, and an editor offers those that there are.
+fn with_paths_finished(pattern: TokenStream) -> TokenStream {
+    let (mut finished, mut tokens) = (Vec::new(), pattern.into_iter().peekable());
+    let is = |token: Option<&TokenTree>, symbol| matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == symbol);
+    while let Some(token) = tokens.next() {
+        let ends_separator = is(finished.last(), ':') && is(Some(&token), ':');
+        let span = token.span();
+        finished.push(match token {
+            TokenTree::Group(group) => {
+                let mut inner = Group::new(group.delimiter(), with_paths_finished(group.stream()));
+                inner.set_span(span);
+                inner.into()
+            }
+            other => other,
+        });
+        if ends_separator
+            && (tokens.peek().is_none() || is(tokens.peek(), '|') || is(tokens.peek(), ','))
+        {
+            finished.push(Ident::new("NameAVariantHere", span).into());
+        }
+    }
+    finished.into_iter().collect()
 }
 
 /// `thunk = UsersAction::fetch` stands for the thunk's three variants.

@@ -1,12 +1,16 @@
-//! Parses an item, leaving method bodies as plain tokens. A half-typed body then cannot break the
-//! expansion, and no time goes into parsing code that the macros never look at.
+//! Parses an item as an editor has it, half typed.
+//!
+//! Method bodies stay plain tokens, so they cannot break the expansion, and no time goes into code
+//! that the macros never look at. A member that does not parse is the only one that is lost.
 
+use super::Errors;
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::parse::{ParseStream, Parser};
-use syn::{Attribute, Expr, ImplItem, ImplItemFn, Item, Signature, Stmt, Visibility, token::Brace};
+use syn::parse::{Parse, ParseStream, Parser};
+use syn::token::{Brace, Paren};
+use syn::{Attribute, Expr, ImplItem, ImplItemFn, Item, Signature, Stmt, Visibility};
 
-pub fn parse_item(input: TokenStream) -> syn::Result<Item> {
+pub fn parse_item(input: TokenStream, errors: &mut Errors) -> syn::Result<Item> {
     let mut tokens = Vec::from_iter(input.clone());
     if let Some(TokenTree::Group(body)) = tokens.pop()
         && body.delimiter() == Delimiter::Brace
@@ -18,7 +22,7 @@ pub fn parse_item(input: TokenStream) -> syn::Result<Item> {
             let parse_body = |input: ParseStream| {
                 block.attrs.extend(Attribute::parse_inner(input)?);
                 while !input.is_empty() {
-                    block.items.push(parse_member(input)?);
+                    block.items.extend(parse_member(input, errors));
                 }
                 Ok(())
             };
@@ -29,16 +33,64 @@ pub fn parse_item(input: TokenStream) -> syn::Result<Item> {
     syn::parse2(input)
 }
 
-fn parse_member(input: ParseStream) -> syn::Result<ImplItem> {
+fn parse_member(input: ParseStream, errors: &mut Errors) -> Option<ImplItem> {
     use syn::parse::discouraged::Speculative;
-    let fork = input.fork();
-    match parse_method(&fork) {
-        Ok(method) => {
-            input.advance_to(&fork);
-            Ok(ImplItem::Fn(method))
+    let attempt = |parse: fn(ParseStream) -> syn::Result<ImplItem>| {
+        let fork = input.fork();
+        parse(&fork).inspect(|_| input.advance_to(&fork))
+    };
+    let member = attempt(|input| parse_method(input).map(ImplItem::Fn))
+        .or_else(|_| attempt(ImplItem::parse));
+    if member.is_err() {
+        // Parsed again by itself, so that the error cannot point into the next member.
+        let broken = take_broken_member(input);
+        let last = broken.clone().into_iter().last();
+        let error = parse_method.parse2(broken.clone()).err()?;
+        match error.to_string().starts_with("unexpected end") {
+            true => errors.at(last, "this member is not finished"),
+            false => errors.push(error),
         }
-        Err(_) => input.parse(),
+        return keep_patterns(broken, errors.count());
     }
+    member.ok()
+}
+
+/// A reaction that does nothing, with the `#[on]` of a broken member. An editor can then still
+/// complete inside the pattern.
+fn keep_patterns(broken: TokenStream, number: usize) -> Option<ImplItem> {
+    let attrs =
+        |input: ParseStream| Ok((Attribute::parse_outer(input)?, input.parse::<TokenStream>()?));
+    let (mut attrs, _) = attrs.parse2(broken).ok()?;
+    attrs.retain(|attr| attr.path().is_ident("on"));
+    let name = quote::format_ident!("__unfinished{number}");
+    syn::parse2(quote!(#(#attrs)* fn #name(&mut self) {})).ok().filter(|_| !attrs.is_empty())
+}
+
+/// Takes tokens up to the end of a body, or to the start of the next member.
+fn take_broken_member(input: ParseStream) -> TokenStream {
+    const STARTS: [&str; 7] = ["#", "pub", "async", "const", "unsafe", "type", "fn"];
+    let (mut tokens, mut is_named) = (Vec::<TokenTree>::new(), false);
+    while let Some((next, _)) = input.cursor().token_tree() {
+        let text = match &next {
+            TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => "{}".to_owned(),
+            TokenTree::Group(_) => "()".to_owned(),
+            other => other.to_string(),
+        };
+        let is_start = STARTS.contains(&&*text);
+        // `fn(u8)` is a type, and `<const N>` a parameter.
+        let is_inner = text == "fn" && input.peek2(Paren)
+            || text == "const"
+                && tokens.last().is_some_and(|last| ["<", ",", "*"].contains(&&*last.to_string()));
+        if is_named && is_start && !is_inner {
+            break;
+        }
+        is_named |= text == "fn" || !is_start && text != "()";
+        tokens.extend(input.parse::<TokenTree>());
+        if text == "{}" || text == ";" {
+            break;
+        }
+    }
+    tokens.into_iter().collect()
 }
 
 fn parse_method(input: ParseStream) -> syn::Result<ImplItemFn> {

@@ -1,3 +1,4 @@
+mod attributes;
 mod conditional;
 mod generics;
 mod hygiene;

@@ -3,10 +3,12 @@ use slice_runtime::slice;
 #[derive(Clone, Default)]
 pub struct Counter;
 
+pub struct Opaque;
+
 #[slice(serde)]
 impl Counter {
     #[slice(thunk)]
-    async fn fetch() -> Result<u8, std::fmt::Error> {
+    async fn fetch() -> Result<u8, Opaque> {
         Ok(0)
     }
 }

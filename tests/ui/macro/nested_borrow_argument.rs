@@ -5,7 +5,7 @@ pub struct Counter;
 
 #[slice]
 impl Counter {
-    fn rename(&mut self, _name: Option<&str>) {}
+    fn rename(&mut self, _name: Result<&str, u8>) {}
 }
 
 fn main() {

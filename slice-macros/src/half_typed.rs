@@ -1,0 +1,81 @@
+//! Expands blocks as an editor has them while a member is being typed.
+
+use crate::expand::expand;
+use crate::model::Macro;
+use quote::quote;
+use syn::{File, ImplItem, Item};
+
+/// The expansion with `member` at a `position` among three whole ones. It has to parse.
+fn expand_with(member: &str, position: usize) -> File {
+    let mut members = vec![
+        "fn add(&mut self, amount: i64) { self.0 += amount }",
+        "/// Docs.\n #[slice(rename = \"zero\")] pub fn reset(&mut self) { self.0 = 0 }",
+        "const fn value(&self) -> i64 { self.0 }",
+    ];
+    members.insert(position, member);
+    let block = format!("impl Counter {{ {} }}", members.join("\n"));
+    syn::parse2(expand(Macro::Slice, quote!(), block.parse().unwrap())).unwrap()
+}
+
+#[test]
+fn only_the_half_typed_member_is_lost() {
+    let halves = [
+        "fn",
+        "fn half",
+        "pub fn half",
+        "fn half(&mut)",
+        "fn half(&mut self, n)",
+        "fn half(&mut self, n) { self. }",
+        "fn half(&mut self, n:) {}",
+        "fn half(&mut self, n: Vec<) {}",
+        "fn half(&mut self, n: u8)",
+        "fn half(&self) ->",
+        "fn half(&self) -> fn(u8) ->",
+        "fn half<const N:",
+        "#[slice(thunk)] async fn half",
+        "const HALF",
+        "const HALF: u8 = ;",
+        "half",
+    ];
+    for (half, position) in
+        halves.into_iter().flat_map(|half| (0..4).map(move |position| (half, position)))
+    {
+        let (mut errors, mut variants, mut methods) = (0, Vec::new(), None);
+        for item in expand_with(half, position).items {
+            match item {
+                Item::Macro(_) => errors += 1,
+                Item::Enum(action) => {
+                    variants.extend(action.variants.iter().map(|variant| variant.ident.to_string()))
+                }
+                Item::Impl(block) => _ = methods.get_or_insert(block.items),
+                _ => {}
+            }
+        }
+        let methods =
+            Vec::from_iter(methods.unwrap().into_iter().filter_map(|member| match member {
+                ImplItem::Fn(method) => Some(method.sig.ident.to_string()),
+                _ => None,
+            }));
+        assert_eq!(
+            (errors, variants.join(" "), methods.join(" ")),
+            (1, "Add Reset".into(), "add reset value".into()),
+            "{half:?} at {position}"
+        );
+    }
+}
+
+#[test]
+fn an_unfinished_pattern_stays_a_pattern() {
+    for reaction in [
+        "#[on(Session::)] fn follow(&mut self) {}",
+        "#[on(Session::Out | Session::)] fn follow(&mut self, user: &str) {}",
+        "#[on(App::Inner(Session::))] fn follow",
+        "#[on(Session::)]",
+    ] {
+        let expansion = expand_with(reaction, 3);
+        assert!(
+            quote!(#expansion).to_string().contains("Session :: NameAVariantHere"),
+            "{reaction}"
+        );
+    }
+}
