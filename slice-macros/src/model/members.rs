@@ -4,7 +4,7 @@ use super::action::VariantField;
 use super::context::Context;
 use super::method::{Method, Receiver};
 use super::names::{self, Taken};
-use super::{
+use super::{Argument, 
     Constructor, Errors, Reaction, Reducer, Selector, Stage, Tag, Thunk, Variant, Wire, param,
 };
 use proc_macro2::{Span, TokenStream};
@@ -121,6 +121,8 @@ impl Sorter {
             vec![("", Vec::from_iter(param::passed(method).into_iter().map(|param| param.name)))]
         };
         let variants = shapes.into_iter().filter_map(|(suffix, fields): (_, Vec<Ident>)| {
+            let arguments = fields.iter().map(|name| Argument { key: name.to_string(), ty: unknown.clone(), has_default: false, in_meta: false });
+            let wire = Wire { arguments: arguments.collect(), ..Wire::new(vec![context.type_string(method)], []) };
             Some(Variant {
                 ident: names::variant(&method.sig.ident, suffix, reported)?,
                 attrs: context.variant_attrs(method),
@@ -128,7 +130,7 @@ impl Sorter {
                     .into_iter()
                     .map(|name| VariantField::new(name, unknown.clone(), "Unknown."))
                     .collect(),
-                tag: Tag::Case(Wire::new(vec![context.type_string(method)], [])),
+                tag: Tag::Case(wire),
             })
         });
         let free = Vec::from_iter(

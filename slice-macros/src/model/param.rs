@@ -79,7 +79,7 @@ pub fn stored(method: &Method, context: &Context, errors: &mut Errors) -> Vec<Pa
                 "the library itself writes `meta.{}`; give this parameter another key with `rename`",
                 param.key
             );
-            errors.at(&param.name, problem);
+            errors.push(syn::Error::new(param.options.meta.span(), problem));
         } else {
             meta_keys.claim(&param.key, &param.name, errors);
         }

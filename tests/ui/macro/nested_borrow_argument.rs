@@ -9,5 +9,5 @@ impl Counter {
 }
 
 fn main() {
-    let _ = CounterAction::rename(None);
+    let _ = CounterAction::rename(Ok("a"));
 }

@@ -5,7 +5,7 @@ pub struct Counter;
 
 #[slice]
 impl Counter {
-    fn add(&mut self, #[slice(default)] _amount: u8) {}
+    fn add(&mut self, #[slice(optional)] _amount: u8) {}
 }
 
 fn main() {
