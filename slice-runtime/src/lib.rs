@@ -113,8 +113,8 @@ pub use slice::Slice;
 ///
 /// | On | Options |
 /// |---|---|
-/// | the struct | `reducers`, and `action`, `vis`, `derive`, `no_derive`, `serde` and `crate` as for [`#[slice]`](macro@slice) |
-/// | a field | `prefix = "left"` for its type strings; `skip` for plain data |
+/// | the struct | `reducers`, and `action`, `vis`, `derive`, `no_derive`, `serde`, `alias`, `attr` and `crate` as for [`#[slice]`](macro@slice) |
+/// | a field | `prefix = "left"` for its type strings; `skip` for plain data; `attr(...)` |
 /// | an impl block, if the struct has `reducers` | those of `#[slice]`; its actions are `AppOwnAction` |
 ///
 /// ```
@@ -152,10 +152,10 @@ pub use slice_macros::combine;
 ///
 /// | On | Options |
 /// |---|---|
-/// | the block | `name = "..."`, `action = Name`, `selectors = Name`, `vis = "..."`, `derive(...)`, `no_derive(...)`, `serde`, `rename_all = "camelCase"`, `crate = path` |
-/// | a method | `skip`, `rename = "..."`, `prepare = function`, `no_rollback` |
-/// | a thunk | `rename = "..."`, `concurrency = "latest"` or `"first"`, `per_argument`, `condition = method` |
-/// | a parameter | `rename = "..."`; `dependency`, in a thunk |
+/// | the block | `name = "..."`, `action = Name`, `selectors = Name`, `vis = "..."`, `derive(...)`, `no_derive(...)`, `serde`, `rename_all = "camelCase"`, `alias = "..."`, `attr(...)`, `crate = path` |
+/// | a method | `skip`, `rename = "..."`, `alias = "..."`, `attr(...)`, `prepare = function`, `no_rollback` |
+/// | a thunk | `rename`, `alias`, `attr`, `concurrency = "latest"` or `"first"`, `per_argument`, `condition = method` |
+/// | a parameter | `rename = "..."`, `default`, `meta`, `attr(...)`; `dependency`, in a thunk |
 /// | a field, with `#[slice]` on the struct | `initial = value`, `vis = "..."`, `skip` |
 ///
 /// ```

@@ -67,6 +67,43 @@ fn with_macros(slices: usize) -> String {
     )
 }
 
+/// The least that any macro could write for the same calls: the hand-written app with constructors
+/// and type strings, in a store. It has no routing, tracking or selectors, and expands nothing.
+fn floor(slices: usize) -> String {
+    let hand = by_hand(slices);
+    let apis = each(slices, |slice| {
+        let constructors = each(REDUCERS, |index| {
+            let [params, names, ..] = reducer(index);
+            format!("pub fn case{index}({params}) -> Self {{ Self::Case{index} {{ {names} }} }}")
+        });
+        let types = each(REDUCERS, |index| {
+            format!("Self::Case{index} {{ .. }} => \"s{slice}/case{index}\",")
+        });
+        let calls = each(REDUCERS, |index| {
+            format!(
+                "store.dispatch(AppAction::S{slice}(S{slice}Action::case{index}({})));",
+                reducer(index)[3]
+            )
+        });
+        format!(
+            "impl S{slice}Action {{ {constructors} pub fn action_type(&self) -> &str {{ match self {{ {types} }} }} }}
+            fn use{slice}(store: &Store<App>) {{ {calls} }}\n"
+        )
+    });
+    let calls = each(slices, |slice| format!("use{slice}(&store);"));
+    format!(
+        "use slice_runtime::{{__private::Touch, Action, ActionType, Rejection, Slice, Store}};
+        {} {apis}
+        impl Action for AppAction {{ const SLICE: &str = \"app\"; fn action_type(&self) -> ActionType {{ \"app\".into() }} }}
+        impl Slice for App {{
+            type Action = AppAction;
+            fn __apply(&mut self, action: AppAction, _: Touch) -> Result<(), Rejection> {{ App::reduce(self, action); Ok(()) }}
+        }}
+        fn main() {{ let store = Store::new(App::default()); {calls} println!(\"{{}}\", store.read(|app| app.s0.count)); }}",
+        &hand[..hand.find("fn use0").unwrap()]
+    )
+}
+
 fn by_hand(slices: usize) -> String {
     const DERIVE: &str = "#[derive(Debug, Clone, PartialEq)]";
     let states = each(slices, |slice| {
@@ -135,19 +172,18 @@ fn main() {
     let apps = [
         ("hand50", by_hand(50)),
         ("macros50", with_macros(50)),
+        ("floor50", floor(50)),
         ("hand200", by_hand(200)),
         ("macros200", with_macros(200)),
     ];
-    println!(
-        "| Rebuild | Hand, 50 | Macros, 50 | Ratio | Hand, 200 | Macros, 200 | Ratio | Macros, 200 / 50 |"
-    );
-    println!("|---|--:|--:|--:|--:|--:|--:|--:|");
+    println!("| Rebuild | By hand, 50 | Floor | Macros | By hand, 200 | Macros |");
+    println!("|---|--:|--:|--:|--:|--:|");
     for (label, profile, incremental) in [
         ("debug, whole crate", "dev", false),
         ("debug, incremental, one reducer edited", "dev", true),
         ("release, whole crate", "release", false),
     ] {
-        let mut times = [const { Vec::new() }; 4];
+        let mut times = [const { Vec::new() }; 5];
         for round in 0..=ROUNDS {
             for ((name, source), times) in apps.iter().zip(&mut times) {
                 let edited =
@@ -156,14 +192,15 @@ fn main() {
             }
         }
         // The first round builds the dependencies and fills the cache.
-        let [hand50, macros50, hand200, macros200] = times.map(|mut times| {
+        let [hand50, macros50, floor50, hand200, macros200] = times.map(|mut times| {
             times[1..].sort_by(f64::total_cmp);
             times[1 + ROUNDS / 2]
         });
-        let ratios = [macros50 / hand50, macros200 / hand200, macros200 / macros50];
+        let beside = |time: f64, hand: f64| format!("{time:.2} s, {:.1}x", time / hand);
+        let [floor50, macros50] = [floor50, macros50].map(|time| beside(time, hand50));
+        let macros200 = beside(macros200, hand200);
         println!(
-            "| {label} | {hand50:.2} s | {macros50:.2} s | {:.1} | {hand200:.2} s | {macros200:.2} s | {:.1} | {:.1} |",
-            ratios[0], ratios[1], ratios[2]
+            "| {label} | {hand50:.2} s | {floor50} | {macros50} | {hand200:.2} s | {macros200} |"
         );
     }
 }

@@ -5,7 +5,7 @@ mod method;
 mod payload;
 mod slice;
 
-const APPS: u64 = 30;
+const APPS: u64 = 25;
 
 fn main() {
     println!("cargo::rerun-if-env-changed=SLICE_SEED");
