@@ -1,3 +1,5 @@
+use crate::AnyThunk;
+use crate::private::Layers;
 use alloc::{borrow::Cow, format, string::String};
 use core::fmt;
 
@@ -18,6 +20,37 @@ pub trait Action: 'static {
 
     /// The slice's name and the case, such as `counter/add`.
     fn action_type(&self) -> ActionType;
+
+    /// If this is one of a thunk's actions, which one. A wrapper's action asks the one inside it.
+    fn thunk_stage(&self) -> Option<AnyThunk> {
+        None
+    }
+
+    /// The `rejected` action that this run would have had, had it been aborted.
+    #[doc(hidden)]
+    fn __into_aborted(self) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
+}
+
+/// An action of a store whose root is not known.
+#[derive(Clone, Copy)]
+pub struct AnyAction<'a>(pub(crate) &'a Layers<'a>);
+
+impl<'a> AnyAction<'a> {
+    /// The action as the slice, the wrapper or the combined struct whose action is `A` gets it.
+    pub fn get<A: 'static>(self) -> Option<&'a A> {
+        self.0.find()
+    }
+}
+
+impl fmt::Debug for AnyAction<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AnyAction").finish_non_exhaustive()
+    }
 }
 
 /// The type string of an action, such as `counter/add`.

@@ -62,6 +62,7 @@ extern crate alloc;
 extern crate std;
 
 mod action;
+mod any_thunk;
 mod place;
 mod private;
 mod rejection;
@@ -99,7 +100,8 @@ pub mod __private {
     pub use crate::private::*;
 }
 
-pub use action::{Action, ActionType};
+pub use action::{Action, ActionType, AnyAction};
+pub use any_thunk::{AnyThunk, RequestId};
 pub use place::Field;
 pub use rejection::Rejection;
 pub use route::{Accepts, Contains};

@@ -26,6 +26,7 @@ pub struct Rejection(Box<Details<dyn Cause>>);
 
 struct Details<C: ?Sized> {
     action_type: ActionType,
+    is_waived: bool,
     cause: C,
 }
 
@@ -41,7 +42,17 @@ impl Rejection {
         E: fmt::Display + fmt::Debug + Send + Sync + 'static,
     {
         let action_type = action_type.into();
-        Self(Box::new(Details { action_type, cause }))
+        Self(Box::new(Details { action_type, is_waived: false, cause }))
+    }
+
+    /// Makes the action count as accepted once this reaches the root. The wrappers on the way still
+    /// see a rejection, so they record nothing.
+    pub(crate) fn waive(&mut self) {
+        self.0.is_waived = true;
+    }
+
+    pub(crate) fn is_waived(&self) -> bool {
+        self.0.is_waived
     }
 
     /// The type of the refused action.

@@ -1,6 +1,6 @@
 use crate::private::reaction::{Layers, Matcher, Visit, copy_layer};
 use crate::private::{FieldVisitor, Touch};
-use crate::{Action, Rejection};
+use crate::{Action, AnyThunk, Rejection};
 
 /// State that changes through actions.
 ///
@@ -65,7 +65,19 @@ pub trait Slice: Sized + 'static {
     #[doc(hidden)]
     #[inline]
     fn __only_slot<Root: Slice>(action: &Self::Action) -> Option<usize> {
-        if Root::__REACTS && Root::__cloner(action).is_some() { None } else { Some(0) }
+        let is_thunk = || Root::__names::<AnyThunk>() && action.thunk_stage().is_some();
+        if Root::__REACTS && (Root::__cloner(action).is_some() || is_thunk()) {
+            None
+        } else {
+            Some(0)
+        }
+    }
+
+    /// [`Action::thunk_stage`], which also sees through a wrapper whose action does not pass it on.
+    #[doc(hidden)]
+    #[inline]
+    fn __thunk_stage(action: &Self::Action) -> Option<AnyThunk> {
+        action.thunk_stage()
     }
 
     /// A copy of the action, if a reaction in `Root` matches one of its layers.
@@ -139,15 +151,26 @@ pub(crate) fn reduce_copied<S: Slice>(
     copy: Option<S::Action>,
     mut touch: Touch<'_>,
 ) -> Result<(), Rejection> {
-    root.__apply(action, touch.at(0))?;
-    if let Some(copy) = copy {
-        broadcast(root, &copy, touch);
+    let stage = if S::__names::<AnyThunk>() { S::__thunk_stage(&action) } else { None };
+    match root.__apply(action, touch.at(0)) {
+        Err(rejection) if !rejection.is_waived() => return Err(rejection),
+        _ if copy.is_some() || stage.is_some() => broadcast(root, copy, stage, touch),
+        _ => {}
     }
     Ok(())
 }
 
-fn broadcast<S: Slice>(root: &mut S, action: &S::Action, mut touch: Touch<'_>) {
-    S::__layers(action, None, &mut |layers| {
-        root.__react(layers, Some(action), touch.at(0));
-    });
+/// A thunk's `stage` is one more layer, outside the root's.
+fn broadcast<S: Slice>(
+    root: &mut S,
+    action: Option<S::Action>,
+    stage: Option<AnyThunk>,
+    mut touch: Touch<'_>,
+) {
+    let stage = stage.as_ref().map(|stage| Layers::new(stage, None));
+    let mut react = |layers: &Layers<'_>| _ = root.__react(layers, action.as_ref(), touch.at(0));
+    match &action {
+        Some(action) => S::__layers(action, stage.as_ref(), &mut react),
+        None => stage.iter().for_each(react),
+    }
 }

@@ -74,13 +74,15 @@ impl Emitter<'_> {
         if action.variants.iter().any(|variant| matches!(variant.tag, Tag::Case(_))) {
             body = quote!(#private::Into::into(#body));
         }
-        let slice = &action.slice;
+        let (slice, stages) = (&action.slice, self.stages(action));
         quote! {
             #header {
                 const SLICE: &'static #private::str = #slice;
 
                 #[inline]
                 fn action_type(&self) -> #runtime::ActionType { #body }
+
+                #stages
             }
         }
     }

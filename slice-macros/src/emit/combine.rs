@@ -152,11 +152,12 @@ impl Emitter<'_> {
         );
         let functions = combined.children.iter().enumerate().map(|(index, child)| {
             let (field, accessor, variant, ty) = (&child.field, &child.accessor, &child.variant, &child.ty);
+            let others = (combined.action.variants.len() > 1).then(|| quote!(_ => #private::None));
             let doc = format!("The field `{field}`.");
             quote! {
                 #[doc = #doc] #[inline]
                 #vis fn #accessor() -> #runtime::Field<#self_ty, #ty> {
-                    #private::field::<#self_ty, #ty>(#index, |__outer| &__outer.#field, #action::#variant)
+                    #private::field::<#self_ty, #ty>(#index, |__outer| &__outer.#field, #action::#variant, |__action| match __action { #action::#variant(__a) => #private::Some(__a), #others })
                 }
             }
         });

@@ -9,6 +9,7 @@ mod reactions;
 mod reducer;
 mod routes;
 mod selectors;
+mod stages;
 mod state;
 mod storage;
 mod thunk;

@@ -1,51 +1,99 @@
 //! The constructor of a thunk.
 
-use super::{Emitter, nested, tupled};
-use crate::model::{Block, Concurrency, Param, Role, Thunk, generated};
+use super::{Emitter, locals, nested, tupled};
+use crate::model::{Block, Concurrency, ConditionInput, Param, Role, Thunk, generated};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
+use syn::spanned::Spanned;
 
 impl Thunk {
-    fn params_in(&self, role: Role) -> Vec<&Param> {
-        self.params.iter().filter(|(_, own)| *own == role).map(|(param, _)| param).collect()
+    /// What `map` makes of each parameter whose role is `wanted`.
+    fn each(
+        &self,
+        wanted: fn(Role) -> bool,
+        map: impl Fn(&Param, Role) -> TokenStream,
+    ) -> Vec<TokenStream> {
+        self.params
+            .iter()
+            .filter(|(_, role)| wanted(*role))
+            .map(|(param, role)| map(param, *role))
+            .collect()
     }
 }
 
-fn each<T>(params: &[&Param], map: impl Fn(&Param) -> T) -> Vec<T> {
-    params.iter().copied().map(map).collect()
+fn name(param: &Param, _: Role) -> TokenStream {
+    param.name.to_token_stream()
+}
+
+fn stored(param: &Param, _: Role) -> TokenStream {
+    param.stored.clone()
 }
 
 impl Emitter<'_> {
     pub(super) fn thunk(&self, block: &Block, thunk: &Thunk) -> TokenStream {
         let Self { runtime, private, .. } = self;
-        let Thunk { method, type_string, output, .. } = thunk;
+        let Thunk { method, type_string, output, arguments: argument_type, .. } = thunk;
         let (self_ty, captured) = (&block.self_ty, block.params.arguments());
-        let [arguments, dependencies, own, others] =
-            [Role::Argument, Role::Dependency, Role::OwnContext, Role::OtherContext]
-                .map(|role| thunk.params_in(role));
-        let name = |param: &Param| param.name.to_token_stream();
-        let stored_type = |param: &Param| param.stored.clone();
-        let contexts = |map: &dyn Fn(&Param) -> TokenStream| {
-            let (own, others) = (tupled(&each(&own, map)), nested(each(&others, map).into_iter()));
+        let from_caller = |wanted| {
+            let values = thunk.each(wanted, |param, _| self.to_stored(param, &param.name));
+            [thunk.each(wanted, stored), thunk.each(wanted, name), values]
+                .map(|items| tupled(&items))
+        };
+        let [given_type, given_names, given] = from_caller(|role| role == Role::Argument);
+        let [dependency_type, dependency_names, dependencies] =
+            from_caller(|role| role == Role::Dependency);
+        let supplied = |plain: fn(&Param, Role) -> TokenStream,
+                        provided: &dyn Fn(TokenStream) -> TokenStream| {
+            let own = tupled(&thunk.each(|role| role == Role::OwnContext, plain));
+            let others = thunk.each(
+                |role| matches!(role, Role::OtherContext | Role::Provided),
+                |param, role| match role {
+                    Role::Provided => provided(plain(param, role)),
+                    _ => plain(param, role),
+                },
+            );
+            let others = nested(others.into_iter());
             quote!((#own, #others))
         };
+        let supplied_type = supplied(stored, &|ty| quote!(#private::Provided<#ty>));
+        let supplied_names = supplied(name, &|name| quote!(#private::Provided(#name)));
+        let read_type = nested(thunk.reads.iter().map(|slice| quote!(#private::Reader<#slice>)));
+        let readers = locals("r", thunk.reads.len());
+        let read_names = nested(readers.iter());
 
-        let (argument_type, dependency_type, context_type) =
-            (&thunk.arguments, tupled(&each(&dependencies, stored_type)), contexts(&stored_type));
+        let types = quote!(#self_ty, #given_type, #argument_type, #dependency_type, #supplied_type, #read_type);
         let future = quote!(impl #private::Future<Output = #output> + use<#captured>);
-        let result = quote!(#runtime::effects::Thunk<#private::Itself<#self_ty>, #private::Job<#self_ty, #argument_type, #dependency_type, #context_type, #future>>);
+        let result = quote!(#runtime::effects::Thunk<#private::Itself<#self_ty>, #private::Job<#types, #future>>);
         let signature = self.signature(block, &thunk.constructor, true, result);
 
-        let [argument_values, dependency_values] = [&arguments, &dependencies]
-            .map(|params| tupled(&each(params, |param| self.to_stored(param, &param.name))));
-        let (argument_names, dependency_names, context_names) =
-            (tupled(&each(&arguments, name)), tupled(&each(&dependencies, name)), contexts(&name));
+        let argument_names = tupled(&thunk.each(Role::is_recorded, name));
+        let arguments = tupled(&thunk.each(Role::is_recorded, |param, role| {
+            match (role, &param.options.select) {
+                (Role::Selected(reader), Some(path)) => {
+                    self.selected(block, param, path, reader.map(|index| &readers[index]))
+                }
+                _ => name(param, role),
+            }
+        }));
         let passed = thunk.params.iter().map(|(param, _)| self.to_argument(param, &param.name));
         let [pending, fulfilled, rejected] = [0, 1, 2].map(|index| &thunk.variants[index]);
-        let condition = thunk.condition.as_ref().map_or(quote!(|_, _| true), |condition| {
-            let (method, arguments) = (&condition.method, &condition.arguments);
-            quote_spanned!(generated(method.span())=> |__slice, #argument_names| <#self_ty>::#method(__slice, #(#arguments),*))
+        let condition = thunk.condition.as_ref().map_or(quote!(|_, _, _| true), |condition| {
+            let method = &condition.method;
+            let inputs = condition.inputs.iter().map(|input| match input {
+                ConditionInput::Argument(name) => name,
+                ConditionInput::Slice(index) => &readers[*index],
+            });
+            let call = quote_spanned!(generated(method.span())=> <#self_ty>::#method(__slice, #(#inputs),*));
+            let body = condition.inputs.iter().fold(call, |body, input| match input {
+                ConditionInput::Argument(_) => body,
+                ConditionInput::Slice(index) => {
+                    let reader = &readers[*index];
+                    quote!(#reader.read(|#reader| #body))
+                }
+            });
+            quote_spanned!(generated(method.span())=> |__slice, #argument_names, #read_names| #body)
         });
+        let abort_on = self.abort_on(thunk);
         let concurrency = match thunk.concurrency {
             Concurrency::Overlapping => quote!(Overlapping),
             Concurrency::Latest => quote!(Latest),
@@ -57,10 +105,11 @@ impl Emitter<'_> {
         });
         quote! {
             #signature {
-                #private::thunk(#private::Job::<#self_ty, #argument_type, #dependency_type, #context_type, _> {
-                    arguments: #argument_values,
-                    dependencies: #dependency_values,
-                    start: |#argument_names, #dependency_names, #context_names| async move { let __output: #output = <#self_ty>::#method(#(#passed),*).await; __output },
+                #private::thunk(#private::Job::<#types, _> {
+                    given: #given,
+                    dependencies: #dependencies,
+                    arguments: |#given_names, __slice, #read_names| #arguments,
+                    start: |#argument_names, #dependency_names, #supplied_names| async move { let __output: #output = <#self_ty>::#method(#(#passed),*).await; __output },
                     action: |__stage, __meta| match __stage {
                         #private::Stage::Pending => Self::#pending { meta: __meta },
                         #private::Stage::Fulfilled(__value) => Self::#fulfilled { value: __value, meta: __meta },
@@ -70,8 +119,41 @@ impl Emitter<'_> {
                     name: #type_string,
                     concurrency: #private::Concurrency::#concurrency,
                     key: #key,
+                    abort_on: #abort_on,
                 })
             }
+        }
+    }
+
+    /// The value of a parameter with `select`, from the thunk's own slice or through a `reader`.
+    fn selected(
+        &self,
+        block: &Block,
+        param: &Param,
+        path: &syn::Path,
+        reader: Option<&syn::Ident>,
+    ) -> TokenStream {
+        let (span, self_ty, method) =
+            (generated(path.span()), &block.self_ty, path.segments.last());
+        let (private, stored) = (self.private_at(span), &param.stored);
+        let value = match reader {
+            Some(reader) => {
+                quote_spanned!(span=> #reader.read(|__slice| #private::select_detached(__slice, #path)))
+            }
+            None => quote_spanned!(span=> #private::select_detached(__slice, <#self_ty>::#method)),
+        };
+        quote_spanned!(span=> { let __value: #stored = #value; __value })
+    }
+
+    fn abort_on(&self, thunk: &Thunk) -> TokenStream {
+        let private = &self.private;
+        let tests = thunk.abort_on.iter().map(|arm| {
+            let (pattern, bindings, guard) = (&arm.pattern, &arm.bindings, arm.guard.iter().map(|guard| &guard.condition));
+            quote!((match __action.get() { #private::Some(#pattern) #(if #guard)* => { #(let _ = #bindings;)* true } _ => false }))
+        });
+        match thunk.abort_on.is_empty() {
+            true => quote!(#private::None),
+            false => quote!(#private::Some(|__action| #(#tests)||*)),
         }
     }
 }

@@ -22,7 +22,7 @@ impl Emitter<'_> {
         let Self { runtime, private, lints } = self;
         let action = &combined.action;
         let groups = action.variants.iter().filter_map(|variant| {
-            let Tag::Child { prefix, action } = &variant.tag else { return None };
+            let Tag::Child { prefix, action, .. } = &variant.tag else { return None };
             let prefix = prefix.as_ref().map(|prefix| format!("{prefix}/")).unwrap_or_default();
             Some(quote!((#prefix, <#action as #runtime::wire::WireAction>::NAMES)))
         });
@@ -162,7 +162,7 @@ impl Emitter<'_> {
         let private = &self.private;
         let (built, fields) = variant.bind("a");
         let wire = match &variant.tag {
-            Tag::Child { prefix, action } => {
+            Tag::Child { prefix, action, .. } => {
                 return self.read_child(&variant.ident, action, prefix.as_deref());
             }
             Tag::Case(wire) => wire,

@@ -52,6 +52,8 @@ pub enum Tag {
     Child {
         prefix: Option<String>,
         action: TokenStream,
+        /// `<Type as Slice>`, unless it holds the actions of a combined struct's own block.
+        slice: Option<TokenStream>,
     },
 }
 

@@ -70,7 +70,9 @@ impl Block {
         let mut action =
             ActionEnum::new(options_for_enum, action, &owner, name, &params, variants, errors);
         action.check_wire_types(&aliases);
-        members.reactions.iter_mut().for_each(|reaction| reaction.qualify(&action));
+        let arms = members.reactions.iter_mut().flat_map(|reaction| &mut reaction.arms);
+        arms.chain(members.thunks.iter_mut().flat_map(|thunk| &mut thunk.abort_on))
+            .for_each(|arm| arm.qualify(&action));
         let selectors_ident =
             own_name(options.selectors.as_ref(), &[&owner, &action.ident], errors)
                 .unwrap_or_else(|| names::affixed("", &owner, "Selectors"));

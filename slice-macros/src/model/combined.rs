@@ -96,6 +96,7 @@ impl Combined {
                 quote!(#docs #(#passed)*),
                 &slice,
                 prefix.clone(),
+                true,
             ));
             children.push(Child {
                 field: name.clone(),
@@ -115,7 +116,13 @@ impl Combined {
             );
             let own = quote!(<#ty as #runtime::__private::OwnReducers>);
             let docs = quote!(#[doc = "An action of the reducers that see all the fields."]);
-            variants.push(holding(Ident::new("Own", names::generated(span)), docs, &own, None));
+            variants.push(holding(
+                Ident::new("Own", names::generated(span)),
+                docs,
+                &own,
+                None,
+                false,
+            ));
             own
         });
 
@@ -150,11 +157,13 @@ fn holding(
     attrs: TokenStream,
     slice: &TokenStream,
     prefix: Option<String>,
+    is_field: bool,
 ) -> Variant {
     // Wholly at the field, which an error about the action then underlines.
     let ty = names::located_at(quote!(#slice::Action), ident.span());
+    let slice = is_field.then(|| slice.clone());
     let field = VariantField { member: 0.into(), ty: ty.clone(), attrs: TokenStream::new() };
-    Variant { ident, attrs, fields: vec![field], tag: Tag::Child { prefix, action: ty } }
+    Variant { ident, attrs, fields: vec![field], tag: Tag::Child { prefix, action: ty, slice } }
 }
 
 fn is_mounted(field: &syn::Field, options: &CombineFieldOptions, errors: &mut Errors) -> bool {

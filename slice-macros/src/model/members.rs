@@ -4,8 +4,9 @@ use super::action::VariantField;
 use super::context::Context;
 use super::method::{Method, Receiver};
 use super::names::{self, Taken};
-use super::{Argument, 
-    Constructor, Errors, Reaction, Reducer, Selector, Stage, Tag, Thunk, Variant, Wire, param,
+use super::{
+    Argument, Constructor, Errors, Reaction, Reducer, Selector, Stage, Tag, Thunk, Variant, Wire,
+    param,
 };
 use proc_macro2::{Span, TokenStream};
 use syn::Ident;
@@ -121,8 +122,16 @@ impl Sorter {
             vec![("", Vec::from_iter(param::passed(method).into_iter().map(|param| param.name)))]
         };
         let variants = shapes.into_iter().filter_map(|(suffix, fields): (_, Vec<Ident>)| {
-            let arguments = fields.iter().map(|name| Argument { key: name.to_string(), ty: unknown.clone(), has_default: false, in_meta: false });
-            let wire = Wire { arguments: arguments.collect(), ..Wire::new(vec![context.type_string(method)], []) };
+            let arguments = fields.iter().map(|name| Argument {
+                key: name.to_string(),
+                ty: unknown.clone(),
+                has_default: false,
+                in_meta: false,
+            });
+            let wire = Wire {
+                arguments: arguments.collect(),
+                ..Wire::new(vec![context.type_string(method)], [])
+            };
             Some(Variant {
                 ident: names::variant(&method.sig.ident, suffix, reported)?,
                 attrs: context.variant_attrs(method),

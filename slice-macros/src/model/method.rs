@@ -5,6 +5,7 @@ use super::options::{self, MethodOptions, ParamOptions};
 use super::types::{Scope, last_segment, mentions, peel};
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
+use syn::spanned::Spanned;
 use syn::{
     Attribute, FnArg, GenericParam, ImplItemFn, Lifetime, PatType, ReceiverKind, Safety, Signature,
     Type, TypeParamBound, Visibility, WherePredicate,
@@ -118,6 +119,7 @@ impl Method {
             concurrency,
             per_argument,
             condition,
+            abort_on,
         } = &self.options;
         let mut given: Vec<(&str, Option<Span>, &str)> = vec![
             ("skip", flag(skip), "a method"),
@@ -134,15 +136,16 @@ impl Method {
                 "a thunk with `concurrency = \"latest\"` or `\"first\"`",
             ),
             ("condition", condition.as_ref().map(|name| name.span()), "a thunk"),
-            (
-                "on",
-                self.on.first().map(|on| syn::spanned::Spanned::span(on.path())),
-                "a `&mut self` method",
-            ),
+            ("abort_on", abort_on.first().map(|pattern| pattern.0.path.span()), "a thunk"),
+            ("on", self.on.first().map(|on| on.path().span()), "a `&mut self` method"),
         ];
-        for ParamOptions { rename, dependency, default, meta, attr } in &self.param_options {
+        for ParamOptions { rename, dependency, provided, select, default, meta, attr } in
+            &self.param_options
+        {
             given.push(("rename", rename.as_ref().map(|key| key.span()), "a reducer or a thunk"));
             given.push(("dependency", flag(dependency), "a parameter of a thunk"));
+            given.push(("provided", flag(provided), "a parameter of a thunk"));
+            given.push(("select", select.as_ref().map(Spanned::span), "a parameter of a thunk"));
             given.push(("default", flag(default), "a parameter of a reducer or a thunk"));
             given.push(("meta", flag(meta), "a parameter of a reducer or a thunk"));
             given.push(("attr", attr.first().map(|attr| attr.span), "a reducer or a thunk"));

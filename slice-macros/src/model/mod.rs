@@ -40,7 +40,7 @@ pub use reducer::{Constructor, Failure, Prepare, Reducer};
 pub use selector::Selector;
 pub use state::State;
 pub use storage::Storage;
-pub use thunk::{Role, Thunk};
+pub use thunk::{ConditionInput, Role, Thunk};
 #[cfg(test)]
 pub use types::mentions;
 pub use which::Macro;

@@ -5,7 +5,7 @@ use super::names::Case;
 use darling::FromMeta;
 use darling::ast::NestedMeta;
 use darling::util::{Flag, PathList, PreservedStrExpr, SpannedValue, path_to_string};
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Attribute, Ident, LitStr, Meta, Path, Visibility, parse_quote};
 use syn::{Token, punctuated::Punctuated, spanned::Spanned};
@@ -89,6 +89,8 @@ pub struct MethodOptions {
     pub concurrency: Option<SpannedValue<Concurrency>>,
     pub per_argument: Flag,
     pub condition: Option<Ident>,
+    #[darling(multiple)]
+    pub abort_on: Vec<Pattern>,
 }
 
 #[derive(Clone, Default, FromMeta)]
@@ -96,6 +98,8 @@ pub struct MethodOptions {
 pub struct ParamOptions {
     pub rename: Option<LitStr>,
     pub dependency: Flag,
+    pub provided: Flag,
+    pub select: Option<Path>,
     pub default: Flag,
     pub meta: Flag,
     #[darling(multiple)]
@@ -117,6 +121,32 @@ pub struct CombineFieldOptions {
     pub skip: Flag,
     #[darling(multiple)]
     pub attr: Vec<Passed>,
+}
+
+/// The value of `abort_on`.
+pub struct Pattern(pub syn::MetaList);
+
+impl FromMeta for Pattern {
+    fn from_meta(meta: &Meta) -> darling::Result<Self> {
+        Ok(Self(meta.require_list()?.clone()))
+    }
+}
+
+/// A pattern is no expression, so `abort_on = PATTERN` is read as `abort_on(PATTERN)`.
+fn with_patterns_in_brackets(options: TokenStream) -> TokenStream {
+    let is = |token: &TokenTree, symbol| matches!(token, TokenTree::Punct(punct) if punct.as_char() == symbol);
+    let (mut rewritten, mut tokens) = (TokenStream::new(), options.into_iter().peekable());
+    while let Some(token) = tokens.next() {
+        let is_option = matches!(&token, TokenTree::Ident(name) if name == "abort_on");
+        rewritten.extend([token]);
+        if is_option && tokens.next_if(|next| is(next, '=')).is_some() {
+            let pattern = TokenStream::from_iter(std::iter::from_fn(|| {
+                tokens.next_if(|next| !is(next, ','))
+            }));
+            rewritten.extend(quote!((#pattern)));
+        }
+    }
+    rewritten
 }
 
 /// The contents of `attr(...)`: attributes for a generated item.
@@ -226,7 +256,7 @@ pub fn take<T: FromMeta + Default>(
 }
 
 fn split(tokens: TokenStream, errors: &mut Errors) -> Vec<NestedMeta> {
-    NestedMeta::parse_meta_list(tokens).unwrap_or_else(|error| {
+    NestedMeta::parse_meta_list(with_patterns_in_brackets(tokens)).unwrap_or_else(|error| {
         errors.push(error);
         Vec::new()
     })
@@ -246,7 +276,7 @@ fn from_items<T: FromMeta + Default>(mut items: Vec<NestedMeta>, errors: &mut Er
         let name = path_to_string(path);
         if let Err(error) = T::from_list(std::slice::from_ref(item)) {
             explain(error, &name, path, item, errors);
-        } else if seen.contains(&name) && name != "alias" && name != "attr" {
+        } else if seen.contains(&name) && !["alias", "attr", "abort_on"].contains(&&*name) {
             errors.at(path, format!("the option `{name}` is given twice; keep one"));
         } else {
             seen.push(name);
@@ -273,6 +303,8 @@ fn explain(error: darling::Error, name: &str, path: &Path, item: &NestedMeta, er
         "prepare" | "condition" => " = function_name",
         "derive" | "no_derive" => "(Trait, ...)",
         "attr" => "(attribute, ...)",
+        "select" => " = Slice::method",
+        "abort_on" => " = Action::Case",
         "vis" => " = \"pub(crate)\"",
         "crate" => " = path::to::runtime",
         "initial" => " = expression",

@@ -56,14 +56,14 @@ impl Reaction {
             arms,
         })
     }
+}
 
+impl Arm {
     /// Adds the generic arguments to the slice's `own` action, which a pattern cannot infer.
     pub fn qualify(&mut self, own: &ActionEnum) {
-        let arguments = own.params.arguments();
-        let has_arguments = |arm: &Arm| arm.pattern.to_string().contains('<');
-        for arm in self.arms.iter_mut().filter(|arm| !own.params.is_empty() && !has_arguments(arm))
-        {
-            arm.pattern = types::rewrite(arm.pattern.clone(), &|site| {
+        if !own.params.is_empty() && !self.pattern.to_string().contains('<') {
+            let arguments = own.params.arguments();
+            self.pattern = types::rewrite(self.pattern.clone(), &|site| {
                 let ident = site.ident;
                 (site.starts_path && *ident == own.ident).then(|| quote!(#ident::<#arguments>))
             });
@@ -112,10 +112,21 @@ fn parse_arms(attr: &Attribute, errors: &mut Errors) -> Option<Vec<Arm>> {
         errors.at(&attr.meta, "say what to react to, as in `#[on(SessionAction::LoggedOut)]`");
         return None;
     };
+    let is_thunk = |input: ParseStream| {
+        Ok((input.peek(Ident) && input.peek2(Token![=]), input.parse::<TokenStream>()?).0)
+    };
+    let tokens = with_paths_finished(list.tokens.clone());
+    let arms = if is_thunk.parse2(tokens.clone()).ok()? {
+        parse_thunks.parse2(tokens)
+    } else {
+        parse_patterns(tokens)
+    };
+    arms.map_err(|error| errors.push(error)).ok()
+}
+
+/// A pattern with its guard, as an arm per alternative.
+pub fn parse_patterns(tokens: TokenStream) -> syn::Result<Vec<Arm>> {
     let parse = |input: ParseStream| {
-        if input.peek(Ident) && input.peek2(Token![=]) {
-            return parse_thunk(input);
-        }
         let pattern = Pat::parse_multi_with_leading_vert(input)?;
         let guard = input
             .parse::<Option<Token![if]>>()?
@@ -127,7 +138,7 @@ fn parse_arms(attr: &Attribute, errors: &mut Errors) -> Option<Vec<Arm>> {
         }
         alternatives(pattern).into_iter().map(|pattern| arm(&pattern, guard.clone())).collect()
     };
-    parse.parse2(with_paths_finished(list.tokens.clone())).map_err(|error| errors.push(error)).ok()
+    parse.parse2(tokens)
 }
 
 /// Puts a name after each `::` that lacks one. The compiler then reports that there is no such
@@ -155,16 +166,23 @@ fn with_paths_finished(pattern: TokenStream) -> TokenStream {
     finished.into_iter().collect()
 }
 
-/// `thunk = UsersAction::fetch` stands for the thunk's three variants.
-fn parse_thunk(input: ParseStream) -> syn::Result<Vec<Arm>> {
-    let misuse = |tokens: &dyn ToTokens| {
-        syn::Error::new_spanned(tokens, "write `#[on(thunk = UsersAction::fetch)]`, or a pattern")
-    };
-    let (keyword, _, path): (Ident, Token![=], Path) =
-        (input.parse()?, input.parse()?, input.parse()?);
+fn misuse(tokens: &dyn ToTokens) -> syn::Error {
+    syn::Error::new_spanned(tokens, "write `#[on(thunk = UsersAction::fetch)]`, or a pattern")
+}
+
+/// `thunk = UsersAction::fetch | PostsAction::load`.
+fn parse_thunks(input: ParseStream) -> syn::Result<Vec<Arm>> {
+    let (keyword, _): (Ident, Token![=]) = (input.parse()?, input.parse()?);
+    let paths = syn::punctuated::Punctuated::<Path, Token![|]>::parse_separated_nonempty(input)?;
     if keyword != "thunk" {
         return Err(misuse(&keyword));
     }
+    let arms: syn::Result<Vec<_>> = paths.into_iter().map(thunk_arms).collect();
+    Ok(arms?.into_iter().flatten().collect())
+}
+
+/// A thunk stands for its three variants.
+fn thunk_arms(path: Path) -> syn::Result<Vec<Arm>> {
     let arms = Stage::ALL.into_iter().map(|stage| {
         let mut variant = path.clone();
         let last = variant

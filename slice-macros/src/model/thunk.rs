@@ -1,8 +1,11 @@
 use super::action::VariantField;
 use super::context::Context;
 use super::method::{Method, Receiver};
+use super::reaction::parse_patterns;
 use super::types::{first_impl_trait, last_segment, peel, returned, type_arguments};
-use super::{Concurrency, Constructor, Errors, Param, Stage, Tag, Variant, Wire, names, param};
+use super::{
+    Arm, Concurrency, Constructor, Errors, Param, Stage, Tag, Variant, Wire, names, param,
+};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{Ident, Type};
@@ -19,6 +22,9 @@ pub struct Thunk {
     pub concurrency: Concurrency,
     pub per_argument: Option<Span>,
     pub condition: Option<Condition>,
+    pub abort_on: Vec<Arm>,
+    /// The other slices that the condition and the selected arguments read.
+    pub reads: Vec<TokenStream>,
     pub constructor: Constructor,
 }
 
@@ -27,6 +33,11 @@ pub struct Thunk {
 pub enum Role {
     /// From the caller, and recorded in the actions.
     Argument,
+    /// From the state when the run starts, and recorded: by this method, of the thunk's own instance
+    /// or of the slice at this index of the `reads`.
+    Selected(Option<usize>),
+    /// From the store's builder.
+    Provided,
     /// From the caller, and not recorded.
     Dependency,
     /// From the store: a context for the instance that the thunk runs on.
@@ -37,8 +48,20 @@ pub enum Role {
 
 pub struct Condition {
     pub method: Ident,
-    /// The thunk's arguments that it takes.
-    pub arguments: Vec<Ident>,
+    pub inputs: Vec<ConditionInput>,
+}
+
+pub enum ConditionInput {
+    /// One of the thunk's.
+    Argument(Ident),
+    /// The slice at this index of the `reads`.
+    Slice(usize),
+}
+
+impl Role {
+    pub fn is_recorded(self) -> bool {
+        matches!(self, Self::Argument | Self::Selected(_))
+    }
 }
 
 impl Thunk {
@@ -54,23 +77,34 @@ impl Thunk {
         }
         let output = check_signature(method, errors)?;
         let concurrency = method.options.concurrency.as_deref().copied().unwrap_or_default();
-        let own = ["thunk", "dependency", "concurrency", "condition", "per_argument"];
+        let own = [
+            "thunk",
+            "dependency",
+            "provided",
+            "select",
+            "abort_on",
+            "concurrency",
+            "condition",
+            "per_argument",
+        ];
         let (role, own) = match concurrency {
-            Concurrency::Overlapping => ("a thunk whose runs overlap", &own[..4]),
+            Concurrency::Overlapping => ("a thunk whose runs overlap", &own[..7]),
             _ => ("a thunk", &own[..]),
         };
         method.allow_options(role, &[own, &Method::ACTION_OPTIONS].concat(), errors);
         let names = context.type_strings(method, errors);
 
-        let params = with_roles(method, context, errors);
+        let mut reads = Vec::new();
+        let params = with_roles(method, context, &mut reads, errors);
+        let abort_on = abort_patterns(method, errors);
         let arguments = Vec::from_iter(
-            params.iter().filter(|(_, role)| *role == Role::Argument).map(|(param, _)| param),
+            params.iter().filter(|(_, role)| role.is_recorded()).map(|(param, _)| param),
         );
         let condition = method
             .options
             .condition
             .as_ref()
-            .and_then(|name| find_condition(name, &arguments, context, errors));
+            .and_then(|name| find_condition(name, &arguments, &mut reads, context, errors));
         let idents =
             Stage::ALL.iter().map(|stage| names::variant(&method.sig.ident, stage.name(), errors));
         let idents = idents.collect::<Option<Vec<_>>>().filter(|_| errors.count() == before)?;
@@ -115,15 +149,21 @@ impl Thunk {
                 .is_present()
                 .then(|| method.options.per_argument.span()),
             condition,
+            abort_on,
+            reads,
             constructor: Self::constructor(method, context),
         };
         Some((thunk, variants))
     }
 
-    /// The caller gives everything but the contexts.
+    /// The caller gives what the store does not.
     pub fn constructor(method: &Method, context: &Context) -> Constructor {
         let mut constructor = Constructor::new(method, method, context);
-        constructor.params.retain(|param| context_slice(&param.ty).is_none());
+        constructor.params.retain(|param| {
+            context_slice(&param.ty).is_none()
+                && !param.options.provided.is_present()
+                && param.options.select.is_none()
+        });
         constructor
     }
 }
@@ -158,7 +198,12 @@ fn context_slice(ty: &Type) -> Option<&Type> {
     type_arguments(segment).first().copied()
 }
 
-fn with_roles(method: &Method, context: &Context, errors: &mut Errors) -> Vec<(Param, Role)> {
+fn with_roles(
+    method: &Method,
+    context: &Context,
+    reads: &mut Vec<TokenStream>,
+    errors: &mut Errors,
+) -> Vec<(Param, Role)> {
     let mut has_own = false;
     let params = param::stored(method, context, errors).into_iter();
     let params = params.map(|param| {
@@ -166,14 +211,20 @@ fn with_roles(method: &Method, context: &Context, errors: &mut Errors) -> Vec<(P
         let role = match context_slice(&param.ty) {
             Some(slice) if peel(slice) == peel(context.self_ty) && !std::mem::replace(&mut has_own, true) => Role::OwnContext,
             Some(_) => Role::OtherContext,
+            None if options.provided.is_present() => Role::Provided,
+            None if let Some(path) = &options.select => Role::Selected(selected_slice(path, context, reads, errors)),
             None if options.dependency.is_present() => Role::Dependency,
             None => Role::Argument,
         };
         if matches!(peel(&param.ty), Type::Reference(reference) if context_slice(&reference.elem).is_some()) {
             errors.at(&param.ty, "a thunk takes its context by value; remove the `&`");
         }
-        if let Some(flag) = [&options.default, &options.meta].into_iter().find(|flag| flag.is_present() && role != Role::Argument) {
+        if let Some(flag) = [&options.default, &options.meta].into_iter().find(|flag| flag.is_present() && !role.is_recorded()) {
             errors.push(syn::Error::new(flag.span(), "this parameter is not in the thunk's actions, so it has no place on the wire; remove the option"));
+        }
+        let sources = [options.dependency.is_present(), options.provided.is_present(), options.select.is_some()];
+        if sources.into_iter().filter(|given| *given).count() > 1 {
+            errors.at(&param.ty, "a parameter has one source; keep one of `dependency`, `provided` and `select`");
         }
         if let Some(attr) = options.attr.first() {
             errors.push(syn::Error::new(attr.span, "a thunk's arguments are inside `meta`, and have no field of their own; put `attr` on the thunk"));
@@ -183,9 +234,65 @@ fn with_roles(method: &Method, context: &Context, errors: &mut Errors) -> Vec<(P
     params.collect()
 }
 
+fn abort_patterns(method: &Method, errors: &mut Errors) -> Vec<Arm> {
+    let mut all = Vec::new();
+    for list in method.options.abort_on.iter().map(|pattern| &pattern.0) {
+        match parse_patterns(list.tokens.clone()) {
+            Ok(arms)
+                if arms
+                    .iter()
+                    .any(|arm| arm.guard.as_ref().is_some_and(|guard| guard.reads_state)) =>
+            {
+                errors.at(
+                    &list.tokens,
+                    "a thunk has no `self`, so this guard can look at the action alone",
+                );
+            }
+            Ok(arms) => all.extend(arms),
+            Err(_) if list.tokens.is_empty() => errors
+                .at(&list.path, "say what aborts it, as in `abort_on = SessionAction::LoggedOut`"),
+            Err(error) => errors.push(error),
+        }
+    }
+    all
+}
+
+/// The index in `reads` of the slice that has the method at `path`, unless that is `Self`.
+fn selected_slice(
+    path: &syn::Path,
+    context: &Context,
+    reads: &mut Vec<TokenStream>,
+    errors: &mut Errors,
+) -> Option<usize> {
+    let (colons, segments) = (&path.leading_colon, Vec::from_iter(&path.segments));
+    match &segments[..segments.len() - 1] {
+        [] => errors.at(path, "name a method of a slice, as in `select = Session::user`"),
+        [only] if only.ident == "Self" || only.ident == *context.owner => {}
+        slice => return Some(read(reads, quote!(#colons #(#slice)::*), context)),
+    }
+    None
+}
+
+fn read(reads: &mut Vec<TokenStream>, slice: TokenStream, context: &Context) -> usize {
+    reads.push(if context.params.appear_in(&slice) {
+        slice
+    } else {
+        context.aliases.checked("is_slice", &slice)
+    });
+    reads.len() - 1
+}
+
+/// Tells a slice from a misspelt argument, as far as tokens can.
+fn could_be_slice(ty: &Type) -> bool {
+    last_segment(ty).map(|last| last.ident.to_string()).is_some_and(|name| {
+        name.starts_with(char::is_uppercase) && !["String", "Vec", "Option"].contains(&&*name)
+    })
+}
+
 fn find_condition(
     name: &Ident,
     arguments: &[&Param],
+    reads: &mut Vec<TokenStream>,
     context: &Context,
     errors: &mut Errors,
 ) -> Option<Condition> {
@@ -198,19 +305,18 @@ fn find_condition(
         );
         return None;
     };
-    let params = param::passed(method);
-    for Param { name, ty, .. } in &params {
-        if !arguments.iter().any(|argument| argument.name == *name) {
-            errors.at(name, format!("the thunk has no argument `{name}`; a condition takes the thunk's arguments by name"));
-        } else if !matches!(peel(ty), Type::Reference(_)) {
-            errors
-                .at(ty, format!("a condition borrows the thunk's arguments; write `{name}: &...`"));
+    let inputs = param::passed(method).into_iter().filter_map(|Param { name, ty, .. }| {
+        match (arguments.iter().any(|argument| argument.name == name), peel(&ty)) {
+            (true, Type::Reference(_)) => return Some(ConditionInput::Argument(name)),
+            (true, _) => errors.at(&ty, format!("a condition borrows the thunk's arguments; write `{name}: &...`")),
+            (false, Type::Reference(slice)) if could_be_slice(&slice.elem) => {
+                return Some(ConditionInput::Slice(read(reads, slice.elem.to_token_stream(), context)));
+            }
+            (false, _) => errors.at(&name, format!("the thunk has no argument `{name}`; a condition takes the thunk's arguments by name, and other slices as `&Slice`")),
         }
-    }
-    Some(Condition {
-        method: name.clone(),
-        arguments: params.into_iter().map(|param| param.name).collect(),
-    })
+        None
+    });
+    Some(Condition { method: name.clone(), inputs: inputs.collect() })
 }
 
 /// The type of the value or of the error, and whether it depends on generic parameters.

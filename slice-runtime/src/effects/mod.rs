@@ -5,10 +5,14 @@
 //! - [`StoreHandle::stream`](crate::store::StoreHandle::stream) turns a selector into a `Stream`.
 
 mod abort;
+#[cfg(feature = "serde")]
+pub mod error_as_message;
 mod listener;
 mod stream;
 pub(crate) mod thunk;
 
+#[doc(inline)]
+pub use crate::any_thunk::{AnyThunk, RequestId};
 #[doc(inline)]
 pub use crate::wrapper::{InstanceKey, UniquePlace as ThunkPlace};
 pub use abort::AbortHandle;
@@ -16,11 +20,11 @@ pub use abort::AbortHandle;
 pub use listener::TokioTimer;
 pub use listener::{
     Child, EffectResult, Listener, ListenerContext, ListenerHandle, Listeners, Matched, NextAction,
-    Task, Timer, Until,
+    Seen, Sighting, Task, Timer, Until,
 };
 pub use stream::Changes;
 pub use thunk::{
-    LocalThunkContext, RequestId, Run, Runnable, RunsOn, Status, Thunk, ThunkContext, ThunkError,
+    Call, LocalThunkContext, Run, Runnable, RunsOn, Status, Thunk, ThunkContext, ThunkError,
     ThunkMeta,
 };
 

@@ -1,5 +1,5 @@
 use super::{Place, UniquePlace};
-use crate::{Action, Slice};
+use crate::{Action, AnyAction, Slice};
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
@@ -25,6 +25,7 @@ pub struct Field<Outer: Slice, Inner: Slice> {
     index: usize,
     get: fn(&Outer) -> &Inner,
     wrap: fn(Inner::Action) -> Outer::Action,
+    find: fn(&Outer::Action) -> Option<&Inner::Action>,
 }
 
 /// The combined field number `index`.
@@ -32,8 +33,9 @@ pub const fn field<Outer: Slice, Inner: Slice>(
     index: usize,
     get: fn(&Outer) -> &Inner,
     wrap: fn(Inner::Action) -> Outer::Action,
+    find: fn(&Outer::Action) -> Option<&Inner::Action>,
 ) -> Field<Outer, Inner> {
-    Field { index, get, wrap }
+    Field { index, get, wrap, find }
 }
 
 impl<Outer: Slice, Inner: Slice> Field<Outer, Inner> {
@@ -88,4 +90,10 @@ impl<Outer: Slice, Inner: Slice> Place for Field<Outer, Inner> {
     }
 }
 
-impl<Outer: Slice, Inner: Slice> UniquePlace for Field<Outer, Inner> {}
+impl<Outer: Slice, Inner: Slice> UniquePlace for Field<Outer, Inner> {
+    const __IS_FIXED: bool = true;
+
+    fn is_addressed(&self, action: AnyAction<'_>) -> bool {
+        action.get().and_then(self.find).is_some()
+    }
+}

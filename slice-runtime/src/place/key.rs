@@ -1,4 +1,5 @@
 use super::UniquePlace;
+use crate::Slice;
 use crate::sync::Arc;
 use alloc::{vec, vec::Vec};
 use core::hash::{Hash, Hasher};
@@ -23,6 +24,12 @@ impl InstanceKey {
     #[must_use]
     pub fn at(self, place: &impl UniquePlace) -> Self {
         Self { slot: self.slot + place.__offset(), ..self.then(place.key()) }
+    }
+
+    /// Whether this is the instance `outer`, which is a `T`, or one inside it.
+    pub fn is_within<T: Slice>(&self, outer: &Self) -> bool {
+        (outer.slot..outer.slot + T::__SLOTS).contains(&self.slot)
+            && self.keys.starts_with(&outer.keys)
     }
 
     pub(crate) fn then(mut self, next: Self) -> Self {

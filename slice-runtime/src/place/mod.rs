@@ -6,7 +6,7 @@ mod key;
 pub use field::{Field, field};
 pub use key::InstanceKey;
 
-use crate::Slice;
+use crate::{AnyAction, Slice};
 
 /// The way from a slice to one instance inside it: a combined field, or an entry of a wrapper.
 pub trait Place: Clone + 'static {
@@ -36,4 +36,14 @@ pub trait UniquePlace: Place {
     fn key(&self) -> InstanceKey {
         InstanceKey::default()
     }
+
+    /// Whether an action that reaches the outer slice goes on to this instance and not to another.
+    /// The default is right for a wrapper with one instance.
+    fn is_addressed(&self, _action: AnyAction<'_>) -> bool {
+        true
+    }
+
+    /// Whether the instance is always there.
+    #[doc(hidden)]
+    const __IS_FIXED: bool = false;
 }

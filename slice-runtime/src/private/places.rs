@@ -1,7 +1,7 @@
 //! The places that lead from a store's root to the instance of a scope or a thunk.
 
 use crate::place::{InstanceKey, Place, UniquePlace};
-use crate::{Accepts, Contains, Field, Slice};
+use crate::{Accepts, AnyAction, Contains, Field, Slice};
 use core::marker::PhantomData;
 
 /// A slice as the place of itself.
@@ -84,14 +84,27 @@ where
     }
 }
 
-impl<S: Slice> UniquePlace for Itself<S> {}
+impl<S: Slice> UniquePlace for Itself<S> {
+    const __IS_FIXED: bool = true;
+}
 
-impl<Outer: UniquePlace, Inner: UniquePlace, Path> UniquePlace for Nested<Outer, Inner, Path>
+impl<Outer, Inner, Path: 'static> UniquePlace for Nested<Outer, Inner, Path>
 where
-    Self: Place,
+    Outer: UniquePlace<
+        Inner: Contains<Inner::Outer, Path> + Accepts<<Inner::Outer as Slice>::Action, Path>,
+    >,
+    Inner: UniquePlace,
 {
+    const __IS_FIXED: bool = Outer::__IS_FIXED && Inner::__IS_FIXED;
+
     fn key(&self) -> InstanceKey {
         self.outer.key().then(self.inner.key())
+    }
+
+    fn is_addressed(&self, action: AnyAction<'_>) -> bool {
+        self.outer.is_addressed(action)
+            && action.get().and_then(Outer::Inner::find_action).is_some()
+            && self.inner.is_addressed(action)
     }
 }
 

@@ -4,7 +4,8 @@
 //! pattern may be over either. The types are erased here so that a slice's patterns compile once
 //! instead of once per action type. Inlining folds the type checks of a [`Matcher`] away.
 
-use crate::Slice;
+use crate::{Action, AnyThunk, Slice};
+use alloc::boxed::Box;
 use core::any::{Any, TypeId};
 
 #[derive(Clone, Copy)]
@@ -33,6 +34,8 @@ pub type Visit<'v> = dyn FnMut(&Layers<'_>) + 'v;
 pub struct Layers<'a> {
     layer: Layer<'a>,
     outer: Option<&'a Layers<'a>>,
+    /// What the reactions get in place of the layer of its type.
+    stand_in: Option<&'a dyn Any>,
 }
 
 impl<'a> Layers<'a> {
@@ -40,7 +43,7 @@ impl<'a> Layers<'a> {
     #[inline(always)]
     pub fn new<A: 'static>(action: &'a A, outer: Option<&'a Layers<'a>>) -> Self {
         let layer = Layer::new(action);
-        Self { layer, outer }
+        Self { layer, outer, stand_in: None }
     }
 
     fn iter(&self) -> impl Iterator<Item = Layer<'a>> {
@@ -50,15 +53,39 @@ impl<'a> Layers<'a> {
     /// The layer of type `A`. A slice sees its own action type only when it was addressed.
     #[inline]
     pub fn get<A: 'static, Own: 'static>(&self, own: Option<&'a Own>) -> Option<&'a A> {
-        if TypeId::of::<A>() == TypeId::of::<Own>() {
-            return Layer::new(own?).get();
-        }
-        self.find(TypeId::of::<A>())?.downcast_ref()
+        let layer = match TypeId::of::<A>() == TypeId::of::<Own>() {
+            true => Layer::new(own?).get(),
+            false => self.find(),
+        }?;
+        Some(self.stand_in.and_then(<dyn Any>::downcast_ref).unwrap_or(layer))
     }
 
     #[inline]
-    fn find(&self, id: TypeId) -> Option<&'a dyn Any> {
+    pub(crate) fn find<A: 'static>(&self) -> Option<&'a A> {
+        self.find_any(TypeId::of::<A>())?.downcast_ref()
+    }
+
+    #[inline]
+    fn find_any(&self, id: TypeId) -> Option<&'a dyn Any> {
         self.iter().find(|layer| layer.id == id).map(|layer| layer.action)
+    }
+
+    /// Calls `visit` with these layers as they would be had their run been aborted.
+    pub(crate) fn as_aborted<S: Slice>(&self, stage: &AnyThunk, visit: impl FnOnce(&Layers<'_>)) {
+        let aborted =
+            Matcher::run::<S>(self.layer).aborter.and_then(|abort| abort(self.layer.action));
+        let stage =
+            AnyThunk::Aborted { thunk: stage.thunk(), request_id: stage.request_id().clone() };
+        // The first of a type is the one that is found.
+        let stage = Layers::new(&stage, Some(self));
+        match &aborted {
+            Some(aborted) => visit(&Layers {
+                layer: self.layer,
+                outer: Some(&stage),
+                stand_in: Some(&**aborted),
+            }),
+            None => visit(&stage),
+        }
     }
 
     /// Whether a pattern in `S` matches any layer.
@@ -73,12 +100,16 @@ pub fn copy_layer<Root: Slice, A: 'static>(layer: &A) -> Option<A> {
     Some(Root::__cloner(layer)?(layer))
 }
 
+type Aborter = fn(&dyn Any) -> Option<Box<dyn Any>>;
+
 /// Asks the patterns of a tree whether they match one layer.
 pub struct Matcher<'a> {
     layer: Layer<'a>,
     /// After a match, the `fn(&A) -> A` that clones the layer. The reacting slice supplies it,
     /// since only that slice may ask for `Clone`.
     cloner: Option<&'static dyn Any>,
+    /// After a match, what copies the layer as [`Action::__into_aborted`] has it.
+    aborter: Option<Aborter>,
     /// Whether a pattern is over the layer's type.
     asked: bool,
 }
@@ -86,7 +117,7 @@ pub struct Matcher<'a> {
 impl<'a> Matcher<'a> {
     #[inline(always)]
     fn run<S: Slice>(layer: Layer<'a>) -> Self {
-        let mut matcher = Self { layer, cloner: None, asked: false };
+        let mut matcher = Self { layer, cloner: None, aborter: None, asked: false };
         S::__match(&mut matcher);
         matcher
     }
@@ -113,6 +144,8 @@ impl<'a> Matcher<'a> {
     #[inline]
     pub fn matched<A: Reactable>(&mut self, _action: &A) {
         self.cloner = Some(const { &(A::clone as fn(&A) -> A) });
+        self.aborter =
+            Some(|action| Some(Box::new(action.downcast_ref::<A>()?.clone().__into_aborted()?)));
     }
 }
 
@@ -122,7 +155,7 @@ impl<'a> Matcher<'a> {
     label = "reacts to `{Self}`",
     note = "make every payload of that enum `Clone`, for example by putting it in an `Arc`"
 )]
-pub trait Reactable: Clone + 'static {}
+pub trait Reactable: Action + Clone {}
 
 #[diagnostic::do_not_recommend]
-impl<A: crate::Action + Clone> Reactable for A {}
+impl<A: Action + Clone> Reactable for A {}

@@ -15,6 +15,8 @@ pub(crate) struct Touched {
     /// The value of `clock` when `recent` was last cleared.
     cleared: u64,
     recent: Vec<usize>,
+    /// Whether a slice with others inside was touched as a whole, which may have removed some.
+    pub(crate) rebuilt: bool,
 }
 
 impl Touched {
@@ -23,6 +25,7 @@ impl Touched {
             times: vec![0; slots].into(),
             clock: 0,
             cleared: 0,
+            rebuilt: false,
             recent: Vec::with_capacity(slots),
         }
     }
@@ -30,6 +33,9 @@ impl Touched {
     #[inline]
     pub(crate) fn mark(&mut self, slots: Range<usize>) {
         self.clock += 1;
+        if slots.len() > 1 {
+            self.rebuilt = true;
+        }
         for slot in slots {
             if core::mem::replace(&mut self.times[slot], self.clock) <= self.cleared {
                 self.recent.push(slot);

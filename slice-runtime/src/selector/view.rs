@@ -123,3 +123,21 @@ impl Stamp {
         (self.store, self.offset, self.address) == (other.store, other.offset, other.address)
     }
 }
+
+/// What `selector` yields for a slice, outside any store. It must take no stamp.
+#[cfg(feature = "effects")]
+pub fn select_detached<S, F: super::Selector<S, Kind>, Kind>(slice: &S, selector: F) -> F::Output {
+    struct NoClock;
+
+    impl Clock for NoClock {
+        fn store_id(&self) -> usize {
+            unreachable!("a method takes no stamp")
+        }
+
+        fn time(&self, _: usize) -> u64 {
+            unreachable!("a method takes no stamp")
+        }
+    }
+
+    selector.select(View::new(slice, &NoClock))
+}

@@ -91,13 +91,26 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     #[inline(never)]
     fn dispatch_tracked(&self, core: Locked<'_, S, M>, action: S::Action) -> Result<(), Rejection> {
         if self.inner.has_middleware.get() == 0 {
-            return self.commit(core, action);
+            return self.after_middleware(core, action);
         }
         drop(core);
         self.run_middleware(action)
     }
 
-    /// Reduces an action that has passed the middleware.
+    #[inline]
+    pub(super) fn after_middleware(
+        &self,
+        core: Locked<'_, S, M>,
+        action: S::Action,
+    ) -> Result<(), Rejection> {
+        if core.followers.is_empty() {
+            return self.commit(core, action);
+        }
+        drop(core);
+        self.commit_and_follow(action)
+    }
+
+    /// Runs the reducer, the reactions and the observers.
     #[inline(never)]
     pub(super) fn commit(
         &self,

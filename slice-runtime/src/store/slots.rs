@@ -1,6 +1,6 @@
 //! Which slots of a store are *tracked*: something has to hear when they change.
 //!
-//! Adding a watcher, an observer or middleware, opening a transaction or a preview, and taking a
+//! Adding a watcher, an observer, a follower or middleware, opening a transaction or a preview, and taking a
 //! `Stamp` all start tracking. Only a tracked dispatch stops it, when it finds none of them left.
 
 use super::mode::{Mode, Word};

@@ -1,6 +1,7 @@
 //! What the state's lock guards.
 
 use super::extend::commit::{Cause, Change};
+use super::extend::followers::Followers;
 use super::extend::observers::{Observers, Pending};
 use super::mode::{Mode, Primitives, StateLock};
 use super::panics::Panics;
@@ -13,6 +14,7 @@ pub(super) struct Core<S: Slice, M: Mode> {
     pub(super) state: S,
     pub(super) touched: Touched,
     pub(super) observers: Observers<S, M>,
+    pub(super) followers: Followers<M>,
     pub(super) transaction: Option<Pending<S, M>>,
     /// The real state, while `state` is a preview.
     pub(super) present: Option<S>,
@@ -30,6 +32,7 @@ impl<S: Slice, M: Mode> Core<S, M> {
             state,
             touched: Touched::new(S::__SLOTS),
             observers: Observers::new(),
+            followers: Followers::new(),
             transaction: None,
             present: None,
             held_changes: false,

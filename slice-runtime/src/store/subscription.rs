@@ -17,7 +17,9 @@ impl<M: Mode> Signature for Cancel<M> {
 #[must_use = "dropping a subscription unsubscribes; keep it, or call `detach`"]
 pub struct SubscriptionHandle<M: Mode> {
     ticket: Ticket<M>,
-    cancel: Option<SharedFn<M, Cancel<M>>>,
+    /// Removes the callback, unless that is left to whoever finds its ticket cancelled.
+    remove: Option<SharedFn<M, Cancel<M>>>,
+    is_detached: bool,
 }
 
 impl<M: Mode> SubscriptionHandle<M> {
@@ -34,20 +36,24 @@ impl<M: Mode> SubscriptionHandle<M> {
                 remove(&store, ticket);
             }
         });
-        Self { ticket, cancel: Some(cancel) }
+        Self { ticket, remove: Some(cancel), is_detached: false }
+    }
+
+    pub(super) fn of_ticket(ticket: Ticket<M>) -> Self {
+        Self { ticket, remove: None, is_detached: false }
     }
 
     /// Keeps the callback for as long as the store lives.
     pub fn detach(mut self) {
-        self.cancel = None;
+        self.is_detached = true;
     }
 }
 
 impl<M: Mode> Drop for SubscriptionHandle<M> {
     fn drop(&mut self) {
-        if let Some(cancel) = self.cancel.take() {
+        if !self.is_detached {
             self.ticket.cancel();
-            cancel.call(&self.ticket);
+            self.remove.iter().for_each(|remove| remove.call(&self.ticket));
         }
     }
 }

@@ -1,5 +1,7 @@
 use super::StoreHandle;
+use super::extend::hooks::Ended;
 use super::extend::observers::Pending;
+use super::mode::boxed::{BoxFnMut, CallMut, MaybeSend};
 use super::mode::{Mode, Mutex, StateLock};
 use super::panics::Panics;
 use crate::{Accepts, Rejection, Selector, Slice};
@@ -48,6 +50,7 @@ struct Savepoint<S> {
     state: S,
     commits: usize,
     outermost: bool,
+    waiting: usize,
     queue_time: u64,
 }
 
@@ -92,9 +95,16 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             let result = panics.catch(|| {
                 body(&Transaction { store: self, this_thread_only: core::marker::PhantomData })
             });
-            match result {
-                Some(Ok(_)) => self.end(savepoint, &mut panics),
-                _ => self.roll_back(savepoint, &mut panics),
+            let is_kept = matches!(result, Some(Ok(_)));
+            let waiting = (savepoint.outermost || !is_kept).then_some(savepoint.waiting);
+            match is_kept {
+                true => self.end(savepoint, &mut panics),
+                false => self.roll_back(savepoint, &mut panics),
+            }
+            let waiting =
+                waiting.map(|from| self.inner.hooks.lock().after_transaction.split_off(from));
+            for mut work in waiting.into_iter().flatten() {
+                panics.catch(|| work.call((self, is_kept)));
             }
             panics.resume_or(result)
         })
@@ -105,6 +115,26 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Use it to check and then dispatch without a race. Nothing is cloned or rolled back.
     pub fn exclusive<R>(&self, body: impl FnOnce() -> R) -> R {
         self.batch(|| self.inner.core.exclusive(body))
+    }
+
+    /// Calls `logic` once it is known whether what this thread has just dispatched stays: now, with
+    /// `true`, unless a transaction is open. Other threads are still waiting when one ends.
+    pub fn after_transaction<T: MaybeSend<M>>(
+        &self,
+        data: T,
+        logic: impl FnOnce(T, &Self, bool) + Send + 'static,
+    ) {
+        self.when_decided(data.__bind_once::<Ended>(|data, (store, is_kept)| {
+            logic(data, store.downcast_ref().expect("it is called with its own store"), is_kept);
+        }));
+    }
+
+    pub(super) fn when_decided(&self, mut work: BoxFnMut<M, Ended>) {
+        if self.is_held() && self.inner.core.read(|core| core.transaction.is_some()) {
+            self.inner.hooks.lock().after_transaction.push(work);
+        } else {
+            work.call((self, true));
+        }
     }
 
     fn begin(&self, panics: &mut Panics) -> Savepoint<S>
@@ -119,8 +149,10 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         let pending = core
             .transaction
             .get_or_insert_with(|| Pending { clone_state: S::clone, commits: Vec::new() });
+        let waiting = self.inner.hooks.lock().after_transaction.len();
         Savepoint {
             state,
+            waiting,
             commits: pending.commits.len(),
             outermost,
             queue_time: self.inner.queue.lock().time(),

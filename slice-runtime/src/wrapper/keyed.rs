@@ -2,7 +2,7 @@
 
 use crate::wrapper::own_cases::OwnCases;
 use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
-use crate::{Action, ActionType, Rejection, Slice};
+use crate::{Action, ActionType, AnyAction, AnyThunk, Rejection, Slice};
 use alloc::collections::BTreeMap;
 use core::hash::{Hash, Hasher};
 use core::{borrow::Borrow, error::Error, fmt, marker::PhantomData};
@@ -111,6 +111,10 @@ impl<K: 'static, A: Action> Action for KeyedAction<K, A> {
             Self::To(_, action) => CASES.passed(action),
         }
     }
+
+    fn thunk_stage(&self) -> Option<AnyThunk> {
+        if let Self::To(_, action) = self { action.thunk_stage() } else { None }
+    }
 }
 
 impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
@@ -123,7 +127,10 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
         forward: &mut Forward<'_, Self>,
     ) -> Result<(), Rejection> {
         match action {
-            KeyedAction::Insert(key) => _ = self.0.entry(key).or_default(),
+            KeyedAction::Insert(key) => {
+                forward.touch_added();
+                self.0.entry(key).or_default();
+            }
             KeyedAction::Remove(key) => _ = self.0.remove(&key),
             KeyedAction::To(key, action) => match self.0.get_mut(&key) {
                 Some(instance) => forward.to(instance, action)?,
@@ -227,6 +234,10 @@ where
 {
     fn key(&self) -> InstanceKey {
         InstanceKey::new(self.0.clone())
+    }
+
+    fn is_addressed(&self, action: AnyAction<'_>) -> bool {
+        matches!(action.get::<KeyedAction<K, S::Action>>(), Some(KeyedAction::To(key, _)) if *key == self.0)
     }
 }
 

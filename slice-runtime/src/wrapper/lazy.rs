@@ -2,7 +2,7 @@
 
 use crate::wrapper::own_cases::OwnCases;
 use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, UniquePlace, Wrapper};
-use crate::{Action, ActionType, Rejection, Slice};
+use crate::{Action, ActionType, AnyThunk, Rejection, Slice};
 use core::hash::{Hash, Hasher};
 use core::{error::Error, fmt, marker::PhantomData};
 
@@ -105,6 +105,10 @@ impl<A: Action> Action for LazyAction<A> {
             Self::Eject => CASES.own::<A>("eject"),
             Self::Inner(action) => CASES.passed(action),
         }
+    }
+
+    fn thunk_stage(&self) -> Option<AnyThunk> {
+        if let Self::Inner(action) = self { action.thunk_stage() } else { None }
     }
 }
 

@@ -68,7 +68,7 @@ pub use crate::selector::placed::IfPresent;
 
 use crate::private::reaction::{Layers, Matcher, Visit, copy_layer};
 use crate::private::{FieldVisitor, Touch, field};
-use crate::{Accepts, Action, Contains, Field, Rejection, Slice};
+use crate::{Accepts, Action, AnyThunk, Contains, Field, Rejection, Slice};
 use core::marker::PhantomData;
 
 /// The action of the slice inside `W`.
@@ -86,6 +86,10 @@ pub trait Wrapper: Sized + 'static {
     /// It lets [`ScopeHandle::find`](crate::store::ScopeHandle::find), and so a thunk that is run
     /// from a scope, reach the slices inside.
     const INNER: Option<Field<Self, Self::Inner>> = None;
+
+    /// Whether [`react`](Self::react) is also called at the start and the end of every thunk's run.
+    /// A wrapper that keeps earlier states needs that, to [settle](Reaction::settle) them.
+    const FOLLOWS_THUNKS: bool = false;
 
     /// Reduces an action. Pass the inner slice's actions on through `forward`.
     ///
@@ -125,7 +129,7 @@ pub trait ExposesInner: Wrapper {
 impl<W: ForwardsActions + ExposesInner> Field<W, W::Inner> {
     /// The one instance in the wrapper `W`, for [`Wrapper::INNER`].
     pub const fn inner() -> Self {
-        field(0, W::inner, W::outer_action)
+        field(0, W::inner, W::outer_action, W::inner_action)
     }
 }
 
@@ -151,6 +155,12 @@ impl<W: Wrapper> Forward<'_, W> {
     /// Records a change to the inner slice beyond what the forwarded action made.
     pub fn touch_all(&mut self) {
         self.touch.mark(<W as Slice>::__SLOTS);
+    }
+
+    /// The same for an action that only adds an instance, so that no run has to look for its own.
+    pub fn touch_added(&mut self) {
+        self.reported = true;
+        (0..<W as Slice>::__SLOTS).for_each(|slot| self.touch.at(slot).mark(1));
     }
 }
 
@@ -193,6 +203,29 @@ impl<'a, W: Wrapper> Reaction<'a, W> {
         self.run(inner, None)
     }
 
+    /// Whether a pattern of the inner slice matches. Only a wrapper that
+    /// [follows thunks](Wrapper::FOLLOWS_THUNKS) is called when none does.
+    pub fn is_matched(&self) -> bool {
+        self.layers.interest::<W::Inner>()
+    }
+
+    /// The action's stage, if it is a thunk's and the wrapper follows thunks.
+    pub fn thunk_stage(&self) -> Option<&'a AnyThunk> {
+        self.layers.find()
+    }
+
+    /// Ends this action's run in an `earlier` state of the instance, which saw it start: as it has
+    /// really ended, or else `as_aborted`. No watcher wakes.
+    pub fn settle(&self, earlier: &mut W::Inner, as_aborted: bool) {
+        let mut deliver = |layers: &Layers<'_>| {
+            earlier.__react(layers, self.own.and_then(W::inner_action), Touch::untracked());
+        };
+        match self.thunk_stage().filter(|_| as_aborted) {
+            Some(stage) => self.layers.as_aborted::<W::Inner>(stage, deliver),
+            None => deliver(self.layers),
+        }
+    }
+
     fn run(&mut self, inner: &mut W::Inner, own: Option<&InnerAction<W>>) -> bool {
         let ran = inner.__react(self.layers, own, self.touch.at(1));
         self.ran |= ran;
@@ -215,12 +248,20 @@ impl<W: Wrapper> Slice for W {
     fn __apply(&mut self, action: W::Action, touch: Touch<'_>) -> Result<(), Rejection> {
         let forward = Forward { touch, reported: false, wrapper: PhantomData };
         let mut applying = Applying { forward, rejected: false };
-        let result = self.apply(action, &mut applying.forward);
-        match result {
+        let is_abort = matches!(Self::__thunk_stage(&action), Some(AnyThunk::Aborted { .. }));
+        let mut result = self.apply(action, &mut applying.forward);
+        applying.rejected = result.is_err();
+        match &mut result {
             Ok(()) => applying.forward.touch.mark(1),
-            Err(_) => applying.rejected = true,
+            // The run's instance is gone. Other slices still have to hear that the run is over.
+            Err(rejection) if is_abort => rejection.waive(),
+            Err(_) => {}
         }
         result
+    }
+
+    fn __thunk_stage(action: &W::Action) -> Option<AnyThunk> {
+        W::Inner::__thunk_stage(W::inner_action(action)?)
     }
 
     fn __only_slot<Root: Slice>(_: &W::Action) -> Option<usize> {
@@ -244,6 +285,12 @@ impl<W: Wrapper> Slice for W {
     #[inline(always)]
     fn __match(matcher: &mut Matcher<'_>) {
         W::Inner::__match(matcher);
+        if W::FOLLOWS_THUNKS
+            && W::Inner::__REACTS
+            && let Some(stage) = matcher.get::<AnyThunk>()
+        {
+            matcher.matched(stage);
+        }
     }
 
     fn __react(
@@ -252,7 +299,7 @@ impl<W: Wrapper> Slice for W {
         own: Option<&W::Action>,
         mut touch: Touch<'_>,
     ) -> bool {
-        if !layers.interest::<W::Inner>() {
+        if !layers.interest::<W>() {
             return false;
         }
         let mut reaction = Reaction { layers, own, touch: touch.at(0), ran: false };

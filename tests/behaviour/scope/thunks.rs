@@ -84,8 +84,12 @@ macro_rules! tests {
             #[test]
             fn a_context_that_the_store_cannot_give_is_named() {
                 let page = Store::new(Page::default()).scope::<Page, _>();
-                let message = panic_message(|| page.run(PageAction::load(oneshot::channel().1)));
-                assert_contains(message, "Session`, which its store does not have exactly once");
+                let error =
+                    page.run(PageAction::load(oneshot::channel().1)).now_or_never().unwrap();
+                assert_contains(
+                    error.unwrap_err(),
+                    "Session`, which its store does not have exactly once",
+                );
             }
         }
     };

@@ -1,5 +1,5 @@
 use super::log::Cursor;
-use super::pacing::{Effect, EffectRun, Pace, Sleep};
+use super::pacing::{Effect, EffectRun, Overlap, Pace, Sleep};
 use super::supervisor::{Supervised, Supervisor, report};
 use super::task::{Failure, catching};
 use super::{EffectResult, ListenerContext, Task, Timer};
@@ -22,7 +22,7 @@ pub struct Listener<S: Slice, M: Mode, T: 'static, const ASYNC: bool = false> {
     source: Source<S, M, T>,
     observer: Option<SubscriptionHandle<M>>,
     pace: Pace<M>,
-    latest: bool,
+    overlap: Overlap,
 }
 
 impl<S: Slice, M: Mode, T> Listener<S, M, T>
@@ -34,7 +34,7 @@ where
         source: Source<S, M, T>,
         observer: Option<SubscriptionHandle<M>>,
     ) -> Self {
-        Self { supervisor, source, observer, pace: Pace::Immediate, latest: false }
+        Self { supervisor, source, observer, pace: Pace::Immediate, overlap: Overlap::Runs }
     }
 
     /// Calls `effect` for each trigger, when the watchers are called. No lock is held.
@@ -55,8 +55,17 @@ where
 {
     /// Makes each run cancel the earlier ones when it starts.
     pub fn latest(self) -> Listener<S, M, T, true> {
+        self.overlapping(Overlap::CancelsEarlier)
+    }
+
+    /// Ignores the triggers that come while a run is open.
+    pub fn first(self) -> Listener<S, M, T, true> {
+        self.overlapping(Overlap::IsIgnored)
+    }
+
+    fn overlapping(self, overlap: Overlap) -> Listener<S, M, T, true> {
         let Self { supervisor, source, observer, pace, .. } = self;
-        Listener { supervisor, source, observer, pace, latest: true }
+        Listener { supervisor, source, observer, pace, overlap }
     }
 
     /// Runs the effect for a trigger only when no other follows within `delay`.
@@ -90,11 +99,12 @@ where
     {
         let pace =
             pace(Callback::new(timer, move |timer, ()| Task::new(Box::pin(timer.sleep(duration)))));
-        let Self { supervisor, source, observer, latest, .. } = self;
-        Listener { supervisor, source, observer, pace, latest }
+        let Self { supervisor, source, observer, overlap, .. } = self;
+        Listener { supervisor, source, observer, pace, overlap }
     }
 
-    /// Spawns a run of `effect` for each trigger. Runs overlap, unless [`latest`](Self::latest).
+    /// Spawns a run of `effect` for each trigger. Runs overlap, unless [`latest`](Self::latest) or
+    /// [`first`](Self::first).
     pub fn spawn<F, Fut>(mut self, effect: F) -> ListenerHandle<S, M>
     where
         F: FnMut(ListenerContext<S, M>, T) -> Fut,
@@ -104,7 +114,7 @@ where
     {
         let (id, pace) =
             (self.supervisor.next_id(), core::mem::replace(&mut self.pace, Pace::Immediate));
-        let effect = Arc::new(Effect::new(self.supervisor.clone(), id, effect, pace, self.latest));
+        let effect = Arc::new(Effect::new(self.supervisor.clone(), id, effect, pace, self.overlap));
         self.subscribe(id, effect, |effect, _, value, cursor| {
             effect.trigger(value, cursor);
             Ok(())
@@ -159,6 +169,11 @@ pub struct ListenerHandle<S: Slice, M: Mode> {
 }
 
 impl<S: Slice, M: Mode> ListenerHandle<S, M> {
+    /// Cancels this listener's runs, and a trigger that waits for its timer. The listener stays.
+    pub fn cancel_runs(&self) {
+        self.supervisor.iter().for_each(|supervisor| supervisor.running.cancel_listener(self.id));
+    }
+
     /// Keeps the listener until the store is dropped or the listeners are cleared.
     pub fn detach(mut self) {
         self.supervisor = None;

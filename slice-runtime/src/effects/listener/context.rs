@@ -7,6 +7,7 @@ use crate::selector::Inputs;
 use crate::store::{MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle};
 use crate::{Accepts, Selector, Slice};
 use core::pin::Pin;
+use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use core::task::{Context, Poll, ready};
 use futures_channel::oneshot;
 use futures_util::{FutureExt, StreamExt, task::AtomicWaker};
@@ -19,6 +20,10 @@ pub struct ListenerContext<S: Slice, M: Mode> {
     id: TaskId,
     abort: AbortHandle,
     backlog: Backlog<S::Action>,
+    /// The position of the trigger in the log.
+    pub(super) triggered_at: u64,
+    /// Set once a run of this listener has unsubscribed.
+    pub(super) is_closed: Arc<AtomicBool>,
 }
 
 /// Where the next wait for an action starts, if that is in the past. It is dropped whenever the
@@ -32,6 +37,8 @@ impl<S: Slice, M: Mode> Clone for ListenerContext<S, M> {
             id: self.id,
             abort: self.abort.clone(),
             backlog: self.backlog.clone(),
+            triggered_at: self.triggered_at,
+            is_closed: self.is_closed.clone(),
         }
     }
 }
@@ -42,8 +49,17 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
         id: TaskId,
         abort: AbortHandle,
         cursor: Cursor<S::Action>,
+        is_closed: Arc<AtomicBool>,
     ) -> Self {
-        Self { supervisor, id, abort, backlog: Arc::new(Mutex::new(Some(cursor))) }
+        let triggered_at = cursor.position();
+        Self {
+            supervisor,
+            id,
+            abort,
+            backlog: Arc::new(Mutex::new(Some(cursor))),
+            triggered_at,
+            is_closed,
+        }
     }
 
     pub(super) fn forget_backlog(&self) {
@@ -79,8 +95,9 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
         self.supervisor.running.cancel_before(self.id);
     }
 
-    /// Removes the listener. This run goes on.
+    /// Removes the listener. The runs that have begun go on, and no other begins.
     pub fn unsubscribe(&self) {
+        self.is_closed.store(true, SeqCst);
         self.supervisor.remove(self.id.listener);
     }
 
@@ -125,6 +142,9 @@ where
     }
 
     /// Waits until the selector `condition` gives `true`, which may be at once.
+    ///
+    /// It looks from this call on, so it misses what came and went while the task was being
+    /// scheduled. [`until_seen`](Self::until_seen) does not.
     pub fn until<F, Kind>(&self, condition: F) -> Until<M>
     where
         F: Selector<S, Kind, Output = bool, Value: PartialEq>,

@@ -6,15 +6,20 @@
 use crate::effects::lock;
 use std::sync::{Arc, Mutex};
 
-/// Empty while it is the end of the log.
-struct Node<A>(Mutex<Option<(A, Cursor<A>)>>);
+/// An entry, which is empty while this is the end of the log, and how many came before it.
+struct Node<A>(Mutex<Option<(A, Cursor<A>)>>, u64);
 
 /// The position before the next action to read.
 pub struct Cursor<A>(Arc<Node<A>>);
 
 impl<A> Cursor<A> {
-    fn new() -> Self {
-        Self(Arc::new(Node(Mutex::new(None))))
+    fn new(position: u64) -> Self {
+        Self(Arc::new(Node(Mutex::new(None), position)))
+    }
+
+    /// It is higher for a later cursor.
+    pub(super) fn position(&self) -> u64 {
+        self.0.1
     }
 
     /// Moves past the first action that `matcher` picks, or to the end.
@@ -52,7 +57,7 @@ pub struct Log<A>(Arc<Mutex<Cursor<A>>>);
 
 impl<A> Log<A> {
     pub(super) fn new() -> Self {
-        Self(Arc::new(Mutex::new(Cursor::new())))
+        Self(Arc::new(Mutex::new(Cursor::new(0))))
     }
 
     /// A cursor that will see the actions from now on.
@@ -65,8 +70,10 @@ impl<A> Log<A> {
         A: Clone,
     {
         let mut end = lock(&self.0);
-        if Arc::strong_count(&end.0) > 1 {
-            let next = Cursor::new();
+        if let Some(unread) = Arc::get_mut(&mut end.0) {
+            unread.1 += 1;
+        } else {
+            let next = Cursor::new(end.position() + 1);
             *lock(&end.0.0) = Some((action.clone(), next.clone()));
             *end = next;
         }

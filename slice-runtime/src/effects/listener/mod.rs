@@ -2,11 +2,13 @@ mod builder;
 mod context;
 mod log;
 mod pacing;
+mod sighting;
 mod supervisor;
 mod task;
 
 pub use builder::{Listener, ListenerHandle};
 pub use context::{Child, ListenerContext, NextAction, Until};
+pub use sighting::{Seen, Sighting};
 #[cfg(feature = "tokio")]
 pub use task::TokioTimer;
 pub use task::{EffectResult, Task, Timer};
@@ -127,6 +129,32 @@ where
         Queue<F::Output, S::Action>: MaybeSend<M>,
         (F, F::Output, Queue<F::Output, S::Action>, Log<S::Action>): MaybeSend<M>,
     {
+        self.on_values(selector, |_| (), |(), now| now)
+    }
+
+    /// The same, for an effect that gets the previous value and the new one.
+    pub fn on_transition<F, Kind, T>(&self, selector: F) -> Listener<S, M, (T, T)>
+    where
+        F: Selector<S, Kind, Output = T, Value: PartialEq>,
+        T: Clone + 'static,
+        Queue<(T, T), S::Action>: MaybeSend<M>,
+        (F, T, Queue<(T, T), S::Action>, Log<S::Action>): MaybeSend<M>,
+    {
+        self.on_values(selector, T::clone, |before, now| (before, now))
+    }
+
+    /// `keep` takes what `join` needs of the previous value.
+    fn on_values<F, Kind, Kept: 'static, T: 'static>(
+        &self,
+        selector: F,
+        keep: fn(&F::Output) -> Kept,
+        join: fn(Kept, F::Output) -> T,
+    ) -> Listener<S, M, T>
+    where
+        F: Selector<S, Kind, Output: Clone + 'static, Value: PartialEq>,
+        Queue<T, S::Action>: MaybeSend<M>,
+        (F, F::Output, Queue<T, S::Action>, Log<S::Action>): MaybeSend<M>,
+    {
         let queue = Queue::default();
         // An observer, since a watcher cannot tell a change from time travel.
         let observer = self.supervisor.store.upgrade().map(|store| {
@@ -134,10 +162,11 @@ where
                 let (inputs, last) = (selector.inputs(), store.view(|view| selector.select(view)));
                 let data = (selector, last, queue.clone(), self.supervisor.log.clone());
                 store.observe_changes_with(data, move |(selector, last, queue, log), change| {
-                    let changed = change.touches(&inputs)
-                        && selector.refresh(change.view(), last, PartialEq::eq);
-                    if changed && change.travelled_from().is_none() {
-                        lock(queue).push_back((last.clone(), log.end()));
+                    if let Some(before) = change.touches(&inputs).then(|| keep(last))
+                        && selector.refresh(change.view(), last, PartialEq::eq)
+                        && change.travelled_from().is_none()
+                    {
+                        lock(queue).push_back((join(before, last.clone()), log.end()));
                     }
                 })
             })

@@ -8,6 +8,7 @@ use crate::Slice;
 use crate::effects::{AbortHandle, lock};
 use crate::store::{Callback, MaybeSend, Mode};
 use core::pin::Pin;
+use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use core::task::{Context, Poll, ready};
 use std::boxed::Box;
 use std::sync::{Arc, Mutex};
@@ -21,6 +22,14 @@ pub(super) enum Pace<M: Mode> {
     Throttle(Sleep<M>),
 }
 
+/// What a trigger does while a run is open.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Overlap {
+    Runs,
+    CancelsEarlier,
+    IsIgnored,
+}
+
 /// The trigger that waits for a timer, and the task that holds that timer.
 struct Waiting<T> {
     value: Option<T>,
@@ -32,7 +41,8 @@ pub struct Effect<S: Slice, M: Mode, T, F> {
     listener: u64,
     function: Mutex<F>,
     pace: Pace<M>,
-    latest: bool,
+    overlap: Overlap,
+    is_closed: Arc<AtomicBool>,
     waiting: Mutex<Waiting<T>>,
 }
 
@@ -47,20 +57,21 @@ where
         listener: u64,
         function: F,
         pace: Pace<M>,
-        latest: bool,
+        overlap: Overlap,
     ) -> Self {
         Self {
             supervisor,
             listener,
             function: Mutex::new(function),
             pace,
-            latest,
+            overlap,
+            is_closed: Arc::default(),
             waiting: Mutex::new(Waiting { value: None, timer: None }),
         }
     }
 
     pub(super) fn trigger(self: &Arc<Self>, value: T, cursor: Cursor<S::Action>) {
-        let mut waiting = lock(&self.waiting);
+        let mut waiting = self.lock_waiting();
         let (now, earlier) = match (&self.pace, &waiting.timer) {
             (Pace::Immediate, _) => {
                 drop(waiting);
@@ -79,8 +90,12 @@ where
         if let Some(value) = now {
             self.start(value, cursor);
         }
-        // Under an id of its own, so that cancelling earlier runs spares it.
-        let id = TaskId { listener: self.supervisor.next_id(), run: 0, child: 0 };
+        // After all the listener's runs, so that cancelling earlier ones spares it.
+        let id = TaskId {
+            listener: self.listener,
+            run: TaskId::TIMERS + self.supervisor.next_id(),
+            child: 0,
+        };
         self.supervisor.spawn(
             id,
             timer.clone(),
@@ -88,15 +103,32 @@ where
         );
     }
 
+    /// Forgets the trigger that waits for a timer, if the timer was cancelled from outside.
+    fn lock_waiting(&self) -> std::sync::MutexGuard<'_, Waiting<T>> {
+        let mut waiting = lock(&self.waiting);
+        if waiting.timer.take_if(|timer| timer.is_aborted()).is_some() {
+            waiting.value = None;
+        }
+        waiting
+    }
+
     fn start(self: &Arc<Self>, value: T, cursor: Cursor<S::Action>) {
         let (id, abort) = (
             TaskId { listener: self.listener, run: self.supervisor.next_id(), child: 0 },
             AbortHandle::new(),
         );
-        if self.latest {
-            self.supervisor.running.cancel_before(id);
+        match self.overlap {
+            Overlap::CancelsEarlier => self.supervisor.running.cancel_before(id),
+            Overlap::IsIgnored if self.supervisor.running.has_run(self.listener) => return,
+            _ => {}
         }
-        let context = ListenerContext::new(self.supervisor.clone(), id, abort.clone(), cursor);
+        let context = ListenerContext::new(
+            self.supervisor.clone(),
+            id,
+            abort.clone(),
+            cursor,
+            self.is_closed.clone(),
+        );
         self.supervisor.spawn(
             id,
             abort,
@@ -157,7 +189,7 @@ where
                 Poll::Ready(Ok(()))
             }
             Phase::Running(context, value, future) => {
-                if let Some(value) = value.take() {
+                if let Some(value) = value.take().filter(|_| !context.is_closed.load(SeqCst)) {
                     *future = Some(Box::pin(lock(&effect.function)(context.clone(), value)));
                 }
                 let poll = future.as_mut().map_or(Poll::Ready(Ok(())), |future| {

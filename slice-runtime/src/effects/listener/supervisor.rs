@@ -24,6 +24,15 @@ pub(super) struct TaskId {
     pub(super) child: u64,
 }
 
+impl TaskId {
+    /// A `run` from here on is a timer of the listener.
+    pub(super) const TIMERS: u64 = 1 << 63;
+
+    fn up_to(listener: u64, run: u64) -> core::ops::Range<Self> {
+        Self { listener, run: 0, child: 0 }..Self { listener, run, child: 0 }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Running(Arc<Mutex<BTreeMap<TaskId, AbortHandle>>>);
 
@@ -34,7 +43,15 @@ impl Running {
     }
 
     pub(super) fn cancel_before(&self, id: TaskId) {
-        self.cancel(TaskId { run: 0, child: 0, ..id }..TaskId { child: 0, ..id });
+        self.cancel(TaskId::up_to(id.listener, id.run));
+    }
+
+    pub(super) fn cancel_listener(&self, listener: u64) {
+        self.cancel(TaskId::up_to(listener, u64::MAX));
+    }
+
+    pub(super) fn has_run(&self, listener: u64) -> bool {
+        lock(&self.0).range(TaskId::up_to(listener, TaskId::TIMERS)).next().is_some()
     }
 }
 

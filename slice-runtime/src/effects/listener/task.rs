@@ -8,12 +8,12 @@ use core::time::Duration;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{boxed::Box, format, string::String};
 
-/// A future for the spawner of [`Listeners`](super::Listeners). It is `Send` for a `Store`.
+/// A future for an executor, from [`Listeners`](super::Listeners) or `spawn`. It is `Send` for a `Store`.
 #[must_use = "a task does nothing unless it is spawned"]
 pub struct Task<M: Mode>(Option<CallbackMut<M, Waker, Poll<()>>>);
 
 impl<M: Mode> Task<M> {
-    pub(super) fn new<F: Future + Unpin + MaybeSend<M>>(future: F) -> Self {
+    pub(in crate::effects) fn new<F: Future + Unpin + MaybeSend<M>>(future: F) -> Self {
         Self(Some(CallbackMut::new(future, |future, waker| {
             Pin::new(future).poll(&mut Context::from_waker(&waker)).map(drop)
         })))

@@ -1,6 +1,9 @@
+use super::{Run, RunsOn, ThunkError};
 use crate::effects::AbortHandle;
 use crate::store::{Local, Mode, ScopeHandle, Shared, WeakScopeHandle};
-use crate::{Rejection, Slice};
+use crate::{Rejection, Selector, Slice};
+use core::pin::Pin;
+use core::task::{Context, Poll, ready};
 
 /// Lets a thunk read the slice `T` and dispatch its actions, without naming the root.
 ///
@@ -34,6 +37,8 @@ pub struct ThunkContext<T: Slice, M: Mode = Shared> {
 /// The [`ThunkContext`] of a `LocalStore`.
 pub type LocalThunkContext<T> = ThunkContext<T, Local>;
 
+const GONE: &str = "the thunk's slice or its store is gone; use `try_read`";
+
 impl<T: Slice, M: Mode> ThunkContext<T, M> {
     pub(super) fn new(scope: &ScopeHandle<T, M>, abort: &AbortHandle) -> Self {
         Self { scope: scope.downgrade(), abort: abort.clone() }
@@ -45,13 +50,45 @@ impl<T: Slice, M: Mode> ThunkContext<T, M> {
     ///
     /// If it is gone; see [`try_read`](Self::try_read).
     pub fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
-        self.try_read(reader).expect("the thunk's slice or its store is gone; use `try_read`")
+        self.try_read(reader).expect(GONE)
     }
 
     /// Borrows the slice, unless it was removed from its wrapper, or this context has outlived
     /// both the run and the store.
     pub fn try_read<R>(&self, reader: impl FnOnce(&T) -> R) -> Option<R> {
         self.scope.upgrade()?.try_read(reader)
+    }
+
+    /// Runs a [`Selector`] on the slice.
+    ///
+    /// # Panics
+    ///
+    /// As [`read`](Self::read) does.
+    pub fn select<F: Selector<T, Kind>, Kind>(&self, selector: F) -> F::Output {
+        self.scope.upgrade().and_then(|scope| scope.try_select(selector)).expect(GONE)
+    }
+
+    /// Runs a thunk of this slice as a child: aborting this run aborts that one too.
+    ///
+    /// # Panics
+    ///
+    /// If this context has outlived both the run and the store.
+    pub fn run<K: RunsOn<ScopeHandle<T, M>, Route>, Route>(&self, thunk: K) -> Run<K::Future> {
+        Run::new(
+            &self.scope.upgrade().expect("the thunk's store is gone"),
+            thunk,
+            self.abort.child(),
+        )
+    }
+
+    /// [`run`](Self::run), for a child that this run cannot do without. It gives the child's own
+    /// error, ready for `?`. If the child is skipped or aborted, this run is aborted.
+    pub fn call<K, Route, V, E>(&self, thunk: K) -> Call<K::Future>
+    where
+        K: RunsOn<ScopeHandle<T, M>, Route, Future: Future<Output = Result<V, ThunkError<E>>>>,
+        E: Clone,
+    {
+        Call { child: Some(self.run(thunk)), parent: self.abort.clone() }
     }
 
     /// Dispatches an action, unless the run was aborted. A rejection goes to the error handler.
@@ -71,7 +108,9 @@ impl<T: Slice, M: Mode> ThunkContext<T, M> {
     pub fn try_dispatch(&self, action: T::Action) -> Result<(), Rejection> {
         // One step, so that nothing of a superseded run follows its `rejected`.
         self.scope.upgrade().map_or(Ok(()), |scope| {
-            scope.exclusive(|| if self.is_aborted() { Ok(()) } else { scope.try_dispatch(action) })
+            scope.exclusive(|| {
+                if self.abort.may_dispatch() { scope.try_dispatch(action) } else { Ok(()) }
+            })
         })
     }
 
@@ -84,5 +123,32 @@ impl<T: Slice, M: Mode> ThunkContext<T, M> {
 impl<T: Slice, M: Mode> Clone for ThunkContext<T, M> {
     fn clone(&self) -> Self {
         Self { scope: self.scope.clone(), abort: self.abort.clone() }
+    }
+}
+
+/// The future of [`ThunkContext::call`].
+#[must_use = "a run starts when it is first polled; await it"]
+pub struct Call<F> {
+    child: Option<Run<F>>,
+    parent: AbortHandle,
+}
+
+impl<F: Future<Output = Result<V, ThunkError<E>>> + Unpin, V, E: Clone> Future for Call<F> {
+    type Output = Result<V, E>;
+
+    fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Result<V, E>> {
+        let Some(child) = &mut self.child else {
+            return Poll::Pending;
+        };
+        match ready!(Pin::new(child).poll(cx)) {
+            Ok(value) => Poll::Ready(Ok(value)),
+            Err(ThunkError::Failed(error)) => Poll::Ready(Err(E::clone(&error))),
+            // The parent's next poll drops this future.
+            Err(_) => {
+                self.child = None;
+                self.parent.abort();
+                Poll::Pending
+            }
+        }
     }
 }

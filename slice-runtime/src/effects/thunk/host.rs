@@ -1,8 +1,13 @@
 //! What a thunk runs on: a store or a scope.
 
-use crate::store::{MaybeSend, Mode, ScopeHandle, StoreHandle};
+use super::open_runs::{Open, OpenRuns};
+use crate::store::{
+    MaybeSend, MaybeSync, Mode, ScopeHandle, StoreHandle, SubscriptionHandle, WeakScopeHandle,
+};
 use crate::wrapper::InstanceKey;
-use crate::{Rejection, Slice, StoreError};
+use crate::{AnyAction, Rejection, Slice, StoreError};
+use core::any::Any;
+use std::{boxed::Box, sync::Arc};
 
 /// The methods that both handles have. A `Store` whose state is not `Sync` has no scopes, and still
 /// runs thunks.
@@ -10,13 +15,40 @@ pub trait Host: Clone + 'static {
     type Root: Slice;
     type Mode: Mode;
 
+    /// What the store itself can keep, to get this handle back given its own.
+    type Weak;
+
+    fn downgrade(&self) -> Self::Weak;
+    fn upgrade(weak: &Self::Weak, store: &dyn Any) -> Option<Self>;
+    fn erased_store(&self) -> Box<dyn Any>;
     fn key(&self) -> InstanceKey;
+    fn is_fixed(&self) -> bool;
     fn try_read<R>(&self, reader: impl FnOnce(&Self::Root) -> R) -> Option<R>;
     fn try_dispatch(&self, action: <Self::Root as Slice>::Action) -> Result<(), Rejection>;
     fn exclusive<R>(&self, body: impl FnOnce() -> R) -> R;
     fn report(&self, error: StoreError);
-    fn defer_with<D: MaybeSend<Self::Mode>>(&self, data: D, logic: fn(D, &Self));
     fn attachment<A: Default + Clone + MaybeSend<Self::Mode>>(&self) -> A;
+    fn open_runs(&self) -> OpenRuns<Self::Mode>;
+    fn defer(&self, run: Arc<Open<Self::Mode>>, work: fn(Arc<Open<Self::Mode>>, &Self));
+    fn after_transaction(
+        &self,
+        run: Arc<Open<Self::Mode>>,
+        work: impl FnOnce(Arc<Open<Self::Mode>>, &Self, bool) + Send + 'static,
+    );
+
+    /// `matches` is also told whether the action reaches this handle's slice.
+    fn follow_actions<D: MaybeSync<Self::Mode>>(
+        &self,
+        data: D,
+        matches: impl Fn(&D, AnyAction<'_>, bool) -> bool + Send + Sync + 'static,
+        then: impl Fn(&D, &Self) + Send + Sync + 'static,
+    ) -> SubscriptionHandle<Self::Mode>;
+
+    fn follow_removals<D: MaybeSync<Self::Mode>>(
+        &self,
+        data: D,
+        then: impl Fn(&D, &Self) + Send + Sync + 'static,
+    ) -> SubscriptionHandle<Self::Mode>;
 }
 
 macro_rules! shared_methods {
@@ -36,36 +68,120 @@ macro_rules! shared_methods {
             self.report(error);
         }
 
-        fn defer_with<D: MaybeSend<M>>(&self, data: D, logic: fn(D, &Self)) {
-            self.defer_with(data, logic);
-        }
-
         fn attachment<A: Default + Clone + MaybeSend<M>>(&self) -> A {
             self.attachment()
+        }
+
+        fn open_runs(&self) -> OpenRuns<M> {
+            self.attachment()
+        }
+
+        fn defer(&self, run: Arc<Open<M>>, work: fn(Arc<Open<M>>, &Self)) {
+            self.defer_with(run, work);
+        }
+
+        fn after_transaction(
+            &self,
+            run: Arc<Open<M>>,
+            work: impl FnOnce(Arc<Open<M>>, &Self, bool) + Send + 'static,
+        ) {
+            self.after_transaction(run, work);
+        }
+
+        fn follow_removals<D: MaybeSync<M>>(
+            &self,
+            data: D,
+            then: impl Fn(&D, &Self) + Send + Sync + 'static,
+        ) -> SubscriptionHandle<M> {
+            self.follow_removals(data, then)
         }
     };
 }
 
-impl<S: Slice, M: Mode> Host for StoreHandle<S, M> {
+impl<S: Slice, M: Mode> Host for StoreHandle<S, M>
+where
+    OpenRuns<M>: MaybeSend<M>,
+    Arc<Open<M>>: MaybeSend<M>,
+{
+    type Weak = ();
+
     shared_methods!();
+
+    fn downgrade(&self) {}
+
+    fn upgrade((): &(), store: &dyn Any) -> Option<Self> {
+        store.downcast_ref().cloned()
+    }
+
+    fn erased_store(&self) -> Box<dyn Any> {
+        Box::new(self.clone())
+    }
 
     fn key(&self) -> InstanceKey {
         InstanceKey::default()
     }
 
+    fn is_fixed(&self) -> bool {
+        true
+    }
+
     fn try_read<R>(&self, reader: impl FnOnce(&S) -> R) -> Option<R> {
         Some(self.read(reader))
     }
+
+    fn follow_actions<D: MaybeSync<M>>(
+        &self,
+        data: D,
+        matches: impl Fn(&D, AnyAction<'_>, bool) -> bool + Send + Sync + 'static,
+        then: impl Fn(&D, &Self) + Send + Sync + 'static,
+    ) -> SubscriptionHandle<M> {
+        self.follow_actions(data, move |data, action| matches(data, action, true), then)
+    }
 }
 
-impl<S: Slice, M: Mode> Host for ScopeHandle<S, M> {
+impl<S: Slice, M: Mode> Host for ScopeHandle<S, M>
+where
+    OpenRuns<M>: MaybeSend<M>,
+    Arc<Open<M>>: MaybeSend<M>,
+{
+    type Weak = WeakScopeHandle<S, M>;
+
     shared_methods!();
+
+    fn downgrade(&self) -> Self::Weak {
+        self.downgrade()
+    }
+
+    fn upgrade(weak: &Self::Weak, _: &dyn Any) -> Option<Self> {
+        weak.upgrade()
+    }
+
+    fn erased_store(&self) -> Box<dyn Any> {
+        self.erased_store()
+    }
 
     fn key(&self) -> InstanceKey {
         self.key()
     }
 
+    fn is_fixed(&self) -> bool {
+        self.is_fixed()
+    }
+
     fn try_read<R>(&self, reader: impl FnOnce(&S) -> R) -> Option<R> {
         self.try_read(reader)
+    }
+
+    fn follow_actions<D: MaybeSync<M>>(
+        &self,
+        data: D,
+        matches: impl Fn(&D, AnyAction<'_>, bool) -> bool + Send + Sync + 'static,
+        then: impl Fn(&D, &Self) + Send + Sync + 'static,
+    ) -> SubscriptionHandle<M> {
+        self.follow_actions(
+            data,
+            move |data, scope, action| matches(data, action, scope.is_addressed(action)),
+            then,
+        )
     }
 }

@@ -1,27 +1,9 @@
 //! What a thunk's actions carry.
 
+use crate::any_thunk::RequestId;
 use core::hash::{Hash, Hasher};
-use core::sync::atomic::{AtomicU64, Ordering};
 use core::{cmp, error::Error, fmt};
-use std::string::ToString;
 use std::sync::Arc;
-
-/// Tells one run from the others of this process.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RequestId(pub(super) Arc<str>);
-
-impl RequestId {
-    pub(super) fn next() -> Self {
-        static NEXT: AtomicU64 = AtomicU64::new(1);
-        Self(NEXT.fetch_add(1, Ordering::Relaxed).to_string().into())
-    }
-}
-
-impl fmt::Display for RequestId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.0)
-    }
-}
 
 /// Says which run a thunk's action belongs to.
 #[derive(Clone)]
@@ -79,7 +61,7 @@ impl<Args> ThunkMeta<Args> {
     /// A new run's `meta`, for testing a reaction without running the thunk.
     pub fn new(args: Args) -> Self {
         Self {
-            request_id: RequestId::next(),
+            request_id: super::request_id::next(),
             args,
             #[cfg(feature = "serde")]
             read_error: None,
@@ -116,7 +98,8 @@ pub enum ThunkError<E> {
     /// The thunk panicked. Only the action says so; the caller gets the panic.
     Panicked,
     /// The thunk failed, and only its error's message is known: it was read from JSON, where the
-    /// error's type has no serde or the thunk was JavaScript's.
+    /// error's type has no serde or the thunk was JavaScript's. A run that cannot start, since its
+    /// store lacks a `provided` value or a slice, gives this too.
     Message(Arc<str>),
 }
 

@@ -1,29 +1,36 @@
 mod context;
+mod driver;
 mod host;
+mod job;
 mod lifecycle;
 mod open_runs;
+mod request_id;
 mod run;
-mod sequencer;
+mod spawn;
+mod stage;
 mod supply;
 #[cfg(feature = "serde")]
 mod wire;
 
-pub use context::{LocalThunkContext, ThunkContext};
-pub use lifecycle::{RequestId, Status, ThunkError, ThunkMeta};
+pub use context::{Call, LocalThunkContext, ThunkContext};
+pub use lifecycle::{Status, ThunkError, ThunkMeta};
 pub use run::{Run, Runnable, RunsOn};
 
 use crate::private::places::{Itself, Nested};
-use crate::wrapper::{InstanceKey, Place, UniquePlace};
+use crate::wrapper::{Place, UniquePlace};
 use crate::{Accepts, Contains, Slice};
 
-/// What the code of a thunk's constructor refers to.
+/// What the code of a thunk refers to.
 pub mod private {
+    pub use super::job::{Committed, Concurrency, Job, argument_key};
     pub use super::lifecycle::{Stage, Status, ThunkResult, is_thunk_result, status_after};
-    pub use super::open_runs::argument_key;
+    pub use super::stage::*;
+    pub use super::supply::{Provided, Reader};
+    pub use super::thunk;
     #[cfg(feature = "serde")]
     pub use super::wire::*;
-    pub use super::{Concurrency, Job, thunk};
     pub use crate::private::places::Itself;
+    pub use crate::selector::view::select_detached;
 }
 
 /// Async work that has not started. Give it to [`StoreHandle::run`](crate::store::StoreHandle::run).
@@ -72,29 +79,4 @@ impl<At: Place, J> Thunk<At, J> {
 /// A thunk on its own slice.
 pub fn thunk<S, J>(job: J) -> Thunk<Itself<S>, J> {
     Thunk { place: Itself::new(), job }
-}
-
-/// Everything that the macro knows of one call of a thunk.
-#[allow(missing_docs)]
-pub struct Job<S: Slice, Args, Deps, Contexts, Fut: Future<Output: lifecycle::ThunkResult>> {
-    pub arguments: Args,
-    pub dependencies: Deps,
-    pub start: fn(Args, Deps, Contexts) -> Fut,
-    pub action: MakeAction<S, Args, Fut::Output>,
-    pub condition: fn(&S, &Args) -> bool,
-    pub name: &'static str,
-    pub concurrency: Concurrency,
-    /// With `per_argument`.
-    pub key: Option<fn(&Args) -> InstanceKey>,
-}
-
-type MakeAction<S, Args, R> = fn(lifecycle::StageOf<R>, ThunkMeta<Args>) -> <S as Slice>::Action;
-
-/// The `concurrency` option.
-#[derive(Clone, Copy, PartialEq)]
-#[allow(missing_docs)]
-pub enum Concurrency {
-    Overlapping,
-    Latest,
-    First,
 }

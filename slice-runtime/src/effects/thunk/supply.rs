@@ -1,11 +1,14 @@
 //! Makes the parameters that a thunk gets from its store.
 
 use super::ThunkContext;
-use crate::effects::AbortHandle;
-use crate::store::{MaybeSend, MaybeSync, Mode, RootState, ScopeHandle, StoreHandle};
+use super::host::Host;
+use crate::effects::{AbortHandle, lock};
+use crate::store::{MaybeSend, MaybeSync, Mode, RootState, ScopeHandle, StoreBuilder, StoreHandle};
 use crate::wrapper::UniquePlace;
 use crate::{Accepts, Contains, Slice};
 use core::any::type_name;
+use std::sync::{Arc, Mutex};
+use std::{boxed::Box, format, string::String};
 
 /// A thunk's context for its own instance, which is at the place `At` in the host `H`. It is `()`
 /// if the thunk takes none.
@@ -35,39 +38,120 @@ where
     }
 }
 
-/// A thunk's contexts for other slices, as a nested list. Each is found by its type: along `Paths`
-/// in a store, and at run time from a scope, which does not know the root.
-pub trait OtherContexts<H, Paths> {
-    fn supply(host: &H, abort: &AbortHandle) -> Self;
+/// Something else that a thunk gets from the host `H`, or a nested list of such. A slice is found
+/// by its type: along `Path` in a store, and at run time from a scope, which does not know the root.
+pub trait Supply<H, Path>: Sized {
+    /// The error says what is missing.
+    fn supply(host: &H, abort: &AbortHandle) -> Result<Self, String>;
 }
 
-impl<H> OtherContexts<H, ()> for () {
-    fn supply(_: &H, _: &AbortHandle) {}
-}
-
-impl<S, M: Mode, T: Slice, Rest, Path: 'static, Paths>
-    OtherContexts<StoreHandle<S, M>, (Path, Paths)> for (ThunkContext<T, M>, Rest)
-where
-    S: RootState<M> + Contains<T, Path> + Accepts<T::Action, Path>,
-    Rest: OtherContexts<StoreHandle<S, M>, Paths>,
-{
-    fn supply(store: &StoreHandle<S, M>, abort: &AbortHandle) -> Self {
-        (ThunkContext::new(&store.scope(), abort), Rest::supply(store, abort))
+impl<H> Supply<H, ()> for () {
+    fn supply(_: &H, _: &AbortHandle) -> Result<(), String> {
+        Ok(())
     }
 }
 
-impl<S: Slice, M: Mode, T: Slice, Rest> OtherContexts<ScopeHandle<S, M>, ()>
-    for (ThunkContext<T, M>, Rest)
-where
-    Rest: OtherContexts<ScopeHandle<S, M>, ()>,
+impl<H, First: Supply<H, Path>, Rest: Supply<H, Paths>, Path, Paths> Supply<H, (Path, Paths)>
+    for (First, Rest)
 {
-    fn supply(scope: &ScopeHandle<S, M>, abort: &AbortHandle) -> Self {
-        let Some(other) = scope.find() else {
-            panic!(
-                "this thunk needs the slice `{}`, which its store does not have exactly once",
+    fn supply(host: &H, abort: &AbortHandle) -> Result<Self, String> {
+        Ok((First::supply(host, abort)?, Rest::supply(host, abort)?))
+    }
+}
+
+impl<S, M: Mode, T: Slice, Path: 'static> Supply<StoreHandle<S, M>, Path> for ThunkContext<T, M>
+where
+    S: RootState<M> + Contains<T, Path> + Accepts<T::Action, Path>,
+{
+    fn supply(store: &StoreHandle<S, M>, abort: &AbortHandle) -> Result<Self, String> {
+        Ok(Self::new(&store.scope(), abort))
+    }
+}
+
+impl<S: Slice, M: Mode, T: Slice> Supply<ScopeHandle<S, M>, ()> for ThunkContext<T, M> {
+    fn supply(scope: &ScopeHandle<S, M>, abort: &AbortHandle) -> Result<Self, String> {
+        Ok(Self::new(&find(scope)?, abort))
+    }
+}
+
+fn find<S: Slice, M: Mode, T: Slice>(
+    scope: &ScopeHandle<S, M>,
+) -> Result<ScopeHandle<T, M>, String> {
+    scope.find().ok_or_else(|| {
+        format!("the slice `{}`, which its store does not have exactly once", type_name::<T>())
+    })
+}
+
+type Lend<T> = dyn Fn(&mut dyn FnMut(&T));
+
+/// Another slice, for a condition or a selected argument.
+pub struct Reader<T>(Box<Lend<T>>);
+
+impl<T> Reader<T> {
+    /// Borrows the slice.
+    pub fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
+        let (mut reader, mut result) = (Some(reader), None);
+        self.0(&mut |slice| result = reader.take().map(|reader| reader(slice)));
+        result.expect("a slice that is found by its type is always there")
+    }
+}
+
+impl<S: Slice + Contains<T, Path>, M: Mode, T: 'static, Path> Supply<StoreHandle<S, M>, Path>
+    for Reader<T>
+{
+    fn supply(store: &StoreHandle<S, M>, _: &AbortHandle) -> Result<Self, String> {
+        let (store, slice): (_, fn(&S) -> &T) = (store.clone(), S::slice);
+        Ok(Self(Box::new(move |reader| store.read(|root| reader(slice(root))))))
+    }
+}
+
+impl<S: Slice, M: Mode, T: Slice> Supply<ScopeHandle<S, M>, ()> for Reader<T> {
+    fn supply(scope: &ScopeHandle<S, M>, _: &AbortHandle) -> Result<Self, String> {
+        let scope = find::<S, M, T>(scope)?;
+        Ok(Self(Box::new(move |reader| scope.read(reader))))
+    }
+}
+
+/// A parameter with the `provided` option.
+pub struct Provided<T>(pub T);
+
+/// Where a store keeps what it was given for the type `T`.
+pub struct Provision<T>(Arc<Mutex<Option<T>>>);
+
+impl<T> Default for Provision<T> {
+    fn default() -> Self {
+        Self(Arc::default())
+    }
+}
+
+impl<T> Clone for Provision<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<H: Host, T: Clone> Supply<H, ()> for Provided<T>
+where
+    Provision<T>: MaybeSend<H::Mode>,
+{
+    fn supply(host: &H, _: &AbortHandle) -> Result<Self, String> {
+        let value = lock(&host.attachment::<Provision<T>>().0).clone();
+        value.map(Self).ok_or_else(|| {
+            format!(
+                "a `{}`, and none was provided; pass one to `Store::builder(state).provide(...)`",
                 type_name::<T>()
             )
-        };
-        (ThunkContext::new(&other, abort), Rest::supply(scope, abort))
+        })
+    }
+}
+
+impl<S: Slice, M: Mode> StoreBuilder<S, M> {
+    /// Gives thunks a value, such as an API client: each parameter of its type that is marked
+    /// `#[slice(provided)]` gets a clone. A second value of one type replaces the first.
+    pub fn provide<T: Clone>(self, value: T) -> Self
+    where
+        Provision<T>: MaybeSend<M>,
+    {
+        self.setup(|store| *lock(&store.attachment::<Provision<T>>().0) = Some(value))
     }
 }

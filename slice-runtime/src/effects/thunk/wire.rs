@@ -3,7 +3,8 @@
 //! An error that has serde is the payload of `rejected`, as with `rejectWithValue`, so that it reads
 //! back as its own type. Any other travels as its message, as a thrown error does in JavaScript.
 
-use super::{RequestId, ThunkError, ThunkMeta};
+use super::{ThunkError, ThunkMeta};
+use crate::RequestId;
 use crate::wire::read::{ReadList, read_arguments};
 use crate::wire::write::{Fields, Keys, Payload, WriteList};
 use crate::wire::{Incoming, Outgoing};

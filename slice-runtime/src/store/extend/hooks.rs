@@ -16,6 +16,8 @@ pub(in crate::store) struct Hooks<H: 'static, A: 'static, M: Mode> {
     /// The threads that are inside the error handler.
     pub(super) reporting: Vec<usize>,
     pub(super) deferred: Vec<Deferred<H, M>>,
+    /// What waits for the open transaction to end.
+    pub(in crate::store) after_transaction: Vec<BoxFnMut<M, Ended>>,
 }
 
 impl<H, A, M: Mode> Hooks<H, A, M> {
@@ -25,6 +27,7 @@ impl<H, A, M: Mode> Hooks<H, A, M> {
             on_error: None,
             reporting: Vec::new(),
             deferred: Vec::new(),
+            after_transaction: Vec::new(),
         }
     }
 }
@@ -60,5 +63,13 @@ pub(super) struct Work<H>(PhantomData<H>);
 
 impl<H: 'static> Signature for Work<H> {
     type Args<'a> = &'a H;
+    type Output = ();
+}
+
+pub(in crate::store) struct Ended;
+
+impl Signature for Ended {
+    /// The store's handle, and whether the transaction was kept.
+    type Args<'a> = (&'a dyn core::any::Any, bool);
     type Output = ();
 }

@@ -20,7 +20,7 @@ impl<S: Slice, M: Mode> Next<'_, S, M> {
     /// If later middleware or the reducer rejects it.
     pub fn run(&self, action: S::Action) -> Result<(), Rejection> {
         let Some((first, rest)) = self.rest.split_first() else {
-            return self.store.commit(self.store.inner.core.write(), action);
+            return self.store.after_middleware(self.store.inner.core.write(), action);
         };
         if first.ticket.is_active() {
             first.callback.call((self.store, action, rest))

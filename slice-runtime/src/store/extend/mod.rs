@@ -7,6 +7,8 @@ pub(super) mod attachments;
 pub(super) mod callback;
 pub(super) mod commit;
 mod defer;
+mod follow;
+pub(super) mod followers;
 pub(super) mod hooks;
 pub(super) mod observers;
 mod report;

@@ -38,6 +38,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         let may_untrack = || {
             !stamped
                 && !core.observers.need_every_action()
+                && core.followers.is_empty()
                 && core.present.is_none()
                 && inner.has_middleware.get() == 0
         };

@@ -2,8 +2,9 @@
 
 use super::route::Route;
 use super::search;
+use crate::store::extend::{followers::Follow, hooks::Ended};
 use crate::store::mode::boxed::{BoxFnMut, Call, CallMut, SharedFn, Signature};
-use crate::store::{Callback, MaybeSync, Mode, RootState, StoreError, StoreHandle};
+use crate::store::{MaybeSync, Mode, RootState, StoreError, StoreHandle, SubscriptionHandle};
 use alloc::boxed::Box;
 use core::any::{Any, TypeId};
 use core::marker::PhantomData;
@@ -16,7 +17,14 @@ pub(super) trait AnyStore<M: Mode>: Any {
     fn report(&self, error: StoreError);
     fn defer(&self, work: BoxFnMut<M, Later>);
     fn attachment(&self, id: TypeId, make: fn() -> Box<M::Any>, read: &mut dyn FnMut(&dyn Any));
+    fn add_follower(
+        &self,
+        callback: SharedFn<M, Follow>,
+        of_removals: bool,
+    ) -> SubscriptionHandle<M>;
+    fn when_decided(&self, work: BoxFnMut<M, Ended>);
     fn downgrade(&self) -> Weak<M>;
+    fn erased(&self) -> Box<dyn Any>;
 
     /// Passes the [`Route`] of each slice of the `wanted` type to `found`.
     fn search(&self, wanted: TypeId, found: &mut dyn FnMut(&dyn Any));
@@ -54,8 +62,24 @@ impl<S: RootState<M>, M: Mode> AnyStore<M> for StoreHandle<S, M> {
         self.read_attachment(id, make, read);
     }
 
+    fn add_follower(
+        &self,
+        callback: SharedFn<M, Follow>,
+        of_removals: bool,
+    ) -> SubscriptionHandle<M> {
+        self.add_follower(callback, of_removals)
+    }
+
+    fn when_decided(&self, work: BoxFnMut<M, Ended>) {
+        self.when_decided(work);
+    }
+
+    fn erased(&self) -> Box<dyn Any> {
+        Box::new(self.clone())
+    }
+
     fn downgrade(&self) -> Weak<M> {
-        Callback::new(self.downgrade(), |store, ()| store.upgrade().map(Strong::new))
+        self.downgrade().__bind::<Upgrade<M>>(|store, ()| store.upgrade().map(Strong::new))
     }
 
     fn search(&self, wanted: TypeId, found: &mut dyn FnMut(&dyn Any)) {
@@ -63,7 +87,14 @@ impl<S: RootState<M>, M: Mode> AnyStore<M> for StoreHandle<S, M> {
     }
 }
 
-pub(super) type Weak<M> = Callback<M, (), Option<Strong<M>>>;
+pub(super) type Weak<M> = SharedFn<M, Upgrade<M>>;
+
+pub(super) struct Upgrade<M>(PhantomData<M>);
+
+impl<M: Mode> Signature for Upgrade<M> {
+    type Args<'a> = ();
+    type Output = Option<Strong<M>>;
+}
 
 /// A handle to a store of any state.
 pub(super) struct Strong<M: Mode>(pub(super) SharedFn<M, LendStore<M>>);

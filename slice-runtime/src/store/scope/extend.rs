@@ -1,9 +1,13 @@
 use super::ScopeHandle;
 use super::any_store::{Later, Strong};
 use super::route::Route;
-use crate::Slice;
 use crate::store::extend::attachments::clone_attached;
-use crate::store::{MaybeSend, Mode, StoreError};
+use crate::store::extend::followers::{Ask, Follow};
+use crate::store::extend::hooks::Ended;
+use crate::store::mode::boxed::{Call, Pair};
+use crate::store::{MaybeSend, MaybeSync, Mode, StoreError, SubscriptionHandle};
+use crate::{AnyAction, Slice};
+use alloc::boxed::Box;
 use core::any::{Any, TypeId};
 
 /// These act on the whole store, as [its methods](crate::store::StoreHandle) of the same names do.
@@ -41,6 +45,83 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
             logic(data, &Self { store: Strong(store), route: Route(route) });
         });
         self.store.with(|store| store.defer(work));
+    }
+
+    /// Calls `then` right after each accepted action that `matches`. The scope is held weakly.
+    pub fn follow_actions<D: MaybeSync<M>>(
+        &self,
+        data: D,
+        matches: impl Fn(&D, &Self, AnyAction<'_>) -> bool + Send + Sync + 'static,
+        then: impl Fn(&D, &Self) + Send + Sync + 'static,
+    ) -> SubscriptionHandle<M> {
+        self.follow(data, matches, then, false)
+    }
+
+    /// The same after each action that may have removed an instance from a wrapper.
+    pub fn follow_removals<D: MaybeSync<M>>(
+        &self,
+        data: D,
+        then: impl Fn(&D, &Self) + Send + Sync + 'static,
+    ) -> SubscriptionHandle<M> {
+        self.follow(data, |_, _, _| true, then, true)
+    }
+
+    fn follow<D: MaybeSync<M>>(
+        &self,
+        data: D,
+        matches: impl Fn(&D, &Self, AnyAction<'_>) -> bool + Send + Sync + 'static,
+        then: impl Fn(&D, &Self) + Send + Sync + 'static,
+        of_removals: bool,
+    ) -> SubscriptionHandle<M> {
+        let callback = self
+            .store
+            .with(|store| store.downgrade())
+            .__sync_pair(self.route.0.clone())
+            .__sync_pair(data)
+            .__bind::<Follow>(move |all, ask| {
+                let (scope, data) = all.parts();
+                let (store, route) = scope.parts();
+                store.call(()).map(|store| Self { store, route: Route(route.clone()) }).is_some_and(
+                    |scope| match ask {
+                        Ask::Matches(action) => matches(data, &scope, action),
+                        Ask::Follow(_) => {
+                            then(data, &scope);
+                            true
+                        }
+                    },
+                )
+            });
+        self.store.with(|store| store.add_follower(callback, of_removals))
+    }
+
+    /// Calls `logic` once it is known whether what this thread has just dispatched stays.
+    pub fn after_transaction<D: MaybeSend<M>>(
+        &self,
+        data: D,
+        logic: impl FnOnce(D, &Self, bool) + Send + 'static,
+    ) {
+        let scope = self.store.0.clone().__pair(self.route.0.clone());
+        let work = scope.__pair(data).__bind_once::<Ended>(|all, (_, is_kept)| {
+            let (scope, data) = all.into();
+            let (store, route) = scope.into();
+            logic(data, &Self { store: Strong(store), route: Route(route) }, is_kept);
+        });
+        self.store.with(|store| store.when_decided(work));
+    }
+
+    /// Whether an action of this slice's type goes to this instance and not to another.
+    pub fn is_addressed(&self, action: AnyAction<'_>) -> bool {
+        self.with(|target| target.is_addressed(action))
+    }
+
+    /// Whether the slice is always there: no wrapper on the way can remove it.
+    pub fn is_fixed(&self) -> bool {
+        self.with(|target| target.is_fixed())
+    }
+
+    /// The store's handle, to downcast where its type is known.
+    pub fn erased_store(&self) -> Box<dyn Any> {
+        self.store.with(|store| store.erased())
     }
 
     /// A clone of the store's one `A`, which is made on first use.

@@ -5,7 +5,7 @@ use crate::store::mode::boxed::{BoxFnMut, Call, CallMut, Pair, SharedFn, Signatu
 use crate::store::notify::table::{Notify, Step};
 use crate::store::{MaybeSend, MaybeSync, Mode, RootState, StoreHandle, SubscriptionHandle};
 use crate::wrapper::{InstanceKey, UniquePlace};
-use crate::{Rejection, Slice};
+use crate::{AnyAction, Rejection, Slice};
 use core::{any::Any, borrow::Borrow, marker::PhantomData};
 
 pub(super) type Watcher<T, M> = BoxFnMut<M, Notify<T, ()>>;
@@ -22,6 +22,8 @@ pub(super) trait Target<T: Slice, M: Mode> {
         has_selector: bool,
     ) -> SubscriptionHandle<M>;
     fn key(&self) -> InstanceKey;
+    fn is_addressed(&self, action: AnyAction<'_>) -> bool;
+    fn is_fixed(&self) -> bool;
 }
 
 impl<S: RootState<M>, M: Mode> Target<S, M> for StoreHandle<S, M> {
@@ -48,6 +50,14 @@ impl<S: RootState<M>, M: Mode> Target<S, M> for StoreHandle<S, M> {
 
     fn key(&self) -> InstanceKey {
         InstanceKey::default()
+    }
+
+    fn is_addressed(&self, _: AnyAction<'_>) -> bool {
+        true
+    }
+
+    fn is_fixed(&self) -> bool {
+        true
     }
 }
 
@@ -100,6 +110,14 @@ where
 
     fn key(&self) -> InstanceKey {
         self.outer.key().at(self.place.borrow())
+    }
+
+    fn is_addressed(&self, action: AnyAction<'_>) -> bool {
+        self.outer.is_addressed(action) && self.place.borrow().is_addressed(action)
+    }
+
+    fn is_fixed(&self) -> bool {
+        self.outer.is_fixed() && At::__IS_FIXED
     }
 }
 

@@ -1,5 +1,5 @@
 use crate::wrapper::own_cases::OwnCases;
-use crate::{Action, ActionType};
+use crate::{Action, ActionType, AnyThunk};
 use core::{error::Error, fmt};
 
 /// The actions of an [`Undoable`](super::Undoable) slice whose inner slice takes `A`.
@@ -47,6 +47,10 @@ impl<A: Action> Action for UndoAction<A> {
             Self::Clear => "clear",
             Self::Inner(action) => return CASES.passed(action),
         })
+    }
+
+    fn thunk_stage(&self) -> Option<AnyThunk> {
+        if let Self::Inner(action) = self { action.thunk_stage() } else { None }
     }
 }
 

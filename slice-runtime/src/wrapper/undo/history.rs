@@ -1,12 +1,14 @@
 //! A line of states, each kept as a snapshot or as the actions that lead to it from the one before.
 
-use crate::Slice;
-use alloc::{collections::VecDeque, sync::Arc, vec::Vec};
+use crate::sync::Arc;
+use crate::{RequestId, Slice};
+use alloc::{collections::VecDeque, vec::Vec};
 use core::mem;
 
 #[derive(Clone)]
 pub(super) enum Step<S, A> {
-    Snapshot(Arc<S>),
+    /// A state, and the runs that have started in it and not ended.
+    Snapshot(Arc<S>, Vec<RequestId>),
     Actions(Vec<A>),
 }
 
@@ -20,6 +22,9 @@ pub(super) struct History<S: Slice> {
     current: Option<StepOf<S>>,
     /// The next step is last.
     future: Vec<StepOf<S>>,
+    /// The runs that have started in the present and not ended. A step of actions has those of the
+    /// step before it.
+    open_runs: Vec<RequestId>,
 }
 
 /// What [`History::begin`] set aside. If a panic drops it, the history is still consistent.
@@ -30,7 +35,17 @@ pub(super) enum Edit<S: Slice> {
 
 impl<S: Slice> History<S> {
     pub(super) fn new() -> Self {
-        Self { past: VecDeque::new(), current: None, future: Vec::new() }
+        Self { past: VecDeque::new(), current: None, future: Vec::new(), open_runs: Vec::new() }
+    }
+
+    /// The same present, with nothing to undo or redo.
+    pub(super) fn cleared(&self) -> Self {
+        Self { open_runs: self.open_runs.clone(), ..Self::new() }
+    }
+
+    /// Call after [`accept`](Self::accept), for a reaction to the start of a run.
+    pub(super) fn open_run(&mut self, run: &RequestId) {
+        self.open_runs.push(run.clone());
     }
 
     pub(super) fn past_len(&self) -> usize {
@@ -53,7 +68,7 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
         }
         // The next step's actions lead on from the present as it is now.
         if let Some(next @ Step::Actions(_)) = self.future.last_mut() {
-            *next = Step::Snapshot(Arc::new(next.follow(present.clone())));
+            *next = Step::Snapshot(Arc::new(next.follow(present.clone())), self.open_runs.clone());
         }
         Edit::SameStep { current: self.current.take() }
     }
@@ -106,42 +121,63 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
             self.past.extend(arriving.map(|step| mem::replace(&mut current, step)));
         }
         match current {
-            Step::Snapshot(state) => *present = Arc::unwrap_or_clone(state),
+            Step::Snapshot(state, runs) => {
+                (*present, self.open_runs) = (Arc::unwrap_or_clone(state), runs)
+            }
             actions => {
-                *present = actions.follow(self.newest_past_state());
+                let (before, runs) = self.newest_past_state();
+                (*present, self.open_runs) = (actions.follow(before), runs);
                 self.current = Some(actions);
             }
         }
         true
     }
 
-    fn leave(&mut self, present: &S) -> StepOf<S> {
-        self.current.take().unwrap_or_else(|| Step::Snapshot(Arc::new(present.clone())))
+    /// Has `settle` end a run in each earlier or later state that still has it open.
+    pub(super) fn close_run(&mut self, run: &RequestId, mut settle: Option<impl FnMut(&mut S)>) {
+        self.open_runs.retain(|open| open != run);
+        for step in self.past.iter_mut().chain(&mut self.current).chain(&mut self.future) {
+            if let Step::Snapshot(state, runs) = step
+                && runs.contains(run)
+            {
+                runs.retain(|open| open != run);
+                settle.iter_mut().for_each(|settle| settle(Arc::make_mut(state)));
+            }
+        }
     }
 
-    fn newest_past_state(&self) -> S {
+    fn leave(&mut self, present: &S) -> StepOf<S> {
+        self.current
+            .take()
+            .unwrap_or_else(|| Step::Snapshot(Arc::new(present.clone()), self.open_runs.clone()))
+    }
+
+    fn newest_past_state(&self) -> (S, Vec<RequestId>) {
         let mut snapshots = self
             .past
             .iter()
             .enumerate()
             .filter_map(|(index, step)| Some((index, step.snapshot()?)));
-        let (index, state) = snapshots.next_back().expect("the oldest state is a snapshot");
-        self.past.range(index + 1..).fold(state.clone(), |state, step| step.follow(state))
+        let (index, (state, runs)) = snapshots.next_back().expect("the oldest state is a snapshot");
+        (
+            self.past.range(index + 1..).fold(state.clone(), |state, step| step.follow(state)),
+            runs.to_vec(),
+        )
     }
 
     /// The oldest snapshot moves on to the next state, so a full history costs no clone.
     fn forget_oldest(&mut self) {
-        if let (Some(Step::Snapshot(oldest)), Some(next @ Step::Actions(_))) =
+        if let (Some(Step::Snapshot(oldest, runs)), Some(next @ Step::Actions(_))) =
             (self.past.pop_front(), self.past.front_mut())
         {
-            *next = Step::Snapshot(Arc::new(next.follow(Arc::unwrap_or_clone(oldest))));
+            *next = Step::Snapshot(Arc::new(next.follow(Arc::unwrap_or_clone(oldest))), runs);
         }
     }
 }
 
 impl<S: Slice<Action: Clone> + Clone> StepOf<S> {
-    fn snapshot(&self) -> Option<&S> {
-        if let Self::Snapshot(state) = self { Some(state) } else { None }
+    fn snapshot(&self) -> Option<(&S, &[RequestId])> {
+        if let Self::Snapshot(state, runs) = self { Some((state, runs)) } else { None }
     }
 
     fn action_count(&self) -> Option<usize> {
@@ -151,7 +187,7 @@ impl<S: Slice<Action: Clone> + Clone> StepOf<S> {
     /// This step's state, given the one before it.
     fn follow(&self, mut state: S) -> S {
         match self {
-            Self::Snapshot(snapshot) => state.clone_from(snapshot),
+            Self::Snapshot(snapshot, _) => state.clone_from(snapshot),
             // Each was accepted before, so a deterministic reducer accepts it again.
             Self::Actions(actions) => {
                 actions.iter().for_each(|action| _ = state.reduce(action.clone()))
@@ -163,6 +199,11 @@ impl<S: Slice<Action: Clone> + Clone> StepOf<S> {
 
 impl<S: Slice<Action: Clone> + Clone> Clone for History<S> {
     fn clone(&self) -> Self {
-        Self { past: self.past.clone(), current: self.current.clone(), future: self.future.clone() }
+        Self {
+            past: self.past.clone(),
+            current: self.current.clone(),
+            future: self.future.clone(),
+            open_runs: self.open_runs.clone(),
+        }
     }
 }

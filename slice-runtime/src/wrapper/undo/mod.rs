@@ -80,7 +80,8 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
     ) -> Result<(), Rejection> {
         if P::resets(&action) {
             // Out of the way first, in case the reducer panics half done.
-            let history = core::mem::replace(&mut self.history, History::new());
+            let cleared = self.history.cleared();
+            let history = core::mem::replace(&mut self.history, cleared);
             forward.to(&mut self.present, action).inspect_err(|_| self.history = history)?;
             self.previous = None;
             return Ok(());
@@ -107,6 +108,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
     type Inner = S;
     type Action = UndoAction<S::Action>;
     const INNER: Option<Field<Self, S>> = Some(Field::inner());
+    const FOLLOWS_THUNKS: bool = true;
 
     fn apply(
         &mut self,
@@ -119,7 +121,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
             UndoAction::Redo => _ = self.history.jump(&mut self.present, 1),
             UndoAction::Jump(steps) if self.history.jump(&mut self.present, steps) => {}
             UndoAction::Jump(_) => return Err(Rejection::new(action.action_type(), NoSuchStep)),
-            UndoAction::Clear => self.history = History::new(),
+            UndoAction::Clear => self.history = self.history.cleared(),
         }
         self.previous = None;
         Ok(())
@@ -128,12 +130,31 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
     fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
         // A reaction to this slice's own action is part of what that action did.
         let joins = reaction.own_action().is_some() || !P::RECORDS_REACTIONS;
-        let edit = self.history.begin(&self.present, joins);
-        if reaction.deliver(&mut self.present) {
-            self.history.accept(edit, None, P::LIMIT, P::REPLAY_LIMIT);
-            self.previous.take_if(|_| !joins);
-        } else {
-            self.history.cancel(edit);
+        let (is_matched, mut ran) = (reaction.is_matched(), false);
+        if is_matched {
+            let edit = self.history.begin(&self.present, joins);
+            ran = reaction.deliver(&mut self.present);
+            if ran {
+                self.history.accept(edit, None, P::LIMIT, P::REPLAY_LIMIT);
+                self.previous.take_if(|_| !joins);
+            } else {
+                self.history.cancel(edit);
+            }
+        }
+        match reaction.thunk_stage() {
+            Some(stage) if stage.is_end() => {
+                // To undo a run's end is to go to where it gave nothing. An end that is no step
+                // cannot be undone, so it holds in the other states too.
+                let is_step = reaction
+                    .own_action()
+                    .and_then(Self::inner_action)
+                    .map_or(P::RECORDS_REACTIONS, P::records);
+                let settle =
+                    is_matched.then_some(|earlier: &mut S| reaction.settle(earlier, is_step));
+                self.history.close_run(stage.request_id(), settle);
+            }
+            Some(stage) if ran => self.history.open_run(stage.request_id()),
+            _ => {}
         }
     }
 

@@ -1,0 +1,68 @@
+//! The methods of `Action` that tell a thunk's actions from the others.
+
+use super::Emitter;
+use super::action::match_self;
+use crate::model::{ActionEnum, Stage, Tag, Wire};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+impl Emitter<'_> {
+    pub(super) fn stages(&self, action: &ActionEnum) -> Option<TokenStream> {
+        let Self { runtime, private, .. } = self;
+        let may_have_thunks = |tag: &Tag| !matches!(tag, Tag::Case(Wire { stage: None, .. }));
+        action
+            .variants
+            .iter()
+            .find(|variant| cfg!(feature = "effects") && may_have_thunks(&variant.tag))?;
+
+        let stage = match_self(action, |variant| {
+            let ident = &variant.ident;
+            let (stage, thunk) = match &variant.tag {
+                Tag::Child { slice: Some(slice), .. } => {
+                    return quote!(Self::#ident(__a) => #slice::__thunk_stage(__a));
+                }
+                Tag::Child { .. } => {
+                    return quote!(Self::#ident(__a) => #runtime::Action::thunk_stage(__a));
+                }
+                Tag::Case(Wire { stage: None, .. }) => {
+                    return quote!(Self::#ident { .. } => #private::None);
+                }
+                Tag::Case(Wire { stage: Some(stage), names, .. }) => {
+                    (stage, names[0].rsplit_once('/').map(|parts| parts.0))
+                }
+            };
+            match stage {
+                Stage::Pending => {
+                    quote!(Self::#ident { meta: __meta } => #private::stage_pending(#thunk, __meta))
+                }
+                Stage::Fulfilled => {
+                    quote!(Self::#ident { meta: __meta, .. } => #private::stage_fulfilled(#thunk, __meta))
+                }
+                Stage::Rejected => quote! {
+                    Self::#ident { meta: __meta, error: __error } => #private::stage_rejected(#thunk, __meta, __error, |__error| {
+                        use #private::Describe as _;
+                        (&&&#private::Described(__error)).message()
+                    })
+                },
+            }
+        });
+        // A thunk's variants are `pending`, `fulfilled` and `rejected`, in that order.
+        let ends = action.variants.windows(2).filter(|pair| {
+            matches!(pair[0].tag, Tag::Case(Wire { stage: Some(Stage::Fulfilled), .. }))
+        });
+        let ends = Vec::from_iter(ends.map(|pair| {
+            let (fulfilled, rejected) = (&pair[0].ident, &pair[1].ident);
+            quote! {
+                Self::#fulfilled { meta: __meta, .. } | Self::#rejected { meta: __meta, .. } => {
+                    #private::Some(Self::#rejected { meta: __meta, error: #runtime::effects::ThunkError::Aborted })
+                }
+            }
+        }));
+        let aborted = (!ends.is_empty()).then(|| quote! {
+            fn __into_aborted(self) -> #private::Option<Self> { match self { #(#ends)* _ => #private::None } }
+        });
+        Some(
+            quote!(fn thunk_stage(&self) -> #private::Option<#runtime::AnyThunk> { #stage } #aborted),
+        )
+    }
+}

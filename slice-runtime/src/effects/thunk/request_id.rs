@@ -1,0 +1,23 @@
+//! Request ids end up in saved state, as the ids of optimistic entities, so a counter will not do.
+
+use crate::any_thunk::RequestId;
+use core::hash::BuildHasher;
+use core::sync::atomic::{AtomicU64, Ordering};
+use std::{format, hash::RandomState, sync::LazyLock};
+
+pub(super) fn next() -> RequestId {
+    static PROCESS: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(entropy()));
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    RequestId(format!("{:016x}-{}", *PROCESS, NEXT.fetch_add(1, Ordering::Relaxed)).into())
+}
+
+/// `RandomState` has no source of its own on this target, and is the same at every page load.
+#[cfg(all(target_family = "wasm", target_os = "unknown", not(slice_no_js)))]
+fn entropy() -> [u64; 2] {
+    [js_sys::Math::random(), js_sys::Date::now()].map(f64::to_bits)
+}
+
+#[cfg(not(all(target_family = "wasm", target_os = "unknown", not(slice_no_js))))]
+fn entropy() -> [u64; 2] {
+    [0; 2]
+}

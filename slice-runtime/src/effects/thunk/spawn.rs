@@ -1,0 +1,62 @@
+//! Starts a run and leaves it to an executor.
+
+use super::host::Host;
+use super::{Run, RunsOn};
+use crate::Slice;
+use crate::effects::{AbortHandle, Task, lock};
+use crate::store::{Callback, MaybeSend, MaybeSync, Mode, ScopeHandle, StoreBuilder, StoreHandle};
+use std::sync::{Arc, Mutex};
+
+type Executor<M> = Arc<Mutex<Option<Callback<M, Task<M>>>>>;
+
+impl<S: Slice, M: Mode> StoreBuilder<S, M> {
+    /// Says how [`spawn`](StoreHandle::spawn) hands a run to an executor, for example
+    /// `|task| drop(tokio::spawn(task))`.
+    pub fn executor(self, spawn: impl Fn(Task<M>) + MaybeSync<M>) -> Self
+    where
+        Executor<M>: MaybeSend<M>,
+    {
+        let spawn = Callback::new(spawn, |spawn, task| spawn(task));
+        self.setup(|store| *lock(&store.attachment::<Executor<M>>()) = Some(spawn))
+    }
+}
+
+fn spawn<H: Host, T: RunsOn<H, Route>, Route>(host: &H, thunk: T) -> AbortHandle
+where
+    Run<T::Future>: MaybeSend<H::Mode>,
+    Executor<H::Mode>: MaybeSend<H::Mode>,
+{
+    let executor = lock(&host.attachment::<Executor<H::Mode>>()).clone();
+    let executor = executor
+        .expect("`spawn` needs an executor; give one with `Store::builder(state).executor(...)`");
+    let mut run = Run::new(host, thunk, AbortHandle::new());
+    T::__start(&mut run.future);
+    let abort = run.abort_handle();
+    executor.call(Task::new(run));
+    abort
+}
+
+macro_rules! spawn_on {
+    ($handle:ident) => {
+        impl<S: Slice, M: Mode> $handle<S, M> {
+            /// Starts a [`Thunk`](super::Thunk) now, and leaves it to the store's
+            /// [executor](StoreBuilder::executor). Its result reaches only its actions. The handle
+            /// may be dropped.
+            ///
+            /// # Panics
+            ///
+            /// If the store has no executor.
+            pub fn spawn<T: RunsOn<Self, Route>, Route>(&self, thunk: T) -> AbortHandle
+            where
+                Self: Host<Mode = M>,
+                Run<T::Future>: MaybeSend<M>,
+                Executor<M>: MaybeSend<M>,
+            {
+                spawn(self, thunk)
+            }
+        }
+    };
+}
+
+spawn_on!(StoreHandle);
+spawn_on!(ScopeHandle);

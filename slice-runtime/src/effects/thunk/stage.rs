@@ -1,0 +1,63 @@
+//! Makes the [`AnyThunk`] of a thunk's action.
+
+use super::{ThunkError, ThunkMeta};
+use crate::AnyThunk;
+use core::fmt::{Debug, Display};
+use std::format;
+use std::string::{String, ToString};
+
+/// For `pending`.
+pub fn stage_pending<Args>(thunk: &'static str, meta: &ThunkMeta<Args>) -> Option<AnyThunk> {
+    Some(AnyThunk::Pending { thunk, request_id: meta.request_id.clone() })
+}
+
+/// For `fulfilled`.
+pub fn stage_fulfilled<Args>(thunk: &'static str, meta: &ThunkMeta<Args>) -> Option<AnyThunk> {
+    Some(AnyThunk::Fulfilled { thunk, request_id: meta.request_id.clone() })
+}
+
+/// For `rejected`. Redux Toolkit can send one for a skipped run, which has no start to end.
+pub fn stage_rejected<Args, E>(
+    thunk: &'static str,
+    meta: &ThunkMeta<Args>,
+    error: &ThunkError<E>,
+    describe: fn(&E) -> String,
+) -> Option<AnyThunk> {
+    let request_id = meta.request_id.clone();
+    let message = match error {
+        ThunkError::Skipped => return None,
+        ThunkError::Aborted => return Some(AnyThunk::Aborted { thunk, request_id }),
+        ThunkError::Failed(error) => describe(error),
+        ThunkError::Message(message) => message.to_string(),
+        ThunkError::Panicked => ThunkError::<String>::Panicked.to_string(),
+    };
+    Some(AnyThunk::Failed { thunk, request_id, message })
+}
+
+/// `(&&&Described(error)).message()` uses the best trait that the error has: a method that takes
+/// the receiver as it is comes before those that dereference it.
+pub struct Described<'a, E>(pub &'a E);
+
+/// See [`Described`].
+#[allow(missing_docs)]
+pub trait Describe {
+    fn message(&self) -> String;
+}
+
+impl<E: Display> Describe for &&Described<'_, E> {
+    fn message(&self) -> String {
+        self.0.to_string()
+    }
+}
+
+impl<E: Debug> Describe for &Described<'_, E> {
+    fn message(&self) -> String {
+        format!("{:?}", self.0)
+    }
+}
+
+impl<E> Describe for Described<'_, E> {
+    fn message(&self) -> String {
+        "the thunk failed".into()
+    }
+}
