@@ -96,3 +96,17 @@ on_both_stores! {
         assert_eq!(store.select(Pair::values), (0, 0));
     }
 }
+
+#[test]
+fn a_struct_reacts_to_its_own_action_type_only_in_the_instance_that_was_addressed() {
+    type Pairs = slice_runtime::keyed::Keyed<u8, Pair>;
+    let mut pairs = Pairs::default();
+    for action in [
+        Pairs::at(1).insert(),
+        Pairs::at(2).insert(),
+        Pairs::at(2).action(PairAction::Left(CounterAction::add(1))),
+    ] {
+        pairs.reduce(action).unwrap();
+    }
+    assert_eq!(Vec::from_iter(pairs.iter().map(|(_, pair)| pair.left_adds)), [0, 1]);
+}

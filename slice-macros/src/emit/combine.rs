@@ -122,10 +122,10 @@ impl Emitter<'_> {
                 quote!(__touch.at(#offset)),
             )
         });
-        let own = combined
-            .own
-            .as_ref()
-            .map(|own| react(own, quote!(self), &quote!(Own), quote!(__touch)));
+        let own = combined.own.as_ref().map(|own| {
+            let react = react(own, quote!(self), &quote!(Own), quote!(__touch));
+            quote!(let __layers = &__layers.for_block(__own); #react)
+        });
         quote! {
             const __REACTS: #private::bool = #private::any(&[#(#slices::__REACTS),*]);
 

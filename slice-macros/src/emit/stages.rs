@@ -2,7 +2,7 @@
 
 use super::Emitter;
 use super::action::match_self;
-use crate::model::{ActionEnum, Stage, Tag, Wire};
+use crate::model::{ActionEnum, Stage, Tag, Variant, Wire};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -50,13 +50,18 @@ impl Emitter<'_> {
         let ends = action.variants.windows(2).filter(|pair| {
             matches!(pair[0].tag, Tag::Case(Wire { stage: Some(Stage::Fulfilled), .. }))
         });
-        let ends = Vec::from_iter(ends.map(|pair| {
+        let mut ends = Vec::from_iter(ends.map(|pair| {
             let (fulfilled, rejected) = (&pair[0].ident, &pair[1].ident);
             quote! {
                 Self::#fulfilled { meta: __meta, .. } | Self::#rejected { meta: __meta, .. } => {
                     #private::Some(Self::#rejected { meta: __meta, error: #runtime::effects::ThunkError::Aborted })
                 }
             }
+        }));
+        let children =
+            action.variants.iter().filter(|variant| matches!(variant.tag, Tag::Child { .. }));
+        ends.extend(children.map(|Variant { ident, .. }| {
+            quote!(Self::#ident(__a) => #runtime::Action::__into_aborted(__a).map(Self::#ident),)
         }));
         let aborted = (!ends.is_empty()).then(|| quote! {
             fn __into_aborted(self) -> #private::Option<Self> { match self { #(#ends)* _ => #private::None } }

@@ -5,7 +5,7 @@
 //! instead of once per action type. Inlining folds the type checks of a [`Matcher`] away.
 
 use crate::{Action, AnyThunk, Slice};
-use alloc::boxed::Box;
+use alloc::{boxed::Box, vec::Vec};
 use core::any::{Any, TypeId};
 
 #[derive(Clone, Copy)]
@@ -34,8 +34,10 @@ pub type Visit<'v> = dyn FnMut(&Layers<'_>) + 'v;
 pub struct Layers<'a> {
     layer: Layer<'a>,
     outer: Option<&'a Layers<'a>>,
-    /// What the reactions get in place of the layer of its type.
-    stand_in: Option<&'a dyn Any>,
+    /// What the reactions get in place of the layers of their types.
+    stand_ins: &'a [Box<dyn Any>],
+    /// The action type of a combined struct, if this action is for another instance of it.
+    hidden: Option<&'static TypeId>,
 }
 
 impl<'a> Layers<'a> {
@@ -43,7 +45,13 @@ impl<'a> Layers<'a> {
     #[inline(always)]
     pub fn new<A: 'static>(action: &'a A, outer: Option<&'a Layers<'a>>) -> Self {
         let layer = Layer::new(action);
-        Self { layer, outer, stand_in: None }
+        Self { layer, outer, stand_ins: &[], hidden: None }
+    }
+
+    /// The layers for the own block of a combined struct, whose action type is `A`.
+    #[inline]
+    pub fn for_block<A: 'static>(&self, own: Option<&A>) -> Self {
+        Self { hidden: own.is_none().then_some(const { &TypeId::of::<A>() }), ..*self }
     }
 
     fn iter(&self) -> impl Iterator<Item = Layer<'a>> {
@@ -55,9 +63,9 @@ impl<'a> Layers<'a> {
     pub fn get<A: 'static, Own: 'static>(&self, own: Option<&'a Own>) -> Option<&'a A> {
         let layer = match TypeId::of::<A>() == TypeId::of::<Own>() {
             true => Layer::new(own?).get(),
-            false => self.find(),
+            false => self.find().filter(|_| self.hidden != Some(&TypeId::of::<A>())),
         }?;
-        Some(self.stand_in.and_then(<dyn Any>::downcast_ref).unwrap_or(layer))
+        Some(self.stand_ins.iter().find_map(|layer| layer.downcast_ref()).unwrap_or(layer))
     }
 
     #[inline]
@@ -73,19 +81,13 @@ impl<'a> Layers<'a> {
     /// Calls `visit` with these layers as they would be had their run been aborted.
     pub(crate) fn as_aborted<S: Slice>(&self, stage: &AnyThunk, visit: impl FnOnce(&Layers<'_>)) {
         let aborted =
-            Matcher::run::<S>(self.layer).aborter.and_then(|abort| abort(self.layer.action));
-        let stage =
-            AnyThunk::Aborted { thunk: stage.thunk(), request_id: stage.request_id().clone() };
-        // The first of a type is the one that is found.
-        let stage = Layers::new(&stage, Some(self));
-        match &aborted {
-            Some(aborted) => visit(&Layers {
-                layer: self.layer,
-                outer: Some(&stage),
-                stand_in: Some(&**aborted),
-            }),
-            None => visit(&stage),
-        }
+            self.iter().filter_map(|layer| Matcher::run::<S>(layer).aborter?(layer.action));
+        let mut stand_ins = Vec::from_iter(aborted);
+        stand_ins.push(Box::new(AnyThunk::Aborted {
+            thunk: stage.thunk(),
+            request_id: stage.request_id().clone(),
+        }));
+        visit(&Layers { stand_ins: &stand_ins, ..*self });
     }
 
     /// Whether a pattern in `S` matches any layer.

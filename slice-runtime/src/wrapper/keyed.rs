@@ -115,6 +115,14 @@ impl<K: 'static, A: Action> Action for KeyedAction<K, A> {
     fn thunk_stage(&self) -> Option<AnyThunk> {
         if let Self::To(_, action) = self { action.thunk_stage() } else { None }
     }
+
+    fn __into_aborted(self) -> Option<Self> {
+        if let Self::To(key, action) = self {
+            Some(Self::To(key, action.__into_aborted()?))
+        } else {
+            None
+        }
+    }
 }
 
 impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {

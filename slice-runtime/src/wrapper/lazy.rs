@@ -110,6 +110,10 @@ impl<A: Action> Action for LazyAction<A> {
     fn thunk_stage(&self) -> Option<AnyThunk> {
         if let Self::Inner(action) = self { action.thunk_stage() } else { None }
     }
+
+    fn __into_aborted(self) -> Option<Self> {
+        if let Self::Inner(action) = self { action.__into_aborted().map(Self::Inner) } else { None }
+    }
 }
 
 impl<S: Slice + Default> Wrapper for Lazy<S> {

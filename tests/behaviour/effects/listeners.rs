@@ -294,3 +294,103 @@ fn a_long_backlog_is_freed_without_recursion() {
     pool.run_until_stalled();
     assert_eq!(seen.take().len(), 1);
 }
+
+#[test]
+fn a_transition_gives_the_previous_value_and_skips_time_travel() {
+    let (mut rig, seen) = (Rig::new(), Log::default());
+    let _handle = rig
+        .listeners
+        .on_transition(Counter::value)
+        .call(with!([seen] move |_, pair| seen.push(pair)));
+    [1, 0, 2].into_iter().for_each(|amount| rig.add(amount));
+    rig.store.time_travel(App::default());
+    rig.add(5);
+    assert_eq!(seen.take(), [(0, 1), (1, 3), (0, 5)]);
+}
+
+#[test]
+fn first_ignores_triggers_while_a_run_is_open_and_a_handle_cancels_its_runs() {
+    let (mut rig, seen) = (Rig::new(), Log::default());
+    let [handle, _other] = [1, -1].map(|sign| {
+        let (clock, seen) = (rig.clock.clone(), seen.clone());
+        rig.listeners.on_action(added).first().spawn(move |_, amount| {
+            with!([clock, seen] async move {
+                _ = clock.sleep(SECONDS_3).await;
+                seen.push(sign * amount);
+            })
+        })
+    });
+    rig.store.dispatch_all([1, 2].map(CounterAction::add));
+    rig.add(3);
+    rig.advance(3);
+    assert_eq!(seen.take(), [1, -1]);
+
+    rig.add(4);
+    handle.cancel_runs();
+    rig.add(5);
+    rig.advance(3);
+    assert_eq!(seen.take(), [-4, 5]);
+}
+
+#[test]
+fn cancelling_runs_drops_a_trigger_that_waits_for_its_timer() {
+    let (mut rig, seen) = (Rig::new(), Log::default());
+    let handle = rig
+        .listeners
+        .on_action(added)
+        .debounce(rig.clock.clone(), SECONDS_3)
+        .spawn(with!([seen] move |_, amount| with!([seen] async move { seen.push(amount) })));
+    rig.add(1);
+    handle.cancel_runs();
+    rig.advance(3);
+    rig.add(2);
+    rig.advance(3);
+    assert_eq!(seen.take(), [2]);
+}
+
+#[test]
+fn no_run_begins_after_one_has_unsubscribed() {
+    let (mut rig, seen) = (Rig::new(), Log::default());
+    let _handle = rig.listeners.on_action(added).spawn(with!([seen] move |cx, amount| {
+        with!([seen] async move {
+            cx.unsubscribe();
+            seen.push(amount);
+        })
+    }));
+    rig.store.dispatch(CounterAction::add(1));
+    rig.add(2);
+    assert_eq!(seen.take(), [1]);
+}
+
+#[test]
+fn until_seen_does_not_depend_on_when_the_task_is_polled() {
+    for seed in 0..200 {
+        let (mut rig, rng, done) =
+            (Rig::new(), &mut fastrand::Rng::with_seed(seed), Log::default());
+        let is_two = rig.listeners.track(|counter: &Counter| counter.value == 2);
+        let _handle = rig.listeners.on_action(is_login).spawn(with!([done] move |cx, _| {
+            with!([done, is_two] async move {
+                cx.until_seen(&is_two).await;
+                done.push(());
+            })
+        }));
+        let (mut waiting, mut expected) = (0, 0);
+        for _ in 0..12 {
+            match rng.u8(..4) {
+                0 => _ = rig.pool.try_run_one(),
+                1 => {
+                    rig.store.dispatch(SessionAction::logged_in("ada"));
+                    waiting += 1;
+                }
+                _ => rig
+                    .store
+                    .dispatch(CounterAction::add(rng.i64(0..4) - rig.store.select(Counter::value))),
+            }
+            if rig.store.select(Counter::value) == 2 {
+                expected += std::mem::take(&mut waiting);
+            }
+        }
+        rig.pool.run_until_stalled();
+        assert_eq!(done.take().len(), expected, "seed {seed}");
+    }
+}

@@ -1,4 +1,23 @@
+/// Compiles the items once for each store, with `Store` and `ThunkContext` as the names of both.
+macro_rules! with_both_contexts {
+    ($($items:item)*) => {
+        mod shared {
+            use super::*;
+            use slice_runtime::{Store, effects::ThunkContext};
+            $($items)*
+        }
+
+        mod local {
+            use super::*;
+            use slice_runtime::{LocalStore as Store, effects::LocalThunkContext as ThunkContext};
+            $($items)*
+        }
+    };
+}
+
+mod composition;
 mod listeners;
+mod model;
 mod on_tokio;
 mod streams;
 mod thunks;

@@ -52,6 +52,10 @@ impl<A: Action> Action for UndoAction<A> {
     fn thunk_stage(&self) -> Option<AnyThunk> {
         if let Self::Inner(action) = self { action.thunk_stage() } else { None }
     }
+
+    fn __into_aborted(self) -> Option<Self> {
+        if let Self::Inner(action) = self { action.__into_aborted().map(Self::Inner) } else { None }
+    }
 }
 
 #[cfg(feature = "serde")]
