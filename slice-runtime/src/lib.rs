@@ -156,8 +156,8 @@ pub use slice_macros::combine;
 /// |---|---|
 /// | the block | `name = "..."`, `action = Name`, `selectors = Name`, `vis = "..."`, `derive(...)`, `no_derive(...)`, `serde`, `rename_all = "camelCase"`, `alias = "..."`, `attr(...)`, `crate = path` |
 /// | a method | `skip`, `rename = "..."`, `alias = "..."`, `attr(...)`, `prepare = function`, `no_rollback` |
-/// | a thunk | `rename`, `alias`, `attr`, `concurrency = "latest"` or `"first"`, `per_argument`, `condition = method` |
-/// | a parameter | `rename = "..."`, `default`, `meta`, `attr(...)`; `dependency`, in a thunk |
+/// | a thunk | `rename`, `alias`, `attr`, `concurrency = "latest"` or `"first"`, `per_argument`, `condition = method`, `abort_on = PATTERN` |
+/// | a parameter | `rename = "..."`, `default`, `meta`, `attr(...)`; in a thunk, `dependency`, `provided` or `select = Slice::method` |
 /// | a field, with `#[slice]` on the struct | `initial = value`, `vis = "..."`, `skip` |
 ///
 /// ```

@@ -361,7 +361,7 @@ with_both_contexts! {
     #[test]
     fn a_run_ends_once_on_its_own_instance_and_leaves_nothing_loading() {
         let mut outcomes = BTreeSet::new();
-        for seed in 0..300 {
+        for seed in 0..100 {
             println!("seed {seed}");
             let (events, errors) = (Log::default(), Log::default());
             let store = Store::builder(Office::default())

@@ -133,7 +133,6 @@ where
         send_aborted: Mutex::new(send_aborted),
         followers: Mutex::default(),
         is_finished: false.into(),
-        is_void: false.into(),
     });
     runs.insert(&open);
     let sent = catch_unwind(AssertUnwindSafe(|| {

@@ -30,11 +30,7 @@ pub trait Host: Clone + 'static {
     fn attachment<A: Default + Clone + MaybeSend<Self::Mode>>(&self) -> A;
     fn open_runs(&self) -> OpenRuns<Self::Mode>;
     fn defer(&self, run: Arc<Open<Self::Mode>>, work: fn(Arc<Open<Self::Mode>>, &Self));
-    fn after_transaction(
-        &self,
-        run: Arc<Open<Self::Mode>>,
-        work: impl FnOnce(Arc<Open<Self::Mode>>, &Self, bool) + Send + 'static,
-    );
+    fn after_transaction(&self, work: impl FnOnce(&Self, bool) + Send + 'static);
 
     /// `matches` is also told whether the action reaches this handle's slice.
     fn follow_actions<D: MaybeSync<Self::Mode>>(
@@ -80,12 +76,8 @@ macro_rules! shared_methods {
             self.defer_with(run, work);
         }
 
-        fn after_transaction(
-            &self,
-            run: Arc<Open<M>>,
-            work: impl FnOnce(Arc<Open<M>>, &Self, bool) + Send + 'static,
-        ) {
-            self.after_transaction(run, work);
+        fn after_transaction(&self, work: impl FnOnce(&Self, bool) + Send + 'static) {
+            self.after_transaction(self.open_runs(), |_, host, is_kept| work(host, is_kept));
         }
 
         fn follow_removals<D: MaybeSync<M>>(

@@ -28,8 +28,6 @@ pub struct Open<M: Mode> {
     pub(super) followers: Mutex<Vec<SubscriptionHandle<M>>>,
     /// Its future has ended or was dropped.
     pub(super) is_finished: AtomicBool,
-    /// Its `pending` was rolled back, so it gets no final action.
-    pub(super) is_void: AtomicBool,
 }
 
 pub struct OpenRuns<M: Mode> {
@@ -40,6 +38,15 @@ pub struct OpenRuns<M: Mode> {
 struct Table<M: Mode> {
     by_id: BTreeMap<u64, Arc<Open<M>>>,
     by_group: HashMap<Group, u64>,
+    /// What a transaction may yet take back, oldest first.
+    undecided: BTreeMap<u64, (Arc<Open<M>>, Step)>,
+    steps_taken: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    Started,
+    Closed { aborts: bool },
 }
 
 impl<M: Mode> OpenRuns<M> {
@@ -69,13 +76,7 @@ impl<M: Mode> OpenRuns<M> {
 
     /// Call once `pending` is in. If a transaction takes that back, the run ends unseen.
     pub(super) fn started(&self, host: &impl Host<Mode = M>, run: &Arc<Open<M>>) {
-        host.after_transaction(run.clone(), |run, host, is_kept| {
-            if !is_kept {
-                run.is_void.store(true, SeqCst);
-                host.open_runs().remove(run.abort.id());
-                run.retire(true);
-            }
-        });
+        self.take_step(host, run, Step::Started);
     }
 
     /// Takes a run out for the caller to send its final action. If a transaction takes that back,
@@ -88,19 +89,51 @@ impl<M: Mode> OpenRuns<M> {
     ) -> Option<Arc<Open<M>>> {
         let run = self.remove(id)?;
         run.abort.set_suspended(aborts);
-        host.after_transaction(run.clone(), move |run, host, is_kept| {
-            run.abort.set_suspended(false);
-            if is_kept {
-                run.retire(aborts);
-            } else if !run.is_void.load(SeqCst) {
-                let runs = host.open_runs();
-                runs.insert(&run);
-                if run.is_finished.load(SeqCst) || run.abort.is_aborted() {
-                    runs.abort_alone(host, run.abort.id());
-                }
+        self.take_step(host, &run, Step::Closed { aborts });
+        Some(run)
+    }
+
+    fn take_step(&self, host: &impl Host<Mode = M>, run: &Arc<Open<M>>, step: Step) {
+        let mut table = lock(&self.table);
+        table.steps_taken += 1;
+        let number = table.steps_taken;
+        table.undecided.insert(number, (run.clone(), step));
+        drop(table);
+        host.after_transaction(move |host, is_kept| {
+            let runs = host.open_runs();
+            let mut table = lock(&runs.table);
+            // A transaction's first step decides them all, so none is half undone at a dispatch.
+            if table.undecided.contains_key(&number) {
+                let steps = Vec::from_iter(table.undecided.split_off(&number).into_values());
+                drop(table);
+                if is_kept { Self::keep(&steps) } else { runs.take_back(host, &steps) }
             }
         });
-        Some(run)
+    }
+
+    fn keep(steps: &[(Arc<Open<M>>, Step)]) {
+        for (run, step) in steps {
+            if let Step::Closed { aborts } = step {
+                run.retire(*aborts);
+            }
+        }
+    }
+
+    fn take_back(&self, host: &impl Host<Mode = M>, steps: &[(Arc<Open<M>>, Step)]) {
+        for (run, step) in steps.iter().rev() {
+            if *step == Step::Started {
+                self.remove(run.abort.id());
+                run.retire(true);
+            } else {
+                run.abort.set_suspended(false);
+                self.insert(run);
+            }
+        }
+        for (run, _) in steps {
+            if run.is_finished.load(SeqCst) || run.abort.is_aborted() {
+                self.abort_alone(host, run.abort.id());
+            }
+        }
     }
 
     /// Ends a run now, after the runs that it started.
@@ -152,7 +185,12 @@ impl<M: Mode> Open<M> {
 
 impl<M: Mode> Default for OpenRuns<M> {
     fn default() -> Self {
-        let table = Table { by_id: BTreeMap::new(), by_group: HashMap::new() };
+        let table = Table {
+            by_id: BTreeMap::new(),
+            by_group: HashMap::new(),
+            undecided: BTreeMap::new(),
+            steps_taken: 0,
+        };
         Self { table: Arc::new(Mutex::new(table)), unnoticed: Unnoticed::default() }
     }
 }

@@ -1,0 +1,13 @@
+use slice_runtime::slice;
+
+pub struct Counter;
+
+#[slice]
+impl Counter {
+    #[slice(thunk)]
+    async fn fetch(#[slice(select = user)] _user: u8) -> Result<u8, String> {
+        Ok(0)
+    }
+}
+
+fn main() {}
