@@ -27,7 +27,7 @@ mod document;
 mod encode;
 mod error;
 mod file;
-mod finite;
+mod fingerprint;
 mod journal;
 mod load;
 mod save;
