@@ -2,7 +2,7 @@
 //! moment as it starts, which would disturb other tests.
 
 use serde::{Deserialize, Serialize};
-use slice_runtime::persist::{FileStorage, Journal, Persist, PersistError, Schema};
+use slice_runtime::persist::{CompactJournal, FileStorage, Journal, Persist, PersistError, Schema};
 use slice_runtime::{Store, slice};
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -30,12 +30,17 @@ fn write_for_ever(folder: &Path) {
     let (file, ledger) = load(folder).unwrap();
     let first = ledger.0.first().map_or(0, |last| last + 1);
     let (journal, _) = Journal::resume(folder.join("log.jsonl"), &mut Ledger::default()).unwrap();
+    let (compact, _) =
+        CompactJournal::resume(folder.join("compact.jsonl"), &mut Ledger::default()).unwrap();
     let store = Store::new(ledger);
-    let savers = [file.start(&store).unwrap(), journal.start(&store).unwrap()];
+    let savers =
+        [file.start(&store), journal.start(&store), compact.start(&store)].map(Result::unwrap);
     for number in first.. {
         store.dispatch(LedgerAction::fill(number));
         savers.iter().for_each(|saver| saver.flush().unwrap());
         println!("\ndurable {number}");
+        // This compacts.
+        savers[2].remove_backups().unwrap();
     }
 }
 
@@ -69,5 +74,8 @@ fn a_killed_writer_leaves_whole_files_and_no_lock() {
         let mut replayed = Ledger::default();
         Journal::replay(folder.path().join("log.jsonl"), &mut replayed).unwrap();
         assert!(replayed.0[0] >= promised);
+        let mut compacted = Ledger::default();
+        CompactJournal::replay(folder.path().join("compact.jsonl"), &mut compacted).unwrap();
+        assert!(compacted.0[0] >= promised && compacted.0 == vec![compacted.0[0]; 20_000]);
     }
 }

@@ -63,6 +63,8 @@ extern crate std;
 
 mod action;
 mod any_thunk;
+#[cfg(all(feature = "serde", any(feature = "entities", feature = "keyed")))]
+mod map_key;
 mod place;
 mod private;
 mod rejection;
@@ -71,6 +73,8 @@ pub mod selector;
 mod slice;
 pub mod store;
 mod sync;
+#[cfg(feature = "persist")]
+mod transient;
 pub mod wrapper;
 
 #[cfg(feature = "devtools")]

@@ -9,6 +9,7 @@ mod devtools;
 mod effects;
 mod entities;
 mod evolution;
+mod formats;
 mod macros;
 mod memo;
 mod persist;

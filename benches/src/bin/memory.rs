@@ -2,6 +2,7 @@
 
 use allocation_counter::measure;
 use slice_benches::apps::*;
+use slice_runtime::persist::{FileStorage, Persist, Schema};
 use slice_runtime::undo::{Replay, Snapshots};
 
 /// The megabytes that `make`'s result holds, and the most that were in use on the way.
@@ -26,5 +27,22 @@ fn main() {
         save_todos(&path, count);
         let size = path.metadata().unwrap().len() as f64 / 1e6;
         megabytes(&format!("load {count} todos, from {size:.1} MB"), || persisted(&path, 0));
+    }
+
+    let folder = tempfile::tempdir().unwrap();
+    let (path, numbers) = (folder.path().join("numbers.json"), "1,".repeat(10_000_000));
+    std::fs::write(&path, format!(r#"{{"format":1,"schema":1,"slices":{{"old":[{numbers}1]}}}}"#)).unwrap();
+    let raw = Schema::version(2).migrate_raw_from(1, |slices| {
+        let moved = slices.remove("old").ok_or("no slice")?;
+        slices.insert("new".into(), moved);
+        Ok(())
+    });
+    let values = Schema::version(2).migrate_from(1, |slices| {
+        let moved = slices.remove("old").ok_or("no slice")?;
+        slices.insert("new".into(), moved);
+        Ok(())
+    });
+    for (name, schema) in [("migrate_raw_from", raw), ("migrate_from", values)] {
+        megabytes(&format!("{name}, on 20 MB of numbers"), || Persist::<App20>::open(FileStorage::open(&path).unwrap(), schema).unwrap());
     }
 }

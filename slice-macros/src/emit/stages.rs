@@ -47,13 +47,13 @@ impl Emitter<'_> {
             }
         });
         // A thunk's variants are `pending`, `fulfilled` and `rejected`, in that order.
-        let ends = action.variants.windows(2).filter(|pair| {
-            matches!(pair[0].tag, Tag::Case(Wire { stage: Some(Stage::Fulfilled), .. }))
+        let ends = action.variants.windows(3).filter(|three| {
+            matches!(three[0].tag, Tag::Case(Wire { stage: Some(Stage::Pending), .. }))
         });
-        let mut ends = Vec::from_iter(ends.map(|pair| {
-            let (fulfilled, rejected) = (&pair[0].ident, &pair[1].ident);
+        let mut ends = Vec::from_iter(ends.map(|three| {
+            let [pending, fulfilled, rejected] = [0, 1, 2].map(|index| &three[index].ident);
             quote! {
-                Self::#fulfilled { meta: __meta, .. } | Self::#rejected { meta: __meta, .. } => {
+                Self::#pending { meta: __meta } | Self::#fulfilled { meta: __meta, .. } | Self::#rejected { meta: __meta, .. } => {
                     #private::Some(Self::#rejected { meta: __meta, error: #runtime::effects::ThunkError::Aborted })
                 }
             }

@@ -2,9 +2,10 @@
 
 use super::Inspectable;
 use super::history::{History, Origin};
+use crate::wire::text::json_cause;
 use serde::Deserialize;
-use serde_json::Value;
-use std::collections::BTreeMap;
+use serde_json::{Value, value::RawValue};
+use std::collections::{BTreeMap, BTreeSet};
 use std::string::{String, ToString};
 use std::{format, vec::Vec};
 
@@ -70,36 +71,45 @@ pub(super) fn parse_action<S: Inspectable>(text: &str) -> Result<S::Action, Stri
     action.map_err(|cause| format!("Not an action: {cause}"))
 }
 
+/// An object whose values stay as text, so that they keep their order and their wide numbers.
+type Parts<'a> = BTreeMap<String, &'a RawValue>;
+
+fn part<'a>(parts: Option<&Parts<'a>>, key: &str) -> &'a str {
+    parts.and_then(|parts| parts.get(key)).map_or("null", |part| part.get())
+}
+
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Export {
-    actions_by_id: BTreeMap<u64, Value>,
-    computed_states: Vec<Value>,
+struct Export<'a> {
+    #[serde(borrow)]
+    actions_by_id: BTreeMap<u64, Parts<'a>>,
+    computed_states: Vec<Parts<'a>>,
     staged_action_ids: Vec<u64>,
     #[serde(default)]
-    skipped_action_ids: Vec<u64>,
+    skipped_action_ids: BTreeSet<u64>,
 }
 
 /// Replaces the rows of `history` with those of an exported file, and returns its last state.
 pub(super) fn import<S: Inspectable>(text: &str, history: &mut History<S>) -> Result<S, String> {
-    let export: Export =
+    let export: Export<'_> =
         serde_json::from_str(text).map_err(|error| format!("Not an exported history: {error}"))?;
     if export.staged_action_ids.len() != export.computed_states.len() {
         return Err("Not an exported history: its actions and states differ in number".into());
     }
     let mut last = None;
     for (id, computed) in export.staged_action_ids.iter().zip(&export.computed_states) {
-        let refuse = |error| format!("Cannot import row {id}: {error}");
-        let state = S::deserialize(&computed["state"]).map_err(refuse)?;
+        let refuse = |error| format!("Cannot import row {id}: {}", json_cause(&error));
+        let state = serde_json::from_str::<S>(part(Some(computed), "state")).map_err(refuse)?;
         if last.replace(state.clone()).is_none() {
             history.restart(state);
             continue;
         }
-        let action = export.actions_by_id.get(id).map_or(&Value::Null, |row| &row["action"]);
-        let origin = match action["type"].as_str() {
-            Some(label) if label.starts_with("@@") => Origin::Opaque("@@IMPORTED"),
-            _ => Origin::Action(Deserialize::deserialize(action).map_err(refuse)?),
-        };
+        let action = part(export.actions_by_id.get(id), "action");
+        let origin =
+            match part(serde_json::from_str(action).ok().as_ref(), "type").starts_with("\"@@") {
+                true => Origin::Opaque("@@IMPORTED"),
+                false => Origin::Action(serde_json::from_str(action).map_err(refuse)?),
+            };
         history.push(origin, state);
         history
             .rows

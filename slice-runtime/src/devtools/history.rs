@@ -110,6 +110,13 @@ impl<S: Inspectable> History<S> {
         self.push(origin, commit.state().clone());
     }
 
+    /// Drops the rows before the one with this id, but never the newest.
+    pub(super) fn forget_before(&mut self, id: u64) {
+        let count = self.rows.iter().take_while(|row| row.id < id).count().min(self.rows.len() - 1);
+        self.rows.drain(..count);
+        self.cursor = self.cursor.map(|cursor| cursor.saturating_sub(count));
+    }
+
     /// The id that the UI knows a row by.
     pub(super) fn shown_id(&self, index: usize) -> u64 {
         if index == 0 { 0 } else { self.rows[index].id }

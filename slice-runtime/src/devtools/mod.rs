@@ -124,7 +124,7 @@ impl<S: Inspectable> StoreBuilder<S, Shared> {
     pub fn devtools(self, settings: DevTools<S>) -> Self {
         let DevTools { name, server, max_age, redactors, hidden } = settings;
         self.setup(|store| {
-            let reporter = report::Reporter { name, redactors, max_age };
+            let reporter = report::Reporter::new(name, redactors, max_age);
             let monitor = store.exclusive(|| {
                 let history = Arc::new(Mutex::new(History::new(store.snapshot(), max_age)));
                 let monitor = monitor::Monitor::new(store.downgrade(), &history, reporter);

@@ -81,15 +81,15 @@ impl<S: Inspectable> Monitor<S> {
         {
             let copy = history.clone();
             drop(history);
-            vec![self.reporter.state(&copy, self.lock.is_some())]
+            vec![self.reporter.state(copy, self.lock.is_some())]
         } else {
             let rows = Vec::from_iter(history.rows.iter().filter(|row| row.id >= unsent).cloned());
             drop(history);
             rows.iter().map(|row| self.reporter.row(row)).collect()
         };
-        messages.extend(
-            self.complaint.take().map(|complaint| json!({"type": "ERROR", "payload": complaint})),
-        );
+        lock(&shared).forget_before(self.reporter.oldest_shown());
+        let complaints = self.reporter.omissions().chain(self.complaint.take());
+        messages.extend(complaints.map(|complaint| json!({"type": "ERROR", "payload": complaint})));
         Some(messages)
     }
 
@@ -100,12 +100,14 @@ impl<S: Inspectable> Monitor<S> {
         let outcome = catch_unwind(AssertUnwindSafe(|| match command {
             Command::Other => Ok(()),
             Command::Start => {
+                self.reporter.repeat_omissions();
                 lock(&history).rewritten = true;
                 Ok(())
             }
             // With nobody left to undo them, a lock, a pause or a jump would strand the app.
             Command::Disconnected => {
                 self.lock = None;
+                self.reporter.repeat_omissions();
                 let mut history = lock(&history);
                 (history.paused, history.rewritten) = (false, true);
                 let is_previewing = history.cursor.is_some();

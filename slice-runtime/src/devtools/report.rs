@@ -1,72 +1,202 @@
-//! Writes the messages for the UI.
+//! Writes the messages for the UI, within what the server and the UI can take.
 
 use super::history::{History, Origin, Row};
 use super::{Inspectable, Redactor};
 use serde::Serialize;
-use serde_json::{Map, Value, json};
-use std::string::{String, ToString};
-use std::{format, vec::Vec};
+use serde_json::value::{RawValue, to_raw_value};
+use serde_json::{Value, json};
+use std::collections::{BTreeMap, VecDeque};
+use std::string::String;
+use std::{boxed::Box, format, vec::Vec};
+
+/// The most that the history in the UI may take, and so one state too. The server drops a message
+/// of more than 100 MiB, and a Skip brings the whole history back here.
+const MAX_BYTES: usize = 24 << 20;
+
+/// A history has two rows whatever their size, and the first one's state twice.
+const MAX_ACTION_BYTES: usize = 8 << 20;
 
 pub(super) struct Reporter {
-    pub(super) name: String,
-    pub(super) redactors: Vec<Redactor>,
-    pub(super) max_age: usize,
+    name: String,
+    redactors: Vec<Redactor>,
+    max_age: usize,
+    /// The id and the size of each row that the UI has.
+    shown: VecDeque<(u64, usize)>,
+    /// What was left out, and whether the UI knows.
+    omissions: BTreeMap<&'static str, bool>,
 }
 
+#[derive(Serialize)]
+struct Performed {
+    r#type: &'static str,
+    action: Box<RawValue>,
+    timestamp: u64,
+}
+
+#[derive(Serialize)]
+struct Computed {
+    state: Box<RawValue>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Lifted<'a> {
+    actions_by_id: BTreeMap<u64, Performed>,
+    staged_action_ids: Vec<u64>,
+    skipped_action_ids: Vec<u64>,
+    committed_state: &'a RawValue,
+    computed_states: &'a VecDeque<Computed>,
+    current_state_index: usize,
+    next_action_id: u64,
+    is_paused: bool,
+    is_locked: bool,
+}
+
+const SHORTENED: &str =
+    "The state is large, so the history keeps only the newest actions that fit in 24 MiB.";
+const TOO_LARGE: &str =
+    "Too large to send: a state may take 24 MiB, and an action 8 MiB. Shorten it with `redact`.";
+
 impl Reporter {
-    /// The whole history. As an instance's first message, it leaves the history to the app.
-    pub(super) fn state<S: Inspectable>(&self, history: &History<S>, locked: bool) -> Value {
-        let rows = || history.rows.iter().enumerate();
-        let states = Vec::from_iter(rows().map(|(index, row)| match self.json(&*row.state) {
-            state if row.rejected && index > 0 => {
-                json!({"state": state, "error": "The reducer rejects this action now."})
-            }
-            state => json!({"state": state}),
-        }));
-        let lifted = json!({
-            "actionsById": Map::from_iter(rows().map(|(index, row)| (history.shown_id(index).to_string(), self.action(row, index == 0)))),
-            "stagedActionIds": Vec::from_iter(rows().map(|(index, _)| history.shown_id(index))),
-            "skippedActionIds": Vec::from_iter(rows().skip(1).filter(|(_, row)| row.skipped).map(|(_, row)| row.id)),
-            "committedState": states[0]["state"],
-            "currentStateIndex": history.cursor.unwrap_or(states.len() - 1),
-            "computedStates": states,
-            "nextActionId": history.next_id,
-            "isPaused": history.paused,
-            "isLocked": locked,
-        });
-        let features = json!({
-            "pause": true, "lock": true, "export": true, "import": "custom", "jump": true, "skip": true, "dispatch": true,
-        });
-        json!({"type": "STATE", "name": self.name, "payload": lifted.to_string(), "libConfig": {"features": features}})
+    pub(super) fn new(name: String, redactors: Vec<Redactor>, max_age: usize) -> Self {
+        Self { name, redactors, max_age, shown: VecDeque::new(), omissions: BTreeMap::new() }
     }
 
-    /// One more row.
-    pub(super) fn row<S: Inspectable>(&self, row: &Row<S>) -> Value {
-        json!({
-            "type": "ACTION",
-            "action": self.action(row, false).to_string(),
-            "payload": self.json(&*row.state).to_string(),
-            "nextActionId": row.id + 1,
-            "maxAge": self.max_age.saturating_add(1),
+    /// The id of the first row that there is room for.
+    pub(super) fn oldest_shown(&self) -> u64 {
+        self.shown.front().map_or(0, |row| row.0)
+    }
+
+    /// What the UI has not been told is missing.
+    pub(super) fn omissions(&mut self) -> impl Iterator<Item = String> {
+        self.omissions.iter_mut().filter_map(|(text, is_known)| {
+            (!core::mem::replace(is_known, true)).then(|| (*text).into())
         })
     }
 
-    fn action<S: Inspectable>(&self, row: &Row<S>, is_first: bool) -> Value {
-        let action = match &row.origin {
-            _ if is_first => json!({"type": "@@INIT"}),
-            Origin::Opaque(label) => json!({"type": label}),
-            // The UI breaks on an action without a type, whatever a redactor did.
-            Origin::Action(action) => Some(self.json(action))
-                .filter(|json| json["type"].is_string())
-                .unwrap_or_else(|| json!({"type": "@@UNSHOWABLE"})),
-        };
-        json!({"type": "PERFORM_ACTION", "action": action, "timestamp": row.timestamp})
+    /// For a UI that has just opened.
+    pub(super) fn repeat_omissions(&mut self) {
+        self.omissions.values_mut().for_each(|is_known| *is_known = false);
     }
 
-    fn json(&self, value: &impl Serialize) -> Value {
-        let mut json = serde_json::to_value(value)
-            .unwrap_or_else(|error| format!("Cannot be shown as JSON: {error}").into());
-        self.redactors.iter().for_each(|redact| redact(&mut json));
-        json
+    /// The whole history. As an instance's first message, it leaves the history to the app.
+    pub(super) fn state<S: Inspectable>(
+        &mut self,
+        mut history: History<S>,
+        is_locked: bool,
+    ) -> Value {
+        let (mut states, mut actions_by_id, mut total) = (VecDeque::new(), BTreeMap::new(), 0);
+        self.shown.clear();
+        for row in history.rows.iter().rev() {
+            let (action, state, size) = self.parts(row);
+            total += size;
+            if total > MAX_BYTES && states.len() >= 2 {
+                self.omissions.entry(SHORTENED).or_default();
+                break;
+            }
+            states.push_front(Computed {
+                state,
+                error: row.rejected.then_some("The reducer rejects this action now."),
+            });
+            actions_by_id.insert(row.id, action);
+            self.shown.push_front((row.id, size));
+        }
+        history.forget_before(self.oldest_shown());
+        let first = actions_by_id
+            .pop_first()
+            .map(|(_, first)| Performed { action: labelled("@@INIT"), ..first });
+        actions_by_id.extend(first.map(|first| (0, first)));
+        states[0].error = None;
+
+        let lifted = Lifted {
+            staged_action_ids: actions_by_id.keys().copied().collect(),
+            actions_by_id,
+            skipped_action_ids: history
+                .rows
+                .iter()
+                .skip(1)
+                .filter(|row| row.skipped)
+                .map(|row| row.id)
+                .collect(),
+            committed_state: &states[0].state,
+            computed_states: &states,
+            current_state_index: history.cursor.unwrap_or(states.len() - 1),
+            next_action_id: history.next_id,
+            is_paused: history.paused,
+            is_locked,
+        };
+        let features = json!({
+            "pause": true, "lock": true, "export": true, "import": "custom", "jump": true, "skip": true, "dispatch": true,
+        });
+        json!({"type": "STATE", "name": self.name, "payload": raw(&lifted).get(), "libConfig": {"features": features}})
     }
+
+    /// One more row.
+    pub(super) fn row<S: Inspectable>(&mut self, row: &Row<S>) -> Value {
+        let (action, state, size) = self.parts(row);
+        let mut max_rows = self.max_age.saturating_add(1);
+        self.shown.push_back((row.id, size));
+        self.shown.drain(..self.shown.len().saturating_sub(max_rows));
+        while self.shown.len() > 2 && self.shown.iter().map(|row| row.1).sum::<usize>() > MAX_BYTES
+        {
+            self.shown.pop_front();
+            self.omissions.entry(SHORTENED).or_default();
+            max_rows = self.shown.len();
+        }
+        json!({"type": "ACTION", "action": raw(&action).get(), "payload": state.get(), "nextActionId": row.id + 1, "maxAge": max_rows})
+    }
+
+    /// A row's action, its state, and their size in a message.
+    fn parts<S: Inspectable>(&mut self, row: &Row<S>) -> (Performed, Box<RawValue>, usize) {
+        #[derive(serde::Deserialize)]
+        struct Typed {
+            #[serde(rename = "type")]
+            _type: String,
+        }
+
+        let action = match &row.origin {
+            Origin::Opaque(label) => labelled(label),
+            // The UI breaks on an action without a type, whatever a redactor did.
+            Origin::Action(action) => Some(self.json(action, MAX_ACTION_BYTES))
+                .filter(|json| serde_json::from_str::<Typed>(json.get()).is_ok())
+                .unwrap_or_else(|| labelled("@@UNSHOWABLE")),
+        };
+        let state = self.json(&*row.state, MAX_BYTES);
+        let size = quoted_len(&action) + quoted_len(&state);
+        (Performed { r#type: "PERFORM_ACTION", action, timestamp: row.timestamp }, state, size)
+    }
+
+    fn json(&mut self, value: &impl Serialize, max_bytes: usize) -> Box<RawValue> {
+        let json = match self.redactors.is_empty() {
+            true => to_raw_value(value),
+            false => serde_json::to_value(value).map(|mut json| {
+                self.redactors.iter().for_each(|redact| redact(&mut json));
+                raw(&json)
+            }),
+        };
+        match json {
+            Ok(json) if quoted_len(&json) <= max_bytes => json,
+            Ok(_) => {
+                self.omissions.entry(TOO_LARGE).or_default();
+                raw(&TOO_LARGE)
+            }
+            Err(error) => raw(&format!("Cannot be shown as JSON: {error}")),
+        }
+    }
+}
+
+fn raw(plain: &impl Serialize) -> Box<RawValue> {
+    to_raw_value(plain).expect("it is made of JSON")
+}
+
+fn labelled(label: &str) -> Box<RawValue> {
+    raw(&json!({"type": label}))
+}
+
+/// The protocol sends JSON as a string inside JSON.
+fn quoted_len(json: &RawValue) -> usize {
+    json.get().len()
+        + json.get().bytes().filter(|byte| matches!(byte, b'"' | b'\\' | ..b' ')).count()
 }

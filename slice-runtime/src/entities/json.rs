@@ -1,6 +1,7 @@
 //! Redux Toolkit's form: `{"ids":[2,1],"entities":{"2":{...},"1":{...}}}`.
 
 use super::{Entities, Entity, Order};
+use crate::map_key::MapKey;
 use alloc::vec::Vec;
 use core::{fmt, marker::PhantomData};
 use hashbrown::HashMap;
@@ -40,7 +41,7 @@ impl<'de, T: Entity<Id: Deserialize<'de>> + Deserialize<'de>> Visitor<'de> for B
 
     fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<ById<T>, M::Error> {
         let mut by_id = HashMap::new();
-        while let Some((id, entity)) = map.next_entry::<T::Id, T>()? {
+        while let Some((MapKey(id), entity)) = map.next_entry::<MapKey<T::Id>, T>()? {
             if entity.id() != id {
                 return Err(Error::custom(format_args!(
                     "the entity under the id {id:?} has the id {:?}",

@@ -3,20 +3,20 @@
 //! Values stay as text until a slice claims them, so the unclaimed ones go back out unchanged.
 
 use super::{MAX_BYTES, MAX_DEPTH, PersistError};
-use crate::wire::text::{Encoding, Undecodable, json_cause};
-use core::{fmt, ops::Deref};
+use crate::wire::text::{BOM, Encoding, Undecodable, json_cause};
+use core::{fmt, ops::Range};
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::{Value, value::RawValue};
 use std::string::{String, ToString};
-use std::{collections::BTreeMap, format, vec::Vec};
+use std::{collections::BTreeMap, format, sync::Arc, vec::Vec};
 
 const FORMAT: u32 = 1;
 
-/// One JSON value, and the line and column where it starts in its file.
+/// One JSON value, as a part of the text that it came in.
 #[derive(Clone)]
-pub(super) struct Fragment<Text = String> {
-    pub(super) text: Text,
-    start: (usize, usize),
+pub(super) struct Fragment {
+    source: Arc<String>,
+    range: Range<usize>,
 }
 
 pub(super) type Fragments = BTreeMap<String, Fragment>;
@@ -37,32 +37,60 @@ fn unreadable(
     PersistError::Unreadable { file: file.into(), line, column, cause: cause.into() }
 }
 
-/// The position after `text`, which starts at `start`.
-fn after(start: (usize, usize), text: &str) -> (usize, usize) {
-    match text.rfind('\n') {
-        Some(newline) => (start.0 + text.matches('\n').count(), text.len() - newline),
-        None => (start.0, start.1 + text.len()),
-    }
+/// The line and column after `text`.
+fn after(text: &str) -> (usize, usize) {
+    let text = text.trim_start_matches(BOM);
+    (
+        text.matches('\n').count() + 1,
+        text.len() - text.rfind('\n').map_or(0, |newline| newline + 1) + 1,
+    )
 }
 
 impl Fragment {
     /// A value that is in no file yet.
     pub(super) fn new(text: String) -> Self {
-        Self { text, start: (1, 1) }
+        Self { range: 0..text.len(), source: Arc::new(text) }
     }
-}
 
-impl<Text: Deref<Target = str>> Fragment<Text> {
+    /// A whole file. In UTF-8 it is not copied.
+    pub(super) fn decode(file: &str, bytes: Vec<u8>) -> Result<(Self, Original), PersistError> {
+        let encoding = Encoding::detect(&bytes);
+        let bytes = match encoding {
+            Encoding::Utf8 => match String::from_utf8(bytes) {
+                Ok(text) => {
+                    let start = if text.starts_with(BOM) { BOM.len_utf8() } else { 0 };
+                    let whole = Self { range: start..text.len(), source: Arc::new(text) };
+                    return Ok((whole.clone(), Original::Text(whole.source)));
+                }
+                Err(error) => error.into_bytes(),
+            },
+            _ => bytes,
+        };
+        let text = encoding
+            .decode(&bytes)
+            .map_err(|fault| unreadable(file, fault.position(), Undecodable::CAUSE))?;
+        Ok((Self::new(text.into()), Original::Bytes(bytes)))
+    }
+
+    pub(super) fn text(&self) -> &str {
+        &self.source[self.range.clone()]
+    }
+
+    fn start(&self) -> (usize, usize) {
+        after(&self.source[..self.range.start])
+    }
+
     /// `context` starts the message of an error.
     pub(super) fn parse<'a, T: Deserialize<'a>>(
         &'a self,
         file: &str,
         context: &str,
     ) -> Result<T, PersistError> {
-        serde_json::from_str(&self.text).map_err(|error| {
+        serde_json::from_str(self.text()).map_err(|error| {
+            let start = self.start();
             let position = match error.line() {
-                0 | 1 => (self.start.0, self.start.1 + error.column().saturating_sub(1)),
-                line => (self.start.0 + line - 1, error.column()),
+                0 | 1 => (start.0, start.1 + error.column().saturating_sub(1)),
+                line => (start.0 + line - 1, error.column()),
             };
             unreadable(file, position, format!("{context}{}", json_cause(&error)))
         })
@@ -70,21 +98,36 @@ impl<Text: Deref<Target = str>> Fragment<Text> {
 
     /// The members of this object.
     fn members(&self, file: &str) -> Result<Fragments, PersistError> {
-        let Members(members) = self.parse(file, "")?;
-        let (mut fragments, mut start, mut counted) = (Fragments::new(), self.start, 0);
+        let (Members(members), mut fragments) = (self.parse(file, "")?, Fragments::new());
         for (key, value) in members {
-            let offset = value.get().as_ptr().addr() - self.text.as_ptr().addr();
-            start = after(start, &self.text[core::mem::replace(&mut counted, offset)..offset]);
-            if fragments.insert(key.clone(), Fragment { text: value.get().into(), start }).is_some()
-            {
+            let start = value.get().as_ptr().addr() - self.source.as_ptr().addr();
+            let member =
+                Self { source: self.source.clone(), range: start..start + value.get().len() };
+            if fragments.contains_key(&key) {
                 return Err(unreadable(
                     file,
-                    start,
+                    member.start(),
                     format!("the key {key:?} appears twice; remove one"),
                 ));
             }
+            fragments.insert(key, member);
         }
         Ok(fragments)
+    }
+}
+
+/// A file as it was read.
+pub(super) enum Original {
+    Text(Arc<String>),
+    Bytes(Vec<u8>),
+}
+
+impl Original {
+    pub(super) fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Text(text) => text.as_bytes(),
+            Self::Bytes(bytes) => bytes,
+        }
     }
 }
 
@@ -128,10 +171,8 @@ pub(super) fn too_deep(json: &str, limit: usize) -> Option<usize> {
 }
 
 impl Document {
-    pub(super) fn parse(file: &str, bytes: &[u8]) -> Result<Self, PersistError> {
-        let text = Encoding::detect(bytes)
-            .decode(bytes)
-            .map_err(|fault| unreadable(file, fault.position(), Undecodable::CAUSE))?;
+    pub(super) fn parse(file: &str, whole: &Fragment) -> Result<Self, PersistError> {
+        let text = whole.text();
         if text.trim().is_empty() {
             return Err(unreadable(
                 file,
@@ -140,14 +181,14 @@ impl Document {
             ));
         }
         // A slice sits inside two objects.
-        if let Some(offset) = too_deep(&text, MAX_DEPTH + 2) {
+        if let Some(offset) = too_deep(text, MAX_DEPTH + 2) {
             return Err(unreadable(
                 file,
-                after((1, 1), &text[..offset]),
+                after(&text[..offset]),
                 format!("nested deeper than the limit of {MAX_DEPTH}"),
             ));
         }
-        let mut others = Fragment { text, start: (1, 1) }.members(file)?;
+        let mut others = whole.members(file)?;
         let found = take_field(&mut others, file, "format")?.parse(file, "`format`: ")?;
         match found {
             FORMAT => {}
@@ -166,6 +207,13 @@ impl Document {
         Ok(Self { schema, slices, others })
     }
 
+    /// Copies out what is left, so that the file's text can be freed.
+    pub(super) fn let_go_of_file(&mut self) {
+        for fragment in self.slices.values_mut().chain(self.others.values_mut()) {
+            *fragment = Fragment::new(fragment.text().into());
+        }
+    }
+
     /// The file's text, with the `kept` slices beside those that this document holds.
     pub(super) fn render<'a>(
         &'a self,
@@ -173,10 +221,7 @@ impl Document {
         kept: impl Iterator<Item = (&'a str, &'a str)>,
     ) -> Result<String, PersistError> {
         let mut slices = Vec::from_iter(
-            self.slices
-                .iter()
-                .map(|(name, slice)| (name.as_str(), slice.text.as_str()))
-                .chain(kept),
+            self.slices.iter().map(|(name, slice)| (name.as_str(), slice.text())).chain(kept),
         );
         slices.sort_unstable_by_key(|(name, _)| *name);
         let mut text = format!(
@@ -194,7 +239,7 @@ impl Document {
         }
         text.push_str("\n  }");
         for (key, other) in &self.others {
-            text.extend([",\n  ", &Value::from(key.as_str()).to_string(), ": ", &other.text]);
+            text.extend([",\n  ", &Value::from(key.as_str()).to_string(), ": ", other.text()]);
         }
         text.push_str("\n}\n");
         if text.len() > MAX_BYTES {

@@ -1,9 +1,13 @@
 use crate::wire::LogError;
 use core::{error::Error, fmt};
-use std::{boxed::Box, io, string::String};
+use std::string::{String, ToString};
+use std::{boxed::Box, io, path::Path};
 
-/// Why loading or saving failed. The file is as it was before. `file` is the
-/// [storage's name](super::Storage::name).
+/// Why loading or saving failed.
+///
+/// `file` is the [storage's name](super::Storage::name), or the lock, backup or temporary file that
+/// is at fault. A file of state is as it was before, unless the message says otherwise. A journal
+/// may have gained whole lines.
 #[derive(Debug)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the variants describe their fields")]
@@ -22,6 +26,9 @@ pub enum PersistError {
     Migration { file: String, from: u32, cause: Box<dyn Error + Send + Sync> },
     /// The state or an action was not saved, since it could not have been read back.
     Unwritable { file: String, cause: String },
+    /// The state or an action was saved, and will come back as another value. Only the error
+    /// handler gets this.
+    Inexact { file: String, cause: String },
     /// A line of a journal could not be replayed.
     Replay { file: String, source: LogError },
     /// A flush was asked for inside a reducer, a read or a transaction.
@@ -30,9 +37,31 @@ pub enum PersistError {
 
 impl PersistError {
     pub(super) fn io(file: impl fmt::Display) -> impl FnOnce(io::Error) -> Self {
-        move |source| Self::Io { file: std::format!("{file}"), source }
+        move |source| match source.downcast() {
+            Ok(Blamed { file, source }) => Self::Io { file, source },
+            Err(source) => Self::Io { file: file.to_string(), source },
+        }
     }
 }
+
+/// Carries the name of the file at fault through an `io::Error`.
+#[derive(Debug)]
+struct Blamed {
+    file: String,
+    source: io::Error,
+}
+
+pub(super) fn blame(path: &Path) -> impl FnOnce(io::Error) -> io::Error {
+    |source| io::Error::new(source.kind(), Blamed { file: path.display().to_string(), source })
+}
+
+impl fmt::Display for Blamed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.file, self.source)
+    }
+}
+
+impl Error for Blamed {}
 
 impl fmt::Display for PersistError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -55,6 +84,7 @@ impl fmt::Display for PersistError {
                 write!(f, "{file}: cannot migrate from schema version {from}: {cause}")
             }
             Self::Unwritable { file, cause } => write!(f, "{file}: not saved: {cause}"),
+            Self::Inexact { file, cause } => write!(f, "{file}: saved, but not exactly: {cause}"),
             Self::Replay { file, source } => write!(f, "{file}: {source}"),
             Self::StoreHeld => {
                 f.write_str("cannot flush from inside a reducer, a read or a transaction")

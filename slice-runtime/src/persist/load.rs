@@ -1,28 +1,30 @@
-use super::document::{Document, Fragment};
-use super::save::{Kept, Tracker};
-use super::{MAX_BYTES, PersistError, Saver, Schema, Slices, Storage, encode};
+use super::document::{Document, Fragment, Original};
+use super::save::{Kept, StateWriter, Tracker};
+use super::{
+    Autosave, MAX_BYTES, PersistError, Saver, Schema, Storage, alarm::Alarm, autosave::Job,
+};
 use crate::selector::Inputs;
-use crate::{Contains, Field, Slice, Store};
+use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
+use crate::{Contains, Field, Slice, Store, transient};
 use serde::{Serialize, de::DeserializeOwned};
-use std::time::Duration;
-use std::{boxed::Box, format, io, string::String, vec::Vec};
+use std::{boxed::Box, format, io, sync::Arc, time::Duration, vec::Vec};
 
 /// A loaded file, from which the state `S` takes the slices that it keeps. See the
 /// [module](super) for an example.
 ///
 /// A saved slice that nothing [keeps](Self::keep) stays in the file as it is.
-#[must_use = "nothing is saved until `start` is called"]
+#[must_use = "nothing is saved until `start` or `attach` is called"]
 pub struct Persist<S> {
     storage: Box<dyn Storage>,
     document: Document,
     /// The schema version and the bytes of a file that was migrated.
-    original: Option<(u32, Vec<u8>)>,
+    original: Option<(u32, Original)>,
     kept: Vec<Kept<S>>,
     inputs: Inputs,
     max_delay: Duration,
 }
 
-impl<S: Slice + Send + Sync> Persist<S> {
+impl<S: Slice> Persist<S> {
     /// Reads the storage, and migrates in memory what is older than `schema`. Nothing is written.
     ///
     /// # Errors
@@ -39,17 +41,19 @@ impl<S: Slice + Send + Sync> Persist<S> {
             }
             bytes => bytes.map_err(PersistError::io(&file))?,
         };
-        let mut document = match &bytes {
-            Some(bytes) => Document::parse(&file, bytes)?,
+        let (whole, original) =
+            bytes.map(|bytes| Fragment::decode(&file, bytes)).transpose()?.unzip();
+        let mut document = match whole {
+            Some(whole) => Document::parse(&file, &whole)?,
             None => Document { schema: supported, ..Document::default() },
         };
         let found = document.schema;
         if found > supported {
             return Err(PersistError::Newer { file, what: "schema", found, supported });
         }
-        let original = bytes.filter(|_| found < supported).map(|bytes| (found, bytes));
+        let original = original.filter(|_| found < supported).map(|bytes| (found, bytes));
         if original.is_some() {
-            migrate(&mut document, schema, &file)?;
+            schema.migrate(&mut document, &file)?;
         }
         Ok(Self {
             storage: Box::new(storage),
@@ -62,7 +66,7 @@ impl<S: Slice + Send + Sync> Persist<S> {
     }
 
     /// Saves the slice `T` under `name` from now on, and returns what was saved there before. Put
-    /// that into the state.
+    /// that into the state. A `Status` that was `Loading` comes back as `Idle`.
     ///
     /// # Errors
     ///
@@ -76,8 +80,8 @@ impl<S: Slice + Send + Sync> Persist<S> {
         T: Slice + Serialize + DeserializeOwned,
         S: Contains<T, Path>,
     {
-        let encode: fn(&S) -> _ = |state| encode::indented(Contains::<T, Path>::slice(state));
-        self.add(name, Inputs::of::<S, T, Path>(), encode)
+        let slice: fn(&S) -> &T = Contains::<T, Path>::slice;
+        self.add(name, Inputs::of::<S, T, Path>(), slice)
     }
 
     /// Like [`keep`](Self::keep), for one instance of a slice that is mounted twice.
@@ -97,14 +101,14 @@ impl<S: Slice + Send + Sync> Persist<S> {
     {
         let inputs = Inputs::of_field::<S, _, _, Path>(field);
         let outer: fn(&S) -> &Outer = |state| state.slice();
-        self.add(name, inputs, move |state| encode::indented(field.of(outer(state))))
+        self.add(name, inputs, move |state| field.of(outer(state)))
     }
 
-    fn add<T: DeserializeOwned>(
+    fn add<T: Serialize + DeserializeOwned + 'static>(
         &mut self,
         name: &str,
         inputs: Inputs,
-        encode: impl Fn(&S) -> Result<String, String> + Send + Sync + 'static,
+        slice: impl Fn(&S) -> &T + Copy + Send + Sync + 'static,
     ) -> Result<Option<T>, PersistError> {
         assert!(
             self.kept.iter().all(|kept| kept.name != name),
@@ -118,14 +122,10 @@ impl<S: Slice + Send + Sync> Persist<S> {
             .document
             .slices
             .get(name)
-            .map(|slice| slice.parse(&self.storage.name(), &context))
+            .map(|saved| transient::restoring(|| saved.parse(&self.storage.name(), &context)))
             .transpose()?;
         self.document.slices.remove(name);
-        self.kept.push(Kept {
-            name: name.into(),
-            encode: Box::new(encode),
-            reads_back: encode::reads_back::<T>,
-        });
+        self.kept.push(Kept::new(name, slice, saved.as_ref()));
         self.inputs = core::mem::take(&mut self.inputs).union(inputs);
         Ok(saved)
     }
@@ -136,38 +136,53 @@ impl<S: Slice + Send + Sync> Persist<S> {
         self
     }
 
-    /// Starts saving on a thread of its own. After a migration, it first backs the old document up
-    /// and writes the new one.
+    /// Follows `store`, and leaves it to the caller to run the saves. After a migration, it first
+    /// backs the old document up and writes the new one.
     ///
     /// # Errors
     ///
-    /// If that fails, or the thread cannot be started.
-    pub fn start(mut self, store: &Store<S>) -> Result<Saver, PersistError> {
-        if let Some((schema, bytes)) = &self.original {
-            self.storage.back_up(*schema, bytes).map_err(PersistError::io(self.storage.name()))?;
+    /// If that fails.
+    pub fn attach<M: Mode>(
+        mut self,
+        store: &StoreHandle<S, M>,
+    ) -> Result<Autosave<S, M>, PersistError>
+    where
+        S: RootState<M>,
+        StateWriter<S>: MaybeSend<M>,
+        Arc<Job<S, M>>: MaybeSend<M>,
+    {
+        let is_migrated = self.original.is_some();
+        if let Some((schema, original)) = self.original {
+            self.storage
+                .back_up(schema, original.bytes())
+                .map_err(PersistError::io(self.storage.name()))?;
         }
-        let tracker = Tracker::new(self.kept, self.inputs, self.original.is_some());
-        let saver = tracker.start(store, self.storage, self.document, self.max_delay)?;
-        if self.original.is_some() {
-            saver.flush()?;
+        self.document.let_go_of_file();
+        let alarm = Alarm::new(self.max_delay);
+        let autosave = store.exclusive(|| {
+            let tracker = store.view(|view| {
+                Tracker::new(self.kept, self.inputs, alarm.clone(), view, is_migrated)
+            });
+            let writer = StateWriter::new(tracker.clone(), self.storage, self.document);
+            let observer =
+                store.observe_stamped_with((), move |(), change| tracker.observe(change));
+            Autosave::new(store, writer, observer, alarm)
+        });
+        if is_migrated {
+            autosave.flush()?;
         }
-        Ok(saver)
+        Ok(autosave)
     }
 }
 
-/// A slice that the migrations leave alone keeps its text, and so its exact numbers.
-fn migrate(document: &mut Document, schema: Schema, file: &str) -> Result<(), PersistError> {
-    let parsed =
-        document.slices.iter().map(|(name, slice)| Ok((name.clone(), slice.parse(file, "")?)));
-    let before = parsed.collect::<Result<Slices, PersistError>>()?;
-    let (mut after, from) =
-        (before.clone(), core::mem::replace(&mut document.schema, schema.version));
-    let failed = |from, cause| PersistError::Migration { file: file.into(), from, cause };
-    schema.migrate(from, &mut after).map_err(|(from, cause)| failed(from, cause))?;
-    document.slices.retain(|name, _| before.get(name) == after.get(name));
-    for (name, value) in after.iter().filter(|(name, value)| before.get(*name) != Some(value)) {
-        let text = encode::indented(value).map_err(|cause| failed(from, cause.into()))?;
-        document.slices.insert(name.clone(), Fragment::new(text));
+impl<S: Slice + Send + Sync> Persist<S> {
+    /// [Attaches](Self::attach) to `store`, and saves on a thread of its own.
+    ///
+    /// # Errors
+    ///
+    /// If attaching fails, or the thread cannot be started.
+    pub fn start(self, store: &Store<S>) -> Result<Saver, PersistError> {
+        let file = self.storage.name();
+        Saver::start(self.attach(store)?).map_err(PersistError::io(file))
     }
-    Ok(())
 }

@@ -23,24 +23,31 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod alarm;
+mod autosave;
+mod disk;
 mod document;
 mod encode;
 mod error;
 mod file;
+mod file_lock;
 mod fingerprint;
 mod journal;
+mod json_text;
 mod load;
+mod origins;
 mod save;
 mod saver;
 mod schema;
 mod storage;
 
+pub use autosave::Autosave;
 pub use error::PersistError;
 pub use file::FileStorage;
-pub use journal::{Journal, Replayed};
+pub use journal::{CompactJournal, Journal, Replayed};
 pub use load::Persist;
 pub use saver::Saver;
-pub use schema::{Schema, Slices};
+pub use schema::{RawSlices, Schema, Slices};
 pub use storage::{MemoryStorage, Storage};
 
 /// The largest file that is read or written: 256 MiB.

@@ -1,86 +1,114 @@
 //! Notices that kept slices changed, and writes them.
 
-use super::document::Document;
-use super::saver::Alarm;
-use super::{PersistError, Saver, Storage};
+use super::autosave::{Occasion, Writer};
+use super::encode::{Encoded, INEXACT};
+use super::{PersistError, Storage, alarm::Alarm, document::Document};
+use crate::Slice;
 use crate::selector::{Inputs, View};
-use crate::store::Change;
+use crate::store::{Change, Mode, StoreHandle};
 use crate::sync::lock;
-use crate::{Slice, Store};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use serde::{Serialize, de::DeserializeOwned};
 use std::sync::{Arc, Mutex};
-use std::{boxed::Box, format, string::String, time::Duration, vec::Vec};
+use std::{boxed::Box, format, string::String, vec, vec::Vec};
 
-type Encode<S> = dyn Fn(&S) -> Result<String, String> + Send + Sync;
+type Of<S, T> = Box<dyn Fn(&S) -> T + Send + Sync>;
 
 pub(super) struct Kept<S> {
     pub(super) name: String,
-    pub(super) encode: Box<Encode<S>>,
-    pub(super) reads_back: fn(&str) -> Result<(), String>,
+    encode: Of<S, Result<Encoded, String>>,
+    is_exact: fn(&Encoded) -> Result<bool, String>,
+    /// Whether the state has the slice as it was loaded. `None` if the file lacked it.
+    is_as_loaded: Option<Of<S, bool>>,
 }
 
 impl<S> Kept<S> {
-    fn blame(&self) -> impl FnOnce(String) -> String {
-        |cause| format!("the slice {:?}: {cause}", self.name)
+    pub(super) fn new<T: Serialize + DeserializeOwned + 'static>(
+        name: &str,
+        slice: impl Fn(&S) -> &T + Copy + Send + Sync + 'static,
+        loaded: Option<&T>,
+    ) -> Self {
+        let print = |slice: &T| super::fingerprint::ordered(slice).ok();
+        Self {
+            name: name.into(),
+            encode: Box::new(move |state| Encoded::indented(slice(state))),
+            is_exact: Encoded::is_exact::<T>,
+            is_as_loaded: loaded
+                .map(print)
+                .map(|loaded| Box::new(move |state: &S| print(slice(state)) == loaded) as _),
+        }
+    }
+
+    fn blame(&self, cause: &str) -> String {
+        format!("the slice {:?}: {cause}", self.name)
     }
 }
 
 /// The text of each kept slice at one moment, or why there is none.
-type Capture = Result<Vec<String>, String>;
+type Capture = Result<Vec<Encoded>, String>;
 
 /// Shared between the store's observer and whoever saves. The store's lock orders its fields.
 pub(super) struct Tracker<S> {
     kept: Vec<Kept<S>>,
     inputs: Inputs,
+    alarm: Arc<Alarm>,
     /// The state has a change that is in no capture yet.
     dirty: AtomicBool,
+    /// The file lacks a slice, which is still as the app made it. It is written at the end.
+    is_incomplete: AtomicBool,
     /// Taken just before time travel, which would otherwise be saved in its place.
     before_travel: Mutex<Option<Capture>>,
 }
 
-impl<S: Slice + Send + Sync> Tracker<S> {
-    pub(super) fn new(kept: Vec<Kept<S>>, inputs: Inputs, dirty: bool) -> Arc<Self> {
-        Arc::new(Self { kept, inputs, dirty: dirty.into(), before_travel: Mutex::new(None) })
-    }
-
-    pub(super) fn start(
-        self: Arc<Self>,
-        store: &Store<S>,
-        storage: Box<dyn Storage>,
-        document: Document,
-        max_delay: Duration,
-    ) -> Result<Saver, PersistError> {
-        let (alarm, file) = (Alarm::new(max_delay), storage.name());
-        let (tracker, bell) = (self.clone(), alarm.clone());
-        let observer = store.observe_stamped(move |change| tracker.observe(change, &bell));
-        let mut writer = Writer {
-            store: store.clone(),
-            tracker: self,
-            storage,
-            document,
-            unsaved: None,
-            saved: None,
-        };
-        Saver::start(store, observer, alarm, move |_| writer.save()).map_err(PersistError::io(file))
+impl<S: Slice> Tracker<S> {
+    /// Takes up what has happened to the state since it was loaded.
+    pub(super) fn new(
+        kept: Vec<Kept<S>>,
+        inputs: Inputs,
+        alarm: Arc<Alarm>,
+        view: View<'_, S>,
+        is_migrated: bool,
+    ) -> Arc<Self> {
+        let mut as_loaded = kept.iter().filter_map(|kept| kept.is_as_loaded.as_ref());
+        let dirty = !view.stamp(&inputs).is_initial()
+            || is_migrated
+            || as_loaded.any(|is_as_loaded| !is_as_loaded(view.state()));
+        if dirty {
+            alarm.ring();
+        }
+        let is_incomplete = kept.iter().any(|kept| kept.is_as_loaded.is_none()).into();
+        Arc::new(Self {
+            kept,
+            inputs,
+            alarm,
+            dirty: dirty.into(),
+            is_incomplete,
+            before_travel: Mutex::new(None),
+        })
     }
 
     /// On the dispatching thread. Once the state is dirty, the store has no need to call this.
-    fn observe(&self, change: &Change<'_, S>, alarm: &Alarm) {
+    pub(super) fn observe(&self, change: &Change<'_, S>) {
         match (change.travelled_from(), self.dirty.load(Relaxed)) {
             (Some(left), true) => {
                 *lock(&self.before_travel) = Some(self.capture(left));
                 self.mark_clean(change.view());
             }
+            (Some(_), false) => self.is_incomplete.store(false, Relaxed),
             (None, false) if change.touches(&self.inputs) => {
                 self.dirty.store(true, Relaxed);
-                alarm.ring();
+                self.alarm.ring();
             }
             _ => {}
         }
     }
 
     fn capture(&self, state: &S) -> Capture {
-        self.kept.iter().map(|kept| (kept.encode)(state).map_err(kept.blame())).collect()
+        self.is_incomplete.store(false, Relaxed);
+        self.kept
+            .iter()
+            .map(|kept| (kept.encode)(state).map_err(|cause| kept.blame(&cause)))
+            .collect()
     }
 
     fn mark_clean(&self, view: View<'_, S>) {
@@ -90,31 +118,50 @@ impl<S: Slice + Send + Sync> Tracker<S> {
     }
 
     /// What there is to save, if anything changed.
-    fn take(&self, view: View<'_, S>) -> Option<Capture> {
-        let before_travel = lock(&self.before_travel).take();
-        let capture =
-            if self.dirty.load(Relaxed) { Some(self.capture(view.state())) } else { before_travel };
-        self.mark_clean(view);
-        capture
+    fn take<M: Mode>(&self, store: &StoreHandle<S, M>, is_last: bool) -> Option<Capture> {
+        store.view(|view| {
+            let before_travel = lock(&self.before_travel).take();
+            let is_due = self.dirty.load(Relaxed) || (is_last && self.is_incomplete.load(Relaxed));
+            let capture = if is_due {
+                Some(store.read_present(|state| self.capture(state)))
+            } else {
+                before_travel
+            };
+            self.mark_clean(view);
+            capture
+        })
     }
 }
 
-struct Writer<S: Slice> {
-    store: Store<S>,
+pub struct StateWriter<S> {
     tracker: Arc<Tracker<S>>,
     storage: Box<dyn Storage>,
     /// What the file holds besides the kept slices.
     document: Document,
     /// Stays until it is written or a newer one replaces it, so a failed save can be repeated.
     unsaved: Option<Capture>,
-    saved: Option<Vec<String>>,
+    saved: Option<Vec<Encoded>>,
+    /// For each slice, whether it was exact at the last save. The handler hears when that ends.
+    were_exact: Vec<bool>,
 }
 
-impl<S: Slice + Send + Sync> Writer<S> {
-    fn save(&mut self) -> Result<(), PersistError> {
-        if let Some(capture) = self.store.view(|view| self.tracker.take(view)) {
-            self.unsaved = Some(capture);
+impl<S> StateWriter<S> {
+    pub(super) fn new(
+        tracker: Arc<Tracker<S>>,
+        storage: Box<dyn Storage>,
+        document: Document,
+    ) -> Self {
+        Self {
+            were_exact: vec![true; tracker.kept.len()],
+            tracker,
+            storage,
+            document,
+            unsaved: None,
+            saved: None,
         }
+    }
+
+    fn write(&mut self, notices: &mut Vec<PersistError>) -> Result<(), PersistError> {
         let Some(capture) = &self.unsaved else {
             return Ok(());
         };
@@ -123,17 +170,51 @@ impl<S: Slice + Send + Sync> Writer<S> {
         let texts = capture.as_ref().map_err(|cause| unwritable(cause.clone()))?;
         if self.saved.as_ref() != Some(texts) {
             let slices = || self.tracker.kept.iter().zip(texts);
-            slices()
-                .try_for_each(|(kept, text)| (kept.reads_back)(text).map_err(kept.blame()))
-                .map_err(unwritable)?;
-            let text = self
-                .document
-                .render(&file, slices().map(|(kept, text)| (kept.name.as_str(), text.as_str())))?;
+            let are_exact = slices().map(|(kept, text)| {
+                (kept.is_exact)(text).map_err(|cause| unwritable(kept.blame(&cause)))
+            });
+            let are_exact = are_exact.collect::<Result<Vec<_>, _>>()?;
             // After a failed write, the storage may hold either document.
             self.saved = None;
+            let text = self.document.render(
+                &file,
+                slices().map(|(kept, text)| (kept.name.as_str(), text.json.as_str())),
+            )?;
             self.storage.write(text.as_bytes()).map_err(PersistError::io(&file))?;
+
+            for (index, kept) in self.tracker.kept.iter().enumerate() {
+                if self.were_exact[index] && !are_exact[index] {
+                    notices.push(PersistError::Inexact {
+                        file: file.clone(),
+                        cause: kept.blame(INEXACT),
+                    });
+                }
+            }
+            self.were_exact = are_exact;
         }
         self.saved = self.unsaved.take().and_then(Result::ok);
         Ok(())
+    }
+}
+
+impl<S: Slice> Writer<S> for StateWriter<S> {
+    fn save<M: Mode>(
+        &mut self,
+        store: &StoreHandle<S, M>,
+        occasion: Occasion,
+        notices: &mut Vec<PersistError>,
+    ) -> Result<(), PersistError> {
+        if let Some(capture) =
+            self.tracker.take(store, matches!(occasion, Occasion::Close | Occasion::Drop))
+        {
+            self.unsaved = Some(capture);
+        }
+        self.write(notices)?;
+        match occasion {
+            Occasion::RemoveBackups => {
+                self.storage.remove_backups().map_err(PersistError::io(self.storage.name()))
+            }
+            _ => Ok(()),
+        }
     }
 }

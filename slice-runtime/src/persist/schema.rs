@@ -1,11 +1,23 @@
+use super::PersistError;
+use super::document::{Document, Fragment, Fragments, too_deep};
+use super::{MAX_DEPTH, fingerprint, origins::Origins};
 use core::{error::Error, fmt};
-use std::{boxed::Box, collections::BTreeMap, string::String};
+use serde_json::value::RawValue;
+use std::{boxed::Box, collections::BTreeMap, string::String, vec::Vec};
 
 /// The saved slices as JSON, by name.
 pub type Slices = serde_json::Map<String, serde_json::Value>;
 
+/// The saved slices as JSON text, by name.
+pub type RawSlices = BTreeMap<String, Box<RawValue>>;
+
 type Failure = Box<dyn Error + Send + Sync>;
-type Migration = Box<dyn FnOnce(&mut Slices) -> Result<(), Failure>>;
+type Step<T> = Box<dyn FnOnce(&mut T) -> Result<(), Failure>>;
+
+enum Migration {
+    Values(Step<Slices>),
+    Raw(Step<RawSlices>),
+}
 
 /// The version of an app's saved data, and how older data gets there. The default is version 1.
 ///
@@ -29,37 +41,102 @@ impl Schema {
         Self { version, migrations: BTreeMap::new() }
     }
 
-    /// Adds the step from `version` to the next.
+    /// Adds the step from `version` to the next. Whatever it moves or leaves alone keeps its text:
+    /// the order of keys, and numbers of any width.
     ///
     /// # Panics
     ///
     /// If `version` has a step already, or is not older than the current one.
     pub fn migrate_from(
-        mut self,
+        self,
         version: u32,
         migration: impl FnOnce(&mut Slices) -> Result<(), Box<dyn Error + Send + Sync>> + 'static,
     ) -> Self {
+        self.add(version, Migration::Values(Box::new(migration)))
+    }
+
+    /// The same for a step that gets each slice as text, and so parses only what it needs.
+    ///
+    /// # Panics
+    ///
+    /// As [`migrate_from`](Self::migrate_from) does.
+    pub fn migrate_raw_from(
+        self,
+        version: u32,
+        migration: impl FnOnce(&mut RawSlices) -> Result<(), Box<dyn Error + Send + Sync>> + 'static,
+    ) -> Self {
+        self.add(version, Migration::Raw(Box::new(migration)))
+    }
+
+    fn add(mut self, version: u32, migration: Migration) -> Self {
         assert!(
             version < self.version,
             "a migration from version {version} would never run; raise `Schema::version`"
         );
         assert!(
-            self.migrations.insert(version, Box::new(migration)).is_none(),
+            self.migrations.insert(version, migration).is_none(),
             "two migrations start from version {version}"
         );
         self
     }
 
-    /// On failure, also says from which version.
-    pub(super) fn migrate(mut self, from: u32, slices: &mut Slices) -> Result<(), (u32, Failure)> {
-        (from..self.version).try_for_each(|version| {
-            let migration = self
-                .migrations
-                .remove(&version)
-                .ok_or_else(|| "this program has no such migration".into());
-            migration.and_then(|migration| migration(slices)).map_err(|cause| (version, cause))
-        })
+    pub(super) fn migrate(
+        mut self,
+        document: &mut Document,
+        file: &str,
+    ) -> Result<(), PersistError> {
+        for from in core::mem::replace(&mut document.schema, self.version)..self.version {
+            let texts = match self.migrations.remove(&from) {
+                Some(Migration::Values(step)) => on_values(step, &document.slices, file)?,
+                Some(Migration::Raw(step)) => on_text(step, &document.slices),
+                None => Err("this program has no such migration".into()),
+            };
+            let slices = texts.and_then(|texts| updated(&document.slices, texts));
+            document.slices = slices.map_err(|cause| PersistError::Migration {
+                file: file.into(),
+                from,
+                cause,
+            })?;
+        }
+        Ok(())
     }
+}
+
+/// The slices after a step.
+type Texts = Result<Vec<(String, String)>, Failure>;
+
+fn on_text(step: Step<RawSlices>, before: &Fragments) -> Texts {
+    let copies =
+        before.iter().map(|(name, slice)| Ok((name.clone(), serde_json::from_str(slice.text())?)));
+    let mut slices = copies.collect::<Result<RawSlices, Failure>>()?;
+    step(&mut slices)?;
+    Ok(slices.into_iter().map(|(name, text)| (name, Box::<str>::from(text).into())).collect())
+}
+
+fn on_values(step: Step<Slices>, before: &Fragments, file: &str) -> Result<Texts, PersistError> {
+    let (mut origins, mut slices) = (Origins::default(), Slices::new());
+    for (name, slice) in before {
+        // serde_json's own reader can say where a fault is.
+        let value = origins.read(slice.text()).or_else(|_| slice.parse(file, ""))?;
+        slices.insert(name.clone(), value);
+    }
+    Ok(step(&mut slices).and_then(|()| {
+        slices.values().try_for_each(|slice| fingerprint::ordered(slice).map(drop))?;
+        Ok(origins.write_slices(
+            &slices,
+            before.iter().map(|(name, slice)| (name.clone(), slice.text())).collect(),
+        ))
+    }))
+}
+
+/// A slice that is as it was keeps its position in the file, for error messages.
+fn updated(before: &Fragments, after: Vec<(String, String)>) -> Result<Fragments, Failure> {
+    let update = |(name, text): (String, String)| match before.get(&name) {
+        Some(slice) if slice.text() == text => Ok((name, slice.clone())),
+        _ if too_deep(&text, MAX_DEPTH).is_some() => Err(fingerprint::too_deep().into()),
+        _ => Ok((name, Fragment::new(text))),
+    };
+    after.into_iter().map(update).collect()
 }
 
 impl Default for Schema {

@@ -28,6 +28,15 @@ pub trait Storage: Send + 'static {
     ///
     /// Any failure. The document is not replaced then.
     fn back_up(&mut self, schema: u32, document: &[u8]) -> io::Result<()>;
+
+    /// Removes every copy that [`back_up`](Self::back_up) has made, in any run.
+    ///
+    /// # Errors
+    ///
+    /// Any failure. By default it is `Unsupported`, so that nobody takes the copies for gone.
+    fn remove_backups(&mut self) -> io::Result<()> {
+        Err(io::Error::new(io::ErrorKind::Unsupported, "this storage cannot remove its backups"))
+    }
 }
 
 /// A [`Storage`] for tests. Clones share the contents.
@@ -75,6 +84,11 @@ impl Storage for MemoryStorage {
 
     fn back_up(&mut self, schema: u32, document: &[u8]) -> io::Result<()> {
         lock(&self.0).backups.insert(schema, document.into());
+        Ok(())
+    }
+
+    fn remove_backups(&mut self) -> io::Result<()> {
+        lock(&self.0).backups.clear();
         Ok(())
     }
 }

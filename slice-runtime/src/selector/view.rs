@@ -107,6 +107,13 @@ impl<'a, S> View<'a, S> {
     }
 }
 
+impl Stamp {
+    /// Whether its slices are as the store was built with them: nothing has touched them yet.
+    pub fn is_initial(&self) -> bool {
+        self.time == 0
+    }
+}
+
 /// One version of some slices in one store. See [`View::stamp`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stamp {

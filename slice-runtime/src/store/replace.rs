@@ -47,6 +47,14 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         self.edit(|core, panics| self.leave_preview(core, panics));
     }
 
+    /// Like [`read`](Self::read), but of the real state while a [`preview`](Self::preview) is showing.
+    pub fn read_present<R>(&self, reader: impl FnOnce(&S) -> R) -> R {
+        let result =
+            self.inner.core.read(|core| reader(core.present.as_ref().unwrap_or(&core.state)));
+        self.run_deferred();
+        result
+    }
+
     fn edit<R>(&self, edit: impl FnOnce(&mut Core<S, M>, &mut Panics) -> R) -> R {
         self.batch(|| {
             let mut panics = Panics::default();

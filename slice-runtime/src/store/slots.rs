@@ -2,6 +2,7 @@
 //!
 //! Adding a watcher, an observer, a follower or middleware, opening a transaction or a preview, and taking a
 //! `Stamp` all start tracking. Only a tracked dispatch stops it, when it finds none of them left.
+//! A slot starts out tracked, so that its first change is on record.
 
 use super::mode::{Mode, Word};
 use crate::private::Tracking;
@@ -41,7 +42,7 @@ fn next_store_id() -> usize {
 
 impl<M: Mode> Slots<M> {
     pub(super) fn new(count: usize) -> Self {
-        let slot = |_| Slot { tracked: Word::new(0), watchers: Word::new(0) };
+        let slot = |_| Slot { tracked: Word::new(1), watchers: Word::new(0) };
         Self {
             inline: core::array::from_fn(slot),
             rest: (INLINE..count).map(slot).collect(),

@@ -1,9 +1,10 @@
-use super::text::{Encoding, Undecodable, json_cause};
-use crate::{Rejection, Slice};
-use core::{error::Error, fmt, marker::PhantomData};
+use super::lines::{Lines, is_torn};
+use super::marker::{Checkpoint, FORMAT, Marker, starts_checkpoint};
+use super::{LogError, text::json_cause};
+use crate::Slice;
+use core::marker::PhantomData;
 use serde::de::DeserializeOwned;
-use std::io::{self, BufRead, BufReader, Read};
-use std::{string::String, vec::Vec};
+use std::{collections::VecDeque, format, io::Read, string::String};
 
 /// The longest line that an [`ActionLog`] reads: 64 MiB.
 pub const MAX_LINE_BYTES: usize = 64 << 20;
@@ -11,7 +12,8 @@ pub const MAX_LINE_BYTES: usize = 64 << 20;
 /// Reads actions from JSON Lines, one at a time.
 ///
 /// A byte-order mark, UTF-16, CRLF and blank lines change nothing. After a bad line, reading may
-/// go on with the next one; it ends after an I/O error or a line that is too long.
+/// go on with the next one; it ends after an I/O error or a line that is too long. Of a
+/// journal's transaction, it gives all the actions or none.
 ///
 /// ```
 /// # use slice_runtime::{slice, wire::ActionLog};
@@ -24,24 +26,46 @@ pub const MAX_LINE_BYTES: usize = 64 << 20;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct ActionLog<A, R> {
-    reader: BufReader<R>,
-    encoding: Option<Encoding>,
-    /// What was read to detect the encoding, and belongs to the next line.
-    ahead: Vec<u8>,
+    pub(crate) lines: Lines<R>,
+    /// The number of the line that was given last.
     line: usize,
-    ended: bool,
+    /// The lines of a transaction, with their numbers: held back until it commits, and then given.
+    held: VecDeque<(usize, String)>,
+    transaction: Option<Transaction>,
+    pub(crate) end: End,
     action: PhantomData<fn() -> A>,
+}
+
+struct Transaction {
+    line: usize,
+    /// One of its lines was bad, so none of them counts.
+    is_spoilt: bool,
+}
+
+/// The end of what has been read whole.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct End {
+    pub(crate) offset: u64,
+    pub(crate) lacks_newline: bool,
+    pub(crate) has_format: bool,
+}
+
+#[cfg_attr(not(feature = "persist"), expect(dead_code))]
+pub(crate) enum Entry<A> {
+    /// An action, and its line.
+    Action(A, String),
+    Checkpoint(Checkpoint),
 }
 
 impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
     /// Reads from `reader`, through a buffer of its own.
     pub fn new(reader: R) -> Self {
         Self {
-            reader: BufReader::new(reader),
-            encoding: None,
-            ahead: Vec::new(),
+            lines: Lines::new(reader),
             line: 0,
-            ended: false,
+            held: VecDeque::new(),
+            transaction: None,
+            end: End::default(),
             action: PhantomData,
         }
     }
@@ -68,145 +92,111 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
         Ok(count)
     }
 
-    fn encoding(&mut self) -> io::Result<Encoding> {
-        if self.encoding.is_none() {
-            (&mut self.reader).take(2).read_to_end(&mut self.ahead)?;
+    pub(crate) fn next_entry(&mut self) -> Option<Result<Entry<A>, LogError>> {
+        loop {
+            if self.transaction.is_none()
+                && let Some((line, text)) = self.held.pop_front()
+            {
+                self.line = line;
+                return Some(self.parse(&text).map(|action| Entry::Action(action, text)));
+            }
+            if self.lines.ended {
+                self.held.clear();
+                return self.transaction.take().map(|open| Err(LogError::Torn { line: open.line }));
+            }
+            let start = self.lines.offset;
+            let read = self.read_line();
+            match (&mut self.transaction, &read) {
+                (Some(_), Err(LogError::Torn { .. })) => continue,
+                (Some(open), Err(_)) => open.is_spoilt = true,
+                (None, Ok(_)) if self.lines.offset > start => {
+                    (self.end.offset, self.end.lacks_newline) =
+                        (self.lines.offset, self.lines.ended);
+                }
+                _ => {}
+            }
+            if let Some(entry) = read.transpose() {
+                return Some(entry);
+            }
         }
-        Ok(*self.encoding.get_or_insert_with(|| Encoding::detect(&self.ahead)))
     }
 
-    /// The next line with its ending, which only the last one may lack.
-    fn read_line(&mut self, newline: &[u8]) -> io::Result<Vec<u8>> {
-        let mut bytes = core::mem::take(&mut self.ahead);
-        if let ([b'\n', _], b"\n") = (&bytes[..], newline) {
-            self.ahead = bytes.split_off(1);
+    /// `None` for a line that gives nothing yet.
+    fn read_line(&mut self) -> Result<Option<Entry<A>>, LogError> {
+        let text = self.lines.next();
+        self.line = self.lines.number;
+        let mut text = text?;
+        let mut marker = self.marker(&text)?;
+        if let Some(Marker::Text(inner)) = marker {
+            (marker, text) = (self.marker(&inner)?, inner);
         }
-        while !(bytes.len().is_multiple_of(newline.len()) && bytes.ends_with(newline)) {
-            if bytes.len() > MAX_LINE_BYTES {
-                return Err(io::Error::new(
-                    io::ErrorKind::InvalidData,
-                    "the line is longer than 64 MiB",
-                ));
+        match (marker, self.transaction.is_some()) {
+            (None, _) if text.is_empty() => {}
+            (None, false) => return Ok(Some(Entry::Action(self.parse(&text)?, text))),
+            (None, true) => {
+                self.parse(&text)?;
+                self.held.push_back((self.line, text));
             }
-            let mut limited = (&mut self.reader).take((MAX_LINE_BYTES + 1 - bytes.len()) as u64);
-            if limited.read_until(newline[newline.len() - 1], &mut bytes)? == 0 {
-                self.ended = true;
-                break;
+            (Some(Marker::Format(1..=FORMAT)), false) => self.end.has_format = true,
+            (Some(Marker::Format(format)), false) => {
+                self.lines.ended = true;
+                return Err(self.invalid(format!(
+                    "it has format version {format}, and this program reads up to {FORMAT}"
+                )));
             }
+            (Some(Marker::Begin), false) => {
+                self.transaction = Some(Transaction { line: self.line, is_spoilt: false })
+            }
+            (Some(Marker::Commit), true) => {
+                if self.transaction.take().is_some_and(|ended| ended.is_spoilt) {
+                    self.held.clear();
+                }
+            }
+            (Some(Marker::Checkpoint(checkpoint)), false) => {
+                return Ok(Some(Entry::Checkpoint(checkpoint)));
+            }
+            (Some(_), true) => {
+                return Err(self.invalid("the transaction before this line has no end".into()));
+            }
+            (Some(_), false) => return Err(self.invalid("this line is out of place".into())),
         }
-        Ok(bytes)
+        Ok(None)
     }
 
-    /// `None` for a blank line.
-    fn read_action(&mut self) -> Result<Option<A>, LogError> {
-        self.line += 1;
-        let line = self.line;
-        let read = self
-            .encoding()
-            .and_then(|encoding| Ok((encoding, self.read_line(encoding.newline())?)));
-        let (encoding, bytes) = read.map_err(|source| {
-            self.ended = true;
-            LogError::Io { line, source }
-        })?;
-        let text =
-            encoding.decode(&bytes).map_err(|fault| match fault.cut_short && self.ended {
-                true => LogError::Torn { line },
-                false => LogError::Invalid {
-                    line,
-                    column: fault.position().1,
-                    cause: Undecodable::CAUSE.into(),
-                },
-            })?;
-        let text = text.trim_end();
-        if text.is_empty() {
-            return Ok(None);
-        }
-        serde_json::from_str(text).map(Some).map_err(|error| match self.ended && is_torn(text) {
-            true => LogError::Torn { line },
-            false => {
-                LogError::Invalid { line, column: error.column().max(1), cause: json_cause(&error) }
-            }
+    fn marker(&self, text: &str) -> Result<Option<Marker>, LogError> {
+        Marker::parse(text).transpose().map_err(|error| self.invalid(json_cause(&error)))
+    }
+
+    fn parse(&self, text: &str) -> Result<A, LogError> {
+        serde_json::from_str(text).map_err(|error| match self.lines.ended && is_torn(text) {
+            true if starts_checkpoint(text) => self.invalid("the checkpoint is cut short".into()),
+            true => LogError::Torn { line: self.line },
+            false => LogError::Invalid {
+                line: self.line,
+                column: error.column().max(1),
+                cause: json_cause(&error),
+            },
         })
     }
-}
 
-/// Whether a last line is the start of some JSON. After a power cut, zeros may follow it.
-fn is_torn(line: &str) -> bool {
-    serde_json::from_str::<serde::de::IgnoredAny>(line.trim_end_matches(['\0', '-', '+', '.', 'e']))
-        .map_or_else(|error| error.is_eof(), |_| line.ends_with('\0'))
+    pub(crate) fn invalid(&self, cause: String) -> LogError {
+        LogError::Invalid { line: self.line, column: 1, cause }
+    }
+
+    pub(crate) fn unexpected_checkpoint(&self) -> LogError {
+        self.invalid(
+            "this is a checkpoint, not an action; read the file with `CompactJournal`".into(),
+        )
+    }
 }
 
 impl<A: DeserializeOwned, R: Read> Iterator for ActionLog<A, R> {
     type Item = Result<A, LogError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while !self.ended {
-            if let Some(item) = self.read_action().transpose() {
-                return Some(item);
-            }
-        }
-        None
+        Some(self.next_entry()?.and_then(|entry| match entry {
+            Entry::Action(action, _) => Ok(action),
+            Entry::Checkpoint(_) => Err(self.unexpected_checkpoint()),
+        }))
     }
 }
-
-/// Why a line of an [`ActionLog`] failed.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum LogError {
-    /// The line could not be read.
-    Io {
-        /// Its number.
-        line: usize,
-        /// The reader's error.
-        source: io::Error,
-    },
-    /// The line is not an action.
-    Invalid {
-        /// Its number.
-        line: usize,
-        /// The byte at which reading stopped, counted from 1.
-        column: usize,
-        /// What is wrong.
-        cause: String,
-    },
-    /// In a replay, the reducer rejected the line's action.
-    Rejected {
-        /// Its number.
-        line: usize,
-        /// The reducer's answer.
-        rejection: Rejection,
-    },
-    /// The last line stops in the middle, as it does when its writer was killed.
-    Torn {
-        /// Its number.
-        line: usize,
-    },
-}
-
-impl LogError {
-    /// The line's number, counted from 1.
-    pub fn line(&self) -> usize {
-        let (Self::Io { line, .. }
-        | Self::Invalid { line, .. }
-        | Self::Rejected { line, .. }
-        | Self::Torn { line }) = self;
-        *line
-    }
-}
-
-impl fmt::Display for LogError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Io { line, source } => write!(f, "line {line}: {source}"),
-            Self::Invalid { line, column, cause } => {
-                write!(f, "line {line}, column {column}: {cause}")
-            }
-            Self::Rejected { line, rejection } => write!(f, "line {line}: {rejection}"),
-            Self::Torn { line } => {
-                write!(f, "line {line}: the file ends in the middle of an action")
-            }
-        }
-    }
-}
-
-impl Error for LogError {}

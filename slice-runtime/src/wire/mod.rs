@@ -18,7 +18,13 @@
 pub(crate) mod buffered;
 mod incoming;
 #[cfg(feature = "std")]
-mod log;
+mod lines;
+#[cfg(feature = "std")]
+pub(crate) mod log;
+#[cfg(feature = "std")]
+mod log_error;
+#[cfg(feature = "std")]
+pub(crate) mod marker;
 pub(crate) mod names;
 pub(crate) mod outgoing;
 pub(crate) mod read;
@@ -28,7 +34,9 @@ pub(crate) mod write;
 
 pub use incoming::{Incoming, deserialize};
 #[cfg(feature = "std")]
-pub use log::{ActionLog, LogError, MAX_LINE_BYTES};
+pub use log::{ActionLog, MAX_LINE_BYTES};
+#[cfg(feature = "std")]
+pub use log_error::LogError;
 pub use names::Names;
 pub use outgoing::{Outgoing, serialize};
 

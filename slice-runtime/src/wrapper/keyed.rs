@@ -29,7 +29,7 @@ use core::{borrow::Borrow, error::Error, fmt, marker::PhantomData};
 /// assert_eq!(store.select(Tabs::at(2).select(Tab::url)), None);
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(transparent))]
 pub struct Keyed<K: Ord, S>(BTreeMap<K, S>);
 
 /// The actions of a [`Keyed`] slice whose instances take `A`. [`Keyed::at`] makes them.
@@ -253,10 +253,18 @@ where
 /// those of any outer `Keyed`.
 #[cfg(feature = "serde")]
 mod wire {
-    use super::{CASES, KeyedAction};
+    use super::{BTreeMap, CASES, Keyed, KeyedAction};
+    use crate::map_key::MapKey;
     use crate::wire::{Incoming, Names, Outgoing, WireAction};
     use serde::de::{DeserializeOwned, MapAccess};
-    use serde::{Serialize, Serializer};
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    impl<'de, K: Ord + Deserialize<'de>, S: Deserialize<'de>> Deserialize<'de> for Keyed<K, S> {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            let instances = BTreeMap::<MapKey<K>, S>::deserialize(deserializer)?;
+            Ok(Self(instances.into_iter().map(|(key, slice)| (key.0, slice)).collect()))
+        }
+    }
 
     impl<K: Serialize + DeserializeOwned + 'static, A: WireAction> WireAction for KeyedAction<K, A> {
         const NAMES: Names = A::NAMES;

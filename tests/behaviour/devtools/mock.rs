@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::time::Duration;
-use tungstenite::{Message, WebSocket};
+use tungstenite::{Message, WebSocket, protocol::WebSocketConfig};
 
 pub struct Server(TcpListener);
 
@@ -24,7 +24,10 @@ impl Server {
         let mut line = [0; 20];
         stream.peek(&mut line).unwrap();
         assert_eq!(&line, b"GET /socketcluster/ ");
-        let mut ui = Ui(tungstenite::accept(stream).unwrap());
+        // The real server's limit.
+        let limit = Some(100 << 20);
+        let config = WebSocketConfig::default().max_message_size(limit).max_frame_size(limit);
+        let mut ui = Ui(tungstenite::accept_with_config(stream, Some(config)).unwrap());
         assert_eq!(ui.packet(), json!({"event": "#handshake", "data": {}, "cid": 1}));
         ui.raw(json!({"rid": 1, "data": {"id": "SID"}}).to_string());
         assert_eq!(ui.packet()["event"], "login");

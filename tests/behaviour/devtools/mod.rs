@@ -264,3 +264,20 @@ fn the_connection_ends_with_the_store() {
     drop(store);
     assert!(matches!(ui.0.read(), Err(tungstenite::Error::Protocol(_))));
 }
+
+#[test]
+fn a_large_state_shortens_the_history_and_one_too_large_is_named() {
+    let (store, mut ui, _server) = connect(|settings| settings);
+    store.dispatch(SessionAction::logged_in(&"x".repeat(5 << 20)));
+    add(&store, &[1; 6]);
+    assert_contains(ui.error(), "keeps only the newest actions");
+    assert_eq!(
+        rows(&ui.history()),
+        ["0 @@INIT 3", "5 counter/add 4", "6 counter/add 5", "7 counter/add 6"]
+    );
+    ui.error();
+
+    store.dispatch(SessionAction::logged_in(&"x".repeat(25 << 20)));
+    assert_contains(&ui.expect("ACTION")["payload"], "Too large to send");
+    assert_contains(ui.error(), "Too large to send");
+}

@@ -84,3 +84,63 @@ fn files_are_private_and_a_link_is_followed() {
     let _holder = FileStorage::open(target).unwrap();
     assert!(matches!(FileStorage::open(link), Err(PersistError::InUse { .. })));
 }
+
+#[test]
+fn removing_the_backups_leaves_no_copy_and_no_other_file_touched() {
+    let folder = tempfile::tempdir().unwrap();
+    let others = ["state.json.bak", "state.json.v1.mine.bak", "state.jsonx.v1.bak"];
+    for name in
+        others.into_iter().chain(["state.json", "state.json.v0.3.bak", "state.json.v0.bak.saving"])
+    {
+        fs::write(folder.path().join(name), FIXTURE).unwrap();
+    }
+    let storage = FileStorage::open(folder.path().join("state.json")).unwrap();
+    let (store, saver) = open(storage, Schema::version(2).migrate_from(1, |_| Ok(()))).unwrap();
+    store.dispatch(SessionAction::logged_out());
+    saver.remove_backups().unwrap();
+    let files = fs::read_dir(&folder).unwrap().map(Result::unwrap);
+    let mut with_user = Vec::from_iter(
+        files
+            .filter(|file| fs::read_to_string(file.path()).unwrap().contains("café"))
+            .map(|file| file.file_name()),
+    );
+    with_user.sort();
+    assert_eq!(with_user, others);
+}
+
+#[test]
+fn an_error_names_the_file_at_fault() {
+    for name in ["state.json.lock", "state.json.saving", "state.json.v1.bak"] {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("state.json");
+        fs::write(&path, FIXTURE).unwrap();
+        #[cfg(unix)]
+        if name.ends_with("lock") {
+            std::os::unix::fs::symlink("missing", folder.path().join(name)).unwrap();
+        }
+        _ = fs::create_dir(folder.path().join(name));
+        let error = increment(&path, Schema::version(2).migrate_from(1, |_| Ok(()))).unwrap_err();
+        assert!(matches!(&error, PersistError::Io { file, .. } if file.ends_with(name)), "{error}");
+        assert_eq!(fs::read_to_string(&path).unwrap(), FIXTURE);
+    }
+}
+
+/// Only root can give the file to another user first.
+#[cfg(unix)]
+#[test]
+fn a_file_keeps_its_owner_and_its_group_access() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("state");
+    fs::write(&path, FIXTURE).unwrap();
+    _ = chown(&path, Some(65534), Some(65534));
+    fs::set_permissions(&path, PermissionsExt::from_mode(0o640)).unwrap();
+    let access = |name| {
+        fs::metadata(folder.path().join(name))
+            .map(|file| (file.uid(), file.gid(), file.mode()))
+            .unwrap()
+    };
+    let before = access("state");
+    increment(&path, Schema::version(2).migrate_from(1, |_| Ok(()))).unwrap();
+    assert_eq!(["state", "state.lock", "state.v1.bak"].map(access), [before; 3]);
+}

@@ -1,7 +1,11 @@
+mod compaction;
+mod driving;
+mod exactness;
 mod files;
 mod journal;
 mod loading;
 mod migrations;
+mod promise;
 mod saving;
 
 use crate::support::*;

@@ -1,25 +1,16 @@
 //! What a thunk's actions carry.
 
 use crate::any_thunk::RequestId;
-use core::hash::{Hash, Hasher};
-use core::{cmp, error::Error, fmt};
+use core::{error::Error, fmt};
 use std::sync::Arc;
 
 /// Says which run a thunk's action belongs to.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ThunkMeta<Args> {
     pub(super) request_id: RequestId,
     pub(super) args: Args,
-    /// The `error` that a `rejected` action was read with, to be written again as it came.
     #[cfg(feature = "serde")]
-    pub(super) read_error: Option<Arc<serde_json::Value>>,
-}
-
-impl<Args> ThunkMeta<Args> {
-    /// What the standard traits look at.
-    fn compared(&self) -> (&RequestId, &Args) {
-        (&self.request_id, &self.args)
-    }
+    pub(super) read_error: super::wire::ErrorAsRead,
 }
 
 impl<Args: fmt::Debug> fmt::Debug for ThunkMeta<Args> {
@@ -31,32 +22,6 @@ impl<Args: fmt::Debug> fmt::Debug for ThunkMeta<Args> {
     }
 }
 
-impl<Args: PartialEq> PartialEq for ThunkMeta<Args> {
-    fn eq(&self, other: &Self) -> bool {
-        self.compared() == other.compared()
-    }
-}
-
-impl<Args: Eq> Eq for ThunkMeta<Args> {}
-
-impl<Args: PartialOrd> PartialOrd for ThunkMeta<Args> {
-    fn partial_cmp(&self, other: &Self) -> Option<cmp::Ordering> {
-        self.compared().partial_cmp(&other.compared())
-    }
-}
-
-impl<Args: Ord> Ord for ThunkMeta<Args> {
-    fn cmp(&self, other: &Self) -> cmp::Ordering {
-        self.compared().cmp(&other.compared())
-    }
-}
-
-impl<Args: Hash> Hash for ThunkMeta<Args> {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.compared().hash(hasher);
-    }
-}
-
 impl<Args> ThunkMeta<Args> {
     /// A new run's `meta`, for testing a reaction without running the thunk.
     pub fn new(args: Args) -> Self {
@@ -64,7 +29,7 @@ impl<Args> ThunkMeta<Args> {
             request_id: super::request_id::next(),
             args,
             #[cfg(feature = "serde")]
-            read_error: None,
+            read_error: Default::default(),
         }
     }
 
@@ -155,18 +120,42 @@ impl<E: fmt::Display + fmt::Debug> Error for ThunkError<E> {}
 #[cfg_attr(
     feature = "serde",
     derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "camelCase")
+    serde(rename_all = "camelCase", from = "WrittenStatus<T, E>")
 )]
 pub enum Status<T, E> {
     /// It has not run, or its last run was aborted.
     #[default]
     Idle,
-    /// A run is open.
+    /// A run is open. Saved state has none, so `Persist` loads this as `Idle`.
     Loading,
     /// The last run gave this value.
     Ready(T),
     /// The last run failed or panicked.
     Failed(ThunkError<E>),
+}
+
+#[cfg(feature = "serde")]
+#[derive(serde::Deserialize)]
+#[serde(rename = "Status", rename_all = "camelCase")]
+enum WrittenStatus<T, E> {
+    Idle,
+    Loading,
+    Ready(T),
+    Failed(ThunkError<E>),
+}
+
+#[cfg(feature = "serde")]
+impl<T, E> From<WrittenStatus<T, E>> for Status<T, E> {
+    fn from(written: WrittenStatus<T, E>) -> Self {
+        match written {
+            WrittenStatus::Idle => Self::Idle,
+            #[cfg(feature = "persist")]
+            WrittenStatus::Loading if crate::transient::is_restoring() => Self::Idle,
+            WrittenStatus::Loading => Self::Loading,
+            WrittenStatus::Ready(value) => Self::Ready(value),
+            WrittenStatus::Failed(error) => Self::Failed(error),
+        }
+    }
 }
 
 impl<T, E> Status<T, E> {

@@ -8,7 +8,8 @@ use crate::RequestId;
 use crate::wire::read::{ReadList, read_arguments};
 use crate::wire::write::{Fields, Keys, Payload, WriteList};
 use crate::wire::{Incoming, Outgoing};
-use core::{fmt::Display, marker::PhantomData};
+use core::hash::{Hash, Hasher};
+use core::{cmp::Ordering, fmt::Display, marker::PhantomData};
 use serde::de::{self, DeserializeOwned, MapAccess};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
@@ -16,6 +17,35 @@ use std::string::{String, ToString};
 use std::sync::Arc;
 
 type Written<W> = Result<<W as Serializer>::Ok, <W as Serializer>::Error>;
+
+/// The `error` that a `rejected` action was read with, to be written again as it came. It plays no
+/// part in comparisons.
+#[derive(Clone, Default)]
+pub(super) struct ErrorAsRead(Option<Arc<Value>>);
+
+impl PartialEq for ErrorAsRead {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for ErrorAsRead {}
+
+impl PartialOrd for ErrorAsRead {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for ErrorAsRead {
+    fn cmp(&self, _: &Self) -> Ordering {
+        Ordering::Equal
+    }
+}
+
+impl Hash for ErrorAsRead {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
 
 /// One run, as its actions are written.
 #[allow(missing_docs)]
@@ -59,7 +89,7 @@ impl<Args, P: WriteList, M: WriteList> WrittenRun<'_, Args, P, M> {
         let failure = error.failure().map(|failure| form.payload_or_message(failure));
         let described =
             describe(error, failure.as_ref().and_then(|failure| failure.as_ref().err()));
-        out.set_error(self.meta.read_error.as_deref().cloned().unwrap_or(described));
+        out.set_error(self.meta.read_error.0.as_deref().cloned().unwrap_or(described));
         let payload = failure.and_then(Result::ok);
         *out.meta("aborted") = error.is_aborted().into();
         *out.meta("condition") = matches!(error, ThunkError::Skipped).into();
@@ -92,7 +122,7 @@ pub fn read_run<'de, R: MapAccess<'de>, P: ReadList, M: ReadList, Args>(
             request_id.ok_or_else(|| de::Error::missing_field("meta.requestId"))?,
         ),
         args: join(read_arguments::<R, P, M>(input, keys, meta_keys)?),
-        read_error: None,
+        read_error: ErrorAsRead::default(),
     })
 }
 
@@ -116,7 +146,7 @@ pub fn read_error<'de, R: MapAccess<'de>, E, Args>(
             _ => ThunkError::Panicked,
         },
     };
-    meta.read_error =
+    meta.read_error.0 =
         (!described.is_null() && described != describe(&error, None)).then(|| described.into());
     Ok(error)
 }

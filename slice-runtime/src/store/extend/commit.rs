@@ -41,6 +41,7 @@ pub struct Commit<'a, S: Slice> {
     pub(in crate::store) number: u64,
     pub(in crate::store) cause: Cause<&'a S::Action>,
     pub(in crate::store) state: &'a S,
+    pub(in crate::store) has_more: bool,
 }
 
 impl<'a, S: Slice> Commit<'a, S> {
@@ -60,6 +61,11 @@ impl<'a, S: Slice> Commit<'a, S> {
             Cause::Action(action) => Some(action),
             _ => None,
         }
+    }
+
+    /// Whether the next commit is of the same transaction.
+    pub fn has_more(&self) -> bool {
+        self.has_more
     }
 
     /// The state right after this commit.

@@ -116,7 +116,7 @@ impl<S: Slice, M: Mode> Observers<S, M> {
             return;
         };
         let Some(Pending { clone_state, commits }) = transaction else {
-            return self.tell_commit(cause, state, panics);
+            return self.tell_commit(cause, state, false, panics);
         };
         panics
             .catch(|| commits.push((cause.map(|action| clone_erased(action)), clone_state(state))));
@@ -128,18 +128,26 @@ impl<S: Slice, M: Mode> Observers<S, M> {
         transaction: &mut Pending<S, M>,
         panics: &mut Panics,
     ) {
-        for (cause, state) in &mut transaction.commits {
+        for (left, (cause, state)) in
+            (0..transaction.commits.len()).rev().zip(&mut transaction.commits)
+        {
             let cause = cause.map(|action| {
                 M::as_any(action.get_mut()).downcast_ref().expect("only actions are kept")
             });
-            self.tell_commit(cause, state, panics);
+            self.tell_commit(cause, state, left > 0, panics);
         }
     }
 
-    fn tell_commit(&mut self, cause: Cause<&S::Action>, state: &S, panics: &mut Panics) {
+    fn tell_commit(
+        &mut self,
+        cause: Cause<&S::Action>,
+        state: &S,
+        has_more: bool,
+        panics: &mut Panics,
+    ) {
         self.count += 1;
         let number = self.count;
-        tell(&mut self.commits, || Commit { number, cause, state }, panics);
+        tell(&mut self.commits, || Commit { number, cause, state, has_more }, panics);
     }
 
     #[inline]

@@ -223,6 +223,10 @@ impl<S: Slice + serde::Serialize, P> serde::Serialize for Undoable<S, P> {
 #[cfg(feature = "serde")]
 impl<'de, S: Slice + serde::Deserialize<'de>, P> serde::Deserialize<'de> for Undoable<S, P> {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        S::deserialize(deserializer).map(Self::new)
+        #[cfg_attr(not(feature = "persist"), expect(unused_mut))]
+        let mut undoable = Self::new(S::deserialize(deserializer)?);
+        #[cfg(feature = "persist")]
+        crate::transient::open_runs().iter().for_each(|run| undoable.history.open_run(run));
+        Ok(undoable)
     }
 }

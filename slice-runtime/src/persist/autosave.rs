@@ -1,0 +1,202 @@
+//! Saving that the app drives: what to save and when, without a thread or a clock.
+
+use super::{PersistError, alarm::Alarm};
+use crate::store::{CallbackMut, MaybeSend, Mode, Shared, StoreHandle, SubscriptionHandle};
+use crate::sync::lock;
+use crate::{Slice, StoreError};
+use core::{error::Error, fmt, future::poll_fn, time::Duration};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex};
+use std::{boxed::Box, vec::Vec};
+
+/// The pause after a failed write, which doubles from the first up to the second.
+const RETRY: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(30));
+
+/// Who wants a save.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Occasion {
+    Background,
+    Flush,
+    Close,
+    Drop,
+    RemoveBackups,
+}
+
+/// What writes a file of state, or a journal.
+pub(super) trait Writer<S: Slice> {
+    /// `notices` are for the error handler, whatever the result.
+    fn save<M: Mode>(
+        &mut self,
+        store: &StoreHandle<S, M>,
+        occasion: Occasion,
+        notices: &mut Vec<PersistError>,
+    ) -> Result<(), PersistError>;
+}
+
+type Write<S, M> =
+    CallbackMut<M, (StoreHandle<S, M>, Occasion), (Result<(), PersistError>, Vec<PersistError>)>;
+
+pub struct Job<S: Slice, M: Mode> {
+    store: StoreHandle<S, M>,
+    write: Mutex<Write<S, M>>,
+    pause: Mutex<Duration>,
+    alarm: Arc<Alarm>,
+    _observer: Mutex<SubscriptionHandle<M>>,
+}
+
+impl<S: Slice, M: Mode> Job<S, M> {
+    fn write(&self, occasion: Occasion) -> Result<(), PersistError> {
+        if self.store.is_held() {
+            return Err(PersistError::StoreHeld);
+        }
+        let (result, notices) = lock(&self.write).call((self.store.clone(), occasion));
+        notices.into_iter().for_each(|notice| self.report(notice.into()));
+        result
+    }
+
+    fn write_and_report(&self, occasion: Occasion) {
+        let (error, may_pass): (Box<dyn Error + Send + Sync>, _) =
+            match catch_unwind(AssertUnwindSafe(|| self.write(occasion))) {
+                Ok(Ok(())) => return *lock(&self.pause) = RETRY.0,
+                Ok(Err(error @ (PersistError::Io { .. } | PersistError::StoreHeld))) => {
+                    (error.into(), true)
+                }
+                Ok(Err(error)) => (error.into(), false),
+                Err(_) => ("saving panicked".into(), true),
+            };
+        self.report(error);
+        if may_pass {
+            let pause = *lock(&self.pause);
+            *lock(&self.pause) = RETRY.1.min(pause * 2);
+            self.alarm.ring_in(pause);
+        }
+    }
+
+    fn report(&self, error: Box<dyn Error + Send + Sync>) {
+        // Saving has to outlive a handler that panics.
+        _ = catch_unwind(AssertUnwindSafe(|| {
+            self.store.report(StoreError::Background { task: "persist", error })
+        }));
+    }
+}
+
+/// Saves when it is told to, on either store, and keeps that store alive. It starts no thread and
+/// reads no clock, so an executor, a browser or a game's loop can drive it.
+///
+/// Dropping it flushes; [`close`](Self::close) does so and returns the result.
+///
+/// ```
+/// # use slice_runtime::{LocalStore, slice, persist::{MemoryStorage, Persist, Schema}};
+/// # #[derive(Default, serde::Serialize, serde::Deserialize)] struct Counter(i64);
+/// # #[slice] impl Counter { fn add(&mut self, amount: i64) { self.0 += amount } }
+/// # async fn sleep(_: std::time::Duration) {}
+/// let mut file = Persist::open(MemoryStorage::default(), Schema::default())?;
+/// let store = LocalStore::new(file.keep::<Counter, _>("counter")?.unwrap_or_default());
+/// let autosave = file.attach(&store)?;
+/// let task = async move {
+///     loop {
+///         sleep(autosave.due().await).await;
+///         autosave.save();
+///     }
+/// };
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use = "dropping it stops saving; keep it until the program ends"]
+pub struct Autosave<S: Slice, M: Mode = Shared> {
+    job: Arc<Job<S, M>>,
+    /// Until it is closed. It is made where its bounds hold.
+    on_drop: Option<fn(&Self)>,
+}
+
+impl<S: Slice, M: Mode> Autosave<S, M> {
+    pub(super) fn new<W: Writer<S> + MaybeSend<M>>(
+        store: &StoreHandle<S, M>,
+        writer: W,
+        observer: SubscriptionHandle<M>,
+        alarm: Arc<Alarm>,
+    ) -> Self
+    where
+        Arc<Job<S, M>>: MaybeSend<M>,
+    {
+        let write =
+            CallbackMut::new(writer, |writer, (store, occasion): (StoreHandle<S, M>, _)| {
+                let mut notices = Vec::new();
+                (writer.save(&store, occasion, &mut notices), notices)
+            });
+        let job = Job {
+            store: store.clone(),
+            write: Mutex::new(write),
+            pause: Mutex::new(RETRY.0),
+            alarm,
+            _observer: Mutex::new(observer),
+        };
+        let on_drop = |this: &Self| {
+            this.job
+                .store
+                .defer_with(this.job.clone(), |job, _| job.write_and_report(Occasion::Drop))
+        };
+        Self { job: Arc::new(job), on_drop: Some(on_drop) }
+    }
+
+    /// Waits until there is something to save, and gives the time within which to call
+    /// [`save`](Self::save). One task at a time may wait.
+    pub fn due(&self) -> impl Future<Output = Duration> + Send + use<S, M> {
+        let alarm = self.job.alarm.clone();
+        poll_fn(move |cx| alarm.poll(cx.waker()))
+    }
+
+    /// Saves what has changed, if anything. A failure goes to the store's error handler, and a
+    /// failed write becomes [`due`](Self::due) again.
+    pub fn save(&self) {
+        self.job.write_and_report(Occasion::Background);
+    }
+
+    /// Returns once everything dispatched so far is durable.
+    ///
+    /// # Errors
+    ///
+    /// Why it is not. Nothing is forgotten, so a later flush may succeed.
+    pub fn flush(&self) -> Result<(), PersistError> {
+        self.job.write(Occasion::Flush)
+    }
+
+    /// Flushes, and then removes every older copy of the state: the backups of migrations, or the
+    /// actions in a [`CompactJournal`](super::CompactJournal). Call it after a logout.
+    ///
+    /// # Errors
+    ///
+    /// If a copy may be left. A plain [`Journal`](super::Journal) always refuses.
+    pub fn remove_backups(&self) -> Result<(), PersistError> {
+        self.job.write(Occasion::RemoveBackups)
+    }
+
+    /// Flushes, stops saving, and releases the file.
+    ///
+    /// # Errors
+    ///
+    /// See [`flush`](Self::flush).
+    pub fn close(mut self) -> Result<(), PersistError> {
+        self.on_drop.take_if(|_| !self.job.store.is_held());
+        self.job.write(Occasion::Close)
+    }
+
+    pub(super) fn store(&self) -> &StoreHandle<S, M> {
+        &self.job.store
+    }
+
+    pub(super) fn alarm(&self) -> Arc<Alarm> {
+        self.job.alarm.clone()
+    }
+}
+
+impl<S: Slice, M: Mode> Drop for Autosave<S, M> {
+    fn drop(&mut self) {
+        self.on_drop.into_iter().for_each(|on_drop| on_drop(self));
+    }
+}
+
+impl<S: Slice, M: Mode> fmt::Debug for Autosave<S, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Autosave").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,69 @@
+//! What a running app has and its JSON lacks: open runs, and the history of an undoable slice.
+//!
+//! They sit at any depth of a user's types, out of reach of the code that saves, so the two sides
+//! meet here, through the thread that they share.
+
+use crate::RequestId;
+use core::cell::{Cell, RefCell};
+use core::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::{thread::LocalKey, vec::Vec};
+
+std::thread_local! {
+    static IS_RESTORING: RefCell<bool> = const { RefCell::new(false) };
+    static OPEN_RUNS: RefCell<Vec<RequestId>> = const { RefCell::new(Vec::new()) };
+    static LAST_REWIND: Cell<u64> = const { Cell::new(0) };
+}
+
+static REWINDS: AtomicU64 = AtomicU64::new(0);
+
+/// Runs `read`, which deserialises a file of state. No run is open in that.
+pub(crate) fn restoring<R>(read: impl FnOnce() -> R) -> R {
+    with(&IS_RESTORING, true, read)
+}
+
+/// Runs `read`, which deserialises a checkpoint in which these runs are open.
+pub(crate) fn with_open_runs<R>(runs: Vec<RequestId>, read: impl FnOnce() -> R) -> R {
+    with(&OPEN_RUNS, runs, read)
+}
+
+fn with<T: Default, R>(
+    key: &'static LocalKey<RefCell<T>>,
+    value: T,
+    body: impl FnOnce() -> R,
+) -> R {
+    struct Reset<T: Default + 'static>(&'static LocalKey<RefCell<T>>, T);
+
+    impl<T: Default> Drop for Reset<T> {
+        fn drop(&mut self) {
+            self.0.set(core::mem::take(&mut self.1));
+        }
+    }
+
+    let _reset = Reset(key, key.replace(value));
+    body()
+}
+
+#[cfg(feature = "undo")]
+pub(crate) fn open_runs() -> Vec<RequestId> {
+    OPEN_RUNS.with_borrow(Vec::clone)
+}
+
+#[cfg(feature = "effects")]
+pub(crate) fn is_restoring() -> bool {
+    IS_RESTORING.with_borrow(bool::clone)
+}
+
+/// Notes that a state was just taken from an undo history.
+#[cfg(feature = "undo")]
+pub(crate) fn note_rewind() {
+    LAST_REWIND.set(REWINDS.fetch_add(1, SeqCst) + 1);
+}
+
+/// The number of this thread's last rewind. It is above an earlier [`rewinds`] if it came after.
+pub(crate) fn last_rewind() -> u64 {
+    LAST_REWIND.get()
+}
+
+pub(crate) fn rewinds() -> u64 {
+    REWINDS.load(SeqCst)
+}

@@ -1,0 +1,65 @@
+use crate::Rejection;
+use core::{error::Error, fmt};
+use std::{io, string::String};
+
+/// Why a line of an [`ActionLog`](super::ActionLog) failed.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum LogError {
+    /// The line could not be read.
+    Io {
+        /// Its number.
+        line: usize,
+        /// The reader's error.
+        source: io::Error,
+    },
+    /// The line is not an action.
+    Invalid {
+        /// Its number.
+        line: usize,
+        /// The byte at which reading stopped, counted from 1.
+        column: usize,
+        /// What is wrong.
+        cause: String,
+    },
+    /// In a replay, the reducer rejected the line's action.
+    Rejected {
+        /// Its number.
+        line: usize,
+        /// The reducer's answer.
+        rejection: Rejection,
+    },
+    /// The last line or transaction stops in the middle, as it does when its writer was killed.
+    Torn {
+        /// The number of the line where it starts.
+        line: usize,
+    },
+}
+
+impl LogError {
+    /// The line's number, counted from 1.
+    pub fn line(&self) -> usize {
+        let (Self::Io { line, .. }
+        | Self::Invalid { line, .. }
+        | Self::Rejected { line, .. }
+        | Self::Torn { line }) = self;
+        *line
+    }
+}
+
+impl fmt::Display for LogError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Io { line, source } => write!(f, "line {line}: {source}"),
+            Self::Invalid { line, column, cause } => {
+                write!(f, "line {line}, column {column}: {cause}")
+            }
+            Self::Rejected { line, rejection } => write!(f, "line {line}: {rejection}"),
+            Self::Torn { line } => {
+                write!(f, "line {line}: the file ends in the middle of an action")
+            }
+        }
+    }
+}
+
+impl Error for LogError {}
