@@ -84,7 +84,7 @@ pub mod effects;
 #[cfg(feature = "entities")]
 pub mod entities;
 #[cfg(feature = "keyed")]
-#[path = "wrapper/keyed.rs"]
+#[path = "wrapper/keyed/mod.rs"]
 pub mod keyed;
 #[cfg(feature = "lazy")]
 #[path = "wrapper/lazy.rs"]

@@ -57,6 +57,10 @@ pub trait Slice: Sized + 'static {
     #[doc(hidden)]
     fn __fields(_visitor: &mut impl FieldVisitor<Self>) {}
 
+    /// Shows `visitor` the parts of a combined struct.
+    #[doc(hidden)]
+    fn __parts(_visitor: &mut impl crate::private::PartVisitor<Self>) {}
+
     /// Runs the owning reducer alone.
     #[doc(hidden)]
     fn __apply(&mut self, action: Self::Action, touch: Touch<'_>) -> Result<(), Rejection>;

@@ -10,3 +10,16 @@ pub(crate) use alloc::sync::Arc;
 pub(crate) fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }
+
+/// A number that this has not given before. An address could be reused.
+pub(crate) fn unique_number() -> usize {
+    use core::sync::atomic::{AtomicUsize, Ordering};
+    static NEXT: AtomicUsize = AtomicUsize::new(0);
+    #[cfg(target_has_atomic = "ptr")]
+    let id = NEXT.fetch_add(1, Ordering::Relaxed);
+    #[cfg(not(target_has_atomic = "ptr"))]
+    let id = NEXT.load(Ordering::Relaxed);
+    #[cfg(not(target_has_atomic = "ptr"))]
+    NEXT.store(id + 1, Ordering::Relaxed);
+    id
+}

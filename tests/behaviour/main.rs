@@ -10,6 +10,7 @@ mod effects;
 mod entities;
 mod evolution;
 mod formats;
+mod large_state;
 mod macros;
 mod memo;
 mod persist;

@@ -3,7 +3,9 @@
 use allocation_counter::measure;
 use slice_benches::apps::*;
 use slice_runtime::persist::{FileStorage, Persist, Schema};
-use slice_runtime::undo::{Replay, Snapshots};
+use slice_runtime::undo::{Replay, Snapshots, UndoAction, Undoable};
+use slice_runtime::Slice;
+use slice_benches::lists::{self, cow};
 
 /// The megabytes that `make`'s result holds, and the most that were in use on the way.
 fn megabytes<T>(name: &str, make: impl FnOnce() -> T) {
@@ -21,6 +23,12 @@ fn main() {
     megabytes("10000 todos", || todos(TODOS));
     megabytes("with 100 steps of Snapshots", full_history::<Snapshots>);
     megabytes("with 100 steps of Replay", full_history::<Replay>);
+    megabytes("10000 todos in CowEntities", || cow::List(lists::todos(TODOS)));
+    megabytes("with 100 steps of Snapshots", || {
+        let (mut list, mut next) = (Undoable::<_>::new(cow::List(lists::todos(TODOS))), hopper(TODOS));
+        (0..200).for_each(|_| list.reduce(UndoAction::Inner(cow::ListAction::toggle(next()))).unwrap());
+        list
+    });
     for count in [10_000, 100_000, 1_000_000] {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("todos.json");

@@ -15,6 +15,11 @@ impl Emitter<'_> {
         let (fields_ident, arguments) = (&combined.fields_ident, params.arguments());
         let accessors = children.iter().map(|child| &child.accessor);
         let (routing, reactions) = (self.routing(combined), self.child_reactions(combined));
+        let parts = children.iter().map(|child| {
+            let (field, accessor, ty) = (&child.field, &child.accessor, &child.ty);
+            quote!(__visitor.field(<#fields_ident<#arguments>>::#accessor(), |__outer| &mut __outer.#field, (&&&#private::CopierOf::<#ty>::NEW).copier());)
+        });
+        let own = combined.own.iter();
         let (routes, fields) = (self.routes(combined), self.fields(combined));
         quote! {
             #header {
@@ -23,6 +28,11 @@ impl Emitter<'_> {
                 const __SLOTS: #private::usize = <Self as #runtime::Slice>::__OFFSETS[#count];
                 fn __fields(__visitor: &mut impl #private::FieldVisitor<Self>) {
                     #(__visitor.visit(<#fields_ident<#arguments>>::#accessors());)*
+                }
+                fn __parts(__visitor: &mut impl #private::PartVisitor<Self>) {
+                    use #private::HasCopier as _;
+                    #(#parts)*
+                    #(__visitor.block(#own::__match);)*
                 }
                 #routing
                 #reactions

@@ -1,6 +1,6 @@
 //! Redux Toolkit's form: `{"ids":[2,1],"entities":{"2":{...},"1":{...}}}`.
 
-use super::{Entities, Entity, Order};
+use super::{CowEntities, Entities, Entity, Order};
 use crate::map_key::MapKey;
 use alloc::vec::Vec;
 use core::{fmt, marker::PhantomData};
@@ -14,17 +14,14 @@ struct Form<Ids, Map> {
     entities: Map,
 }
 
-struct InOrder<'a, T: Entity, O: Order<T>>(&'a Entities<T, O>);
+/// Writes the pairs that a function gives as a map.
+struct InOrder<F>(F);
 
-impl<T: Entity<Id: Serialize> + Serialize, O: Order<T>> Serialize for InOrder<'_, T, O> {
+impl<F: Fn() -> I, I: Iterator<Item = (K, V)>, K: Serialize, V: Serialize> Serialize
+    for InOrder<F>
+{
     fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
-        serializer.collect_map(self.0.ids().zip(self.0))
-    }
-}
-
-impl<T: Entity<Id: Serialize> + Serialize, O: Order<T>> Serialize for Entities<T, O> {
-    fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
-        Form { ids: Vec::from_iter(self.ids()), entities: InOrder(self) }.serialize(serializer)
+        serializer.collect_map(self.0())
     }
 }
 
@@ -65,25 +62,48 @@ impl<'de, T: Entity<Id: Deserialize<'de>> + Deserialize<'de>> Deserialize<'de> f
     }
 }
 
-/// Refuses `ids` that repeat or disagree with `entities`, and names the id.
-impl<'de, T: Entity<Id: Deserialize<'de>> + Deserialize<'de>, O: Order<T>> Deserialize<'de>
-    for Entities<T, O>
+/// Gives `add` the entities in the order of `ids`.
+fn read<'de, T, D>(deserializer: D, mut add: impl FnMut(T)) -> Result<(), D::Error>
+where
+    T: Entity<Id: Deserialize<'de>> + Deserialize<'de>,
+    D: Deserializer<'de>,
 {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Form { ids, entities: ById(mut unlisted) } =
-            Form::<Vec<T::Id>, ById<T>>::deserialize(deserializer)?;
-        let refuse = |id: &T::Id, fault| Error::custom(format_args!("the id {id:?} is {fault}"));
-        let mut all = Self::new();
-        for id in ids {
-            let fault = || {
-                if all.contains(&id) { "in `ids` twice" } else { "in `ids` but not in `entities`" }
-            };
-            let entity = unlisted.remove(&id).ok_or_else(|| refuse(&id, fault()))?;
-            all.set_one(entity);
-        }
-        unlisted
-            .keys()
-            .next()
-            .map_or(Ok(all), |id| Err(refuse(id, "in `entities` but not in `ids`")))
+    let Form { ids, entities: ById(mut unlisted) } =
+        Form::<Vec<T::Id>, ById<T>>::deserialize(deserializer)?;
+    let refuse = |id: &T::Id, fault| Error::custom(format_args!("the id {id:?} is {fault}"));
+    for (index, id) in ids.iter().enumerate() {
+        let fault = || {
+            if ids[..index].contains(id) {
+                "in `ids` twice"
+            } else {
+                "in `ids` but not in `entities`"
+            }
+        };
+        add(unlisted.remove(id).ok_or_else(|| refuse(id, fault()))?);
     }
+    unlisted.keys().next().map_or(Ok(()), |id| Err(refuse(id, "in `entities` but not in `ids`")))
 }
+
+macro_rules! json {
+    ($Collection:ident $(, $bound:ident)?) => {
+        impl<T: Entity<Id: Serialize> + Serialize $(+ $bound)?, O: Order<T>> Serialize for $Collection<T, O> {
+            fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+                let entities = InOrder(|| self.ids().zip(self));
+                Form { ids: Vec::from_iter(self.ids()), entities }.serialize(serializer)
+            }
+        }
+
+        /// Refuses `ids` that repeat or disagree with `entities`, and names the id.
+        impl<'de, T: Entity<Id: Deserialize<'de>> + Deserialize<'de> $(+ $bound)?, O: Order<T>> Deserialize<'de>
+            for $Collection<T, O>
+        {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let mut all = Self::new();
+                read(deserializer, |entity| _ = all.set_one(entity)).map(|()| all)
+            }
+        }
+    };
+}
+
+json!(Entities);
+json!(CowEntities, Clone);

@@ -1,14 +1,22 @@
 //! A normalised collection, like Redux Toolkit's `createEntityAdapter` (feature `entities`).
 
+mod cow_vec;
 #[cfg(feature = "serde")]
 mod json;
+mod memory;
+mod methods;
+mod records;
+mod selectors;
+mod table;
 mod traits;
+mod tree;
 
-pub use traits::Iter;
+pub use selectors::{ById, Collection, Ids, by_id, ids};
 
-use alloc::{collections::BTreeMap, vec::Vec};
-use core::{borrow::Borrow, error::Error, fmt, hash::Hash};
-use hashbrown::HashMap;
+use core::{error::Error, fmt, hash::Hash};
+use memory::{Arcs, Boxes, CopyOnWrite, Plain};
+use records::Records;
+use table::{SlotOf, Table};
 
 /// A value with an id.
 pub trait Entity: Sized {
@@ -73,243 +81,23 @@ impl<T> Order<T> for Insertion {
 /// books.edit_one(&2, |book| book.year = 2000);
 /// assert!(books.ids().eq(&[1, 2]));
 /// ```
-pub struct Entities<T: Entity, O: Order<T> = Insertion> {
-    records: HashMap<T::Id, Record<T, O::Key>>,
-    order: BTreeMap<Rank<O::Key>, T::Id>,
-    arrivals: u64,
-}
+pub struct Entities<T: Entity, O: Order<T> = Insertion>(Table<O::Key, Plain<SlotOf<T, O>>, Boxes>);
 
-/// A sort key, and when the entity got it.
-type Rank<K> = (K, u64);
+/// [`Entities`] whose clone is O(1), and shares its memory. A write copies only what is near it.
+///
+/// That makes rollback, undo, snapshots and DevTools cheap. It has the same methods, order and JSON.
+/// Lookup is O(log n). Clones share their entities, so a write through a `Cell` shows in all of them.
+pub struct CowEntities<T: Entity + Clone, O: Order<T> = Insertion>(
+    Table<O::Key, CopyOnWrite<SlotOf<T, O>>, Arcs>,
+);
 
-/// The rank is kept, not recomputed, so that interior mutability cannot break the index.
-#[derive(Clone)]
-struct Record<T, K> {
-    rank: Rank<K>,
-    entity: T,
-}
+/// The entities of an [`Entities`], in order.
+pub struct Iter<'a, T: Entity, O: Order<T>>(Records<'a, O::Key, Plain<SlotOf<T, O>>, Boxes>);
 
-/// An update's new id, and the id and record that it replaced.
-type Undo<T, O> = (<T as Entity>::Id, <T as Entity>::Id, Record<T, <O as Order<T>>::Key>);
-
-impl<T: Entity, O: Order<T>> Entities<T, O> {
-    /// An empty collection.
-    pub fn new() -> Self {
-        Self { records: HashMap::new(), order: BTreeMap::new(), arrivals: 0 }
-    }
-
-    /// How many entities there are.
-    pub fn len(&self) -> usize {
-        self.records.len()
-    }
-
-    /// Whether there are none.
-    pub fn is_empty(&self) -> bool {
-        self.records.is_empty()
-    }
-
-    /// The entity with this id.
-    pub fn get<Q: Hash + Eq + ?Sized>(&self, id: &Q) -> Option<&T>
-    where
-        T::Id: Borrow<Q>,
-    {
-        self.records.get(id).map(|record| &record.entity)
-    }
-
-    /// Whether there is an entity with this id.
-    pub fn contains<Q: Hash + Eq + ?Sized>(&self, id: &Q) -> bool
-    where
-        T::Id: Borrow<Q>,
-    {
-        self.records.contains_key(id)
-    }
-
-    /// The ids, in order.
-    pub fn ids(&self) -> impl DoubleEndedIterator<Item = &T::Id> + ExactSizeIterator {
-        self.order.values()
-    }
-
-    /// The entities, in order.
-    pub fn iter(&self) -> Iter<'_, T, O> {
-        Iter { ids: self.order.values(), entities: self }
-    }
-
-    /// Adds an entity, unless its id is taken. Says whether it did.
-    pub fn add_one(&mut self, entity: T) -> bool {
-        let is_new = !self.contains(&entity.id());
-        if is_new {
-            self.set_one(entity);
-        }
-        is_new
-    }
-
-    /// [`add_one`](Self::add_one) for each.
-    pub fn add_many(&mut self, entities: impl IntoIterator<Item = T>) {
-        entities.into_iter().for_each(|entity| _ = self.add_one(entity));
-    }
-
-    /// Adds an entity, or replaces and returns the one with its id.
-    pub fn set_one(&mut self, entity: T) -> Option<T> {
-        let id = entity.id();
-        self.put(&id.clone(), id, entity).map(|old| old.entity)
-    }
-
-    /// [`set_one`](Self::set_one) for each.
-    pub fn set_many(&mut self, entities: impl IntoIterator<Item = T>) {
-        entities.into_iter().for_each(|entity| _ = self.set_one(entity));
-    }
-
-    /// Replaces the whole collection, as [`remove_all`](Self::remove_all) and then
-    /// [`set_many`](Self::set_many) would.
-    pub fn set_all(&mut self, entities: impl IntoIterator<Item = T>) {
-        *self = entities.into_iter().collect();
-    }
-
-    /// Removes and returns the entity with this id.
-    pub fn remove_one<Q: Hash + Eq + ?Sized>(&mut self, id: &Q) -> Option<T>
-    where
-        T::Id: Borrow<Q>,
-    {
-        let record = self.records.remove(id)?;
-        self.order.remove(&record.rank);
-        Some(record.entity)
-    }
-
-    /// [`remove_one`](Self::remove_one) for each.
-    pub fn remove_many(&mut self, ids: impl IntoIterator<Item = T::Id>) {
-        ids.into_iter().for_each(|id| _ = self.remove_one(&id));
-    }
-
-    /// Removes the entities that `keep` refuses.
-    pub fn retain(&mut self, mut keep: impl FnMut(&T) -> bool) {
-        let refused = Vec::from_iter(
-            self.ids()
-                .zip(self.iter())
-                .filter(|(_, entity)| !keep(entity))
-                .map(|(id, _)| id.clone()),
-        );
-        self.remove_many(refused);
-    }
-
-    /// Removes every entity.
-    pub fn remove_all(&mut self) {
-        *self = Self::new();
-    }
-
-    /// Stores `entity` under `id`, in place of the one under `old_id` if there is one. It keeps
-    /// that one's position unless its key differs.
-    fn put(&mut self, old_id: &T::Id, id: T::Id, entity: T) -> Option<Record<T, O::Key>> {
-        let key = O::key(&entity);
-        self.arrivals += 1;
-        let rank = match self.records.get_mut(old_id) {
-            Some(old) if old.rank.0 == key && *old_id == id => {
-                return Some(core::mem::replace(old, Record { rank: (key, old.rank.1), entity }));
-            }
-            Some(old) if old.rank.0 == key => (key, old.rank.1),
-            _ => (key, self.arrivals),
-        };
-        self.swap(old_id, id, Record { rank, entity })
-    }
-
-    fn swap(
-        &mut self,
-        old_id: &T::Id,
-        id: T::Id,
-        record: Record<T, O::Key>,
-    ) -> Option<Record<T, O::Key>> {
-        let old = self.records.remove(old_id).inspect(|old| _ = self.order.remove(&old.rank));
-        self.order.insert(record.rank.clone(), id.clone());
-        self.records.insert(id, record);
-        old
-    }
-}
-
-/// These edit a clone of the entity, so that a failure or a panic changes nothing.
-impl<T: Entity + Clone, O: Order<T>> Entities<T, O> {
-    /// Edits the entity with this id, which may change its place. Says whether there was one.
-    ///
-    /// # Panics
-    ///
-    /// If the edit changes the id. [`update_one`](Self::update_one) allows that.
-    pub fn edit_one(&mut self, id: &T::Id, edit: impl FnOnce(&mut T)) -> bool {
-        let updated = self.update_one(id, |entity| {
-            edit(entity);
-            assert!(
-                entity.id() == *id,
-                "an edit or a merge changed the id {id:?}; use `update_one`"
-            );
-        });
-        updated == Ok(true)
-    }
-
-    /// Edits the entity with this id, which may change its id and its place. Says whether there
-    /// was one.
-    ///
-    /// # Errors
-    ///
-    /// If the edit gives it the id of another. Nothing has changed then.
-    pub fn update_one(
-        &mut self,
-        id: &T::Id,
-        edit: impl FnOnce(&mut T),
-    ) -> Result<bool, IdTaken<T::Id>> {
-        Ok(self.update(id.clone(), edit)?.is_some())
-    }
-
-    /// [`update_one`](Self::update_one) for each.
-    ///
-    /// # Errors
-    ///
-    /// The first one. The updates before it are undone.
-    pub fn update_many<F: FnOnce(&mut T)>(
-        &mut self,
-        updates: impl IntoIterator<Item = (T::Id, F)>,
-    ) -> Result<(), IdTaken<T::Id>> {
-        let mut done = Vec::new();
-        let result = updates
-            .into_iter()
-            .try_for_each(|(id, edit)| self.update(id, edit).map(|undo| done.extend(undo)));
-        if result.is_err() {
-            done.into_iter().rev().for_each(|(id, old_id, old)| _ = self.swap(&id, old_id, old));
-        }
-        result
-    }
-
-    /// Adds an entity, or [merges](Entity::merge) it into the one with its id.
-    ///
-    /// # Panics
-    ///
-    /// If `merge` changes the id.
-    pub fn upsert_one(&mut self, entity: T) {
-        let id = entity.id();
-        if self.contains(&id) {
-            self.edit_one(&id, |old| old.merge(entity));
-        } else {
-            self.set_one(entity);
-        }
-    }
-
-    /// [`upsert_one`](Self::upsert_one) for each.
-    pub fn upsert_many(&mut self, entities: impl IntoIterator<Item = T>) {
-        entities.into_iter().for_each(|entity| self.upsert_one(entity));
-    }
-
-    fn update(
-        &mut self,
-        old_id: T::Id,
-        edit: impl FnOnce(&mut T),
-    ) -> Result<Option<Undo<T, O>>, IdTaken<T::Id>> {
-        let Some(mut entity) = self.get(&old_id).cloned() else {
-            return Ok(None);
-        };
-        edit(&mut entity);
-        let id = entity.id();
-        if id != old_id && self.contains(&id) {
-            return Err(IdTaken(id));
-        }
-        Ok(self.put(&old_id, id.clone(), entity).map(|old| (id, old_id, old)))
-    }
-}
+/// The entities of a [`CowEntities`], in order.
+pub struct CowIter<'a, T: Entity + Clone, O: Order<T>>(
+    Records<'a, O::Key, CopyOnWrite<SlotOf<T, O>>, Arcs>,
+);
 
 /// An update tried to give an entity the id of another.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,6 +5,7 @@ use super::{MAX_DEPTH, fingerprint};
 use crate::wire::text::json_cause;
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::ser::{CompactFormatter, Formatter, PrettyFormatter, Serializer};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::string::{String, ToString};
 use std::{format, io, vec::Vec};
 
@@ -48,4 +49,8 @@ impl Encoded {
             Err(error) => Err(format!("it would not read back: {}", json_cause(&error))),
         }
     }
+}
+
+pub(super) fn catching<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("its serde code panicked".into()))
 }

@@ -1,5 +1,5 @@
 use super::document::{Document, Fragment, Original};
-use super::save::{Kept, StateWriter, Tracker};
+use super::save::{Kept, StateWriter, Taken, Tracker};
 use super::{
     Autosave, MAX_BYTES, PersistError, Saver, Schema, Storage, alarm::Alarm, autosave::Job,
 };
@@ -81,7 +81,22 @@ impl<S: Slice> Persist<S> {
         S: Contains<T, Path>,
     {
         let slice: fn(&S) -> &T = Contains::<T, Path>::slice;
-        self.add(name, Inputs::of::<S, T, Path>(), slice)
+        self.add(name, Inputs::of::<S, T, Path>(), slice, Taken::text)
+    }
+
+    /// Like [`keep`](Self::keep), but a save holds dispatches up only while it clones the slice, and
+    /// serialises the clone. Use it for a slice whose clone is cheap, as that of `CowEntities` is.
+    ///
+    /// # Errors
+    ///
+    /// See [`keep`](Self::keep).
+    pub fn keep_cloned<T, Path>(&mut self, name: &str) -> Result<Option<T>, PersistError>
+    where
+        T: Slice + Serialize + DeserializeOwned + Clone + Send,
+        S: Contains<T, Path>,
+    {
+        let slice: fn(&S) -> &T = Contains::<T, Path>::slice;
+        self.add(name, Inputs::of::<S, T, Path>(), slice, Taken::clone_of)
     }
 
     /// Like [`keep`](Self::keep), for one instance of a slice that is mounted twice.
@@ -101,7 +116,7 @@ impl<S: Slice> Persist<S> {
     {
         let inputs = Inputs::of_field::<S, _, _, Path>(field);
         let outer: fn(&S) -> &Outer = |state| state.slice();
-        self.add(name, inputs, move |state| field.of(outer(state)))
+        self.add(name, inputs, move |state| field.of(outer(state)), Taken::text)
     }
 
     fn add<T: Serialize + DeserializeOwned + 'static>(
@@ -109,6 +124,7 @@ impl<S: Slice> Persist<S> {
         name: &str,
         inputs: Inputs,
         slice: impl Fn(&S) -> &T + Copy + Send + Sync + 'static,
+        take: fn(&T) -> Taken,
     ) -> Result<Option<T>, PersistError> {
         assert!(
             self.kept.iter().all(|kept| kept.name != name),
@@ -125,7 +141,7 @@ impl<S: Slice> Persist<S> {
             .map(|saved| transient::restoring(|| saved.parse(&self.storage.name(), &context)))
             .transpose()?;
         self.document.slices.remove(name);
-        self.kept.push(Kept::new(name, slice, saved.as_ref()));
+        self.kept.push(Kept::new(name, slice, take, saved.as_ref()));
         self.inputs = core::mem::take(&mut self.inputs).union(inputs);
         Ok(saved)
     }

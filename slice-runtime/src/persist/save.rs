@@ -1,7 +1,7 @@
 //! Notices that kept slices changed, and writes them.
 
 use super::autosave::{Occasion, Writer};
-use super::encode::{Encoded, INEXACT};
+use super::encode::{Encoded, INEXACT, catching};
 use super::{PersistError, Storage, alarm::Alarm, document::Document};
 use crate::Slice;
 use crate::selector::{Inputs, View};
@@ -14,9 +14,34 @@ use std::{boxed::Box, format, string::String, vec, vec::Vec};
 
 type Of<S, T> = Box<dyn Fn(&S) -> T + Send + Sync>;
 
+/// What is taken of a slice under the store's lock.
+pub(super) enum Taken {
+    Text(Result<Encoded, String>),
+    /// Encodes a clone.
+    Later(Box<dyn FnOnce() -> Result<Encoded, String> + Send>),
+}
+
+impl Taken {
+    pub(super) fn text<T: Serialize>(slice: &T) -> Self {
+        Self::Text(Encoded::indented(slice))
+    }
+
+    pub(super) fn clone_of<T: Serialize + Clone + Send + 'static>(slice: &T) -> Self {
+        let slice = slice.clone();
+        Self::Later(Box::new(move || catching(|| Encoded::indented(&slice))))
+    }
+
+    fn finish(self) -> Result<Encoded, String> {
+        match self {
+            Self::Text(text) => text,
+            Self::Later(encode) => encode(),
+        }
+    }
+}
+
 pub(super) struct Kept<S> {
     pub(super) name: String,
-    encode: Of<S, Result<Encoded, String>>,
+    take: Of<S, Taken>,
     is_exact: fn(&Encoded) -> Result<bool, String>,
     /// Whether the state has the slice as it was loaded. `None` if the file lacked it.
     is_as_loaded: Option<Of<S, bool>>,
@@ -26,12 +51,13 @@ impl<S> Kept<S> {
     pub(super) fn new<T: Serialize + DeserializeOwned + 'static>(
         name: &str,
         slice: impl Fn(&S) -> &T + Copy + Send + Sync + 'static,
+        take: fn(&T) -> Taken,
         loaded: Option<&T>,
     ) -> Self {
         let print = |slice: &T| super::fingerprint::ordered(slice).ok();
         Self {
             name: name.into(),
-            encode: Box::new(move |state| Encoded::indented(slice(state))),
+            take: Box::new(move |state| take(slice(state))),
             is_exact: Encoded::is_exact::<T>,
             is_as_loaded: loaded
                 .map(print)
@@ -57,7 +83,7 @@ pub(super) struct Tracker<S> {
     /// The file lacks a slice, which is still as the app made it. It is written at the end.
     is_incomplete: AtomicBool,
     /// Taken just before time travel, which would otherwise be saved in its place.
-    before_travel: Mutex<Option<Capture>>,
+    before_travel: Mutex<Option<Vec<Taken>>>,
 }
 
 impl<S: Slice> Tracker<S> {
@@ -103,12 +129,9 @@ impl<S: Slice> Tracker<S> {
         }
     }
 
-    fn capture(&self, state: &S) -> Capture {
+    fn capture(&self, state: &S) -> Vec<Taken> {
         self.is_incomplete.store(false, Relaxed);
-        self.kept
-            .iter()
-            .map(|kept| (kept.encode)(state).map_err(|cause| kept.blame(&cause)))
-            .collect()
+        self.kept.iter().map(|kept| (kept.take)(state)).collect()
     }
 
     fn mark_clean(&self, view: View<'_, S>) {
@@ -119,7 +142,7 @@ impl<S: Slice> Tracker<S> {
 
     /// What there is to save, if anything changed.
     fn take<M: Mode>(&self, store: &StoreHandle<S, M>, is_last: bool) -> Option<Capture> {
-        store.view(|view| {
+        let taken = store.view(|view| {
             let before_travel = lock(&self.before_travel).take();
             let is_due = self.dirty.load(Relaxed) || (is_last && self.is_incomplete.load(Relaxed));
             let capture = if is_due {
@@ -129,7 +152,13 @@ impl<S: Slice> Tracker<S> {
             };
             self.mark_clean(view);
             capture
-        })
+        })?;
+        let texts = self
+            .kept
+            .iter()
+            .zip(taken)
+            .map(|(kept, taken)| taken.finish().map_err(|cause| kept.blame(&cause)));
+        Some(texts.collect())
     }
 }
 

@@ -1,4 +1,5 @@
 use super::{Place, UniquePlace};
+use crate::selector::rows::PlaceKind;
 use crate::{Action, AnyAction, Slice};
 use core::fmt;
 use core::hash::{Hash, Hasher};
@@ -43,6 +44,11 @@ impl<Outer: Slice, Inner: Slice> Field<Outer, Inner> {
     pub fn of(self, outer: &Outer) -> &Inner {
         (self.get)(outer)
     }
+
+    /// The part of `action` that is for this field.
+    pub(crate) fn find(self, action: &Outer::Action) -> Option<&Inner::Action> {
+        (self.find)(action)
+    }
 }
 
 impl<Outer: Slice, Inner: Slice> Clone for Field<Outer, Inner> {
@@ -76,6 +82,7 @@ impl<Outer: Slice, Inner: Slice> fmt::Debug for Field<Outer, Inner> {
 impl<Outer: Slice, Inner: Slice> Place for Field<Outer, Inner> {
     type Outer = Outer;
     type Inner = Inner;
+    const __KIND: PlaceKind = PlaceKind::Single;
 
     fn get<'a>(&self, outer: &'a Outer) -> Option<&'a Inner> {
         Some((self.get)(outer))

@@ -6,6 +6,7 @@ mod key;
 pub use field::{Field, field};
 pub use key::InstanceKey;
 
+use crate::selector::rows::{PlaceKind, Row};
 use crate::{AnyAction, Slice};
 
 /// The way from a slice to one instance inside it: a combined field, or an entry of a wrapper.
@@ -26,6 +27,14 @@ pub trait Place: Clone + 'static {
     #[doc(hidden)]
     fn __offset(&self) -> usize {
         1
+    }
+
+    #[doc(hidden)]
+    const __KIND: PlaceKind = PlaceKind::Unknown;
+
+    #[doc(hidden)]
+    fn __row<'a>(&self, _outer: &'a Self::Outer) -> Option<Row<'a>> {
+        None
     }
 }
 

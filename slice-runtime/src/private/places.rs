@@ -1,6 +1,7 @@
 //! The places that lead from a store's root to the instance of a scope or a thunk.
 
 use crate::place::{InstanceKey, Place, UniquePlace};
+use crate::selector::rows::PlaceKind;
 use crate::{Accepts, AnyAction, Contains, Field, Slice};
 use core::marker::PhantomData;
 
@@ -22,6 +23,7 @@ impl<S> Clone for Itself<S> {
 impl<S: Slice> Place for Itself<S> {
     type Outer = S;
     type Inner = S;
+    const __KIND: PlaceKind = PlaceKind::Single;
 
     fn get<'a>(&self, outer: &'a S) -> Option<&'a S> {
         Some(outer)
@@ -70,6 +72,10 @@ where
 {
     type Outer = Outer::Outer;
     type Inner = Inner::Inner;
+    const __KIND: PlaceKind = match (Outer::__KIND, Inner::__KIND) {
+        (PlaceKind::Single, PlaceKind::Single) => PlaceKind::Single,
+        _ => PlaceKind::Unknown,
+    };
 
     fn get<'a>(&self, outer: &'a Self::Outer) -> Option<&'a Self::Inner> {
         self.inner.get(self.outer.get(outer)?.slice())

@@ -94,6 +94,15 @@ impl<'a> Layers<'a> {
     pub(crate) fn interest<S: Slice>(&self) -> bool {
         self.iter().any(|layer| Matcher::run::<S>(layer).cloner.is_some())
     }
+
+    /// The same for the patterns of one block.
+    pub(crate) fn interest_of(&self, patterns: fn(&mut Matcher<'_>)) -> bool {
+        self.iter().any(|layer| {
+            let mut matcher = Matcher { layer, cloner: None, aborter: None, asked: false };
+            patterns(&mut matcher);
+            matcher.cloner.is_some()
+        })
+    }
 }
 
 /// A clone of `layer`, if a pattern in `Root` matches it.

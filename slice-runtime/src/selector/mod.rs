@@ -12,7 +12,8 @@
 
 mod functions;
 pub(crate) mod placed;
-mod shared;
+pub(crate) mod rows;
+pub(crate) mod shared;
 pub(crate) mod view;
 
 pub use functions::by_ref;
@@ -69,5 +70,17 @@ pub trait Selector<S, Kind> {
             *last = next;
         }
         changed
+    }
+
+    /// The collection, if it reads one row of one and nothing else.
+    #[doc(hidden)]
+    fn __row_set(&self) -> Option<rows::RowSet> {
+        None
+    }
+
+    /// That row. `None` while the collection is absent.
+    #[doc(hidden)]
+    fn __row<'a>(&self, _view: View<'a, S>) -> Option<rows::Row<'a>> {
+        None
     }
 }

@@ -1,5 +1,6 @@
 //! Selectors on one instance of a slice.
 
+use super::rows::{Row, RowSet};
 use super::shared::Lendable;
 use super::{Inputs, Selector, View};
 use crate::place::Place;
@@ -60,6 +61,14 @@ where
     ) -> bool {
         self.selector.refresh(self.descend(view), last, same)
     }
+
+    fn __row_set(&self) -> Option<RowSet> {
+        Some(self.selector.__row_set()?.shifted(S::__OFFSET + self.field.__offset()))
+    }
+
+    fn __row<'a>(&self, view: View<'a, S>) -> Option<Row<'a>> {
+        self.selector.__row(self.descend(view))
+    }
 }
 
 /// A selector on an instance that may be absent. It yields `None` while it is.
@@ -94,6 +103,16 @@ where
     fn select(&self, view: View<'_, S>) -> Self::Output {
         let inner = self.place.get(view.state().slice())?;
         Some(self.selector.select(view.descend(inner, S::__OFFSET + self.place.__offset())))
+    }
+
+    fn __row_set(&self) -> Option<RowSet> {
+        Some(RowSet::through(&self.place, self.selector.__row_set())?.shifted(S::__OFFSET))
+    }
+
+    fn __row<'a>(&self, view: View<'a, S>) -> Option<Row<'a>> {
+        Row::through(&self.place, view.descend(view.state().slice(), S::__OFFSET), |view| {
+            self.selector.__row(view)
+        })
     }
 }
 

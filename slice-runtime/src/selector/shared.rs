@@ -1,5 +1,6 @@
 //! Selectors behind a pointer.
 
+use super::rows::{Row, RowSet};
 use super::{Inputs, Selector, View};
 use alloc::rc::Rc;
 use core::marker::PhantomData;
@@ -39,6 +40,14 @@ macro_rules! selector_behind {
                 same: impl Fn(&F::Value, &F::Value) -> bool,
             ) -> bool {
                 F::refresh(self, view, last, same)
+            }
+
+            fn __row_set(&self) -> Option<RowSet> {
+                F::__row_set(self)
+            }
+
+            fn __row<'a>(&self, view: View<'a, S>) -> Option<Row<'a>> {
+                F::__row(self, view)
             }
         }
     };

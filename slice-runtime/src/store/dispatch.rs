@@ -123,8 +123,12 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         let observed = core.observers.copy(&action);
         self.leave_preview(core, &mut panics);
         let before = core.touched.clock();
-        let result = panics
-            .catch(|| reduce_copied(&mut core.state, action, copy, Touch::new(&mut core.touched)));
+        let result = panics.catch(|| {
+            if let Some(transaction) = &mut core.transaction {
+                transaction.back_up(&core.state, Some(&action));
+            }
+            reduce_copied(&mut core.state, action, copy, Touch::new(&mut core.touched))
+        });
         match (&result, &observed) {
             (Some(Ok(())), Some(action)) => core.record(Cause::Action(action), &mut panics),
             (None, _) if core.touched.clock() != before => {

@@ -26,6 +26,7 @@
 // Rustdoc lists the handle's methods in the order of these modules, so the usual ones come first.
 mod handle;
 
+mod backups;
 mod builder;
 mod dispatch;
 mod watch;

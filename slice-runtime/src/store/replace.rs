@@ -102,6 +102,7 @@ fn swap<S: Slice, M: Mode>(
     cause: Cause<&S::Action>,
     panics: &mut Panics,
 ) -> S {
+    core.transaction.iter_mut().for_each(|transaction| transaction.back_up(&core.state, None));
     let old = core::mem::replace(&mut core.state, state);
     core.touched.mark(0..S::__SLOTS);
     core.record(cause, panics);

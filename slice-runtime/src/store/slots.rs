@@ -10,7 +10,6 @@ use crate::private::touch::Touched;
 use crate::selector::view::Clock;
 use alloc::boxed::Box;
 use core::cell::Cell;
-use core::sync::atomic::{AtomicUsize, Ordering};
 
 struct Slot<M: Mode> {
     /// Cleared only under the locks of both the state and the queue. Set under either.
@@ -28,25 +27,13 @@ pub(super) struct Slots<M: Mode> {
     store_id: usize,
 }
 
-/// A number that no other store has had. An address could be reused.
-fn next_store_id() -> usize {
-    static NEXT: AtomicUsize = AtomicUsize::new(0);
-    #[cfg(target_has_atomic = "ptr")]
-    let id = NEXT.fetch_add(1, Ordering::Relaxed);
-    #[cfg(not(target_has_atomic = "ptr"))]
-    let id = NEXT.load(Ordering::Relaxed);
-    #[cfg(not(target_has_atomic = "ptr"))]
-    NEXT.store(id + 1, Ordering::Relaxed);
-    id
-}
-
 impl<M: Mode> Slots<M> {
     pub(super) fn new(count: usize) -> Self {
         let slot = |_| Slot { tracked: Word::new(1), watchers: Word::new(0) };
         Self {
             inline: core::array::from_fn(slot),
             rest: (INLINE..count).map(slot).collect(),
-            store_id: next_store_id(),
+            store_id: crate::sync::unique_number(),
         }
     }
 

@@ -1,9 +1,9 @@
-use super::StoreHandle;
 use super::extend::hooks::Ended;
 use super::extend::observers::Pending;
 use super::mode::boxed::{BoxFnMut, CallMut, MaybeSend};
 use super::mode::{Mode, Mutex, StateLock};
-use super::panics::Panics;
+use super::{StoreHandle, backups::Backups};
+use super::{panics::Panics, state::Core};
 use crate::{Accepts, Rejection, Selector, Slice};
 use alloc::vec::Vec;
 use core::fmt::{Debug, Display};
@@ -46,8 +46,10 @@ impl<S: Slice, M: Mode> Transaction<'_, S, M> {
 }
 
 /// Where a transaction, outermost or nested, goes back to.
-struct Savepoint<S> {
-    state: S,
+struct Savepoint {
+    backups: usize,
+    /// Where the backups of the enclosing one start.
+    enclosing: usize,
     commits: usize,
     outermost: bool,
     waiting: usize,
@@ -58,8 +60,8 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Runs several actions, all or nothing: on `Err` or a panic the state is restored.
     ///
     /// Other threads wait, and no watcher or observer sees a state in between. Whatever this
-    /// thread dispatches meanwhile, from middleware too, is part of the transaction. It costs one
-    /// clone of the whole state. Transactions may nest.
+    /// thread dispatches meanwhile, from middleware too, is part of the transaction. It costs a
+    /// clone of each slice that it touches. Transactions may nest.
     ///
     /// ```
     /// # use slice_runtime::{Store, slice};
@@ -137,21 +139,22 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         }
     }
 
-    fn begin(&self, panics: &mut Panics) -> Savepoint<S>
+    fn begin(&self, panics: &mut Panics) -> Savepoint
     where
         S: Clone,
     {
         let core = &mut *self.inner.core.write();
         self.leave_preview(core, panics);
-        let state = core.state.clone();
         self.inner.slots.track_all();
         let outermost = core.transaction.is_none();
         let pending = core
             .transaction
-            .get_or_insert_with(|| Pending { clone_state: S::clone, commits: Vec::new() });
-        let waiting = self.inner.hooks.lock().after_transaction.len();
+            .get_or_insert_with(|| Pending { backups: Backups::new(), commits: Vec::new() });
+        let (backups, waiting) =
+            (pending.backups.len(), self.inner.hooks.lock().after_transaction.len());
         Savepoint {
-            state,
+            backups,
+            enclosing: core::mem::replace(&mut pending.backups.innermost, backups),
             waiting,
             commits: pending.commits.len(),
             outermost,
@@ -159,21 +162,30 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         }
     }
 
-    fn end(&self, savepoint: Savepoint<S>, panics: &mut Panics) {
+    fn end(&self, savepoint: Savepoint, panics: &mut Panics) {
         let mut core = self.inner.core.write();
         core.touched.expire_stamps();
+        core.transaction
+            .iter_mut()
+            .for_each(|pending| pending.backups.innermost = savepoint.enclosing);
         let mut pending = core.transaction.take_if(|_| savepoint.outermost);
         if let Some(pending) = &mut pending {
-            core.observers.tell_pending(pending, panics);
+            let Core { observers, state, .. } = &mut *core;
+            observers.tell_pending(pending, state, panics);
         }
         self.finish(core, panics);
     }
 
-    fn roll_back(&self, mut savepoint: Savepoint<S>, panics: &mut Panics) {
+    fn roll_back(&self, savepoint: Savepoint, panics: &mut Panics) {
         let mut core = self.inner.core.write();
-        core::mem::swap(&mut core.state, &mut savepoint.state);
-        let _discarded =
-            core.transaction.as_mut().map(|pending| pending.commits.split_off(savepoint.commits));
+        let Core { transaction, state, .. } = &mut *core;
+        let _discarded = transaction.as_mut().map(|pending| {
+            pending.backups.innermost = savepoint.enclosing;
+            (
+                pending.backups.restore(savepoint.backups, state),
+                pending.commits.split_off(savepoint.commits),
+            )
+        });
         core.touched.expire_stamps();
         if savepoint.outermost {
             core.transaction = None;

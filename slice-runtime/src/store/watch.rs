@@ -1,6 +1,6 @@
 use super::mode::boxed::{BoxFnMut, MaybeSend, MaybeSync, Pair};
 use super::mode::{Mode, Mutex};
-use super::notify::table::{Notify, Step, Watcher};
+use super::notify::table::{Interest, Notify, Step, Watcher};
 use super::ticket::Ticket;
 use super::{StoreHandle, SubscriptionHandle, WeakHandle};
 use crate::selector::Inputs;
@@ -60,7 +60,7 @@ where
             }
             true
         });
-        self.add_watcher(callback, inputs, false)
+        self.add_watcher(callback, Interest::Touch(inputs))
     }
 
     /// Calls `callback` with the selector's value whenever that differs from the last one.
@@ -108,12 +108,12 @@ where
         C: FnMut(&F::Output) + MaybeSend<M>,
     {
         self.view(|view| {
-            let (inputs, first) = (selector.inputs(), selector.select(view));
+            let (interest, first) = (Interest::of(&selector), selector.select(view));
             let watcher =
                 watcher::<S, M, _, _, _>(selector, first.clone(), callback, |callback, value| {
                     callback(value)
                 });
-            (first, self.add_watcher(watcher, inputs, true))
+            (first, self.add_watcher(watcher, interest))
         })
     }
 
@@ -163,20 +163,20 @@ where
     ) -> SubscriptionHandle<M> {
         // Registered under the read lock, so that no change falls between the first value and it.
         self.view(|view| {
-            let (inputs, first) = (selector.inputs(), selector.select(view));
-            self.add_watcher(watcher(selector, first), inputs, true)
+            let (interest, first) = (Interest::of(&selector), selector.select(view));
+            self.add_watcher(watcher(selector, first), interest)
         })
     }
 
     pub(super) fn add_watcher(
         &self,
         callback: BoxFnMut<M, Notify<S, Self>>,
-        inputs: Inputs,
-        has_selector: bool,
+        interest: Interest,
     ) -> SubscriptionHandle<M> {
-        inputs.assert_within::<S>();
+        interest.inputs().assert_within::<S>();
         let ticket = Ticket::new();
-        let watcher = Watcher { callback, ticket: ticket.clone(), inputs, has_selector, since: 0 };
+        let watcher =
+            Watcher { callback, ticket: ticket.clone(), interest, row_key: None, since: 0 };
         self.inner.queue.lock().add(watcher, &self.inner.slots);
         SubscriptionHandle::new(self, ticket, |store, ticket| {
             let removed = store.inner.queue.lock().remove(ticket, &store.inner.slots);
@@ -214,6 +214,7 @@ fn run_step<S, H, F: Selector<S, Kind>, Kind>(
 ) -> bool {
     match step {
         Step::Check(view) => return selector.refresh(*view, last, same),
+        Step::Locate(locate) => return locate.answer(selector.__row(locate.view)),
         Step::Call(_) => callback(last),
     }
     true

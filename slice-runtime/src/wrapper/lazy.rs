@@ -1,5 +1,6 @@
 //! A slice that is absent until a feature of the app is switched on (feature `lazy`).
 
+use crate::selector::rows::PlaceKind;
 use crate::wrapper::own_cases::OwnCases;
 use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyThunk, Rejection, Slice};
@@ -187,6 +188,7 @@ impl<S> fmt::Debug for Injected<S> {
 impl<S: Slice + Default> Place for Injected<S> {
     type Outer = Lazy<S>;
     type Inner = S;
+    const __KIND: PlaceKind = PlaceKind::Single;
 
     fn get<'a>(&self, outer: &'a Lazy<S>) -> Option<&'a S> {
         outer.get()

@@ -82,7 +82,10 @@ on_both_stores! {
                 let [result, expected] = [(&store, true), (&model, false)].map(|(root, through_scopes)| {
                     let rng = &mut step.clone();
                     let result = match rng.u8(..20) {
-                        0 => Ok(drop(root.replace(Twins::default()))),
+                        0 => {
+                            root.replace(Twins::default());
+                            Ok(())
+                        }
                         1..6 => root.transaction(|_| (0..3).try_for_each(|_| send(rng, through_scopes))),
                         _ => send(rng, through_scopes),
                     };

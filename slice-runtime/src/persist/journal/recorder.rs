@@ -2,7 +2,7 @@
 
 use super::{file::JournalFile, open_runs::OpenRuns};
 use crate::persist::autosave::{Job, Occasion, Writer};
-use crate::persist::encode::{Encoded, INEXACT};
+use crate::persist::encode::{Encoded, INEXACT, catching};
 use crate::persist::{Autosave, PersistError, alarm::Alarm};
 use crate::selector::Inputs;
 use crate::store::{Cause, Commit, MaybeSend, Mode, RootState, StoreHandle};
@@ -275,10 +275,6 @@ fn enqueue<S: Slice<Action: Clone>>(
     if queue.commits.len() == 1 {
         alarm.ring();
     }
-}
-
-fn catching<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err("its serde code panicked".into()))
 }
 
 /// What to write in place of `json`, if it has line breaks.

@@ -15,7 +15,7 @@ where
     ///
     /// It runs under the store's lock: keep it short, and do not use the store from it. Each
     /// action is cloned once for all observers. Those of a transaction arrive when it commits,
-    /// which costs a clone of the state per action.
+    /// which costs a clone of the slices that each action touches.
     ///
     /// ```
     /// # use slice_runtime::{Store, slice};

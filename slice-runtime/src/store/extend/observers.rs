@@ -2,6 +2,7 @@
 
 use super::commit::{Cause, Change, Commit};
 use crate::Slice;
+use crate::store::backups::Backups;
 use crate::store::mode::boxed::{BoxFnMut, CallMut, MaybeSend, Signature};
 use crate::store::mode::{Mode, Mutex, Primitives};
 use crate::store::panics::Panics;
@@ -50,9 +51,18 @@ struct Copier<A, M: Mode> {
 type ErasedAction<M> = <M as Primitives>::Mutex<Box<<M as Primitives>::Any>>;
 
 /// The commits of an open transaction, which observers see only if it succeeds.
-pub(in crate::store) struct Pending<S, M: Mode> {
-    pub(in crate::store) clone_state: fn(&S) -> S,
-    pub(in crate::store) commits: Vec<(Cause<ErasedAction<M>>, S)>,
+pub(in crate::store) struct Pending<S: Slice, M: Mode> {
+    pub(in crate::store) backups: Backups<S, M>,
+    /// With each, how many backups there were.
+    pub(in crate::store) commits: Vec<(Cause<ErasedAction<M>>, usize)>,
+}
+
+impl<S: Slice, M: Mode> Pending<S, M> {
+    /// Call before the state changes. The state after each commit has to be reachable again.
+    #[cold]
+    pub(in crate::store) fn back_up(&mut self, state: &S, action: Option<&S::Action>) {
+        self.backups.take(state, action, !self.commits.is_empty());
+    }
 }
 
 impl<S: Slice, M: Mode> Observers<S, M> {
@@ -115,27 +125,32 @@ impl<S: Slice, M: Mode> Observers<S, M> {
         let Some(Copier { clone_erased, .. }) = self.copier else {
             return;
         };
-        let Some(Pending { clone_state, commits }) = transaction else {
+        let Some(Pending { backups, commits }) = transaction else {
             return self.tell_commit(cause, state, false, panics);
         };
-        panics
-            .catch(|| commits.push((cause.map(|action| clone_erased(action)), clone_state(state))));
+        panics.catch(|| commits.push((cause.map(|action| clone_erased(action)), backups.len())));
     }
 
-    /// Tells the commit observers of a transaction that has succeeded.
+    /// Tells the commit observers of a transaction that has succeeded. It takes `state` back to the
+    /// first commit, and then through each.
     pub(in crate::store) fn tell_pending(
         &mut self,
         transaction: &mut Pending<S, M>,
+        state: &mut S,
         panics: &mut Panics,
     ) {
-        for (left, (cause, state)) in
-            (0..transaction.commits.len()).rev().zip(&mut transaction.commits)
-        {
+        let Pending { backups, commits } = transaction;
+        let mut reached = commits.first().map_or(backups.len(), |first| first.1);
+        (reached..backups.len()).rev().for_each(|index| backups.swap(index, state));
+        for (left, (cause, backed_up)) in (0..commits.len()).rev().zip(commits) {
+            (core::mem::replace(&mut reached, *backed_up)..*backed_up)
+                .for_each(|index| backups.swap(index, state));
             let cause = cause.map(|action| {
                 M::as_any(action.get_mut()).downcast_ref().expect("only actions are kept")
             });
             self.tell_commit(cause, state, left > 0, panics);
         }
+        (reached..backups.len()).for_each(|index| backups.swap(index, state));
     }
 
     fn tell_commit(

@@ -4,6 +4,7 @@ use super::boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
 use super::{
     Mode, Mutex, OnDrop, Primitives, StateLock, Word, reentered_to_read, reentered_to_write,
 };
+use crate::private::Copier;
 use alloc::{boxed::Box, rc};
 use core::any::Any;
 use core::cell::{Cell, RefCell, RefMut};
@@ -41,6 +42,14 @@ impl Primitives for Local {
 
     fn as_any(value: &mut Box<dyn Any>) -> &mut dyn Any {
         &mut **value
+    }
+
+    fn copy<T>(copier: &Copier<T>, part: &T) -> Option<Box<dyn Any>> {
+        match copier {
+            Copier::Sendable(copy) => Some(copy(part)),
+            Copier::Local(copy) => Some(copy(part)),
+            Copier::Missing => None,
+        }
     }
 
     fn admit<T: Clone + Send + Sync + 'static>(

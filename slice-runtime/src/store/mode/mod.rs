@@ -46,6 +46,9 @@ pub trait Primitives: Sized + 'static {
     fn upgrade<T>(weak: &Self::Weak<T>) -> Option<Self::Ptr<T>>;
     fn as_any(value: &mut Box<Self::Any>) -> &mut dyn Any;
 
+    /// `None` if the copy could not be kept in this mode.
+    fn copy<T>(copier: &crate::private::Copier<T>, part: &T) -> Option<Box<Self::Any>>;
+
     /// `value`, known to have the bounds of this mode because it has those of any.
     fn admit<T: Clone + Send + Sync + 'static>(
         value: T,

@@ -1,6 +1,7 @@
 //! The primitives of [`Store`](crate::Store).
 
 use super::boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
+use crate::private::Copier;
 use crate::store::mode::{self, Mode, OnDrop, Primitives, StateLock, Word};
 use core::any::Any;
 use core::cell::RefCell;
@@ -67,6 +68,10 @@ impl Primitives for Shared {
 
     fn as_any(value: &mut Box<dyn Any + Send>) -> &mut dyn Any {
         &mut **value
+    }
+
+    fn copy<T>(copier: &Copier<T>, part: &T) -> Option<Box<dyn Any + Send>> {
+        if let Copier::Sendable(copy) = copier { Some(copy(part)) } else { None }
     }
 
     fn admit<T: Clone + Send + Sync + 'static>(

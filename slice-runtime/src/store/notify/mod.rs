@@ -6,6 +6,7 @@
 //! other threads change meanwhile makes the next round.
 
 pub(super) mod queue;
+pub(super) mod rows;
 pub(super) mod table;
 
 use super::StoreHandle;
@@ -96,7 +97,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 
     #[inline(always)]
     fn run_round(&self, table: &mut Table<Notify<S, Self>, M>, panics: &mut Panics) {
-        let Table { watchers, due, due_selectors, .. } = table;
+        let Table { watchers, due, due_selectors, groups, due_groups, .. } = table;
         if *due_selectors {
             self.view_only(|view| {
                 for entry in &mut *due {
@@ -106,6 +107,14 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
                     if changed != Some(true) {
                         entry.clear();
                     }
+                }
+                if !due_groups.is_empty() {
+                    due_groups.sort_unstable();
+                    due_groups.dedup();
+                    due_groups
+                        .drain(..)
+                        .for_each(|group| groups[group].check(watchers, view, due, panics));
+                    due.sort_unstable();
                 }
             });
         }

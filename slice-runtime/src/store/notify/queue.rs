@@ -62,7 +62,7 @@ impl<G: Signature, M: Mode> Queue<G, M> {
     pub(in crate::store) fn add(&mut self, mut watcher: Watcher<G, M>, slots: &Slots<M>) {
         self.time += 1;
         watcher.since = self.time;
-        watcher.inputs.slots().iter().for_each(|&slot| slots.add_watcher(slot));
+        watcher.interest.inputs().slots().iter().for_each(|&slot| slots.add_watcher(slot));
         match &mut self.table {
             Some(table) => table.insert(watcher),
             None => self.edits.push(Edit::Add(watcher)),
@@ -164,6 +164,6 @@ fn remove<G: Signature, M: Mode>(
     slots: &Slots<M>,
 ) -> Option<Watcher<G, M>> {
     let watcher = table.remove(ticket)?;
-    watcher.inputs.slots().iter().for_each(|&slot| slots.remove_watcher(slot));
+    watcher.interest.inputs().slots().iter().for_each(|&slot| slots.remove_watcher(slot));
     Some(watcher)
 }

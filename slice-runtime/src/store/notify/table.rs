@@ -1,18 +1,22 @@
 //! The watchers of a store, by slot.
 
-use crate::selector::{Inputs, View};
+use super::rows::{Group, Locate};
+use crate::place::Place;
+use crate::selector::{Inputs, Selector, View, rows::RowSet};
 use crate::store::mode::boxed::{BoxFnMut, Signature};
 use crate::store::mode::{Mode, Word};
 use crate::store::ticket::Ticket;
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
 
-/// The two steps of notifying a watcher of the state `S`, through a handle `H`.
+/// The steps of notifying a watcher of the state `S`, through a handle `H`.
 pub(in crate::store) enum Step<'a, S, H> {
     /// Under the read lock: run the selector, and say whether the value changed.
     Check(&'a View<'a, S>),
     /// Unlocked: run the callback.
     Call(&'a H),
+    /// Under the read lock, and only for the watcher of a row.
+    Locate(&'a mut Locate<'a, S>),
 }
 
 pub(in crate::store) struct Notify<S, H>(PhantomData<(S, H)>);
@@ -22,11 +26,43 @@ impl<S: 'static, H: 'static> Signature for Notify<S, H> {
     type Output = bool;
 }
 
+/// What wakes a watcher.
+pub(in crate::store) enum Interest {
+    /// Any touch of these slices.
+    Touch(Inputs),
+    /// A change in its selector's value.
+    Value(Inputs),
+    /// The same, for a selector that reads one row.
+    Row(RowSet),
+}
+
+impl Interest {
+    pub(in crate::store) fn of<S, Kind>(selector: &impl Selector<S, Kind>) -> Self {
+        selector.__row_set().map_or_else(|| Self::Value(selector.inputs()), Self::Row)
+    }
+
+    pub(in crate::store) fn inputs(&self) -> &Inputs {
+        let (Self::Touch(inputs) | Self::Value(inputs) | Self::Row(RowSet { inputs, .. })) = self;
+        inputs
+    }
+
+    /// The interest of a watcher at `place`, seen from outside it.
+    pub(in crate::store) fn through<P: Place>(self, place: &P) -> Self {
+        let (inputs, rows) = match self {
+            Self::Touch(inputs) => return Self::Touch(inputs.shifted(place.__offset())),
+            Self::Value(inputs) => (inputs, None),
+            Self::Row(set) => (set.inputs.clone(), Some(set)),
+        };
+        RowSet::through(place, rows)
+            .map_or_else(|| Self::Value(inputs.shifted(place.__offset())), Self::Row)
+    }
+}
+
 pub(in crate::store) struct Watcher<G: Signature, M: Mode> {
     pub(in crate::store) callback: BoxFnMut<M, G>,
     pub(in crate::store) ticket: Ticket<M>,
-    pub(in crate::store) inputs: Inputs,
-    pub(in crate::store) has_selector: bool,
+    pub(in crate::store) interest: Interest,
+    pub(in crate::store) row_key: Option<u32>,
     /// The queue's time at registration. Unique, so it also identifies the watcher.
     pub(in crate::store) since: u64,
 }
@@ -39,6 +75,8 @@ pub(in crate::store) struct Entry {
 }
 
 impl Entry {
+    pub(super) const MIN: Self = Self { since: 0, key: 0 };
+
     /// Makes it refer to no watcher.
     #[inline]
     pub(in crate::store) fn clear(&mut self) {
@@ -53,13 +91,15 @@ struct List {
     entries: Vec<Entry>,
     stale: usize,
     selectors: usize,
+    /// The groups that read this slot.
+    groups: Vec<usize>,
 }
 
 pub(in crate::store) struct Watchers<G: Signature, M: Mode>(Vec<Option<Watcher<G, M>>>);
 
 impl<G: Signature, M: Mode> Watchers<G, M> {
     #[inline(always)]
-    fn get(&mut self, entry: Entry) -> Option<&mut Watcher<G, M>> {
+    pub(super) fn get(&mut self, entry: Entry) -> Option<&mut Watcher<G, M>> {
         self.0[entry.key].as_mut().filter(|watcher| watcher.since == entry.since)
     }
 
@@ -76,6 +116,9 @@ pub(in crate::store) struct Table<G: Signature, M: Mode> {
     pub(in crate::store) due: Vec<Entry>,
     /// Whether any of them may have a selector to run.
     pub(in crate::store) due_selectors: bool,
+    /// One for each collection whose rows were ever watched, and those of the current round.
+    pub(super) groups: Vec<Group>,
+    pub(super) due_groups: Vec<usize>,
     free_keys: Vec<usize>,
     by_slot: Box<[List]>,
 }
@@ -86,6 +129,8 @@ impl<G: Signature, M: Mode> Table<G, M> {
             watchers: Watchers(Vec::new()),
             due: Vec::new(),
             due_selectors: false,
+            groups: Vec::new(),
+            due_groups: Vec::new(),
             free_keys: Vec::new(),
             by_slot: (0..slots).map(|_| List::default()).collect(),
         }
@@ -97,21 +142,43 @@ impl<G: Signature, M: Mode> Table<G, M> {
             self.watchers.0.len() - 1
         });
         watcher.ticket.key().set(key);
-        for &slot in watcher.inputs.slots() {
-            let list = &mut self.by_slot[slot];
-            list.entries.push(Entry { since: watcher.since, key });
-            list.selectors += usize::from(watcher.has_selector);
+        let entry = Entry { since: watcher.since, key };
+        match &watcher.interest {
+            Interest::Row(set) => _ = self.group(set).members.insert((None, entry)),
+            interest => {
+                for &slot in interest.inputs().slots() {
+                    let list = &mut self.by_slot[slot];
+                    list.entries.push(entry);
+                    list.selectors += usize::from(matches!(interest, Interest::Value(_)));
+                }
+            }
         }
         self.watchers.0[key] = Some(watcher);
+    }
+
+    fn group(&mut self, set: &RowSet) -> &mut Group {
+        let index = self.groups.iter().position(|group| group.set == *set).unwrap_or_else(|| {
+            set.inputs
+                .slots()
+                .iter()
+                .for_each(|&slot| self.by_slot[slot].groups.push(self.groups.len()));
+            self.groups.push(Group::new(set.clone()));
+            self.groups.len() - 1
+        });
+        &mut self.groups[index]
     }
 
     pub(in crate::store) fn remove(&mut self, ticket: &Ticket<M>) -> Option<Watcher<G, M>> {
         let key = ticket.key().get();
         let watcher = self.watchers.0[key].take()?;
         self.free_keys.push(key);
-        for &slot in watcher.inputs.slots() {
+        if let Interest::Row(set) = &watcher.interest {
+            self.group(set).members.remove(&(watcher.row_key, Entry { since: watcher.since, key }));
+            return Some(watcher);
+        }
+        for &slot in watcher.interest.inputs().slots() {
             let list = &mut self.by_slot[slot];
-            list.selectors -= usize::from(watcher.has_selector);
+            list.selectors -= usize::from(matches!(watcher.interest, Interest::Value(_)));
             list.stale += 1;
             if list.stale * 2 > list.entries.len() {
                 list.entries.retain(|&entry| self.watchers.get(entry).is_some());
@@ -139,6 +206,10 @@ impl<G: Signature, M: Mode> Table<G, M> {
                 entries => self.due.extend_from_slice(entries),
             }
             self.due_selectors |= list.selectors != 0;
+            if !list.groups.is_empty() {
+                self.due_groups.extend(&list.groups);
+                self.due_selectors = true;
+            }
         }
         if several {
             self.due.sort_unstable();

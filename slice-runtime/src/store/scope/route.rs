@@ -1,8 +1,9 @@
 //! The way from a store's root to the slice of a scope, as a chain of places.
 
-use crate::selector::{Inputs, View};
+use crate::selector::View;
 use crate::store::mode::boxed::{BoxFnMut, Call, CallMut, Pair, SharedFn, Signature};
-use crate::store::notify::table::{Notify, Step};
+use crate::store::notify::rows::Locate;
+use crate::store::notify::table::{Interest, Notify, Step};
 use crate::store::{MaybeSend, MaybeSync, Mode, RootState, StoreHandle, SubscriptionHandle};
 use crate::wrapper::{InstanceKey, UniquePlace};
 use crate::{AnyAction, Rejection, Slice};
@@ -15,12 +16,7 @@ pub(super) trait Target<T: Slice, M: Mode> {
     /// `reader` gets `None` while the slice is absent.
     fn view(&self, reader: &mut dyn FnMut(Option<View<'_, T>>));
     fn dispatch(&self, action: T::Action) -> Result<(), Rejection>;
-    fn watch(
-        &self,
-        watcher: Watcher<T, M>,
-        inputs: Inputs,
-        has_selector: bool,
-    ) -> SubscriptionHandle<M>;
+    fn watch(&self, watcher: Watcher<T, M>, interest: Interest) -> SubscriptionHandle<M>;
     fn key(&self) -> InstanceKey;
     fn is_addressed(&self, action: AnyAction<'_>) -> bool;
     fn is_fixed(&self) -> bool;
@@ -35,17 +31,13 @@ impl<S: RootState<M>, M: Mode> Target<S, M> for StoreHandle<S, M> {
         self.try_dispatch(action)
     }
 
-    fn watch(
-        &self,
-        watcher: Watcher<S, M>,
-        inputs: Inputs,
-        has_selector: bool,
-    ) -> SubscriptionHandle<M> {
+    fn watch(&self, watcher: Watcher<S, M>, interest: Interest) -> SubscriptionHandle<M> {
         let watcher = watcher.__bind_mut::<Notify<S, Self>>(|watcher, step| match step {
             Step::Check(view) => watcher.call(Step::Check(view)),
+            Step::Locate(locate) => watcher.call(Step::Locate(locate)),
             Step::Call(_) => watcher.call(Step::Call(&())),
         });
-        self.add_watcher(watcher, inputs, has_selector)
+        self.add_watcher(watcher, interest)
     }
 
     fn key(&self) -> InstanceKey {
@@ -88,12 +80,8 @@ where
         self.outer.dispatch(self.place.borrow().action(action))
     }
 
-    fn watch(
-        &self,
-        watcher: Watcher<At::Inner, M>,
-        inputs: Inputs,
-        has_selector: bool,
-    ) -> SubscriptionHandle<M> {
+    fn watch(&self, watcher: Watcher<At::Inner, M>, interest: Interest) -> SubscriptionHandle<M> {
+        let has_selector = !matches!(interest, Interest::Touch(_));
         let watcher = watcher.__pair(self.place.clone()).__bind_mut::<Notify<At::Outer, ()>>(
             move |both, step| {
                 let (watcher, place) = both.parts_mut();
@@ -101,11 +89,17 @@ where
                     // An absent slice has no value to compare. It is touched again when it returns.
                     Step::Check(view) => descend::<At>(P::borrow(place), *view)
                         .map_or(!has_selector, |view| watcher.call(Step::Check(&view))),
+                    Step::Locate(locate) => match P::borrow(place).__row(locate.view.state()) {
+                        None => descend::<At>(P::borrow(place), locate.view).is_some_and(|view| {
+                            watcher.call(Step::Locate(&mut Locate { view, found: locate.found }))
+                        }),
+                        row => locate.answer(row),
+                    },
                     Step::Call(()) => watcher.call(Step::Call(&())),
                 }
             },
         );
-        self.outer.watch(watcher, inputs.shifted(self.place.borrow().__offset()), has_selector)
+        self.outer.watch(watcher, interest.through(self.place.borrow()))
     }
 
     fn key(&self) -> InstanceKey {

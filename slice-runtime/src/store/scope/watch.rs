@@ -3,7 +3,7 @@ use super::handle::expect_present;
 use super::route::Watcher;
 use crate::selector::Inputs;
 use crate::store::mode::boxed::Pair;
-use crate::store::notify::table::{Notify, Step};
+use crate::store::notify::table::{Interest, Notify, Step};
 use crate::store::{MaybeSend, Mode, SubscriptionHandle};
 use crate::{Selector, Slice};
 use core::borrow::BorrowMut;
@@ -36,14 +36,14 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         C: FnMut(&F::Output) + MaybeSend<M>,
     {
         let both = self.locked(|target, view| {
-            let (inputs, first) = (selector.inputs(), selector.select(view?));
+            let (interest, first) = (Interest::of(&selector), selector.select(view?));
             let watcher = watcher::<T, M, _, _, _>(
                 selector,
                 Some(first.clone()),
                 callback,
                 |callback, value| callback(value),
             );
-            Some((first, target.watch(watcher, inputs, true)))
+            Some((first, target.watch(watcher, interest)))
         });
         expect_present::<T, _>(both, "watch")
     }
@@ -59,8 +59,9 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         F: Selector<T, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
     {
         self.locked(|target, view| {
-            let (inputs, first) = (selector.inputs(), view.map(|view| selector.select(view)));
-            target.watch(watcher::<T, M, _, _, _>(selector, first, data, logic), inputs, true)
+            let (interest, first) =
+                (Interest::of(&selector), view.map(|view| selector.select(view)));
+            target.watch(watcher::<T, M, _, _, _>(selector, first, data, logic), interest)
         })
     }
 
@@ -92,7 +93,7 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
             }
             true
         });
-        self.with(|target| target.watch(watcher, inputs, false))
+        self.with(|target| target.watch(watcher, Interest::Touch(inputs)))
     }
 }
 
@@ -114,6 +115,7 @@ where
                     return selector.refresh(*view, last, PartialEq::eq);
                 }
                 (Step::Check(view), none) => *none = Some(selector.select(*view)),
+                (Step::Locate(locate), _) => return locate.answer(selector.__row(locate.view)),
                 (Step::Call(()), last) => last.iter().for_each(|value| logic(data, value)),
             }
             true

@@ -19,6 +19,20 @@ pub enum UndoAction<A> {
     Clear,
     /// An action of the inner slice. Dispatching it bare does the same.
     Inner(A),
+    /// Makes all that follows one step, up to the matching `EndGroup`, or an undo, redo or clear.
+    BeginGroup,
+    /// Ends a group.
+    EndGroup,
+}
+
+impl<A> UndoAction<A> {
+    /// These actions as one step, for `dispatch_all`.
+    pub fn group(actions: impl IntoIterator<Item = A>) -> impl Iterator<Item = Self> {
+        [Self::BeginGroup]
+            .into_iter()
+            .chain(actions.into_iter().map(Self::Inner))
+            .chain([Self::EndGroup])
+    }
 }
 
 /// The cause of the rejection of a jump beyond the history.
@@ -34,7 +48,7 @@ impl fmt::Display for NoSuchStep {
 
 impl Error for NoSuchStep {}
 
-const CASES: OwnCases = OwnCases(&["undo", "redo", "jump", "clear"]);
+const CASES: OwnCases = OwnCases(&["undo", "redo", "jump", "clear", "beginGroup", "endGroup"]);
 
 impl<A: Action> Action for UndoAction<A> {
     const SLICE: &'static str = A::SLICE;
@@ -45,6 +59,8 @@ impl<A: Action> Action for UndoAction<A> {
             Self::Redo => "redo",
             Self::Jump(_) => "jump",
             Self::Clear => "clear",
+            Self::BeginGroup => "beginGroup",
+            Self::EndGroup => "endGroup",
             Self::Inner(action) => return CASES.passed(action),
         })
     }
@@ -70,7 +86,9 @@ mod wire {
 
         fn write<W: Serializer>(&self, out: Outgoing<W>) -> Result<W::Ok, W::Error> {
             match self {
-                Self::Undo | Self::Redo | Self::Clear => out.without_payload(),
+                Self::Undo | Self::Redo | Self::Clear | Self::BeginGroup | Self::EndGroup => {
+                    out.without_payload()
+                }
                 Self::Jump(steps) => out.payload(steps),
                 Self::Inner(action) => action.write(out),
             }
@@ -84,6 +102,8 @@ mod wire {
                 Ok("undo") => Ok(Self::Undo),
                 Ok("redo") => Ok(Self::Redo),
                 Ok("jump") => input.payload().map(Self::Jump),
+                Ok("beginGroup") => Ok(Self::BeginGroup),
+                Ok("endGroup") => Ok(Self::EndGroup),
                 Ok(_) => Ok(Self::Clear),
                 Err(inner) => A::read(inner, input)?.map(Self::Inner),
             })

@@ -37,13 +37,34 @@ pub struct Undoable<S: Slice, P = Snapshots> {
     history: History<S>,
     /// The last recorded action, while the next one may still join its step.
     previous: Option<S::Action>,
+    group: Group,
     policy: PhantomData<fn() -> P>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Group {
+    /// How many have begun and not ended.
+    depth: u32,
+    /// Whether their step has been started.
+    has_step: bool,
+}
+
+impl Group {
+    fn note_step(&mut self) {
+        self.has_step = self.depth > 0;
+    }
 }
 
 impl<S: Slice, P> Undoable<S, P> {
     /// `present`, with nothing to undo.
     pub fn new(present: S) -> Self {
-        Self { present, history: History::new(), previous: None, policy: PhantomData }
+        Self {
+            present,
+            history: History::new(),
+            previous: None,
+            group: Group::default(),
+            policy: PhantomData,
+        }
     }
 
     /// The current state.
@@ -88,6 +109,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
         }
         let recorded = P::records(&action);
         let joins = !recorded
+            || self.group.has_step
             || self.previous.as_ref().is_some_and(|previous| P::groups(previous, &action));
         let edit = self.history.begin(&self.present, joins);
         let (copy, previous) =
@@ -97,6 +119,9 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
             Ok(()) => {
                 self.history.accept(edit, copy, P::LIMIT, P::REPLAY_LIMIT);
                 self.previous = previous.or(self.previous.take());
+                if !joins {
+                    self.group.note_step();
+                }
             }
             Err(_) => self.history.cancel(edit),
         }
@@ -115,6 +140,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
         action: Self::Action,
         forward: &mut Forward<'_, Self>,
     ) -> Result<(), Rejection> {
+        let mut group = Group::default();
         match action {
             UndoAction::Inner(action) => return self.edit(action, forward),
             UndoAction::Undo => _ = self.history.jump(&mut self.present, -1),
@@ -122,21 +148,31 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
             UndoAction::Jump(steps) if self.history.jump(&mut self.present, steps) => {}
             UndoAction::Jump(_) => return Err(Rejection::new(action.action_type(), NoSuchStep)),
             UndoAction::Clear => self.history = self.history.cleared(),
+            UndoAction::BeginGroup => {
+                group = Group { depth: self.group.depth.saturating_add(1), ..self.group }
+            }
+            UndoAction::EndGroup if self.group.depth > 1 => {
+                group = Group { depth: self.group.depth - 1, ..self.group }
+            }
+            UndoAction::EndGroup => {}
         }
-        self.previous = None;
+        (self.previous, self.group) = (None, group);
         Ok(())
     }
 
     fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
         // A reaction to this slice's own action is part of what that action did.
-        let joins = reaction.own_action().is_some() || !P::RECORDS_REACTIONS;
+        let joins = reaction.own_action().is_some() || !P::RECORDS_REACTIONS || self.group.has_step;
         let (is_matched, mut ran) = (reaction.is_matched(), false);
         if is_matched {
             let edit = self.history.begin(&self.present, joins);
             ran = reaction.deliver(&mut self.present);
             if ran {
                 self.history.accept(edit, None, P::LIMIT, P::REPLAY_LIMIT);
-                self.previous.take_if(|_| !joins);
+                if !joins {
+                    self.previous = None;
+                    self.group.note_step();
+                }
             } else {
                 self.history.cancel(edit);
             }
@@ -192,6 +228,7 @@ impl<S: Slice<Action: Clone> + Clone, P> Clone for Undoable<S, P> {
             present: self.present.clone(),
             history: self.history.clone(),
             previous: self.previous.clone(),
+            group: self.group,
             policy: PhantomData,
         }
     }

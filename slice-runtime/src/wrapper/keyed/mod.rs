@@ -1,5 +1,10 @@
 //! One instance of a slice per key, made and removed at run time (feature `keyed`).
 
+#[cfg(feature = "serde")]
+mod wire;
+
+use crate::selector::rows::{PlaceKind, Row, RowLog};
+use crate::sync::unique_number;
 use crate::wrapper::own_cases::OwnCases;
 use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyAction, AnyThunk, Rejection, Slice};
@@ -28,9 +33,58 @@ use core::{borrow::Borrow, error::Error, fmt, marker::PhantomData};
 /// assert_eq!(store.select(Tabs::at(1).select(Tab::url)).unwrap(), "example.com");
 /// assert_eq!(store.select(Tabs::at(2).select(Tab::url)), None);
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
+pub struct Keyed<K: Ord, S> {
+    #[cfg_attr(
+        feature = "serde",
+        serde(
+            deserialize_with = "wire::instances",
+            bound(deserialize = "K: serde::Deserialize<'de>, S: serde::Deserialize<'de>")
+        )
+    )]
+    instances: BTreeMap<K, Instance<S>>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    log: RowLog,
+}
+
+#[derive(Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize), serde(transparent))]
-pub struct Keyed<K: Ord, S>(BTreeMap<K, S>);
+struct Instance<S> {
+    slice: S,
+    /// Its key in the log, since a `K` cannot be hashed.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    row: u32,
+}
+
+/// The row of every key that has no instance.
+const ABSENT: u32 = 0;
+
+impl<S> Instance<S> {
+    fn new(slice: S) -> Self {
+        Self { slice, row: unique_number() as u32 }
+    }
+}
+
+impl<S: PartialEq> PartialEq for Instance<S> {
+    fn eq(&self, other: &Self) -> bool {
+        self.slice == other.slice
+    }
+}
+
+impl<S: Eq> Eq for Instance<S> {}
+
+impl<S: fmt::Debug> fmt::Debug for Instance<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.slice.fmt(f)
+    }
+}
+
+impl<K: fmt::Debug + Ord, S: fmt::Debug> fmt::Debug for Keyed<K, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Keyed").field(&self.instances).finish()
+    }
+}
 
 /// The actions of a [`Keyed`] slice whose instances take `A`. [`Keyed::at`] makes them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -68,34 +122,36 @@ impl<K: Ord, S> Keyed<K, S> {
     where
         K: Borrow<Q>,
     {
-        self.0.get(key)
+        self.instances.get(key).map(|instance| &instance.slice)
     }
 
     /// The keys and their instances, in key order.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&K, &S)> + ExactSizeIterator {
-        self.0.iter()
+        self.instances.iter().map(|(key, instance)| (key, &instance.slice))
     }
 
     /// How many instances there are.
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.instances.len()
     }
 
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.instances.is_empty()
     }
 }
 
 impl<K: Ord, S> Default for Keyed<K, S> {
     fn default() -> Self {
-        Self(BTreeMap::new())
+        Self::from_iter([])
     }
 }
 
 impl<K: Ord, S> FromIterator<(K, S)> for Keyed<K, S> {
     fn from_iter<I: IntoIterator<Item = (K, S)>>(instances: I) -> Self {
-        Self(instances.into_iter().collect())
+        let instances =
+            instances.into_iter().map(|(key, slice)| (key, Instance::new(slice))).collect();
+        Self { instances, log: RowLog::default() }
     }
 }
 
@@ -137,11 +193,21 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
         match action {
             KeyedAction::Insert(key) => {
                 forward.touch_added();
-                self.0.entry(key).or_default();
+                self.instances.entry(key).or_insert_with(|| {
+                    self.log.note(ABSENT);
+                    Instance::new(S::default())
+                });
             }
-            KeyedAction::Remove(key) => _ = self.0.remove(&key),
-            KeyedAction::To(key, action) => match self.0.get_mut(&key) {
-                Some(instance) => forward.to(instance, action)?,
+            KeyedAction::Remove(key) => self
+                .instances
+                .remove(&key)
+                .into_iter()
+                .for_each(|removed| self.log.note(removed.row)),
+            KeyedAction::To(key, action) => match self.instances.get_mut(&key) {
+                Some(instance) => {
+                    self.log.note(instance.row);
+                    forward.to(&mut instance.slice, action)?;
+                }
                 None => return Err(Rejection::new(action.action_type(), NoSuchKey)),
             },
         }
@@ -149,13 +215,22 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
     }
 
     fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
-        for (key, instance) in &mut self.0 {
-            match reaction.own_action() {
-                Some(KeyedAction::To(addressed, _)) if addressed == key => {
-                    reaction.deliver(instance)
-                }
-                _ => reaction.deliver_to_bystander(instance),
+        /// Logs a row, unless it turns out that no reaction ran. One that panics has run.
+        struct Noting<'a>(&'a mut RowLog, Option<u32>);
+
+        impl Drop for Noting<'_> {
+            fn drop(&mut self) {
+                self.1.into_iter().for_each(|row| self.0.note(row));
+            }
+        }
+
+        for (key, Instance { slice, row }) in &mut self.instances {
+            let mut noting = Noting(&mut self.log, Some(*row));
+            let ran = match reaction.own_action() {
+                Some(KeyedAction::To(addressed, _)) if addressed == key => reaction.deliver(slice),
+                _ => reaction.deliver_to_bystander(slice),
             };
+            noting.1.take_if(|_| !ran);
         }
     }
 
@@ -226,6 +301,14 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> AtKey<K, S> {
 impl<K: Ord + Clone + 'static, S: Slice + Default> Place for AtKey<K, S> {
     type Outer = Keyed<K, S>;
     type Inner = S;
+    const __KIND: PlaceKind = PlaceKind::Row;
+
+    fn __row<'a>(&self, outer: &'a Keyed<K, S>) -> Option<Row<'a>> {
+        Some(Row {
+            log: &outer.log,
+            key: outer.instances.get(&self.0).map_or(ABSENT, |instance| instance.row),
+        })
+    }
 
     fn get<'a>(&self, outer: &'a Keyed<K, S>) -> Option<&'a S> {
         outer.get(&self.0)
@@ -247,50 +330,4 @@ where
     fn is_addressed(&self, action: AnyAction<'_>) -> bool {
         matches!(action.get::<KeyedAction<K, S::Action>>(), Some(KeyedAction::To(key, _)) if *key == self.0)
     }
-}
-
-/// An instance's action keeps its type and payload. The key goes into the list `meta.keys`, after
-/// those of any outer `Keyed`.
-#[cfg(feature = "serde")]
-mod wire {
-    use super::{BTreeMap, CASES, Keyed, KeyedAction};
-    use crate::map_key::MapKey;
-    use crate::wire::{Incoming, Names, Outgoing, WireAction};
-    use serde::de::{DeserializeOwned, MapAccess};
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    impl<'de, K: Ord + Deserialize<'de>, S: Deserialize<'de>> Deserialize<'de> for Keyed<K, S> {
-        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            let instances = BTreeMap::<MapKey<K>, S>::deserialize(deserializer)?;
-            Ok(Self(instances.into_iter().map(|(key, slice)| (key.0, slice)).collect()))
-        }
-    }
-
-    impl<K: Serialize + DeserializeOwned + 'static, A: WireAction> WireAction for KeyedAction<K, A> {
-        const NAMES: Names = A::NAMES;
-        const ALIASES: &'static [&'static str] = A::ALIASES;
-
-        fn write<W: Serializer>(&self, mut out: Outgoing<W>) -> Result<W::Ok, W::Error> {
-            match self {
-                Self::Insert(key) | Self::Remove(key) => out.payload(key),
-                Self::To(key, action) => {
-                    out.push_meta("keys", key).and_then(|()| action.write(out))
-                }
-            }
-        }
-
-        fn read<'de, R: MapAccess<'de>>(
-            action_type: &str,
-            input: &mut Incoming<R>,
-        ) -> Option<Result<Self, R::Error>> {
-            Some(match CASES.parse::<A>(action_type) {
-                Ok("insert") => input.payload().map(Self::Insert),
-                Ok(_) => input.payload().map(Self::Remove),
-                Err(inner) => A::read(inner, input)?
-                    .and_then(|action| Ok(Self::To(input.pop_meta("keys")?, action))),
-            })
-        }
-    }
-
-    crate::wrapper::own_cases::serde_from_wire!(KeyedAction<K, A>);
 }

@@ -1,0 +1,41 @@
+//! The cost of a change in a large state, beside other libraries.
+
+mod ours;
+mod peers;
+
+use slice_benches::Suite;
+
+const SIZES: [usize; 3] = [1000, 10_000, 100_000];
+
+fn main() {
+    let mut suite = Suite::default();
+    for size in SIZES {
+        ours::run(&mut suite, size);
+        peers::run(&mut suite, size);
+    }
+    ours::transactions(&mut suite, 10);
+    ours::saving(&mut suite, 100_000);
+
+    for size in SIZES {
+        let mut compare = |case: &str, base: &str| suite.compare(&format!("{case}, {size}"), &format!("{base}, {size}"));
+        for case in ["CowEntities", "Redux Toolkit"] {
+            compare(&format!("toggle {case}"), "toggle Entities");
+        }
+        for case in ["Entities", "CowEntities", "Keyed", "reactive_stores", "Redux Toolkit"] {
+            compare(&format!("W6 {case}"), "W6 signals");
+        }
+        for case in ["fallible", "undo step", "snapshot", "DevTools"] {
+            compare(&format!("W7 {case} Entities"), &format!("W7 {case} CowEntities"));
+        }
+        compare("W7 rpds", "W7 snapshot CowEntities");
+        for case in ["Entities", "CowEntities", "rpds", "Redux Toolkit"] {
+            compare(&format!("W9 {case}"), "W9 Vec");
+        }
+        compare("move CowEntities", "move Entities");
+        for case in ours::ATTACHED {
+            suite.compare(&format!("W8 {case}, {size}"), &format!("W8 {case}, 10"));
+        }
+    }
+    suite.compare("serialising", "longest wait while saving");
+    suite.print();
+}

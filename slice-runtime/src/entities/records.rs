@@ -1,0 +1,105 @@
+//! Walks a table's records in order.
+
+use super::memory::{Memory, Pointers};
+use super::table::{Rank, Slot, Table};
+use core::{ops::Range, slice};
+
+pub struct Records<'a, K, M: Memory, P: Pointers> {
+    table: &'a Table<K, M, P>,
+    /// What is left: the rest of a leaf of the order, then whole leaves, then the start of one.
+    front: slice::Iter<'a, Rank<K>>,
+    middle: Range<usize>,
+    back: slice::Iter<'a, Rank<K>>,
+    /// The slots around the last record, where the next one usually is.
+    near: (&'a [M::Slot], u32),
+}
+
+impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Records<'a, K, M, P> {
+    pub(super) fn new(table: &'a Table<K, M, P>) -> Self {
+        Self {
+            table,
+            front: [].iter(),
+            middle: 0..table.order.len(),
+            back: [].iter(),
+            near: (&[], 0),
+        }
+    }
+
+    #[inline]
+    fn record(&mut self, slot: u32) -> &'a R {
+        let near = self.near.0.get(slot.wrapping_sub(self.near.1) as usize);
+        near.unwrap_or_else(|| {
+            self.near = self.table.memory.around(slot);
+            &self.near.0[(slot - self.near.1) as usize]
+        })
+        .record()
+    }
+
+    /// Refills `front`.
+    fn next_leaf(&mut self) {
+        self.front = if self.middle.is_empty() {
+            core::mem::take(&mut self.back)
+        } else {
+            let (leaf, index) = self.table.order.leaf_at(self.middle.start);
+            self.middle.start += leaf.len() - index;
+            leaf[index..].iter()
+        };
+    }
+}
+
+impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Iterator
+    for Records<'a, K, M, P>
+{
+    type Item = &'a R;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a R> {
+        if self.front.len() == 0 {
+            self.next_leaf();
+        }
+        self.front.next().map(|rank| self.record(rank.2))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let len = self.front.len() + self.middle.len() + self.back.len();
+        (len, Some(len))
+    }
+
+    fn nth(&mut self, mut count: usize) -> Option<&'a R> {
+        if let Some(rest) = count.checked_sub(self.front.len()) {
+            let skipped = rest.min(self.middle.len());
+            (self.middle.start, count) = (self.middle.start + skipped, rest - skipped);
+            self.next_leaf();
+        }
+        self.front.nth(count).map(|rank| self.record(rank.2))
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, &'a R) -> B>(mut self, mut folded: B, mut step: F) -> B {
+        while self.size_hint().0 > 0 {
+            for rank in core::mem::take(&mut self.front) {
+                folded = step(folded, self.record(rank.2));
+            }
+            self.next_leaf();
+        }
+        folded
+    }
+}
+
+impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> DoubleEndedIterator
+    for Records<'a, K, M, P>
+{
+    fn next_back(&mut self) -> Option<&'a R> {
+        if self.back.len() == 0 && !self.middle.is_empty() {
+            let (leaf, _) = self.table.order.leaf_at(self.middle.end - 1);
+            self.middle.end -= leaf.len();
+            self.back = leaf.iter();
+        }
+        self.back.next_back().or_else(|| self.front.next_back()).map(|rank| self.record(rank.2))
+    }
+}
+
+impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> ExactSizeIterator
+    for Records<'a, K, M, P>
+{
+}

@@ -1,0 +1,91 @@
+//! The watchers of one collection's rows, by row. See `selector/rows.rs`.
+
+use super::table::{Entry, Notify, Step, Watchers};
+use crate::selector::View;
+use crate::selector::rows::{Row, RowSet, Version};
+use crate::store::mode::{Mode, boxed::CallMut};
+use crate::store::panics::Panics;
+use alloc::{collections::BTreeSet, vec::Vec};
+
+/// Asks a watcher for its row.
+pub(in crate::store) struct Locate<'a, S> {
+    pub(in crate::store) view: View<'a, S>,
+    pub(in crate::store) found: &'a mut dyn FnMut(Row<'_>),
+}
+
+impl<S> Locate<'_, S> {
+    /// Says whether there was a row.
+    pub(in crate::store) fn answer(&mut self, row: Option<Row<'_>>) -> bool {
+        row.map(&mut self.found).is_some()
+    }
+}
+
+pub(super) struct Group {
+    pub(super) set: RowSet,
+    /// Each watcher that has a key holds its value at this version.
+    seen: Option<Version>,
+    /// One without a key is checked at the next change, whatever that is.
+    pub(super) members: BTreeSet<(Option<u32>, Entry)>,
+    /// Kept for its memory.
+    suspects: Vec<(Option<u32>, Entry)>,
+}
+
+impl Group {
+    pub(super) fn new(set: RowSet) -> Self {
+        Self { set, seen: None, members: BTreeSet::new(), suspects: Vec::new() }
+    }
+
+    /// Runs the selectors of the rows that may have changed, and adds those that did to `due`.
+    pub(super) fn check<S: 'static, H: 'static, M: Mode>(
+        &mut self,
+        watchers: &mut Watchers<Notify<S, H>, M>,
+        view: View<'_, S>,
+        due: &mut Vec<Entry>,
+        panics: &mut Panics,
+    ) {
+        let Self { seen, members, suspects, .. } = self;
+        let Some(any) = members.first().and_then(|member| watchers.get(member.1)) else { return };
+        let mut is_listed = false;
+        let mut list = |row: Row<'_>| {
+            if let Some(keys) = seen.replace(row.log.version()).and_then(|seen| row.log.since(seen))
+            {
+                is_listed = true;
+                for key in [None].into_iter().chain(keys.map(Some)) {
+                    suspects.extend(
+                        members.range((key, Entry::MIN)..).take_while(|member| member.0 == key),
+                    );
+                }
+                suspects.sort_unstable();
+                suspects.dedup();
+            }
+        };
+        if !panics
+            .catch(|| any.callback.call(Step::Locate(&mut Locate { view, found: &mut list })))
+            .unwrap_or(false)
+        {
+            *seen = None;
+        }
+        if !is_listed {
+            suspects.extend(&*members);
+        }
+
+        for (old_key, entry) in suspects.drain(..) {
+            let Some(watcher) = watchers.active(entry) else { continue };
+            let mut key = None;
+            let changed = panics.catch(|| {
+                let changed = watcher.callback.call(Step::Check(&view));
+                watcher.callback.call(Step::Locate(&mut Locate {
+                    view,
+                    found: &mut |row| key = Some(row.key),
+                }));
+                changed
+            });
+            due.extend((changed == Some(true)).then_some(entry));
+            if key != old_key {
+                members.remove(&(old_key, entry));
+                members.insert((key, entry));
+                watcher.row_key = key;
+            }
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! A keyed slice and its actions as JSON.
+//!
+//! An instance's action keeps its type and payload. The key goes into the list `meta.keys`, after
+//! those of any outer `Keyed`.
+
+use super::{BTreeMap, CASES, Instance, KeyedAction};
+use crate::map_key::MapKey;
+use crate::wire::{Incoming, Names, Outgoing, WireAction};
+use serde::de::{DeserializeOwned, MapAccess};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+pub(super) fn instances<'de, K, S, D>(deserializer: D) -> Result<BTreeMap<K, Instance<S>>, D::Error>
+where
+    K: Ord + Deserialize<'de>,
+    S: Deserialize<'de>,
+    D: Deserializer<'de>,
+{
+    let instances = BTreeMap::<MapKey<K>, S>::deserialize(deserializer)?;
+    Ok(instances.into_iter().map(|(key, slice)| (key.0, Instance::new(slice))).collect())
+}
+
+impl<K: Serialize + DeserializeOwned + 'static, A: WireAction> WireAction for KeyedAction<K, A> {
+    const NAMES: Names = A::NAMES;
+    const ALIASES: &'static [&'static str] = A::ALIASES;
+
+    fn write<W: Serializer>(&self, mut out: Outgoing<W>) -> Result<W::Ok, W::Error> {
+        match self {
+            Self::Insert(key) | Self::Remove(key) => out.payload(key),
+            Self::To(key, action) => out.push_meta("keys", key).and_then(|()| action.write(out)),
+        }
+    }
+
+    fn read<'de, R: MapAccess<'de>>(
+        action_type: &str,
+        input: &mut Incoming<R>,
+    ) -> Option<Result<Self, R::Error>> {
+        Some(match CASES.parse::<A>(action_type) {
+            Ok("insert") => input.payload().map(Self::Insert),
+            Ok(_) => input.payload().map(Self::Remove),
+            Err(inner) => A::read(inner, input)?
+                .and_then(|action| Ok(Self::To(input.pop_meta("keys")?, action))),
+        })
+    }
+}
+
+crate::wrapper::own_cases::serde_from_wire!(KeyedAction<K, A>);
