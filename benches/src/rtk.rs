@@ -13,11 +13,22 @@ pub fn time(suite: &mut Suite, name: &str, arguments: &[&str], warm_up_steps: u6
     }
 }
 
-fn try_time(suite: &mut Suite, name: &str, arguments: &[&str], warm_up_steps: u64) -> io::Result<()> {
+fn try_time(
+    suite: &mut Suite,
+    name: &str,
+    arguments: &[&str],
+    warm_up_steps: u64,
+) -> io::Result<()> {
     static INSTALLED: Once = Once::new();
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/rtk");
     if !INSTALLED.is_completed() {
-        assert!(Command::new("npm").args(["ci", "--ignore-scripts", "--silent"]).current_dir(folder).status()?.success());
+        assert!(
+            Command::new("npm")
+                .args(["ci", "--ignore-scripts", "--silent"])
+                .current_dir(folder)
+                .status()?
+                .success()
+        );
         INSTALLED.call_once(|| {});
     }
     let mut node = Command::new("node");

@@ -17,7 +17,9 @@ fn main() {
     ours::saving(&mut suite, 100_000);
 
     for size in SIZES {
-        let mut compare = |case: &str, base: &str| suite.compare(&format!("{case}, {size}"), &format!("{base}, {size}"));
+        let mut compare = |case: &str, base: &str| {
+            suite.compare(&format!("{case}, {size}"), &format!("{base}, {size}"))
+        };
         for case in ["CowEntities", "Redux Toolkit"] {
             compare(&format!("toggle {case}"), "toggle Entities");
         }
@@ -36,6 +38,7 @@ fn main() {
             suite.compare(&format!("W8 {case}, {size}"), &format!("W8 {case}, 10"));
         }
     }
-    suite.compare("serialising", "longest wait while saving");
+    suite.compare("serialising", "longest wait, one todo");
+    suite.compare("serialising", "longest wait, all todos");
     suite.print();
 }

@@ -11,7 +11,8 @@ struct Fields {
 }
 
 pub fn run(suite: &mut Suite, size: usize) {
-    let (name, mut next, list) = (|case| format!("{case}, {size}"), hopper(size), todos::<Vec<_>>(size));
+    let (name, mut next, list) =
+        (|case| format!("{case}, {size}"), hopper(size), todos::<Vec<_>>(size));
     suite.case(&name("W9 Vec"), || black_box(&list).iter().filter(|todo| todo.done).count());
 
     let mut map = rpds::RedBlackTreeMapSync::from_iter(list.iter().cloned().enumerate());
@@ -20,17 +21,28 @@ pub fn run(suite: &mut Suite, size: usize) {
 
     Owner::new().with(|| {
         let signals = Vec::from_iter(list.iter().cloned().map(ArcRwSignal::new));
-        let _effects = Vec::from_iter(signals.iter().cloned().map(|signal| ImmediateEffect::new(move || _ = black_box(signal.get()))));
+        let _effects = Vec::from_iter(
+            signals
+                .iter()
+                .cloned()
+                .map(|signal| ImmediateEffect::new(move || _ = black_box(signal.get()))),
+        );
         suite.case(&name("W6 signals"), || signals[next()].update(Todo::toggle));
     });
     Owner::new().with(|| {
         let store = reactive_stores::Store::new(Fields { todos: list });
         let row = move |id| reactive_stores::AtKeyed::new(store.todos(), id);
-        let _effects = Vec::from_iter((0..size).map(|id| ImmediateEffect::new(move || _ = black_box(row(id).get()))));
+        let _effects = Vec::from_iter(
+            (0..size).map(|id| ImmediateEffect::new(move || _ = black_box(row(id).get()))),
+        );
         suite.case(&name("W6 reactive_stores"), || row(next()).write().toggle());
     });
 
-    for (case, workload) in [("toggle Redux Toolkit", "toggle"), ("W6 Redux Toolkit", "watched"), ("W9 Redux Toolkit", "count")] {
+    for (case, workload) in [
+        ("toggle Redux Toolkit", "toggle"),
+        ("W6 Redux Toolkit", "watched"),
+        ("W9 Redux Toolkit", "count"),
+    ] {
         rtk::time(suite, &name(case), &["large.mjs", workload, &size.to_string()], 10);
     }
 }

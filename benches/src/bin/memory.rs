@@ -2,10 +2,10 @@
 
 use allocation_counter::measure;
 use slice_benches::apps::*;
+use slice_benches::lists::{self, cow};
+use slice_runtime::Slice;
 use slice_runtime::persist::{FileStorage, Persist, Schema};
 use slice_runtime::undo::{Replay, Snapshots, UndoAction, Undoable};
-use slice_runtime::Slice;
-use slice_benches::lists::{self, cow};
 
 /// The megabytes that `make`'s result holds, and the most that were in use on the way.
 fn megabytes<T>(name: &str, make: impl FnOnce() -> T) {
@@ -25,8 +25,10 @@ fn main() {
     megabytes("with 100 steps of Replay", full_history::<Replay>);
     megabytes("10000 todos in CowEntities", || cow::List(lists::todos(TODOS)));
     megabytes("with 100 steps of Snapshots", || {
-        let (mut list, mut next) = (Undoable::<_>::new(cow::List(lists::todos(TODOS))), hopper(TODOS));
-        (0..200).for_each(|_| list.reduce(UndoAction::Inner(cow::ListAction::toggle(next()))).unwrap());
+        let (mut list, mut next) =
+            (Undoable::<_>::new(cow::List(lists::todos(TODOS))), hopper(TODOS));
+        (0..200)
+            .for_each(|_| list.reduce(UndoAction::Inner(cow::ListAction::toggle(next()))).unwrap());
         list
     });
     for count in [10_000, 100_000, 1_000_000] {
@@ -39,7 +41,8 @@ fn main() {
 
     let folder = tempfile::tempdir().unwrap();
     let (path, numbers) = (folder.path().join("numbers.json"), "1,".repeat(10_000_000));
-    std::fs::write(&path, format!(r#"{{"format":1,"schema":1,"slices":{{"old":[{numbers}1]}}}}"#)).unwrap();
+    std::fs::write(&path, format!(r#"{{"format":1,"schema":1,"slices":{{"old":[{numbers}1]}}}}"#))
+        .unwrap();
     let raw = Schema::version(2).migrate_raw_from(1, |slices| {
         let moved = slices.remove("old").ok_or("no slice")?;
         slices.insert("new".into(), moved);
@@ -51,6 +54,8 @@ fn main() {
         Ok(())
     });
     for (name, schema) in [("migrate_raw_from", raw), ("migrate_from", values)] {
-        megabytes(&format!("{name}, on 20 MB of numbers"), || Persist::<App20>::open(FileStorage::open(&path).unwrap(), schema).unwrap());
+        megabytes(&format!("{name}, on 20 MB of numbers"), || {
+            Persist::<App20>::open(FileStorage::open(&path).unwrap(), schema).unwrap()
+        });
     }
 }

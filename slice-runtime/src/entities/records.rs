@@ -2,6 +2,7 @@
 
 use super::memory::{Memory, Pointers};
 use super::table::{Rank, Slot, Table};
+use super::tree::Leaves;
 use core::{ops::Range, slice};
 
 pub struct Records<'a, K, M: Memory, P: Pointers> {
@@ -10,6 +11,8 @@ pub struct Records<'a, K, M: Memory, P: Pointers> {
     front: slice::Iter<'a, Rank<K>>,
     middle: Range<usize>,
     back: slice::Iter<'a, Rank<K>>,
+    /// The first leaves of the middle.
+    leaves: Leaves<'a, Rank<K>, P>,
     /// The slots around the last record, where the next one usually is.
     near: (&'a [M::Slot], u32),
 }
@@ -21,6 +24,7 @@ impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Records<
             front: [].iter(),
             middle: 0..table.order.len(),
             back: [].iter(),
+            leaves: Leaves::none(),
             near: (&[], 0),
         }
     }
@@ -40,9 +44,13 @@ impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Records<
         self.front = if self.middle.is_empty() {
             core::mem::take(&mut self.back)
         } else {
-            let (leaf, index) = self.table.order.leaf_at(self.middle.start);
-            self.middle.start += leaf.len() - index;
-            leaf[index..].iter()
+            let leaf = self.leaves.next().unwrap_or_else(|| {
+                let (leaf, index, later) = self.table.order.leaf_at(self.middle.start);
+                self.leaves = later;
+                &leaf[index..]
+            });
+            self.middle.start += leaf.len();
+            leaf.iter()
         };
     }
 }
@@ -69,6 +77,7 @@ impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Iterator
         if let Some(rest) = count.checked_sub(self.front.len()) {
             let skipped = rest.min(self.middle.len());
             (self.middle.start, count) = (self.middle.start + skipped, rest - skipped);
+            self.leaves = Leaves::none();
             self.next_leaf();
         }
         self.front.nth(count).map(|rank| self.record(rank.2))
@@ -77,8 +86,21 @@ impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Iterator
     #[inline]
     fn fold<B, F: FnMut(B, &'a R) -> B>(mut self, mut folded: B, mut step: F) -> B {
         while self.size_hint().0 > 0 {
-            for rank in core::mem::take(&mut self.front) {
-                folded = step(folded, self.record(rank.2));
+            let mut ranks = core::mem::take(&mut self.front).as_slice();
+            // Entities that were added in order lie side by side, and are walked as a slice.
+            while let Some(&(_, _, first)) = ranks.first() {
+                let (slots, start) = self.table.memory.around(first);
+                let slots = &slots[(first - start) as usize..];
+                let stretch;
+                (stretch, ranks) = ranks.split_at(ranks.len().min(slots.len()));
+                let strays =
+                    stretch.iter().enumerate().map(|(index, rank)| rank.2 ^ (first + index as u32));
+                folded = match strays.fold(0, |any, stray| any | stray) {
+                    0 => {
+                        slots[..stretch.len()].iter().filter_map(Slot::get).fold(folded, &mut step)
+                    }
+                    _ => stretch.iter().map(|rank| self.record(rank.2)).fold(folded, &mut step),
+                };
             }
             self.next_leaf();
         }
@@ -91,7 +113,7 @@ impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> DoubleEn
 {
     fn next_back(&mut self) -> Option<&'a R> {
         if self.back.len() == 0 && !self.middle.is_empty() {
-            let (leaf, _) = self.table.order.leaf_at(self.middle.end - 1);
+            let (leaf, ..) = self.table.order.leaf_at(self.middle.end - 1);
             self.middle.end -= leaf.len();
             self.back = leaf.iter();
         }

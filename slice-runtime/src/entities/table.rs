@@ -40,8 +40,12 @@ impl<R> Default for Slot<R> {
 impl<R> Slot<R> {
     #[inline]
     pub(super) fn record(&self) -> &R {
-        let Self::Full(record) = self else { unreachable!("only full slots are linked") };
-        record
+        self.get().expect("only full slots are linked")
+    }
+
+    #[inline]
+    pub(super) fn get(&self) -> Option<&R> {
+        if let Self::Full(record) = self { Some(record) } else { None }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::memory::Pointers;
 use alloc::{vec, vec::Vec};
-use core::mem;
+use core::{mem, slice};
 
 /// The most items or children in a node.
 const WIDTH: usize = 64;
@@ -40,22 +40,25 @@ impl<T: Ord + Clone, P: Pointers> Tree<T, P> {
         self.len
     }
 
-    /// The leaf that has `position`, which is less than the length, and the index in it.
-    pub(super) fn leaf_at(&self, mut position: usize) -> (&[T], usize) {
-        match &*self.root {
-            Node::Leaf(items) => (items, position),
-            Node::Branch(children) => {
-                let mut children = children.iter().map(|child| &child.tree);
-                let child = children.find(|tree| {
-                    position.checked_sub(tree.len).map(|rest| position = rest).is_none()
-                });
-                child.expect("the position is in the tree").leaf_at(position)
+    /// The leaf that has `position`, which is less than the length, and the index in it. With them
+    /// come the next few leaves.
+    pub(super) fn leaf_at(&self, mut position: usize) -> (&[T], usize, Leaves<'_, T, P>) {
+        let (mut tree, mut later) = (self, [].iter());
+        loop {
+            match &*tree.root {
+                Node::Leaf(items) => return (items, position, Leaves(later)),
+                Node::Branch(children) => later = children.iter(),
+            }
+            for child in &mut later {
+                tree = &child.tree;
+                let Some(rest) = position.checked_sub(tree.len) else { break };
+                position = rest;
             }
         }
     }
 
     pub(super) fn get(&self, position: usize) -> Option<&T> {
-        (position < self.len).then(|| self.leaf_at(position)).map(|(leaf, index)| &leaf[index])
+        (position < self.len).then(|| self.leaf_at(position)).map(|(leaf, index, _)| &leaf[index])
     }
 
     /// How many items are less than `item`.
@@ -145,6 +148,19 @@ impl<T: Ord + Clone, P: Pointers> Tree<T, P> {
             _ => unreachable!("all leaves are at one depth"),
         }
         self.len += right.len;
+    }
+}
+
+/// Some leaves that have one parent.
+pub struct Leaves<'a, T, P: Pointers>(slice::Iter<'a, Child<T, P>>);
+
+impl<'a, T, P: Pointers> Leaves<'a, T, P> {
+    pub(super) fn none() -> Self {
+        Self([].iter())
+    }
+
+    pub(super) fn next(&mut self) -> Option<&'a [T]> {
+        if let Node::Leaf(items) = &*self.0.next()?.tree.root { Some(items) } else { None }
     }
 }
 
