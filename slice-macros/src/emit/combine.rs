@@ -134,7 +134,7 @@ impl Emitter<'_> {
         });
         let own = combined.own.as_ref().map(|own| {
             let react = react(own, quote!(self), &quote!(Own), quote!(__touch));
-            quote!(let __layers = &__layers.for_block(__own); #react)
+            quote!(__layers.for_block(__own, |__layers| { #react });)
         });
         quote! {
             const __REACTS: #private::bool = #private::any(&[#(#slices::__REACTS),*]);

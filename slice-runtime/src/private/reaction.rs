@@ -34,10 +34,29 @@ pub type Visit<'v> = dyn FnMut(&Layers<'_>) + 'v;
 pub struct Layers<'a> {
     layer: Layer<'a>,
     outer: Option<&'a Layers<'a>>,
-    /// What the reactions get in place of the layers of their types.
+    /// Apart, since most actions have none.
+    changes: Option<&'a Changes<'a>>,
+}
+
+/// How the reactions are to see an action other than as it is.
+#[derive(Clone, Copy, Default)]
+struct Changes<'a> {
+    /// What they get in place of the layers of these types.
     stand_ins: &'a [Box<dyn Any>],
     /// The action type of a combined struct, if this action is for another instance of it.
-    hidden: Option<&'static TypeId>,
+    hidden: Option<TypeId>,
+}
+
+impl<'a> Changes<'a> {
+    #[cold]
+    fn apply(&self, layer: &'a dyn Any) -> Option<&'a dyn Any> {
+        let stand_in = self
+            .stand_ins
+            .iter()
+            .map(|other| &**other)
+            .find(|other| (**other).type_id() == layer.type_id());
+        Some(stand_in.unwrap_or(layer)).filter(|_| self.hidden != Some(layer.type_id()))
+    }
 }
 
 impl<'a> Layers<'a> {
@@ -45,13 +64,16 @@ impl<'a> Layers<'a> {
     #[inline(always)]
     pub fn new<A: 'static>(action: &'a A, outer: Option<&'a Layers<'a>>) -> Self {
         let layer = Layer::new(action);
-        Self { layer, outer, stand_ins: &[], hidden: None }
+        Self { layer, outer, changes: None }
     }
 
-    /// The layers for the own block of a combined struct, whose action type is `A`.
-    #[inline]
-    pub fn for_block<A: 'static>(&self, own: Option<&A>) -> Self {
-        Self { hidden: own.is_none().then_some(const { &TypeId::of::<A>() }), ..*self }
+    /// Lends the layers for the own block of a combined struct, whose action type is `A`.
+    pub fn for_block<A: 'static>(&self, own: Option<&A>, block: impl FnOnce(&Layers<'_>)) {
+        let hidden = own.is_none().then(TypeId::of::<A>);
+        block(&Layers {
+            changes: Some(&Changes { hidden, ..self.changes.copied().unwrap_or_default() }),
+            ..*self
+        });
     }
 
     fn iter(&self) -> impl Iterator<Item = Layer<'a>> {
@@ -63,9 +85,12 @@ impl<'a> Layers<'a> {
     pub fn get<A: 'static, Own: 'static>(&self, own: Option<&'a Own>) -> Option<&'a A> {
         let layer = match TypeId::of::<A>() == TypeId::of::<Own>() {
             true => Layer::new(own?).get(),
-            false => self.find().filter(|_| self.hidden != Some(&TypeId::of::<A>())),
+            false => self.find(),
         }?;
-        Some(self.stand_ins.iter().find_map(|layer| layer.downcast_ref()).unwrap_or(layer))
+        match self.changes {
+            None => Some(layer),
+            Some(changes) => changes.apply(layer)?.downcast_ref(),
+        }
     }
 
     #[inline]
@@ -87,7 +112,7 @@ impl<'a> Layers<'a> {
             thunk: stage.thunk(),
             request_id: stage.request_id().clone(),
         }));
-        visit(&Layers { stand_ins: &stand_ins, ..*self });
+        visit(&Layers { changes: Some(&Changes { stand_ins: &stand_ins, hidden: None }), ..*self });
     }
 
     /// Whether a pattern in `S` matches any layer.
