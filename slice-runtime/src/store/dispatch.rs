@@ -61,7 +61,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
                 }
                 result
             }
-            Direct::Declined(action) => self.dispatch_tracked(core, S::wrap_action(action)),
+            Direct::Declined(action) => self.commit(core, S::wrap_action(action), true),
         }
     }
 
@@ -88,15 +88,6 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         panics.resume_or(result)
     }
 
-    #[inline(never)]
-    fn dispatch_tracked(&self, core: Locked<'_, S, M>, action: S::Action) -> Result<(), Rejection> {
-        if self.inner.has_middleware.get() == 0 {
-            return self.after_middleware(core, action);
-        }
-        drop(core);
-        self.run_middleware(action)
-    }
-
     #[inline]
     pub(super) fn after_middleware(
         &self,
@@ -104,19 +95,25 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         action: S::Action,
     ) -> Result<(), Rejection> {
         if core.followers.is_empty() {
-            return self.commit(core, action);
+            return self.commit(core, action, false);
         }
         drop(core);
         self.commit_and_follow(action)
     }
 
-    /// Runs the reducer, the reactions and the observers.
+    /// Runs the reducer, the reactions and the observers. An action that `is_new` first goes to the
+    /// middleware and the followers, if there are any, and comes back here from them.
     #[inline(never)]
     pub(super) fn commit(
         &self,
         mut guard: Locked<'_, S, M>,
         action: S::Action,
+        is_new: bool,
     ) -> Result<(), Rejection> {
+        if is_new && (self.inner.has_middleware.get() != 0 || !guard.followers.is_empty()) {
+            drop(guard);
+            return self.run_middleware(action);
+        }
         let mut panics = Panics::default();
         let core = &mut *guard;
         let copy = copy_for_reactions::<S>(&action);

@@ -66,7 +66,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     /// The same, leaving deferred work to the caller.
-    #[inline]
+    #[inline(always)]
     pub(super) fn view_only<R>(&self, reader: impl FnOnce(View<'_, S>) -> R) -> R {
         let Inner { core, slots, .. } = &*self.inner;
         core.read(|core| reader(View::new(&core.state, &slots.clock(&core.touched))))

@@ -65,7 +65,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             });
             core.touched.rebuilt = false;
             // A reducer that panics keeps what it wrote, so it is followed too.
-            let result = panics.catch(|| self.commit(core, action));
+            let result = panics.catch(|| self.commit(core, action, false));
 
             let mut core = self.inner.core.write();
             if core.touched.rebuilt {

@@ -111,7 +111,7 @@ impl<T> StateLock<T> for LocalLock<T> {
         Self { value: RefCell::new(value), exclusive: Cell::new(false) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
         reader(&self.value.try_borrow().unwrap_or_else(|_| reentered_to_read()))
     }

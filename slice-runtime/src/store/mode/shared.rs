@@ -4,7 +4,7 @@ use super::boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
 use crate::private::Copier;
 use crate::store::mode::{self, Mode, OnDrop, Primitives, StateLock, Word};
 use core::any::Any;
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 use core::ops::{Deref, DerefMut};
 use core::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, PoisonError, TryLockError, Weak};
@@ -16,7 +16,7 @@ use loom::{sync, thread_local};
 #[cfg(not(test))]
 use std::{sync, thread_local};
 
-use sync::{Mutex, RwLock, RwLockWriteGuard, atomic::AtomicUsize};
+use sync::{Mutex, RwLock, RwLockReadGuard, RwLockWriteGuard, atomic::AtomicUsize};
 
 /// The mode of [`Store`](crate::Store): any thread may use the handle.
 #[derive(Debug)]
@@ -24,20 +24,27 @@ pub enum Shared {}
 
 #[cfg(not(test))]
 thread_local! {
-    /// Only its address matters.
-    static THREAD: u8 = const { 0 };
-    /// The addresses of the locks that this thread is reading.
-    static READING: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
+    /// The address of the first lock that this thread is reading, or zero. Its own address names
+    /// the thread.
+    static READING: Cell<usize> = const { Cell::new(0) };
+    /// The locks that it reads inside that one, which is rare.
+    static ALSO_READING: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
 }
 
 #[cfg(test)]
 thread_local! {
-    static THREAD: u8 = 0;
-    static READING: RefCell<Vec<usize>> = RefCell::new(Vec::new());
+    static READING: Cell<usize> = Cell::new(0);
+    static ALSO_READING: RefCell<Vec<usize>> = RefCell::new(Vec::new());
 }
 
+#[inline]
 fn address<T>(value: &T) -> usize {
     core::ptr::from_ref(value).addr()
+}
+
+#[cold]
+fn end_nested_read() {
+    _ = ALSO_READING.try_with(|locks| locks.borrow_mut().pop());
 }
 
 impl Mode for Shared {}
@@ -82,7 +89,7 @@ impl Primitives for Shared {
 
     #[inline]
     fn thread() -> usize {
-        THREAD.with(address)
+        READING.with(address)
     }
 }
 
@@ -146,13 +153,25 @@ impl<T> SharedLock<T> {
     }
 
     fn is_reading(&self) -> bool {
-        READING.try_with(|locks| locks.borrow().contains(&address(self))).unwrap_or(false)
+        READING.with(Cell::get) == address(self)
+            || ALSO_READING.try_with(|locks| locks.borrow().contains(&address(self))) == Ok(true)
+    }
+
+    /// Does what comes before a read inside another read, of any lock, or inside `exclusive`.
+    #[cold]
+    fn begin_nested_read(&self) -> Option<RwLockReadGuard<'_, ()>> {
+        let outermost = !self.is_exclusive() && !self.is_reading();
+        let outer = outermost.then(|| self.outer.read().unwrap_or_else(PoisonError::into_inner));
+        // The list is gone only while the thread's locals are being destroyed.
+        _ = ALSO_READING.try_with(|locks| locks.borrow_mut().push(address(self)));
+        outer
     }
 
     fn is_locked(&self) -> bool {
         self.writer.get() == Shared::thread() || self.is_reading()
     }
 
+    #[inline]
     fn is_exclusive(&self) -> bool {
         self.holder.get() == Shared::thread()
     }
@@ -197,18 +216,23 @@ impl<T> StateLock<T> for SharedLock<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
         if self.writer.get() == Shared::thread() {
             mode::reentered_to_read();
         }
-        let outermost = !self.is_exclusive() && !self.is_reading();
-        let _outer = outermost.then(|| self.outer.read().unwrap_or_else(PoisonError::into_inner));
-        let value = self.value.read().unwrap_or_else(PoisonError::into_inner);
-        // The list is gone only while the thread's locals are being destroyed.
-        _ = READING.try_with(|locks| locks.borrow_mut().push(address(self)));
-        let _done = OnDrop(|| _ = READING.try_with(|locks| locks.borrow_mut().pop()));
-        reader(&value)
+        let is_first = READING.with(Cell::get) == 0 && !self.is_exclusive();
+        let _outer = if is_first {
+            READING.with(|first| first.set(address(self)));
+            Some(self.outer.read().unwrap_or_else(PoisonError::into_inner))
+        } else {
+            self.begin_nested_read()
+        };
+        let _done = OnDrop(|| match is_first {
+            true => READING.with(|first| first.set(0)),
+            false => end_nested_read(),
+        });
+        reader(&self.value.read().unwrap_or_else(PoisonError::into_inner))
     }
 
     #[inline]

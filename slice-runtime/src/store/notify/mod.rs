@@ -10,14 +10,13 @@ pub(super) mod rows;
 pub(super) mod table;
 
 use super::StoreHandle;
-use super::mode::boxed::CallMut;
 use super::mode::{Mode, Mutex, Word};
 use super::panics::Panics;
 use super::state::Core;
 use crate::Slice;
 use alloc::boxed::Box;
 use queue::AfterRound;
-use table::{Notify, Step, Table};
+use table::{Notify, Table};
 
 /// How many rounds of notification in a row callbacks may cause, by dispatching, before the store
 /// takes them for an endless loop and panics.
@@ -44,7 +43,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
                 && inner.has_middleware.get() == 0
         };
         let mut table = None;
-        if may_untrack() || held_changes || touched.iter().any(|&slot| inner.slots.is_watched(slot))
+        if touched.iter().any(|&slot| inner.slots.is_watched(slot)) || held_changes || may_untrack()
         {
             let mut queue = inner.queue.lock();
             for &slot in touched {
@@ -71,8 +70,17 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Runs rounds until nothing is left to deliver.
     #[inline]
     pub(super) fn notify(&self, mut table: Box<Table<Notify<S, Self>, M>>, panics: &mut Panics) {
+        self.run_round(&mut table, panics);
+        let unfinished = self.inner.queue.lock().rest(table);
+        if let Some(table) = unfinished {
+            self.keep_notifying(table, panics);
+        }
+    }
+
+    #[cold]
+    fn keep_notifying(&self, mut table: Box<Table<Notify<S, Self>, M>>, panics: &mut Panics) {
         let mut rounds = 0;
-        let mut run = true;
+        let mut run = false;
         loop {
             if run {
                 self.run_round(&mut table, panics);
@@ -100,14 +108,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         let Table { watchers, due, due_selectors, groups, due_groups, .. } = table;
         if *due_selectors {
             self.view_only(|view| {
-                for entry in &mut *due {
-                    let changed = watchers.active(*entry).and_then(|watcher| {
-                        panics.catch(|| watcher.callback.call(Step::Check(&view)))
-                    });
-                    if changed != Some(true) {
-                        entry.clear();
-                    }
-                }
+                watchers.check(due, &view, panics);
                 if !due_groups.is_empty() {
                     due_groups.sort_unstable();
                     due_groups.dedup();
@@ -118,11 +119,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
                 }
             });
         }
-        for &entry in &*due {
-            if let Some(watcher) = watchers.active(entry) {
-                panics.catch(|| watcher.callback.call(Step::Call(self)));
-            }
-        }
+        watchers.call(due, self, panics);
     }
 }
 

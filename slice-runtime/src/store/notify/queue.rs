@@ -96,13 +96,18 @@ impl<G: Signature, M: Mode> Queue<G, M> {
     /// Makes this thread the notifier, if there is something to deliver and no reason to wait.
     #[inline]
     pub(in crate::store) fn claim(&mut self) -> Option<Box<Table<G, M>>> {
-        if self.changed.is_empty() || self.batching.contains(&M::thread()) {
+        if self.changed.is_empty() || (!self.batching.is_empty() && self.is_batching()) {
             return None;
         }
         let mut table = self.table.take()?;
         self.notifier = M::thread();
         self.start_round(&mut table);
         Some(table)
+    }
+
+    #[cold]
+    fn is_batching(&self) -> bool {
+        self.batching.contains(&M::thread())
     }
 
     #[inline]
@@ -115,7 +120,17 @@ impl<G: Signature, M: Mode> Queue<G, M> {
         self.changed.clear();
     }
 
+    /// Takes the table back if the round left nothing to do, and otherwise returns it.
     #[inline]
+    pub(in crate::store) fn rest(&mut self, table: Box<Table<G, M>>) -> Option<Box<Table<G, M>>> {
+        if !self.edits.is_empty() || !self.changed.is_empty() {
+            return Some(table);
+        }
+        // It is `None`, and this spares the code that would drop it.
+        core::mem::forget(self.table.replace(table));
+        None
+    }
+
     pub(in crate::store) fn end_round(
         &mut self,
         mut table: Box<Table<G, M>>,

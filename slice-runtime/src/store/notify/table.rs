@@ -3,8 +3,9 @@
 use super::rows::{Group, Locate};
 use crate::place::Place;
 use crate::selector::{Inputs, Selector, View, rows::RowSet};
-use crate::store::mode::boxed::{BoxFnMut, Signature};
+use crate::store::mode::boxed::{BoxFnMut, CallMut, Signature};
 use crate::store::mode::{Mode, Word};
+use crate::store::panics::Panics;
 use crate::store::ticket::Ticket;
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
@@ -76,12 +77,6 @@ pub(in crate::store) struct Entry {
 
 impl Entry {
     pub(super) const MIN: Self = Self { since: 0, key: 0 };
-
-    /// Makes it refer to no watcher.
-    #[inline]
-    pub(in crate::store) fn clear(&mut self) {
-        self.since = 0;
-    }
 }
 
 /// The watchers of one slot, oldest first. Entries to removed watchers are swept in bulk, which
@@ -107,6 +102,39 @@ impl<G: Signature, M: Mode> Watchers<G, M> {
     #[inline(always)]
     pub(in crate::store) fn active(&mut self, entry: Entry) -> Option<&mut Watcher<G, M>> {
         self.get(entry).filter(|watcher| watcher.ticket.is_active())
+    }
+}
+
+impl<S: 'static, H: 'static, M: Mode> Watchers<Notify<S, H>, M> {
+    /// Runs the selectors of the `due` watchers, and clears the entries of the unchanged ones.
+    #[inline(always)]
+    pub(super) fn check(&mut self, due: &mut [Entry], view: &View<'_, S>, panics: &mut Panics) {
+        let watchers = self.0.as_mut_slice();
+        for entry in due {
+            let changed = match &mut watchers[entry.key] {
+                Some(watcher) if watcher.since == entry.since && watcher.ticket.is_active() => {
+                    panics.catch(|| watcher.callback.call(Step::Check(view)))
+                }
+                _ => None,
+            };
+            if changed != Some(true) {
+                entry.since = 0;
+            }
+        }
+    }
+
+    /// Runs the callbacks of the `due` watchers.
+    #[inline(always)]
+    pub(super) fn call(&mut self, due: &[Entry], handle: &H, panics: &mut Panics) {
+        let watchers = self.0.as_mut_slice();
+        for entry in due {
+            if let Some(watcher) = &mut watchers[entry.key]
+                && watcher.since == entry.since
+                && watcher.ticket.is_active()
+            {
+                panics.catch(|| watcher.callback.call(Step::Call(handle)));
+            }
+        }
     }
 }
 
@@ -200,10 +228,12 @@ impl<G: Signature, M: Mode> Table<G, M> {
         self.due_selectors = false;
         for (slot, time) in changes {
             let list = &self.by_slot[slot];
-            let newer = list.entries.iter().rev().take_while(|entry| entry.since > time).count();
-            match &list.entries[..list.entries.len() - newer] {
-                [only] => self.due.push(*only),
-                entries => self.due.extend_from_slice(entries),
+            match list.entries.as_slice() {
+                [only] if only.since <= time => self.due.push(*only),
+                entries => {
+                    let newer = entries.iter().rev().take_while(|entry| entry.since > time).count();
+                    self.due.extend_from_slice(&entries[..entries.len() - newer]);
+                }
             }
             self.due_selectors |= list.selectors != 0;
             if !list.groups.is_empty() {
