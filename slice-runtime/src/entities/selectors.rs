@@ -94,6 +94,8 @@ impl<Root: Contains<S, Path>, S: Slice, C: Collection, Path> Selector<Root, InLi
     type Output = Vec<IdOf<C>>;
     type Value = Self::Output;
 
+    const __IS_TOTAL: bool = true;
+
     fn inputs(&self) -> Inputs {
         Inputs::of::<Root, S, Path>()
     }
@@ -117,6 +119,8 @@ impl<Root: Contains<S, Path>, S: Slice, C: Collection<Entity: Clone>, Path>
 {
     type Output = Option<C::Entity>;
     type Value = Self::Output;
+
+    const __IS_TOTAL: bool = true;
 
     fn inputs(&self) -> Inputs {
         Inputs::of::<Root, S, Path>()

@@ -72,6 +72,10 @@ pub trait Selector<S, Kind> {
         changed
     }
 
+    /// Whether it can run on any state without a panic, and reads nothing else.
+    #[doc(hidden)]
+    const __IS_TOTAL: bool = false;
+
     /// The collection, if it reads one row of one and nothing else.
     #[doc(hidden)]
     fn __row_set(&self) -> Option<rows::RowSet> {

@@ -45,6 +45,8 @@ where
     type Output = F::Output;
     type Value = F::Value;
 
+    const __IS_TOTAL: bool = F::__IS_TOTAL;
+
     fn inputs(&self) -> Inputs {
         self.selector.inputs().shifted(S::__OFFSET + self.field.__offset())
     }

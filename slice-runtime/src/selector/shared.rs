@@ -23,6 +23,8 @@ macro_rules! selector_behind {
             type Output = F::Output;
             type Value = F::Value;
 
+            const __IS_TOTAL: bool = F::__IS_TOTAL;
+
             fn inputs(&self) -> Inputs {
                 F::inputs(self)
             }

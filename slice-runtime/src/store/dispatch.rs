@@ -11,11 +11,11 @@
 //!
 //! Debug and release builds take the same routes. `docs/performance.md` has the figures for both.
 
-use super::StoreHandle;
 use super::extend::commit::Cause;
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::panics::Panics;
 use super::state::Locked;
+use super::{MaybeSend, StoreHandle};
 use crate::private::{Direct, Touch};
 use crate::slice::{copy_for_reactions, reduce_copied};
 use crate::{Accepts, Rejection, Slice};
@@ -63,6 +63,29 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             }
             Direct::Declined(action) => self.commit(core, S::wrap_action(action), true),
         }
+    }
+
+    /// Sends an action as soon as this thread is not inside [`read`](Self::read), a selector, a
+    /// reducer or a transaction, which may be now. An immediate-mode UI uses it while it draws.
+    ///
+    /// ```
+    /// # use slice_runtime::{Store, slice};
+    /// # #[derive(Default)] struct Counter(i64);
+    /// # #[slice] impl Counter { fn add(&mut self, amount: i64) { self.0 += amount } }
+    /// let store = Store::new(Counter(2));
+    /// store.read(|counter| store.dispatch_later(CounterAction::add(counter.0)));
+    /// assert_eq!(store.read(|counter| counter.0), 4);
+    /// ```
+    pub fn dispatch_later<A, UniquePath>(&self, action: A)
+    where
+        S: Accepts<A, UniquePath>,
+        S::Action: MaybeSend<M>,
+    {
+        self.defer_with(S::wrap_action(action), Self::dispatch_deferred);
+    }
+
+    fn dispatch_deferred(action: S::Action, store: &Self) {
+        store.dispatch(action);
     }
 
     /// Sends several actions with one notification. A rejection goes to the error handler, and

@@ -1,9 +1,10 @@
-use super::mode::boxed::{BoxFnMut, MaybeSend, MaybeSync, Pair};
+use super::mode::boxed::{BoxFnMut, CallMut, MaybeSend, MaybeSync, Pair};
 use super::mode::{Mode, Mutex};
+use super::notify::rows::Locate;
 use super::notify::table::{Interest, Notify, Step, Watcher};
 use super::ticket::Ticket;
 use super::{StoreHandle, SubscriptionHandle, WeakHandle};
-use crate::selector::Inputs;
+use crate::selector::{Inputs, rows::Row};
 use crate::{Selector, Slice};
 
 impl<S: Slice, M: Mode> StoreHandle<S, M>
@@ -170,13 +171,23 @@ where
 
     pub(super) fn add_watcher(
         &self,
-        callback: BoxFnMut<M, Notify<S, Self>>,
+        mut callback: BoxFnMut<M, Notify<S, Self>>,
         interest: Interest,
     ) -> SubscriptionHandle<M> {
         interest.inputs().assert_within::<S>();
         let ticket = Ticket::new();
+        let (mut row_key, mut found_in) = (None, None);
+        if matches!(interest, Interest::Row(_)) {
+            // The caller is reading, so this is the state in which the watcher took its value.
+            self.view_only(|view| {
+                let found = &mut |row: Row<'_>| {
+                    (row_key, found_in) = (Some(row.key), Some(row.log.version()));
+                };
+                callback.call(Step::Locate(&mut Locate { view, found }))
+            });
+        }
         let watcher =
-            Watcher { callback, ticket: ticket.clone(), interest, row_key: None, since: 0 };
+            Watcher { callback, ticket: ticket.clone(), interest, row_key, found_in, since: 0 };
         self.inner.queue.lock().add(watcher, &self.inner.slots);
         SubscriptionHandle::new(self, ticket, |store, ticket| {
             let removed = store.inner.queue.lock().remove(ticket, &store.inner.slots);

@@ -21,6 +21,12 @@ impl<S: Slice, M: Mode> StoreBuilder<S, M> {
     }
 }
 
+fn start<H, T: RunsOn<H, Route>, Route>(host: &H, thunk: T) -> Run<T::Future> {
+    let mut run = Run::new(host, thunk, AbortHandle::new());
+    T::__start(&mut run.future);
+    run
+}
+
 fn spawn<H: Host, T: RunsOn<H, Route>, Route>(host: &H, thunk: T) -> AbortHandle
 where
     Run<T::Future>: MaybeSend<H::Mode>,
@@ -29,8 +35,7 @@ where
     let executor = lock(&host.attachment::<Executor<H::Mode>>()).clone();
     let executor = executor
         .expect("`spawn` needs an executor; give one with `Store::builder(state).executor(...)`");
-    let mut run = Run::new(host, thunk, AbortHandle::new());
-    T::__start(&mut run.future);
+    let run = start(host, thunk);
     let abort = run.abort_handle();
     executor.call(Task::new(run));
     abort
@@ -39,6 +44,11 @@ where
 macro_rules! spawn_on {
     ($handle:ident) => {
         impl<S: Slice, M: Mode> $handle<S, M> {
+            /// Like [`run`](Self::run), but `pending` is dispatched now, and not at the first poll.
+            pub fn start<T: RunsOn<Self, Route>, Route>(&self, thunk: T) -> Run<T::Future> {
+                start(self, thunk)
+            }
+
             /// Starts a [`Thunk`](super::Thunk) now, and leaves it to the store's
             /// [executor](StoreBuilder::executor). Its result reaches only its actions. The handle
             /// may be dropped.

@@ -98,7 +98,8 @@ pub trait StateLock<T> {
 fn reentered_to_write() -> ! {
     panic!(
         "cannot dispatch from inside a reducer, a selector, an observer or `read`, where the store \
-         is locked; dispatch from a watcher or middleware, or after `read` returns"
+         is locked; dispatch from a watcher or middleware, or after `read` returns, which is \
+         what `dispatch_later` does"
     )
 }
 

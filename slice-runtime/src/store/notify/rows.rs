@@ -35,6 +35,16 @@ impl Group {
         Self { set, seen: None, members: BTreeSet::new(), suspects: Vec::new() }
     }
 
+    /// Adds a watcher, and gives the key that it is filed under.
+    pub(super) fn join(&mut self, entry: Entry, found: Option<(u32, Version)>) -> Option<u32> {
+        if self.members.is_empty() {
+            self.seen = found.map(|(_, version)| version);
+        }
+        let key = found.filter(|&(_, version)| self.seen == Some(version)).map(|(key, _)| key);
+        self.members.insert((key, entry));
+        key
+    }
+
     /// Runs the selectors of the rows that may have changed, and adds those that did to `due`.
     pub(super) fn check<S: 'static, H: 'static, M: Mode>(
         &mut self,

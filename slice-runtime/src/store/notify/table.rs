@@ -2,7 +2,7 @@
 
 use super::rows::{Group, Locate};
 use crate::place::Place;
-use crate::selector::{Inputs, Selector, View, rows::RowSet};
+use crate::selector::{Inputs, Selector, View, rows::RowSet, rows::Version};
 use crate::store::mode::boxed::{BoxFnMut, CallMut, Signature};
 use crate::store::mode::{Mode, Word};
 use crate::store::panics::Panics;
@@ -64,6 +64,8 @@ pub(in crate::store) struct Watcher<G: Signature, M: Mode> {
     pub(in crate::store) ticket: Ticket<M>,
     pub(in crate::store) interest: Interest,
     pub(in crate::store) row_key: Option<u32>,
+    /// The version of its collection in which it found that key, when it was added.
+    pub(in crate::store) found_in: Option<Version>,
     /// The queue's time at registration. Unique, so it also identifies the watcher.
     pub(in crate::store) since: u64,
 }
@@ -164,7 +166,7 @@ impl<G: Signature, M: Mode> Table<G, M> {
         }
     }
 
-    pub(in crate::store) fn insert(&mut self, watcher: Watcher<G, M>) {
+    pub(in crate::store) fn insert(&mut self, mut watcher: Watcher<G, M>) {
         let key = self.free_keys.pop().unwrap_or_else(|| {
             self.watchers.0.push(None);
             self.watchers.0.len() - 1
@@ -172,7 +174,10 @@ impl<G: Signature, M: Mode> Table<G, M> {
         watcher.ticket.key().set(key);
         let entry = Entry { since: watcher.since, key };
         match &watcher.interest {
-            Interest::Row(set) => _ = self.group(set).members.insert((None, entry)),
+            Interest::Row(set) => {
+                watcher.row_key =
+                    self.group(set).join(entry, watcher.row_key.zip(watcher.found_in));
+            }
             interest => {
                 for &slot in interest.inputs().slots() {
                     let list = &mut self.by_slot[slot];

@@ -48,7 +48,7 @@ impl<S: RootState<M>, M: Mode> StoreHandle<S, M> {
     where
         S: Contains<T, UniquePath> + Accepts<T::Action, UniquePath>,
     {
-        self.root_scope().scope()
+        ScopeHandle::from(self.clone()).scope()
     }
 
     /// A handle to the instance at a place: `AppFields::left()`, `Tabs::at(key)` or
@@ -58,11 +58,14 @@ impl<S: RootState<M>, M: Mode> StoreHandle<S, M> {
         At: UniquePlace + MaybeSend<M> + MaybeSync<M>,
         S: Contains<At::Outer, UniquePath> + Accepts<<At::Outer as Slice>::Action, UniquePath>,
     {
-        self.root_scope().scope_at(place)
+        ScopeHandle::from(self.clone()).scope_at(place)
     }
+}
 
-    fn root_scope(&self) -> ScopeHandle<S, M> {
-        ScopeHandle { store: Strong::new(self.clone()), route: Route::root() }
+/// A scope of the whole state.
+impl<S: RootState<M>, M: Mode> From<StoreHandle<S, M>> for ScopeHandle<S, M> {
+    fn from(store: StoreHandle<S, M>) -> Self {
+        Self { store: Strong::new(store), route: Route::root() }
     }
 }
 
@@ -87,6 +90,19 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         T: Accepts<A, UniquePath>,
     {
         self.with(|target| target.dispatch(T::wrap_action(action)))
+    }
+
+    /// Sends an action once this thread has stopped reading. See [`StoreHandle::dispatch_later`].
+    pub fn dispatch_later<A, UniquePath>(&self, action: A)
+    where
+        T: Accepts<A, UniquePath>,
+        T::Action: MaybeSend<M>,
+    {
+        self.defer_with(T::wrap_action(action), |action, scope| {
+            if let Err(rejection) = scope.with(|target| target.dispatch(action)) {
+                scope.report(rejection.into());
+            }
+        });
     }
 
     /// Borrows the slice.
