@@ -3,7 +3,7 @@
 //! It is for development: whoever reaches the server can read the state and dispatch actions.
 
 mod command;
-mod connection;
+mod socket;
 mod history;
 mod monitor;
 mod report;

@@ -2,7 +2,7 @@
 
 use super::Inspectable;
 use super::command::{self, Command, Control};
-use super::connection::Connection;
+use super::socket::Connection;
 use super::history::{History, Origin};
 use super::report::Reporter;
 use crate::sync::lock;
