@@ -63,6 +63,8 @@ extern crate std;
 
 mod action;
 mod any_thunk;
+#[cfg(all(target_family = "wasm", target_os = "unknown", not(slice_no_js)))]
+mod browser;
 #[cfg(all(feature = "serde", any(feature = "entities", feature = "keyed")))]
 mod map_key;
 mod place;

@@ -23,3 +23,18 @@ pub(crate) fn unique_number() -> usize {
     NEXT.store(id + 1, Ordering::Relaxed);
     id
 }
+
+/// A waker that unparks this thread.
+#[cfg(any(feature = "devtools", feature = "persist"))]
+#[cfg(not(all(target_family = "wasm", target_os = "unknown", not(slice_no_js))))]
+pub(crate) fn unparker() -> core::task::Waker {
+    struct Unpark(std::thread::Thread);
+
+    impl std::task::Wake for Unpark {
+        fn wake(self: Arc<Self>) {
+            self.0.unpark();
+        }
+    }
+
+    Arc::new(Unpark(std::thread::current())).into()
+}

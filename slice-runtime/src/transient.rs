@@ -6,51 +6,32 @@
 use crate::RequestId;
 use core::cell::{Cell, RefCell};
 use core::sync::atomic::{AtomicU64, Ordering::SeqCst};
-use std::{thread::LocalKey, vec::Vec};
+use std::vec::Vec;
 
 std::thread_local! {
-    static IS_RESTORING: RefCell<bool> = const { RefCell::new(false) };
     static OPEN_RUNS: RefCell<Vec<RequestId>> = const { RefCell::new(Vec::new()) };
     static LAST_REWIND: Cell<u64> = const { Cell::new(0) };
 }
 
 static REWINDS: AtomicU64 = AtomicU64::new(0);
 
-/// Runs `read`, which deserialises a file of state. No run is open in that.
-pub(crate) fn restoring<R>(read: impl FnOnce() -> R) -> R {
-    with(&IS_RESTORING, true, read)
-}
-
 /// Runs `read`, which deserialises a checkpoint in which these runs are open.
 pub(crate) fn with_open_runs<R>(runs: Vec<RequestId>, read: impl FnOnce() -> R) -> R {
-    with(&OPEN_RUNS, runs, read)
-}
+    struct Reset(Vec<RequestId>);
 
-fn with<T: Default, R>(
-    key: &'static LocalKey<RefCell<T>>,
-    value: T,
-    body: impl FnOnce() -> R,
-) -> R {
-    struct Reset<T: Default + 'static>(&'static LocalKey<RefCell<T>>, T);
-
-    impl<T: Default> Drop for Reset<T> {
+    impl Drop for Reset {
         fn drop(&mut self) {
-            self.0.set(core::mem::take(&mut self.1));
+            OPEN_RUNS.set(core::mem::take(&mut self.0));
         }
     }
 
-    let _reset = Reset(key, key.replace(value));
-    body()
+    let _reset = Reset(OPEN_RUNS.replace(runs));
+    read()
 }
 
 #[cfg(feature = "undo")]
 pub(crate) fn open_runs() -> Vec<RequestId> {
     OPEN_RUNS.with_borrow(Vec::clone)
-}
-
-#[cfg(feature = "effects")]
-pub(crate) fn is_restoring() -> bool {
-    IS_RESTORING.with_borrow(bool::clone)
 }
 
 /// Notes that a state was just taken from an undo history.

@@ -1,6 +1,6 @@
 //! Reads what the UI asks for. Nothing in a message is trusted.
 
-use super::Inspectable;
+use super::Shown;
 use super::history::{History, Origin};
 use crate::wire::text::json_cause;
 use serde::Deserialize;
@@ -49,17 +49,13 @@ pub(super) enum Control {
 }
 
 impl Command {
-    pub(super) fn parse(message: Value, instance: &str) -> Result<Self, String> {
-        // Some commands go to every app.
-        if message["instanceId"].as_str().is_some_and(|addressed| addressed != instance) {
-            return Ok(Self::Other);
-        }
+    pub(super) fn parse(message: Value) -> Result<Self, String> {
         Self::deserialize(message).map_err(|error| format!("Cannot follow this command: {error}"))
     }
 }
 
 /// The Dispatcher sends JavaScript source, of which JSON5 covers the literals.
-pub(super) fn parse_action<S: Inspectable>(text: &str) -> Result<S::Action, String> {
+pub(super) fn parse_action<S: Shown>(text: &str) -> Result<S::Action, String> {
     let action = if serde_json::from_str::<Value>(text).is_ok() {
         serde_json::from_str(text).map_err(|error| error.to_string())
     } else if text.matches(['[', '{']).count() > MAX_JSON5_BRACKETS {
@@ -90,7 +86,7 @@ struct Export<'a> {
 }
 
 /// Replaces the rows of `history` with those of an exported file, and returns its last state.
-pub(super) fn import<S: Inspectable>(text: &str, history: &mut History<S>) -> Result<S, String> {
+pub(super) fn import<S: Shown>(text: &str, history: &mut History<S>) -> Result<S, String> {
     let export: Export<'_> =
         serde_json::from_str(text).map_err(|error| format!("Not an exported history: {error}"))?;
     if export.staged_action_ids.len() != export.computed_states.len() {

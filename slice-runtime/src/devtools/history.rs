@@ -1,9 +1,8 @@
 //! The app's own record of its recent past. Time travel never trusts a state from the UI, which has
 //! been through JavaScript and the redactors.
 
-use super::Inspectable;
+use super::{Shown, connection};
 use crate::store::{Cause, Commit};
-use std::time::{SystemTime, UNIX_EPOCH};
 use std::{collections::VecDeque, sync::Arc, vec::Vec};
 
 /// How many hidden actions are kept in a row for replaying, before a snapshot takes their place.
@@ -20,7 +19,7 @@ pub(super) enum Origin<A> {
 }
 
 #[derive(Clone)]
-pub(super) struct Row<S: Inspectable> {
+pub(super) struct Row<S: Shown> {
     pub(super) id: u64,
     pub(super) origin: Origin<S::Action>,
     pub(super) state: Arc<S>,
@@ -32,7 +31,7 @@ pub(super) struct Row<S: Inspectable> {
 }
 
 #[derive(Clone)]
-pub(super) struct History<S: Inspectable> {
+pub(super) struct History<S: Shown> {
     /// Never empty. The first row stands for `@@INIT`, whatever its origin.
     pub(super) rows: VecDeque<Row<S>>,
     pub(super) next_id: u64,
@@ -46,7 +45,7 @@ pub(super) struct History<S: Inspectable> {
     max_age: usize,
 }
 
-impl<S: Inspectable> History<S> {
+impl<S: Shown> History<S> {
     pub(super) fn new(state: S, max_age: usize) -> Self {
         let mut history = Self {
             rows: VecDeque::new(),
@@ -68,13 +67,11 @@ impl<S: Inspectable> History<S> {
     }
 
     pub(super) fn push(&mut self, origin: Origin<S::Action>, state: S) {
-        let timestamp =
-            SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_millis() as u64);
         let row = Row {
             id: self.next_id,
             origin,
             state: Arc::new(state),
-            timestamp,
+            timestamp: connection::now(),
             skipped: false,
             rejected: false,
             hidden_after: Vec::new(),
@@ -154,7 +151,7 @@ impl<S: Inspectable> History<S> {
     }
 }
 
-impl<S: Inspectable> Row<S> {
+impl<S: Shown> Row<S> {
     fn replay_hidden(&self, state: &mut S) {
         self.hidden_after.iter().for_each(|action| _ = state.reduce(action.clone()));
     }

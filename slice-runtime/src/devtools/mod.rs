@@ -1,24 +1,45 @@
-//! Shows a [`Store`](crate::Store) in the Redux DevTools UI (feature `devtools`).
+//! Shows a store in the Redux DevTools UI (feature `devtools`).
 //!
 //! It is for development: whoever reaches the server can read the state and dispatch actions.
 
 mod command;
-mod socket;
+#[cfg_attr(
+    all(target_family = "wasm", target_os = "unknown", not(slice_no_js)),
+    path = "extension.rs"
+)]
+#[cfg_attr(
+    not(all(target_family = "wasm", target_os = "unknown", not(slice_no_js))),
+    path = "server.rs"
+)]
+mod connection;
 mod history;
 mod monitor;
 mod report;
+mod session;
+#[cfg(not(all(target_family = "wasm", target_os = "unknown", not(slice_no_js))))]
+mod socket;
+
+pub use monitor::Monitor;
 
 use crate::store::{Shared, StoreBuilder};
-use crate::sync::lock;
 use crate::{Slice, StoreError};
 use core::net::{Ipv4Addr, SocketAddr};
-use history::History;
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
-use std::sync::{Arc, Mutex};
 use std::{boxed::Box, string::String, vec::Vec};
 
-/// A state that DevTools can show. Every type that meets the bounds is one.
+/// A state that DevTools can show on a `LocalStore`. Every type that meets the bounds is one.
+pub trait Shown:
+    Slice<Action: Clone + Serialize + DeserializeOwned> + Clone + Serialize + DeserializeOwned
+{
+}
+
+impl<S> Shown for S where
+    S: Slice<Action: Clone + Serialize + DeserializeOwned> + Clone + Serialize + DeserializeOwned
+{
+}
+
+/// A state that DevTools can show on a `Store`. Every type that meets the bounds is one.
 pub trait Inspectable:
     Slice<Action: Clone + Serialize + DeserializeOwned + Send + Sync>
     + Clone
@@ -61,7 +82,7 @@ pub struct DevTools<S: Slice> {
 }
 
 impl<S: Slice> DevTools<S> {
-    /// Appears as `name`, through a server at `127.0.0.1:8000`.
+    /// Appears as `name`, through a server at `127.0.0.1:8000` or, in a browser, the extension.
     pub fn new(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
@@ -119,26 +140,13 @@ fn hide(json: &mut Value, key: &str) {
 }
 
 impl<S: Inspectable> StoreBuilder<S, Shared> {
-    /// Connects the store to Redux DevTools, on a thread that ends with the store. A server that is
+    /// Connects the store to Redux DevTools, on threads that end with the store. A server that is
     /// absent, slow or restarted never holds the app up. Each action costs a clone of the state.
+    ///
+    /// In a browser it connects to the extension, and does nothing if that is not installed.
     pub fn devtools(self, settings: DevTools<S>) -> Self {
-        let DevTools { name, server, max_age, redactors, hidden } = settings;
         self.setup(|store| {
-            let reporter = report::Reporter::new(name, redactors, max_age);
-            let monitor = store.exclusive(|| {
-                let history = Arc::new(Mutex::new(History::new(store.snapshot(), max_age)));
-                let monitor = monitor::Monitor::new(store.downgrade(), &history, reporter);
-                let observer = store.observe(move |commit| {
-                    let is_hidden = commit
-                        .action()
-                        .is_some_and(|action| hidden.iter().any(|filter| filter(action)));
-                    lock(&history).record(&commit, is_hidden);
-                });
-                observer.detach();
-                monitor
-            });
-            let thread = std::thread::Builder::new().name("slice-devtools".into());
-            if let Err(error) = thread.spawn(move || monitor.run(server)) {
+            if let Err(error) = connection::spawn(settings.attach(store)) {
                 store.report(StoreError::Background { task: "devtools", error: error.into() });
             }
         })

@@ -1,233 +1,154 @@
-//! The thread that keeps the UI up to date, and carries its commands out.
+//! Joins a store's history to a connection.
 
-use super::Inspectable;
-use super::command::{self, Command, Control};
-use super::socket::Connection;
-use super::history::{History, Origin};
+use super::connection::Connection;
+use super::history::History;
 use super::report::Reporter;
+use super::session::Session;
+use super::{ActionFilter, DevTools, Shown};
+use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
 use crate::sync::lock;
-use crate::{Action, Rejection, Store, Subscription, WeakStore};
-use core::net::SocketAddr;
-use serde_json::{Value, json};
+use crate::{Slice, StoreError};
+use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use core::task::{Context, Poll, Waker};
+use core::{fmt, pin::Pin};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::string::{String, ToString};
-use std::sync::{Arc, Mutex, Weak};
-use std::{io, time::Duration, vec, vec::Vec};
+use std::sync::{Arc, Mutex};
+use std::vec::Vec;
 
-const RECONNECT: Duration = Duration::from_millis(500);
-
-/// It holds the store and the history only for a moment at a time, and never while it waits.
-pub(super) struct Monitor<S: Inspectable> {
-    store: WeakStore<S>,
-    history: Weak<Mutex<History<S>>>,
-    reporter: Reporter,
-    /// What Reset goes back to.
-    initial: Arc<S>,
-    /// The middleware that refuses actions, while the UI has locked the store.
-    lock: Option<Subscription>,
-    /// The id of the first row that the UI has not seen.
-    unsent: u64,
-    /// An error for the UI to show.
-    complaint: Option<String>,
+/// Wakes the monitor.
+#[derive(Default)]
+pub(super) struct Bell {
+    waker: Mutex<Option<Waker>>,
+    /// Only then does a commit ring, so a dispatch does not pay for a UI that is absent or slow.
+    wants_rows: AtomicBool,
 }
 
-impl<S: Inspectable> Monitor<S> {
-    pub(super) fn new(
-        store: WeakStore<S>,
-        history: &Arc<Mutex<History<S>>>,
-        reporter: Reporter,
-    ) -> Self {
-        let (initial, history) = (lock(history).rows[0].state.clone(), Arc::downgrade(history));
-        Self { store, history, reporter, initial, lock: None, unsent: 0, complaint: None }
+impl Bell {
+    pub(super) fn ring(&self) {
+        let waker = lock(&self.waker).take();
+        waker.into_iter().for_each(Waker::wake);
     }
+}
 
-    pub(super) fn run(mut self, server: SocketAddr) {
-        while self.history.strong_count() > 0 {
+/// The store owns it, and through it the history.
+pub struct Recorder<S: Shown> {
+    history: Arc<Mutex<History<S>>>,
+    hidden: Vec<ActionFilter<S>>,
+    _farewell: Farewell,
+}
+
+/// Rings once the history is gone.
+struct Farewell(Arc<Bell>);
+
+impl Drop for Farewell {
+    fn drop(&mut self) {
+        self.0.ring();
+    }
+}
+
+/// Keeps the UI up to date, and carries its commands out. See [`DevTools::attach`].
+///
+/// As a future, it ends with the store, which it does not keep alive.
+#[must_use = "a monitor does nothing unless it is spawned, or `serve` is called"]
+pub struct Monitor<S: Shown, M: Mode>(Option<Running<S, M>>);
+
+struct Running<S: Shown, M: Mode> {
+    session: Session<S, M>,
+    connection: Connection,
+    bell: Arc<Bell>,
+}
+
+impl<S: Slice> DevTools<S> {
+    /// Shows either store, and leaves it to the caller to run the [`Monitor`] on a thread that may use
+    /// that store. Its state need not be `Send` for a `LocalStore`.
+    ///
+    /// ```no_run
+    /// # use slice_runtime::{LocalStore, devtools::DevTools, slice};
+    /// # #[derive(Clone, Default, serde::Serialize, serde::Deserialize)] struct App;
+    /// # #[slice(serde)] impl App { fn tick(&mut self) {} }
+    /// let store = LocalStore::new(App::default());
+    /// let mut monitor = DevTools::new("My app").attach(&store);
+    /// loop {
+    ///     store.dispatch(AppAction::tick());
+    ///     monitor.serve();
+    /// }
+    /// ```
+    pub fn attach<M: Mode>(self, store: &StoreHandle<S, M>) -> Monitor<S, M>
+    where
+        S: Shown + RootState<M>,
+        S::Action: MaybeSend<M>,
+        Recorder<S>: MaybeSend<M>,
+    {
+        let Self { name, server, max_age, redactors, hidden } = self;
+        let bell = Arc::<Bell>::default();
+        let connection = Connection::open(name, server, bell.clone()).unwrap_or_else(|error| {
+            store.report(StoreError::Background { task: "devtools", error: error.into() });
+            None
+        });
+        let Some(connection) = connection else { return Monitor(None) };
+        let session = store.exclusive(|| {
+            let history = Arc::new(Mutex::new(History::new(store.snapshot(), max_age)));
+            let session =
+                Session::new(store.downgrade(), &history, Reporter::new(redactors, max_age));
+            let recorder = Recorder { history, hidden, _farewell: Farewell(bell.clone()) };
+            let bell = bell.clone();
+            let observer = store.observe_with(recorder, move |recorder, commit| {
+                let is_hidden = commit
+                    .action()
+                    .is_some_and(|action| recorder.hidden.iter().any(|filter| filter(action)));
+                lock(&recorder.history).record(&commit, is_hidden);
+                if bell.wants_rows.swap(false, SeqCst) {
+                    bell.ring();
+                }
+            });
+            observer.detach();
+            session
+        });
+        Monitor(Some(Running { session, connection, bell }))
+    }
+}
+
+impl<S: Shown + RootState<M>, M: Mode> Monitor<S, M> {
+    /// Does what there is to do, and never waits. A loop without an executor calls it each frame.
+    pub fn serve(&mut self) {
+        _ = Pin::new(self).poll(&mut Context::from_waker(Waker::noop()));
+    }
+}
+
+impl<S: Shown + RootState<M>, M: Mode> Future for Monitor<S, M> {
+    type Output = ();
+
+    fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
+        let Some(Running { session, connection, bell }) = &mut self.0 else {
+            return Poll::Ready(());
+        };
+        *lock(&bell.waker) = Some(cx.waker().clone());
+        while let Some(command) = connection.receive() {
+            match command {
+                Ok(command) => session.obey(command),
+                Err(complaint) => session.complaint = Some(complaint),
+            }
+        }
+        if connection.is_ready() {
+            bell.wants_rows.store(true, SeqCst);
             // A panic, in a redactor for one, costs only this connection.
-            let served = catch_unwind(AssertUnwindSafe(|| {
-                Connection::open(server).and_then(|connection| self.serve(connection))
-            }));
-            if let Ok(Err(error)) = served {
-                log::debug!(target: "slice_runtime", "DevTools at {server}: {error}");
-                if error.kind() == io::ErrorKind::FileTooLarge {
-                    self.complaint = Some("Refused a message of more than 32 MiB.".into());
-                }
-            }
-            self.obey(Command::Disconnected);
-            std::thread::sleep(RECONNECT);
-        }
-    }
-
-    fn serve(&mut self, mut connection: Connection) -> io::Result<()> {
-        while let Some(messages) = self.news() {
-            messages.into_iter().try_for_each(|message| connection.send(message))?;
-            match connection.receive()?.map(|message| Command::parse(message, &connection.id)) {
-                Some(Ok(command)) => self.obey(command),
-                Some(Err(complaint)) => self.complaint = Some(complaint),
-                None => {}
+            match catch_unwind(AssertUnwindSafe(|| session.news())) {
+                Ok(messages) => connection.send(messages.unwrap_or_default()),
+                Err(_) => connection.hang_up(),
             }
         }
-        Ok(())
-    }
-
-    /// What the UI has to be told. `None` once the store is gone.
-    fn news(&mut self) -> Option<Vec<Value>> {
-        let shared = self.history.upgrade()?;
-        let mut history = lock(&shared);
-        let unsent = core::mem::replace(&mut self.unsent, history.next_id);
-        // Rows are only cloned under the lock, which a dispatch may be waiting for.
-        let mut messages = if core::mem::take(&mut history.rewritten)
-            || history.rows[0].id >= unsent
-        {
-            let copy = history.clone();
-            drop(history);
-            vec![self.reporter.state(copy, self.lock.is_some())]
-        } else {
-            let rows = Vec::from_iter(history.rows.iter().filter(|row| row.id >= unsent).cloned());
-            drop(history);
-            rows.iter().map(|row| self.reporter.row(row)).collect()
-        };
-        lock(&shared).forget_before(self.reporter.oldest_shown());
-        let complaints = self.reporter.omissions().chain(self.complaint.take());
-        messages.extend(complaints.map(|complaint| json!({"type": "ERROR", "payload": complaint})));
-        Some(messages)
-    }
-
-    fn obey(&mut self, command: Command) {
-        let Some((store, history)) = self.store.upgrade().zip(self.history.upgrade()) else {
-            return;
-        };
-        let outcome = catch_unwind(AssertUnwindSafe(|| match command {
-            Command::Other => Ok(()),
-            Command::Start => {
-                self.reporter.repeat_omissions();
-                lock(&history).rewritten = true;
-                Ok(())
-            }
-            // With nobody left to undo them, a lock, a pause or a jump would strand the app.
-            Command::Disconnected => {
-                self.lock = None;
-                self.reporter.repeat_omissions();
-                let mut history = lock(&history);
-                (history.paused, history.rewritten) = (false, true);
-                let is_previewing = history.cursor.is_some();
-                drop(history);
-                if is_previewing {
-                    store.end_preview();
-                }
-                Ok(())
-            }
-            Command::Action { action } => store
-                .try_dispatch(command::parse_action::<S>(&action)?)
-                .map_err(|rejection| rejection.to_string()),
-            Command::Import { state } => {
-                rewrite(&store, &history, |history| command::import(&state, history).map(Some))
-            }
-            Command::Dispatch { action } => self.control(action, &store, &history),
-        }));
-        if let Err(complaint) =
-            outcome.unwrap_or_else(|_| Err("The app panicked on this command.".into()))
-        {
-            self.complaint = Some(complaint);
+        if !session.is_over() {
+            return Poll::Pending;
         }
-    }
-
-    fn control(
-        &mut self,
-        control: Control,
-        store: &Store<S>,
-        history: &Mutex<History<S>>,
-    ) -> Result<(), String> {
-        let restart = |history: &mut History<S>, state: S| {
-            history.restart(state.clone());
-            Ok(Some(state))
-        };
-        match control {
-            Control::JumpToAction { action_id } => {
-                return jump(store, history, |history| history.find(action_id));
-            }
-            Control::JumpToState { index } => {
-                return jump(store, history, |history| {
-                    (index < history.rows.len()).then_some(index)
-                });
-            }
-            Control::ToggleAction { id } => rewrite(store, history, |history| {
-                let is_action = |&index: &usize| {
-                    index > 0 && matches!(history.rows[index].origin, Origin::Action(_))
-                };
-                let index = history
-                    .find(id)
-                    .filter(is_action)
-                    .ok_or("This row is not an action that can be skipped.")?;
-                history.rows[index].skipped ^= true;
-                Ok(Some(history.replay_from(index)))
-            })?,
-            Control::Reset => {
-                rewrite(store, history, |history| restart(history, S::clone(&self.initial)))?
-            }
-            Control::Rollback => rewrite(store, history, |history| {
-                restart(history, S::clone(&history.rows[0].state))
-            })?,
-            Control::Commit => rewrite(store, history, |history| {
-                history.restart(store.snapshot());
-                Ok(None)
-            })?,
-            Control::Sweep => rewrite(store, history, |history| {
-                history.sweep();
-                Ok(None)
-            })?,
-            Control::PauseRecording { status } => lock(history).paused = status,
-            Control::LockChanges { status } => {
-                self.lock = status.then(|| {
-                    store.add_middleware(|_, action, _| {
-                        Err(Rejection::new(action.action_type(), "DevTools has locked the store"))
-                    })
-                });
-            }
-        }
-        lock(history).rewritten = true;
-        Ok(())
+        self.0 = None;
+        Poll::Ready(())
     }
 }
 
-/// Previews a row. The newest one is the present.
-fn jump<S: Inspectable>(
-    store: &Store<S>,
-    history: &Mutex<History<S>>,
-    find: impl FnOnce(&History<S>) -> Option<usize>,
-) -> Result<(), String> {
-    store.exclusive(|| {
-        let mut found = lock(history);
-        let index = find(&found).ok_or("This action is no longer in the app's history.")?;
-        let past = (index + 1 < found.rows.len()).then(|| S::clone(&found.rows[index].state));
-        // The UI has moved its own cursor, and needs no answer.
-        found.cursor = None;
-        drop(found);
-        match past {
-            Some(state) => {
-                store.preview(state);
-                lock(history).cursor = Some(index);
-            }
-            None => store.end_preview(),
-        }
-        Ok(())
-    })
-}
+impl<S: Shown, M: Mode> Unpin for Monitor<S, M> {}
 
-/// Edits a copy of the history, so that a failure changes nothing, and travels to the state that
-/// `edit` returns, if any. No other thread commits meanwhile.
-fn rewrite<S: Inspectable>(
-    store: &Store<S>,
-    history: &Mutex<History<S>>,
-    edit: impl FnOnce(&mut History<S>) -> Result<Option<S>, String>,
-) -> Result<(), String> {
-    store.exclusive(|| {
-        store.end_preview();
-        let mut copy = lock(history).clone();
-        let state = edit(&mut copy)?;
-        (copy.rewritten, copy.expects_travel) = (true, state.is_some());
-        *lock(history) = copy;
-        state.into_iter().for_each(|state| store.time_travel(state));
-        Ok(())
-    })
+impl<S: Shown, M: Mode> fmt::Debug for Monitor<S, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Monitor").finish_non_exhaustive()
+    }
 }

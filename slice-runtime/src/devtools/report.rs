@@ -1,7 +1,7 @@
 //! Writes the messages for the UI, within what the server and the UI can take.
 
 use super::history::{History, Origin, Row};
-use super::{Inspectable, Redactor};
+use super::{Redactor, Shown};
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
@@ -16,8 +16,32 @@ const MAX_BYTES: usize = 24 << 20;
 /// A history has two rows whatever their size, and the first one's state twice.
 const MAX_ACTION_BYTES: usize = 8 << 20;
 
+/// What the UI is told. The texts are JSON.
+pub(super) enum Message {
+    /// The whole history.
+    State(Box<RawValue>),
+    /// One more row, after which the UI keeps `max_rows`.
+    Action {
+        action: Box<RawValue>,
+        state: Box<RawValue>,
+        #[cfg_attr(
+            all(target_family = "wasm", target_os = "unknown", not(slice_no_js)),
+            expect(dead_code)
+        )]
+        id: u64,
+        max_rows: usize,
+    },
+    Error(String),
+}
+
+/// The controls that the UI is to offer.
+pub(super) fn features() -> Value {
+    json!({
+        "pause": true, "lock": true, "export": true, "import": "custom", "jump": true, "skip": true, "dispatch": true,
+    })
+}
+
 pub(super) struct Reporter {
-    name: String,
     redactors: Vec<Redactor>,
     max_age: usize,
     /// The id and the size of each row that the UI has.
@@ -60,8 +84,8 @@ const TOO_LARGE: &str =
     "Too large to send: a state may take 24 MiB, and an action 8 MiB. Shorten it with `redact`.";
 
 impl Reporter {
-    pub(super) fn new(name: String, redactors: Vec<Redactor>, max_age: usize) -> Self {
-        Self { name, redactors, max_age, shown: VecDeque::new(), omissions: BTreeMap::new() }
+    pub(super) fn new(redactors: Vec<Redactor>, max_age: usize) -> Self {
+        Self { redactors, max_age, shown: VecDeque::new(), omissions: BTreeMap::new() }
     }
 
     /// The id of the first row that there is room for.
@@ -82,11 +106,7 @@ impl Reporter {
     }
 
     /// The whole history. As an instance's first message, it leaves the history to the app.
-    pub(super) fn state<S: Inspectable>(
-        &mut self,
-        mut history: History<S>,
-        is_locked: bool,
-    ) -> Value {
+    pub(super) fn state<S: Shown>(&mut self, mut history: History<S>, is_locked: bool) -> Message {
         let (mut states, mut actions_by_id, mut total) = (VecDeque::new(), BTreeMap::new(), 0);
         self.shown.clear();
         for row in history.rows.iter().rev() {
@@ -127,14 +147,11 @@ impl Reporter {
             is_paused: history.paused,
             is_locked,
         };
-        let features = json!({
-            "pause": true, "lock": true, "export": true, "import": "custom", "jump": true, "skip": true, "dispatch": true,
-        });
-        json!({"type": "STATE", "name": self.name, "payload": raw(&lifted).get(), "libConfig": {"features": features}})
+        Message::State(raw(&lifted))
     }
 
     /// One more row.
-    pub(super) fn row<S: Inspectable>(&mut self, row: &Row<S>) -> Value {
+    pub(super) fn row<S: Shown>(&mut self, row: &Row<S>) -> Message {
         let (action, state, size) = self.parts(row);
         let mut max_rows = self.max_age.saturating_add(1);
         self.shown.push_back((row.id, size));
@@ -145,11 +162,11 @@ impl Reporter {
             self.omissions.entry(SHORTENED).or_default();
             max_rows = self.shown.len();
         }
-        json!({"type": "ACTION", "action": raw(&action).get(), "payload": state.get(), "nextActionId": row.id + 1, "maxAge": max_rows})
+        Message::Action { action: raw(&action), state, id: row.id, max_rows }
     }
 
     /// A row's action, its state, and their size in a message.
-    fn parts<S: Inspectable>(&mut self, row: &Row<S>) -> (Performed, Box<RawValue>, usize) {
+    fn parts<S: Shown>(&mut self, row: &Row<S>) -> (Performed, Box<RawValue>, usize) {
         #[derive(serde::Deserialize)]
         struct Typed {
             #[serde(rename = "type")]

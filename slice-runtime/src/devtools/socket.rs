@@ -11,7 +11,7 @@ use tungstenite::{Message, WebSocket, protocol::WebSocketConfig};
 const MAX_MESSAGE_BYTES: usize = 32 << 20;
 
 /// How long a receive waits, and so how soon a new action is sent.
-const POLL: Duration = Duration::from_millis(25);
+pub(super) const POLL: Duration = Duration::from_millis(25);
 
 /// How long connecting, the handshake or a write may stall.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -19,15 +19,15 @@ const PATIENCE: Duration = Duration::from_secs(5);
 /// The server pings every 8 seconds.
 const MAX_SILENCE: Duration = Duration::from_secs(30);
 
-pub(super) struct Connection {
+pub(super) struct Socket {
     socket: WebSocket<TcpStream>,
     /// The server's name for this socket. It names the instance too, since an instance stays tied
     /// to the first socket that used it.
-    pub(super) id: String,
+    id: String,
     last_heard: Instant,
 }
 
-impl Connection {
+impl Socket {
     pub(super) fn open(server: SocketAddr) -> io::Result<Self> {
         let stream = TcpStream::connect_timeout(&server, PATIENCE)?;
         stream.set_nodelay(true)?;
@@ -69,7 +69,10 @@ impl Connection {
     /// A message from a UI, if one comes soon. An oversized one fails with `FileTooLarge`.
     pub(super) fn receive(&mut self) -> io::Result<Option<Value>> {
         let packet = self.read()?.filter(|packet| packet["event"] == "#publish");
-        Ok(packet.and_then(|mut packet| packet.pointer_mut("/data/data").map(Value::take)))
+        let message =
+            packet.and_then(|mut packet| packet.pointer_mut("/data/data").map(Value::take));
+        // Some commands go to every app.
+        Ok(message.filter(|message| message["instanceId"].as_str().is_none_or(|id| id == self.id)))
     }
 
     fn write(&mut self, packet: &Value) -> io::Result<()> {

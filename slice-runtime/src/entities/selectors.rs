@@ -1,10 +1,10 @@
 //! Selectors whose watchers sleep through changes to the rest of a collection.
 
 use super::{CowEntities, Entities, Entity, Order};
-use crate::selector::rows::{Row, RowSet};
+use crate::selector::rows::{FindLog, Row, RowSet, find_log_through};
 use crate::selector::{Comparable, Inputs, View, shared::Lendable};
 use crate::{Contains, Selector, Slice};
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 use core::{fmt, marker::PhantomData};
 
 type IdOf<C> = <<C as Collection>::Entity as Entity>::Id;
@@ -94,8 +94,6 @@ impl<Root: Contains<S, Path>, S: Slice, C: Collection, Path> Selector<Root, InLi
     type Output = Vec<IdOf<C>>;
     type Value = Self::Output;
 
-    const __IS_TOTAL: bool = true;
-
     fn inputs(&self) -> Inputs {
         Inputs::of::<Root, S, Path>()
     }
@@ -106,6 +104,14 @@ impl<Root: Contains<S, Path>, S: Slice, C: Collection, Path> Selector<Root, InLi
 
     fn __row_set(&self) -> Option<RowSet> {
         Some(RowSet { inputs: Inputs::of::<Root, S, Path>(), address: self.0 as usize })
+    }
+
+    fn __find_log(&self) -> Option<FindLog<Root>>
+    where
+        Root: 'static,
+    {
+        let in_slice = find_log_through(self.0, Box::new(|list: &C| list.__row(None).log));
+        Some(find_log_through(Root::slice as fn(&Root) -> &S, in_slice))
     }
 
     fn __row<'a>(&self, view: View<'a, Root>) -> Option<Row<'a>> {
@@ -120,8 +126,6 @@ impl<Root: Contains<S, Path>, S: Slice, C: Collection<Entity: Clone>, Path>
     type Output = Option<C::Entity>;
     type Value = Self::Output;
 
-    const __IS_TOTAL: bool = true;
-
     fn inputs(&self) -> Inputs {
         Inputs::of::<Root, S, Path>()
     }
@@ -132,6 +136,13 @@ impl<Root: Contains<S, Path>, S: Slice, C: Collection<Entity: Clone>, Path>
 
     fn __row_set(&self) -> Option<RowSet> {
         Selector::<Root, InList<Path>>::__row_set(&self.0)
+    }
+
+    fn __find_log(&self) -> Option<FindLog<Root>>
+    where
+        Root: 'static,
+    {
+        Selector::<Root, InList<Path>>::__find_log(&self.0)
     }
 
     fn __row<'a>(&self, view: View<'a, Root>) -> Option<Row<'a>> {

@@ -118,6 +118,7 @@ where
 
     pub(super) fn insert(&mut self, record: Record<T, Id, K>) -> Address {
         let (hash, key, label) = (self.hash(&record.id), record.key.clone(), record.label);
+        self.log.fit(self.order.len());
         [hash, IDS].into_iter().for_each(|key| self.log.note(key));
         let slot = match self.first_free {
             Some(slot) => {

@@ -41,3 +41,10 @@ impl Alarm {
         request.within.take().map_or(Poll::Pending, Poll::Ready)
     }
 }
+
+/// Waking it asks for a save now.
+impl std::task::Wake for Alarm {
+    fn wake(self: Arc<Self>) {
+        self.ring_in(Duration::ZERO);
+    }
+}

@@ -24,6 +24,11 @@ pub(super) enum Occasion {
 
 /// What writes a file of state, or a journal.
 pub(super) trait Writer<S: Slice> {
+    /// Whether a save may dispatch, which must then be one step with its look at the state.
+    fn dispatches(&self) -> bool {
+        false
+    }
+
     /// `notices` are for the error handler, whatever the result.
     fn save<M: Mode>(
         &mut self,
@@ -39,6 +44,7 @@ type Write<S, M> =
 pub struct Job<S: Slice, M: Mode> {
     store: StoreHandle<S, M>,
     write: Mutex<Write<S, M>>,
+    dispatches: bool,
     pause: Mutex<Duration>,
     alarm: Arc<Alarm>,
     _observer: Mutex<SubscriptionHandle<M>>,
@@ -49,7 +55,8 @@ impl<S: Slice, M: Mode> Job<S, M> {
         if self.store.is_held() {
             return Err(PersistError::StoreHeld);
         }
-        let (result, notices) = lock(&self.write).call((self.store.clone(), occasion));
+        let write = || lock(&self.write).call((self.store.clone(), occasion));
+        let (result, notices) = if self.dispatches { self.store.exclusive(write) } else { write() };
         notices.into_iter().for_each(|notice| self.report(notice.into()));
         result
     }
@@ -118,6 +125,7 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
     where
         Arc<Job<S, M>>: MaybeSend<M>,
     {
+        let dispatches = writer.dispatches();
         let write =
             CallbackMut::new(writer, |writer, (store, occasion): (StoreHandle<S, M>, _)| {
                 let mut notices = Vec::new();
@@ -126,6 +134,7 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
         let job = Job {
             store: store.clone(),
             write: Mutex::new(write),
+            dispatches,
             pause: Mutex::new(RETRY.0),
             alarm,
             _observer: Mutex::new(observer),

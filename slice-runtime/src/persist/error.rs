@@ -33,6 +33,9 @@ pub enum PersistError {
     Replay { file: String, source: LogError },
     /// A flush was asked for inside a reducer, a read or a transaction.
     StoreHeld,
+    /// Another writer of a [shared](super::Storage::is_shared) storage has saved a change that this
+    /// program has not seen, and this save would have overwritten it.
+    Conflict { file: String, cause: String },
 }
 
 impl PersistError {
@@ -85,6 +88,12 @@ impl fmt::Display for PersistError {
             }
             Self::Unwritable { file, cause } => write!(f, "{file}: not saved: {cause}"),
             Self::Inexact { file, cause } => write!(f, "{file}: saved, but not exactly: {cause}"),
+            Self::Conflict { file, cause } => {
+                write!(
+                    f,
+                    "{file}: not saved, since another tab or program {cause}; reload to see that"
+                )
+            }
             Self::Replay { file, source } => write!(f, "{file}: {source}"),
             Self::StoreHeld => {
                 f.write_str("cannot flush from inside a reducer, a read or a transaction")

@@ -1,11 +1,13 @@
 use super::document::{Document, Fragment, Original};
+use super::encode::Encoded;
 use super::save::{Kept, StateWriter, Taken, Tracker};
+use super::sharing::{Sharing, Texts};
 use super::{
     Autosave, MAX_BYTES, PersistError, Saver, Schema, Storage, alarm::Alarm, autosave::Job,
 };
 use crate::selector::Inputs;
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
-use crate::{Contains, Field, Slice, Store, transient};
+use crate::{Accepts, Contains, Field, Slice, Store, wire};
 use serde::{Serialize, de::DeserializeOwned};
 use std::{boxed::Box, format, io, sync::Arc, time::Duration, vec::Vec};
 
@@ -22,6 +24,7 @@ pub struct Persist<S> {
     kept: Vec<Kept<S>>,
     inputs: Inputs,
     max_delay: Duration,
+    sharing: Option<Sharing>,
 }
 
 impl<S: Slice> Persist<S> {
@@ -41,6 +44,8 @@ impl<S: Slice> Persist<S> {
             }
             bytes => bytes.map_err(PersistError::io(&file))?,
         };
+        let sharing =
+            storage.is_shared().then(|| Sharing { file: bytes.clone(), slices: Vec::new() });
         let (whole, original) =
             bytes.map(|bytes| Fragment::decode(&file, bytes)).transpose()?.unzip();
         let mut document = match whole {
@@ -62,6 +67,7 @@ impl<S: Slice> Persist<S> {
             kept: Vec::new(),
             inputs: Inputs::default(),
             max_delay: Duration::from_secs(1),
+            sharing,
         })
     }
 
@@ -97,6 +103,36 @@ impl<S: Slice> Persist<S> {
     {
         let slice: fn(&S) -> &T = Contains::<T, Path>::slice;
         self.add(name, Inputs::of::<S, T, Path>(), slice, Taken::clone_of)
+    }
+
+    /// Like [`keep`](Self::keep), and takes in what others save to a [shared](Storage::is_shared)
+    /// storage, such as a browser's other tabs. It dispatches `action` with their slice, so the
+    /// reducer has to put that in.
+    ///
+    /// # Errors
+    ///
+    /// See [`keep`](Self::keep).
+    pub fn keep_in_sync<T, A, Path, ActionPath>(
+        &mut self,
+        name: &str,
+        action: impl Fn(T) -> A + Send + Sync + 'static,
+    ) -> Result<Option<T>, PersistError>
+    where
+        T: Slice + Serialize + DeserializeOwned,
+        S: Contains<T, Path> + Accepts<A, ActionPath>,
+    {
+        let (saved, name) = (self.keep::<T, Path>(name)?, format!("the slice {name:?}"));
+        let kept = self.kept.last_mut().expect("it was just added");
+        kept.take_in = Some(Box::new(move |theirs, file, store| {
+            let slice = wire::restoring(|| theirs.parse(file, &format!("in {name}: ")))?;
+            store.dispatch(S::wrap_action(action(slice))).map_err(|rejection| {
+                PersistError::Conflict {
+                    file: file.into(),
+                    cause: format!("has changed {name}, and {rejection}"),
+                }
+            })
+        }));
+        Ok(saved)
     }
 
     /// Like [`keep`](Self::keep), for one instance of a slice that is mounted twice.
@@ -138,9 +174,15 @@ impl<S: Slice> Persist<S> {
             .document
             .slices
             .get(name)
-            .map(|saved| transient::restoring(|| saved.parse(&self.storage.name(), &context)))
+            .map(|saved| wire::restoring(|| saved.parse(&self.storage.name(), &context)))
             .transpose()?;
-        self.document.slices.remove(name);
+        let loaded = self.document.slices.remove(name);
+        if let Some(sharing) = &mut self.sharing {
+            // A migrated slice has to be written, as if it had changed.
+            let own = saved.as_ref().filter(|_| self.original.is_none());
+            let own = own.and_then(|slice| Encoded::indented(slice).ok());
+            sharing.slices.push(Texts::new(loaded, own.map(|text| text.json)));
+        }
         self.kept.push(Kept::new(name, slice, take, saved.as_ref()));
         self.inputs = core::mem::take(&mut self.inputs).union(inputs);
         Ok(saved)
@@ -175,11 +217,20 @@ impl<S: Slice> Persist<S> {
         }
         self.document.let_go_of_file();
         let alarm = Alarm::new(self.max_delay);
+        if self.sharing.is_some() {
+            self.storage.on_change(alarm.clone().into());
+        }
         let autosave = store.exclusive(|| {
             let tracker = store.view(|view| {
+                if let Some(sharing) = &mut self.sharing
+                    && view.stamp(&self.inputs).is_initial()
+                {
+                    sharing.start_from(&self.kept, view.state());
+                }
                 Tracker::new(self.kept, self.inputs, alarm.clone(), view, is_migrated)
             });
-            let writer = StateWriter::new(tracker.clone(), self.storage, self.document);
+            let writer =
+                StateWriter::new(tracker.clone(), self.storage, self.document, self.sharing);
             let observer =
                 store.observe_stamped_with((), move |(), change| tracker.observe(change));
             Autosave::new(store, writer, observer, alarm)
@@ -192,7 +243,8 @@ impl<S: Slice> Persist<S> {
 }
 
 impl<S: Slice + Send + Sync> Persist<S> {
-    /// [Attaches](Self::attach) to `store`, and saves on a thread of its own.
+    /// [Attaches](Self::attach) to `store`, and saves on a thread of its own or, in a browser,
+    /// with the page's timers.
     ///
     /// # Errors
     ///

@@ -39,6 +39,7 @@ mod origins;
 mod save;
 mod saver;
 mod schema;
+mod sharing;
 mod storage;
 
 pub use autosave::Autosave;

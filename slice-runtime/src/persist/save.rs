@@ -2,6 +2,7 @@
 
 use super::autosave::{Occasion, Writer};
 use super::encode::{Encoded, INEXACT, catching};
+use super::sharing::{Sharing, TakeIn};
 use super::{PersistError, Storage, alarm::Alarm, document::Document};
 use crate::Slice;
 use crate::selector::{Inputs, View};
@@ -45,6 +46,7 @@ pub(super) struct Kept<S> {
     is_exact: fn(&Encoded) -> Result<bool, String>,
     /// Whether the state has the slice as it was loaded. `None` if the file lacked it.
     is_as_loaded: Option<Of<S, bool>>,
+    pub(super) take_in: Option<TakeIn<S>>,
 }
 
 impl<S> Kept<S> {
@@ -59,10 +61,15 @@ impl<S> Kept<S> {
             name: name.into(),
             take: Box::new(move |state| take(slice(state))),
             is_exact: Encoded::is_exact::<T>,
+            take_in: None,
             is_as_loaded: loaded
                 .map(print)
                 .map(|loaded| Box::new(move |state: &S| print(slice(state)) == loaded) as _),
         }
+    }
+
+    pub(super) fn text(&self, state: &S) -> Result<Encoded, String> {
+        (self.take)(state).finish().map_err(|cause| self.blame(&cause))
     }
 
     fn blame(&self, cause: &str) -> String {
@@ -172,6 +179,7 @@ pub struct StateWriter<S> {
     saved: Option<Vec<Encoded>>,
     /// For each slice, whether it was exact at the last save. The handler hears when that ends.
     were_exact: Vec<bool>,
+    sharing: Option<Sharing>,
 }
 
 impl<S> StateWriter<S> {
@@ -179,6 +187,7 @@ impl<S> StateWriter<S> {
         tracker: Arc<Tracker<S>>,
         storage: Box<dyn Storage>,
         document: Document,
+        sharing: Option<Sharing>,
     ) -> Self {
         Self {
             were_exact: vec![true; tracker.kept.len()],
@@ -187,6 +196,7 @@ impl<S> StateWriter<S> {
             document,
             unsaved: None,
             saved: None,
+            sharing,
         }
     }
 
@@ -197,7 +207,8 @@ impl<S> StateWriter<S> {
         let file = self.storage.name();
         let unwritable = |cause| PersistError::Unwritable { file: file.clone(), cause };
         let texts = capture.as_ref().map_err(|cause| unwritable(cause.clone()))?;
-        if self.saved.as_ref() != Some(texts) {
+        let sharing = self.sharing.as_ref();
+        if sharing.map_or(self.saved.as_ref() != Some(texts), |sharing| sharing.has_news(texts)) {
             let slices = || self.tracker.kept.iter().zip(texts);
             let are_exact = slices().map(|(kept, text)| {
                 (kept.is_exact)(text).map_err(|cause| unwritable(kept.blame(&cause)))
@@ -205,11 +216,14 @@ impl<S> StateWriter<S> {
             let are_exact = are_exact.collect::<Result<Vec<_>, _>>()?;
             // After a failed write, the storage may hold either document.
             self.saved = None;
-            let text = self.document.render(
-                &file,
-                slices().map(|(kept, text)| (kept.name.as_str(), text.json.as_str())),
-            )?;
+            let merged = slices().enumerate().map(|(index, (kept, text))| {
+                (&*kept.name, sharing.map_or(&*text.json, |sharing| sharing.merged(index, text)))
+            });
+            let text = self.document.render(&file, merged)?;
             self.storage.write(text.as_bytes()).map_err(PersistError::io(&file))?;
+            if let Some(sharing) = &mut self.sharing {
+                sharing.written(text, texts);
+            }
 
             for (index, kept) in self.tracker.kept.iter().enumerate() {
                 if self.were_exact[index] && !are_exact[index] {
@@ -227,6 +241,10 @@ impl<S> StateWriter<S> {
 }
 
 impl<S: Slice> Writer<S> for StateWriter<S> {
+    fn dispatches(&self) -> bool {
+        self.sharing.is_some()
+    }
+
     fn save<M: Mode>(
         &mut self,
         store: &StoreHandle<S, M>,
@@ -237,6 +255,13 @@ impl<S: Slice> Writer<S> for StateWriter<S> {
             self.tracker.take(store, matches!(occasion, Occasion::Close | Occasion::Drop))
         {
             self.unsaved = Some(capture);
+        }
+        // What cannot be written may not be replaced by what others wrote either.
+        if let (Some(sharing), Ok(unsaved)) =
+            (&mut self.sharing, self.unsaved.as_mut().map(Result::as_mut).transpose())
+        {
+            sharing.read(&mut *self.storage, &self.tracker.kept, &mut self.document)?;
+            sharing.take_in(store, &self.tracker.kept, &self.storage.name(), unsaved)?;
         }
         self.write(notices)?;
         match occasion {

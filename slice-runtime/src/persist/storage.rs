@@ -1,4 +1,5 @@
 use crate::sync::lock;
+use core::task::Waker;
 use std::sync::{Arc, Mutex};
 use std::{collections::BTreeMap, io, string::String, vec::Vec};
 
@@ -36,6 +37,18 @@ pub trait Storage: Send + 'static {
     /// Any failure. By default it is `Unsupported`, so that nobody takes the copies for gone.
     fn remove_backups(&mut self) -> io::Result<()> {
         Err(io::Error::new(io::ErrorKind::Unsupported, "this storage cannot remove its backups"))
+    }
+
+    /// Whether others may write the document meanwhile, as a browser's other tabs do. Each save then
+    /// reads it first, and overwrites nothing that it has not seen. Other threads wait for the
+    /// store during such a save, but nothing keeps other writers out between its read and its write.
+    fn is_shared(&self) -> bool {
+        false
+    }
+
+    /// Has a shared storage wake `waker` whenever someone else may have written.
+    fn on_change(&mut self, waker: Waker) {
+        drop(waker);
     }
 }
 

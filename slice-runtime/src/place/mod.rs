@@ -6,7 +6,7 @@ mod key;
 pub use field::{Field, field};
 pub use key::InstanceKey;
 
-use crate::selector::rows::{PlaceKind, Row};
+use crate::selector::rows::{FindLog, PlaceKind, Row};
 use crate::{AnyAction, Slice};
 
 /// The way from a slice to one instance inside it: a combined field, or an entry of a wrapper.
@@ -31,6 +31,11 @@ pub trait Place: Clone + 'static {
 
     #[doc(hidden)]
     const __KIND: PlaceKind = PlaceKind::Unknown;
+
+    #[doc(hidden)]
+    fn __find_log() -> Option<FindLog<Self::Outer>> {
+        None
+    }
 
     #[doc(hidden)]
     fn __row<'a>(&self, _outer: &'a Self::Outer) -> Option<Row<'a>> {

@@ -72,13 +72,18 @@ pub trait Selector<S, Kind> {
         changed
     }
 
-    /// Whether it can run on any state without a panic, and reads nothing else.
-    #[doc(hidden)]
-    const __IS_TOTAL: bool = false;
-
     /// The collection, if it reads one row of one and nothing else.
     #[doc(hidden)]
     fn __row_set(&self) -> Option<rows::RowSet> {
+        None
+    }
+
+    /// How to find that collection's log without the selector.
+    #[doc(hidden)]
+    fn __find_log(&self) -> Option<rows::FindLog<S>>
+    where
+        S: 'static,
+    {
         None
     }
 

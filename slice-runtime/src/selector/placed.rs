@@ -1,6 +1,6 @@
 //! Selectors on one instance of a slice.
 
-use super::rows::{Row, RowSet};
+use super::rows::{FindLog, Row, RowSet, find_log_through};
 use super::shared::Lendable;
 use super::{Inputs, Selector, View};
 use crate::place::Place;
@@ -45,8 +45,6 @@ where
     type Output = F::Output;
     type Value = F::Value;
 
-    const __IS_TOTAL: bool = F::__IS_TOTAL;
-
     fn inputs(&self) -> Inputs {
         self.selector.inputs().shifted(S::__OFFSET + self.field.__offset())
     }
@@ -66,6 +64,15 @@ where
 
     fn __row_set(&self) -> Option<RowSet> {
         Some(self.selector.__row_set()?.shifted(S::__OFFSET + self.field.__offset()))
+    }
+
+    fn __find_log(&self) -> Option<FindLog<S>>
+    where
+        S: 'static,
+    {
+        let field = self.field;
+        let in_outer = find_log_through(move |outer| field.of(outer), self.selector.__find_log()?);
+        Some(find_log_through(S::slice as fn(&S) -> &Outer, in_outer))
     }
 
     fn __row<'a>(&self, view: View<'a, S>) -> Option<Row<'a>> {
@@ -109,6 +116,13 @@ where
 
     fn __row_set(&self) -> Option<RowSet> {
         Some(RowSet::through(&self.place, self.selector.__row_set())?.shifted(S::__OFFSET))
+    }
+
+    fn __find_log(&self) -> Option<FindLog<S>>
+    where
+        S: 'static,
+    {
+        Some(find_log_through(S::slice as fn(&S) -> &P::Outer, P::__find_log()?))
     }
 
     fn __row<'a>(&self, view: View<'a, S>) -> Option<Row<'a>> {

@@ -7,8 +7,10 @@
 use super::{Inputs, View};
 use crate::place::Place;
 use crate::sync::unique_number;
+use alloc::{boxed::Box, vec::Vec};
 
-const CAPACITY: usize = 32;
+/// How many changes a log holds at least. A large collection's holds one for every fourth row.
+const MIN_CAPACITY: usize = 32;
 
 /// Two collections with one version have the same contents.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,10 +25,13 @@ pub struct RowLog {
     version: Version,
     /// Where this line branched off.
     branch: Option<Version>,
-    #[cfg_attr(not(any(feature = "entities", feature = "keyed")), expect(dead_code))]
-    owns_line: bool,
-    /// The keys of the last changes. Rows that share a key only wake each other.
-    keys: [u32; CAPACITY],
+    /// A ring of the keys of the last changes. Rows that share a key only wake each other. It is
+    /// empty until the first change to this copy, which starts a line.
+    keys: Vec<u32>,
+    /// The number of changes before the first that went into `keys`.
+    first: u64,
+    /// The length that `keys` is to have, which is a power of two.
+    capacity: usize,
 }
 
 impl RowLog {
@@ -34,12 +39,28 @@ impl RowLog {
     #[cfg(any(feature = "entities", feature = "keyed"))]
     #[inline]
     pub(crate) fn note(&mut self, key: u32) {
-        if !self.owns_line {
-            (self.branch, self.owns_line) = (Some(self.version), true);
+        if self.keys.len() != self.capacity {
+            self.start_ring();
+        }
+        self.keys[self.version.changes as usize & (self.capacity - 1)] = key;
+        self.version.changes += 1;
+    }
+
+    /// Call when the collection grows.
+    #[cfg(any(feature = "entities", feature = "keyed"))]
+    #[inline]
+    pub(crate) fn fit(&mut self, rows: usize) {
+        self.capacity = self.capacity.max((rows / 4).next_power_of_two());
+    }
+
+    #[cfg(any(feature = "entities", feature = "keyed"))]
+    #[cold]
+    fn start_ring(&mut self) {
+        if self.keys.is_empty() {
+            self.branch = Some(self.version);
             self.version.line = unique_number();
         }
-        self.keys[self.version.changes as usize % CAPACITY] = key;
-        self.version.changes += 1;
+        (self.keys, self.first) = (alloc::vec![0; self.capacity], self.version.changes);
     }
 
     pub(crate) fn version(&self) -> Version {
@@ -50,8 +71,10 @@ impl RowLog {
     pub(crate) fn since(&self, seen: Version) -> Option<impl Iterator<Item = u32>> {
         let mut lines = self.branch.into_iter().chain([self.version]);
         let is_ancestor = lines.any(|end| end.line == seen.line && seen.changes <= end.changes);
-        (is_ancestor && self.version.changes - seen.changes <= CAPACITY as u64).then(|| {
-            (seen.changes..self.version.changes).map(|change| self.keys[change as usize % CAPACITY])
+        let oldest = self.first.max(self.version.changes.saturating_sub(self.keys.len() as u64));
+        (is_ancestor && oldest <= seen.changes).then(|| {
+            (seen.changes..self.version.changes)
+                .map(|change| self.keys[change as usize % self.keys.len()])
         })
     }
 }
@@ -61,15 +84,16 @@ impl Default for RowLog {
         Self {
             version: Version { line: unique_number(), changes: 0 },
             branch: None,
-            owns_line: true,
-            keys: [0; CAPACITY],
+            keys: Vec::new(),
+            first: 0,
+            capacity: MIN_CAPACITY,
         }
     }
 }
 
 impl Clone for RowLog {
     fn clone(&self) -> Self {
-        Self { owns_line: false, ..*self }
+        Self { keys: Vec::new(), first: self.version.changes, ..*self }
     }
 }
 
@@ -80,6 +104,9 @@ impl PartialEq for RowLog {
 }
 
 impl Eq for RowLog {}
+
+/// Finds a collection's log in the state `S`. It is `Send` whatever the selector that it came from.
+pub type FindLog<S> = Box<dyn Fn(&S) -> &RowLog + Send>;
 
 /// The one row that a selector reads, as things stand.
 #[derive(Clone, Copy)]
@@ -132,4 +159,12 @@ impl<'a> Row<'a> {
             .__row(view.state())
             .or_else(|| inner(view.descend(place.get(view.state())?, place.__offset())))
     }
+}
+
+/// `inner`, seen from the state that holds its slice.
+pub(crate) fn find_log_through<S: 'static, T: 'static>(
+    slice: impl Fn(&S) -> &T + Send + 'static,
+    inner: FindLog<T>,
+) -> FindLog<S> {
+    Box::new(move |state| inner(slice(state)))
 }

@@ -1,6 +1,6 @@
 //! Selectors behind a pointer.
 
-use super::rows::{Row, RowSet};
+use super::rows::{FindLog, Row, RowSet};
 use super::{Inputs, Selector, View};
 use alloc::rc::Rc;
 use core::marker::PhantomData;
@@ -23,8 +23,6 @@ macro_rules! selector_behind {
             type Output = F::Output;
             type Value = F::Value;
 
-            const __IS_TOTAL: bool = F::__IS_TOTAL;
-
             fn inputs(&self) -> Inputs {
                 F::inputs(self)
             }
@@ -46,6 +44,13 @@ macro_rules! selector_behind {
 
             fn __row_set(&self) -> Option<RowSet> {
                 F::__row_set(self)
+            }
+
+            fn __find_log(&self) -> Option<FindLog<S>>
+            where
+                S: 'static,
+            {
+                F::__find_log(self)
             }
 
             fn __row<'a>(&self, view: View<'a, S>) -> Option<Row<'a>> {

@@ -11,6 +11,7 @@
 //!
 //! Debug and release builds take the same routes. `docs/performance.md` has the figures for both.
 
+use super::aborts::begin_work;
 use super::extend::commit::Cause;
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::panics::Panics;
@@ -100,6 +101,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Runs `body`, and notifies once at its end for all that this thread dispatches in it. It is
     /// [`dispatch_all`](Self::dispatch_all) for the actions of several slices.
     pub fn batch<R>(&self, body: impl FnOnce() -> R) -> R {
+        let _work = begin_work(&self.inner.unfinished);
         let mut panics = Panics::default();
         self.inner.queue.lock().begin_batch();
         let result = panics.catch(body);
@@ -137,6 +139,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             drop(guard);
             return self.run_middleware(action);
         }
+        let _work = begin_work(&self.inner.unfinished);
         let mut panics = Panics::default();
         let core = &mut *guard;
         let copy = copy_for_reactions::<S>(&action);

@@ -32,6 +32,8 @@ pub(super) struct Inner<S: Slice, M: Mode> {
     /// These two mirror the hooks, so that a dispatch need not lock them to find them empty.
     pub(super) has_middleware: M::Word,
     pub(super) has_deferred: M::Word,
+    /// See `aborts.rs`.
+    pub(super) unfinished: M::Word,
     pub(super) attachments: M::Mutex<BTreeMap<TypeId, Box<M::Any>>>,
 }
 
@@ -48,6 +50,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             hooks: Mutex::new(Hooks::new()),
             has_middleware: Word::new(0),
             has_deferred: Word::new(0),
+            unfinished: Word::new(0),
             attachments: Mutex::new(BTreeMap::new()),
         });
         Self { inner }

@@ -38,6 +38,7 @@ mod scope;
 
 mod extend;
 
+mod aborts;
 mod error;
 mod mode;
 mod notify;

@@ -29,6 +29,8 @@ pub(crate) mod names;
 pub(crate) mod outgoing;
 pub(crate) mod read;
 #[cfg(feature = "std")]
+mod restoring;
+#[cfg(feature = "std")]
 pub(crate) mod text;
 pub(crate) mod write;
 
@@ -39,6 +41,8 @@ pub use log::{ActionLog, MAX_LINE_BYTES};
 pub use log_error::LogError;
 pub use names::Names;
 pub use outgoing::{Outgoing, serialize};
+#[cfg(feature = "std")]
+pub use restoring::{is_restoring, restoring};
 
 use crate::Action;
 use serde::{Serializer, de::MapAccess};

@@ -281,3 +281,43 @@ fn a_large_state_shortens_the_history_and_one_too_large_is_named() {
     assert_contains(&ui.expect("ACTION")["payload"], "Too large to send");
     assert_contains(ui.error(), "Too large to send");
 }
+
+#[test]
+fn a_local_store_is_served_from_its_own_loop_and_from_an_executor() {
+    #[derive(Clone, Default, Serialize, Deserialize)]
+    struct Tally(i64, #[serde(skip)] std::rc::Rc<()>);
+
+    #[slice(serde)]
+    impl Tally {
+        fn add(&mut self, amount: i64) {
+            self.0 += amount;
+        }
+    }
+
+    for has_executor in [false, true] {
+        let (server, store) = (Server::new(), slice_runtime::LocalStore::new(Tally::default()));
+        let mut monitor = DevTools::new("local").server(server.address()).attach(&store);
+        store.dispatch(TallyAction::add(1));
+        let (done, is_done) = futures::channel::oneshot::channel();
+        let ui = std::thread::spawn(move || {
+            let mut ui = server.accept();
+            assert_eq!(ui.expect("STATE")["payload"]["computedStates"][1]["state"], json!([1]));
+            ui.send(json!({"type": "ACTION", "action": "{type: 'tally/add', payload: 2}"}));
+            assert_eq!(ui.expect("ACTION")["payload"], json!([3]));
+            ui.control(json!({"type": "TOGGLE_ACTION", "id": 1}));
+            ui.settle();
+            done.send(()).unwrap();
+        });
+        if has_executor {
+            _ = futures::executor::block_on(futures::future::select(&mut monitor, is_done));
+        }
+        while !ui.is_finished() {
+            monitor.serve();
+            std::thread::yield_now();
+        }
+        ui.join().unwrap();
+        assert_eq!(store.read(|tally| (tally.0, *tally.1)), (2, ()));
+        drop(store);
+        futures::executor::block_on(monitor);
+    }
+}

@@ -225,6 +225,77 @@ on_both_stores! {
     }
 
     #[test]
+    fn a_pulled_value_is_current_until_it_is_woken() {
+        type Pulled = (Box<dyn Fn() -> Option<String>>, Option<String>, Log<&'static str>, Box<dyn std::any::Any>);
+
+        fn pull(store: &Store<World>, rng: &mut Rng) -> Pulled {
+            let (id, key, root) = (rng.u32(..IDS), rng.u32(..3), store.scope::<World, _>());
+            macro_rules! pull {
+                ($scope:expr, $selector:expr) => {{
+                    let (scope, heard) = ($scope, Log::default());
+                    let current = with!([scope] move || scope.try_select($selector).map(|value| format!("{value:?}")));
+                    let (expire, wake) = (with!([heard] move || heard.push("expire")), with!([heard] move || heard.push("wake")));
+                    let (value, watch) = scope.pull(&$selector, |_| current(), expire, wake);
+                    (Box::new(current), value.flatten(), heard, Box::new(watch))
+                }};
+            }
+            match rng.u8(..7) {
+                0 => pull!(root, WorldFields::first().select(by_id(Lists::plain, id))),
+                1 => pull!(root, WorldFields::first().select(ids(Lists::shared))),
+                2 => pull!(root, WorldFields::second().select(by_id(Lists::shared, id))),
+                3 => pull!(root, Lazy::<Lists>::select(by_id(Lists::shared, id))),
+                4 => pull!(root, Boards::at(key).select(by_id(Lists::plain, id))),
+                5 => pull!(store.scope_at(Boards::at(key)), by_id(Lists::shared, id)),
+                _ => pull!(store.scope_at(Lazy::<Lists>::place()), by_id(Lists::shared, id)),
+            }
+        }
+
+        let mut slept = 0;
+        for seed in 0..40 {
+            let (rng, store, mut earlier) = (&mut Rng::with_seed(seed), Store::new(World::default()), World::default());
+            let mut pulled = Vec::new();
+            for number in 0..200 {
+                pulled.push(pull(&store, rng));
+                let is_kept = rng.bool();
+                let mut around = |rng: &mut Rng| {
+                    step(&store, rng, &mut earlier, 1);
+                    pulled.push(pull(&store, rng));
+                    step(&store, rng, &mut earlier, 1);
+                };
+                match rng.u8(..3) {
+                    0 => around(rng),
+                    1 => store.batch(|| around(rng)),
+                    _ => _ = store.transaction(|tx| {
+                        around(rng);
+                        if is_kept { Ok(()) } else { Err(tx.abort("no")) }
+                    }),
+                }
+                pulled.retain(|(current, value, heard, _)| {
+                    let heard = heard.take();
+                    assert!(heard.chunks(2).all(|pair| pair == ["expire", "wake"]));
+                    assert!(!heard.is_empty() || current().is_none() || current() == *value, "seed {seed}, step {number}");
+                    heard.is_empty()
+                });
+                slept += pulled.len();
+            }
+        }
+        assert!(slept > 10_000, "{slept}");
+    }
+
+    #[test]
+    fn a_large_collection_remembers_a_large_change() {
+        let (store, compared) = (Store::new(Lists::default()), Log::default());
+        store.dispatch_all((0..1000).map(|id| ListsAction::set(Item { id, value: 0 })));
+        for id in 0..1000 {
+            store.watch_by(by_id(Lists::shared, id), with!([compared] move |a, b| (compared.push(id), a == b).1), |_| {}).detach();
+        }
+        for (step, checked) in [(10, 100), (2, 1000)] {
+            store.dispatch_all((0..1000).step_by(step).map(|id| ListsAction::set(Item { id, value: 1 })));
+            assert_eq!(compared.take().len(), checked);
+        }
+    }
+
+    #[test]
     fn a_change_runs_the_selectors_of_its_own_row_alone() {
         type Counters = Keyed<u32, Counter>;
         let (store, ran) = (Store::new(Counters::from_iter((0..100).map(|key| (key, Counter::default())))), Log::default());

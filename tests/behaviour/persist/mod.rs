@@ -7,6 +7,7 @@ mod loading;
 mod migrations;
 mod promise;
 mod saving;
+mod sharing;
 
 use crate::support::*;
 use serde_json::Value;

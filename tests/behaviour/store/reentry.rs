@@ -129,3 +129,35 @@ on_both_stores! {
         assert_eq!(seen.take().len(), 1);
     }
 }
+
+mod later {
+    use super::*;
+
+    on_both_stores! {
+        #[test]
+        fn the_panic_of_a_dispatch_in_a_read_names_the_way_that_works() {
+            let store = Store::new(App::default());
+            assert_contains(panic_message(|| store.read(|_| store.dispatch(CounterAction::add(1)))), "`dispatch_later`");
+            store.read(|_| {
+                store.dispatch_later(CounterAction::add(5));
+                store.scope::<Counter, _>().dispatch_later(CounterAction::take(2));
+                assert_eq!(store.select(Counter::value), 0);
+            });
+            assert_eq!(store.select(Counter::value), 3);
+            store.dispatch_later(CounterAction::increment());
+            assert_eq!(store.select(Counter::value), 4);
+        }
+
+        #[test]
+        fn reads_of_several_stores_nest_and_each_knows_its_own() {
+            let [first, second] = [(); 2].map(|()| Store::new(App::default()));
+            first.read(|_| {
+                second.dispatch(CounterAction::add(1));
+                second.read(|_| first.read(|_| assert!(first.is_held() && second.is_held())));
+                assert!(first.is_held() && !second.is_held());
+            });
+            first.exclusive(|| first.read(|_| second.read(|_| assert!(second.is_held()))));
+            assert!(!first.is_held() && !second.is_held());
+        }
+    }
+}

@@ -48,12 +48,23 @@ impl<F: Fn(Duration) -> Sleep, Sleep: Future> Timer for F {
     }
 }
 
-/// Tokio's [`Timer`] (feature `tokio`).
+/// Tokio's [`Timer`] (feature `tokio`). In a browser, where tokio has no clock, it uses the page's.
 #[cfg(feature = "tokio")]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct TokioTimer;
 
 #[cfg(feature = "tokio")]
+#[cfg(all(target_family = "wasm", target_os = "unknown", not(slice_no_js)))]
+impl Timer for TokioTimer {
+    type Sleep = send_wrapper::SendWrapper<gloo_timers::future::TimeoutFuture>;
+
+    fn sleep(&self, duration: Duration) -> Self::Sleep {
+        send_wrapper::SendWrapper::new(crate::browser::sleep(duration))
+    }
+}
+
+#[cfg(feature = "tokio")]
+#[cfg(not(all(target_family = "wasm", target_os = "unknown", not(slice_no_js))))]
 impl Timer for TokioTimer {
     type Sleep = tokio::time::Sleep;
 

@@ -149,8 +149,7 @@ impl<T, E> From<WrittenStatus<T, E>> for Status<T, E> {
     fn from(written: WrittenStatus<T, E>) -> Self {
         match written {
             WrittenStatus::Idle => Self::Idle,
-            #[cfg(feature = "persist")]
-            WrittenStatus::Loading if crate::transient::is_restoring() => Self::Idle,
+            WrittenStatus::Loading if crate::wire::is_restoring() => Self::Idle,
             WrittenStatus::Loading => Self::Loading,
             WrittenStatus::Ready(value) => Self::Ready(value),
             WrittenStatus::Failed(error) => Self::Failed(error),

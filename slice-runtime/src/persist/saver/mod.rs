@@ -1,13 +1,13 @@
-//! The thread that drives an [`Autosave`].
+//! Drives an [`Autosave`] in the background: on a thread, or with a page's timers.
 
-use super::{Autosave, PersistError, alarm::Alarm};
+#[cfg_attr(all(target_family = "wasm", target_os = "unknown", not(slice_no_js)), path = "page.rs")]
+mod thread;
+
+use super::{Autosave, PersistError};
 use crate::Slice;
-use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use core::{fmt, task::Poll};
-use std::task::{Wake, Waker};
-use std::thread::{self, JoinHandle, Thread};
-use std::time::Instant;
+use core::fmt;
 use std::{boxed::Box, io, sync::Arc};
+use thread::Driver;
 
 /// An [`Autosave`], whatever its state.
 trait Driven: Send + Sync {
@@ -46,66 +46,38 @@ impl<S: Slice + Send + Sync> Driven for Autosave<S> {
     }
 }
 
-struct Unpark(Thread);
-
-impl Wake for Unpark {
-    fn wake(self: Arc<Self>) {
-        self.0.unpark();
-    }
-}
-
-fn drive(autosave: &dyn Driven, alarm: &Alarm, is_stopped: &AtomicBool) {
-    let (waker, mut due) = (Waker::from(Arc::new(Unpark(thread::current()))), None);
-    while !is_stopped.load(SeqCst) {
-        if let Poll::Ready(delay) = alarm.poll(&waker) {
-            // A delay beyond the clock's range means never.
-            due = due.into_iter().chain(Instant::now().checked_add(delay)).min();
-        }
-        match due.map(|due| due.saturating_duration_since(Instant::now())) {
-            None => thread::park(),
-            Some(rest) if !rest.is_zero() => thread::park_timeout(rest),
-            Some(_) => {
-                due = None;
-                autosave.save();
-            }
-        }
-    }
-}
-
 /// Saves in the background for as long as it lives, and keeps its store alive meanwhile.
 ///
 /// A background failure goes to the store's error handler, and a failed write is tried again.
-/// Dropping the saver flushes; [`close`](Self::close) does so and returns the result.
-#[must_use = "dropping the saver stops saving; keep it until the program ends"]
+/// Dropping the saver flushes; [`close`](Self::close) does so and returns the result. In a browser it
+/// also saves when the page is hidden or left.
+#[must_use = "dropping the saver stops saving; keep it until the program ends, or call `detach`"]
 pub struct Saver(Option<Running>);
 
 struct Running {
     autosave: Arc<dyn Driven>,
-    is_stopped: Arc<AtomicBool>,
-    thread: JoinHandle<()>,
+    driver: Driver,
 }
 
 impl Running {
     fn stop(self) -> Arc<dyn Driven> {
-        self.is_stopped.store(true, SeqCst);
-        self.thread.thread().unpark();
-        // An error handler may drop the saver on the saver's own thread.
-        if self.thread.thread().id() != thread::current().id() {
-            _ = self.thread.join();
-        }
+        self.driver.stop();
         self.autosave
     }
 }
 
 impl Saver {
-    pub(super) fn start<S: Slice + Send + Sync>(autosave: Autosave<S>) -> io::Result<Self> {
-        let (alarm, autosave, is_stopped) =
-            (autosave.alarm(), Arc::new(autosave), Arc::<AtomicBool>::default());
-        let shared = (autosave.clone(), is_stopped.clone());
-        let thread = thread::Builder::new()
-            .name("slice-persist".into())
-            .spawn(move || drive(&*shared.0, &alarm, &shared.1))?;
-        Ok(Self(Some(Running { autosave, is_stopped, thread })))
+    pub(in crate::persist) fn start<S: Slice + Send + Sync>(
+        autosave: Autosave<S>,
+    ) -> io::Result<Self> {
+        let (alarm, autosave) = (autosave.alarm(), Arc::new(autosave));
+        Ok(Self(Some(Running { driver: Driver::start(autosave.clone(), alarm)?, autosave })))
+    }
+
+    /// Keeps saving for as long as the program runs, as a page needs once its `main` has returned.
+    /// Elsewhere, prefer [`close`](Self::close): a process that ends saves nothing more.
+    pub fn detach(self) {
+        core::mem::forget(self);
     }
 
     /// Returns once everything dispatched so far is durable.

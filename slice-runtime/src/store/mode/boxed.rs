@@ -27,7 +27,7 @@ pub type BoxFnMut<M, G> = <M as Primitives>::FnMut<G>;
 /// Its clones are one callback.
 pub type SharedFn<M, G> = <M as Primitives>::Fn<G>;
 
-struct Joined<T, L>(T, L);
+pub(super) struct Joined<T, L>(pub(super) T, pub(super) L);
 
 impl<G: Signature, T, L: FnMut(&mut T, G::Args<'_>) -> G::Output> CallMut<G> for Joined<T, L> {
     fn call(&mut self, args: G::Args<'_>) -> G::Output {
@@ -58,7 +58,8 @@ impl<A, B> Pair<A, B> for (A, B) {}
 
 /// `Send + 'static` for a `Store`, and just `'static` for a [`LocalStore`](crate::LocalStore).
 ///
-/// Code that is generic over the mode asks this of each type that it hands to a store.
+/// Code that is generic over the mode asks this of each type that it hands to a store. In a browser,
+/// which has one thread, it is just `'static` for both.
 pub trait MaybeSend<M: Mode>: Sized + 'static {
     #[doc(hidden)]
     fn __bind_mut<G: Signature>(
@@ -106,14 +107,16 @@ pub trait MaybeSync<M: Mode>: Sized + 'static {
     ) -> impl MaybeSync<M> + Pair<A, Self>;
 }
 
+/// Implements the two traits for a mode. `$wrap` fits a callback to the mode's boxes, and `$erase`
+/// a value.
 macro_rules! admit {
-    ($mode:ty, $ptr:ty, [$($send:tt)*], [$($sync:tt)*], |$a:ident, $b:ident| $pair:expr, $sync_pair:expr) => {
+    ($mode:ty, $ptr:ty, $wrap:expr, $erase:expr, [$($send:tt)*], [$($sync:tt)*], |$a:ident, $b:ident| $pair:expr, $sync_pair:expr) => {
         impl<T: $($send)*> MaybeSend<$mode> for T {
             fn __bind_mut<G: Signature>(
                 self,
                 logic: impl FnMut(&mut T, G::Args<'_>) -> G::Output + Send + 'static,
             ) -> BoxFnMut<$mode, G> {
-                Box::new(Joined(self, logic))
+                Box::new($wrap(Joined(self, logic)))
             }
 
             fn __bind_once<G: Signature<Output = ()>>(
@@ -129,7 +132,7 @@ macro_rules! admit {
             }
 
             fn __into_any(self) -> Box<<$mode as Primitives>::Any> {
-                Box::new(self)
+                $erase(Box::new(self))
             }
 
             fn __option(value: Option<T>) -> impl MaybeSend<$mode> + BorrowMut<Option<T>> {
@@ -151,7 +154,7 @@ macro_rules! admit {
                 self,
                 logic: impl Fn(&T, G::Args<'_>) -> G::Output + Send + Sync + 'static,
             ) -> SharedFn<$mode, G> {
-                <$ptr>::new(Joined(self, logic))
+                <$ptr>::new($wrap(Joined(self, logic)))
             }
 
             fn __sync_pair<B: MaybeSync<$mode>>(self, $b: B) -> impl MaybeSync<$mode> + Pair<T, B> {
@@ -166,15 +169,15 @@ macro_rules! admit {
     };
 }
 
-admit!(Local, alloc::rc::Rc<_>, ['static], ['static], |a, b| (a, b), (a, b));
-#[cfg(feature = "std")]
 admit!(
-    super::Shared,
-    std::sync::Arc<_>,
-    [Send + 'static],
-    [Send + Sync + 'static],
-    |a, b| b.__pair_after(a),
-    b.__sync_pair_after(a)
+    Local,
+    alloc::rc::Rc<_>,
+    core::convert::identity,
+    core::convert::identity::<Box<dyn core::any::Any>>,
+    ['static],
+    ['static],
+    |a, b| (a, b),
+    (a, b)
 );
 
 /// As a supertrait, `Implies<T, Is: Bound>` lets the users of a trait rely on `T: Bound`, which a

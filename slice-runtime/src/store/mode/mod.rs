@@ -1,6 +1,15 @@
 //! The two ways to share a store, as types that one implementation is generic over.
 
+#[macro_use]
 pub(super) mod boxed;
+
+#[cfg(feature = "std")]
+#[cfg_attr(
+    all(target_family = "wasm", target_os = "unknown", not(target_feature = "atomics")),
+    path = "one_thread.rs"
+)]
+mod threads;
+
 mod local;
 #[cfg(all(test, feature = "std"))]
 mod model_checks;
@@ -11,6 +20,7 @@ pub use local::Local;
 #[cfg(feature = "std")]
 pub use shared::Shared;
 
+use super::aborts::refuse_after_abort;
 use alloc::boxed::Box;
 use boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
 use core::ops::{Deref, DerefMut};
@@ -96,6 +106,7 @@ pub trait StateLock<T> {
 
 #[cold]
 fn reentered_to_write() -> ! {
+    refuse_after_abort();
     panic!(
         "cannot dispatch from inside a reducer, a selector, an observer or `read`, where the store \
          is locked; dispatch from a watcher or middleware, or after `read` returns, which is \
@@ -105,6 +116,7 @@ fn reentered_to_write() -> ! {
 
 #[cold]
 fn reentered_to_read() -> ! {
+    refuse_after_abort();
     panic!(
         "cannot read the store from inside a reducer or an observer; use the state that it was given"
     )

@@ -1,6 +1,7 @@
 //! The primitives of [`Store`](crate::Store).
 
 use super::boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
+use super::threads;
 use crate::private::Copier;
 use crate::store::mode::{self, Mode, OnDrop, Primitives, StateLock, Word};
 use core::any::Any;
@@ -57,7 +58,7 @@ impl Primitives for Shared {
     type Lock<T> = SharedLock<T>;
     type FnMut<G: Signature> = Box<dyn CallMut<G> + Send>;
     type Fn<G: Signature> = Arc<dyn Call<G> + Send + Sync>;
-    type Any = dyn Any + Send;
+    type Any = threads::Erased;
 
     const THREADED: bool = true;
 
@@ -73,12 +74,12 @@ impl Primitives for Shared {
         weak.upgrade()
     }
 
-    fn as_any(value: &mut Box<dyn Any + Send>) -> &mut dyn Any {
-        &mut **value
+    fn as_any(value: &mut Box<Self::Any>) -> &mut dyn Any {
+        threads::as_any(&mut **value)
     }
 
-    fn copy<T>(copier: &Copier<T>, part: &T) -> Option<Box<dyn Any + Send>> {
-        if let Copier::Sendable(copy) = copier { Some(copy(part)) } else { None }
+    fn copy<T>(copier: &Copier<T>, part: &T) -> Option<Box<Self::Any>> {
+        if let Copier::Sendable(copy) = copier { Some(threads::erase(copy(part))) } else { None }
     }
 
     fn admit<T: Clone + Send + Sync + 'static>(
@@ -154,7 +155,9 @@ impl<T> SharedLock<T> {
 
     fn is_reading(&self) -> bool {
         READING.with(Cell::get) == address(self)
-            || ALSO_READING.try_with(|locks| locks.borrow().contains(&address(self))) == Ok(true)
+            || ALSO_READING
+                .try_with(|locks| locks.borrow().contains(&address(self)))
+                .unwrap_or(false)
     }
 
     /// Does what comes before a read inside another read, of any lock, or inside `exclusive`.

@@ -15,6 +15,8 @@ macro_rules! once {
 mod handle;
 mod watch;
 
+mod pull;
+
 mod extend;
 
 mod any_store;

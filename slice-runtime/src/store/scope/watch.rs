@@ -1,55 +1,12 @@
 use super::ScopeHandle;
 use super::handle::expect_present;
 use super::route::Watcher;
-use crate::selector::{Inputs, View};
+use crate::selector::Inputs;
 use crate::store::mode::boxed::Pair;
 use crate::store::notify::table::{Interest, Notify, Step};
 use crate::store::{MaybeSend, Mode, SubscriptionHandle};
 use crate::{Selector, Slice};
 use core::borrow::BorrowMut;
-
-impl<T: Slice, M: Mode> ScopeHandle<T, M> {
-    /// Reads a value for a UI that pulls: says when that value may be out of date, and leaves it to
-    /// the UI to read again, in its own order. So the selector of a row that is about to be removed
-    /// never runs. As with [`watch`](Self::watch), `by_id` sleeps through changes to other rows.
-    ///
-    /// `read` gets the slice, unless that is absent, and no change falls between it and the
-    /// subscription. After a change, `expire` runs under the store's read lock, and so before any
-    /// callback does. Then `wake` runs, as a callback. To read again, call this again.
-    ///
-    /// ```
-    /// # use slice_runtime::{Scope, Selector, Store, slice};
-    /// # #[derive(Default)] struct Counter(i64);
-    /// # #[slice] impl Counter {
-    /// #     fn add(&mut self, amount: i64) { self.0 += amount }
-    /// #     fn value(&self) -> i64 { self.0 }
-    /// # }
-    /// let counter = Scope::from(Store::new(Counter::default()));
-    /// let (sender, woken) = std::sync::mpsc::channel();
-    /// let (value, _watch) =
-    ///     counter.pull(Counter::value, |selector, view| selector.select(view), || {}, move || sender.send(()).unwrap());
-    /// counter.dispatch(CounterAction::add(1));
-    /// assert_eq!((value, woken.try_recv()), (Some(0), Ok(())));
-    /// ```
-    pub fn pull<F, Kind, R>(
-        &self,
-        selector: F,
-        read: impl FnOnce(&F, View<'_, T>) -> R,
-        expire: impl FnMut() + Send + 'static,
-        wake: impl FnMut() + MaybeSend<M>,
-    ) -> (Option<R>, SubscriptionHandle<M>)
-    where
-        F: Selector<T, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
-    {
-        self.locked(|target, view| {
-            let (interest, value) =
-                (Interest::of(&selector), view.map(|view| read(&selector, view)));
-            // One that is safe to run spares the UI a look at every row after a large change.
-            let last = view.filter(|_| F::__IS_TOTAL).map(|view| selector.select(view));
-            (value, target.watch(puller::<T, M, _, _>(selector, last, expire, wake), interest))
-        })
-    }
-}
 
 /// These do what the [store's methods](crate::store::StoreHandle) of the same names do.
 impl<T: Slice, M: Mode> ScopeHandle<T, M> {
@@ -160,38 +117,6 @@ where
                 (Step::Check(view), none) => *none = Some(selector.select(*view)),
                 (Step::Locate(locate), _) => return locate.answer(selector.__row(locate.view)),
                 (Step::Call(()), last) => last.iter().for_each(|value| logic(data, value)),
-            }
-            true
-        },
-    )
-}
-
-fn puller<T: Slice, M: Mode, F, Kind>(
-    selector: F,
-    last: Option<F::Output>,
-    mut expire: impl FnMut() + Send + 'static,
-    wake: impl FnMut() + MaybeSend<M>,
-) -> Watcher<T, M>
-where
-    F: Selector<T, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
-{
-    selector.__pair(MaybeSend::<M>::__option(last)).__pair(wake).__bind_mut::<Notify<T, ()>>(
-        move |all, step| {
-            let (selected, wake) = all.parts_mut();
-            let (selector, last) = selected.parts_mut();
-            match step {
-                Step::Check(view) => {
-                    let last: &mut Option<F::Output> = last.borrow_mut();
-                    if last
-                        .as_mut()
-                        .is_some_and(|last| !selector.refresh(*view, last, PartialEq::eq))
-                    {
-                        return false;
-                    }
-                    expire();
-                }
-                Step::Locate(locate) => return locate.answer(selector.__row(locate.view)),
-                Step::Call(()) => wake(),
             }
             true
         },

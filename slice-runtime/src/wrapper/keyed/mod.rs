@@ -3,7 +3,7 @@
 #[cfg(feature = "serde")]
 mod wire;
 
-use crate::selector::rows::{PlaceKind, Row, RowLog};
+use crate::selector::rows::{FindLog, PlaceKind, Row, RowLog};
 use crate::sync::unique_number;
 use crate::wrapper::own_cases::OwnCases;
 use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
@@ -193,6 +193,7 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
         match action {
             KeyedAction::Insert(key) => {
                 forward.touch_added();
+                self.log.fit(self.instances.len());
                 self.instances.entry(key).or_insert_with(|| {
                     self.log.note(ABSENT);
                     Instance::new(S::default())
@@ -302,6 +303,10 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Place for AtKey<K, S> {
     type Outer = Keyed<K, S>;
     type Inner = S;
     const __KIND: PlaceKind = PlaceKind::Row;
+
+    fn __find_log() -> Option<FindLog<Self::Outer>> {
+        Some(alloc::boxed::Box::new(|outer| &outer.log))
+    }
 
     fn __row<'a>(&self, outer: &'a Keyed<K, S>) -> Option<Row<'a>> {
         Some(Row {

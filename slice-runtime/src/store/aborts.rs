@@ -1,0 +1,46 @@
+//! In a browser a panic aborts, and yet the page goes on calling the program. No destructor has run,
+//! so a store that was in use is left locked, or in the middle of a notification. It cannot recover,
+//! and has to say so instead of blaming a reducer or falling silent.
+
+use super::mode::{OnDrop, Word};
+
+const OUTLIVES_ABORTS: bool = cfg!(all(
+    feature = "std",
+    panic = "abort",
+    target_family = "wasm",
+    not(target_feature = "atomics")
+));
+
+/// Nothing catches such a panic, so the thread counts as panicking ever after.
+#[inline(always)]
+fn has_aborted() -> bool {
+    #[cfg(feature = "std")]
+    return OUTLIVES_ABORTS && std::thread::panicking();
+    #[cfg(not(feature = "std"))]
+    false
+}
+
+pub(super) fn refuse_after_abort() {
+    assert!(
+        !has_aborted(),
+        "this store was in use when an earlier panic aborted, and cannot be used again; reload the page"
+    );
+}
+
+/// Counts in `unfinished` until the result is dropped. What begins after an abort is not counted,
+/// so any count that is left by then was cut short.
+#[inline(always)]
+pub(super) fn begin_work(unfinished: &impl Word) -> impl Sized {
+    if OUTLIVES_ABORTS && unfinished.get() != 0 {
+        refuse_after_abort();
+    }
+    let counts = OUTLIVES_ABORTS && !has_aborted();
+    if counts {
+        unfinished.set(unfinished.get() + 1);
+    }
+    OnDrop(move || {
+        if counts {
+            unfinished.set(unfinished.get() - 1);
+        }
+    })
+}

@@ -1,0 +1,26 @@
+use core::cell::Cell;
+
+std::thread_local! {
+    static IS_RESTORING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `read`, which deserialises a state that another run of the program wrote. No run of a thunk
+/// is open in that, so a `Status` that was `Loading` is read as `Idle`.
+pub fn restoring<R>(read: impl FnOnce() -> R) -> R {
+    struct Reset(bool);
+
+    impl Drop for Reset {
+        fn drop(&mut self) {
+            IS_RESTORING.set(self.0);
+        }
+    }
+
+    let _reset = Reset(IS_RESTORING.replace(true));
+    read()
+}
+
+/// Whether this thread is inside [`restoring`]. A `Deserialize` impl asks this to leave out what
+/// cannot outlive a run of the program.
+pub fn is_restoring() -> bool {
+    IS_RESTORING.get()
+}
