@@ -1,0 +1,99 @@
+//! [Leptos](https://leptos.dev) bindings for [`slice_runtime`]. The manual's page is `docs/ui.md`.
+//!
+//! ```
+//! # use reactive_graph::{owner::Owner, traits::GetUntracked};
+//! use slice_leptos::{provide_store, use_store};
+//! use slice_runtime::{Store, slice};
+//!
+//! #[derive(Default)]
+//! struct Counter(i64);
+//!
+//! #[slice]
+//! impl Counter {
+//!     fn add(&mut self, amount: i64) { self.0 += amount }
+//!     fn value(&self) -> i64 { self.0 }
+//! }
+//!
+//! # Owner::new().with(|| {
+//! provide_store(Store::new(Counter::default()));
+//!
+//! // In any component below:
+//! let store = use_store::<Counter>();
+//! let count = store.select(Counter::value);
+//! store.dispatch(CounterAction::add(1));
+//! assert_eq!(count.get_untracked(), 1);
+//! # });
+//! ```
+
+#![warn(missing_docs)]
+
+mod link;
+mod scope;
+mod select;
+#[cfg(feature = "effects")]
+mod thunks;
+
+pub use scope::{UseScope, use_scope};
+
+use reactive_graph::owner::{provide_context, use_context};
+use reactive_graph::{owner::StoredValue, traits::GetValue};
+use slice_runtime::{Slice, Store};
+use std::{any::type_name, fmt, ops::Deref};
+
+/// Makes `store` available to the components below. On a server, give each request a new one.
+pub fn provide_store<S: Slice + Send + Sync>(store: Store<S>) -> UseStore<S> {
+    let handle =
+        UseStore { scope: use_scope(store.clone().into()), store: StoredValue::new(store) };
+    provide_context(handle);
+    handle
+}
+
+/// The store that [`provide_store`] was given.
+///
+/// # Panics
+///
+/// If no component above has provided one with this state.
+#[track_caller]
+pub fn use_store<S: Slice + Send + Sync>() -> UseStore<S> {
+    let Some(handle) = use_context() else {
+        panic!("there is no store of `{}` here; call `provide_store` above", type_name::<S>())
+    };
+    handle
+}
+
+/// A `Copy` handle to a store, which lasts as long as the component that provided it. Its other
+/// methods are those of [`UseScope`].
+pub struct UseStore<S: Slice> {
+    store: StoredValue<Store<S>>,
+    scope: UseScope<S>,
+}
+
+impl<S: Slice + Send + Sync> UseStore<S> {
+    /// The store itself, for transactions, listeners and the rest.
+    #[track_caller]
+    pub fn store(&self) -> Store<S> {
+        self.store.get_value()
+    }
+}
+
+impl<S: Slice> Deref for UseStore<S> {
+    type Target = UseScope<S>;
+
+    fn deref(&self) -> &UseScope<S> {
+        &self.scope
+    }
+}
+
+impl<S: Slice> Clone for UseStore<S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S: Slice> Copy for UseStore<S> {}
+
+impl<S: Slice> fmt::Debug for UseStore<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("UseStore").field(&type_name::<S>()).finish()
+    }
+}

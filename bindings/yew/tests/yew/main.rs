@@ -1,0 +1,39 @@
+//! The bindings on a server. Yew renders again only in a page, so `tests/browser` has the rest.
+
+mod page;
+
+use slice_runtime::Store;
+use slice_tests_ui_state::*;
+use slice_yew::StoreProvider;
+use yew::LocalServerRenderer;
+
+async fn served(store: Store<World>) -> String {
+    let html = LocalServerRenderer::<StoreProvider<World>>::with_props(page::page(store))
+        .hydratable(false)
+        .render()
+        .await;
+    html.split('<').filter_map(|part| Some(part.split_once('>')?.1)).collect()
+}
+
+#[tokio::test]
+async fn requests_share_nothing_and_leave_nothing_behind() {
+    let request = |seed| async move {
+        let (store, rng, mut earlier) =
+            (Store::default(), &mut Rng::with_seed(seed), World::default());
+        (0..40).for_each(|_| step(&store, rng, &mut earlier));
+        let (expected, weak) = (store.read(text), store.downgrade());
+        assert_eq!(served(store).await, expected, "seed {seed}");
+        assert!(weak.upgrade().is_none());
+    };
+    for seed in (0..60).step_by(3) {
+        tokio::join!(request(seed), request(seed + 1), request(seed + 2));
+    }
+}
+
+#[tokio::test]
+#[should_panic = "there is no store of `slice_tests_ui_state::World` here; put a `StoreProvider`"]
+async fn a_missing_store_is_named() {
+    let (store, children) = (Store::default(), page::page(Store::default()).children);
+    let props = slice_yew::StoreProviderProps { store, children };
+    LocalServerRenderer::<StoreProvider<Counter>>::with_props(props).render().await;
+}

@@ -1,0 +1,138 @@
+use crate::writers::Writers;
+use gloo_events::EventListener;
+use send_wrapper::SendWrapper;
+use slice_runtime::persist::{PersistError, Storage};
+use std::{fmt, io, task::Waker};
+use web_sys::wasm_bindgen::{JsCast, JsValue};
+use web_sys::{DomException, StorageEvent};
+
+/// One key of the browser's `localStorage`, as a [`Storage`] that tabs share.
+///
+/// ```no_run
+/// use slice_runtime::persist::{Persist, Schema};
+/// use slice_runtime::{Store, slice};
+///
+/// #[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+/// struct Notes(Vec<String>);
+///
+/// #[slice]
+/// impl Notes {
+///     fn synced(&mut self, notes: Notes) { *self = notes }
+/// }
+///
+/// let mut file = Persist::open(slice_web::LocalStorage::open("notes")?, Schema::default())?;
+/// let store = Store::new(file.keep_in_sync("notes", NotesAction::synced)?.unwrap_or_default());
+/// file.start(&store)?.detach();
+/// # Ok::<(), slice_runtime::persist::PersistError>(())
+/// ```
+pub struct LocalStorage {
+    key: String,
+    writers: Writers,
+    listeners: Option<SendWrapper<[EventListener; 2]>>,
+}
+
+impl LocalStorage {
+    /// Keeps the document under `key`, and a migration's backup under `KEY.v1.bak`.
+    ///
+    /// # Errors
+    ///
+    /// If the browser forbids storage, or this is no page.
+    pub fn open(key: impl Into<String>) -> Result<Self, PersistError> {
+        let key = key.into();
+        area().map_err(|source| PersistError::Io { file: name(&key), source })?;
+        let tab = (js_sys::Math::random() * 2_f64.powi(48)) as u64;
+        Ok(Self { key, writers: Writers::new(tab), listeners: None })
+    }
+
+    fn is_backup(&self, key: &str) -> bool {
+        let version = || key.strip_prefix(&self.key)?.strip_prefix(".v")?.strip_suffix(".bak");
+        version().is_some_and(|version| version.parse::<u32>().is_ok())
+    }
+}
+
+impl Storage for LocalStorage {
+    fn name(&self) -> String {
+        name(&self.key)
+    }
+
+    fn read(&mut self, _limit: usize) -> io::Result<Option<Vec<u8>>> {
+        let stored = area()?.get_item(&self.key).map_err(failure)?;
+        Ok(self.writers.read(stored)?.map(String::into_bytes))
+    }
+
+    fn write(&mut self, document: &[u8]) -> io::Result<()> {
+        self.writers
+            .write(text(document)?, |text| area()?.set_item(&self.key, text).map_err(failure))
+    }
+
+    fn back_up(&mut self, schema: u32, document: &[u8]) -> io::Result<()> {
+        area()?.set_item(&format!("{}.v{schema}.bak", self.key), text(document)?).map_err(failure)
+    }
+
+    fn remove_backups(&mut self) -> io::Result<()> {
+        let area = area()?;
+        let keys = js_sys::Object::keys(area.unchecked_ref::<js_sys::Object>());
+        let mut backups =
+            keys.iter().filter_map(|key| key.as_string()).filter(|key| self.is_backup(key));
+        backups.try_for_each(|key| area.remove_item(&key)).map_err(failure)
+    }
+
+    fn is_shared(&self) -> bool {
+        true
+    }
+
+    fn on_change(&mut self, waker: Waker) {
+        // A page that comes back from the browser's cache has missed the events meanwhile.
+        let listen = |window: web_sys::Window| {
+            ["storage", "pageshow"].map(|kind| {
+                let (key, waker) = (self.key.clone(), waker.clone());
+                EventListener::new(&window, kind, move |event| {
+                    let changed = event.dyn_ref().and_then(StorageEvent::key);
+                    if changed.is_none_or(|changed| changed == key) {
+                        waker.wake_by_ref();
+                    }
+                })
+            })
+        };
+        self.listeners = crate::window().map(listen).map(SendWrapper::new);
+    }
+}
+
+impl fmt::Debug for LocalStorage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("LocalStorage").field(&self.key).finish()
+    }
+}
+
+fn name(key: &str) -> String {
+    format!("localStorage[{key:?}]")
+}
+
+fn area() -> io::Result<web_sys::Storage> {
+    let missing = || io::Error::new(io::ErrorKind::Unsupported, "there is no localStorage here");
+    crate::window().ok_or_else(missing)?.local_storage().map_err(failure)?.ok_or_else(missing)
+}
+
+fn text(document: &[u8]) -> io::Result<&str> {
+    str::from_utf8(document).map_err(io::Error::other)
+}
+
+fn failure(error: JsValue) -> io::Error {
+    match error.dyn_ref().map(DomException::name).as_deref() {
+        Some("QuotaExceededError") => io::Error::new(
+            io::ErrorKind::StorageFull,
+            "the browser's storage for this site is full",
+        ),
+        Some("SecurityError") => io::Error::new(
+            io::ErrorKind::PermissionDenied,
+            "the browser forbids this site to store data",
+        ),
+        _ => io::Error::other(format!("{error:?}")),
+    }
+}
+
+#[test]
+fn outside_a_page_opening_is_an_error() {
+    let error = LocalStorage::open("notes").unwrap_err().to_string();
+    assert_eq!(error, r#"localStorage["notes"]: there is no localStorage here"#);
+}

@@ -1,0 +1,35 @@
+//! Passes by compiling: generated code and a store, on targets without `std`. See `.ci/targets`.
+
+#![no_std]
+
+use slice_runtime::{LocalStore, combine, slice};
+
+#[derive(Clone, Default)]
+pub struct Led(bool);
+
+#[cfg_attr(feature = "serde", slice(serde))]
+#[cfg_attr(not(feature = "serde"), slice)]
+impl Led {
+    pub fn set(&mut self, is_on: bool) {
+        self.0 = is_on;
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.0
+    }
+}
+
+#[combine]
+#[derive(Clone, Default)]
+pub struct Board {
+    #[cfg(feature = "undo")]
+    pub led: slice_runtime::undo::Undoable<Led>,
+    #[cfg(not(feature = "undo"))]
+    pub led: Led,
+}
+
+pub fn light(pin: fn(&bool)) {
+    let store = LocalStore::new(Board::default());
+    let _watch = store.watch(Led::is_on, pin);
+    store.dispatch(LedAction::set(true));
+}
