@@ -1,0 +1,17 @@
+//! What the browser's tests call, and the pages that their server renders.
+
+#[path = "../../../../bindings/dioxus/tests/dioxus/page.rs"]
+pub mod dioxus_page;
+pub mod leptos_page;
+#[path = "../../../../bindings/yew/tests/yew/page.rs"]
+pub mod yew_page;
+
+#[cfg(target_family = "wasm")]
+mod bindings;
+#[cfg(target_family = "wasm")]
+mod runtime;
+
+/// The manual's page that needs a whole framework to compile.
+#[cfg(doctest)]
+#[doc = include_str!("../../../../docs/ui.md")]
+struct Manual;
