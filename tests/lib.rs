@@ -30,6 +30,8 @@ mod manual {
     struct Wrappers;
     #[doc = include_str!("../docs/persistence.md")]
     struct Persistence;
+    #[doc = include_str!("../docs/browser.md")]
+    struct Browser;
     #[doc = include_str!("../docs/devtools.md")]
     struct Devtools;
     #[doc = include_str!("../docs/redux-toolkit.md")]
