@@ -8,14 +8,18 @@
 //! | `Fn(&A, &B) -> R`, up to four slices | `R` |
 //! | a tuple of up to four selectors | a tuple of their values |
 //! | [`Field::select`](crate::Field::select), for one instance of a slice | the selector's value |
+//! | [`map`] of a selector | what a function makes of its value |
+//! | an `Option` of a selector | an `Option` of its value |
 //! | any of these behind `&`, `Rc` or `Arc` | the same |
 
+mod adapters;
 mod functions;
 pub(crate) mod placed;
 pub(crate) mod rows;
 pub(crate) mod shared;
 pub(crate) mod view;
 
+pub use adapters::{Map, map};
 pub use functions::by_ref;
 pub use placed::{Comparable, InField};
 pub use view::{Inputs, Stamp, View};

@@ -47,6 +47,13 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         self.edit(|core, panics| self.leave_preview(core, panics));
     }
 
+    /// Whether a [`preview`](Self::preview) is showing.
+    pub fn is_previewing(&self) -> bool {
+        let is_previewing = self.inner.core.read(|core| core.present.is_some());
+        self.run_deferred();
+        is_previewing
+    }
+
     /// Like [`read`](Self::read), but of the real state while a [`preview`](Self::preview) is showing.
     pub fn read_present<R>(&self, reader: impl FnOnce(&S) -> R) -> R {
         let result =

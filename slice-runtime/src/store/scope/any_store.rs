@@ -15,6 +15,8 @@ pub(super) trait AnyStore<M: Mode>: Any {
     fn batch(&self, body: &mut dyn FnMut(()));
     fn exclusive(&self, body: &mut dyn FnMut(()));
     fn report(&self, error: StoreError);
+    fn is_previewing(&self) -> bool;
+    fn end_preview(&self);
     fn defer(&self, work: BoxFnMut<M, Later>);
     fn attachment(&self, id: TypeId, make: fn() -> Box<M::Any>, read: &mut dyn FnMut(&dyn Any));
     fn add_follower(
@@ -52,6 +54,14 @@ impl<S: RootState<M>, M: Mode> AnyStore<M> for StoreHandle<S, M> {
 
     fn report(&self, error: StoreError) {
         self.report(error);
+    }
+
+    fn is_previewing(&self) -> bool {
+        self.is_previewing()
+    }
+
+    fn end_preview(&self) {
+        self.end_preview();
     }
 
     fn defer(&self, work: BoxFnMut<M, Later>) {

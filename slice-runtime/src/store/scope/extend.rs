@@ -27,6 +27,16 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         self.store.with(|store| store.report(error));
     }
 
+    /// Whether the store shows a preview in place of its real state.
+    pub fn is_previewing(&self) -> bool {
+        self.store.with(|store| store.is_previewing())
+    }
+
+    /// Brings the real state back, if it does.
+    pub fn end_preview(&self) {
+        self.store.with(|store| store.end_preview());
+    }
+
     /// Runs `work` as soon as this thread is not inside a reducer, a read or a transaction.
     pub fn defer(&self, work: impl FnOnce(&Self) + MaybeSend<M>) {
         self.defer_with(work, |work, scope| work(scope));
