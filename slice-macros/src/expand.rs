@@ -14,7 +14,7 @@ pub fn expand(which: Macro, options: TokenStream, input: TokenStream) -> TokenSt
         Err(error) => return TokenStream::from_iter([error.into_compile_error(), input]),
     };
     let runtime = options::runtime_path(options.clone());
-    if let Some(branches) = cfg::split(&item, &runtime, which, &options) {
+    if let Some(branches) = cfg::split(&item, &runtime, which.name(), &options) {
         return quote!(#branches #errors);
     }
 
@@ -37,6 +37,32 @@ pub fn expand(which: Macro, options: TokenStream, input: TokenStream) -> TokenSt
                 }
             };
             errors.at(syntax::keyword(other), advice);
+            None
+        }
+    };
+    let (errors, item) = (errors.to_token_stream(), syntax::print_item(item));
+    quote!(#errors #item #generated)
+}
+
+#[cfg(feature = "query")]
+pub fn expand_api(options: TokenStream, input: TokenStream) -> TokenStream {
+    use crate::model::api;
+
+    let errors = &mut Errors::default();
+    let mut item = match syntax::parse_item(input.clone(), errors) {
+        Ok(item) => item,
+        Err(error) => return TokenStream::from_iter([error.into_compile_error(), input]),
+    };
+    if let Some(branches) = cfg::split(&item, &api::library(options.clone()), "api", &options) {
+        return quote!(#branches #errors);
+    }
+    let generated = match &mut item {
+        Item::Impl(block) => api::Api::new(options, block, errors).map(|api| emit::api(&api)),
+        other => {
+            errors.at(
+                syntax::keyword(other),
+                "`#[api]` goes on the impl block that has the endpoints",
+            );
             None
         }
     };

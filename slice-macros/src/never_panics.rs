@@ -96,3 +96,37 @@ fn damaged_items_give_errors_and_never_a_panic() {
     }
     assert!(accepted > 600 && refused > 600, "{accepted} accepted, {refused} refused");
 }
+
+#[cfg(feature = "query")]
+#[test]
+fn damaged_apis_give_errors_and_never_a_panic() {
+    const ENDPOINTS: &str = r#"
+#[query] async fn r#type(&self) -> Result<u8, E> {}
+#[query(provides = [Tag::A(id)], timeout = Self::T, updates = live)] pub async fn one(&self, mut id: u8, (a, b): (u8, u8), q: &str) -> io::Result<Self> {}
+#[query(provides = tags, first_page = None, next_page = next, max_pages = 2)] async fn pages<'a>(&'a self, page: &'a [u8]) -> R {}
+#[cfg(a)] #[mutation(invalidates = m::tags, optimistic = edit, writes = Self::keep, retries = 1)] async fn 状態(&self, _: T) -> R {}
+fn tags() {}
+const T: u8 = 1;
+"#;
+    let (mut accepted, mut refused) = (0, 0);
+    for seed in 0..3000 {
+        let rng = &mut Rng::with_seed(seed);
+        let members = String::from_iter((0..rng.usize(..4)).map(|_| pick(rng, ENDPOINTS)));
+        let item = format!(
+            "{} {{ {members} }}",
+            if rng.bool() { "impl Blog" } else { pick(rng, HEADERS) }
+        );
+        let rarity = rng.choice([30, 100, 1000]).unwrap();
+        let [options, item] = ["tag = a::B, local, name = \"x\"".into(), item]
+            .map(|text: String| damage(rng, text.parse().unwrap(), rarity));
+        let expanded =
+            std::panic::catch_unwind(|| crate::expand::expand_api(options.clone(), item.clone()));
+        let expanded = expanded.unwrap_or_else(|_| panic!("seed {seed}: #[{options}] {item}"));
+        *(if mentions(expanded, &|name| name == "compile_error") {
+            &mut refused
+        } else {
+            &mut accepted
+        }) += 1;
+    }
+    assert!(accepted > 300 && refused > 300, "{accepted} accepted, {refused} refused");
+}

@@ -3,6 +3,8 @@
 //! Generated code names everything by its full path, and starts its own variables with `__`.
 
 mod action;
+#[cfg(feature = "query")]
+mod api;
 mod combine;
 mod constructors;
 mod reactions;
@@ -46,6 +48,12 @@ pub fn combined(runtime: &Path, combined: &Combined) -> TokenStream {
     ]
     .into_iter()
     .collect()
+}
+
+#[cfg(feature = "query")]
+pub fn api(api: &crate::model::api::Api) -> TokenStream {
+    let cx = Emitter::new(&api.library, &api.lints);
+    [cx.aliases(&api.aliases), cx.api(api)].into_iter().collect()
 }
 
 /// What every emitter needs.

@@ -4,7 +4,6 @@
 //! again: once as if one predicate held, and once as if it did not. The compiler drops one of the
 //! two and expands the other, until no predicate is left.
 
-use super::Macro;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::Parser;
@@ -14,7 +13,7 @@ use syn::{Attribute, Fields, FnArg, Ident, ImplItem, Item, Meta, Path, Token};
 pub fn split(
     item: &Item,
     runtime: &Path,
-    which: Macro,
+    name: &str,
     options: &TokenStream,
 ) -> Option<TokenStream> {
     let mut found = None;
@@ -28,7 +27,7 @@ pub fn split(
         retain_members(&mut item, &mut |attrs| assume(attrs, &predicate.to_string(), holds));
         super::syntax::print_item(item)
     });
-    let name = Ident::new(which.name(), Span::call_site());
+    let name = Ident::new(name, Span::call_site());
     Some(quote! {
         #[cfg(#predicate)] #[#runtime::#name(#options)] #holds
         #[cfg(not(#predicate))] #[#runtime::#name(#options)] #fails

@@ -2,6 +2,8 @@
 
 mod action;
 mod aliases;
+#[cfg(feature = "query")]
+pub mod api;
 mod attrs;
 mod block;
 pub mod cfg;
@@ -32,6 +34,8 @@ pub use block::Block;
 pub use combined::{Child, Combined};
 pub use errors::Errors;
 pub use generics::Params;
+#[cfg(feature = "query")]
+pub use names::{affixed, reuse};
 pub use names::{generated, located_at};
 pub use options::Concurrency;
 pub use param::Param;

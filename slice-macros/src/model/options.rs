@@ -310,6 +310,13 @@ fn explain(error: darling::Error, name: &str, path: &Path, item: &NestedMeta, er
         "initial" => " = expression",
         "rename_all" => " = \"camelCase\"",
         "concurrency" => " = \"latest\"",
+        "tag" => " = TypeName",
+        "provides" | "invalidates" => " = [Tag::Case, ...]",
+        "optimistic" | "writes" | "updates" | "retry_if" | "next_page" | "previous_page" => {
+            " = function_name"
+        }
+        "stale_after" | "keep_unused" | "timeout" => " = Duration::from_secs(30)",
+        "retries" | "max_pages" | "first_page" => " = 1",
         _ => "",
     };
     errors.at(item, format!("write this option as `{name}{example}`"));

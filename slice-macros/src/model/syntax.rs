@@ -132,6 +132,7 @@ pub fn keyword(item: &Item) -> TokenStream {
         Item::Enum(item) => item.enum_token.to_token_stream(),
         Item::Fn(item) => item.sig.fn_token.to_token_stream(),
         Item::Mod(item) => item.mod_token.to_token_stream(),
+        Item::Struct(item) => item.struct_token.to_token_stream(),
         Item::Trait(item) => item.trait_token.to_token_stream(),
         Item::Union(item) => item.union_token.to_token_stream(),
         other => other.to_token_stream(),

@@ -1,0 +1,250 @@
+//! An API's cache, which is a `#[slice]` like any other, and the constructors of its requests.
+
+mod def;
+
+use super::Emitter;
+use crate::model::api::{Api, Endpoint, Kind};
+use crate::model::{affixed, generated};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::{Ident, ext::IdentExt};
+
+/// An endpoint, with the types and names that its generated items share.
+struct Typed<'a> {
+    endpoint: &'a Endpoint,
+    args: TokenStream,
+    data: TokenStream,
+    signature: TokenStream,
+    def: Ident,
+}
+
+/// Something that happens to an entry or a call. It is a reducer of the cache, and so an action.
+struct Event {
+    case: Ident,
+    reducer: Ident,
+    doc: &'static str,
+    /// The first says which entry or call it is.
+    fields: Vec<(Ident, TokenStream)>,
+}
+
+/// One value stands for itself, and any other number is a tuple.
+fn pack(parts: impl IntoIterator<Item = TokenStream>) -> TokenStream {
+    match &Vec::from_iter(parts)[..] {
+        [only] => only.clone(),
+        parts => quote!((#(#parts),*)),
+    }
+}
+
+impl Typed<'_> {
+    fn is_query(&self) -> bool {
+        matches!(self.endpoint.kind, Kind::Query { .. })
+    }
+}
+
+impl Emitter<'_> {
+    pub(super) fn api(&self, api: &Api) -> TokenStream {
+        let Self { runtime: library, private, lints } = self;
+        let Api { self_ty, cache, tag, .. } = api;
+        let endpoints =
+            Vec::from_iter(api.endpoints.iter().map(|endpoint| self.typed(api, endpoint)));
+        let defs = endpoints.iter().map(|typed| self.def(api, typed));
+        let listed = endpoints.iter().map(|Typed { def, .. }| quote!(<#self_ty>::#def));
+        let (action, state, slice) = (
+            affixed("", cache, "Action"),
+            self.cache(api, &endpoints),
+            self.cache_slice(api, &endpoints),
+        );
+        let constructors = [true, false].map(|is_query| self.requests(api, &endpoints, is_query));
+        quote! {
+            #state #slice #(#constructors)*
+
+            #lints
+            impl #self_ty { #(#defs)* }
+
+            #lints
+            #[automatically_derived]
+            impl #library::Api for #self_ty {
+                type Tag = #tag;
+                type Cache = #cache;
+                const __ENDPOINTS: &'static [&'static dyn #private::AnyEndpoint<Self>] = &[#(#listed),*];
+                const __RESET: fn() -> #action = #action::reset;
+                fn __revision(cache: &#cache) -> #private::Revision { cache.__revision }
+                fn __revision_mut(cache: &mut #cache) -> &mut #private::Revision { &mut cache.__revision }
+            }
+        }
+    }
+
+    fn typed<'a>(&self, api: &Api, endpoint: &'a Endpoint) -> Typed<'a> {
+        let (library, private, checked) = (self.runtime, &self.private, &api.checked);
+        let Endpoint { value, error, name, .. } = endpoint;
+        let args = pack(endpoint.params.iter().map(|param| param.stored.clone()));
+        let data = match &endpoint.kind {
+            Kind::Query { paging: Some(paging), .. } => {
+                let page = &paging.param.stored;
+                quote!(#library::Pages<#page, #value>)
+            }
+            _ => value.clone(),
+        };
+        let signature = quote!(fn(#checked, #args) -> #private::Result<#data, #error>);
+        let def = format_ident!(
+            "__{}",
+            name.unraw().to_string().to_uppercase(),
+            span = generated(name.span())
+        );
+        Typed { endpoint, args, data, signature, def }
+    }
+
+    fn events(&self, typed: &Typed) -> Vec<Event> {
+        let (library, private) = (self.runtime, &self.private);
+        let Typed { args, data, endpoint: Endpoint { name, error, .. }, .. } = typed;
+        let field = |name: &str| {
+            let ty = match name {
+                "args" => args.clone(),
+                "data" => quote!(#private::Arc<#data>),
+                "error" => quote!(#library::QueryError<#error>),
+                _ => quote!(#private::u64),
+            };
+            (format_ident!("{name}"), ty)
+        };
+        let events: &[_] = match typed.is_query() {
+            true => &[
+                ("Pending", "args", "A request has begun."),
+                (
+                    "Fulfilled",
+                    "args data at",
+                    "Its reply came at this time, in milliseconds since 1970.",
+                ),
+                ("Rejected", "args error", "It failed."),
+                ("Cancelled", "args", "It has ended without a reply."),
+                ("Written", "args data at", "The entry got data that is no reply to its request."),
+                ("Removed", "args", "The entry left the cache."),
+            ],
+            false => &[
+                ("Pending", "id args", "A call has begun."),
+                ("Fulfilled", "id args data", "It succeeded."),
+                ("Rejected", "id args error", "It failed."),
+                ("Removed", "id", "Its status left the cache."),
+            ],
+        };
+        let event = |&(case, fields, doc): &(&str, &str, _)| Event {
+            case: format_ident!("{case}"),
+            reducer: affixed("", name, &format!("_{}", case.to_lowercase())),
+            doc,
+            fields: fields.split(' ').map(field).collect(),
+        };
+        events.iter().map(event).collect()
+    }
+
+    fn cache(&self, api: &Api, endpoints: &[Typed]) -> TokenStream {
+        let (Self { runtime: library, private, lints }, Api { cache, owner, .. }) = (self, api);
+        let field_type = |typed: &Typed| {
+            let signature = &typed.signature;
+            if typed.is_query() {
+                quote!(#library::Entries<#signature>)
+            } else {
+                quote!(#library::Calls<#signature>)
+            }
+        };
+        let fields = endpoints.iter().map(|typed| {
+            let (Endpoint { name, vis, .. }, ty) = (typed.endpoint, field_type(typed));
+            let doc = format!("What the cache holds of `{owner}::{name}`.");
+            quote!(#[doc = #doc] #vis #name: #ty)
+        });
+        // With `for`, a bound that does not hold takes the impl away instead of failing.
+        let bounds = endpoints.iter().map(field_type);
+        let comparisons = endpoints
+            .iter()
+            .map(|Typed { endpoint: Endpoint { name, .. }, .. }| quote!(self.#name == other.#name));
+        let partial_eq = quote! {
+            #lints
+            #[automatically_derived]
+            impl ::core::cmp::PartialEq for #cache where #(for<'a> #bounds: ::core::cmp::PartialEq),* {
+                fn eq(&self, other: &Self) -> #private::bool { true #(&& #comparisons)* }
+            }
+        };
+        let serde_path = quote!(#private::serde).to_string();
+        let serde = api.has_serde.then(|| {
+            quote! {
+                #[derive(#private::serde::Serialize, #private::serde::Deserialize)]
+                #[serde(crate = #serde_path, default)]
+            }
+        });
+        let skip = api.has_serde.then(|| quote!(#[serde(skip)]));
+        let doc = format!(
+            "The data and status of the requests of `{owner}`. Mount it in the store, and give it a `Client`."
+        );
+        quote! {
+            #lints
+            #[doc = #doc]
+            #[derive(::core::clone::Clone, ::core::fmt::Debug, ::core::default::Default)]
+            #serde
+            pub struct #cache { #(#fields,)* #skip __revision: #private::Revision }
+
+            #partial_eq
+        }
+    }
+
+    fn cache_slice(&self, api: &Api, endpoints: &[Typed]) -> TokenStream {
+        let (Self { private, lints, .. }, Api { cache, name, self_ty, .. }) = (self, api);
+        let reducers = endpoints.iter().flat_map(|typed| {
+            let (Typed { def, endpoint: Endpoint { vis, .. }, .. }, is_query) = (typed, typed.is_query());
+            self.events(typed).into_iter().map(move |Event { case, reducer, doc, fields }| {
+                let (names, types): (Vec<_>, Vec<_>) = fields.into_iter().unzip();
+                let (first, rest) = (&names[0], &names[1..]);
+                let (reduce, event) = if is_query { (quote!(reduce_query), quote!(QueryEvent)) } else { (quote!(reduce_call), quote!(CallEvent)) };
+                quote! {
+                    #[doc = #doc]
+                    #vis fn #reducer(&mut self, #(#names: #types),*) {
+                        #private::#reduce(self, <#self_ty>::#def, #first, #private::#event::#case { #(#rest),* });
+                    }
+                }
+            })
+        });
+        let serde = api.has_serde.then(|| quote!(serde));
+        quote! {
+            #[#private::runtime::slice(crate = #private::runtime, name = #name, #serde)]
+            #lints
+            impl #cache {
+                /// Empties the cache, as `Client::reset` does.
+                pub fn reset(&mut self) { *self = ::core::default::Default::default(); }
+
+                #(#reducers)*
+            }
+        }
+    }
+
+    /// `BlogQuery` or `BlogMutation`, if the API has one of that kind.
+    fn requests(&self, api: &Api, endpoints: &[Typed], is_query: bool) -> Option<TokenStream> {
+        let (Self { runtime: library, private, lints }, Api { owner, self_ty, .. }) = (self, api);
+        let kind = if is_query { "Query" } else { "Mutation" };
+        let (ty, make) = (format_ident!("{kind}"), format_ident!("{}", kind.to_lowercase()));
+        let constructors = Vec::from_iter(endpoints.iter().filter(|typed| typed.is_query() == is_query).map(|typed| {
+            let Typed { signature, def, endpoint: Endpoint { name, vis, docs, params, .. }, .. } = typed;
+            let inputs = params.iter().map(|param| {
+                let (name, stored) = (&param.name, &param.stored);
+                param.borrowed.as_ref().map_or(quote!(#name: #stored), |borrowed| quote!(#name: &#borrowed))
+            });
+            let args = pack(params.iter().map(|param| {
+                let name = &param.name;
+                if param.borrowed.is_some() { quote!(#private::ToOwned::to_owned(#name)) } else { quote!(#name) }
+            }));
+            let doc = docs.is_empty().then(|| format!("Names a request of `{owner}::{name}`.")).into_iter();
+            quote! {
+                #(#docs)* #(#[doc = #doc])*
+                #vis fn #name(#(#inputs),*) -> #library::#ty<#signature> { #private::#make(<#self_ty>::#def, #args) }
+            }
+        }));
+        let (holder, doc) =
+            (affixed("", owner, kind), format!("Makes each `{kind}` of `{owner}`."));
+        (!constructors.is_empty()).then(|| {
+            quote! {
+                #[doc = #doc]
+                #[derive(::core::clone::Clone, ::core::marker::Copy, ::core::fmt::Debug)]
+                pub enum #holder {}
+
+                #lints
+                impl #holder { #(#constructors)* }
+            }
+        })
+    }
+}

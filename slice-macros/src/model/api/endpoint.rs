@@ -1,0 +1,307 @@
+//! A method with `#[query]` or `#[mutation]`.
+
+use super::Context;
+use super::options::{MutationOptions, QueryOptions};
+use crate::model::types::{first_borrow, first_impl_trait, mentions, peel, returned, rewrite};
+use crate::model::{Errors, located_at, options};
+use darling::util::PreservedStrExpr;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::{
+    Attribute, Expr, FnArg, Ident, ImplItemFn, Meta, Pat, Path, Signature, Type, spanned::Spanned,
+};
+
+pub struct Endpoint {
+    pub name: Ident,
+    pub vis: syn::Visibility,
+    pub docs: Vec<Attribute>,
+    /// Whether its method can be called. If not, that was reported, and the rest is still generated.
+    pub is_sound: bool,
+    pub params: Vec<Param>,
+    /// What the method returns. For an infinite query, that is one page.
+    pub value: TokenStream,
+    pub error: TokenStream,
+    pub tags: Option<Tags>,
+    /// The fields of its `Policy` that it sets.
+    pub policy: Vec<(Ident, Expr)>,
+    pub retry_if: Option<Path>,
+    pub kind: Kind,
+}
+
+pub enum Kind {
+    Query { updates: Option<Path>, paging: Option<Box<Paging>> },
+    Mutation { optimistic: Option<Path>, writes: Option<Path> },
+}
+
+pub struct Param {
+    pub name: Ident,
+    /// For one that the method takes by reference, what it borrows.
+    pub borrowed: Option<TokenStream>,
+    pub stored: TokenStream,
+}
+
+pub struct Paging {
+    pub param: Param,
+    pub first: Expr,
+    pub next: Option<Path>,
+    pub previous: Option<Path>,
+    pub max: Option<Expr>,
+}
+
+pub enum Tags {
+    /// An expression over the arguments.
+    Listed(Expr),
+    Function(Path),
+}
+
+impl Tags {
+    pub fn span(&self) -> Span {
+        match self {
+            Self::Listed(list) => list.span(),
+            Self::Function(path) => path.span(),
+        }
+    }
+}
+
+impl Endpoint {
+    /// `None` for a method that is no endpoint.
+    pub(super) fn new(
+        method: &mut ImplItemFn,
+        context: &Context,
+        errors: &mut Errors,
+    ) -> Option<Self> {
+        let role = |attr: &Attribute| {
+            ["query", "mutation"].into_iter().find(|role| attr.path().is_ident(role))
+        };
+        let mut marks = Vec::from_iter(method.attrs.extract_if(.., |attr| role(attr).is_some()));
+        let is_query = role(marks.first()?) == Some("query");
+        for other in marks.extract_if(.., |attr| (role(attr) == Some("query")) != is_query) {
+            errors.at(
+                other.path(),
+                "an endpoint is a query or a mutation; keep one of the two attributes",
+            );
+        }
+        marks.retain(|attr| !matches!(attr.meta, Meta::Path(_)));
+
+        let (sig, before) = (&method.sig, errors.count());
+        check_signature(sig, errors);
+        let mut inputs =
+            Vec::from_iter(sig.inputs.iter().filter(|input| matches!(input, FnArg::Typed(_))));
+        let (value, error) = context.outcome(sig, errors);
+        let mut is_sound = errors.count() == before;
+        let mut param = |index, input, check, errors: &mut Errors| {
+            let before = errors.count();
+            let param = context.param(index, input, check, sig, errors);
+            is_sound &= errors.count() == before;
+            param
+        };
+
+        let function = |path: Option<Path>| path.map(|path| context.resolve(path));
+        let expression = |option: Option<PreservedStrExpr>| option.map(Expr::from);
+        let (kind, tags, retry_if, policy) = if is_query {
+            let given: QueryOptions = options::take(&mut marks, &["query"], errors);
+            let page = inputs.pop_if(|_| given.first_page.is_some());
+            check_paging(&given, page.is_some(), errors);
+            let paging = expression(given.first_page).zip(page).map(|(first, page)| {
+                Box::new(Paging {
+                    param: param(inputs.len(), page, "is_data", errors),
+                    first,
+                    next: function(given.next_page),
+                    previous: function(given.previous_page),
+                    max: expression(given.max_pages),
+                })
+            });
+            let policy = [given.retries, given.timeout, given.stale_after, given.keep_unused];
+            (
+                Kind::Query { updates: function(given.updates), paging },
+                given.provides,
+                given.retry_if,
+                policy,
+            )
+        } else {
+            let given: MutationOptions = options::take(&mut marks, &["mutation"], errors);
+            let kind = Kind::Mutation {
+                optimistic: function(given.optimistic),
+                writes: function(given.writes),
+            };
+            (kind, given.invalidates, given.retry_if, [given.retries, given.timeout, None, None])
+        };
+        let check = if is_query { "is_key" } else { "is_data" };
+        let params = inputs
+            .into_iter()
+            .enumerate()
+            .map(|(index, input)| param(index, input, check, errors))
+            .collect();
+
+        let policy = ["retries", "timeout", "stale_after", "keep_unused"].into_iter().zip(policy);
+        Some(Self {
+            name: sig.ident.clone(),
+            vis: method.vis.clone(),
+            docs: method.attrs.iter().filter(|attr| attr.path().is_ident("doc")).cloned().collect(),
+            is_sound,
+            params,
+            value,
+            error,
+            tags: expression(tags).map(|tags| match tags {
+                Expr::Path(function) if function.qself.is_none() => {
+                    Tags::Function(context.resolve(function.path))
+                }
+                list => Tags::Listed(list),
+            }),
+            policy: policy
+                .filter_map(|(name, value)| Some((format_ident!("{name}"), expression(value)?)))
+                .collect(),
+            retry_if: function(retry_if),
+            kind,
+        })
+    }
+}
+
+fn check_signature(sig: &Signature, errors: &mut Errors) {
+    let is_shared = |receiver: &syn::Receiver| {
+        let text = receiver.to_token_stream().to_string();
+        text.contains('&') && !text.contains("mut ") && !text.contains('<')
+    };
+    if sig.asyncness.is_none() {
+        errors.at(sig.fn_token, "an endpoint is an `async fn`");
+    }
+    match sig.receiver() {
+        Some(receiver) if is_shared(receiver) => {}
+        Some(receiver) => errors.at(
+            receiver,
+            "requests overlap, so an endpoint takes `&self`; put what changes in a `Mutex`",
+        ),
+        None => errors.at(&sig.ident, "an endpoint takes `&self` first"),
+    }
+    if let Some(param) =
+        sig.generics.params.iter().find(|param| !matches!(param, syn::GenericParam::Lifetime(_)))
+    {
+        errors.at(param, "an endpoint cannot be generic, since the cache has one field for it; write one for each type");
+    }
+}
+
+fn check_paging(given: &QueryOptions, has_page: bool, errors: &mut Errors) {
+    let others = [
+        given.next_page.to_token_stream(),
+        given.previous_page.to_token_stream(),
+        given.max_pages.to_token_stream(),
+    ];
+    match (&given.first_page, others.into_iter().find(|option| !option.is_empty())) {
+        (None, Some(option)) => errors
+            .at(option, "this is for an infinite query; add `first_page = ...` to make it one"),
+        (Some(first), _) if !has_page => {
+            errors.at(first, "an infinite query takes the page as its last parameter; add one")
+        }
+        (Some(first), _) if given.next_page.is_none() => {
+            errors.at(first, "an infinite query also needs `next_page = function`, which finds the page after one");
+        }
+        _ => {}
+    }
+}
+
+impl Context<'_> {
+    /// A function of the block needs no `Self::`.
+    fn resolve(&self, path: Path) -> Path {
+        match path.get_ident().filter(|name| self.functions.contains(name)) {
+            Some(name) => syn::parse_quote_spanned!(name.span()=> Self::#name),
+            None => path,
+        }
+    }
+
+    /// `ty` as it is named outside the block. `None` after an error.
+    fn outside(&self, ty: &Type, sig: &Signature, errors: &mut Errors) -> Option<TokenStream> {
+        let is_generic =
+            |name: &Ident| sig.generics.type_params().any(|param| param.ident == *name);
+        let mistake = first_impl_trait(ty)
+            .map(|tokens| (tokens, "the cache cannot hold `impl Trait`; write a concrete type"))
+            .or(first_borrow(ty, &sig.generics).map(|tokens| (tokens, "the cache cannot hold this borrow; use an owned type here, such as `String` for `&str`")));
+        if let Some((tokens, advice)) = mistake {
+            errors.at(tokens, advice);
+            return None;
+        }
+        let tokens = rewrite(ty.to_token_stream(), &|site| {
+            (site.ident == "Self").then(|| self.self_ty.to_token_stream())
+        });
+        (!mentions(tokens.clone(), &is_generic)).then_some(tokens)
+    }
+
+    /// `ty`, once it has passed `check`, and has JSON if it needs that.
+    fn stored(&self, check: &str, ty: TokenStream, span: Span) -> TokenStream {
+        let checked = located_at(self.aliases.checked(check, &ty), span);
+        if self.has_serde { self.aliases.checked("is_serde", &checked) } else { checked }
+    }
+
+    /// A type that the compiler keeps silent about, in place of one that the last error is about.
+    fn unknown(&self, errors: &mut Errors, before: usize) -> TokenStream {
+        let error = (errors.count() > before).then(|| errors.pop()).flatten();
+        error.map_or(quote!(()), |error| self.aliases.unknown(&error))
+    }
+
+    fn outcome(&self, sig: &Signature, errors: &mut Errors) -> (TokenStream, TokenStream) {
+        let (library, before) = (self.library, errors.count());
+        let written = returned(&sig.output);
+        if written.is_none() {
+            errors.at(
+                &sig.ident,
+                "an endpoint returns a `Result`; write `-> Result<(), E>` if it has no value",
+            );
+        }
+        let Some((ty, span)) =
+            written.and_then(|ty| Some((self.outside(ty, sig, errors)?, ty.span())))
+        else {
+            let unknown = self.unknown(errors, before);
+            return (
+                unknown.clone(),
+                if unknown.to_string() == "()" {
+                    quote!(::std::convert::Infallible)
+                } else {
+                    unknown
+                },
+            );
+        };
+        let result = located_at(self.aliases.checked("is_result", &ty), span);
+        let part =
+            |name| located_at(quote!(<#result as #library::__private::Outcome>::#name), span);
+        (
+            self.stored("is_data", part(quote!(Data)), span),
+            self.aliases.checked("is_error", &part(quote!(Error))),
+        )
+    }
+
+    fn param(
+        &self,
+        index: usize,
+        input: &FnArg,
+        check: &str,
+        sig: &Signature,
+        errors: &mut Errors,
+    ) -> Param {
+        let FnArg::Typed(input) = input else { unreachable!("the receiver was left out") };
+        let name = match &*input.pat {
+            Pat::Ident(binding) => binding.ident.clone(),
+            other => format_ident!("argument{index}", span = other.span()),
+        };
+        let (library, before, span) = (self.library, errors.count(), input.ty.span());
+        let (borrowed, stored) = match peel(&input.ty) {
+            Type::Reference(reference) if reference.mutability.is_some() => {
+                errors.at(&input.ty, "a request cannot hold a `&mut` argument; take the value");
+                (None, None)
+            }
+            Type::Reference(reference)
+                if reference.lifetime.as_ref().is_none_or(|name| name.ident != "static") =>
+            {
+                let borrowed = self
+                    .outside(&reference.elem, sig, errors)
+                    .map(|ty| self.aliases.checked("is_storable", &ty));
+                let owned = borrowed
+                    .as_ref()
+                    .map(|ty| quote_spanned!(span=> <#ty as #library::__private::ToOwned>::Owned));
+                (borrowed, owned)
+            }
+            _ => (None, self.outside(&input.ty, sig, errors)),
+        };
+        let stored =
+            stored.map_or_else(|| self.unknown(errors, before), |ty| self.stored(check, ty, span));
+        Param { name, borrowed, stored }
+    }
+}

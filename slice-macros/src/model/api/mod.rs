@@ -1,0 +1,133 @@
+//! An impl block under `#[api]`.
+
+mod endpoint;
+mod options;
+
+pub use endpoint::{Endpoint, Kind, Paging, Tags};
+
+use super::names::{Case, Taken, affixed};
+use super::types::{last_segment, peel};
+use super::{Alias, Aliases, Errors, Lints, options::parse};
+use options::ApiOptions;
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::{Ident, ImplItem, ItemImpl, Path, Type, parse_quote, spanned::Spanned};
+
+pub struct Api {
+    /// The path of `slice-query`.
+    pub library: Path,
+    pub owner: Ident,
+    /// As the user wrote it, and as it is once it has been checked.
+    pub self_ty: Type,
+    pub checked: TokenStream,
+    pub cache: Ident,
+    pub name: String,
+    pub tag: TokenStream,
+    pub has_serde: bool,
+    pub is_local: bool,
+    pub lints: Lints,
+    pub aliases: Vec<Alias>,
+    pub endpoints: Vec<Endpoint>,
+}
+
+/// What an endpoint needs to know of its block.
+struct Context<'a> {
+    library: &'a Path,
+    self_ty: &'a Type,
+    aliases: &'a Aliases,
+    functions: Vec<Ident>,
+    has_serde: bool,
+}
+
+impl Api {
+    /// Takes the macro's attributes out of `item`. `None` if nothing can be generated.
+    pub fn new(options: TokenStream, item: &mut ItemImpl, errors: &mut Errors) -> Option<Self> {
+        let library = library(options.clone());
+        let options: ApiOptions = parse(options, errors);
+        let has_serde = options.serde.is_present() && cfg!(feature = "query-serde");
+        if options.serde.is_present() && !has_serde {
+            let advice = "this option needs a feature; add `features = [\"serde\"]` to the `slice-query` dependency";
+            errors.push(syn::Error::new(options.serde.span(), advice));
+        }
+        let owner = owner(item, errors);
+        let cache = affixed("", owner.as_ref().unwrap_or(&parse_quote!(Api)), "Cache");
+        let aliases = Aliases::new(&library, &cache);
+        let self_ty = (*item.self_ty).clone();
+        let mut methods = Vec::from_iter(item.items.iter_mut().filter_map(|member| match member {
+            ImplItem::Fn(method) => Some(method),
+            _ => None,
+        }));
+        let functions = methods.iter().map(|method| method.sig.ident.clone()).collect();
+        let context = Context {
+            library: &library,
+            self_ty: &self_ty,
+            aliases: &aliases,
+            functions,
+            has_serde,
+        };
+
+        let (mut lints, mut variants) = (Lints::default(), Taken::new("actions"));
+        lints.collect(&item.attrs);
+        methods.iter().for_each(|method| lints.collect(&method.attrs));
+        let mut endpoints = Vec::from_iter(
+            methods.iter_mut().filter_map(|method| Endpoint::new(method, &context, errors)),
+        );
+        endpoints.retain(|endpoint| {
+            let variant = super::names::variant(&endpoint.name, "", errors);
+            variant.is_some_and(|variant| {
+                variants.claim(&format!("{variant}…"), &endpoint.name, errors)
+            })
+        });
+        let owner = owner?;
+        if endpoints.is_empty() && errors.count() == 0 {
+            errors.at(
+                &self_ty,
+                "this API has no endpoint; put `#[query]` or `#[mutation]` on an `async fn`",
+            );
+        }
+
+        // Without the option, the tags are of the type called `Tag`, and a missing one is blamed on its first use.
+        let used_at = endpoints.iter().find_map(|endpoint| endpoint.tags.as_ref().map(Tags::span));
+        let tag = options
+            .tag
+            .map(ToTokens::into_token_stream)
+            .or(used_at.map(|span| Ident::new("Tag", span).into_token_stream()));
+        Some(Self {
+            tag: tag.map_or(quote!(()), |tag| aliases.checked("is_tag", &tag)),
+            checked: aliases.checked("is_api", &self_ty),
+            name: options.name.map_or_else(|| Case::Snake.apply(&owner), |name| name.0),
+            is_local: options.local.is_present(),
+            aliases: aliases.into_vec(),
+            library,
+            owner,
+            self_ty,
+            cache,
+            has_serde,
+            lints,
+            endpoints,
+        })
+    }
+}
+
+/// The path of `slice-query`. Mistakes are left to the full parse.
+pub fn library(options: TokenStream) -> Path {
+    let options: ApiOptions = parse(options, &mut Errors::default());
+    options.library.unwrap_or_else(|| parse_quote!(::slice_query))
+}
+
+fn owner(item: &ItemImpl, errors: &mut Errors) -> Option<Ident> {
+    let segment = last_segment(peel(&item.self_ty));
+    let (span, advice) = match (&item.trait_, segment) {
+        (Some((path, _)), _) => {
+            (path.span(), "`#[api]` goes on a type's own impl block, not on that of a trait")
+        }
+        _ if !item.generics.params.is_empty() => (
+            item.generics.span(),
+            "an API cannot be generic; hold a `Box<dyn Trait>` for a transport that varies",
+        ),
+        (None, Some(segment)) => return Some(segment.ident.clone()),
+        (None, None) => (item.self_ty.span(), "an API needs a type with a name; write a struct"),
+    };
+    errors.push(syn::Error::new(span, advice));
+    None
+}

@@ -1,0 +1,172 @@
+use crate::cache::Entry;
+use crate::endpoint::{EntryById, StateOf};
+use crate::engine::{Interest, Key, Step};
+use crate::private::Direction;
+use crate::{Api, Client, Pages, Query, QueryEndpoint, QueryState};
+use slice_runtime::selector::{Map, map};
+use std::{fmt, sync::Arc, time::Duration};
+
+/// When a subscriber wants its entry fetched again. By default only an invalidation does that.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Options {
+    pub(crate) poll: Option<Duration>,
+    pub(crate) on_focus: bool,
+    pub(crate) on_reconnect: bool,
+}
+
+impl Options {
+    /// This long after each reply. Among several subscribers, the shortest interval counts.
+    pub fn poll(self, interval: impl Into<Option<Duration>>) -> Self {
+        Self { poll: interval.into(), ..self }
+    }
+
+    /// When the app gains focus, unless its data is younger than a `stale_after`.
+    pub fn refetch_on_focus(self) -> Self {
+        Self { on_focus: true, ..self }
+    }
+
+    /// When the network is back, unless its data is younger than a `stale_after`.
+    pub fn refetch_on_reconnect(self) -> Self {
+        Self { on_reconnect: true, ..self }
+    }
+}
+
+/// Counts as a user of an entry until it is dropped.
+pub(super) struct Hold<A: Api> {
+    client: Client<A>,
+    key: Key<A>,
+    interest: Interest,
+}
+
+impl<A: Api> Hold<A> {
+    /// `then` runs in the same step.
+    pub(super) fn new(
+        client: &Client<A>,
+        key: Key<A>,
+        interest: Interest,
+        then: impl FnOnce(&mut Step<'_, A>, &Key<A>) + Send + 'static,
+    ) -> Self {
+        let own = key.clone();
+        client.0.step(move |step| {
+            step.add_user(&own, interest);
+            then(step, &own);
+        });
+        Self { client: client.clone(), key, interest }
+    }
+}
+
+impl<A: Api> Drop for Hold<A> {
+    fn drop(&mut self) {
+        let (key, interest) = (self.key.clone(), self.interest);
+        self.client.0.step(move |step| step.remove_user(&key, interest));
+    }
+}
+
+type Found<E> = Option<Option<Entry<E>>>;
+
+/// Keeps an entry in the cache and up to date. Dropping it unsubscribes.
+#[must_use = "dropping a subscription unsubscribes; keep it for as long as the data is shown"]
+pub struct Subscription<E: QueryEndpoint> {
+    client: Client<E::Api>,
+    options: Options,
+    current: Option<(Query<E>, Hold<E::Api>)>,
+    previous: Option<Arc<E::Data>>,
+}
+
+impl<E: QueryEndpoint> Subscription<E> {
+    pub(super) fn new(client: Client<E::Api>, query: Option<Query<E>>, options: Options) -> Self {
+        let mut subscription = Self { client, options, current: None, previous: None };
+        subscription.hold(query);
+        subscription
+    }
+
+    /// The new hold comes before the old one goes, so an entry that stays is never unused.
+    fn hold(&mut self, query: Option<Query<E>>) {
+        let interest = Interest::Subscribed(self.options);
+        self.current = query.map(|query| {
+            (query.clone(), Hold::new(&self.client, Key::new(query), interest, |_, _| {}))
+        });
+    }
+
+    /// The client that made it.
+    pub fn client(&self) -> &Client<E::Api> {
+        &self.client
+    }
+
+    /// What it is subscribed to.
+    pub fn query(&self) -> Option<&Query<E>> {
+        self.current.as_ref().map(|(query, _)| query)
+    }
+
+    /// Subscribes to another query, or with `None` to nothing. Until the new one has data, the old
+    /// one's is in [`QueryState::previous`].
+    pub fn switch(&mut self, query: impl Into<Option<Query<E>>>) {
+        let query = query.into();
+        if query.as_ref() != self.query() {
+            let QueryState { data, previous, .. } = self.state();
+            self.previous = data.or(previous);
+            self.hold(query);
+        }
+    }
+
+    /// Changes when the entry is fetched again.
+    pub fn set_options(&mut self, options: Options) {
+        if std::mem::replace(&mut self.options, options) != options {
+            self.hold(self.query().cloned());
+        }
+    }
+
+    /// The entry's data and status now.
+    pub fn state(&self) -> StateOf<E> {
+        let entry = self
+            .query()
+            .and_then(|query| self.client.0.host.read(|cache| query.entry(cache).cloned()));
+        with_previous(entry, &self.previous)
+    }
+
+    /// A selector of that [`state`](Self::state), to watch. A switch needs a new one.
+    pub fn selector(
+        &self,
+    ) -> Map<Option<EntryById<E>>, impl Fn(Found<E>) -> StateOf<E> + Clone + Send + Sync + use<E>>
+    {
+        let previous = self.previous.clone();
+        map(self.query().map(Query::entry_selector), move |entry| with_previous(entry, &previous))
+    }
+
+    /// Sends a request, unless one is open.
+    pub fn refetch(&self) {
+        self.request(Direction::All);
+    }
+
+    fn request(&self, direction: Direction) {
+        self.current.iter().for_each(|(_, hold)| self.client.request(hold.key.clone(), direction));
+    }
+}
+
+impl<E: QueryEndpoint<Data = Pages<P, T>>, P, T> Subscription<E> {
+    /// Fetches the page after the last, if there is one. Beyond `max_pages`, the first is dropped.
+    pub fn next_page(&self) {
+        if self.state().data.is_some_and(|pages| pages.has_next()) {
+            self.request(Direction::Next);
+        }
+    }
+
+    /// The same before the first.
+    pub fn previous_page(&self) {
+        if self.state().data.is_some_and(|pages| pages.has_previous()) {
+            self.request(Direction::Previous);
+        }
+    }
+}
+
+fn with_previous<E: QueryEndpoint>(entry: Found<E>, previous: &Option<Arc<E::Data>>) -> StateOf<E> {
+    let state = QueryState::of(entry.flatten().as_ref());
+    QueryState { previous: previous.clone().filter(|_| state.data.is_none()), ..state }
+}
+
+impl<E: QueryEndpoint> fmt::Debug for Subscription<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Subscription").field(&self.query()).finish()
+    }
+}

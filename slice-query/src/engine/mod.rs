@@ -1,0 +1,206 @@
+//! What is outside the store: subscribers, requests, timers and the index of tags.
+//!
+//! All of it changes in *steps*. A step holds the store exclusively, so what it decides and what it
+//! dispatches are one change to every watcher and every other thread. Steps run in the order in which
+//! they were asked for, and one that is asked for while this thread holds the store waits for that.
+
+mod adopt;
+mod attempt;
+mod host;
+mod key;
+mod mutations;
+mod requests;
+mod slot;
+mod subscribers;
+mod tags;
+mod timers;
+mod writes;
+
+pub(crate) use host::Host;
+pub use key::Key;
+pub(crate) use slot::Interest;
+
+use crate::cache::Revision;
+use crate::config::Guard;
+use crate::endpoint::ActionOf;
+use crate::task::Running;
+use crate::{Api, Config, lock};
+use slice_runtime::StoreError;
+use slot::Slot;
+use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
+
+type Work<A> = Box<dyn FnOnce(&mut Step<'_, A>) + Send>;
+
+pub struct Engine<A: Api> {
+    api: Arc<A>,
+    pub(crate) host: Host<A::Cache>,
+    config: Config,
+    queue: Mutex<VecDeque<Work<A>>>,
+    /// Only locked in a step.
+    table: Mutex<Table<A>>,
+    /// The id of the cache's revision that the table describes.
+    known: AtomicU64,
+    next_id: AtomicU64,
+    guards: OnceLock<(Guard, Option<Guard>)>,
+}
+
+struct Table<A: Api> {
+    /// Those of the revision that it last described.
+    epoch: u64,
+    count: u64,
+    slots: HashMap<Key<A>, Slot<A>>,
+    /// The entries that nobody uses, longest unused first.
+    unused: BTreeMap<u64, Key<A>>,
+    tags: tags::Tags<A>,
+    timers: timers::Timers<A>,
+    calls: HashMap<u64, mutations::OpenCall>,
+}
+
+pub struct Step<'a, A: Api> {
+    engine: &'a Arc<Engine<A>>,
+    table: &'a mut Table<A>,
+}
+
+impl<A: Api> Engine<A> {
+    pub(crate) fn start(host: Host<A::Cache>, api: A, config: Config) -> Arc<Self> {
+        let table = Table {
+            epoch: Revision::UNKNOWN,
+            count: 0,
+            slots: HashMap::new(),
+            unused: BTreeMap::new(),
+            tags: Default::default(),
+            timers: Default::default(),
+            calls: HashMap::new(),
+        };
+        let engine = Arc::new(Self {
+            api: Arc::new(api),
+            host,
+            config,
+            queue: Mutex::default(),
+            table: Mutex::new(table),
+            known: AtomicU64::new(Revision::UNKNOWN),
+            next_id: AtomicU64::new(1),
+            guards: OnceLock::new(),
+        });
+        let weak = Arc::downgrade(&engine);
+        let listeners = engine.config.listen.map(|listen| {
+            let weak = weak.clone();
+            listen(Arc::new(move |occasion| {
+                Self::step_if_alive(&weak, move |step| step.refetch_for(occasion))
+            }))
+        });
+        let watch = engine.host.on_touch(move || {
+            if let Some(engine) = weak.upgrade().filter(|engine| engine.is_behind()) {
+                engine.step(|_| {});
+            }
+        });
+        engine.guards.get_or_init(|| (watch, listeners));
+        engine.step(|_| {});
+        engine
+    }
+
+    /// It rises, so it also says which of two things came first.
+    pub(crate) fn next_id(&self) -> u64 {
+        self.next_id.fetch_add(1, SeqCst)
+    }
+
+    pub(crate) fn step(self: &Arc<Self>, work: impl FnOnce(&mut Step<'_, A>) + Send + 'static) {
+        lock(&self.queue).push_back(Box::new(work));
+        let engine = self.clone();
+        self.host.when_free(move || engine.host.exclusive(|| engine.run_queue()));
+    }
+
+    fn step_if_alive(
+        engine: &std::sync::Weak<Self>,
+        work: impl FnOnce(&mut Step<'_, A>) + Send + 'static,
+    ) {
+        if let Some(engine) = engine.upgrade() {
+            engine.step(work);
+        }
+    }
+
+    fn run_queue(self: &Arc<Self>) {
+        let step = &mut Step { engine: self, table: &mut lock(&self.table) };
+        while let Some(work) = { lock(&self.queue).pop_front() } {
+            let ran = catch_unwind(AssertUnwindSafe(|| {
+                step.catch_up();
+                work(step);
+            }));
+            // The work may be another thread's, so the panic is not this caller's to get.
+            if ran.is_err() {
+                self.known.store(Revision::UNKNOWN, SeqCst);
+                let error = "a function of the API, or an edit, panicked".into();
+                self.host.report(StoreError::Background { task: "the query cache", error });
+                step.catch_up();
+            }
+            step.trim_unused();
+            step.arm_timer();
+        }
+    }
+
+    fn revision(&self) -> Revision {
+        self.host.read(A::__revision).unwrap_or(Revision::ABSENT)
+    }
+
+    fn is_behind(&self) -> bool {
+        self.revision().id != self.known.load(SeqCst) && !self.host.is_previewing()
+    }
+}
+
+/// Nothing may stay loading.
+impl<A: Api> Drop for Engine<A> {
+    fn drop(&mut self) {
+        let table = lock(&self.table);
+        let open = table.slots.iter().filter(|(_, slot)| slot.request.is_some());
+        open.for_each(|(key, _)| self.host.dispatch_later(key.action(key::Plain::Cancelled)));
+    }
+}
+
+impl<A: Api> Step<'_, A> {
+    pub(crate) fn reborrow(&mut self) -> Step<'_, A> {
+        Step { engine: self.engine, table: self.table }
+    }
+
+    fn now(&self) -> Duration {
+        (self.engine.config.now)()
+    }
+
+    fn is_absent(&self) -> bool {
+        self.table.epoch == Revision::ABSENT.epoch
+    }
+
+    fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) -> Running {
+        let (running, task) = Running::new(work);
+        (self.engine.config.spawn)(task);
+        running
+    }
+
+    /// Reads the real cache, and never a debugger's preview. `None` while it is absent.
+    fn read<R>(&self, reader: impl FnOnce(&A::Cache) -> R) -> Option<R> {
+        if self.engine.host.is_previewing() {
+            self.engine.host.end_preview();
+        }
+        self.engine.host.read(reader)
+    }
+
+    /// If the action is refused, panics, or has a reaction change the cache, the table no longer
+    /// describes that, and a later step catches up.
+    fn dispatch(&mut self, action: ActionOf<A>) {
+        if self.is_absent() {
+            return;
+        }
+        let known = self.engine.known.swap(Revision::UNKNOWN, SeqCst);
+        self.engine.host.dispatch(action);
+        let revision = self.engine.revision();
+        if known != Revision::UNKNOWN
+            && (revision.epoch, revision.count) == (self.table.epoch, self.table.count + 1)
+        {
+            self.table.count = revision.count;
+            self.engine.known.store(revision.id, SeqCst);
+        }
+    }
+}

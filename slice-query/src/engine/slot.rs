@@ -1,0 +1,112 @@
+//! What the client knows of one entry.
+
+use super::key::{Key, Plain};
+use super::{Step, Work};
+use crate::private::Direction;
+use crate::task::Running;
+use crate::{Api, Options};
+use std::{collections::BTreeMap, time::Duration};
+
+/// Why someone keeps an entry.
+#[derive(Clone, Copy)]
+pub(crate) enum Interest {
+    Subscribed(Options),
+    Awaited,
+}
+
+pub(super) struct Request {
+    /// Also the moment at which it began.
+    pub(super) id: u64,
+    pub(super) direction: Direction,
+    /// The entry was written since, so the reply may be older than its data.
+    pub(super) is_overtaken: bool,
+    /// A tag that the entry had was invalidated since.
+    pub(super) is_invalidated: bool,
+    /// A page to fetch after it.
+    pub(super) then: Option<Direction>,
+    pub(super) _task: Running,
+}
+
+/// Someone who awaits a reply. Dropping it says that the request was aborted.
+pub(super) struct Waiter<A: Api> {
+    /// The last invalidation before it came.
+    pub(super) after: u64,
+    pub(super) answer: Answer<A>,
+}
+
+pub(super) type Answer<A> = Box<dyn FnOnce(&<A as Api>::Cache) + Send>;
+
+pub(super) struct Stream<A: Api> {
+    pub(super) id: u64,
+    /// The updates that came during a request, and go on top of its reply.
+    pub(super) held: Vec<Work<A>>,
+    pub(super) _task: Running,
+}
+
+pub(super) struct Slot<A: Api> {
+    pub(super) id: u64,
+    /// The subscribers, and those who await it.
+    pub(super) users: usize,
+    pub(super) subscribers: usize,
+    pub(super) on_focus: usize,
+    pub(super) on_reconnect: usize,
+    /// How many subscribers have each interval, and the time that a poll is counted from.
+    pub(super) polls: BTreeMap<Duration, usize>,
+    pub(super) polled_from: Duration,
+    /// Without users: its place among the unused entries, and since when it is one.
+    pub(super) unused: Option<(u64, Duration)>,
+    pub(super) timer: Option<(Duration, u64)>,
+    pub(super) tags: Vec<A::Tag>,
+    /// `None` without data.
+    pub(super) updated_at: Option<Duration>,
+    /// The next user fetches, whatever the data's age.
+    pub(super) is_stale: bool,
+    pub(super) request: Option<Request>,
+    pub(super) waiters: Vec<Waiter<A>>,
+    pub(super) stream: Option<Stream<A>>,
+}
+
+impl<A: Api> Step<'_, A> {
+    /// The slot of `key`, which is made if need be. [`schedule`](Self::schedule) has to follow.
+    pub(super) fn slot(&mut self, key: &Key<A>) -> &mut Slot<A> {
+        if !self.table.slots.contains_key(key) {
+            let slot = Slot {
+                id: self.engine.next_id(),
+                users: 0,
+                subscribers: 0,
+                on_focus: 0,
+                on_reconnect: 0,
+                polls: BTreeMap::new(),
+                polled_from: Duration::ZERO,
+                unused: None,
+                timer: None,
+                tags: Vec::new(),
+                updated_at: None,
+                is_stale: false,
+                request: None,
+                waiters: Vec::new(),
+                stream: None,
+            };
+            let tags = key.tags(None);
+            self.table.slots.insert(key.clone(), slot);
+            self.set_tags(key, tags);
+        }
+        self.table.slots.get_mut(key).expect("it was just made")
+    }
+
+    /// Removes the entry, and ends its request.
+    pub(super) fn evict(&mut self, key: &Key<A>) {
+        self.forget(key);
+        self.dispatch(key.action(Plain::Removed));
+    }
+
+    /// The same for one that the cache lacks already.
+    pub(super) fn forget(&mut self, key: &Key<A>) {
+        self.set_tags(key, Vec::new());
+        self.end_request(key);
+        if let Some(slot) = self.table.slots.remove(key) {
+            slot.unused.iter().for_each(|(place, _)| _ = self.table.unused.remove(place));
+            slot.timer.iter().for_each(|timer| _ = self.table.timers.due.remove(timer));
+        }
+    }
+}

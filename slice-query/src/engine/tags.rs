@@ -1,0 +1,103 @@
+//! Which entries provide a tag, and which tags were invalidated during the open requests.
+
+use super::{Key, Step};
+use crate::Api;
+use crate::private::Direction;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+pub(super) struct Tags<A: Api> {
+    /// By the id of the slot, so that requests go out in the same order at every run.
+    providers: HashMap<A::Tag, BTreeMap<u64, Key<A>>>,
+    /// When each was last invalidated, for as long as an older request may be open.
+    invalidated: HashMap<A::Tag, u64>,
+    pub(super) last_invalidation: u64,
+    open_requests: BTreeSet<u64>,
+}
+
+impl<A: Api> Default for Tags<A> {
+    fn default() -> Self {
+        let (providers, invalidated, last_invalidation, open_requests) = Default::default();
+        Self { providers, invalidated, last_invalidation, open_requests }
+    }
+}
+
+impl<A: Api> Tags<A> {
+    pub(super) fn open(&mut self, request: u64) {
+        self.open_requests.insert(request);
+    }
+
+    pub(super) fn close(&mut self, request: u64) {
+        self.open_requests.remove(&request);
+        if self.open_requests.is_empty() {
+            self.invalidated = HashMap::new();
+        }
+    }
+
+    pub(super) fn is_invalidated(&self, tags: &[A::Tag], request: u64) -> bool {
+        tags.iter().any(|tag| self.invalidated.get(tag).is_some_and(|&moment| moment > request))
+    }
+
+    fn note(&mut self, tag: A::Tag) {
+        let Some(&oldest) = self.open_requests.first() else { return };
+        if self.invalidated.len() == self.invalidated.capacity() {
+            self.invalidated.retain(|_, moment| *moment > oldest);
+            self.invalidated.reserve(self.invalidated.len() + 1);
+        }
+        self.invalidated.insert(tag, self.last_invalidation);
+    }
+}
+
+impl<A: Api> Step<'_, A> {
+    pub(super) fn set_tags(&mut self, key: &Key<A>, tags: Vec<A::Tag>) {
+        let Some(slot) = self.table.slots.get_mut(key).filter(|slot| slot.tags != tags) else {
+            return;
+        };
+        let providers = &mut self.table.tags.providers;
+        for tag in &slot.tags {
+            let is_last =
+                |keys: &mut BTreeMap<_, _>| keys.remove(&slot.id).is_some() && keys.is_empty();
+            if providers.get_mut(tag).is_some_and(is_last) {
+                providers.remove(tag);
+            }
+        }
+        for tag in &tags {
+            providers.entry(tag.clone()).or_default().insert(slot.id, key.clone());
+        }
+        slot.tags = tags;
+    }
+
+    pub(super) fn providers(&self, tags: &[A::Tag]) -> BTreeMap<u64, Key<A>> {
+        let providers = tags.iter().filter_map(|tag| self.table.tags.providers.get(tag)).flatten();
+        providers.map(|(id, key)| (*id, key.clone())).collect()
+    }
+
+    pub(crate) fn invalidate(&mut self, tags: Vec<A::Tag>) {
+        self.invalidate_with(tags, BTreeMap::new());
+    }
+
+    /// `matching` are entries that count as providers too.
+    pub(super) fn invalidate_with(
+        &mut self,
+        tags: Vec<A::Tag>,
+        mut matching: BTreeMap<u64, Key<A>>,
+    ) {
+        if tags.is_empty() {
+            return;
+        }
+        matching.extend(self.providers(&tags));
+        self.table.tags.last_invalidation = self.engine.next_id();
+        tags.into_iter().for_each(|tag| self.table.tags.note(tag));
+        for key in matching.values() {
+            self.slot(key).request.iter_mut().for_each(|open| open.is_invalidated = true);
+            self.refresh(key);
+        }
+    }
+
+    /// Fetches an entry that is in use, and removes one that is not.
+    pub(super) fn refresh(&mut self, key: &Key<A>) {
+        match self.slot(key).users {
+            0 => self.evict(key),
+            _ => self.fetch(key, Direction::All),
+        }
+    }
+}

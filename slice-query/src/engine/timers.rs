@@ -1,0 +1,81 @@
+//! Polling and eviction. An entry waits for one of them at most, and one task sleeps for all.
+
+use super::{Engine, Key, Step};
+use crate::{Api, task::Running};
+use std::{collections::BTreeMap, sync::Arc, time::Duration};
+
+pub(super) struct Timers<A: Api> {
+    /// By time, and then by the slot's id.
+    pub(super) due: BTreeMap<(Duration, u64), Key<A>>,
+    sleeper: Option<(Duration, Running)>,
+}
+
+impl<A: Api> Default for Timers<A> {
+    fn default() -> Self {
+        Self { due: BTreeMap::new(), sleeper: None }
+    }
+}
+
+impl<A: Api> Step<'_, A> {
+    /// Sets the entry's timer, after any change to its users or its request.
+    pub(super) fn schedule(&mut self, key: &Key<A>) {
+        let (table, config) = (&mut *self.table, &self.engine.config);
+        let Some(slot) = table.slots.get_mut(key) else { return };
+        let due = if slot.users == 0 {
+            let (_, since) = slot.unused.get_or_insert_with(|| {
+                let place = self.engine.next_id();
+                table.unused.insert(place, key.clone());
+                (place, (config.now)())
+            });
+            since.checked_add(key.policy().keep_unused.unwrap_or(config.keep_unused))
+        } else {
+            slot.unused.take().iter().for_each(|(place, _)| _ = table.unused.remove(place));
+            let interval = slot.polls.keys().next().filter(|_| slot.request.is_none());
+            interval.and_then(|&interval| slot.polled_from.checked_add(interval))
+        };
+        let timer = due.map(|due| (due, slot.id));
+        if timer != slot.timer {
+            slot.timer.iter().for_each(|old| _ = table.timers.due.remove(old));
+            table.timers.due.extend(timer.map(|timer| (timer, key.clone())));
+            slot.timer = timer;
+        }
+    }
+
+    pub(super) fn trim_unused(&mut self) {
+        while self.table.unused.len() > self.engine.config.max_unused
+            && let Some((_, key)) = self.table.unused.pop_first()
+        {
+            self.evict(&key);
+        }
+    }
+
+    /// A task that will wake too early is left to do so, which costs less than a new one.
+    pub(super) fn arm_timer(&mut self) {
+        let Some(&(due, _)) = self.table.timers.due.keys().next() else {
+            return self.table.timers.sleeper = None;
+        };
+        if self.table.timers.sleeper.as_ref().is_some_and(|(wakes, _)| *wakes <= due) {
+            return;
+        }
+        let (engine, config) = (Arc::downgrade(self.engine), &self.engine.config);
+        let (sleep, now) = (config.sleep.clone(), config.now.clone());
+        let task = self.spawn(async move {
+            sleep(due.saturating_sub(now())).await;
+            Engine::step_if_alive(&engine, move |step| step.fire(due));
+        });
+        self.table.timers.sleeper = Some((due, task));
+    }
+
+    /// The timer is believed even if the clock lags behind it.
+    fn fire(&mut self, slept_until: Duration) {
+        let now = self.now().max(slept_until);
+        self.table.timers.sleeper = None;
+        while let Some(timer) =
+            self.table.timers.due.first_entry().filter(|timer| timer.key().0 <= now)
+        {
+            let key = timer.remove();
+            self.slot(&key).timer = None;
+            self.refresh(&key);
+        }
+    }
+}

@@ -1,0 +1,95 @@
+use std::{error::Error, fmt, sync::Arc};
+
+/// Why a request gave no value.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum QueryError<E> {
+    /// The endpoint returned this error.
+    Failed(Arc<E>),
+    /// The same after a trip through JSON, where an error travels as its message.
+    Message(Arc<str>),
+    /// Its `timeout` passed.
+    TimedOut,
+    /// The endpoint panicked.
+    Panicked,
+    /// It was cancelled, or the cache was reset.
+    Aborted,
+}
+
+impl<E> QueryError<E> {
+    /// The endpoint's own error.
+    pub fn failure(&self) -> Option<&E> {
+        if let Self::Failed(error) = self { Some(error) } else { None }
+    }
+}
+
+impl<E> Clone for QueryError<E> {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Failed(error) => Self::Failed(error.clone()),
+            Self::Message(message) => Self::Message(message.clone()),
+            Self::TimedOut => Self::TimedOut,
+            Self::Panicked => Self::Panicked,
+            Self::Aborted => Self::Aborted,
+        }
+    }
+}
+
+/// By message, since few errors can be compared.
+impl<E: fmt::Display> PartialEq for QueryError<E> {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_string() == other.to_string()
+    }
+}
+
+impl<E: fmt::Display> fmt::Display for QueryError<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Failed(error) => error.fmt(f),
+            Self::Message(message) => f.write_str(message),
+            Self::TimedOut => f.write_str("the request timed out"),
+            Self::Panicked => f.write_str("the request panicked"),
+            Self::Aborted => f.write_str("the request was aborted"),
+        }
+    }
+}
+
+impl<E: fmt::Display + fmt::Debug> Error for QueryError<E> {}
+
+#[cfg(feature = "serde")]
+mod json {
+    use super::QueryError;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(rename_all = "snake_case")]
+    enum Written {
+        Message(String),
+        TimedOut,
+        Panicked,
+        Aborted,
+    }
+
+    impl<E: std::fmt::Display> Serialize for QueryError<E> {
+        fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+            let written = match self {
+                Self::Failed(_) | Self::Message(_) => Written::Message(self.to_string()),
+                Self::TimedOut => Written::TimedOut,
+                Self::Panicked => Written::Panicked,
+                Self::Aborted => Written::Aborted,
+            };
+            written.serialize(serializer)
+        }
+    }
+
+    impl<'de, E> Deserialize<'de> for QueryError<E> {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            Ok(match Written::deserialize(deserializer)? {
+                Written::Message(message) => Self::Message(message.into()),
+                Written::TimedOut => Self::TimedOut,
+                Written::Panicked => Self::Panicked,
+                Written::Aborted => Self::Aborted,
+            })
+        }
+    }
+}

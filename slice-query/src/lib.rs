@@ -1,0 +1,114 @@
+//! A query cache for [`slice_runtime`], like RTK Query. Its data and status are an ordinary slice,
+//! and a [`Client`] sends the requests.
+//!
+//! ```
+//! use slice_query::{Client, api, testing::Simulation};
+//! use slice_runtime::{Store, combine};
+//! use std::sync::Mutex;
+//!
+//! #[derive(Clone, PartialEq, Eq, Hash)]
+//! enum Tag { Title(usize) }
+//!
+//! struct Blog { titles: Mutex<Vec<String>> } // Or an HTTP client.
+//!
+//! #[api]
+//! impl Blog {
+//!     #[query(provides = [Tag::Title(id)])]
+//!     async fn title(&self, id: usize) -> Result<String, &'static str> {
+//!         self.titles.lock().unwrap().get(id).cloned().ok_or("no such post")
+//!     }
+//!
+//!     #[mutation(invalidates = [Tag::Title(id)])]
+//!     async fn retitle(&self, id: usize, title: String) -> Result<(), &'static str> {
+//!         *self.titles.lock().unwrap().get_mut(id).ok_or("no such post")? = title;
+//!         Ok(())
+//!     }
+//! }
+//!
+//! #[combine]
+//! #[derive(Default)]
+//! struct App { blog: BlogCache }
+//!
+//! let (store, simulation) = (Store::new(App::default()), Simulation::default());
+//! let blog = Blog { titles: Mutex::new(vec!["Tea".into()]) };
+//! let client = Client::new(store.scope(), blog, simulation.config()); // Or `Config::tokio()`.
+//!
+//! let title = client.subscribe(BlogQuery::title(0));
+//! client.mutate(BlogMutation::retitle(0, "Green tea".into()));
+//! simulation.run();
+//! assert_eq!(*title.state().data.unwrap(), "Green tea");
+//! ```
+//!
+//! The manual has [a page on it](slice_runtime::manual::query). The options are on [`#[api]`](macro@api).
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `serde` | `#[api(serde)]`, for DevTools, saving and server rendering |
+//! | `tokio` | `Config::tokio` |
+//! | `web` | `Config::browser`, which also follows focus and the network |
+
+#![warn(missing_docs)]
+
+mod cache;
+mod client;
+mod config;
+mod endpoint;
+mod engine;
+mod error;
+mod pages;
+mod private;
+mod task;
+pub mod testing;
+
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::private::*;
+}
+
+pub use cache::{Calls, Draft, Entries, MutationState, QueryState};
+pub use client::{Call, Client, Options, Reply, Subscription, Updates, Writer};
+pub use config::Config;
+pub use endpoint::{Api, Endpoint, Mutation, Query, QueryEndpoint};
+pub use error::QueryError;
+pub use pages::Pages;
+/// Makes an impl block into an [`Api`]. Its methods stay as written.
+///
+/// | For `impl Blog`, it generates | Which is |
+/// |---|---|
+/// | `BlogCache`, `BlogCacheAction` | a slice with a field per endpoint, and its actions |
+/// | `BlogQuery::post(id)` | a [`Query`], for each method with `#[query]` |
+/// | `BlogMutation::edit(id, title)` | a [`Mutation`], for each method with `#[mutation]` |
+///
+/// An endpoint is an `async fn(&self, ...) -> Result<T, E>`. In the functions below, `args` stands
+/// for a reference to each of its arguments. Such a function may be in the block or outside it.
+///
+/// | On | Option | Meaning |
+/// |---|---|---|
+/// | the block | `tag = Type` | the type of the tags; by default `Tag` |
+/// | | `serde` | gives the cache and its actions JSON (feature `serde`) |
+/// | | `name = "..."` | the slice's name; by default the type's, in snake case |
+/// | | `local` | the futures need not be `Send`, and stay on the client's thread |
+/// | | `crate = path` | where this crate is |
+/// | a query | `provides = [..]` or `= function` | its tags; `fn(args, Option<&T>) -> impl IntoIterator` |
+/// | | `stale_after`, `keep_unused` | a `Duration`, in place of the [`Config`]'s |
+/// | | `updates = method` | `async fn(&self, arguments, Updates<T>)`, which runs while it is subscribed |
+/// | | `first_page = value` | makes its last parameter the page, and its data [`Pages`] |
+/// | | `next_page`, `previous_page` | `fn(&Page, &T) -> Option<Page>` |
+/// | | `max_pages = count` | how many pages it holds |
+/// | a mutation | `invalidates = [..]` or `= function` | as `provides`. The `Option` is `None` if the outcome is unknown |
+/// | | `optimistic = function` | `fn(&mut Draft<Blog>, args)` |
+/// | | `writes = function` | `fn(&mut Writer<Blog>, args, &T)`, after a success |
+/// | either | `retries = count`, `retry_if = function` | `fn(&E) -> bool` |
+/// | | `timeout` | a `Duration`, for each attempt |
+///
+pub use slice_macros::api;
+pub use task::Task;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// The client's bookkeeping stays valid whatever panicked.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,97 @@
+//! Infinite queries.
+
+use crate::private::{Direction, Load};
+use std::{collections::VecDeque, sync::Arc};
+
+/// The data of an infinite query: pages of `T` in order, each with the `P` that fetched it.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct Pages<P, T> {
+    pages: VecDeque<(P, Arc<T>)>,
+    // Lists of none or one, since a `P` may itself be written as `null`.
+    previous: Vec<P>,
+    next: Vec<P>,
+}
+
+impl<P, T> Pages<P, T> {
+    /// The pages.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> + ExactSizeIterator {
+        self.pages.iter().map(|(_, page)| &**page)
+    }
+
+    /// The pages, for an edit.
+    pub fn iter_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut T>
+    where
+        T: Clone,
+    {
+        self.pages.iter_mut().map(|(_, page)| Arc::make_mut(page))
+    }
+
+    /// What each was fetched with.
+    pub fn params(&self) -> impl DoubleEndedIterator<Item = &P> + ExactSizeIterator {
+        self.pages.iter().map(|(param, _)| param)
+    }
+
+    /// Whether there is a page after the last.
+    pub fn has_next(&self) -> bool {
+        !self.next.is_empty()
+    }
+
+    /// Whether there is a page before the first.
+    pub fn has_previous(&self) -> bool {
+        !self.previous.is_empty()
+    }
+}
+
+/// The options of an infinite query.
+#[allow(missing_docs, reason = "only generated code names it")]
+pub struct Paging<P, T> {
+    pub first: P,
+    pub next: fn(&P, &T) -> Option<P>,
+    pub previous: fn(&P, &T) -> Option<P>,
+    pub max: usize,
+}
+
+impl<P: Clone, T> Paging<P, T> {
+    /// Adds a page at one end, or fetches as many as there were, one after the other, since each
+    /// says where the next starts.
+    pub async fn load<E, F: Future<Output = Result<T, E>>>(
+        self,
+        load: Load<Pages<P, T>>,
+        fetch: impl Fn(P) -> F,
+    ) -> Result<Pages<P, T>, E> {
+        let (max, held) = (self.max.max(1), load.current.as_deref());
+        let mut pages = held.map(|held| held.pages.clone()).unwrap_or_default();
+        match (load.direction, held) {
+            (Direction::Next, Some(held)) => {
+                for param in &held.next {
+                    pages.push_back((param.clone(), Arc::new(fetch(param.clone()).await?)));
+                }
+                pages.drain(..pages.len().saturating_sub(max));
+            }
+            (Direction::Previous, Some(held)) => {
+                for param in &held.previous {
+                    pages.push_front((param.clone(), Arc::new(fetch(param.clone()).await?)));
+                }
+                pages.truncate(max);
+            }
+            _ => {
+                let count = pages.len().clamp(1, max);
+                let mut next = Some(pages.drain(..).next().map_or(self.first, |(param, _)| param));
+                while let Some(param) = next.filter(|_| pages.len() < count) {
+                    let page = fetch(param.clone()).await?;
+                    next = (self.next)(&param, &page);
+                    pages.push_back((param, Arc::new(page)));
+                }
+            }
+        }
+        let beyond = |end: Option<&(P, Arc<T>)>, step: fn(&P, &T) -> Option<P>| {
+            Vec::from_iter(end.and_then(|(param, page)| step(param, page)))
+        };
+        Ok(Pages {
+            previous: beyond(pages.front(), self.previous),
+            next: beyond(pages.back(), self.next),
+            pages,
+        })
+    }
+}

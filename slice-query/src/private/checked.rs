@@ -1,0 +1,100 @@
+//! Makes one unmet bound one error, as the runtime's file of this name explains.
+
+use std::fmt::{Debug, Display};
+use std::hash::Hash;
+
+pub struct Checked<const PASSED: bool>;
+
+pub trait Pass<T: ?Sized> {
+    type Type: ?Sized;
+}
+
+impl<T: ?Sized> Pass<T> for Checked<true> {
+    type Type = T;
+}
+
+#[diagnostic::on_unimplemented(
+    message = "an endpoint returns a `Result`, and `{Self}` is not one",
+    label = "not a `Result`",
+    note = "one that cannot fail returns `Result<T, std::convert::Infallible>`"
+)]
+pub trait Outcome {
+    type Data;
+    type Error;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T, E> Outcome for Result<T, E> {
+    type Data = T;
+    type Error = E;
+}
+
+pub const fn is_result<T: Outcome>() -> bool {
+    true
+}
+
+/// Declares a function that compiles for the types with these bounds.
+macro_rules! check {
+    ($function:ident, $Trait:ident, $message:literal, $note:literal, $($bounds:tt)*) => {
+        #[diagnostic::on_unimplemented(message = $message, note = $note)]
+        pub trait $Trait {}
+
+        #[diagnostic::do_not_recommend]
+        impl<T: $($bounds)*> $Trait for T {}
+
+        pub const fn $function<T: $Trait + ?Sized>() -> bool {
+            true
+        }
+    };
+}
+
+check!(
+    is_api,
+    Shareable,
+    "requests share the API, so `{Self}` must be `Send + Sync`",
+    "use `Arc` and `Mutex` in place of `Rc` and `RefCell`",
+    Send + Sync + 'static
+);
+check!(
+    is_tag,
+    TagType,
+    "a tag must be `Clone + Eq + Hash + Send`, and `{Self}` is not",
+    "write `#[derive(Clone, PartialEq, Eq, Hash)]` on it",
+    Clone + Eq + Hash + Send + 'static
+);
+check!(
+    is_storable,
+    Storable,
+    "a request keeps a copy of a borrowed argument, and `{Self}` is not `Clone`",
+    "derive `Clone`",
+    ToOwned + ?Sized
+);
+check!(
+    is_key,
+    KeyPart,
+    "a query's arguments are the key of its entry, so `{Self}` must be `Clone + Eq + Hash + Debug + Send + Sync`",
+    "write `#[derive(Clone, Debug, PartialEq, Eq, Hash)]` on it; a float can be given as its bits",
+    Clone + Eq + Hash + Debug + Send + Sync + 'static
+);
+check!(
+    is_data,
+    Cached,
+    "the cache holds this, so `{Self}` must be `Clone + Send + Sync`",
+    "derive `Clone`, or put it in an `Arc`",
+    Clone + Send + Sync + 'static
+);
+check!(
+    is_error,
+    Failure,
+    "an endpoint's error must be `Display + Debug + Send + Sync`, and `{Self}` is not",
+    "any `std::error::Error + Send + Sync` will do, and so will `String`",
+    Display + Debug + Send + Sync + 'static
+);
+#[cfg(feature = "serde")]
+check!(
+    is_serde,
+    Written,
+    "with the `serde` option, `{Self}` must be `Serialize` and `Deserialize`",
+    "derive both; only an endpoint's error may go without",
+    serde::Serialize + serde::de::DeserializeOwned
+);

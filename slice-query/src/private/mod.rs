@@ -1,0 +1,32 @@
+//! What only generated code names.
+
+#![allow(missing_docs)]
+
+mod checked;
+mod defs;
+
+pub use crate::cache::Revision;
+pub use crate::cache::reduce::{CallEvent, QueryEvent, reduce_call, reduce_query};
+pub use crate::pages::Paging;
+pub use checked::*;
+pub use defs::*;
+#[cfg(feature = "serde")]
+pub use serde;
+pub use slice_runtime::{self as runtime, effects::EffectResult};
+pub use std::option::Option::{self, None, Some};
+pub use std::{borrow::ToOwned, clone::Clone, primitive::*, result::Result, sync::Arc, vec::Vec};
+
+use crate::Task;
+use send_wrapper::SendWrapper;
+
+#[cfg(not(all(target_family = "wasm", target_os = "unknown", not(target_feature = "atomics"))))]
+pub fn task<T>(future: impl Future<Output = T> + Send + 'static) -> Task<T> {
+    Task::new(Box::pin(future))
+}
+
+#[cfg(all(target_family = "wasm", target_os = "unknown", not(target_feature = "atomics")))]
+pub use local_task as task;
+
+pub fn local_task<T>(future: impl Future<Output = T> + 'static) -> Task<T> {
+    Task::new(SendWrapper::new(Box::pin(future)))
+}
