@@ -1,10 +1,11 @@
-//! The macros of [`slice-runtime`](https://docs.rs/slice-runtime), which re-exports and documents
-//! them. Depend on that crate.
+//! The macros of [`slice-runtime`](https://docs.rs/slice-runtime), and `slice-query`, which
+//! re-export and document them. Depend on those crates.
 
 mod emit;
 mod expand;
 #[cfg(test)]
 mod half_typed;
+mod manual;
 mod model;
 #[cfg(test)]
 mod never_panics;
@@ -23,4 +24,22 @@ pub fn slice(options: TokenStream, item: TokenStream) -> TokenStream {
 #[proc_macro_attribute]
 pub fn combine(options: TokenStream, item: TokenStream) -> TokenStream {
     expand(Macro::Combine, options.into(), item.into()).into()
+}
+
+/// Implemented in the `slice-macros` crate.
+#[cfg(feature = "query")]
+#[proc_macro_attribute]
+pub fn api(options: TokenStream, item: TokenStream) -> TokenStream {
+    expand::expand_api(options.into(), item.into()).into()
+}
+
+/// The text of a page of the manual, for the runtime's own documentation.
+#[doc(hidden)]
+#[proc_macro]
+pub fn __manual_page(name: TokenStream) -> TokenStream {
+    let name = name.to_string().replace('_', "-");
+    let error = format!("the manual has no page `{name}`");
+    manual::page(&name)
+        .map_or(quote::quote!(compile_error!(#error)), |text| quote::quote!(#text))
+        .into()
 }

@@ -38,7 +38,8 @@
 //! ```
 //!
 //! Start with [`#[slice]`](macro@slice), [`#[combine]`](macro@combine) and the store's methods, on
-//! [`StoreHandle`](store::StoreHandle). The manual is the `docs` folder of the repository.
+//! [`StoreHandle`](store::StoreHandle). The [`manual`] has a tutorial and a page per topic.
+//! `slice-leptos`, `slice-dioxus`, `slice-yew`, `slice-web` and `slice-query` build on this crate.
 //!
 //! # Features
 //!
@@ -65,6 +66,7 @@ mod action;
 mod any_thunk;
 #[cfg(all(target_family = "wasm", target_os = "unknown", not(slice_no_js)))]
 mod browser;
+pub mod manual;
 #[cfg(all(feature = "serde", any(feature = "entities", feature = "keyed")))]
 mod map_key;
 mod place;

@@ -4,7 +4,7 @@
 //! - [`state_script`] and [`page_state`] carry a server's state to the client that hydrates its page.
 //!
 //! It compiles for every target, so code that a server and a client share needs no `cfg`. The
-//! manual's page is `docs/browser.md`.
+//! manual has [a page on the browser](slice_runtime::manual::browser).
 
 #![warn(missing_docs)]
 
