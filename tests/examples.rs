@@ -102,3 +102,25 @@ fn notes_keeps_what_it_is_given_and_leaves_a_damaged_file_alone() {
     );
     assert_eq!(std::fs::read_to_string(&path).unwrap(), "{\"format\": 1,");
 }
+
+#[test]
+fn the_query_cache_replays_as_rtk_query_did() {
+    for seed in 1..=3 {
+        let lines =
+            |text: String| Vec::from_iter(text.lines().map(|line| line.parse::<Value>().unwrap()));
+        let played = lines(stdout(
+            example("query_replay").arg(recording(&format!("query-{seed}.steps.jsonl"))),
+        ));
+        let expected = lines(
+            std::fs::read_to_string(recording(&format!("query-{seed}.expected.jsonl"))).unwrap(),
+        );
+        assert_eq!(
+            (played.len(), played.iter().zip(&expected).position(|(a, b)| a != b)),
+            (expected.len(), None)
+        );
+    }
+    assert!(
+        stderr(example("query_replay").arg(recording("feed.actions.jsonl")))
+            .contains("line 1: missing field `op`")
+    );
+}

@@ -1,0 +1,128 @@
+//! Every reasonable way to write an API compiles without a warning, and works.
+
+#![deny(warnings)]
+
+use futures::FutureExt;
+use slice_query::{Client, api, testing::Simulation};
+use slice_runtime::{Action, LocalStore, Store};
+use std::{convert::Infallible, io, path::Path, rc::Rc, time::Duration};
+
+mod files {
+    /// Hides names that generated code might rely on.
+    #[expect(dead_code)]
+    struct Option;
+    #[expect(dead_code)]
+    struct Vec;
+
+    #[derive(Clone, PartialEq, Eq, Hash)]
+    pub enum Label {
+        Name(String),
+    }
+
+    pub struct Files;
+
+    #[slice_query::api(tag = Label, name = "disk")]
+    impl Files {
+        const PATIENCE: super::Duration = super::Duration::from_secs(1);
+
+        /// Documented.
+        #[query(provides = [Label::Name(name)], timeout = Self::PATIENCE)]
+        pub async fn size(
+            &self,
+            name: &str,
+            folder: &super::Path,
+            extra: &[u8],
+        ) -> super::io::Result<usize> {
+            Ok(name.len() + folder.as_os_str().len() + extra.len())
+        }
+
+        #[query]
+        pub(crate) async fn r#type(
+            &self,
+            (a, b): (u8, u8),
+            mut cache: u8,
+            _: &'static str,
+        ) -> Result<u8, String> {
+            cache += a;
+            Ok(cache + b)
+        }
+
+        #[cfg(false)]
+        #[query]
+        pub async fn absent(&self) -> Missing {}
+
+        #[mutation(invalidates = names.into_iter().map(Label::Name))]
+        pub async fn reset(&self, names: std::vec::Vec<String>, ratio: f64) -> Result<f64, String> {
+            Ok(ratio * names.len() as f64)
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Private;
+
+struct Local;
+
+#[api(local)]
+impl Local {
+    #[query]
+    async fn private(&self) -> Result<(Private, u8), Infallible> {
+        let not_send = Rc::new(7);
+        std::future::ready(()).await;
+        Ok((Private, *not_send))
+    }
+}
+
+macro_rules! doubler {
+    ($Api:ident, $ty:ty) => {
+        struct $Api;
+
+        #[api]
+        impl $Api {
+            #[mutation(invalidates = [])]
+            async fn double(&self, number: $ty) -> Result<$ty, Infallible> {
+                Ok(number * 2)
+            }
+        }
+    };
+}
+
+type Tag = ();
+doubler!(Doubler, u8);
+
+#[test]
+fn arguments_reach_their_methods() {
+    use files::*;
+    let (store, simulation) = (Store::<FilesCache>::default(), Simulation::default());
+    let client = Client::new(store.scope(), Files, simulation.config());
+    let size = FilesQuery::size("a", Path::new("bb"), &[0; 4]);
+    let (sized, sum) = (client.get(size.clone()), client.get(FilesQuery::r#type((1, 2), 4, "")));
+    simulation.run();
+    assert_eq!(
+        (*sized.now_or_never().unwrap().unwrap(), *sum.now_or_never().unwrap().unwrap()),
+        (7, 7)
+    );
+    let reset = client.mutate(FilesMutation::reset(vec!["a".into()], 0.5));
+    simulation.run();
+    assert_eq!(
+        (reset.state().data.as_deref(), store.select(size.state()).data),
+        (Some(&0.5), None)
+    );
+    assert_eq!(FilesCacheAction::type_pending(((1, 2), 4, "")).action_type(), "disk/type_pending");
+}
+
+#[test]
+fn a_local_api_and_one_from_a_macro_work() {
+    let simulation = Simulation::default();
+    let local =
+        Client::local(LocalStore::<LocalCache>::default().scope(), Local, simulation.config());
+    let doubler =
+        Client::new(Store::<DoublerCache>::default().scope(), Doubler, simulation.config());
+    let (private, doubled) =
+        (local.get(LocalQuery::private()), doubler.mutate(DoublerMutation::double(4)));
+    simulation.run();
+    assert_eq!(
+        (private.now_or_never().unwrap().unwrap().1, *doubled.state().data.unwrap()),
+        (7, 8)
+    );
+}

@@ -1,0 +1,13 @@
+use slice_query::api;
+
+struct Blog;
+
+#[api]
+impl Blog {
+    #[query]
+    async fn post(&self, _id: f64) -> Result<String, String> {
+        todo!()
+    }
+}
+
+fn main() {}

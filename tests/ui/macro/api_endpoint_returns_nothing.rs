@@ -1,0 +1,13 @@
+use slice_query::api;
+
+struct Blog;
+
+#[api]
+impl Blog {
+    #[mutation]
+    async fn ping(&self) {
+        todo!()
+    }
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+use slice_query::api;
+
+#[api]
+struct Shop;
+
+fn main() {}

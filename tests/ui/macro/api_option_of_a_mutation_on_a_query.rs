@@ -1,0 +1,13 @@
+use slice_query::api;
+
+struct Blog;
+
+#[api]
+impl Blog {
+    #[query(invalidates = [1])]
+    async fn post(&self, _id: u32) -> Result<String, String> {
+        todo!()
+    }
+}
+
+fn main() {}

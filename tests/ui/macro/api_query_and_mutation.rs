@@ -1,0 +1,14 @@
+use slice_query::api;
+
+struct Blog;
+
+#[api]
+impl Blog {
+    #[query]
+    #[mutation]
+    async fn post(&self, _id: u32) -> Result<String, String> {
+        todo!()
+    }
+}
+
+fn main() {}
