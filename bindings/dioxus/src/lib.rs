@@ -1,4 +1,5 @@
-//! [Dioxus](https://dioxuslabs.com) bindings for [`slice_runtime`]. The manual's page is `docs/ui.md`.
+//! [Dioxus](https://dioxuslabs.com) bindings for [`slice_runtime`].
+//! The manual has [a page on UIs](slice_runtime::manual::ui).
 //!
 //! ```
 //! use dioxus::prelude::*;
@@ -33,6 +34,8 @@
 
 #![warn(missing_docs)]
 
+#[cfg(feature = "query")]
+pub mod query;
 mod scope;
 mod select;
 #[cfg(feature = "effects")]

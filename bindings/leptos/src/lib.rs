@@ -1,4 +1,5 @@
-//! [Leptos](https://leptos.dev) bindings for [`slice_runtime`]. The manual's page is `docs/ui.md`.
+//! [Leptos](https://leptos.dev) bindings for [`slice_runtime`].
+//! The manual has [a page on UIs](slice_runtime::manual::ui).
 //!
 //! ```
 //! # use reactive_graph::{owner::Owner, traits::GetUntracked};
@@ -28,6 +29,8 @@
 #![warn(missing_docs)]
 
 mod link;
+#[cfg(feature = "query")]
+pub mod query;
 mod scope;
 mod select;
 #[cfg(feature = "effects")]

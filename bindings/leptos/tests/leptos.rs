@@ -218,3 +218,33 @@ fn requests_share_nothing_and_leave_nothing_behind() {
 fn a_missing_store_is_named() {
     mount(&Store::default()).with(use_store::<Counter>);
 }
+
+#[test]
+fn the_query_hooks_follow_their_arguments_and_let_go() {
+    use slice_leptos::query::{provide_client, use_mutation, use_query};
+    use slice_tests_ui_state::shop::*;
+
+    let ((client, simulation), owner) = (open(), mount(&Store::default()));
+    let shown = Arc::new(Mutex::new(String::new()));
+    owner.with(|| {
+        provide_client(client.clone());
+        let (item, label_of) = (RwSignal::new(None), shown.clone());
+        let price = use_query(move || item.get().map(ShopQuery::price));
+        let reprice =
+            use_mutation(move |price| ShopMutation::reprice(item.get_untracked().unwrap(), price));
+        Effect::new(move || *label_of.lock().unwrap() = label(price.state(), reprice.state()));
+        for (scene, expected) in STORY {
+            match scene {
+                Scene::Show(next) => item.set(next),
+                Scene::Reprice(price) => reprice.run(price),
+                Scene::Refetch => price.refetch(),
+                Scene::Wait => wait(&simulation),
+            }
+            Executor::poll_local();
+            assert_eq!(*shown.lock().unwrap(), expected);
+        }
+    });
+    owner.cleanup();
+    Executor::poll_local();
+    assert!(is_released(&client, &simulation));
+}

@@ -1,4 +1,5 @@
-//! [Yew](https://yew.rs) bindings for [`slice_runtime`]. The manual's page is `docs/ui.md`.
+//! [Yew](https://yew.rs) bindings for [`slice_runtime`].
+//! The manual has [a page on UIs](slice_runtime::manual::ui).
 //!
 //! ```
 //! use slice_runtime::{Store, slice};
@@ -30,6 +31,8 @@
 
 #![warn(missing_docs)]
 
+#[cfg(feature = "query")]
+pub mod query;
 mod reader;
 mod schedule;
 mod scope;

@@ -163,3 +163,36 @@ fn requests_share_nothing_and_leave_nothing_behind() {
         assert!(store.upgrade().is_none());
     }
 }
+
+#[test]
+fn the_query_hooks_follow_their_arguments_and_let_go() {
+    use slice_dioxus::query::{use_client_provider, use_mutation, use_query};
+    use slice_tests_ui_state::shop::*;
+
+    type Play = Rc<Cell<Option<Callback<Scene>>>>;
+
+    let ((client, simulation), play) = (open(), Play::default());
+    let root = |(client, play): (slice_query::Client<Shop>, Play)| {
+        use_client_provider(|| client);
+        let mut item = use_signal(|| None);
+        let (price, shown) = (use_query(item().map(ShopQuery::price)), item());
+        let reprice = use_mutation(move |price| ShopMutation::reprice(shown.unwrap(), price));
+        play.set(Some(use_callback(move |scene| match scene {
+            Scene::Show(next) => item.set(next),
+            Scene::Reprice(price) => reprice.run(price),
+            Scene::Refetch => price.refetch(),
+            Scene::Wait => {}
+        })));
+        rsx! { {label(price.state(), reprice.state())} }
+    };
+    let mut dom = mount(root, (client.clone(), play.clone()));
+    for (scene, expected) in STORY {
+        match scene {
+            Scene::Wait => wait(&simulation),
+            scene => play.get().unwrap().call(scene),
+        }
+        assert_eq!(settled(&mut dom), expected);
+    }
+    drop(dom);
+    assert!(is_released(&client, &simulation));
+}

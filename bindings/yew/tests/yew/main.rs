@@ -1,6 +1,7 @@
 //! The bindings on a server. Yew renders again only in a page, so `tests/browser` has the rest.
 
 mod page;
+mod price;
 
 use slice_runtime::Store;
 use slice_tests_ui_state::*;
@@ -36,4 +37,16 @@ async fn a_missing_store_is_named() {
     let (store, children) = (Store::default(), page::page(Store::default()).children);
     let props = slice_yew::StoreProviderProps { store, children };
     LocalServerRenderer::<StoreProvider<Counter>>::with_props(props).render().await;
+}
+
+#[tokio::test]
+async fn a_server_renders_a_query_from_the_cache_and_lets_go() {
+    let (client, simulation) = shop::open();
+    client.prefetch(shop::ShopQuery::price(1));
+    shop::wait(&simulation);
+    let props = price::Props { client: client.clone(), item: Some(1), play: Default::default() };
+    let html =
+        LocalServerRenderer::<price::Page>::with_props(props).hydratable(false).render().await;
+    assert_eq!(html, "10");
+    assert!(shop::is_released(&client, &simulation));
 }
