@@ -63,3 +63,8 @@ test('in Yew, the caller chooses whether a run outlives its component, and nothi
   assert.equal(await page.evaluate(() => wasm.yew_run_after_unmount(false)), 'Loading Ready("tea") true');
   assert.equal(await page.evaluate(() => wasm.yew_run_after_unmount(true)), 'Loading Idle true');
 });
+
+test('in Yew, the query hooks follow their arguments, and let go', async () => {
+  const page = await openTest(await browser.profile());
+  assert.deepEqual([await page.evaluate(() => wasm.yew_query_story()), page.errors], [undefined, []]);
+});

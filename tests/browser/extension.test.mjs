@@ -1,17 +1,14 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { fileURLToPath } from 'node:url';
-import { eventually, openTest, start, testPage } from './support.mjs';
+import { EXTENSION, eventually, openTest, start, testPage } from './support.mjs';
 
 const browser = await start(testPage);
 after(browser.stop);
 
-const SCRIPT = './node_modules/electron-devtools-vendor/extensions/redux-devtools/page.bundle.js';
-
 /** A page with the extension's real page script. The test stands in for its content script. */
 async function withExtension() {
   const profile = await browser.profile();
-  await profile.addInitScript({ path: fileURLToPath(new URL(SCRIPT, import.meta.url)) });
+  await profile.addInitScript({ path: EXTENSION });
   const page = await openTest(profile);
   await page.evaluate(() => {
     window.sent = [];

@@ -4,7 +4,13 @@ import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import http from 'node:http';
 import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { chromium } from 'playwright-core';
+
+/** The real page script of the Redux DevTools extension. */
+export const EXTENSION = fileURLToPath(
+  new URL('./node_modules/electron-devtools-vendor/extensions/redux-devtools/page.bundle.js', import.meta.url),
+);
 
 const TYPES = { '.css': 'text/css', '.js': 'text/javascript', '.wasm': 'application/wasm' };
 

@@ -29,8 +29,8 @@ for (const framework of ['leptos', 'dioxus', 'yew']) {
     const page = await tab(await browser.profile(), framework);
     await page.waitForSelector('.new-todo:focus');
     assert.equal(await page.locator('.main, .footer').count(), 0);
-    for (const title of ['  Buy green tea ', '   ', 'Walk the <b>dog</b>', 'Write a slice']) await page.add(title);
-    await page.shows(['Buy green tea', 'Walk the <b>dog</b>', 'Write a slice']);
+    for (const title of ['  Buy green tea ', '   ', 'Walk the dog', 'Write a slice']) await page.add(title);
+    await page.shows(['Buy green tea', 'Walk the dog', 'Write a slice']);
     await page.item(1).locator('.toggle').click();
     await page.counts('2 items left');
     await page.waitForSelector('li.completed:nth-child(2)');
@@ -42,7 +42,7 @@ for (const framework of ['leptos', 'dioxus', 'yew']) {
     await page.counts('1 item left');
     await page.click('a[href="#/completed"]');
     await page.reload();
-    await page.shows(['Buy green tea', 'Walk the <b>dog</b>']);
+    await page.shows(['Buy green tea', 'Walk the dog']);
     assert.equal(await page.textContent('.filters .selected'), 'Completed');
     await page.goBack();
     await page.shows(['Write a slice']);
@@ -67,17 +67,17 @@ for (const framework of ['leptos', 'dioxus', 'yew']) {
     for (const title of ['a', 'b', 'c']) await page.add(title);
     await page.edit(0, ' by Enter ');
     await page.press('.edit', 'Enter');
-    await page.edit(1, 'by blur');
+    await page.edit(1, 'by <b>blur</b>');
     await page.click('h1');
     await page.edit(2, 'not after Escape');
     await page.press('.edit', 'Escape');
     await page.waitForSelector('.edit', { state: 'detached' });
-    await page.shows(['by Enter', 'by blur', 'c']);
+    await page.shows(['by Enter', 'by <b>blur</b>', 'c']);
     await page.item(2).locator('label').dblclick();
     assert.equal(await page.inputValue('.edit'), 'c');
     await page.fill('.edit', ' ');
     await page.press('.edit', 'Enter');
-    await page.shows(['by Enter', 'by blur']);
+    await page.shows(['by Enter', 'by <b>blur</b>']);
     assert.deepEqual(page.errors, []);
   });
 

@@ -35,7 +35,8 @@ impl View {
         if let Some(error) = app.screen.error() {
             ui.colored_label(ui.visuals().error_fg_color, error);
         }
-        let input = ui.add(TextEdit::singleline(&mut self.new_title).hint_text("What needs to be done?"));
+        let input =
+            ui.add(TextEdit::singleline(&mut self.new_title).hint_text("What needs to be done?"));
         if input.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
             self.store.dispatch_later(TodosAction::add(&std::mem::take(&mut self.new_title)));
             input.request_focus();
@@ -113,7 +114,8 @@ mod tests {
         click(harness, "Edit");
         enter(harness, " leaves");
         click(harness, "Clear completed");
-        let titles = store.read(|app| Vec::from_iter(app.todos.list().iter().map(|todo| todo.title.clone())));
+        let titles = store
+            .read(|app| Vec::from_iter(app.todos.list().iter().map(|todo| todo.title.clone())));
         assert_eq!(titles, ["Buy tea leaves"]);
     }
 }

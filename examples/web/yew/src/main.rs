@@ -103,7 +103,9 @@ struct EditorProps {
 #[component]
 fn Editor(&EditorProps { id, ref title }: &EditorProps) -> Html {
     let (store, input) = (use_store::<App>(), use_node_ref());
-    use_effect_with(input.clone(), |input| _ = input.cast::<HtmlInputElement>().map(|input| input.focus()));
+    use_effect_with(input.clone(), |input| {
+        _ = input.cast::<HtmlInputElement>().map(|input| input.focus())
+    });
     let finish = move |input: HtmlInputElement| AppOwnAction::finish_editing(id, &input.value());
     let onblur = store.callback(move |event: FocusEvent| finish(event.target_unchecked_into()));
     let onkeydown = move |event: KeyboardEvent| match event.key().as_str() {

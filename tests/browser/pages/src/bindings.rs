@@ -2,7 +2,9 @@
 
 use crate::{dioxus_page, leptos_page, yew_page};
 use slice_runtime::Store;
-use slice_tests_ui_state::{Counter, CounterAction, Rng, World, changed, oneshot, rendered, step, text};
+use slice_tests_ui_state::{
+    Counter, CounterAction, Rng, World, changed, oneshot, rendered, step, text,
+};
 use slice_yew::{StoreProvider, StoreProviderProps, use_store};
 use wasm_bindgen::prelude::*;
 use yew::prelude::*;
@@ -21,16 +23,26 @@ impl Page {
     pub fn new(framework: &str) -> Self {
         console_error_panic_hook::set_once();
         let store = Store::new(slice_web::page_state().unwrap().unwrap());
-        let (root, own) = (leptos::prelude::document().get_element_by_id("main").unwrap(), store.clone());
+        let (root, own) =
+            (leptos::prelude::document().get_element_by_id("main").unwrap(), store.clone());
         match framework {
-            "leptos" => leptos::mount::hydrate_from(root.unchecked_into(), || leptos_page::page(own)).forget(),
+            "leptos" => {
+                leptos::mount::hydrate_from(root.unchecked_into(), || leptos_page::page(own))
+                    .forget()
+            }
             "dioxus" => {
                 // Adopting the server's nodes takes the data of Dioxus's own server.
                 root.set_inner_html("");
                 let dom = dioxus::core::VirtualDom::new_with_props(dioxus_page::page, own);
                 dioxus::web::launch::launch_virtual_dom(dom, dioxus::web::Config::new());
             }
-            _ => _ = yew::Renderer::<StoreProvider<World>>::with_root_and_props(root, yew_page::page(own)).hydrate(),
+            _ => {
+                _ = yew::Renderer::<StoreProvider<World>>::with_root_and_props(
+                    root,
+                    yew_page::page(own),
+                )
+                .hydrate()
+            }
         }
         Self { store, rng: Rng::with_seed(1), earlier: World::default(), before: Vec::new() }
     }
@@ -54,6 +66,10 @@ impl Page {
     }
 }
 
+thread_local! {
+    static REPLY: std::cell::Cell<Option<oneshot::Sender<String>>> = Default::default();
+}
+
 #[derive(PartialEq, Properties)]
 struct FetcherProps {
     is_scoped: bool,
@@ -66,8 +82,12 @@ fn Fetcher(&FetcherProps { is_scoped }: &FetcherProps) -> Html {
     use_effect_with((), move |()| {
         let (reply, receiver) = oneshot::channel();
         let thunk = CounterAction::fetch(receiver);
-        if is_scoped { store.spawn_scoped(thunk) } else { store.spawn(thunk) };
-        gloo_timers::callback::Timeout::new(100, || _ = reply.send("tea".into())).forget();
+        if is_scoped {
+            store.spawn_scoped(thunk)
+        } else {
+            store.spawn(thunk)
+        };
+        REPLY.set(Some(reply));
     });
     html! { {held} }
 }
@@ -76,13 +96,48 @@ fn Fetcher(&FetcherProps { is_scoped }: &FetcherProps) -> Html {
 #[wasm_bindgen]
 pub async fn yew_run_after_unmount(is_scoped: bool) -> String {
     let (store, sleep) = (Store::<World>::default(), gloo_timers::future::TimeoutFuture::new);
-    let props = StoreProviderProps { store: store.clone(), children: html! { <Fetcher {is_scoped} /> } };
+    let props =
+        StoreProviderProps { store: store.clone(), children: html! { <Fetcher {is_scoped} /> } };
     let app = yew::Renderer::<StoreProvider<World>>::with_props(props).render();
-    sleep(0).await;
+    let reply = loop {
+        match REPLY.take() {
+            Some(reply) => break reply,
+            None => sleep(1).await,
+        }
+    };
     let started = store.snapshot().counter.reply;
     app.destroy();
-    sleep(300).await;
+    sleep(100).await;
+    _ = reply.send("tea".into());
+    sleep(100).await;
     let (ended, weak) = (store.snapshot().counter.reply, store.downgrade());
     drop(store);
     format!("{started:?} {ended:?} {}", weak.upgrade().is_none())
+}
+
+/// The first scene after which Yew's query hooks show something else than they should.
+#[wasm_bindgen]
+pub async fn yew_query_story() -> Option<String> {
+    use crate::yew_price::{Page, Props};
+    use slice_tests_ui_state::shop::{STORY, Scene, is_released, open, wait};
+
+    let ((client, simulation), sleep) = (open(), gloo_timers::future::TimeoutFuture::new);
+    let props = Props { client: client.clone(), item: None, play: Default::default() };
+    let body = leptos::prelude::document().body().unwrap();
+    let app = yew::Renderer::<Page>::with_props(props.clone()).render();
+    sleep(100).await;
+    for (scene, expected) in STORY {
+        match scene {
+            Scene::Wait => wait(&simulation),
+            scene => { props.play.borrow().clone() }.emit(scene),
+        }
+        sleep(100).await;
+        if body.inner_text() != expected {
+            return Some(format!("{:?}, and not {expected:?}", body.inner_text()));
+        }
+    }
+    app.destroy();
+    props.play.take();
+    sleep(100).await;
+    (!is_released(&client, &simulation)).then(|| "still subscribed".into())
 }

@@ -10,6 +10,9 @@ pub mod yew_page;
 mod bindings;
 #[cfg(target_family = "wasm")]
 mod runtime;
+#[cfg(target_family = "wasm")]
+#[path = "../../../../bindings/yew/tests/yew/price.rs"]
+mod yew_price;
 
 /// The manual's page that needs a whole framework to compile.
 #[cfg(doctest)]

@@ -81,10 +81,13 @@ impl App {
     }
 
     pub fn saved(version: u32, delay: u32) -> Result<Self, JsError> {
-        let schema = (1..version).fold(Schema::version(version), |schema, from| schema.migrate_from(from, |_| Ok(())));
+        let schema = (1..version)
+            .fold(Schema::version(version), |schema, from| schema.migrate_from(from, |_| Ok(())));
         let file = Persist::open(LocalStorage::open("notes")?, schema)?;
         let mut file = file.max_delay(Duration::from_millis(delay.into()));
-        let mut app = Self::with(State { notes: file.keep_in_sync("notes", NotesAction::synced)?.unwrap_or_default() });
+        let mut app = Self::with(State {
+            notes: file.keep_in_sync("notes", NotesAction::synced)?.unwrap_or_default(),
+        });
         app.saver = Some(file.start(&app.store)?);
         Ok(app)
     }
@@ -119,7 +122,8 @@ impl App {
             _ => listener.debounce(gloo_timers::future::sleep, pause),
         };
         let effect = listener.spawn(move |cx, ()| {
-            let reply = JsFuture::from(js_sys::Promise::from(answer.call0(&JsValue::NULL).unwrap()));
+            let reply =
+                JsFuture::from(js_sys::Promise::from(answer.call0(&JsValue::NULL).unwrap()));
             async move { cx.dispatch(NotesAction::add(reply.await.unwrap().as_string().unwrap())) }
         });
         effect.detach();
@@ -131,7 +135,9 @@ impl App {
             "a reducer" => self.add("panic in a reducer".into()),
             "a read" => store.read(|_| panic!("first")),
             "a batch" => store.batch(|| panic!("first")),
-            "a transaction" => _ = store.transaction(|_| -> Result<(), Rejection> { panic!("first") }),
+            "a transaction" => {
+                _ = store.transaction(|_| -> Result<(), Rejection> { panic!("first") })
+            }
             "a watcher" => {
                 store.subscribe(|_| panic!("first")).detach();
                 self.add("wake".into());
@@ -168,7 +174,8 @@ pub fn local_store() -> JsValue {
 #[wasm_bindgen]
 pub async fn saved_in_memory() -> Result<String, JsError> {
     let (storage, store) = (MemoryStorage::default(), Store::new(State::default()));
-    let mut file = Persist::open(storage.clone(), Schema::default())?.max_delay(Duration::from_millis(10));
+    let mut file =
+        Persist::open(storage.clone(), Schema::default())?.max_delay(Duration::from_millis(10));
     file.keep::<Notes, _>("notes")?;
     let saver = file.start(&store)?;
     store.dispatch(NotesAction::add("tea".into()));

@@ -7,7 +7,8 @@ fn main() {
     use slice_tests_ui_state::{RowsAction, Tabs, World};
 
     let mut world = World::default();
-    world.counter.reply = Status::Ready("</script><script>window.injected = true</script><!--".into());
+    world.counter.reply =
+        Status::Ready("</script><script>window.injected = true</script><!--".into());
     let store = Store::new(world);
     store.dispatch_all([RowsAction::set(1, 10), RowsAction::set(2, 20)]);
     store.dispatch(Tabs::at(1).insert());
@@ -15,13 +16,15 @@ fn main() {
     let html = match std::env::args().nth(1).as_deref() {
         Some("leptos") => Owner::new().with(|| pages::leptos_page::page(store.clone()).to_html()),
         Some("dioxus") => {
-            let mut dom = dioxus::core::VirtualDom::new_with_props(pages::dioxus_page::page, store.clone());
+            let mut dom =
+                dioxus::core::VirtualDom::new_with_props(pages::dioxus_page::page, store.clone());
             dom.rebuild_in_place();
             dioxus_ssr::render(&dom)
         }
         _ => {
             let props = pages::yew_page::page(store.clone());
-            let renderer = yew::LocalServerRenderer::<slice_yew::StoreProvider<World>>::with_props(props);
+            let renderer =
+                yew::LocalServerRenderer::<slice_yew::StoreProvider<World>>::with_props(props);
             futures_executor::block_on(renderer.render())
         }
     };

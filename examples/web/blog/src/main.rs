@@ -1,0 +1,77 @@
+//! The page of `examples/query-blog`, whose server serves it.
+
+use leptos::{ev::SubmitEvent, prelude::*};
+use query_blog::{App, Blog, BlogMutation, BlogQuery, Ui, UiAction, listed};
+use slice_leptos::query::{provide_client, use_mutation, use_query_with};
+use slice_leptos::{provide_store, use_store};
+use slice_query::{Client, Config, Options};
+use slice_runtime::{Store, devtools::DevTools};
+
+fn main() {
+    console_error_panic_hook::set_once();
+    mount_to_body(|| {
+        let store =
+            provide_store(Store::builder(App::default()).devtools(DevTools::new("Blog")).build());
+        let blog = Blog::new(location().origin().expect("a page has an origin"));
+        provide_client(Client::new(store.scope(), blog, Config::browser()));
+        view! { <List /> <Article /> }
+    });
+}
+
+fn keep_fresh() -> Options {
+    Options::default().refetch_on_focus().refetch_on_reconnect()
+}
+
+#[component]
+fn List() -> impl IntoView {
+    let store = use_store::<App>();
+    let posts =
+        use_query_with(BlogQuery::posts, || keep_fresh().poll(std::time::Duration::from_secs(30)));
+    let items = move || {
+        let pages = posts.state().data?;
+        let item = |post: &query_blog::Post| {
+            let id = post.id;
+            view! { <li><a href="#" on:click=move |_| store.dispatch(UiAction::open(id))>{post.title.clone()}</a></li> }
+        };
+        Some(listed(&pages).map(item).collect_view())
+    };
+    view! {
+        <nav>
+            <h1>"Blog"</h1>
+            <ul>{items}</ul>
+            <Show when=move || posts.state().data.is_some_and(|pages| pages.has_next())>
+                <button on:click=move |_| posts.next_page()>"More"</button>
+            </Show>
+            {move || posts.state().error.map(|error| view! { <p class="error">{error.to_string()}</p> })}
+        </nav>
+    }
+}
+
+#[component]
+fn Article() -> impl IntoView {
+    let store = use_store::<App>();
+    let (opened, notice, title) =
+        (store.select(Ui::opened), store.select(Ui::notice), RwSignal::new(String::new()));
+    let post = use_query_with(move || opened.get().map(BlogQuery::post), keep_fresh);
+    let edit = use_mutation(move |id| BlogMutation::edit_post(id, &title.get()));
+    let save = move |event: SubmitEvent| {
+        event.prevent_default();
+        opened.get().into_iter().for_each(|id| edit.run(id));
+    };
+    // The last post stays on screen, faded, until the next has come.
+    let shown = move || post.state().data.or(post.state().previous);
+    view! {
+        <Show when=move || shown().is_some() fallback=|| view! { <p>"Pick a post."</p> }>
+            <article class:pending=move || post.state().data.is_none() || edit.state().is_pending>
+                <h2>{move || shown().map(|post| post.title.clone())}</h2>
+                <p>{move || shown().map(|post| post.body.clone())}</p>
+                <form on:submit=save>
+                    <input placeholder="A new title" required bind:value=title />
+                    " "
+                    <button>"Save"</button>
+                </form>
+                <p class="notice">{notice}</p>
+            </article>
+        </Show>
+    }
+}

@@ -1,0 +1,70 @@
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { after, test } from 'node:test';
+import { EXTENSION, eventually, open, start } from './support.mjs';
+
+const browser = await start();
+let server;
+after(() => (server.kill(), browser.stop()));
+
+async function serve(port) {
+  server = spawn(process.env.BLOG, ['--serve', `${process.env.SITES}/blog`, port], { stdio: ['ignore', 'pipe', 'inherit'] });
+  const [url] = await once(createInterface(server.stdout), 'line');
+  return new URL(url);
+}
+
+test('the blog pages, edits optimistically, outlives its server, and shows in DevTools', async () => {
+  const [url, profile] = [await serve(0), await browser.profile()];
+  await profile.addInitScript({ path: EXTENSION });
+  await profile.addInitScript(() => {
+    window.rows = [];
+    addEventListener('message', ({ data }) => data.type === 'ACTION' && rows.push(data));
+  });
+  const page = await open(profile, url.href);
+  const lists = (titles) => eventually(() => page.locator('li').allTextContents(), titles);
+  const shows = (selector, text) => eventually(() => page.locator(selector).allTextContents(), text ? [text] : []);
+  await lists(['Reducers', 'Selectors']);
+  await page.click('text=More');
+  await page.click('text=Thunks');
+  await shows('article p:not(.notice)', 'All about thunks.');
+
+  // The request is held back, so what shows meanwhile is the optimistic edit.
+  const retitle = async (title) => {
+    const request = new Promise((resolve) => page.route('**/posts/3', resolve, { times: 1 }));
+    await page.fill('input', title);
+    await page.click('text=Save');
+    await shows('article.pending h2', title);
+    await lists(['Reducers', 'Selectors', title, 'Tags']);
+    await (await request).continue();
+    await page.waitForSelector('article:not(.pending)');
+  };
+  await retitle('Tags');
+  await shows('.notice', 'Not saved: another post has that title');
+  await lists(['Reducers', 'Selectors', 'Thunks', 'Tags']);
+  await page.screenshot({ path: `${process.env.SITES}/blog.png` });
+  await retitle('Effects');
+  await lists(['Reducers', 'Selectors', 'Effects', 'Tags']);
+
+  server.kill();
+  await once(server, 'exit');
+  await page.evaluate(() => dispatchEvent(new Event('focus')));
+  await shows('.error', 'the server cannot be reached');
+  await retitle('Lost');
+  await shows('.notice', 'Not saved: the server cannot be reached');
+  await lists(['Reducers', 'Selectors', 'Effects', 'Tags']);
+
+  // A new server starts from its first posts again.
+  await serve(url.port);
+  await profile.setOffline(true);
+  await profile.setOffline(false);
+  await lists(['Reducers', 'Selectors', 'Thunks', 'Tags']);
+  await shows('.error', undefined);
+  await shows('h2', 'Thunks');
+
+  const rows = await page.evaluate(() => rows);
+  assert(rows.some((row) => JSON.parse(row.action).action.type === 'blog/edit_post_rejected'));
+  assert(rows.some((row) => JSON.parse(row.payload).blog.post[0]?.optimistic?.title === 'Effects'));
+  assert.deepEqual(page.errors.filter((error) => !error.startsWith('Failed to load resource')), []);
+});
