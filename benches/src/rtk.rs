@@ -1,4 +1,4 @@
-//! Times a script of Redux Toolkit's in the same run as the rest.
+//! Times a JavaScript peer in the same run as the rest.
 
 use crate::Suite;
 use std::io::{self, BufRead, BufReader, Write};
@@ -9,7 +9,7 @@ use std::{sync::Once, time::Duration};
 /// takes that many steps and prints the nanoseconds that they took.
 pub fn time(suite: &mut Suite, name: &str, arguments: &[&str], warm_up_steps: u64) {
     if let Err(error) = try_time(suite, name, arguments, warm_up_steps) {
-        eprintln!("Redux Toolkit is left out, since Node.js did not run: {error}");
+        eprintln!("{name} is left out, since Node.js did not run: {error}");
     }
 }
 

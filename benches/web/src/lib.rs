@@ -51,7 +51,8 @@ impl Table {
     }
 
     pub fn swap(&mut self) {
-        let [first, second] = [SWAPPED.0, SWAPPED.1].map(|position| self.rows.ids().nth(position).copied());
+        let [first, second] =
+            [SWAPPED.0, SWAPPED.1].map(|position| self.rows.ids().nth(position).copied());
         if let Some((first, second)) = first.zip(second) {
             self.rows.move_to(&first, SWAPPED.1);
             self.rows.move_to(&second, SWAPPED.0);

@@ -12,7 +12,11 @@ fn main() {
     dioxus::launch(|| {
         let mut rows = use_signal(Vec::<RowSignals>::new);
         let selected = use_signal(|| None);
-        let signals = |(id, label)| RowSignals { id, label: Signal::new(label), is_selected: Signal::new(false) };
+        let signals = |(id, label)| RowSignals {
+            id,
+            label: Signal::new(label),
+            is_selected: Signal::new(false),
+        };
         rsx! {
             button { id: "create", onclick: move |_| rows.set(new_rows().map(signals).collect()) }
             button { id: "update", onclick: move |_| rows().iter_mut().step_by(10).for_each(|row| row.label.write().push('!')) }
@@ -24,7 +28,11 @@ fn main() {
 }
 
 #[component]
-fn Row(row: RowSignals, rows: Signal<Vec<RowSignals>>, selected: Signal<Option<Signal<bool>>>) -> Element {
+fn Row(
+    row: RowSignals,
+    rows: Signal<Vec<RowSignals>>,
+    selected: Signal<Option<Signal<bool>>>,
+) -> Element {
     let select = move |_| {
         selected.replace(Some(row.is_selected)).iter_mut().for_each(|old| old.set(false));
         row.is_selected.set(true);

@@ -6,8 +6,11 @@ fn main() {
         let rows = RwSignal::new(Vec::<(u32, ArcRwSignal<String>)>::new());
         let selected = RwSignal::new(None);
         let is_selected = Selector::new(move || selected.get());
-        let create = move |_| rows.set(new_rows().map(|(id, label)| (id, ArcRwSignal::new(label))).collect());
-        let update = move |_| rows.read().iter().step_by(10).for_each(|row| row.1.write().push('!'));
+        let create = move |_| {
+            rows.set(new_rows().map(|(id, label)| (id, ArcRwSignal::new(label))).collect())
+        };
+        let update =
+            move |_| rows.read().iter().step_by(10).for_each(|row| row.1.write().push('!'));
         let row = move |(id, label): (u32, ArcRwSignal<String>)| {
             let is_selected = is_selected.clone();
             view! {

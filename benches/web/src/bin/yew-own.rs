@@ -31,8 +31,14 @@ impl Component for Page {
 
     fn update(&mut self, _: &Context<Self>, message: Message) -> bool {
         match message {
-            Message::Create => self.rows = new_rows().map(|(id, label)| (id, label.into())).collect(),
-            Message::Update => self.rows.iter_mut().step_by(10).for_each(|row| row.1 = format!("{}!", row.1).into()),
+            Message::Create => {
+                self.rows = new_rows().map(|(id, label)| (id, label.into())).collect()
+            }
+            Message::Update => self
+                .rows
+                .iter_mut()
+                .step_by(10)
+                .for_each(|row| row.1 = format!("{}!", row.1).into()),
             Message::Select(id) => self.selected = Some(id),
             Message::Swap => self.rows.swap(SWAPPED.0, SWAPPED.1),
             Message::Remove(id) => self.rows.retain(|row| row.0 != id),
