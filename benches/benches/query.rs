@@ -55,7 +55,7 @@ fn run(suite: &mut Suite, size: u32) {
 
     let ((client, simulation, _held), mut id) = (filled(size), 0);
     // Each step does as much as its name says: this many fetches, and this many calls of a watcher.
-    let mut case = |name: &str, (fetches, heard), step: &dyn Fn(u32)| {
+    let mut case = |name: &str, (fetches, heard): (u64, u64), step: &dyn Fn(u32)| {
         let (before, mut steps) = ((FETCHES.load(Relaxed), HEARD.load(Relaxed)), 0);
         suite.case(&format!("{name}, {size}"), || {
             (id, steps) = ((id + 7919) % size, steps + 1);

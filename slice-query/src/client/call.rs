@@ -3,7 +3,7 @@
 use super::subscription::Hold;
 use crate::cache::CallRecord;
 use crate::endpoint::CacheOf;
-use crate::engine::{Interest, Key};
+use crate::engine::Key;
 use crate::private::Direction;
 use crate::{Client, Endpoint, Mutation, MutationState, Query, QueryEndpoint, QueryError};
 use futures_channel::oneshot;
@@ -37,7 +37,7 @@ impl<E: QueryEndpoint> Reply<E> {
                 _ = sender.send(outcome);
             }
         };
-        let hold = Hold::new(client, key, Interest::Awaited, move |step, key| {
+        let hold = Hold::awaited(client, key, move |step, key| {
             if is_forced {
                 step.fetch(key, Direction::All);
             }

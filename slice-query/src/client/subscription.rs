@@ -40,26 +40,41 @@ pub(super) struct Hold<A: Api> {
 }
 
 impl<A: Api> Hold<A> {
+    fn subscribed(client: &Client<A>, key: Key<A>, options: Options) -> Self {
+        let interest = Interest::Subscribed(options);
+        if !client.0.try_quietly(|step| step.add_user_quietly(&key, interest)) {
+            let key = key.clone();
+            client.0.step(move |step| step.add_user(&key, interest));
+        }
+        Self { client: client.clone(), key, interest }
+    }
+
     /// `then` runs in the same step.
-    pub(super) fn new(
+    pub(super) fn awaited(
         client: &Client<A>,
         key: Key<A>,
-        interest: Interest,
         then: impl FnOnce(&mut Step<'_, A>, &Key<A>) + Send + 'static,
     ) -> Self {
         let own = key.clone();
         client.0.step(move |step| {
-            step.add_user(&own, interest);
+            step.add_user(&own, Interest::Awaited);
             then(step, &own);
         });
-        Self { client: client.clone(), key, interest }
+        Self { client: client.clone(), key, interest: Interest::Awaited }
     }
 }
 
 impl<A: Api> Drop for Hold<A> {
     fn drop(&mut self) {
-        let (key, interest) = (self.key.clone(), self.interest);
-        self.client.0.step(move |step| step.remove_user(&key, interest));
+        let Self { client, key, interest } = &*self;
+        let quietly = |step: &mut Step<'_, A>| {
+            step.remove_user(key, *interest);
+            true
+        };
+        if !client.0.try_quietly(quietly) {
+            let (key, interest) = (key.clone(), *interest);
+            client.0.step(move |step| step.remove_user(&key, interest));
+        }
     }
 }
 
@@ -83,9 +98,8 @@ impl<E: QueryEndpoint> Subscription<E> {
 
     /// The new hold comes before the old one goes, so an entry that stays is never unused.
     fn hold(&mut self, query: Option<Query<E>>) {
-        let interest = Interest::Subscribed(self.options);
         self.current = query.map(|query| {
-            (query.clone(), Hold::new(&self.client, Key::new(query), interest, |_, _| {}))
+            (query.clone(), Hold::subscribed(&self.client, Key::new(query), self.options))
         });
     }
 
@@ -119,10 +133,12 @@ impl<E: QueryEndpoint> Subscription<E> {
 
     /// The entry's data and status now.
     pub fn state(&self) -> StateOf<E> {
-        let entry = self
-            .query()
-            .and_then(|query| self.client.0.host.read(|cache| query.entry(cache).cloned()));
-        with_previous(entry, &self.previous)
+        let read =
+            |query: &Query<E>| self.client.0.host.read(|cache| QueryState::of(query.entry(cache)));
+        with_previous(
+            self.query().and_then(read).unwrap_or_else(|| QueryState::of::<E>(None)),
+            &self.previous,
+        )
     }
 
     /// A selector of that [`state`](Self::state), to watch. A switch needs a new one.
@@ -131,7 +147,9 @@ impl<E: QueryEndpoint> Subscription<E> {
     ) -> Map<Option<EntryById<E>>, impl Fn(Found<E>) -> StateOf<E> + Clone + Send + Sync + use<E>>
     {
         let previous = self.previous.clone();
-        map(self.query().map(Query::entry_selector), move |entry| with_previous(entry, &previous))
+        map(self.query().map(Query::entry_selector), move |entry: Found<E>| {
+            with_previous(QueryState::of(entry.flatten().as_ref()), &previous)
+        })
     }
 
     /// Sends a request, unless one is open.
@@ -160,8 +178,7 @@ impl<E: QueryEndpoint<Data = Pages<P, T>>, P, T> Subscription<E> {
     }
 }
 
-fn with_previous<E: QueryEndpoint>(entry: Found<E>, previous: &Option<Arc<E::Data>>) -> StateOf<E> {
-    let state = QueryState::of(entry.flatten().as_ref());
+fn with_previous<T, E>(state: QueryState<T, E>, previous: &Option<Arc<T>>) -> QueryState<T, E> {
     QueryState { previous: previous.clone().filter(|_| state.data.is_none()), ..state }
 }
 

@@ -6,7 +6,8 @@ use crate::endpoint::{ActionOf, CacheOf, TagOf};
 use crate::private::{Direction, Policy, QueryEvent};
 use crate::task::Running;
 use crate::{Api, Query, QueryEndpoint};
-use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+use foldhash::fast::RandomState;
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock};
 use std::{any::Any, ops::Deref, time::Duration};
 
@@ -30,6 +31,7 @@ pub trait AnyQuery<A: Api>: Any + Send + Sync {
     fn equals(&self, other: &dyn Any) -> bool;
     fn action(&self, event: Plain) -> ActionOf<A>;
     fn policy(&self) -> Policy;
+    fn has_updates(&self) -> bool;
     fn summary(&self, cache: &A::Cache) -> Option<Summary>;
     /// The tags that it provides with its data in `cache`.
     fn tags(&self, cache: Option<&A::Cache>) -> Vec<A::Tag>;
@@ -54,6 +56,10 @@ impl<E: QueryEndpoint> AnyQuery<E::Api> for Query<E> {
 
     fn policy(&self) -> Policy {
         (self.def.policy)()
+    }
+
+    fn has_updates(&self) -> bool {
+        self.def.updates.is_some()
     }
 
     fn summary(&self, cache: &CacheOf<E>) -> Option<Summary> {
@@ -99,7 +105,7 @@ pub struct Key<A: Api> {
 
 impl<A: Api> Key<A> {
     pub(crate) fn new<E: QueryEndpoint<Api = A>>(query: Query<E>) -> Self {
-        static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
+        static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
         Self { hash: HASHER.hash_one(&query), query: Arc::new(query) }
     }
 }

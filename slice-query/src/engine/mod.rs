@@ -40,7 +40,7 @@ pub struct Engine<A: Api> {
     pub(crate) host: Host<A::Cache>,
     config: Config,
     queue: Mutex<VecDeque<Work<A>>>,
-    /// Only locked in a step.
+    /// Whoever waits for this lock holds the store first.
     table: Mutex<Table<A>>,
     /// The id of the cache's revision that the table describes.
     known: AtomicU64,
@@ -52,7 +52,7 @@ struct Table<A: Api> {
     /// Those of the revision that it last described.
     epoch: u64,
     count: u64,
-    slots: HashMap<Key<A>, Slot<A>>,
+    slots: HashMap<Key<A>, Slot<A>, foldhash::fast::FixedState>,
     /// The entries that nobody uses, longest unused first.
     unused: BTreeMap<u64, Key<A>>,
     tags: tags::Tags<A>,
@@ -70,7 +70,7 @@ impl<A: Api> Engine<A> {
         let table = Table {
             epoch: Revision::UNKNOWN,
             count: 0,
-            slots: HashMap::new(),
+            slots: HashMap::default(),
             unused: BTreeMap::new(),
             tags: Default::default(),
             timers: Default::default(),
@@ -112,6 +112,25 @@ impl<A: Api> Engine<A> {
         lock(&self.queue).push_back(Box::new(work));
         let engine = self.clone();
         self.host.when_free(move || engine.host.exclusive(|| engine.run_queue()));
+    }
+
+    /// Runs `work` without holding the store, if no step is running or waiting. It must not use the
+    /// store, and says whether it could do without. This is what makes a cache hit cheap.
+    pub(crate) fn try_quietly(
+        self: &Arc<Self>,
+        work: impl FnOnce(&mut Step<'_, A>) -> bool,
+    ) -> bool {
+        let Some(mut table) = self.table.try_lock().ok().filter(|_| lock(&self.queue).is_empty())
+        else {
+            return false;
+        };
+        let step = &mut Step { engine: self, table: &mut table };
+        let (is_done, needs_upkeep) = (work(step), step.needs_upkeep());
+        drop(table);
+        if needs_upkeep {
+            self.step(|_| {});
+        }
+        is_done
     }
 
     fn step_if_alive(

@@ -1,32 +1,34 @@
 //! Who uses an entry.
 
-use super::slot::{Interest, Stream, Waiter};
+use super::slot::{Interest, Slot, Stream, Waiter};
 use super::{Key, Step};
-use crate::Api;
 use crate::config::Occasion;
 use crate::private::Direction;
+use crate::{Api, Config};
 use std::time::Duration;
 
 impl<A: Api> Step<'_, A> {
     pub(crate) fn add_user(&mut self, key: &Key<A>, interest: Interest) {
-        let now = self.engine.config.now.clone();
-        let slot = self.slot(key);
-        slot.users += 1;
-        if let Interest::Subscribed(options) = interest {
-            slot.subscribers += 1;
-            slot.on_focus += usize::from(options.on_focus);
-            slot.on_reconnect += usize::from(options.on_reconnect);
-            if let Some(interval) = options.poll {
-                if slot.polls.is_empty() {
-                    slot.polled_from = now();
-                }
-                *slot.polls.entry(interval).or_default() += 1;
-            }
-            self.start_stream(key);
-        }
+        let config = &self.engine.config;
+        self.slot(key).count(interest, config);
+        self.start_stream(key);
         self.prefetch(key);
     }
 
+    /// The same without the store, if the entry needs no request.
+    pub(crate) fn add_user_quietly(&mut self, key: &Key<A>, interest: Interest) -> bool {
+        let config = &self.engine.config;
+        let slot = self
+            .table
+            .slots
+            .get_mut(key)
+            .filter(|slot| !slot.needs_fetch(key, config) && !key.has_updates());
+        let is_hit = slot.map(|slot| slot.count(interest, config)).is_some();
+        self.schedule(key);
+        is_hit
+    }
+
+    /// It does not use the store.
     pub(crate) fn remove_user(&mut self, key: &Key<A>, interest: Interest) {
         let slot = self.slot(key);
         slot.users -= 1;
@@ -57,18 +59,11 @@ impl<A: Api> Step<'_, A> {
 
     /// Fetches, unless the entry has data that will do.
     pub(crate) fn prefetch(&mut self, key: &Key<A>) {
-        let slot = self.slot(key);
-        match slot.is_stale || slot.updated_at.is_none() || self.is_fresh(key) == Some(false) {
+        let config = &self.engine.config;
+        match self.slot(key).needs_fetch(key, config) {
             true => self.fetch(key, Direction::All),
             false => self.schedule(key),
         }
-    }
-
-    /// `None` if its data does not age.
-    fn is_fresh(&self, key: &Key<A>) -> Option<bool> {
-        let limit = key.policy().stale_after.unwrap_or(self.engine.config.stale_after);
-        let updated_at = self.table.slots.get(key)?.updated_at?;
-        (limit != Duration::MAX).then(|| self.now().saturating_sub(updated_at) < limit)
     }
 
     /// Calls `answer` once the entry has no request open, or has a reply that is new enough.
@@ -85,10 +80,38 @@ impl<A: Api> Step<'_, A> {
     pub(crate) fn refetch_for(&mut self, occasion: Occasion) {
         let wanted = self.table.slots.iter().filter(|(key, slot)| {
             let count = if occasion == Occasion::Focus { slot.on_focus } else { slot.on_reconnect };
-            count > 0 && (slot.is_stale || self.is_fresh(key) != Some(true))
+            count > 0 && (slot.is_stale || slot.is_fresh(key, &self.engine.config) != Some(true))
         });
         let mut wanted = Vec::from_iter(wanted.map(|(key, slot)| (slot.id, key.clone())));
         wanted.sort_unstable_by_key(|(id, _)| *id);
         wanted.iter().for_each(|(_, key)| self.fetch(key, Direction::All));
+    }
+}
+
+impl<A: Api> Slot<A> {
+    fn count(&mut self, interest: Interest, config: &Config) {
+        self.users += 1;
+        if let Interest::Subscribed(options) = interest {
+            self.subscribers += 1;
+            self.on_focus += usize::from(options.on_focus);
+            self.on_reconnect += usize::from(options.on_reconnect);
+            if let Some(interval) = options.poll {
+                if self.polls.is_empty() {
+                    self.polled_from = (config.now)();
+                }
+                *self.polls.entry(interval).or_default() += 1;
+            }
+        }
+    }
+
+    fn needs_fetch(&self, key: &Key<A>, config: &Config) -> bool {
+        self.is_stale || self.updated_at.is_none() || self.is_fresh(key, config) == Some(false)
+    }
+
+    /// `None` if its data does not age.
+    fn is_fresh(&self, key: &Key<A>, config: &Config) -> Option<bool> {
+        let (limit, updated_at) =
+            (key.policy().stale_after.unwrap_or(config.stale_after), self.updated_at?);
+        (limit != Duration::MAX).then(|| (config.now)().saturating_sub(updated_at) < limit)
     }
 }

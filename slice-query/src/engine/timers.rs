@@ -41,6 +41,19 @@ impl<A: Api> Step<'_, A> {
         }
     }
 
+    /// Whether either of the next two has anything to do.
+    pub(super) fn needs_upkeep(&self) -> bool {
+        self.table.unused.len() > self.engine.config.max_unused || !self.is_armed()
+    }
+
+    /// A task that will wake too early is left to do so, which costs less than a new one.
+    fn is_armed(&self) -> bool {
+        match (self.table.timers.due.keys().next(), &self.table.timers.sleeper) {
+            (Some((due, _)), Some((wakes, _))) => wakes <= due,
+            (due, sleeper) => due.is_none() && sleeper.is_none(),
+        }
+    }
+
     pub(super) fn trim_unused(&mut self) {
         while self.table.unused.len() > self.engine.config.max_unused
             && let Some((_, key)) = self.table.unused.pop_first()
@@ -49,14 +62,13 @@ impl<A: Api> Step<'_, A> {
         }
     }
 
-    /// A task that will wake too early is left to do so, which costs less than a new one.
     pub(super) fn arm_timer(&mut self) {
+        if self.is_armed() {
+            return;
+        }
         let Some(&(due, _)) = self.table.timers.due.keys().next() else {
             return self.table.timers.sleeper = None;
         };
-        if self.table.timers.sleeper.as_ref().is_some_and(|(wakes, _)| *wakes <= due) {
-            return;
-        }
         let (engine, config) = (Arc::downgrade(self.engine), &self.engine.config);
         let (sleep, now) = (config.sleep.clone(), config.now.clone());
         let task = self.spawn(async move {
