@@ -86,14 +86,14 @@ impl Courier {
 
     fn run(self, server: SocketAddr) {
         while self.mail.strong_count() > 0 {
-            if let Err(error) = Socket::open(server).and_then(|socket| self.serve(socket)) {
-                log::debug!(target: "slice_runtime", "DevTools at {server}: {error}");
-                if error.kind() == io::ErrorKind::FileTooLarge {
-                    let complaint = "Refused a message of more than 32 MiB.".into();
-                    self.post(|mail| mail.commands.push_back(Err(complaint)));
-                }
-            }
+            let ended = Socket::open(server).and_then(|socket| self.serve(socket)).inspect_err(
+                |error| log::debug!(target: "slice_runtime", "DevTools at {server}: {error}"),
+            );
+            // One post, or the complaint could be sent to the socket that has just closed.
             self.post(|mail| {
+                if ended.is_err_and(|error| error.kind() == io::ErrorKind::FileTooLarge) {
+                    mail.commands.push_back(Err("Refused a message of more than 32 MiB.".into()));
+                }
                 mail.messages.clear();
                 if !mail.commands.back().is_some_and(is_disconnected) {
                     mail.commands.push_back(Ok(Command::Disconnected));
