@@ -176,18 +176,16 @@ where
     ) -> SubscriptionHandle<M> {
         interest.inputs().assert_within::<S>();
         let ticket = Ticket::new();
-        let (mut row_key, mut found_in) = (None, None);
+        let mut found = None;
         if matches!(interest, Interest::Row(_)) {
             // The caller is reading, so this is the state in which the watcher took its value.
             self.view_only(|view| {
-                let found = &mut |row: Row<'_>| {
-                    (row_key, found_in) = (Some(row.key), Some(row.log.version()));
-                };
+                let found = &mut |row: Row<'_>| found = Some((row.key, row.log.version()));
                 callback.call(Step::Locate(&mut Locate { view, found }))
             });
         }
         let watcher =
-            Watcher { callback, ticket: ticket.clone(), interest, row_key, found_in, since: 0 };
+            Watcher { callback, ticket: ticket.clone(), interest, found, member: 0, since: 0 };
         self.inner.queue.lock().add(watcher, &self.inner.slots);
         SubscriptionHandle::new(self, ticket, |store, ticket| {
             let removed = store.inner.queue.lock().remove(ticket, &store.inner.slots);

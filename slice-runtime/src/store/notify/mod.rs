@@ -5,6 +5,7 @@
 //! and then, with no lock held, the callbacks of those whose value changed. What the callbacks or
 //! other threads change meanwhile makes the next round.
 
+mod members;
 pub(super) mod queue;
 pub(super) mod rows;
 pub(super) mod table;

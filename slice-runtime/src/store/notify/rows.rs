@@ -1,11 +1,12 @@
 //! The watchers of one collection's rows, by row. See `selector/rows.rs`.
 
+use super::members::Members;
 use super::table::{Entry, Notify, Step, Watchers};
 use crate::selector::View;
 use crate::selector::rows::{Row, RowSet, Version};
 use crate::store::mode::{Mode, boxed::CallMut};
 use crate::store::panics::Panics;
-use alloc::{collections::BTreeSet, vec::Vec};
+use alloc::vec::Vec;
 
 /// Asks a watcher for its row.
 pub(in crate::store) struct Locate<'a, S> {
@@ -25,24 +26,30 @@ pub(super) struct Group {
     /// Each watcher that has a key holds its value at this version.
     seen: Option<Version>,
     /// One without a key is checked at the next change, whatever that is.
-    pub(super) members: BTreeSet<(Option<u32>, Entry)>,
-    /// Kept for its memory.
-    suspects: Vec<(Option<u32>, Entry)>,
+    pub(super) members: Members,
+    /// These two are kept for their memory.
+    changed: Vec<u32>,
+    suspects: Vec<Entry>,
 }
 
 impl Group {
     pub(super) fn new(set: RowSet) -> Self {
-        Self { set, seen: None, members: BTreeSet::new(), suspects: Vec::new() }
+        Self {
+            set,
+            seen: None,
+            members: Members::default(),
+            changed: Vec::new(),
+            suspects: Vec::new(),
+        }
     }
 
-    /// Adds a watcher, and gives the key that it is filed under.
-    pub(super) fn join(&mut self, entry: Entry, found: Option<(u32, Version)>) -> Option<u32> {
-        if self.members.is_empty() {
+    /// Adds a watcher, and gives its index among the members.
+    pub(super) fn join(&mut self, entry: Entry, found: Option<(u32, Version)>) -> usize {
+        if self.members.all().next().is_none() {
             self.seen = found.map(|(_, version)| version);
         }
         let key = found.filter(|&(_, version)| self.seen == Some(version)).map(|(key, _)| key);
-        self.members.insert((key, entry));
-        key
+        self.members.add(entry, key)
     }
 
     /// Runs the selectors of the rows that may have changed, and adds those that did to `due`.
@@ -53,20 +60,20 @@ impl Group {
         due: &mut Vec<Entry>,
         panics: &mut Panics,
     ) {
-        let Self { seen, members, suspects, .. } = self;
-        let Some(any) = members.first().and_then(|member| watchers.get(member.1)) else { return };
+        let Self { seen, members, changed, suspects, .. } = self;
+        let Some(any) = members.all().next().and_then(|entry| watchers.get(entry)) else { return };
         let mut is_listed = false;
         let mut list = |row: Row<'_>| {
             if let Some(keys) = seen.replace(row.log.version()).and_then(|seen| row.log.since(seen))
             {
                 is_listed = true;
-                for key in [None].into_iter().chain(keys.map(Some)) {
-                    suspects.extend(
-                        members.range((key, Entry::MIN)..).take_while(|member| member.0 == key),
-                    );
-                }
+                // A key may come many times, and have many watchers.
+                changed.extend(keys);
+                changed.sort_unstable();
+                changed.dedup();
+                suspects.extend(members.with_key(None));
+                changed.drain(..).for_each(|key| suspects.extend(members.with_key(Some(key))));
                 suspects.sort_unstable();
-                suspects.dedup();
             }
         };
         if !panics
@@ -76,10 +83,10 @@ impl Group {
             *seen = None;
         }
         if !is_listed {
-            suspects.extend(&*members);
+            suspects.extend(members.all());
         }
 
-        for (old_key, entry) in suspects.drain(..) {
+        for entry in suspects.drain(..) {
             let Some(watcher) = watchers.active(entry) else { continue };
             let mut key = None;
             let changed = panics.catch(|| {
@@ -91,11 +98,7 @@ impl Group {
                 changed
             });
             due.extend((changed == Some(true)).then_some(entry));
-            if key != old_key {
-                members.remove(&(old_key, entry));
-                members.insert((key, entry));
-                watcher.row_key = key;
-            }
+            members.refile(watcher.member, key);
         }
     }
 }

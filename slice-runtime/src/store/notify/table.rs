@@ -63,9 +63,10 @@ pub(in crate::store) struct Watcher<G: Signature, M: Mode> {
     pub(in crate::store) callback: BoxFnMut<M, G>,
     pub(in crate::store) ticket: Ticket<M>,
     pub(in crate::store) interest: Interest,
-    pub(in crate::store) row_key: Option<u32>,
-    /// The version of its collection in which it found that key, when it was added.
-    pub(in crate::store) found_in: Option<Version>,
+    /// The key of its row when it was added, and the version of the collection then.
+    pub(in crate::store) found: Option<(u32, Version)>,
+    /// Its index among the members of its group.
+    pub(in crate::store) member: usize,
     /// The queue's time at registration. Unique, so it also identifies the watcher.
     pub(in crate::store) since: u64,
 }
@@ -75,10 +76,6 @@ pub(in crate::store) struct Watcher<G: Signature, M: Mode> {
 pub(in crate::store) struct Entry {
     since: u64,
     key: usize,
-}
-
-impl Entry {
-    pub(super) const MIN: Self = Self { since: 0, key: 0 };
 }
 
 /// The watchers of one slot, oldest first. Entries to removed watchers are swept in bulk, which
@@ -174,10 +171,7 @@ impl<G: Signature, M: Mode> Table<G, M> {
         watcher.ticket.key().set(key);
         let entry = Entry { since: watcher.since, key };
         match &watcher.interest {
-            Interest::Row(set) => {
-                watcher.row_key =
-                    self.group(set).join(entry, watcher.row_key.zip(watcher.found_in));
-            }
+            Interest::Row(set) => watcher.member = self.group(set).join(entry, watcher.found),
             interest => {
                 for &slot in interest.inputs().slots() {
                     let list = &mut self.by_slot[slot];
@@ -206,7 +200,10 @@ impl<G: Signature, M: Mode> Table<G, M> {
         let watcher = self.watchers.0[key].take()?;
         self.free_keys.push(key);
         if let Interest::Row(set) = &watcher.interest {
-            self.group(set).members.remove(&(watcher.row_key, Entry { since: watcher.since, key }));
+            let moved = self.group(set).members.remove(watcher.member);
+            if let Some(moved) = moved.and_then(|entry| self.watchers.get(entry)) {
+                moved.member = watcher.member;
+            }
             return Some(watcher);
         }
         for &slot in watcher.interest.inputs().slots() {
