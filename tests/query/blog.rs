@@ -257,14 +257,14 @@ impl Test {
     }
 
     /// Subscribes to the list, and answers.
-    pub fn posts(&self) -> Subscription<fn(Blog, ()) -> Result<Posts, Refused>> {
+    pub fn posts(&self) -> Subscription<PostsQuery> {
         let posts = self.client.subscribe(BlogQuery::posts());
         self.reply("posts");
         posts
     }
 
     /// Subscribes to a post, and answers.
-    pub fn post(&self, id: u32) -> Subscription<fn(Blog, u32) -> Result<Option<String>, Refused>> {
+    pub fn post(&self, id: u32) -> Subscription<PostQuery> {
         let post = self.client.subscribe(BlogQuery::post(id));
         self.reply(&format!("post {id}"));
         post
@@ -276,6 +276,9 @@ impl Test {
 }
 
 pub const NONE: [&str; 0] = [];
+
+pub type PostsQuery = fn(Blog, ()) -> Result<Posts, Refused>;
+pub type PostQuery = fn(Blog, u32) -> Result<Option<String>, Refused>;
 
 pub fn titles<E: QueryEndpoint<Data = Posts>>(posts: &Subscription<E>) -> String {
     posts.state().data.unwrap().values().cloned().collect()

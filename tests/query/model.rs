@@ -14,8 +14,8 @@ use std::{any::Any, sync::mpsc, time::Duration};
 const IDS: std::ops::Range<u32> = 1..5;
 
 enum Held {
-    List(Subscription<fn(Blog, ()) -> Result<Posts, Refused>>),
-    Post(u32, Subscription<fn(Blog, u32) -> Result<Option<String>, Refused>>),
+    List(Subscription<PostsQuery>),
+    Post(u32, Subscription<PostQuery>),
     Other(#[expect(dead_code)] Box<dyn Any + Send>),
 }
 

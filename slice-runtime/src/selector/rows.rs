@@ -31,6 +31,7 @@ pub struct RowLog {
     /// The number of changes before the first that went into `keys`.
     first: u64,
     /// The length that `keys` is to have, which is a power of two.
+    #[cfg_attr(not(any(feature = "entities", feature = "keyed")), expect(dead_code))]
     capacity: usize,
 }
 

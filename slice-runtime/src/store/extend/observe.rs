@@ -60,7 +60,7 @@ where
     }
 
     /// Like [`observe_changes`](Self::observe_changes), at no cost to most dispatches: it may miss
-    /// any action but the first to touch a slice after each [`View::stamp`] of that slice.
+    /// any action but the first to touch a slice after each [stamp](crate::selector::View::stamp) of it.
     pub fn observe_stamped<F>(&self, observer: F) -> SubscriptionHandle<M>
     where
         F: FnMut(&Change<'_, S>) + MaybeSend<M>,
