@@ -39,8 +39,8 @@ unpack_debian_rust() {
         update_apt "the target with rustup"
     fi
     local std llvm host file
-    std=$(apt-cache depends libstd-rust-web-dev | grep -om1 'libstd-rust-web-[0-9][0-9.]*')
-    llvm=$(apt-cache depends "$std" | grep -om1 'libllvm[^ ]*')
+    std=$(apt-cache depends libstd-rust-web-dev | sed -n 's/.*Depends: \(libstd-rust-web-\)/\1/p')
+    llvm=$(apt-cache depends "$std" | sed -n 's/.*Depends: \(libllvm\)/\1/p')
     host=$(rustc --print host-tuple)
     rm -rf "$debian"
     mkdir -p "$debian/bin" "$debian/usr/lib/rustlib/$host/bin"
