@@ -75,7 +75,7 @@ impl Primitives for Shared {
     }
 
     fn as_any(value: &mut Box<Self::Any>) -> &mut dyn Any {
-        threads::as_any(&mut **value)
+        threads::as_any(value.as_mut())
     }
 
     fn copy<T>(copier: &Copier<T>, part: &T) -> Option<Box<Self::Any>> {
