@@ -79,18 +79,16 @@ fn run(suite: &mut Suite, size: u32) {
 }
 
 fn main() {
-    let mut suite = Suite::default();
+    Suite::run(cases);
+}
+
+fn cases(suite: &mut Suite) {
     for size in [1000, 10_000, 100_000] {
-        run(&mut suite, size);
+        run(suite, size);
     }
     for peer in PEERS {
         for case in CASES {
-            rtk::time(
-                &mut suite,
-                &format!("{case} {peer}"),
-                &["query.mjs", peer, case, "10000"],
-                50,
-            );
+            rtk::time(suite, &format!("{case} {peer}"), &["query.mjs", peer, case, "10000"], 50);
         }
     }
     for case in CASES {
@@ -102,5 +100,4 @@ fn main() {
         suite.compare(&format!("{case}, 10000"), &format!("{case}, 1000"));
         suite.compare(&format!("{case}, 100000"), &format!("{case}, 10000"));
     }
-    suite.print();
 }

@@ -2,30 +2,39 @@ use criterion::Criterion;
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
+const ROUNDS: usize = 5;
+
 /// Runs cases on criterion, and then compares their medians.
 pub struct Suite {
     criterion: Criterion,
     output: tempfile::TempDir,
-    /// The median nanoseconds of each case that has run.
+    /// The lowest median, in nanoseconds, of each case that has run.
     medians: HashMap<String, f64>,
     rows: Vec<String>,
 }
 
-impl Default for Suite {
-    fn default() -> Self {
-        let output = tempfile::tempdir().unwrap();
-        let criterion = Criterion::default()
-            .output_directory(output.path())
-            .warm_up_time(Duration::from_millis(150))
-            .measurement_time(Duration::from_millis(600))
-            .sample_size(30)
-            .nresamples(2000)
-            .configure_from_args();
-        Self { criterion, output, medians: HashMap::new(), rows: Vec::new() }
-    }
-}
-
 impl Suite {
+    /// Runs all the `cases` several times over, and prints their comparisons. Each counts with its
+    /// best round, since a shared machine has slow spells that outlast a case.
+    pub fn run(mut cases: impl FnMut(&mut Self)) {
+        let (mut medians, mut rows) = Default::default();
+        for _ in 0..ROUNDS {
+            let output = tempfile::tempdir().unwrap();
+            let criterion = Criterion::default()
+                .output_directory(output.path())
+                .warm_up_time(Duration::from_millis(100))
+                .measurement_time(Duration::from_millis(300))
+                .sample_size(20)
+                .nresamples(2000)
+                .configure_from_args();
+            let mut suite = Self { criterion, output, medians, rows: Vec::new() };
+            cases(&mut suite);
+            Self { medians, rows, .. } = suite;
+        }
+        println!("| Case | ns | Against | ns | Ratio |\n|---|--:|---|--:|--:|");
+        rows.iter().for_each(|row| println!("{row}"));
+    }
+
     /// Times one call of `step`.
     pub fn case<R>(&mut self, name: &str, mut step: impl FnMut() -> R) {
         self.timed(name, |count| {
@@ -43,14 +52,14 @@ impl Suite {
             std::fs::read_to_string(self.output.path().join(name).join("new/estimates.json"))
         {
             let estimates: serde_json::Value = text.parse().unwrap();
-            self.medians
-                .insert(name.into(), estimates["median"]["point_estimate"].as_f64().unwrap());
+            self.record(name, estimates["median"]["point_estimate"].as_f64().unwrap());
         }
     }
 
     /// Enters a time that was measured without criterion.
     pub fn record(&mut self, name: &str, nanoseconds: f64) {
-        self.medians.insert(name.into(), nanoseconds);
+        let best = self.medians.entry(name.into()).or_insert(nanoseconds);
+        *best = best.min(nanoseconds);
     }
 
     /// Adds a row that divides the time of `case` by the time of `base`.
@@ -61,10 +70,5 @@ impl Suite {
                 time / base_time
             ));
         }
-    }
-
-    pub fn print(self) {
-        println!("| Case | ns | Against | ns | Ratio |\n|---|--:|---|--:|--:|");
-        self.rows.iter().for_each(|row| println!("{row}"));
     }
 }

@@ -10,16 +10,19 @@ use slice_benches::Suite;
 use workload::Workload;
 
 fn main() {
-    let mut suite = Suite::default();
-    reduce::run(&mut suite);
+    Suite::run(cases);
+}
+
+fn cases(suite: &mut Suite) {
+    reduce::run(suite);
     for workload in Workload::ALL {
-        floors::run(&mut suite, workload);
-        ours::run(&mut suite, workload);
-        peers::run(&mut suite, workload);
+        floors::run(suite, workload);
+        ours::run(suite, workload);
+        peers::run(suite, workload);
     }
-    floors::contended(&mut suite);
-    ours::contended(&mut suite);
-    ours::scaling(&mut suite);
+    floors::contended(suite);
+    ours::contended(suite);
+    ours::scaling(suite);
 
     for workload in Workload::ALL {
         let mut compare = |case, base| suite.compare(&workload.name(case), &workload.name(base));
@@ -32,5 +35,4 @@ fn main() {
     for (large, small) in ours::SCALING {
         suite.compare(large, small);
     }
-    suite.print();
 }

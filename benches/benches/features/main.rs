@@ -17,10 +17,12 @@ fn memo(suite: &mut Suite) {
 }
 
 fn main() {
-    let mut suite = Suite::default();
-    memo(&mut suite);
-    entities::run(&mut suite);
-    undo::run(&mut suite);
-    persist::run(&mut suite);
-    suite.print();
+    Suite::run(cases);
+}
+
+fn cases(suite: &mut Suite) {
+    memo(suite);
+    entities::run(suite);
+    undo::run(suite);
+    persist::run(suite);
 }

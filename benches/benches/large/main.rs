@@ -8,13 +8,16 @@ use slice_benches::Suite;
 const SIZES: [usize; 3] = [1000, 10_000, 100_000];
 
 fn main() {
-    let mut suite = Suite::default();
+    Suite::run(cases);
+}
+
+fn cases(suite: &mut Suite) {
     for size in SIZES {
-        ours::run(&mut suite, size);
-        peers::run(&mut suite, size);
+        ours::run(suite, size);
+        peers::run(suite, size);
     }
-    ours::transactions(&mut suite, 10);
-    ours::saving(&mut suite, 100_000);
+    ours::transactions(suite, 10);
+    ours::saving(suite, 100_000);
 
     for size in SIZES {
         let mut compare = |case: &str, base: &str| {
@@ -40,5 +43,4 @@ fn main() {
     }
     suite.compare("serialising", "longest wait, one todo");
     suite.compare("serialising", "longest wait, all todos");
-    suite.print();
 }
