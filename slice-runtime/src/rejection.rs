@@ -21,13 +21,33 @@ use core::{any::Any, error::Error, fmt};
 /// assert_eq!(rejection.to_string(), "account/withdraw was rejected: not enough money");
 /// assert_eq!(rejection.downcast_ref(), Some(&"not enough money"));
 /// ```
-// Boxed, so that `Result<(), Rejection>` fits a register.
-pub struct Rejection(Box<Details<dyn Cause>>);
+// One trait object, so that `Result<(), Rejection>` fits in registers, and the code that drops it is
+// small enough to be inlined and then removed.
+pub struct Rejection(Box<dyn Parts>);
 
-struct Details<C: ?Sized> {
+struct Head {
     action_type: ActionType,
     is_waived: bool,
-    cause: C,
+}
+
+trait Parts: Send + Sync {
+    fn head(&self) -> &Head;
+    fn head_mut(&mut self) -> &mut Head;
+    fn cause(&self) -> &dyn Cause;
+}
+
+impl<E: Cause> Parts for (Head, E) {
+    fn head(&self) -> &Head {
+        &self.0
+    }
+
+    fn head_mut(&mut self) -> &mut Head {
+        &mut self.0
+    }
+
+    fn cause(&self) -> &dyn Cause {
+        &self.1
+    }
 }
 
 trait Cause: Any + fmt::Display + fmt::Debug + Send + Sync {}
@@ -42,39 +62,39 @@ impl Rejection {
         E: fmt::Display + fmt::Debug + Send + Sync + 'static,
     {
         let action_type = action_type.into();
-        Self(Box::new(Details { action_type, is_waived: false, cause }))
+        Self(Box::new((Head { action_type, is_waived: false }, cause)))
     }
 
     /// Makes the action count as accepted once this reaches the root. The wrappers on the way still
     /// see a rejection, so they record nothing.
     pub(crate) fn waive(&mut self) {
-        self.0.is_waived = true;
+        self.0.head_mut().is_waived = true;
     }
 
     pub(crate) fn is_waived(&self) -> bool {
-        self.0.is_waived
+        self.0.head().is_waived
     }
 
     /// The type of the refused action.
     pub fn action_type(&self) -> &ActionType {
-        &self.0.action_type
+        &self.0.head().action_type
     }
 
     /// The cause alone, to show to a person.
     pub fn reason(&self) -> &dyn fmt::Display {
-        &self.0.cause
+        self.0.cause()
     }
 
     /// The original cause, if it is an `E`.
     pub fn downcast_ref<E: 'static>(&self) -> Option<&E> {
-        (&self.0.cause as &dyn Any).downcast_ref()
+        (self.0.cause() as &dyn Any).downcast_ref()
     }
 }
 
 /// Names the action as the parent that mounts its slice under `prefix` does.
 #[cold]
 pub fn prefix_rejection(mut rejection: Rejection, prefix: &str) -> Rejection {
-    rejection.0.action_type = rejection.action_type().clone().prefixed(prefix);
+    rejection.0.head_mut().action_type = rejection.action_type().clone().prefixed(prefix);
     rejection
 }
 
@@ -88,7 +108,7 @@ impl fmt::Debug for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Rejection")
             .field("action_type", self.action_type())
-            .field("cause", &&self.0.cause)
+            .field("cause", &self.0.cause())
             .finish()
     }
 }
