@@ -25,14 +25,23 @@ test('the blog pages, edits optimistically, outlives its server, and shows in De
   const page = await open(profile, url.href);
   const lists = (titles) => eventually(() => page.locator('li').allTextContents(), titles);
   const shows = (selector, text) => eventually(() => page.locator(selector).allTextContents(), text ? [text] : []);
+  // Waits for these actions of the cache, after the last `first`.
+  const follow = (first, ...later) =>
+    eventually(async () => {
+      const types = await page.evaluate(() => rows.map((row) => JSON.parse(row.action).action.type));
+      const start = types.lastIndexOf(`blog/${first}`);
+      return later.filter((type) => start < 0 || !types.includes(`blog/${type}`, start));
+    }, []);
   await lists(['Reducers', 'Selectors']);
   await page.click('text=More');
   await page.click('text=Thunks');
   await shows('article p:not(.notice)', 'All about thunks.');
 
-  // The request is held back, so what shows meanwhile is the optimistic edit.
+  // An edit's request is held back, so what shows meanwhile is the optimistic edit.
+  let hold;
+  await page.route('**/posts/3', (route) => (route.request().method() === 'GET' ? route.continue() : hold(route)));
   const retitle = async (title) => {
-    const request = new Promise((resolve) => page.route('**/posts/3', resolve, { times: 1 }));
+    const request = new Promise((resolve) => (hold = resolve));
     await page.fill('input', title);
     await page.click('text=Save');
     await shows('article.pending h2', title);
@@ -47,6 +56,8 @@ test('the blog pages, edits optimistically, outlives its server, and shows in De
   await retitle('Effects');
   await lists(['Reducers', 'Selectors', 'Effects', 'Tags']);
 
+  // Focus and reconnecting join a request that is open, so each waits until none is.
+  await follow('edit_post_fulfilled', 'post_fulfilled', 'posts_fulfilled');
   server.kill();
   await once(server, 'exit');
   await page.evaluate(() => dispatchEvent(new Event('focus')));
@@ -56,6 +67,7 @@ test('the blog pages, edits optimistically, outlives its server, and shows in De
   await lists(['Reducers', 'Selectors', 'Effects', 'Tags']);
 
   // A new server starts from its first posts again.
+  await follow('edit_post_fulfilled', 'post_rejected', 'posts_rejected');
   await serve(url.port);
   await profile.setOffline(true);
   await profile.setOffline(false);
