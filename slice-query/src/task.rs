@@ -1,9 +1,10 @@
 //! Futures in the form that the client keeps them.
 
 use futures_util::future::{AbortHandle, abortable};
+use slice_runtime::effects::TaskContext;
 use slice_runtime::store::{CallbackMut, MaybeSend, Shared};
-use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
+use std::{future::poll_fn, pin::Pin};
 
 /// A boxed future that is `Send`. In a browser, it can hold one that is not.
 #[must_use = "a task does nothing unless it is spawned"]
@@ -31,9 +32,13 @@ impl<T> Future for Task<T> {
 pub struct Running(AbortHandle);
 
 impl Running {
-    pub(crate) fn new(work: impl Future<Output = ()> + Send + 'static) -> (Self, Task) {
-        let (work, handle) = abortable(work);
-        (Self(handle), Task::new(Box::pin(async { _ = work.await })))
+    pub(crate) fn new(
+        work: impl Future<Output = ()> + Send + 'static,
+        context: TaskContext,
+    ) -> (Self, Task) {
+        let (mut work, handle) = abortable(Box::pin(work));
+        let task = poll_fn(move |cx| context.enter(|| Pin::new(&mut work).poll(cx).map(drop)));
+        (Self(handle), Task::new(task))
     }
 }
 

@@ -1,5 +1,6 @@
 use crate::config::Guard;
 use send_wrapper::SendWrapper;
+use slice_runtime::effects::TaskContext;
 use slice_runtime::selector::Inputs;
 use slice_runtime::{LocalScope, Scope, Slice, StoreError};
 
@@ -45,6 +46,10 @@ impl<C: Slice<Action: Send>> Host<C> {
 
     pub(super) fn end_preview(&self) {
         either!(self, |scope| scope.end_preview());
+    }
+
+    pub(super) fn task_context(&self) -> TaskContext {
+        either!(self, |scope| scope.task_context())
     }
 
     pub(super) fn report(&self, error: StoreError) {

@@ -25,7 +25,7 @@ use crate::config::Guard;
 use crate::endpoint::ActionOf;
 use crate::task::Running;
 use crate::{Api, Config, lock};
-use slice_runtime::StoreError;
+use slice_runtime::{StoreError, effects::TaskContext};
 use slot::Slot;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -39,6 +39,7 @@ pub struct Engine<A: Api> {
     api: Arc<A>,
     pub(crate) host: Host<A::Cache>,
     config: Config,
+    context: TaskContext,
     queue: Mutex<VecDeque<Work<A>>>,
     /// Whoever waits for this lock holds the store first.
     table: Mutex<Table<A>>,
@@ -78,6 +79,7 @@ impl<A: Api> Engine<A> {
         };
         let engine = Arc::new(Self {
             api: Arc::new(api),
+            context: host.task_context(),
             host,
             config,
             queue: Mutex::default(),
@@ -193,7 +195,7 @@ impl<A: Api> Step<'_, A> {
     }
 
     fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) -> Running {
-        let (running, task) = Running::new(work);
+        let (running, task) = Running::new(work, self.engine.context.clone());
         (self.engine.config.spawn)(task);
         running
     }

@@ -9,6 +9,7 @@ mod abort;
 pub mod error_as_message;
 mod listener;
 mod stream;
+mod task_context;
 pub(crate) mod thunk;
 
 #[doc(inline)]
@@ -23,6 +24,7 @@ pub use listener::{
     Seen, Sighting, Task, Timer, Until,
 };
 pub use stream::Changes;
+pub use task_context::TaskContext;
 pub use thunk::{
     Call, LocalThunkContext, Run, Runnable, RunsOn, Status, Thunk, ThunkContext, ThunkError,
     ThunkMeta,

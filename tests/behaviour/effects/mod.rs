@@ -20,6 +20,7 @@ mod listeners;
 mod model;
 mod on_tokio;
 mod streams;
+mod task_context;
 mod thunks;
 
 use crate::support::*;

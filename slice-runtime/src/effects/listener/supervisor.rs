@@ -3,7 +3,7 @@
 use super::log::Log;
 use super::task::{EffectResult, Failure, Task, catching};
 use crate::Slice;
-use crate::effects::{AbortHandle, lock};
+use crate::effects::{AbortHandle, TaskContext, lock};
 use crate::store::{
     Callback, MaybeSend, MaybeSync, Mode, StoreError, StoreHandle, SubscriptionHandle, WeakHandle,
 };
@@ -70,6 +70,7 @@ pub struct Supervisor<S: Slice, M: Mode> {
     pub(super) running: Running,
     listeners: Mutex<BTreeMap<u64, Vec<SubscriptionHandle<M>>>>,
     spawn: Callback<M, Task<M>>,
+    context: TaskContext,
     ids: AtomicU64,
     _observer: SubscriptionHandle<M>,
 }
@@ -91,6 +92,7 @@ impl<S: Slice, M: Mode> Supervisor<S, M> {
             running,
             listeners: Mutex::default(),
             spawn,
+            context: store.task_context(),
             ids: AtomicU64::new(1),
             _observer,
         }
@@ -138,12 +140,8 @@ impl<S: Slice, M: Mode> Supervisor<S, M> {
         if id.child == 0 || running.contains_key(&TaskId { child: 0, ..id }) {
             running.insert(id, abort.clone());
             drop(running);
-            self.spawn.call(Task::new(Supervised {
-                supervisor: self.clone(),
-                id,
-                abort,
-                future: Box::pin(future),
-            }));
+            let task = Supervised { supervisor: self.clone(), id, abort, future: Box::pin(future) };
+            self.spawn.call(Task::within(task, self.context.clone()));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Where listeners meet an executor: tasks, timers and failures.
 
+use crate::effects::TaskContext;
 use crate::store::{CallbackMut, MaybeSend, Mode};
 use core::error::Error;
 use core::pin::Pin;
@@ -16,6 +17,16 @@ impl<M: Mode> Task<M> {
     pub(in crate::effects) fn new<F: Future + Unpin + MaybeSend<M>>(future: F) -> Self {
         Self(Some(CallbackMut::new(future, |future, waker| {
             Pin::new(future).poll(&mut Context::from_waker(&waker)).map(drop)
+        })))
+    }
+
+    /// A task for an executor, which enters its store's `context` whenever it is polled.
+    pub(in crate::effects) fn within<F>(future: F, context: TaskContext) -> Self
+    where
+        F: Future + Unpin + MaybeSend<M>,
+    {
+        Self(Some(CallbackMut::new(future, move |future, waker| {
+            context.enter(|| Pin::new(future).poll(&mut Context::from_waker(&waker)).map(drop))
         })))
     }
 }

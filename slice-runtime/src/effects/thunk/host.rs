@@ -1,6 +1,7 @@
 //! What a thunk runs on: a store or a scope.
 
 use super::open_runs::{Open, OpenRuns};
+use crate::effects::TaskContext;
 use crate::store::{
     MaybeSend, MaybeSync, Mode, ScopeHandle, StoreHandle, SubscriptionHandle, WeakScopeHandle,
 };
@@ -29,6 +30,7 @@ pub trait Host: Clone + 'static {
     fn report(&self, error: StoreError);
     fn attachment<A: Default + Clone + MaybeSend<Self::Mode>>(&self) -> A;
     fn open_runs(&self) -> OpenRuns<Self::Mode>;
+    fn task_context(&self) -> TaskContext;
     fn defer(&self, run: Arc<Open<Self::Mode>>, work: fn(Arc<Open<Self::Mode>>, &Self));
     fn after_transaction(&self, work: impl FnOnce(&Self, bool) + Send + 'static);
 
@@ -70,6 +72,10 @@ macro_rules! shared_methods {
 
         fn open_runs(&self) -> OpenRuns<M> {
             self.attachment()
+        }
+
+        fn task_context(&self) -> TaskContext {
+            self.task_context()
         }
 
         fn defer(&self, run: Arc<Open<M>>, work: fn(Arc<Open<M>>, &Self)) {

@@ -37,7 +37,7 @@ where
         .expect("`spawn` needs an executor; give one with `Store::builder(state).executor(...)`");
     let run = start(host, thunk);
     let abort = run.abort_handle();
-    executor.call(Task::new(run));
+    executor.call(Task::within(run, host.task_context()));
     abort
 }
 

@@ -11,6 +11,13 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         self.read_attachment(TypeId::of::<T>(), || T::default().__into_any(), clone_attached)
     }
 
+    /// An attachment whose type suits either mode, for code that is generic over the mode.
+    #[cfg(feature = "effects")]
+    pub(crate) fn shared_attachment<T: Default + Clone + Send + Sync + 'static>(&self) -> T {
+        let make = || M::admit(T::default()).__into_any();
+        self.read_attachment(TypeId::of::<T>(), make, clone_attached)
+    }
+
     pub(in crate::store) fn read_attachment<R>(
         &self,
         id: TypeId,

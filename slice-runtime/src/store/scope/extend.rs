@@ -136,7 +136,16 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
 
     /// A clone of the store's one `A`, which is made on first use.
     pub fn attachment<A: Default + Clone + MaybeSend<M>>(&self) -> A {
-        let make = || A::default().__into_any();
+        self.attachment_from(|| A::default().__into_any())
+    }
+
+    /// An attachment whose type suits either mode, for code that is generic over the mode.
+    #[cfg(feature = "effects")]
+    pub(crate) fn shared_attachment<A: Default + Clone + Send + Sync + 'static>(&self) -> A {
+        self.attachment_from(|| M::admit(A::default()).__into_any())
+    }
+
+    fn attachment_from<A: Clone + 'static>(&self, make: fn() -> Box<M::Any>) -> A {
         self.store.with(|store| {
             once!(|run| store.attachment(TypeId::of::<A>(), make, run), |value: &dyn Any| {
                 clone_attached(value)
