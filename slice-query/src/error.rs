@@ -6,7 +6,7 @@ use std::{error::Error, fmt, sync::Arc};
 pub enum QueryError<E> {
     /// The endpoint returned this error.
     Failed(Arc<E>),
-    /// The same after a trip through JSON, where an error travels as its message.
+    /// The message of the endpoint's error, after a trip through JSON that could not keep its type.
     Message(Arc<str>),
     /// Its `timeout` passed.
     TimedOut,

@@ -1,6 +1,7 @@
 //! The query cache, as seen from outside.
 
 mod blog;
+mod errors;
 mod faults;
 mod features;
 mod model;

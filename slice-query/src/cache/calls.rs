@@ -44,27 +44,11 @@ impl<E: Endpoint> fmt::Debug for Calls<E> {
     }
 }
 
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(
-    feature = "serde",
-    serde(bound(
-        serialize = "E::Args: serde::Serialize, E::Data: serde::Serialize",
-        deserialize = "E::Args: serde::Deserialize<'de>, E::Data: serde::Deserialize<'de>"
-    ))
-)]
 pub struct CallRecord<E: Endpoint> {
     /// It rises from call to call, whatever the mutation.
     pub(crate) id: u64,
     /// The arguments, for as long as an optimistic edit needs them.
-    #[cfg_attr(
-        feature = "serde",
-        serde(default, skip_serializing_if = "Option::is_none", with = "super::json::present")
-    )]
     pub(crate) layer: Option<E::Args>,
-    #[cfg_attr(
-        feature = "serde",
-        serde(default, skip_serializing_if = "Option::is_none", with = "super::json::present")
-    )]
     pub(crate) data: Option<Arc<E::Data>>,
     pub(crate) error: Option<QueryError<E::Error>>,
 }

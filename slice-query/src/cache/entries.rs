@@ -75,32 +75,11 @@ impl<E: QueryEndpoint> fmt::Debug for Entries<E> {
     }
 }
 
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[cfg_attr(
-    feature = "serde",
-    serde(bound(
-        serialize = "E::Args: serde::Serialize, E::Data: serde::Serialize",
-        deserialize = "E::Args: serde::Deserialize<'de>, E::Data: serde::Deserialize<'de>"
-    ))
-)]
 pub struct Entry<E: QueryEndpoint> {
     pub(crate) args: E::Args,
     /// What the server said, with the edits that it has accepted since.
-    #[cfg_attr(
-        feature = "serde",
-        serde(
-            rename = "data",
-            default,
-            skip_serializing_if = "Option::is_none",
-            with = "super::json::present"
-        )
-    )]
     pub(crate) confirmed: Option<Arc<E::Data>>,
     /// The same under the layers of the open mutations, if any of them edits it.
-    #[cfg_attr(
-        feature = "serde",
-        serde(default, skip_serializing_if = "Option::is_none", with = "super::json::present")
-    )]
     pub(crate) optimistic: Option<Arc<E::Data>>,
     pub(crate) error: Option<QueryError<E::Error>>,
     pub(crate) is_fetching: bool,

@@ -3,7 +3,7 @@
 mod calls;
 mod entries;
 #[cfg(feature = "serde")]
-mod json;
+pub(crate) mod json;
 mod layers;
 pub(crate) mod reduce;
 mod state;

@@ -6,6 +6,8 @@ mod checked;
 mod defs;
 
 pub use crate::cache::Revision;
+#[cfg(feature = "serde")]
+pub use crate::cache::json::{CacheField, ErrorForm, FormOf, WithSerde, WithoutSerde};
 pub use crate::cache::reduce::{CallEvent, QueryEvent, reduce_call, reduce_query};
 pub use crate::pages::Paging;
 pub use checked::*;

@@ -35,6 +35,11 @@ fn pack(parts: impl IntoIterator<Item = TokenStream>) -> TokenStream {
     }
 }
 
+/// The names of the functions that write and read an endpoint's field of the cache.
+fn serde_functions(endpoint: &Ident) -> [Ident; 2] {
+    ["write", "read"].map(|verb| format_ident!("__{verb}_{}", endpoint.unraw().to_string()))
+}
+
 impl Typed<'_> {
     fn is_query(&self) -> bool {
         matches!(self.endpoint.kind, Kind::Query { .. })
@@ -148,7 +153,11 @@ impl Emitter<'_> {
         let fields = endpoints.iter().map(|typed| {
             let (Endpoint { name, vis, .. }, ty) = (typed.endpoint, field_type(typed));
             let doc = format!("What the cache holds of `{owner}::{name}`.");
-            quote!(#[doc = #doc] #vis #name: #ty)
+            let serde = api.has_serde.then(|| {
+                let [write, read] = serde_functions(name).map(|name| format!("{cache}::{name}"));
+                quote!(#[serde(serialize_with = #write, deserialize_with = #read)])
+            });
+            quote!(#[doc = #doc] #serde #vis #name: #ty)
         });
         // With `for`, a bound that does not hold takes the impl away instead of failing.
         let bounds = endpoints.iter().map(field_type);
@@ -169,6 +178,11 @@ impl Emitter<'_> {
                 #[serde(crate = #serde_path, default)]
             }
         });
+        let field_serde = api.has_serde.then(|| {
+            let functions =
+                endpoints.iter().map(|typed| self.field_serde(typed.endpoint, field_type(typed)));
+            quote!(#lints impl #cache { #(#functions)* })
+        });
         let skip = api.has_serde.then(|| quote!(#[serde(skip)]));
         let doc = format!(
             "The data and status of the requests of `{owner}`. Mount it in the store, and give it a `Client`."
@@ -180,7 +194,28 @@ impl Emitter<'_> {
             #serde
             pub struct #cache { #(#fields,)* #skip __revision: #private::Revision }
 
+            #field_serde
             #partial_eq
+        }
+    }
+
+    /// Writes and reads an endpoint's field of the cache. Only here, where the type of its error is
+    /// known, can the compiler tell whether that has serde.
+    fn field_serde(&self, endpoint: &Endpoint, ty: TokenStream) -> TokenStream {
+        let (private, error) = (&self.private, &endpoint.error);
+        let [write, read] = serde_functions(&endpoint.name);
+        let form = quote!({
+            use #private::{WithSerde as _, WithoutSerde as _};
+            (&#private::FormOf::<#error>::NEW).__form()
+        });
+        quote! {
+            fn #write<__W: #private::serde::Serializer>(__field: &#ty, __to: __W) -> #private::Result<__W::Ok, __W::Error> {
+                #private::CacheField::write(__field, #form, __to)
+            }
+
+            fn #read<'de, __D: #private::serde::Deserializer<'de>>(__from: __D) -> #private::Result<#ty, __D::Error> {
+                #private::CacheField::read(#form, __from)
+            }
         }
     }
 
