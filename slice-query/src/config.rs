@@ -110,6 +110,30 @@ impl Config {
         Self { listen: Some(listen), ..Self::new(wasm_bindgen_futures::spawn_local, sleep, now) }
     }
 
+    /// `Config::browser()` in a browser and `Config::tokio()` anywhere else, for code that a server
+    /// and a browser share. It needs the feature of the one that it stands for.
+    ///
+    /// ```no_run
+    /// use slice_query::Config;
+    /// use std::time::Duration;
+    ///
+    /// let config = Config::platform().stale_after(Duration::from_secs(30));
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// Outside a browser, if there is no tokio runtime.
+    #[cfg(any(
+        all(feature = "web", target_family = "wasm", target_os = "unknown"),
+        all(feature = "tokio", not(all(target_family = "wasm", target_os = "unknown")))
+    ))]
+    pub fn platform() -> Self {
+        #[cfg(all(target_family = "wasm", target_os = "unknown"))]
+        return Self::browser();
+        #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
+        return Self::tokio();
+    }
+
     /// How long an entry stays after its last subscriber has gone. The default is 60 seconds.
     pub fn keep_unused(self, keep_unused: Duration) -> Self {
         Self { keep_unused, ..self }

@@ -1,7 +1,7 @@
 //! An API, and the values that name one of its requests.
 
 use crate::cache::{Entry, QueryState, Revision};
-use crate::private::{AnyEndpoint, MutationDef, QueryDef};
+use crate::private::{AnyEndpoint, CacheJson, MutationDef, QueryDef};
 use slice_runtime::Slice;
 use slice_runtime::entities::{ById, CowEntities, by_id};
 use slice_runtime::selector::{Map, map};
@@ -25,6 +25,10 @@ pub trait Api: Send + Sync + Sized + 'static {
 
     #[doc(hidden)]
     const __RESET: fn() -> ActionOf<Self>;
+
+    /// `None` without the `serde` option.
+    #[doc(hidden)]
+    const __JSON: Option<CacheJson<Self::Cache>> = None;
 
     #[doc(hidden)]
     fn __revision(cache: &Self::Cache) -> Revision;

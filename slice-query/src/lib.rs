@@ -57,6 +57,8 @@ mod config;
 mod endpoint;
 mod engine;
 mod error;
+#[doc(hidden)]
+pub mod hooks;
 mod pages;
 mod private;
 mod task;

@@ -2,10 +2,10 @@
 
 use super::{CallRecord, Entry};
 use crate::{Endpoint, QueryEndpoint, QueryError};
-use std::{fmt::Display, sync::Arc};
+use std::fmt::{self, Debug, Display};
+use std::sync::Arc;
 
 /// The data and the status of one entry. Data is compared by identity, so it needs no `PartialEq`.
-#[derive(Debug)]
 #[non_exhaustive]
 pub struct QueryState<T, E> {
     /// The last good reply, with the optimistic edits on top. A failure leaves it in place.
@@ -19,6 +19,8 @@ pub struct QueryState<T, E> {
     pub is_fetching: bool,
     /// Whether `data` has an edit that the server is yet to accept.
     pub is_optimistic: bool,
+    /// The entry's `updated_at`, or `None` if the cache has no entry.
+    pub(crate) updated_at: Option<u64>,
 }
 
 impl<T, E> QueryState<T, E> {
@@ -29,6 +31,7 @@ impl<T, E> QueryState<T, E> {
             error: entry.and_then(|entry| entry.error.clone()),
             is_fetching: entry.is_some_and(|entry| entry.is_fetching),
             is_optimistic: entry.is_some_and(|entry| entry.optimistic.is_some()),
+            updated_at: entry.map(|entry| entry.updated_at),
         }
     }
 
@@ -46,6 +49,18 @@ impl<T, E> Clone for QueryState<T, E> {
             error: self.error.clone(),
             ..*self
         }
+    }
+}
+
+impl<T: Debug, E: Debug> Debug for QueryState<T, E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("QueryState")
+            .field("data", &self.data)
+            .field("previous", &self.previous)
+            .field("error", &self.error)
+            .field("is_fetching", &self.is_fetching)
+            .field("is_optimistic", &self.is_optimistic)
+            .finish()
     }
 }
 

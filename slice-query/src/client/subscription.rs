@@ -1,6 +1,6 @@
 use crate::cache::Entry;
 use crate::endpoint::{EntryById, StateOf};
-use crate::engine::{Interest, Key, Step};
+use crate::engine::{Interest, Key, Start, Step};
 use crate::private::Direction;
 use crate::{Api, Client, Pages, Query, QueryEndpoint, QueryState};
 use slice_runtime::selector::{Map, map};
@@ -13,9 +13,14 @@ pub struct Options {
     pub(crate) poll: Option<Duration>,
     pub(crate) on_focus: bool,
     pub(crate) on_reconnect: bool,
+    /// The subscriber is not on screen, so it has no use for a stream of updates.
+    pub(crate) is_passive: bool,
 }
 
 impl Options {
+    pub(crate) const PASSIVE: Self =
+        Self { poll: None, on_focus: false, on_reconnect: false, is_passive: true };
+
     /// This long after each reply. Among several subscribers, the shortest interval counts.
     pub fn poll(self, interval: impl Into<Option<Duration>>) -> Self {
         Self { poll: interval.into(), ..self }
@@ -40,11 +45,11 @@ pub(super) struct Hold<A: Api> {
 }
 
 impl<A: Api> Hold<A> {
-    fn subscribed(client: &Client<A>, key: Key<A>, options: Options) -> Self {
+    fn subscribed(client: &Client<A>, key: Key<A>, options: Options, start: Start) -> Self {
         let interest = Interest::Subscribed(options);
         if !client.0.try_quietly(|step| step.add_user_quietly(&key, interest)) {
             let key = key.clone();
-            client.0.step(move |step| step.add_user(&key, interest));
+            client.0.step(move |step| step.add_user(&key, interest, start));
         }
         Self { client: client.clone(), key, interest }
     }
@@ -57,7 +62,7 @@ impl<A: Api> Hold<A> {
     ) -> Self {
         let own = key.clone();
         client.0.step(move |step| {
-            step.add_user(&own, Interest::Awaited);
+            step.add_user(&own, Interest::Awaited, Start::AsUsual);
             then(step, &own);
         });
         Self { client: client.clone(), key, interest: Interest::Awaited }
@@ -92,15 +97,31 @@ pub struct Subscription<E: QueryEndpoint> {
 impl<E: QueryEndpoint> Subscription<E> {
     pub(super) fn new(client: Client<E::Api>, query: Option<Query<E>>, options: Options) -> Self {
         let mut subscription = Self { client, options, current: None, previous: None };
-        subscription.hold(query);
+        subscription.hold(query, Start::AsUsual);
         subscription
     }
 
     /// The new hold comes before the old one goes, so an entry that stays is never unused.
-    fn hold(&mut self, query: Option<Query<E>>) {
+    fn hold(&mut self, query: Option<Query<E>>, start: Start) {
         self.current = query.map(|query| {
-            (query.clone(), Hold::subscribed(&self.client, Key::new(query), self.options))
+            (query.clone(), Hold::subscribed(&self.client, Key::new(query), self.options, start))
         });
+    }
+
+    /// Takes another query, other options or both, in one step.
+    pub(crate) fn change(&mut self, query: Option<Query<E>>, options: Options, start: Start) {
+        if query.as_ref() != self.query() {
+            let QueryState { data, previous, .. } = self.state();
+            self.previous = data.or(previous);
+        } else if options == self.options {
+            return;
+        }
+        self.options = options;
+        self.hold(query, start);
+    }
+
+    pub(crate) fn is_passive(&self) -> bool {
+        self.options.is_passive
     }
 
     /// The client that made it.
@@ -116,19 +137,12 @@ impl<E: QueryEndpoint> Subscription<E> {
     /// Subscribes to another query, or with `None` to nothing. Until the new one has data, the old
     /// one's is in [`QueryState::previous`].
     pub fn switch(&mut self, query: impl Into<Option<Query<E>>>) {
-        let query = query.into();
-        if query.as_ref() != self.query() {
-            let QueryState { data, previous, .. } = self.state();
-            self.previous = data.or(previous);
-            self.hold(query);
-        }
+        self.change(query.into(), self.options, Start::AsUsual);
     }
 
     /// Changes when the entry is fetched again.
     pub fn set_options(&mut self, options: Options) {
-        if std::mem::replace(&mut self.options, options) != options {
-            self.hold(self.query().cloned());
-        }
+        self.change(self.query().cloned(), options, Start::AsUsual);
     }
 
     /// The entry's data and status now.

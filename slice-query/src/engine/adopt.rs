@@ -3,6 +3,7 @@
 use super::Step;
 use super::key::{Key, Plain};
 use crate::Api;
+use crate::cache::Revision;
 use crate::private::Direction;
 use std::sync::atomic::Ordering::SeqCst;
 
@@ -17,9 +18,11 @@ impl<A: Api> Step<'_, A> {
             return;
         }
         let revision = self.engine.revision();
+        let is_first = self.table.epoch == Revision::UNKNOWN;
         let is_another = std::mem::replace(&mut self.table.epoch, revision.epoch) != revision.epoch;
         let went_back = std::mem::replace(&mut self.table.count, revision.count) > revision.count
             && !is_another;
+        self.table.was_reset |= is_another && !is_first;
         self.engine.known.store(revision.id, SeqCst);
 
         let mut known =
@@ -60,6 +63,7 @@ impl<A: Api> Step<'_, A> {
         let slot = self.slot(key);
         (slot.waiters, slot.stream, slot.updated_at, slot.is_stale) =
             (Vec::new(), None, None, false);
+        slot.replied_at = None;
     }
 
     fn adopt(&mut self, key: &Key<A>, is_another: bool, went_back: bool) {

@@ -18,7 +18,7 @@ mod writes;
 
 pub(crate) use host::Host;
 pub use key::Key;
-pub(crate) use slot::Interest;
+pub(crate) use slot::{Interest, Start};
 
 use crate::cache::Revision;
 use crate::config::Guard;
@@ -53,6 +53,8 @@ struct Table<A: Api> {
     /// Those of the revision that it last described.
     epoch: u64,
     count: u64,
+    /// Whether another cache has ever taken the place of the one that the client began with.
+    was_reset: bool,
     slots: HashMap<Key<A>, Slot<A>, foldhash::fast::FixedState>,
     /// The entries that nobody uses, longest unused first.
     unused: BTreeMap<u64, Key<A>>,
@@ -71,6 +73,7 @@ impl<A: Api> Engine<A> {
         let table = Table {
             epoch: Revision::UNKNOWN,
             count: 0,
+            was_reset: false,
             slots: HashMap::default(),
             unused: BTreeMap::new(),
             tags: Default::default(),

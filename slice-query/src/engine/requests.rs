@@ -97,6 +97,7 @@ impl<A: Api> Step<'_, A> {
         let now = self.now();
         let slot = self.slot(key);
         slot.polled_from = now;
+        slot.replied_at = Some(now);
         let event = match reply {
             Ok((data, tags)) => {
                 // One more page does not make the others any newer.

@@ -14,6 +14,19 @@ pub(crate) enum Interest {
     Awaited,
 }
 
+/// Whether a new user of an entry sends a request.
+#[derive(Clone, Copy)]
+pub(crate) enum Start {
+    /// If the entry has no data, has stale data, or has failed.
+    AsUsual,
+    /// As usual, unless a reply came so recently that the same page will have asked for it.
+    OnServer,
+    /// As usual, unless the entry has failed.
+    UnlessFailed,
+    /// Only if the entry has neither data nor an error.
+    UnlessAnswered,
+}
+
 pub(super) struct Request {
     /// Also the moment at which it began.
     pub(super) id: u64,
@@ -48,6 +61,8 @@ pub(super) struct Slot<A: Api> {
     /// The subscribers, and those who await it.
     pub(super) users: usize,
     pub(super) subscribers: usize,
+    /// The subscribers that want its stream of updates.
+    pub(super) listeners: usize,
     pub(super) on_focus: usize,
     pub(super) on_reconnect: usize,
     /// How many subscribers have each interval, and the time that a poll is counted from.
@@ -59,6 +74,8 @@ pub(super) struct Slot<A: Api> {
     pub(super) tags: Vec<A::Tag>,
     /// `None` without data.
     pub(super) updated_at: Option<Duration>,
+    /// When this client last had a reply for it, good or bad.
+    pub(super) replied_at: Option<Duration>,
     /// The next user fetches, whatever the data's age.
     pub(super) is_stale: bool,
     pub(super) request: Option<Request>,
@@ -74,6 +91,7 @@ impl<A: Api> Step<'_, A> {
                 id: self.engine.next_id(),
                 users: 0,
                 subscribers: 0,
+                listeners: 0,
                 on_focus: 0,
                 on_reconnect: 0,
                 polls: BTreeMap::new(),
@@ -82,6 +100,7 @@ impl<A: Api> Step<'_, A> {
                 timer: None,
                 tags: Vec::new(),
                 updated_at: None,
+                replied_at: None,
                 is_stale: false,
                 request: None,
                 waiters: Vec::new(),

@@ -1,18 +1,38 @@
 //! Who uses an entry.
 
-use super::slot::{Interest, Slot, Stream, Waiter};
+use super::slot::{Interest, Slot, Start, Stream, Waiter};
 use super::{Key, Step};
 use crate::config::Occasion;
 use crate::private::Direction;
 use crate::{Api, Config};
 use std::time::Duration;
 
+/// How long a server's hooks take a reply for one that their own page asked for. It has an end, so
+/// that a client which serves many pages still renews its data.
+const ONE_PAGE: Duration = Duration::from_secs(10);
+
 impl<A: Api> Step<'_, A> {
-    pub(crate) fn add_user(&mut self, key: &Key<A>, interest: Interest) {
+    pub(crate) fn add_user(&mut self, key: &Key<A>, interest: Interest, start: Start) {
         let config = &self.engine.config;
         self.slot(key).count(interest, config);
         self.start_stream(key);
-        self.prefetch(key);
+        if self.is_spared(key, start) { self.schedule(key) } else { self.prefetch(key) }
+    }
+
+    /// Whether `start` spares the entry a request that another user might have sent.
+    fn is_spared(&mut self, key: &Key<A>, start: Start) -> bool {
+        let has_failed = |step: &Self| {
+            step.read(|cache| key.summary(cache)).flatten().is_some_and(|entry| entry.has_failed)
+        };
+        match start {
+            Start::AsUsual => false,
+            Start::OnServer => {
+                let now = self.now();
+                self.slot(key).replied_at.is_some_and(|then| now.saturating_sub(then) < ONE_PAGE)
+            }
+            Start::UnlessFailed => has_failed(self),
+            Start::UnlessAnswered => self.slot(key).updated_at.is_some() || has_failed(self),
+        }
     }
 
     /// The same without the store, if the entry needs no request.
@@ -34,6 +54,7 @@ impl<A: Api> Step<'_, A> {
         slot.users -= 1;
         if let Interest::Subscribed(options) = interest {
             slot.subscribers -= 1;
+            slot.listeners -= usize::from(!options.is_passive);
             slot.on_focus -= usize::from(options.on_focus);
             slot.on_reconnect -= usize::from(options.on_reconnect);
             if let Some(interval) = options.poll
@@ -42,14 +63,14 @@ impl<A: Api> Step<'_, A> {
                 slot.polls.insert(interval, count - 1);
             }
             // From now on its data misses updates.
-            slot.is_stale |= slot.subscribers == 0 && slot.stream.take().is_some();
+            slot.is_stale |= slot.listeners == 0 && slot.stream.take().is_some();
         }
         self.schedule(key);
     }
 
     pub(super) fn start_stream(&mut self, key: &Key<A>) {
         let slot = self.slot(key);
-        if slot.subscribers > 0 && slot.stream.is_none() {
+        if slot.listeners > 0 && slot.stream.is_none() {
             let id = self.engine.next_id();
             if let Some(task) = key.stream(self, key, id) {
                 self.slot(key).stream = Some(Stream { id, held: Vec::new(), _task: task });
@@ -93,6 +114,7 @@ impl<A: Api> Slot<A> {
         self.users += 1;
         if let Interest::Subscribed(options) = interest {
             self.subscribers += 1;
+            self.listeners += usize::from(!options.is_passive);
             self.on_focus += usize::from(options.on_focus);
             self.on_reconnect += usize::from(options.on_reconnect);
             if let Some(interval) = options.poll {

@@ -1,9 +1,11 @@
 //! Data that is no reply to an entry's own request.
 
 use super::{Engine, Key, Step, Work};
+use crate::endpoint::StateOf;
+use crate::hooks::has_answer;
 use crate::private::{Broken, QueryEvent};
 use crate::task::Running;
-use crate::{Api, Query, QueryEndpoint, Updates};
+use crate::{Api, Query, QueryEndpoint, QueryState, Updates};
 use futures_util::FutureExt;
 use slice_runtime::StoreError;
 use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
@@ -19,6 +21,39 @@ impl<A: Api> Step<'_, A> {
             query.args,
             QueryEvent::Written { data: Arc::new(data), at },
         ));
+    }
+
+    /// Takes in the answer that a server rendered, unless the cache knows better: it has an answer
+    /// of its own, or it was reset since, as a logout does.
+    pub(crate) fn take_in<E: QueryEndpoint<Api = A>>(
+        &mut self,
+        query: Query<E>,
+        state: StateOf<E>,
+    ) {
+        let own = self.read(|cache| QueryState::of(query.entry(cache)));
+        if self.table.was_reset || own.is_none_or(|own| has_answer(&own)) || !has_answer(&state) {
+            return;
+        }
+        let key = Key::new(query.clone());
+        // The server's clock may be ahead of this one.
+        let at = state.updated_at.unwrap_or_default().min(self.now().as_millis() as u64);
+        // A part of a streamed page may arrive after a mutation that its data knows nothing of.
+        let may_be_outdated = self.table.tags.last_invalidation != 0;
+        let slot = self.slot(&key);
+        let is_open = slot.request.is_some();
+        slot.is_stale =
+            may_be_outdated || state.error.is_some() || state.is_fetching || state.is_optimistic;
+        if let Some(data) = state.data {
+            slot.updated_at = Some(Duration::from_millis(at));
+            self.set_tags(&key, (query.def.provides)(&query.args, Some(&data)));
+            self.dispatch((query.def.action)(query.args.clone(), QueryEvent::Written { data, at }));
+        }
+        if let Some(error) = state.error
+            && !is_open
+        {
+            self.dispatch((query.def.action)(query.args, QueryEvent::Rejected { error }));
+        }
+        self.schedule(&key);
     }
 
     /// The rest of the data is no newer for an edit, so the entry keeps its age.

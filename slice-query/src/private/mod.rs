@@ -9,6 +9,7 @@ pub use crate::cache::Revision;
 #[cfg(feature = "serde")]
 pub use crate::cache::json::{CacheField, ErrorForm, FormOf, WithSerde, WithoutSerde};
 pub use crate::cache::reduce::{CallEvent, QueryEvent, reduce_call, reduce_query};
+pub use crate::hooks::CacheJson;
 pub use crate::pages::Paging;
 pub use checked::*;
 pub use defs::*;

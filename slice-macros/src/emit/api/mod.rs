@@ -60,6 +60,9 @@ impl Emitter<'_> {
             self.cache_slice(api, &endpoints),
         );
         let constructors = [true, false].map(|is_query| self.requests(api, &endpoints, is_query));
+        let json = api.has_serde.then(|| {
+            quote!(const __JSON: #private::Option<#private::CacheJson<#cache>> = #private::Some(#private::CacheJson::NEW);)
+        });
         quote! {
             #state #slice #(#constructors)*
 
@@ -73,6 +76,7 @@ impl Emitter<'_> {
                 type Cache = #cache;
                 const __ENDPOINTS: &'static [&'static dyn #private::AnyEndpoint<Self>] = &[#(#listed),*];
                 const __RESET: fn() -> #action = #action::reset;
+                #json
                 fn __revision(cache: &#cache) -> #private::Revision { cache.__revision }
                 fn __revision_mut(cache: &mut #cache) -> &mut #private::Revision { &mut cache.__revision }
             }

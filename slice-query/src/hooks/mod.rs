@@ -1,0 +1,121 @@
+//! What the query hooks of the three UI bindings have in common. An app does not name these.
+
+mod rendered;
+
+pub use rendered::{CacheJson, has_answer, loading, record, recorded};
+
+use crate::engine::Start;
+use crate::{
+    Client, Endpoint, Options, Query, QueryEndpoint, QueryError, QueryState, Subscription,
+};
+use std::sync::Arc;
+
+/// The data and status of a query of the endpoint `E`.
+pub type StateOf<E> = QueryState<<E as Endpoint>::Data, <E as Endpoint>::Error>;
+
+/// The data of a query, or the reason why it has none.
+pub type Outcome<E> = Result<Arc<<E as Endpoint>::Data>, QueryError<<E as Endpoint>::Error>>;
+
+/// Where a component is in its life.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Phase {
+    /// A server renders it, once. It does not poll or stream, and a recent reply counts as fresh.
+    Server,
+    /// It has its first render in a browser, which may have to match a server's HTML. It fetches
+    /// only what the cache has no answer for, and leaves the rest until it is mounted.
+    Mounting,
+    /// It is on screen.
+    Mounted,
+}
+
+/// A hook's subscription, which follows the hook's arguments.
+pub struct Follower<E: QueryEndpoint> {
+    subscription: Subscription<E>,
+    /// Before it was mounted, it took an answer from the cache that a subscriber may have to renew.
+    has_put_off_fetch: bool,
+}
+
+impl<E: QueryEndpoint> Follower<E> {
+    /// A follower of nothing yet.
+    pub fn new(client: &Client<E::Api>) -> Self {
+        Self { subscription: client.subscribe(None), has_put_off_fetch: false }
+    }
+
+    /// Its subscription.
+    pub fn subscription(&self) -> &Subscription<E> {
+        &self.subscription
+    }
+
+    /// Subscribes to `query` in the way that suits `phase`. It does nothing if nothing has changed.
+    pub fn follow(&mut self, query: Option<Query<E>>, options: Options, phase: Phase) {
+        let is_new = query.as_ref() != self.subscription.query();
+        if phase == Phase::Mounted {
+            let has_asked = !is_new && self.subscription.is_passive() && !self.has_put_off_fetch;
+            let start = if has_asked { Start::UnlessAnswered } else { Start::AsUsual };
+            self.subscription.change(query, options, start);
+        } else if is_new {
+            let start =
+                if phase == Phase::Server { Start::OnServer } else { Start::UnlessAnswered };
+            self.subscription.change(query, Options::PASSIVE, start);
+            self.has_put_off_fetch = !self.subscription.state().is_fetching;
+        }
+    }
+
+    /// Subscribes after hydration. The cache first takes in the answer that the server `rendered`,
+    /// and a failure there is not tried again.
+    pub fn resume(
+        &mut self,
+        query: Option<Query<E>>,
+        options: Options,
+        rendered: Option<StateOf<E>>,
+    ) {
+        if let (Some(query), Some(state)) = (query.clone(), rendered) {
+            self.subscription.client().0.step(move |step| step.take_in(query, state));
+        }
+        self.subscription.change(query, options, Start::UnlessFailed);
+    }
+
+    /// Unsubscribes, when the component unmounts. Someone may still hold the hook's handle.
+    pub fn end(&mut self) {
+        *self = Self::new(self.subscription.client());
+    }
+}
+
+/// Decides whether a suspending hook has something to show.
+pub struct Readiness<E: QueryEndpoint> {
+    /// The query whose outcome the hook gave last.
+    shown: Option<Query<E>>,
+}
+
+impl<E: QueryEndpoint> Readiness<E> {
+    /// The outcome that `state` stands for, or `None` while the hook has to wait.
+    pub fn outcome(&mut self, query: &Query<E>, state: &StateOf<E>) -> Option<Outcome<E>> {
+        let outcome = match (&state.data, &state.error) {
+            (Some(data), _) => Ok(data.clone()),
+            // An error that the hook has shown stays during a refetch. A new hook waits for that.
+            (None, Some(error)) if !state.is_fetching || self.has_shown(query) => {
+                Err(error.clone())
+            }
+            // The entry is there, and its request was cancelled.
+            (None, None) if !state.is_fetching && state.updated_at.is_some() => {
+                Err(QueryError::Aborted)
+            }
+            (None, _) => return None,
+        };
+        if !self.has_shown(query) {
+            self.shown = Some(query.clone());
+        }
+        Some(outcome)
+    }
+
+    /// Whether the last outcome was that of `query`.
+    pub fn has_shown(&self, query: &Query<E>) -> bool {
+        self.shown.as_ref() == Some(query)
+    }
+}
+
+impl<E: QueryEndpoint> Default for Readiness<E> {
+    fn default() -> Self {
+        Self { shown: None }
+    }
+}

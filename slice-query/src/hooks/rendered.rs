@@ -1,0 +1,62 @@
+//! Carries what a server's hooks rendered to the browser, in a cache that no store holds.
+
+use crate::cache::Entry;
+use crate::endpoint::{CacheOf, StateOf};
+use crate::{Query, QueryEndpoint, QueryState};
+use std::error::Error;
+
+type Failure = Box<dyn Error + Send + Sync>;
+
+/// Writes and reads the cache of an `#[api(serde)]`, for code that has no serde bound on it.
+pub struct CacheJson<C> {
+    /// Makes an empty cache.
+    pub empty: fn() -> C,
+    /// Writes a cache as JSON.
+    pub write: fn(&C) -> Result<String, Failure>,
+    /// Reads what `write` wrote.
+    pub read: fn(&str) -> Result<C, Failure>,
+}
+
+#[cfg(feature = "serde")]
+impl<C: Default + serde::Serialize + serde::de::DeserializeOwned> CacheJson<C> {
+    /// The functions for the cache `C`.
+    pub const NEW: Self = Self {
+        empty: C::default,
+        write: |cache| Ok(serde_json::to_string(cache)?),
+        read: |json| Ok(serde_json::from_str(json)?),
+    };
+}
+
+/// The state of a query whose first request is open.
+pub fn loading<T, E>() -> QueryState<T, E> {
+    QueryState {
+        data: None,
+        previous: None,
+        error: None,
+        is_fetching: true,
+        is_optimistic: false,
+        updated_at: None,
+    }
+}
+
+/// Whether a query has data or an error.
+pub fn has_answer<T, E>(state: &QueryState<T, E>) -> bool {
+    state.data.is_some() || state.error.is_some()
+}
+
+/// Puts into `cache` an entry for `query` whose state is `state`.
+pub fn record<E: QueryEndpoint>(cache: &mut CacheOf<E>, query: &Query<E>, state: &StateOf<E>) {
+    (query.def.entries_mut)(cache).0.set_one(Entry {
+        confirmed: state.data.clone(),
+        optimistic: if state.is_optimistic { state.data.clone() } else { None },
+        error: state.error.clone(),
+        is_fetching: state.is_fetching,
+        updated_at: state.updated_at.unwrap_or_default(),
+        ..Entry::new(query.args.clone())
+    });
+}
+
+/// The state of `query` in `cache`, if that has an entry for it.
+pub fn recorded<E: QueryEndpoint>(cache: &CacheOf<E>, query: &Query<E>) -> Option<StateOf<E>> {
+    query.entry(cache).map(|entry| QueryState::of(Some(entry)))
+}
