@@ -59,7 +59,7 @@ pub use mode::Shared;
 pub use mode::boxed::{MaybeSend, MaybeSync};
 pub use mode::{Local, Mode};
 pub use notify::ROUND_LIMIT;
-pub use scope::{ScopeHandle, WeakScopeHandle};
+pub use scope::{ScopeHandle, StoreCopy, WeakScopeHandle};
 pub use subscription::SubscriptionHandle;
 pub use transaction::Transaction;
 

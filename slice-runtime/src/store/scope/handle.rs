@@ -1,4 +1,4 @@
-use super::any_store::{AnyStore, Strong, Weak};
+use super::any_store::{Strong, Weak};
 use super::route::{Route, Target};
 use crate::private::places::{FromRoot, Itself, from_root};
 use crate::selector::View;
@@ -172,31 +172,6 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
             });
         });
         Some(ScopeHandle { store: self.store.clone(), route: route.filter(|_| count == 1)? })
-    }
-
-    /// The scope that leads to the same place in `copy`, if this one belongs to `original`. Use it
-    /// to read a component's slice from an earlier state that a second store holds.
-    ///
-    /// ```
-    /// # use slice_runtime::{Scope, Store, combine, slice};
-    /// # #[derive(Clone, Default)] struct Counter(i64);
-    /// # #[slice] impl Counter { fn add(&mut self, amount: i64) { self.0 += amount } }
-    /// # #[combine] #[derive(Clone, Default)] struct App { counter: Counter }
-    /// let store = Store::new(App::default());
-    /// let earlier = Store::new(store.snapshot());
-    /// let counter: Scope<Counter> = store.scope();
-    /// counter.dispatch(CounterAction::add(1));
-    ///
-    /// let earlier_counter = counter.in_copy(&store, &earlier).unwrap();
-    /// assert_eq!(earlier_counter.read(|counter| counter.0), 0);
-    /// ```
-    pub fn in_copy<S: RootState<M>>(
-        &self,
-        original: &StoreHandle<S, M>,
-        copy: &StoreHandle<S, M>,
-    ) -> Option<Self> {
-        let belongs = self.store.with(|store| store.id()) == AnyStore::id(original);
-        belongs.then(|| Self { store: Strong::new(copy.clone()), route: self.route.clone() })
     }
 
     /// Tells this instance from all others in its store.

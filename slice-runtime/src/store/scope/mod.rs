@@ -20,7 +20,9 @@ mod pull;
 mod extend;
 
 mod any_store;
+mod copy;
 mod route;
 mod search;
 
+pub use copy::StoreCopy;
 pub use handle::{ScopeHandle, WeakScopeHandle};

@@ -1,0 +1,54 @@
+//! Reads a scope's slice from another state than its store has.
+
+use super::ScopeHandle;
+use super::any_store::{AnyStore, Strong};
+use crate::Slice;
+use crate::store::{Mode, RootState, StoreHandle};
+use core::fmt;
+
+/// Another state of one store, which that store's scopes can read. The bindings use it to hydrate
+/// a part of a page from what the server rendered, after the store itself has moved on.
+///
+/// ```
+/// # use slice_runtime::{Scope, Store, combine, slice};
+/// # #[derive(Clone, Default)] struct Counter(i64);
+/// # #[slice] impl Counter { fn add(&mut self, amount: i64) { self.0 += amount } }
+/// # #[combine] #[derive(Clone, Default)] struct App { counter: Counter }
+/// use slice_runtime::store::StoreCopy;
+///
+/// let store = Store::new(App::default());
+/// let earlier = StoreCopy::new(&store, store.snapshot());
+/// let counter: Scope<Counter> = store.scope();
+/// counter.dispatch(CounterAction::add(1));
+///
+/// assert_eq!(earlier.scope(&counter).unwrap().read(|counter| counter.0), 0);
+/// ```
+pub struct StoreCopy<M: Mode> {
+    original: usize,
+    copy: Strong<M>,
+}
+
+impl<M: Mode> StoreCopy<M> {
+    /// A copy of `original` that holds `state`. It has none of its middleware or watchers.
+    pub fn new<S: RootState<M>>(original: &StoreHandle<S, M>, state: S) -> Self {
+        Self { original: AnyStore::id(original), copy: Strong::new(StoreHandle::new(state)) }
+    }
+
+    /// The scope that leads to the same slice in the copy, or `None` for a scope of another store.
+    pub fn scope<T: Slice>(&self, scope: &ScopeHandle<T, M>) -> Option<ScopeHandle<T, M>> {
+        let belongs = scope.store.with(|store| store.id()) == self.original;
+        belongs.then(|| ScopeHandle { store: self.copy.clone(), route: scope.route.clone() })
+    }
+}
+
+impl<M: Mode> Clone for StoreCopy<M> {
+    fn clone(&self) -> Self {
+        Self { original: self.original, copy: self.copy.clone() }
+    }
+}
+
+impl<M: Mode> fmt::Debug for StoreCopy<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("StoreCopy").finish_non_exhaustive()
+    }
+}
