@@ -12,6 +12,8 @@ mod page_state;
 mod storage;
 mod writers;
 
+#[doc(hidden)]
+pub use page_state::escaped as __script_text;
 pub use page_state::{page_state, state_script};
 pub use storage::LocalStorage;
 

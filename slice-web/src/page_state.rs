@@ -32,8 +32,10 @@ pub fn page_state<S: DeserializeOwned>() -> serde_json::Result<Option<S>> {
     json.map(|json| restoring(|| serde_json::from_str(&json))).transpose()
 }
 
-/// In JSON these characters occur only inside strings, where an escape means the same.
-fn escaped(state: &impl Serialize) -> serde_json::Result<String> {
+/// JSON that can stand inside a `<script>`. The characters that could end one occur only inside
+/// JSON's strings, where an escape means the same.
+#[doc(hidden)]
+pub fn escaped(state: &impl Serialize) -> serde_json::Result<String> {
     let json = serde_json::to_string(state)?;
     Ok(json.replace('<', r"\u003c").replace('>', r"\u003e").replace('&', r"\u0026"))
 }

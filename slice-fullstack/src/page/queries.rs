@@ -1,0 +1,213 @@
+//! What the query hooks of one API rendered on the server.
+//!
+//! The first answer that a hook sees for a query is fixed for the whole page, so every part of the
+//! page shows the same one. A hook that does not wait may have been rendered before that came, and
+//! its site is noted as one that showed the query loading.
+
+use super::{Failure, Site, page_error};
+use crate::lock;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use slice_query::hooks::{self, Readiness, StateOf};
+use slice_query::{Api, Client, Query, QueryEndpoint};
+use std::any::{Any, TypeId};
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Mutex;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct WrittenQueries {
+    /// A cache with an entry for each answer.
+    answers: Box<RawValue>,
+    /// For each site, a cache with an entry for each query that it showed before its answer came.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    loading: BTreeMap<Site, Box<RawValue>>,
+}
+
+/// A [`PageApi`], whatever its API.
+pub(crate) trait AnyApi: Any + Send + Sync {
+    fn write(&self) -> Option<WrittenQueries>;
+    fn read(&self, written: WrittenQueries);
+    fn report(&self, error: Failure);
+}
+
+/// A page's client for one API, and what its hooks have rendered.
+pub struct PageApi<A: Api> {
+    client: Client<A>,
+    /// `None` for an API without serde, of which nothing goes to the browser.
+    rendered: Option<Mutex<Rendered<A>>>,
+}
+
+struct Rendered<A: Api> {
+    answers: A::Cache,
+    /// On a server, the [`Glances`] at each endpoint type.
+    glances: HashMap<TypeId, Box<dyn AnyGlances<A>>>,
+    /// In a browser, what the server made of those.
+    loading: BTreeMap<Site, A::Cache>,
+    has_arrived: bool,
+}
+
+/// The reads that did not wait.
+struct Glances<E: QueryEndpoint>(HashMap<(Site, Query<E>), Glance>);
+
+struct Glance {
+    /// The one part of the page that has read it, and so may render again with a newer state.
+    only_reader: Option<usize>,
+    was_loading: bool,
+}
+
+trait AnyGlances<A: Api>: Any + Send {
+    /// Calls `add` for each site that showed a query as loading whose answer came later.
+    fn too_early(&self, answers: &A::Cache, add: &mut dyn FnMut(Site, &dyn Fn(&mut A::Cache)));
+}
+
+impl<E: QueryEndpoint> AnyGlances<E::Api> for Glances<E> {
+    fn too_early(
+        &self,
+        answers: &<E::Api as Api>::Cache,
+        add: &mut dyn FnMut(Site, &dyn Fn(&mut <E::Api as Api>::Cache)),
+    ) {
+        for ((site, query), glance) in &self.0 {
+            if glance.was_loading && hooks::recorded(answers, query).is_some() {
+                add(*site, &|cache| hooks::record(cache, query, &hooks::loading()));
+            }
+        }
+    }
+}
+
+impl<A: Api> Rendered<A> {
+    fn answer<E: QueryEndpoint<Api = A>>(
+        &mut self,
+        query: &Query<E>,
+        live: &StateOf<E>,
+    ) -> Option<StateOf<E>> {
+        if hooks::recorded(&self.answers, query).is_none() {
+            Readiness::default().outcome(query, live).map(drop)?;
+            hooks::record(&mut self.answers, query, live);
+        }
+        hooks::recorded(&self.answers, query)
+    }
+
+    fn glances<E: QueryEndpoint<Api = A>>(&mut self) -> &mut Glances<E> {
+        let glances = self.glances.entry(TypeId::of::<E>());
+        let glances: &mut dyn Any =
+            &mut **glances.or_insert_with(|| Box::new(Glances::<E>(HashMap::new())));
+        glances.downcast_mut().expect("they are filed under their type")
+    }
+}
+
+impl<A: Api> PageApi<A> {
+    pub(crate) fn new(client: Client<A>) -> Self {
+        let rendered = A::__JSON.map(|json| {
+            Mutex::new(Rendered {
+                answers: (json.empty)(),
+                glances: HashMap::new(),
+                loading: BTreeMap::new(),
+                has_arrived: false,
+            })
+        });
+        Self { client, rendered }
+    }
+
+    /// Its client.
+    pub fn client(&self) -> &Client<A> {
+        &self.client
+    }
+
+    /// On a server, what a hook that waits is to show for `query`, whose state in the cache is `live`.
+    pub fn show_awaited<E: QueryEndpoint<Api = A>>(
+        &self,
+        query: &Query<E>,
+        live: StateOf<E>,
+    ) -> StateOf<E> {
+        let Some(rendered) = &self.rendered else { return live };
+        lock(rendered).answer(query, &live).unwrap_or(live)
+    }
+
+    /// On a server, what a hook that does not wait is to show. `reader` tells apart the parts of
+    /// the page that render more than once. The browser knows only the site, so once a second part
+    /// has read there, what the site shows stays as it is.
+    pub fn show<E: QueryEndpoint<Api = A>>(
+        &self,
+        site: Site,
+        reader: Option<usize>,
+        query: &Query<E>,
+        live: StateOf<E>,
+    ) -> StateOf<E> {
+        let Some(rendered) = &self.rendered else { return live };
+        let (mut rendered, key) = (lock(rendered), (site, query.clone()));
+        if let Some(glance) = rendered.glances().0.get_mut(&key)
+            && (reader.is_none() || glance.only_reader != reader)
+        {
+            glance.only_reader = None;
+            if glance.was_loading {
+                return hooks::loading();
+            }
+        }
+        let answer = rendered.answer(query, &live);
+        let first = Glance { only_reader: reader, was_loading: true };
+        rendered.glances().0.entry(key).or_insert(first).was_loading = answer.is_none();
+        answer.unwrap_or_else(hooks::loading)
+    }
+
+    /// In a browser, what a hook that waits showed on the server. `None` if the server sent nothing.
+    pub fn shown<E: QueryEndpoint<Api = A>>(&self, query: &Query<E>) -> Option<StateOf<E>> {
+        let rendered = lock(self.rendered.as_ref()?);
+        let answer = || hooks::recorded(&rendered.answers, query).unwrap_or_else(hooks::loading);
+        rendered.has_arrived.then(answer)
+    }
+
+    /// In a browser, whether `site` showed `query` as loading on the server, before its answer came.
+    pub fn was_early<E: QueryEndpoint<Api = A>>(&self, site: Site, query: &Query<E>) -> bool {
+        let Some(rendered) = &self.rendered else { return false };
+        lock(rendered)
+            .loading
+            .get(&site)
+            .is_some_and(|cache| hooks::recorded(cache, query).is_some())
+    }
+
+    fn try_write(&self) -> Result<Option<WrittenQueries>, Failure> {
+        let (Some(json), Some(rendered)) = (A::__JSON, &self.rendered) else { return Ok(None) };
+        let (rendered, mut early) = (lock(rendered), BTreeMap::new());
+        for glances in rendered.glances.values() {
+            glances.too_early(&rendered.answers, &mut |site, record| {
+                record(early.entry(site).or_insert_with(json.empty));
+            });
+        }
+        let write = |cache| Ok::<_, Failure>(RawValue::from_string((json.write)(cache)?)?);
+        let mut loading = BTreeMap::new();
+        for (&site, cache) in &early {
+            loading.insert(site, write(cache)?);
+        }
+        Ok(Some(WrittenQueries { answers: write(&rendered.answers)?, loading }))
+    }
+
+    fn try_read(&self, written: WrittenQueries) -> Result<(), Failure> {
+        let (Some(json), Some(rendered)) = (A::__JSON, &self.rendered) else { return Ok(()) };
+        let mut rendered = lock(rendered);
+        rendered.answers = (json.read)(written.answers.get())?;
+        rendered.has_arrived = true;
+        for (site, cache) in written.loading {
+            rendered.loading.insert(site, (json.read)(cache.get())?);
+        }
+        Ok(())
+    }
+}
+
+impl<A: Api> AnyApi for PageApi<A> {
+    fn write(&self) -> Option<WrittenQueries> {
+        self.try_write().map_err(|error| self.report(error)).ok()?
+    }
+
+    fn read(&self, written: WrittenQueries) {
+        if let Err(error) = self.try_read(written) {
+            self.report(error);
+        }
+    }
+
+    fn report(&self, error: Failure) {
+        if let Some(cache) = self.client.scope() {
+            let api = std::any::type_name::<A>();
+            cache.report(page_error(format!("in the queries of `{api}`: {error}").into()));
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! On a server, the values that the shared slices had while the page was rendered.
+
+use super::{Failure, Site};
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::value::{RawValue, to_raw_value};
+use slice_runtime::selector::{Inputs, Stamp, View};
+use slice_runtime::{Contains, Slice};
+use std::collections::BTreeMap;
+use std::{any::type_name, sync::Arc};
+
+/// A clone of one slice, which can write itself. Most are dropped without being written.
+pub(super) type SliceValue = Arc<dyn Fn() -> Result<Box<RawValue>, Failure> + Send + Sync>;
+
+type Put<S> = Box<dyn Fn(&mut S, &RawValue) -> Result<(), Failure> + Send + Sync>;
+
+/// A slice of the state `S` that goes to the browser.
+pub(crate) struct SharedSlice<S> {
+    pub(super) inputs: Inputs,
+    take: fn(&S) -> SliceValue,
+    pub(super) put: Put<S>,
+}
+
+impl<S: Slice> SharedSlice<S> {
+    pub(crate) fn new<T, Path>(place: fn(&mut S) -> &mut T) -> Self
+    where
+        T: Slice + Clone + Serialize + DeserializeOwned + Send + Sync,
+        S: Contains<T, Path>,
+    {
+        fn named<T>(error: serde_json::Error) -> Failure {
+            format!("in the slice `{}`: {error}", type_name::<T>()).into()
+        }
+
+        Self {
+            inputs: Inputs::of::<S, T, Path>(),
+            take: |state| {
+                let slice: T = state.slice().clone();
+                Arc::new(move || to_raw_value(&slice).map_err(named::<T>))
+            },
+            put: Box::new(move |state, json| {
+                *place(state) = serde_json::from_str(json.get()).map_err(named::<T>)?;
+                Ok(())
+            }),
+        }
+    }
+}
+
+/// Every shared slice at one moment.
+pub(super) struct Version {
+    pub(super) number: u64,
+    pub(super) slices: Vec<(Stamp, SliceValue)>,
+}
+
+/// The versions that the browser will need.
+pub(super) struct Versions {
+    /// The state at set-up. The browser starts from it, since its components do again what the
+    /// server's did as they were made.
+    pub(super) first: Arc<Version>,
+    pub(super) last: Arc<Version>,
+    /// What each site read last. An earlier read was that of a render that had to wait.
+    pub(super) sites: BTreeMap<Site, Arc<Version>>,
+}
+
+impl Versions {
+    pub(super) fn new<S>(shared: &[SharedSlice<S>], view: View<'_, S>) -> Self {
+        let slices =
+            shared.iter().map(|slice| (view.stamp(&slice.inputs), (slice.take)(view.state())));
+        let first = Arc::new(Version { number: 0, slices: slices.collect() });
+        Self { last: first.clone(), first, sites: BTreeMap::new() }
+    }
+
+    /// Makes `last` the state in `view`.
+    pub(super) fn update<S>(&mut self, shared: &[SharedSlice<S>], view: View<'_, S>) {
+        let pairs = || shared.iter().zip(&self.last.slices);
+        if pairs().all(|(slice, (stamp, _))| view.stamp(&slice.inputs) == *stamp) {
+            return;
+        }
+        let slices = pairs().map(|(slice, (stamp, value))| match view.stamp(&slice.inputs) {
+            now if now == *stamp => (now, value.clone()),
+            now => (now, (slice.take)(view.state())),
+        });
+        self.last = Arc::new(Version { number: self.last.number + 1, slices: slices.collect() });
+    }
+}
