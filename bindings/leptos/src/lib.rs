@@ -28,7 +28,6 @@
 
 #![warn(missing_docs)]
 
-mod link;
 #[cfg(feature = "query")]
 pub mod query;
 mod scope;

@@ -1,4 +1,4 @@
-use crate::link::Expired;
+use crate::select::link::Expired;
 use reactive_graph::{owner::StoredValue, traits::GetValue};
 use slice_runtime::wrapper::UniquePlace;
 use slice_runtime::{Accepts, Contains, Rejection, Scope, Slice};

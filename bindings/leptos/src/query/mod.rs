@@ -1,6 +1,6 @@
 //! Hooks for [`slice_query`] (feature `query`).
 
-use crate::{link::lock, use_scope};
+use crate::{select::link::lock, use_scope};
 use reactive_graph::owner::{StoredValue, provide_context, use_context};
 use reactive_graph::traits::{Get, GetUntracked, GetValue, Set, With};
 use reactive_graph::{signal::RwSignal, wrappers::read::Signal};

@@ -1,8 +1,10 @@
 //! A selected value is a memo that pulls from the store. A change only marks the memo, so Leptos
 //! decides when the selector runs, and a row that its parent removes never runs it.
 
+pub(crate) mod link;
+
 use crate::UseScope;
-use crate::link::{Link, lock};
+use link::{Link, lock};
 use reactive_graph::graph::{ReactiveNode, untrack};
 use reactive_graph::{computed::ArcMemo, traits::Get, wrappers::read::Signal};
 use slice_runtime::{Selector, Slice};
