@@ -25,27 +25,57 @@
 //! assert_eq!(count.get_untracked(), 1);
 //! # });
 //! ```
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `effects` (default) | `run`, `spawn` and `spawn_scoped`, for thunks |
+//! | `query` | the module `query`, with hooks for the query cache |
+//! | `fullstack` | `provide_app` and `use_suspense_query`, for [pages from a server](slice_runtime::manual::fullstack) |
+//! | `components` | `StoreProvider`, which needs the whole of `leptos` |
 
 #![warn(missing_docs)]
 
+#[cfg(feature = "fullstack")]
+mod app;
+#[cfg(any(feature = "effects", feature = "query"))]
+mod hydration;
+#[cfg(feature = "components")]
+mod provider;
 #[cfg(feature = "query")]
 pub mod query;
+mod reactive;
+#[cfg(any(feature = "effects", feature = "query"))]
+mod request;
 mod scope;
 mod select;
 #[cfg(feature = "effects")]
 mod thunks;
 
+#[cfg(feature = "fullstack")]
+pub use app::provide_app;
+#[cfg(feature = "components")]
+pub use provider::{StoreProvider, StoreProviderProps};
 pub use scope::{UseScope, use_scope};
+#[cfg(feature = "fullstack")]
+pub use slice_fullstack::AppSetup;
 
 use reactive_graph::owner::{provide_context, use_context};
 use reactive_graph::{owner::StoredValue, traits::GetValue};
-use slice_runtime::{Slice, Store};
+use slice_runtime::{Scope, Slice, Store};
 use std::{any::type_name, fmt, ops::Deref};
 
-/// Makes `store` available to the components below. On a server, give each request a new one.
+/// Makes `store` available to the components below. On a server, give each request a new one. Its
+/// listeners, thunks and queries then run in that request's context.
+///
+/// Leptos shares a context between sibling components. Where two siblings each need a store of the
+/// same type, use the component `StoreProvider`.
 pub fn provide_store<S: Slice + Send + Sync>(store: Store<S>) -> UseStore<S> {
-    let handle =
-        UseStore { scope: use_scope(store.clone().into()), store: StoredValue::new(store) };
+    let scope = Scope::from(store.clone());
+    #[cfg(any(feature = "effects", feature = "query"))]
+    request::adopt(&scope);
+    let handle = UseStore { scope: use_scope(scope), store: StoredValue::new(store) };
     provide_context(handle);
     handle
 }
@@ -57,10 +87,10 @@ pub fn provide_store<S: Slice + Send + Sync>(store: Store<S>) -> UseStore<S> {
 /// If no component above has provided one with this state.
 #[track_caller]
 pub fn use_store<S: Slice + Send + Sync>() -> UseStore<S> {
-    let Some(handle) = use_context() else {
+    let Some(UseStore { store, scope }) = use_context() else {
         panic!("there is no store of `{}` here; call `provide_store` above", type_name::<S>())
     };
-    handle
+    UseStore { store, scope: scope.taken_here() }
 }
 
 /// A `Copy` handle to a store, which lasts as long as the component that provided it. Its other

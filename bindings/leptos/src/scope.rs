@@ -1,22 +1,47 @@
-use crate::select::link::Expired;
-use reactive_graph::{owner::StoredValue, traits::GetValue};
+use crate::select::Reading;
+use reactive_graph::owner::StoredValue;
+#[cfg(feature = "effects")]
+use reactive_graph::owner::{Owner, WeakOwner};
+use reactive_graph::traits::GetValue;
 use slice_runtime::wrapper::UniquePlace;
 use slice_runtime::{Accepts, Contains, Rejection, Scope, Slice};
 use std::{any::type_name, fmt};
 
 /// Makes a scope usable in this component, which then need not know the root.
 pub fn use_scope<T: Slice>(scope: Scope<T>) -> UseScope<T> {
-    let expired = scope.attachment();
-    UseScope(StoredValue::new((scope, expired)))
+    UseScope {
+        scope: StoredValue::new(scope),
+        #[cfg(feature = "effects")]
+        component: current_component(),
+    }
+}
+
+#[cfg(feature = "effects")]
+fn current_component() -> StoredValue<Option<WeakOwner>> {
+    StoredValue::new(Owner::current().map(|owner| owner.downgrade()))
 }
 
 /// A `Copy` handle to one slice. Its methods panic once the component that made it is gone.
-pub struct UseScope<T: Slice>(StoredValue<(Scope<T>, Expired)>);
+pub struct UseScope<T: Slice> {
+    scope: StoredValue<Scope<T>>,
+    /// The owner of the component that took this handle.
+    #[cfg(feature = "effects")]
+    pub(crate) component: StoredValue<Option<WeakOwner>>,
+}
 
 impl<T: Slice> UseScope<T> {
+    /// A provider's handle, for the current component.
+    pub(crate) fn taken_here(self) -> Self {
+        Self {
+            scope: self.scope,
+            #[cfg(feature = "effects")]
+            component: current_component(),
+        }
+    }
+
     #[track_caller]
-    pub(crate) fn parts(&self) -> (Scope<T>, Expired) {
-        self.0.try_get_value().expect(
+    pub(crate) fn get(&self) -> Scope<T> {
+        self.scope.try_get_value().expect(
             "the component that made this handle is gone; a task that outlives it needs `scope()`",
         )
     }
@@ -27,7 +52,7 @@ impl<T: Slice> UseScope<T> {
     where
         T: Accepts<A, UniquePath>,
     {
-        self.parts().0.dispatch(action);
+        self.get().dispatch(action);
     }
 
     /// Sends an action, and returns its rejection instead of reporting it.
@@ -40,13 +65,13 @@ impl<T: Slice> UseScope<T> {
     where
         T: Accepts<A, UniquePath>,
     {
-        self.parts().0.try_dispatch(action)
+        self.get().try_dispatch(action)
     }
 
     /// Borrows the state once, as an event handler does. Nothing is subscribed.
     #[track_caller]
     pub fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
-        self.parts().0.read(reader)
+        Reading::here().read(&self.get(), reader)
     }
 
     /// A scope of this slice or of one inside it, to pass as a prop.
@@ -55,7 +80,7 @@ impl<T: Slice> UseScope<T> {
     where
         T: Contains<U, UniquePath> + Accepts<U::Action, UniquePath>,
     {
-        self.parts().0.scope()
+        self.get().scope()
     }
 
     /// A scope of the instance at a place: a field, a key or a lazy slice.
@@ -65,7 +90,7 @@ impl<T: Slice> UseScope<T> {
         At: UniquePlace + Send + Sync,
         T: Contains<At::Outer, UniquePath> + Accepts<<At::Outer as Slice>::Action, UniquePath>,
     {
-        self.parts().0.scope_at(place)
+        self.get().scope_at(place)
     }
 }
 

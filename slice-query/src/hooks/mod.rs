@@ -16,6 +16,10 @@ pub type StateOf<E> = QueryState<<E as Endpoint>::Data, <E as Endpoint>::Error>;
 /// The data of a query, or the reason why it has none.
 pub type Outcome<E> = Result<Arc<<E as Endpoint>::Data>, QueryError<<E as Endpoint>::Error>>;
 
+/// What a hook says when it is given a client from `Client::local`.
+pub const LOCAL_CLIENT: &str = "the hooks need a client on a `Store`, from `Client::new`; for \
+    endpoints whose futures are not `Send`, keep the `Store` and write `#[api(local)]`";
+
 /// Where a component is in its life.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Phase {

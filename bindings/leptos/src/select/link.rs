@@ -1,128 +1,328 @@
-//! How a change in the store wakes a memo.
+//! How a change in the store wakes a memo, and when that memo may run its selector.
+//!
+//! The memos of one owner form a *level*. A memo on a level above may decide whether the components
+//! below it stay, so a memo keeps its old value until the levels above it have settled.
 
+use super::pace::Pace;
+use super::source::IsOutdated;
+use crate::reactive::lock;
 use reactive_graph::graph::{AnySubscriber, Observer, ReactiveNode};
 use reactive_graph::owner::{Owner, provide_context, use_context};
 use reactive_graph::traits::{Notify, Track};
 use reactive_graph::{effect::batch, signal::ArcTrigger};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::thread::{self, ThreadId};
 
-const HAS_THREADS: bool = cfg!(any(not(target_family = "wasm"), target_feature = "atomics"));
+pub(super) const HAS_THREADS: bool =
+    cfg!(any(not(target_family = "wasm"), target_feature = "atomics"));
 
 /// What the store knows of one memo.
-pub(crate) struct Link {
+pub(super) struct Link {
     memo: OnceLock<AnySubscriber>,
-    is_expired: AtomicBool,
-    above: Option<Arc<Level>>,
+    level: Arc<Level>,
+    is_outdated: Arc<IsOutdated>,
+    state: Mutex<State>,
     /// A memo can lose a mark that comes while its own thread is checking it. So a change from any
     /// other thread than this one wakes the readers through the trigger too, whatever the value.
     home: Option<(ThreadId, ArcTrigger)>,
 }
 
+#[derive(Default)]
+struct State {
+    is_expired: bool,
+    /// The first wake since the memo last ran, or zero.
+    woken_in: usize,
+    /// The period in which its level counted it as one that is yet to run.
+    counted_in: Option<usize>,
+    reader: Option<Reader>,
+}
+
+/// Who is asking for the value. Without one, Leptos is only checking whether an effect has to run.
+#[derive(Clone, Copy, PartialEq)]
+enum Reader {
+    Handler,
+    Memo,
+    Effect,
+}
+
 impl Link {
-    pub(crate) fn new() -> Arc<Self> {
-        let level = Level::current();
+    pub(super) fn new(is_outdated: Arc<IsOutdated>) -> Arc<Self> {
         let link = Arc::new(Self {
             memo: OnceLock::new(),
-            is_expired: AtomicBool::new(false),
-            above: level.above.clone(),
+            level: Level::current(),
+            is_outdated,
+            state: Mutex::default(),
             home: HAS_THREADS.then(|| (thread::current().id(), ArcTrigger::new())),
         });
-        let mut links = lock(&level.links);
-        if links.len() == links.capacity() {
-            links.retain(|link| link.strong_count() > 0);
+        if HAS_THREADS {
+            let mut links = lock(&link.level.links);
+            if links.len() == links.capacity() {
+                links.retain(|link| link.strong_count() > 0);
+            }
+            links.push(Arc::downgrade(&link));
         }
-        links.push(Arc::downgrade(&link));
         link
     }
 
     /// The memo's function calls this first.
-    pub(crate) fn begin(&self) {
+    pub(super) fn begin(&self) {
         self.memo.get_or_init(|| Observer::get().expect("a memo observes its own function"));
-        self.is_expired.store(false, SeqCst);
     }
 
-    /// Comes before a read. That then gets the new value even if the memo is yet to be woken, so no
-    /// reader sees half of an action.
-    pub(crate) fn track(&self) {
-        self.home.iter().for_each(|(_, trigger)| trigger.track());
-        if self.is_expired.load(SeqCst) {
+    /// Reads the memo. That gets the new value even if the memo is yet to be woken, so no reader
+    /// sees half of an action.
+    pub(super) fn read<V>(&self, read: impl FnOnce() -> V) -> V {
+        if let Some((_, trigger)) = &self.home {
+            trigger.track();
+        }
+        let is_expired = {
+            let mut state = lock(&self.state);
+            state.reader = Some(self.current_reader());
+            state.is_expired
+        };
+        if is_expired {
+            self.mark();
+        }
+        let value = read();
+        lock(&self.state).reader = None;
+        value
+    }
+
+    fn current_reader(&self) -> Reader {
+        // Leptos does not say what an observer is. Every memo has the size of ours, whatever its
+        // value. An effect of that size would only be spared the wait, as a memo is.
+        let size = |node: &AnySubscriber| node.1.upgrade().map(|node| size_of_val(&*node));
+        match Observer::get() {
+            None => Reader::Handler,
+            Some(observer) if size(&observer) == self.memo.get().and_then(size) => Reader::Memo,
+            Some(_) => Reader::Effect,
+        }
+    }
+
+    /// Whether the memo has to keep its value for now, since its component may be about to go. If
+    /// so, it is marked again later.
+    pub(super) fn waits_for_its_parents(self: &Arc<Self>) -> bool {
+        let (pace, mut state) = (&self.level.pace, lock(&self.state));
+        let must_wait = |above: &Level| {
+            above.is_unsettled()
+                && match state.reader {
+                    Some(Reader::Handler) => false,
+                    _ if pace.is_threaded() => true,
+                    Some(Reader::Memo) => false,
+                    // An effect that is running takes the new value, which goes with the other
+                    // values that it reads, unless it was due before the level above was woken.
+                    Some(Reader::Effect) => {
+                        !pace.has_turn_ended()
+                            || (1..above.woken_in.load(SeqCst)).contains(&state.woken_in)
+                    }
+                    // Within the turn of the dispatch, it is a handler that reads through a memo.
+                    None => pace.has_turn_ended(),
+                }
+        };
+        let waits = pace.is_running() && self.level.ancestors().any(must_wait);
+        state.is_expired = waits;
+        if waits {
+            self.level.count(&mut state);
+            pace.hold(self);
+        } else {
+            state.woken_in = 0;
+            if state.counted_in.take() == Some(pace.period()) {
+                self.level.due.fetch_sub(1, SeqCst);
+            }
+        }
+        waits
+    }
+
+    /// Is asked while the store is being read. Another thread may have changed what a level above
+    /// reads, and not have told it yet.
+    pub(super) fn waits_for_another_thread(self: &Arc<Self>) -> bool {
+        let pace = &self.level.pace;
+        if !pace.is_threaded()
+            || !pace.is_running()
+            || lock(&self.state).reader == Some(Reader::Handler)
+        {
+            return false;
+        }
+        let waits = self.level.ancestors().any(Level::is_behind_the_store);
+        if waits {
+            let mut state = lock(&self.state);
+            state.is_expired = true;
+            self.level.count(&mut state);
+            pace.hold(self);
+        }
+        waits
+    }
+
+    /// The memo has a new value, which its readers have yet to act on.
+    pub(super) fn has_changed(&self) {
+        if self.level.has_below.load(SeqCst) {
+            self.level.enter_period();
+            self.level.has_changed.store(true, SeqCst);
+            self.level.pace.wake();
+        }
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.level.depth
+    }
+
+    /// Has the memo ask again whether it may run.
+    pub(super) fn release(&self) {
+        let mut state = lock(&self.state);
+        if state.is_expired {
+            state.woken_in = 0;
+            self.level.count(&mut state);
+            drop(state);
             self.mark();
         }
     }
 
     fn mark(&self) {
-        match (self.memo.get(), self.is_expired.load(SeqCst)) {
-            (Some(memo), true) => memo.mark_dirty(),
-            (Some(memo), false) => memo.mark_check(),
-            (None, _) => {}
+        let is_expired = lock(&self.state).is_expired;
+        match self.memo.get() {
+            Some(memo) if is_expired => memo.mark_dirty(),
+            Some(memo) => memo.mark_check(),
+            None => {}
         }
     }
 
-    fn wake(&self, round: usize) {
-        self.above.iter().for_each(|level| level.queue(round));
+    /// The trigger of a memo whose home is another thread.
+    fn trigger_from_afar(&self) -> Option<&ArcTrigger> {
+        let (home, trigger) = self.home.as_ref()?;
+        (*home != thread::current().id()).then_some(trigger)
+    }
+
+    fn note_wake(&self, wake: usize) {
+        let mut state = lock(&self.state);
+        if state.is_expired {
+            if state.woken_in == 0 {
+                state.woken_in = wake;
+            }
+            self.level.woken_in.store(wake, SeqCst);
+            self.level.count(&mut state);
+        }
+        self.level.pace.begin_turn();
+    }
+
+    fn wake(&self) {
         self.mark();
-        if let Some((_, trigger)) =
-            self.home.as_ref().filter(|home| home.0 != thread::current().id())
-        {
+        if let Some(trigger) = self.trigger_from_afar() {
             trigger.notify();
         }
     }
 }
 
-/// The memos of one owner. Those of the owners above may decide whether it stays.
+/// The memos of one owner.
 struct Level {
     owner: Option<usize>,
-    links: Mutex<Vec<Weak<Link>>>,
     above: Option<Arc<Level>>,
-    queued_in: AtomicUsize,
+    depth: usize,
+    pace: Arc<Pace>,
+    /// They are listed only where another thread can dispatch.
+    links: Mutex<Vec<Weak<Link>>>,
+    has_below: AtomicBool,
+    woken_in: AtomicUsize,
+    /// The period of the pace that the next two are about. In any later one, the level has settled.
+    period: AtomicUsize,
+    /// How many of its memos were woken, and have not run since.
+    due: AtomicUsize,
+    has_changed: AtomicBool,
 }
 
 impl Level {
     fn current() -> Arc<Self> {
         let owner = Owner::current().map(|owner| owner.debug_id());
-        match use_context::<Arc<Self>>() {
-            Some(level) if level.owner == owner => level,
-            above => {
-                let (links, queued_in) = Default::default();
-                let level = Arc::new(Self { owner, links, above, queued_in });
-                provide_context(level.clone());
-                level
-            }
+        let above = match use_context::<Arc<Self>>() {
+            Some(level) if level.owner == owner => return level,
+            above => above,
+        };
+        if let Some(above) = &above {
+            above.has_below.store(true, SeqCst);
+            above.pace.start();
+        }
+        let level = Arc::new(Self {
+            owner,
+            depth: above.as_ref().map_or(0, |above| above.depth + 1),
+            pace: above.as_ref().map_or_else(Arc::default, |above| above.pace.clone()),
+            above,
+            links: Mutex::default(),
+            has_below: AtomicBool::new(false),
+            woken_in: AtomicUsize::new(0),
+            period: AtomicUsize::new(0),
+            due: AtomicUsize::new(0),
+            has_changed: AtomicBool::new(false),
+        });
+        provide_context(level.clone());
+        level
+    }
+
+    fn ancestors(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(self.above.as_deref(), |level| level.above.as_deref())
+    }
+
+    fn enter_period(&self) -> usize {
+        let period = self.pace.period();
+        if self.period.swap(period, SeqCst) != period {
+            self.due.store(0, SeqCst);
+            self.has_changed.store(false, SeqCst);
+        }
+        period
+    }
+
+    fn count(&self, link: &mut State) {
+        let period = self.enter_period();
+        if link.counted_in.replace(period) != Some(period) {
+            self.due.fetch_add(1, SeqCst);
         }
     }
 
-    /// Effects run in the order in which they were woken. Those above go first even if nothing has
-    /// changed for them, since a later action may yet have them remove what is below.
-    fn queue(&self, round: usize) {
-        if self.queued_in.swap(round, SeqCst) != round {
-            self.above.iter().for_each(|level| level.queue(round));
-            let links = lock(&self.links).clone();
-            links.iter().filter_map(Weak::upgrade).for_each(|link| link.mark());
-        }
+    fn is_unsettled(&self) -> bool {
+        self.period.load(SeqCst) == self.pace.period()
+            && (self.due.load(SeqCst) > 0 || self.has_changed.load(SeqCst))
+    }
+
+    /// Whether one of its memos is out of date, and is yet to be woken for that.
+    fn is_behind_the_store(&self) -> bool {
+        let links = Vec::from_iter(lock(&self.links).iter().filter_map(Weak::upgrade));
+        self.is_unsettled()
+            || links.iter().any(|link| {
+                let is_told = {
+                    let state = lock(&link.state);
+                    state.is_expired && state.counted_in.is_some()
+                };
+                !is_told && (link.is_outdated)()
+            })
     }
 }
 
 /// The memos of one store that the last change has put out of date.
 #[derive(Clone, Default)]
-pub(crate) struct Expired(Arc<Mutex<Vec<Arc<Link>>>>);
+pub(super) struct Expired(Arc<Mutex<Vec<Arc<Link>>>>);
 
 impl Expired {
-    pub(crate) fn add(&self, link: &Arc<Link>) {
-        link.is_expired.store(true, SeqCst);
+    pub(super) fn add(&self, link: &Arc<Link>) {
+        if link.trigger_from_afar().is_some() {
+            link.level.pace.note_other_thread();
+        }
+        lock(&link.state).is_expired = true;
         lock(&self.0).push(link.clone());
     }
 
-    pub(crate) fn wake(&self) {
-        static ROUNDS: AtomicUsize = AtomicUsize::new(1);
-        let (links, round) = (std::mem::take(&mut *lock(&self.0)), ROUNDS.fetch_add(1, SeqCst));
-        let wake = || links.iter().for_each(|link| link.wake(round));
+    /// Effects run in the order in which they were woken, so the upper levels go first.
+    pub(super) fn wake(&self) {
+        static WAKES: AtomicUsize = AtomicUsize::new(1);
+        let mut links = std::mem::take(&mut *lock(&self.0));
+        if links.is_empty() {
+            return;
+        }
+        links.sort_by_key(|link| link.depth());
+        let number = WAKES.fetch_add(1, SeqCst);
+        for link in &links {
+            link.note_wake(number);
+        }
+        let wake = || links.iter().for_each(|link| link.wake());
         // A batch holds immediate effects back, but those of every thread.
         if HAS_THREADS || links.len() < 2 { wake() } else { batch(wake) }
     }
-}
-
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

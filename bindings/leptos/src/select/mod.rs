@@ -1,14 +1,25 @@
-//! A selected value is a memo that pulls from the store. A change only marks the memo, so Leptos
-//! decides when the selector runs, and a row that its parent removes never runs it.
+//! Turns a selector into a signal.
+//!
+//! On screen, that is a memo which pulls from the store (`linked`). A change only marks the memo, so
+//! the selector runs when Leptos asks for the value, and a row that its parent removes never runs
+//! it (`link`, `pace`). A server reads the store directly (`served`).
 
-pub(crate) mod link;
+mod link;
+mod linked;
+mod pace;
+mod reading;
+mod served;
+mod source;
+
+pub(crate) use reading::Reading;
 
 use crate::UseScope;
-use link::{Link, lock};
-use reactive_graph::graph::{ReactiveNode, untrack};
-use reactive_graph::{computed::ArcMemo, traits::Get, wrappers::read::Signal};
-use slice_runtime::{Selector, Slice};
-use std::sync::{Arc, Mutex};
+use reactive_graph::signal::ArcTrigger;
+use reactive_graph::traits::{Get, Notify, Track};
+use reactive_graph::wrappers::{read::Signal, write::SignalSetter};
+use slice_runtime::{Accepts, Selector, Slice};
+use source::Source;
+use std::sync::Arc;
 
 impl<T: Slice> UseScope<T> {
     /// The selector's value, as a signal that wakes its readers only when that value changes. The
@@ -39,28 +50,75 @@ impl<T: Slice> UseScope<T> {
     where
         F: Selector<T, Kind, Output: Clone + Send + Sync + 'static, Value: PartialEq>,
     {
-        let ((scope, expired), link) = (self.parts(), Link::new());
-        let (own, subscription) = (link.clone(), Mutex::new(None));
-        let memo = ArcMemo::new_owning(move |mut last| {
-            own.begin();
-            let (selector, link, list, all) =
-                (selector(), own.clone(), expired.clone(), expired.clone());
-            let (changed, next) = scope.pull(
-                &selector,
-                |view| match &mut last {
-                    Some(last) => selector.refresh(view, last, PartialEq::eq),
-                    None => last.replace(selector.select(view)).is_none(),
-                },
-                move || list.add(&link),
-                move || all.wake(),
-            );
-            *lock(&subscription) = Some(next);
-            (last.expect("cannot select from a slice that is absent"), changed == Some(true))
+        Reading::here().signal(Source::new(self.get(), selector))
+    }
+
+    /// A value of the store and the action that sets it, as the pair that `bind:value`,
+    /// `bind:checked` and `bind:group` take.
+    ///
+    /// ```
+    /// # use reactive_graph::{owner::Owner, traits::{GetUntracked, Set}};
+    /// # use slice_runtime::{Store, slice};
+    /// #[derive(Default)]
+    /// struct Form { name: String }
+    ///
+    /// #[slice]
+    /// impl Form {
+    ///     fn rename(&mut self, name: String) { self.name = name }
+    ///     fn name(&self) -> &str { &self.name }
+    /// }
+    ///
+    /// # Owner::new().with(|| {
+    /// # let store = slice_leptos::provide_store(Store::new(Form::default()));
+    /// // In a view: <input bind:value=store.bind(Form::name, FormAction::rename) />
+    /// let (name, set_name) = store.bind(Form::name, FormAction::rename);
+    /// set_name.set("Tea".into());
+    /// assert_eq!(name.get_untracked(), "Tea");
+    /// # });
+    /// ```
+    ///
+    /// If the reducer rejects or corrects what was typed, the input goes back to the store's value.
+    #[track_caller]
+    pub fn bind<F, Kind, A, UniquePath>(
+        &self,
+        selector: F,
+        action: impl Fn(F::Output) -> A + Send + Sync + 'static,
+    ) -> (Signal<F::Output>, SignalSetter<F::Output>)
+    where
+        F: Selector<T, Kind, Output: Clone + Send + Sync + 'static, Value: PartialEq>
+            + Send
+            + Sync
+            + 'static,
+        T: Accepts<A, UniquePath>,
+    {
+        let (value, scope, was_set) = (self.select(selector), self.get(), ArcTrigger::new());
+        let is_read_again = was_set.clone();
+        let read = Signal::derive(move || {
+            is_read_again.track();
+            value.get()
         });
-        untrack(|| memo.update_if_necessary());
-        Signal::derive(move || {
-            link.track();
-            memo.get()
-        })
+        let write = SignalSetter::map(move |typed| {
+            scope.dispatch(action(typed));
+            was_set.notify();
+        });
+        (read, write)
+    }
+}
+
+/// A signal of the store's own state, whatever a page recorded. It is for the query hooks, which
+/// carry their state to the browser themselves.
+#[cfg(feature = "query")]
+pub(crate) fn live_signal<T: Slice, F, Kind>(
+    scope: slice_runtime::Scope<T>,
+    selector: impl Fn() -> F + Send + Sync + 'static,
+) -> Signal<F::Output>
+where
+    F: Selector<T, Kind, Output: Clone + Send + Sync + 'static, Value: PartialEq>,
+{
+    let source = Source::new(scope, selector);
+    if crate::reactive::is_server() {
+        served::signal(source, None, || {})
+    } else {
+        linked::signal(source, || None, true)
     }
 }

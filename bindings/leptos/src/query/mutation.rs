@@ -1,0 +1,47 @@
+use super::client::{scope_of, use_client};
+use crate::select::live_signal;
+use reactive_graph::owner::StoredValue;
+use reactive_graph::traits::{Get, GetValue, Set, With};
+use reactive_graph::{signal::RwSignal, wrappers::read::Signal};
+use slice_query::{Call, Endpoint, Mutation, MutationState};
+use std::sync::Arc;
+
+/// Prepares a mutation, which `mutation` makes from what [`run`](UseMutation::run) is given.
+#[track_caller]
+pub fn use_mutation<I: 'static, E: Endpoint>(
+    mutation: impl Fn(I) -> Mutation<E> + Send + Sync + 'static,
+) -> UseMutation<I, E> {
+    let (client, last) = (use_client::<E::Api>(), RwSignal::new(None));
+    let state = live_signal(scope_of(&client), move || {
+        last.with(|call: &Option<Call<E>>| Call::selector(call.as_ref()))
+    });
+    let run = move |input| last.set(Some(client.mutate(mutation(input))));
+    UseMutation { state, run: StoredValue::new(Arc::new(run)) }
+}
+
+/// A `Copy` handle to a component's mutation.
+pub struct UseMutation<I: 'static, E: Endpoint> {
+    state: Signal<MutationState<E::Data, E::Error>>,
+    run: StoredValue<Arc<dyn Fn(I) + Send + Sync>>,
+}
+
+impl<I, E: Endpoint> UseMutation<I, E> {
+    /// Sends it. It goes on when the component unmounts. To await the outcome, use the client's `mutate`.
+    #[track_caller]
+    pub fn run(&self, input: I) {
+        self.run.get_value()(input);
+    }
+
+    /// The status of the last call. Reading it is tracked.
+    pub fn state(&self) -> MutationState<E::Data, E::Error> {
+        self.state.get()
+    }
+}
+
+impl<I, E: Endpoint> Clone for UseMutation<I, E> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<I, E: Endpoint> Copy for UseMutation<I, E> {}

@@ -1,0 +1,240 @@
+//! The subscription behind a query hook, which follows the hook's signals.
+
+use super::client::{scope_of, use_client};
+use crate::hydration::{Hydration, Moment};
+use crate::reactive::{has_effects, is_server, lock};
+use crate::select::live_signal;
+use reactive_graph::computed::ArcMemo;
+use reactive_graph::effect::{Effect, ImmediateEffect};
+use reactive_graph::graph::untrack;
+use reactive_graph::owner::{Owner, StoredValue, on_cleanup};
+use reactive_graph::traits::{Get, GetValue};
+use reactive_graph::wrappers::read::Signal;
+use slice_query::hooks::{self, Follower, Phase, StateOf};
+use slice_query::{Api, Options, Query, QueryEndpoint, Subscription};
+use slice_runtime::{Scope, selector::map};
+use std::sync::{Arc, Mutex};
+#[cfg(feature = "fullstack")]
+use {
+    crate::app::site_of_read,
+    reactive_graph::{computed::suspense::SuspenseContext, graph::ToAnySource, owner::use_context},
+    slice_fullstack::page::{PageApi, Site},
+};
+
+/// What a hook's functions ask for.
+pub(super) struct Wanted<E: QueryEndpoint> {
+    pub(super) query: Option<Query<E>>,
+    pub(super) options: Options,
+    /// There is no query yet, because its argument comes from something that is still loading.
+    pub(super) is_blocked: bool,
+}
+
+impl<E: QueryEndpoint> Clone for Wanted<E> {
+    fn clone(&self) -> Self {
+        Self { query: self.query.clone(), ..*self }
+    }
+}
+
+impl<E: QueryEndpoint> PartialEq for Wanted<E> {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.query, self.options, self.is_blocked)
+            == (&other.query, other.options, other.is_blocked)
+    }
+}
+
+pub(super) struct Hook<E: QueryEndpoint> {
+    pub(super) current: Signal<(Wanted<E>, StateOf<E>)>,
+    pub(super) shared: StoredValue<Arc<Shared<E>>>,
+}
+
+pub(super) struct Shared<E: QueryEndpoint> {
+    wanted: Box<dyn Fn() -> Wanted<E> + Send + Sync>,
+    cache: Scope<<E::Api as Api>::Cache>,
+    /// `None` once the component is gone.
+    follower: Mutex<Option<Follower<E>>>,
+    pub(super) is_server: bool,
+    hydration: Option<Hydration>,
+    #[cfg(feature = "fullstack")]
+    pub(super) page: Option<Arc<PageApi<E::Api>>>,
+}
+
+impl<E: QueryEndpoint> Hook<E> {
+    #[track_caller]
+    pub(super) fn new(wanted: impl Fn() -> Wanted<E> + Send + Sync + 'static) -> Self {
+        let (client, is_server) = (use_client::<E::Api>(), is_server());
+        let shared = Arc::new(Shared {
+            wanted: if is_server { in_this_owner(wanted) } else { memoised(wanted) },
+            cache: scope_of(&client),
+            follower: Mutex::new(Some(Follower::new(&client))),
+            is_server,
+            hydration: Hydration::current(),
+            #[cfg(feature = "fullstack")]
+            page: super::client::page_of::<E::Api>().and_then(|page| page.get()?.api()),
+        });
+
+        let weak = Arc::downgrade(&shared);
+        on_cleanup(move || {
+            if let Some(shared) = weak.upgrade() {
+                let follower = lock(&shared.follower).take();
+                drop(follower);
+            }
+        });
+        if let Some(hydration) = &shared.hydration {
+            let weak = Arc::downgrade(&shared);
+            hydration.at(Moment::Subscribe, move || {
+                if let Some(shared) = weak.upgrade() {
+                    shared.resume();
+                }
+            });
+        }
+
+        let own = shared.clone();
+        let current = live_signal(shared.cache.clone(), move || {
+            let wanted = own.follow();
+            let rendered = own.rendered(&wanted);
+            let live = own.with_follower(|follower| follower.subscription().selector());
+            map(live, move |live: Option<StateOf<E>>| {
+                (wanted.clone(), rendered.clone().or(live).unwrap_or_else(hooks::loading))
+            })
+        });
+        Self { current, shared: StoredValue::new(shared) }
+    }
+
+    /// Subscribes now, and again whenever the hook's signals change, even if nothing reads it.
+    pub(super) fn start(&self) {
+        let Some(shared) = self.shared.try_get_value() else { return };
+        let weak = Arc::downgrade(&shared);
+        let follow = move || {
+            if let Some(shared) = weak.upgrade().filter(|shared| shared.is_mounted()) {
+                shared.follow();
+            }
+        };
+        if shared.is_server {
+            untrack(follow);
+        } else if has_effects() {
+            Effect::new(follow);
+        } else {
+            StoredValue::new(ImmediateEffect::new_isomorphic(follow));
+        }
+    }
+
+    /// The state for a reader that does not wait.
+    #[track_caller]
+    pub(super) fn state(&self) -> StateOf<E> {
+        let (_wanted, state) = self.current.get();
+        #[cfg(feature = "fullstack")]
+        if let Some(query) = &_wanted.query {
+            return self.shared.get_value().glance(query, state);
+        }
+        state
+    }
+
+    pub(super) fn act(&self, act: fn(&Subscription<E>)) {
+        if let Some(shared) = self.shared.try_get_value().filter(|shared| shared.is_mounted()) {
+            untrack(|| shared.follow());
+            shared.with_follower(|follower| act(follower.subscription()));
+        }
+    }
+}
+
+impl<E: QueryEndpoint> Shared<E> {
+    pub(super) fn is_mounted(&self) -> bool {
+        lock(&self.follower).is_some()
+    }
+
+    fn is_hydrating(&self) -> bool {
+        self.hydration.as_ref().is_some_and(Hydration::is_running)
+    }
+
+    fn with_follower<R>(&self, body: impl FnOnce(&mut Follower<E>) -> R) -> Option<R> {
+        // Watchers run once the lock is free.
+        self.cache.batch(|| lock(&self.follower).as_mut().map(body))
+    }
+
+    fn follow(&self) -> Wanted<E> {
+        let wanted = (self.wanted)();
+        if !self.is_hydrating() {
+            let phase = if self.is_server { Phase::Server } else { Phase::Mounted };
+            self.with_follower(|follower| {
+                follower.follow(wanted.query.clone(), wanted.options, phase)
+            });
+        }
+        wanted
+    }
+
+    /// What the server showed, for as long as the page hydrates.
+    fn rendered(&self, wanted: &Wanted<E>) -> Option<StateOf<E>> {
+        let query = wanted.query.as_ref().filter(|_| self.is_hydrating())?;
+        // An app may have put the server's cache into the store itself.
+        let cached = || self.cache.try_select(query.state()).filter(hooks::has_answer);
+        Some(self.sent(query).or_else(cached).unwrap_or_else(hooks::loading))
+    }
+
+    fn sent(&self, _query: &Query<E>) -> Option<StateOf<E>> {
+        #[cfg(feature = "fullstack")]
+        return self.page.as_ref()?.shown(_query);
+        #[cfg(not(feature = "fullstack"))]
+        None
+    }
+
+    fn resume(&self) {
+        if self.is_mounted() {
+            let Wanted { query, options, .. } = untrack(&self.wanted);
+            let sent = query.as_ref().and_then(|query| self.sent(query));
+            self.with_follower(|follower| follower.resume(query, options, sent));
+        }
+    }
+
+    /// Makes a read that does not wait give the same on the server and during hydration.
+    #[cfg(feature = "fullstack")]
+    #[track_caller]
+    pub(super) fn glance(&self, query: &Query<E>, live: StateOf<E>) -> StateOf<E> {
+        let Some(page) = &self.page else { return live };
+        let call = std::panic::Location::caller();
+        let site = || site_of_read(Site::of(call));
+        if self.is_server {
+            return page.show(site(), current_boundary(), query, live);
+        }
+        // A reader whose value stays the same is not to run again when hydration ends.
+        if untrack(|| self.is_hydrating()) && page.was_early(site(), query) && self.is_hydrating() {
+            return hooks::loading();
+        }
+        live
+    }
+}
+
+/// Tells the current suspense boundary from all others.
+#[cfg(feature = "fullstack")]
+fn current_boundary() -> Option<usize> {
+    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+    let tasks = use_context::<SuspenseContext>()?.tasks.to_any_source();
+    Some(BuildHasherDefault::<DefaultHasher>::default().hash_one(tasks) as usize)
+}
+
+type Boxed<T> = Box<dyn Fn() -> T + Send + Sync>;
+
+fn memoised<T: Clone + PartialEq + Send + Sync + 'static>(
+    function: impl Fn() -> T + Send + Sync + 'static,
+) -> Boxed<T> {
+    let memo = ArcMemo::new(move |_| function());
+    Box::new(move || memo.get())
+}
+
+/// A server reads a hook from several threads at once, so it has no memo. The function still gets
+/// the context of the component that gave it.
+fn in_this_owner<T>(function: impl Fn() -> T + Send + Sync + 'static) -> Boxed<T> {
+    let owner = Owner::current().map(|owner| owner.downgrade());
+    Box::new(move || match owner.as_ref().and_then(|owner| owner.upgrade()) {
+        Some(owner) => owner.with(&function),
+        None => function(),
+    })
+}
+
+impl<E: QueryEndpoint> Clone for Hook<E> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<E: QueryEndpoint> Copy for Hook<E> {}

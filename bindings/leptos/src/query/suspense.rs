@@ -1,0 +1,330 @@
+//! A query that a `<Suspense>` boundary waits for.
+
+use super::UseQuery;
+use super::client::page_of;
+use super::subscription::{Hook, Wanted};
+use super::until::until;
+use crate::reactive::{has_effects, is_server, lock};
+use reactive_graph::computed::ArcMemo;
+use reactive_graph::computed::suspense::SuspenseContext;
+use reactive_graph::graph::{Observer, untrack};
+use reactive_graph::owner::{Owner, on_cleanup, provide_context, use_context};
+use reactive_graph::signal::ArcRwSignal;
+use reactive_graph::traits::{Get, GetValue, Set, WithUntracked};
+use reactive_graph::wrappers::read::Signal;
+use serde::{Serialize, de::DeserializeOwned};
+use slice_query::hooks::{Outcome, Readiness};
+use slice_query::{Api, Options, Query, QueryEndpoint, QueryError};
+use std::sync::{Arc, Mutex};
+use std::{ops::Deref, pin::Pin};
+
+/// Subscribes to a query that the page waits for (feature `fullstack`). A server puts its data in
+/// the HTML, and the browser starts from that with no second request.
+///
+/// `query` may read signals, and gives `None` to skip it. The API needs `#[api(serde)]`.
+///
+/// ```no_run
+/// # use reactive_graph::{signal::RwSignal, traits::Get};
+/// # struct Shop;
+/// # #[slice_query::api(serde)] impl Shop {
+/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+/// # }
+/// # let id = RwSignal::new(7);
+/// use slice_leptos::query::use_suspense_query;
+///
+/// let price = use_suspense_query(move || ShopQuery::price(id.get()));
+/// let label = move || price.get().map(|price| price.map(|price| format!("{price} EUR")));
+/// // In a view: <Suspense fallback=|| "Loading">{label}</Suspense>
+/// ```
+///
+/// Once it has data, it is an ordinary subscription, and a refetch shows no fallback.
+#[track_caller]
+pub fn use_suspense_query<E, Q>(
+    query: impl Fn() -> Q + Send + Sync + 'static,
+) -> UseSuspenseQuery<E>
+where
+    E: QueryEndpoint<Api: Api<Cache: Serialize + DeserializeOwned>>,
+    Q: Into<Option<Query<E>>>,
+{
+    use_suspense_query_with(query, Options::default)
+}
+
+/// Subscribes as [`use_suspense_query`] does, with polling or refetching in the browser.
+///
+/// ```no_run
+/// # struct Shop;
+/// # #[slice_query::api(serde)] impl Shop {
+/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+/// # }
+/// use slice_leptos::query::use_suspense_query_with;
+/// use slice_query::Options;
+///
+/// let on_focus = || Options::default().refetch_on_focus();
+/// let price = use_suspense_query_with(|| ShopQuery::price(7), on_focus);
+/// ```
+#[track_caller]
+pub fn use_suspense_query_with<E, Q>(
+    query: impl Fn() -> Q + Send + Sync + 'static,
+    options: impl Fn() -> Options + Send + Sync + 'static,
+) -> UseSuspenseQuery<E>
+where
+    E: QueryEndpoint<Api: Api<Cache: Serialize + DeserializeOwned>>,
+    Q: Into<Option<Query<E>>>,
+{
+    let hook = Hook::new(move || {
+        let (query, is_blocked) = query_or_blocked(|| query().into());
+        Wanted { query, options: options(), is_blocked }
+    });
+    let (is_mounted, readiness) = (ArcRwSignal::new(true), Mutex::new(Readiness::default()));
+    let unmount = is_mounted.clone();
+    on_cleanup(move || unmount.set(false));
+
+    let status =
+        move || if is_mounted.get() { Status::of(hook, &readiness) } else { Status::Skipped };
+    let status = if is_server() {
+        let deferred = page_of::<E::Api>().map(|page| page.deferred).unwrap_or_default();
+        deferred.add(move || hook.start());
+        Signal::derive(move || {
+            deferred.start();
+            status()
+        })
+    } else {
+        hook.start();
+        let memo = ArcMemo::new(move |_| status());
+        Signal::derive(move || memo.get())
+    };
+    UseSuspenseQuery { query: UseQuery(hook), status }
+}
+
+/// The query that `make` gives. If it gives none, this also says whether it has read a resource or
+/// another query that is still loading, which a boundary of its own finds out.
+fn query_or_blocked<Q>(make: impl Fn() -> Option<Q>) -> (Option<Q>, bool) {
+    if let Some(query) = make() {
+        return (Some(query), false);
+    }
+    let boundary = SuspenseContext { tasks: ArcRwSignal::default() };
+    let query = Owner::new().with(|| {
+        provide_context(boundary.clone());
+        make()
+    });
+    if query.is_none() && !boundary.tasks.with_untracked(|tasks| tasks.is_empty()) {
+        return (None, true);
+    }
+    // On a server, another thread may have just finished what it read.
+    (query.or_else(make), false)
+}
+
+/// A `Copy` handle to a query that the page waits for. Read it with [`get`](Self::get), or await it
+/// in a `Suspend`. Its other methods are those of [`UseQuery`].
+///
+/// Awaiting a query that is skipped gives [`QueryError::Aborted`].
+pub struct UseSuspenseQuery<E: QueryEndpoint> {
+    query: UseQuery<E>,
+    status: Signal<Status<E>>,
+}
+
+impl<E: QueryEndpoint> UseSuspenseQuery<E> {
+    /// The data, or the error of a query that has none. Reading it is tracked.
+    ///
+    /// While the query loads, the nearest `<Suspense>` waits, and this gives `None`. After its
+    /// argument has changed it gives the earlier data instead, which a `<Transition>` keeps showing.
+    /// If a refetch fails, the data stays, and the error is in [`state`](UseQuery::state).
+    #[track_caller]
+    pub fn get(&self) -> Option<Result<Arc<E::Data>, QueryError<E::Error>>> {
+        let (status, boundary) = (self.status.try_get()?, use_context::<SuspenseContext>());
+        let Some(boundary) = boundary else { return self.glance(status) };
+        match status {
+            Status::Skipped => None,
+            Status::Ready(outcome) => Some(outcome),
+            Status::Waiting { earlier } => {
+                self.hold(&boundary);
+                earlier.map(Ok)
+            }
+        }
+    }
+
+    /// Nothing waits for a read outside a boundary, so a server may render it before its answer.
+    #[track_caller]
+    fn glance(&self, status: Status<E>) -> Option<Outcome<E>> {
+        let hook = self.query.0;
+        let (wanted, state) = untrack(|| hook.current.get());
+        let (query, shared) = (wanted.query?, hook.shared.get_value());
+        let shown = shared.glance(&query, state.clone());
+        match status {
+            _ if shared.is_server || shown != state => Readiness::default().outcome(&query, &shown),
+            Status::Skipped => None,
+            Status::Ready(outcome) => Some(outcome),
+            Status::Waiting { earlier } => earlier.map(Ok),
+        }
+    }
+
+    /// Has `boundary` wait until the query has an outcome, or its component is gone.
+    fn hold(&self, boundary: &SuspenseContext) {
+        let (task, this) = (boundary.task_id(), *self);
+        let wait = async move {
+            _ = this.outcome().await;
+            drop(task);
+        };
+        if has_effects() && !is_server() {
+            reactive_graph::spawn_local(wait);
+        } else {
+            reactive_graph::spawn(wait);
+        }
+    }
+
+    async fn outcome(self) -> Outcome<E> {
+        until(|| match self.status.try_get() {
+            Some(Status::Waiting { .. }) => None,
+            Some(Status::Ready(outcome)) => Some(outcome),
+            Some(Status::Skipped) | None => Some(Err(QueryError::Aborted)),
+        })
+        .await
+    }
+
+    /// Has a server hold back the start of its response until the query has an outcome, as
+    /// `Resource::new_blocking` does. Use it for data that goes into the `<head>` or decides the
+    /// status code, and for a route with `SsrMode::PartiallyBlocked`.
+    ///
+    /// ```no_run
+    /// # struct Shop;
+    /// # #[slice_query::api(serde)] impl Shop {
+    /// #     #[query] async fn title(&self, item: u32) -> Result<String, String> { todo!() }
+    /// # }
+    /// # use slice_leptos::query::use_suspense_query;
+    /// let title = use_suspense_query(|| ShopQuery::title(7)).blocking();
+    /// ```
+    #[must_use]
+    pub fn blocking(self) -> Self {
+        if let Some(context) = Owner::current_shared_context().filter(|_| is_server()) {
+            // The response's own task has no owner, and may not have this request's signals.
+            let owner = Owner::current().map(|owner| owner.downgrade());
+            let mut outcome = Box::pin(self.outcome());
+            context.defer_stream(Box::pin(std::future::poll_fn(move |cx| {
+                match owner.as_ref().and_then(|owner| owner.upgrade()) {
+                    Some(owner) => owner.with(|| outcome.as_mut().poll(cx).map(drop)),
+                    None => std::task::Poll::Ready(()),
+                }
+            })));
+        }
+        self
+    }
+}
+
+impl<E: QueryEndpoint> IntoFuture for UseSuspenseQuery<E> {
+    type Output = Result<Arc<E::Data>, QueryError<E::Error>>;
+    type IntoFuture = Pin<Box<dyn Future<Output = Self::Output> + Send + Sync>>;
+
+    fn into_future(self) -> Self::IntoFuture {
+        Box::pin(async move {
+            let outcome = self.outcome().await;
+            // A `Suspend` runs again when what it has read changes.
+            if Observer::get().is_some() {
+                self.status.try_get();
+            }
+            outcome
+        })
+    }
+}
+
+impl<E: QueryEndpoint> Deref for UseSuspenseQuery<E> {
+    type Target = UseQuery<E>;
+
+    fn deref(&self) -> &UseQuery<E> {
+        &self.query
+    }
+}
+
+impl<E: QueryEndpoint> Clone for UseSuspenseQuery<E> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<E: QueryEndpoint> Copy for UseSuspenseQuery<E> {}
+
+enum Status<E: QueryEndpoint> {
+    Skipped,
+    Waiting { earlier: Option<Arc<E::Data>> },
+    Ready(Outcome<E>),
+}
+
+impl<E: QueryEndpoint> Status<E> {
+    fn of(hook: Hook<E>, readiness: &Mutex<Readiness<E>>) -> Self {
+        let Some(((wanted, mut state), shared)) =
+            hook.current.try_get().zip(hook.shared.try_get_value())
+        else {
+            return Self::Skipped;
+        };
+        let Some(query) = wanted.query else {
+            return if wanted.is_blocked { Self::Waiting { earlier: None } } else { Self::Skipped };
+        };
+        if let Some(page) = shared.page.as_ref().filter(|_| shared.is_server) {
+            state = page.show_awaited(&query, state);
+        }
+        let mut readiness = lock(readiness);
+        match readiness.outcome(&query, &state) {
+            Some(outcome) => Self::Ready(outcome),
+            // It has lost its data to a reset, and nothing from before that is to show.
+            None if readiness.has_shown(&query) => Self::Waiting { earlier: None },
+            None => Self::Waiting { earlier: state.previous },
+        }
+    }
+}
+
+impl<E: QueryEndpoint> Clone for Status<E> {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Skipped => Self::Skipped,
+            Self::Waiting { earlier } => Self::Waiting { earlier: earlier.clone() },
+            Self::Ready(outcome) => Self::Ready(outcome.clone()),
+        }
+    }
+}
+
+/// Data is compared by identity, as it is in a `QueryState`.
+impl<E: QueryEndpoint> PartialEq for Status<E> {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Skipped, Self::Skipped) => true,
+            (Self::Waiting { earlier: one }, Self::Waiting { earlier: other }) => {
+                one.as_ref().map(Arc::as_ptr) == other.as_ref().map(Arc::as_ptr)
+            }
+            (Self::Ready(Ok(one)), Self::Ready(Ok(other))) => Arc::ptr_eq(one, other),
+            (Self::Ready(Err(one)), Self::Ready(Err(other))) => one == other,
+            _ => false,
+        }
+    }
+}
+
+/// A server's queries that are yet to be sent. The first read of any sends them all, so they load
+/// side by side. Leptos also runs an app to list its routes, and nothing reads them then.
+#[derive(Clone, Default)]
+pub(crate) struct Deferred(Arc<Mutex<Starts>>);
+
+#[derive(Default)]
+struct Starts {
+    has_started: bool,
+    waiting: Vec<Box<dyn FnOnce() + Send>>,
+}
+
+impl Deferred {
+    fn add(&self, start: impl FnOnce() + Send + 'static) {
+        let mut starts = lock(&self.0);
+        if starts.has_started {
+            drop(starts);
+            start();
+        } else {
+            starts.waiting.push(Box::new(start));
+        }
+    }
+
+    fn start(&self) {
+        let waiting = std::mem::replace(
+            &mut *lock(&self.0),
+            Starts { has_started: true, waiting: Vec::new() },
+        );
+        for start in waiting.waiting {
+            start();
+        }
+    }
+}

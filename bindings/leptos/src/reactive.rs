@@ -1,0 +1,42 @@
+//! Small additions to Leptos's reactive graph.
+
+use reactive_graph::effect::ImmediateEffect;
+use reactive_graph::graph::untrack;
+use reactive_graph::owner::Owner;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::task::Poll;
+
+/// Whether a server is rendering the current component for a request.
+pub(crate) fn is_server() -> bool {
+    Owner::current_shared_context().is_some_and(|context| !context.is_browser())
+}
+
+/// Whether this build runs effects, and so has an executor for the current thread. Leptos leaves
+/// them out of a server's build, and offers no other way to ask.
+pub(crate) fn has_effects() -> bool {
+    static HAS_EFFECTS: OnceLock<bool> = OnceLock::new();
+    *HAS_EFFECTS.get_or_init(|| {
+        let has_run = Arc::new(AtomicBool::new(false));
+        let flag = has_run.clone();
+        untrack(|| drop(ImmediateEffect::new(move || flag.store(true, SeqCst))));
+        has_run.load(SeqCst)
+    })
+}
+
+/// Lets each task that is ready have its turn.
+pub(crate) async fn yield_now() {
+    let mut has_yielded = false;
+    std::future::poll_fn(|cx| {
+        if std::mem::replace(&mut has_yielded, true) {
+            return Poll::Ready(());
+        }
+        cx.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await;
+}
+
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

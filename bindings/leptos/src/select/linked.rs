@@ -1,0 +1,44 @@
+//! A selected value on screen: a memo that its link marks when the store changes.
+
+use super::link::Link;
+use super::source::{ABSENT, Callback, Pull, Source};
+use crate::reactive::lock;
+use reactive_graph::graph::{ReactiveNode, untrack};
+use reactive_graph::{computed::ArcMemo, traits::Get, wrappers::read::Signal};
+use slice_runtime::store::{Shared, StoreCopy};
+use std::sync::Mutex;
+
+/// While `copy` gives a state, the memo reads that in place of the store's.
+pub(super) fn signal<V: Clone + Send + Sync + 'static>(
+    source: Source<V>,
+    copy: impl Fn() -> Option<StoreCopy<Shared>> + Send + Sync + 'static,
+    is_read_now: bool,
+) -> Signal<V> {
+    let link = Link::new(source.is_outdated.clone());
+    let (own, subscription) = (link.clone(), Mutex::new(None));
+    let memo = ArcMemo::new_owning(move |mut last: Option<V>| {
+        let is_first = last.is_none();
+        own.begin();
+        let mut has_changed = false;
+        if is_first || !own.waits_for_its_parents() {
+            let (link, list, all) = (own.clone(), source.expired.clone(), source.expired.clone());
+            let expire: Callback = Box::new(move || list.add(&link));
+            let pull = Pull {
+                copy: copy(),
+                may_run: &|| is_first || !own.waits_for_another_thread(),
+                callbacks: Some((expire, Box::new(move || all.wake()))),
+            };
+            let next;
+            (has_changed, next) = (source.read)(&mut last, pull);
+            *lock(&subscription) = next;
+        }
+        if has_changed && !is_first {
+            own.has_changed();
+        }
+        (last.expect(ABSENT), has_changed)
+    });
+    if is_read_now {
+        untrack(|| memo.update_if_necessary());
+    }
+    Signal::derive(move || link.read(|| memo.get()))
+}

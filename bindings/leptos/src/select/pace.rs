@@ -1,0 +1,126 @@
+//! Keeps time for the memos that wait for the levels above them.
+//!
+//! Leptos does not say when its effects have all run. So a task takes its place in their queue: when
+//! it first runs, the turn of the dispatch has ended, and after a few more rounds of that queue the
+//! *period* has ended, and what changed in it counts as settled.
+
+use super::link::Link;
+use crate::reactive::{has_effects, lock, yield_now};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, Weak};
+use std::task::{Poll, Waker};
+
+/// How many effects may hand a list's ids on, one to the next, before the list is drawn.
+const ROUNDS: usize = 8;
+
+/// One for each tree of levels.
+#[derive(Default)]
+pub(super) struct Pace {
+    is_running: AtomicBool,
+    is_threaded: AtomicBool,
+    has_turn_ended: AtomicBool,
+    period: AtomicUsize,
+    /// Something has happened since the task last looked.
+    has_news: AtomicBool,
+    waker: Mutex<Option<Waker>>,
+    held: Mutex<Vec<Weak<Link>>>,
+}
+
+impl Pace {
+    /// Starts its task, if effects run here. Without them, no memo waits.
+    pub(super) fn start(self: &Arc<Self>) {
+        if has_effects() && !self.is_running.swap(true, SeqCst) {
+            reactive_graph::spawn_local(keep(Arc::downgrade(self)));
+        }
+    }
+
+    pub(super) fn is_running(&self) -> bool {
+        self.is_running.load(SeqCst)
+    }
+
+    pub(super) fn note_other_thread(&self) {
+        self.is_threaded.store(true, SeqCst);
+    }
+
+    /// Whether another thread than the UI's has ever dispatched.
+    pub(super) fn is_threaded(&self) -> bool {
+        self.is_threaded.load(SeqCst)
+    }
+
+    /// Comes before the effects that a change wakes, so that the task runs ahead of them.
+    pub(super) fn begin_turn(&self) {
+        self.has_turn_ended.store(false, SeqCst);
+        self.wake();
+    }
+
+    pub(super) fn has_turn_ended(&self) -> bool {
+        self.has_turn_ended.load(SeqCst)
+    }
+
+    pub(super) fn period(&self) -> usize {
+        self.period.load(SeqCst)
+    }
+
+    /// Has `link` released when the period ends.
+    pub(super) fn hold(&self, link: &Arc<Link>) {
+        lock(&self.held).push(Arc::downgrade(link));
+        self.wake();
+    }
+
+    /// Starts the rounds of this period afresh.
+    pub(super) fn wake(&self) {
+        self.has_news.store(true, SeqCst);
+        let waker = lock(&self.waker).take();
+        if let Some(waker) = waker {
+            waker.wake();
+        }
+    }
+
+    fn end_period(&self) {
+        self.period.fetch_add(1, SeqCst);
+        let held = std::mem::take(&mut *lock(&self.held));
+        let mut held = Vec::from_iter(held.iter().filter_map(Weak::upgrade));
+        held.sort_by_key(|link| link.depth());
+        if !held.is_empty() {
+            self.wake();
+        }
+        for link in held {
+            link.release();
+        }
+    }
+}
+
+impl Drop for Pace {
+    fn drop(&mut self) {
+        self.wake();
+    }
+}
+
+async fn keep(pace: Weak<Pace>) {
+    while news(&pace).await {
+        let mut quiet_rounds = 0;
+        while quiet_rounds < ROUNDS {
+            {
+                let Some(pace) = pace.upgrade() else { return };
+                pace.has_turn_ended.store(true, SeqCst);
+                quiet_rounds = if pace.has_news.swap(false, SeqCst) { 0 } else { quiet_rounds + 1 };
+            }
+            yield_now().await;
+        }
+        if let Some(pace) = pace.upgrade()
+            && !pace.has_news.load(SeqCst)
+        {
+            pace.end_period();
+        }
+    }
+}
+
+/// Waits until there is news, and says whether the tree is still there.
+async fn news(pace: &Weak<Pace>) -> bool {
+    std::future::poll_fn(|cx| {
+        let Some(pace) = pace.upgrade() else { return Poll::Ready(false) };
+        *lock(&pace.waker) = Some(cx.waker().clone());
+        if pace.has_news.load(SeqCst) { Poll::Ready(true) } else { Poll::Pending }
+    })
+    .await
+}

@@ -1,0 +1,103 @@
+//! A scope and a selector with their types erased, so that the rest is compiled once for each value.
+
+use super::link::{Expired, HAS_THREADS};
+use crate::reactive::lock;
+use slice_runtime::selector::{Inputs, Stamp, View};
+use slice_runtime::store::{Shared, StoreCopy};
+use slice_runtime::{Scope, Selector, Slice, Subscription};
+use std::sync::{Arc, Mutex};
+
+pub(super) type Callback = Box<dyn FnMut() + Send>;
+
+/// How one value is to be read.
+pub(super) struct Pull<'a> {
+    /// The state to read in place of the store's.
+    pub(super) copy: Option<StoreCopy<Shared>>,
+    /// Is asked while the store is being read. If it says no, the selector does not run.
+    pub(super) may_run: &'a dyn Fn() -> bool,
+    /// The `expire` and `wake` of `Scope::pull`, if anyone is to hear of the next change.
+    pub(super) callbacks: Option<(Callback, Callback)>,
+}
+
+type Read<V> = dyn Fn(&mut Option<V>, Pull<'_>) -> (bool, Option<Subscription>) + Send + Sync;
+
+/// Says whether the store has changed what a source read last, before the store itself tells.
+pub(super) type IsOutdated = dyn Fn() -> bool + Send + Sync;
+
+pub(super) struct Source<V> {
+    /// Brings a value up to date, and says whether it changed. An absent slice leaves it as it is.
+    pub(super) read: Arc<Read<V>>,
+    pub(super) is_outdated: Arc<IsOutdated>,
+    pub(super) expired: Expired,
+    /// Whether its slice is always there.
+    pub(super) is_fixed: bool,
+}
+
+impl<V> Source<V> {
+    pub(super) fn new<T: Slice, F, Kind>(
+        scope: Scope<T>,
+        selector: impl Fn() -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Selector<T, Kind, Output = V, Value: PartialEq>,
+    {
+        let last_read = Arc::new(Mutex::new(None));
+        let is_outdated = outdated_check(&scope, last_read.clone());
+        let (expired, is_fixed) = (scope.attachment(), scope.is_fixed());
+        let read = move |last: &mut Option<V>, pull: Pull<'_>| {
+            let (selector, is_watched) = (selector(), pull.callbacks.is_some());
+            let copy = pull.copy.and_then(|copy| copy.scope(&scope));
+            let read = |view: View<'_, T>| {
+                if !(pull.may_run)() {
+                    return false;
+                }
+                // A selector of one row sleeps through changes that move its stamp on.
+                if HAS_THREADS && is_watched && copy.is_none() && selector.__row_set().is_none() {
+                    let inputs = selector.inputs();
+                    *lock(&last_read) = Some((view.stamp(&inputs), inputs));
+                }
+                match last {
+                    Some(last) => selector.refresh(view, last, PartialEq::eq),
+                    None => last.replace(selector.select(view)).is_none(),
+                }
+            };
+            let scope = copy.as_ref().unwrap_or(&scope);
+            let Some((expire, wake)) = pull.callbacks else {
+                return (scope.try_view(read) == Some(true), None);
+            };
+            let (has_changed, subscription) = scope.pull(&selector, read, expire, wake);
+            (has_changed == Some(true), Some(subscription))
+        };
+        Self { read: Arc::new(read), is_outdated, expired, is_fixed }
+    }
+}
+
+impl<V> Clone for Source<V> {
+    fn clone(&self) -> Self {
+        Self {
+            read: self.read.clone(),
+            is_outdated: self.is_outdated.clone(),
+            expired: self.expired.clone(),
+            is_fixed: self.is_fixed,
+        }
+    }
+}
+
+fn outdated_check<T: Slice>(
+    scope: &Scope<T>,
+    last_read: Arc<Mutex<Option<(Stamp, Inputs)>>>,
+) -> Arc<IsOutdated> {
+    let scope = scope.downgrade();
+    Arc::new(move || {
+        let is_outdated = |view: View<'_, T>| {
+            let last_read = lock(&last_read);
+            last_read.as_ref().is_some_and(|(stamp, inputs)| {
+                let now = view.stamp(inputs);
+                now.same_source(stamp) && now != *stamp
+            })
+        };
+        scope.upgrade().and_then(|scope| scope.try_view(is_outdated)) == Some(true)
+    })
+}
+
+pub(super) const ABSENT: &str = "cannot select from a slice that is absent";
