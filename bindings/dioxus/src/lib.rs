@@ -31,34 +31,51 @@
 //! # dom.rebuild_in_place();
 //! # assert_eq!(dioxus_ssr::render(&dom), "<button>0</button>");
 //! ```
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `effects` (default) | `run`, `spawn` and `spawn_scoped`, for thunks |
+//! | `query` | the module `query`, with hooks for the query cache |
+//! | `fullstack` | `use_app_provider` and `use_suspense_query`, for [pages from a server](slice_runtime::manual::fullstack) |
 
 #![warn(missing_docs)]
 
+#[cfg(feature = "fullstack")]
+mod app;
 #[cfg(feature = "query")]
 pub mod query;
+#[cfg(feature = "fullstack")]
+mod request;
 mod scope;
 mod select;
 #[cfg(feature = "effects")]
 mod thunks;
 
+#[cfg(feature = "fullstack")]
+pub use app::use_app_provider;
 pub use scope::{UseScope, use_scope};
+#[cfg(feature = "fullstack")]
+pub use slice_fullstack::AppSetup;
 
 use dioxus_core::{provide_context, try_consume_context, use_hook};
 use dioxus_signals::{CopyValue, ReadableExt};
 use slice_runtime::store::{RootState, Shared};
-use slice_runtime::{Slice, Store};
+use slice_runtime::{Scope, Slice, Store};
 use std::{any::type_name, fmt, ops::Deref};
 
 /// A hook that makes a store on the first render, for this component and those below. On a server,
 /// each request so gets its own.
 pub fn use_store_provider<S: RootState<Shared>>(make: impl FnOnce() -> Store<S>) -> UseStore<S> {
-    use_hook(|| {
-        let store = make();
-        provide_context(UseStore {
-            scope: UseScope::new(store.clone().into()),
-            store: CopyValue::new(store),
-        })
-    })
+    use_hook(|| provide(make()))
+}
+
+fn provide<S: RootState<Shared>>(store: Store<S>) -> UseStore<S> {
+    let scope = Scope::from(store.clone());
+    #[cfg(feature = "fullstack")]
+    request::adopt(&scope);
+    provide_context(UseStore { scope: UseScope::new(scope), store: CopyValue::new(store) })
 }
 
 /// [`use_store_provider`], for a store that is there already. It is a hook too, and keeps the store

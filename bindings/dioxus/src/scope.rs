@@ -53,7 +53,10 @@ impl<T: Slice> UseScope<T> {
     /// Borrows the state once, as an event handler does. Nothing is subscribed.
     #[track_caller]
     pub fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
-        self.get().read(reader)
+        let scope = self.get();
+        #[cfg(feature = "fullstack")]
+        let scope = crate::app::as_rendered(&scope).unwrap_or(scope);
+        scope.read(reader)
     }
 
     /// A scope of this slice or of one inside it, to pass as a prop.

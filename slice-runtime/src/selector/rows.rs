@@ -113,7 +113,8 @@ pub type FindLog<S> = Box<dyn Fn(&S) -> &RowLog + Send>;
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
     pub(crate) log: &'a RowLog,
-    pub(crate) key: u32,
+    /// Two rows may share one.
+    pub key: u32,
 }
 
 /// Names a collection. It is equal for two selectors only if they read the same one.

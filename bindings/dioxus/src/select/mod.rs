@@ -1,38 +1,26 @@
-//! A selected value is a memo that pulls from the store. A change only marks the memo, so Dioxus
-//! decides when the selector runs, and a row that its parent removes never runs it.
+//! Turns a selector into a memo.
+//!
+//! A selector captures its component's props and values, so it may run only when those are current.
+//! A change therefore only marks a `selection`. The `schedule` then goes through the `component`s
+//! from the top down, and lets Dioxus render in between, so a row that its list removes is gone
+//! before its turn comes.
+
+mod component;
+mod schedule;
+mod selection;
+mod source;
+mod taskless;
+
+#[cfg(feature = "query")]
+pub(crate) use schedule::Schedule;
 
 use crate::UseScope;
-use dioxus_core::{ReactiveContext, use_hook};
-use dioxus_signals::{Memo, ReadableExt, WritableExt};
-use slice_runtime::{Scope, Selector, Slice, Subscription};
-use std::{cell::RefCell, rc::Rc};
-
-struct Source<T: Slice, F, V> {
-    scope: Scope<T>,
-    selector: F,
-    subscription: Option<Subscription>,
-    /// The memo's.
-    context: Option<ReactiveContext>,
-    memo: Option<Memo<V>>,
-}
-
-impl<T: Slice, F, V: Clone + PartialEq + 'static> Source<T, F, V> {
-    fn pull<Kind>(&mut self) -> V
-    where
-        F: Selector<T, Kind, Output = V>,
-    {
-        let context = ReactiveContext::current().expect("a memo runs in its own context");
-        let (value, subscription) = self.scope.pull(
-            &self.selector,
-            |view| self.selector.select(view),
-            || {},
-            move || _ = context.mark_dirty(),
-        );
-        (self.context, self.subscription) = (Some(context), Some(subscription));
-        let last = || self.memo.map(|memo| memo.peek().clone());
-        value.or_else(last).expect("cannot select from a slice that is absent")
-    }
-}
+use component::Component;
+use dioxus_core::use_hook;
+use dioxus_signals::Memo;
+use selection::Selection;
+use slice_runtime::{Selector, Slice};
+use source::Source;
 
 impl<T: Slice> UseScope<T> {
     /// The selector's value, as a memo that re-renders its readers only when that value changes. The
@@ -43,36 +31,49 @@ impl<T: Slice> UseScope<T> {
     ///
     /// # Panics
     ///
-    /// If the slice is absent on the first render.
+    /// If the slice is absent on the first render with this scope.
     #[track_caller]
     pub fn select<F, Kind>(&self, selector: F) -> Memo<F::Output>
     where
         F: Selector<T, Kind, Output: Clone + PartialEq + 'static> + 'static,
     {
-        let mut latest = Some((self.get(), selector));
-        let (mut memo, source) = use_hook(|| {
-            let (scope, selector) = latest.take().expect("it was just set");
-            let source = Source { scope, selector, subscription: None, context: None, memo: None };
-            let source = Rc::new(RefCell::new(source));
-            let own = source.clone();
-            let memo = Memo::new(move || own.borrow_mut().pull());
-            source.borrow_mut().memo = Some(memo);
-            (memo, source)
-        });
-
-        // A selector that captures nothing is the same at each render. Any other may have changed.
-        let differs =
-            |(scope, _): &(Scope<T>, F)| size_of::<F>() > 0 || *scope != source.borrow().scope;
-        if let Some(latest) = latest.filter(differs) {
-            let mut source = source.borrow_mut();
-            (source.scope, source.selector) = latest;
-            let context = source.context.expect("a new memo has pulled once");
-            let value = context.reset_and_run_in(|| source.pull());
-            drop(source);
-            if *memo.peek() != value {
-                memo.set(value);
+        let scope = self.get();
+        #[cfg(feature = "fullstack")]
+        let rendered = {
+            let carrier = use_hook(|| dioxus_core::has_context().or_else(crate::app::Carrier::new));
+            if let Some(carrier) = carrier {
+                carrier.note_read();
             }
-        }
-        memo
+            crate::app::as_rendered(&scope)
+        };
+        #[cfg(not(feature = "fullstack"))]
+        let rendered = None;
+        use_selection(Source::new(scope, rendered, selector))
     }
+}
+
+/// Selects from the store's own state, whatever a page recorded. It is for the query hooks, which
+/// carry their state to the browser themselves.
+#[cfg(feature = "query")]
+#[track_caller]
+pub(crate) fn use_live<T: Slice, F, Kind>(
+    scope: slice_runtime::Scope<T>,
+    selector: F,
+) -> Memo<F::Output>
+where
+    F: Selector<T, Kind, Output: Clone + PartialEq + 'static> + 'static,
+{
+    use_selection(Source::new(scope, None, selector).harmless())
+}
+
+#[track_caller]
+fn use_selection<V: Clone + PartialEq + 'static>(source: Source<V>) -> Memo<V> {
+    let component = Component::use_current();
+    let mut source = Some(source);
+    let selection =
+        use_hook(|| Selection::new(&component, source.take().expect("it was just set")));
+    if let Some(source) = source {
+        selection.render(source);
+    }
+    selection.memo()
 }

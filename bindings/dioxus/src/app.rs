@@ -1,0 +1,149 @@
+//! Sets a page up, and carries its state in Dioxus's own hydration data.
+//!
+//! The provider's data goes out with the first part of the page. If a shared slice changes after
+//! that, the components that select in a later part carry the new value themselves.
+
+use crate::request::is_server;
+use crate::{UseStore, provide};
+use dioxus_core::{Runtime, ScopeId, SuspenseContext};
+use dioxus_core::{provide_context, queue_effect, spawn_isomorphic, try_consume_context, use_hook};
+use dioxus_fullstack_core::{SerializeContextEntry, is_hydrating, serialize_context};
+use dioxus_signals::CopyValue;
+use slice_fullstack::{AppSetup, page::Page};
+use slice_runtime::store::{Shared, StoreCopy};
+use slice_runtime::{Scope, Slice, Store};
+use std::{cell::Cell, panic::Location, rc::Rc};
+
+/// A hook that provides a store and its query clients, for a page that a server renders and a
+/// browser hydrates (feature `fullstack`). Call it first in the root component.
+///
+/// ```no_run
+/// # use slice_runtime::{Store, combine};
+/// # struct Shop;
+/// # #[slice_query::api(serde)] impl Shop {
+/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+/// # }
+/// # #[combine] #[derive(Clone, Default)] struct App { shop: ShopCache }
+/// use slice_dioxus::{AppSetup, use_app_provider};
+///
+/// let store = use_app_provider(|| AppSetup::new(Store::new(App::default())).api(Shop));
+/// ```
+///
+/// On a server, the store's tasks run in the request's context, and end with the response.
+pub fn use_app_provider<S: Slice + Clone + Send + Sync>(
+    make: impl FnOnce() -> AppSetup<S>,
+) -> UseStore<S> {
+    use_hook(|| {
+        let (store, page) = make().__into_page();
+        let entry = Entry::new();
+        if is_server() {
+            CopyValue::new(EndOfRequest(store.clone()));
+            keep_written(page.clone(), entry);
+        } else {
+            if let Some(json) = entry.read() {
+                page.read(&json);
+            }
+            catch_up_soon(page.clone());
+            let page = page.clone();
+            queue_effect(move || page.start());
+        }
+        provide_context(page);
+        provide(store)
+    })
+}
+
+struct EndOfRequest<S: Slice + Send + Sync>(Store<S>);
+
+impl<S: Slice + Send + Sync> Drop for EndOfRequest<S> {
+    fn drop(&mut self) {
+        self.0.abort_runs();
+    }
+}
+
+/// Writes `page` now, and again after each change, since Dioxus does not say when it sends it.
+fn keep_written(page: Page, entry: Entry) {
+    entry.write(page.write());
+    let mut subscription = None;
+    spawn_isomorphic(std::future::poll_fn(move |cx| {
+        let waker = cx.waker().clone();
+        subscription.get_or_insert_with(|| page.on_change(move || waker.wake_by_ref()));
+        if page.version() > 0 {
+            entry.write(page.write());
+        }
+        std::task::Poll::Pending
+    }));
+}
+
+/// A task of the root runs once this pass has been rendered, and before any other.
+fn catch_up_soon(page: Page) {
+    Runtime::current().in_scope(ScopeId::ROOT, || spawn_isomorphic(async move { page.catch_up() }));
+}
+
+/// One component's place in the hydration data. The server and the browser must make theirs in the
+/// same order, as they do hooks.
+#[derive(Clone)]
+pub(crate) struct Entry(SerializeContextEntry<String>);
+
+impl Entry {
+    pub(crate) fn new() -> Self {
+        Self(serialize_context().create_entry())
+    }
+
+    pub(crate) fn write(&self, json: String) {
+        self.0.clone().insert(&json, Location::caller());
+    }
+
+    /// What the server wrote, if this component is hydrating.
+    pub(crate) fn read(&self) -> Option<String> {
+        self.0.get().ok()
+    }
+}
+
+/// Carries the shared slices for a component that selects, unless one above it in the same part of
+/// the page does.
+pub(crate) struct Carrier {
+    page: Page,
+    entry: Entry,
+    above: Option<Rc<Carrier>>,
+    boundary: Option<SuspenseContext>,
+    version: Cell<u64>,
+}
+
+impl Carrier {
+    /// Makes the current component's, if it is under a provider.
+    pub(crate) fn new() -> Option<Rc<Self>> {
+        let (page, entry) = (try_consume_context::<Page>()?, Entry::new());
+        if let Some(json) = entry.read() {
+            page.read(&json);
+            catch_up_soon(page.clone());
+        }
+        let boundary = Runtime::current().suspense_context();
+        let above = try_consume_context::<Rc<Self>>().filter(|above| above.boundary == boundary);
+        Some(provide_context(Rc::new(Self { page, entry, above, boundary, version: Cell::new(0) })))
+    }
+
+    /// Call when the component has read the store.
+    pub(crate) fn note_read(&self) {
+        if !is_server() {
+            return;
+        }
+        let version = self.page.version();
+        let mut carriers = std::iter::successors(Some(self), |carrier| carrier.above.as_deref());
+        if carriers.all(|carrier| carrier.version.get() < version) {
+            self.version.set(version);
+            self.entry.write(self.page.write_latest());
+        }
+    }
+}
+
+/// The state that the server rendered, while the current component hydrates.
+pub(crate) fn rendered_state() -> Option<StoreCopy<Shared>> {
+    if !is_hydrating() || Runtime::try_current()?.try_current_scope_id().is_none() {
+        return None;
+    }
+    try_consume_context::<Page>()?.rendered_state(None)
+}
+
+pub(crate) fn as_rendered<T: Slice>(scope: &Scope<T>) -> Option<Scope<T>> {
+    rendered_state()?.scope(scope)
+}

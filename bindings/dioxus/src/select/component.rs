@@ -1,0 +1,130 @@
+//! A component that selects, and its place among the others.
+
+use super::schedule::Schedule;
+use super::selection::AnySelection;
+use dioxus_core::{ReactiveContext, Runtime, ScopeId};
+use dioxus_core::{has_context, provide_context, queue_effect, try_consume_context};
+use dioxus_core::{use_before_render, use_hook};
+use std::cell::{Cell, RefCell};
+use std::rc::{Rc, Weak};
+
+pub(super) struct Component {
+    pub(super) schedule: Rc<Schedule>,
+    pub(super) id: u64,
+    pub(super) scope: ScopeId,
+    pub(super) height: u32,
+    /// The nearest component above it that selects.
+    parent: Option<Rc<Component>>,
+    /// In the order of their calls.
+    selections: RefCell<Vec<Weak<dyn AnySelection>>>,
+    renders: Cell<u64>,
+    render_context: Option<ReactiveContext>,
+    /// Whether its effects run. They do not on a server, or while it has only been suspended.
+    is_mounted: Cell<bool>,
+}
+
+impl Component {
+    /// A hook that gives the current component, which the first call in it makes.
+    pub(super) fn use_current() -> Rc<Self> {
+        let component = use_hook(|| has_context().unwrap_or_else(Self::provide));
+        let weak = Rc::downgrade(&component);
+        use_before_render(move || {
+            if let Some(component) = weak.upgrade() {
+                component.renders.update(|renders| renders + 1);
+            }
+        });
+        component
+    }
+
+    fn provide() -> Rc<Self> {
+        let (runtime, schedule) = (Runtime::current(), Schedule::current());
+        let scope = runtime.current_scope_id();
+        let component = schedule.clone().add(|id| Self {
+            schedule,
+            id,
+            scope,
+            height: runtime.height(scope),
+            parent: try_consume_context(),
+            selections: RefCell::default(),
+            renders: Cell::new(0),
+            render_context: ReactiveContext::current(),
+            is_mounted: Cell::new(false),
+        });
+        let weak = Rc::downgrade(&component);
+        queue_effect(move || {
+            if let Some(component) = weak.upgrade() {
+                component.is_mounted.set(true);
+                component.schedule.note_effect();
+            }
+        });
+        provide_context(component)
+    }
+
+    /// Adds a selection, and gives its index.
+    pub(super) fn add(&self, selection: Weak<dyn AnySelection>) -> usize {
+        let mut selections = self.selections.borrow_mut();
+        selections.push(selection);
+        selections.len() - 1
+    }
+
+    /// A function with which any thread can put this component on the schedule.
+    pub(super) fn waker(&self) -> impl Fn() + Send + Sync + use<> {
+        let (inbox, id) = (self.schedule.inbox(), self.id);
+        move || inbox.post(Some(id))
+    }
+
+    /// A number that rises with each render.
+    pub(super) fn renders(&self) -> u64 {
+        self.renders.get()
+    }
+
+    pub(super) fn renders_in(&self, context: ReactiveContext) -> bool {
+        self.render_context == Some(context)
+    }
+
+    pub(super) fn is_mounted(&self) -> bool {
+        self.is_mounted.get()
+    }
+
+    fn selections(&self) -> Vec<Rc<dyn AnySelection>> {
+        self.selections.borrow().iter().filter_map(Weak::upgrade).collect()
+    }
+
+    /// Whether one of the values that the selection at `index` may have captured passes `test`.
+    /// They are those of the components above, from the top down, and this one's earlier ones.
+    fn any_before(&self, index: usize, test: &dyn Fn(&dyn AnySelection) -> bool) -> bool {
+        self.parent.as_ref().is_some_and(|parent| parent.any_before(usize::MAX, test))
+            || self.selections().iter().take(index).any(|selection| test(&**selection))
+    }
+
+    pub(super) fn has_news_before(&self, index: usize) -> bool {
+        self.any_before(index, &|selection| selection.has_news())
+    }
+
+    pub(super) fn is_unsettled_before(&self, index: usize) -> bool {
+        self.any_before(index, &|selection| selection.is_just_published() || selection.has_news())
+    }
+
+    /// Whether a selector is due that has to wait for every pending render, its own included.
+    pub(super) fn needs_current_props(&self) -> bool {
+        self.selections()
+            .iter()
+            .any(|selection| selection.is_due() && selection.needs_current_props())
+    }
+
+    /// Gives its readers what has changed. It stops once it is sure to render, since that brings
+    /// the selectors that go with the new value.
+    pub(super) fn refresh(&self) {
+        for selection in self.selections() {
+            if !selection.refresh() || selection.publish() {
+                return;
+            }
+        }
+    }
+}
+
+impl Drop for Component {
+    fn drop(&mut self) {
+        self.schedule.remove(self.id);
+    }
+}

@@ -1,0 +1,227 @@
+//! Refreshes the components whose values may have changed, one height of the tree at a time.
+//!
+//! Dioxus runs tasks and renders in the order of their components' heights, and effects once nothing
+//! else is left. So each height gets a short task in one of its components, which runs after the
+//! renders above it.
+
+use super::component::Component;
+use super::taskless;
+use dioxus_core::{ReactiveContext, Runtime, RuntimeGuard, ScopeId, VirtualDom};
+use dioxus_core::{provide_root_context, queue_effect, spawn_isomorphic, try_consume_context};
+use dioxus_signals::Memo;
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::future::poll_fn;
+use std::rc::{Rc, Weak};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::task::{Poll, Waker};
+
+/// One for each `VirtualDom`.
+#[derive(Default)]
+pub(crate) struct Schedule {
+    inbox: Arc<Inbox>,
+    components: RefCell<HashMap<u64, Weak<Component>>>,
+    next_id: Cell<u64>,
+    /// The components that are to be refreshed, by height.
+    due: RefCell<BTreeMap<u32, BTreeSet<u64>>>,
+    has_runner: Cell<bool>,
+    /// Whether a memo has had a new value since the last time that nothing was due.
+    has_changed: Cell<bool>,
+    turn: Cell<u64>,
+    has_effects: Cell<bool>,
+    spare_dom: RefCell<Option<VirtualDom>>,
+}
+
+/// Where any thread can leave a component for the schedule.
+#[derive(Default)]
+pub(super) struct Inbox(Mutex<(Vec<u64>, Option<Waker>)>);
+
+impl Inbox {
+    /// Wakes the schedule, and gives it a component if there is one.
+    pub(super) fn post(&self, component: Option<u64>) {
+        let mut inbox = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        inbox.0.extend(component);
+        let waker = inbox.1.take();
+        drop(inbox);
+        if let Some(waker) = waker {
+            waker.wake();
+        }
+    }
+
+    fn take(&self, waker: &Waker) -> Vec<u64> {
+        let mut inbox = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        inbox.1 = Some(waker.clone());
+        std::mem::take(&mut inbox.0)
+    }
+}
+
+impl Schedule {
+    pub(crate) fn current() -> Rc<Self> {
+        try_consume_context().unwrap_or_else(|| {
+            let schedule = provide_root_context(Rc::new(Self::default()));
+            let own = schedule.clone();
+            let task = poll_fn(move |cx| {
+                own.take_turn(cx.waker());
+                Poll::Pending
+            });
+            spawn_in(ScopeId::ROOT, task);
+            schedule
+        })
+    }
+
+    pub(super) fn add(&self, component: impl FnOnce(u64) -> Component) -> Rc<Component> {
+        let component = Rc::new(component(self.next_id.replace(self.next_id.get() + 1)));
+        self.components.borrow_mut().insert(component.id, Rc::downgrade(&component));
+        component
+    }
+
+    pub(super) fn remove(&self, id: u64) {
+        self.components.borrow_mut().remove(&id);
+    }
+
+    pub(super) fn inbox(&self) -> Arc<Inbox> {
+        self.inbox.clone()
+    }
+
+    pub(super) fn memo<V: PartialEq + 'static>(
+        &self,
+        first: V,
+        recompute: impl Fn() -> V + 'static,
+    ) -> (Memo<V>, ReactiveContext) {
+        // The next turn drops the spare dom.
+        self.inbox.post(None);
+        let mut spare = self.spare_dom.borrow_mut();
+        taskless::memo(spare.get_or_insert_with(taskless::spare_dom), first, recompute)
+    }
+
+    /// A number that rises each time that Dioxus gets back to its work, as it does after a handler.
+    pub(super) fn turn(&self) -> u64 {
+        self.turn.get()
+    }
+
+    pub(super) fn note_change(&self) {
+        self.has_changed.set(true);
+        self.inbox.post(None);
+    }
+
+    pub(crate) fn note_effect(&self) {
+        self.has_effects.set(true);
+    }
+
+    /// Whether an effect has ever run here, as none does on a server.
+    #[cfg(feature = "query")]
+    pub(crate) fn has_effects(&self) -> bool {
+        self.has_effects.get()
+    }
+
+    fn component(&self, id: u64) -> Option<Rc<Component>> {
+        self.components.borrow().get(&id)?.upgrade()
+    }
+
+    fn components_at(&self, height: u32) -> Vec<Rc<Component>> {
+        let due = self.due.borrow();
+        due.get(&height).into_iter().flatten().filter_map(|&id| self.component(id)).collect()
+    }
+
+    fn take_turn(self: &Rc<Self>, waker: &Waker) {
+        self.turn.update(|turn| turn + 1);
+        drop(self.spare_dom.take());
+        for component in self.inbox.take(waker).into_iter().filter_map(|id| self.component(id)) {
+            self.due.borrow_mut().entry(component.height).or_default().insert(component.id);
+        }
+        while !self.has_runner.get()
+            && let Some(height) = self.first_height()
+        {
+            match self.components_at(height).iter().max_by_key(|component| component.is_mounted()) {
+                Some(host) => {
+                    spawn_in(host.scope, Runner::new(self).run(height, host.is_mounted()))
+                }
+                None => _ = self.due.borrow_mut().remove(&height),
+            }
+        }
+    }
+
+    fn first_height(&self) -> Option<u32> {
+        self.due.borrow().keys().next().copied()
+    }
+}
+
+/// The task of one height. Dioxus drops it if its component goes, and the schedule then starts another.
+struct Runner(Rc<Schedule>);
+
+impl Runner {
+    fn new(schedule: &Rc<Schedule>) -> Self {
+        schedule.has_runner.set(true);
+        Self(schedule.clone())
+    }
+
+    async fn run(self, height: u32, has_effects: bool) {
+        let schedule = &self.0;
+        let ids = schedule.due.borrow().get(&height).cloned().unwrap_or_default();
+        let components = || ids.iter().filter_map(|&id| schedule.component(id));
+        let has_changed = schedule.has_changed.get();
+        if has_effects && components().any(|component| component.needs_current_props()) {
+            after_effects().await;
+        } else if has_changed {
+            // A render may hand a value on through a signal, which Dioxus notices only after a task.
+            for _ in 0..height {
+                yield_now().await;
+            }
+        }
+        if schedule.first_height() != Some(height) {
+            return;
+        }
+        let mut due = schedule.due.borrow_mut();
+        due.entry(height).or_default().retain(|id| !ids.contains(id));
+        due.retain(|_, ids| !ids.is_empty());
+        schedule.has_changed.set(has_changed && !due.is_empty());
+        drop(due);
+        components().for_each(|component| component.refresh());
+    }
+}
+
+impl Drop for Runner {
+    fn drop(&mut self) {
+        self.0.has_runner.set(false);
+        self.0.inbox.post(None);
+    }
+}
+
+/// A server can leave another page's runtime on the thread, so the task enters its own.
+fn spawn_in(scope: ScopeId, task: impl Future<Output = ()> + 'static) {
+    let (runtime, mut task) = (Runtime::current(), Box::pin(task));
+    let own = runtime.clone();
+    let task = poll_fn(move |cx| {
+        let _guard = RuntimeGuard::new(own.clone());
+        task.as_mut().poll(cx)
+    });
+    runtime.in_scope(scope, || spawn_isomorphic(task));
+}
+
+/// Waits until nothing is left to render, and the effects above the current component have run.
+async fn after_effects() {
+    let (has_run, mut is_queued) = (Rc::new(Cell::new(false)), false);
+    poll_fn(|cx| {
+        if !std::mem::replace(&mut is_queued, true) {
+            let (has_run, waker) = (has_run.clone(), cx.waker().clone());
+            queue_effect(move || {
+                has_run.set(true);
+                waker.wake();
+            });
+        }
+        if has_run.get() { Poll::Ready(()) } else { Poll::Pending }
+    })
+    .await;
+}
+
+async fn yield_now() {
+    let mut has_yielded = false;
+    poll_fn(|cx| {
+        if std::mem::replace(&mut has_yielded, true) {
+            return Poll::Ready(());
+        }
+        cx.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await;
+}

@@ -1,0 +1,122 @@
+//! A scope and a selector with their types erased, so that the rest is compiled once for each value.
+
+use slice_runtime::selector::{Inputs, Stamp, View};
+use slice_runtime::{Scope, Selector, Slice, Subscription};
+use std::any::{Any, TypeId};
+
+pub(super) type Wake = Box<dyn FnMut() + Send>;
+
+/// What one read of the store gave.
+pub(super) struct Pulled<V> {
+    /// `None` if the slice is absent, or the selector was not allowed to run.
+    pub(super) value: Option<V>,
+    pub(super) stamp: Option<Stamp>,
+    /// The key of the row that it reads, if it reads only one.
+    pub(super) row: Option<u32>,
+    pub(super) subscription: Subscription,
+}
+
+/// Is asked while the store is being read, with the selector's row. If it says no, the selector
+/// does not run.
+pub(super) type MayRun<'a> = &'a dyn Fn(Option<u32>) -> bool;
+
+trait AnySource<V> {
+    fn pull(&self, is_rendering: bool, may_run: MayRun<'_>, wake: Wake) -> Pulled<V>;
+    fn stamp(&self) -> Option<Stamp>;
+    fn scope(&self) -> &dyn Any;
+    fn has_scope(&self, scope: &dyn Any) -> bool;
+}
+
+pub(super) struct Source<V> {
+    parts: Box<dyn AnySource<V>>,
+    selector_type: TypeId,
+    /// Its selector may differ from one render to the next.
+    pub(super) captures: bool,
+    /// What its selector captured may name something that a later state lacks.
+    pub(super) needs_current_props: bool,
+    /// It reads the state that a server rendered, for one render.
+    pub(super) is_hydrating: bool,
+}
+
+impl<V: 'static> Source<V> {
+    pub(super) fn new<T: Slice, F, Kind>(
+        scope: Scope<T>,
+        rendered: Option<Scope<T>>,
+        selector: F,
+    ) -> Self
+    where
+        F: Selector<T, Kind, Output = V> + 'static,
+    {
+        let captures = size_of::<F>() > 0;
+        let (is_of_one_row, is_hydrating) = (selector.__row_set().is_some(), rendered.is_some());
+        let inputs = selector.inputs();
+        let stamped = inputs.clone();
+        let pull = move |scope: &Scope<T>, may_run: MayRun<'_>, wake: Wake| {
+            let read = |view: View<'_, T>| {
+                let row = selector.__row(view).map(|row| row.key);
+                (may_run(row).then(|| selector.select(view)), Some(view.stamp(&stamped)), row)
+            };
+            let (read, subscription) = scope.pull(&selector, read, || {}, wake);
+            let (value, stamp, row) = read.unwrap_or_default();
+            Pulled { value, stamp, row, subscription }
+        };
+        Self {
+            parts: Box::new(Parts { scope, rendered, inputs, pull: Box::new(pull) }),
+            selector_type: TypeId::of::<F>(),
+            captures,
+            needs_current_props: captures && !is_of_one_row,
+            is_hydrating,
+        }
+    }
+
+    /// Says that its selector suits any state.
+    #[cfg(feature = "query")]
+    pub(super) fn harmless(self) -> Self {
+        Self { needs_current_props: false, ..self }
+    }
+
+    pub(super) fn pull(&self, is_rendering: bool, may_run: MayRun<'_>, wake: Wake) -> Pulled<V> {
+        self.parts.pull(is_rendering, may_run, wake)
+    }
+
+    /// The version of what it reads, now.
+    pub(super) fn stamp(&self) -> Option<Stamp> {
+        self.parts.stamp()
+    }
+
+    pub(super) fn has_scope_of(&self, other: &Self) -> bool {
+        self.parts.has_scope(other.parts.scope())
+    }
+
+    pub(super) fn has_selector_type_of(&self, other: &Self) -> bool {
+        self.selector_type == other.selector_type
+    }
+}
+
+type Pull<T, V> = Box<dyn Fn(&Scope<T>, MayRun<'_>, Wake) -> Pulled<V>>;
+
+struct Parts<T: Slice, V> {
+    scope: Scope<T>,
+    rendered: Option<Scope<T>>,
+    inputs: Inputs,
+    pull: Pull<T, V>,
+}
+
+impl<T: Slice, V> AnySource<V> for Parts<T, V> {
+    fn pull(&self, is_rendering: bool, may_run: MayRun<'_>, wake: Wake) -> Pulled<V> {
+        let rendered = self.rendered.as_ref().filter(|_| is_rendering);
+        (self.pull)(rendered.unwrap_or(&self.scope), may_run, wake)
+    }
+
+    fn stamp(&self) -> Option<Stamp> {
+        self.scope.try_view(|view| view.stamp(&self.inputs))
+    }
+
+    fn scope(&self) -> &dyn Any {
+        &self.scope
+    }
+
+    fn has_scope(&self, scope: &dyn Any) -> bool {
+        scope.downcast_ref() == Some(&self.scope)
+    }
+}
