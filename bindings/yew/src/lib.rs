@@ -28,18 +28,35 @@
 //!     html! { <button onclick={store.callback(|_| CounterAction::add(1))}>{count}</button> }
 //! }
 //! ```
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `effects` (default) | `run`, `spawn` and `spawn_scoped`, for thunks |
+//! | `query` | the module `query`, with hooks for the query cache |
+//! | `fullstack` | `AppProvider` and `use_suspense_query`, for [pages from a server](slice_runtime::manual::fullstack) |
 
 #![warn(missing_docs)]
 
+#[cfg(feature = "fullstack")]
+mod app;
+#[cfg(feature = "fullstack")]
+mod hydration;
 #[cfg(feature = "query")]
 pub mod query;
 mod reader;
 mod schedule;
 mod scope;
+mod selection;
 #[cfg(feature = "effects")]
 mod thunks;
 
+#[cfg(feature = "fullstack")]
+pub use app::{AppProvider, AppProviderProps};
 pub use scope::{UseScope, use_scope};
+#[cfg(feature = "fullstack")]
+pub use slice_fullstack::AppSetup;
 
 use slice_runtime::store::{RootState, Shared};
 use slice_runtime::{Slice, Store};

@@ -4,10 +4,11 @@
 //! the renders before have been done. A row that its parent removes so never runs its selector.
 
 use crate::reader::Reader;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::task::Poll;
 use yew::scheduler::{self, Runnable};
 
 #[derive(Default)]
@@ -15,15 +16,26 @@ struct Schedule {
     readers: BTreeMap<u64, Rc<Reader>>,
     expired: BTreeSet<u64>,
     is_running: bool,
+    /// Whether this run has found a new value that may remove a component.
+    has_found_change: bool,
+    /// The readers that have begun to render for such a value, and have not reached the screen.
+    rendering: BTreeSet<u64>,
+    /// Those of them that have suspended. They still show their old children, which may be gone
+    /// from the state.
+    suspended: BTreeSet<u64>,
+    /// The expired readers that may be such children.
+    held: BTreeSet<u64>,
+    commits: u64,
 }
 
 thread_local! {
     static SCHEDULE: RefCell<Schedule> = RefCell::default();
 }
 
+static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+
 pub(crate) fn add(reader: impl FnOnce(u64) -> Reader) -> Rc<Reader> {
-    static NEXT: AtomicU64 = AtomicU64::new(0);
-    let reader = Rc::new(reader(NEXT.fetch_add(1, Relaxed)));
+    let reader = Rc::new(reader(NEXT_ID.fetch_add(1, Relaxed)));
     // A server renders each component once.
     if cfg!(target_family = "wasm") {
         SCHEDULE.with_borrow_mut(|schedule| schedule.readers.insert(reader.id, reader.clone()));
@@ -31,12 +43,43 @@ pub(crate) fn add(reader: impl FnOnce(u64) -> Reader) -> Rc<Reader> {
     reader
 }
 
+pub(crate) fn next_id() -> u64 {
+    NEXT_ID.load(Relaxed)
+}
+
+/// How many renders have reached the screen. On a server, none does.
+pub(crate) fn commits() -> u64 {
+    SCHEDULE.with_borrow(|schedule| schedule.commits)
+}
+
 pub(crate) fn remove(id: u64) {
-    _ = SCHEDULE.try_with(|schedule| {
+    let removed = SCHEDULE.try_with(|schedule| {
         let mut schedule = schedule.borrow_mut();
         schedule.expired.remove(&id);
+        schedule.held.remove(&id);
         schedule.readers.remove(&id)
     });
+    if let Ok(Some(_)) = removed {
+        stop_waiting_for(id);
+    }
+}
+
+/// A reader's render has reached the screen.
+pub(crate) fn commit(id: u64) {
+    SCHEDULE.with_borrow_mut(|schedule| schedule.commits += 1);
+    stop_waiting_for(id);
+}
+
+fn stop_waiting_for(id: u64) {
+    let released = SCHEDULE.with_borrow_mut(|schedule| {
+        schedule.rendering.remove(&id);
+        if schedule.suspended.remove(&id) {
+            std::mem::take(&mut schedule.held)
+        } else {
+            BTreeSet::new()
+        }
+    });
+    released.into_iter().for_each(expire);
 }
 
 pub(crate) fn expire(id: u64) {
@@ -46,44 +89,124 @@ pub(crate) fn expire(id: u64) {
             && !std::mem::replace(&mut schedule.is_running, true)
     });
     if starts {
-        scheduler::push(Box::new(Turn));
+        before_the_next_render(|| {
+            // These renders then come ahead of one that a younger component has asked for itself.
+            render_next(|reader| !reader.needs_current_props());
+            yew::platform::spawn_local(run());
+        });
     }
 }
 
 /// Whether a component that Yew is rendering may see the new state: no older one, which may be its
 /// parent, is still to render. If not, it stays expired.
-pub(crate) fn take_turn(id: u64) -> bool {
-    let is_expired = SCHEDULE.with_borrow(|schedule| schedule.expired.contains(&id));
-    if is_expired && render_next(id) {
+pub(crate) fn take_turn(reader: &Reader) -> bool {
+    let id = reader.id;
+    let (is_expired, is_held) = SCHEDULE.with_borrow_mut(|schedule| {
+        if schedule.has_found_change && reader.is_mounted() {
+            schedule.rendering.insert(id);
+        }
+        (schedule.expired.contains(&id), schedule.held.contains(&id))
+    });
+    if is_held || is_expired && render_next(|older| older.id < id) {
         return false;
     }
     SCHEDULE.with_borrow_mut(|schedule| schedule.expired.remove(&id));
     true
 }
 
-/// Finds the oldest component below `limit` whose values changed, and has it render.
-fn render_next(limit: u64) -> bool {
-    let next = || {
-        SCHEDULE.with_borrow_mut(|schedule| {
-            let id = *schedule.expired.first().filter(|&&id| id < limit)?;
-            schedule.expired.remove(&id);
-            schedule.readers.get(&id).cloned()
-        })
-    };
-    let changed = std::iter::from_fn(next).find(|reader| reader.has_changed());
-    changed.inspect(|reader| reader.render.force_update()).is_some()
+/// Finds the oldest component whose values changed, and has it render. It gives up at the first one
+/// that it may not check.
+fn render_next(may_check: impl Fn(&Reader) -> bool) -> bool {
+    while let Some(reader) = SCHEDULE.with_borrow_mut(|schedule| schedule.take_next(&may_check)) {
+        if reader.has_changed() {
+            SCHEDULE
+                .with_borrow_mut(|schedule| schedule.has_found_change |= !reader.is_of_query.get());
+            reader.render.force_update();
+            return true;
+        }
+    }
+    false
 }
 
-struct Turn;
-
-impl Runnable for Turn {
-    /// Yew runs this ahead of its renders, and finishes those before any task.
-    fn run(self: Box<Self>) {
-        yew::platform::spawn_local(async {
-            match render_next(u64::MAX) {
-                true => scheduler::push(self),
-                false => SCHEDULE.with_borrow_mut(|schedule| schedule.is_running = false),
+impl Schedule {
+    fn take_next(&mut self, may_check: &dyn Fn(&Reader) -> bool) -> Option<Rc<Reader>> {
+        loop {
+            let reader = self.readers.get(self.expired.first()?)?.clone();
+            if !may_check(&reader) {
+                return None;
             }
-        });
+            self.expired.pop_first();
+            let mut suspended = self.suspended.iter().filter_map(|id| self.readers.get(id));
+            let may_be_inside =
+                suspended.any(|parent| parent.id != reader.id && parent.first_child() <= reader.id);
+            if !may_be_inside
+                || !reader.needs_current_props()
+                || self.suspended.contains(&reader.id)
+            {
+                return Some(reader);
+            }
+            self.held.insert(reader.id);
+        }
     }
+}
+
+async fn run() {
+    loop {
+        until_yew_is_idle().await;
+        SCHEDULE.with_borrow_mut(|schedule| {
+            let Schedule { suspended, rendering, .. } = schedule;
+            suspended.append(rendering);
+        });
+        if !render_next(|_| true) {
+            break;
+        }
+        yield_now().await;
+    }
+    SCHEDULE.with_borrow_mut(|schedule| {
+        (schedule.is_running, schedule.has_found_change) = (false, false)
+    });
+}
+
+/// After 16 ms of work, Yew leaves the rest for a timer. Only when it has not does it run a new job
+/// ahead of this task's next turn.
+async fn until_yew_is_idle() {
+    loop {
+        let (has_run, (sender, receiver)) =
+            (Rc::new(Cell::new(false)), yew::platform::pinned::oneshot::channel());
+        let flag = has_run.clone();
+        before_the_next_render(move || {
+            flag.set(true);
+            _ = sender.send(());
+        });
+        yield_now().await;
+        if has_run.get() {
+            return;
+        }
+        _ = receiver.await;
+    }
+}
+
+/// Yew runs `job` after its pending first renders, and ahead of all others.
+pub(crate) fn before_the_next_render(job: impl FnOnce() + 'static) {
+    struct Job<F>(F);
+
+    impl<F: FnOnce()> Runnable for Job<F> {
+        fn run(self: Box<Self>) {
+            self.0();
+        }
+    }
+
+    scheduler::push(Box::new(Job(job)));
+}
+
+async fn yield_now() {
+    let mut has_yielded = false;
+    std::future::poll_fn(|cx| {
+        if std::mem::replace(&mut has_yielded, true) {
+            return Poll::Ready(());
+        }
+        cx.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await;
 }

@@ -1,7 +1,7 @@
-use crate::reader::{Mounted, Reader};
+use crate::reader::{Reader, use_reader};
 use slice_runtime::wrapper::UniquePlace;
 use slice_runtime::{Accepts, Contains, Rejection, Scope, Selector, Slice};
-use std::{any::type_name, fmt, rc::Rc};
+use std::{any::type_name, fmt, panic::Location, rc::Rc};
 use yew::prelude::*;
 
 /// Makes a scope usable in this component, which then need not know the root.
@@ -10,10 +10,7 @@ pub fn use_scope<T>(scope: Scope<T>) -> UseScope<T>
 where
     T: Slice,
 {
-    let render = use_force_update();
-    let mounted = use_memo((), |()| Mounted::new(render));
-    mounted.0.begin_render();
-    UseScope { scope, reader: mounted.0.clone() }
+    UseScope { scope, reader: use_reader() }
 }
 
 /// One component's handle to one slice. A callback may keep a clone.
@@ -30,12 +27,13 @@ impl<T: Slice> UseScope<T> {
     ///
     /// # Panics
     ///
-    /// If the slice is absent, and the last render did not select the same.
+    /// If the slice is absent, and the last render did not select the same from the same scope.
+    #[track_caller]
     pub fn select<F, Kind: 'static>(&self, selector: F) -> F::Output
     where
         F: Selector<T, Kind, Output: Clone + 'static, Value: PartialEq> + 'static,
     {
-        self.reader.select(&self.scope, selector)
+        self.reader.select(&self.scope, selector, Location::caller())
     }
 
     /// A callback that dispatches the action that `action` makes of its event.
@@ -72,6 +70,9 @@ impl<T: Slice> UseScope<T> {
     /// Borrows the state once, as an event handler does. Nothing is subscribed.
     #[track_caller]
     pub fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
+        #[cfg(feature = "fullstack")]
+        return self.reader.hydration.read(&self.scope, Location::caller(), reader);
+        #[cfg(not(feature = "fullstack"))]
         self.scope.read(reader)
     }
 

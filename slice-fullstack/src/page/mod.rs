@@ -47,6 +47,7 @@ struct Parts {
     startup: Mutex<Option<Startup>>,
     /// It is in a browser, so it records nothing.
     is_in_browser: AtomicBool,
+    has_ended_first_pass: AtomicBool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -84,6 +85,7 @@ impl Page {
             components: Mutex::default(),
             startup: Mutex::new(startup),
             is_in_browser: AtomicBool::new(false),
+            has_ended_first_pass: AtomicBool::new(false),
         }))
     }
 
@@ -96,7 +98,7 @@ impl Page {
     }
 
     fn recording_state(&self) -> Option<&dyn AnyState> {
-        self.0.state.as_deref().filter(|_| !self.0.is_in_browser.load(SeqCst))
+        self.0.state.as_deref().filter(|_| !self.is_in_browser())
     }
 
     /// On a server, notes that `site` reads the state as it is now. Call it while reading the
@@ -109,7 +111,7 @@ impl Page {
 
     /// On a server, notes that a component's first read is at `site`.
     pub fn note_component(&self, site: Site) {
-        if !self.0.is_in_browser.load(SeqCst) {
+        if !self.is_in_browser() {
             *lock(&self.0.components).entry(site).or_default() += 1;
         }
     }
@@ -164,13 +166,27 @@ impl Page {
     /// In a browser, whether the server rendered a component that begins at `site` and has not
     /// hydrated yet. If so, it now counts as hydrated.
     pub fn claim_component(&self, site: Site) -> bool {
-        match lock(&self.0.components).get_mut(&site) {
-            Some(left) if *left > 0 && self.0.is_in_browser.load(SeqCst) => {
-                *left -= 1;
-                true
-            }
-            _ => false,
+        let mut components = lock(&self.0.components);
+        let Some(left) = components.remove(&site) else { return false };
+        if left > 1 {
+            components.insert(site, left - 1);
         }
+        true
+    }
+
+    /// In a browser, whether any component that the server rendered is yet to hydrate.
+    pub fn has_components_left(&self) -> bool {
+        !lock(&self.0.components).is_empty()
+    }
+
+    /// Whether it is in a browser. That is known once it has been read or has ended its first pass.
+    pub fn is_in_browser(&self) -> bool {
+        self.0.is_in_browser.load(SeqCst)
+    }
+
+    /// In a browser, whether the first render is still going on.
+    pub fn is_in_first_pass(&self) -> bool {
+        !self.0.has_ended_first_pass.load(SeqCst)
     }
 
     /// In a browser, which version of the state `site` read on the server, unless that is the last.
@@ -187,7 +203,11 @@ impl Page {
     /// In a browser, says that the first render is over, so that effects and events may change the
     /// store from now on. A part that hydrates later still reads the state from before that.
     pub fn end_first_pass(&self) {
-        self.0.is_in_browser.store(true, SeqCst);
+        self.0.has_ended_first_pass.store(true, SeqCst);
+        if !self.0.is_in_browser.swap(true, SeqCst) {
+            // No server rendered it, and what it has noted was its own first render.
+            lock(&self.0.components).clear();
+        }
         if let Some(state) = &self.0.state {
             state.end_first_pass();
         }

@@ -1,0 +1,97 @@
+//! Sets a page up, and carries its state in the text that Yew writes after a component's children.
+
+use crate::StoreProvider;
+use slice_fullstack::{AppSetup, page::Page};
+use slice_runtime::{Slice, Store};
+use std::cell::Cell;
+use yew::prelude::*;
+
+/// The props of an [`AppProvider`].
+#[derive(Properties)]
+pub struct AppProviderProps<S: Slice> {
+    /// Makes the set-up. It is called once, when the provider is made.
+    pub setup: Callback<(), AppSetup<S>>,
+    /// The components that may use the store and its clients.
+    #[prop_or_default]
+    pub children: Html,
+}
+
+impl<S: Slice> PartialEq for AppProviderProps<S> {
+    fn eq(&self, other: &Self) -> bool {
+        self.children == other.children
+    }
+}
+
+/// Provides a store and its query clients, for a page that a server renders and a browser hydrates
+/// (feature `fullstack`). Put it at the top of the root component, outside any `Suspense`.
+///
+/// ```
+/// # use slice_runtime::{Store, combine};
+/// # struct Shop;
+/// # #[slice_query::api(serde)] impl Shop {
+/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+/// # }
+/// # #[combine] #[derive(Clone, Default)] struct App { shop: ShopCache }
+/// # #[component] fn Routes() -> Html { html! {} }
+/// use slice_yew::{AppProvider, AppSetup};
+/// use yew::prelude::*;
+///
+/// #[component]
+/// fn Root() -> Html {
+///     let setup = |()| AppSetup::new(Store::new(App::default())).api(Shop);
+///     html! { <AppProvider<App> {setup}><Routes /></AppProvider<App>> }
+/// }
+/// ```
+///
+/// On a server, the store's thunks end when the page has been rendered.
+pub struct AppProvider<S: Slice> {
+    store: Store<S>,
+    page: Page,
+    has_viewed: Cell<bool>,
+    is_on_screen: bool,
+}
+
+impl<S: Slice + Clone + Send + Sync> Component for AppProvider<S> {
+    type Message = ();
+    type Properties = AppProviderProps<S>;
+
+    fn create(context: &Context<Self>) -> Self {
+        let (store, page) = context.props().setup.emit(()).__into_page();
+        if let Some(json) = context.prepared_state() {
+            page.read(json);
+        }
+        Self { store, page, has_viewed: Cell::new(false), is_on_screen: false }
+    }
+
+    fn view(&self, context: &Context<Self>) -> Html {
+        // Yew renders a hydrated component again once the first pass is over, ahead of any effect.
+        if self.has_viewed.replace(true) && !self.is_on_screen {
+            self.page.catch_up();
+        }
+        html! {
+            <ContextProvider<Page> context={self.page.clone()}>
+                <StoreProvider<S> store={self.store.clone()}>
+                    {context.props().children.clone()}
+                </StoreProvider<S>>
+            </ContextProvider<Page>>
+        }
+    }
+
+    fn rendered(&mut self, _: &Context<Self>, is_first: bool) {
+        if is_first {
+            self.is_on_screen = true;
+            self.page.end_first_pass();
+            self.page.start();
+        }
+    }
+
+    fn prepare_state(&self) -> Option<String> {
+        Some(self.page.write())
+    }
+
+    fn destroy(&mut self, _: &Context<Self>) {
+        if !self.is_on_screen {
+            self.store.abort_runs();
+        }
+    }
+}
