@@ -1,6 +1,8 @@
 //! The bindings on a `VirtualDom`. `tests/browser` has them in a real page.
 
 mod page;
+mod support;
+mod trees;
 
 use dioxus::core::NoOpMutations;
 use dioxus::prelude::*;

@@ -1,0 +1,176 @@
+//! Generated trees of components on Leptos's reactive graph, under seeded edits.
+
+use any_spawner::Executor;
+use reactive_graph::computed::Memo;
+use reactive_graph::effect::Effect;
+use reactive_graph::graph::untrack;
+use reactive_graph::wrappers::read::Signal;
+use reactive_graph::{owner::Owner, signal::ArcTrigger, signal::RwSignal, traits::*};
+use slice_leptos::query::{provide_client, use_query_with};
+use slice_leptos::{provide_store, use_store};
+use slice_tests_ui_state::Rng;
+use slice_tests_ui_state::tree::*;
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// What each node shows, which stands for the DOM.
+#[derive(Default)]
+struct Screen {
+    labels: RefCell<BTreeMap<u32, String>>,
+    lists: RefCell<BTreeMap<u32, Vec<u32>>>,
+    /// Has a node's label drawn again, as a signal of its own would.
+    nudges: RefCell<BTreeMap<u32, ArcTrigger>>,
+    /// How often an effect saw its own value and its parent's copy of that disagree.
+    halves: Cell<usize>,
+}
+
+impl Screen {
+    fn text(&self, id: u32) -> String {
+        let children = self.lists.borrow()[&id].clone();
+        self.labels.borrow()[&id].clone()
+            + &String::from_iter(children.iter().map(|&id| self.text(id)))
+    }
+}
+
+type FirstChild = Signal<(Option<u32>, Option<u32>)>;
+
+fn node(id: u32, seed: u64, screen: Rc<Screen>, in_parent: Option<FirstChild>) {
+    let store = use_store::<Forest>();
+    let value = store.select(move |tree: &Tree| tree.value(id));
+    let children = store.select(move |tree: &Tree| tree.children(id));
+    let first = store.select(move |tree: &Tree| {
+        let first = children.get().first().copied();
+        (first, tree.first_value(first))
+    });
+    use_query_with(move || NotesQuery::note(id), polled);
+
+    let (nudge, own) = (ArcTrigger::new(), screen.clone());
+    screen.nudges.borrow_mut().insert(id, nudge.clone());
+    Effect::new(move || {
+        nudge.track();
+        own.labels.borrow_mut().insert(id, label(id, value.get(), first.get().1));
+    });
+    if let Some(in_parent) = in_parent {
+        let screen = screen.clone();
+        Effect::new(move || {
+            let (first, its_value) = in_parent.get();
+            if first == Some(id) && its_value != Some(value.get()) {
+                screen.halves.update(|halves| halves + 1);
+            }
+        });
+    }
+
+    let copied = |ids: Signal<Vec<u32>>| {
+        let copy = RwSignal::new(ids.get_untracked());
+        Effect::new(move || copy.set(ids.get()));
+        Signal::from(copy)
+    };
+    let ids = match Route::of(id, seed) {
+        Route::Direct => children,
+        Route::ThroughMemo => Memo::new(move |_| children.get()).into(),
+        Route::ThroughComponents => Signal::derive(move || children.get()),
+        Route::ThroughEffect => copied(children),
+        Route::Suspending => copied(copied(copied(children))),
+    };
+    // It keeps a component for each id, as `<For>` does.
+    let (parent, mut rows) = (Owner::current().unwrap().downgrade(), BTreeMap::<u32, Owner>::new());
+    Effect::new(move || {
+        let ids = ids.get();
+        rows.retain(|id, _| ids.contains(id));
+        for &child in &ids {
+            rows.entry(child).or_insert_with(|| {
+                let row = parent.upgrade().unwrap().child();
+                row.with(|| untrack(|| node(child, seed, screen.clone(), Some(first))));
+                row
+            });
+        }
+        screen.lists.borrow_mut().insert(id, ids);
+    });
+}
+
+fn mount(trial: &Trial) -> (Owner, Rc<Screen>) {
+    _ = Executor::init_futures_executor();
+    let (owner, screen) = (Owner::new(), Rc::<Screen>::default());
+    owner.with(|| {
+        provide_store(trial.store.clone());
+        provide_client(trial.client.clone());
+        node(ROOT, trial.seed, screen.clone(), None);
+    });
+    Executor::poll_local();
+    (owner, screen)
+}
+
+#[test]
+fn no_selector_runs_for_a_node_that_is_gone() {
+    for seed in 0..60 {
+        let (trial, rng) = (Trial::new(seed, 12), &mut Rng::with_seed(seed));
+        let (_owner, screen) = mount(&trial);
+        for step in 0..60 {
+            if rng.bool() {
+                screen.nudges.borrow()[&trial.any_node(rng)].notify();
+            }
+            (0..rng.u8(1..4)).for_each(|_| trial.edit(rng));
+            Executor::poll_local();
+            assert_eq!(
+                (screen.text(ROOT), trial.faults()),
+                (trial.text(), 0),
+                "seed {seed}, step {step}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_effect_sees_all_of_one_action_across_levels() {
+    for seed in 0..60 {
+        let (trial, rng) = (Trial::new(seed, 12), &mut Rng::with_seed(seed));
+        let (_owner, screen) = mount(&trial);
+        for step in 0..40 {
+            trial.store.dispatch(TreeAction::set(trial.any_node(rng), rng.u32(..100)));
+            Executor::poll_local();
+            assert_eq!(
+                (screen.text(ROOT), screen.halves.get()),
+                (trial.text(), 0),
+                "seed {seed}, step {step}"
+            );
+        }
+    }
+}
+
+#[test]
+fn no_selector_runs_for_a_node_that_another_thread_removes() {
+    for seed in 0..100 {
+        let trial = Trial::new(seed, 25);
+        let (_owner, screen) = mount(&trial);
+        std::thread::scope(|threads| {
+            let worker = threads.spawn(|| {
+                let rng = &mut Rng::with_seed(seed);
+                for _ in 0..15 {
+                    trial.edit_without_growing(rng);
+                    (0..rng.u8(..40)).for_each(|_| std::thread::yield_now());
+                }
+            });
+            while !worker.is_finished() {
+                Executor::poll_local();
+            }
+        });
+        Executor::poll_local();
+        assert_eq!((screen.text(ROOT), trial.faults()), (trial.text(), 0), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_query_ends_with_its_node() {
+    for seed in 0..20 {
+        let (trial, rng) = (Trial::new(seed, 12), &mut Rng::with_seed(seed));
+        let (owner, _screen) = mount(&trial);
+        for _ in 0..20 {
+            trial.edit(rng);
+            Executor::poll_local();
+        }
+        assert_eq!(trial.subscribed(), trial.ids(), "seed {seed}");
+        owner.cleanup();
+        assert_eq!(trial.subscribed(), [].into(), "seed {seed}");
+    }
+}
