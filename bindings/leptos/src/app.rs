@@ -2,14 +2,14 @@
 
 use crate::hydration::{Hydration, Moment};
 use crate::query::Deferred;
-use crate::reactive::is_server;
+use crate::reactive::{has_effects, is_server, lock, use_context};
 use crate::{UseStore, provide_store};
 use reactive_graph::computed::suspense::SuspenseContext;
-use reactive_graph::owner::{Owner, StoredValue, on_cleanup, provide_context, use_context};
-use reactive_graph::traits::GetValue;
+use reactive_graph::owner::{Owner, on_cleanup, provide_context};
 use slice_fullstack::AppSetup;
 use slice_fullstack::page::{Page, Site};
 use slice_runtime::Slice;
+use std::sync::{Arc, Mutex};
 
 /// Provides a store and its query clients, for a page that a server renders and a browser hydrates
 /// (feature `fullstack`). Call it at the top of the root component, which both sides run.
@@ -42,27 +42,34 @@ pub fn provide_app<S: Slice + Clone + Send + Sync>(setup: AppSetup<S>) -> UseSto
     handle
 }
 
-/// A page in a context. Leptos frees a stored value when the request ends, even if it leaks the
-/// owner whose context this is.
+/// A page in a context. It is let go when the request ends, even if Leptos leaks the owner whose
+/// context this is.
 #[derive(Clone)]
 pub(crate) struct PageHandle {
-    page: StoredValue<Page>,
+    /// This must not be a `StoredValue`. Leptos may write a response's data with the stored values of
+    /// another request in place, and would find that visitor's page.
+    page: Arc<Mutex<Option<Page>>>,
     pub(crate) deferred: Deferred,
 }
 
 impl PageHandle {
     /// Has a server write `page` after all its HTML, or has a browser read it.
     pub(crate) fn carry(page: Page) -> Self {
-        let handle = Self { page: StoredValue::new(page.clone()), deferred: Deferred::default() };
+        let handle =
+            Self { page: Arc::new(Mutex::new(Some(page.clone()))), deferred: Deferred::default() };
+        let cell = handle.page.clone();
+        on_cleanup(move || {
+            let page = lock(&cell).take();
+            drop(page);
+        });
         let stream = Owner::current_shared_context().map(|context| (context.next_id(), context));
         match (stream, Hydration::current()) {
             (Some((id, context)), _) if !context.is_browser() => {
                 // Nothing outside an island is hydrated.
                 if context.get_is_hydrating() {
-                    let page = handle.page;
-                    let json = async move {
-                        page.try_get_value().map_or_else(|| "{}".into(), |page| page.write())
-                    };
+                    let page = handle.clone();
+                    let json =
+                        async move { page.get().map_or_else(|| "{}".into(), |page| page.write()) };
                     context.write_async(id, Box::pin(json));
                 }
             }
@@ -82,7 +89,7 @@ impl PageHandle {
             }
             _ => {
                 page.catch_up();
-                if cfg!(target_family = "wasm") || crate::reactive::has_effects() {
+                if cfg!(target_family = "wasm") || has_effects() {
                     page.start();
                 }
             }
@@ -96,7 +103,7 @@ impl PageHandle {
     }
 
     pub(crate) fn get(&self) -> Option<Page> {
-        self.page.try_get_value()
+        lock(&self.page).clone()
     }
 }
 

@@ -61,7 +61,8 @@ pub use scope::{UseScope, use_scope};
 #[cfg(feature = "fullstack")]
 pub use slice_fullstack::AppSetup;
 
-use reactive_graph::owner::{provide_context, use_context};
+use reactive::use_context;
+use reactive_graph::owner::provide_context;
 use reactive_graph::{owner::StoredValue, traits::GetValue};
 use slice_runtime::{Scope, Slice, Store};
 use std::{any::type_name, fmt, ops::Deref};

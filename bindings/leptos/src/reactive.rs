@@ -12,6 +12,21 @@ pub(crate) fn is_server() -> bool {
     Owner::current_shared_context().is_some_and(|context| !context.is_browser())
 }
 
+/// Finds a context, as Leptos's function of this name does.
+///
+/// That one holds each owner above while it has the current one locked. If a visitor hangs up just
+/// then, it is left to drop the request's owner, and waits for its own lock for ever.
+pub(crate) fn use_context<T: Clone + 'static>() -> Option<T> {
+    let _owners =
+        if cfg!(target_family = "wasm") { Vec::new() } else { with_ancestors(Owner::current()) };
+    reactive_graph::owner::use_context()
+}
+
+/// An owner, and after it all those above it.
+pub(crate) fn with_ancestors(owner: Option<Owner>) -> Vec<Owner> {
+    std::iter::successors(owner, Owner::parent).collect()
+}
+
 /// Whether this build runs effects, and so has an executor for the current thread. Leptos leaves
 /// them out of a server's build, and offers no other way to ask.
 pub(crate) fn has_effects() -> bool {

@@ -1,8 +1,8 @@
 //! Provides a client, and finds it.
 
-use crate::reactive::is_server;
+use crate::reactive::{is_server, use_context};
 use crate::request;
-use reactive_graph::owner::{Owner, on_cleanup, provide_context, take_context, use_context};
+use reactive_graph::owner::{Owner, on_cleanup, provide_context, take_context};
 use slice_query::{Api, Client};
 use slice_runtime::Scope;
 #[cfg(feature = "fullstack")]

@@ -16,8 +16,8 @@ use slice_runtime::{Scope, selector::map};
 use std::sync::{Arc, Mutex};
 #[cfg(feature = "fullstack")]
 use {
-    crate::app::site_of_read,
-    reactive_graph::{computed::suspense::SuspenseContext, graph::ToAnySource, owner::use_context},
+    crate::{app::site_of_read, reactive::use_context},
+    reactive_graph::{computed::suspense::SuspenseContext, graph::ToAnySource},
     slice_fullstack::page::{PageApi, Site},
 };
 

@@ -5,9 +5,9 @@
 
 use super::pace::Pace;
 use super::source::IsOutdated;
-use crate::reactive::lock;
+use crate::reactive::{lock, use_context};
 use reactive_graph::graph::{AnySubscriber, Observer, ReactiveNode};
-use reactive_graph::owner::{Owner, provide_context, use_context};
+use reactive_graph::owner::{Owner, provide_context};
 use reactive_graph::traits::{Notify, Track};
 use reactive_graph::{effect::batch, signal::ArcTrigger};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
