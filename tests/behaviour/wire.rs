@@ -74,3 +74,31 @@ fn a_bad_action_says_what_is_wrong() {
         assert_contains(from_str::<FormAction>(text).unwrap_err(), cause);
     }
 }
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Arguments {
+    action: FormAction,
+}
+
+#[test]
+fn an_action_in_a_form_reads_back_exactly() {
+    let actions = [
+        FormAction::edit(7, Some("7&a[b]=%20 +".into())),
+        FormAction::edit(7, Some(String::new())),
+        FormAction::maybe(None),
+        FormAction::both(None, Some(0)),
+        FormAction::huge(u128::MAX),
+        FormAction::table([(1, 0.1)].into()),
+    ];
+    for action in actions {
+        let form = serde_qs::to_string(&Arguments { action: action.clone() }).unwrap();
+        let read: Arguments = serde_qs::Config::new(5, false).deserialize_str(&form).unwrap();
+        assert_eq!(read.action, action, "{form}");
+    }
+}
+
+#[test]
+fn an_action_may_also_be_the_fields_of_a_form() {
+    let read: Arguments = serde_qs::from_str("action[type]=form/maybe").unwrap();
+    assert_eq!(read.action, FormAction::maybe(None));
+}

@@ -12,6 +12,13 @@ pub(super) fn is_json<E>() -> bool {
     type_name::<E>() == type_name::<serde_json::Error>()
 }
 
+/// Whether a serializer or deserializer with the error type `E` is that of serde_qs, which Leptos
+/// uses for a server function's arguments. A form has no types and no order of keys, so an action
+/// travels in it as JSON text.
+pub(super) fn is_form<E>() -> bool {
+    type_name::<E>().starts_with("serde_qs::")
+}
+
 /// serde_json's own limit, which reading a buffer would otherwise start afresh at each level.
 const MAX_DEPTH: usize = 128;
 

@@ -1,5 +1,5 @@
 use super::WireAction;
-use super::buffered::Buffered;
+use super::buffered::{Buffered, is_form};
 use alloc::{format, string::String};
 use core::{fmt, marker::PhantomData};
 use serde::de::{
@@ -15,7 +15,32 @@ use serde_json::Value;
 pub fn deserialize<'de, A: WireAction, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<A, D::Error> {
+    if is_form::<D::Error>() {
+        return deserializer.deserialize_any(FormVisitor(PhantomData));
+    }
     deserializer.deserialize_map(ActionVisitor(PhantomData))
+}
+
+/// Takes an action as JSON text, or as the fields of a form whose values are all strings.
+struct FormVisitor<A>(PhantomData<A>);
+
+impl<'de, A: WireAction> Visitor<'de> for FormVisitor<A> {
+    type Value = A;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an action as JSON")
+    }
+
+    fn visit_str<E: Error>(self, json: &str) -> Result<A, E> {
+        let mut input = serde_json::Deserializer::from_str(json);
+        let action = input.deserialize_map(ActionVisitor(PhantomData)).map_err(E::custom)?;
+        input.end().map_err(E::custom)?;
+        Ok(action)
+    }
+
+    fn visit_map<R: MapAccess<'de>>(self, map: R) -> Result<A, R::Error> {
+        ActionVisitor(PhantomData).visit_map(map)
+    }
 }
 
 struct ActionVisitor<A>(PhantomData<A>);

@@ -1,5 +1,5 @@
 use super::WireAction;
-use super::buffered::is_json;
+use super::buffered::{is_form, is_json};
 use super::write::{Fields, Payload, WriteList};
 use crate::ActionType;
 use alloc::string::{String, ToString};
@@ -16,6 +16,22 @@ pub fn serialize<A: WireAction, W: Serializer>(
     action: &A,
     serializer: W,
 ) -> Result<W::Ok, W::Error> {
+    if is_form::<W::Error>() {
+        let json = serde_json::to_string(&Written(action)).map_err(Error::custom)?;
+        return serializer.serialize_str(&json);
+    }
+    write(action, serializer)
+}
+
+struct Written<'a, A>(&'a A);
+
+impl<A: WireAction> Serialize for Written<'_, A> {
+    fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+        write(self.0, serializer)
+    }
+}
+
+fn write<A: WireAction, W: Serializer>(action: &A, serializer: W) -> Result<W::Ok, W::Error> {
     let action_type = action.action_type();
     action.write(Outgoing {
         serializer,
