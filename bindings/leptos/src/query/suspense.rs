@@ -182,8 +182,7 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
     }
 
     /// Has a server hold back the start of its response until the query has an outcome, as
-    /// `Resource::new_blocking` does. Use it for data that goes into the `<head>` or decides the
-    /// status code, and for a route with `SsrMode::PartiallyBlocked`.
+    /// `Resource::new_blocking` does. Use it in a route with `SsrMode::PartiallyBlocked`.
     ///
     /// ```no_run
     /// # struct Shop;
