@@ -3,6 +3,7 @@
 //! The provider's data goes out with the first part of the page. If a shared slice changes after
 //! that, the components that select in a later part carry the new value themselves.
 
+use crate::own_runtime::use_own_runtime;
 use crate::request::is_server;
 use crate::{UseStore, provide};
 use dioxus_core::{Runtime, ScopeId, SuspenseContext};
@@ -33,6 +34,7 @@ use std::{cell::Cell, panic::Location, rc::Rc};
 pub fn use_app_provider<S: Slice + Clone + Send + Sync>(
     make: impl FnOnce() -> AppSetup<S>,
 ) -> UseStore<S> {
+    use_own_runtime();
     use_hook(|| {
         let (store, page) = make().__into_page();
         let entry = Entry::new();

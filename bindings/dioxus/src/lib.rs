@@ -44,6 +44,7 @@
 
 #[cfg(feature = "fullstack")]
 mod app;
+mod own_runtime;
 #[cfg(feature = "query")]
 pub mod query;
 #[cfg(feature = "fullstack")]
@@ -61,6 +62,7 @@ pub use slice_fullstack::AppSetup;
 
 use dioxus_core::{provide_context, try_consume_context, use_hook};
 use dioxus_signals::{CopyValue, ReadableExt};
+use own_runtime::use_own_runtime;
 use slice_runtime::store::{RootState, Shared};
 use slice_runtime::{Scope, Slice, Store};
 use std::{any::type_name, fmt, ops::Deref};
@@ -68,6 +70,7 @@ use std::{any::type_name, fmt, ops::Deref};
 /// A hook that makes a store on the first render, for this component and those below. On a server,
 /// each request so gets its own.
 pub fn use_store_provider<S: RootState<Shared>>(make: impl FnOnce() -> Store<S>) -> UseStore<S> {
+    use_own_runtime();
     use_hook(|| provide(make()))
 }
 
@@ -91,6 +94,7 @@ pub fn provide_store<S: RootState<Shared>>(store: Store<S>) -> UseStore<S> {
 /// If no component above has provided one with this state.
 #[track_caller]
 pub fn use_store<S: Slice>() -> UseStore<S> {
+    use_own_runtime();
     let Some(handle) = use_hook(try_consume_context) else {
         panic!("there is no store of `{}` here; call `use_store_provider` above", type_name::<S>())
     };

@@ -1,3 +1,4 @@
+use crate::own_runtime::use_own_runtime;
 use dioxus_core::use_hook;
 use dioxus_signals::{CopyValue, ReadableExt, WritableExt};
 use slice_runtime::wrapper::UniquePlace;
@@ -7,6 +8,7 @@ use std::{any::type_name, fmt};
 /// A hook that makes a scope usable in this component, which then need not know the root. It follows
 /// a prop that changes.
 pub fn use_scope<T: Slice>(scope: Scope<T>) -> UseScope<T> {
+    use_own_runtime();
     let mut handle = use_hook(|| UseScope::new(scope.clone()));
     handle.0.set(scope);
     handle

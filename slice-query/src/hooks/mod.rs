@@ -2,7 +2,7 @@
 
 mod rendered;
 
-pub use rendered::{CacheJson, has_answer, loading, record, recorded};
+pub use rendered::{CacheJson, has_answer, loading, record, recorded, take_in};
 
 use crate::engine::Start;
 use crate::{
@@ -74,7 +74,7 @@ impl<E: QueryEndpoint> Follower<E> {
         rendered: Option<StateOf<E>>,
     ) {
         if let (Some(query), Some(state)) = (query.clone(), rendered) {
-            self.subscription.client().0.step(move |step| step.take_in(query, state));
+            take_in(self.subscription.client(), query, state);
         }
         self.subscription.change(query, options, Start::UnlessFailed);
     }

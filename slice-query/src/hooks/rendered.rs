@@ -2,7 +2,7 @@
 
 use crate::cache::Entry;
 use crate::endpoint::{CacheOf, StateOf};
-use crate::{Query, QueryEndpoint, QueryState};
+use crate::{Client, Query, QueryEndpoint, QueryState};
 use std::error::Error;
 
 type Failure = Box<dyn Error + Send + Sync>;
@@ -59,4 +59,9 @@ pub fn record<E: QueryEndpoint>(cache: &mut CacheOf<E>, query: &Query<E>, state:
 /// The state of `query` in `cache`, if that has an entry for it.
 pub fn recorded<E: QueryEndpoint>(cache: &CacheOf<E>, query: &Query<E>) -> Option<StateOf<E>> {
     query.entry(cache).map(|entry| QueryState::of(Some(entry)))
+}
+
+/// Gives the client's cache the answer that a server rendered, unless the cache knows better.
+pub fn take_in<E: QueryEndpoint>(client: &Client<E::Api>, query: Query<E>, state: StateOf<E>) {
+    client.0.step(move |step| step.take_in(query, state));
 }

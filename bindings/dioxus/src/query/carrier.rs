@@ -1,17 +1,51 @@
+use super::coming::Coming;
 use crate::app::Entry;
+use dioxus_core::{Runtime, ScopeId, schedule_update, spawn_isomorphic};
 use slice_query::hooks::{self, StateOf};
 use slice_query::{Api, Client, Query, QueryEndpoint};
 use slice_runtime::StoreError;
+use std::rc::Rc;
 
 /// Carries one hook's state to the browser, as a cache with one entry.
 pub(super) struct Carrier<E: QueryEndpoint> {
     entry: Entry,
     written: Option<(Query<E>, StateOf<E>)>,
+    coming: Option<Rc<Coming>>,
 }
 
 impl<E: QueryEndpoint> Carrier<E> {
-    pub(super) fn new() -> Self {
-        Self { entry: Entry::new(), written: None }
+    /// It also gives what the server showed, if the component is hydrating.
+    pub(super) fn new(
+        client: &Client<E::Api>,
+        query: Option<&Query<E>>,
+        suspends: bool,
+    ) -> (Self, Option<StateOf<E>>) {
+        let mut carrier = Self { entry: Entry::new(), written: None, coming: None };
+        let Some(query) = query else { return (carrier, None) };
+        let Some(rendered) = carrier.read(client, query) else { return (carrier, None) };
+        if hooks::has_answer(&rendered) {
+            // A task of the root runs before any hook subscribes, in this part of the page or another.
+            let (client, query, answer) = (client.clone(), query.clone(), rendered.clone());
+            let take_in = async move { hooks::take_in(&client, query, answer) };
+            Runtime::current().in_scope(ScopeId::ROOT, || spawn_isomorphic(take_in));
+        } else if suspends {
+            carrier.coming = Some(Coming::expect(query));
+        }
+        (carrier, Some(rendered))
+    }
+
+    /// Whether a later part of the page will bring the answer. If so, the component renders again then.
+    pub(super) fn waits_for_the_server(&self, query: &Query<E>, rendered: &StateOf<E>) -> bool {
+        let Some(coming) = Coming::find(query).filter(|_| !hooks::has_answer(rendered)) else {
+            return false;
+        };
+        let render = schedule_update();
+        coming.then(move || render());
+        true
+    }
+
+    pub(super) fn stop_waiting(&mut self) {
+        self.coming = None;
     }
 
     pub(super) fn write(&mut self, client: &Client<E::Api>, query: &Query<E>, state: StateOf<E>) {
@@ -27,7 +61,7 @@ impl<E: QueryEndpoint> Carrier<E> {
         }
     }
 
-    pub(super) fn read(&self, client: &Client<E::Api>, query: &Query<E>) -> Option<StateOf<E>> {
+    fn read(&self, client: &Client<E::Api>, query: &Query<E>) -> Option<StateOf<E>> {
         let cache = (E::Api::__JSON?.read)(&self.entry.read()?);
         hooks::recorded(&cache.map_err(|error| report(client, error)).ok()?, query)
     }

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "fullstack")]
 mod carrier;
+#[cfg(feature = "fullstack")]
+mod coming;
 mod mutation;
 mod subscription;
 #[cfg(feature = "fullstack")]
@@ -11,6 +13,7 @@ pub use mutation::{UseMutation, use_mutation};
 #[cfg(feature = "fullstack")]
 pub use suspense::{UseSuspenseQuery, use_suspense_query, use_suspense_query_with};
 
+use crate::own_runtime::use_own_runtime;
 use dioxus_core::{provide_context, try_consume_context, use_hook};
 use dioxus_signals::{CopyValue, Memo, ReadableExt};
 use slice_query::{Api, Client, Options, Pages, Query, QueryEndpoint, QueryState};
@@ -36,6 +39,7 @@ pub fn use_client_provider<A: Api>(make: impl FnOnce() -> Client<A>) -> Client<A
 /// If no component above has provided one for this API.
 #[track_caller]
 pub fn use_client<A: Api>() -> Client<A> {
+    use_own_runtime();
     let find = || {
         let client = try_consume_context();
         #[cfg(feature = "fullstack")]

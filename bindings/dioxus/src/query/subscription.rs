@@ -13,8 +13,13 @@ pub(super) struct Hook<E: QueryEndpoint> {
     follower: Follower<E>,
     query: Option<Query<E>>,
     options: Options,
-    /// What the server showed, until the component is mounted.
+    /// What the server showed, until the hook subscribes.
     rendered: Option<StateOf<E>>,
+    /// An effect is queued that has it subscribe.
+    is_mounting: bool,
+    is_mounted: bool,
+    #[cfg(feature = "fullstack")]
+    carrier: super::carrier::Carrier<E>,
 }
 
 impl<E: QueryEndpoint> Hook<E> {
@@ -25,6 +30,8 @@ impl<E: QueryEndpoint> Hook<E> {
     fn render(&mut self, query: Option<Query<E>>, options: Options, suspends: bool) {
         if query != self.query {
             self.rendered = None;
+            #[cfg(feature = "fullstack")]
+            self.carrier.stop_waiting();
         }
         (self.query, self.options) = (query, options);
         if self.rendered.is_some() {
@@ -45,9 +52,17 @@ impl<E: QueryEndpoint> Hook<E> {
 
     fn mount(&mut self) {
         Schedule::current().note_effect();
+        self.is_mounting = false;
+        #[cfg(feature = "fullstack")]
+        if let (Some(query), Some(rendered)) = (&self.query, &self.rendered)
+            && self.carrier.waits_for_the_server(query, rendered)
+        {
+            return;
+        }
+        self.is_mounted = true;
         match self.rendered.take() {
-            Some(rendered) => {
-                self.follower.resume(self.query.clone(), self.options, Some(rendered));
+            Some(_) => {
+                self.follower.resume(self.query.clone(), self.options, None);
                 needs_update();
             }
             None => self.follower.follow(self.query.clone(), self.options, Phase::Mounted),
@@ -62,35 +77,42 @@ pub(super) fn use_subscription<E: QueryEndpoint>(
     suspends: bool,
 ) -> UseQuery<E> {
     let client = use_client::<E::Api>();
-    #[cfg(feature = "fullstack")]
-    let mut carrier = use_hook(|| CopyValue::new(super::carrier::Carrier::new()));
     let mut hook = use_hook(|| {
         #[cfg(feature = "fullstack")]
-        let rendered = query.as_ref().and_then(|query| carrier.write().read(&client, query));
+        let (carrier, rendered) = super::carrier::Carrier::new(&client, query.as_ref(), suspends);
         #[cfg(not(feature = "fullstack"))]
         let rendered = None;
-        let follower = Follower::new(&client);
-        let mut hook = CopyValue::new(Hook { follower, query: query.clone(), options, rendered });
+        CopyValue::new(Hook {
+            follower: Follower::new(&client),
+            query: query.clone(),
+            options,
+            rendered,
+            is_mounting: false,
+            is_mounted: false,
+            #[cfg(feature = "fullstack")]
+            carrier,
+        })
+    });
+    let (live, rendered, needs_effect) = hook.with_mut(|hook| {
+        hook.render(query.clone(), options, suspends);
+        let needs_effect = !hook.is_mounted && !std::mem::replace(&mut hook.is_mounting, true);
+        (hook.subscription().selector(), hook.rendered.clone(), needs_effect)
+    });
+    if needs_effect {
         let (runtime, scope) = (Rc::downgrade(&Runtime::current()), current_scope_id());
         queue_effect(move || {
             if let Some(runtime) = runtime.upgrade() {
                 runtime.in_scope(scope, || hook.write().mount());
             }
         });
-        hook
-    });
-    let (live, rendered) = hook.with_mut(|hook| {
-        hook.render(query.clone(), options, suspends);
-        (hook.subscription().selector(), hook.rendered.clone())
-    });
+    }
     let state =
         use_live(scope_of(&client), map(live, move |live| rendered.clone().unwrap_or(live)));
     #[cfg(feature = "fullstack")]
     if let Some(query) = query.filter(|_| crate::request::is_server()) {
-        use dioxus_signals::ReadableExt;
-
         // The read has the component render again when the state changes, and so write it again.
-        carrier.write().write(&client, &query, state.cloned());
+        let shown = dioxus_signals::ReadableExt::cloned(&state);
+        hook.write().carrier.write(&client, &query, shown);
     }
     UseQuery { state, hook }
 }

@@ -1,0 +1,43 @@
+//! The queries whose answers a server is still to stream to this page.
+
+use dioxus_core::{provide_root_context, try_consume_context};
+use slice_query::{Query, QueryEndpoint};
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::{Rc, Weak};
+
+type Table<E> = Rc<RefCell<HashMap<Query<E>, Weak<Coming>>>>;
+
+/// The hooks that hydrated while waiting for one query hold this. Dioxus drops them when their part
+/// of the page arrives.
+#[derive(Default)]
+pub(super) struct Coming(RefCell<Vec<Box<dyn FnOnce()>>>);
+
+impl Coming {
+    pub(super) fn find<E: QueryEndpoint>(query: &Query<E>) -> Option<Rc<Self>> {
+        try_consume_context::<Table<E>>()?.borrow().get(query)?.upgrade()
+    }
+
+    pub(super) fn expect<E: QueryEndpoint>(query: &Query<E>) -> Rc<Self> {
+        Self::find(query).unwrap_or_else(|| {
+            let table: Table<E> =
+                try_consume_context().unwrap_or_else(|| provide_root_context(Rc::default()));
+            let coming = Rc::default();
+            table.borrow_mut().insert(query.clone(), Rc::downgrade(&coming));
+            coming
+        })
+    }
+
+    /// Calls `then` once the answer has come, or nothing waits for it any more.
+    pub(super) fn then(&self, then: impl FnOnce() + 'static) {
+        self.0.borrow_mut().push(Box::new(then));
+    }
+}
+
+impl Drop for Coming {
+    fn drop(&mut self) {
+        for then in self.0.take() {
+            then();
+        }
+    }
+}
