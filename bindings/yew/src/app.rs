@@ -81,6 +81,7 @@ impl<S: Slice + Clone + Send + Sync> Component for AppProvider<S> {
         if is_first {
             self.is_on_screen = true;
             self.page.end_first_pass();
+            self.page.begin_late_parts();
             self.page.start();
         }
     }

@@ -58,6 +58,14 @@ impl Hydration {
         role
     }
 
+    /// The component renders again before it has been on screen.
+    pub(crate) fn begin_second_attempt(&self) {
+        // A server does that only for one that had suspended. In a browser, the provider tells.
+        if let Some(page) = self.page.as_ref().filter(|page| !page.is_in_browser()) {
+            page.begin_late_parts();
+        }
+    }
+
     pub(crate) fn begin_later_render(&self) {
         if self.page.as_ref().is_some_and(Page::has_components_left)
             && !IS_MAKING_CHILDREN.replace(true)
@@ -72,7 +80,7 @@ impl Hydration {
     }
 
     fn rendered<T: Slice>(page: &Page, scope: &Scope<T>, call: Call) -> Scope<T> {
-        let copy = page.rendered_state(page.version_at(Site::of(call)));
+        let copy = page.rendered_state(page.version_at(site_of_read(page, call)));
         copy.and_then(|copy| copy.scope(scope)).unwrap_or_else(|| scope.clone())
     }
 
@@ -85,7 +93,7 @@ impl Hydration {
     ) {
         match (self.role(call), &self.page) {
             (Role::Recorded, Some(page)) => {
-                selection.read_from(scope, || page.note_read(Site::of(call)))
+                selection.read_from(scope, || page.note_read(site_of_read(page, call)))
             }
             (Role::Hydrating, Some(page)) => {
                 selection.read_from(&Self::rendered(page, scope, call), || {})
@@ -103,11 +111,17 @@ impl Hydration {
     ) -> R {
         match (self.role(call), &self.page) {
             (Role::Recorded, Some(page)) => scope.read(|state| {
-                page.note_read(Site::of(call));
+                page.note_read(site_of_read(page, call));
                 reader(state)
             }),
             (Role::Hydrating, Some(page)) => Self::rendered(page, scope, call).read(reader),
             _ => scope.read(reader),
         }
     }
+}
+
+/// One component may be rendered in the first pass and again in a part that had to wait.
+fn site_of_read(page: &Page, call: Call) -> Site {
+    let site = Site::of(call);
+    if page.has_begun_late_parts() { site.under_suspense() } else { site }
 }

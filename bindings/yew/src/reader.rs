@@ -83,6 +83,10 @@ impl Reader {
             self.hydration.begin_later_render();
             return;
         }
+        #[cfg(feature = "fullstack")]
+        if self.commits_seen.get().is_some() {
+            self.hydration.begin_second_attempt();
+        }
         // Hydration renders twice before any effect, and makes the children the first time.
         let commits = Some(schedule::commits());
         if self.commits_seen.replace(commits) != commits {

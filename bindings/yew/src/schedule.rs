@@ -169,7 +169,11 @@ async fn run() {
 
 /// After 16 ms of work, Yew leaves the rest for a timer. Only when it has not does it run a new job
 /// ahead of this task's next turn.
-async fn until_yew_is_idle() {
+pub(crate) async fn until_yew_is_idle() {
+    // Outside a browser, Yew does all its work at once.
+    if !cfg!(target_family = "wasm") {
+        return;
+    }
     loop {
         let (has_run, (sender, receiver)) =
             (Rc::new(Cell::new(false)), yew::platform::pinned::oneshot::channel());

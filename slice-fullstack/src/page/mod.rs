@@ -48,6 +48,7 @@ struct Parts {
     /// It is in a browser, so it records nothing.
     is_in_browser: AtomicBool,
     has_ended_first_pass: AtomicBool,
+    has_begun_late_parts: AtomicBool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -86,6 +87,7 @@ impl Page {
             startup: Mutex::new(startup),
             is_in_browser: AtomicBool::new(false),
             has_ended_first_pass: AtomicBool::new(false),
+            has_begun_late_parts: AtomicBool::new(false),
         }))
     }
 
@@ -187,6 +189,22 @@ impl Page {
     /// In a browser, whether the first render is still going on.
     pub fn is_in_first_pass(&self) -> bool {
         !self.0.has_ended_first_pass.load(SeqCst)
+    }
+
+    /// Whether the parts of the page may be rendered from different versions of the state.
+    pub fn has_versions(&self) -> bool {
+        self.0.state.as_ref().is_some_and(|state| state.has_versions())
+    }
+
+    /// Says that what is rendered from now on has been suspended. It is for a framework that does
+    /// not tell a component whether it is under a boundary.
+    pub fn begin_late_parts(&self) {
+        self.0.has_begun_late_parts.store(true, SeqCst);
+    }
+
+    /// Whether [`begin_late_parts`](Self::begin_late_parts) was called.
+    pub fn has_begun_late_parts(&self) -> bool {
+        self.0.has_begun_late_parts.load(SeqCst)
     }
 
     /// In a browser, which version of the state `site` read on the server, unless that is the last.

@@ -19,6 +19,7 @@ pub(crate) trait AnyState: Send + Sync {
 
     fn read(&self, written: WrittenState);
     fn version_at(&self, site: Site) -> Option<usize>;
+    fn has_versions(&self) -> bool;
     fn copy(&self, version: Option<usize>) -> Option<StoreCopy<Shared>>;
     fn end_first_pass(&self);
     fn catch_up(&self);
@@ -147,6 +148,13 @@ impl<S: Slice + Clone + Send + Sync> AnyState for SharedState<S> {
 
     fn version_at(&self, site: Site) -> Option<usize> {
         lock(&self.arrived).as_ref()?.written.sites.get(&site).copied()
+    }
+
+    fn has_versions(&self) -> bool {
+        match &*lock(&self.arrived) {
+            Some(arrived) => !arrived.written.sites.is_empty(),
+            None => !self.shared.is_empty(),
+        }
     }
 
     fn copy(&self, version: Option<usize>) -> Option<StoreCopy<Shared>> {

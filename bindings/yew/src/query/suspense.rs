@@ -80,8 +80,8 @@ struct Suspending<E: QueryEndpoint> {
 
 struct Wait<E: QueryEndpoint> {
     readiness: Readiness<E>,
-    /// Ends the suspension when the entry changes, or when it is dropped.
-    watch: Option<Subscription>,
+    /// The subscription ends the suspension when the entry changes, or when it is dropped.
+    watch: Option<(Query<E>, Suspension, Subscription)>,
 }
 
 impl<E: QueryEndpoint> Hook for Suspending<E> {
@@ -94,7 +94,7 @@ impl<E: QueryEndpoint> Hook for Suspending<E> {
         let wait =
             use_mut_ref(|| Wait { readiness: Readiness::default(), watch: None }).run(context);
         let shown = use_mut_ref(|| None).run(context);
-        let sent = match page.and_then(|page| page.api::<E::Api>()) {
+        let sent = match page.as_ref().and_then(|page| page.api::<E::Api>()) {
             Some(_) => None,
             None => carry(&query, shown.clone(), context)?,
         };
@@ -106,6 +106,11 @@ impl<E: QueryEndpoint> Hook for Suspending<E> {
             return Err(wait.suspend(&client, &query));
         };
         wait.watch = None;
+        // Where the state changes while a server renders, both sides have to agree on which parts
+        // came late. So this one does, even if its answer is there already.
+        if page.is_some_and(|page| page.has_versions() && !page.has_begun_late_parts()) {
+            return Err(brief_suspension());
+        }
         shown.replace(Some((query, handle.state())));
         Ok(UseSuspenseQuery { query: handle, outcome })
     }
@@ -113,6 +118,13 @@ impl<E: QueryEndpoint> Hook for Suspending<E> {
 
 impl<E: QueryEndpoint> Wait<E> {
     fn suspend(&mut self, client: &Client<E::Api>, query: &Query<E>) -> Suspension {
+        // A new suspension would end the last one, which has Yew render again, without end.
+        if let Some((watched, suspension, _)) = &self.watch
+            && watched == query
+            && !suspension.resumed()
+        {
+            return suspension.clone();
+        }
         let (sender, receiver) = oneshot::channel::<()>();
         let (mut sender, selector) = (Some(sender), query.state());
         let wake = move || drop(sender.take());
@@ -120,11 +132,17 @@ impl<E: QueryEndpoint> Wait<E> {
             scope_of(client).pull(&selector, |view| selector.select(view), || {}, wake);
         // On a server, another thread may have brought the answer since the render read the cache.
         if state.is_some_and(|state| self.readiness.outcome(query, &state).is_some()) {
-            return Suspension::new().0;
+            return brief_suspension();
         }
-        self.watch = Some(watch);
-        Suspension::from_future(async { _ = receiver.await })
+        let suspension = Suspension::from_future(async { _ = receiver.await });
+        self.watch = Some((query.clone(), suspension.clone(), watch));
+        suspension
     }
+}
+
+/// Ends once the pass that is being rendered is over.
+fn brief_suspension() -> Suspension {
+    Suspension::from_future(crate::schedule::until_yew_is_idle())
 }
 
 type Shown<E> = Rc<RefCell<Option<(Query<E>, StateOf<E>)>>>;
