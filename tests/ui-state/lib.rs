@@ -1,6 +1,7 @@
 //! One state for the tests of every binding, and seeded steps that change it in every way.
 
 pub mod shop;
+pub mod suspended;
 pub mod tree;
 
 pub use fastrand::Rng;

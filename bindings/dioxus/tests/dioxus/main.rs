@@ -1,7 +1,9 @@
 //! The bindings on a `VirtualDom`. `tests/browser` has them in a real page.
 
 mod page;
+mod selecting;
 mod support;
+mod suspense;
 mod trees;
 
 use dioxus::core::NoOpMutations;

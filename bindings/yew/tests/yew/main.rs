@@ -2,6 +2,7 @@
 
 mod page;
 mod price;
+mod suspense;
 
 use slice_runtime::Store;
 use slice_tests_ui_state::*;

@@ -1,0 +1,177 @@
+//! What a component starts, and what wakes it.
+
+use any_spawner::Executor;
+use reactive_graph::computed::Memo;
+use reactive_graph::effect::Effect;
+use reactive_graph::graph::untrack;
+use reactive_graph::{owner::Owner, signal::RwSignal, traits::*};
+use slice_leptos::query::{provide_client, use_query};
+use slice_leptos::{provide_store, use_store};
+use slice_runtime::{Store, effects::Status};
+use slice_tests_ui_state::shop::{ShopQuery, open};
+use slice_tests_ui_state::*;
+use std::cell::{Cell, RefCell};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Weak};
+use std::{rc::Rc, time::Duration};
+
+fn mount(store: &Store<World>) -> Owner {
+    _ = Executor::init_futures_executor();
+    let owner = Owner::new();
+    owner.with(|| provide_store(store.clone()));
+    owner
+}
+
+#[test]
+fn a_handlers_scoped_run_outlives_a_redraw_of_its_button_and_not_its_component() {
+    for (unmounts, end) in [(false, Status::Ready("tea".into())), (true, Status::Idle)] {
+        let (store, (reply, receiver)) = (Store::default(), oneshot::channel());
+        let (root, button) = (mount(&store), Rc::new(RefCell::new(None)));
+        let component = root.child();
+        let handle = component.with(|| {
+            let (handle, button) = (use_store::<World>(), button.clone());
+            let reply = handle.select(|counter: &Counter| counter.reply.clone());
+            Effect::new(move || {
+                reply.track();
+                *button.borrow_mut() = Owner::current();
+            });
+            handle
+        });
+        Executor::poll_local();
+        button.take().unwrap().with(|| handle.spawn_scoped(CounterAction::fetch(receiver)));
+        Executor::poll_local();
+        assert!(button.take().is_some(), "`pending` redraws the button");
+
+        if unmounts {
+            component.cleanup();
+        }
+        _ = reply.send("tea".into());
+        Executor::poll_local();
+        assert_eq!(store.snapshot().counter.reply, end);
+    }
+}
+
+#[test]
+fn an_effects_scoped_run_ends_when_the_effect_runs_again() {
+    for is_untracked in [false, true] {
+        let (store, (reply, receiver)) = (Store::default(), oneshot::channel());
+        mount(&store).with(|| {
+            let (handle, text, receiver) =
+                (use_store::<World>(), RwSignal::new(1), Cell::new(Some(receiver)));
+            Effect::new(move || {
+                text.track();
+                let start = || {
+                    receiver.take().map(|reply| handle.spawn_scoped(CounterAction::fetch(reply)))
+                };
+                if is_untracked {
+                    untrack(start)
+                } else {
+                    start()
+                };
+            });
+            Executor::poll_local();
+            text.set(2);
+            Executor::poll_local();
+            _ = reply.send("tea".into());
+            Executor::poll_local();
+            assert_eq!(store.snapshot().counter.reply, Status::Idle);
+        });
+    }
+}
+
+#[test]
+fn a_query_that_nothing_reads_follows_its_signals() {
+    let (client, simulation) = open();
+    let cached = || {
+        Executor::poll_local();
+        simulation.advance(Duration::from_secs(61));
+        client
+            .scope()
+            .unwrap()
+            .read(|cache| Vec::from_iter(cache.price.iter().map(|(item, _)| *item)))
+    };
+    mount(&Store::default()).with(|| {
+        provide_client(client.clone());
+        let item = RwSignal::new(Some(1));
+        use_query(move || item.get().map(ShopQuery::price));
+        assert_eq!(cached(), [1]);
+        item.set(Some(2));
+        assert_eq!(cached(), [2]);
+        item.set(None);
+        assert_eq!(cached(), [0; 0]);
+    });
+}
+
+#[test]
+fn a_change_for_a_nested_reader_wakes_no_reader_of_the_page_around_it() {
+    use reactive_graph::graph::{AnySource, AnySubscriber, ReactiveNode, Subscriber, WithObserver};
+
+    /// Counts what an effect would be woken for, whether or not it then had to run.
+    #[derive(Default)]
+    struct Wakes(AtomicUsize);
+
+    impl ReactiveNode for Wakes {
+        fn mark_dirty(&self) {
+            self.0.fetch_add(1, SeqCst);
+        }
+        fn mark_check(&self) {
+            self.mark_dirty();
+        }
+        fn mark_subscribers_check(&self) {}
+        fn update_if_necessary(&self) -> bool {
+            false
+        }
+    }
+
+    impl Subscriber for Wakes {
+        fn add_source(&self, _: AnySource) {}
+        fn clear_sources(&self, _: &AnySubscriber) {}
+    }
+
+    let (store, wakes) = (Store::default(), Arc::new(Wakes::default()));
+    let page = mount(&store);
+    let observer = AnySubscriber(1, Arc::downgrade(&wakes) as Weak<dyn Subscriber + Send + Sync>);
+    let tabs = page.with(|| use_store::<World>().select(|tabs: &Tabs| tabs.iter().count()));
+    observer.with_observer(|| tabs.get());
+    let nested = page.child();
+    let value = nested.with(|| use_store::<World>().select(Counter::value));
+
+    store.dispatch(CounterAction::add(1));
+    Executor::poll_local();
+    assert_eq!((value.get_untracked(), wakes.0.load(SeqCst)), (1, 0));
+    store.dispatch(Tabs::at(1).insert());
+    assert_ne!(wakes.0.load(SeqCst), 0);
+}
+
+#[test]
+fn a_handler_reads_a_nested_memo_as_it_is_after_its_dispatch() {
+    let store = Store::default();
+    let page = mount(&store);
+    let above = page.with(|| use_store::<World>().select(Counter::value));
+    page.child().with(|| {
+        let (value, double) = (
+            use_store::<World>().select(Counter::value),
+            use_store::<World>().select(Counter::double),
+        );
+        let sum = Memo::new(move |_| above.get() + value.get() + double.get());
+        Effect::new(move || _ = sum.get());
+        for total in [4, 8] {
+            Executor::poll_local();
+            store.dispatch(CounterAction::add(1));
+            assert_eq!(sum.get_untracked(), total);
+        }
+    });
+}
+
+#[test]
+fn a_bound_input_is_redrawn_when_the_reducer_leaves_the_value_as_it_was() {
+    mount(&Store::default()).with(|| {
+        let (value, set_value) =
+            use_store::<World>().bind(Counter::value, |_| CounterAction::add(0));
+        Effect::new(move || _ = render("input", value.get()));
+        Executor::poll_local();
+        set_value.set(5);
+        Executor::poll_local();
+        assert_eq!(rendered(), vec![("input".into(), "0".into()); 2]);
+    });
+}
