@@ -106,6 +106,9 @@ cargo_web() {
     cargo "$1" --locked --manifest-path "$web/Cargo.toml" --target-dir "$web_target/host" "${@:2}"
 }
 
+# The packages that render on a server, with the features for that.
+servers=(--package={fullstack,pages,server-bench,shop} --features fullstack/ssr,shop/ssr)
+
 # bindgen FILE FOLDER NAME: writes NAME.js and NAME_bg.wasm for a file such as release/app.wasm.
 bindgen() {
     cargo_web run --quiet -p bindgen -- "$web_target/$wasm/$1" "$2" "$3"
