@@ -68,3 +68,21 @@ test('in Yew, the query hooks follow their arguments, and let go', async () => {
   const page = await openTest(await browser.profile());
   assert.deepEqual([await page.evaluate(() => wasm.yew_query_story()), page.errors], [undefined, []]);
 });
+
+test('in Yew, a generated tree never runs the selector of a node that is gone, and ends its queries', async () => {
+  const page = await openTest(await browser.profile());
+  for (let seed = 0; seed < 25; seed++) {
+    assert.equal(await page.evaluate((seed) => wasm.yew_tree_fault(seed), seed), undefined, `seed ${seed}`);
+  }
+  assert.deepEqual(page.errors, []);
+});
+
+test('in Yew, a render with a new id gets the values of that id', async () => {
+  const page = await openTest(await browser.profile());
+  assert.deepEqual(await page.evaluate(() => wasm.yew_renders_after_a_new_id()), ['1: 10 10 10', '2: 20 20 20']);
+});
+
+test('in Yew, a boundary waits only while its query has nothing to show', async () => {
+  const page = await openTest(await browser.profile());
+  assert.deepEqual([await page.evaluate(() => wasm.yew_suspense_story()), page.errors], [undefined, []]);
+});

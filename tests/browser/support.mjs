@@ -1,9 +1,10 @@
 import { deepStrictEqual } from 'node:assert';
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import http from 'node:http';
 import path from 'node:path';
+import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { chromium } from 'playwright-core';
 
@@ -48,13 +49,22 @@ export async function start(generate = () => undefined) {
   };
 }
 
+/** Starts a server that prints its address first. What it writes to stderr is in `errors`. */
+export async function launch(command, args) {
+  const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'] });
+  const errors = [];
+  createInterface(child.stderr).on('line', (line) => errors.push(line));
+  const [url] = await once(createInterface(child.stdout), 'line');
+  return { url, errors, stop: () => child.kill() };
+}
+
 /** Opens a tab, and collects its errors in `page.errors`. */
-export async function open(profile, url) {
+export async function open(profile, url, options) {
   const page = await profile.newPage();
   page.errors = [];
   page.on('pageerror', (error) => page.errors.push(error.message));
   page.on('console', (message) => message.type() === 'error' && page.errors.push(message.text()));
-  await page.goto(url);
+  page.response = await page.goto(url, options);
   return page;
 }
 

@@ -13,6 +13,12 @@ mod runtime;
 #[cfg(target_family = "wasm")]
 #[path = "../../../../bindings/yew/tests/yew/price.rs"]
 mod yew_price;
+#[cfg(target_family = "wasm")]
+mod yew_rows;
+#[cfg(target_family = "wasm")]
+mod yew_suspense;
+#[cfg(target_family = "wasm")]
+mod yew_trees;
 
 /// The manual's page that needs a whole framework to compile.
 #[cfg(doctest)]
