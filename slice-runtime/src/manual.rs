@@ -13,6 +13,6 @@ macro_rules! pages {
 }
 
 pages! {
-    tutorial redux_toolkit macros errors store ui browser query effects memo entities wrappers
-    persistence devtools extending performance architecture
+    tutorial redux_toolkit macros errors store ui fullstack browser query effects memo entities
+    wrappers persistence devtools extending performance architecture
 }
