@@ -39,6 +39,8 @@
 
 #[cfg(feature = "fullstack")]
 mod app;
+#[cfg(feature = "effects")]
+mod executor;
 #[cfg(any(feature = "effects", feature = "query"))]
 mod hydration;
 #[cfg(feature = "components")]

@@ -1,15 +1,14 @@
 use crate::UseScope;
+use crate::executor::Executor;
 use crate::hydration::{Hydration, Moment};
-use crate::reactive::is_server;
-use reactive_graph::effect::in_effect_scope;
+use crate::reactive::{is_server, lock, use_context};
 use reactive_graph::graph::Observer;
-use reactive_graph::owner::on_cleanup;
-use reactive_graph::{spawn_local, traits::GetValue};
+use reactive_graph::owner::{Owner, on_cleanup, provide_context};
+use reactive_graph::traits::GetValue;
 use slice_runtime::effects::{AbortHandle, Run, RunsOn};
 use slice_runtime::{Scope, Slice};
-use std::pin::Pin;
-
-type Task = Pin<Box<dyn Future<Output = ()>>>;
+use std::panic::Location;
+use std::sync::{Arc, Mutex};
 
 /// A thunk's future need not be `Send`.
 impl<T: Slice> UseScope<T> {
@@ -53,7 +52,8 @@ impl<T: Slice> UseScope<T> {
     }
 
     /// Starts a thunk that is aborted when the component that took this handle unmounts, as a search
-    /// should be. One that an effect starts is aborted when that effect runs again.
+    /// should be. One that an effect starts is aborted when that effect runs again. One that a
+    /// handler starts outlives a redraw of its element, until that handler starts another.
     #[track_caller]
     pub fn spawn_scoped<K, Route>(&self, thunk: K) -> AbortHandle
     where
@@ -62,9 +62,10 @@ impl<T: Slice> UseScope<T> {
         let abort = self.spawn(thunk);
         let own = abort.clone();
         // An event handler runs under the owner that drew its element, which any redraw cleans up.
-        if Observer::get().is_some() || in_effect_scope() {
+        if Observer::get().is_some() {
             on_cleanup(move || own.abort());
         } else {
+            Outlived::replace(Location::caller(), own.clone());
             self.abort_on_unmount(own);
         }
         abort
@@ -81,44 +82,26 @@ impl<T: Slice> UseScope<T> {
     }
 }
 
-/// What can run a future that is not `Send`, on this thread.
-enum Executor {
-    Local,
-    /// A tokio runtime that keeps its tasks on one thread, with or without a `LocalSet`.
-    #[cfg(not(target_family = "wasm"))]
-    OneThread(tokio::runtime::Handle),
-    #[cfg(not(target_family = "wasm"))]
-    None,
+/// The scoped runs that have outlived a cleanup of one owner, by the place of their call. Inside
+/// `untrack` an effect looks like a handler, and this is how its next run still ends the last.
+#[derive(Clone)]
+struct Outlived {
+    owner: Option<usize>,
+    runs: Arc<Mutex<Vec<(&'static Location<'static>, AbortHandle)>>>,
 }
 
-impl Executor {
-    #[cfg(target_family = "wasm")]
-    fn here() -> Self {
-        Self::Local
-    }
+impl Outlived {
+    fn replace(call: &'static Location<'static>, run: AbortHandle) {
+        let owner = Owner::current().map(|owner| owner.debug_id());
+        let outlived = use_context::<Self>().filter(|outlived| outlived.owner == owner);
+        let outlived = outlived.unwrap_or_else(|| Self { owner, runs: Arc::default() });
+        provide_context(outlived.clone());
 
-    #[cfg(not(target_family = "wasm"))]
-    fn here() -> Self {
-        use tokio::runtime::{Handle, RuntimeFlavor};
-
-        let Ok(runtime) = Handle::try_current() else { return Self::Local };
-        // Tokio has no other way to ask for a `LocalSet`. A request is spared the panic's message.
-        if !is_server() && std::panic::catch_unwind(|| spawn_local(async {})).is_ok() {
-            return Self::Local;
+        let replaced =
+            Vec::from_iter(lock(&outlived.runs).extract_if(.., |(place, _)| *place == call));
+        for (_, run) in replaced {
+            run.abort();
         }
-        match runtime.runtime_flavor() {
-            RuntimeFlavor::CurrentThread => Self::OneThread(runtime),
-            _ => Self::None,
-        }
-    }
-
-    fn spawn(self, task: Task) {
-        match self {
-            Self::Local => spawn_local(task),
-            #[cfg(not(target_family = "wasm"))]
-            Self::OneThread(runtime) => drop(runtime.spawn(send_wrapper::SendWrapper::new(task))),
-            #[cfg(not(target_family = "wasm"))]
-            Self::None => {}
-        }
+        on_cleanup(move || lock(&outlived.runs).push((call, run)));
     }
 }

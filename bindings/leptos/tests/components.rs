@@ -10,7 +10,7 @@ use slice_leptos::{provide_store, use_store};
 use slice_runtime::{Store, effects::Status};
 use slice_tests_ui_state::shop::{ShopQuery, open};
 use slice_tests_ui_state::*;
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Weak};
 use std::{rc::Rc, time::Duration};
@@ -56,13 +56,13 @@ fn an_effects_scoped_run_ends_when_the_effect_runs_again() {
     for is_untracked in [false, true] {
         let (store, (reply, receiver)) = (Store::default(), oneshot::channel());
         mount(&store).with(|| {
-            let (handle, text, receiver) =
-                (use_store::<World>(), RwSignal::new(1), Cell::new(Some(receiver)));
+            let (handle, text) = (use_store::<World>(), RwSignal::new(1));
+            let (_later_reply, later) = oneshot::channel();
+            let receivers = RefCell::new(vec![later, receiver]);
             Effect::new(move || {
                 text.track();
-                let start = || {
-                    receiver.take().map(|reply| handle.spawn_scoped(CounterAction::fetch(reply)))
-                };
+                let reply = receivers.borrow_mut().pop().unwrap();
+                let start = || handle.spawn_scoped(CounterAction::fetch(reply));
                 if is_untracked {
                     untrack(start)
                 } else {
@@ -72,9 +72,7 @@ fn an_effects_scoped_run_ends_when_the_effect_runs_again() {
             Executor::poll_local();
             text.set(2);
             Executor::poll_local();
-            _ = reply.send("tea".into());
-            Executor::poll_local();
-            assert_eq!(store.snapshot().counter.reply, Status::Idle);
+            assert!(reply.is_canceled());
         });
     }
 }

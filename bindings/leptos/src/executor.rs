@@ -1,0 +1,48 @@
+use reactive_graph::spawn_local;
+use std::pin::Pin;
+
+type Task = Pin<Box<dyn Future<Output = ()>>>;
+
+/// What can run a future that is not `Send`, on this thread.
+pub(crate) enum Executor {
+    Local,
+    /// A tokio runtime that keeps its tasks on one thread, with or without a `LocalSet`.
+    #[cfg(not(target_family = "wasm"))]
+    OneThread(tokio::runtime::Handle),
+    #[cfg(not(target_family = "wasm"))]
+    None,
+}
+
+impl Executor {
+    #[cfg(target_family = "wasm")]
+    pub(crate) fn here() -> Self {
+        Self::Local
+    }
+
+    #[cfg(not(target_family = "wasm"))]
+    pub(crate) fn here() -> Self {
+        use tokio::runtime::{Handle, RuntimeFlavor};
+
+        let Ok(runtime) = Handle::try_current() else { return Self::Local };
+        // Tokio has no other way to ask for a `LocalSet`. A request is spared the panic's message.
+        if !crate::reactive::is_server()
+            && std::panic::catch_unwind(|| spawn_local(async {})).is_ok()
+        {
+            return Self::Local;
+        }
+        match runtime.runtime_flavor() {
+            RuntimeFlavor::CurrentThread => Self::OneThread(runtime),
+            _ => Self::None,
+        }
+    }
+
+    pub(crate) fn spawn(self, task: Task) {
+        match self {
+            Self::Local => spawn_local(task),
+            #[cfg(not(target_family = "wasm"))]
+            Self::OneThread(runtime) => drop(runtime.spawn(send_wrapper::SendWrapper::new(task))),
+            #[cfg(not(target_family = "wasm"))]
+            Self::None => {}
+        }
+    }
+}
