@@ -37,6 +37,9 @@ pub fn page_state<S: DeserializeOwned>() -> serde_json::Result<Option<S>> {
 #[doc(hidden)]
 pub fn escaped(state: &impl Serialize) -> serde_json::Result<String> {
     let json = serde_json::to_string(state)?;
+    if !b"<>&".iter().any(|special| json.as_bytes().contains(special)) {
+        return Ok(json);
+    }
     Ok(json.replace('<', r"\u003c").replace('>', r"\u003e").replace('&', r"\u0026"))
 }
 

@@ -113,6 +113,11 @@ impl<A: Api> PageApi<A> {
         &self.client
     }
 
+    /// On a server, the answer for `query` that the page has fixed, if it has.
+    pub fn answer<E: QueryEndpoint<Api = A>>(&self, query: &Query<E>) -> Option<StateOf<E>> {
+        hooks::recorded(&lock(self.rendered.as_ref()?).answers, query)
+    }
+
     /// On a server, what a hook that waits is to show for `query`, whose state in the cache is `live`.
     pub fn show_awaited<E: QueryEndpoint<Api = A>>(
         &self,
@@ -173,7 +178,7 @@ impl<A: Api> PageApi<A> {
                 record(early.entry(site).or_insert_with(json.empty));
             });
         }
-        let write = |cache| Ok::<_, Failure>(RawValue::from_string((json.write)(cache)?)?);
+        let write = json.write;
         let mut loading = BTreeMap::new();
         for (&site, cache) in &early {
             loading.insert(site, write(cache)?);

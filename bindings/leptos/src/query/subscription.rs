@@ -55,7 +55,7 @@ pub(super) struct Shared<E: QueryEndpoint> {
     pub(super) is_server: bool,
     hydration: Option<Hydration>,
     #[cfg(feature = "fullstack")]
-    pub(super) page: Option<Arc<PageApi<E::Api>>>,
+    page: Option<Arc<PageApi<E::Api>>>,
 }
 
 impl<E: QueryEndpoint> Hook<E> {
@@ -140,6 +140,34 @@ impl<E: QueryEndpoint> Hook<E> {
 impl<E: QueryEndpoint> Shared<E> {
     pub(super) fn is_mounted(&self) -> bool {
         lock(&self.follower).is_some()
+    }
+
+    /// On a server, the state for a hook that waits. An answer is fixed for the whole page, so the
+    /// store is watched only until one has come.
+    #[cfg(feature = "fullstack")]
+    pub(super) fn awaited(&self, hook: Hook<E>) -> Option<(Wanted<E>, StateOf<E>)> {
+        let Some(page) = &self.page else { return hook.current.try_get() };
+        let wanted = (self.wanted)();
+        if let Some(query) = &wanted.query {
+            let cached = || Some(page.show_awaited(query, self.cache.try_select(query.state())?));
+            let is_followed = || {
+                lock(&self.follower)
+                    .as_ref()
+                    .is_some_and(|own| own.subscription().query() == Some(query))
+            };
+            let state = page.answer(query).or_else(|| if is_followed() { cached() } else { None });
+            if let Some(state) = state
+                .filter(|state| state.data.is_some() || !state.is_fetching && state.error.is_some())
+            {
+                return Some((wanted, state));
+            }
+        }
+        let (wanted, live) = hook.current.try_get()?;
+        let state = match &wanted.query {
+            Some(query) => page.show_awaited(query, live),
+            None => live,
+        };
+        Some((wanted, state))
     }
 
     fn is_hydrating(&self) -> bool {

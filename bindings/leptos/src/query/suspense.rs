@@ -249,17 +249,14 @@ enum Status<E: QueryEndpoint> {
 
 impl<E: QueryEndpoint> Status<E> {
     fn of(hook: Hook<E>, readiness: &Mutex<Readiness<E>>) -> Self {
-        let Some(((wanted, mut state), shared)) =
-            hook.current.try_get().zip(hook.shared.try_get_value())
-        else {
-            return Self::Skipped;
-        };
+        let current = hook.shared.try_get_value().and_then(|shared| match shared.is_server {
+            true => shared.awaited(hook),
+            false => hook.current.try_get(),
+        });
+        let Some((wanted, state)) = current else { return Self::Skipped };
         let Some(query) = wanted.query else {
             return if wanted.is_blocked { Self::Waiting { earlier: None } } else { Self::Skipped };
         };
-        if let Some(page) = shared.page.as_ref().filter(|_| shared.is_server) {
-            state = page.show_awaited(&query, state);
-        }
         let mut readiness = lock(readiness);
         match readiness.outcome(&query, &state) {
             Some(outcome) => Self::Ready(outcome),
