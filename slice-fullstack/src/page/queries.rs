@@ -55,16 +55,19 @@ struct Glance {
     was_loading: bool,
 }
 
+/// Writes one entry into a cache.
+type Record<'a, A> = &'a dyn Fn(&mut <A as Api>::Cache);
+
 trait AnyGlances<A: Api>: Any + Send {
     /// Calls `add` for each site that showed a query as loading whose answer came later.
-    fn too_early(&self, answers: &A::Cache, add: &mut dyn FnMut(Site, &dyn Fn(&mut A::Cache)));
+    fn too_early(&self, answers: &A::Cache, add: &mut dyn FnMut(Site, Record<'_, A>));
 }
 
 impl<E: QueryEndpoint> AnyGlances<E::Api> for Glances<E> {
     fn too_early(
         &self,
         answers: &<E::Api as Api>::Cache,
-        add: &mut dyn FnMut(Site, &dyn Fn(&mut <E::Api as Api>::Cache)),
+        add: &mut dyn FnMut(Site, Record<'_, E::Api>),
     ) {
         for ((site, query), glance) in &self.0 {
             if glance.was_loading && hooks::recorded(answers, query).is_some() {

@@ -130,6 +130,7 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
     /// argument has changed it gives the earlier data instead, which a `<Transition>` keeps showing.
     /// If a refetch fails, the data stays, and the error is in [`state`](UseQuery::state).
     #[track_caller]
+    #[expect(clippy::type_complexity, reason = "an alias would hide what the caller matches on")]
     pub fn get(&self) -> Option<Result<Arc<E::Data>, QueryError<E::Error>>> {
         let (status, boundary) = (self.status.try_get()?, use_context::<SuspenseContext>());
         let Some(boundary) = boundary else { return self.glance(status) };
