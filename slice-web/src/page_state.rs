@@ -16,7 +16,8 @@ const ID: &str = "slice-state";
 ///
 /// If `state` cannot be written as JSON.
 pub fn state_script(state: &impl Serialize) -> serde_json::Result<String> {
-    Ok(format!(r#"<script type="application/json" id="{ID}">{}</script>"#, escaped(state)?))
+    let json = escaped(serde_json::to_string(state)?);
+    Ok(format!(r#"<script type="application/json" id="{ID}">{json}</script>"#))
 }
 
 /// The state in this page's [`state_script`], if it has one. The server's runs are not open here, so
@@ -35,12 +36,12 @@ pub fn page_state<S: DeserializeOwned>() -> serde_json::Result<Option<S>> {
 /// JSON that can stand inside a `<script>`. The characters that could end one occur only inside
 /// JSON's strings, where an escape means the same.
 #[doc(hidden)]
-pub fn escaped(state: &impl Serialize) -> serde_json::Result<String> {
-    let json = serde_json::to_string(state)?;
-    if !b"<>&".iter().any(|special| json.as_bytes().contains(special)) {
-        return Ok(json);
+pub fn escaped(json: String) -> String {
+    // With no early exit, the compiler checks many bytes at a time.
+    if !json.bytes().fold(false, |found, byte| found | matches!(byte, b'<' | b'>' | b'&')) {
+        return json;
     }
-    Ok(json.replace('<', r"\u003c").replace('>', r"\u003e").replace('&', r"\u0026"))
+    json.replace('<', r"\u003c").replace('>', r"\u003e").replace('&', r"\u0026")
 }
 
 #[cfg(test)]
@@ -67,7 +68,7 @@ mod tests {
         for _ in 0..500 {
             let text = String::from_iter((0..rng.u8(..6)).map(|_| rng.choice(pieces).unwrap()));
             let state = std::collections::BTreeMap::from([(text.clone(), text)]);
-            let json = escaped(&state).unwrap();
+            let json = escaped(serde_json::to_string(&state).unwrap());
             assert!(!json.contains(['<', '>', '&', '\0', '\r']), "{json}");
             assert_eq!(serde_json::from_str(&json).ok(), Some(state));
         }

@@ -17,14 +17,16 @@ pub(crate) fn is_server() -> bool {
 /// That one holds each owner above while it has the current one locked. If a visitor hangs up just
 /// then, it is left to drop the request's owner, and waits for its own lock for ever.
 pub(crate) fn use_context<T: Clone + 'static>() -> Option<T> {
-    let _owners =
-        if cfg!(target_family = "wasm") { Vec::new() } else { with_ancestors(Owner::current()) };
-    reactive_graph::owner::use_context()
+    let owner = if cfg!(target_family = "wasm") { None } else { Owner::current() };
+    holding_ancestors(owner.as_ref(), reactive_graph::owner::use_context)
 }
 
-/// An owner, and after it all those above it.
-pub(crate) fn with_ancestors(owner: Option<Owner>) -> Vec<Owner> {
-    std::iter::successors(owner, Owner::parent).collect()
+/// Runs `body` while all the owners above `owner` are kept alive.
+pub(crate) fn holding_ancestors<R>(owner: Option<&Owner>, body: impl FnOnce() -> R) -> R {
+    match owner.and_then(Owner::parent) {
+        Some(parent) => holding_ancestors(Some(&parent), body),
+        None => body(),
+    }
 }
 
 /// Whether this build runs effects, and so has an executor for the current thread. Leptos leaves

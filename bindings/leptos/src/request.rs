@@ -3,7 +3,7 @@
 //! Leptos keeps the current request in a thread-local owner, and leaves it there. A task with no
 //! owner of its own would see the cookies of whichever request its thread rendered last.
 
-use crate::reactive::{is_server, lock, with_ancestors};
+use crate::reactive::{holding_ancestors, is_server, lock};
 use reactive_graph::owner::{Owner, WeakOwner, on_cleanup};
 use slice_runtime::{Scope, Slice};
 use std::sync::{Arc, Mutex};
@@ -41,8 +41,8 @@ pub(crate) fn adopt<T: Slice>(scope: &Scope<T>) {
     let own = providers.clone();
     scope.task_context().set(move |poll| {
         // They are all held, for the reason that `use_context` gives.
-        let owners = with_ancestors(Some(own.owner()));
-        owners[0].with(poll);
+        let owner = own.owner();
+        holding_ancestors(Some(&owner), || owner.with(poll));
     });
     on_cleanup(move || lock(&providers.0).retain(|provider| provider.owner_id != owner_id));
 }

@@ -4,6 +4,7 @@
 //! So a [`Page`] records what each [`Site`] in the code has read. While the browser hydrates, it
 //! gives each site the same again, and only then do the readers move on to the browser's store.
 
+mod caches;
 mod queries;
 mod site;
 mod state;
@@ -18,6 +19,7 @@ pub(crate) use state::SharedState;
 pub(crate) use versions::SharedSlice;
 
 use crate::lock;
+use caches::{CachesIn, CachesOut};
 use queries::WrittenQueries;
 use serde::{Deserialize, Serialize};
 use slice_query::{Api, Client};
@@ -131,16 +133,18 @@ impl Page {
     /// All that the browser needs, as JSON that is safe inside a `<script>`. A part that cannot be
     /// written is left out, and the store's error handler is told.
     pub fn write(&self) -> String {
-        to_script_text(&Written {
+        let mut caches = CachesOut::default();
+        let written = Written {
             state: self.0.state.as_ref().and_then(|state| state.write(true)),
-            apis: self.0.apis.iter().map(|api| api.write()).collect(),
+            apis: self.0.apis.iter().map(|api| api.write(&mut caches)).collect(),
             components: lock(&self.0.components).clone(),
-        })
+        };
+        caches.finish(&written)
     }
 
     /// Only the shared slices as they are now, for a later part of a streamed page.
     pub fn write_latest(&self) -> String {
-        to_script_text(&Written {
+        CachesOut::default().finish(&Written {
             state: self.0.state.as_ref().and_then(|state| state.write(false)),
             apis: Vec::new(),
             components: BTreeMap::new(),
@@ -150,16 +154,16 @@ impl Page {
     /// In a browser, takes in what the server wrote.
     pub fn read(&self, json: &str) {
         self.0.is_in_browser.store(true, SeqCst);
-        let written: Written = match serde_json::from_str(json) {
-            Ok(written) => written,
-            Err(error) => return self.report(error.into()),
+        let (caches, written) = match CachesIn::split::<Written>(json) {
+            Ok(parts) => parts,
+            Err(error) => return self.report(error),
         };
         if let (Some(state), Some(written)) = (&self.0.state, written.state) {
             state.read(written);
         }
         for (api, written) in self.0.apis.iter().zip(written.apis) {
             if let Some(written) = written {
-                api.read(written);
+                api.read(written, &caches);
             }
         }
         lock(&self.0.components).extend(written.components);
@@ -265,8 +269,4 @@ impl PartialEq for Page {
 
 fn page_error(error: Failure) -> StoreError {
     StoreError::Background { task: "carrying the page's state to the browser", error }
-}
-
-fn to_script_text(written: &Written) -> String {
-    slice_web::__script_text(written).expect("its parts are JSON already")
 }

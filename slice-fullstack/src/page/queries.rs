@@ -4,10 +4,10 @@
 //! page shows the same one. A hook that does not wait may have been rendered before that came, and
 //! its site is noted as one that showed the query loading.
 
+use super::caches::{CacheIndex, CachesIn, CachesOut};
 use super::{Failure, Site, page_error};
 use crate::lock;
 use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
 use slice_query::hooks::{self, Readiness, StateOf};
 use slice_query::{Api, Client, Query, QueryEndpoint};
 use std::any::{Any, TypeId};
@@ -17,16 +17,16 @@ use std::sync::Mutex;
 #[derive(Serialize, Deserialize)]
 pub(crate) struct WrittenQueries {
     /// A cache with an entry for each answer.
-    answers: Box<RawValue>,
+    answers: CacheIndex,
     /// For each site, a cache with an entry for each query that it showed before its answer came.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    loading: BTreeMap<Site, Box<RawValue>>,
+    loading: BTreeMap<Site, CacheIndex>,
 }
 
 /// A [`PageApi`], whatever its API.
 pub(crate) trait AnyApi: Any + Send + Sync {
-    fn write(&self) -> Option<WrittenQueries>;
-    fn read(&self, written: WrittenQueries);
+    fn write(&self, caches: &mut CachesOut) -> Option<WrittenQueries>;
+    fn read(&self, written: WrittenQueries, caches: &CachesIn<'_>);
     fn report(&self, error: Failure);
 }
 
@@ -173,7 +173,7 @@ impl<A: Api> PageApi<A> {
             .is_some_and(|cache| hooks::recorded(cache, query).is_some())
     }
 
-    fn try_write(&self) -> Result<Option<WrittenQueries>, Failure> {
+    fn try_write(&self, caches: &mut CachesOut) -> Result<Option<WrittenQueries>, Failure> {
         let (Some(json), Some(rendered)) = (A::__JSON, &self.rendered) else { return Ok(None) };
         let (rendered, mut early) = (lock(rendered), BTreeMap::new());
         for glances in rendered.glances.values() {
@@ -181,7 +181,7 @@ impl<A: Api> PageApi<A> {
                 record(early.entry(site).or_insert_with(json.empty));
             });
         }
-        let write = json.write;
+        let mut write = |cache| (json.write)(cache).map(|json| caches.add(json));
         let mut loading = BTreeMap::new();
         for (&site, cache) in &early {
             loading.insert(site, write(cache)?);
@@ -189,25 +189,25 @@ impl<A: Api> PageApi<A> {
         Ok(Some(WrittenQueries { answers: write(&rendered.answers)?, loading }))
     }
 
-    fn try_read(&self, written: WrittenQueries) -> Result<(), Failure> {
+    fn try_read(&self, written: WrittenQueries, caches: &CachesIn<'_>) -> Result<(), Failure> {
         let (Some(json), Some(rendered)) = (A::__JSON, &self.rendered) else { return Ok(()) };
         let mut rendered = lock(rendered);
-        rendered.answers = (json.read)(written.answers.get())?;
+        rendered.answers = (json.read)(caches.get(written.answers)?)?;
         rendered.has_arrived = true;
         for (site, cache) in written.loading {
-            rendered.loading.insert(site, (json.read)(cache.get())?);
+            rendered.loading.insert(site, (json.read)(caches.get(cache)?)?);
         }
         Ok(())
     }
 }
 
 impl<A: Api> AnyApi for PageApi<A> {
-    fn write(&self) -> Option<WrittenQueries> {
-        self.try_write().map_err(|error| self.report(error)).ok()?
+    fn write(&self, caches: &mut CachesOut) -> Option<WrittenQueries> {
+        self.try_write(caches).map_err(|error| self.report(error)).ok()?
     }
 
-    fn read(&self, written: WrittenQueries) {
-        if let Err(error) = self.try_read(written) {
+    fn read(&self, written: WrittenQueries, caches: &CachesIn<'_>) {
+        if let Err(error) = self.try_read(written, caches) {
             self.report(error);
         }
     }

@@ -120,6 +120,19 @@ impl<E: QueryEndpoint> Subscription<E> {
         self.hold(query, start);
     }
 
+    /// Keeps `guard` until the open request ends. It is given back if there is none, or if the
+    /// client is busy.
+    pub(crate) fn keep_during_request<G: Send + 'static>(&self, guard: G) -> Option<G> {
+        let mut guard = Some(guard);
+        if let Some((_, hold)) = &self.current {
+            self.client.0.try_quietly(|step| {
+                step.keep_during_request(&hold.key, &mut guard);
+                true
+            });
+        }
+        guard
+    }
+
     pub(crate) fn is_passive(&self) -> bool {
         self.options.is_passive
     }

@@ -98,6 +98,19 @@ impl<A: Api> Step<'_, A> {
         }
     }
 
+    /// Takes `guard`, and drops it when the entry's request ends. If none is open, it is left where
+    /// it is. This does not use the store.
+    pub(crate) fn keep_during_request(
+        &mut self,
+        key: &Key<A>,
+        guard: &mut Option<impl Send + 'static>,
+    ) {
+        if self.table.slots.get(key).is_some_and(|slot| slot.request.is_some()) {
+            let guard = guard.take();
+            self.wait(key, move |_| drop(guard));
+        }
+    }
+
     pub(crate) fn refetch_for(&mut self, occasion: Occasion) {
         let wanted = self.table.slots.iter().filter(|(key, slot)| {
             let count = if occasion == Occasion::Focus { slot.on_focus } else { slot.on_reconnect };

@@ -65,6 +65,12 @@ impl<E: QueryEndpoint> Follower<E> {
         }
     }
 
+    /// Keeps `guard` until the open request ends, which costs less than watching the store. The
+    /// guard is dropped while the store is held. It is given back if this could not be arranged.
+    pub fn keep_during_request<G: Send + 'static>(&self, guard: G) -> Option<G> {
+        self.subscription.keep_during_request(guard)
+    }
+
     /// Subscribes after hydration. The cache first takes in the answer that the server `rendered`,
     /// and a failure there is not tried again.
     pub fn resume(

@@ -7,18 +7,12 @@ use std::error::Error;
 
 type Failure = Box<dyn Error + Send + Sync>;
 
-/// Text that is known to be JSON, and so can go into other JSON without being read again.
-#[cfg(feature = "serde")]
-type Json = Box<serde_json::value::RawValue>;
-#[cfg(not(feature = "serde"))]
-type Json = std::convert::Infallible;
-
 /// Writes and reads the cache of an `#[api(serde)]`, for code that has no serde bound on it.
 pub struct CacheJson<C> {
     /// Makes an empty cache.
     pub empty: fn() -> C,
     /// Writes a cache as JSON.
-    pub write: fn(&C) -> Result<Json, Failure>,
+    pub write: fn(&C) -> Result<String, Failure>,
     /// Reads what `write` wrote.
     pub read: fn(&str) -> Result<C, Failure>,
 }
@@ -28,7 +22,7 @@ impl<C: Default + serde::Serialize + serde::de::DeserializeOwned> CacheJson<C> {
     /// The functions for the cache `C`.
     pub const NEW: Self = Self {
         empty: C::default,
-        write: |cache| Ok(serde_json::value::to_raw_value(cache)?),
+        write: |cache| Ok(serde_json::to_string(cache)?),
         read: |json| Ok(serde_json::from_str(json)?),
     };
 }

@@ -54,7 +54,7 @@ impl<E: QueryEndpoint> Carrier<E> {
             let mut cache = (json.empty)();
             hooks::record(&mut cache, query, &shown.1);
             match (json.write)(&cache) {
-                Ok(json) => self.entry.write(json.get().into()),
+                Ok(json) => self.entry.write(json),
                 Err(error) => report(client, error),
             }
             self.written = Some(shown);

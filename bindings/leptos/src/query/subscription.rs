@@ -17,7 +17,8 @@ use std::sync::{Arc, Mutex};
 #[cfg(feature = "fullstack")]
 use {
     crate::{app::site_of_read, reactive::use_context},
-    reactive_graph::{computed::suspense::SuspenseContext, graph::ToAnySource},
+    reactive_graph::computed::suspense::SuspenseContext,
+    reactive_graph::graph::{Observer, ToAnySource},
     slice_fullstack::page::{PageApi, Site},
 };
 
@@ -143,21 +144,18 @@ impl<E: QueryEndpoint> Shared<E> {
     }
 
     /// On a server, the state for a hook that waits. An answer is fixed for the whole page, so the
-    /// store is watched only until one has come.
+    /// store is watched only until one has come, and only for a reader that would hear of it.
     #[cfg(feature = "fullstack")]
     pub(super) fn awaited(&self, hook: Hook<E>) -> Option<(Wanted<E>, StateOf<E>)> {
         let Some(page) = &self.page else { return hook.current.try_get() };
         let wanted = (self.wanted)();
         if let Some(query) = &wanted.query {
             let cached = || Some(page.show_awaited(query, self.cache.try_select(query.state())?));
-            let is_followed = || {
-                lock(&self.follower)
-                    .as_ref()
-                    .is_some_and(|own| own.subscription().query() == Some(query))
+            let state = page.answer(query).or_else(|| self.follows(query).then(cached)?);
+            let is_final = |state: &StateOf<E>| {
+                state.data.is_some() || !state.is_fetching && state.error.is_some()
             };
-            let state = page.answer(query).or_else(|| if is_followed() { cached() } else { None });
-            if let Some(state) = state
-                .filter(|state| state.data.is_some() || !state.is_fetching && state.error.is_some())
+            if let Some(state) = state.filter(|state| is_final(state) || Observer::get().is_none())
             {
                 return Some((wanted, state));
             }
@@ -168,6 +166,20 @@ impl<E: QueryEndpoint> Shared<E> {
             None => live,
         };
         Some((wanted, state))
+    }
+
+    #[cfg(feature = "fullstack")]
+    fn follows(&self, query: &Query<E>) -> bool {
+        lock(&self.follower).as_ref().is_some_and(|own| own.subscription().query() == Some(query))
+    }
+
+    /// On a server, keeps `guard` until the hook's open request ends, or else gives it back.
+    #[cfg(feature = "fullstack")]
+    pub(super) fn keep_during_request<G: Send + 'static>(&self, guard: G) -> Option<G> {
+        self.cache.batch(|| match &*lock(&self.follower) {
+            Some(follower) => follower.keep_during_request(guard),
+            None => Some(guard),
+        })
     }
 
     fn is_hydrating(&self) -> bool {

@@ -162,6 +162,12 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
     /// Has `boundary` wait until the query has an outcome, or its component is gone.
     fn hold(&self, boundary: &SuspenseContext) {
         let (task, this) = (boundary.task_id(), *self);
+        let task = match self.query.0.shared.try_get_value().filter(|shared| shared.is_server) {
+            // The boundary reads its children again once it is let go.
+            Some(shared) => shared.keep_during_request(task),
+            None => Some(task),
+        };
+        let Some(task) = task else { return };
         let wait = async move {
             _ = this.outcome().await;
             drop(task);

@@ -115,10 +115,12 @@ pub(crate) fn live_signal<T: Slice, F, Kind>(
 where
     F: Selector<T, Kind, Output: Clone + Send + Sync + 'static, Value: PartialEq>,
 {
-    let source = Source::new(scope, selector);
+    let source = move || Source::new(scope, selector);
     if crate::reactive::is_server() {
-        served::signal(source, None, || {})
+        // A hook that waits seldom needs it.
+        let read = std::sync::LazyLock::new(|| served::reader(source(), None, || {}));
+        Signal::derive(move || read())
     } else {
-        linked::signal(source, || None, true)
+        linked::signal(source(), || None, true)
     }
 }

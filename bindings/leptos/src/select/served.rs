@@ -18,8 +18,17 @@ pub(super) fn signal<V: Clone + Send + Sync + 'static>(
     last: Option<V>,
     on_read: impl Fn() + Send + Sync + 'static,
 ) -> Signal<V> {
+    Signal::derive(reader(source, last, on_read))
+}
+
+/// The function behind [`signal`].
+pub(super) fn reader<V: Clone + Send + Sync + 'static>(
+    source: Source<V>,
+    last: Option<V>,
+    on_read: impl Fn() + Send + Sync + 'static,
+) -> impl Fn() -> V + Send + Sync {
     let (last, watches) = (Mutex::new(last), Watches::default());
-    Signal::derive(move || {
+    move || {
         let may_run = || {
             on_read();
             true
@@ -36,7 +45,7 @@ pub(super) fn signal<V: Clone + Send + Sync + 'static>(
             Some(value) => lock(&last).insert(value).clone(),
             None => lock(&last).clone().expect(ABSENT),
         }
-    })
+    }
 }
 
 /// A watch, and whether it has told of a change.

@@ -158,7 +158,7 @@ fn carry<E: QueryEndpoint>(
         let (json, (query, state)) = E::Api::__JSON.zip(shown.take())?;
         let mut cache = (json.empty)();
         hooks::record(&mut cache, &query, &state);
-        Some(String::from((json.write)(&cache).ok()?.get()))
+        (json.write)(&cache).ok()
     };
     let sent = use_transitive_state!((), move |_| -> Option<String> { _write() }).run(context)?;
     let cache = use_memo(sent, |sent| (E::Api::__JSON?.read)(sent.as_deref()?.as_deref()?).ok());
