@@ -6,8 +6,8 @@ use fastrand::Rng;
 use slice_query::{Client, Options, api, testing::Simulation};
 use slice_runtime::{Store, combine, slice};
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 pub const ROOT: u32 = 0;
@@ -73,6 +73,11 @@ impl Tree {
     /// The value of a node's first child, whose id the component has selected before.
     pub fn first_value(&self, first: Option<u32>) -> Option<u32> {
         first.map(|id| self.value(id))
+    }
+
+    /// A copy whose faults nobody counts.
+    pub fn excused(&self) -> Self {
+        Self { faults: Arc::default(), ..self.clone() }
     }
 
     /// How often a selector has run for a node that is gone.
@@ -146,6 +151,8 @@ pub struct Trial {
     pub store: Store<Forest>,
     pub client: Client<Notes>,
     simulation: Simulation,
+    /// The edits that [`Trial::interrupt`] has left to make.
+    interruptions: Arc<Mutex<(usize, Rng)>>,
 }
 
 impl PartialEq for Trial {
@@ -162,7 +169,9 @@ impl Trial {
         let (store, simulation) =
             (Store::new(Forest { tree, notes: NotesCache::default() }), Simulation::default());
         let client = Client::new(store.scope(), Notes, simulation.config());
-        let (trial, rng) = (Self { seed, store, client, simulation }, &mut Rng::with_seed(!seed));
+        let interruptions = Arc::new(Mutex::new((0, Rng::with_seed(seed))));
+        let trial = Self { seed, store, client, simulation, interruptions };
+        let rng = &mut Rng::with_seed(!seed);
         for _ in 0..size {
             trial.store.dispatch(TreeAction::grow(trial.any_node(rng), rng.usize(..9)));
         }
@@ -188,6 +197,20 @@ impl Trial {
             2 => TreeAction::reverse(id),
             _ => TreeAction::set(id, rng.u32(..100)),
         });
+    }
+
+    /// Lets [`interrupt`](Self::interrupt) make `count` edits.
+    pub fn allow_interruptions(&self, count: usize) {
+        self.interruptions.lock().unwrap().0 = count;
+    }
+
+    /// Now and then, has another thread make an edit at this very point of a render.
+    pub fn interrupt(&self) {
+        let (left, rng) = &mut *self.interruptions.lock().unwrap();
+        if *left > 0 && rng.u8(..6) == 0 {
+            *left -= 1;
+            std::thread::scope(|threads| _ = threads.spawn(|| self.edit(rng)));
+        }
     }
 
     pub fn text(&self) -> String {

@@ -4,8 +4,9 @@ use any_spawner::Executor;
 use reactive_graph::computed::Memo;
 use reactive_graph::effect::Effect;
 use reactive_graph::graph::untrack;
+use reactive_graph::owner::{Owner, StoredValue, expect_context, provide_context};
 use reactive_graph::wrappers::read::Signal;
-use reactive_graph::{owner::Owner, signal::ArcTrigger, signal::RwSignal, traits::*};
+use reactive_graph::{signal::ArcTrigger, signal::RwSignal, traits::*};
 use slice_leptos::query::{provide_client, use_query_with};
 use slice_leptos::{provide_store, use_store};
 use slice_tests_ui_state::Rng;
@@ -35,21 +36,32 @@ impl Screen {
 
 type FirstChild = Signal<(Option<u32>, Option<u32>)>;
 
-fn node(id: u32, seed: u64, screen: Rc<Screen>, in_parent: Option<FirstChild>) {
-    let store = use_store::<Forest>();
-    let value = store.select(move |tree: &Tree| tree.value(id));
-    let children = store.select(move |tree: &Tree| tree.children(id));
+fn node(id: u32, screen: Rc<Screen>, in_parent: Option<FirstChild>) {
+    let (store, trial) = (use_store::<Forest>(), expect_context::<Trial>());
+    // Nothing can save a node that another thread removes before it has been drawn once.
+    let is_drawn = StoredValue::new(false);
+    let counted =
+        move |tree: &Tree| if is_drawn.get_value() { tree.clone() } else { tree.excused() };
+
+    trial.interrupt();
+    let value = store.select(move |tree: &Tree| counted(tree).value(id));
+    let children = store.select(move |tree: &Tree| counted(tree).children(id));
     let first = store.select(move |tree: &Tree| {
         let first = children.get().first().copied();
-        (first, tree.first_value(first))
+        (first, counted(tree).first_value(first))
     });
     use_query_with(move || NotesQuery::note(id), polled);
 
     let (nudge, own) = (ArcTrigger::new(), screen.clone());
     screen.nudges.borrow_mut().insert(id, nudge.clone());
+    let in_label = trial.clone();
     Effect::new(move || {
         nudge.track();
-        own.labels.borrow_mut().insert(id, label(id, value.get(), first.get().1));
+        in_label.interrupt();
+        let value = value.get();
+        in_label.interrupt();
+        own.labels.borrow_mut().insert(id, label(id, value, first.get().1));
+        is_drawn.update_value(|is_drawn| *is_drawn |= in_label.ids().contains(&id));
     });
     if let Some(in_parent) = in_parent {
         let screen = screen.clone();
@@ -66,7 +78,7 @@ fn node(id: u32, seed: u64, screen: Rc<Screen>, in_parent: Option<FirstChild>) {
         Effect::new(move || copy.set(ids.get()));
         Signal::from(copy)
     };
-    let ids = match Route::of(id, seed) {
+    let ids = match Route::of(id, trial.seed) {
         Route::Direct => children,
         Route::ThroughMemo => Memo::new(move |_| children.get()).into(),
         Route::ThroughComponents => Signal::derive(move || children.get()),
@@ -77,11 +89,12 @@ fn node(id: u32, seed: u64, screen: Rc<Screen>, in_parent: Option<FirstChild>) {
     let (parent, mut rows) = (Owner::current().unwrap().downgrade(), BTreeMap::<u32, Owner>::new());
     Effect::new(move || {
         let ids = ids.get();
+        trial.interrupt();
         rows.retain(|id, _| ids.contains(id));
         for &child in &ids {
             rows.entry(child).or_insert_with(|| {
                 let row = parent.upgrade().unwrap().child();
-                row.with(|| untrack(|| node(child, seed, screen.clone(), Some(first))));
+                row.with(|| untrack(|| node(child, screen.clone(), Some(first))));
                 row
             });
         }
@@ -95,7 +108,8 @@ fn mount(trial: &Trial) -> (Owner, Rc<Screen>) {
     owner.with(|| {
         provide_store(trial.store.clone());
         provide_client(trial.client.clone());
-        node(ROOT, trial.seed, screen.clone(), None);
+        provide_context(trial.clone());
+        node(ROOT, screen.clone(), None);
     });
     Executor::poll_local();
     (owner, screen)
@@ -157,6 +171,24 @@ fn no_selector_runs_for_a_node_that_another_thread_removes() {
         });
         Executor::poll_local();
         assert_eq!((screen.text(ROOT), trial.faults()), (trial.text(), 0), "seed {seed}");
+    }
+}
+
+#[test]
+fn no_selector_runs_for_a_node_that_is_removed_in_the_middle_of_an_effect() {
+    for seed in 0..150 {
+        let (trial, rng) = (Trial::new(seed, 15), &mut Rng::with_seed(!seed));
+        let (_owner, screen) = mount(&trial);
+        for step in 0..10 {
+            trial.allow_interruptions(3);
+            trial.edit(rng);
+            Executor::poll_local();
+            assert_eq!(
+                (screen.text(ROOT), trial.faults()),
+                (trial.text(), 0),
+                "seed {seed}, step {step}"
+            );
+        }
     }
 }
 

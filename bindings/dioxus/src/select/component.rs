@@ -97,12 +97,14 @@ impl Component {
             || self.selections().iter().take(index).any(|selection| test(&**selection))
     }
 
-    pub(super) fn has_news_before(&self, index: usize) -> bool {
-        self.any_before(index, &|selection| selection.has_news())
+    pub(super) fn has_news_before(&self, index: usize, is_settled: bool) -> bool {
+        self.any_before(index, &|selection| selection.has_news(is_settled))
     }
 
     pub(super) fn is_unsettled_before(&self, index: usize) -> bool {
-        self.any_before(index, &|selection| selection.is_just_published() || selection.has_news())
+        self.any_before(index, &|selection| {
+            selection.is_just_published() || selection.has_news(true)
+        })
     }
 
     /// Whether a selector is due that has to wait for every pending render, its own included.
@@ -113,10 +115,11 @@ impl Component {
     }
 
     /// Gives its readers what has changed. It stops once it is sure to render, since that brings
-    /// the selectors that go with the new value.
-    pub(super) fn refresh(&self) {
+    /// the selectors that go with the new value. `is_settled` says that no earlier value is still on
+    /// its way to a component.
+    pub(super) fn refresh(&self, is_settled: bool) {
         for selection in self.selections() {
-            if !selection.refresh() || selection.publish() {
+            if !selection.refresh(is_settled) || selection.publish() {
                 return;
             }
         }

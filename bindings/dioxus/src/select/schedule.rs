@@ -27,6 +27,8 @@ pub(crate) struct Schedule {
     has_runner: Cell<bool>,
     /// Whether a memo has had a new value since the last time that nothing was due.
     has_changed: Cell<bool>,
+    /// How many new values the memos have had in all.
+    changes: Cell<u64>,
     turn: Cell<u64>,
     has_effects: Cell<bool>,
     spare_dom: RefCell<Option<VirtualDom>>,
@@ -101,6 +103,7 @@ impl Schedule {
 
     pub(super) fn note_change(&self) {
         self.has_changed.set(true);
+        self.changes.update(|changes| changes + 1);
         self.inbox.post(None);
     }
 
@@ -159,8 +162,9 @@ impl Runner {
         let schedule = &self.0;
         let ids = schedule.due.borrow().get(&height).cloned().unwrap_or_default();
         let components = || ids.iter().filter_map(|&id| schedule.component(id));
-        let has_changed = schedule.has_changed.get();
-        if has_effects && components().any(|component| component.needs_current_props()) {
+        let (has_changed, changes) = (schedule.has_changed.get(), schedule.changes.get());
+        let waits = has_effects && components().any(|component| component.needs_current_props());
+        if waits {
             after_effects().await;
         } else if has_changed {
             // A render may hand a value on through a signal, which Dioxus notices only after a task.
@@ -176,7 +180,9 @@ impl Runner {
         due.retain(|_, ids| !ids.is_empty());
         schedule.has_changed.set(has_changed && !due.is_empty());
         drop(due);
-        components().for_each(|component| component.refresh());
+        // Meanwhile, one of the app's effects may have taken a value that nothing has rendered yet.
+        let is_settled = (waits || !has_effects) && changes == schedule.changes.get();
+        components().for_each(|component| component.refresh(is_settled));
     }
 }
 

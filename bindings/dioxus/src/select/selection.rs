@@ -21,14 +21,15 @@ pub(super) trait AnySelection {
     fn needs_current_props(&self) -> bool;
 
     /// Runs its selector if the store has moved on, and says whether it has a new value that its
-    /// readers have not had yet.
-    fn has_news(&self) -> bool;
+    /// readers have not had yet. Unless `is_settled`, one that needs current props does not run,
+    /// and is taken to have one.
+    fn has_news(&self, is_settled: bool) -> bool;
 
     /// Whether its readers got a new value so recently that Dioxus has not rendered since.
     fn is_just_published(&self) -> bool;
 
     /// Runs its selector if that is due and safe, and says whether it was safe.
-    fn refresh(&self) -> bool;
+    fn refresh(&self, is_settled: bool) -> bool;
 
     /// Gives a new value to its readers. It says whether its own component will render for that.
     fn publish(&self) -> bool;
@@ -127,7 +128,8 @@ impl<V: Clone + PartialEq + 'static> Selection<V> {
         {
             let (stamp, row) = (self.stamp.get(), self.row.get());
             // Another thread may have removed this component, and its parent is yet to find out.
-            let is_early = || source.stamp() != stamp && self.component.has_news_before(self.index);
+            let is_early =
+                || source.stamp() != stamp && self.component.has_news_before(self.index, true);
             let value = self.pull(true, &|new_row| is_another || new_row != row || !is_early());
             assert!(value.is_some() || !has_moved, "{ABSENT}");
             self.keep(value);
@@ -207,9 +209,12 @@ impl<V: Clone + PartialEq + 'static> AnySelection for Selection<V> {
         self.source.borrow().needs_current_props
     }
 
-    fn has_news(&self) -> bool {
+    fn has_news(&self, is_settled: bool) -> bool {
         let is_outdated = || self.is_due() || self.source.borrow().stamp() != self.stamp.get();
         if self.next.borrow().is_none() && self.has_current_selector() && is_outdated() {
+            if !is_settled && self.needs_current_props() {
+                return true;
+            }
             self.keep(self.pull(false, &|_| true));
             if self.next.borrow().is_some() {
                 self.marks.expire();
@@ -222,11 +227,12 @@ impl<V: Clone + PartialEq + 'static> AnySelection for Selection<V> {
         self.read_in.get() == Some(self.component.schedule.turn())
     }
 
-    fn refresh(&self) -> bool {
+    fn refresh(&self, is_settled: bool) -> bool {
         let was_safe = Cell::new(true);
         if self.is_due() {
             self.keep(self.pull(false, &|_| {
-                was_safe.set(!self.component.has_news_before(self.index));
+                let is_current = is_settled || !self.needs_current_props();
+                was_safe.set(is_current && !self.component.has_news_before(self.index, is_settled));
                 was_safe.get()
             }));
         }
