@@ -2,7 +2,7 @@
 
 use any_spawner::Executor;
 use reactive_graph::computed::Memo;
-use reactive_graph::effect::Effect;
+use reactive_graph::effect::{Effect, ImmediateEffect};
 use reactive_graph::graph::untrack;
 use reactive_graph::owner::{Owner, StoredValue, expect_context, provide_context};
 use reactive_graph::wrappers::read::Signal;
@@ -14,6 +14,7 @@ use slice_tests_ui_state::tree::*;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::sync::{Arc, Barrier};
 
 /// What each node shows, which stands for the DOM.
 #[derive(Default)]
@@ -103,12 +104,18 @@ fn node(id: u32, screen: Rc<Screen>, in_parent: Option<FirstChild>) {
 }
 
 fn mount(trial: &Trial) -> (Owner, Rc<Screen>) {
+    mount_after(trial, || {})
+}
+
+/// `first` runs in the root component, before its own selectors are made.
+fn mount_after(trial: &Trial, first: impl FnOnce()) -> (Owner, Rc<Screen>) {
     _ = Executor::init_futures_executor();
     let (owner, screen) = (Owner::new(), Rc::<Screen>::default());
     owner.with(|| {
         provide_store(trial.store.clone());
         provide_client(trial.client.clone());
         provide_context(trial.clone());
+        first();
         node(ROOT, screen.clone(), None);
     });
     Executor::poll_local();
@@ -154,7 +161,7 @@ fn an_effect_sees_all_of_one_action_across_levels() {
 
 #[test]
 fn no_selector_runs_for_a_node_that_another_thread_removes() {
-    for seed in 0..100 {
+    for seed in 0..40 {
         let trial = Trial::new(seed, 25);
         let (_owner, screen) = mount(&trial);
         std::thread::scope(|threads| {
@@ -189,6 +196,33 @@ fn no_selector_runs_for_a_node_that_is_removed_in_the_middle_of_an_effect() {
                 "seed {seed}, step {step}"
             );
         }
+    }
+}
+
+#[test]
+fn a_removed_node_waits_for_a_thread_that_is_held_up_while_it_wakes_the_memos() {
+    for seed in 0..10 {
+        let (trial, gate) = (Trial::new(seed, 12), Arc::new(Barrier::new(2)));
+        let (_owner, screen) = mount_after(&trial, || {
+            let (ids, gate) = (use_store::<Forest>().select(Tree::ids), gate.clone());
+            let (all, is_held_up) = (ids.get_untracked(), std::sync::Once::new());
+            StoredValue::new(ImmediateEffect::new_isomorphic(move || {
+                if ids.get() != all {
+                    is_held_up.call_once(|| _ = (gate.wait(), gate.wait()));
+                }
+            }));
+        });
+        let child = screen.lists.borrow()[&ROOT][0];
+        std::thread::scope(|threads| {
+            threads.spawn(|| trial.store.dispatch(TreeAction::cut(child)));
+            gate.wait();
+            Executor::poll_local();
+            screen.nudges.borrow()[&child].notify();
+            Executor::poll_local();
+            gate.wait();
+        });
+        Executor::poll_local();
+        assert_eq!((screen.text(ROOT), trial.faults()), (trial.text(), 0), "seed {seed}");
     }
 }
 

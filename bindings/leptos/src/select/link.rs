@@ -3,7 +3,7 @@
 //! The memos of one owner form a *level*. A memo on a level above may decide whether the components
 //! below it stay, so a memo keeps its old value until the levels above it have settled.
 
-use super::pace::Pace;
+use super::pace::{Marking, Pace};
 use super::source::IsOutdated;
 use crate::reactive::{lock, use_context};
 use reactive_graph::graph::{AnySubscriber, Observer, ReactiveNode};
@@ -11,7 +11,7 @@ use reactive_graph::owner::{Owner, provide_context};
 use reactive_graph::traits::{Notify, Track};
 use reactive_graph::{effect::batch, signal::ArcTrigger};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, OnceLock, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, Weak};
 use std::thread::{self, ThreadId};
 
 pub(super) const HAS_THREADS: bool =
@@ -127,9 +127,7 @@ impl Link {
             pace.hold(self);
         } else {
             state.woken_in = 0;
-            if state.counted_in.take() == Some(pace.period()) {
-                self.level.due.fetch_sub(1, SeqCst);
-            }
+            self.level.uncount(&mut state);
         }
         waits
     }
@@ -157,8 +155,7 @@ impl Link {
     /// The memo has a new value, which its readers have yet to act on.
     pub(super) fn has_changed(&self) {
         if self.level.has_below.load(SeqCst) {
-            self.level.enter_period();
-            self.level.has_changed.store(true, SeqCst);
+            self.level.unrest().has_changed = true;
             self.level.pace.wake();
         }
     }
@@ -193,7 +190,8 @@ impl Link {
         (*home != thread::current().id()).then_some(trigger)
     }
 
-    fn note_wake(&self, wake: usize) {
+    fn note_wake(&self, wake: usize) -> Marking<'_> {
+        let marking = self.level.pace.begin_turn();
         let mut state = lock(&self.state);
         if state.is_expired {
             if state.woken_in == 0 {
@@ -202,7 +200,7 @@ impl Link {
             self.level.woken_in.store(wake, SeqCst);
             self.level.count(&mut state);
         }
-        self.level.pace.begin_turn();
+        marking
     }
 
     fn wake(&self) {
@@ -223,11 +221,16 @@ struct Level {
     links: Mutex<Vec<Weak<Link>>>,
     has_below: AtomicBool,
     woken_in: AtomicUsize,
-    /// The period of the pace that the next two are about. In any later one, the level has settled.
-    period: AtomicUsize,
+    unrest: Mutex<Unrest>,
+}
+
+/// What keeps a level from having settled, in one period of the pace.
+#[derive(Default)]
+struct Unrest {
+    period: usize,
     /// How many of its memos were woken, and have not run since.
-    due: AtomicUsize,
-    has_changed: AtomicBool,
+    due: usize,
+    has_changed: bool,
 }
 
 impl Level {
@@ -249,9 +252,7 @@ impl Level {
             links: Mutex::default(),
             has_below: AtomicBool::new(false),
             woken_in: AtomicUsize::new(0),
-            period: AtomicUsize::new(0),
-            due: AtomicUsize::new(0),
-            has_changed: AtomicBool::new(false),
+            unrest: Mutex::default(),
         });
         provide_context(level.clone());
         level
@@ -261,38 +262,47 @@ impl Level {
         std::iter::successors(self.above.as_deref(), |level| level.above.as_deref())
     }
 
-    fn enter_period(&self) -> usize {
+    /// That of the current period. What was left in an earlier one has settled.
+    fn unrest(&self) -> MutexGuard<'_, Unrest> {
+        let mut unrest = lock(&self.unrest);
         let period = self.pace.period();
-        if self.period.swap(period, SeqCst) != period {
-            self.due.store(0, SeqCst);
-            self.has_changed.store(false, SeqCst);
+        if unrest.period != period {
+            *unrest = Unrest { period, ..Unrest::default() };
         }
-        period
+        unrest
     }
 
     fn count(&self, link: &mut State) {
-        let period = self.enter_period();
-        if link.counted_in.replace(period) != Some(period) {
-            self.due.fetch_add(1, SeqCst);
+        let mut unrest = self.unrest();
+        if link.counted_in.replace(unrest.period) != Some(unrest.period) {
+            unrest.due += 1;
+        }
+    }
+
+    fn uncount(&self, link: &mut State) {
+        let mut unrest = self.unrest();
+        if link.counted_in.take() == Some(unrest.period) {
+            unrest.due -= 1;
         }
     }
 
     fn is_unsettled(&self) -> bool {
-        self.period.load(SeqCst) == self.pace.period()
-            && (self.due.load(SeqCst) > 0 || self.has_changed.load(SeqCst))
+        let unrest = self.unrest();
+        unrest.due > 0 || unrest.has_changed
     }
 
     /// Whether one of its memos is out of date, and is yet to be woken for that.
     fn is_behind_the_store(&self) -> bool {
         let links = Vec::from_iter(lock(&self.links).iter().filter_map(Weak::upgrade));
-        self.is_unsettled()
-            || links.iter().any(|link| {
-                let is_told = {
-                    let state = lock(&link.state);
-                    state.is_expired && state.counted_in.is_some()
-                };
-                !is_told && (link.is_outdated)()
-            })
+        let is_behind = |link: &Arc<Link>| {
+            let is_told = {
+                let state = lock(&link.state);
+                state.is_expired && state.counted_in.is_some()
+            };
+            !is_told && (link.is_outdated)()
+        };
+        // In this order, since telling a memo is what unsettles its level.
+        links.iter().any(is_behind) || self.is_unsettled()
     }
 }
 
@@ -318,9 +328,7 @@ impl Expired {
         }
         links.sort_by_key(|link| link.depth());
         let number = WAKES.fetch_add(1, SeqCst);
-        for link in &links {
-            link.note_wake(number);
-        }
+        let _markings = Vec::from_iter(links.iter().map(|link| link.note_wake(number)));
         let wake = || links.iter().for_each(|link| link.wake());
         // A batch holds immediate effects back, but those of every thread.
         if HAS_THREADS || links.len() < 2 { wake() } else { batch(wake) }

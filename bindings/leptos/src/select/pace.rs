@@ -22,6 +22,8 @@ pub(super) struct Pace {
     period: AtomicUsize,
     /// Something has happened since the task last looked.
     has_news: AtomicBool,
+    /// How many of its memos a dispatch is about to mark. No period ends meanwhile.
+    unmarked: Mutex<usize>,
     waker: Mutex<Option<Waker>>,
     held: Mutex<Vec<Weak<Link>>>,
 }
@@ -47,10 +49,13 @@ impl Pace {
         self.is_threaded.load(SeqCst)
     }
 
-    /// Comes before the effects that a change wakes, so that the task runs ahead of them.
-    pub(super) fn begin_turn(&self) {
+    /// Comes before a change marks a memo, so that the task runs ahead of the effects that this
+    /// wakes. The period goes on for as long as the result is kept.
+    pub(super) fn begin_turn(&self) -> Marking<'_> {
+        *lock(&self.unmarked) += 1;
         self.has_turn_ended.store(false, SeqCst);
         self.wake();
+        Marking(self)
     }
 
     pub(super) fn has_turn_ended(&self) -> bool {
@@ -76,8 +81,13 @@ impl Pace {
         }
     }
 
-    fn end_period(&self) {
+    fn end_period_if_quiet(&self) {
+        let unmarked = lock(&self.unmarked);
+        if *unmarked > 0 || self.has_news.load(SeqCst) {
+            return;
+        }
         self.period.fetch_add(1, SeqCst);
+        drop(unmarked);
         let held = std::mem::take(&mut *lock(&self.held));
         let mut held = Vec::from_iter(held.iter().filter_map(Weak::upgrade));
         held.sort_by_key(|link| link.depth());
@@ -96,6 +106,19 @@ impl Drop for Pace {
     }
 }
 
+/// A memo that is about to be marked. The thread that does so may be held up for any length of time.
+pub(super) struct Marking<'a>(&'a Pace);
+
+impl Drop for Marking<'_> {
+    fn drop(&mut self) {
+        let mut unmarked = lock(&self.0.unmarked);
+        *unmarked -= 1;
+        self.0.has_news.store(true, SeqCst);
+        drop(unmarked);
+        self.0.wake();
+    }
+}
+
 async fn keep(pace: Weak<Pace>) {
     while news(&pace).await {
         let mut quiet_rounds = 0;
@@ -107,10 +130,8 @@ async fn keep(pace: Weak<Pace>) {
             }
             yield_now().await;
         }
-        if let Some(pace) = pace.upgrade()
-            && !pace.has_news.load(SeqCst)
-        {
-            pace.end_period();
+        if let Some(pace) = pace.upgrade() {
+            pace.end_period_if_quiet();
         }
     }
 }
