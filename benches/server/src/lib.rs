@@ -1,5 +1,6 @@
 //! Renders one page through leptos_axum's handler, on plain resources or on a store.
 
+pub mod app;
 pub mod pages;
 
 use axum::{body::Body, http::Request};
