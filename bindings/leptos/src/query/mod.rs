@@ -1,7 +1,13 @@
 //! Hooks for [`slice_query`] (feature `query`).
 
+#[cfg(feature = "fullstack")]
+mod argument;
 mod client;
+#[cfg(feature = "fullstack")]
+mod deferred;
 mod mutation;
+#[cfg(feature = "fullstack")]
+mod status;
 mod subscription;
 #[cfg(feature = "fullstack")]
 mod suspense;
@@ -14,7 +20,7 @@ pub use mutation::{UseMutation, use_mutation};
 pub use suspense::{UseSuspenseQuery, use_suspense_query, use_suspense_query_with};
 
 #[cfg(feature = "fullstack")]
-pub(crate) use suspense::Deferred;
+pub(crate) use deferred::Deferred;
 
 use slice_query::{Options, Pages, Query, QueryEndpoint, QueryState, Subscription};
 use subscription::{Hook, Wanted};

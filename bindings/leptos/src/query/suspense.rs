@@ -1,16 +1,18 @@
 //! A query that a `<Suspense>` boundary waits for.
 
 use super::UseQuery;
+use super::argument::query_or_blocked;
 use super::client::page_of;
+use super::status::Status;
 use super::subscription::{Hook, Wanted};
 use super::until::until;
-use crate::reactive::{has_effects, is_server, lock, use_context};
+use crate::reactive::{has_effects, is_server, use_context};
 use reactive_graph::computed::ArcMemo;
 use reactive_graph::computed::suspense::SuspenseContext;
 use reactive_graph::graph::{Observer, untrack};
-use reactive_graph::owner::{Owner, on_cleanup, provide_context};
+use reactive_graph::owner::{Owner, on_cleanup};
 use reactive_graph::signal::ArcRwSignal;
-use reactive_graph::traits::{Get, GetValue, Set, WithUntracked};
+use reactive_graph::traits::{Get, GetValue, Set};
 use reactive_graph::wrappers::read::Signal;
 use serde::{Serialize, de::DeserializeOwned};
 use slice_query::hooks::{Outcome, Readiness};
@@ -94,24 +96,6 @@ where
         Signal::derive(move || memo.get())
     };
     UseSuspenseQuery { query: UseQuery(hook), status }
-}
-
-/// The query that `make` gives. If it gives none, this also says whether it has read a resource or
-/// another query that is still loading, which a boundary of its own finds out.
-fn query_or_blocked<Q>(make: impl Fn() -> Option<Q>) -> (Option<Q>, bool) {
-    if let Some(query) = make() {
-        return (Some(query), false);
-    }
-    let boundary = SuspenseContext { tasks: ArcRwSignal::default() };
-    let query = Owner::new().with(|| {
-        provide_context(boundary.clone());
-        make()
-    });
-    if query.is_none() && !boundary.tasks.with_untracked(|tasks| tasks.is_empty()) {
-        return (None, true);
-    }
-    // On a server, another thread may have just finished what it read.
-    (query.or_else(make), false)
 }
 
 /// A `Copy` handle to a query that the page waits for. Read it with [`get`](Self::get), or await it
@@ -247,87 +231,3 @@ impl<E: QueryEndpoint> Clone for UseSuspenseQuery<E> {
 }
 
 impl<E: QueryEndpoint> Copy for UseSuspenseQuery<E> {}
-
-enum Status<E: QueryEndpoint> {
-    Skipped,
-    Waiting { earlier: Option<Arc<E::Data>> },
-    Ready(Outcome<E>),
-}
-
-impl<E: QueryEndpoint> Status<E> {
-    fn of(hook: Hook<E>, readiness: &Mutex<Readiness<E>>) -> Self {
-        let current = hook.shared.try_get_value().and_then(|shared| match shared.is_server {
-            true => shared.awaited(hook),
-            false => hook.current.try_get(),
-        });
-        let Some((wanted, state)) = current else { return Self::Skipped };
-        let Some(query) = wanted.query else {
-            return if wanted.is_blocked { Self::Waiting { earlier: None } } else { Self::Skipped };
-        };
-        let mut readiness = lock(readiness);
-        match readiness.outcome(&query, &state) {
-            Some(outcome) => Self::Ready(outcome),
-            // It has lost its data to a reset, and nothing from before that is to show.
-            None if readiness.has_shown(&query) => Self::Waiting { earlier: None },
-            None => Self::Waiting { earlier: state.previous },
-        }
-    }
-}
-
-impl<E: QueryEndpoint> Clone for Status<E> {
-    fn clone(&self) -> Self {
-        match self {
-            Self::Skipped => Self::Skipped,
-            Self::Waiting { earlier } => Self::Waiting { earlier: earlier.clone() },
-            Self::Ready(outcome) => Self::Ready(outcome.clone()),
-        }
-    }
-}
-
-/// Data is compared by identity, as it is in a `QueryState`.
-impl<E: QueryEndpoint> PartialEq for Status<E> {
-    fn eq(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Skipped, Self::Skipped) => true,
-            (Self::Waiting { earlier: one }, Self::Waiting { earlier: other }) => {
-                one.as_ref().map(Arc::as_ptr) == other.as_ref().map(Arc::as_ptr)
-            }
-            (Self::Ready(Ok(one)), Self::Ready(Ok(other))) => Arc::ptr_eq(one, other),
-            (Self::Ready(Err(one)), Self::Ready(Err(other))) => one == other,
-            _ => false,
-        }
-    }
-}
-
-/// A server's queries that are yet to be sent. The first read of any sends them all, so they load
-/// side by side. Leptos also runs an app to list its routes, and nothing reads them then.
-#[derive(Clone, Default)]
-pub(crate) struct Deferred(Arc<Mutex<Starts>>);
-
-#[derive(Default)]
-struct Starts {
-    has_started: bool,
-    waiting: Vec<Box<dyn FnOnce() + Send>>,
-}
-
-impl Deferred {
-    fn add(&self, start: impl FnOnce() + Send + 'static) {
-        let mut starts = lock(&self.0);
-        if starts.has_started {
-            drop(starts);
-            start();
-        } else {
-            starts.waiting.push(Box::new(start));
-        }
-    }
-
-    fn start(&self) {
-        let waiting = std::mem::replace(
-            &mut *lock(&self.0),
-            Starts { has_started: true, waiting: Vec::new() },
-        );
-        for start in waiting.waiting {
-            start();
-        }
-    }
-}
