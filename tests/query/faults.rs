@@ -202,3 +202,25 @@ fn a_panic_in_an_optimistic_edit_is_reported_and_leaves_no_layer() {
     assert_eq!((outcome(edit), test.sent()), ("the request was aborted".into(), vec![]));
     assert!(errors.try_recv().unwrap().contains("panicked"));
 }
+
+#[test]
+fn the_data_of_an_earlier_argument_goes_with_a_reset() {
+    for (next, is_evicted) in [None, Some(2)].into_iter().flat_map(|id| [(id, false), (id, true)]) {
+        let test = Test::new();
+        let mut post = test.post(1);
+        post.switch(next.map(BlogQuery::post));
+        if is_evicted {
+            test.after(999 * SECOND);
+        }
+        let (sender, seen) = std::sync::mpsc::channel();
+        let _watch = test.store.watch(post.selector(), move |state| {
+            sender.send(state.previous.clone()).unwrap();
+        });
+        assert!(post.state().previous.is_some());
+
+        test.client.reset();
+        assert_eq!((post.state().previous, seen.try_iter().last()), (None, Some(None)), "{next:?}");
+        post.switch(BlogQuery::post(3));
+        assert_eq!(post.state().previous, None);
+    }
+}

@@ -11,7 +11,7 @@ pub struct QueryState<T, E> {
     /// The last good reply, with the optimistic edits on top. A failure leaves it in place.
     pub data: Option<Arc<T>>,
     /// While there is no `data`: that of the query which a subscription had before it was
-    /// [switched](crate::Subscription::switch).
+    /// [switched](crate::Subscription::switch). A reset of the cache ends it.
     pub previous: Option<Arc<T>>,
     /// Why the last request failed. It stays during the next one.
     pub error: Option<QueryError<E>>,

@@ -1,6 +1,7 @@
 //! What an app calls.
 
 mod call;
+mod previous;
 mod subscription;
 mod writer;
 

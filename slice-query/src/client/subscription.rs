@@ -1,3 +1,4 @@
+use super::previous::Previous;
 use crate::cache::Entry;
 use crate::endpoint::{EntryById, StateOf};
 use crate::engine::{Interest, Key, Start, Step};
@@ -91,7 +92,7 @@ pub struct Subscription<E: QueryEndpoint> {
     client: Client<E::Api>,
     options: Options,
     current: Option<(Query<E>, Hold<E::Api>)>,
-    previous: Option<Arc<E::Data>>,
+    previous: Option<Arc<Previous<E>>>,
 }
 
 impl<E: QueryEndpoint> Subscription<E> {
@@ -111,8 +112,8 @@ impl<E: QueryEndpoint> Subscription<E> {
     /// Takes another query, other options or both, in one step.
     pub(crate) fn change(&mut self, query: Option<Query<E>>, options: Options, start: Start) {
         if query.as_ref() != self.query() {
-            let QueryState { data, previous, .. } = self.state();
-            self.previous = data.or(previous);
+            let shown = self.query().and_then(|query| Previous::take(&self.client, query));
+            self.previous = shown.map(Arc::new).or(self.previous.take());
         } else if options == self.options {
             return;
         }
@@ -173,9 +174,12 @@ impl<E: QueryEndpoint> Subscription<E> {
         &self,
     ) -> Map<Option<EntryById<E>>, impl Fn(Found<E>) -> StateOf<E> + Clone + Send + Sync + use<E>>
     {
-        let previous = self.previous.clone();
-        map(self.query().map(Query::entry_selector), move |entry: Found<E>| {
-            with_previous(QueryState::of(entry.flatten().as_ref()), &previous)
+        let (previous, is_skipped) = (self.previous.clone(), self.current.is_none());
+        // With no query, it watches the earlier one's entry, so that a reset still wakes it.
+        let watched = self.query().or(self.previous.as_ref().map(|previous| &previous.query));
+        map(watched.map(Query::entry_selector), move |entry: Found<E>| {
+            let entry = entry.flatten().filter(|_| !is_skipped);
+            with_previous(QueryState::of(entry.as_ref()), &previous)
         })
     }
 
@@ -205,8 +209,12 @@ impl<E: QueryEndpoint<Data = Pages<P, T>>, P, T> Subscription<E> {
     }
 }
 
-fn with_previous<T, E>(state: QueryState<T, E>, previous: &Option<Arc<T>>) -> QueryState<T, E> {
-    QueryState { previous: previous.clone().filter(|_| state.data.is_none()), ..state }
+fn with_previous<E: QueryEndpoint>(
+    state: StateOf<E>,
+    previous: &Option<Arc<Previous<E>>>,
+) -> StateOf<E> {
+    let previous = previous.as_ref().filter(|_| state.data.is_none());
+    QueryState { previous: previous.and_then(|previous| previous.data()), ..state }
 }
 
 impl<E: QueryEndpoint> fmt::Debug for Subscription<E> {

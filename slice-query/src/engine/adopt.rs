@@ -22,7 +22,7 @@ impl<A: Api> Step<'_, A> {
         let is_another = std::mem::replace(&mut self.table.epoch, revision.epoch) != revision.epoch;
         let went_back = std::mem::replace(&mut self.table.count, revision.count) > revision.count
             && !is_another;
-        self.table.was_reset |= is_another && !is_first;
+        self.engine.resets.fetch_add(u64::from(is_another && !is_first), SeqCst);
         self.engine.known.store(revision.id, SeqCst);
 
         let mut known =

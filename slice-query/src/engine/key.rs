@@ -1,11 +1,11 @@
 //! A query, whatever its types.
 
-use super::Step;
+use super::{Step, Work};
 use crate::cache::replay;
 use crate::endpoint::{ActionOf, CacheOf, TagOf};
 use crate::private::{Direction, Policy, QueryEvent};
 use crate::task::Running;
-use crate::{Api, Query, QueryEndpoint};
+use crate::{Api, Query, QueryEndpoint, QueryState};
 use foldhash::fast::RandomState;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock};
@@ -36,6 +36,8 @@ pub trait AnyQuery<A: Api>: Any + Send + Sync {
     /// The tags that it provides with its data in `cache`.
     fn tags(&self, cache: Option<&A::Cache>) -> Vec<A::Tag>;
     fn replay(&self, cache: &mut A::Cache);
+    /// The work that takes in its entry of `answers`, which a server rendered.
+    fn taking_in(&self, answers: &A::Cache) -> Work<A>;
     fn send(&self, step: &Step<'_, A>, key: &Key<A>, id: u64, direction: Direction) -> Running;
     fn stream(&self, step: &Step<'_, A>, key: &Key<A>, id: u64) -> Option<Running>;
 }
@@ -80,6 +82,11 @@ impl<E: QueryEndpoint> AnyQuery<E::Api> for Query<E> {
 
     fn replay(&self, cache: &mut CacheOf<E>) {
         replay(cache, self);
+    }
+
+    fn taking_in(&self, answers: &CacheOf<E>) -> Work<E::Api> {
+        let (query, state) = (self.clone(), QueryState::of(self.entry(answers)));
+        Box::new(move |step| step.take_in(query, state))
     }
 
     fn send(

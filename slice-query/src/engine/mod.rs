@@ -45,6 +45,8 @@ pub struct Engine<A: Api> {
     table: Mutex<Table<A>>,
     /// The id of the cache's revision that the table describes.
     known: AtomicU64,
+    /// How often another cache has taken the place of the one before, as it does at a reset.
+    pub(crate) resets: Arc<AtomicU64>,
     next_id: AtomicU64,
     guards: OnceLock<(Guard, Option<Guard>)>,
 }
@@ -53,8 +55,6 @@ struct Table<A: Api> {
     /// Those of the revision that it last described.
     epoch: u64,
     count: u64,
-    /// Whether another cache has ever taken the place of the one that the client began with.
-    was_reset: bool,
     slots: HashMap<Key<A>, Slot<A>, foldhash::fast::FixedState>,
     /// The entries that nobody uses, longest unused first.
     unused: BTreeMap<u64, Key<A>>,
@@ -73,7 +73,6 @@ impl<A: Api> Engine<A> {
         let table = Table {
             epoch: Revision::UNKNOWN,
             count: 0,
-            was_reset: false,
             slots: HashMap::default(),
             unused: BTreeMap::new(),
             tags: Default::default(),
@@ -88,6 +87,7 @@ impl<A: Api> Engine<A> {
             queue: Mutex::default(),
             table: Mutex::new(table),
             known: AtomicU64::new(Revision::UNKNOWN),
+            resets: Arc::default(),
             next_id: AtomicU64::new(1),
             guards: OnceLock::new(),
         });

@@ -139,6 +139,11 @@ impl<A: Api> Step<'_, A> {
         Some(request)
     }
 
+    pub(crate) fn open_queries(&self) -> Vec<Key<A>> {
+        let open = self.table.slots.iter().filter(|(_, slot)| slot.request.is_some());
+        open.map(|(key, _)| key.clone()).collect()
+    }
+
     pub(crate) fn cancel(&mut self, key: &Key<A>) {
         if self.end_request(key).is_some() {
             let now = self.now();

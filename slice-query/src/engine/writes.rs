@@ -8,6 +8,7 @@ use crate::task::Running;
 use crate::{Api, Query, QueryEndpoint, QueryState, Updates};
 use futures_util::FutureExt;
 use slice_runtime::StoreError;
+use std::sync::atomic::Ordering::SeqCst;
 use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 
 impl<A: Api> Step<'_, A> {
@@ -31,7 +32,8 @@ impl<A: Api> Step<'_, A> {
         state: StateOf<E>,
     ) {
         let own = self.read(|cache| QueryState::of(query.entry(cache)));
-        if self.table.was_reset || own.is_none_or(|own| has_answer(&own)) || !has_answer(&state) {
+        let was_reset = self.engine.resets.load(SeqCst) > 0;
+        if was_reset || own.is_none_or(|own| has_answer(&own)) || !has_answer(&state) {
             return;
         }
         let key = Key::new(query.clone());

@@ -2,11 +2,13 @@
 
 mod rendered;
 
-pub use rendered::{CacheJson, has_answer, loading, record, recorded, take_in};
+pub use rendered::{
+    CacheJson, first_recorded, has_answer, loading, record, recorded, take_in, take_in_all,
+};
 
 use crate::engine::Start;
 use crate::{
-    Client, Endpoint, Options, Query, QueryEndpoint, QueryError, QueryState, Subscription,
+    Api, Client, Endpoint, Options, Query, QueryEndpoint, QueryError, QueryState, Subscription,
 };
 use std::sync::Arc;
 
@@ -66,7 +68,7 @@ impl<E: QueryEndpoint> Follower<E> {
     }
 
     /// Keeps `guard` until the open request ends, which costs less than watching the store. The
-    /// guard is dropped while the store is held. It is given back if this could not be arranged.
+    /// guard may be dropped while the store is held. It is given back if this could not be arranged.
     pub fn keep_during_request<G: Send + 'static>(&self, guard: G) -> Option<G> {
         self.subscription.keep_during_request(guard)
     }
@@ -127,5 +129,12 @@ impl<E: QueryEndpoint> Readiness<E> {
 impl<E: QueryEndpoint> Default for Readiness<E> {
     fn default() -> Self {
         Self { shown: None }
+    }
+}
+
+/// Cancels every query that `client` has open, since the page that it served has ended.
+pub fn cancel_queries<A: Api>(client: &Client<A>) {
+    if !client.0.try_quietly(|step| step.open_queries().is_empty()) {
+        client.0.step(|step| step.open_queries().iter().for_each(|key| step.cancel(key)));
     }
 }

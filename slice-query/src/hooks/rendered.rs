@@ -2,7 +2,7 @@
 
 use crate::cache::Entry;
 use crate::endpoint::{CacheOf, StateOf};
-use crate::{Client, Query, QueryEndpoint, QueryState};
+use crate::{Api, Client, Query, QueryEndpoint, QueryState};
 use std::error::Error;
 
 type Failure = Box<dyn Error + Send + Sync>;
@@ -61,7 +61,26 @@ pub fn recorded<E: QueryEndpoint>(cache: &CacheOf<E>, query: &Query<E>) -> Optio
     query.entry(cache).map(|entry| QueryState::of(Some(entry)))
 }
 
+/// The first query in `cache` of the same endpoint as `like`, with its state.
+pub fn first_recorded<E: QueryEndpoint>(
+    cache: &CacheOf<E>,
+    like: &Query<E>,
+) -> Option<(Query<E>, StateOf<E>)> {
+    let entry = (like.def.entries)(cache).iter().next()?;
+    Some((Query { def: like.def, args: entry.args.clone() }, QueryState::of(Some(entry))))
+}
+
 /// Gives the client's cache the answer that a server rendered, unless the cache knows better.
 pub fn take_in<E: QueryEndpoint>(client: &Client<E::Api>, query: Query<E>, state: StateOf<E>) {
     client.0.step(move |step| step.take_in(query, state));
+}
+
+/// Does [`take_in`] for each entry of `answers`.
+pub fn take_in_all<A: Api>(client: &Client<A>, answers: &A::Cache) {
+    let mut keys = Vec::new();
+    for endpoint in A::__ENDPOINTS {
+        endpoint.keys(answers, &mut keys);
+    }
+    let work = Vec::from_iter(keys.iter().map(|key| key.taking_in(answers)));
+    client.0.step(move |step| work.into_iter().for_each(|work| work(step)));
 }
