@@ -2,6 +2,7 @@
 
 use slice_query::{Client, Draft, QueryError, api, testing::Simulation};
 use slice_runtime::Store;
+use std::cell::Cell;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -33,6 +34,19 @@ impl Stall {
 
 pub fn label(price: Result<Arc<u32>, QueryError<String>>) -> String {
     price.map_or_else(|error| error.to_string(), |price| price.to_string())
+}
+
+thread_local! {
+    /// How often [`cached_price`] has found nothing, where an app's selector would panic.
+    pub static MISSES: Cell<usize> = const { Cell::new(0) };
+}
+
+pub fn cached_price(cache: &StallCache, item: usize) -> u32 {
+    let entry = cache.price.iter().find(|(cached, _)| **cached == item);
+    entry.and_then(|(_, state)| state.data).map(|price| *price).unwrap_or_else(|| {
+        MISSES.set(MISSES.get() + 1);
+        0
+    })
 }
 
 #[derive(Clone, Copy)]

@@ -9,6 +9,7 @@ use reactive_graph::owner::{Owner, on_cleanup, provide_context};
 use slice_fullstack::AppSetup;
 use slice_fullstack::page::{Page, Site};
 use slice_runtime::Slice;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
 /// Provides a store and its query clients, for a page that a server renders and a browser hydrates
@@ -29,15 +30,7 @@ use std::sync::{Arc, Mutex};
 /// On a server, the store's tasks run in the request's context, and end with the response.
 pub fn provide_app<S: Slice + Clone + Send + Sync>(setup: AppSetup<S>) -> UseStore<S> {
     let (store, page) = setup.__into_page();
-    let handle = provide_store(store.clone());
-    if is_server() {
-        let store = store.downgrade();
-        on_cleanup(move || {
-            if let Some(store) = store.upgrade() {
-                store.abort_runs();
-            }
-        });
-    }
+    let handle = provide_store(store);
     provide_context(PageHandle::carry(page));
     handle
 }
@@ -48,40 +41,55 @@ pub fn provide_app<S: Slice + Clone + Send + Sync>(setup: AppSetup<S>) -> UseSto
 pub(crate) struct PageHandle {
     /// This must not be a `StoredValue`. Leptos may write a response's data with the stored values of
     /// another request in place, and would find that visitor's page.
-    page: Arc<Mutex<Option<Page>>>,
+    page: Arc<Mutex<Option<Open>>>,
     pub(crate) deferred: Deferred,
+}
+
+struct Open {
+    page: Page,
+    kept: Vec<Box<dyn Send>>,
 }
 
 impl PageHandle {
     /// Has a server write `page` after all its HTML, or has a browser read it.
     pub(crate) fn carry(page: Page) -> Self {
-        let handle =
-            Self { page: Arc::new(Mutex::new(Some(page.clone()))), deferred: Deferred::default() };
-        let cell = handle.page.clone();
+        let open = Open { page: page.clone(), kept: Vec::new() };
+        let handle = Self { page: Arc::new(Mutex::new(Some(open))), deferred: Deferred::default() };
+        let (cell, is_server) = (handle.page.clone(), is_server());
         on_cleanup(move || {
-            let page = lock(&cell).take();
-            drop(page);
+            let open = lock(&cell).take();
+            if let Some(open) = open.filter(|_| is_server) {
+                open.page.end_request();
+            }
         });
         let stream = Owner::current_shared_context().map(|context| (context.next_id(), context));
         match (stream, Hydration::current()) {
             (Some((id, context)), _) if !context.is_browser() => {
                 // Nothing outside an island is hydrated.
                 if context.get_is_hydrating() {
-                    let page = handle.clone();
-                    let json =
-                        async move { page.get().map_or_else(|| "{}".into(), |page| page.write()) };
-                    context.write_async(id, Box::pin(json));
+                    let is_queued = Arc::new(AtomicBool::new(false));
+                    let (own, context) = (handle.clone(), Arc::downgrade(&context));
+                    let send = move || {
+                        if let Some(context) = context.upgrade()
+                            && !is_queued.swap(true, SeqCst)
+                        {
+                            let json = own.clone().write(is_queued.clone());
+                            context.write_async(id.clone(), Box::pin(json));
+                        }
+                    };
+                    send();
+                    // A resource that no boundary waits for may run a thunk after the last HTML.
+                    // The response waits for that resource, and the browser keeps the last text.
+                    let changes = page.on_change(send);
+                    on_cleanup(move || drop(changes));
                 }
             }
             (Some((id, context)), Some(hydration)) => {
                 if let Some(json) = context.read_data(&id) {
                     page.read(&json);
                 }
-                let steps: [(_, fn(&Page)); 3] = [
-                    (Moment::FirstPassEnded, Page::end_first_pass),
-                    (Moment::CatchUp, Page::catch_up),
-                    (Moment::Start, Page::start),
-                ];
+                let steps: [(_, fn(&Page)); 2] =
+                    [(Moment::CatchUp, Page::catch_up), (Moment::Restore, Page::start)];
                 for (moment, step) in steps {
                     let page = page.clone();
                     hydration.at(moment, move || step(&page));
@@ -97,13 +105,29 @@ impl PageHandle {
         handle
     }
 
+    /// `is_queued` stays set while this writes, since Leptos has its queue locked meanwhile.
+    async fn write(self, is_queued: Arc<AtomicBool>) -> String {
+        let Some(page) = self.get() else { return String::new() };
+        let (version, json) = (page.version(), page.write());
+        is_queued.store(false, SeqCst);
+        // Another thread may have changed the state while nothing could be queued.
+        if page.version() == version { json } else { page.write() }
+    }
+
     /// That of the nearest [`provide_app`].
     pub(crate) fn of_app() -> Option<Self> {
         use_context()
     }
 
     pub(crate) fn get(&self) -> Option<Page> {
-        lock(&self.page).clone()
+        Some(lock(&self.page).as_ref()?.page.clone())
+    }
+
+    /// Drops `value` when the page ends.
+    pub(crate) fn keep(&self, value: impl Send + 'static) {
+        if let Some(open) = &mut *lock(&self.page) {
+            open.kept.push(Box::new(value));
+        }
     }
 }
 

@@ -11,13 +11,14 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 #[derive(Clone, Copy, PartialEq)]
 #[cfg_attr(not(feature = "fullstack"), allow(dead_code))]
 pub(crate) enum Moment {
-    /// The first synchronous pass is over, and effects are about to run. A lazy route may be left.
-    FirstPassEnded,
-    /// All is hydrated, and the stores get the server's last state.
+    /// The first pass is over, and the stores get the server's last state before any effect runs.
     CatchUp,
-    /// The query hooks subscribe.
+    /// All is hydrated, and the query hooks subscribe.
     Subscribe,
-    /// What the app has put off starts.
+    /// The stores get what only a browser knows. This does not wait for a lazy route, since an
+    /// effect or a click may change them meanwhile.
+    Restore,
+    /// The thunks that components have spawned start.
     Start,
 }
 
@@ -53,15 +54,16 @@ impl Hydration {
         RUNNING.set(Some((hydration.clone(), Vec::new())));
         let end = hydration.0.clone();
         reactive_graph::spawn_local(async move {
-            do_work(Moment::FirstPassEnded);
-            while is_running() {
-                pause().await;
-            }
-            do_work(Moment::FirstPassEnded);
             do_work(Moment::CatchUp);
+            while is_running() {
+                do_work(Moment::Restore);
+                pause().await;
+                do_work(Moment::CatchUp);
+            }
             end.has_come.store(true, SeqCst);
             do_work(Moment::Subscribe);
             end.trigger.notify();
+            do_work(Moment::Restore);
             do_work(Moment::Start);
             RUNNING.take();
         });

@@ -81,3 +81,54 @@ fn awaiting_waits_for_a_query_whose_argument_is_loading_and_not_for_a_skipped_on
     });
     assert_eq!(*outcomes.borrow(), ["the request was aborted", "20"]);
 }
+
+#[test]
+fn the_earlier_data_does_not_come_back_after_a_failure_or_a_skip() {
+    _ = Executor::init_futures_executor();
+    for (between, shown_between) in [(Some(0), Some("sold out")), (None, None)] {
+        let page = Page::open();
+        Owner::new().with(|| {
+            provide_client(page.client.clone());
+            let item = RwSignal::new(Some(1));
+            let price = use_suspense_query(move || item.get().map(StallQuery::price));
+            let shown = || price.get().map(label);
+            for (next, expected) in [(Some(1), Some("10")), (between, shown_between)] {
+                item.set(next);
+                shown();
+                page.wait();
+                assert_eq!(shown().as_deref(), expected);
+            }
+            item.set(Some(2));
+            assert_eq!(shown(), None);
+        });
+    }
+}
+
+#[test]
+fn a_query_that_depends_on_another_is_not_made_from_that_ones_earlier_data() {
+    _ = Executor::init_futures_executor();
+    let (page, made) = (Page::open(), RwSignal::new(Vec::new()));
+    Owner::new().with(|| {
+        provide_client(page.client.clone());
+        let item = RwSignal::new(1);
+        let first = use_suspense_query(move || StallQuery::price(item.get()));
+        let second = use_suspense_query(move || {
+            let price = *first.get()?.ok()?;
+            made.write_untracked().push((item.get(), price));
+            Some(StallQuery::price(price as usize / 10 + 1))
+        });
+        let mut shown = Vec::new();
+        for next in [1, 1, 1, 2, 2, 2] {
+            item.set(next);
+            Executor::poll_local();
+            shown.push(second.get().map(label).unwrap_or_default());
+            page.wait();
+        }
+        // The second price of the first round is the first of the next, and so is cached.
+        assert_eq!(shown, ["", "", "20", "20", "30", "30"]);
+        item.set(0);
+        Executor::poll_local();
+        assert_eq!(second.get().map(label).as_deref(), Some("30"));
+    });
+    assert!(made.get_untracked().iter().all(|&(item, price)| price as usize == item * 10));
+}

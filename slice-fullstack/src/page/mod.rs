@@ -151,6 +151,17 @@ impl Page {
         })
     }
 
+    /// On a server, ends the thunks and the queries of a set-up, since its request is over. A
+    /// client that was provided on its own may serve other requests, and is left alone.
+    pub fn end_request(&self) {
+        if let Some(state) = &self.0.state {
+            state.abort_runs();
+            for api in &self.0.apis {
+                api.cancel_queries();
+            }
+        }
+    }
+
     /// In a browser, takes in what the server wrote.
     pub fn read(&self, json: &str) {
         self.0.is_in_browser.store(true, SeqCst);

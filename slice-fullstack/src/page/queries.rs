@@ -27,6 +27,7 @@ pub(crate) struct WrittenQueries {
 pub(crate) trait AnyApi: Any + Send + Sync {
     fn write(&self, caches: &mut CachesOut) -> Option<WrittenQueries>;
     fn read(&self, written: WrittenQueries, caches: &CachesIn<'_>);
+    fn cancel_queries(&self);
     fn report(&self, error: Failure);
 }
 
@@ -191,8 +192,11 @@ impl<A: Api> PageApi<A> {
 
     fn try_read(&self, written: WrittenQueries, caches: &CachesIn<'_>) -> Result<(), Failure> {
         let (Some(json), Some(rendered)) = (A::__JSON, &self.rendered) else { return Ok(()) };
+        let answers = (json.read)(caches.get(written.answers)?)?;
+        // At once, so that a component's `prefetch`, or its selector of the cache, finds them too.
+        hooks::take_in_all(&self.client, &answers);
         let mut rendered = lock(rendered);
-        rendered.answers = (json.read)(caches.get(written.answers)?)?;
+        rendered.answers = answers;
         rendered.has_arrived = true;
         for (site, cache) in written.loading {
             rendered.loading.insert(site, (json.read)(caches.get(cache)?)?);
@@ -210,6 +214,10 @@ impl<A: Api> AnyApi for PageApi<A> {
         if let Err(error) = self.try_read(written, caches) {
             self.report(error);
         }
+    }
+
+    fn cancel_queries(&self) {
+        hooks::cancel_queries(&self.client);
     }
 
     fn report(&self, error: Failure) {

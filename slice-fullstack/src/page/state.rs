@@ -16,6 +16,7 @@ pub(crate) trait AnyState: Send + Sync {
     fn version(&self) -> u64;
     fn on_change(&self, changed: Box<dyn FnMut() + Send>) -> Subscription;
     fn write(&self, with_history: bool) -> Option<WrittenState>;
+    fn abort_runs(&self);
 
     fn read(&self, written: WrittenState);
     fn version_at(&self, site: Site) -> Option<usize>;
@@ -122,6 +123,10 @@ impl<S: Slice + Clone + Send + Sync> AnyState for SharedState<S> {
             false => (versions.last.clone(), versions.last.clone(), BTreeMap::new()),
         });
         WrittenState::new(&last, &first, &sites).map_err(|error| self.report(error)).ok()
+    }
+
+    fn abort_runs(&self) {
+        self.store.abort_runs();
     }
 
     fn read(&self, written: WrittenState) {

@@ -5,6 +5,8 @@ mod argument;
 mod client;
 #[cfg(feature = "fullstack")]
 mod deferred;
+#[cfg(feature = "fullstack")]
+mod hold;
 mod mutation;
 #[cfg(feature = "fullstack")]
 mod status;
@@ -40,7 +42,7 @@ pub fn use_query_with<E: QueryEndpoint, Q: Into<Option<Query<E>>>>(
     query: impl Fn() -> Q + Send + Sync + 'static,
     options: impl Fn() -> Options + Send + Sync + 'static,
 ) -> UseQuery<E> {
-    let wanted = move || Wanted { query: query().into(), options: options(), is_blocked: false };
+    let wanted = move || Wanted { query: query().into(), options: options(), blocker: None };
     let hook = Hook::new(wanted);
     hook.start();
     UseQuery(hook)

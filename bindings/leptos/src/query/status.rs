@@ -1,35 +1,57 @@
 //! Whether a suspending hook has something to show.
 
-use super::subscription::Hook;
+use super::subscription::{Blocker, Hook};
 use crate::reactive::lock;
-use reactive_graph::traits::{Get, GetValue};
+use reactive_graph::traits::{Get, GetValue, Track};
 use slice_query::QueryEndpoint;
 use slice_query::hooks::{Outcome, Readiness};
 use std::sync::{Arc, Mutex};
 
 pub(super) enum Status<E: QueryEndpoint> {
     Skipped,
-    Waiting { earlier: Option<Arc<E::Data>> },
+    /// A server cannot know its argument.
+    LeftToBrowser,
+    Waiting {
+        earlier: Option<Arc<E::Data>>,
+    },
     Ready(Outcome<E>),
 }
 
+/// What a hook's readers have been given so far.
+pub(super) struct History<E: QueryEndpoint> {
+    readiness: Readiness<E>,
+    /// It has failed or been skipped since its last data, which must then not come back.
+    has_gap: bool,
+}
+
+impl<E: QueryEndpoint> History<E> {
+    pub(super) fn new() -> Self {
+        Self { readiness: Readiness::default(), has_gap: false }
+    }
+}
+
 impl<E: QueryEndpoint> Status<E> {
-    pub(super) fn of(hook: Hook<E>, readiness: &Mutex<Readiness<E>>) -> Self {
-        let current = hook.shared.try_get_value().and_then(|shared| match shared.is_server {
-            true => shared.awaited(hook),
-            false => hook.current.try_get(),
+    pub(super) fn of(hook: Hook<E>, history: &Mutex<History<E>>) -> Self {
+        let shared = hook.shared.try_get_value().inspect(|shared| shared.recheck.track());
+        let current = shared.filter(|shared| shared.is_mounted()).and_then(|shared| {
+            if shared.is_server { shared.awaited(hook) } else { hook.current.try_get() }
         });
         let Some((wanted, state)) = current else { return Self::Skipped };
-        let Some(query) = wanted.query else {
-            return if wanted.is_blocked { Self::Waiting { earlier: None } } else { Self::Skipped };
+        let mut history = lock(history);
+        let earlier = state.previous.clone().filter(|_| !history.has_gap);
+        let status = match (&wanted.query, wanted.blocker) {
+            (None, None) => Self::Skipped,
+            (None, Some(Blocker::Local)) => Self::LeftToBrowser,
+            (None, Some(Blocker::Loading)) => Self::Waiting { earlier },
+            (Some(query), _) => history
+                .readiness
+                .outcome(query, &state)
+                .map_or(Self::Waiting { earlier }, Self::Ready),
         };
-        let mut readiness = lock(readiness);
-        match readiness.outcome(&query, &state) {
-            Some(outcome) => Self::Ready(outcome),
-            // It has lost its data to a reset, and nothing from before that is to show.
-            None if readiness.has_shown(&query) => Self::Waiting { earlier: None },
-            None => Self::Waiting { earlier: state.previous },
+        if !matches!(status, Self::Waiting { .. }) {
+            history.has_gap = !matches!(status, Self::Ready(Ok(_)));
         }
+        status
     }
 }
 
@@ -37,6 +59,7 @@ impl<E: QueryEndpoint> Clone for Status<E> {
     fn clone(&self) -> Self {
         match self {
             Self::Skipped => Self::Skipped,
+            Self::LeftToBrowser => Self::LeftToBrowser,
             Self::Waiting { earlier } => Self::Waiting { earlier: earlier.clone() },
             Self::Ready(outcome) => Self::Ready(outcome.clone()),
         }
@@ -47,7 +70,7 @@ impl<E: QueryEndpoint> Clone for Status<E> {
 impl<E: QueryEndpoint> PartialEq for Status<E> {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Skipped, Self::Skipped) => true,
+            (Self::Skipped, Self::Skipped) | (Self::LeftToBrowser, Self::LeftToBrowser) => true,
             (Self::Waiting { earlier: one }, Self::Waiting { earlier: other }) => {
                 one.as_ref().map(Arc::as_ptr) == other.as_ref().map(Arc::as_ptr)
             }

@@ -19,6 +19,7 @@ use {
     crate::{app::site_of_read, reactive::use_context},
     reactive_graph::computed::suspense::SuspenseContext,
     reactive_graph::graph::{Observer, ToAnySource},
+    reactive_graph::{signal::ArcTrigger, traits::Notify},
     slice_fullstack::page::{PageApi, Site},
 };
 
@@ -26,8 +27,17 @@ use {
 pub(super) struct Wanted<E: QueryEndpoint> {
     pub(super) query: Option<Query<E>>,
     pub(super) options: Options,
-    /// There is no query yet, because its argument comes from something that is still loading.
-    pub(super) is_blocked: bool,
+    pub(super) blocker: Option<Blocker>,
+}
+
+/// Why a suspending hook has no query yet.
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(not(feature = "fullstack"), allow(dead_code))]
+pub(super) enum Blocker {
+    /// Its argument comes from something that is still loading.
+    Loading,
+    /// Its argument comes from a `LocalResource`, which this server will never load.
+    Local,
 }
 
 impl<E: QueryEndpoint> Clone for Wanted<E> {
@@ -38,8 +48,7 @@ impl<E: QueryEndpoint> Clone for Wanted<E> {
 
 impl<E: QueryEndpoint> PartialEq for Wanted<E> {
     fn eq(&self, other: &Self) -> bool {
-        (&self.query, self.options, self.is_blocked)
-            == (&other.query, other.options, other.is_blocked)
+        (&self.query, self.options, self.blocker) == (&other.query, other.options, other.blocker)
     }
 }
 
@@ -57,12 +66,17 @@ pub(super) struct Shared<E: QueryEndpoint> {
     hydration: Option<Hydration>,
     #[cfg(feature = "fullstack")]
     page: Option<Arc<PageApi<E::Api>>>,
+    /// Has the readers of a suspending hook look again.
+    #[cfg(feature = "fullstack")]
+    pub(super) recheck: ArcTrigger,
 }
 
 impl<E: QueryEndpoint> Hook<E> {
     #[track_caller]
     pub(super) fn new(wanted: impl Fn() -> Wanted<E> + Send + Sync + 'static) -> Self {
         let (client, is_server) = (use_client::<E::Api>(), is_server());
+        #[cfg(feature = "fullstack")]
+        let page = super::client::page_of::<E::Api>();
         let shared = Arc::new(Shared {
             wanted: if is_server { in_this_owner(wanted) } else { memoised(wanted) },
             cache: scope_of(&client),
@@ -70,14 +84,23 @@ impl<E: QueryEndpoint> Hook<E> {
             is_server,
             hydration: Hydration::current(),
             #[cfg(feature = "fullstack")]
-            page: super::client::page_of::<E::Api>().and_then(|page| page.get()?.api()),
+            page: page.as_ref().and_then(|page| page.get()?.api()),
+            #[cfg(feature = "fullstack")]
+            recheck: ArcTrigger::new(),
         });
 
         let weak = Arc::downgrade(&shared);
         on_cleanup(move || {
-            if let Some(shared) = weak.upgrade() {
-                let follower = lock(&shared.follower).take();
-                drop(follower);
+            let Some(shared) = weak.upgrade() else { return };
+            let _follower = lock(&shared.follower).take();
+            #[cfg(feature = "fullstack")]
+            {
+                // A server makes a boundary's children several times over, and the next ones must
+                // still find the entry and its request.
+                if let Some(page) = page.filter(|_| is_server) {
+                    page.keep(_follower);
+                }
+                shared.recheck.notify();
             }
         });
         if let Some(hydration) = &shared.hydration {
@@ -151,7 +174,7 @@ impl<E: QueryEndpoint> Shared<E> {
         let wanted = (self.wanted)();
         if let Some(query) = &wanted.query {
             let cached = || Some(page.show_awaited(query, self.cache.try_select(query.state())?));
-            let state = page.answer(query).or_else(|| self.follows(query).then(cached)?);
+            let state = page.answer(query).or_else(|| (self.query()? == *query).then(cached)?);
             let is_final = |state: &StateOf<E>| {
                 state.data.is_some() || !state.is_fetching && state.error.is_some()
             };
@@ -169,8 +192,8 @@ impl<E: QueryEndpoint> Shared<E> {
     }
 
     #[cfg(feature = "fullstack")]
-    fn follows(&self, query: &Query<E>) -> bool {
-        lock(&self.follower).as_ref().is_some_and(|own| own.subscription().query() == Some(query))
+    fn query(&self) -> Option<Query<E>> {
+        lock(&self.follower).as_ref()?.subscription().query().cloned()
     }
 
     /// On a server, keeps `guard` until the hook's open request ends, or else gives it back.
@@ -233,7 +256,7 @@ impl<E: QueryEndpoint> Shared<E> {
         let call = std::panic::Location::caller();
         let site = || site_of_read(Site::of(call));
         if self.is_server {
-            return page.show(site(), current_boundary(), query, live);
+            return page.show(site(), current_reader(), query, live);
         }
         // A reader whose value stays the same is not to run again when hydration ends.
         if untrack(|| self.is_hydrating()) && page.was_early(site(), query) && self.is_hydrating() {
@@ -243,12 +266,15 @@ impl<E: QueryEndpoint> Shared<E> {
     }
 }
 
-/// Tells the current suspense boundary from all others.
+/// Tells apart those that may read again with a newer state: a suspense boundary, or else a memo.
 #[cfg(feature = "fullstack")]
-fn current_boundary() -> Option<usize> {
+fn current_reader() -> Option<usize> {
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-    let tasks = use_context::<SuspenseContext>()?.tasks.to_any_source();
+    let Some(boundary) = use_context::<SuspenseContext>() else {
+        return Observer::get().map(|observer| observer.0);
+    };
+    let tasks = boundary.tasks.to_any_source();
     Some(BuildHasherDefault::<DefaultHasher>::default().hash_one(tasks) as usize)
 }
 
@@ -263,11 +289,14 @@ fn memoised<T: Clone + PartialEq + Send + Sync + 'static>(
 
 /// A server reads a hook from several threads at once, so it has no memo. The function still gets
 /// the context of the component that gave it.
-fn in_this_owner<T>(function: impl Fn() -> T + Send + Sync + 'static) -> Boxed<T> {
+fn in_this_owner<E: QueryEndpoint>(
+    function: impl Fn() -> Wanted<E> + Send + Sync + 'static,
+) -> Boxed<Wanted<E>> {
     let owner = Owner::current().map(|owner| owner.downgrade());
     Box::new(move || match owner.as_ref().and_then(|owner| owner.upgrade()) {
         Some(owner) => owner.with(&function),
-        None => function(),
+        // Its visitor has hung up, and the signals that it reads are going.
+        None => Wanted { query: None, options: Options::default(), blocker: None },
     })
 }
 

@@ -1,18 +1,18 @@
 //! A query that a `<Suspense>` boundary waits for.
 
 use super::UseQuery;
-use super::argument::query_or_blocked;
+use super::argument::{self, query_or_blocker};
 use super::client::page_of;
-use super::status::Status;
+use super::hold::Hold;
+use super::status::{History, Status};
 use super::subscription::{Hook, Wanted};
 use super::until::until;
 use crate::reactive::{has_effects, is_server, use_context};
 use reactive_graph::computed::ArcMemo;
-use reactive_graph::computed::suspense::SuspenseContext;
+use reactive_graph::computed::suspense::{LocalResourceNotifier, SuspenseContext};
 use reactive_graph::graph::{Observer, untrack};
-use reactive_graph::owner::{Owner, on_cleanup};
-use reactive_graph::signal::ArcRwSignal;
-use reactive_graph::traits::{Get, GetValue, Set};
+use reactive_graph::owner::Owner;
+use reactive_graph::traits::{Get, GetValue};
 use reactive_graph::wrappers::read::Signal;
 use serde::{Serialize, de::DeserializeOwned};
 use slice_query::hooks::{Outcome, Readiness};
@@ -74,15 +74,11 @@ where
     Q: Into<Option<Query<E>>>,
 {
     let hook = Hook::new(move || {
-        let (query, is_blocked) = query_or_blocked(|| query().into());
-        Wanted { query, options: options(), is_blocked }
+        let (query, blocker) = query_or_blocker(|| query().into());
+        Wanted { query, options: options(), blocker }
     });
-    let (is_mounted, readiness) = (ArcRwSignal::new(true), Mutex::new(Readiness::default()));
-    let unmount = is_mounted.clone();
-    on_cleanup(move || unmount.set(false));
-
-    let status =
-        move || if is_mounted.get() { Status::of(hook, &readiness) } else { Status::Skipped };
+    let history = Mutex::new(History::new());
+    let status = move || Status::of(hook, &history);
     let status = if is_server() {
         let deferred = page_of::<E::Api>().map(|page| page.deferred).unwrap_or_default();
         deferred.add(move || hook.start());
@@ -116,58 +112,53 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
     #[track_caller]
     #[expect(clippy::type_complexity, reason = "an alias would hide what the caller matches on")]
     pub fn get(&self) -> Option<Result<Arc<E::Data>, QueryError<E::Error>>> {
-        let (status, boundary) = (self.status.try_get()?, use_context::<SuspenseContext>());
-        let Some(boundary) = boundary else { return self.glance(status) };
+        let status = self.status.try_get()?;
+        let Some(boundary) = use_context::<SuspenseContext>() else { return self.glance(status) };
         match status {
-            Status::Skipped => None,
-            Status::Ready(outcome) => Some(outcome),
-            Status::Waiting { earlier } => {
-                self.hold(&boundary);
-                earlier.map(Ok)
-            }
+            Status::Waiting { .. } => self.hold(&boundary),
+            Status::LeftToBrowser => _ = leave_boundary_to_browser(),
+            Status::Skipped | Status::Ready(_) => {}
         }
+        shown(status)
     }
 
     /// Nothing waits for a read outside a boundary, so a server may render it before its answer.
     #[track_caller]
     fn glance(&self, status: Status<E>) -> Option<Outcome<E>> {
         let hook = self.query.0;
-        let (wanted, state) = untrack(|| hook.current.get());
-        let (query, shared) = (wanted.query?, hook.shared.get_value());
-        let shown = shared.glance(&query, state.clone());
-        match status {
-            _ if shared.is_server || shown != state => Readiness::default().outcome(&query, &shown),
-            Status::Skipped => None,
-            Status::Ready(outcome) => Some(outcome),
-            Status::Waiting { earlier } => earlier.map(Ok),
+        let (wanted, state) = untrack(|| hook.current.try_get())?;
+        let (Some(query), Some(shared)) = (wanted.query, hook.shared.try_get_value()) else {
+            return shown(status);
+        };
+        let seen = shared.glance(&query, state.clone());
+        if shared.is_server || seen != state {
+            return Readiness::default().outcome(&query, &seen);
         }
+        shown(status)
     }
 
     /// Has `boundary` wait until the query has an outcome, or its component is gone.
     fn hold(&self, boundary: &SuspenseContext) {
-        let (task, this) = (boundary.task_id(), *self);
-        let task = match self.query.0.shared.try_get_value().filter(|shared| shared.is_server) {
-            // The boundary reads its children again once it is let go.
-            Some(shared) => shared.keep_during_request(task),
-            None => Some(task),
-        };
-        let Some(task) = task else { return };
-        let wait = async move {
-            _ = this.outcome().await;
-            drop(task);
-        };
-        if has_effects() && !is_server() {
-            reactive_graph::spawn_local(wait);
-        } else {
-            reactive_graph::spawn(wait);
+        let (task, settled) = (boundary.task_id(), self.settled());
+        match self.query.0.shared.try_get_value().filter(|shared| shared.is_server) {
+            Some(shared) => {
+                let hold = Hold { recheck: shared.recheck.clone(), _task: task };
+                if let Some(hold) = shared.keep_during_request(hold) {
+                    reactive_graph::spawn(keep_until(settled, hold));
+                }
+            }
+            None if has_effects() => reactive_graph::spawn_local(keep_until(settled, task)),
+            None => reactive_graph::spawn(keep_until(settled, task)),
         }
     }
 
-    async fn outcome(self) -> Outcome<E> {
+    /// Ends when it no longer waits. It gives `None` if it is left to the browser.
+    async fn settled(self) -> Option<Outcome<E>> {
         until(|| match self.status.try_get() {
             Some(Status::Waiting { .. }) => None,
-            Some(Status::Ready(outcome)) => Some(outcome),
-            Some(Status::Skipped) | None => Some(Err(QueryError::Aborted)),
+            Some(Status::LeftToBrowser) => Some(None),
+            Some(Status::Ready(outcome)) => Some(Some(outcome)),
+            Some(Status::Skipped) | None => Some(Some(Err(QueryError::Aborted))),
         })
         .await
     }
@@ -188,7 +179,7 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
         if let Some(context) = Owner::current_shared_context().filter(|_| is_server()) {
             // The response's own task has no owner, and may not have this request's signals.
             let owner = Owner::current().map(|owner| owner.downgrade());
-            let mut outcome = Box::pin(self.outcome());
+            let mut outcome = Box::pin(self.settled());
             context.defer_stream(Box::pin(std::future::poll_fn(move |cx| {
                 match owner.as_ref().and_then(|owner| owner.upgrade()) {
                     Some(owner) => owner.with(|| outcome.as_mut().poll(cx).map(drop)),
@@ -200,13 +191,36 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
     }
 }
 
+fn shown<E: QueryEndpoint>(status: Status<E>) -> Option<Outcome<E>> {
+    match status {
+        Status::Ready(outcome) => Some(outcome),
+        Status::Waiting { earlier } if !argument::is_being_made() => earlier.map(Ok),
+        _ => None,
+    }
+}
+
+/// Has a server send the nearest boundary's fallback, as a `LocalResource` does. It says whether
+/// there is one.
+fn leave_boundary_to_browser() -> bool {
+    use_context::<LocalResourceNotifier>().map(|mut boundary| boundary.notify()).is_some()
+}
+
+async fn keep_until<G>(end: impl Future, guard: G) {
+    end.await;
+    drop(guard);
+}
+
 impl<E: QueryEndpoint> IntoFuture for UseSuspenseQuery<E> {
     type Output = Result<Arc<E::Data>, QueryError<E::Error>>;
     type IntoFuture = Pin<Box<dyn Future<Output = Self::Output> + Send + Sync>>;
 
     fn into_future(self) -> Self::IntoFuture {
         Box::pin(async move {
-            let outcome = self.outcome().await;
+            let outcome = match self.settled().await {
+                Some(outcome) => outcome,
+                None if leave_boundary_to_browser() => std::future::pending().await,
+                None => Err(QueryError::Aborted),
+            };
             // A `Suspend` runs again when what it has read changes.
             if Observer::get().is_some() {
                 self.status.try_get();

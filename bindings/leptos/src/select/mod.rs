@@ -119,7 +119,7 @@ where
     if crate::reactive::is_server() {
         // A hook that waits seldom needs it.
         let read = std::sync::LazyLock::new(|| served::reader(source(), None, || {}));
-        Signal::derive(move || read())
+        Signal::derive(move || std::sync::LazyLock::force(&read)())
     } else {
         linked::signal(source(), || None, true)
     }

@@ -1,0 +1,17 @@
+use reactive_graph::computed::suspense::TaskHandle;
+use reactive_graph::{signal::ArcTrigger, traits::Notify};
+
+/// Keeps a server's boundary waiting for a query until it is dropped.
+///
+/// The boundary then reads its children again, on any thread. So the memos that have read the hook
+/// are told first, such as the one in a `<Show>`.
+pub(super) struct Hold {
+    pub(super) recheck: ArcTrigger,
+    pub(super) _task: TaskHandle,
+}
+
+impl Drop for Hold {
+    fn drop(&mut self) {
+        self.recheck.notify();
+    }
+}
