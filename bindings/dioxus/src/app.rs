@@ -1,7 +1,7 @@
 //! Sets a page up, and carries its state in Dioxus's own hydration data.
 //!
 //! The provider's data goes out with the first part of the page. If a shared slice changes after
-//! that, the components that select in a later part carry the new value themselves.
+//! that, the components that use the store in a later part carry the new value themselves.
 
 use crate::own_runtime::use_own_runtime;
 use crate::request::is_server;
@@ -12,7 +12,7 @@ use dioxus_fullstack_core::{SerializeContextEntry, is_hydrating, serialize_conte
 use dioxus_signals::CopyValue;
 use slice_fullstack::{AppSetup, page::Page};
 use slice_runtime::store::{Shared, StoreCopy};
-use slice_runtime::{Scope, Slice, Store};
+use slice_runtime::{Scope, Slice};
 use std::{cell::Cell, panic::Location, rc::Rc};
 
 /// A hook that provides a store and its query clients, for a page that a server renders and a
@@ -39,7 +39,7 @@ pub fn use_app_provider<S: Slice + Clone + Send + Sync>(
         let (store, page) = make().__into_page();
         let entry = Entry::new();
         if is_server() {
-            CopyValue::new(EndOfRequest(store.clone()));
+            CopyValue::new(EndOfRequest(page.clone()));
             keep_written(page.clone(), entry);
         } else {
             if let Some(json) = entry.read() {
@@ -54,11 +54,11 @@ pub fn use_app_provider<S: Slice + Clone + Send + Sync>(
     })
 }
 
-struct EndOfRequest<S: Slice + Send + Sync>(Store<S>);
+struct EndOfRequest(Page);
 
-impl<S: Slice + Send + Sync> Drop for EndOfRequest<S> {
+impl Drop for EndOfRequest {
     fn drop(&mut self) {
-        self.0.abort_runs();
+        self.0.end_request();
     }
 }
 
@@ -101,9 +101,16 @@ impl Entry {
     }
 }
 
-/// Carries the shared slices for a component that selects, unless one above it in the same part of
-/// the page does.
-pub(crate) struct Carrier {
+/// A hook that has the current component carry the shared slices as they are at this render. It is
+/// for one that selects, and for one that only takes a handle, since it may await a thunk.
+pub(crate) fn use_carrier() {
+    if let Some(carrier) = use_hook(|| dioxus_core::has_context().or_else(Carrier::new)) {
+        carrier.note_read();
+    }
+}
+
+/// Carries the shared slices for a component, unless one above it in the same part of the page does.
+struct Carrier {
     page: Page,
     entry: Entry,
     above: Option<Rc<Carrier>>,
@@ -113,7 +120,7 @@ pub(crate) struct Carrier {
 
 impl Carrier {
     /// Makes the current component's, if it is under a provider.
-    pub(crate) fn new() -> Option<Rc<Self>> {
+    fn new() -> Option<Rc<Self>> {
         let (page, entry) = (try_consume_context::<Page>()?, Entry::new());
         if let Some(json) = entry.read() {
             page.read(&json);
@@ -125,7 +132,7 @@ impl Carrier {
     }
 
     /// Call when the component has read the store.
-    pub(crate) fn note_read(&self) {
+    fn note_read(&self) {
         if !is_server() {
             return;
         }

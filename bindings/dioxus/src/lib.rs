@@ -95,6 +95,8 @@ pub fn provide_store<S: RootState<Shared>>(store: Store<S>) -> UseStore<S> {
 #[track_caller]
 pub fn use_store<S: Slice>() -> UseStore<S> {
     use_own_runtime();
+    #[cfg(feature = "fullstack")]
+    app::use_carrier();
     let Some(handle) = use_hook(try_consume_context) else {
         panic!("there is no store of `{}` here; call `use_store_provider` above", type_name::<S>())
     };

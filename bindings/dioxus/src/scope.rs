@@ -9,6 +9,8 @@ use std::{any::type_name, fmt};
 /// a prop that changes.
 pub fn use_scope<T: Slice>(scope: Scope<T>) -> UseScope<T> {
     use_own_runtime();
+    #[cfg(feature = "fullstack")]
+    crate::app::use_carrier();
     let mut handle = use_hook(|| UseScope::new(scope.clone()));
     handle.0.set(scope);
     handle

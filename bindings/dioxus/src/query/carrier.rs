@@ -22,14 +22,14 @@ impl<E: QueryEndpoint> Carrier<E> {
     ) -> (Self, Option<StateOf<E>>) {
         let mut carrier = Self { entry: Entry::new(), written: None, coming: None };
         let Some(query) = query else { return (carrier, None) };
-        let Some(rendered) = carrier.read(client, query) else { return (carrier, None) };
+        let Some((query, rendered)) = carrier.read(client, query) else { return (carrier, None) };
         if hooks::has_answer(&rendered) {
             // A task of the root runs before any hook subscribes, in this part of the page or another.
-            let (client, query, answer) = (client.clone(), query.clone(), rendered.clone());
+            let (client, answer) = (client.clone(), rendered.clone());
             let take_in = async move { hooks::take_in(&client, query, answer) };
             Runtime::current().in_scope(ScopeId::ROOT, || spawn_isomorphic(take_in));
         } else if suspends {
-            carrier.coming = Some(Coming::expect(query));
+            carrier.coming = Some(Coming::expect(&query));
         }
         (carrier, Some(rendered))
     }
@@ -61,9 +61,11 @@ impl<E: QueryEndpoint> Carrier<E> {
         }
     }
 
-    fn read(&self, client: &Client<E::Api>, query: &Query<E>) -> Option<StateOf<E>> {
+    /// The server's arguments may differ from `query`'s, if its props changed after the part above
+    /// was sent. The HTML is hydrated from the server's even so.
+    fn read(&self, client: &Client<E::Api>, query: &Query<E>) -> Option<(Query<E>, StateOf<E>)> {
         let cache = (E::Api::__JSON?.read)(&self.entry.read()?);
-        hooks::recorded(&cache.map_err(|error| report(client, error)).ok()?, query)
+        hooks::first_recorded(&cache.map_err(|error| report(client, error)).ok()?, query)
     }
 }
 

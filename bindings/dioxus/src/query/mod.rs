@@ -8,6 +8,8 @@ mod mutation;
 mod subscription;
 #[cfg(feature = "fullstack")]
 mod suspense;
+#[cfg(feature = "fullstack")]
+mod wait;
 
 pub use mutation::{UseMutation, use_mutation};
 #[cfg(feature = "fullstack")]

@@ -1,10 +1,10 @@
 //! A query that a `SuspenseBoundary` waits for.
 
-use super::{UseQuery, use_subscription};
-use dioxus_core::{RenderError, SuspendedFuture, Task, spawn, use_hook};
+use super::{UseQuery, use_subscription, wait::Wait};
+use crate::select::Component;
+use dioxus_core::{RenderError, use_hook};
 use dioxus_signals::{CopyValue, ReadableExt, WritableExt};
 use serde::{Serialize, de::DeserializeOwned};
-use slice_query::hooks::{Outcome, Readiness};
 use slice_query::{Api, Options, Query, QueryEndpoint, QueryError};
 use std::{ops::Deref, sync::Arc};
 
@@ -68,43 +68,14 @@ pub fn use_suspense_query_with<E>(
 where
     E: QueryEndpoint<Api: Api<Cache: Serialize + DeserializeOwned>>,
 {
+    let mut wait = use_hook(|| CopyValue::new(Wait::new()));
+    let query = wait.read().query_to_show(query);
     let handle = use_subscription(Some(query.clone()), options, true);
-    let mut wait = use_hook(|| {
-        CopyValue::new(Wait {
-            readiness: Readiness::default(),
-            task: None,
-            last: Err(QueryError::Aborted),
-        })
-    });
+    let component = Component::use_current();
     // The read has the component render again when the answer comes.
     let state = handle.state();
     let result = wait.write().check(&query, &state);
-    result.map(|()| UseSuspenseQuery { query: handle, wait })
-}
-
-struct Wait<E: QueryEndpoint> {
-    readiness: Readiness<E>,
-    /// Dioxus suspends on a task. This one does nothing, and the render that has an outcome ends it.
-    task: Option<Task>,
-    last: Outcome<E>,
-}
-
-impl<E: QueryEndpoint> Wait<E> {
-    fn check(
-        &mut self,
-        query: &Query<E>,
-        state: &slice_query::hooks::StateOf<E>,
-    ) -> Result<(), RenderError> {
-        let Some(outcome) = self.readiness.outcome(query, state) else {
-            let task = *self.task.get_or_insert_with(|| spawn(std::future::pending()));
-            return Err(RenderError::Suspended(SuspendedFuture::new(task)));
-        };
-        if let Some(task) = self.task.take() {
-            task.cancel();
-        }
-        self.last = outcome;
-        Ok(())
-    }
+    result.inspect_err(|_| component.suspend()).map(|()| UseSuspenseQuery { query: handle, wait })
 }
 
 /// A `Copy` handle to a query that has data or an error. Its other methods are those of [`UseQuery`].
@@ -123,7 +94,7 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
     pub fn get(&self) -> Result<Arc<E::Data>, QueryError<E::Error>> {
         let state = self.state();
         let outcome = state.data.map(Ok).or(state.error.map(Err));
-        outcome.unwrap_or_else(|| self.wait.read().last.clone())
+        outcome.unwrap_or_else(|| self.wait.read().last())
     }
 }
 

@@ -6,9 +6,10 @@ use dioxus_core::{ReactiveContext, Runtime, ScopeId};
 use dioxus_core::{has_context, provide_context, queue_effect, try_consume_context};
 use dioxus_core::{use_before_render, use_hook};
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::rc::{Rc, Weak};
 
-pub(super) struct Component {
+pub(crate) struct Component {
     pub(super) schedule: Rc<Schedule>,
     pub(super) id: u64,
     pub(super) scope: ScopeId,
@@ -21,16 +22,21 @@ pub(super) struct Component {
     render_context: Option<ReactiveContext>,
     /// Whether its effects run. They do not on a server, or while it has only been suspended.
     is_mounted: Cell<bool>,
+    /// Its last render waits for a query, so its children still have the props of the one before.
+    is_suspended: Cell<bool>,
+    /// The components below it that became due meanwhile.
+    held: RefCell<BTreeSet<u64>>,
 }
 
 impl Component {
     /// A hook that gives the current component, which the first call in it makes.
-    pub(super) fn use_current() -> Rc<Self> {
+    pub(crate) fn use_current() -> Rc<Self> {
         let component = use_hook(|| has_context().unwrap_or_else(Self::provide));
         let weak = Rc::downgrade(&component);
         use_before_render(move || {
             if let Some(component) = weak.upgrade() {
                 component.renders.update(|renders| renders + 1);
+                component.resume();
             }
         });
         component
@@ -49,6 +55,8 @@ impl Component {
             renders: Cell::new(0),
             render_context: ReactiveContext::current(),
             is_mounted: Cell::new(false),
+            is_suspended: Cell::new(false),
+            held: RefCell::default(),
         });
         let weak = Rc::downgrade(&component);
         queue_effect(move || {
@@ -86,14 +94,35 @@ impl Component {
         self.is_mounted.get()
     }
 
+    /// Says that the current render ends by suspending.
+    #[cfg(feature = "fullstack")]
+    pub(crate) fn suspend(&self) {
+        self.is_suspended.set(true);
+    }
+
+    fn resume(&self) {
+        self.is_suspended.set(false);
+        for id in self.held.take() {
+            self.schedule.inbox().post(Some(id));
+        }
+    }
+
+    fn suspended_ancestor(&self) -> Option<&Self> {
+        std::iter::successors(self.parent.as_deref(), |above| above.parent.as_deref())
+            .find(|above| above.is_suspended.get())
+    }
+
     fn selections(&self) -> Vec<Rc<dyn AnySelection>> {
         self.selections.borrow().iter().filter_map(Weak::upgrade).collect()
     }
 
     /// Whether one of the values that the selection at `index` may have captured passes `test`.
     /// They are those of the components above, from the top down, and this one's earlier ones.
+    /// Any of them may have changed while a component above is suspended.
     fn any_before(&self, index: usize, test: &dyn Fn(&dyn AnySelection) -> bool) -> bool {
-        self.parent.as_ref().is_some_and(|parent| parent.any_before(usize::MAX, test))
+        let in_parent =
+            |parent: &Rc<Self>| parent.is_suspended.get() || parent.any_before(usize::MAX, test);
+        self.parent.as_ref().is_some_and(in_parent)
             || self.selections().iter().take(index).any(|selection| test(&**selection))
     }
 
@@ -118,6 +147,10 @@ impl Component {
     /// the selectors that go with the new value. `is_settled` says that no earlier value is still on
     /// its way to a component.
     pub(super) fn refresh(&self, is_settled: bool) {
+        if let Some(above) = self.suspended_ancestor() {
+            above.held.borrow_mut().insert(self.id);
+            return;
+        }
         for selection in self.selections() {
             if !selection.refresh(is_settled) || selection.publish() {
                 return;

@@ -11,11 +11,11 @@ mod selection;
 mod source;
 mod taskless;
 
+pub(crate) use component::Component;
 #[cfg(feature = "query")]
 pub(crate) use schedule::Schedule;
 
 use crate::UseScope;
-use component::Component;
 use dioxus_core::use_hook;
 use dioxus_signals::Memo;
 use selection::Selection;
@@ -40,10 +40,7 @@ impl<T: Slice> UseScope<T> {
         let scope = self.get();
         #[cfg(feature = "fullstack")]
         let rendered = {
-            let carrier = use_hook(|| dioxus_core::has_context().or_else(crate::app::Carrier::new));
-            if let Some(carrier) = carrier {
-                carrier.note_read();
-            }
+            crate::app::use_carrier();
             crate::app::as_rendered(&scope)
         };
         #[cfg(not(feature = "fullstack"))]

@@ -2,11 +2,11 @@
 
 use crate::support::{mount, run_until_idle};
 use dioxus::prelude::*;
-use slice_dioxus::query::{use_client_provider, use_query_with, use_suspense_query};
-use slice_dioxus::{provide_store, use_store};
+use slice_dioxus::query::{use_client, use_client_provider, use_query_with, use_suspense_query};
+use slice_dioxus::{provide_store, use_scope, use_store};
 use slice_query::Options;
 use slice_runtime::Store;
-use slice_tests_ui_state::suspended::{Page, STORY, StallQuery, label};
+use slice_tests_ui_state::suspended::*;
 use slice_tests_ui_state::{Counter, CounterAction, World, oneshot};
 use std::task::{Context, Waker};
 use std::{cell::Cell, pin::pin, rc::Rc, time::Duration};
@@ -32,6 +32,36 @@ fn a_boundary_waits_only_while_the_query_has_nothing_to_show() {
         page.play(scene, |item| dom.in_scope(ScopeId::ROOT, || *ITEM.write() = item));
         assert_eq!(run_until_idle(&mut dom), expected, "scene {number}");
     }
+}
+
+#[test]
+fn the_old_children_of_a_component_that_waits_run_no_selector() {
+    #[component]
+    fn List() -> Element {
+        let price = use_suspense_query(StallQuery::price(1))?.get()?;
+        rsx! { Row { price: *price } }
+    }
+
+    #[component]
+    fn Row(price: u32) -> Element {
+        let cache = use_scope(use_client::<Stall>().scope().unwrap());
+        let cached = cache.select(move |cache: &StallCache| price + cached_price(cache, 1));
+        rsx! { "{cached}" }
+    }
+
+    let root = |page: Page| {
+        use_client_provider(|| page.client);
+        rsx! { SuspenseBoundary { fallback: |_| rsx! { "waiting" }, List {} } }
+    };
+    let page = Page::open();
+    let mut dom = mount(root, page.clone());
+    for _ in 0..2 {
+        assert_eq!(run_until_idle(&mut dom), "waiting");
+        page.wait();
+        assert_eq!(run_until_idle(&mut dom), "20");
+        page.client.reset();
+    }
+    assert_eq!(MISSES.get(), 0);
 }
 
 #[test]
