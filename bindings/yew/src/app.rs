@@ -92,7 +92,7 @@ impl<S: Slice + Clone + Send + Sync> Component for AppProvider<S> {
 
     fn destroy(&mut self, _: &Context<Self>) {
         if !self.is_on_screen {
-            self.store.abort_runs();
+            self.page.end_request();
         }
     }
 }

@@ -24,7 +24,7 @@ pub(crate) struct Reader {
     first_child: Cell<u64>,
     /// How many renders had reached the screen when its own last began.
     commits_seen: Cell<Option<u64>>,
-    /// It follows a query, whose changes say nothing of what a list holds.
+    /// It follows a query, and may suspend for long on a change that removes nothing.
     pub(crate) is_of_query: Cell<bool>,
     #[cfg(feature = "fullstack")]
     pub(crate) hydration: crate::hydration::Hydration,

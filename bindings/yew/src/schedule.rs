@@ -70,6 +70,12 @@ pub(crate) fn commit(id: u64) {
     stop_waiting_for(id);
 }
 
+/// Says that a reader's render may remove components, whatever caused it.
+#[cfg(feature = "query")]
+pub(crate) fn note_removal(id: u64) {
+    SCHEDULE.with_borrow_mut(|schedule| schedule.rendering.insert(id));
+}
+
 fn stop_waiting_for(id: u64) {
     let released = SCHEDULE.with_borrow_mut(|schedule| {
         schedule.rendering.remove(&id);

@@ -49,6 +49,10 @@ where
         follower.borrow_mut().follow(request.query.clone(), options, phase(request.suspends));
     }
     let live = reader.select_query(&cache, follower.borrow().subscription().selector());
+    // A reset has taken the data that its old children came from, and they stay while it waits.
+    if request.suspends && reader.is_mounted() && live.is_loading() && live.previous.is_none() {
+        schedule::note_removal(reader.id);
+    }
     let state = match &rendered {
         Some(rendered) => rendered.shown.clone(),
         None => record(&request, &reader, live),

@@ -2,8 +2,9 @@
 
 use crate::yew_trees::{next_task, until};
 use slice_query::Client;
-use slice_tests_ui_state::suspended::{Page, STORY, Stall, StallQuery, label};
-use slice_yew::query::use_suspense_query;
+use slice_tests_ui_state::suspended::*;
+use slice_yew::query::{use_client, use_suspense_query};
+use slice_yew::use_scope;
 use wasm_bindgen::prelude::*;
 use yew::prelude::*;
 
@@ -25,7 +26,17 @@ fn App(props: &Props) -> Html {
 #[component]
 fn Price(props: &Props) -> HtmlResult {
     let price = use_suspense_query(StallQuery::price(props.item))?.get();
-    Ok(html! { {label(price)} })
+    let row = price.is_ok().then(|| html! { <Row ..props.clone() /> });
+    Ok(html! { <>{label(price)}{row}</> })
+}
+
+/// It indexes the data that its parent has waited for.
+#[component]
+fn Row(&Props { item, .. }: &Props) -> Html {
+    let client = use_client::<Stall>();
+    let cache = use_scope(client.scope().unwrap());
+    cache.select(move |cache: &StallCache| cached_price(cache, item));
+    html! {}
 }
 
 /// The first scene after which the page shows something else than it should.
@@ -42,5 +53,5 @@ pub async fn yew_suspense_story() -> Option<String> {
             return Some(format!("scene {number}: {:?}", body.inner_text()));
         }
     }
-    None
+    (MISSES.get() > 0).then(|| "a row ran its selector without its data".into())
 }
