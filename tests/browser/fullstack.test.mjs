@@ -128,3 +128,57 @@ test('in dioxus/streamed, the browser does not ask for what the server is still 
   await shows(page, '#reply', `reply 1 for ${name}`);
   assert.deepEqual([(await asked()).reply, page.errors], [1, []]);
 });
+
+/** Each case's text once it has hydrated, and how often the server and the browser together asked. */
+const CASES = {
+  'leptos/case/child-under-show': ['second 1 for @', { first: 1, second: 1 }],
+  'leptos/case/child-that-is-not-kept': ['unkept 1 for @', { first: 1, unkept: 1 }],
+  'leptos/case/memo-above-the-boundary': ['first 1 for @', { first: 1 }],
+  'leptos/case/argument-from-the-browser': ['first 1 for @second 1 for @', { first: 1, second: 1 }],
+  'leptos/case/thunk-with-no-boundary': ['2', { notes: 1 }],
+  'leptos/case/prefetch': ['first 1 for @', { first: 1 }],
+  'leptos/case/lazy-route': ['has 1 view, false', { notes: 1 }],
+  'dioxus/case/new-boundary': ['first 1 for @', { first: 1 }],
+  'dioxus/case/new-child': ['first 1 for @', { first: 1 }],
+  'dioxus/case/thunk-with-no-selector': ['2', { first: 1, notes: 1 }],
+  'dioxus/case/argument-that-differs': ['second 1 for @', { first: 1, second: 1 }],
+};
+
+for (const [path, [text, requests]] of Object.entries(CASES)) {
+  test(`${path} ends with its data, and asks for each part once`, async () => {
+    const { name, profile, asked } = await visitor();
+    await profile.addInitScript(() => (localStorage.theme = '{"format":1,"schema":1,"slices":{"theme":{"is_dark":true}}}'));
+    const page = await open(profile, `${server.url}/${path}`);
+    await page.evaluate(async (path) => {
+      const wasm = await import(path.startsWith('dioxus') ? '/fullstack/dioxus.js' : '/fullstack/app.js');
+      await wasm.default();
+      wasm.hydrate_case(path.split('/').pop());
+      await new Promise((resolve) => setTimeout(resolve));
+    }, path);
+    if (path.includes('/new-')) await page.dispatchEvent('button', 'click');
+    const expected = [text.replaceAll('@', name), requests, [], []];
+    await eventually(async () => [(await page.innerText('body')).trim(), await asked(), page.errors, server.errors], expected);
+  });
+}
+
+test('in Leptos, the HTML always holds what a memo or a child that is made late shows', async () => {
+  for (const name of ['child-under-show', 'child-that-is-not-kept', 'memo-above-the-boundary']) {
+    for (let round = 0; round < 20; round++) {
+      const response = await fetch(`${server.url}/leptos/case/${name}`, { headers: { cookie: `visitor=v${++visitors}` } });
+      assert.match(await response.text(), />\w+ 1 for v/, name);
+    }
+  }
+});
+
+test('in Dioxus, a response ends though a thunk changes the argument of a part that has been sent', async () => {
+  const { name, asked, hold } = await visitor();
+  await hold('notes', true);
+  const response = await fetch(`${server.url}/dioxus/case/argument-that-changes`, { headers: { cookie: `visitor=${name}` } });
+  let html = '';
+  for await (const part of response.body.pipeThrough(new TextDecoderStream())) {
+    html += part;
+    if (html.includes('first 1')) await hold('notes', false);
+  }
+  assert.match(html, /<\/html>/);
+  assert.deepEqual(await asked(), { first: 1, notes: 1 });
+});

@@ -18,7 +18,7 @@ async fn ask(question: String) -> Result<Result<String, Refusal>> {
     Ok(crate::backend::answer(|| visitor().unwrap_or_else(|| "no request".into()), question).await)
 }
 
-fn desk() -> Desk {
+pub fn desk() -> Desk {
     Desk(Arc::new(|question| {
         Box::pin(async {
             ask(question).await.map_err(|error| Refusal::Unreachable(error.to_string()))?
@@ -137,6 +137,6 @@ fn Glance() -> Element {
     }
 }
 
-fn fallback(_: SuspenseContext) -> Element {
+pub fn fallback(_: SuspenseContext) -> Element {
     rsx! { s { "waiting" } }
 }

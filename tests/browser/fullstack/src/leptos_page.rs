@@ -20,7 +20,7 @@ async fn ask(question: String) -> Result<Result<String, Refusal>, ServerFnError>
     Ok(crate::backend::answer(|| visitor().unwrap_or_else(|| "no request".into()), question).await)
 }
 
-fn desk() -> Desk {
+pub fn desk() -> Desk {
     Desk(Arc::new(|question| {
         Box::pin(async {
             ask(question).await.map_err(|error| Refusal::Unreachable(error.to_string()))?
@@ -72,10 +72,9 @@ fn Notes(id: &'static str) -> impl IntoView {
     }
 }
 
-#[component]
-fn LoadedNotes() -> impl IntoView {
+pub fn load_notes() -> Resource<bool> {
     let store = use_store::<State>();
-    let loaded = Resource::new(
+    Resource::new(
         || (),
         move |()| {
             let run = store.run(VisitAction::load_notes(desk()));
@@ -83,7 +82,12 @@ fn LoadedNotes() -> impl IntoView {
             let run = leptos::__reexports::send_wrapper::SendWrapper::new(run);
             async { run.await.is_ok() }
         },
-    );
+    )
+}
+
+#[component]
+fn LoadedNotes() -> impl IntoView {
+    let loaded = load_notes();
     view! {
         <Suspense fallback=fallback>
             {move || loaded.get().map(|_| view! { <Notes id="late" /><p id="late-shade"><Shade /></p> })}

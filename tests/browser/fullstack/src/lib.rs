@@ -8,7 +8,11 @@
 #[cfg(feature = "ssr")]
 pub mod backend;
 #[cfg(any(feature = "ssr", feature = "dioxus-page"))]
+pub mod dioxus_cases;
+#[cfg(any(feature = "ssr", feature = "dioxus-page"))]
 pub mod dioxus_page;
+#[cfg(not(feature = "dioxus-page"))]
+pub mod leptos_cases;
 #[cfg(not(feature = "dioxus-page"))]
 pub mod leptos_page;
 pub mod model;
@@ -39,6 +43,19 @@ pub fn hydrate(framework: &str, is_plain: bool) {
         let props = yew_page::Props { visitor: String::new(), is_plain };
         yew::Renderer::<yew_page::App>::with_root_and_props(root, props).hydrate();
     }
+}
+
+#[cfg(target_family = "wasm")]
+#[wasm_bindgen::prelude::wasm_bindgen]
+pub fn hydrate_case(name: String) {
+    console_error_panic_hook::set_once();
+    #[cfg(feature = "dioxus-page")]
+    {
+        let (_, app) = dioxus_cases::CASES.into_iter().find(|(case, _)| *case == name).unwrap();
+        dioxus::LaunchBuilder::web().launch(app);
+    }
+    #[cfg(not(feature = "dioxus-page"))]
+    leptos::mount::hydrate_lazy(move || leptos_cases::case(&name));
 }
 
 /// The manual's page that needs the three frameworks to compile.

@@ -42,6 +42,12 @@ impl Desk {
         self.0("time".into()).await
     }
 
+    /// It leaves the cache with its last subscriber.
+    #[query(keep_unused = Duration::ZERO)]
+    pub async fn unkept(&self) -> Result<String, Refusal> {
+        self.0("unkept".into()).await
+    }
+
     /// Its first attempt fails.
     #[query(retries = 1)]
     pub async fn retried(&self) -> Result<String, Refusal> {

@@ -1,7 +1,8 @@
-//! The server. A page's path is `/FRAMEWORK/MODE`, with `/plain` after it for the plain page.
+//! The server. A page's path is `/FRAMEWORK/MODE`, with `/plain` after it for the plain page. A
+//! small case is at `/FRAMEWORK/case/NAME`.
 
 use crate::backend::{self, BOOKS, visitor_of};
-use crate::{dioxus_page, leptos_page, yew_page};
+use crate::{dioxus_cases, dioxus_page, leptos_cases, leptos_page, yew_page};
 use axum::extract::Path;
 use axum::http::{HeaderMap, header::CONTENT_SECURITY_POLICY};
 use axum::response::{Html, IntoResponse};
@@ -33,6 +34,7 @@ pub fn router() -> Router {
         .merge(dioxus_api)
         .route("/leptos-api/{*name}", post(leptos_axum::handle_server_fns))
         .route("/yew-api/{question}", post(yew_answer))
+        .route("/leptos/case/{name}", get(leptos_axum::render_app_to_stream(leptos_case)))
         .route("/favicon.ico", get(()))
         .route("/asked", get(asked))
         .route("/hold/{question}/{is_held}", post(hold));
@@ -55,7 +57,19 @@ pub fn router() -> Router {
             router = router.route(&format!("{path}{suffix}"), handler);
         }
     }
+    for (name, app) in dioxus_cases::CASES {
+        let config = ServeConfig::new().streaming_mode(StreamingMode::OutOfOrder);
+        let handler =
+            get(FullstackState::render_handler).with_state(FullstackState::new(config, app));
+        router = router.route(&format!("/dioxus/case/{name}"), handler);
+    }
     router
+}
+
+fn leptos_case() -> impl IntoView {
+    let request = expect_context::<axum::http::request::Parts>();
+    let page = leptos_cases::case(request.uri.path().rsplit('/').next().unwrap());
+    view! { <!DOCTYPE html><html><head></head><body>{page}</body></html> }
 }
 
 async fn asked(headers: HeaderMap) -> impl IntoResponse {
