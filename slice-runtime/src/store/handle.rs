@@ -63,9 +63,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 
     /// Like [`read`](Self::read), in the form that a [`Selector`] takes.
     pub fn view<R>(&self, reader: impl FnOnce(View<'_, S>) -> R) -> R {
-        let result = self.view_only(reader);
-        self.run_deferred();
-        result
+        self.then_run_deferred(|| self.view_only(reader))
     }
 
     /// The same, leaving deferred work to the caller.

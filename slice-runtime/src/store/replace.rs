@@ -56,10 +56,9 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 
     /// Like [`read`](Self::read), but of the real state while a [`preview`](Self::preview) is showing.
     pub fn read_present<R>(&self, reader: impl FnOnce(&S) -> R) -> R {
-        let result =
-            self.inner.core.read(|core| reader(core.present.as_ref().unwrap_or(&core.state)));
-        self.run_deferred();
-        result
+        self.then_run_deferred(|| {
+            self.inner.core.read(|core| reader(core.present.as_ref().unwrap_or(&core.state)))
+        })
     }
 
     fn edit<R>(&self, edit: impl FnOnce(&mut Core<S, M>, &mut Panics) -> R) -> R {

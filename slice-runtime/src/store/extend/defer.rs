@@ -4,8 +4,9 @@ use super::hooks::{Deferred, Work};
 use crate::Slice;
 use crate::store::StoreHandle;
 use crate::store::mode::boxed::{CallMut, MaybeSend};
-use crate::store::mode::{Mode, Mutex, StateLock, Word};
+use crate::store::mode::{Mode, Mutex, OnDrop, StateLock, Word};
 use crate::store::panics::Panics;
+use alloc::vec::Vec;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Whether this thread is inside a reducer, a read or a transaction of this store. It must not
@@ -40,7 +41,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     fn defer_work(&self, work: Deferred<Self, M>) {
         if self.is_held() {
             let mut hooks = self.inner.hooks.lock();
-            hooks.deferred.push(work);
+            hooks.deferred.push((Some(M::thread()), work));
             self.inner.has_deferred.set(1);
         } else {
             self.run_work(work);
@@ -51,6 +52,26 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         match work {
             Deferred::Function(work) => work(self),
             Deferred::Closure(mut work) => work.call(self),
+        }
+    }
+
+    /// Runs `locked`, which takes the state's lock, and then the work that it has deferred.
+    #[inline(always)]
+    pub(in crate::store) fn then_run_deferred<R>(&self, locked: impl FnOnce() -> R) -> R {
+        let on_panic = OnDrop(|| self.disown_deferred());
+        let result = locked();
+        core::mem::forget(on_panic);
+        self.run_deferred();
+        result
+    }
+
+    /// A thread that panics may never come back for its work.
+    #[cold]
+    fn disown_deferred(&self) {
+        if !self.is_held() {
+            for (thread, _) in &mut self.inner.hooks.lock().deferred {
+                thread.take_if(|id| *id == M::thread());
+            }
         }
     }
 
@@ -68,11 +89,14 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
             return;
         }
         let mut hooks = self.inner.hooks.lock();
-        let queue = core::mem::take(&mut hooks.deferred);
-        self.inner.has_deferred.set(0);
+        // Another thread's work has to be done before that thread goes on, so it is left to it.
+        let is_own =
+            |(thread, _): &mut (Option<usize>, _)| thread.is_none_or(|id| id == M::thread());
+        let queue = Vec::from_iter(hooks.deferred.extract_if(.., is_own));
+        self.inner.has_deferred.set(usize::from(!hooks.deferred.is_empty()));
         drop(hooks);
         let mut panics = Panics::default();
-        for work in queue {
+        for (_, work) in queue {
             panics.catch(|| self.run_work(work));
         }
         panics.resume();

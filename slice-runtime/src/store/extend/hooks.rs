@@ -15,7 +15,8 @@ pub(in crate::store) struct Hooks<H: 'static, A: 'static, M: Mode> {
     pub(super) on_error: Option<SharedFn<M, OnError<H>>>,
     /// The threads that are inside the error handler.
     pub(super) reporting: Vec<usize>,
-    pub(super) deferred: Vec<Deferred<H, M>>,
+    /// Each with the thread that is to run it, or `None` if any may.
+    pub(super) deferred: Vec<(Option<usize>, Deferred<H, M>)>,
     /// What waits for the open transaction to end.
     pub(in crate::store) after_transaction: Vec<BoxFnMut<M, Ended>>,
 }
