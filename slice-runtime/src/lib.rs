@@ -67,8 +67,6 @@ mod any_thunk;
 #[cfg(all(target_family = "wasm", target_os = "unknown", not(slice_no_js)))]
 mod browser;
 pub mod manual;
-#[cfg(all(feature = "serde", any(feature = "entities", feature = "keyed")))]
-mod map_key;
 mod place;
 mod private;
 mod rejection;

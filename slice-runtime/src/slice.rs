@@ -61,6 +61,13 @@ pub trait Slice: Sized + 'static {
     #[doc(hidden)]
     fn __parts(_visitor: &mut impl crate::private::PartVisitor<Self>) {}
 
+    /// This slice, if it is a combined struct or a wrapper that always holds one.
+    #[doc(hidden)]
+    #[cfg(feature = "serde")]
+    fn __combined(&self) -> Option<crate::private::Combined<'_>> {
+        None
+    }
+
     /// Runs the owning reducer alone.
     #[doc(hidden)]
     fn __apply(&mut self, action: Self::Action, touch: Touch<'_>) -> Result<(), Rejection>;

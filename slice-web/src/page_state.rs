@@ -1,5 +1,5 @@
 use serde::{Serialize, de::DeserializeOwned};
-use slice_runtime::wire::restoring;
+use slice_runtime::wire::{restoring, to_json};
 
 const ID: &str = "slice-state";
 
@@ -14,9 +14,9 @@ const ID: &str = "slice-state";
 ///
 /// # Errors
 ///
-/// If `state` cannot be written as JSON.
+/// If `state` has no JSON that could be read back, as when it holds a NaN or an infinity.
 pub fn state_script(state: &impl Serialize) -> serde_json::Result<String> {
-    let json = escaped(serde_json::to_string(state)?);
+    let json = escaped(to_json(state)?);
     Ok(format!(r#"<script type="application/json" id="{ID}">{json}</script>"#))
 }
 

@@ -2,8 +2,9 @@
 
 use super::{Failure, Site};
 use serde::{Serialize, de::DeserializeOwned};
-use serde_json::value::{RawValue, to_raw_value};
+use serde_json::value::RawValue;
 use slice_runtime::selector::{Inputs, Stamp, View};
+use slice_runtime::wire::to_json;
 use slice_runtime::{Contains, Slice};
 use std::collections::BTreeMap;
 use std::{any::type_name, sync::Arc};
@@ -34,7 +35,9 @@ impl<S: Slice> SharedSlice<S> {
             inputs: Inputs::of::<S, T, Path>(),
             take: |state| {
                 let slice: T = state.slice().clone();
-                Arc::new(move || to_raw_value(&slice).map_err(named::<T>))
+                Arc::new(move || {
+                    to_json(&slice).and_then(RawValue::from_string).map_err(named::<T>)
+                })
             },
             put: Box::new(move |state, json| {
                 *place(state) = serde_json::from_str(json.get()).map_err(named::<T>)?;

@@ -21,6 +21,15 @@ impl Emitter<'_> {
         });
         let own = combined.own.iter();
         let (routes, fields) = (self.routes(combined), self.fields(combined));
+        let json = cfg!(feature = "serde").then(|| {
+            quote! {
+                #[inline]
+                fn __combined(&self) -> #private::Option<#private::Combined<'_>> {
+                    use #private::HasJson as _;
+                    #private::Some((&&#private::JsonOf(self)).combined())
+                }
+            }
+        });
         quote! {
             #header {
                 type Action = #action;
@@ -34,6 +43,7 @@ impl Emitter<'_> {
                     #(#parts)*
                     #(__visitor.block(#own::__match);)*
                 }
+                #json
                 #routing
                 #reactions
             }

@@ -124,6 +124,16 @@ impl Emitter<'_> {
         }
     }
 
+    /// The type and the value that an argument is written as.
+    fn written(&self, argument: &Argument, value: &Ident) -> (TokenStream, TokenStream) {
+        let (private, Argument { ty, names, .. }) = (&self.private, argument);
+        if names.is_empty() {
+            (quote!(&#ty), quote!(#value))
+        } else {
+            (quote!(#private::Named<'_, &#ty>), quote!(#private::Named(&[#(#names),*], #value)))
+        }
+    }
+
     fn write(&self, variant: &Variant) -> TokenStream {
         let Self { runtime, private, .. } = self;
         let (pattern, fields) = variant.bind("a");
@@ -137,8 +147,10 @@ impl Emitter<'_> {
             if wire.stage.is_some() { locals("b", wire.arguments.len()) } else { fields.clone() };
         let [payload, meta] = [false, true].map(|in_meta| {
             let part = Part::new(wire, &values, in_meta);
-            let (keys, list) = (part.keys(), part.values());
-            let types = nested(part.0.iter().map(|(Argument { ty, .. }, _)| quote!(&#ty)));
+            let keys = part.keys();
+            let (types, values): (Vec<_>, Vec<_>) =
+                part.0.iter().map(|(argument, value)| self.written(argument, value)).unzip();
+            let (types, list) = (nested(types.into_iter()), nested(values.into_iter()));
             let arg = (in_meta && wire.stage.is_some()).then(|| quote!("arg",));
             quote!(#private::Fields::<#types>(&[#arg #keys], #list))
         });

@@ -124,6 +124,7 @@ impl Sorter {
         let variants = shapes.into_iter().filter_map(|(suffix, fields): (_, Vec<Ident>)| {
             let arguments = fields.iter().map(|name| Argument {
                 key: name.to_string(),
+                names: Vec::new(),
                 ty: unknown.clone(),
                 has_default: false,
                 in_meta: false,

@@ -139,7 +139,7 @@ impl Method {
             ("abort_on", abort_on.first().map(|pattern| pattern.0.path.span()), "a thunk"),
             ("on", self.on.first().map(|on| on.path().span()), "a `&mut self` method"),
         ];
-        for ParamOptions { rename, dependency, provided, select, default, meta, attr } in
+        for ParamOptions { rename, dependency, provided, select, default, meta, attr, holds: _ } in
             &self.param_options
         {
             given.push(("rename", rename.as_ref().map(|key| key.span()), "a reducer or a thunk"));

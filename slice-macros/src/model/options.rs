@@ -104,6 +104,9 @@ pub struct ParamOptions {
     pub meta: Flag,
     #[darling(multiple)]
     pub attr: Vec<Passed>,
+    /// The names of the parameters that this one holds, with spaces between. Only `#[api]` writes it.
+    #[darling(rename = "__holds")]
+    pub holds: String,
 }
 
 #[derive(Default, FromMeta)]

@@ -16,6 +16,8 @@ pub struct Wire {
 
 pub struct Argument {
     pub key: String,
+    /// What the source calls it or its parts, where the key does not say. DevTools hides by these.
+    pub names: Vec<String>,
     pub ty: TokenStream,
     pub has_default: bool,
     pub in_meta: bool,
@@ -25,6 +27,10 @@ impl Wire {
     pub fn new<'a>(names: Vec<String>, params: impl IntoIterator<Item = &'a Param>) -> Self {
         let arguments = params.into_iter().map(|param| Argument {
             key: param.key.clone(),
+            names: match param.options.rename {
+                Some(_) => vec![syn::ext::IdentExt::unraw(&param.name).to_string()],
+                None => param.options.holds.split_whitespace().map(String::from).collect(),
+            },
             ty: param.stored.clone(),
             has_default: param.options.default.is_present(),
             in_meta: param.options.meta.is_present(),

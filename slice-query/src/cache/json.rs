@@ -8,7 +8,8 @@ use crate::{Endpoint, QueryEndpoint, QueryError};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
-use slice_runtime::wire::is_restoring;
+use slice_runtime::__private::Named;
+use slice_runtime::wire::{is_restoring, to_json};
 use std::{fmt::Display, marker::PhantomData, sync::Arc};
 
 /// How the errors of one endpoint are written and read.
@@ -16,10 +17,18 @@ use std::{fmt::Display, marker::PhantomData, sync::Arc};
 pub struct ErrorForm<E> {
     write: fn(&E) -> Option<Value>,
     read: fn(Value) -> Option<E>,
+    /// The names of the endpoint's parameters, by which DevTools hides them.
+    parameters: &'static [&'static str],
 }
 
 impl<E> ErrorForm<E> {
-    const MESSAGE_ONLY: Self = Self { write: |_| None, read: |_| None };
+    const MESSAGE_ONLY: Self = Self { write: |_| None, read: |_| None, parameters: &[] };
+
+    /// The same form, for an endpoint with these parameters.
+    #[must_use]
+    pub fn with_parameters(self, parameters: &'static [&'static str]) -> Self {
+        Self { parameters, ..self }
+    }
 
     fn failure(&self, error: &Option<QueryError<E>>) -> Option<Value> {
         (self.write)(error.as_ref()?.failure()?)
@@ -51,8 +60,9 @@ pub trait WithSerde<E> {
 impl<E: Serialize + DeserializeOwned> WithSerde<E> for FormOf<E> {
     fn __form(&self) -> ErrorForm<E> {
         ErrorForm {
-            write: |error| serde_json::to_value(error).ok(),
+            write: |error| serde_json::from_str(&to_json(error).ok()?).ok(),
             read: |failure| serde_json::from_value(failure).ok(),
+            parameters: &[],
         }
     }
 }
@@ -132,7 +142,7 @@ impl<E: QueryEndpoint> Entries<E> {
         E::Data: Serialize,
     {
         to.collect_seq(self.0.iter().map(|entry| WrittenEntry {
-            args: &entry.args,
+            args: Named(form.parameters, &entry.args),
             data: entry.confirmed.as_deref(),
             optimistic: entry.optimistic.as_deref(),
             error: entry.error.clone(),
@@ -180,7 +190,7 @@ impl<E: Endpoint> Calls<E> {
     {
         to.collect_seq(self.0.iter().map(|call| WrittenCall {
             id: call.id,
-            layer: call.layer.as_ref(),
+            layer: call.layer.as_ref().map(|args| Named(form.parameters, args)),
             data: call.data.as_deref(),
             error: call.error.clone(),
             failure: form.failure(&call.error),

@@ -22,7 +22,7 @@ impl<C: Default + serde::Serialize + serde::de::DeserializeOwned> CacheJson<C> {
     /// The functions for the cache `C`.
     pub const NEW: Self = Self {
         empty: C::default,
-        write: |cache| Ok(serde_json::to_string(cache)?),
+        write: |cache| Ok(slice_runtime::wire::to_json(cache)?),
         read: |json| Ok(serde_json::from_str(json)?),
     };
 }

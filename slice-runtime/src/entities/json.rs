@@ -1,11 +1,10 @@
 //! Redux Toolkit's form: `{"ids":[2,1],"entities":{"2":{...},"1":{...}}}`.
 
 use super::{CowEntities, Entities, Entity, Order};
-use crate::map_key::MapKey;
-use alloc::vec::Vec;
-use core::{fmt, marker::PhantomData};
+use crate::wire::any_key;
+use alloc::{format, vec::Vec};
 use hashbrown::HashMap;
-use serde::de::{Error, MapAccess, Visitor};
+use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 #[derive(Serialize, Deserialize)]
@@ -17,48 +16,29 @@ struct Form<Ids, Map> {
 /// Writes the pairs that a function gives as a map.
 struct InOrder<F>(F);
 
-impl<F: Fn() -> I, I: Iterator<Item = (K, V)>, K: Serialize, V: Serialize> Serialize
+impl<'a, F: Fn() -> I, I: Iterator<Item = (&'a K, V)>, K: Serialize + 'a, V: Serialize> Serialize
     for InOrder<F>
 {
     fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
-        serializer.collect_map(self.0())
+        any_key::serialize(&self.0, serializer)
     }
 }
 
 struct ById<T: Entity>(HashMap<T::Id, T>);
 
-struct ByIdVisitor<T>(PhantomData<T>);
-
-impl<'de, T: Entity<Id: Deserialize<'de>> + Deserialize<'de>> Visitor<'de> for ByIdVisitor<T> {
-    type Value = ById<T>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object of entities by id")
-    }
-
-    fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<ById<T>, M::Error> {
-        let mut by_id = HashMap::new();
-        while let Some((MapKey(id), entity)) = map.next_entry::<MapKey<T::Id>, T>()? {
-            if entity.id() != id {
-                return Err(Error::custom(format_args!(
-                    "the entity under the id {id:?} has the id {:?}",
-                    entity.id()
-                )));
-            }
-            if let Some(first) = by_id.insert(id, entity) {
-                return Err(Error::custom(format_args!(
-                    "the id {:?} is in `entities` twice",
-                    first.id()
-                )));
-            }
-        }
-        Ok(ById(by_id))
-    }
-}
-
 impl<'de, T: Entity<Id: Deserialize<'de>> + Deserialize<'de>> Deserialize<'de> for ById<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(ByIdVisitor(PhantomData))
+        let mut by_id = HashMap::new();
+        any_key::deserialize(deserializer, |id: T::Id, entity: T| {
+            if entity.id() != id {
+                return Err(format!("the entity under the id {id:?} has the id {:?}", entity.id()));
+            }
+            match by_id.insert(id, entity) {
+                None => Ok(()),
+                Some(first) => Err(format!("the id {:?} is in `entities` twice", first.id())),
+            }
+        })?;
+        Ok(Self(by_id))
     }
 }
 

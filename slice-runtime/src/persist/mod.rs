@@ -33,7 +33,6 @@ mod file;
 mod file_lock;
 mod fingerprint;
 mod journal;
-mod json_text;
 mod load;
 mod origins;
 mod save;

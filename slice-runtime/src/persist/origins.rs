@@ -6,7 +6,7 @@
 //! keeps; else by its place; else by its contents, which a clone keeps. A wrong guess costs only
 //! the order of keys or a spelling, since no text is used without comparing it.
 
-use super::json_text::{children, members};
+use crate::wire::json_text::{children, members};
 use core::hash::BuildHasher;
 use serde_json::{Map, Result, Value};
 use std::collections::{HashMap, HashSet};

@@ -5,6 +5,8 @@ mod checked;
 mod combined;
 mod derives;
 mod direct;
+#[cfg(feature = "serde")]
+mod json;
 mod parts;
 pub(crate) mod places;
 pub(crate) mod reaction;
@@ -37,10 +39,12 @@ pub use core::{fmt::Debug, marker::Copy, mem::discriminant};
 
 #[cfg(feature = "serde")]
 pub use {
+    crate::wire::named::Named,
     crate::wire::names::{aliased_name, first_clash, names_group, strip_segment},
     crate::wire::outgoing::write_case,
     crate::wire::read::{Defaulted, Required, read_case},
     crate::wire::write::Fields,
+    json::{Combined, HasJson, JsonOf},
     serde,
 };
 

@@ -1,5 +1,6 @@
 //! A part of an action that has to wait until its type is known.
 
+use super::{checked::READABLE_DEPTH, json_text::depth};
 use alloc::string::{String, ToString};
 use alloc::{collections::BTreeMap, format, vec::Vec};
 use core::{any::type_name, fmt};
@@ -18,9 +19,6 @@ pub(super) fn is_json<E>() -> bool {
 pub(super) fn is_form<E>() -> bool {
     type_name::<E>().starts_with("serde_qs::")
 }
-
-/// serde_json's own limit, which reading a buffer would otherwise start afresh at each level.
-const MAX_DEPTH: usize = 128;
 
 pub(super) enum Buffered {
     /// From JSON. It keeps the order of keys, and numbers of any width.
@@ -83,23 +81,6 @@ pub(crate) fn without_position(error: &serde_json::Error) -> String {
     message.strip_suffix(&position).unwrap_or(&message).into()
 }
 
-/// How deeply the arrays and objects of some valid JSON nest.
-pub(crate) fn depth(json: &str) -> usize {
-    let (mut depth, mut deepest, mut in_string) = (0_usize, 0, false);
-    let mut bytes = json.bytes();
-    while let Some(byte) = bytes.next() {
-        match byte {
-            b'\\' => _ = bytes.next(),
-            b'"' => in_string = !in_string,
-            b'[' | b'{' if !in_string => depth += 1,
-            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        deepest = deepest.max(depth);
-    }
-    deepest
-}
-
 impl<'de> Deserialize<'de> for Buffered {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         if is_json::<D::Error>() {
@@ -122,7 +103,8 @@ impl<'de> Visitor<'de> for TextOrValue {
 
     fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Buffered, M::Error> {
         match map.next_entry::<IgnoredAny, String>()? {
-            Some((_, text)) if depth(&text) < MAX_DEPTH => Ok(Buffered::Text(text)),
+            // Reading a buffer would otherwise start the count of levels afresh.
+            Some((_, text)) if depth(&text) <= READABLE_DEPTH => Ok(Buffered::Text(text)),
             _ => Err(de::Error::custom("recursion limit exceeded")),
         }
     }

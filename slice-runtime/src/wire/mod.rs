@@ -12,19 +12,28 @@
 //! payload as `null`. The options `alias` and `default` keep the actions of an earlier version
 //! readable.
 //!
-//! [`ActionLog`] reads a file of actions. The rest of this module is for the action of a
-//! hand-written [wrapper](crate::wrapper).
+//! [`ActionLog`] reads a file of actions, and [`to_json`] writes only JSON that can be read again.
+//! The rest of this module is for the action of a hand-written [wrapper](crate::wrapper).
 
+#[cfg(any(feature = "entities", feature = "keyed"))]
+pub(crate) mod any_key;
 pub(crate) mod buffered;
+mod checked;
 mod incoming;
+#[cfg(feature = "lazy")]
+pub(crate) mod injected;
+pub(crate) mod json_text;
 #[cfg(feature = "std")]
 mod lines;
 #[cfg(feature = "std")]
 pub(crate) mod log;
 #[cfg(feature = "std")]
 mod log_error;
+#[cfg(any(feature = "entities", feature = "keyed"))]
+mod map_key;
 #[cfg(feature = "std")]
 pub(crate) mod marker;
+pub(crate) mod named;
 pub(crate) mod names;
 pub(crate) mod outgoing;
 pub(crate) mod read;
@@ -32,8 +41,12 @@ pub(crate) mod read;
 mod restoring;
 #[cfg(feature = "std")]
 pub(crate) mod text;
+pub(crate) mod walk;
 pub(crate) mod write;
 
+#[cfg(feature = "persist")]
+pub(crate) use checked::READABLE_DEPTH;
+pub use checked::to_json;
 pub use incoming::{Incoming, deserialize};
 #[cfg(feature = "std")]
 pub use log::{ActionLog, MAX_LINE_BYTES};

@@ -17,7 +17,7 @@ pub fn serialize<A: WireAction, W: Serializer>(
     serializer: W,
 ) -> Result<W::Ok, W::Error> {
     if is_form::<W::Error>() {
-        let json = serde_json::to_string(&Written(action)).map_err(Error::custom)?;
+        let json = super::to_json(&Written(action)).map_err(Error::custom)?;
         return serializer.serialize_str(&json);
     }
     write(action, serializer)

@@ -2,6 +2,7 @@
 //!
 //! Generated code passes them as a nested list, `(a, (b, ()))`, so that no struct is generated.
 
+use super::named::Named;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 pub(crate) type Keys = &'static [&'static str];
@@ -15,7 +16,7 @@ pub(crate) struct Payload<L>(pub(crate) Fields<L>);
 pub trait WriteList {
     fn write<M: SerializeMap>(&self, keys: Keys, map: &mut M) -> Result<(), M::Error>;
 
-    fn write_first<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error>;
+    fn write_first<W: Serializer>(&self, keys: Keys, serializer: W) -> Result<W::Ok, W::Error>;
 }
 
 impl WriteList for () {
@@ -23,7 +24,7 @@ impl WriteList for () {
         Ok(())
     }
 
-    fn write_first<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+    fn write_first<W: Serializer>(&self, _: Keys, serializer: W) -> Result<W::Ok, W::Error> {
         serializer.serialize_unit()
     }
 }
@@ -34,8 +35,8 @@ impl<T: Serialize, Rest: WriteList> WriteList for (T, Rest) {
         self.1.write(&keys[1..], map)
     }
 
-    fn write_first<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
-        self.0.serialize(serializer)
+    fn write_first<W: Serializer>(&self, keys: Keys, serializer: W) -> Result<W::Ok, W::Error> {
+        Named(keys, &self.0).serialize(serializer)
     }
 }
 
@@ -50,7 +51,7 @@ impl<L: WriteList> Serialize for Fields<L> {
 impl<L: WriteList> Serialize for Payload<L> {
     fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
         match &self.0 {
-            Fields([] | [_], list) => list.write_first(serializer),
+            Fields(keys @ ([] | [_]), list) => list.write_first(keys, serializer),
             fields => fields.serialize(serializer),
         }
     }

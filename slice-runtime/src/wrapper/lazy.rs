@@ -28,7 +28,16 @@ use core::{error::Error, fmt, marker::PhantomData};
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
-pub struct Lazy<S>(Option<S>);
+pub struct Lazy<S>(
+    #[cfg_attr(
+        feature = "serde",
+        serde(
+            with = "crate::wire::injected",
+            bound(serialize = "S: serde::Serialize", deserialize = "S: serde::Deserialize<'de>")
+        )
+    )]
+    Option<S>,
+);
 
 /// The actions of a [`Lazy`] slice whose inner slice takes `A`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -245,6 +245,11 @@ impl<W: Wrapper> Slice for W {
         W::INNER.into_iter().for_each(|inner| visitor.visit(inner));
     }
 
+    #[cfg(feature = "serde")]
+    fn __combined(&self) -> Option<crate::private::Combined<'_>> {
+        W::INNER?.of(self).__combined()
+    }
+
     fn __apply(&mut self, action: W::Action, touch: Touch<'_>) -> Result<(), Rejection> {
         let forward = Forward { touch, reported: false, wrapper: PhantomData };
         let mut applying = Applying { forward, rejected: false };

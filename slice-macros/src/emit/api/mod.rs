@@ -40,6 +40,10 @@ fn serde_functions(endpoint: &Ident) -> [Ident; 2] {
     ["write", "read"].map(|verb| format_ident!("__{verb}_{}", endpoint.unraw().to_string()))
 }
 
+fn parameter_names(endpoint: &Endpoint) -> Vec<String> {
+    endpoint.params.iter().map(|param| param.name.unraw().to_string()).collect()
+}
+
 impl Typed<'_> {
     fn is_query(&self) -> bool {
         matches!(self.endpoint.kind, Kind::Query { .. })
@@ -208,9 +212,10 @@ impl Emitter<'_> {
     fn field_serde(&self, endpoint: &Endpoint, ty: TokenStream) -> TokenStream {
         let (private, error) = (&self.private, &endpoint.error);
         let [write, read] = serde_functions(&endpoint.name);
+        let parameters = parameter_names(endpoint);
         let form = quote!({
             use #private::{WithSerde as _, WithoutSerde as _};
-            (&#private::FormOf::<#error>::NEW).__form()
+            (&#private::FormOf::<#error>::NEW).__form().with_parameters(&[#(#parameters),*])
         });
         quote! {
             fn #write<__W: #private::serde::Serializer>(__field: &#ty, __to: __W) -> #private::Result<__W::Ok, __W::Error> {
@@ -230,10 +235,12 @@ impl Emitter<'_> {
             self.events(typed).into_iter().map(move |Event { case, reducer, doc, fields }| {
                 let (names, types): (Vec<_>, Vec<_>) = fields.into_iter().unzip();
                 let (first, rest) = (&names[0], &names[1..]);
+                let held = parameter_names(typed.endpoint).join(" ");
+                let options = names.iter().map(|name| (name == "args").then(|| quote!(#[slice(__holds = #held)])));
                 let (reduce, event) = if is_query { (quote!(reduce_query), quote!(QueryEvent)) } else { (quote!(reduce_call), quote!(CallEvent)) };
                 quote! {
                     #[doc = #doc]
-                    #vis fn #reducer(&mut self, #(#names: #types),*) {
+                    #vis fn #reducer(&mut self, #(#options #names: #types),*) {
                         #private::#reduce(self, <#self_ty>::#def, #first, #private::#event::#case { #(#rest),* });
                     }
                 }

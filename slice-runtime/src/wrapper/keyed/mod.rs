@@ -39,8 +39,11 @@ pub struct Keyed<K: Ord, S> {
     #[cfg_attr(
         feature = "serde",
         serde(
-            deserialize_with = "wire::instances",
-            bound(deserialize = "K: serde::Deserialize<'de>, S: serde::Deserialize<'de>")
+            with = "wire",
+            bound(
+                serialize = "K: serde::Serialize, S: serde::Serialize",
+                deserialize = "K: serde::Deserialize<'de>, S: serde::Deserialize<'de>"
+            )
         )
     )]
     instances: BTreeMap<K, Instance<S>>,
@@ -49,11 +52,9 @@ pub struct Keyed<K: Ord, S> {
 }
 
 #[derive(Clone)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(transparent))]
 struct Instance<S> {
     slice: S,
     /// Its key in the log, since a `K` cannot be hashed.
-    #[cfg_attr(feature = "serde", serde(skip))]
     row: u32,
 }
 

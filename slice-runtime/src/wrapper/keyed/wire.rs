@@ -4,19 +4,33 @@
 //! those of any outer `Keyed`.
 
 use super::{BTreeMap, CASES, Instance, KeyedAction};
-use crate::map_key::MapKey;
-use crate::wire::{Incoming, Names, Outgoing, WireAction};
+use crate::wire::{Incoming, Names, Outgoing, WireAction, any_key};
 use serde::de::{DeserializeOwned, MapAccess};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-pub(super) fn instances<'de, K, S, D>(deserializer: D) -> Result<BTreeMap<K, Instance<S>>, D::Error>
+pub(super) fn serialize<K: Serialize, S: Serialize, W: Serializer>(
+    instances: &BTreeMap<K, Instance<S>>,
+    serializer: W,
+) -> Result<W::Ok, W::Error> {
+    any_key::serialize(|| instances.iter().map(|(key, one)| (key, &one.slice)), serializer)
+}
+
+pub(super) fn deserialize<'de, K, S, D>(
+    deserializer: D,
+) -> Result<BTreeMap<K, Instance<S>>, D::Error>
 where
     K: Ord + Deserialize<'de>,
     S: Deserialize<'de>,
     D: Deserializer<'de>,
 {
-    let instances = BTreeMap::<MapKey<K>, S>::deserialize(deserializer)?;
-    Ok(instances.into_iter().map(|(key, slice)| (key.0, Instance::new(slice))).collect())
+    let mut instances = BTreeMap::new();
+    any_key::deserialize(deserializer, |key, slice| {
+        match instances.insert(key, Instance::new(slice)) {
+            None => Ok(()),
+            Some(_) => Err("this key appears twice; remove one".into()),
+        }
+    })?;
+    Ok(instances)
 }
 
 impl<K: Serialize + DeserializeOwned + 'static, A: WireAction> WireAction for KeyedAction<K, A> {
