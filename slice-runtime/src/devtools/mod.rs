@@ -16,6 +16,7 @@ mod history;
 mod monitor;
 mod report;
 mod session;
+mod shown_json;
 #[cfg(not(all(target_family = "wasm", target_os = "unknown", not(slice_no_js))))]
 mod socket;
 
@@ -26,6 +27,7 @@ use crate::{Slice, StoreError};
 use core::net::{Ipv4Addr, SocketAddr};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
+use shown_json::Secrets;
 use std::{boxed::Box, string::String, vec::Vec};
 
 /// A state that DevTools can show on a `LocalStore`. Every type that meets the bounds is one.
@@ -77,7 +79,7 @@ pub struct DevTools<S: Slice> {
     name: String,
     server: SocketAddr,
     max_age: usize,
-    redactors: Vec<Redactor>,
+    secrets: Secrets,
     hidden: Vec<ActionFilter<S>>,
 }
 
@@ -88,7 +90,7 @@ impl<S: Slice> DevTools<S> {
             name: name.into(),
             server: (Ipv4Addr::LOCALHOST, 8000).into(),
             max_age: 50,
-            redactors: Vec::new(),
+            secrets: Secrets::default(),
             hidden: Vec::new(),
         }
     }
@@ -106,16 +108,18 @@ impl<S: Slice> DevTools<S> {
         self
     }
 
-    /// Shows `"[hidden]"` for the value of every `key`, at any depth of a state or an action.
-    pub fn hide_key(self, key: impl Into<String>) -> Self {
-        let key = key.into();
-        self.redact(move |json| hide(json, &key))
+    /// Shows `"[hidden]"` for the value of every `key`, at any depth of a state or an action. It
+    /// also hides each parameter of that name of a reducer, a thunk or an endpoint, however that is
+    /// written. Case, `_` and `-` make no difference, so `access_token` hides `accessToken` too.
+    pub fn hide_key(mut self, key: impl Into<String>) -> Self {
+        self.secrets.names.push(key.into());
+        self
     }
 
     /// Edits the JSON of every state and action before it is sent. The app's own history keeps the
     /// real values.
     pub fn redact(mut self, redactor: impl Fn(&mut Value) + Send + 'static) -> Self {
-        self.redactors.push(Box::new(redactor));
+        self.secrets.redactors.push(Box::new(redactor));
         self
     }
 
@@ -124,18 +128,6 @@ impl<S: Slice> DevTools<S> {
     pub fn hide_actions(mut self, filter: impl Fn(&S::Action) -> bool + Send + 'static) -> Self {
         self.hidden.push(Box::new(filter));
         self
-    }
-}
-
-fn hide(json: &mut Value, key: &str) {
-    match json {
-        Value::Array(items) => items.iter_mut().for_each(|item| hide(item, key)),
-        Value::Object(members) => {
-            for (name, value) in members {
-                if name == key { *value = "[hidden]".into() } else { hide(value, key) }
-            }
-        }
-        _ => {}
     }
 }
 

@@ -79,7 +79,7 @@ impl<S: Slice> DevTools<S> {
         S::Action: MaybeSend<M>,
         Recorder<S>: MaybeSend<M>,
     {
-        let Self { name, server, max_age, redactors, hidden } = self;
+        let Self { name, server, max_age, secrets, hidden } = self;
         let bell = Arc::<Bell>::default();
         let connection = Connection::open(name, server, bell.clone()).unwrap_or_else(|error| {
             store.report(StoreError::Background { task: "devtools", error: error.into() });
@@ -89,7 +89,7 @@ impl<S: Slice> DevTools<S> {
         let session = store.exclusive(|| {
             let history = Arc::new(Mutex::new(History::new(store.snapshot(), max_age)));
             let session =
-                Session::new(store.downgrade(), &history, Reporter::new(redactors, max_age));
+                Session::new(store.downgrade(), &history, Reporter::new(secrets, max_age));
             let recorder = Recorder { history, hidden, _farewell: Farewell(bell.clone()) };
             let bell = bell.clone();
             let observer = store.observe_with(recorder, move |recorder, commit| {

@@ -1,7 +1,7 @@
 //! Writes the messages for the UI, within what the server and the UI can take.
 
 use super::history::{History, Origin, Row};
-use super::{Redactor, Shown};
+use super::{Shown, shown_json::Secrets};
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
@@ -42,7 +42,7 @@ pub(super) fn features() -> Value {
 }
 
 pub(super) struct Reporter {
-    redactors: Vec<Redactor>,
+    secrets: Secrets,
     max_age: usize,
     /// The id and the size of each row that the UI has.
     shown: VecDeque<(u64, usize)>,
@@ -84,8 +84,8 @@ const TOO_LARGE: &str =
     "Too large to send: a state may take 24 MiB, and an action 8 MiB. Shorten it with `redact`.";
 
 impl Reporter {
-    pub(super) fn new(redactors: Vec<Redactor>, max_age: usize) -> Self {
-        Self { redactors, max_age, shown: VecDeque::new(), omissions: BTreeMap::new() }
+    pub(super) fn new(secrets: Secrets, max_age: usize) -> Self {
+        Self { secrets, max_age, shown: VecDeque::new(), omissions: BTreeMap::new() }
     }
 
     /// The id of the first row that there is room for.
@@ -176,23 +176,23 @@ impl Reporter {
         let action = match &row.origin {
             Origin::Opaque(label) => labelled(label),
             // The UI breaks on an action without a type, whatever a redactor did.
-            Origin::Action(action) => Some(self.json(action, MAX_ACTION_BYTES))
-                .filter(|json| serde_json::from_str::<Typed>(json.get()).is_ok())
-                .unwrap_or_else(|| labelled("@@UNSHOWABLE")),
+            Origin::Action(action) => {
+                Some(self.fitted(self.secrets.json(action, true), MAX_ACTION_BYTES))
+                    .filter(|json| serde_json::from_str::<Typed>(json.get()).is_ok())
+                    .unwrap_or_else(|| labelled("@@UNSHOWABLE"))
+            }
         };
-        let state = self.json(&*row.state, MAX_BYTES);
+        let state = self.fitted(self.secrets.json(&*row.state, false), MAX_BYTES);
         let size = quoted_len(&action) + quoted_len(&state);
         (Performed { r#type: "PERFORM_ACTION", action, timestamp: row.timestamp }, state, size)
     }
 
-    fn json(&mut self, value: &impl Serialize, max_bytes: usize) -> Box<RawValue> {
-        let json = match self.redactors.is_empty() {
-            true => to_raw_value(value),
-            false => serde_json::to_value(value).map(|mut json| {
-                self.redactors.iter().for_each(|redact| redact(&mut json));
-                raw(&json)
-            }),
-        };
+    /// `json`, or a text that says why it cannot be sent.
+    fn fitted(
+        &mut self,
+        json: serde_json::Result<Box<RawValue>>,
+        max_bytes: usize,
+    ) -> Box<RawValue> {
         match json {
             Ok(json) if quoted_len(&json) <= max_bytes => json,
             Ok(_) => {

@@ -1,4 +1,5 @@
 mod mock;
+mod secrets;
 
 use crate::support::*;
 use mock::{Server, Ui};
