@@ -1,6 +1,7 @@
 //! Says when a save is due. It has no clock, and leaves the waiting to whoever listens.
 
 use crate::sync::lock;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use core::task::{Poll, Waker};
 use core::time::Duration;
 use std::sync::{Arc, Mutex};
@@ -8,37 +9,88 @@ use std::sync::{Arc, Mutex};
 pub struct Alarm {
     delay: Duration,
     request: Mutex<Request>,
+    /// So much is waiting that a dispatcher has to save it before it goes on.
+    is_overfull: AtomicBool,
 }
 
 #[derive(Default)]
 struct Request {
+    /// The shortest delay that was asked for since the last save began.
     within: Option<Duration>,
+    /// How often a listener has been told of it.
+    answers: u32,
+    /// It is for a change, and not only for another try after a failure.
+    is_for_a_change: bool,
     listener: Option<Waker>,
 }
 
 impl Alarm {
     pub(super) fn new(delay: Duration) -> Arc<Self> {
-        Arc::new(Self { delay, request: Mutex::default() })
+        Arc::new(Self { delay, request: Mutex::default(), is_overfull: false.into() })
     }
 
-    /// Asks for a save within the usual delay.
+    /// Asks for a save of a change, within the usual delay.
     pub(super) fn ring(&self) {
+        lock(&self.request).is_for_a_change = true;
         self.ring_in(self.delay);
     }
 
     pub(super) fn ring_in(&self, delay: Duration) {
         let mut request = lock(&self.request);
         request.within = Some(request.within.map_or(delay, |earlier| earlier.min(delay)));
+        request.answers = 0;
         let listener = request.listener.take();
         drop(request);
-        listener.into_iter().for_each(Waker::wake);
+        if let Some(listener) = listener {
+            listener.wake();
+        }
     }
 
-    /// The shortest delay that was asked for since the last answer.
-    pub(super) fn poll(&self, waker: &Waker) -> Poll<Duration> {
+    /// Call as a save begins, which answers all that has been asked so far.
+    pub(super) fn reset(&self) {
+        let mut request = lock(&self.request);
+        (request.within, request.is_for_a_change) = (None, false);
+    }
+
+    /// Gives each request once, to a listener that keeps its own deadline.
+    pub(super) fn poll_new(&self, waker: &Waker) -> Poll<Duration> {
         let mut request = lock(&self.request);
         request.listener = Some(waker.clone());
-        request.within.take().map_or(Poll::Pending, Poll::Ready)
+        let is_new = core::mem::replace(&mut request.answers, 1) == 0;
+        request.within.filter(|_| is_new).map_or(Poll::Pending, Poll::Ready)
+    }
+
+    /// Gives a request again and again until a save begins, to a listener that may drop its timer.
+    /// From the third answer on, each has half the time, so that the save is not put off for ever.
+    pub(super) fn poll_open(&self, waker: &Waker) -> Poll<Duration> {
+        let mut request = lock(&self.request);
+        request.listener = Some(waker.clone());
+        let Some(within) = request.within else { return Poll::Pending };
+        let halvings = request.answers.saturating_sub(1);
+        request.answers = request.answers.wrapping_add(1);
+        match 1_u32.checked_shl(halvings) {
+            Some(divisor) => Poll::Ready(within / divisor),
+            None if halvings.is_multiple_of(2) => Poll::Ready(Duration::ZERO),
+            // A loop that only ever asks must let its executor run the timers.
+            None => {
+                drop(request);
+                waker.wake_by_ref();
+                Poll::Pending
+            }
+        }
+    }
+
+    #[cfg(all(target_family = "wasm", target_os = "unknown", not(slice_no_js)))]
+    pub(super) fn has_unsaved_change(&self) -> bool {
+        lock(&self.request).is_for_a_change
+    }
+
+    pub(super) fn set_overfull(&self, is_overfull: bool) {
+        self.is_overfull.store(is_overfull, Relaxed);
+    }
+
+    pub(super) fn is_overfull(&self) -> bool {
+        self.is_overfull.load(Relaxed)
     }
 }
 

@@ -1,12 +1,15 @@
 //! Saving that the app drives: what to save and when, without a thread or a clock.
 
 use super::{PersistError, alarm::Alarm};
-use crate::store::{CallbackMut, MaybeSend, Mode, Shared, StoreHandle, SubscriptionHandle};
+use crate::store::{
+    CallbackMut, MaybeSend, Mode, RootState, Shared, StoreHandle, SubscriptionHandle,
+};
 use crate::sync::lock;
 use crate::{Slice, StoreError};
 use core::{error::Error, fmt, future::poll_fn, time::Duration};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex};
+use std::thread::{self, ThreadId};
 use std::{boxed::Box, vec::Vec};
 
 /// The pause after a failed write, which doubles from the first up to the second.
@@ -44,6 +47,8 @@ type Write<S, M> =
 pub struct Job<S: Slice, M: Mode> {
     store: StoreHandle<S, M>,
     write: Mutex<Write<S, M>>,
+    /// The thread that is inside `write`.
+    writer: Mutex<Option<ThreadId>>,
     dispatches: bool,
     pause: Mutex<Duration>,
     alarm: Arc<Alarm>,
@@ -52,12 +57,27 @@ pub struct Job<S: Slice, M: Mode> {
 
 impl<S: Slice, M: Mode> Job<S, M> {
     fn write(&self, occasion: Occasion) -> Result<(), PersistError> {
-        if self.store.is_held() {
+        // A storage's own code may dispatch, and so reach a watcher that flushes.
+        if self.store.is_held() || *lock(&self.writer) == Some(thread::current().id()) {
             return Err(PersistError::StoreHeld);
         }
-        let write = || lock(&self.write).call((self.store.clone(), occasion));
+        let write = || {
+            let mut write = lock(&self.write);
+            *lock(&self.writer) = Some(thread::current().id());
+            self.alarm.reset();
+            let outcome =
+                catch_unwind(AssertUnwindSafe(|| write.call((self.store.clone(), occasion))));
+            *lock(&self.writer) = None;
+            outcome.unwrap_or_else(|panic| resume_unwind(panic))
+        };
         let (result, notices) = if self.dispatches { self.store.exclusive(write) } else { write() };
-        notices.into_iter().for_each(|notice| self.report(notice.into()));
+        for notice in notices {
+            self.report(notice.into());
+        }
+        if occasion != Occasion::Background && matches!(result, Err(PersistError::Io { .. })) {
+            // This save has taken the place of a background one, which would be tried again.
+            self.alarm.ring_in(*lock(&self.pause));
+        }
         result
     }
 
@@ -113,6 +133,8 @@ pub struct Autosave<S: Slice, M: Mode = Shared> {
     job: Arc<Job<S, M>>,
     /// Until it is closed. It is made where its bounds hold.
     on_drop: Option<fn(&Self)>,
+    /// It holds the job, so the job cannot hold it.
+    back_pressure: Mutex<Option<SubscriptionHandle<M>>>,
 }
 
 impl<S: Slice, M: Mode> Autosave<S, M> {
@@ -134,6 +156,7 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
         let job = Job {
             store: store.clone(),
             write: Mutex::new(write),
+            writer: Mutex::new(None),
             dispatches,
             pause: Mutex::new(RETRY.0),
             alarm,
@@ -144,14 +167,45 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
                 .store
                 .defer_with(this.job.clone(), |job, _| job.write_and_report(Occasion::Drop))
         };
-        Self { job: Arc::new(job), on_drop: Some(on_drop) }
+        Self { job: Arc::new(job), on_drop: Some(on_drop), back_pressure: Mutex::new(None) }
+    }
+
+    /// Has a dispatcher that finds the backlog too long save it, once it has let go of the store.
+    /// So it waits for the disk with no lock held, and needs no other thread to be running.
+    pub(super) fn with_back_pressure(self) -> Self
+    where
+        S: RootState<M>,
+        Arc<Job<S, M>>: MaybeSend<M>,
+    {
+        let observer = self.job.store.observe_changes_with(self.job.clone(), |job, _| {
+            if job.alarm.is_overfull() {
+                job.store.defer_with(job.clone(), |job, _| {
+                    if job.alarm.is_overfull() {
+                        job.write_and_report(Occasion::Background);
+                    }
+                });
+            }
+        });
+        *lock(&self.back_pressure) = Some(observer);
+        self
+    }
+
+    /// Gives the error handler what loading has found.
+    pub(super) fn telling(self, notices: Vec<PersistError>) -> Self {
+        for notice in notices {
+            self.job.report(notice.into());
+        }
+        self
     }
 
     /// Waits until there is something to save, and gives the time within which to call
     /// [`save`](Self::save). One task at a time may wait.
+    ///
+    /// It resolves again until a save has begun, so it can be a branch of a `select!`. If that keeps
+    /// dropping the timer, the times get shorter.
     pub fn due(&self) -> impl Future<Output = Duration> + Send + use<S, M> {
         let alarm = self.job.alarm.clone();
-        poll_fn(move |cx| alarm.poll(cx.waker()))
+        poll_fn(move |cx| alarm.poll_open(cx.waker()))
     }
 
     /// Saves what has changed, if anything. A failure goes to the store's error handler, and a
@@ -169,8 +223,8 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
         self.job.write(Occasion::Flush)
     }
 
-    /// Flushes, and then removes every older copy of the state: the backups of migrations, or the
-    /// actions in a [`CompactJournal`](super::CompactJournal). Call it after a logout.
+    /// Flushes, and then removes every older copy of the state: the backups, and the actions
+    /// in a [`CompactJournal`](super::CompactJournal). Call it after a logout.
     ///
     /// # Errors
     ///

@@ -4,10 +4,48 @@ use super::error::blame;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::{format, vec::Vec};
+use std::{format, time::SystemTime, vec::Vec};
 
 pub(super) fn beside(path: &Path, extension: &str) -> PathBuf {
     path.with_added_extension(extension)
+}
+
+/// Enough of a file's metadata to notice that it was replaced or edited.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Stamp {
+    pub(super) length: u64,
+    modified: Option<SystemTime>,
+    #[cfg(unix)]
+    inode: u64,
+}
+
+impl Stamp {
+    pub(super) fn of(file: &fs::Metadata) -> Self {
+        Self {
+            length: file.len(),
+            modified: file.modified().ok(),
+            #[cfg(unix)]
+            inode: std::os::unix::fs::MetadataExt::ino(file),
+        }
+    }
+
+    pub(super) fn at(path: &Path) -> Option<Self> {
+        path.metadata().ok().as_ref().map(Self::of)
+    }
+}
+
+/// Leaves a file to its owner, if everyone has access to it, as a copy from elsewhere may.
+pub(super) fn close_to_others(
+    #[cfg_attr(not(unix), expect(unused_variables))] file: &File,
+) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::PermissionsExt;
+        if file.metadata()?.permissions().mode() & 0o007 != 0 {
+            file.set_permissions(PermissionsExt::from_mode(0o600))?;
+        }
+    }
+    Ok(())
 }
 
 /// The real path of a regular file that may not exist yet, in a folder that does.

@@ -2,13 +2,15 @@
 //!
 //! Values stay as text until a slice claims them, so the unclaimed ones go back out unchanged.
 
-use super::{MAX_BYTES, MAX_DEPTH, PersistError};
+use super::{MAX_BYTES, MAX_DEPTH, PersistError, loss::repeated_key};
+use crate::wire::json_text::too_deep;
 use crate::wire::text::{BOM, Encoding, Undecodable, json_cause};
 use core::{fmt, ops::Range};
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::{Value, value::RawValue};
+use std::collections::{BTreeMap, BTreeSet};
 use std::string::{String, ToString};
-use std::{collections::BTreeMap, format, sync::Arc, vec::Vec};
+use std::{format, sync::Arc, vec::Vec};
 
 const FORMAT: u32 = 1;
 
@@ -25,8 +27,43 @@ pub(super) type Fragments = BTreeMap<String, Fragment>;
 pub(super) struct Document {
     pub(super) schema: u32,
     pub(super) slices: Fragments,
+    pub(super) notes: Notes,
     /// Top-level keys that someone else added.
     pub(super) others: Fragments,
+}
+
+/// What the writer of a slice tells its readers. Each is a top-level key that lists slices.
+#[derive(Default)]
+pub(super) struct Notes {
+    /// Even their writer does not read all of them back, so a loss says nothing about versions.
+    partial: BTreeSet<String>,
+    /// They are as the app made them, so another tab's first change may replace them.
+    initial: BTreeSet<String>,
+}
+
+impl Notes {
+    const KEYS: [&str; 2] = ["@partial", "@initial"];
+
+    fn take_from(members: &mut Fragments) -> Self {
+        let [partial, initial] = Self::KEYS.map(|key| {
+            members.remove(key).and_then(|list| list.parse("", "").ok()).unwrap_or_default()
+        });
+        Self { partial, initial }
+    }
+
+    pub(super) fn is_partial(&self, slice: &str) -> bool {
+        self.partial.contains(slice)
+    }
+
+    pub(super) fn is_initial(&self, slice: &str) -> bool {
+        self.initial.contains(slice)
+    }
+
+    pub(super) fn set(&mut self, slice: &str, is_partial: bool, is_initial: bool) {
+        for (list, is_in) in [(&mut self.partial, is_partial), (&mut self.initial, is_initial)] {
+            _ = if is_in { list.insert(slice.into()) } else { list.remove(slice) };
+        }
+    }
 }
 
 fn unreadable(
@@ -35,6 +72,10 @@ fn unreadable(
     cause: impl Into<String>,
 ) -> PersistError {
     PersistError::Unreadable { file: file.into(), line, column, cause: cause.into() }
+}
+
+fn twice(file: &str, position: (usize, usize), key: &str) -> PersistError {
+    unreadable(file, position, format!("the key {key:?} appears twice; remove one"))
 }
 
 /// The line and column after `text`.
@@ -54,6 +95,9 @@ impl Fragment {
 
     /// A whole file. In UTF-8 it is not copied.
     pub(super) fn decode(file: &str, bytes: Vec<u8>) -> Result<(Self, Original), PersistError> {
+        if bytes.len() > MAX_BYTES {
+            return Err(PersistError::TooLarge { file: file.into() });
+        }
         let encoding = Encoding::detect(&bytes);
         let bytes = match encoding {
             Encoding::Utf8 => match String::from_utf8(bytes) {
@@ -96,19 +140,21 @@ impl Fragment {
         })
     }
 
+    /// An error for the first key that an object in this value has twice.
+    pub(super) fn refuse_repeated_key(&self, file: &str) -> Result<(), PersistError> {
+        let Some((offset, key)) = repeated_key(self.text()) else { return Ok(()) };
+        Err(twice(file, after(&self.source[..self.range.start + offset]), &key))
+    }
+
     /// The members of this object.
-    fn members(&self, file: &str) -> Result<Fragments, PersistError> {
+    pub(super) fn members(&self, file: &str) -> Result<Fragments, PersistError> {
         let (Members(members), mut fragments) = (self.parse(file, "")?, Fragments::new());
         for (key, value) in members {
             let start = value.get().as_ptr().addr() - self.source.as_ptr().addr();
             let member =
                 Self { source: self.source.clone(), range: start..start + value.get().len() };
             if fragments.contains_key(&key) {
-                return Err(unreadable(
-                    file,
-                    member.start(),
-                    format!("the key {key:?} appears twice; remove one"),
-                ));
+                return Err(twice(file, member.start(), &key));
             }
             fragments.insert(key, member);
         }
@@ -154,22 +200,6 @@ impl<'de> Visitor<'de> for Members<'de> {
     }
 }
 
-/// Where the arrays and objects of `json` first nest deeper than `limit`.
-pub(super) fn too_deep(json: &str, limit: usize) -> Option<usize> {
-    let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
-    json.bytes().position(|byte| {
-        match byte {
-            _ if escaped => escaped = false,
-            b'\\' => escaped = in_string,
-            b'"' => in_string = !in_string,
-            b'[' | b'{' if !in_string => depth += 1,
-            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        depth > limit
-    })
-}
-
 impl Document {
     pub(super) fn parse(file: &str, whole: &Fragment) -> Result<Self, PersistError> {
         let text = whole.text();
@@ -204,7 +234,7 @@ impl Document {
         }
         let schema = take_field(&mut others, file, "schema")?.parse(file, "`schema`: ")?;
         let slices = take_field(&mut others, file, "slices")?.members(file)?;
-        Ok(Self { schema, slices, others })
+        Ok(Self { schema, slices, notes: Notes::take_from(&mut others), others })
     }
 
     /// Copies out what is left, so that the file's text can be freed.
@@ -215,11 +245,7 @@ impl Document {
     }
 
     /// The file's text, with the `kept` slices beside those that this document holds.
-    pub(super) fn render<'a>(
-        &'a self,
-        file: &str,
-        kept: impl Iterator<Item = (&'a str, &'a str)>,
-    ) -> Result<String, PersistError> {
+    pub(super) fn render(&self, kept: Vec<(&str, &str)>) -> String {
         let mut slices = Vec::from_iter(
             self.slices.iter().map(|(name, slice)| (name.as_str(), slice.text())).chain(kept),
         );
@@ -241,12 +267,13 @@ impl Document {
         for (key, other) in &self.others {
             text.extend([",\n  ", &Value::from(key.as_str()).to_string(), ": ", other.text()]);
         }
-        text.push_str("\n}\n");
-        if text.len() > MAX_BYTES {
-            Err(PersistError::TooLarge { file: file.into() })
-        } else {
-            Ok(text)
+        for (key, list) in Notes::KEYS.into_iter().zip([&self.notes.partial, &self.notes.initial]) {
+            if !list.is_empty() {
+                let list = Value::from_iter(list.iter().map(String::as_str));
+                text += &format!(",\n  \"{key}\": {list}");
+            }
         }
+        text + "\n}\n"
     }
 }
 

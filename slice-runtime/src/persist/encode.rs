@@ -1,10 +1,11 @@
 //! Writes only JSON that can be read back, and finds out whether it reads back the same.
 
-use super::document::too_deep;
-use super::{MAX_DEPTH, fingerprint};
-use crate::wire::text::json_cause;
+use super::fingerprint::{Fingerprint, Hasher};
+use super::loss::{Loss, lost_between};
+use crate::wire::walk::{Event, finite, walk};
+use crate::wire::{restoring, text::json_cause};
 use serde::{Serialize, de::DeserializeOwned};
-use serde_json::ser::{CompactFormatter, Formatter, PrettyFormatter, Serializer};
+use serde_json::ser::{Formatter, PrettyFormatter, Serializer};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::string::{String, ToString};
 use std::{format, io, vec::Vec};
@@ -12,43 +13,102 @@ use std::{format, io, vec::Vec};
 pub(super) const INEXACT: &str =
     "it reads back as another value; JSON cannot tell `Some(None)` from `None`, for example";
 
-#[derive(PartialEq)]
+/// A slice that would need more white space than this is too long to read, and is written without.
+const MAX_INDENTATION: usize = 256 << 10;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Layout {
+    Compact,
+    /// Over several lines, as a slice stands in a file, if it is short.
+    Indented,
+}
+
+#[derive(Clone, PartialEq)]
 pub(super) struct Encoded {
     pub(super) json: String,
-    fingerprint: u64,
+    pub(super) fingerprint: Fingerprint,
 }
 
 impl Encoded {
-    /// `value` without any layout.
-    pub(super) fn compact(value: &impl Serialize) -> Result<Self, String> {
-        Self::new(value, CompactFormatter)
+    pub(super) fn new(
+        value: &impl Serialize,
+        layout: Layout,
+        max_depth: usize,
+    ) -> Result<Self, String> {
+        let (mut hasher, mut indentation) = (Hasher::default(), 0);
+        let walked = walk(value, max_depth, &mut |event: Event<'_>| {
+            indentation += 2 * hasher.depth() + 5;
+            hasher.add(event);
+            finite(event)
+        });
+        let json = walked.and_then(|()| match layout {
+            Layout::Indented if indentation <= MAX_INDENTATION => indented(value),
+            _ => serde_json::to_string(value),
+        });
+        Ok(Self { json: json.map_err(|error| error.to_string())?, fingerprint: hasher.finish() })
     }
+}
 
-    /// `value` over several lines, as it stands among the slices of a file.
-    pub(super) fn indented(value: &impl Serialize) -> Result<Self, String> {
-        let mut formatter = PrettyFormatter::new();
-        (0..2).for_each(|_| _ = formatter.begin_object(&mut io::sink()));
-        Self::new(value, formatter)
+fn indented(value: &impl Serialize) -> serde_json::Result<String> {
+    let mut formatter = PrettyFormatter::new();
+    // A slice sits inside two objects.
+    for _ in 0..2 {
+        _ = formatter.begin_object(&mut io::sink());
     }
+    let mut writer = Serializer::with_formatter(Vec::new(), formatter);
+    value.serialize(&mut writer)?;
+    String::from_utf8(writer.into_inner()).map_err(serde::ser::Error::custom)
+}
 
-    fn new(value: &impl Serialize, formatter: impl Formatter) -> Result<Self, String> {
-        let fingerprint = fingerprint::unordered(value).map_err(|error| error.to_string())?;
-        let mut writer = Serializer::with_formatter(Vec::new(), formatter);
-        value.serialize(&mut writer).map_err(|error| error.to_string())?;
-        let json = String::from_utf8(writer.into_inner()).map_err(|error| error.to_string())?;
-        Ok(Self { json, fingerprint })
-    }
+/// How a value comes back from its own JSON.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fidelity {
+    Exact,
+    /// As another value that has the same JSON.
+    Altered,
+    /// Without some of what was written. Loading must not take that for data of another version.
+    Partial,
+}
 
-    /// Reads it back, and says whether that gives the same value. It needs no lock on the state.
-    pub(super) fn is_exact<T: Serialize + DeserializeOwned>(&self) -> Result<bool, String> {
-        if too_deep(&self.json, MAX_DEPTH).is_some() {
-            return Err(fingerprint::too_deep().to_string());
-        }
-        match serde_json::from_str::<T>(&self.json) {
-            Ok(copy) => Ok(fingerprint::unordered(&copy).ok() == Some(self.fingerprint)),
-            Err(error) => Err(format!("it would not read back: {}", json_cause(&error))),
-        }
+/// Reads the JSON of one type, for code that does not know the type. None of it needs the state.
+#[derive(Clone, Copy)]
+pub(super) struct Reader {
+    /// It fails if the JSON does not read back at all.
+    pub(super) fidelity: fn(&Encoded) -> Result<Fidelity, String>,
+    /// What a restart would load from this JSON.
+    pub(super) loaded: fn(&str) -> Option<Fingerprint>,
+    /// What reading this JSON and writing it again leaves out.
+    pub(super) loss: fn(&str) -> Option<Loss>,
+}
+
+impl Reader {
+    pub(super) fn of<T: Serialize + DeserializeOwned>() -> Self {
+        Self { fidelity: fidelity::<T>, loaded: loaded::<T>, loss: loss::<T> }
     }
+}
+
+pub(super) fn fidelity<T: Serialize + DeserializeOwned>(
+    written: &Encoded,
+) -> Result<Fidelity, String> {
+    let copy: T = serde_json::from_str(&written.json)
+        .map_err(|error| format!("it would not read back: {}", json_cause(&error)))?;
+    if Fingerprint::of(&copy).is_ok_and(|copy| copy.contents == written.fingerprint.contents) {
+        return Ok(Fidelity::Exact);
+    }
+    Ok(if loss_in(&written.json, &copy).is_some() { Fidelity::Partial } else { Fidelity::Altered })
+}
+
+fn loaded<T: Serialize + DeserializeOwned>(json: &str) -> Option<Fingerprint> {
+    Fingerprint::of(&restoring(|| serde_json::from_str::<T>(json)).ok()?).ok()
+}
+
+fn loss<T: Serialize + DeserializeOwned>(json: &str) -> Option<Loss> {
+    loss_in(json, &serde_json::from_str::<T>(json).ok()?)
+}
+
+/// What `json` has and `read`, which was read from it, would not write.
+pub(super) fn loss_in(json: &str, read: &impl Serialize) -> Option<Loss> {
+    lost_between(json, &serde_json::to_string(read).ok()?)
 }
 
 pub(super) fn catching<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {

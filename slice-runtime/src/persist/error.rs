@@ -1,7 +1,8 @@
+use super::loss::Loss;
 use crate::wire::LogError;
 use core::{error::Error, fmt};
 use std::string::{String, ToString};
-use std::{boxed::Box, io, path::Path};
+use std::{boxed::Box, format, io, path::Path};
 
 /// Why loading or saving failed.
 ///
@@ -29,16 +30,24 @@ pub enum PersistError {
     /// The state or an action was saved, and will come back as another value. Only the error
     /// handler gets this.
     Inexact { file: String, cause: String },
+    /// The file holds something that this program does not read, such as a field of another version
+    /// of the app. The rest was loaded. Only the error handler gets this.
+    PartlyLoaded { file: String, cause: String },
     /// A line of a journal could not be replayed.
     Replay { file: String, source: LogError },
     /// A flush was asked for inside a reducer, a read or a transaction.
     StoreHeld,
-    /// Another writer of a [shared](super::Storage::is_shared) storage has saved a change that this
-    /// program has not seen, and this save would have overwritten it.
+    /// Another tab or program has saved a change that this one has not seen, and this save would have
+    /// overwritten it.
     Conflict { file: String, cause: String },
 }
 
 impl PersistError {
+    pub(super) fn partly_loaded(file: &str, slice: &str, loss: &Loss) -> Self {
+        let cause = format!("in the slice {slice:?}, nothing reads {}", loss.place);
+        Self::PartlyLoaded { file: file.into(), cause }
+    }
+
     pub(super) fn io(file: impl fmt::Display) -> impl FnOnce(io::Error) -> Self {
         move |source| match source.downcast() {
             Ok(Blamed { file, source }) => Self::Io { file, source },
@@ -56,6 +65,11 @@ struct Blamed {
 
 pub(super) fn blame(path: &Path) -> impl FnOnce(io::Error) -> io::Error {
     |source| io::Error::new(source.kind(), Blamed { file: path.display().to_string(), source })
+}
+
+/// Whether `error` comes from one of our own files.
+pub(super) fn is_blamed(error: &io::Error) -> bool {
+    error.get_ref().is_some_and(|inner| inner.is::<Blamed>())
 }
 
 impl fmt::Display for Blamed {
@@ -88,6 +102,9 @@ impl fmt::Display for PersistError {
             }
             Self::Unwritable { file, cause } => write!(f, "{file}: not saved: {cause}"),
             Self::Inexact { file, cause } => write!(f, "{file}: saved, but not exactly: {cause}"),
+            Self::PartlyLoaded { file, cause } => {
+                write!(f, "{file}: loaded, but not all of it: {cause}")
+            }
             Self::Conflict { file, cause } => {
                 write!(
                     f,

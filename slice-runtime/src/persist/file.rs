@@ -1,11 +1,11 @@
-use super::disk::{beside, remove_if_there, replace, resolve, sync_entry};
-use super::{PersistError, Storage, error::blame, file_lock::FileLock};
-use std::fs::{self, File};
+use super::backups::{self, Reason};
+use super::disk::{Stamp, replace, resolve};
+use super::{PersistError, Storage, file_lock::FileLock};
+use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::string::{String, ToString};
-use std::time::Duration;
-use std::{format, vec::Vec};
+use std::{time::Duration, vec::Vec};
 
 /// A [`Storage`] in a file, which it keeps to itself for as long as it lives.
 ///
@@ -19,6 +19,8 @@ pub struct FileStorage {
     path: PathBuf,
     /// `None` in a read-only folder.
     lock: Option<FileLock>,
+    /// How the file looked when it was locked or last written.
+    stamp: Option<Stamp>,
 }
 
 impl FileStorage {
@@ -40,16 +42,16 @@ impl FileStorage {
         let name = path.as_ref().display().to_string();
         let path = resolve(path.as_ref()).map_err(PersistError::io(&name))?;
         let lock = FileLock::beside(&path, &name, patience)?;
-        Ok(Self { name, path, lock })
+        Ok(Self { name, stamp: Stamp::at(&path), path, lock })
     }
 
-    fn replace(&mut self, path: &Path, document: &[u8]) -> io::Result<()> {
-        // The folder may have become writable.
+    /// The folder may have become writable since the file was opened.
+    fn lock(&mut self) -> io::Result<()> {
         if self.lock.is_none() {
             self.lock = FileLock::beside(&self.path, &self.name, Duration::ZERO)
                 .map_err(io::Error::other)?;
         }
-        replace(path, &self.path, document).map(drop)
+        Ok(())
     }
 }
 
@@ -69,50 +71,25 @@ impl Storage for FileStorage {
         Ok(Some(bytes))
     }
 
+    /// What another program has put there meanwhile is kept as `FILE.replaced.bak`.
     fn write(&mut self, document: &[u8]) -> io::Result<()> {
-        self.replace(&self.path.clone(), document)
+        self.lock()?;
+        if Stamp::at(&self.path) != self.stamp {
+            backups::keep_replacement(&self.path)?;
+        }
+        let written = replace(&self.path, &self.path, document);
+        self.stamp = Stamp::at(&self.path);
+        written.map(drop)
     }
 
     /// To `FILE.v1.bak`, or to `FILE.v1.2.bak` and so on if another backup has that name.
     fn back_up(&mut self, schema: u32, document: &[u8]) -> io::Result<()> {
-        let mut path = beside(&self.path, &format!("v{schema}.bak"));
-        for copy in 2.. {
-            if !path.try_exists()? || fs::read(&path).map_err(blame(&path))? == document {
-                break;
-            }
-            path = beside(&self.path, &format!("v{schema}.{copy}.bak"));
-        }
-        self.replace(&path, document)
+        self.lock()?;
+        backups::keep(&self.path, Reason::Schema(schema), document)
     }
 
     /// Also what a crash left of a save or a backup.
     fn remove_backups(&mut self) -> io::Result<()> {
-        let (Some(folder), Some(name)) = (self.path.parent(), self.path.file_name()) else {
-            return Ok(());
-        };
-        for entry in fs::read_dir(folder).map_err(blame(folder))? {
-            let entry = entry.map_err(blame(folder))?;
-            if entry
-                .file_name()
-                .as_encoded_bytes()
-                .strip_prefix(name.as_encoded_bytes())
-                .is_some_and(is_copy)
-            {
-                remove_if_there(&entry.path())?;
-            }
-        }
-        sync_entry(&self.path)
+        backups::remove_all(&self.path)
     }
-}
-
-/// Whether a file whose name is the document's and then `suffix` is a copy that was made here.
-fn is_copy(suffix: &[u8]) -> bool {
-    let backup = suffix.strip_suffix(b".saving").unwrap_or(suffix);
-    let version = backup.strip_prefix(b".v").and_then(|rest| rest.strip_suffix(b".bak"));
-    suffix == b".saving"
-        || version.is_some_and(|version| {
-            version
-                .split(|byte| *byte == b'.')
-                .all(|number| !number.is_empty() && number.iter().all(u8::is_ascii_digit))
-        })
 }

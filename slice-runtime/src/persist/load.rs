@@ -1,15 +1,16 @@
 use super::document::{Document, Fragment, Original};
-use super::encode::Encoded;
-use super::save::{Kept, StateWriter, Taken, Tracker};
-use super::sharing::{Sharing, Texts};
-use super::{
-    Autosave, MAX_BYTES, PersistError, Saver, Schema, Storage, alarm::Alarm, autosave::Job,
-};
+use super::encode::{Layout, Reader, loss_in};
+use super::fingerprint::hash_bytes;
+use super::kept::{Kept, Taken};
+use super::loss::{Loss, has_leaves};
+use super::save::{StateWriter, Target};
+use super::{Autosave, MAX_BYTES, PersistError, Saver, Schema, Storage};
+use super::{alarm::Alarm, autosave::Job, sharing::Sharing, tracker::Tracker};
 use crate::selector::Inputs;
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
 use crate::{Accepts, Contains, Field, Slice, Store, wire};
 use serde::{Serialize, de::DeserializeOwned};
-use std::{boxed::Box, format, io, sync::Arc, time::Duration, vec::Vec};
+use std::{boxed::Box, format, io, string::String, sync::Arc, time::Duration, vec::Vec};
 
 /// A loaded file, from which the state `S` takes the slices that it keeps. See the
 /// [module](super) for an example.
@@ -19,12 +20,13 @@ use std::{boxed::Box, format, io, sync::Arc, time::Duration, vec::Vec};
 pub struct Persist<S> {
     storage: Box<dyn Storage>,
     document: Document,
-    /// The schema version and the bytes of a file that was migrated.
+    /// The schema version and the bytes that were read.
     original: Option<(u32, Original)>,
     kept: Vec<Kept<S>>,
-    inputs: Inputs,
     max_delay: Duration,
     sharing: Option<Sharing>,
+    /// For the error handler: what the kept slices have and this program does not read.
+    losses: Vec<(String, Loss)>,
 }
 
 impl<S: Slice> Persist<S> {
@@ -33,50 +35,48 @@ impl<S: Slice> Persist<S> {
     /// # Errors
     ///
     /// If there is a document and it is damaged, newer, or cannot be migrated. None is a first run.
-    pub fn open(mut storage: impl Storage, schema: Schema) -> Result<Self, PersistError> {
-        let (file, supported) = (storage.name(), schema.version);
+    pub fn open(mut storage: impl Storage, mut schema: Schema) -> Result<Self, PersistError> {
+        let file = storage.name();
         let bytes = match storage.read(MAX_BYTES + 1) {
-            Ok(Some(bytes)) if bytes.len() > MAX_BYTES => {
-                return Err(PersistError::TooLarge { file });
-            }
             Err(error) if error.kind() == io::ErrorKind::FileTooLarge => {
                 return Err(PersistError::TooLarge { file });
             }
             bytes => bytes.map_err(PersistError::io(&file))?,
         };
-        let sharing =
-            storage.is_shared().then(|| Sharing { file: bytes.clone(), slices: Vec::new() });
+        let shared = storage.is_shared().then(|| bytes.clone());
         let (whole, original) =
             bytes.map(|bytes| Fragment::decode(&file, bytes)).transpose()?.unzip();
         let mut document = match whole {
             Some(whole) => Document::parse(&file, &whole)?,
-            None => Document { schema: supported, ..Document::default() },
+            None => Document { schema: schema.version, ..Document::default() },
         };
-        let found = document.schema;
-        if found > supported {
-            return Err(PersistError::Newer { file, what: "schema", found, supported });
-        }
-        let original = original.filter(|_| found < supported).map(|bytes| (found, bytes));
-        if original.is_some() {
-            schema.migrate(&mut document, &file)?;
-        }
+        let found = core::mem::replace(&mut document.schema, schema.version);
+        schema.accept(found, &file)?;
+        schema.migrate(found, &mut document.slices, &file)?;
         Ok(Self {
             storage: Box::new(storage),
             document,
-            original,
+            original: original.map(|bytes| (found, bytes)),
             kept: Vec::new(),
-            inputs: Inputs::default(),
             max_delay: Duration::from_secs(1),
-            sharing,
+            sharing: shared.map(|bytes| Sharing::new(bytes, found < schema.version)),
+            losses: Vec::new(),
         })
+    }
+
+    fn is_migrated(&self) -> bool {
+        self.original.as_ref().is_some_and(|(found, _)| *found < self.document.schema)
     }
 
     /// Saves the slice `T` under `name` from now on, and returns what was saved there before. Put
     /// that into the state. A `Status` that was `Loading` comes back as `Idle`.
     ///
+    /// If `T` does not read all that was saved, the error handler gets
+    /// [`PartlyLoaded`](PersistError::PartlyLoaded), and the file is backed up before a save drops it.
+    ///
     /// # Errors
     ///
-    /// If what was saved is not a `T`. The slice is not kept then.
+    /// If what was saved is not a `T`, or has a key twice. The slice is not kept then.
     ///
     /// # Panics
     ///
@@ -160,32 +160,64 @@ impl<S: Slice> Persist<S> {
         name: &str,
         inputs: Inputs,
         slice: impl Fn(&S) -> &T + Copy + Send + Sync + 'static,
-        take: fn(&T) -> Taken,
+        take: fn(&T, Layout) -> Taken,
     ) -> Result<Option<T>, PersistError> {
         assert!(
             self.kept.iter().all(|kept| kept.name != name),
             "two slices are kept under the name {name:?}"
         );
-        let context = match self.original {
-            Some(_) => format!("in the slice {name:?} after its migration: "),
-            None => format!("in the slice {name:?}: "),
-        };
-        let saved = self
-            .document
-            .slices
-            .get(name)
-            .map(|saved| wire::restoring(|| saved.parse(&self.storage.name(), &context)))
-            .transpose()?;
-        let loaded = self.document.slices.remove(name);
-        if let Some(sharing) = &mut self.sharing {
-            // A migrated slice has to be written, as if it had changed.
-            let own = saved.as_ref().filter(|_| self.original.is_none());
-            let own = own.and_then(|slice| Encoded::indented(slice).ok());
-            sharing.slices.push(Texts::new(loaded, own.map(|text| text.json)));
+        let (file, is_migrated) = (self.storage.name(), self.is_migrated());
+        let after = if is_migrated { " after its migration" } else { "" };
+        let (text, mut saved, mut loss) = (self.document.slices.get(name), None, None);
+        if let Some(text) = text {
+            let context = format!("in the slice {name:?}{after}: ");
+            let slice: T = wire::restoring(|| text.parse(&file, &context))?;
+            // What `restoring` leaves out is no loss, so a second reading does without it.
+            if !self.document.notes.is_partial(name) && loss_in(text.text(), &slice).is_some() {
+                loss = (Reader::of::<T>().loss)(text.text());
+            }
+            if loss.is_some() {
+                text.refuse_repeated_key(&file)?;
+            }
+            saved = Some(slice);
         }
-        self.kept.push(Kept::new(name, slice, take, saved.as_ref()));
-        self.inputs = core::mem::take(&mut self.inputs).union(inputs);
+        // A browser's quota is small, and few people read what it stores.
+        let layout = if self.sharing.is_some() { Layout::Compact } else { Layout::Indented };
+        let kept = Kept::new(name, inputs, slice, move |slice| take(slice, layout), saved.as_ref());
+        let text = self.document.slices.remove(name);
+        if let Some(sharing) = &mut self.sharing {
+            sharing.add(text, kept.loaded, loss.is_some());
+        }
+        self.losses.extend(loss.map(|loss| (name.into(), loss)));
+        self.kept.push(kept);
         Ok(saved)
+    }
+
+    /// What the error handler has to hear about the loading.
+    fn notices(&self) -> Vec<PersistError> {
+        let file = self.storage.name();
+        let losses = self.losses.iter();
+        let mut notices = Vec::from_iter(
+            losses.map(|(name, loss)| PersistError::partly_loaded(&file, name, loss)),
+        );
+        for kept in self.kept.iter().filter(|kept| kept.loaded.is_none()) {
+            let fits = |json| {
+                has_leaves(json)
+                    && (kept.reader.loaded)(json).is_some()
+                    && (kept.reader.loss)(json).is_none()
+            };
+            if let Some((old, _)) =
+                self.document.slices.iter().find(|(_, slice)| fits(slice.text()))
+            {
+                let cause = format!(
+                    "the slice {old:?} seems to have become {:?}; add a migration that moves it, or \
+                     one that removes it",
+                    kept.name
+                );
+                notices.push(PersistError::PartlyLoaded { file: file.clone(), cause });
+            }
+        }
+        notices
     }
 
     /// How long after a change its save starts at the latest. The default is one second.
@@ -209,12 +241,11 @@ impl<S: Slice> Persist<S> {
         StateWriter<S>: MaybeSend<M>,
         Arc<Job<S, M>>: MaybeSend<M>,
     {
-        let is_migrated = self.original.is_some();
-        if let Some((schema, original)) = self.original {
-            self.storage
-                .back_up(schema, original.bytes())
-                .map_err(PersistError::io(self.storage.name()))?;
-        }
+        let (is_migrated, notices) = (self.is_migrated(), self.notices());
+        let hash = self.original.as_ref().map(|(_, original)| hash_bytes(original.bytes()));
+        // A shared storage is backed up as it is when a save would lose something.
+        let drops_something = !self.losses.is_empty() && self.sharing.is_none();
+        let backup = self.original.filter(|_| is_migrated || drops_something);
         self.document.let_go_of_file();
         let alarm = Alarm::new(self.max_delay);
         if self.sharing.is_some() {
@@ -222,19 +253,19 @@ impl<S: Slice> Persist<S> {
         }
         let autosave = store.exclusive(|| {
             let tracker = store.view(|view| {
-                if let Some(sharing) = &mut self.sharing
-                    && view.stamp(&self.inputs).is_initial()
-                {
-                    sharing.start_from(&self.kept, view.state());
+                if let Some(sharing) = &mut self.sharing {
+                    sharing.start_from(&self.kept, view);
                 }
-                Tracker::new(self.kept, self.inputs, alarm.clone(), view, is_migrated)
+                Tracker::new(self.kept, alarm.clone(), view, is_migrated)
             });
-            let writer =
-                StateWriter::new(tracker.clone(), self.storage, self.document, self.sharing);
+            let (storage, document, sharing) = (self.storage, self.document, self.sharing);
+            let target = Target { storage, document, backup, hash, sharing };
+            let writer = StateWriter::new(tracker.clone(), target);
             let observer =
                 store.observe_stamped_with((), move |(), change| tracker.observe(change));
             Autosave::new(store, writer, observer, alarm)
         });
+        let autosave = autosave.telling(notices);
         if is_migrated {
             autosave.flush()?;
         }

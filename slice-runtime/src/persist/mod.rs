@@ -25,6 +25,7 @@
 
 mod alarm;
 mod autosave;
+mod backups;
 mod disk;
 mod document;
 mod encode;
@@ -33,13 +34,17 @@ mod file;
 mod file_lock;
 mod fingerprint;
 mod journal;
+mod kept;
 mod load;
+mod loss;
 mod origins;
+mod quota;
 mod save;
 mod saver;
 mod schema;
 mod sharing;
 mod storage;
+mod tracker;
 
 pub use autosave::Autosave;
 pub use error::PersistError;
@@ -53,5 +58,5 @@ pub use storage::{MemoryStorage, Storage};
 /// The largest file that is read or written: 256 MiB.
 pub const MAX_BYTES: usize = 256 << 20;
 
-/// How deep the arrays and objects of one slice or one action may nest.
+/// How deep the arrays and objects of one slice may nest.
 pub const MAX_DEPTH: usize = 100;

@@ -1,248 +1,130 @@
-//! Notices that kept slices changed, and writes them.
+//! Writes the kept slices to their storage.
 
 use super::autosave::{Occasion, Writer};
-use super::encode::{Encoded, INEXACT, catching};
-use super::sharing::{Sharing, TakeIn};
-use super::{PersistError, Storage, alarm::Alarm, document::Document};
+use super::document::{Document, Fragment, Original};
+use super::encode::{Encoded, Fidelity, INEXACT};
+use super::fingerprint::hash_bytes;
+use super::sharing::Sharing;
+use super::tracker::{Capture, Tracker, Want};
+use super::{MAX_BYTES, PersistError, Storage, quota};
 use crate::Slice;
-use crate::selector::{Inputs, View};
-use crate::store::{Change, Mode, StoreHandle};
-use crate::sync::lock;
-use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use serde::{Serialize, de::DeserializeOwned};
-use std::sync::{Arc, Mutex};
-use std::{boxed::Box, format, string::String, vec, vec::Vec};
+use crate::store::{Mode, StoreHandle};
+use std::{boxed::Box, string::String, sync::Arc, vec, vec::Vec};
 
-type Of<S, T> = Box<dyn Fn(&S) -> T + Send + Sync>;
-
-/// What is taken of a slice under the store's lock.
-pub(super) enum Taken {
-    Text(Result<Encoded, String>),
-    /// Encodes a clone.
-    Later(Box<dyn FnOnce() -> Result<Encoded, String> + Send>),
-}
-
-impl Taken {
-    pub(super) fn text<T: Serialize>(slice: &T) -> Self {
-        Self::Text(Encoded::indented(slice))
-    }
-
-    pub(super) fn clone_of<T: Serialize + Clone + Send + 'static>(slice: &T) -> Self {
-        let slice = slice.clone();
-        Self::Later(Box::new(move || catching(|| Encoded::indented(&slice))))
-    }
-
-    fn finish(self) -> Result<Encoded, String> {
-        match self {
-            Self::Text(text) => text,
-            Self::Later(encode) => encode(),
-        }
-    }
-}
-
-pub(super) struct Kept<S> {
-    pub(super) name: String,
-    take: Of<S, Taken>,
-    is_exact: fn(&Encoded) -> Result<bool, String>,
-    /// Whether the state has the slice as it was loaded. `None` if the file lacked it.
-    is_as_loaded: Option<Of<S, bool>>,
-    pub(super) take_in: Option<TakeIn<S>>,
-}
-
-impl<S> Kept<S> {
-    pub(super) fn new<T: Serialize + DeserializeOwned + 'static>(
-        name: &str,
-        slice: impl Fn(&S) -> &T + Copy + Send + Sync + 'static,
-        take: fn(&T) -> Taken,
-        loaded: Option<&T>,
-    ) -> Self {
-        let print = |slice: &T| super::fingerprint::ordered(slice).ok();
-        Self {
-            name: name.into(),
-            take: Box::new(move |state| take(slice(state))),
-            is_exact: Encoded::is_exact::<T>,
-            take_in: None,
-            is_as_loaded: loaded
-                .map(print)
-                .map(|loaded| Box::new(move |state: &S| print(slice(state)) == loaded) as _),
-        }
-    }
-
-    pub(super) fn text(&self, state: &S) -> Result<Encoded, String> {
-        (self.take)(state).finish().map_err(|cause| self.blame(&cause))
-    }
-
-    fn blame(&self, cause: &str) -> String {
-        format!("the slice {:?}: {cause}", self.name)
-    }
-}
-
-/// The text of each kept slice at one moment, or why there is none.
-type Capture = Result<Vec<Encoded>, String>;
-
-/// Shared between the store's observer and whoever saves. The store's lock orders its fields.
-pub(super) struct Tracker<S> {
-    kept: Vec<Kept<S>>,
-    inputs: Inputs,
-    alarm: Arc<Alarm>,
-    /// The state has a change that is in no capture yet.
-    dirty: AtomicBool,
-    /// The file lacks a slice, which is still as the app made it. It is written at the end.
-    is_incomplete: AtomicBool,
-    /// Taken just before time travel, which would otherwise be saved in its place.
-    before_travel: Mutex<Option<Vec<Taken>>>,
-}
-
-impl<S: Slice> Tracker<S> {
-    /// Takes up what has happened to the state since it was loaded.
-    pub(super) fn new(
-        kept: Vec<Kept<S>>,
-        inputs: Inputs,
-        alarm: Arc<Alarm>,
-        view: View<'_, S>,
-        is_migrated: bool,
-    ) -> Arc<Self> {
-        let mut as_loaded = kept.iter().filter_map(|kept| kept.is_as_loaded.as_ref());
-        let dirty = !view.stamp(&inputs).is_initial()
-            || is_migrated
-            || as_loaded.any(|is_as_loaded| !is_as_loaded(view.state()));
-        if dirty {
-            alarm.ring();
-        }
-        let is_incomplete = kept.iter().any(|kept| kept.is_as_loaded.is_none()).into();
-        Arc::new(Self {
-            kept,
-            inputs,
-            alarm,
-            dirty: dirty.into(),
-            is_incomplete,
-            before_travel: Mutex::new(None),
-        })
-    }
-
-    /// On the dispatching thread. Once the state is dirty, the store has no need to call this.
-    pub(super) fn observe(&self, change: &Change<'_, S>) {
-        match (change.travelled_from(), self.dirty.load(Relaxed)) {
-            (Some(left), true) => {
-                *lock(&self.before_travel) = Some(self.capture(left));
-                self.mark_clean(change.view());
-            }
-            (Some(_), false) => self.is_incomplete.store(false, Relaxed),
-            (None, false) if change.touches(&self.inputs) => {
-                self.dirty.store(true, Relaxed);
-                self.alarm.ring();
-            }
-            _ => {}
-        }
-    }
-
-    fn capture(&self, state: &S) -> Vec<Taken> {
-        self.is_incomplete.store(false, Relaxed);
-        self.kept.iter().map(|kept| (kept.take)(state)).collect()
-    }
-
-    fn mark_clean(&self, view: View<'_, S>) {
-        self.dirty.store(false, Relaxed);
-        // Has the store report the next change.
-        view.stamp(&self.inputs);
-    }
-
-    /// What there is to save, if anything changed.
-    fn take<M: Mode>(&self, store: &StoreHandle<S, M>, is_last: bool) -> Option<Capture> {
-        let taken = store.view(|view| {
-            let before_travel = lock(&self.before_travel).take();
-            let is_due = self.dirty.load(Relaxed) || (is_last && self.is_incomplete.load(Relaxed));
-            let capture = if is_due {
-                Some(store.read_present(|state| self.capture(state)))
-            } else {
-                before_travel
-            };
-            self.mark_clean(view);
-            capture
-        })?;
-        let texts = self
-            .kept
-            .iter()
-            .zip(taken)
-            .map(|(kept, taken)| taken.finish().map_err(|cause| kept.blame(&cause)));
-        Some(texts.collect())
-    }
+/// A storage, and what is known of its document.
+pub(super) struct Target {
+    pub(super) storage: Box<dyn Storage>,
+    /// What the document holds besides the kept slices.
+    pub(super) document: Document,
+    /// The schema version and the bytes of a document that has to be copied before it is replaced.
+    pub(super) backup: Option<(u32, Original)>,
+    /// Of the document as it was last read or written.
+    pub(super) hash: Option<u64>,
+    pub(super) sharing: Option<Sharing>,
 }
 
 pub struct StateWriter<S> {
     tracker: Arc<Tracker<S>>,
-    storage: Box<dyn Storage>,
-    /// What the file holds besides the kept slices.
-    document: Document,
+    target: Target,
     /// Stays until it is written or a newer one replaces it, so a failed save can be repeated.
     unsaved: Option<Capture>,
     saved: Option<Vec<Encoded>>,
     /// For each slice, whether it was exact at the last save. The handler hears when that ends.
     were_exact: Vec<bool>,
-    sharing: Option<Sharing>,
 }
 
-impl<S> StateWriter<S> {
-    pub(super) fn new(
-        tracker: Arc<Tracker<S>>,
-        storage: Box<dyn Storage>,
-        document: Document,
-        sharing: Option<Sharing>,
-    ) -> Self {
-        Self {
-            were_exact: vec![true; tracker.kept.len()],
-            tracker,
-            storage,
-            document,
-            unsaved: None,
-            saved: None,
-            sharing,
+impl<S: Slice> StateWriter<S> {
+    pub(super) fn new(tracker: Arc<Tracker<S>>, target: Target) -> Self {
+        let were_exact = vec![true; tracker.kept.len()];
+        Self { tracker, target, unsaved: None, saved: None, were_exact }
+    }
+
+    fn has_news(&self) -> bool {
+        match (&self.unsaved, &self.target.sharing) {
+            (None, _) => false,
+            (Some(Err(_)), _) => true,
+            (Some(Ok(texts)), Some(sharing)) => sharing.has_news(texts),
+            (Some(Ok(texts)), None) => self.saved.as_ref() != Some(texts),
         }
     }
 
+    /// With nothing new to write, checks that the storage still has the state. It gives `false` if
+    /// the document is gone or damaged.
+    fn is_still_saved(&mut self) -> Result<bool, PersistError> {
+        let file = self.target.storage.name();
+        let Ok(bytes) = self.target.storage.read(MAX_BYTES + 1) else { return Ok(false) };
+        if bytes.as_deref().map(hash_bytes) == self.target.hash {
+            return Ok(true);
+        }
+        let parse = |bytes| Document::parse(&file, &Fragment::decode(&file, bytes)?.0);
+        let Some(Ok(theirs)) = bytes.map(parse) else { return Ok(false) };
+        let is_same = self.tracker.kept.iter().enumerate().all(|(index, kept)| {
+            let ours = match &self.saved {
+                Some(saved) => (kept.reader.loaded)(&saved[index].json),
+                None => kept.loaded,
+            };
+            theirs.slices.get(&kept.name).and_then(|slice| (kept.reader.loaded)(slice.text()))
+                == ours
+        });
+        if is_same && theirs.schema == self.target.document.schema {
+            return Ok(true);
+        }
+        // Theirs may well be newer, and this program has nothing to add to it.
+        Err(PersistError::Conflict { file, cause: "has replaced the file".into() })
+    }
+
     fn write(&mut self, notices: &mut Vec<PersistError>) -> Result<(), PersistError> {
-        let Some(capture) = &self.unsaved else {
-            return Ok(());
-        };
-        let file = self.storage.name();
+        let Some(capture) = &self.unsaved else { return Ok(()) };
+        let Target { storage, document, backup, hash, sharing } = &mut self.target;
+        let (file, kept) = (storage.name(), &self.tracker.kept);
         let unwritable = |cause| PersistError::Unwritable { file: file.clone(), cause };
         let texts = capture.as_ref().map_err(|cause| unwritable(cause.clone()))?;
-        let sharing = self.sharing.as_ref();
-        if sharing.map_or(self.saved.as_ref() != Some(texts), |sharing| sharing.has_news(texts)) {
-            let slices = || self.tracker.kept.iter().zip(texts);
-            let are_exact = slices().map(|(kept, text)| {
-                (kept.is_exact)(text).map_err(|cause| unwritable(kept.blame(&cause)))
-            });
-            let are_exact = are_exact.collect::<Result<Vec<_>, _>>()?;
-            // After a failed write, the storage may hold either document.
-            self.saved = None;
-            let merged = slices().enumerate().map(|(index, (kept, text))| {
-                (&*kept.name, sharing.map_or(&*text.json, |sharing| sharing.merged(index, text)))
-            });
-            let text = self.document.render(&file, merged)?;
-            self.storage.write(text.as_bytes()).map_err(PersistError::io(&file))?;
-            if let Some(sharing) = &mut self.sharing {
-                sharing.written(text, texts);
-            }
 
-            for (index, kept) in self.tracker.kept.iter().enumerate() {
-                if self.were_exact[index] && !are_exact[index] {
-                    notices.push(PersistError::Inexact {
-                        file: file.clone(),
-                        cause: kept.blame(INEXACT),
-                    });
-                }
+        let (mut slices, mut inexact) = (Vec::new(), Vec::new());
+        for (index, (kept, ours)) in kept.iter().zip(texts).enumerate() {
+            if let Some(sharing) = sharing.as_ref().filter(|sharing| !sharing.writes(index, ours)) {
+                slices.extend(sharing.stored(index).map(|theirs| (&*kept.name, theirs)));
+                continue;
             }
-            self.were_exact = are_exact;
+            let fidelity =
+                (kept.reader.fidelity)(ours).map_err(|cause| unwritable(kept.blame(&cause)))?;
+            let is_initial =
+                sharing.as_ref().is_some_and(|sharing| sharing.is_initial(index, ours));
+            document.notes.set(&kept.name, fidelity == Fidelity::Partial, is_initial);
+            slices.push((&*kept.name, &*ours.json));
+            inexact.push((index, fidelity != Fidelity::Exact));
         }
-        self.saved = self.unsaved.take().and_then(Result::ok);
+        let mut text: String = document.render(slices);
+
+        if let Some(bytes) = sharing.as_ref().and_then(|sharing| sharing.backup_before(texts)) {
+            backup.get_or_insert((document.schema, Original::Bytes(bytes.into())));
+        }
+        if let Some((schema, original)) = backup {
+            quota::back_up(&mut **storage, *schema, original.bytes(), notices)?;
+            *backup = None;
+        }
+        // After a failed write, the storage may hold either document.
+        self.saved = None;
+        let result = quota::write(&mut **storage, &mut text, notices);
+        *hash = Some(hash_bytes(text.as_bytes()));
+        if let Some(sharing) = sharing {
+            sharing.note_write(text, texts, result.is_ok());
+        }
+        result?;
+
+        for (index, is_inexact) in inexact {
+            if core::mem::replace(&mut self.were_exact[index], !is_inexact) && is_inexact {
+                let cause = kept[index].blame(INEXACT);
+                notices.push(PersistError::Inexact { file: file.clone(), cause });
+            }
+        }
         Ok(())
     }
 }
 
 impl<S: Slice> Writer<S> for StateWriter<S> {
     fn dispatches(&self) -> bool {
-        self.sharing.is_some()
+        self.target.sharing.is_some()
     }
 
     fn save<M: Mode>(
@@ -251,24 +133,53 @@ impl<S: Slice> Writer<S> for StateWriter<S> {
         occasion: Occasion,
         notices: &mut Vec<PersistError>,
     ) -> Result<(), PersistError> {
-        if let Some(capture) =
-            self.tracker.take(store, matches!(occasion, Occasion::Close | Occasion::Drop))
-        {
+        let is_background = occasion == Occasion::Background;
+        let want = if is_background { Want::Changed } else { Want::Unsaved };
+        if let Some(capture) = self.tracker.take(store, want) {
             self.unsaved = Some(capture);
         }
+        let mut must_write = false;
+        if self.target.sharing.is_some() {
+            self.catch_up(store, notices)?;
+        } else if !is_background && !self.has_news() && !self.is_still_saved()? {
+            let saved = self.saved.take().map(Ok);
+            self.unsaved = saved.or_else(|| self.tracker.take(store, Want::Any));
+            must_write = true;
+        }
+        if must_write || self.has_news() {
+            self.write(notices)?;
+        }
+        if let Some(sharing) = &self.target.sharing {
+            sharing.withheld(&self.tracker.kept, &self.target.storage.name())?;
+        }
+        if let Some(Ok(texts)) = self.unsaved.take() {
+            self.saved = Some(texts);
+        }
+        if occasion == Occasion::RemoveBackups {
+            let storage = &mut self.target.storage;
+            storage.remove_backups().map_err(PersistError::io(storage.name()))?;
+            self.target.backup = None;
+        }
+        Ok(())
+    }
+}
+
+impl<S: Slice> StateWriter<S> {
+    /// Reads what others have saved to a shared storage.
+    fn catch_up<M: Mode>(
+        &mut self,
+        store: &StoreHandle<S, M>,
+        notices: &mut Vec<PersistError>,
+    ) -> Result<(), PersistError> {
+        let Target { storage, document, sharing: Some(sharing), .. } = &mut self.target else {
+            return Ok(());
+        };
         // What cannot be written may not be replaced by what others wrote either.
-        if let (Some(sharing), Ok(unsaved)) =
-            (&mut self.sharing, self.unsaved.as_mut().map(Result::as_mut).transpose())
-        {
-            sharing.read(&mut *self.storage, &self.tracker.kept, &mut self.document)?;
-            sharing.take_in(store, &self.tracker.kept, &self.storage.name(), unsaved)?;
-        }
-        self.write(notices)?;
-        match occasion {
-            Occasion::RemoveBackups => {
-                self.storage.remove_backups().map_err(PersistError::io(self.storage.name()))
-            }
-            _ => Ok(()),
-        }
+        let Ok(unsaved) = self.unsaved.as_mut().map(Result::as_mut).transpose() else {
+            return Ok(());
+        };
+        let kept = &self.tracker.kept;
+        sharing.read(&mut **storage, kept, document, notices)?;
+        sharing.merge(store, kept, &storage.name(), document, unsaved, notices)
     }
 }

@@ -1,6 +1,7 @@
 use super::PersistError;
-use super::document::{Document, Fragment, Fragments, too_deep};
-use super::{MAX_DEPTH, fingerprint, origins::Origins};
+use super::document::{Fragment, Fragments};
+use super::{MAX_DEPTH, origins::Origins};
+use crate::wire::{json_text, walk};
 use core::{error::Error, fmt};
 use serde_json::value::RawValue;
 use std::{boxed::Box, collections::BTreeMap, string::String, vec::Vec};
@@ -20,6 +21,9 @@ enum Migration {
 }
 
 /// The version of an app's saved data, and how older data gets there. The default is version 1.
+///
+/// Make it in one function, and give that to [`Persist::open`](super::Persist::open) and to
+/// [`CompactJournal::resume_with`](super::CompactJournal::resume_with).
 ///
 /// ```
 /// # use slice_runtime::persist::Schema;
@@ -80,23 +84,35 @@ impl Schema {
         self
     }
 
+    /// Refuses data of a newer version.
+    pub(super) fn accept(&self, found: u32, file: &str) -> Result<(), PersistError> {
+        let supported = self.version;
+        if found > supported {
+            return Err(PersistError::Newer {
+                file: file.into(),
+                what: "schema",
+                found,
+                supported,
+            });
+        }
+        Ok(())
+    }
+
+    /// Runs the steps from the version `found` on.
     pub(super) fn migrate(
-        mut self,
-        document: &mut Document,
+        &mut self,
+        found: u32,
+        slices: &mut Fragments,
         file: &str,
     ) -> Result<(), PersistError> {
-        for from in core::mem::replace(&mut document.schema, self.version)..self.version {
+        for from in found..self.version {
             let texts = match self.migrations.remove(&from) {
-                Some(Migration::Values(step)) => on_values(step, &document.slices, file)?,
-                Some(Migration::Raw(step)) => on_text(step, &document.slices),
+                Some(Migration::Values(step)) => on_values(step, slices, file)?,
+                Some(Migration::Raw(step)) => on_text(step, slices),
                 None => Err("this program has no such migration".into()),
             };
-            let slices = texts.and_then(|texts| updated(&document.slices, texts));
-            document.slices = slices.map_err(|cause| PersistError::Migration {
-                file: file.into(),
-                from,
-                cause,
-            })?;
+            let failed = |cause| PersistError::Migration { file: file.into(), from, cause };
+            *slices = texts.and_then(|texts| updated(slices, texts)).map_err(failed)?;
         }
         Ok(())
     }
@@ -115,25 +131,46 @@ fn on_text(step: Step<RawSlices>, before: &Fragments) -> Texts {
 
 fn on_values(step: Step<Slices>, before: &Fragments, file: &str) -> Result<Texts, PersistError> {
     let (mut origins, mut slices) = (Origins::default(), Slices::new());
+    // A `Value` keeps one of two equal keys, so a slice that has such keys must be left alone.
+    let mut untouchable = Vec::new();
     for (name, slice) in before {
+        if json_text::too_deep(slice.text(), MAX_DEPTH + 1).is_some() {
+            return Ok(Err(walk::too_deep(MAX_DEPTH).into()));
+        }
         // serde_json's own reader can say where a fault is.
         let value = origins.read(slice.text()).or_else(|_| slice.parse(file, ""))?;
+        if let Err(error) = slice.refuse_repeated_key(file) {
+            untouchable.push((name, value.clone(), error));
+        }
         slices.insert(name.clone(), value);
     }
-    Ok(step(&mut slices).and_then(|()| {
-        slices.values().try_for_each(|slice| fingerprint::ordered(slice).map(drop))?;
-        Ok(origins.write_slices(
-            &slices,
-            before.iter().map(|(name, slice)| (name.clone(), slice.text())).collect(),
-        ))
-    }))
+    if let Err(failure) = step(&mut slices) {
+        return Ok(Err(failure));
+    }
+    let mut texts = Vec::new();
+    for (name, value, error) in untouchable {
+        if slices.remove(name) != Some(value) {
+            return Err(error);
+        }
+        texts.push((name.clone(), before[name].text().into()));
+    }
+    for slice in slices.values() {
+        if let Err(error) = walk::walk(slice, MAX_DEPTH, &mut |_| Ok(())) {
+            return Ok(Err(error.into()));
+        }
+    }
+    let before = before.iter().map(|(name, slice)| (name.clone(), slice.text())).collect();
+    texts.extend(origins.write_slices(&slices, before));
+    Ok(Ok(texts))
 }
 
 /// A slice that is as it was keeps its position in the file, for error messages.
 fn updated(before: &Fragments, after: Vec<(String, String)>) -> Result<Fragments, Failure> {
     let update = |(name, text): (String, String)| match before.get(&name) {
         Some(slice) if slice.text() == text => Ok((name, slice.clone())),
-        _ if too_deep(&text, MAX_DEPTH).is_some() => Err(fingerprint::too_deep().into()),
+        _ if json_text::too_deep(&text, MAX_DEPTH).is_some() => {
+            Err(walk::too_deep(MAX_DEPTH).into())
+        }
         _ => Ok((name, Fragment::new(text))),
     };
     after.into_iter().map(update).collect()

@@ -1,14 +1,17 @@
-//! Saving to a storage that others write too. Slices are compared as text, one by one: a slice that
-//! only they changed is taken in or left alone, and one that both changed refuses the save.
+//! Saving to a storage that others write too. Each slice is compared with what it was when the state
+//! and the storage last agreed: one that only they changed is taken in or left alone, and one that
+//! both changed refuses the save.
 
 use super::document::{Document, Fragment};
 use super::encode::Encoded;
-use super::save::Kept;
+use super::fingerprint::Fingerprint;
+use super::kept::Kept;
+use super::loss::share_a_value;
 use super::{MAX_BYTES, PersistError, Storage};
+use crate::selector::View;
 use crate::store::{Mode, StoreHandle};
 use crate::{Rejection, Slice};
-use std::string::{String, ToString};
-use std::{boxed::Box, format, vec::Vec};
+use std::{boxed::Box, format, string::String, vec::Vec};
 
 /// A store, whatever its mode.
 pub(super) trait Dispatch<S> {
@@ -27,46 +30,130 @@ impl<S: Slice, M: Mode> Dispatch<S> for StoreHandle<S, M> {
 pub(super) type TakeIn<S> =
     Box<dyn Fn(&Fragment, &str, &dyn Dispatch<S>) -> Result<(), PersistError> + Send + Sync>;
 
-/// The texts of one kept slice.
-pub(super) struct Texts {
+/// What is known of one kept slice.
+#[derive(Default)]
+struct Record {
     /// What the storage has.
     stored: Option<Fragment>,
-    /// What it had when the state last agreed with it.
+    /// What it had when the state last agreed with it. `None` on a first run.
     seen: Option<Fragment>,
-    /// How the state wrote itself then, which may differ in layout and order.
-    own: Option<String>,
+    /// Whether the storage has been found to have it, agreed or not.
+    was_stored: bool,
+    /// What the state had when they last agreed.
+    own: Option<Fingerprint>,
+    /// What a failed write may have stored all the same.
+    attempted: Option<Encoded>,
+    /// Another has removed it, and the state's slice would bring some of it back.
+    is_withheld: bool,
+    /// The storage has something in it that this program does not read.
+    is_partly_read: bool,
+    /// The error handler has heard of that, and of its removal.
+    has_told_of_loss: bool,
+    has_told_of_removal: bool,
 }
 
-impl Texts {
-    pub(super) fn new(loaded: Option<Fragment>, own: Option<String>) -> Self {
-        Self { stored: loaded.clone(), seen: loaded, own }
+/// What to do about one slice.
+enum Verdict {
+    /// Write this program's slice if it has changed, and else leave the storage's.
+    Proceed,
+    TakeIn,
+    Removed,
+    Conflict,
+}
+
+impl Record {
+    fn is_changed(&self, ours: &Encoded) -> bool {
+        self.own != Some(ours.fingerprint)
     }
 
-    fn is_changed(&self, text: &Encoded) -> bool {
-        self.own.as_ref() != Some(&text.json)
+    fn agree(&mut self, own: Fingerprint) {
+        (self.seen, self.own, self.has_told_of_removal) = (self.stored.clone(), Some(own), false);
     }
 
-    /// On a first run, others write an untouched slice as this program would.
-    fn unseen(&self) -> Option<&Fragment> {
-        let known = self.seen.as_ref().map(Fragment::text).or(self.own.as_deref());
-        self.stored.as_ref().filter(|stored| Some(stored.text()) != known)
+    /// `loaded` gives the value that some JSON loads as. So neither the order of a `HashMap` nor a
+    /// `Loading` counts as a change. `is_initial` says that their slice is one that nobody changed.
+    fn compare(
+        &mut self,
+        ours: Option<&Encoded>,
+        loaded: fn(&str) -> Option<Fingerprint>,
+        is_initial: bool,
+    ) -> Verdict {
+        if let (Some(attempted), Some(stored)) = (self.attempted.take(), &self.stored)
+            && loaded(stored.text()) == loaded(&attempted.json)
+        {
+            self.agree(attempted.fingerprint);
+        }
+        self.was_stored |= self.stored.is_some();
+        self.is_withheld = false;
+        let ours = ours.filter(|ours| self.is_changed(ours));
+        let (stored, seen) = (self.stored.clone(), self.seen.clone());
+        let Some(stored) = stored else {
+            let (Some(seen), Some(ours)) = (&seen, ours) else {
+                return if seen.is_some() { Verdict::Removed } else { Verdict::Proceed };
+            };
+            self.is_withheld = share_a_value(seen.text(), &ours.json);
+            return Verdict::Proceed;
+        };
+        if seen.as_ref().is_some_and(|seen| seen.text() == stored.text()) {
+            return Verdict::Proceed;
+        }
+        let base = seen.as_ref().map_or(self.own, |seen| loaded(seen.text()));
+        let theirs = loaded(stored.text());
+        if theirs.is_some() && theirs == base {
+            self.seen = Some(stored);
+            return Verdict::Proceed;
+        }
+        let Some(ours) = ours else { return Verdict::TakeIn };
+        match loaded(&ours.json) {
+            value if value.is_some() && value == theirs => self.agree(ours.fingerprint),
+            value if value.is_some() && value == base => {
+                self.own = Some(ours.fingerprint);
+                return Verdict::TakeIn;
+            }
+            _ if seen.is_none() && is_initial => {}
+            _ => return Verdict::Conflict,
+        }
+        Verdict::Proceed
     }
+}
+
+fn conflict<S>(file: &str, verb: &str, kept: &Kept<S>) -> PersistError {
+    let cause = format!("has {verb} the slice {:?}", kept.name);
+    PersistError::Conflict { file: file.into(), cause }
 }
 
 pub(super) struct Sharing {
-    /// As it was last read or written.
-    pub(super) file: Option<Vec<u8>>,
+    /// The document as it was last read or written.
+    file: Option<Vec<u8>>,
+    /// The document has an older schema version, so every slice has to be written.
+    is_outdated: bool,
     /// In the order of the kept slices.
-    pub(super) slices: Vec<Texts>,
+    records: Vec<Record>,
 }
 
 impl Sharing {
-    /// Gives the slices that the file lacked their text in the untouched `state`.
-    pub(super) fn start_from<S>(&mut self, kept: &[Kept<S>], state: &S) {
-        for (texts, kept) in
-            self.slices.iter_mut().zip(kept).filter(|(texts, _)| texts.seen.is_none())
-        {
-            texts.own = kept.text(state).ok().map(|text| text.json);
+    pub(super) fn new(file: Option<Vec<u8>>, is_outdated: bool) -> Self {
+        Self { file, is_outdated, records: Vec::new() }
+    }
+
+    /// Adds the next kept slice, which was read from `text` as `own`.
+    pub(super) fn add(
+        &mut self,
+        text: Option<Fragment>,
+        own: Option<Fingerprint>,
+        is_partly_read: bool,
+    ) {
+        let (stored, seen, has_told_of_loss) = (text.clone(), text, is_partly_read);
+        let rest = Record::default();
+        self.records.push(Record { stored, seen, own, is_partly_read, has_told_of_loss, ..rest });
+    }
+
+    /// Notes how the app has made the slices that the file lacked, if nothing has touched them.
+    pub(super) fn start_from<S>(&mut self, kept: &[Kept<S>], view: View<'_, S>) {
+        for (record, kept) in self.records.iter_mut().zip(kept) {
+            if record.seen.is_none() && view.stamp(&kept.inputs).is_initial() {
+                record.own = (kept.fingerprint)(view.state());
+            }
         }
     }
 
@@ -76,9 +163,10 @@ impl Sharing {
         storage: &mut dyn Storage,
         kept: &[Kept<S>],
         document: &mut Document,
+        notices: &mut Vec<PersistError>,
     ) -> Result<(), PersistError> {
         let file = storage.name();
-        let bytes = storage.read(MAX_BYTES).map_err(PersistError::io(&file))?;
+        let bytes = storage.read(MAX_BYTES + 1).map_err(PersistError::io(&file))?;
         if bytes == self.file {
             return Ok(());
         }
@@ -90,67 +178,111 @@ impl Sharing {
             let cause = format!("has saved schema version {}", latest.schema);
             return Err(PersistError::Conflict { file, cause });
         }
-        for (texts, kept) in self.slices.iter_mut().zip(kept) {
-            texts.stored = latest.slices.remove(&kept.name);
+        for (record, kept) in self.records.iter_mut().zip(kept) {
+            let before = core::mem::replace(&mut record.stored, latest.slices.remove(&kept.name));
+            let text = record.stored.as_ref().map(Fragment::text);
+            if text == before.as_ref().map(Fragment::text) {
+                continue;
+            }
+            let checked = text.filter(|_| !latest.notes.is_partial(&kept.name));
+            let loss = checked.and_then(kept.reader.loss);
+            record.is_partly_read = loss.is_some();
+            if let Some(loss) = loss
+                && !core::mem::replace(&mut record.has_told_of_loss, true)
+            {
+                notices.push(PersistError::partly_loaded(&file, &kept.name, &loss));
+            }
         }
-        (*document, self.file) = (latest, bytes);
+        (*document, self.file, self.is_outdated) = (latest, bytes, false);
         Ok(())
     }
 
     /// Dispatches what only others have changed. `unsaved` is what this program has to save.
-    pub(super) fn take_in<S: Slice, M: Mode>(
+    pub(super) fn merge<S: Slice, M: Mode>(
         &mut self,
         store: &StoreHandle<S, M>,
         kept: &[Kept<S>],
         file: &str,
+        document: &Document,
         mut unsaved: Option<&mut Vec<Encoded>>,
+        notices: &mut Vec<PersistError>,
     ) -> Result<(), PersistError> {
         let mut outcome = Ok(());
-        for (index, (texts, kept)) in self.slices.iter_mut().zip(kept).enumerate() {
-            let Some(theirs) = texts.unseen() else { continue };
+        for (index, (record, kept)) in self.records.iter_mut().zip(kept).enumerate() {
             let ours = unsaved.as_mut().map(|unsaved| &mut unsaved[index]);
-            match (ours.as_deref().filter(|ours| texts.is_changed(ours)), &kept.take_in) {
-                (Some(ours), _) if ours.json == theirs.text() => {}
-                (Some(_), _) => {
-                    let cause = format!("has changed the slice {:?}", kept.name);
-                    outcome = Err(PersistError::Conflict { file: file.to_string(), cause });
+            let is_initial = document.notes.is_initial(&kept.name);
+            match (record.compare(ours.as_deref(), kept.reader.loaded, is_initial), &kept.take_in) {
+                (Verdict::Conflict, _) => outcome = Err(conflict(file, "changed", kept)),
+                // There is no value to dispatch, so the app has to hear of it another way.
+                (Verdict::Removed, Some(_)) if !record.has_told_of_removal => {
+                    record.has_told_of_removal = true;
+                    notices.push(conflict(file, "removed", kept));
                 }
-                (None, None) => {}
-                (None, Some(take_in)) => {
-                    take_in(theirs, file, store)?;
-                    let text = store.read_present(|state| kept.text(state));
-                    let text = text
+                (Verdict::TakeIn, Some(take_in)) => {
+                    if let Some(theirs) = &record.stored {
+                        take_in(theirs, file, store)?;
+                    }
+                    let text = kept
+                        .finish(store.read_present(&kept.take))
                         .map_err(|cause| PersistError::Unwritable { file: file.into(), cause })?;
-                    *texts = Texts::new(texts.stored.take(), Some(text.json.clone()));
+                    record.agree(text.fingerprint);
                     if let Some(ours) = ours {
                         *ours = text;
                     }
                 }
+                _ => {}
             }
         }
         outcome
     }
 
+    /// An error if a change cannot be saved because its slice was removed. The other slices can.
+    pub(super) fn withheld<S>(&self, kept: &[Kept<S>], file: &str) -> Result<(), PersistError> {
+        let withheld = self.records.iter().zip(kept).find(|(record, _)| record.is_withheld);
+        withheld.map_or(Ok(()), |(_, kept)| Err(conflict(file, "removed", kept)))
+    }
+
     pub(super) fn has_news(&self, ours: &[Encoded]) -> bool {
-        self.slices
-            .iter()
-            .zip(ours)
-            .any(|(texts, ours)| texts.stored.is_none() || texts.is_changed(ours))
+        self.is_outdated || ours.iter().enumerate().any(|(index, ours)| self.writes(index, ours))
     }
 
-    /// The text to write for a slice.
-    pub(super) fn merged<'a>(&'a self, index: usize, ours: &'a Encoded) -> &'a str {
-        let texts = &self.slices[index];
-        texts.stored.as_ref().filter(|_| !texts.is_changed(ours)).map_or(&ours.json, Fragment::text)
+    /// Whether a save writes this program's text of a slice, rather than leaving the storage's.
+    pub(super) fn writes(&self, index: usize, ours: &Encoded) -> bool {
+        let record = &self.records[index];
+        self.is_outdated
+            || (record.is_changed(ours) && !record.is_withheld)
+            || self.is_initial(index, ours)
     }
 
-    pub(super) fn written(&mut self, file: String, ours: &[Encoded]) {
-        self.file = Some(file.into());
-        for (texts, ours) in self.slices.iter_mut().zip(ours) {
-            if texts.stored.is_none() || texts.is_changed(ours) {
-                *texts =
-                    Texts::new(Some(Fragment::new(ours.json.clone())), Some(ours.json.clone()));
+    /// Whether the slice is as the app made it, and has never been stored.
+    pub(super) fn is_initial(&self, index: usize, ours: &Encoded) -> bool {
+        let record = &self.records[index];
+        !record.was_stored && record.seen.is_none() && !record.is_changed(ours)
+    }
+
+    pub(super) fn stored(&self, index: usize) -> Option<&str> {
+        self.records[index].stored.as_ref().map(Fragment::text)
+    }
+
+    /// The stored document, if writing `ours` would lose a part of it that this program cannot read.
+    pub(super) fn backup_before(&self, ours: &[Encoded]) -> Option<&[u8]> {
+        let loses = |(index, ours)| self.writes(index, ours) && self.records[index].is_partly_read;
+        self.file.as_deref().filter(|_| ours.iter().enumerate().any(loses))
+    }
+
+    pub(super) fn note_write(&mut self, file: String, ours: &[Encoded], has_succeeded: bool) {
+        for (index, ours) in ours.iter().enumerate() {
+            let is_written = self.writes(index, ours);
+            let record = &mut self.records[index];
+            record.attempted = (is_written && !has_succeeded).then(|| ours.clone());
+            if is_written && has_succeeded {
+                (record.stored, record.is_partly_read) =
+                    (Some(Fragment::new(ours.json.clone())), false);
+                record.agree(ours.fingerprint);
             }
+        }
+        if has_succeeded {
+            (self.file, self.is_outdated) = (Some(file.into()), false);
         }
     }
 }

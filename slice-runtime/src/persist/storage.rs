@@ -20,14 +20,18 @@ pub trait Storage: Send + 'static {
     ///
     /// # Errors
     ///
-    /// Any failure. A later read must give the whole old document or the whole new one.
+    /// Any failure. A later read must give the whole old document or the whole new one. After
+    /// `StorageFull` or `QuotaExceeded`, the write is tried without white space, and then once the
+    /// backups have been removed.
     fn write(&mut self, document: &[u8]) -> io::Result<()>;
 
-    /// Durably keeps a copy of a document that is about to be migrated from the `schema` version.
+    /// Durably keeps a copy of a document of the `schema` version, which is about to be migrated, or
+    /// to lose what this program does not read.
     ///
     /// # Errors
     ///
-    /// Any failure. The document is not replaced then.
+    /// Any failure. The document is not replaced then, unless the kind is `StorageFull` or
+    /// `QuotaExceeded`, which say that no copy will ever fit.
     fn back_up(&mut self, schema: u32, document: &[u8]) -> io::Result<()>;
 
     /// Removes every copy that [`back_up`](Self::back_up) has made, in any run.

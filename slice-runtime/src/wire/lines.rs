@@ -12,7 +12,7 @@ pub(crate) struct Lines<R> {
     ahead: Vec<u8>,
     /// The number of the last line, and where it ends.
     pub(super) number: usize,
-    pub(super) offset: u64,
+    pub(crate) offset: u64,
     pub(super) ended: bool,
 }
 

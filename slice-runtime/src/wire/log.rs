@@ -1,9 +1,9 @@
 use super::lines::{Lines, is_torn};
-use super::marker::{Checkpoint, FORMAT, Marker, starts_checkpoint};
+use super::marker::{Checkpoint, FORMAT, Marker, is_gap, starts_checkpoint};
 use super::{LogError, text::json_cause};
 use crate::Slice;
 use core::marker::PhantomData;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use std::{collections::VecDeque, format, io::Read, string::String};
 
 /// The longest line that an [`ActionLog`] reads: 64 MiB.
@@ -33,6 +33,10 @@ pub struct ActionLog<A, R> {
     held: VecDeque<(usize, String)>,
     transaction: Option<Transaction>,
     pub(crate) end: End,
+    /// The schema version of the next checkpoint.
+    schema: u32,
+    /// The last line stands for a change that could not be recorded.
+    pub(crate) is_at_gap: bool,
     action: PhantomData<fn() -> A>,
 }
 
@@ -66,6 +70,8 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
             held: VecDeque::new(),
             transaction: None,
             end: End::default(),
+            schema: 1,
+            is_at_gap: false,
             action: PhantomData,
         }
     }
@@ -126,6 +132,7 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
         let text = self.lines.next();
         self.line = self.lines.number;
         let mut text = text?;
+        self.is_at_gap = is_gap(&text);
         let mut marker = self.marker(&text)?;
         if let Some(Marker::Text(inner)) = marker {
             (marker, text) = (self.marker(&inner)?, inner);
@@ -144,6 +151,7 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
                     "it has format version {format}, and this program reads up to {FORMAT}"
                 )));
             }
+            (Some(Marker::Schema(version)), false) => self.schema = version,
             (Some(Marker::Begin), false) => {
                 self.transaction = Some(Transaction { line: self.line, is_spoilt: false })
             }
@@ -153,7 +161,10 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
                 }
             }
             (Some(Marker::Checkpoint(checkpoint)), false) => {
-                return Ok(Some(Entry::Checkpoint(checkpoint)));
+                return Ok(Some(Entry::Checkpoint(Checkpoint {
+                    schema: self.schema,
+                    ..checkpoint
+                })));
             }
             (Some(_), true) => {
                 return Err(self.invalid("the transaction before this line has no end".into()));
@@ -171,11 +182,12 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
         serde_json::from_str(text).map_err(|error| match self.lines.ended && is_torn(text) {
             true if starts_checkpoint(text) => self.invalid("the checkpoint is cut short".into()),
             true => LogError::Torn { line: self.line },
-            false => LogError::Invalid {
-                line: self.line,
-                column: error.column().max(1),
-                cause: json_cause(&error),
-            },
+            false => {
+                // A line that is not JSON may have failed earlier for another reason, such as its type.
+                let error = serde_json::from_str::<IgnoredAny>(text).err().unwrap_or(error);
+                let (column, cause) = (error.column().max(1), json_cause(&error));
+                LogError::Invalid { line: self.line, column, cause }
+            }
         })
     }
 

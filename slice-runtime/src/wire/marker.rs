@@ -1,6 +1,6 @@
 //! The lines that format 2 of the journal has besides actions. `docs/persistence.md` describes them.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use std::{string::String, vec::Vec};
 
@@ -9,9 +9,14 @@ pub(crate) const FORMAT: u32 = 2;
 /// No slice has a type that starts so.
 pub(crate) const PREFIX: &str = "@@journal/";
 
+/// How the type of a line starts that stands for a change which could not be recorded.
+pub(crate) const GAP: &str = "@@journal/cannot replay past this line";
+
 pub(crate) enum Marker {
     /// The lines from here on are in this format.
     Format(u32),
+    /// The next checkpoint has this schema version, and not 1.
+    Schema(u32),
     Begin,
     Commit,
     /// A line that has line breaks in it, as raw JSON may.
@@ -22,8 +27,8 @@ pub(crate) enum Marker {
 #[cfg_attr(not(feature = "persist"), expect(dead_code))]
 pub(crate) struct Checkpoint {
     pub(crate) state: String,
-    /// The `pending` lines of the runs that are open in it.
-    pub(crate) open_runs: Vec<String>,
+    pub(crate) schema: u32,
+    pub(crate) meta: CheckpointMeta,
 }
 
 #[derive(Deserialize)]
@@ -36,9 +41,19 @@ struct Line<'a> {
     meta: Option<&'a RawValue>,
 }
 
-#[derive(Deserialize)]
-struct CheckpointMeta {
-    open: Vec<String>,
+#[derive(Serialize, Deserialize)]
+pub(crate) struct CheckpointMeta {
+    /// The `pending` lines of the runs that are open in it.
+    pub(crate) open: Vec<String>,
+    /// The name of the root, if the state is one slice and not an object of slices.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) slice: Option<String>,
+    /// The slices that its writer lacked, and has only carried along.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) unkept: Vec<String>,
+    /// Even its writer does not read all of it back.
+    #[serde(default, skip_serializing_if = "core::ops::Not::not")]
+    pub(crate) partial: bool,
 }
 
 impl Marker {
@@ -50,11 +65,12 @@ impl Marker {
             [line.payload, line.meta].map(|part| part.map_or("null", RawValue::get));
         Some(match line.kind.strip_prefix(PREFIX)? {
             "format" => serde_json::from_str(payload).map(Self::Format),
+            "schema" => serde_json::from_str(payload).map(Self::Schema),
             "begin" => Ok(Self::Begin),
             "commit" => Ok(Self::Commit),
             "text" => serde_json::from_str(payload).map(Self::Text),
-            "checkpoint" => serde_json::from_str(meta).map(|CheckpointMeta { open }| {
-                Self::Checkpoint(Checkpoint { state: payload.into(), open_runs: open })
+            "checkpoint" => serde_json::from_str(meta).map(|meta| {
+                Self::Checkpoint(Checkpoint { state: payload.into(), schema: 1, meta })
             }),
             _ => return None,
         })
@@ -67,4 +83,8 @@ pub(super) fn starts_checkpoint(text: &str) -> bool {
         .strip_prefix(r#"{"type":"@@journal/text","payload":"{\"type\":\""#)
         .or(text.strip_prefix(r#"{"type":""#));
     text.is_some_and(|text| text.starts_with("@@journal/checkpoint"))
+}
+
+pub(super) fn is_gap(text: &str) -> bool {
+    text.strip_prefix(r#"{"type":""#).is_some_and(|text| text.starts_with(GAP))
 }

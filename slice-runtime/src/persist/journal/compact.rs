@@ -1,6 +1,7 @@
-use super::recorder::{Checkpoints, Inbox, Recorder};
-use super::{Journal, Replayed};
-use crate::persist::{Autosave, PersistError, Saver, autosave::Job};
+use super::{
+    Journal, Replayed, checkpoint, compactor::Compactor, inbox::Inbox, recorder::Recorder,
+};
+use crate::persist::{Autosave, PersistError, Saver, Schema, autosave::Job};
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
 use crate::{Slice, Store};
 use serde::{Serialize, de::DeserializeOwned};
@@ -27,10 +28,15 @@ use std::{path::Path, sync::Arc};
 /// ```
 #[derive(Debug)]
 #[must_use = "nothing is recorded until `start` or `attach` is called"]
-pub struct CompactJournal(Journal);
+pub struct CompactJournal {
+    journal: Journal,
+    /// The schema version that it writes.
+    version: u32,
+}
 
 impl CompactJournal {
-    /// As [`Journal::replay`]. A checkpoint replaces `state`.
+    /// Reads a journal of schema version 1 into `state`, as [`Journal::replay`] does. A checkpoint
+    /// replaces `state`, but for the slices that it lacks.
     ///
     /// # Errors
     ///
@@ -39,10 +45,25 @@ impl CompactJournal {
         path: impl AsRef<Path>,
         state: &mut S,
     ) -> Result<Replayed, PersistError> {
-        Journal::replay_with(path.as_ref(), state, Some(|json| serde_json::from_str(json)))
+        Self::replay_with(path, Schema::default(), state)
     }
 
-    /// As [`Journal::resume`]. A checkpoint replaces `state`.
+    /// Reads a journal as [`replay`](Self::replay) does, and migrates an older checkpoint in memory.
+    /// [`resume_with`](Self::resume_with) has an example.
+    ///
+    /// # Errors
+    ///
+    /// At the first bad line, or if the checkpoint is newer than `schema` or cannot be migrated.
+    pub fn replay_with<S: Slice<Action: DeserializeOwned> + DeserializeOwned>(
+        path: impl AsRef<Path>,
+        schema: Schema,
+        state: &mut S,
+    ) -> Result<Replayed, PersistError> {
+        Journal::replay_with(path.as_ref(), state, Some((checkpoint::read, schema)))
+    }
+
+    /// Continues a journal of schema version 1, or starts one, as [`Journal::resume`] does. A
+    /// checkpoint replaces `state`, but for the slices that it lacks.
     ///
     /// # Errors
     ///
@@ -51,13 +72,50 @@ impl CompactJournal {
         path: impl AsRef<Path>,
         state: &mut S,
     ) -> Result<(Self, Replayed), PersistError> {
+        Self::resume_with(path, Schema::default(), state)
+    }
+
+    /// Continues a journal as [`resume`](Self::resume) does, and migrates an older checkpoint. The
+    /// old file is kept as `FILE.v1.bak`.
+    ///
+    /// A migration gets the fields of a combined root as its slices, and any other root under its
+    /// slice's name. The actions after the checkpoint are replayed on what the migrations give.
+    ///
+    /// ```
+    /// # use slice_runtime::{persist::{CompactJournal, Schema}, slice};
+    /// # #[derive(Default, serde::Serialize, serde::Deserialize)] struct Price { cents: u64 }
+    /// # #[slice(serde)] impl Price {}
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("price.jsonl");
+    /// # std::fs::write(&path, r#"{"type":"@@journal/checkpoint","payload":{"euros":3},"meta":{"open":[]}}"#)?;
+    /// let schema = Schema::version(2).migrate_from(1, |slices| {
+    ///     let euros = slices["price"]["euros"].as_u64().ok_or("no euros")?;
+    ///     slices["price"] = serde_json::json!({"cents": euros * 100});
+    ///     Ok(())
+    /// });
+    /// let mut price = Price::default();
+    /// let (journal, _) = CompactJournal::resume_with(&path, schema, &mut price)?;
+    /// assert_eq!(price.cents, 300);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the replay or a migration fails, the checkpoint is newer than `schema`, or another process
+    /// is writing the journal. The file is left alone.
+    pub fn resume_with<S: Slice<Action: DeserializeOwned> + DeserializeOwned>(
+        path: impl AsRef<Path>,
+        schema: Schema,
+        state: &mut S,
+    ) -> Result<(Self, Replayed), PersistError> {
+        let version = schema.version;
         let (journal, replayed) =
-            Journal::resume_with(path.as_ref(), state, Some(|json| serde_json::from_str(json)))?;
-        Ok((Self(journal), replayed))
+            Journal::resume_with(path.as_ref(), state, Some((checkpoint::read, schema)))?;
+        Ok((Self { journal, version }, replayed))
     }
 
     /// Records `store`, beginning with a checkpoint, and leaves it to the caller to run the writes.
-    pub fn attach<S, M: Mode>(self, store: &StoreHandle<S, M>) -> Autosave<S, M>
+    pub fn attach<S, M: Mode>(mut self, store: &StoreHandle<S, M>) -> Autosave<S, M>
     where
         S: RootState<M>
             + Slice<Action: Clone + Serialize + DeserializeOwned + MaybeSend<M>>
@@ -67,7 +125,8 @@ impl CompactJournal {
         Recorder<S>: MaybeSend<M>,
         Arc<Job<S, M>>: MaybeSend<M>,
     {
-        Recorder::attach(store, self.0.file, &self.0.ended, Some(Checkpoints::new()))
+        let compactor = Compactor::new(self.version, self.journal.found.leftovers.as_mut());
+        Recorder::attach(store, self.journal, Some(compactor))
     }
 
     /// [Attaches](Self::attach) to `store`, and writes on a thread of its own.
@@ -83,7 +142,7 @@ impl CompactJournal {
             + Send
             + Sync,
     {
-        let name = self.0.file.name.clone();
+        let name = self.journal.file.name.clone();
         Saver::start(self.attach(store)).map_err(PersistError::io(name))
     }
 }

@@ -1,72 +1,112 @@
 //! A journal's file, open for writing.
 
-use crate::persist::disk::{create, replace, resolve, sync_entry};
+use crate::persist::backups::{self, Reason};
+use crate::persist::disk::{Stamp, close_to_others, create, replace, resolve, sync_entry};
 use crate::persist::{PersistError, file_lock::FileLock};
 use crate::wire::log::End;
 use crate::wire::marker::{FORMAT, PREFIX};
+use core::hash::Hasher;
 use std::fs::{File, OpenOptions};
-use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
+use std::hash::DefaultHasher;
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::string::{String, ToString};
-use std::{format, time::Duration};
+use std::{format, time::Duration, vec::Vec};
+
+/// A journal without an action, which can be told from one that has been emptied.
+const BLANK: &[u8] = b"\n";
 
 #[derive(Debug)]
 pub(super) struct JournalFile {
     pub(super) name: String,
-    pub(super) file: File,
+    file: File,
     path: PathBuf,
-    /// Where the last whole line or transaction ends.
+    /// Where the last whole line or transaction ends, and a hash of all up to there.
     length: u64,
+    hash: DefaultHasher,
+    /// How the file looked when it was last read or written.
+    stamp: Stamp,
+    lacks_newline: bool,
+    has_format: bool,
     /// Lines that are not durable yet.
     unwritten: String,
-    has_format: bool,
+    /// Why the file has to be copied before it changes.
+    backup: Option<Reason>,
     _locks: [Option<FileLock>; 2],
 }
 
 impl JournalFile {
     pub(super) fn open(path: &Path, must_be_new: bool) -> Result<Self, PersistError> {
         let name = path.display().to_string();
-        let open = || {
-            let path = resolve(path)?;
-            match must_be_new && path.exists() {
-                true => Err(io::Error::new(ErrorKind::AlreadyExists, "it exists already")),
-                false => Ok(path),
-            }
-        };
-        let path = open().map_err(PersistError::io(&name))?;
+        let failed = || PersistError::io(&name);
+        let path = resolve(path).map_err(failed())?;
+        if must_be_new && path.exists() {
+            return Err(failed()(io::Error::new(ErrorKind::AlreadyExists, "it exists already")));
+        }
         let lock = FileLock::beside(&path, &name, Duration::ZERO)?;
         let file = match create(&path, &path) {
-            Err(_) if !must_be_new && path.exists() => {
-                OpenOptions::new().read(true).write(true).open(&path)
-            }
-            made => made.and_then(|file| sync_entry(&path).map(|()| file)),
+            Err(_) if !must_be_new && path.exists() => open_to_write(&path),
+            made => made.and_then(|mut file| {
+                file.write_all(BLANK)?;
+                file.sync_data()?;
+                sync_entry(&path).map(|()| file)
+            }),
         };
-        let file = file.map_err(PersistError::io(&name))?;
+        let file = file.map_err(failed())?;
         // Earlier versions lock the file itself. On Unix that does not hinder its readers.
         let own_lock = cfg!(unix).then(|| {
-            let file = file.try_clone().map_err(PersistError::io(&name))?;
+            let file = file.try_clone().map_err(failed())?;
             FileLock::take(file, &path, &name, Duration::ZERO, File::try_lock)
         });
-        let _locks = [lock, own_lock.transpose()?];
         Ok(Self {
+            _locks: [lock, own_lock.transpose()?],
+            stamp: Stamp::of(&file.metadata().map_err(failed())?),
             name,
             file,
             path,
             length: 0,
-            unwritten: String::new(),
+            hash: DefaultHasher::new(),
+            lacks_newline: false,
             has_format: false,
-            _locks,
+            unwritten: String::new(),
+            backup: None,
         })
     }
 
-    pub(super) fn continue_at(&mut self, end: End) {
-        (self.length, self.has_format) = (end.offset, end.has_format);
-        self.unwritten = if end.lacks_newline { "\n" } else { "" }.into();
+    /// All that the file holds.
+    pub(super) fn contents(&self) -> Result<&File, PersistError> {
+        (&self.file).rewind().map_err(PersistError::io(&self.name))?;
+        Ok(&self.file)
+    }
+
+    /// The whole lines that are durable.
+    pub(super) fn written(&self) -> Result<impl Read, PersistError> {
+        Ok(self.contents()?.take(self.length))
+    }
+
+    /// All lines, as the file will have them.
+    pub(super) fn with_unwritten(&self) -> Result<impl Read, PersistError> {
+        let newline: &[u8] = if self.lacks_newline { b"\n" } else { b"" };
+        Ok(self.written()?.chain(newline).chain(self.unwritten.as_bytes()))
+    }
+
+    /// Has the next line go where a replay has ended.
+    pub(super) fn continue_at(&mut self, end: End) -> Result<(), PersistError> {
+        if end.offset > BLANK.len() as u64 {
+            (self.length, self.has_format) = (end.offset, end.has_format);
+            self.lacks_newline = end.lacks_newline;
+            self.hash = hash_of(&self.file, self.length).map_err(PersistError::io(&self.name))?;
+        }
+        Ok(())
     }
 
     /// Its length once all is written.
     pub(super) fn len(&self) -> u64 {
-        self.length + self.unwritten.len() as u64
+        self.length + self.backlog() as u64
+    }
+
+    pub(super) fn backlog(&self) -> usize {
+        self.unwritten.len()
     }
 
     /// Adds a line that is in format 1 too.
@@ -86,30 +126,148 @@ impl JournalFile {
         self.unwritten = String::new();
     }
 
-    pub(super) fn sync(&mut self) -> Result<(), PersistError> {
-        if !self.unwritten.is_empty() {
-            let mut append = || {
-                // Cuts off a torn end, or what a failed write left.
-                self.file.set_len(self.length)?;
-                self.file.seek(SeekFrom::Start(self.length))?;
-                self.file.write_all(self.unwritten.as_bytes())?;
-                self.file.sync_data()
-            };
-            append().map_err(PersistError::io(&self.name))?;
-            self.length += core::mem::take(&mut self.unwritten).len() as u64;
+    pub(super) fn back_up_before_writing(&mut self, reason: Reason) {
+        self.backup.get_or_insert(reason);
+    }
+
+    pub(super) fn remove_backups(&self) -> Result<(), PersistError> {
+        backups::remove_all(&self.path).map_err(PersistError::io(&self.name))
+    }
+
+    /// Makes sure that the path still leads to these lines, since a sync tool or an editor may have
+    /// replaced the file. It gives `false` if they are lost. Another program's version is only
+    /// overwritten if `has_news`, and is kept as a backup then.
+    pub(super) fn reclaim(&mut self, has_news: bool) -> Result<bool, PersistError> {
+        if Stamp::at(&self.path) == Some(self.stamp) {
+            return Ok(true);
+        }
+        let theirs = open_to_write(&self.path).ok().filter(|file| self.is_copy(file));
+        if let Some(file) = theirs {
+            return self.switch_to(file).map(|()| true).map_err(PersistError::io(&self.name));
+        }
+        if !has_news && Stamp::at(&self.path).is_some_and(|stamp| stamp.length > 0) {
+            let cause = "has replaced the file".into();
+            return Err(PersistError::Conflict { file: self.name.clone(), cause });
+        }
+        if !self.is_copy(&self.file) {
+            return Ok(false);
+        }
+        let restored = backups::keep_replacement(&self.path).and_then(|()| self.copy_anew());
+        restored.map(|()| true).map_err(PersistError::io(&self.name))
+    }
+
+    fn is_copy(&self, file: &File) -> bool {
+        file.metadata().is_ok_and(|found| found.len() == self.stamp.length)
+            && hash_of(file, self.length).is_ok_and(|hash| hash.finish() == self.hash.finish())
+    }
+
+    fn read_all(&mut self) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.file.rewind()?;
+        self.file.read_to_end(&mut bytes).map(|_| bytes)
+    }
+
+    /// Puts a new file with the same bytes at the path.
+    fn copy_anew(&mut self) -> io::Result<()> {
+        let bytes = self.read_all()?;
+        self.switch_to(replace(&self.path, &self.path, &bytes)?)
+    }
+
+    fn switch_to(&mut self, file: File) -> io::Result<()> {
+        (self.stamp, self.file) = (Stamp::of(&file.metadata()?), file);
+        // It is on the old file, which would stay on the disk for as long as it is open.
+        self._locks[1] = None;
+        Ok(())
+    }
+
+    fn back_up(&mut self) -> io::Result<()> {
+        if let Some(reason) = self.backup {
+            let bytes = self.read_all()?;
+            backups::keep(&self.path, reason, &bytes)?;
+            self.backup = None;
         }
         Ok(())
     }
 
-    /// Replaces everything by one line, all at once. After a failure, only this may be called again.
-    pub(super) fn restart_with(&mut self, checkpoint: &str) -> Result<(), PersistError> {
-        let text = [&header(), "\n", checkpoint, "\n"].concat();
-        self.file = replace(&self.path, &self.path, text.as_bytes())
-            .map_err(PersistError::io(&self.name))?;
-        // It is on the old file, which would stay on the disk for as long as it is open.
-        self._locks[1] = None;
-        self.continue_at(End { offset: text.len() as u64, lacks_newline: false, has_format: true });
+    pub(super) fn sync(&mut self) -> Result<(), PersistError> {
+        // What a replay has not read must go, or the next one would report it again.
+        let is_tidy = self.backup.is_none() && self.stamp.length > 0;
+        if self.unwritten.is_empty() && is_tidy {
+            return Ok(());
+        }
+        self.append().map_err(PersistError::io(&self.name))
+    }
+
+    fn append(&mut self) -> io::Result<()> {
+        self.back_up()?;
+        if close_to_others(&self.file).is_err() {
+            // It is another user's. A copy is ours, where the folder allows one.
+            _ = self.copy_anew();
+        }
+        let is_blank = self.len() == 0;
+        let start = if self.lacks_newline || is_blank { "\n" } else { "" };
+        let mut write = || {
+            // Cuts off a torn end, or what a failed write left.
+            self.file.seek(SeekFrom::Start(self.length))?;
+            self.file.set_len(self.length.max(u64::from(is_blank)))?;
+            self.file.write_all(start.as_bytes())?;
+            self.file.write_all(self.unwritten.as_bytes())?;
+            self.file.sync_data()
+        };
+        let written = write();
+        self.stamp = Stamp::of(&self.file.metadata()?);
+        written?;
+        if Stamp::at(&self.path) != Some(self.stamp) {
+            return Err(io::Error::other("another program has replaced the file during a write"));
+        }
+        if !is_blank {
+            for part in [start, &core::mem::take(&mut self.unwritten)] {
+                self.hash.write(part.as_bytes());
+                self.length += part.len() as u64;
+            }
+            self.lacks_newline = false;
+        }
         Ok(())
+    }
+
+    /// Replaces everything by `lines`, all at once. After a failure, only this may be called again.
+    pub(super) fn restart_with(&mut self, lines: &[&str]) -> Result<(), PersistError> {
+        let mut text = header();
+        for line in lines {
+            text.extend(["\n", line]);
+        }
+        text.push('\n');
+        let mut restart = || {
+            self.back_up()?;
+            if Stamp::at(&self.path) != Some(self.stamp) {
+                backups::keep_replacement(&self.path)?;
+            }
+            self.switch_to(replace(&self.path, &self.path, text.as_bytes())?)
+        };
+        restart().map_err(PersistError::io(&self.name))?;
+        self.hash = DefaultHasher::new();
+        self.hash.write(text.as_bytes());
+        (self.length, self.lacks_newline, self.has_format) = (text.len() as u64, false, true);
+        self.forget_unwritten();
+        Ok(())
+    }
+}
+
+fn open_to_write(path: &Path) -> io::Result<File> {
+    OpenOptions::new().read(true).write(true).open(path)
+}
+
+fn hash_of(mut file: &File, length: u64) -> io::Result<DefaultHasher> {
+    file.rewind()?;
+    let (mut reader, mut hash) = (BufReader::new(file.take(length)), DefaultHasher::new());
+    loop {
+        let chunk = reader.fill_buf()?;
+        if chunk.is_empty() {
+            return Ok(hash);
+        }
+        hash.write(chunk);
+        let read = chunk.len();
+        reader.consume(read);
     }
 }
 

@@ -1,21 +1,27 @@
+mod audit;
+mod checkpoint;
 mod compact;
+mod compactor;
 mod file;
+mod inbox;
+mod lines;
 mod open_runs;
 mod recorder;
 mod replay;
+mod unfinished;
 
 pub use compact::CompactJournal;
 pub use replay::Replayed;
 
-use super::{Autosave, PersistError, Saver, autosave::Job};
+use super::{Autosave, PersistError, Saver, Schema, autosave::Job, backups::Reason};
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
 use crate::{Slice, Store};
 use file::JournalFile;
-use open_runs::OpenRuns;
-use recorder::{Inbox, Recorder};
-use replay::{Restore, replay};
+use inbox::Inbox;
+use recorder::Recorder;
+use replay::{Found, Reading, replay};
 use serde::{Serialize, de::DeserializeOwned};
-use std::{fs::File, io, path::Path, string::ToString, sync::Arc};
+use std::{fs::File, io, path::Path, string::ToString, sync::Arc, vec::Vec};
 
 /// An append-only log of committed actions, as JSON Lines in the [wire format](crate::wire).
 ///
@@ -35,12 +41,12 @@ use std::{fs::File, io, path::Path, string::ToString, sync::Arc};
 /// assert_eq!(replayed.0, 5);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug)]
 #[must_use = "nothing is recorded until `start` or `attach` is called"]
 pub struct Journal {
     file: JournalFile,
-    /// The runs that resuming has aborted.
-    ended: OpenRuns,
+    found: Found,
+    /// For each action that ends what the file left open, whether the state has accepted it.
+    accepted: Vec<bool>,
 }
 
 impl Journal {
@@ -63,12 +69,16 @@ impl Journal {
     ///
     /// If the file exists, or cannot be made.
     pub fn create(path: impl AsRef<Path>) -> Result<Self, PersistError> {
-        Ok(Self { file: JournalFile::open(path.as_ref(), true)?, ended: OpenRuns::default() })
+        let file = JournalFile::open(path.as_ref(), true)?;
+        Ok(Self { file, found: Found::default(), accepted: Vec::new() })
     }
 
     /// Continues a journal, or starts one: [replays](Self::replay) it into `state`, from which the
     /// store should then be built. The runs of thunks that it leaves open get their `rejected`, as
-    /// aborted. A torn end is cut off by the first write.
+    /// aborted, and its open undo groups end. A torn end is cut off by the first write.
+    ///
+    /// At a change that could not be recorded, it stops, and gives the state before it. The error
+    /// handler is told, and the whole file is kept as `FILE.unreplayed.bak`.
     ///
     /// # Errors
     ///
@@ -83,31 +93,39 @@ impl Journal {
     fn replay_with<S: Slice<Action: DeserializeOwned>>(
         path: &Path,
         state: &mut S,
-        restore: Option<Restore<S>>,
+        checkpoints: Option<(checkpoint::Read<S>, Schema)>,
     ) -> Result<Replayed, PersistError> {
         let name = path.display().to_string();
-        Ok(replay(&File::open(path).map_err(PersistError::io(&name))?, &name, state, restore)?
-            .replayed)
+        let file = File::open(path).map_err(PersistError::io(&name))?;
+        let found = replay(file, &name, state, Reading { checkpoints, is_resuming: false })?;
+        Ok(Replayed { torn_line: found.torn_line })
     }
 
     fn resume_with<S: Slice<Action: DeserializeOwned>>(
         path: &Path,
         state: &mut S,
-        restore: Option<Restore<S>>,
+        checkpoints: Option<(checkpoint::Read<S>, Schema)>,
     ) -> Result<(Self, Replayed), PersistError> {
         let mut file = JournalFile::open(path, false)?;
-        let found = replay(&file.file, &file.name, state, restore)?;
+        let version = checkpoints.as_ref().map(|(_, schema)| schema.version);
+        let reading = Reading { checkpoints, is_resuming: true };
+        let found = replay(file.contents()?, &file.name, state, reading)?;
         // One byte and then zeros look like UTF-16, and are a torn first line.
-        if !found.is_utf8 && found.end.offset > 0 && restore.is_none() {
+        if found.is_utf16 && found.end.offset > 0 && version.is_none() {
             let source = io::Error::new(
                 io::ErrorKind::InvalidData,
                 "cannot append to UTF-16; save the journal as UTF-8",
             );
             return Err(PersistError::Io { file: file.name, source });
         }
-        file.continue_at(found.end);
-        found.runs.aborts().into_iter().for_each(|abort| _ = state.reduce(abort));
-        Ok((Self { file, ended: found.runs }, found.replayed))
+        file.continue_at(found.end)?;
+        if let Some(last) = found.leftovers.as_ref().filter(|last| Some(last.schema) != version) {
+            file.back_up_before_writing(Reason::Schema(last.schema));
+        }
+        let endings = found.unfinished.endings().into_iter();
+        let accepted = endings.map(|ending| state.reduce(ending).is_ok()).collect();
+        let replayed = Replayed { torn_line: found.torn_line };
+        Ok((Self { file, found, accepted }, replayed))
     }
 
     /// Records every commit of `store` from now on, and leaves it to the caller to run the writes.
@@ -123,7 +141,7 @@ impl Journal {
         Recorder<S>: MaybeSend<M>,
         Arc<Job<S, M>>: MaybeSend<M>,
     {
-        Recorder::attach(store, self.file, &self.ended, None)
+        Recorder::attach(store, self, None)
     }
 
     /// [Attaches](Self::attach) to `store`, and writes on a thread of its own.
@@ -137,5 +155,11 @@ impl Journal {
     {
         let name = self.file.name.clone();
         Saver::start(self.attach(store)).map_err(PersistError::io(name))
+    }
+}
+
+impl core::fmt::Debug for Journal {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_tuple("Journal").field(&self.file.name).finish()
     }
 }

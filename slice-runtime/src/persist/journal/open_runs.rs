@@ -1,70 +1,108 @@
 //! The runs of thunks that have started in a journal and not ended.
+//!
+//! In format 1, runs were numbered from 1 in each process, and got no end if the process was killed
+//! or their slice was removed. To abort such a run now could wipe out what has come since, so it is
+//! forgotten once a later run or a new slice has taken its place.
 
+use super::unfinished::{WrapperLine, keys_of};
 use crate::{Action, RequestId};
-use serde::Deserialize;
-use serde_json::Value;
 use std::string::{String, ToString};
 use std::{collections::BTreeMap, vec::Vec};
 
-type Run = (&'static str, RequestId);
+type Id = (&'static str, RequestId);
 
 #[derive(Debug, Default)]
 pub(super) struct OpenRuns {
-    /// The `pending` line of each, and its place among them.
-    pending: BTreeMap<Run, (u64, String)>,
+    /// By the order in which they began.
+    runs: BTreeMap<u64, Run>,
+    /// Those that a line may still end.
+    places: BTreeMap<Id, u64>,
+    /// The numbered ones, by their target.
+    numbered: BTreeMap<Target, Vec<u64>>,
     count: u64,
-    /// Early versions numbered the runs from 1 in each process, and left those of a killed process
-    /// open. This is the last such number, and the runs from before it went down, by their target.
     last_number: u64,
-    abandoned: Vec<(Target, u64, String)>,
 }
 
-/// What two runs of one thunk on one instance have in common.
-#[derive(Debug, Default, PartialEq, Deserialize)]
-struct Target {
-    #[serde(rename = "type")]
-    kind: String,
-    meta: Keys,
-}
+/// What two runs of one thunk on one slice have in common: the keys, and the type of `pending`.
+type Target = (Vec<String>, String);
 
-#[derive(Debug, Default, PartialEq, Deserialize)]
-struct Keys {
-    keys: Option<Value>,
+#[derive(Debug)]
+struct Run {
+    pending: String,
+    target: Option<Target>,
+    /// The type, up to its `@`, of the action that has removed its slice.
+    removed_by: Option<String>,
 }
 
 impl OpenRuns {
     pub(super) fn note(&mut self, action: &impl Action, line: &str) {
         let Some(stage) = action.thunk_stage() else { return };
-        let run = (stage.thunk(), stage.request_id().clone());
+        let id = (stage.thunk(), stage.request_id().clone());
         if stage.is_end() {
-            self.pending.remove(&run);
-            return;
+            return self.end(&id);
         }
-        let target = |line: &str| serde_json::from_str(line).unwrap_or_default();
-        if let Ok(number) = run.1.to_string().parse()
-            && number <= core::mem::replace(&mut self.last_number, number)
+        let number = id.1.to_string().parse::<u64>().ok();
+        if number.is_some_and(|number| number <= core::mem::replace(&mut self.last_number, number))
         {
-            let earlier = core::mem::take(&mut self.pending).into_values();
-            self.abandoned.extend(earlier.map(|(place, line)| (target(&line), place, line)));
-        }
-        // To end an abandoned run now would wipe out what this later one gives.
-        if !self.abandoned.is_empty() {
-            let target: Target = target(line);
-            self.abandoned.retain(|abandoned| abandoned.0 != target);
+            self.places.clear();
         }
         self.count += 1;
-        self.pending.insert(run, (self.count, line.into()));
+        let target = number.map(|_| (keys_of(line), action.action_type().to_string()));
+        if let Some(target) = &target {
+            self.numbered.entry(target.clone()).or_default().push(self.count);
+        }
+        self.places.insert(id, self.count);
+        self.runs.insert(self.count, Run { pending: line.into(), target, removed_by: None });
+    }
+
+    fn end(&mut self, id: &Id) {
+        let Some(place) = self.places.remove(id) else { return };
+        let Some(target) = self.runs.remove(&place).and_then(|run| run.target) else { return };
+        let (earlier, later): (Vec<_>, Vec<_>) =
+            self.numbered.remove(&target).into_iter().flatten().partition(|other| *other <= place);
+        for other in earlier {
+            self.runs.remove(&other);
+        }
+        if !later.is_empty() {
+            self.numbered.insert(target, later);
+        }
+    }
+
+    /// Follows a slice that is removed and made anew under a numbered run.
+    pub(super) fn note_wrapper(&mut self, line: &WrapperLine) {
+        let is_removal = match line.case.as_str() {
+            "remove" | "eject" => true,
+            "insert" | "inject" => false,
+            _ => return,
+        };
+        let keys = Vec::from_iter(line.keys.iter().chain(&line.payload).cloned());
+        // A combined slice's name is not in the types of the actions inside it.
+        let mount = line.prefix.rsplitn(3, '/').nth(2).unwrap_or("");
+        let from = (keys.clone(), String::new());
+        let below =
+            self.numbered.range(from..).take_while(|(target, _)| target.0.starts_with(&keys));
+        let is_inside = |kind: &str| {
+            kind.starts_with(line.prefix.trim_end_matches('@'))
+                || (line.payload.is_some() && kind.starts_with(mount))
+        };
+        for place in below.filter(|(target, _)| is_inside(&target.1)).flat_map(|(_, places)| places)
+        {
+            let Some(run) = self.runs.get_mut(place) else { continue };
+            if is_removal {
+                run.removed_by = Some(line.prefix.clone());
+            } else if run.removed_by.as_ref() == Some(&line.prefix) {
+                self.runs.remove(place);
+            }
+        }
     }
 
     pub(super) fn ids(&self) -> Vec<RequestId> {
-        self.pending.keys().map(|run| run.1.clone()).collect()
+        self.places.keys().map(|id| id.1.clone()).collect()
     }
 
     /// Their `pending` lines, oldest first.
     pub(super) fn lines(&self) -> Vec<&str> {
-        let abandoned = self.abandoned.iter().map(|(_, place, line)| (place, line.as_str()));
-        let pending = self.pending.values().map(|(place, line)| (place, line.as_str()));
-        BTreeMap::from_iter(abandoned.chain(pending)).into_values().collect()
+        self.runs.values().map(|run| run.pending.as_str()).collect()
     }
 
     /// The actions that abort them, newest first, as a child ends before its parent.

@@ -1,79 +1,51 @@
 //! Turns a store's commits into a journal's lines.
 
-use super::{file::JournalFile, open_runs::OpenRuns};
+use super::compactor::Compactor;
+use super::inbox::{self, Inbox, Queue};
+use super::replay::Shortfall;
+use super::{Journal, audit, file::JournalFile, lines, open_runs::OpenRuns};
 use crate::persist::autosave::{Job, Occasion, Writer};
-use crate::persist::encode::{Encoded, INEXACT, catching};
-use crate::persist::{Autosave, PersistError, alarm::Alarm};
+use crate::persist::encode::{INEXACT, catching};
+use crate::persist::{Autosave, PersistError, alarm::Alarm, backups::Reason};
 use crate::selector::Inputs;
-use crate::store::{Cause, Commit, MaybeSend, Mode, RootState, StoreHandle};
-use crate::sync::lock;
-use crate::wire::{MAX_LINE_BYTES, marker::PREFIX};
+use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
+use crate::wire::marker::PREFIX;
 use crate::{Action, Slice, transient};
 use serde::{Serialize, de::DeserializeOwned};
-use serde_json::{Value, json};
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::string::{String, ToString};
 use std::sync::{Arc, Mutex};
-use std::{format, io, time::Duration, vec::Vec};
+use std::{format, io, string::String, time::Duration, vec::Vec};
 
 /// How long an action waits in memory at most, so that a burst shares one sync.
 const DELAY: Duration = Duration::from_millis(50);
 
-/// The actions after a checkpoint may take half as many bytes as it does, or this many.
-const MIN_TAIL: u64 = 16 << 10;
-
-pub struct Queue<A> {
-    /// Each commit, or why it cannot be replayed; and whether its transaction goes on.
-    commits: Vec<(Result<A, &'static str>, bool)>,
-    /// See [`transient::last_rewind`].
-    last_rewind: u64,
-}
-
-pub type Inbox<A> = Arc<Mutex<Queue<A>>>;
-
-/// What a `CompactJournal` has and a plain one lacks.
-pub(super) struct Checkpoints<S> {
-    encode: fn(&S) -> Result<Encoded, String>,
-    is_exact: fn(&Encoded) -> Result<bool, String>,
-    /// The file cannot lead to the present state, so nothing may be added to it.
-    is_needed: bool,
-    /// The file's length at which the next one is worth it.
-    due_at: u64,
-    /// [`transient::rewinds`] at the last one. It has no undo history, so a later undo needs another.
-    rewinds: u64,
-    was_exact: bool,
-}
-
-impl<S: Serialize + DeserializeOwned> Checkpoints<S> {
-    pub(super) fn new() -> Self {
-        Self {
-            encode: Encoded::compact,
-            is_exact: Encoded::is_exact::<S>,
-            is_needed: true,
-            due_at: 0,
-            rewinds: 0,
-            was_exact: true,
-        }
-    }
-}
+/// How many bytes of lines are held while the disk fails.
+const MAX_BACKLOG: usize = 64 << 20;
 
 pub struct Recorder<S: Slice> {
     file: JournalFile,
     inbox: Inbox<S::Action>,
+    alarm: Arc<Alarm>,
     runs: OpenRuns,
-    checkpoints: Option<Checkpoints<S>>,
+    compactor: Option<Compactor<S>>,
     in_transaction: bool,
     /// Why no replay gets to the end, and whether the error handler knows.
     gap: Option<(String, bool)>,
+    /// Until the first save has compared it with the file.
+    unaudited: Option<Resumed>,
+}
+
+/// What resuming has read.
+struct Resumed {
+    schema: u32,
+    /// The JSON that the state was read from.
+    checkpoint: Option<String>,
 }
 
 impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
-    /// `ended` are the runs that resuming has aborted.
     pub(super) fn attach<M: Mode>(
         store: &StoreHandle<S, M>,
-        file: JournalFile,
-        ended: &OpenRuns,
-        checkpoints: Option<Checkpoints<S>>,
+        journal: Journal,
+        mut compactor: Option<Compactor<S>>,
     ) -> Autosave<S, M>
     where
         S: RootState<M>,
@@ -82,63 +54,90 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         Self: MaybeSend<M>,
         Arc<Job<S, M>>: MaybeSend<M>,
     {
-        let commits = Vec::from_iter(ended.aborts().into_iter().map(|action| (Ok(action), false)));
+        let Journal { mut file, found, accepted } = journal;
+        let endings = found.unfinished.endings().into_iter().zip(accepted);
+        let endings = endings.filter_map(|(action, is_accepted)| is_accepted.then_some(action));
+        let queue = Queue::new(endings.collect());
         let alarm = Alarm::new(DELAY);
-        if checkpoints.is_some() || !commits.is_empty() {
+        if compactor.is_some() || !queue.commits.is_empty() || found.shortfall.is_some() {
             alarm.ring();
         }
-        let (inbox, bell) =
-            (Arc::new(Mutex::new(Queue { commits, last_rewind: 0 })), alarm.clone());
+        let (inbox, bell) = (Arc::new(Mutex::new(queue)), alarm.clone());
         let (observer, is_late) = store.exclusive(|| {
-            let observer = store
-                .observe_with(inbox.clone(), move |inbox, commit| enqueue(inbox, &commit, &bell));
+            let observer = store.observe_with(inbox.clone(), move |inbox, commit| {
+                inbox::enqueue(inbox, &commit, &bell);
+            });
             (observer, !store.view(|view| view.stamp(&Inputs::all::<S>()).is_initial()))
         });
-        if is_late && checkpoints.is_none() {
-            let cause = "the store had changed before the journal was started, so a replay has to start from that state".into();
-            let error = PersistError::Inexact { file: file.name.clone(), cause }.into();
-            store.report(crate::StoreError::Background { task: "persist", error });
+
+        let mut notices = Vec::from_iter(found.shortfall.map(|why| why.notice(&file.name)));
+        if let Some(Shortfall::Gap { .. }) = found.shortfall {
+            file.back_up_before_writing(Reason::Unreplayed);
+        }
+        let (schema, checkpoint) =
+            found.leftovers.map_or((1, None), |last| (last.schema, last.read));
+        match &mut compactor {
+            Some(compactor) => {
+                compactor.may_have_unknown_runs = is_late;
+                compactor.may_go_on &= !found.is_utf16;
+            }
+            None if is_late => {
+                let cause = "the store had changed before the journal was started, so a replay has to start from that state".into();
+                notices.push(PersistError::Inexact { file: file.name.clone(), cause });
+            }
+            None => {}
         }
         let recorder = Self {
             file,
             inbox,
+            alarm: alarm.clone(),
             runs: OpenRuns::default(),
-            checkpoints,
+            compactor,
             in_transaction: false,
             gap: None,
+            unaudited: Some(Resumed { schema, checkpoint }),
         };
-        Autosave::new(store, recorder, observer, alarm)
+        Autosave::new(store, recorder, observer, alarm).with_back_pressure().telling(notices)
     }
 
-    /// Call under the store's lock, so that no transaction is there in part.
-    fn take_queue(&self) -> Queue<S::Action> {
-        let mut queue = lock(&self.inbox);
-        Queue { commits: core::mem::take(&mut queue.commits), last_rewind: queue.last_rewind }
+    /// Says what resuming has passed over, and has that copied before a checkpoint drops it.
+    fn audit(&mut self, notices: &mut Vec<PersistError>) -> Result<(), PersistError> {
+        let Some(resumed) = &self.unaudited else { return Ok(()) };
+        let (written, compactor) = (self.file.written()?, self.compactor.as_ref());
+        let unread = catching(|| {
+            let state = compactor.zip(resumed.checkpoint.as_deref());
+            let loss = state.and_then(|(compactor, json)| (compactor.reader.loss)(json));
+            Ok(match loss {
+                Some(loss) => Some(format!("in the checkpoint, nothing reads {}", loss.place)),
+                // A plain journal keeps its lines, for a version that reads more of them.
+                None => audit::unread_in_actions::<S::Action>(written, compactor.is_none()),
+            })
+        });
+        if let Ok(Some(cause)) = unread {
+            notices.push(PersistError::PartlyLoaded { file: self.file.name.clone(), cause });
+            if self.compactor.is_some() {
+                self.file.back_up_before_writing(Reason::Schema(resumed.schema));
+            }
+        }
+        self.unaudited = None;
+        Ok(())
     }
 
     fn record(&mut self, queue: Queue<S::Action>, notices: &mut Vec<PersistError>) {
-        if let Some(checkpoints) = &mut self.checkpoints {
-            checkpoints.is_needed |= queue.last_rewind > checkpoints.rewinds;
+        if let Some(compactor) = &mut self.compactor {
+            compactor.may_have_unknown_runs |= queue.has_replacement;
+            compactor.is_needed |= queue.last_rewind > compactor.rewinds
+                || (compactor.may_have_unknown_runs && !queue.commits.is_empty());
         }
         for (commit, has_more) in queue.commits {
             let was_in_transaction = core::mem::replace(&mut self.in_transaction, has_more);
             if has_more && !was_in_transaction {
                 self.file.push_marker(&format!(r#"{{"type":"{PREFIX}begin"}}"#));
             }
-            match (
-                commit.map_err(String::from).and_then(|action| self.push(&action, notices)),
-                &mut self.checkpoints,
-            ) {
-                (Ok(()), _) => {}
-                (Err(_), Some(checkpoints)) => checkpoints.is_needed = true,
-                (Err(reason), None) => {
-                    // Any reader stops at this type, and quotes it.
-                    self.file.push(
-                        &json!({"type": format!("{PREFIX}cannot replay past this line: {reason}")})
-                            .to_string(),
-                    );
-                    self.gap = Some((reason, false));
-                }
+            let pushed =
+                commit.map_err(String::from).and_then(|action| self.push(&action, notices));
+            if let Err(reason) = pushed {
+                self.leave_gap(reason);
             }
             if was_in_transaction && !has_more {
                 self.file.push_marker(&format!(r#"{{"type":"{PREFIX}commit"}}"#));
@@ -146,70 +145,82 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         }
     }
 
+    /// Notes that the lines no longer lead to the state.
+    fn leave_gap(&mut self, reason: String) {
+        match &mut self.compactor {
+            Some(compactor) => compactor.is_needed = true,
+            None => {
+                self.file.push(&lines::gap(&reason));
+                self.gap = Some((reason, false));
+            }
+        }
+    }
+
     fn push(&mut self, action: &S::Action, notices: &mut Vec<PersistError>) -> Result<(), String> {
         let blame = |cause: &str| format!("the action {}: {cause}", action.action_type());
-        let encoded = catching(|| {
-            Encoded::compact(action).and_then(|line| Ok((line.is_exact::<S::Action>()?, line.json)))
-        });
+        let encoded = lines::of_action(action);
         // An end counts even if it cannot be written.
-        if encoded.is_ok() || action.thunk_stage().is_some_and(|stage| stage.is_end()) {
-            self.runs.note(action, encoded.as_ref().map_or("", |(_, line)| line));
+        let is_end = || action.thunk_stage().is_some_and(|stage| stage.is_end());
+        if self.compactor.is_some() && (encoded.is_ok() || is_end()) {
+            self.runs.note(action, encoded.as_ref().map_or("", |(line, _)| line));
+        } else if let Some(compactor) = &mut self.compactor {
+            compactor.may_have_unknown_runs |= action.thunk_stage().is_some();
         }
-        let (is_exact, line) = encoded.map_err(|cause| blame(&cause))?;
-        match on_one_line(&line).map_err(|cause| blame(&cause))? {
+        let (line, is_exact) = encoded.map_err(|cause| blame(&cause))?;
+        match lines::on_one_line(&line).map_err(|cause| blame(&cause))? {
             Some(wrapped) => self.file.push_marker(&wrapped),
             None => self.file.push(&line),
         }
         if !is_exact {
-            notices.push(PersistError::Inexact {
-                file: self.file.name.clone(),
-                cause: blame(INEXACT),
-            });
+            let (file, cause) = (self.file.name.clone(), blame(INEXACT));
+            notices.push(PersistError::Inexact { file, cause });
         }
         Ok(())
     }
 
+    /// Writes a checkpoint if one is needed or worth it.
     fn compact<M: Mode>(
         &mut self,
         store: &StoreHandle<S, M>,
-        encode: fn(&S) -> Result<Encoded, String>,
         notices: &mut Vec<PersistError>,
     ) -> Result<(), PersistError> {
-        let (state, rest, rewinds) = store.read_present(|state| {
-            (catching(|| encode(state)), self.take_queue(), transient::rewinds())
+        let is_due =
+            |compactor: &&Compactor<S>| compactor.is_needed || self.file.len() > compactor.due_at;
+        let Some(compactor) = self.compactor.as_ref().filter(is_due) else { return Ok(()) };
+        let (snapshot, rest, rewinds) = store.read_present(|state| {
+            (compactor.snapshot(state), inbox::take(&self.inbox, &self.alarm), transient::rewinds())
         });
         self.record(rest, notices);
-        let (Some(checkpoints), file) = (&mut self.checkpoints, self.file.name.clone()) else {
-            return Ok(());
-        };
-        let line = state.and_then(|state| {
-            let is_exact = catching(|| (checkpoints.is_exact)(&state))?;
-            let line = format!(
-                r#"{{"type":"{PREFIX}checkpoint","payload":{},"meta":{}}}"#,
-                state.json,
-                json!({"open": self.runs.lines()})
-            );
-            Ok((is_exact, on_one_line(&line)?.unwrap_or(line)))
-        });
-        let (is_exact, line) = match line {
-            Ok(line) => line,
-            Err(cause) => {
-                checkpoints.due_at = 2 * self.file.len();
-                return Err(PersistError::Unwritable {
-                    file,
-                    cause: format!("a checkpoint: {cause}"),
-                });
+        let Some(compactor) = &mut self.compactor else { return Ok(()) };
+        match compactor.write(snapshot, &self.runs, &mut self.file, notices) {
+            Ok(()) => compactor.rewinds = rewinds,
+            Err(error) if compactor.is_needed => {
+                self.file.forget_unwritten();
+                return Err(error);
             }
-        };
-        checkpoints.is_needed = true;
-        self.file.restart_with(&line)?;
-        if core::mem::replace(&mut checkpoints.was_exact, is_exact) && !is_exact {
-            notices.push(PersistError::Inexact { file, cause: format!("a checkpoint: {INEXACT}") });
+            Err(error) => notices.push(error),
         }
-        let length = self.file.len();
-        (checkpoints.is_needed, checkpoints.rewinds, checkpoints.due_at) =
-            (false, rewinds, length + MIN_TAIL.max(length / 2));
         Ok(())
+    }
+
+    fn write<M: Mode>(
+        &mut self,
+        store: &StoreHandle<S, M>,
+        occasion: Occasion,
+        notices: &mut Vec<PersistError>,
+    ) -> Result<(), PersistError> {
+        let needs_checkpoint = self.compactor.as_ref().is_some_and(|compactor| compactor.is_needed);
+        let has_news = needs_checkpoint || self.file.backlog() > 0;
+        if (has_news || occasion != Occasion::Background) && !self.file.reclaim(has_news)? {
+            let Some(compactor) = &mut self.compactor else {
+                let cause = "has overwritten the journal".into();
+                return Err(PersistError::Conflict { file: self.file.name.clone(), cause });
+            };
+            (compactor.is_needed, compactor.may_go_on) = (true, false);
+        }
+        self.audit(notices)?;
+        self.compact(store, notices)?;
+        self.file.sync()
     }
 }
 
@@ -220,33 +231,27 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Writer<S> for Recor
         occasion: Occasion,
         notices: &mut Vec<PersistError>,
     ) -> Result<(), PersistError> {
-        self.record(store.read(|_| self.take_queue()), notices);
-        if let Some(checkpoints) = &mut self.checkpoints {
-            checkpoints.is_needed |= occasion == Occasion::RemoveBackups;
-            let encode = checkpoints.encode;
-            if (checkpoints.is_needed || self.file.len() > checkpoints.due_at)
-                && let Err(error) = self.compact(store, encode, notices)
-            {
-                if self.checkpoints.as_ref().is_some_and(|checkpoints| checkpoints.is_needed) {
-                    self.file.forget_unwritten();
-                    return Err(error);
-                }
-                notices.push(error);
-            }
-            return self.file.sync();
+        self.record(store.read(|_| inbox::take(&self.inbox, &self.alarm)), notices);
+        if let (Some(compactor), Occasion::RemoveBackups) = (&mut self.compactor, occasion) {
+            (compactor.is_needed, compactor.may_go_on) = (true, false);
         }
-        self.file.sync()?;
+        let written = self.write(store, occasion, notices);
+        if self.file.backlog() > MAX_BACKLOG {
+            self.file.forget_unwritten();
+            self.leave_gap("more than 64 MiB of actions could not be written".into());
+        }
+        written?;
+
         let file = self.file.name.clone();
-        if occasion == Occasion::RemoveBackups {
-            let source = io::Error::new(
-                io::ErrorKind::Unsupported,
-                "a journal keeps every action; a `CompactJournal` can drop them",
-            );
-            return Err(PersistError::Io { file, source });
-        }
-        // The handler hears of a gap once. Every later flush fails, since no replay gets past it.
-        match &mut self.gap {
-            Some((cause, is_known))
+        match (occasion, &mut self.gap) {
+            (Occasion::RemoveBackups, _) if self.compactor.is_some() => self.file.remove_backups(),
+            (Occasion::RemoveBackups, _) => {
+                let cause = "a journal keeps every action; a `CompactJournal` can drop them";
+                let source = io::Error::new(io::ErrorKind::Unsupported, cause);
+                Err(PersistError::Io { file, source })
+            }
+            // The handler hears of a gap once. Every later flush fails, since no replay gets past it.
+            (_, Some((cause, is_known)))
                 if !*is_known || matches!(occasion, Occasion::Flush | Occasion::Close) =>
             {
                 *is_known = true;
@@ -257,33 +262,16 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Writer<S> for Recor
     }
 }
 
-fn enqueue<S: Slice<Action: Clone>>(
-    inbox: &Inbox<S::Action>,
-    commit: &Commit<'_, S>,
-    alarm: &Alarm,
-) {
-    let entry = match commit.cause() {
-        Cause::Action(action) => catch_unwind(AssertUnwindSafe(|| action.clone()))
-            .map_err(|_| "cloning an action panicked"),
-        Cause::Preview => return,
-        Cause::Panicked => Err("a reducer panicked"),
-        Cause::Replaced | Cause::TimeTravel => Err("the state was replaced"),
-    };
-    let mut queue = lock(inbox);
-    queue.commits.push((entry, commit.has_more()));
-    queue.last_rewind = queue.last_rewind.max(transient::last_rewind());
-    if queue.commits.len() == 1 {
-        alarm.ring();
-    }
-}
-
-/// What to write in place of `json`, if it has line breaks.
-fn on_one_line(json: &str) -> Result<Option<String>, String> {
-    let wrapped = json
-        .contains(['\n', '\r'])
-        .then(|| format!(r#"{{"type":"{PREFIX}text","payload":{}}}"#, Value::from(json)));
-    match wrapped.as_deref().unwrap_or(json).len() < MAX_LINE_BYTES {
-        true => Ok(wrapped),
-        false => Err("it is longer than a line may be".into()),
+impl Shortfall {
+    fn notice(self, file: &str) -> PersistError {
+        let cause = match self {
+            Self::Emptied => "it has been emptied or cut short, so nothing was loaded".into(),
+            Self::Gap { line } => {
+                format!(
+                    "line {line} stands for a change that was not recorded, so all from there on is moved to a backup"
+                )
+            }
+        };
+        PersistError::PartlyLoaded { file: file.into(), cause }
     }
 }

@@ -1,13 +1,14 @@
 //! Reduces a journal into a state.
 
-use super::open_runs::OpenRuns;
-use crate::persist::PersistError;
+use super::checkpoint::{Leftovers, Position, Read};
+use super::unfinished::Unfinished;
+use crate::persist::{PersistError, Schema};
 use crate::wire::log::{End, Entry};
 use crate::wire::text::{Encoding, json_cause};
-use crate::wire::{ActionLog, LogError};
+use crate::wire::{ActionLog, LogError, marker::Checkpoint, restoring};
 use crate::{Slice, transient};
 use serde::de::DeserializeOwned;
-use std::{format, fs::File};
+use std::io;
 
 /// What a replay found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,55 +16,115 @@ use std::{format, fs::File};
 pub struct Replayed {
     /// The number of a last line that was cut short, and so left out. If that line was in a
     /// transaction, this is the line where the transaction starts, and all of it is left out.
+    ///
+    /// It is 1 for a file that has been emptied. From `resume`, it may also be a line that stands for
+    /// a change which could not be recorded, where the replay had to stop.
     pub torn_line: Option<usize>,
 }
 
-/// Reads the state in a checkpoint.
-pub(super) type Restore<S> = fn(&str) -> serde_json::Result<S>;
+/// How a journal is read.
+pub(super) struct Reading<S> {
+    /// `None` for a plain journal.
+    pub(super) checkpoints: Option<(Read<S>, Schema)>,
+    pub(super) is_resuming: bool,
+}
 
-pub(super) struct Replay {
-    pub(super) replayed: Replayed,
+/// Why a replay has not given what the app had.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Shortfall {
+    Emptied,
+    Gap { line: usize },
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Found {
+    pub(super) torn_line: Option<usize>,
+    pub(super) shortfall: Option<Shortfall>,
     pub(super) end: End,
-    pub(super) is_utf8: bool,
-    pub(super) runs: OpenRuns,
+    pub(super) is_utf16: bool,
+    pub(super) unfinished: Unfinished,
+    /// `None` if there is no checkpoint.
+    pub(super) leftovers: Option<Leftovers>,
 }
 
 pub(super) fn replay<S: Slice<Action: DeserializeOwned>>(
-    file: &File,
-    name: &str,
+    input: impl io::Read,
+    file: &str,
     state: &mut S,
-    restore: Option<Restore<S>>,
-) -> Result<Replay, PersistError> {
-    let (mut log, mut runs) = (ActionLog::<S::Action, _>::new(file), OpenRuns::default());
-    let mut read_all = || {
-        while let Some(entry) = log.next_entry() {
-            match entry? {
-                Entry::Action(action, text) => {
-                    runs.note(&action, &text);
-                    state
-                        .reduce(action)
-                        .map_err(|rejection| LogError::Rejected { line: log.line(), rejection })?;
-                }
-                Entry::Checkpoint(checkpoint) => {
-                    let restore = restore.ok_or_else(|| log.unexpected_checkpoint())?;
-                    let invalid =
-                        |error| log.invalid(format!("in the checkpoint: {}", json_cause(&error)));
-                    runs = OpenRuns::default();
-                    for line in &checkpoint.open_runs {
-                        runs.note(&serde_json::from_str::<S::Action>(line).map_err(invalid)?, line);
-                    }
-                    *state = transient::with_open_runs(runs.ids(), || restore(&checkpoint.state))
-                        .map_err(invalid)?;
-                }
-            }
+    mut reading: Reading<S>,
+) -> Result<Found, PersistError> {
+    let failed = |source| PersistError::Replay { file: file.into(), source };
+    let (mut log, mut found) = (ActionLog::<S::Action, _>::new(input), Found::default());
+    // It is read once it is known whether anything follows it.
+    let mut checkpoint: Option<(Checkpoint, usize)> = None;
+    let mut is_blank = true;
+    let last = loop {
+        let entry = log.next_entry();
+        if let Some((checkpoint, line)) = checkpoint.take() {
+            let is_last = !matches!(entry, Some(Ok(_)));
+            let at = Position { file, line };
+            found.take_up(checkpoint, at, is_last, state, &mut reading)?;
         }
+        match entry {
+            Some(Ok(Entry::Action(action, text))) => {
+                found.unfinished.note(&action, &text);
+                let rejected = |rejection| LogError::Rejected { line: log.line(), rejection };
+                state.reduce(action).map_err(rejected).map_err(failed)?;
+            }
+            Some(Ok(Entry::Checkpoint(next))) if reading.checkpoints.is_some() => {
+                checkpoint = Some((next, log.line()));
+            }
+            Some(Ok(Entry::Checkpoint(_))) => return Err(failed(log.unexpected_checkpoint())),
+            Some(Err(error)) => break Some(error),
+            None => break None,
+        }
+        is_blank = false;
+    };
+    match last {
+        Some(LogError::Torn { line }) => found.torn_line = Some(line),
+        Some(error) if reading.is_resuming && log.is_at_gap => {
+            found.torn_line = Some(error.line());
+            found.shortfall = Some(Shortfall::Gap { line: error.line() });
+        }
+        Some(error) => return Err(failed(error)),
+        // A journal without an action is a blank line, and a header never comes alone.
+        None if is_blank && (log.end.offset == 0 || log.end.has_format) => {
+            found.torn_line = Some(1)
+        }
+        None => {}
+    }
+    let may_have_been_cut = reading.checkpoints.is_some() || log.lines.offset == 0;
+    if is_blank && found.torn_line.is_some() && may_have_been_cut {
+        found.shortfall.get_or_insert(Shortfall::Emptied);
+    }
+    found.is_utf16 = log.lines.encoding != Some(Encoding::Utf8);
+    found.end = log.end;
+    Ok(found)
+}
+
+impl Found {
+    fn take_up<S: Slice<Action: DeserializeOwned>>(
+        &mut self,
+        checkpoint: Checkpoint,
+        at: Position<'_>,
+        is_last: bool,
+        state: &mut S,
+        reading: &mut Reading<S>,
+    ) -> Result<(), PersistError> {
+        let Some((read, schema)) = &mut reading.checkpoints else { return Ok(()) };
+        schema.accept(checkpoint.schema, at.file)?;
+        self.unfinished = Unfinished::default();
+        for line in &checkpoint.meta.open {
+            let pending: S::Action =
+                serde_json::from_str(line).map_err(|error| at.error(json_cause(&error)))?;
+            self.unfinished.note(&pending, line);
+        }
+        let ids = self.unfinished.runs.ids();
+        let read = || transient::with_open_runs(ids, || read(checkpoint, schema, state, at));
+        // With no action to come, nothing depends on a `Loading`, even one of an unknown run.
+        let (restored, leftovers) =
+            if reading.is_resuming && is_last { restoring(read) } else { read() }?;
+        (*state, self.leftovers) = (restored, Some(leftovers));
         Ok(())
-    };
-    let torn_line = match read_all() {
-        Ok(()) => None,
-        Err(LogError::Torn { line }) => Some(line),
-        Err(source) => return Err(PersistError::Replay { file: name.into(), source }),
-    };
-    let is_utf8 = log.lines.encoding == Some(Encoding::Utf8);
-    Ok(Replay { replayed: Replayed { torn_line }, end: log.end, is_utf8, runs })
+    }
 }

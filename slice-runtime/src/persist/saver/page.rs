@@ -1,4 +1,4 @@
-//! Saves with a page's timers, and when the page is hidden or left.
+//! Saves with a page's timers, and at once while the page is hidden or left.
 
 use super::Driven;
 use crate::browser;
@@ -6,12 +6,17 @@ use crate::persist::alarm::Alarm;
 use core::task::Poll;
 use core::{cell::Cell, future::poll_fn, pin::Pin};
 use gloo_timers::future::TimeoutFuture;
+use js_sys::Date;
 use std::sync::{Arc, Weak};
 use std::{io, rc::Rc};
 use wasm_bindgen::prelude::*;
 
 /// A worker has none of them.
 const EVENTS: [&str; 3] = ["visibilitychange", "pagehide", "pageshow"];
+
+/// How many saves a hidden page makes at once in a second. One whose state streams in goes on with
+/// its timers.
+const PROMPT_SAVES: u32 = 10;
 
 pub(super) struct Driver(Arc<Alarm>);
 
@@ -27,16 +32,42 @@ impl Driver {
     }
 }
 
+/// Knows whether the page can count on its timers.
+#[derive(Default)]
+struct Page {
+    is_leaving: Cell<bool>,
+    /// When the current second began, and how many saves it has had at once.
+    prompt: Cell<(f64, u32)>,
+}
+
+impl Page {
+    /// No timer fires after `pagehide`, and a phone may freeze a hidden page at any moment.
+    fn must_save_at_once(&self) -> bool {
+        let document = browser::get(&js_sys::global(), "document");
+        let visibility = browser::get(&document, "visibilityState").as_string();
+        self.is_leaving.get() || (visibility.as_deref() == Some("hidden") && self.count_save())
+    }
+
+    fn count_save(&self) -> bool {
+        let (now, (start, count)) = (Date::now(), self.prompt.get());
+        let is_same_second = (0.0..1000.0).contains(&(now - start));
+        self.prompt.set(if is_same_second { (start, count + 1) } else { (now, 1) });
+        self.prompt.get().1 <= PROMPT_SAVES
+    }
+}
+
 async fn drive(autosave: Weak<dyn Driven>, alarm: Arc<Alarm>) {
-    let is_leaving = Rc::new(Cell::new(false));
-    let (target, flag) = (autosave.clone(), is_leaving.clone());
+    let page = Rc::new(Page::default());
+    let (target, listened) = (autosave.clone(), page.clone());
     let listener = Closure::<dyn Fn(JsValue)>::new(move |event| {
         match browser::get(&event, "type").as_string().as_deref() {
-            Some("pageshow") => return flag.set(false),
-            Some("pagehide") => flag.set(true),
+            Some("pageshow") => return listened.is_leaving.set(false),
+            Some("pagehide") => listened.is_leaving.set(true),
             _ => {}
         }
-        target.upgrade().into_iter().for_each(|autosave| autosave.save());
+        if let Some(autosave) = target.upgrade() {
+            autosave.save();
+        }
     });
     let for_each_event = |method| {
         for event in EVENTS {
@@ -48,13 +79,12 @@ async fn drive(autosave: Weak<dyn Driven>, alarm: Arc<Alarm>) {
     let mut due: Option<(f64, TimeoutFuture)> = None;
     poll_fn(|cx| {
         let Some(autosave) = autosave.upgrade() else { return Poll::Ready(()) };
-        // No timer fires any more for what the app's own `pagehide` listener dispatches.
-        if is_leaving.get() {
+        if alarm.has_unsaved_change() && page.must_save_at_once() {
             autosave.save();
         }
         loop {
-            if let Poll::Ready(delay) = alarm.poll(cx.waker()) {
-                let time = js_sys::Date::now() + delay.as_secs_f64() * 1000.0;
+            if let Poll::Ready(delay) = alarm.poll_new(cx.waker()) {
+                let time = Date::now() + delay.as_secs_f64() * 1000.0;
                 if due.as_ref().is_none_or(|(earlier, _)| time < *earlier) {
                     due = Some((time, browser::sleep(delay)));
                 }

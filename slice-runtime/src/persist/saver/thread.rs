@@ -36,7 +36,7 @@ impl Driver {
 fn drive(autosave: &dyn Driven, alarm: &Alarm, is_stopped: &AtomicBool) {
     let (waker, mut due) = (unparker(), None);
     while !is_stopped.load(SeqCst) {
-        if let Poll::Ready(delay) = alarm.poll(&waker) {
+        if let Poll::Ready(delay) = alarm.poll_new(&waker) {
             // A delay beyond the clock's range means never.
             due = due.into_iter().chain(Instant::now().checked_add(delay)).min();
         }

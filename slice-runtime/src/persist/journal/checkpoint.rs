@@ -1,0 +1,203 @@
+//! Reads the state in a checkpoint, which an earlier or a later version of the app may have written.
+//!
+//! The fields of a combined root are the checkpoint's slices, and are treated as those of a file of
+//! state are: migrations get them by name, a new one starts as the app made it, and one that this
+//! program lacks is carried along. Any other root is a single slice, under its own name.
+
+use crate::persist::document::{Fragment, Fragments};
+use crate::persist::loss::{has_leaves, lost_between};
+use crate::persist::{PersistError, Schema};
+use crate::wire::marker::Checkpoint;
+use crate::wire::{LogError, text::json_cause};
+use crate::{Action, Slice};
+use core::ops::Range;
+use serde::de::{self, DeserializeOwned, Deserializer, Visitor};
+use serde_json::Value;
+use std::string::{String, ToString};
+use std::{format, vec::Vec};
+
+/// What reading a checkpoint leaves for the writer of the next one.
+#[derive(Debug, Default)]
+pub(super) struct Leftovers {
+    /// The slices that this program lacks, as JSON.
+    pub(super) unkept: Vec<(String, String)>,
+    /// The JSON that the state was read from, unless the checkpoint is known not to read back whole.
+    pub(super) read: Option<String>,
+    /// The checkpoint's schema version.
+    pub(super) schema: u32,
+}
+
+/// Where a checkpoint is, for errors.
+#[derive(Clone, Copy)]
+pub(super) struct Position<'a> {
+    pub(super) file: &'a str,
+    pub(super) line: usize,
+}
+
+impl Position<'_> {
+    pub(super) fn error(self, cause: impl core::fmt::Display) -> PersistError {
+        let cause = format!("in the checkpoint: {cause}");
+        let source = LogError::Invalid { line: self.line, column: 1, cause };
+        PersistError::Replay { file: self.file.into(), source }
+    }
+}
+
+/// [`read`], for code that has no serde bound on the state.
+pub(super) type Read<S> =
+    fn(Checkpoint, &mut Schema, &S, Position<'_>) -> Result<(S, Leftovers), PersistError>;
+
+/// `initial` is the state as the app made it.
+pub(super) fn read<S: Slice + DeserializeOwned>(
+    checkpoint: Checkpoint,
+    schema: &mut Schema,
+    initial: &S,
+    at: Position<'_>,
+) -> Result<(S, Leftovers), PersistError> {
+    let Checkpoint { state, schema: found, meta } = checkpoint;
+    let is_combined = initial.__combined().is_some();
+    let has_fields = is_combined && meta.slice.is_none() && state.starts_with('{');
+    let whole = Fragment::new(state);
+    let mut slices = if has_fields {
+        whole.members(at.file).map_err(|error| match error {
+            PersistError::Unreadable { cause, .. } => at.error(cause),
+            error => error,
+        })?
+    } else {
+        Fragments::from([(meta.slice.unwrap_or_else(|| S::Action::SLICE.into()), whole)])
+    };
+    schema.migrate(found, &mut slices, at.file)?;
+
+    let fields = field_names::<S>().filter(|_| is_combined);
+    let (state, read, unkept) = match fields {
+        Some(fields) => read_fields(slices, fields, &meta.unkept, initial, at)?,
+        None if has_fields => {
+            let (state, json) = parse(&slices).map_err(|(_, cause)| at.error(cause))?;
+            (state, json, Fragments::new())
+        }
+        None => {
+            let only = slices.values().next().filter(|_| slices.len() == 1);
+            let missing = || at.error(format_args!("there is no slice {:?}", S::Action::SLICE));
+            let json = slices.get(S::Action::SLICE).or(only).ok_or_else(missing)?.text();
+            let state = serde_json::from_str(json).map_err(|error| at.error(json_cause(&error)))?;
+            (state, json.into(), Fragments::new())
+        }
+    };
+    let unkept = unkept.into_iter().map(|(name, slice)| (name, slice.text().into())).collect();
+    Ok((state, Leftovers { unkept, read: (!meta.partial).then_some(read), schema: found }))
+}
+
+/// Gives the state, the JSON that it was read from, and the slices that it has no field for.
+/// `carried` are those of them that the program which wrote the checkpoint lacked too.
+fn read_fields<S: Slice + DeserializeOwned>(
+    slices: Fragments,
+    fields: &[&str],
+    carried: &[String],
+    initial: &S,
+    at: Position<'_>,
+) -> Result<(S, String, Fragments), PersistError> {
+    let (mut known, unkept): (Fragments, Fragments) =
+        slices.into_iter().partition(|(name, _)| fields.contains(&name.as_str()));
+    let mut dropped = unkept.iter().filter(|(name, _)| !carried.contains(name)).peekable();
+    if let Some((name, _)) = dropped.peek().filter(|_| known.is_empty()) {
+        return Err(at.error(format_args!(
+            "it has {name:?} and none of this program's slices; add a migration"
+        )));
+    }
+    let new = Vec::from_iter(fields.iter().filter(|field| !known.contains_key(**field)));
+
+    let mut defaults = None;
+    let (state, json) = loop {
+        let (error, cause) = match parse::<S>(&known) {
+            Ok(read) => break read,
+            Err(failure) => failure,
+        };
+        let is_missing = |field: &&&&str| {
+            !known.contains_key(***field) && error == format!("missing field `{field}`")
+        };
+        let defaults = defaults.get_or_insert_with(|| fields_of(initial));
+        let default = new.iter().find(is_missing).and_then(|field| defaults.remove_entry(**field));
+        known.extend([default.ok_or_else(|| at.error(cause))?]);
+    };
+
+    for (old, slice) in dropped.filter(|(_, slice)| has_leaves(slice.text())) {
+        if let Some(new) = new.iter().find(|new| fits::<S>(&known, new, slice)) {
+            return Err(at.error(format_args!(
+                "the slice {old:?} seems to have become {new:?}; add a migration that moves it, \
+                 or one that removes it"
+            )));
+        }
+    }
+    Ok((state, json, unkept))
+}
+
+/// Whether the field `name` reads all of `slice`.
+fn fits<S: Slice + DeserializeOwned>(known: &Fragments, name: &str, slice: &Fragment) -> bool {
+    let mut slices = known.clone();
+    slices.insert(name.into(), slice.clone());
+    let written = parse::<S>(&slices).ok().and_then(|(state, _)| fields_of(&state).remove(name));
+    written.is_some_and(|written| lost_between(slice.text(), written.text()).is_none())
+}
+
+/// The JSON of each field, if the state has serde.
+fn fields_of<S: Slice>(state: &S) -> Fragments {
+    let json = state.__combined().and_then(|combined| combined.0?.to_json());
+    json.and_then(|json| Fragment::new(json).members("").ok()).unwrap_or_default()
+}
+
+/// Reads the object that has these slices, and gives its JSON too. An error comes as serde's own
+/// message, and as one that names the slice.
+fn parse<S: DeserializeOwned>(slices: &Fragments) -> Result<(S, String), (String, String)> {
+    let (mut json, mut ranges) = (String::from("{"), Vec::<(&str, Range<usize>)>::new());
+    for (name, slice) in slices {
+        let separator = if ranges.is_empty() { "" } else { "," };
+        json.extend([separator, &Value::from(name.as_str()).to_string(), ":"]);
+        ranges.push((name, json.len()..json.len() + slice.text().len()));
+        json.push_str(slice.text());
+    }
+    json.push('}');
+    match serde_json::from_str(&json) {
+        Ok(state) => Ok((state, json)),
+        Err(error) => {
+            let lines = json.split_inclusive('\n').take(error.line().saturating_sub(1));
+            let offset = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+            let cause = json_cause(&error);
+            let named = match ranges.iter().find(|(_, range)| range.contains(&offset)) {
+                Some((name, _)) => format!("in the slice {name:?}: {cause}"),
+                None => cause.clone(),
+            };
+            Err((cause, named))
+        }
+    }
+}
+
+/// The keys that `S` reads, with their aliases, if serde reads it as a struct.
+fn field_names<S: DeserializeOwned>() -> Option<&'static [&'static str]> {
+    struct Probe<'a>(&'a mut Option<&'static [&'static str]>);
+
+    impl<'de> Deserializer<'de> for Probe<'_> {
+        type Error = de::value::Error;
+
+        fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Self::Error> {
+            Err(de::Error::custom("there is no input"))
+        }
+
+        fn deserialize_struct<V: Visitor<'de>>(
+            self,
+            _: &'static str,
+            fields: &'static [&'static str],
+            visitor: V,
+        ) -> Result<V::Value, Self::Error> {
+            *self.0 = Some(fields);
+            self.deserialize_any(visitor)
+        }
+
+        serde::forward_to_deserialize_any! {
+            bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option
+            unit unit_struct newtype_struct seq tuple tuple_struct map enum identifier ignored_any
+        }
+    }
+
+    let mut fields = None;
+    _ = S::deserialize(Probe(&mut fields));
+    fields
+}

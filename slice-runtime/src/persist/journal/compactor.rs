@@ -1,0 +1,170 @@
+//! Decides when a `CompactJournal` needs a checkpoint, and writes it.
+
+use super::checkpoint::Leftovers;
+use super::{file::JournalFile, lines::on_one_line, open_runs::OpenRuns};
+use crate::persist::encode::{Encoded, Fidelity, INEXACT, Layout, Reader, catching};
+use crate::persist::fingerprint::Fingerprint;
+use crate::persist::{MAX_DEPTH, PersistError};
+use crate::wire::marker::{CheckpointMeta, PREFIX};
+use crate::wire::{ActionLog, log::Entry};
+use crate::{Action, Slice};
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::Value;
+use std::string::{String, ToString};
+use std::{format, io::Read, vec::Vec};
+
+/// The actions after a checkpoint may take half as many bytes as it does, or this many.
+const MIN_TAIL: u64 = 16 << 10;
+
+/// What a `CompactJournal` has and a plain one lacks.
+pub(super) struct Compactor<S> {
+    encode: fn(&S) -> Result<Encoded, String>,
+    fingerprint: fn(&S) -> Option<Fingerprint>,
+    replayed: fn(&mut dyn Read) -> Option<Fingerprint>,
+    pub(super) reader: Reader,
+    pub(super) schema: u32,
+    /// What the last checkpoint had that the state lacks.
+    unkept: Vec<(String, String)>,
+    /// The file cannot lead to the present state, so nothing may be added to it.
+    pub(super) is_needed: bool,
+    /// Only a change before the start would keep the file from leading to the present state.
+    pub(super) may_go_on: bool,
+    /// The state may have a `Loading` whose run the journal does not know, and so could not end.
+    /// Only a checkpoint that no action follows is read without it.
+    pub(super) may_have_unknown_runs: bool,
+    /// The file's length at which the next one is worth it.
+    pub(super) due_at: u64,
+    /// `transient::rewinds` at the last one. It has no undo history, so a later undo needs another.
+    pub(super) rewinds: u64,
+    was_exact: bool,
+}
+
+/// What is taken of the state under the store's lock.
+pub(super) struct Snapshot {
+    json: Result<Encoded, String>,
+    /// Taken if there is no JSON, and the file may do without a checkpoint.
+    fingerprint: Option<Fingerprint>,
+    is_combined: bool,
+}
+
+impl<S: Slice> Compactor<S> {
+    pub(super) fn new(schema: u32, last: Option<&mut Leftovers>) -> Self
+    where
+        S: Serialize + DeserializeOwned,
+        S::Action: DeserializeOwned,
+    {
+        Self {
+            // The slices of a combined root sit inside one object.
+            encode: |state| Encoded::new(state, Layout::Compact, MAX_DEPTH + 1),
+            fingerprint: |state| Fingerprint::of(state).ok(),
+            replayed: replayed::<S>,
+            reader: Reader::of::<S>(),
+            schema,
+            may_go_on: last.as_ref().is_some_and(|last| last.schema == schema),
+            unkept: last.map(|last| core::mem::take(&mut last.unkept)).unwrap_or_default(),
+            is_needed: true,
+            may_have_unknown_runs: false,
+            due_at: 0,
+            rewinds: 0,
+            was_exact: true,
+        }
+    }
+
+    pub(super) fn snapshot(&self, state: &S) -> Snapshot {
+        let json = catching(|| (self.encode)(state));
+        let fingerprint = match &json {
+            Ok(json) => Some(json.fingerprint),
+            Err(_) if self.may_go_on => catching(|| Ok((self.fingerprint)(state))).ok().flatten(),
+            Err(_) => None,
+        };
+        Snapshot { json, fingerprint, is_combined: state.__combined().is_some() }
+    }
+
+    /// Replaces the file by a checkpoint. After a failure, `is_needed` says whether it can go on.
+    pub(super) fn write(
+        &mut self,
+        snapshot: Snapshot,
+        runs: &OpenRuns,
+        file: &mut JournalFile,
+        notices: &mut Vec<PersistError>,
+    ) -> Result<(), PersistError> {
+        let may_go_on = core::mem::take(&mut self.may_go_on);
+        let line = snapshot.json.and_then(|json| self.line(&json, snapshot.is_combined, runs));
+        let (line, is_exact) = match line {
+            Ok(line) => line,
+            Err(cause) => {
+                self.due_at = 2 * file.len();
+                if may_go_on && let Some(present) = snapshot.fingerprint {
+                    let replayed = (self.replayed)(&mut file.with_unwritten()?);
+                    self.is_needed = replayed != Some(present);
+                }
+                let cause = format!("a checkpoint: {cause}");
+                return Err(PersistError::Unwritable { file: file.name.clone(), cause });
+            }
+        };
+        self.is_needed = true;
+        let schema = format!(r#"{{"type":"{PREFIX}schema","payload":{}}}"#, self.schema);
+        file.restart_with(&[&*schema, &line][usize::from(self.schema == 1)..])?;
+        if core::mem::replace(&mut self.was_exact, is_exact) && !is_exact {
+            let cause = format!("a checkpoint: {INEXACT}");
+            notices.push(PersistError::Inexact { file: file.name.clone(), cause });
+        }
+        (self.is_needed, self.due_at) = (false, file.len() + MIN_TAIL.max(file.len() / 2));
+        Ok(())
+    }
+
+    /// The line of a checkpoint, and whether it reads back exactly.
+    fn line(
+        &mut self,
+        state: &Encoded,
+        is_combined: bool,
+        runs: &OpenRuns,
+    ) -> Result<(String, bool), String> {
+        let fidelity = catching(|| (self.reader.fidelity)(state))?;
+        if self.may_have_unknown_runs && fidelity == Fidelity::Exact {
+            let at_rest = catching(|| Ok((self.reader.loaded)(&state.json)))?;
+            self.may_have_unknown_runs =
+                at_rest.is_some_and(|at_rest| at_rest.contents != state.fingerprint.contents);
+        } else {
+            self.may_have_unknown_runs = false;
+        }
+        let fields = state.json.strip_prefix('{').filter(|_| is_combined);
+        let meta = CheckpointMeta {
+            open: runs.lines().into_iter().map(String::from).collect(),
+            slice: fields.is_none().then(|| S::Action::SLICE.into()),
+            unkept: self.unkept.iter().map(|(name, _)| name.clone()).collect(),
+            partial: fidelity == Fidelity::Partial,
+        };
+        let mut line = format!(r#"{{"type":"{PREFIX}checkpoint","payload":"#);
+        match fields {
+            Some(fields) => {
+                line.push('{');
+                for (name, json) in &self.unkept {
+                    line.extend([&Value::from(name.as_str()).to_string(), ":", json, ","]);
+                }
+                if fields == "}" && !self.unkept.is_empty() {
+                    line.pop();
+                }
+                line.push_str(fields);
+            }
+            None => line.push_str(&state.json),
+        }
+        let meta = serde_json::to_string(&meta).map_err(|error| error.to_string())?;
+        line.extend([r#","meta":"#, &meta, "}"]);
+        Ok((on_one_line(&line)?.unwrap_or(line), fidelity == Fidelity::Exact))
+    }
+}
+
+/// The state that a journal gives as it stands, if it starts with a checkpoint.
+fn replayed<S: Slice<Action: DeserializeOwned> + Serialize + DeserializeOwned>(
+    journal: &mut dyn Read,
+) -> Option<Fingerprint> {
+    let (mut log, mut state) = (ActionLog::<S::Action, _>::new(journal), None::<S>);
+    while let Some(entry) = log.next_entry() {
+        match entry.ok()? {
+            Entry::Checkpoint(checkpoint) => state = serde_json::from_str(&checkpoint.state).ok(),
+            Entry::Action(action, _) => state.as_mut()?.reduce(action).ok()?,
+        }
+    }
+    Fingerprint::of(&state?).ok()
+}

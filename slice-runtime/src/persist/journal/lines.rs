@@ -1,0 +1,37 @@
+//! The text of a journal's lines.
+
+use crate::persist::encode::{Encoded, Fidelity, Layout, catching, fidelity};
+use crate::wire::marker::{GAP, PREFIX};
+use crate::wire::{MAX_LINE_BYTES, READABLE_DEPTH};
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::{Value, json};
+use std::format;
+use std::string::{String, ToString};
+
+/// The JSON of an action, and whether it reads back exactly. Any action that could have been read
+/// from JSON has a line.
+pub(super) fn of_action<A: Serialize + DeserializeOwned>(
+    action: &A,
+) -> Result<(String, bool), String> {
+    catching(|| {
+        let line = Encoded::new(action, Layout::Compact, READABLE_DEPTH)?;
+        let is_exact = fidelity::<A>(&line)? == Fidelity::Exact;
+        Ok((line.json, is_exact))
+    })
+}
+
+/// Any reader stops at this line, and quotes its type.
+pub(super) fn gap(reason: &str) -> String {
+    json!({"type": format!("{GAP}: {reason}")}).to_string()
+}
+
+/// What to write in place of `json`, if it has line breaks.
+pub(super) fn on_one_line(json: &str) -> Result<Option<String>, String> {
+    let wrapped = json
+        .contains(['\n', '\r'])
+        .then(|| format!(r#"{{"type":"{PREFIX}text","payload":{}}}"#, Value::from(json)));
+    match wrapped.as_deref().unwrap_or(json).len() < MAX_LINE_BYTES {
+        true => Ok(wrapped),
+        false => Err("it is longer than a line may be".into()),
+    }
+}
