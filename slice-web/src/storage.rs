@@ -2,7 +2,8 @@ use crate::writers::Writers;
 use gloo_events::EventListener;
 use send_wrapper::SendWrapper;
 use slice_runtime::persist::{PersistError, Storage};
-use std::{fmt, io, task::Waker};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::{fmt, io, sync::Arc, task::Waker};
 use web_sys::wasm_bindgen::{JsCast, JsValue};
 use web_sys::{DomException, StorageEvent};
 
@@ -28,7 +29,32 @@ use web_sys::{DomException, StorageEvent};
 pub struct LocalStorage {
     key: String,
     writers: Writers,
-    listeners: Option<SendWrapper<[EventListener; 2]>>,
+    heard: Arc<Heard>,
+    listeners: Option<SendWrapper<[EventListener; 3]>>,
+}
+
+/// What the page's events say about a clearing of the storage.
+#[derive(Default)]
+struct Heard {
+    /// The page is in the back/forward cache, where it gets no events.
+    is_away: AtomicBool,
+    /// There may have been one since the last read.
+    may_be_cleared: AtomicBool,
+}
+
+impl Heard {
+    /// Notes an event, and says whether the value of `key` may have changed.
+    fn note(&self, event: &web_sys::Event, key: &str) -> bool {
+        let Some(change) = event.dyn_ref::<StorageEvent>() else {
+            let is_away = event.type_() == "pagehide";
+            self.is_away.store(is_away, Relaxed);
+            self.may_be_cleared.store(true, Relaxed);
+            return !is_away;
+        };
+        let is_ours = change.key().is_none_or(|changed| changed == key);
+        self.may_be_cleared.fetch_or(is_ours && change.new_value().is_none(), Relaxed);
+        is_ours
+    }
 }
 
 impl LocalStorage {
@@ -41,12 +67,12 @@ impl LocalStorage {
         let key = key.into();
         area().map_err(|source| PersistError::Io { file: name(&key), source })?;
         let tab = (js_sys::Math::random() * 2_f64.powi(48)) as u64;
-        Ok(Self { key, writers: Writers::new(tab), listeners: None })
+        Ok(Self { key, writers: Writers::new(tab), heard: Arc::default(), listeners: None })
     }
 
     fn is_backup(&self, key: &str) -> bool {
         let version = || key.strip_prefix(&self.key)?.strip_prefix(".v")?.strip_suffix(".bak");
-        version().is_some_and(|version| version.parse::<u32>().is_ok())
+        version().is_some_and(|version| version.split('.').all(|part| part.parse::<u32>().is_ok()))
     }
 }
 
@@ -57,7 +83,9 @@ impl Storage for LocalStorage {
 
     fn read(&mut self, _limit: usize) -> io::Result<Option<Vec<u8>>> {
         let stored = area()?.get_item(&self.key).map_err(failure)?;
-        Ok(self.writers.read(stored)?.map(String::into_bytes))
+        let Heard { is_away, may_be_cleared } = &*self.heard;
+        let may_be_cleared = may_be_cleared.swap(false, Relaxed) || is_away.load(Relaxed);
+        Ok(self.writers.read(stored, may_be_cleared)?.map(String::into_bytes))
     }
 
     fn write(&mut self, document: &[u8]) -> io::Result<()> {
@@ -65,8 +93,17 @@ impl Storage for LocalStorage {
             .write(text(document)?, |text| area()?.set_item(&self.key, text).map_err(failure))
     }
 
+    /// To `KEY.v1.bak`, or to `KEY.v1.2.bak` and so on if another backup has that name.
     fn back_up(&mut self, schema: u32, document: &[u8]) -> io::Result<()> {
-        area()?.set_item(&format!("{}.v{schema}.bak", self.key), text(document)?).map_err(failure)
+        let (area, document) = (area()?, text(document)?);
+        let mut key = format!("{}.v{schema}.bak", self.key);
+        for copy in 2.. {
+            if area.get_item(&key).map_err(failure)?.is_none_or(|other| other == document) {
+                break;
+            }
+            key = format!("{}.v{schema}.{copy}.bak", self.key);
+        }
+        area.set_item(&key, document).map_err(failure)
     }
 
     fn remove_backups(&mut self) -> io::Result<()> {
@@ -82,13 +119,11 @@ impl Storage for LocalStorage {
     }
 
     fn on_change(&mut self, waker: Waker) {
-        // A page that comes back from the browser's cache has missed the events meanwhile.
         let listen = |window: web_sys::Window| {
-            ["storage", "pageshow"].map(|kind| {
-                let (key, waker) = (self.key.clone(), waker.clone());
+            ["storage", "pagehide", "pageshow"].map(|kind| {
+                let (key, heard, waker) = (self.key.clone(), self.heard.clone(), waker.clone());
                 EventListener::new(&window, kind, move |event| {
-                    let changed = event.dyn_ref().and_then(StorageEvent::key);
-                    if changed.is_none_or(|changed| changed == key) {
+                    if heard.note(event, &key) {
                         waker.wake_by_ref();
                     }
                 })

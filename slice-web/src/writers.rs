@@ -13,39 +13,66 @@ const END: &str = r#"","#;
 const MAX_WRITERS: usize = 32;
 
 pub(crate) struct Writers {
-    tab: String,
+    /// It changes whenever the storage has been cleared, so that the lists before and after a
+    /// clearing have no tab in common.
+    tab: u64,
     writes: u64,
     /// As last read or written, oldest first. Each is `TAB.WRITES`.
     list: Vec<String>,
 }
 
+fn tab_of(write: &str) -> &str {
+    write.split('.').next().unwrap_or(write)
+}
+
 impl Writers {
     pub(crate) fn new(tab: u64) -> Self {
-        Self { tab: format!("{tab:x}."), writes: 0, list: Vec::new() }
+        Self { tab, writes: 0, list: Vec::new() }
     }
 
-    fn own(&self) -> Option<&String> {
-        self.list.iter().find(|write| write.starts_with(&self.tab))
+    fn is_own(&self, write: &str) -> bool {
+        u64::from_str_radix(tab_of(write), 16) == Ok(self.tab)
     }
 
-    /// The document in what is `stored`.
-    pub(crate) fn read(&mut self, stored: Option<String>) -> io::Result<Option<String>> {
+    /// The document in what is `stored`. `may_be_cleared` says that the page has heard of a clearing
+    /// since it last read, or has been where it could not have heard.
+    pub(crate) fn read(
+        &mut self,
+        stored: Option<String>,
+        may_be_cleared: bool,
+    ) -> io::Result<Option<String>> {
         let parts = stored.as_deref().and_then(|text| text.strip_prefix(START)?.split_once(END));
-        let Some((list, rest)) = parts else {
-            self.list.clear();
-            return Ok(stored);
-        };
-        let list = Vec::from_iter(list.split(' ').map(String::from));
-        let is_forgotten =
-            list.len() >= MAX_WRITERS && !list.iter().any(|write| write.starts_with(&self.tab));
-        if self.own().is_some_and(|own| !list.contains(own)) && !is_forgotten {
+        let list = Vec::from_iter(parts.iter().flat_map(|(list, _)| list.split(' ')));
+        let is_known = |write: &&str| self.list.iter().any(|known| tab_of(known) == tab_of(write));
+        let is_related = list.iter().any(is_known);
+        if self.is_passed_over(&list, is_related, may_be_cleared) {
             return Err(io::Error::other(
                 "another tab saved at the same moment, and replaced this tab's last save; \
                  reload to see what it saved",
             ));
         }
-        self.list = list;
-        Ok(Some(format!("{{{rest}")))
+        if !is_related && !self.list.is_empty() {
+            self.tab = self.tab.wrapping_add(1 << 48);
+        }
+        self.list = list.into_iter().map(String::from).collect();
+        Ok(parts.map(|(_, rest)| format!("{{{rest}")).or(stored))
+    }
+
+    /// Whether the writer of `list` did not see this tab's last write.
+    fn is_passed_over(&self, list: &[&str], is_related: bool, may_be_cleared: bool) -> bool {
+        let Some(own) = self.list.iter().position(|write| self.is_own(write)) else { return false };
+        if list.is_empty() || list.contains(&self.list[own].as_str()) {
+            return false;
+        }
+        if list.len() >= MAX_WRITERS {
+            // A full list drops its oldest first, so it would have dropped these before this tab's.
+            let is_older = |write: &&str| {
+                self.is_own(write) || self.list[..own].iter().any(|older| older == write)
+            };
+            return list.iter().any(is_older);
+        }
+        // Two first saves to an empty storage look just as a save after a clearing does.
+        is_related || (self.list.len() == 1 && !may_be_cleared)
     }
 
     /// Has `store` store a `document`, which is a JSON object with at least one key.
@@ -57,8 +84,8 @@ impl Writers {
         let rest = document.strip_prefix('{').ok_or(io::ErrorKind::InvalidInput)?;
         self.writes += 1;
         let mut list = self.list.clone();
-        list.retain(|write| !write.starts_with(&self.tab));
-        list.push(format!("{}{}", self.tab, self.writes));
+        list.retain(|write| !self.is_own(write));
+        list.push(format!("{:x}.{}", self.tab, self.writes));
         list.drain(..list.len().saturating_sub(MAX_WRITERS));
         store(&[START, &list.join(" "), END, rest].concat())?;
         self.list = list;
@@ -74,7 +101,7 @@ mod tests {
 
     fn save(tab: &mut Writers, seen: &Option<String>) -> Option<String> {
         let mut stored = None;
-        tab.read(seen.clone()).unwrap();
+        tab.read(seen.clone(), false).unwrap();
         tab.write(DOCUMENT, |text| {
             stored = Some(text.into());
             Ok(())
@@ -89,6 +116,9 @@ mod tests {
             let rng = &mut fastrand::Rng::with_seed(seed);
             let mut tabs = [1, 0x11, 3].map(Writers::new);
             let mut stored = None;
+            for visit in 0..rng.choice([0, 1, 30, 31, 32, 70]).unwrap() {
+                stored = save(&mut Writers::new(100 + visit), &stored);
+            }
             for _ in 0..rng.u8(..8) {
                 stored = save(&mut tabs[rng.usize(..3)], &stored);
             }
@@ -97,7 +127,27 @@ mod tests {
             for _ in 0..rng.u8(..4) {
                 stored = save(&mut tabs[rng.usize(1..3)], &stored);
             }
-            assert_eq!(tabs[0].read(stored).ok(), is_seen.then(|| Some(DOCUMENT.into())), "{seed}");
+            let read = tabs[0].read(stored, false);
+            assert_eq!(read.ok(), is_seen.then(|| Some(DOCUMENT.into())), "{seed}");
+        }
+    }
+
+    #[test]
+    fn a_tab_that_slept_through_a_clearing_takes_in_what_was_saved_since() {
+        for seed in 0..200 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let mut tabs = [1, 2, 3].map(Writers::new);
+            let mut stored = save(&mut tabs[0], &None);
+            for _ in 0..rng.u8(..6) {
+                stored = save(&mut tabs[rng.usize(..3)], &stored);
+            }
+            stored = None;
+            for _ in 0..rng.u8(1..5) {
+                let tab = &mut tabs[rng.usize(1..3)];
+                tab.read(stored.clone(), true).unwrap();
+                stored = save(tab, &stored);
+            }
+            assert_eq!(tabs[0].read(stored, true).unwrap().as_deref(), Some(DOCUMENT), "{seed}");
         }
     }
 
@@ -106,11 +156,11 @@ mod tests {
         let mut tab = Writers::new(0);
         let mut stored = save(&mut tab, &None);
         assert!(tab.write(DOCUMENT, |_| Err(io::ErrorKind::StorageFull.into())).is_err());
-        assert!(tab.read(stored.clone()).is_ok());
+        assert!(tab.read(stored.clone(), false).is_ok());
         (1..100).for_each(|other| stored = save(&mut Writers::new(other), &stored));
         assert!(stored.as_ref().unwrap().len() < 200);
         save(&mut tab, &stored);
-        assert_eq!(tab.read(None).unwrap(), None);
-        assert!(tab.read(save(&mut Writers::new(1), &None)).is_ok());
+        assert_eq!(tab.read(None, false).unwrap(), None);
+        assert!(tab.read(save(&mut Writers::new(1), &None), false).is_ok());
     }
 }
