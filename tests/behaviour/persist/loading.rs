@@ -106,7 +106,7 @@ fn each_instance_of_a_slice_is_kept_on_its_own() {
     let saver = file.start(&store).unwrap();
     store.dispatch(PairAction::Left(CounterAction::add(1)));
     saver.flush().unwrap();
-    assert_eq!(storage.document(), None);
+    assert_eq!(saved(&storage)["slices"], serde_json::json!({"right": {"value": 0}}));
     store.dispatch(PairAction::Right(CounterAction::add(2)));
     saver.flush().unwrap();
     assert_eq!(saved(&storage)["slices"], serde_json::json!({"right": {"value": 2}}));

@@ -3,17 +3,23 @@ mod driving;
 mod exactness;
 mod files;
 mod journal;
+mod limits;
 mod loading;
 mod migrations;
 mod promise;
+mod replaced;
+mod restart;
 mod saving;
 mod sharing;
+mod tabs;
+mod unobserved;
+mod upgrades;
 
 use crate::support::*;
 use serde_json::Value;
 use slice_runtime::Store;
 use slice_runtime::persist::{MemoryStorage, Persist, PersistError, Saver, Schema, Storage};
-use std::time::Duration;
+use std::{path::PathBuf, time::Duration};
 
 const FIXTURE: &str = include_str!("../../fixtures/state-format-1.json");
 
@@ -42,4 +48,19 @@ fn open(storage: impl Storage, schema: Schema) -> Result<(Store<App>, Saver), Pe
 
 fn saved(storage: &MemoryStorage) -> Value {
     serde_json::from_slice(&storage.document().unwrap()).unwrap()
+}
+
+/// A store, and what its error handler has heard.
+fn listening<S: slice_runtime::Slice + Send + Sync>(state: S) -> (Store<S>, Log<String>) {
+    let heard = Log::default();
+    let listen =
+        with!([heard] move |_: &_, error: slice_runtime::StoreError| heard.push(error.to_string()));
+    (Store::builder(state).on_error(listen).build(), heard)
+}
+
+/// A path in a folder that lasts as long as its guard.
+fn new_path() -> (tempfile::TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("data");
+    (folder, path)
 }

@@ -73,6 +73,7 @@ fn only_a_change_to_a_kept_slice_is_saved_and_many_share_one_write() {
         saver.flush().unwrap();
         writes.take().len()
     };
+    assert_eq!(writes_after(&|| {}), 1);
     assert_eq!(writes_after(&|| store.dispatch(CursorAction::moved())), 0);
     assert_eq!(writes_after(&|| store.dispatch(CounterAction::take(1))), 0);
     assert_eq!(

@@ -1,0 +1,139 @@
+//! After a restart nothing is still open.
+
+use super::*;
+use fastrand::Rng;
+use futures::FutureExt;
+use serde::{Deserialize, Serialize};
+use slice_runtime::effects::Status;
+use slice_runtime::persist::{CompactJournal, Journal};
+use slice_runtime::undo::{UndoAction, Undoable};
+use slice_runtime::{Slice, combine, keyed::Keyed, slice};
+use std::fs;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Page {
+    text: String,
+    body: Status<u32, String>,
+}
+
+#[slice(serde)]
+impl Page {
+    fn typed(&mut self, key: char) {
+        self.text.push(key);
+    }
+
+    fn shown(&mut self, value: u32) {
+        self.body = Status::Ready(value);
+    }
+
+    #[slice(thunk)]
+    async fn load(value: u32) -> Result<u32, String> {
+        std::future::pending().map(|()| Ok(value)).await
+    }
+
+    #[on(thunk = PageAction::load)]
+    fn track(&mut self, status: Status<u32, String>) {
+        self.body = status;
+    }
+}
+
+type Tabs = Keyed<(u8, u8), Undoable<Page>>;
+
+#[combine(serde)]
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Editor {
+    #[combine(prefix = "main")]
+    main: Undoable<Page>,
+    #[combine(prefix = "tabs")]
+    tabs: Tabs,
+}
+
+fn at(place: u8, action: UndoAction<PageAction>) -> EditorAction {
+    match place {
+        0 => EditorAction::Main(action),
+        _ => EditorAction::Tabs(Tabs::at((place, 0)).action(action)),
+    }
+}
+
+/// Whether two keys are two steps, in each page.
+fn has_no_group(editor: &Editor) -> bool {
+    let mut pages = (1..3).filter_map(|place| editor.tabs.get(&(place, 0))).chain([&editor.main]);
+    pages.all(|page| {
+        let mut page = page.clone();
+        let key = UndoAction::Inner(PageAction::typed('?'));
+        for action in [key.clone(), key, UndoAction::Undo] {
+            page.reduce(action).unwrap();
+        }
+        page.present().text.ends_with('?')
+    })
+}
+
+#[test]
+fn no_undo_group_and_no_run_outlives_a_restart() {
+    for seed in 0..60 {
+        let (rng, (_folder, path), is_compact) =
+            (&mut Rng::with_seed(seed), new_path(), seed % 2 == 0);
+        for _launch in 0..4 {
+            let mut editor = Editor::default();
+            let compact = is_compact.then(|| CompactJournal::resume(&path, &mut editor).unwrap().0);
+            let plain = (!is_compact).then(|| Journal::resume(&path, &mut editor).unwrap().0);
+            let json = |editor: &Editor| serde_json::to_string(editor).unwrap();
+            assert!(has_no_group(&editor) && !json(&editor).contains("loading"), "seed {seed}");
+
+            let (store, mut runs) = (listening(editor).0, Vec::new());
+            let mut start_run = || {
+                let mut run = store
+                    .scope_at(EditorFields::main())
+                    .scope::<Page, _>()
+                    .run(PageAction::load(1))
+                    .boxed();
+                assert!((&mut run).now_or_never().is_none());
+                runs.push(run);
+            };
+            if is_compact && rng.u8(..3) == 0 {
+                start_run();
+            }
+            let journal = compact.map(|journal| journal.attach(&store));
+            let journal = journal.or(plain.map(|journal| journal.attach(&store))).unwrap();
+            for _ in 0..12 {
+                let place = rng.u8(..3);
+                match rng.u8(..12) {
+                    0 | 1 => store.dispatch(Tabs::at((place, 0)).insert()),
+                    2 => store.dispatch(Tabs::at((place, 0)).remove()),
+                    3..6 => store.dispatch(at(place, UndoAction::BeginGroup)),
+                    6 => store.dispatch(at(place, UndoAction::EndGroup)),
+                    7 => store.dispatch(at(place, UndoAction::Undo)),
+                    8 => start_run(),
+                    9 => journal.flush().unwrap(),
+                    _ => store.dispatch(at(place, UndoAction::Inner(PageAction::typed('a')))),
+                }
+            }
+            journal.close().unwrap();
+            let mut replayed = Editor::default();
+            CompactJournal::replay(&path, &mut replayed).unwrap();
+            assert_eq!(json(&replayed), store.read(json), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn a_run_that_format_1_left_without_an_end_wipes_out_nothing() {
+    const REOPENED: &str = include_str!("../../fixtures/journal-format-1-reopened.jsonl");
+    let lines = Vec::from_iter(REOPENED.lines());
+    let shown = r#"{"type":"page/shown","payload":2,"meta":{"keys":[1]}}"#;
+    for (text, body) in [
+        (REOPENED.to_owned(), Status::Ready(2)),
+        ([&lines[..4], &[shown]].concat().join("\n"), Status::Ready(2)),
+        (lines[..5].join("\n"), Status::Idle),
+        (lines[..2].join("\n"), Status::Idle),
+    ] {
+        let (_folder, path) = new_path();
+        fs::write(&path, &text).unwrap();
+        for _launch in 0..2 {
+            let mut tabs = Keyed::<u8, Page>::default();
+            let (journal, _) = Journal::resume(&path, &mut tabs).unwrap();
+            assert_eq!(tabs.get(&1).unwrap().body, body, "{text}");
+            journal.attach(&Store::new(tabs)).close().unwrap();
+        }
+    }
+}
