@@ -32,6 +32,8 @@ mod manual {
     struct Wrappers;
     #[doc = include_str!("../docs/persistence.md")]
     struct Persistence;
+    #[doc = include_str!("../docs/upgrades.md")]
+    struct Upgrades;
     #[doc = include_str!("../docs/browser.md")]
     struct Browser;
     #[doc = include_str!("../docs/devtools.md")]

@@ -14,5 +14,5 @@ macro_rules! pages {
 
 pages! {
     tutorial redux_toolkit macros errors store ui fullstack browser query effects memo entities
-    wrappers persistence devtools extending performance architecture
+    wrappers persistence upgrades devtools extending performance architecture
 }

@@ -115,3 +115,64 @@ test('the stored format opens, migrates with a backup, and an older tab cannot u
   await newer.evaluate(() => app.remove_backups());
   assert.deepEqual(await keys(), ['notes']);
 });
+
+test('what the app dispatches once the page is hidden is saved at once', async () => {
+  const page = await tab(await browser.profile(), NEVER);
+  await page.evaluate(() => {
+    Object.defineProperty(document, 'visibilityState', { value: 'hidden' });
+    addEventListener('visibilitychange', () => app.add('draft'));
+    document.dispatchEvent(new Event('visibilitychange', { bubbles: true }));
+  });
+  assert.deepEqual(await page.stored(), ['draft']);
+});
+
+test('a page that is left with a full storage does not try for ever', async () => {
+  const page = await tab(await browser.profile(), NEVER);
+  await page.evaluate(() => {
+    dispatchEvent(new Event('pagehide'));
+    app.add('x'.repeat(6_000_000));
+  });
+  assert.match(await page.error(), /is full/);
+});
+
+test('a crossed save is told after many page loads too', async () => {
+  const profile = await browser.profile();
+  const writers = Array.from({ length: 32 }, (_, index) => `${index.toString(16)}.1`);
+  const store = ([writers, notes]) =>
+    localStorage.setItem('notes', JSON.stringify({ writers: writers.join(' '), format: 1, schema: 1, slices: { notes } }));
+  const other = await openTest(profile);
+  await other.evaluate(store, [writers, []]);
+  const loser = await tab(profile, 0);
+  await loser.add('mine');
+  await eventually(loser.stored, ['mine']);
+  await other.evaluate(store, [[...writers.slice(1), 'abc.1'], ['theirs']]);
+  assert.match(await loser.error(), /another tab saved at the same moment/);
+  assert.deepEqual(await loser.notes(), ['mine']);
+});
+
+test('a page that comes back from the cache takes in what was saved after a clearing', async () => {
+  const page = await tab(await browser.profile(), 0);
+  await page.add('former user');
+  await eventually(page.stored, ['former user']);
+  // A headless browser keeps no page in that cache. A page gets no event for its own writes either.
+  await page.evaluate(() => {
+    dispatchEvent(new Event('pagehide'));
+    localStorage.setItem('notes', '{"writers":"b.1","format":1,"schema":1,"slices":{"notes":["next user"]}}');
+    dispatchEvent(new Event('pageshow'));
+  });
+  await eventually(page.notes, ['next user']);
+  await page.add('tea');
+  await eventually(page.stored, ['next user', 'tea']);
+  assert.deepEqual(await page.evaluate(() => app.errors()), []);
+});
+
+test('data that takes most of the quota is migrated without a backup', async () => {
+  const profile = await browser.profile();
+  const older = await tab(profile, 0);
+  await older.add('x'.repeat(3_000_000));
+  await eventually(async () => (await older.stored())?.length, 1);
+  await older.close();
+  const newer = await tab(profile, 0, 2);
+  assert.match(await newer.error(), /no room for a backup/);
+  assert.equal(await newer.evaluate(() => JSON.parse(localStorage.notes).schema), 2);
+});
