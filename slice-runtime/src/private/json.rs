@@ -1,4 +1,5 @@
 //! Gets the JSON of a combined struct that has serde, for code that has no such bound on it.
+#![cfg_attr(not(feature = "persist"), allow(dead_code, reason = "only a checkpoint asks"))]
 
 use alloc::string::String;
 use serde::Serialize;
@@ -7,7 +8,6 @@ use serde::Serialize;
 pub struct Combined<'a>(pub(crate) Option<&'a dyn ToJson>);
 
 pub(crate) trait ToJson {
-    #[cfg_attr(not(feature = "persist"), expect(dead_code))]
     fn to_json(&self) -> Option<String>;
 }
 

@@ -11,7 +11,7 @@ use serde_json::{Error, Result};
 /// One step of a walk. Between an `Open` and its `Close`, keys and values take turns if the
 /// container has keys.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "persist"), allow(dead_code, reason = "only saving reads every field"))]
+#[allow(dead_code, reason = "each feature reads some of the fields")]
 pub(crate) enum Event<'a> {
     Unit,
     None,

@@ -34,7 +34,10 @@ fn theirs(text: &str) -> String {
     text.replace("111", "22222")
 }
 
-const CHANGES: [(&str, fn(&Path, &str)); 5] = [
+/// It gets the text that the file has.
+type Change = fn(&Path, &str);
+
+const CHANGES: [(&str, Change); 5] = [
     ("copied", rename_over),
     ("removed", |path, _| fs::remove_file(path).unwrap()),
     ("emptied", |path, _| fs::write(path, "").unwrap()),

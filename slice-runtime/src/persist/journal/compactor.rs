@@ -93,7 +93,7 @@ impl<S: Slice> Compactor<S> {
         let (line, is_exact) = match line {
             Ok(line) => line,
             Err(cause) => {
-                self.due_at = 2 * file.len();
+                (self.due_at, self.may_have_unknown_runs) = (2 * file.len(), false);
                 if may_go_on && let Some(present) = snapshot.fingerprint {
                     let replayed = (self.replayed)(&mut file.with_unwritten()?);
                     self.is_needed = replayed != Some(present);
