@@ -20,6 +20,8 @@ pub struct Param {
     /// The type in the action.
     pub stored: TokenStream,
     pub key: String,
+    /// The names that its pattern binds, each with its path in the JSON, as `Named` takes them.
+    pub bound: Vec<String>,
     pub options: ParamOptions,
 }
 
@@ -29,6 +31,34 @@ pub fn bound_name(pat: &Pat) -> Option<&Ident> {
         Pat::Reference(pat) => bound_name(&pat.pat),
         Pat::Paren(pat) => bound_name(&pat.pat),
         _ => None,
+    }
+}
+
+/// Outside a plain tuple, a name stands for the whole value that it is bound in.
+pub fn bound_paths(pat: &Pat, path: &str) -> Vec<String> {
+    let inside = |pat| bound_paths(pat, path);
+    let anywhere = |pat| {
+        bound_paths(pat, "")
+            .into_iter()
+            .map(|name| format!("{}{path}", name.split('/').next().unwrap_or_default()))
+    };
+    match pat {
+        Pat::Ident(pat) => vec![format!("{}{path}", pat.ident.unraw())],
+        Pat::Reference(pat) => inside(&pat.pat),
+        Pat::Paren(pat) => inside(&pat.pat),
+        Pat::Tuple(tuple) if !tuple.elems.iter().any(|item| matches!(item, Pat::Rest(_))) => {
+            let items = tuple.elems.iter().enumerate();
+            items.flat_map(|(index, item)| bound_paths(item, &format!("{path}/{index}"))).collect()
+        }
+        Pat::Tuple(pat) => pat.elems.iter().flat_map(anywhere).collect(),
+        Pat::TupleStruct(pat) => pat.elems.iter().flat_map(anywhere).collect(),
+        Pat::Slice(pat) => pat.elems.iter().flat_map(anywhere).collect(),
+        // A field that is bound under its own name has that name in the JSON.
+        Pat::Struct(pat) => {
+            let renamed = pat.fields.iter().filter(|field| field.colon_token.is_some());
+            renamed.flat_map(|field| anywhere(&field.pat)).collect()
+        }
+        _ => Vec::new(),
     }
 }
 
@@ -56,6 +86,7 @@ pub fn passed(method: &Method) -> Vec<Param> {
                 storage: Storage::AsWritten,
                 stored: input.ty.to_token_stream(),
                 key: String::new(),
+                bound: bound_paths(&input.pat, ""),
                 options: options.clone(),
             }
         },

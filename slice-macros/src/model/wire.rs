@@ -2,6 +2,7 @@
 
 use super::{Aliases, Param, Params, Stage};
 use proc_macro2::TokenStream;
+use syn::ext::IdentExt;
 
 pub struct Wire {
     /// The type strings that are read. The first is the one that is written.
@@ -23,14 +24,17 @@ pub struct Argument {
     pub in_meta: bool,
 }
 
+fn names_in_source(param: &Param) -> Vec<String> {
+    let held = param.options.holds.split_whitespace().map(String::from);
+    let is_in_key = |name: &&String| param.options.rename.is_none() && param.name.unraw() == name;
+    param.bound.iter().filter(|name| !is_in_key(name)).cloned().chain(held).collect()
+}
+
 impl Wire {
     pub fn new<'a>(names: Vec<String>, params: impl IntoIterator<Item = &'a Param>) -> Self {
         let arguments = params.into_iter().map(|param| Argument {
             key: param.key.clone(),
-            names: match param.options.rename {
-                Some(_) => vec![syn::ext::IdentExt::unraw(&param.name).to_string()],
-                None => param.options.holds.split_whitespace().map(String::from).collect(),
-            },
+            names: names_in_source(param),
             ty: param.stored.clone(),
             has_default: param.options.default.is_present(),
             in_meta: param.options.meta.is_present(),

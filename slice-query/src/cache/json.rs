@@ -12,22 +12,25 @@ use slice_runtime::__private::Named;
 use slice_runtime::wire::{is_restoring, to_json};
 use std::{fmt::Display, marker::PhantomData, sync::Arc};
 
-/// How the errors of one endpoint are written and read.
+/// How the errors and the named parts of one endpoint are written and read.
 #[allow(missing_docs, reason = "only generated code names it")]
 pub struct ErrorForm<E> {
     write: fn(&E) -> Option<Value>,
     read: fn(Value) -> Option<E>,
-    /// The names of the endpoint's parameters, by which DevTools hides them.
-    parameters: &'static [&'static str],
+    /// The parameters that its arguments and its data hold, by which DevTools hides them.
+    in_args: Names,
+    in_data: Names,
 }
 
+type Names = &'static [&'static str];
+
 impl<E> ErrorForm<E> {
-    const MESSAGE_ONLY: Self = Self { write: |_| None, read: |_| None, parameters: &[] };
+    const MESSAGE_ONLY: Self = Self { write: |_| None, read: |_| None, in_args: &[], in_data: &[] };
 
     /// The same form, for an endpoint with these parameters.
     #[must_use]
-    pub fn with_parameters(self, parameters: &'static [&'static str]) -> Self {
-        Self { parameters, ..self }
+    pub fn with_names(self, in_args: Names, in_data: Names) -> Self {
+        Self { in_args, in_data, ..self }
     }
 
     fn failure(&self, error: &Option<QueryError<E>>) -> Option<Value> {
@@ -62,7 +65,8 @@ impl<E: Serialize + DeserializeOwned> WithSerde<E> for FormOf<E> {
         ErrorForm {
             write: |error| serde_json::from_str(&to_json(error).ok()?).ok(),
             read: |failure| serde_json::from_value(failure).ok(),
-            parameters: &[],
+            in_args: &[],
+            in_data: &[],
         }
     }
 }
@@ -142,9 +146,9 @@ impl<E: QueryEndpoint> Entries<E> {
         E::Data: Serialize,
     {
         to.collect_seq(self.0.iter().map(|entry| WrittenEntry {
-            args: Named(form.parameters, &entry.args),
-            data: entry.confirmed.as_deref(),
-            optimistic: entry.optimistic.as_deref(),
+            args: Named(form.in_args, &entry.args),
+            data: entry.confirmed.as_deref().map(|data| Named(form.in_data, data)),
+            optimistic: entry.optimistic.as_deref().map(|data| Named(form.in_data, data)),
             error: entry.error.clone(),
             is_fetching: entry.is_fetching,
             is_stale: entry.is_stale,
@@ -190,7 +194,7 @@ impl<E: Endpoint> Calls<E> {
     {
         to.collect_seq(self.0.iter().map(|call| WrittenCall {
             id: call.id,
-            layer: call.layer.as_ref().map(|args| Named(form.parameters, args)),
+            layer: call.layer.as_ref().map(|args| Named(form.in_args, args)),
             data: call.data.as_deref(),
             error: call.error.clone(),
             failure: form.failure(&call.error),

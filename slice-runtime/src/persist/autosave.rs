@@ -202,7 +202,8 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
     /// [`save`](Self::save). One task at a time may wait.
     ///
     /// It resolves again until a save has begun, so it can be a branch of a `select!`. If that keeps
-    /// dropping the timer, the times get shorter.
+    /// dropping the timer, the times get shorter, and the save begins within three times the first.
+    /// For the exact time, pin the whole saving loop outside the `select!`.
     pub fn due(&self) -> impl Future<Output = Duration> + Send + use<S, M> {
         let alarm = self.job.alarm.clone();
         poll_fn(move |cx| alarm.poll_open(cx.waker()))
@@ -218,7 +219,8 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
     ///
     /// # Errors
     ///
-    /// Why it is not. Nothing is forgotten, so a later flush may succeed.
+    /// Why it is not, such as [`PersistError::StoreHeld`] inside a read or a transaction. Nothing is
+    /// forgotten, so a later flush may succeed.
     pub fn flush(&self) -> Result<(), PersistError> {
         self.job.write(Occasion::Flush)
     }

@@ -23,7 +23,7 @@ pub(super) enum Layout {
     Indented,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(PartialEq)]
 pub(super) struct Encoded {
     pub(super) json: String,
     pub(super) fingerprint: Fingerprint,

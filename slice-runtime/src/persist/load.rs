@@ -250,6 +250,8 @@ impl<S: Slice> Persist<S> {
         let alarm = Alarm::new(self.max_delay);
         if self.sharing.is_some() {
             self.storage.on_change(alarm.clone().into());
+            // Another may have written since it was opened.
+            alarm.ring_in(Duration::ZERO);
         }
         let autosave = store.exclusive(|| {
             let tracker = store.view(|view| {

@@ -46,16 +46,20 @@ pub(super) fn lost_between(before: &str, after: &str) -> Option<Loss> {
     Some(Loss { place, has_stand_in: arrived.0.values().any(|count| *count > 0) })
 }
 
-/// Whether both texts have the same value in the same place, other than `false`, `0`, `""` or the
-/// `"idle"` of a `Status`.
-pub(super) fn share_a_value(first: &str, second: &str) -> bool {
-    let (mut known, mut is_shared) = (HashSet::new(), false);
+/// Whether both texts have something in the same place, other than `false`, `0`, `""` or the `"idle"`
+/// of a `Status`. One may then have been made from the other.
+pub(super) fn share_a_place(first: &str, second: &str) -> bool {
     let blanks = ["false", "0", r#""""#, r#""idle""#].map(hash_value);
-    for_each_leaf(first, |leaf| _ = known.insert(leaf.hash));
-    for_each_leaf(second, |leaf| {
-        is_shared |= known.contains(&leaf.hash) && !blanks.contains(&leaf.value);
-    });
-    is_shared
+    let filled_places = |json| {
+        let mut places = HashSet::new();
+        for_each_leaf(json, |leaf| {
+            if !blanks.contains(&leaf.value) {
+                places.insert(leaf.levels.last().map(|level| level.member));
+            }
+        });
+        places
+    };
+    !filled_places(first).is_disjoint(&filled_places(second))
 }
 
 pub(super) fn has_leaves(json: &str) -> bool {

@@ -108,7 +108,11 @@ impl<S: Slice> StateWriter<S> {
         let result = quota::write(&mut **storage, &mut text, notices);
         *hash = Some(hash_bytes(text.as_bytes()));
         if let Some(sharing) = sharing {
-            sharing.note_write(text, texts, result.is_ok());
+            // A write that has landed in spite of its error must not pass for another tab's.
+            let has_landed = |bytes: Option<Vec<u8>>| bytes.as_deref() == Some(text.as_bytes());
+            if result.is_ok() || storage.read(MAX_BYTES + 1).is_ok_and(has_landed) {
+                sharing.note_write(text, texts);
+            }
         }
         result?;
 
@@ -146,19 +150,22 @@ impl<S: Slice> Writer<S> for StateWriter<S> {
             self.unsaved = saved.or_else(|| self.tracker.take(store, Want::Any));
             must_write = true;
         }
-        if must_write || self.has_news() {
+        // A logout has to reach the storage even if another slice is in conflict.
+        let is_logout = occasion == Occasion::RemoveBackups;
+        let is_blocked = self.target.sharing.as_ref().is_some_and(Sharing::is_blocked);
+        if (must_write || self.has_news()) && (is_logout || !is_blocked) {
             self.write(notices)?;
         }
-        if let Some(sharing) = &self.target.sharing {
-            sharing.withheld(&self.tracker.kept, &self.target.storage.name())?;
+        let Target { storage, backup, sharing, .. } = &mut self.target;
+        if is_logout {
+            storage.remove_backups().map_err(PersistError::io(storage.name()))?;
+            *backup = None;
+        }
+        if let Some(sharing) = sharing {
+            sharing.refusal(&self.tracker.kept, &storage.name())?;
         }
         if let Some(Ok(texts)) = self.unsaved.take() {
             self.saved = Some(texts);
-        }
-        if occasion == Occasion::RemoveBackups {
-            let storage = &mut self.target.storage;
-            storage.remove_backups().map_err(PersistError::io(storage.name()))?;
-            self.target.backup = None;
         }
         Ok(())
     }

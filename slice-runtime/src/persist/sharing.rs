@@ -6,12 +6,14 @@ use super::document::{Document, Fragment};
 use super::encode::Encoded;
 use super::fingerprint::Fingerprint;
 use super::kept::Kept;
-use super::loss::share_a_value;
+use super::loss::share_a_place;
 use super::{MAX_BYTES, PersistError, Storage};
 use crate::selector::View;
 use crate::store::{Mode, StoreHandle};
 use crate::{Rejection, Slice};
-use std::{boxed::Box, format, string::String, vec::Vec};
+use serde_json::Value;
+use std::string::{String, ToString};
+use std::{boxed::Box, format, vec::Vec};
 
 /// A store, whatever its mode.
 pub(super) trait Dispatch<S> {
@@ -41,15 +43,21 @@ struct Record {
     was_stored: bool,
     /// What the state had when they last agreed.
     own: Option<Fingerprint>,
-    /// What a failed write may have stored all the same.
-    attempted: Option<Encoded>,
-    /// Another has removed it, and the state's slice would bring some of it back.
-    is_withheld: bool,
+    /// What another has done to it, if the state's own change can therefore not be saved.
+    refusal: Option<Refusal>,
     /// The storage has something in it that this program does not read.
     is_partly_read: bool,
     /// The error handler has heard of that, and of its removal.
     has_told_of_loss: bool,
     has_told_of_removal: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Refusal {
+    /// No slice is saved, since one action may have changed this one and others.
+    Changed,
+    /// The state's slice would bring some of it back. The others are saved.
+    Removed,
 }
 
 /// What to do about one slice.
@@ -58,7 +66,6 @@ enum Verdict {
     Proceed,
     TakeIn,
     Removed,
-    Conflict,
 }
 
 impl Record {
@@ -78,20 +85,15 @@ impl Record {
         loaded: fn(&str) -> Option<Fingerprint>,
         is_initial: bool,
     ) -> Verdict {
-        if let (Some(attempted), Some(stored)) = (self.attempted.take(), &self.stored)
-            && loaded(stored.text()) == loaded(&attempted.json)
-        {
-            self.agree(attempted.fingerprint);
-        }
         self.was_stored |= self.stored.is_some();
-        self.is_withheld = false;
+        self.refusal = None;
         let ours = ours.filter(|ours| self.is_changed(ours));
         let (stored, seen) = (self.stored.clone(), self.seen.clone());
         let Some(stored) = stored else {
             let (Some(seen), Some(ours)) = (&seen, ours) else {
                 return if seen.is_some() { Verdict::Removed } else { Verdict::Proceed };
             };
-            self.is_withheld = share_a_value(seen.text(), &ours.json);
+            self.refusal = share_a_place(seen.text(), &ours.json).then_some(Refusal::Removed);
             return Verdict::Proceed;
         };
         if seen.as_ref().is_some_and(|seen| seen.text() == stored.text()) {
@@ -103,15 +105,28 @@ impl Record {
             self.seen = Some(stored);
             return Verdict::Proceed;
         }
+        let has_only_begun_runs = |json: &str| {
+            // Only a `Status` loads as `Idle` where its text is "loading".
+            if !json.contains(LOADING)
+                || loaded(json) != loaded(&json.replace(LOADING, r#""idle""#))
+            {
+                return false;
+            }
+            let settled = seen.as_ref().and_then(|seen| without_loading(json, seen.text()));
+            settled.is_some_and(|settled| base.is_some() && loaded(&settled) == base)
+        };
+        if has_only_begun_runs(stored.text()) {
+            return Verdict::Proceed;
+        }
         let Some(ours) = ours else { return Verdict::TakeIn };
         match loaded(&ours.json) {
             value if value.is_some() && value == theirs => self.agree(ours.fingerprint),
-            value if value.is_some() && value == base => {
+            value if (value.is_some() && value == base) || has_only_begun_runs(&ours.json) => {
                 self.own = Some(ours.fingerprint);
                 return Verdict::TakeIn;
             }
             _ if seen.is_none() && is_initial => {}
-            _ => return Verdict::Conflict,
+            _ => self.refusal = Some(Refusal::Changed),
         }
         Verdict::Proceed
     }
@@ -120,6 +135,32 @@ impl Record {
 fn conflict<S>(file: &str, verb: &str, kept: &Kept<S>) -> PersistError {
     let cause = format!("has {verb} the slice {:?}", kept.name);
     PersistError::Conflict { file: file.into(), cause }
+}
+
+const LOADING: &str = r#""loading""#;
+
+/// `json`, with what `earlier` has in each place where it is loading.
+fn without_loading(json: &str, earlier: &str) -> Option<String> {
+    fn settle(value: &mut Value, earlier: &Value) {
+        match value {
+            Value::String(text) if text == "loading" => *value = earlier.clone(),
+            Value::Array(items) => {
+                for (index, item) in items.iter_mut().enumerate() {
+                    settle(item, &earlier[index]);
+                }
+            }
+            Value::Object(members) => {
+                for (key, member) in members {
+                    settle(member, &earlier[key]);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    let mut value = serde_json::from_str(json).ok()?;
+    settle(&mut value, &serde_json::from_str(earlier).ok()?);
+    Some(value.to_string())
 }
 
 pub(super) struct Sharing {
@@ -207,20 +248,24 @@ impl Sharing {
         mut unsaved: Option<&mut Vec<Encoded>>,
         notices: &mut Vec<PersistError>,
     ) -> Result<(), PersistError> {
-        let mut outcome = Ok(());
         for (index, (record, kept)) in self.records.iter_mut().zip(kept).enumerate() {
             let ours = unsaved.as_mut().map(|unsaved| &mut unsaved[index]);
             let is_initial = document.notes.is_initial(&kept.name);
             match (record.compare(ours.as_deref(), kept.reader.loaded, is_initial), &kept.take_in) {
-                (Verdict::Conflict, _) => outcome = Err(conflict(file, "changed", kept)),
                 // There is no value to dispatch, so the app has to hear of it another way.
                 (Verdict::Removed, Some(_)) if !record.has_told_of_removal => {
                     record.has_told_of_removal = true;
                     notices.push(conflict(file, "removed", kept));
                 }
                 (Verdict::TakeIn, Some(take_in)) => {
+                    let stamp = || store.view(|view| view.stamp(&kept.inputs));
+                    let before = stamp();
                     if let Some(theirs) = &record.stored {
                         take_in(theirs, file, store)?;
+                    }
+                    // Middleware has dropped or delayed the action, so the state has not seen it.
+                    if stamp() == before {
+                        continue;
                     }
                     let text = kept
                         .finish(store.read_present(&kept.take))
@@ -233,13 +278,22 @@ impl Sharing {
                 _ => {}
             }
         }
-        outcome
+        Ok(())
     }
 
-    /// An error if a change cannot be saved because its slice was removed. The other slices can.
-    pub(super) fn withheld<S>(&self, kept: &[Kept<S>], file: &str) -> Result<(), PersistError> {
-        let withheld = self.records.iter().zip(kept).find(|(record, _)| record.is_withheld);
-        withheld.map_or(Ok(()), |(_, kept)| Err(conflict(file, "removed", kept)))
+    /// Whether a slice that both have changed keeps the others from being saved.
+    pub(super) fn is_blocked(&self) -> bool {
+        self.records.iter().any(|record| record.refusal == Some(Refusal::Changed))
+    }
+
+    /// An error if a change cannot be saved.
+    pub(super) fn refusal<S>(&self, kept: &[Kept<S>], file: &str) -> Result<(), PersistError> {
+        match self.records.iter().zip(kept).find_map(|(record, kept)| Some((record.refusal?, kept)))
+        {
+            Some((Refusal::Changed, kept)) => Err(conflict(file, "changed", kept)),
+            Some((Refusal::Removed, kept)) => Err(conflict(file, "removed", kept)),
+            None => Ok(()),
+        }
     }
 
     pub(super) fn has_news(&self, ours: &[Encoded]) -> bool {
@@ -250,7 +304,7 @@ impl Sharing {
     pub(super) fn writes(&self, index: usize, ours: &Encoded) -> bool {
         let record = &self.records[index];
         self.is_outdated
-            || (record.is_changed(ours) && !record.is_withheld)
+            || (record.is_changed(ours) && record.refusal.is_none())
             || self.is_initial(index, ours)
     }
 
@@ -270,19 +324,15 @@ impl Sharing {
         self.file.as_deref().filter(|_| ours.iter().enumerate().any(loses))
     }
 
-    pub(super) fn note_write(&mut self, file: String, ours: &[Encoded], has_succeeded: bool) {
+    pub(super) fn note_write(&mut self, file: String, ours: &[Encoded]) {
         for (index, ours) in ours.iter().enumerate() {
-            let is_written = self.writes(index, ours);
-            let record = &mut self.records[index];
-            record.attempted = (is_written && !has_succeeded).then(|| ours.clone());
-            if is_written && has_succeeded {
-                (record.stored, record.is_partly_read) =
-                    (Some(Fragment::new(ours.json.clone())), false);
+            if self.writes(index, ours) {
+                let record = &mut self.records[index];
+                record.stored = Some(Fragment::new(ours.json.clone()));
+                record.is_partly_read = false;
                 record.agree(ours.fingerprint);
             }
         }
-        if has_succeeded {
-            (self.file, self.is_outdated) = (Some(file.into()), false);
-        }
+        (self.file, self.is_outdated) = (Some(file.into()), false);
     }
 }

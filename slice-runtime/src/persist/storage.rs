@@ -46,6 +46,7 @@ pub trait Storage: Send + 'static {
     /// Whether others may write the document meanwhile, as a browser's other tabs do. Each save then
     /// reads it first, and overwrites nothing that it has not seen. Other threads wait for the
     /// store during such a save, but nothing keeps other writers out between its read and its write.
+    /// A storage that can tell should fail a `write` that another has overtaken since the `read`.
     fn is_shared(&self) -> bool {
         false
     }

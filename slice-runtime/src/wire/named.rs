@@ -5,14 +5,17 @@
 
 use serde::{Serialize, Serializer};
 
-/// An argument with its name, or a tuple of arguments with theirs. It serialises as its value does.
+/// A value, and the parameters that it is or holds. It serialises as the value does.
+///
+/// Each name may be followed by the path to its part of the JSON. `password/1` is the second item of
+/// a list, and `token/next/*` is each item under the key `next`.
 pub struct Named<'a, T>(pub &'a [&'static str], pub T);
 
 impl<T: Serialize> Serialize for Named<'_, T> {
     fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
         #[cfg(feature = "devtools")]
-        if self.0.iter().any(|name| hiding::is_hidden(name)) {
-            let json = hiding::arguments(self.0, &|| serde_json::to_string(&self.1));
+        if hiding::paths(self.0).next().is_some() {
+            let json = hiding::without_hidden(self.0, serde_json::to_string(&self.1));
             return json.map_err(serde::ser::Error::custom)?.serialize(serializer);
         }
         self.1.serialize(serializer)
@@ -21,9 +24,9 @@ impl<T: Serialize> Serialize for Named<'_, T> {
 
 #[cfg(feature = "devtools")]
 pub(crate) mod hiding {
-    use crate::wire::json_text::children;
+    use crate::wire::json_text::{children, members};
     use core::cell::RefCell;
-    use serde_json::value::RawValue;
+    use serde_json::{Value, value::RawValue};
     use std::{boxed::Box, format, string::String, vec::Vec};
 
     /// What stands for a hidden value, as JSON.
@@ -59,17 +62,37 @@ pub(crate) mod hiding {
         NAMES.try_with(is_listed).unwrap_or(false)
     }
 
-    /// The JSON of the arguments with these names, of which at least one is hidden.
-    pub(super) fn arguments(
+    /// The paths of those of `names` that are hidden.
+    pub(super) fn paths<'a>(names: &[&'a str]) -> impl Iterator<Item = &'a str> {
+        let parts = names.iter().map(|name| name.split_once('/').unwrap_or((name, "")));
+        parts.filter(|(name, _)| is_hidden(name)).map(|(_, path)| path)
+    }
+
+    pub(super) fn without_hidden(
         names: &[&str],
-        write: &dyn Fn() -> serde_json::Result<String>,
+        json: serde_json::Result<String>,
     ) -> serde_json::Result<Box<RawValue>> {
-        if names.len() == 1 {
-            return RawValue::from_string(HIDDEN.into());
+        RawValue::from_string(paths(names).fold(json?, |json, path| hidden_at(&json, path)))
+    }
+
+    /// If `json` has another shape than `path` expects, all of it is hidden.
+    fn hidden_at(json: &str, path: &str) -> String {
+        let (step, rest) = path.split_once('/').unwrap_or((path, ""));
+        let edit =
+            |is_meant: bool, part: &str| if is_meant { hidden_at(part, rest) } else { part.into() };
+        let is_index = step == "*" || step.parse::<usize>().is_ok();
+        if is_index && json.starts_with('[') {
+            let items = children(json).enumerate();
+            let items =
+                items.map(|(index, item)| edit(step == "*" || step.parse() == Ok(index), item));
+            format!("[{}]", Vec::from_iter(items).join(","))
+        } else if !is_index && !step.is_empty() && json.starts_with('{') {
+            let members = members(json).flatten();
+            let members = members
+                .map(|(key, value)| format!("{}:{}", Value::from(&*key), edit(key == step, value)));
+            format!("{{{}}}", Vec::from_iter(members).join(","))
+        } else {
+            HIDDEN.into()
         }
-        let list = write()?;
-        let shown = |(item, name): (_, &&str)| if is_hidden(name) { HIDDEN } else { item };
-        let items = Vec::from_iter(children(&list).zip(names).map(shown));
-        RawValue::from_string(format!("[{}]", items.join(",")))
     }
 }

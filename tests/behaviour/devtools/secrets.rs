@@ -33,6 +33,10 @@ impl Login {
         _ = (user, pass_word);
     }
 
+    fn unpacked(&mut self, (user, (_, pass_word)): (String, (u8, String))) {
+        _ = (user, pass_word);
+    }
+
     fn nested(&mut self, login: Login) {
         *self = login;
     }
@@ -50,6 +54,15 @@ impl Auth {
     #[query]
     async fn check(&self, pass_word: &str) -> Result<usize, String> {
         Ok(pass_word.len())
+    }
+
+    #[query(first_page = "SECRET".to_owned(), next_page = Self::after)]
+    async fn users(&self, pass_word: String) -> Result<String, String> {
+        Ok(if pass_word.is_empty() { String::new() } else { "ada".into() })
+    }
+
+    fn after<P: Clone, T>(param: &P, _: &T) -> Option<P> {
+        Some(param.clone())
     }
 
     fn guess(_: &mut slice_query::Draft<Self>, _: &str, _: &str) {}
@@ -97,6 +110,7 @@ fn use_every_shape(store: &Store<Vault>) {
         LoginAction::among("ada", "SECRET"),
         LoginAction::renamed("ada", "SECRET"),
         LoginAction::aside("ada", "SECRET"),
+        LoginAction::unpacked(("ada".into(), (1, "SECRET".into()))),
         LoginAction::nested(Login { raw, wide: u128::MAX, ..Login::default() }),
     ];
     store.dispatch(Logins::at(1).insert());
@@ -111,6 +125,7 @@ fn use_every_shape(store: &Store<Vault>) {
     let client = Client::new(store.scope(), Auth, simulation.config());
     let _open = (
         client.subscribe(AuthQuery::check("SECRET")),
+        client.subscribe(AuthQuery::users()),
         client.mutate(AuthMutation::log_in("ada", "SECRET")),
     );
     simulation.run();

@@ -53,6 +53,10 @@ impl Storage for Area {
         self.1.back_up(schema, document)
     }
 
+    fn remove_backups(&mut self) -> io::Result<()> {
+        self.1.remove_backups()
+    }
+
     fn is_shared(&self) -> bool {
         true
     }
@@ -69,6 +73,10 @@ pub struct Sheet {
 impl Sheet {
     fn set(&mut self, marks: Marks) {
         self.marks = marks.into_iter().collect();
+    }
+
+    fn loaded(&mut self) {
+        self.status = Status::Ready(1);
     }
 
     fn began_loading(&mut self) {
@@ -131,8 +139,6 @@ struct Side {
     value: Marks,
     /// What the storage had when the two last agreed.
     seen: Option<Marks>,
-    /// What a failed write tried to store.
-    attempted: Option<Marks>,
     was_stored: bool,
 }
 
@@ -141,15 +147,12 @@ fn reference_flush(sides: &mut [Side; 2], storage: &mut [Option<Marks>; 2], disk
     let (mut writes, mut is_conflict, mut is_withheld) = ([false; 2], false, false);
     for (index, side) in sides.iter_mut().enumerate() {
         let theirs = &storage[index];
-        if side.attempted.take().is_some_and(|attempted| Some(attempted) == *theirs) {
-            side.seen = theirs.clone();
-        }
         side.was_stored |= theirs.is_some();
         let base = side.seen.clone().unwrap_or_default();
         let is_changed = side.value != base;
         match theirs {
             None if side.seen.is_none() && !side.was_stored => writes[index] = true,
-            None if is_changed && !side.value.is_disjoint(&base) => is_withheld = true,
+            None if is_changed && !side.value.is_empty() && !base.is_empty() => is_withheld = true,
             None => writes[index] = is_changed,
             Some(theirs) if *theirs == base => {
                 (side.seen, writes[index]) = (Some(base), is_changed)
@@ -163,11 +166,10 @@ fn reference_flush(sides: &mut [Side; 2], storage: &mut [Option<Marks>; 2], disk
     for (index, side) in
         sides.iter_mut().enumerate().filter(|(index, _)| writes[*index] && !is_conflict)
     {
-        let value = Some(side.value.clone());
         if disk != Disk::Fails {
-            storage[index] = value.clone();
+            side.seen = Some(side.value.clone());
+            storage[index] = side.seen.clone();
         }
-        *if disk == Disk::Works { &mut side.seen } else { &mut side.attempted } = value;
     }
     is_conflict || (is_withheld && (disk == Disk::Works || writes == [false; 2]))
 }
@@ -238,8 +240,11 @@ fn save(tab: &(Store<Page>, Log<String>, Autosave<Page>), slice: usize, action: 
 
 #[test]
 fn a_run_that_has_only_begun_is_no_change() {
-    for (loader, slice) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+    for (loader, slice, is_refetch) in (0..8).map(|case| (case & 1, case >> 1 & 1, case >= 4)) {
         let area = Area::default();
+        if is_refetch {
+            save(&open(&area, Schema::default()), slice, SheetAction::loaded());
+        }
         let tabs = [(); 2].map(|()| open(&area, Schema::default()));
         for (index, tab) in tabs.iter().enumerate() {
             let edit = SheetAction::set([7].into());
@@ -298,4 +303,42 @@ fn what_a_newer_tab_adds_is_backed_up_before_this_one_drops_it() {
     save(&tab, 0, SheetAction::set([8].into()));
     assert_contains(tab.1.take().concat(), r#"nothing reads the value at "label""#);
     assert_eq!(area.1.backup(1), Some(newer.into()));
+}
+
+#[test]
+fn a_change_between_opening_and_starting_is_due_at_once() {
+    let area = Area::default();
+    let (file, page) = load(&area, Schema::default());
+    save(&open(&area, Schema::default()), 0, SheetAction::set([7].into()));
+    let store = Store::new(page);
+    let autosave = file.attach(&store).unwrap();
+    assert_eq!(futures::FutureExt::now_or_never(autosave.due()), Some(Duration::ZERO));
+    autosave.save();
+    assert_eq!(store.read(marks)[0], [7].into());
+}
+
+#[test]
+fn a_change_whose_action_middleware_has_dropped_is_not_overwritten() {
+    let area = Area::default();
+    let [first, second] = [(); 2].map(|()| open(&area, Schema::default()));
+    save(&first, 0, SheetAction::set([7].into()));
+    let deaf = second.0.add_middleware(|_, _, _| Ok(()));
+    second.2.save();
+    drop(deaf);
+    second.0.dispatch(edit(0, SheetAction::set([8].into())));
+    assert_contains(second.2.flush().unwrap_err(), r#"has changed the slice "synced""#);
+}
+
+#[test]
+fn a_logout_is_saved_though_another_slice_is_in_conflict() {
+    let area = Area::default();
+    save(&open(&area, Schema::default()), 0, SheetAction::set([7].into()));
+    let [first, second] = [(); 2].map(|()| open(&area, Schema::default()));
+    save(&first, 1, SheetAction::set([1].into()));
+    second.0.dispatch_all([
+        edit(1, SheetAction::set([2].into())),
+        edit(0, SheetAction::set([].into())),
+    ]);
+    assert_contains(second.2.remove_backups().unwrap_err(), r#"has changed the slice "apart""#);
+    assert_eq!(stored(&area), [Some([].into()), Some([1].into())]);
 }

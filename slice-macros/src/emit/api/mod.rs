@@ -40,8 +40,25 @@ fn serde_functions(endpoint: &Ident) -> [Ident; 2] {
     ["write", "read"].map(|verb| format_ident!("__{verb}_{}", endpoint.unraw().to_string()))
 }
 
-fn parameter_names(endpoint: &Endpoint) -> Vec<String> {
-    endpoint.params.iter().map(|param| param.name.unraw().to_string()).collect()
+/// Where each parameter stands in the JSON of an endpoint's arguments, so that DevTools can hide it.
+fn names_in_args(endpoint: &Endpoint) -> Vec<String> {
+    if let [only] = &endpoint.params[..] {
+        return only.bound.clone();
+    }
+    let names = endpoint.params.iter().enumerate().flat_map(|(index, param)| {
+        param.bound.iter().map(move |bound| match bound.split_once('/') {
+            Some((name, path)) => format!("{name}/{index}/{path}"),
+            None => format!("{bound}/{index}"),
+        })
+    });
+    names.collect()
+}
+
+/// Where the parameter of a page stands in the JSON of an endpoint's data.
+fn names_in_data(endpoint: &Endpoint) -> Vec<String> {
+    let Kind::Query { paging: Some(paging), .. } = &endpoint.kind else { return Vec::new() };
+    let name = paging.param.name.unraw();
+    ["pages/*/0", "previous/*", "next/*"].map(|path| format!("{name}/{path}")).into()
 }
 
 impl Typed<'_> {
@@ -212,10 +229,10 @@ impl Emitter<'_> {
     fn field_serde(&self, endpoint: &Endpoint, ty: TokenStream) -> TokenStream {
         let (private, error) = (&self.private, &endpoint.error);
         let [write, read] = serde_functions(&endpoint.name);
-        let parameters = parameter_names(endpoint);
+        let (in_args, in_data) = (names_in_args(endpoint), names_in_data(endpoint));
         let form = quote!({
             use #private::{WithSerde as _, WithoutSerde as _};
-            (&#private::FormOf::<#error>::NEW).__form().with_parameters(&[#(#parameters),*])
+            (&#private::FormOf::<#error>::NEW).__form().with_names(&[#(#in_args),*], &[#(#in_data),*])
         });
         quote! {
             fn #write<__W: #private::serde::Serializer>(__field: &#ty, __to: __W) -> #private::Result<__W::Ok, __W::Error> {
@@ -235,8 +252,14 @@ impl Emitter<'_> {
             self.events(typed).into_iter().map(move |Event { case, reducer, doc, fields }| {
                 let (names, types): (Vec<_>, Vec<_>) = fields.into_iter().unzip();
                 let (first, rest) = (&names[0], &names[1..]);
-                let held = parameter_names(typed.endpoint).join(" ");
-                let options = names.iter().map(|name| (name == "args").then(|| quote!(#[slice(__holds = #held)])));
+                let options = names.iter().map(|name| {
+                    let held = match name.to_string().as_str() {
+                        "args" => names_in_args(typed.endpoint).join(" "),
+                        "data" => names_in_data(typed.endpoint).join(" "),
+                        _ => String::new(),
+                    };
+                    (!held.is_empty()).then(|| quote!(#[slice(__holds = #held)]))
+                });
                 let (reduce, event) = if is_query { (quote!(reduce_query), quote!(QueryEvent)) } else { (quote!(reduce_call), quote!(CallEvent)) };
                 quote! {
                     #[doc = #doc]

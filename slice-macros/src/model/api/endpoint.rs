@@ -35,6 +35,8 @@ pub enum Kind {
 
 pub struct Param {
     pub name: Ident,
+    /// The names that its pattern binds, each with its path in the JSON.
+    pub bound: Vec<String>,
     /// For one that the method takes by reference, what it borrows.
     pub borrowed: Option<TokenStream>,
     pub stored: TokenStream,
@@ -302,6 +304,6 @@ impl Context<'_> {
         };
         let stored =
             stored.map_or_else(|| self.unknown(errors, before), |ty| self.stored(check, ty, span));
-        Param { name, borrowed, stored }
+        Param { name, bound: crate::model::param::bound_paths(&input.pat, ""), borrowed, stored }
     }
 }

@@ -84,7 +84,8 @@ impl Saver {
     ///
     /// # Errors
     ///
-    /// Why it is not. Nothing is forgotten, so a later flush may succeed.
+    /// Why it is not, such as [`PersistError::StoreHeld`] inside a read or a transaction. Nothing is
+    /// forgotten, so a later flush may succeed.
     pub fn flush(&self) -> Result<(), PersistError> {
         self.0.iter().try_for_each(|running| running.autosave.flush())
     }
