@@ -70,6 +70,18 @@ impl LocalStorage {
         Ok(Self { key, writers: Writers::new(tab), heard: Arc::default(), listeners: None })
     }
 
+    /// Removes the backups, and gives each with its key.
+    fn take_backups(&self) -> io::Result<Vec<(String, String)>> {
+        let (area, mut backups) = (area()?, Vec::new());
+        let keys = js_sys::Object::keys(area.unchecked_ref::<js_sys::Object>());
+        for key in keys.iter().filter_map(|key| key.as_string()).filter(|key| self.is_backup(key)) {
+            let backup = area.get_item(&key).map_err(failure)?.unwrap_or_default();
+            area.remove_item(&key).map_err(failure)?;
+            backups.push((key, backup));
+        }
+        Ok(backups)
+    }
+
     fn is_backup(&self, key: &str) -> bool {
         let version = || key.strip_prefix(&self.key)?.strip_prefix(".v")?.strip_suffix(".bak");
         version().is_some_and(|version| version.split('.').all(|part| part.parse::<u32>().is_ok()))
@@ -107,11 +119,19 @@ impl Storage for LocalStorage {
     }
 
     fn remove_backups(&mut self) -> io::Result<()> {
-        let area = area()?;
-        let keys = js_sys::Object::keys(area.unchecked_ref::<js_sys::Object>());
-        let mut backups =
-            keys.iter().filter_map(|key| key.as_string()).filter(|key| self.is_backup(key));
-        backups.try_for_each(|key| area.remove_item(&key)).map_err(failure)
+        self.take_backups().map(drop)
+    }
+
+    /// They are put back if the document does not fit even so.
+    fn __write_over_backups(&mut self, document: &[u8]) -> Option<io::Result<()>> {
+        let (area, backups) = (area().ok()?, self.take_backups().ok()?);
+        if self.write(document).is_ok() {
+            return Some(Ok(()));
+        }
+        for (key, backup) in backups {
+            _ = area.set_item(&key, &backup);
+        }
+        None
     }
 
     fn is_shared(&self) -> bool {

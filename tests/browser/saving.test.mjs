@@ -126,13 +126,15 @@ test('what the app dispatches once the page is hidden is saved at once', async (
   assert.deepEqual(await page.stored(), ['draft']);
 });
 
-test('a page that is left with a full storage does not try for ever', async () => {
+test('a page that is left with a full storage keeps its backups, and does not try for ever', async () => {
   const page = await tab(await browser.profile(), NEVER);
   await page.evaluate(() => {
     dispatchEvent(new Event('pagehide'));
+    localStorage.setItem('notes.v0.bak', 'old');
     app.add('x'.repeat(6_000_000));
   });
   assert.match(await page.error(), /is full/);
+  assert.equal(await page.evaluate(() => localStorage.getItem('notes.v0.bak')), 'old');
 });
 
 test('a crossed save is told after many page loads too', async () => {

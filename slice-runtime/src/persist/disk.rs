@@ -53,6 +53,9 @@ pub(super) fn resolve(path: &Path) -> io::Result<PathBuf> {
     let not_a_file = || io::Error::new(ErrorKind::InvalidInput, "not a regular file");
     match fs::symlink_metadata(path) {
         // A link whose target is missing fails here, since its drive may just be unplugged.
+        Ok(link) if link.is_symlink() && !path.exists() => {
+            Err(io::Error::new(ErrorKind::NotFound, "it is a link, and its target is missing"))
+        }
         Ok(_) => Some(fs::canonicalize(path)?).filter(|path| path.is_file()).ok_or_else(not_a_file),
         Err(error) if error.kind() == ErrorKind::NotFound => {
             let path = std::path::absolute(path)?;

@@ -2,12 +2,12 @@
 //!
 //! Values stay as text until a slice claims them, so the unclaimed ones go back out unchanged.
 
-use super::{MAX_BYTES, MAX_DEPTH, PersistError, loss::repeated_key};
-use crate::wire::json_text::too_deep;
+use super::{MAX_BYTES, MAX_DEPTH, PersistError, leaves::repeated_key};
+use crate::wire::json_text::{members, too_deep};
 use crate::wire::text::{BOM, Encoding, Undecodable, json_cause};
 use core::{fmt, ops::Range};
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
-use serde_json::{Value, value::RawValue};
+use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, Visitor};
+use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::string::{String, ToString};
 use std::{format, sync::Arc, vec::Vec};
@@ -32,36 +32,49 @@ pub(super) struct Document {
     pub(super) others: Fragments,
 }
 
-/// What the writer of a slice tells its readers. Each is a top-level key that lists slices.
+/// What the writer of a slice tells its readers. Each is a top-level key.
 #[derive(Default)]
 pub(super) struct Notes {
-    /// Even their writer does not read all of them back, so a loss says nothing about versions.
-    partial: BTreeSet<String>,
-    /// They are as the app made them, so another tab's first change may replace them.
+    /// The keys of each slice that even its writer does not read, and whose loss is therefore no news.
+    unread: BTreeMap<String, Vec<String>>,
+    /// The slices that are as the app made them, so that another tab's first change may replace them.
     initial: BTreeSet<String>,
 }
 
 impl Notes {
-    const KEYS: [&str; 2] = ["@partial", "@initial"];
-
     fn take_from(members: &mut Fragments) -> Self {
-        let [partial, initial] = Self::KEYS.map(|key| {
-            members.remove(key).and_then(|list| list.parse("", "").ok()).unwrap_or_default()
-        });
-        Self { partial, initial }
+        let [unread, initial] = ["@unread", "@initial"].map(|key| members.remove(key));
+        Self {
+            unread: unread.and_then(|note| note.parse("", "").ok()).unwrap_or_default(),
+            initial: initial.and_then(|note| note.parse("", "").ok()).unwrap_or_default(),
+        }
     }
 
-    pub(super) fn is_partial(&self, slice: &str) -> bool {
-        self.partial.contains(slice)
+    pub(super) fn unread(&self, slice: &str) -> &[String] {
+        self.unread.get(slice).map_or(&[], Vec::as_slice)
     }
 
     pub(super) fn is_initial(&self, slice: &str) -> bool {
         self.initial.contains(slice)
     }
 
-    pub(super) fn set(&mut self, slice: &str, is_partial: bool, is_initial: bool) {
-        for (list, is_in) in [(&mut self.partial, is_partial), (&mut self.initial, is_initial)] {
-            _ = if is_in { list.insert(slice.into()) } else { list.remove(slice) };
+    pub(super) fn set(&mut self, slice: &str, unread: Vec<String>, is_initial: bool) {
+        self.unread.remove(slice);
+        if !unread.is_empty() {
+            self.unread.insert(slice.into(), unread);
+        }
+        self.initial.remove(slice);
+        if is_initial {
+            self.initial.insert(slice.into());
+        }
+    }
+
+    fn render(&self, text: &mut String) {
+        if !self.unread.is_empty() {
+            *text += &format!(",\n  \"@unread\": {}", Value::from_iter(self.unread.clone()));
+        }
+        if !self.initial.is_empty() {
+            *text += &format!(",\n  \"@initial\": {}", Value::from_iter(self.initial.clone()));
         }
     }
 }
@@ -148,11 +161,14 @@ impl Fragment {
 
     /// The members of this object.
     pub(super) fn members(&self, file: &str) -> Result<Fragments, PersistError> {
-        let (Members(members), mut fragments) = (self.parse(file, "")?, Fragments::new());
-        for (key, value) in members {
-            let start = value.get().as_ptr().addr() - self.source.as_ptr().addr();
-            let member =
-                Self { source: self.source.clone(), range: start..start + value.get().len() };
+        // A `RawValue` would refuse an object whose first key is serde_json's own marker.
+        self.parse::<Object>(file, "")?;
+        let mut fragments = Fragments::new();
+        for member in members(self.text().trim()) {
+            let (key, value) =
+                member.map_err(|error| unreadable(file, self.start(), json_cause(&error)))?;
+            let start = value.as_ptr().addr() - self.source.as_ptr().addr();
+            let member = Self { source: self.source.clone(), range: start..start + value.len() };
             if fragments.contains_key(&key) {
                 return Err(twice(file, member.start(), &key));
             }
@@ -177,26 +193,24 @@ impl Original {
     }
 }
 
-struct Members<'a>(Vec<(String, &'a RawValue)>);
+/// Any valid object.
+struct Object;
 
-impl<'de> Deserialize<'de> for Members<'de> {
+impl<'de> Deserialize<'de> for Object {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Members(Vec::new()))
+        deserializer.deserialize_map(Self)
     }
 }
 
-impl<'de> Visitor<'de> for Members<'de> {
+impl<'de> Visitor<'de> for Object {
     type Value = Self;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("an object")
     }
 
-    fn visit_map<M: MapAccess<'de>>(mut self, mut map: M) -> Result<Self, M::Error> {
-        while let Some(member) = map.next_entry()? {
-            self.0.push(member);
-        }
-        Ok(self)
+    fn visit_map<M: MapAccess<'de>>(self, map: M) -> Result<Self, M::Error> {
+        IgnoredAny.visit_map(map).map(|_| self)
     }
 }
 
@@ -267,12 +281,7 @@ impl Document {
         for (key, other) in &self.others {
             text.extend([",\n  ", &Value::from(key.as_str()).to_string(), ": ", other.text()]);
         }
-        for (key, list) in Notes::KEYS.into_iter().zip([&self.notes.partial, &self.notes.initial]) {
-            if !list.is_empty() {
-                let list = Value::from_iter(list.iter().map(String::as_str));
-                text += &format!(",\n  \"{key}\": {list}");
-            }
-        }
+        self.notes.render(&mut text);
         text + "\n}\n"
     }
 }

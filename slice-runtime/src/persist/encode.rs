@@ -1,7 +1,7 @@
 //! Writes only JSON that can be read back, and finds out whether it reads back the same.
 
 use super::fingerprint::{Fingerprint, Hasher};
-use super::loss::{Loss, lost_between};
+use super::loss::{self, Loss};
 use crate::wire::walk::{Event, finite, walk};
 use crate::wire::{restoring, text::json_cause};
 use serde::{Serialize, de::DeserializeOwned};
@@ -9,9 +9,6 @@ use serde_json::ser::{Formatter, PrettyFormatter, Serializer};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::string::{String, ToString};
 use std::{format, io, vec::Vec};
-
-pub(super) const INEXACT: &str =
-    "it reads back as another value; JSON cannot tell `Some(None)` from `None`, for example";
 
 /// A slice that would need more white space than this is too long to read, and is written without.
 const MAX_INDENTATION: usize = 256 << 10;
@@ -61,13 +58,12 @@ fn indented(value: &impl Serialize) -> serde_json::Result<String> {
 }
 
 /// How a value comes back from its own JSON.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Fidelity {
-    Exact,
-    /// As another value that has the same JSON.
-    Altered,
-    /// Without some of what was written. Loading must not take that for data of another version.
-    Partial,
+#[derive(Default)]
+pub(super) struct Fidelity {
+    /// How it differs, if it does.
+    pub(super) flaw: Option<String>,
+    /// The keys that are written and not read. Loading must not take them for another version's.
+    pub(super) unread: Vec<String>,
 }
 
 /// Reads the JSON of one type, for code that does not know the type. None of it needs the state.
@@ -77,13 +73,14 @@ pub(super) struct Reader {
     pub(super) fidelity: fn(&Encoded) -> Result<Fidelity, String>,
     /// What a restart would load from this JSON.
     pub(super) loaded: fn(&str) -> Option<Fingerprint>,
-    /// What reading this JSON and writing it again leaves out.
-    pub(super) loss: fn(&str) -> Option<Loss>,
+    /// What reading this JSON and writing it again loses, other than under the given keys.
+    pub(super) loss: fn(&str, &[String]) -> Option<Loss>,
 }
 
 impl Reader {
     pub(super) fn of<T: Serialize + DeserializeOwned>() -> Self {
-        Self { fidelity: fidelity::<T>, loaded: loaded::<T>, loss: loss::<T> }
+        let loss = |json: &str, expected: &[String]| loss::find(json, expected, &rewritten::<T>);
+        Self { fidelity: fidelity::<T>, loaded: loaded::<T>, loss }
     }
 }
 
@@ -93,22 +90,34 @@ pub(super) fn fidelity<T: Serialize + DeserializeOwned>(
     let copy: T = serde_json::from_str(&written.json)
         .map_err(|error| format!("it would not read back: {}", json_cause(&error)))?;
     if Fingerprint::of(&copy).is_ok_and(|copy| copy.contents == written.fingerprint.contents) {
-        return Ok(Fidelity::Exact);
+        return Ok(Fidelity::default());
     }
-    Ok(if loss_in(&written.json, &copy).is_some() { Fidelity::Partial } else { Fidelity::Altered })
+    Ok(flaws(&written.json, &rewritten::<T>))
+}
+
+fn flaws(json: &str, rewrite: loss::Rewrite<'_>) -> Fidelity {
+    const MAX_UNREAD: usize = 16;
+    let mut fidelity = Fidelity::default();
+    while fidelity.unread.len() < MAX_UNREAD
+        && let Some(loss) = loss::find(json, &fidelity.unread, rewrite)
+        && !fidelity.unread.contains(&loss.key)
+    {
+        fidelity.flaw.get_or_insert(loss.what);
+        fidelity.unread.push(loss.key);
+    }
+    let other = "it reads back as another value, as `Some(None)` or a case of an untagged enum may";
+    fidelity.flaw.get_or_insert_with(|| other.into());
+    fidelity
 }
 
 fn loaded<T: Serialize + DeserializeOwned>(json: &str) -> Option<Fingerprint> {
     Fingerprint::of(&restoring(|| serde_json::from_str::<T>(json)).ok()?).ok()
 }
 
-fn loss<T: Serialize + DeserializeOwned>(json: &str) -> Option<Loss> {
-    loss_in(json, &serde_json::from_str::<T>(json).ok()?)
-}
-
-/// What `json` has and `read`, which was read from it, would not write.
-pub(super) fn loss_in(json: &str, read: &impl Serialize) -> Option<Loss> {
-    lost_between(json, &serde_json::to_string(read).ok()?)
+/// The user's code may panic on the odd values that a search for losses gives it.
+pub(super) fn rewritten<T: Serialize + DeserializeOwned>(json: &str) -> Option<String> {
+    let rewrite = || serde_json::to_string(&serde_json::from_str::<T>(json).ok()?).ok();
+    catch_unwind(rewrite).ok().flatten()
 }
 
 pub(super) fn catching<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {

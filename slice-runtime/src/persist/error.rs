@@ -44,7 +44,7 @@ pub enum PersistError {
 
 impl PersistError {
     pub(super) fn partly_loaded(file: &str, slice: &str, loss: &Loss) -> Self {
-        let cause = format!("in the slice {slice:?}, nothing reads {}", loss.place);
+        let cause = format!("in the slice {slice:?}, {}", loss.what);
         Self::PartlyLoaded { file: file.into(), cause }
     }
 

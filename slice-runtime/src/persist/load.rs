@@ -1,11 +1,11 @@
 use super::document::{Document, Fragment, Original};
-use super::encode::{Layout, Reader, loss_in};
+use super::encode::{Encoded, Layout, Reader};
 use super::fingerprint::hash_bytes;
 use super::kept::{Kept, Taken};
-use super::loss::{Loss, has_leaves};
 use super::save::{StateWriter, Target};
-use super::{Autosave, MAX_BYTES, PersistError, Saver, Schema, Storage};
+use super::{Autosave, MAX_BYTES, MAX_DEPTH, PersistError, Saver, Schema, Storage};
 use super::{alarm::Alarm, autosave::Job, sharing::Sharing, tracker::Tracker};
+use super::{leaves::holds_anything, loss::Loss};
 use crate::selector::Inputs;
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
 use crate::{Accepts, Contains, Field, Slice, Store, wire};
@@ -168,21 +168,21 @@ impl<S: Slice> Persist<S> {
         );
         let (file, is_migrated) = (self.storage.name(), self.is_migrated());
         let after = if is_migrated { " after its migration" } else { "" };
+        // A browser's quota is small, and few people read what it stores.
+        let layout = if self.sharing.is_some() { Layout::Compact } else { Layout::Indented };
         let (text, mut saved, mut loss) = (self.document.slices.get(name), None, None);
         if let Some(text) = text {
             let context = format!("in the slice {name:?}{after}: ");
             let slice: T = wire::restoring(|| text.parse(&file, &context))?;
-            // What `restoring` leaves out is no loss, so a second reading does without it.
-            if !self.document.notes.is_partial(name) && loss_in(text.text(), &slice).is_some() {
-                loss = (Reader::of::<T>().loss)(text.text());
+            // Most slices are written again just as they were, which spares a second reading.
+            if Encoded::new(&slice, layout, MAX_DEPTH).is_ok_and(|own| own.json != text.text()) {
+                loss = (Reader::of::<T>().loss)(text.text(), self.document.notes.unread(name));
             }
             if loss.is_some() {
                 text.refuse_repeated_key(&file)?;
             }
             saved = Some(slice);
         }
-        // A browser's quota is small, and few people read what it stores.
-        let layout = if self.sharing.is_some() { Layout::Compact } else { Layout::Indented };
         let kept = Kept::new(name, inputs, slice, move |slice| take(slice, layout), saved.as_ref());
         let text = self.document.slices.remove(name);
         if let Some(sharing) = &mut self.sharing {
@@ -202,9 +202,9 @@ impl<S: Slice> Persist<S> {
         );
         for kept in self.kept.iter().filter(|kept| kept.loaded.is_none()) {
             let fits = |json| {
-                has_leaves(json)
+                holds_anything(json)
                     && (kept.reader.loaded)(json).is_some()
-                    && (kept.reader.loss)(json).is_none()
+                    && (kept.reader.loss)(json, &[]).is_none()
             };
             if let Some((old, _)) =
                 self.document.slices.iter().find(|(_, slice)| fits(slice.text()))

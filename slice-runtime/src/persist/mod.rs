@@ -35,6 +35,7 @@ mod file_lock;
 mod fingerprint;
 mod journal;
 mod kept;
+mod leaves;
 mod load;
 mod loss;
 mod origins;

@@ -51,8 +51,10 @@ pub(super) fn write(
         *document = minified(document);
         result = storage.write(document.as_bytes());
     }
-    if is_at_quota(&result) && storage.remove_backups().is_ok() {
-        result = storage.write(document.as_bytes());
+    if is_at_quota(&result)
+        && let Some(retried) = storage.__write_over_backups(document.as_bytes())
+    {
+        result = retried;
         if result.is_ok() {
             notices.push(no_room(storage, "its backups were removed, to make room for a save"));
         }

@@ -2,7 +2,7 @@
 
 use super::autosave::{Occasion, Writer};
 use super::document::{Document, Fragment, Original};
-use super::encode::{Encoded, Fidelity, INEXACT};
+use super::encode::Encoded;
 use super::fingerprint::hash_bytes;
 use super::sharing::Sharing;
 use super::tracker::{Capture, Tracker, Want};
@@ -80,7 +80,7 @@ impl<S: Slice> StateWriter<S> {
         let unwritable = |cause| PersistError::Unwritable { file: file.clone(), cause };
         let texts = capture.as_ref().map_err(|cause| unwritable(cause.clone()))?;
 
-        let (mut slices, mut inexact) = (Vec::new(), Vec::new());
+        let (mut slices, mut flaws) = (Vec::new(), Vec::new());
         for (index, (kept, ours)) in kept.iter().zip(texts).enumerate() {
             if let Some(sharing) = sharing.as_ref().filter(|sharing| !sharing.writes(index, ours)) {
                 slices.extend(sharing.stored(index).map(|theirs| (&*kept.name, theirs)));
@@ -90,9 +90,9 @@ impl<S: Slice> StateWriter<S> {
                 (kept.reader.fidelity)(ours).map_err(|cause| unwritable(kept.blame(&cause)))?;
             let is_initial =
                 sharing.as_ref().is_some_and(|sharing| sharing.is_initial(index, ours));
-            document.notes.set(&kept.name, fidelity == Fidelity::Partial, is_initial);
+            document.notes.set(&kept.name, fidelity.unread, is_initial);
             slices.push((&*kept.name, &*ours.json));
-            inexact.push((index, fidelity != Fidelity::Exact));
+            flaws.push((index, fidelity.flaw));
         }
         let mut text: String = document.render(slices);
 
@@ -116,9 +116,11 @@ impl<S: Slice> StateWriter<S> {
         }
         result?;
 
-        for (index, is_inexact) in inexact {
-            if core::mem::replace(&mut self.were_exact[index], !is_inexact) && is_inexact {
-                let cause = kept[index].blame(INEXACT);
+        for (index, flaw) in flaws {
+            if core::mem::replace(&mut self.were_exact[index], flaw.is_none())
+                && let Some(flaw) = flaw
+            {
+                let cause = kept[index].blame(&flaw);
                 notices.push(PersistError::Inexact { file: file.clone(), cause });
             }
         }

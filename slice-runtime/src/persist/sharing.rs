@@ -6,7 +6,7 @@ use super::document::{Document, Fragment};
 use super::encode::Encoded;
 use super::fingerprint::Fingerprint;
 use super::kept::Kept;
-use super::loss::share_a_place;
+use super::leaves::share_a_place;
 use super::{MAX_BYTES, PersistError, Storage};
 use crate::selector::View;
 use crate::store::{Mode, StoreHandle};
@@ -225,8 +225,8 @@ impl Sharing {
             if text == before.as_ref().map(Fragment::text) {
                 continue;
             }
-            let checked = text.filter(|_| !latest.notes.is_partial(&kept.name));
-            let loss = checked.and_then(kept.reader.loss);
+            let loss =
+                text.and_then(|text| (kept.reader.loss)(text, latest.notes.unread(&kept.name)));
             record.is_partly_read = loss.is_some();
             if let Some(loss) = loss
                 && !core::mem::replace(&mut record.has_told_of_loss, true)

@@ -1,7 +1,7 @@
 use crate::sync::lock;
 use core::task::Waker;
 use std::sync::{Arc, Mutex};
-use std::{collections::BTreeMap, io, string::String, vec::Vec};
+use std::{collections::BTreeMap, format, io, string::String, vec::Vec};
 
 /// A place for one document. Implement it to keep state in a database or a cloud drive.
 pub trait Storage: Send + 'static {
@@ -41,6 +41,15 @@ pub trait Storage: Send + 'static {
     /// Any failure. By default it is `Unsupported`, so that nobody takes the copies for gone.
     fn remove_backups(&mut self) -> io::Result<()> {
         Err(io::Error::new(io::ErrorKind::Unsupported, "this storage cannot remove its backups"))
+    }
+
+    /// Removes the backups to make room, and writes. `None` if they stay.
+    #[doc(hidden)]
+    fn __write_over_backups(&mut self, document: &[u8]) -> Option<io::Result<()>> {
+        self.remove_backups().ok()?;
+        Some(self.write(document).map_err(|error| {
+            io::Error::new(error.kind(), format!("{error}, though any backups have been removed"))
+        }))
     }
 
     /// Whether others may write the document meanwhile, as a browser's other tabs do. Each save then

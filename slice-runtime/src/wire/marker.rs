@@ -1,7 +1,7 @@
 //! The lines that format 2 of the journal has besides actions. `docs/persistence.md` describes them.
 
+use super::json_text::members;
 use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
 use std::{string::String, vec::Vec};
 
 pub(crate) const FORMAT: u32 = 2;
@@ -32,13 +32,9 @@ pub(crate) struct Checkpoint {
 }
 
 #[derive(Deserialize)]
-struct Line<'a> {
+struct Line {
     #[serde(rename = "type")]
     kind: String,
-    #[serde(borrow)]
-    payload: Option<&'a RawValue>,
-    #[serde(borrow)]
-    meta: Option<&'a RawValue>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -51,18 +47,26 @@ pub(crate) struct CheckpointMeta {
     /// The slices that its writer lacked, and has only carried along.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) unkept: Vec<String>,
-    /// Even its writer does not read all of it back.
-    #[serde(default, skip_serializing_if = "core::ops::Not::not")]
-    pub(crate) partial: bool,
+    /// The keys that even its writer does not read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) unread: Vec<String>,
 }
 
 impl Marker {
     /// `None` if the line is no marker.
     pub(super) fn parse(text: &str) -> Option<serde_json::Result<Self>> {
-        let line: Line<'_> =
-            serde_json::from_str(Some(text).filter(|text| text.contains(PREFIX))?).ok()?;
-        let [payload, meta] =
-            [line.payload, line.meta].map(|part| part.map_or("null", RawValue::get));
+        let object =
+            Some(text.trim()).filter(|text| text.starts_with('{') && text.contains(PREFIX))?;
+        let line: Line = serde_json::from_str(object).ok()?;
+        // A `RawValue` would refuse an object whose first key is serde_json's own marker.
+        let (mut payload, mut meta) = ("null", "null");
+        for (key, value) in members(object).flatten() {
+            match key.as_str() {
+                "payload" => payload = value,
+                "meta" => meta = value,
+                _ => {}
+            }
+        }
         Some(match line.kind.strip_prefix(PREFIX)? {
             "format" => serde_json::from_str(payload).map(Self::Format),
             "schema" => serde_json::from_str(payload).map(Self::Schema),

@@ -212,12 +212,39 @@ fn a_journal_that_was_emptied_or_cut_short_is_never_a_first_run() {
         assert!(launch().ok().is_none_or(|told| told == (true, 1)), "cut to {length}");
     }
 
-    fs::write(&path, "").unwrap();
-    for torn_line in [Some(1), None] {
-        let (journal, replayed) = Journal::resume(&path, &mut App::default()).unwrap();
-        journal.attach(&listening(App::default()).0).close().unwrap();
-        assert_eq!(replayed.torn_line, torn_line);
+    for emptied in ["", "\n", "\r\n", "\u{feff}", "\0\0\0\0\0\0\0\0"] {
+        fs::write(&path, emptied).unwrap();
+        assert_eq!(launch().unwrap(), (true, 1), "{emptied:?}");
+        fs::write(&path, emptied).unwrap();
+        for told in [(Some(1), 1), (None, 0)] {
+            let (journal, replayed) = Journal::resume(&path, &mut App::default()).unwrap();
+            let (store, heard) = listening(App::default());
+            journal.attach(&store).close().unwrap();
+            assert_eq!((replayed.torn_line, heard.take().len()), told, "{emptied:?}");
+        }
     }
+}
+
+#[test]
+fn a_key_that_serde_json_uses_itself_is_saved_like_any_other() {
+    type Counters = Keyed<String, Counter>;
+    let ((_folder, path), memory) = (new_path(), MemoryStorage::default());
+    let open = || {
+        let mut file = Persist::open(memory.clone(), Schema::default()).unwrap();
+        (file.keep::<Counters, _>("counters").unwrap(), file)
+    };
+    let store = Store::new(Counters::default());
+    store.dispatch(Counters::at("$serde_json::private::RawValue".into()).insert());
+    open().1.attach(&store).unwrap().close().unwrap();
+    CompactJournal::resume(&path, &mut Counters::default())
+        .unwrap()
+        .0
+        .attach(&store)
+        .close()
+        .unwrap();
+    let mut replayed = Counters::default();
+    CompactJournal::replay(&path, &mut replayed).unwrap();
+    assert_eq!([open().0.unwrap(), replayed], [store.snapshot(), store.snapshot()]);
 }
 
 /// A document and its backups, in so many bytes.

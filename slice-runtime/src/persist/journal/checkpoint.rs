@@ -5,8 +5,8 @@
 //! program lacks is carried along. Any other root is a single slice, under its own name.
 
 use crate::persist::document::{Fragment, Fragments};
-use crate::persist::loss::{has_leaves, lost_between};
 use crate::persist::{PersistError, Schema};
+use crate::persist::{leaves::holds_anything, loss};
 use crate::wire::marker::Checkpoint;
 use crate::wire::{LogError, text::json_cause};
 use crate::{Action, Slice};
@@ -21,8 +21,9 @@ use std::{format, vec::Vec};
 pub(super) struct Leftovers {
     /// The slices that this program lacks, as JSON.
     pub(super) unkept: Vec<(String, String)>,
-    /// The JSON that the state was read from, unless the checkpoint is known not to read back whole.
+    /// The JSON that the state was read from, and the keys in it that even its writer does not read.
     pub(super) read: Option<String>,
+    pub(super) unread: Vec<String>,
     /// The checkpoint's schema version.
     pub(super) schema: u32,
 }
@@ -57,22 +58,32 @@ pub(super) fn read<S: Slice + DeserializeOwned>(
     let is_combined = initial.__combined().is_some();
     let has_fields = is_combined && meta.slice.is_none() && state.starts_with('{');
     let whole = Fragment::new(state);
+    // Its positions count from the start of the checkpoint, and not of the file.
+    let in_checkpoint = |error| match error {
+        PersistError::Unreadable { cause, .. } => at.error(cause),
+        error => error,
+    };
     let mut slices = if has_fields {
-        whole.members(at.file).map_err(|error| match error {
-            PersistError::Unreadable { cause, .. } => at.error(cause),
-            error => error,
-        })?
+        whole.members(at.file).map_err(in_checkpoint)?
     } else {
         Fragments::from([(meta.slice.unwrap_or_else(|| S::Action::SLICE.into()), whole)])
     };
-    schema.migrate(found, &mut slices, at.file)?;
+    schema.migrate(found, &mut slices, at.file).map_err(in_checkpoint)?;
 
     let fields = field_names::<S>().filter(|_| is_combined);
     let (state, read, unkept) = match fields {
         Some(fields) => read_fields(slices, fields, &meta.unkept, initial, at)?,
+        // Serde does not name the fields of a struct with `flatten`, so none can be told for unknown.
         None if has_fields => {
-            let (state, json) = parse(&slices).map_err(|(_, cause)| at.error(cause))?;
-            (state, json, Fragments::new())
+            let names =
+                Vec::from_iter(slices.keys().cloned().chain(fields_of(initial).into_keys()));
+            read_fields(
+                slices,
+                &Vec::from_iter(names.iter().map(String::as_str)),
+                &[],
+                initial,
+                at,
+            )?
         }
         None => {
             let only = slices.values().next().filter(|_| slices.len() == 1);
@@ -83,7 +94,7 @@ pub(super) fn read<S: Slice + DeserializeOwned>(
         }
     };
     let unkept = unkept.into_iter().map(|(name, slice)| (name, slice.text().into())).collect();
-    Ok((state, Leftovers { unkept, read: (!meta.partial).then_some(read), schema: found }))
+    Ok((state, Leftovers { unkept, read: Some(read), unread: meta.unread, schema: found }))
 }
 
 /// Gives the state, the JSON that it was read from, and the slices that it has no field for.
@@ -106,7 +117,7 @@ fn read_fields<S: Slice + DeserializeOwned>(
     let new = Vec::from_iter(fields.iter().filter(|field| !known.contains_key(**field)));
 
     let mut defaults = None;
-    let (state, json) = loop {
+    let (mut state, mut json) = loop {
         let (error, cause) = match parse::<S>(&known) {
             Ok(read) => break read,
             Err(failure) => failure,
@@ -119,7 +130,24 @@ fn read_fields<S: Slice + DeserializeOwned>(
         known.extend([default.ok_or_else(|| at.error(cause))?]);
     };
 
-    for (old, slice) in dropped.filter(|(_, slice)| has_leaves(slice.text())) {
+    // Serde has given the other new slices a default of its own. A field that it does not write is
+    // not new, but was left out as empty. An alias fails to parse beside the field that it stands for.
+    if new.iter().any(|field| !known.contains_key(**field)) {
+        let written = fields_of(&state);
+        for (name, own) in defaults.unwrap_or_else(|| fields_of(initial)) {
+            if !known.contains_key(&name)
+                && written.get(&name).is_some_and(|other| other.text() != own.text())
+            {
+                known.insert(name.clone(), own);
+                match parse(&known) {
+                    Ok(read) => (state, json) = read,
+                    Err(_) => _ = known.remove(&name),
+                }
+            }
+        }
+    }
+
+    for (old, slice) in dropped.filter(|(_, slice)| holds_anything(slice.text())) {
         if let Some(new) = new.iter().find(|new| fits::<S>(&known, new, slice)) {
             return Err(at.error(format_args!(
                 "the slice {old:?} seems to have become {new:?}; add a migration that moves it, \
@@ -132,10 +160,12 @@ fn read_fields<S: Slice + DeserializeOwned>(
 
 /// Whether the field `name` reads all of `slice`.
 fn fits<S: Slice + DeserializeOwned>(known: &Fragments, name: &str, slice: &Fragment) -> bool {
-    let mut slices = known.clone();
-    slices.insert(name.into(), slice.clone());
-    let written = parse::<S>(&slices).ok().and_then(|(state, _)| fields_of(&state).remove(name));
-    written.is_some_and(|written| lost_between(slice.text(), written.text()).is_none())
+    let rewrite = |json: &str| {
+        let mut slices = known.clone();
+        slices.insert(name.into(), Fragment::new(json.into()));
+        Some(fields_of(&parse::<S>(&slices).ok()?.0).get(name)?.text().into())
+    };
+    rewrite(slice.text()).is_some() && loss::find(slice.text(), &[], &rewrite).is_none()
 }
 
 /// The JSON of each field, if the state has serde.

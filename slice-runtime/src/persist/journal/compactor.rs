@@ -2,7 +2,7 @@
 
 use super::checkpoint::Leftovers;
 use super::{file::JournalFile, lines::on_one_line, open_runs::OpenRuns};
-use crate::persist::encode::{Encoded, Fidelity, INEXACT, Layout, Reader, catching};
+use crate::persist::encode::{Encoded, Layout, Reader, catching};
 use crate::persist::fingerprint::Fingerprint;
 use crate::persist::{MAX_DEPTH, PersistError};
 use crate::wire::marker::{CheckpointMeta, PREFIX};
@@ -90,7 +90,7 @@ impl<S: Slice> Compactor<S> {
     ) -> Result<(), PersistError> {
         let may_go_on = core::mem::take(&mut self.may_go_on);
         let line = snapshot.json.and_then(|json| self.line(&json, snapshot.is_combined, runs));
-        let (line, is_exact) = match line {
+        let (line, flaw) = match line {
             Ok(line) => line,
             Err(cause) => {
                 (self.due_at, self.may_have_unknown_runs) = (2 * file.len(), false);
@@ -105,23 +105,25 @@ impl<S: Slice> Compactor<S> {
         self.is_needed = true;
         let schema = format!(r#"{{"type":"{PREFIX}schema","payload":{}}}"#, self.schema);
         file.restart_with(&[&*schema, &line][usize::from(self.schema == 1)..])?;
-        if core::mem::replace(&mut self.was_exact, is_exact) && !is_exact {
-            let cause = format!("a checkpoint: {INEXACT}");
+        if core::mem::replace(&mut self.was_exact, flaw.is_none())
+            && let Some(flaw) = flaw
+        {
+            let cause = format!("a checkpoint: {flaw}");
             notices.push(PersistError::Inexact { file: file.name.clone(), cause });
         }
         (self.is_needed, self.due_at) = (false, file.len() + MIN_TAIL.max(file.len() / 2));
         Ok(())
     }
 
-    /// The line of a checkpoint, and whether it reads back exactly.
+    /// The line of a checkpoint, and how it differs when it is read back.
     fn line(
         &mut self,
         state: &Encoded,
         is_combined: bool,
         runs: &OpenRuns,
-    ) -> Result<(String, bool), String> {
+    ) -> Result<(String, Option<String>), String> {
         let fidelity = catching(|| (self.reader.fidelity)(state))?;
-        if self.may_have_unknown_runs && fidelity == Fidelity::Exact {
+        if self.may_have_unknown_runs && fidelity.flaw.is_none() {
             let at_rest = catching(|| Ok((self.reader.loaded)(&state.json)))?;
             self.may_have_unknown_runs =
                 at_rest.is_some_and(|at_rest| at_rest.contents != state.fingerprint.contents);
@@ -133,7 +135,7 @@ impl<S: Slice> Compactor<S> {
             open: runs.lines().into_iter().map(String::from).collect(),
             slice: fields.is_none().then(|| S::Action::SLICE.into()),
             unkept: self.unkept.iter().map(|(name, _)| name.clone()).collect(),
-            partial: fidelity == Fidelity::Partial,
+            unread: fidelity.unread,
         };
         let mut line = format!(r#"{{"type":"{PREFIX}checkpoint","payload":"#);
         match fields {
@@ -151,7 +153,7 @@ impl<S: Slice> Compactor<S> {
         }
         let meta = serde_json::to_string(&meta).map_err(|error| error.to_string())?;
         line.extend([r#","meta":"#, &meta, "}"]);
-        Ok((on_one_line(&line)?.unwrap_or(line), fidelity == Fidelity::Exact))
+        Ok((on_one_line(&line)?.unwrap_or(line), fidelity.flaw))
     }
 }
 

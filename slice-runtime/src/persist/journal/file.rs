@@ -13,8 +13,8 @@ use std::path::{Path, PathBuf};
 use std::string::{String, ToString};
 use std::{format, time::Duration, vec::Vec};
 
-/// A journal without an action, which can be told from one that has been emptied.
-const BLANK: &[u8] = b"\n";
+/// A journal without an action. It is white space that no emptied file is likely to hold.
+pub(super) const BLANK: &str = " \t \t \n";
 
 #[derive(Debug)]
 pub(super) struct JournalFile {
@@ -47,7 +47,7 @@ impl JournalFile {
         let file = match create(&path, &path) {
             Err(_) if !must_be_new && path.exists() => open_to_write(&path),
             made => made.and_then(|mut file| {
-                file.write_all(BLANK)?;
+                file.write_all(BLANK.as_bytes())?;
                 file.sync_data()?;
                 sync_entry(&path).map(|()| file)
             }),
@@ -92,11 +92,9 @@ impl JournalFile {
 
     /// Has the next line go where a replay has ended.
     pub(super) fn continue_at(&mut self, end: End) -> Result<(), PersistError> {
-        if end.offset > BLANK.len() as u64 {
-            (self.length, self.has_format) = (end.offset, end.has_format);
-            self.lacks_newline = end.lacks_newline;
-            self.hash = hash_of(&self.file, self.length).map_err(PersistError::io(&self.name))?;
-        }
+        (self.length, self.has_format) = (end.offset, end.has_format);
+        self.lacks_newline = end.lacks_newline;
+        self.hash = hash_of(&self.file, self.length).map_err(PersistError::io(&self.name))?;
         Ok(())
     }
 
@@ -191,7 +189,8 @@ impl JournalFile {
 
     pub(super) fn sync(&mut self) -> Result<(), PersistError> {
         // What a replay has not read must go, or the next one would report it again.
-        let is_tidy = self.backup.is_none() && self.stamp.length > 0;
+        let is_tidy =
+            self.backup.is_none() && (self.length > 0 || self.stamp.length == BLANK.len() as u64);
         if self.unwritten.is_empty() && is_tidy {
             return Ok(());
         }
@@ -205,11 +204,17 @@ impl JournalFile {
             _ = self.copy_anew();
         }
         let is_blank = self.len() == 0;
-        let start = if self.lacks_newline || is_blank { "\n" } else { "" };
+        let start = if is_blank {
+            BLANK
+        } else if self.lacks_newline {
+            "\n"
+        } else {
+            ""
+        };
         let mut write = || {
             // Cuts off a torn end, or what a failed write left.
             self.file.seek(SeekFrom::Start(self.length))?;
-            self.file.set_len(self.length.max(u64::from(is_blank)))?;
+            self.file.set_len(self.length)?;
             self.file.write_all(start.as_bytes())?;
             self.file.write_all(self.unwritten.as_bytes())?;
             self.file.sync_data()

@@ -1,6 +1,6 @@
 //! The text of a journal's lines.
 
-use crate::persist::encode::{Encoded, Fidelity, Layout, catching, fidelity};
+use crate::persist::encode::{Encoded, Layout, catching, fidelity};
 use crate::wire::marker::{GAP, PREFIX};
 use crate::wire::{MAX_LINE_BYTES, READABLE_DEPTH};
 use serde::{Serialize, de::DeserializeOwned};
@@ -8,15 +8,15 @@ use serde_json::{Value, json};
 use std::format;
 use std::string::{String, ToString};
 
-/// The JSON of an action, and whether it reads back exactly. Any action that could have been read
+/// The JSON of an action, and how it differs when it is read back. Any action that could have been read
 /// from JSON has a line.
 pub(super) fn of_action<A: Serialize + DeserializeOwned>(
     action: &A,
-) -> Result<(String, bool), String> {
+) -> Result<(String, Option<String>), String> {
     catching(|| {
         let line = Encoded::new(action, Layout::Compact, READABLE_DEPTH)?;
-        let is_exact = fidelity::<A>(&line)? == Fidelity::Exact;
-        Ok((line.json, is_exact))
+        let flaw = fidelity::<A>(&line)?.flaw;
+        Ok((line.json, flaw))
     })
 }
 

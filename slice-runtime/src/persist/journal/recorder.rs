@@ -1,11 +1,11 @@
 //! Turns a store's commits into a journal's lines.
 
-use super::compactor::Compactor;
 use super::inbox::{self, Inbox, Queue};
 use super::replay::Shortfall;
 use super::{Journal, audit, file::JournalFile, lines, open_runs::OpenRuns};
+use super::{checkpoint::Leftovers, compactor::Compactor};
 use crate::persist::autosave::{Job, Occasion, Writer};
-use crate::persist::encode::{INEXACT, catching};
+use crate::persist::encode::catching;
 use crate::persist::{Autosave, PersistError, alarm::Alarm, backups::Reason};
 use crate::selector::Inputs;
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
@@ -30,15 +30,8 @@ pub struct Recorder<S: Slice> {
     in_transaction: bool,
     /// Why no replay gets to the end, and whether the error handler knows.
     gap: Option<(String, bool)>,
-    /// Until the first save has compared it with the file.
-    unaudited: Option<Resumed>,
-}
-
-/// What resuming has read.
-struct Resumed {
-    schema: u32,
-    /// The JSON that the state was read from.
-    checkpoint: Option<String>,
+    /// What resuming has read, until the first save has compared it with the file.
+    unaudited: Option<Leftovers>,
 }
 
 impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
@@ -74,8 +67,6 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         if let Some(Shortfall::Gap { .. }) = found.shortfall {
             file.back_up_before_writing(Reason::Unreplayed);
         }
-        let (schema, checkpoint) =
-            found.leftovers.map_or((1, None), |last| (last.schema, last.read));
         match &mut compactor {
             Some(compactor) => {
                 compactor.may_have_unknown_runs = is_late;
@@ -95,7 +86,9 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
             compactor,
             in_transaction: false,
             gap: None,
-            unaudited: Some(Resumed { schema, checkpoint }),
+            unaudited: Some(
+                found.leftovers.unwrap_or(Leftovers { schema: 1, ..Leftovers::default() }),
+            ),
         };
         Autosave::new(store, recorder, observer, alarm).with_back_pressure().telling(notices)
     }
@@ -105,10 +98,11 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         let Some(resumed) = &self.unaudited else { return Ok(()) };
         let (written, compactor) = (self.file.written()?, self.compactor.as_ref());
         let unread = catching(|| {
-            let state = compactor.zip(resumed.checkpoint.as_deref());
-            let loss = state.and_then(|(compactor, json)| (compactor.reader.loss)(json));
+            let state = compactor.zip(resumed.read.as_deref());
+            let loss =
+                state.and_then(|(compactor, json)| (compactor.reader.loss)(json, &resumed.unread));
             Ok(match loss {
-                Some(loss) => Some(format!("in the checkpoint, nothing reads {}", loss.place)),
+                Some(loss) => Some(format!("in the checkpoint, {}", loss.what)),
                 // A plain journal keeps its lines, for a version that reads more of them.
                 None => audit::unread_in_actions::<S::Action>(written, compactor.is_none()),
             })
@@ -166,13 +160,13 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         } else if let Some(compactor) = &mut self.compactor {
             compactor.may_have_unknown_runs |= action.thunk_stage().is_some();
         }
-        let (line, is_exact) = encoded.map_err(|cause| blame(&cause))?;
+        let (line, flaw) = encoded.map_err(|cause| blame(&cause))?;
         match lines::on_one_line(&line).map_err(|cause| blame(&cause))? {
             Some(wrapped) => self.file.push_marker(&wrapped),
             None => self.file.push(&line),
         }
-        if !is_exact {
-            let (file, cause) = (self.file.name.clone(), blame(INEXACT));
+        if let Some(flaw) = flaw {
+            let (file, cause) = (self.file.name.clone(), blame(&flaw));
             notices.push(PersistError::Inexact { file, cause });
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Reduces a journal into a state.
 
 use super::checkpoint::{Leftovers, Position, Read};
-use super::unfinished::Unfinished;
+use super::{file::BLANK, unfinished::Unfinished};
 use crate::persist::{PersistError, Schema};
 use crate::wire::log::{End, Entry};
 use crate::wire::text::{Encoding, json_cause};
@@ -87,18 +87,14 @@ pub(super) fn replay<S: Slice<Action: DeserializeOwned>>(
             found.shortfall = Some(Shortfall::Gap { line: error.line() });
         }
         Some(error) => return Err(failed(error)),
-        // A journal without an action is a blank line, and a header never comes alone.
-        None if is_blank && (log.end.offset == 0 || log.end.has_format) => {
-            found.torn_line = Some(1)
-        }
+        None if is_blank && log.end.offset != BLANK.len() as u64 => found.torn_line = Some(1),
         None => {}
     }
-    let may_have_been_cut = reading.checkpoints.is_some() || log.lines.offset == 0;
-    if is_blank && found.torn_line.is_some() && may_have_been_cut {
+    if is_blank && found.torn_line.is_some() {
         found.shortfall.get_or_insert(Shortfall::Emptied);
     }
     found.is_utf16 = log.lines.encoding != Some(Encoding::Utf8);
-    found.end = log.end;
+    found.end = if is_blank { End::default() } else { log.end };
     Ok(found)
 }
 

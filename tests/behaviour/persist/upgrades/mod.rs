@@ -1,5 +1,6 @@
 //! What one version of an app has saved, in the hands of another.
 
+mod losses;
 mod model;
 mod versions;
 
@@ -30,6 +31,44 @@ fn a_new_slice_starts_as_the_app_made_it_under_a_wrapper_too() {
     CompactJournal::replay(&path, &mut state).unwrap();
     let json = serde_json::to_string(&state).unwrap();
     assert_eq!(json, format!(r#"{{"notes":{NOTES},"theme":7}}"#));
+}
+
+#[test]
+fn a_new_slice_starts_as_the_app_made_it_whatever_serde_would_give() {
+    #[derive(Default, Serialize, Deserialize)]
+    struct Extra {
+        unused: u8,
+    }
+
+    #[combine(serde)]
+    #[derive(Default, Serialize, Deserialize)]
+    struct Lenient {
+        #[serde(alias = "memos")]
+        notes: Notes,
+        #[serde(default)]
+        theme: Theme,
+    }
+
+    #[combine(serde)]
+    #[derive(Default, Serialize, Deserialize)]
+    struct Flat {
+        #[serde(alias = "memos")]
+        notes: Notes,
+        theme: Theme,
+        #[serde(flatten)]
+        #[combine(skip)]
+        extra: Extra,
+    }
+
+    let (_folder, path) = new_path();
+    fs::write(&path, checkpoint(&format!(r#"{{"memos":{NOTES}}}"#))).unwrap();
+    let mut lenient = Lenient { theme: Theme(7), ..Lenient::default() };
+    let mut flat = Flat { theme: Theme(7), ..Flat::default() };
+    CompactJournal::replay(&path, &mut lenient).unwrap();
+    CompactJournal::replay(&path, &mut flat).unwrap();
+    for (notes, theme) in [(lenient.notes, lenient.theme), (flat.notes, flat.theme)] {
+        assert_eq!((&*serde_json::to_string(&notes).unwrap(), theme.0), (NOTES, 7));
+    }
 }
 
 #[test]
@@ -123,6 +162,16 @@ fn heard_from(memory: &MemoryStorage, schema: Schema) -> Result<String, PersistE
 
 fn with_prefs(prefs: &str) -> MemoryStorage {
     MemoryStorage::with(format!(r#"{{"format":1,"schema":1,"slices":{{"prefs":{prefs}}}}}"#))
+}
+
+#[test]
+fn a_field_that_is_never_read_hides_no_other_loss() {
+    let memory = with_prefs("{}");
+    heard_from(&memory, Schema::default()).unwrap();
+    let text = String::from_utf8(memory.document().unwrap()).unwrap();
+    assert_contains(&text, r#""@unread": {"prefs":["visits"]}"#);
+    let newer = MemoryStorage::with(text.replace(r#""color""#, r#""tags": ["mine"], "color""#));
+    assert_contains(heard_from(&newer, Schema::default()).unwrap(), r#"the value at "tags[]""#);
 }
 
 #[test]
