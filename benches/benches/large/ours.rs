@@ -122,5 +122,5 @@ pub fn saving(suite: &mut Suite, size: usize) {
         waits.sort();
         suite.record(name, waits[4].as_nanos() as f64);
     }
-    suite.case("serialising", || saved.read(|list| serde_json::to_string_pretty(list).unwrap()));
+    suite.case("serialising", || saved.read(|list| slice_runtime::wire::to_json(list).unwrap()));
 }

@@ -57,6 +57,25 @@ fn indented(value: &impl Serialize) -> serde_json::Result<String> {
     String::from_utf8(writer.into_inner()).map_err(serde::ser::Error::custom)
 }
 
+/// Whether `json` is the compact JSON of `value`. It takes no memory for a second text.
+pub(super) fn is_written_as(value: &impl Serialize, json: &str) -> bool {
+    struct Rest<'a>(&'a [u8]);
+
+    impl io::Write for Rest<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0 = self.0.strip_prefix(bytes).ok_or(io::ErrorKind::InvalidData)?;
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    let mut rest = Rest(json.as_bytes());
+    serde_json::to_writer(&mut rest, value).is_ok() && rest.0.is_empty()
+}
+
 /// How a value comes back from its own JSON.
 #[derive(Default)]
 pub(super) struct Fidelity {

@@ -1,9 +1,9 @@
 use super::document::{Document, Fragment, Original};
-use super::encode::{Encoded, Layout, Reader};
+use super::encode::{Layout, Reader, is_written_as};
 use super::fingerprint::hash_bytes;
 use super::kept::{Kept, Taken};
 use super::save::{StateWriter, Target};
-use super::{Autosave, MAX_BYTES, MAX_DEPTH, PersistError, Saver, Schema, Storage};
+use super::{Autosave, MAX_BYTES, PersistError, Saver, Schema, Storage};
 use super::{alarm::Alarm, autosave::Job, sharing::Sharing, tracker::Tracker};
 use super::{leaves::holds_anything, loss::Loss};
 use crate::selector::Inputs;
@@ -174,8 +174,8 @@ impl<S: Slice> Persist<S> {
         if let Some(text) = text {
             let context = format!("in the slice {name:?}{after}: ");
             let slice: T = wire::restoring(|| text.parse(&file, &context))?;
-            // Most slices are written again just as they were, which spares a second reading.
-            if Encoded::new(&slice, layout, MAX_DEPTH).is_ok_and(|own| own.json != text.text()) {
+            // Most long slices are written again just as they were, which spares a second reading.
+            if !is_written_as(&slice, text.text()) {
                 loss = (Reader::of::<T>().loss)(text.text(), self.document.notes.unread(name));
             }
             if loss.is_some() {

@@ -30,16 +30,23 @@ fn token_len(json: &[u8]) -> usize {
     json.len().min(index + 1)
 }
 
-/// The offset of each token, and how many arrays and objects are open after it.
+/// The offset of each bracket of `json`, and how many arrays and objects are open after it.
 fn depths(json: &str) -> impl Iterator<Item = (usize, usize)> {
-    let mut depth = 0_usize;
-    tokens(json).map(move |(offset, token)| {
-        match token {
-            "[" | "{" => depth += 1,
-            "]" | "}" => depth = depth.saturating_sub(1),
-            _ => {}
+    let (bytes, mut next, mut depth) = (json.as_bytes(), 0, 0_usize);
+    core::iter::from_fn(move || {
+        loop {
+            let offset = next;
+            next += 1;
+            match bytes.get(offset)? {
+                b'"' => next = offset + token_len(&bytes[offset..]),
+                bracket @ (b'[' | b'{' | b']' | b'}') => {
+                    let opens = matches!(bracket, b'[' | b'{');
+                    depth = if opens { depth + 1 } else { depth.saturating_sub(1) };
+                    return Some((offset, depth));
+                }
+                _ => {}
+            }
         }
-        (offset, depth)
     })
 }
 
@@ -88,6 +95,10 @@ pub(crate) fn members(object: &str) -> impl Iterator<Item = Result<(String, &str
 
 /// The length of the value that `json` starts with.
 pub(crate) fn value_len(json: &str) -> usize {
-    let last = depths(json).find(|(_, depth)| *depth == 0);
-    last.map_or(json.len(), |(offset, _)| offset + token_len(&json.as_bytes()[offset..]))
+    match tokens(json).next() {
+        Some((_, "[" | "{")) => {
+            depths(json).find(|(_, depth)| *depth == 0).map_or(json.len(), |(last, _)| last + 1)
+        }
+        first => first.map_or(json.len(), |(offset, token)| offset + token.len()),
+    }
 }
