@@ -297,6 +297,8 @@ fn explain(error: darling::Error, name: &str, path: &Path, item: &NestedMeta, er
         _ if message.starts_with("Unknown field") => {
             let message =
                 message.replace("Unknown field:", "unknown option").replace(". Did", "; did");
+            // That one is not for users.
+            let message = message.replace("`__holds`, ", "");
             return errors
                 .at(path, message.replace(". Available values:", "; the options here are"));
         }
