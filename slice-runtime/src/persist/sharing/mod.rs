@@ -2,18 +2,18 @@
 //! and the storage last agreed: one that only they changed is taken in or left alone, and one that
 //! both changed refuses the save.
 
+mod record;
+
 use super::document::{Document, Fragment};
 use super::encode::Encoded;
 use super::fingerprint::Fingerprint;
 use super::kept::Kept;
-use super::leaves::share_a_place;
 use super::{MAX_BYTES, PersistError, Storage};
 use crate::selector::View;
 use crate::store::{Mode, StoreHandle};
 use crate::{Rejection, Slice};
-use serde_json::Value;
-use std::string::{String, ToString};
-use std::{boxed::Box, format, vec::Vec};
+use record::{Record, Refusal, Verdict};
+use std::{boxed::Box, format, string::String, vec::Vec};
 
 /// A store, whatever its mode.
 pub(super) trait Dispatch<S> {
@@ -32,135 +32,9 @@ impl<S: Slice, M: Mode> Dispatch<S> for StoreHandle<S, M> {
 pub(super) type TakeIn<S> =
     Box<dyn Fn(&Fragment, &str, &dyn Dispatch<S>) -> Result<(), PersistError> + Send + Sync>;
 
-/// What is known of one kept slice.
-#[derive(Default)]
-struct Record {
-    /// What the storage has.
-    stored: Option<Fragment>,
-    /// What it had when the state last agreed with it. `None` on a first run.
-    seen: Option<Fragment>,
-    /// Whether the storage has been found to have it, agreed or not.
-    was_stored: bool,
-    /// What the state had when they last agreed.
-    own: Option<Fingerprint>,
-    /// What another has done to it, if the state's own change can therefore not be saved.
-    refusal: Option<Refusal>,
-    /// The storage has something in it that this program does not read.
-    is_partly_read: bool,
-    /// The error handler has heard of that, and of its removal.
-    has_told_of_loss: bool,
-    has_told_of_removal: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Refusal {
-    /// No slice is saved, since one action may have changed this one and others.
-    Changed,
-    /// The state's slice would bring some of it back. The others are saved.
-    Removed,
-}
-
-/// What to do about one slice.
-enum Verdict {
-    /// Write this program's slice if it has changed, and else leave the storage's.
-    Proceed,
-    TakeIn,
-    Removed,
-}
-
-impl Record {
-    fn is_changed(&self, ours: &Encoded) -> bool {
-        self.own != Some(ours.fingerprint)
-    }
-
-    fn agree(&mut self, own: Fingerprint) {
-        (self.seen, self.own, self.has_told_of_removal) = (self.stored.clone(), Some(own), false);
-    }
-
-    /// `loaded` gives the value that some JSON loads as. So neither the order of a `HashMap` nor a
-    /// `Loading` counts as a change. `is_initial` says that their slice is one that nobody changed.
-    fn compare(
-        &mut self,
-        ours: Option<&Encoded>,
-        loaded: fn(&str) -> Option<Fingerprint>,
-        is_initial: bool,
-    ) -> Verdict {
-        self.was_stored |= self.stored.is_some();
-        self.refusal = None;
-        let ours = ours.filter(|ours| self.is_changed(ours));
-        let (stored, seen) = (self.stored.clone(), self.seen.clone());
-        let Some(stored) = stored else {
-            let (Some(seen), Some(ours)) = (&seen, ours) else {
-                return if seen.is_some() { Verdict::Removed } else { Verdict::Proceed };
-            };
-            self.refusal = share_a_place(seen.text(), &ours.json).then_some(Refusal::Removed);
-            return Verdict::Proceed;
-        };
-        if seen.as_ref().is_some_and(|seen| seen.text() == stored.text()) {
-            return Verdict::Proceed;
-        }
-        let base = seen.as_ref().map_or(self.own, |seen| loaded(seen.text()));
-        let theirs = loaded(stored.text());
-        if theirs.is_some() && theirs == base {
-            self.seen = Some(stored);
-            return Verdict::Proceed;
-        }
-        let has_only_begun_runs = |json: &str| {
-            // Only a `Status` loads as `Idle` where its text is "loading".
-            if !json.contains(LOADING)
-                || loaded(json) != loaded(&json.replace(LOADING, r#""idle""#))
-            {
-                return false;
-            }
-            let settled = seen.as_ref().and_then(|seen| without_loading(json, seen.text()));
-            settled.is_some_and(|settled| base.is_some() && loaded(&settled) == base)
-        };
-        if has_only_begun_runs(stored.text()) {
-            return Verdict::Proceed;
-        }
-        let Some(ours) = ours else { return Verdict::TakeIn };
-        match loaded(&ours.json) {
-            value if value.is_some() && value == theirs => self.agree(ours.fingerprint),
-            value if (value.is_some() && value == base) || has_only_begun_runs(&ours.json) => {
-                self.own = Some(ours.fingerprint);
-                return Verdict::TakeIn;
-            }
-            _ if seen.is_none() && is_initial => {}
-            _ => self.refusal = Some(Refusal::Changed),
-        }
-        Verdict::Proceed
-    }
-}
-
 fn conflict<S>(file: &str, verb: &str, kept: &Kept<S>) -> PersistError {
     let cause = format!("has {verb} the slice {:?}", kept.name);
     PersistError::Conflict { file: file.into(), cause }
-}
-
-const LOADING: &str = r#""loading""#;
-
-/// `json`, with what `earlier` has in each place where it is loading.
-fn without_loading(json: &str, earlier: &str) -> Option<String> {
-    fn settle(value: &mut Value, earlier: &Value) {
-        match value {
-            Value::String(text) if text == "loading" => *value = earlier.clone(),
-            Value::Array(items) => {
-                for (index, item) in items.iter_mut().enumerate() {
-                    settle(item, &earlier[index]);
-                }
-            }
-            Value::Object(members) => {
-                for (key, member) in members {
-                    settle(member, &earlier[key]);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    let mut value = serde_json::from_str(json).ok()?;
-    settle(&mut value, &serde_json::from_str(earlier).ok()?);
-    Some(value.to_string())
 }
 
 pub(super) struct Sharing {
