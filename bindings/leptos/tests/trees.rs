@@ -122,6 +122,12 @@ fn mount_after(trial: &Trial, first: impl FnOnce()) -> (Owner, Rc<Screen>) {
     (owner, screen)
 }
 
+/// The screen shows the trial's state, and no selector has run for a node that is gone.
+#[track_caller]
+fn assert_current(screen: &Screen, trial: &Trial, seed: u64, step: usize) {
+    assert_eq!((screen.text(ROOT), trial.faults()), (trial.text(), 0), "seed {seed}, step {step}");
+}
+
 #[test]
 fn no_selector_runs_for_a_node_that_is_gone() {
     for seed in 0..60 {
@@ -133,11 +139,7 @@ fn no_selector_runs_for_a_node_that_is_gone() {
             }
             (0..rng.u8(1..4)).for_each(|_| trial.edit(rng));
             Executor::poll_local();
-            assert_eq!(
-                (screen.text(ROOT), trial.faults()),
-                (trial.text(), 0),
-                "seed {seed}, step {step}"
-            );
+            assert_current(&screen, &trial, seed, step);
         }
     }
 }
@@ -190,11 +192,7 @@ fn no_selector_runs_for_a_node_that_is_removed_in_the_middle_of_an_effect() {
             trial.allow_interruptions(3);
             trial.edit(rng);
             Executor::poll_local();
-            assert_eq!(
-                (screen.text(ROOT), trial.faults()),
-                (trial.text(), 0),
-                "seed {seed}, step {step}"
-            );
+            assert_current(&screen, &trial, seed, step);
         }
     }
 }
