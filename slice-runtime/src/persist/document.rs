@@ -215,6 +215,11 @@ impl<'de> Visitor<'de> for Object {
 }
 
 impl Document {
+    /// Reads a whole file, for a caller that needs no copy of its bytes.
+    pub(super) fn from_bytes(file: &str, bytes: Vec<u8>) -> Result<Self, PersistError> {
+        Self::parse(file, &Fragment::decode(file, bytes)?.0)
+    }
+
     pub(super) fn parse(file: &str, whole: &Fragment) -> Result<Self, PersistError> {
         let text = whole.text();
         if text.trim().is_empty() {

@@ -5,7 +5,7 @@ use super::kept::{Kept, Taken};
 use super::save::{StateWriter, Target};
 use super::{Autosave, MAX_BYTES, PersistError, Saver, Schema, Storage};
 use super::{alarm::Alarm, autosave::Job, sharing::Sharing, tracker::Tracker};
-use super::{leaves::holds_anything, loss::Loss};
+use super::{leaves::holds_anything, loss::Loss, loss::seems_renamed};
 use crate::selector::Inputs;
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
 use crate::{Accepts, Contains, Field, Slice, Store, wire};
@@ -209,11 +209,7 @@ impl<S: Slice> Persist<S> {
             if let Some((old, _)) =
                 self.document.slices.iter().find(|(_, slice)| fits(slice.text()))
             {
-                let cause = format!(
-                    "the slice {old:?} seems to have become {:?}; add a migration that moves it, or \
-                     one that removes it",
-                    kept.name
-                );
+                let cause = seems_renamed(old, &kept.name);
                 notices.push(PersistError::PartlyLoaded { file: file.clone(), cause });
             }
         }
@@ -242,7 +238,8 @@ impl<S: Slice> Persist<S> {
         Arc<Job<S, M>>: MaybeSend<M>,
     {
         let (is_migrated, notices) = (self.is_migrated(), self.notices());
-        let hash = self.original.as_ref().map(|(_, original)| hash_bytes(original.bytes()));
+        let unshared = self.original.as_ref().filter(|_| self.sharing.is_none());
+        let hash = unshared.map(|(_, original)| hash_bytes(original.bytes()));
         // A shared storage is backed up as it is when a save would lose something.
         let drops_something = !self.losses.is_empty() && self.sharing.is_none();
         let backup = self.original.filter(|_| is_migrated || drops_something);

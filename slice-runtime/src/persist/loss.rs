@@ -172,3 +172,11 @@ impl Counts {
         count.map(|count| *count -= 1).is_some()
     }
 }
+
+/// What to tell an author whose slice `old` has no reader, and would fit the empty slice `new`.
+pub(super) fn seems_renamed(old: &str, new: &str) -> String {
+    format!(
+        "the slice {old:?} seems to have become {new:?}; add a migration that moves it, or one that \
+         removes it"
+    )
+}

@@ -1,7 +1,7 @@
 //! Writes the kept slices to their storage.
 
 use super::autosave::{Occasion, Writer};
-use super::document::{Document, Fragment, Original};
+use super::document::{Document, Original};
 use super::encode::Encoded;
 use super::fingerprint::hash_bytes;
 use super::sharing::Sharing;
@@ -18,7 +18,7 @@ pub(super) struct Target {
     pub(super) document: Document,
     /// The schema version and the bytes of a document that has to be copied before it is replaced.
     pub(super) backup: Option<(u32, Original)>,
-    /// Of the document as it was last read or written.
+    /// Of the document as it was last read or written. A shared storage has its bytes in `sharing`.
     pub(super) hash: Option<u64>,
     pub(super) sharing: Option<Sharing>,
 }
@@ -56,8 +56,8 @@ impl<S: Slice> StateWriter<S> {
         if bytes.as_deref().map(hash_bytes) == self.target.hash {
             return Ok(true);
         }
-        let parse = |bytes| Document::parse(&file, &Fragment::decode(&file, bytes)?.0);
-        let Some(Ok(theirs)) = bytes.map(parse) else { return Ok(false) };
+        let theirs = bytes.and_then(|bytes| Document::from_bytes(&file, bytes).ok());
+        let Some(theirs) = theirs else { return Ok(false) };
         let is_same = self.tracker.kept.iter().enumerate().all(|(index, kept)| {
             let ours = match &self.saved {
                 Some(saved) => (kept.reader.loaded)(&saved[index].json),
@@ -71,6 +71,24 @@ impl<S: Slice> StateWriter<S> {
         }
         // Theirs may well be newer, and this program has nothing to add to it.
         Err(PersistError::Conflict { file, cause: "has replaced the file".into() })
+    }
+
+    /// Reads what others have saved to a shared storage.
+    fn catch_up<M: Mode>(
+        &mut self,
+        store: &StoreHandle<S, M>,
+        notices: &mut Vec<PersistError>,
+    ) -> Result<(), PersistError> {
+        let Target { storage, document, sharing: Some(sharing), .. } = &mut self.target else {
+            return Ok(());
+        };
+        // What cannot be written may not be replaced by what others wrote either.
+        let Ok(unsaved) = self.unsaved.as_mut().map(Result::as_mut).transpose() else {
+            return Ok(());
+        };
+        let kept = &self.tracker.kept;
+        sharing.read(&mut **storage, kept, document, notices)?;
+        sharing.merge(store, kept, &storage.name(), document, unsaved, notices)
     }
 
     fn write(&mut self, notices: &mut Vec<PersistError>) -> Result<(), PersistError> {
@@ -106,13 +124,14 @@ impl<S: Slice> StateWriter<S> {
         // After a failed write, the storage may hold either document.
         self.saved = None;
         let result = quota::write(&mut **storage, &mut text, notices);
-        *hash = Some(hash_bytes(text.as_bytes()));
         if let Some(sharing) = sharing {
             // A write that has landed in spite of its error must not pass for another tab's.
             let has_landed = |bytes: Option<Vec<u8>>| bytes.as_deref() == Some(text.as_bytes());
             if result.is_ok() || storage.read(MAX_BYTES + 1).is_ok_and(has_landed) {
                 sharing.note_write(text, texts);
             }
+        } else {
+            *hash = Some(hash_bytes(text.as_bytes()));
         }
         result?;
 
@@ -144,18 +163,17 @@ impl<S: Slice> Writer<S> for StateWriter<S> {
         if let Some(capture) = self.tracker.take(store, want) {
             self.unsaved = Some(capture);
         }
-        let mut must_write = false;
         if self.target.sharing.is_some() {
             self.catch_up(store, notices)?;
         } else if !is_background && !self.has_news() && !self.is_still_saved()? {
+            // With nothing known to be saved, the whole state is news again.
             let saved = self.saved.take().map(Ok);
             self.unsaved = saved.or_else(|| self.tracker.take(store, Want::Any));
-            must_write = true;
         }
         // A logout has to reach the storage even if another slice is in conflict.
         let is_logout = occasion == Occasion::RemoveBackups;
         let is_blocked = self.target.sharing.as_ref().is_some_and(Sharing::is_blocked);
-        if (must_write || self.has_news()) && (is_logout || !is_blocked) {
+        if self.has_news() && (is_logout || !is_blocked) {
             self.write(notices)?;
         }
         let Target { storage, backup, sharing, .. } = &mut self.target;
@@ -170,25 +188,5 @@ impl<S: Slice> Writer<S> for StateWriter<S> {
             self.saved = Some(texts);
         }
         Ok(())
-    }
-}
-
-impl<S: Slice> StateWriter<S> {
-    /// Reads what others have saved to a shared storage.
-    fn catch_up<M: Mode>(
-        &mut self,
-        store: &StoreHandle<S, M>,
-        notices: &mut Vec<PersistError>,
-    ) -> Result<(), PersistError> {
-        let Target { storage, document, sharing: Some(sharing), .. } = &mut self.target else {
-            return Ok(());
-        };
-        // What cannot be written may not be replaced by what others wrote either.
-        let Ok(unsaved) = self.unsaved.as_mut().map(Result::as_mut).transpose() else {
-            return Ok(());
-        };
-        let kept = &self.tracker.kept;
-        sharing.read(&mut **storage, kept, document, notices)?;
-        sharing.merge(store, kept, &storage.name(), document, unsaved, notices)
     }
 }

@@ -149,10 +149,7 @@ fn read_fields<S: Slice + DeserializeOwned>(
 
     for (old, slice) in dropped.filter(|(_, slice)| holds_anything(slice.text())) {
         if let Some(new) = new.iter().find(|new| fits::<S>(&known, new, slice)) {
-            return Err(at.error(format_args!(
-                "the slice {old:?} seems to have become {new:?}; add a migration that moves it, \
-                 or one that removes it"
-            )));
+            return Err(at.error(loss::seems_renamed(old, new)));
         }
     }
     Ok((state, json, unkept))

@@ -42,7 +42,7 @@ pub(super) struct Compactor<S> {
 /// What is taken of the state under the store's lock.
 pub(super) struct Snapshot {
     json: Result<Encoded, String>,
-    /// Taken if there is no JSON, and the file may do without a checkpoint.
+    /// To compare with what the file gives, if no checkpoint can be written.
     fingerprint: Option<Fingerprint>,
     is_combined: bool,
 }
@@ -104,7 +104,8 @@ impl<S: Slice> Compactor<S> {
         };
         self.is_needed = true;
         let schema = format!(r#"{{"type":"{PREFIX}schema","payload":{}}}"#, self.schema);
-        file.restart_with(&[&*schema, &line][usize::from(self.schema == 1)..])?;
+        let lines: &[&str] = if self.schema == 1 { &[&line] } else { &[&schema, &line] };
+        file.restart_with(lines)?;
         if core::mem::replace(&mut self.was_exact, flaw.is_none())
             && let Some(flaw) = flaw
         {

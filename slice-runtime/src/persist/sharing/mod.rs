@@ -86,7 +86,7 @@ impl Sharing {
             return Ok(());
         }
         let mut latest = match bytes.clone() {
-            Some(bytes) => Document::parse(&file, &Fragment::decode(&file, bytes)?.0)?,
+            Some(bytes) => Document::from_bytes(&file, bytes)?,
             None => Document { schema: document.schema, ..Document::default() },
         };
         if latest.schema != document.schema {
