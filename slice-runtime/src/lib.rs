@@ -64,19 +64,15 @@ extern crate std;
 
 mod action;
 mod any_thunk;
-#[cfg(all(target_family = "wasm", target_os = "unknown", not(slice_no_js)))]
-mod browser;
+mod internal;
 pub mod manual;
-mod place;
 mod private;
 mod rejection;
-mod route;
 pub mod selector;
 mod slice;
 pub mod store;
 mod sync;
-#[cfg(feature = "persist")]
-mod transient;
+mod tree;
 pub mod wrapper;
 
 #[cfg(feature = "devtools")]
@@ -86,17 +82,14 @@ pub mod effects;
 #[cfg(feature = "entities")]
 pub mod entities;
 #[cfg(feature = "keyed")]
-#[path = "wrapper/keyed/mod.rs"]
 pub mod keyed;
 #[cfg(feature = "lazy")]
-#[path = "wrapper/lazy.rs"]
 pub mod lazy;
 #[cfg(feature = "memo")]
 pub mod memo;
 #[cfg(feature = "persist")]
 pub mod persist;
 #[cfg(feature = "undo")]
-#[path = "wrapper/undo/mod.rs"]
 pub mod undo;
 #[cfg(feature = "serde")]
 pub mod wire;
@@ -108,9 +101,7 @@ pub mod __private {
 
 pub use action::{Action, ActionType, AnyAction};
 pub use any_thunk::{AnyThunk, RequestId};
-pub use place::Field;
 pub use rejection::Rejection;
-pub use route::{Accepts, Contains};
 #[doc(inline)]
 pub use selector::Selector;
 pub use slice::Slice;
@@ -196,3 +187,5 @@ pub use store::{
 #[cfg(feature = "std")]
 #[doc(inline)]
 pub use store::{Scope, Store, Subscription, WeakScope, WeakStore};
+pub use tree::place::Field;
+pub use tree::route::{Accepts, Contains};

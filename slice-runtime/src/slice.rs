@@ -1,5 +1,5 @@
-use crate::private::reaction::{Layers, Matcher, Visit, copy_layer};
 use crate::private::{FieldVisitor, Touch};
+use crate::tree::reaction::{Layers, Matcher, Visit, copy_layer};
 use crate::{Action, AnyThunk, Rejection};
 
 /// State that changes through actions.

@@ -3,7 +3,7 @@
 use super::command::Command;
 use super::monitor::Bell;
 use super::report::{Message, features};
-use crate::browser::{call, get};
+use crate::internal::browser::{call, get};
 use core::{cell::RefCell, net::SocketAddr};
 use js_sys::{JSON, Reflect};
 use serde_json::{Value, json};

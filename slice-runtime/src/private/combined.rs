@@ -1,7 +1,7 @@
 //! What the code of `#[combine]` calls.
 
-use super::reaction::{Layers, Matcher};
-use super::touch::Touch;
+use crate::tree::reaction::{Layers, Matcher};
+use crate::tree::touch::Touch;
 use crate::{Action, Rejection};
 
 /// The first slot of each field, given their sizes. The parent's own slot comes first.

@@ -4,28 +4,23 @@ mod borrowed;
 mod checked;
 mod combined;
 mod derives;
-mod direct;
 #[cfg(feature = "serde")]
 mod json;
-mod parts;
-pub(crate) mod places;
-pub(crate) mod reaction;
 mod rollback;
-pub(crate) mod touch;
 
-pub use crate::place::field;
 pub use crate::rejection::prefix_rejection;
-pub use crate::route::{AtOwn, Here, In};
+pub use crate::tree::direct::{Direct, Tracking};
+pub use crate::tree::parts::{Copier, CopierOf, HasCopier, PartVisitor};
+pub use crate::tree::place::field;
+pub use crate::tree::place::nested::FieldVisitor;
+pub use crate::tree::reaction::{Layers, Matcher, Visit, copy_layer};
+pub use crate::tree::route::{AtOwn, Here, In};
+pub use crate::tree::touch::Touch;
 pub use borrowed::{map_list, map_option};
 pub use checked::*;
 pub use combined::{ExpectsReducers, OwnReducers, any, expects_reducers, offsets, slot};
 pub use derives::*;
-pub use direct::{Direct, Tracking};
-pub use parts::{Copier, CopierOf, HasCopier, PartVisitor};
-pub use places::FieldVisitor;
-pub use reaction::{Layers, Matcher, Visit, copy_layer};
 pub use rollback::{NoRollback, Outcome, Rollback};
-pub use touch::Touch;
 
 pub use alloc::{borrow::Cow, borrow::ToOwned, string::String, vec::Vec};
 pub use core::cmp::{Eq, Ord, Ordering, PartialEq, PartialOrd};

@@ -1,6 +1,6 @@
 //! Runs the reducers that return a `Result`.
 
-use super::touch::Touch;
+use crate::tree::touch::Touch;
 use crate::{Rejection, Slice};
 use core::fmt::{Debug, Display};
 

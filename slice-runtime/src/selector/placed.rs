@@ -3,7 +3,7 @@
 use super::rows::{FindLog, Row, RowSet, find_log_through};
 use super::shared::Lendable;
 use super::{Inputs, Selector, View};
-use crate::place::Place;
+use crate::tree::place::Place;
 use crate::{Contains, Field, Slice};
 use core::{fmt, marker::PhantomData};
 

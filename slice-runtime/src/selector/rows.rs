@@ -5,8 +5,8 @@
 //! because the collection was swapped, undone or changed in many places, every watcher is checked.
 
 use super::{Inputs, View};
-use crate::place::Place;
 use crate::sync::unique_number;
+use crate::tree::place::Place;
 use alloc::{boxed::Box, vec::Vec};
 
 /// How many changes a log holds at least. A large collection's holds one for every fourth row.

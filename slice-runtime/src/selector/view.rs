@@ -1,4 +1,4 @@
-use crate::{Contains, Field, Slice, place::Place};
+use crate::{Contains, Field, Slice, tree::place::Place};
 use alloc::vec::Vec;
 
 /// A set of mounted slices: the ones that a selector reads.

@@ -1,8 +1,8 @@
 //! What an open transaction can go back to: a copy of each slice from before an action changed it.
 
 use super::mode::{Mode, Mutex};
-use crate::place::Place;
 use crate::private::{Copier, Layers, Matcher, PartVisitor};
+use crate::tree::place::Place;
 use crate::{Field, Slice};
 use alloc::{boxed::Box, vec::Vec};
 use core::{any::Any, mem};

@@ -1,4 +1,4 @@
-use super::extend::hooks::Hooks;
+use super::hooks::hooks::Hooks;
 use super::mode::boxed::{Implies, MaybeSend, MaybeSync};
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::notify::{queue::Queue, table::Notify};

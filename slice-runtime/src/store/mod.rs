@@ -28,7 +28,7 @@ mod handle;
 
 mod backups;
 mod builder;
-mod dispatch;
+mod pipeline;
 mod watch;
 
 mod replace;
@@ -36,7 +36,7 @@ mod transaction;
 
 mod scope;
 
-mod extend;
+mod hooks;
 
 mod aborts;
 mod error;
@@ -50,10 +50,10 @@ mod ticket;
 
 pub use builder::StoreBuilder;
 pub use error::StoreError;
-pub use extend::callback::{Callback, CallbackMut};
-pub use extend::commit::{Cause, Change, Commit};
-pub use extend::middleware::{Next, log_actions};
 pub use handle::{RootState, StoreHandle, WeakHandle};
+pub use hooks::callback::{Callback, CallbackMut};
+pub use hooks::commit::{Cause, Change, Commit};
+pub use hooks::middleware::{Next, log_actions};
 #[cfg(feature = "std")]
 pub use mode::Shared;
 pub use mode::boxed::{MaybeSend, MaybeSync};

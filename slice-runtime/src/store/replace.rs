@@ -1,7 +1,7 @@
 //! Replaces the whole state.
 
 use super::StoreHandle;
-use super::extend::commit::Cause;
+use super::hooks::commit::Cause;
 use super::mode::{Mode, StateLock};
 use super::panics::Panics;
 use super::state::Core;

@@ -6,8 +6,8 @@
 
 use super::mode::{Mode, Word};
 use crate::private::Tracking;
-use crate::private::touch::Touched;
 use crate::selector::view::Clock;
+use crate::tree::touch::Touched;
 use alloc::boxed::Box;
 use core::cell::Cell;
 

@@ -1,14 +1,14 @@
 //! What the state's lock guards.
 
-use super::extend::commit::{Cause, Change};
-use super::extend::followers::Followers;
-use super::extend::observers::{Observers, Pending};
+use super::hooks::commit::{Cause, Change};
+use super::hooks::followers::Followers;
+use super::hooks::observers::{Observers, Pending};
 use super::mode::{Mode, Primitives, StateLock};
 use super::panics::Panics;
 use super::slots::Slots;
 use crate::Slice;
-use crate::private::touch::Touched;
 use crate::selector::View;
+use crate::tree::touch::Touched;
 
 pub(super) struct Core<S: Slice, M: Mode> {
     pub(super) state: S,

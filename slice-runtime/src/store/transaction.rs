@@ -1,5 +1,5 @@
-use super::extend::hooks::Ended;
-use super::extend::observers::Pending;
+use super::hooks::hooks::Ended;
+use super::hooks::observers::Pending;
 use super::mode::boxed::{BoxFnMut, CallMut, MaybeSend};
 use super::mode::{Mode, Mutex, StateLock};
 use super::{StoreHandle, backups::Backups};

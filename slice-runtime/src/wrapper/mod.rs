@@ -60,14 +60,11 @@
 //! assert_eq!(store.read(|counted| counted.count), 1);
 //! ```
 
-#[cfg(any(feature = "keyed", feature = "lazy", feature = "undo"))]
-pub(crate) mod own_cases;
-
-pub use crate::place::{InstanceKey, Place, UniquePlace};
 pub use crate::selector::placed::IfPresent;
+pub use crate::tree::place::{InstanceKey, Place, UniquePlace};
 
-use crate::private::reaction::{Layers, Matcher, Visit, copy_layer};
 use crate::private::{FieldVisitor, Touch, field};
+use crate::tree::reaction::{Layers, Matcher, Visit, copy_layer};
 use crate::{Accepts, Action, AnyThunk, Contains, Field, Rejection, Slice};
 use core::marker::PhantomData;
 

@@ -70,7 +70,7 @@ impl Timer for TokioTimer {
     type Sleep = send_wrapper::SendWrapper<gloo_timers::future::TimeoutFuture>;
 
     fn sleep(&self, duration: Duration) -> Self::Sleep {
-        send_wrapper::SendWrapper::new(crate::browser::sleep(duration))
+        send_wrapper::SendWrapper::new(crate::internal::browser::sleep(duration))
     }
 }
 

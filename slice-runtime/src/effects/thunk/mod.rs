@@ -16,7 +16,7 @@ pub use context::{Call, LocalThunkContext, ThunkContext};
 pub use lifecycle::{Status, ThunkError, ThunkMeta};
 pub use run::{Run, Runnable, RunsOn};
 
-use crate::private::places::{Itself, Nested};
+use crate::tree::place::nested::{Itself, Nested};
 use crate::wrapper::{Place, UniquePlace};
 use crate::{Accepts, Contains, Slice};
 
@@ -29,8 +29,8 @@ pub mod private {
     pub use super::thunk;
     #[cfg(feature = "serde")]
     pub use super::wire::*;
-    pub use crate::private::places::Itself;
     pub use crate::selector::view::select_detached;
+    pub use crate::tree::place::nested::Itself;
 }
 
 /// Async work that has not started. Give it to [`StoreHandle::run`](crate::store::StoreHandle::run).

@@ -5,7 +5,7 @@ use crate::store::{Cause, Commit};
 use crate::sync::lock;
 use crate::wire::READABLE_DEPTH;
 use crate::wire::walk::{Event, walk};
-use crate::{Slice, transient};
+use crate::{Slice, internal::transient};
 use serde::Serialize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};

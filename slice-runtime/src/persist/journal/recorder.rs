@@ -10,7 +10,7 @@ use crate::persist::{Autosave, PersistError, alarm::Alarm, backups::Reason};
 use crate::selector::Inputs;
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
 use crate::wire::marker::PREFIX;
-use crate::{Action, Slice, transient};
+use crate::{Action, Slice, internal::transient};
 use serde::{Serialize, de::DeserializeOwned};
 use std::sync::{Arc, Mutex};
 use std::{format, io, string::String, time::Duration, vec::Vec};

@@ -6,7 +6,7 @@ use crate::persist::{PersistError, Schema};
 use crate::wire::log::{End, Entry};
 use crate::wire::text::{Encoding, json_cause};
 use crate::wire::{ActionLog, LogError, marker::Checkpoint, restoring};
-use crate::{Slice, transient};
+use crate::{Slice, internal::transient};
 use serde::de::DeserializeOwned;
 use std::io;
 

@@ -1,7 +1,7 @@
 //! Saves with a page's timers, and at once while the page is hidden or left.
 
 use super::Driven;
-use crate::browser;
+use crate::internal::browser;
 use crate::persist::alarm::Alarm;
 use core::task::Poll;
 use core::{cell::Cell, future::poll_fn, pin::Pin};

@@ -1,12 +1,12 @@
 //! The watchers of a store, by slot.
 
 use super::rows::{Group, Locate};
-use crate::place::Place;
 use crate::selector::{Inputs, Selector, View, rows::RowSet, rows::Version};
 use crate::store::mode::boxed::{BoxFnMut, CallMut, Signature};
 use crate::store::mode::{Mode, Word};
 use crate::store::panics::Panics;
 use crate::store::ticket::Ticket;
+use crate::tree::place::Place;
 use alloc::{boxed::Box, vec::Vec};
 use core::marker::PhantomData;
 

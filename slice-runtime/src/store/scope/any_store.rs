@@ -2,7 +2,7 @@
 
 use super::route::Route;
 use super::search;
-use crate::store::extend::{followers::Follow, hooks::Ended};
+use crate::store::hooks::{followers::Follow, hooks::Ended};
 use crate::store::mode::boxed::{BoxFnMut, Call, CallMut, SharedFn, Signature};
 use crate::store::{MaybeSync, Mode, RootState, StoreError, StoreHandle, SubscriptionHandle};
 use alloc::boxed::Box;

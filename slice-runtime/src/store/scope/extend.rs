@@ -1,9 +1,9 @@
 use super::ScopeHandle;
 use super::any_store::{Later, Strong};
 use super::route::Route;
-use crate::store::extend::attachments::clone_attached;
-use crate::store::extend::followers::{Ask, Follow};
-use crate::store::extend::hooks::Ended;
+use crate::store::hooks::attachments::clone_attached;
+use crate::store::hooks::followers::{Ask, Follow};
+use crate::store::hooks::hooks::Ended;
 use crate::store::mode::boxed::{Call, Pair};
 use crate::store::{MaybeSend, MaybeSync, Mode, StoreError, SubscriptionHandle};
 use crate::{AnyAction, Slice};

@@ -1,9 +1,9 @@
 use super::any_store::{Strong, Weak};
 use super::route::{Route, Target};
-use crate::private::places::{FromRoot, Itself, from_root};
 use crate::selector::View;
 use crate::store::mode::boxed::Call;
 use crate::store::{MaybeSend, MaybeSync, Mode, RootState, StoreHandle};
+use crate::tree::place::nested::{FromRoot, Itself, from_root};
 use crate::wrapper::{InstanceKey, UniquePlace};
 use crate::{Accepts, Action, Contains, Rejection, Selector, Slice};
 use core::any::{TypeId, type_name};

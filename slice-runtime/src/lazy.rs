@@ -1,7 +1,7 @@
 //! A slice that is absent until a feature of the app is switched on (feature `lazy`).
 
+use crate::internal::own_cases::OwnCases;
 use crate::selector::rows::PlaceKind;
-use crate::wrapper::own_cases::OwnCases;
 use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyThunk, Rejection, Slice};
 use core::hash::{Hash, Hasher};
@@ -239,5 +239,5 @@ mod wire {
         }
     }
 
-    crate::wrapper::own_cases::serde_from_wire!(LazyAction<A>);
+    crate::internal::own_cases::serde_from_wire!(LazyAction<A>);
 }

@@ -3,9 +3,9 @@
 #[cfg(feature = "serde")]
 mod wire;
 
+use crate::internal::own_cases::OwnCases;
 use crate::selector::rows::{FindLog, PlaceKind, Row, RowLog};
 use crate::sync::unique_number;
-use crate::wrapper::own_cases::OwnCases;
 use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyAction, AnyThunk, Rejection, Slice};
 use alloc::collections::BTreeMap;

@@ -1,4 +1,4 @@
-use crate::wrapper::own_cases::OwnCases;
+use crate::internal::own_cases::OwnCases;
 use crate::{Action, ActionType, AnyThunk};
 use core::{error::Error, fmt};
 
@@ -110,5 +110,5 @@ mod wire {
         }
     }
 
-    crate::wrapper::own_cases::serde_from_wire!(UndoAction<A>);
+    crate::internal::own_cases::serde_from_wire!(UndoAction<A>);
 }

@@ -1,7 +1,7 @@
 //! The places that lead from a store's root to the instance of a scope or a thunk.
 
-use crate::place::{InstanceKey, Place, UniquePlace};
 use crate::selector::rows::PlaceKind;
+use crate::tree::place::{InstanceKey, Place, UniquePlace};
 use crate::{Accepts, AnyAction, Contains, Field, Slice};
 use core::marker::PhantomData;
 

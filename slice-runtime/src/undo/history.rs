@@ -109,7 +109,7 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
     /// Moves back or forward. False, with nothing changed, if the history does not reach that far.
     pub(super) fn jump(&mut self, present: &mut S, steps: isize) -> bool {
         #[cfg(feature = "persist")]
-        crate::transient::note_rewind();
+        crate::internal::transient::note_rewind();
         let distance = steps.unsigned_abs();
         if distance > if steps < 0 { self.past.len() } else { self.future.len() } {
             return false;

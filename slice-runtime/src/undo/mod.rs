@@ -263,7 +263,9 @@ impl<'de, S: Slice + serde::Deserialize<'de>, P> serde::Deserialize<'de> for Und
         #[cfg_attr(not(feature = "persist"), expect(unused_mut))]
         let mut undoable = Self::new(S::deserialize(deserializer)?);
         #[cfg(feature = "persist")]
-        crate::transient::open_runs().iter().for_each(|run| undoable.history.open_run(run));
+        crate::internal::transient::open_runs()
+            .iter()
+            .for_each(|run| undoable.history.open_run(run));
         Ok(undoable)
     }
 }

@@ -2,6 +2,7 @@
 
 mod field;
 mod key;
+pub(crate) mod nested;
 
 pub use field::{Field, field};
 pub use key::InstanceKey;

@@ -57,4 +57,4 @@ impl<K: Serialize + DeserializeOwned + 'static, A: WireAction> WireAction for Ke
     }
 }
 
-crate::wrapper::own_cases::serde_from_wire!(KeyedAction<K, A>);
+crate::internal::own_cases::serde_from_wire!(KeyedAction<K, A>);

@@ -12,7 +12,7 @@
 //! Debug and release builds take the same routes. `docs/performance.md` has the figures for both.
 
 use super::aborts::begin_work;
-use super::extend::commit::Cause;
+use super::hooks::commit::Cause;
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::panics::Panics;
 use super::state::Locked;
