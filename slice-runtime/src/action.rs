@@ -1,5 +1,5 @@
 use crate::AnyThunk;
-use crate::private::Layers;
+use crate::tree::layers::Layers;
 use alloc::{borrow::Cow, format, string::String};
 use core::fmt;
 

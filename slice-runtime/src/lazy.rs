@@ -1,7 +1,7 @@
 //! A slice that is absent until a feature of the app is switched on (feature `lazy`).
 
+use crate::internal::PlaceKind;
 use crate::internal::own_cases::OwnCases;
-use crate::selector::rows::PlaceKind;
 use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyThunk, Rejection, Slice};
 use core::hash::{Hash, Hasher};

@@ -64,6 +64,7 @@ extern crate std;
 
 mod action;
 mod any_thunk;
+mod erased;
 mod internal;
 pub mod manual;
 mod private;
@@ -72,6 +73,7 @@ pub mod selector;
 mod slice;
 pub mod store;
 mod sync;
+mod text;
 mod tree;
 pub mod wrapper;
 

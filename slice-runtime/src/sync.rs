@@ -1,4 +1,4 @@
-//! What the features share state with.
+//! The pointers and locks that the rest of the crate shares state with.
 
 #[cfg(not(target_has_atomic = "ptr"))]
 pub(crate) use alloc::rc::Rc as Arc;
@@ -37,4 +37,30 @@ pub(crate) fn unparker() -> core::task::Waker {
     }
 
     Arc::new(Unpark(std::thread::current())).into()
+}
+
+/// What a `Store` is built of. The crate's unit tests are model checks, which run the very same
+/// code on loom's versions of these.
+#[cfg(feature = "std")]
+pub(crate) mod checked {
+    #[cfg(test)]
+    use loom as source;
+    #[cfg(not(test))]
+    use std as source;
+
+    pub(crate) use source::sync::atomic::{AtomicUsize, fence};
+    pub(crate) use source::sync::{Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard};
+    pub(crate) use source::thread::yield_now;
+
+    /// `thread_local!`, which in loom takes no `const` block.
+    macro_rules! per_thread {
+        ($($(#[$doc:meta])* static $name:ident: $ty:ty = $value:expr;)*) => {
+            #[cfg(not(test))]
+            std::thread_local!($($(#[$doc])* static $name: $ty = const { $value };)*);
+            #[cfg(test)]
+            loom::thread_local!($(static $name: $ty = $value;)*);
+        };
+    }
+
+    pub(crate) use per_thread;
 }

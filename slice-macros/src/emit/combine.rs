@@ -1,7 +1,7 @@
 //! `Slice` and the field accessors of a combined struct.
 
 use super::{Emitter, inline_routing};
-use crate::model::Combined;
+use crate::model::{Child, Combined};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -11,50 +11,76 @@ impl Emitter<'_> {
         let Combined { self_ty, params, children, .. } = combined;
         let header = self.implement(params, quote!(), quote!(#runtime::Slice), self_ty);
         let (action, count) = (combined.action.ty(), children.len());
-        let slices = children.iter().map(|child| &child.slice);
-        let (fields_ident, arguments) = (&combined.fields_ident, params.arguments());
-        let accessors = children.iter().map(|child| &child.accessor);
+        let (indices, types) = (0..count, children.iter().map(|child| &child.ty));
         let (routing, reactions) = (self.routing(combined), self.child_reactions(combined));
-        let parts = children.iter().map(|child| {
-            let (field, accessor, ty) = (&child.field, &child.accessor, &child.ty);
-            quote!(__visitor.field(<#fields_ident<#arguments>>::#accessor(), |__outer| &mut __outer.#field, (&&&#private::CopierOf::<#ty>::NEW).copier());)
-        });
+        let items = [self.structure(combined), self.routes(combined), self.fields(combined)];
+        quote! {
+            #header {
+                type Action = #action;
+                const __SLOTS: #private::usize = <Self as #private::Combined>::OFFSETS[#count];
+
+                fn __visit(__visitor: &mut impl #private::Visitor<Self>) {
+                    __visitor.combined();
+                    #(__visitor.field::<#indices, #types>();)*
+                }
+
+                #routing
+                #reactions
+            }
+            #(#items)*
+        }
+    }
+
+    /// `Combined`, and a `HasField` for each field.
+    fn structure(&self, combined: &Combined) -> TokenStream {
+        let private = &self.private;
+        let Combined { self_ty, params, children, .. } = combined;
+        let header = self.implement(params, quote!(), quote!(#private::Combined), self_ty);
+        let slices = children.iter().map(|child| &child.slice);
         let own = combined.own.iter();
-        let (routes, fields) = (self.routes(combined), self.fields(combined));
         let json = cfg!(feature = "serde").then(|| {
             quote! {
                 #[inline]
-                fn __combined(&self) -> #private::Option<#private::Combined<'_>> {
+                fn to_json(&self) -> #private::Option<#private::String> {
                     use #private::HasJson as _;
-                    #private::Some((&&#private::JsonOf(self)).combined())
+                    (&&#private::JsonOf(self)).json()
+                }
+            }
+        });
+        let (ident, action) = (&combined.action.ident, combined.action.ty());
+        let others = (combined.action.variants.len() > 1).then(|| quote!(_ => #private::None));
+        let fields = children.iter().enumerate().map(|(index, child)| {
+            let Child { field, ty, slice, variant, .. } = child;
+            let name = quote!(#private::HasField<#index, #ty>);
+            let header = self.implement(params, quote!(), name, self_ty);
+            quote! {
+                #header {
+                    #[inline] fn get(&self) -> &#ty { &self.#field }
+                    #[inline] fn get_mut(&mut self) -> &mut #ty { &mut self.#field }
+                    #[inline] fn wrap(__a: #slice::Action) -> #action { #ident::#variant(__a) }
+                    #[inline] fn find(__action: &#action) -> #private::Option<&#slice::Action> {
+                        match __action { #ident::#variant(__a) => #private::Some(__a), #others }
+                    }
+                    #[inline] fn copier() -> #private::Copier<#ty> {
+                        use #private::HasCopier as _;
+                        (&&&#private::CopierOf::<#ty>::NEW).copier()
+                    }
                 }
             }
         });
         quote! {
             #header {
-                type Action = #action;
-                const __OFFSETS: &'static [#private::usize] = &#private::offsets([#(#slices::__SLOTS,)* 0]);
-                const __SLOTS: #private::usize = <Self as #runtime::Slice>::__OFFSETS[#count];
-                fn __fields(__visitor: &mut impl #private::FieldVisitor<Self>) {
-                    #(__visitor.visit(<#fields_ident<#arguments>>::#accessors());)*
-                }
-                fn __parts(__visitor: &mut impl #private::PartVisitor<Self>) {
-                    use #private::HasCopier as _;
-                    #(#parts)*
-                    #(__visitor.block(#own::__match);)*
-                }
+                const OFFSETS: &'static [#private::usize] = &#private::offsets([#(#slices::__SLOTS,)* 0]);
+                #(#[inline] fn match_block(__matcher: &mut #private::Matcher<'_>) { #own::__match(__matcher) })*
                 #json
-                #routing
-                #reactions
             }
-            #routes
-            #fields
+            #(#fields)*
         }
     }
 
     pub(super) fn offset(&self, index: usize) -> TokenStream {
-        let runtime = self.runtime;
-        quote!(<Self as #runtime::Slice>::__OFFSETS[#index])
+        let private = &self.private;
+        quote!(<Self as #private::Combined>::OFFSETS[#index])
     }
 
     /// The methods that follow an action down to its slice.
@@ -62,61 +88,34 @@ impl Emitter<'_> {
         let Self { runtime, private, .. } = self;
         let (ident, action, inline) =
             (&combined.action.ident, combined.action.ty(), inline_routing());
-        let (mut apply, mut slot, mut copy, mut layers) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let wrap_copy = |variant: &TokenStream, copy: TokenStream| quote!(#variant(ref __a) => match #copy { #private::Some(__a) => #private::Some(#variant(__a)), #private::None => #private::None });
+        let (mut apply, mut descend) = (Vec::new(), Vec::new());
         for (index, child) in combined.children.iter().enumerate() {
-            let (field, slice, variant, offset) =
-                (&child.field, &child.slice, &child.variant, self.offset(index));
-            let variant = quote!(#ident::#variant);
-            let prefixed = child
-                .prefix
-                .as_ref()
-                .map(|prefix| quote!(.map_err(|__e| #private::prefix_rejection(__e, #prefix))));
-            apply.push(quote!(#variant(__a) => #slice::__apply(&mut self.#field, __a, __touch.at(#offset)) #prefixed));
-            slot.push(quote!(#variant(ref __a) => #private::slot(#slice::__only_slot::<__Root>(__a), #offset)));
-            copy.push(wrap_copy(&variant, quote!(#slice::__copy::<__Root>(__a))));
-            layers.push(quote!(#variant(ref __a) => #slice::__layers(__a, __outer, __visit)));
+            let Child { field, ty, slice, variant, .. } = child;
+            let (offset, prefixed) = (self.offset(index), self.prefixed(child));
+            apply.push(quote!(#ident::#variant(__a) => #slice::__apply(&mut self.#field, __a, __cx.at(#offset)) #prefixed));
+            descend.push(quote!(#ident::#variant(ref __a) => __descent.child::<#ty, _>(__a, #private::Some(#offset), #ident::#variant)));
         }
         if let Some(own) = &combined.own {
-            apply.push(quote!(#ident::Own(__a) => #own::__apply(self, __a, __touch)));
-            slot.push(quote!(#ident::Own(_) => #private::None));
-            copy.push(wrap_copy(
-                &quote!(#ident::Own),
-                quote!(#private::copy_layer::<__Root, _>(__a)),
-            ));
-            layers.push(
-                quote!(#ident::Own(ref __a) => __visit(&#private::Layers::new(__a, __outer))),
-            );
+            apply.push(quote!(#ident::Own(__a) => #own::__apply(self, __a, __cx)));
+            descend.push(quote!(#ident::Own(ref __a) => __descent.block(__a, #ident::Own)));
         }
         quote! {
             #inline
-            fn __apply(&mut self, __action: #action, mut __touch: #private::Touch<'_>) -> #private::Result<(), #runtime::Rejection> {
+            fn __apply(&mut self, __action: #action, mut __cx: #private::Context<'_>) -> #private::Result<(), #runtime::Rejection> {
                 match __action { #(#apply,)* }
             }
 
             #inline
-            fn __only_slot<__Root: #runtime::Slice>(__action: &#action) -> #private::Option<#private::usize> {
-                if <__Root as #runtime::Slice>::__cloner(__action).is_some() {
-                    return #private::None;
-                }
-                match *__action { #(#slot,)* }
-            }
-
-            #inline
-            fn __copy<__Root: #runtime::Slice>(__action: &#action) -> #private::Option<#action> {
-                match #private::copy_layer::<__Root, _>(__action) {
-                    #private::None => match *__action { #(#copy,)* },
-                    __copy => __copy,
-                }
-            }
-
-            fn __layers(__action: &#action, __outer: #private::Option<&#private::Layers<'_>>, __visit: &mut #private::Visit<'_>) {
-                let __layers = #private::Layers::new(__action, __outer);
-                let __outer = #private::Some(&__layers);
-                match *__action { #(#layers,)* }
+            fn __descend<__D: #private::Descent<#action>>(__action: &#action, __descent: __D) -> __D::Output {
+                match *__action { #(#descend,)* }
             }
         }
+    }
+
+    /// The call that makes the rejection of a field's action name it as the struct does.
+    pub(super) fn prefixed(&self, child: &Child) -> Option<TokenStream> {
+        let (private, prefix) = (&self.private, child.prefix.as_ref()?);
+        Some(quote!(.map_err(|__e| #private::prefix_rejection(__e, #prefix))))
     }
 
     /// The methods that visit every slice: in field order, and children before their parent.
@@ -126,25 +125,15 @@ impl Emitter<'_> {
             (&combined.action.ident, combined.action.ty(), inline_routing());
         let slices =
             Vec::from_iter(combined.children.iter().map(|child| &child.slice).chain(&combined.own));
-        let react = |slice: &TokenStream,
-                     state: TokenStream,
-                     variant: &dyn quote::ToTokens,
-                     touch: TokenStream| {
-            let own = quote!(match __own { #private::Some(#ident::#variant(__a)) => #private::Some(__a), _ => #private::None });
-            quote!(if #slice::__REACTS { __ran |= #slice::__react(#state, __layers, #own, #touch); })
-        };
+        let part = |variant: &dyn quote::ToTokens| quote!(match __own { #private::Some(#ident::#variant(__a)) => #private::Some(__a), _ => #private::None });
         let children = combined.children.iter().enumerate().map(|(index, child)| {
-            let (field, offset) = (&child.field, self.offset(index));
-            react(
-                &child.slice,
-                quote!(&mut self.#field),
-                &child.variant,
-                quote!(__touch.at(#offset)),
-            )
+            let Child { field, slice, variant, .. } = child;
+            let (own, offset) = (part(variant), self.offset(index));
+            quote!(if #slice::__REACTS { __ran |= #slice::__react(&mut self.#field, #own, __cx.at(#offset)); })
         });
-        let own = combined.own.as_ref().map(|own| {
-            let react = react(own, quote!(self), &quote!(Own), quote!(__touch));
-            quote!(__layers.for_block(__own, |__layers| { #react });)
+        let own = combined.own.as_ref().map(|block| {
+            let of_block = part(&quote!(Own));
+            quote!(if #block::__REACTS { __ran |= #private::react_in_block(self, __own, #of_block, __cx); })
         });
         quote! {
             const __REACTS: #private::bool = #private::any(&[#(#slices::__REACTS),*]);
@@ -152,7 +141,7 @@ impl Emitter<'_> {
             #inline
             fn __match(__matcher: &mut #private::Matcher<'_>) { #(#slices::__match(__matcher);)* }
 
-            fn __react(&mut self, __layers: &#private::Layers<'_>, __own: #private::Option<&#action>, mut __touch: #private::Touch<'_>) -> #private::bool {
+            fn __react(&mut self, __own: #private::Option<&#action>, mut __cx: #private::Context<'_>) -> #private::bool {
                 let mut __ran = false;
                 #(#children)* #own
                 __ran
@@ -163,7 +152,7 @@ impl Emitter<'_> {
     fn fields(&self, combined: &Combined) -> TokenStream {
         let Self { runtime, private, lints } = self;
         let Combined { self_ty, params, fields_ident: ident, .. } = combined;
-        let (vis, action) = (&combined.action.vis, &combined.action.ident);
+        let vis = &combined.action.vis;
         let (declared, arguments, bounds) =
             (params.declare(), params.arguments(), params.static_bounds());
         let doc = format!(
@@ -171,13 +160,12 @@ impl Emitter<'_> {
             combined.owner
         );
         let functions = combined.children.iter().enumerate().map(|(index, child)| {
-            let (field, accessor, variant, ty) = (&child.field, &child.accessor, &child.variant, &child.ty);
-            let others = (combined.action.variants.len() > 1).then(|| quote!(_ => #private::None));
+            let Child { field, accessor, ty, .. } = child;
             let doc = format!("The field `{field}`.");
             quote! {
                 #[doc = #doc] #[inline]
                 #vis fn #accessor() -> #runtime::Field<#self_ty, #ty> {
-                    #private::field::<#self_ty, #ty>(#index, |__outer| &__outer.#field, #action::#variant, |__action| match __action { #action::#variant(__a) => #private::Some(__a), #others })
+                    #private::field::<#self_ty, #index, #ty>()
                 }
             }
         });

@@ -19,21 +19,25 @@ impl Emitter<'_> {
                 let (pattern, arguments) = (&arm.pattern, reaction.params.iter().map(|name| self.reaction_argument(name, arm)));
                 let guard = arm.guard.iter().map(|guard| &guard.condition);
                 quote! {
-                    match __layers.get(__own) {
+                    match __cx.action(__own) {
                         #private::Some(#pattern) #(if #guard)* => { #mark __ran = true; Self::#method(self, #(#arguments),*) }
                         _ => #otherwise
                     }
                 }
             })
         });
+        let runtime = self.runtime;
         Some(quote! {
             const __REACTS: #private::bool = true;
 
             #inline
-            fn __match(__matcher: &mut #private::Matcher<'_>) { #(#tests)* }
+            fn __match(__matcher: &mut #private::Matcher<'_>) {
+                __matcher.enter::<#action, <Self as #runtime::Slice>::Action>();
+                #(#tests)*
+            }
 
             #[inline]
-            fn __react(&mut self, __layers: &#private::Layers<'_>, __own: #private::Option<&#action>, mut __touch: #private::Touch<'_>) -> #private::bool {
+            fn __react(&mut self, __own: #private::Option<&#action>, mut __cx: #private::Context<'_>) -> #private::bool {
                 let mut __ran = false;
                 #(#runs)*
                 __ran

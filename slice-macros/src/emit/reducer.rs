@@ -23,7 +23,7 @@ impl Emitter<'_> {
                 type Action = #action;
 
                 #[inline]
-                fn __apply(&mut self, __action: #action, mut __touch: #private::Touch<'_>) -> #private::Result<(), #runtime::Rejection> {
+                fn __apply(&mut self, __action: #action, mut __cx: #private::Context<'_>) -> #private::Result<(), #runtime::Rejection> {
                     #apply
                 }
 
@@ -36,9 +36,9 @@ impl Emitter<'_> {
     pub(super) fn mark(&self, block: &Block) -> TokenStream {
         let runtime = self.runtime;
         if block.is_combined {
-            quote!(__touch.mark(<Self as #runtime::Slice>::__SLOTS);)
+            quote!(__cx.touch(<Self as #runtime::Slice>::__SLOTS);)
         } else {
-            quote!(__touch.mark(1);)
+            quote!(__cx.touch(1);)
         }
     }
 
@@ -99,7 +99,7 @@ impl Emitter<'_> {
         let private = self.private_at(span);
         let policy = if failure.rolls_back { quote!(Rollback) } else { quote!(NoRollback) };
         quote_spanned! {span=>
-            <#output as #private::Outcome<Self, #private::#policy>>::attempt(self, __touch, #type_string, |__slice| Self::#method(__slice, #arguments))
+            <#output as #private::Outcome<Self, #private::#policy>>::attempt(self, __cx, #type_string, |__slice| Self::#method(__slice, #arguments))
         }
     }
 }

@@ -19,7 +19,7 @@ impl Emitter<'_> {
             let ident = &variant.ident;
             let (stage, thunk) = match &variant.tag {
                 Tag::Child { slice: Some(slice), .. } => {
-                    return quote!(Self::#ident(__a) => #slice::__thunk_stage(__a));
+                    return quote!(Self::#ident(__a) => #private::thunk_stage::<#slice>(__a));
                 }
                 Tag::Child { .. } => {
                     return quote!(Self::#ident(__a) => #runtime::Action::thunk_stage(__a));

@@ -52,7 +52,7 @@ pub enum Tag {
     Child {
         prefix: Option<String>,
         action: TokenStream,
-        /// `<Type as Slice>`, unless it holds the actions of a combined struct's own block.
+        /// The field's type, unless it holds the actions of a combined struct's own block.
         slice: Option<TokenStream>,
     },
 }

@@ -96,7 +96,7 @@ impl Combined {
                 quote!(#docs #(#passed)*),
                 &slice,
                 prefix.clone(),
-                true,
+                Some(&ty),
             ));
             children.push(Child {
                 field: name.clone(),
@@ -121,7 +121,7 @@ impl Combined {
                 docs,
                 &own,
                 None,
-                false,
+                None,
             ));
             own
         });
@@ -157,11 +157,11 @@ fn holding(
     attrs: TokenStream,
     slice: &TokenStream,
     prefix: Option<String>,
-    is_field: bool,
+    field_type: Option<&TokenStream>,
 ) -> Variant {
     // Wholly at the field, which an error about the action then underlines.
     let ty = names::located_at(quote!(#slice::Action), ident.span());
-    let slice = is_field.then(|| slice.clone());
+    let slice = field_type.cloned();
     let field = VariantField { member: 0.into(), ty: ty.clone(), attrs: TokenStream::new() };
     Variant { ident, attrs, fields: vec![field], tag: Tag::Child { prefix, action: ty, slice } }
 }

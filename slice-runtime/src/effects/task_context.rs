@@ -67,13 +67,13 @@ impl fmt::Debug for TaskContext {
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// The [`TaskContext`] of this store's background tasks.
     pub fn task_context(&self) -> TaskContext {
-        self.shared_attachment()
+        self.engine().shared_attachment()
     }
 }
 
 impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     /// The [`TaskContext`] of the background tasks of this scope's store.
     pub fn task_context(&self) -> TaskContext {
-        self.shared_attachment()
+        self.engine().shared_attachment()
     }
 }

@@ -1,8 +1,8 @@
 //! Selectors whose watchers sleep through changes to the rest of a collection.
 
 use super::{CowEntities, Entities, Entity, Order};
-use crate::selector::rows::{FindLog, Row, RowSet, find_log_through};
-use crate::selector::{Comparable, Inputs, View, shared::Lendable};
+use crate::internal::{FindLog, Lendable, Row, RowSet};
+use crate::selector::{Comparable, Inputs, View};
 use crate::{Contains, Selector, Slice};
 use alloc::{boxed::Box, vec::Vec};
 use core::{fmt, marker::PhantomData};
@@ -110,8 +110,8 @@ impl<Root: Contains<S, Path>, S: Slice, C: Collection, Path> Selector<Root, InLi
     where
         Root: 'static,
     {
-        let in_slice = find_log_through(self.0, Box::new(|list: &C| list.__row(None).log));
-        Some(find_log_through(Root::slice as fn(&Root) -> &S, in_slice))
+        let (slice, list): (fn(&Root) -> &S, _) = (Root::slice, self.0);
+        Some(Box::new(move |root| list(slice(root)).__row(None).log))
     }
 
     fn __row<'a>(&self, view: View<'a, Root>) -> Option<Row<'a>> {

@@ -2,7 +2,7 @@
 
 use super::memory::{Address, Memory, Pointers};
 use super::{Entity, Order, tree::Tree};
-use crate::selector::rows::{Row, RowLog};
+use crate::internal::{Row, RowLog};
 use alloc::vec::Vec;
 use core::hash::{BuildHasher, Hash};
 use core::{borrow::Borrow, mem, ops::Range};

@@ -1,8 +1,23 @@
-//! What the features need beyond the public extension points.
+//! What our features need beyond the public extension points. A feature reaches the rest of the
+//! core only by its public names, and a test holds it to that.
+
+#![allow(unused_imports, reason = "each feature uses some of these")]
 
 #[cfg(all(target_family = "wasm", target_os = "unknown", not(slice_no_js)))]
 pub(crate) mod browser;
 #[cfg(any(feature = "keyed", feature = "lazy", feature = "undo"))]
 pub(crate) mod own_cases;
 #[cfg(feature = "persist")]
-pub(crate) mod transient;
+pub(crate) mod rewinds;
+
+// Thunks run on the store's engine, so that each compiles little, and on a route to their instance.
+pub(crate) use crate::store::cascade::{ENDLESS_LOOP, WIDTH_LIMIT};
+pub(crate) use crate::store::route::{HoldsPlace, Link, Route};
+pub(crate) use crate::store::{engine::Engine, root::Parcel};
+
+// A collection logs its changed rows, so that the watchers and the runs of the others are skipped.
+pub(crate) use crate::selector::{rows::RowSet, shared::Lendable};
+pub(crate) use crate::tree::rows::{FindLog, PlaceKind, Row, RowLog, Version};
+
+// A checkpoint writes the fields of a combined struct one by one.
+pub(crate) use crate::tree::visit::{Combined, Visitor};

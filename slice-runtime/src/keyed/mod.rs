@@ -4,7 +4,7 @@
 mod wire;
 
 use crate::internal::own_cases::OwnCases;
-use crate::selector::rows::{FindLog, PlaceKind, Row, RowLog};
+use crate::internal::{FindLog, PlaceKind, Row, RowLog};
 use crate::sync::unique_number;
 use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyAction, AnyThunk, Rejection, Slice};
@@ -191,10 +191,10 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
         action: Self::Action,
         forward: &mut Forward<'_, Self>,
     ) -> Result<(), Rejection> {
+        self.log.fit(self.instances.len());
         match action {
             KeyedAction::Insert(key) => {
                 forward.touch_added();
-                self.log.fit(self.instances.len());
                 self.instances.entry(key).or_insert_with(|| {
                     self.log.note(ABSENT);
                     Instance::new(S::default())
@@ -226,13 +226,25 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
             }
         }
 
-        for (key, Instance { slice, row }) in &mut self.instances {
+        let addressed = match reaction.own_action() {
+            Some(KeyedAction::To(key, _)) => Some(key),
+            _ => None,
+        };
+        let instances = match addressed {
+            _ if reaction.concerns_bystanders() => self.instances.range_mut(..),
+            Some(key) => self.instances.range_mut(key..=key),
+            None => return,
+        };
+        for (key, Instance { slice, row }) in instances {
             let mut noting = Noting(&mut self.log, Some(*row));
-            let ran = match reaction.own_action() {
-                Some(KeyedAction::To(addressed, _)) if addressed == key => reaction.deliver(slice),
-                _ => reaction.deliver_to_bystander(slice),
+            let ran = if addressed == Some(key) {
+                reaction.deliver(slice)
+            } else {
+                reaction.deliver_to_bystander(slice)
             };
-            noting.1.take_if(|_| !ran);
+            if !ran {
+                noting.1 = None;
+            }
         }
     }
 
@@ -335,5 +347,10 @@ where
 
     fn is_addressed(&self, action: AnyAction<'_>) -> bool {
         matches!(action.get::<KeyedAction<K, S::Action>>(), Some(KeyedAction::To(key, _)) if *key == self.0)
+    }
+
+    fn __addressed_key(action: AnyAction<'_>) -> Option<InstanceKey> {
+        let KeyedAction::<K, S::Action>::To(key, _) = action.get()? else { return None };
+        Some(InstanceKey::new(key.clone()))
     }
 }

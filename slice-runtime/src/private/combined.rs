@@ -1,8 +1,9 @@
 //! What the code of `#[combine]` calls.
 
-use crate::tree::reaction::{Layers, Matcher};
-use crate::tree::touch::Touch;
-use crate::{Action, Rejection};
+use crate::tree::matcher::{Matcher, RootPatterns};
+use crate::tree::{context::Context, visit::Combined};
+use crate::{Action, Rejection, Slice};
+use core::any::TypeId;
 
 /// The first slot of each field, given their sizes. The parent's own slot comes first.
 pub const fn offsets<const N: usize>(mut slots: [usize; N]) -> [usize; N] {
@@ -23,10 +24,28 @@ pub const fn any(flags: &[bool]) -> bool {
     index < flags.len()
 }
 
-/// The slot of a field's action, counted from the parent.
-#[inline(always)]
-pub fn slot(in_field: Option<usize>, offset: usize) -> Option<usize> {
-    Some(offset + in_field?)
+/// The lone slot in `S` of an action that has the lone slot `inner` in the field number `index`.
+#[inline]
+pub fn lone_slot_in<Root: Slice, S: Combined>(index: usize, inner: Option<usize>) -> Option<usize> {
+    // The direct route never builds the action of `S`, which a pattern may be over.
+    if Root::names::<S::Action>() { None } else { Some(S::OFFSETS[index] + inner?) }
+}
+
+/// Runs the reactions in a struct's own block. They see the struct's action type only if the action
+/// was sent to this instance, as `own`.
+pub fn react_in_block<S: Slice + OwnReducers>(
+    slice: &mut S,
+    own: Option<&<S as Slice>::Action>,
+    of_block: Option<&<S as OwnReducers>::Action>,
+    mut cx: Context<'_>,
+) -> bool {
+    let Some(layers) = cx.layers else { return false };
+    let hidden = own.is_none().then(TypeId::of::<<S as Slice>::Action>);
+    let mut ran = false;
+    layers.without(hidden, &mut |layers| {
+        ran = OwnReducers::__react(slice, of_block, cx.reacting(layers));
+    });
+    ran
 }
 
 /// The reducers and reactions of a `#[combine]` impl block. The items mirror those of `Slice`.
@@ -40,18 +59,13 @@ pub trait OwnReducers: Sized {
     type Action: Action;
     const __REACTS: bool = false;
 
-    fn __apply(&mut self, action: Self::Action, touch: Touch<'_>) -> Result<(), Rejection>;
+    fn __apply(&mut self, action: Self::Action, cx: Context<'_>) -> Result<(), Rejection>;
 
     #[inline(always)]
     fn __match(_matcher: &mut Matcher<'_>) {}
 
     #[inline(always)]
-    fn __react(
-        &mut self,
-        _layers: &Layers<'_>,
-        _own: Option<&Self::Action>,
-        _touch: Touch<'_>,
-    ) -> bool {
+    fn __react(&mut self, _own: Option<&Self::Action>, _cx: Context<'_>) -> bool {
         false
     }
 }

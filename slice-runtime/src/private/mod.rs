@@ -9,16 +9,14 @@ mod json;
 mod rollback;
 
 pub use crate::rejection::prefix_rejection;
-pub use crate::tree::direct::{Direct, Tracking};
-pub use crate::tree::parts::{Copier, CopierOf, HasCopier, PartVisitor};
-pub use crate::tree::place::field;
-pub use crate::tree::place::nested::FieldVisitor;
-pub use crate::tree::reaction::{Layers, Matcher, Visit, copy_layer};
+pub use crate::selector::view::select_detached;
+pub use crate::tree::descent::{Descent, thunk_stage};
 pub use crate::tree::route::{AtOwn, Here, In};
-pub use crate::tree::touch::Touch;
+pub use crate::tree::visit::{Combined, Copier, CopierOf, HasCopier, HasField, Visitor};
+pub use crate::tree::{context::Context, matcher::Matcher, place::field};
 pub use borrowed::{map_list, map_option};
 pub use checked::*;
-pub use combined::{ExpectsReducers, OwnReducers, any, expects_reducers, offsets, slot};
+pub use combined::*;
 pub use derives::*;
 pub use rollback::{NoRollback, Outcome, Rollback};
 
@@ -39,7 +37,7 @@ pub use {
     crate::wire::outgoing::write_case,
     crate::wire::read::{Defaulted, Required, read_case},
     crate::wire::write::Fields,
-    json::{Combined, HasJson, JsonOf},
+    json::{HasJson, JsonOf},
     serde,
 };
 

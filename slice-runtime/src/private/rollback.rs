@@ -1,6 +1,6 @@
 //! Runs the reducers that return a `Result`.
 
-use crate::tree::touch::Touch;
+use crate::tree::context::Context;
 use crate::{Rejection, Slice};
 use core::fmt::{Debug, Display};
 
@@ -21,7 +21,7 @@ pub trait Outcome<S, Policy>: Sized {
     /// Runs `reducer` under the policy.
     fn attempt(
         slice: &mut S,
-        touch: Touch<'_>,
+        cx: Context<'_>,
         action_type: &'static str,
         reducer: impl FnOnce(&mut S) -> Self,
     ) -> Result<(), Rejection>;
@@ -31,11 +31,11 @@ impl<S: Slice, E: Reason, Policy: Backup<S>> Outcome<S, Policy> for Result<(), E
     #[inline]
     fn attempt(
         slice: &mut S,
-        touch: Touch<'_>,
+        cx: Context<'_>,
         action_type: &'static str,
         reducer: impl FnOnce(&mut S) -> Self,
     ) -> Result<(), Rejection> {
-        let mut attempt = Attempt { backup: Policy::backup(slice), slice, touch, rejected: false };
+        let mut attempt = Attempt { backup: Policy::backup(slice), slice, cx, rejected: false };
         let result = reducer(attempt.slice);
         match result {
             Ok(()) => attempt.backup = None,
@@ -50,7 +50,7 @@ impl<S: Slice, E: Reason, Policy: Backup<S>> Outcome<S, Policy> for Result<(), E
 struct Attempt<'a, 't, S: Slice> {
     slice: &'a mut S,
     backup: Option<S>,
-    touch: Touch<'t>,
+    cx: Context<'t>,
     rejected: bool,
 }
 
@@ -60,7 +60,7 @@ impl<S: Slice> Drop for Attempt<'_, '_, S> {
         match self.backup.take() {
             Some(backup) => *self.slice = backup,
             None if self.rejected => {}
-            None => self.touch.mark(S::__SLOTS),
+            None => self.cx.touch(S::__SLOTS),
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Selectors that are made of another, and are watched as cheaply as that one is.
 
-use super::rows::{FindLog, Row, RowSet};
+use super::rows::RowSet;
 use super::shared::Lendable;
 use super::{Inputs, Selector, View};
+use crate::tree::rows::{FindLog, Row};
 use core::{fmt, marker::PhantomData};
 
 /// Yields what `convert` makes of the value of `selector`.

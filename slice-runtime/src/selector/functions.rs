@@ -83,6 +83,10 @@ where
     }
 }
 
+macro_rules! union_of {
+    ($first:expr $(, $rest:expr)*) => { $first$(.union($rest))* };
+}
+
 macro_rules! function_of {
     ($($T:ident $Path:ident),+) => {
         #[diagnostic::do_not_recommend]
@@ -95,7 +99,7 @@ macro_rules! function_of {
             type Value = R;
 
             fn inputs(&self) -> Inputs {
-                Inputs::default()$(.union(Inputs::of::<S, $T, $Path>()))+
+                union_of!($(Inputs::of::<S, $T, $Path>()),+)
             }
 
             #[inline]
@@ -121,7 +125,7 @@ macro_rules! tuple_of {
             type Value = Self::Output;
 
             fn inputs(&self) -> Inputs {
-                Inputs::default()$(.union(self.$index.inputs()))+
+                union_of!($(self.$index.inputs()),+)
             }
 
             fn select(&self, view: View<'_, S>) -> Self::Output {

@@ -14,6 +14,7 @@
 
 mod adapters;
 mod functions;
+mod inputs;
 pub(crate) mod placed;
 pub(crate) mod rows;
 pub(crate) mod shared;
@@ -21,9 +22,11 @@ pub(crate) mod view;
 
 pub use adapters::{Map, map};
 pub use functions::by_ref;
+pub use inputs::Inputs;
 pub use placed::{Comparable, InField};
-pub use view::{Inputs, Stamp, View};
+pub use view::{Stamp, View};
 
+use crate::tree::rows::{FindLog, Row};
 use core::borrow::Borrow;
 
 /// Computes a value from the state `S`, and knows which slices it reads.
@@ -84,7 +87,7 @@ pub trait Selector<S, Kind> {
 
     /// How to find that collection's log without the selector.
     #[doc(hidden)]
-    fn __find_log(&self) -> Option<rows::FindLog<S>>
+    fn __find_log(&self) -> Option<FindLog<S>>
     where
         S: 'static,
     {
@@ -93,7 +96,7 @@ pub trait Selector<S, Kind> {
 
     /// That row. `None` while the collection is absent.
     #[doc(hidden)]
-    fn __row<'a>(&self, _view: View<'a, S>) -> Option<rows::Row<'a>> {
+    fn __row<'a>(&self, _view: View<'a, S>) -> Option<Row<'a>> {
         None
     }
 }

@@ -1,9 +1,10 @@
 //! Selectors on one instance of a slice.
 
-use super::rows::{FindLog, Row, RowSet, find_log_through};
+use super::rows::RowSet;
 use super::shared::Lendable;
 use super::{Inputs, Selector, View};
 use crate::tree::place::Place;
+use crate::tree::rows::{FindLog, Row, find_log_through};
 use crate::{Contains, Field, Slice};
 use core::{fmt, marker::PhantomData};
 
@@ -115,7 +116,8 @@ where
     }
 
     fn __row_set(&self) -> Option<RowSet> {
-        Some(RowSet::through(&self.place, self.selector.__row_set())?.shifted(S::__OFFSET))
+        let (inner, offset) = (self.selector.__row_set(), self.place.__offset());
+        Some(RowSet::through(inner, P::__KIND, offset, P::Outer::__SLOTS)?.shifted(S::__OFFSET))
     }
 
     fn __find_log(&self) -> Option<FindLog<S>>
@@ -126,8 +128,10 @@ where
     }
 
     fn __row<'a>(&self, view: View<'a, S>) -> Option<Row<'a>> {
-        Row::through(&self.place, view.descend(view.state().slice(), S::__OFFSET), |view| {
-            self.selector.__row(view)
+        let outer = view.state().slice();
+        self.place.__row(outer).or_else(|| {
+            let offset = S::__OFFSET + self.place.__offset();
+            self.selector.__row(view.descend(self.place.get(outer)?, offset))
         })
     }
 }

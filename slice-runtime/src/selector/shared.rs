@@ -1,7 +1,8 @@
 //! Selectors behind a pointer.
 
-use super::rows::{FindLog, Row, RowSet};
+use super::rows::RowSet;
 use super::{Inputs, Selector, View};
+use crate::tree::rows::{FindLog, Row};
 use alloc::rc::Rc;
 use core::marker::PhantomData;
 

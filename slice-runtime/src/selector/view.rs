@@ -1,66 +1,12 @@
-use crate::{Contains, Field, Slice, tree::place::Place};
-use alloc::vec::Vec;
-
-/// A set of mounted slices: the ones that a selector reads.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Inputs {
-    /// Ascending, without repeats.
-    slots: Vec<usize>,
-}
-
-impl Inputs {
-    /// Every slice of the state `S`.
-    pub fn all<S: Slice>() -> Self {
-        Self { slots: (0..S::__SLOTS).collect() }
-    }
-
-    /// The slice `T` of the state `S`, with everything inside it.
-    pub fn of<S: Contains<T, Path>, T: Slice, Path>() -> Self {
-        Self { slots: (S::__OFFSET..S::__OFFSET + T::__SLOTS).collect() }
-    }
-
-    /// One field of a combined struct in the state `S`, with everything inside it.
-    pub fn of_field<S: Contains<Outer, Path>, Outer: Slice, T: Slice, Path>(
-        field: Field<Outer, T>,
-    ) -> Self {
-        Self::all::<T>().shifted(S::__OFFSET + field.__offset())
-    }
-
-    /// The slices of both sets.
-    #[must_use]
-    pub fn union(mut self, other: Self) -> Self {
-        self.slots.extend(other.slots);
-        self.slots.sort_unstable();
-        self.slots.dedup();
-        self
-    }
-
-    /// These inputs as seen from a parent, in which their state starts at `offset`.
-    pub(crate) fn shifted(mut self, offset: usize) -> Self {
-        self.slots.iter_mut().for_each(|slot| *slot += offset);
-        self
-    }
-
-    pub(crate) fn assert_within<S: Slice>(&self) {
-        assert!(
-            self.slots.last().is_none_or(|&slot| slot < S::__SLOTS),
-            "these inputs are not those of `{}`; take them from `inputs` on the same store or scope",
-            core::any::type_name::<S>()
-        );
-    }
-
-    #[inline]
-    pub(crate) fn slots(&self) -> &[usize] {
-        &self.slots
-    }
-}
+use super::Inputs;
+use crate::erased::downcast;
+use core::any::Any;
 
 /// What a store knows of when its slots were touched.
 pub(crate) trait Clock {
-    fn store_id(&self) -> usize;
-
-    /// When `slot` was last touched. Its next touch is sure to move this on.
-    fn time(&self, slot: usize) -> u64;
+    /// The stamp of the `inputs` of the slice at this slot and address. Their next touch is sure to
+    /// put it out of date.
+    fn stamp(&self, inputs: &Inputs, offset: usize, address: usize) -> Stamp;
 }
 
 /// The state as a [`Selector`](super::Selector) gets it.
@@ -92,13 +38,7 @@ impl<'a, S> View<'a, S> {
 
     /// A token that stays equal for as long as none of the `inputs` is touched.
     pub fn stamp(self, inputs: &Inputs) -> Stamp {
-        let times = inputs.slots.iter().map(|slot| self.clock.time(self.offset + slot));
-        Stamp {
-            store: self.clock.store_id(),
-            offset: self.offset,
-            address: core::ptr::from_ref(self.state).addr(),
-            time: times.max().unwrap_or(0),
-        }
+        self.clock.stamp(inputs, self.offset, core::ptr::from_ref(self.state).addr())
     }
 
     #[inline]
@@ -107,24 +47,37 @@ impl<'a, S> View<'a, S> {
     }
 }
 
-impl Stamp {
-    /// Whether its slices are as the store was built with them: nothing has touched them yet.
-    pub fn is_initial(&self) -> bool {
-        self.time == 0
+/// A [`View`] of a slice whose type the store's engine does not know.
+#[derive(Clone, Copy)]
+pub(crate) struct AnyView<'a> {
+    pub(crate) state: &'a dyn Any,
+    pub(crate) clock: &'a dyn Clock,
+    pub(crate) offset: usize,
+}
+
+impl<'a> AnyView<'a> {
+    #[inline]
+    pub(crate) fn typed<S: 'static>(&self) -> View<'a, S> {
+        View { state: downcast(self.state), clock: self.clock, offset: self.offset }
     }
 }
 
 /// One version of some slices in one store. See [`View::stamp`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stamp {
-    store: usize,
-    offset: usize,
+    pub(crate) store: usize,
+    pub(crate) offset: usize,
     /// Tells apart the instances that share slots inside one wrapper.
-    address: usize,
-    time: u64,
+    pub(crate) address: usize,
+    pub(crate) time: u64,
 }
 
 impl Stamp {
+    /// Whether its slices are as the store was built with them: nothing has touched them yet.
+    pub fn is_initial(&self) -> bool {
+        self.time == 0
+    }
+
     /// Whether both are versions of the same slices, old or new.
     pub fn same_source(&self, other: &Self) -> bool {
         (self.store, self.offset, self.address) == (other.store, other.offset, other.address)
@@ -132,16 +85,11 @@ impl Stamp {
 }
 
 /// What `selector` yields for a slice, outside any store. It must take no stamp.
-#[cfg(feature = "effects")]
 pub fn select_detached<S, F: super::Selector<S, Kind>, Kind>(slice: &S, selector: F) -> F::Output {
     struct NoClock;
 
     impl Clock for NoClock {
-        fn store_id(&self) -> usize {
-            unreachable!("a method takes no stamp")
-        }
-
-        fn time(&self, _: usize) -> u64 {
+        fn stamp(&self, _: &Inputs, _: usize, _: usize) -> Stamp {
             unreachable!("a method takes no stamp")
         }
     }

@@ -1,26 +1,41 @@
 //! What an open transaction can go back to: a copy of each slice from before an action changed it.
 
 use super::mode::{Mode, Mutex};
-use crate::private::{Copier, Layers, Matcher, PartVisitor};
-use crate::tree::place::Place;
-use crate::{Field, Slice};
-use alloc::{boxed::Box, vec::Vec};
+use super::root::Parcel;
+use crate::Slice;
+use crate::erased::{downcast, downcast_mut};
+use crate::tree::visit::{Combined, HasField, Visitor};
+use crate::tree::{descent::with_layers, layers::Layers};
+use alloc::vec::Vec;
 use core::{any::Any, mem};
 
 pub(super) struct Backups<S: Slice, M: Mode> {
-    copies: Vec<Copy<S, M>>,
+    copies: Vec<Backup<S, M>>,
     /// Where those of the innermost transaction start.
     pub(super) innermost: usize,
-    // Pointers, so that only a program with a transaction compiles these.
-    clone: fn(&S) -> S,
-    before_action: fn(&mut Self, &S, &S::Action, bool),
-    swap_part: fn(&mut S, usize, &mut dyn Any),
+    /// Does [`AnyRoot::back_up`](super::root::AnyRoot::back_up). It is a pointer, so that only a
+    /// program with a transaction compiles it.
+    pub(super) add: fn(&mut Self, &S, Option<&dyn Any>, bool) -> usize,
 }
 
-enum Copy<S, M: Mode> {
+enum Backup<S, M: Mode> {
     Whole(S),
     /// The slice at a slot. The mutex lets one that is not `Sync` sit beside the state.
-    Part(usize, M::Mutex<Box<M::Any>>),
+    Part(usize, M::Mutex<M::Any>),
+}
+
+impl<S, M: Mode> Backup<S, M> {
+    fn slot(&self) -> usize {
+        match self {
+            Self::Whole(_) => 0,
+            Self::Part(slot, _) => *slot,
+        }
+    }
+}
+
+/// Whether one of the `copies` is of the slice at `slot`, or of the whole state.
+fn has_copy<S, M: Mode>(copies: &[Backup<S, M>], slot: usize) -> bool {
+    copies.iter().any(|copy| copy.slot() == slot || copy.slot() == 0)
 }
 
 impl<S: Slice, M: Mode> Backups<S, M> {
@@ -28,145 +43,146 @@ impl<S: Slice, M: Mode> Backups<S, M> {
     where
         S: Clone,
     {
-        Self {
-            copies: Vec::new(),
-            innermost: 0,
-            clone: S::clone,
-            before_action: Self::copy_parts,
-            swap_part,
-        }
+        Self { copies: Vec::new(), innermost: 0, add: Self::add_copies }
     }
 
     pub(super) fn len(&self) -> usize {
         self.copies.len()
     }
 
-    /// Call before `action`, or before a change that may be to anything. With `again`, a slice is
-    /// copied even if this transaction has an earlier copy.
-    pub(super) fn take(&mut self, state: &S, action: Option<&S::Action>, again: bool) {
-        if again || !self.copies[self.innermost..].iter().any(|copy| matches!(copy, Copy::Whole(_)))
+    fn add_copies(&mut self, state: &S, parcel: Option<&dyn Any>, again: bool) -> usize
+    where
+        S: Clone,
+    {
+        let start = if again { self.len() } else { self.innermost };
+        let mut is_covered = has_copy(&self.copies[start..], 0);
+        if let Some(parcel) = parcel
+            && !is_covered
         {
-            match action {
-                Some(action) => (self.before_action)(self, state, action, again),
-                None => self.copies.push(Copy::Whole((self.clone)(state))),
-            }
+            let action = downcast::<Parcel<S::Action>>(parcel).action();
+            with_layers::<S>(action, &mut |layers| {
+                let copying = &mut Copying { layers, copies: &mut self.copies, start };
+                is_covered = copying.by_fields(state, 0, Some(action));
+            });
         }
+        if !is_covered {
+            self.copies.push(Backup::Whole(state.clone()));
+        }
+        self.len()
     }
 
-    fn copy_parts(&mut self, state: &S, action: &S::Action, again: bool) {
-        let stage = S::__thunk_stage(action);
-        let stage = stage.as_ref().map(|stage| Layers::new(stage, None));
-        S::__layers(action, stage.as_ref(), &mut |layers| {
-            let start = if again { self.copies.len() } else { self.innermost };
-            if !Copying::by_parts(state, 0, Some(action), layers, &mut self.copies, start) {
-                self.copies.push(Copy::Whole((self.clone)(state)));
+    /// Takes `state` from how it was when there were `from` copies to when there were `to`. Each
+    /// copy between them is traded for its part of the state, so the way back is still open.
+    pub(super) fn travel(&mut self, state: &mut S, from: usize, to: usize) {
+        for index in (to..from).rev().chain(from..to) {
+            match &mut self.copies[index] {
+                Backup::Whole(copy) => mem::swap(copy, state),
+                Backup::Part(slot, copy) => swap_part(state, *slot, M::as_any(copy.get_mut())),
             }
-        });
-    }
-
-    /// Trades a copy for that part of the state. Done from the last to the first, it goes back in
-    /// time; done again in order, it returns.
-    pub(super) fn swap(&mut self, index: usize, state: &mut S) {
-        match &mut self.copies[index] {
-            Copy::Whole(copy) => mem::swap(copy, state),
-            Copy::Part(slot, copy) => (self.swap_part)(state, *slot, M::as_any(copy.get_mut())),
         }
     }
 
     /// Goes back to when there were `len` copies. The caller drops the result with no lock held.
     pub(super) fn restore(&mut self, len: usize, state: &mut S) -> impl Sized + use<S, M> {
-        (len..self.len()).rev().for_each(|index| self.swap(index, state));
+        self.travel(state, self.len(), len);
         self.copies.split_off(len)
+    }
+
+    /// Ends a nested transaction that has succeeded, whose enclosing one starts at `enclosing`. It
+    /// gives the copies that this one has no need of, unless all of them have to be kept.
+    pub(super) fn join_enclosing(
+        &mut self,
+        enclosing: usize,
+        keeps_all: bool,
+    ) -> impl Sized + use<S, M> {
+        let start = mem::replace(&mut self.innermost, enclosing);
+        let mut nested = self.copies.split_off(if keeps_all { self.len() } else { start });
+        let earlier = &self.copies[enclosing..];
+        let needless = Vec::from_iter(nested.extract_if(.., |copy| has_copy(earlier, copy.slot())));
+        self.copies.append(&mut nested);
+        needless
     }
 }
 
-struct Copying<'a, S, M: Mode, Outer: Slice> {
+/// Copies what one action may change.
+struct Copying<'a, S, M: Mode> {
+    layers: &'a Layers<'a>,
+    copies: &'a mut Vec<Backup<S, M>>,
+    /// The copies from here on need not be made again.
+    start: usize,
+}
+
+impl<S, M: Mode> Copying<'_, S, M> {
+    /// Copies the fields of `outer` that may change. False if more than those may.
+    fn by_fields<Outer: Slice>(
+        &mut self,
+        outer: &Outer,
+        slot: usize,
+        action: Option<&Outer::Action>,
+    ) -> bool {
+        let mut fields = CopyingFields { copying: self, outer, slot, action, is_covered: false };
+        Outer::__visit(&mut fields);
+        fields.is_covered && fields.action.is_none()
+    }
+}
+
+struct CopyingFields<'a, 'b, S, M: Mode, Outer: Slice> {
+    copying: &'a mut Copying<'b, S, M>,
     outer: &'a Outer,
     slot: usize,
     /// The action, until a field turns out to be its target.
     action: Option<&'a Outer::Action>,
-    layers: &'a Layers<'a>,
-    copies: &'a mut Vec<Copy<S, M>>,
-    /// The copies from here on need not be made again.
-    start: usize,
     is_covered: bool,
 }
 
-impl<'a, S, M: Mode, Outer: Slice> Copying<'a, S, M, Outer> {
-    /// Copies the fields that may change. False if more than those may.
-    fn by_parts(
-        outer: &'a Outer,
-        slot: usize,
-        action: Option<&'a Outer::Action>,
-        layers: &'a Layers<'a>,
-        copies: &'a mut Vec<Copy<S, M>>,
-        start: usize,
-    ) -> bool {
-        let mut copying = Self { outer, slot, action, layers, copies, start, is_covered: true };
-        let mut has_fields = HasFields(false);
-        Outer::__parts(&mut has_fields);
-        has_fields.0 && {
-            Outer::__parts(&mut copying);
-            copying.is_covered && copying.action.is_none()
+impl<S, M: Mode, Outer: Slice> Visitor<Outer> for CopyingFields<'_, '_, S, M, Outer> {
+    fn combined(&mut self)
+    where
+        Outer: Combined,
+    {
+        self.is_covered = !(Outer::__REACTS && self.copying.layers.matches(Outer::match_block));
+    }
+
+    fn field<const I: usize, T: Slice>(&mut self)
+    where
+        Outer: HasField<I, T>,
+    {
+        let (slice, slot) = (self.outer.get(), self.slot + Outer::OFFSETS[I]);
+        let action = self.action.and_then(Outer::find);
+        if action.is_some() {
+            self.action = None;
+        } else if !(T::__REACTS && self.copying.layers.matches(T::__match)) {
+            return;
         }
-    }
-}
-
-struct HasFields(bool);
-
-impl<Outer: Slice> PartVisitor<Outer> for HasFields {
-    fn field<T: Slice>(&mut self, _: Field<Outer, T>, _: fn(&mut Outer) -> &mut T, _: Copier<T>) {
-        self.0 = true;
-    }
-}
-
-impl<S, M: Mode, Outer: Slice> PartVisitor<Outer> for Copying<'_, S, M, Outer> {
-    fn field<T: Slice>(
-        &mut self,
-        field: Field<Outer, T>,
-        _: fn(&mut Outer) -> &mut T,
-        copier: Copier<T>,
-    ) {
-        let (slice, slot) = (field.of(self.outer), self.slot + field.__offset());
-        let action = self.action.and_then(|action| field.find(action));
-        self.action.take_if(|_| action.is_some());
-        if (action.is_some() || (T::__REACTS && self.layers.interest::<T>()))
-            && !self.copies[self.start..]
-                .iter()
-                .any(|copy| matches!(copy, Copy::Part(other, _) if *other == slot))
-            && !Copying::by_parts(slice, slot, action, self.layers, self.copies, self.start)
+        let copying = &mut *self.copying;
+        if has_copy(&copying.copies[copying.start..], slot)
+            || copying.by_fields(slice, slot, action)
         {
-            let copy = M::copy(&copier, slice);
-            self.is_covered &= copy.is_some();
-            self.copies.extend(copy.map(|copy| Copy::Part(slot, Mutex::new(copy))));
+            return;
         }
-    }
-
-    fn block(&mut self, patterns: fn(&mut Matcher<'_>)) {
-        self.is_covered &= !self.layers.interest_of(patterns);
+        match M::copy(&Outer::copier(), slice) {
+            Some(copy) => copying.copies.push(Backup::Part(slot, Mutex::new(copy))),
+            None => self.is_covered = false,
+        }
     }
 }
 
 fn swap_part<T: Slice>(slice: &mut T, slot: usize, copy: &mut dyn Any) {
     struct Swapping<'a, Outer>(&'a mut Outer, usize, &'a mut dyn Any);
 
-    impl<Outer: Slice> PartVisitor<Outer> for Swapping<'_, Outer> {
-        fn field<T: Slice>(
-            &mut self,
-            field: Field<Outer, T>,
-            get_mut: fn(&mut Outer) -> &mut T,
-            _: Copier<T>,
-        ) {
-            if let Some(slot) =
-                self.1.checked_sub(field.__offset()).filter(|slot| *slot < T::__SLOTS)
-            {
-                swap_part(get_mut(self.0), slot, self.2);
+    impl<Outer: Slice> Visitor<Outer> for Swapping<'_, Outer> {
+        fn field<const I: usize, T: Slice>(&mut self)
+        where
+            Outer: HasField<I, T>,
+        {
+            if (Outer::OFFSETS[I]..Outer::OFFSETS[I + 1]).contains(&self.1) {
+                swap_part(self.0.get_mut(), self.1 - Outer::OFFSETS[I], self.2);
             }
         }
     }
 
     match slot {
-        0 => mem::swap(slice, copy.downcast_mut().expect("a copy has the type of its slot")),
-        _ => T::__parts(&mut Swapping(slice, slot, copy)),
+        0 => mem::swap(slice, downcast_mut(copy)),
+        _ => T::__visit(&mut Swapping(slice, slot, copy)),
     }
 }

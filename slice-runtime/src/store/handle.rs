@@ -1,14 +1,13 @@
-use super::hooks::hooks::Hooks;
+use super::engine::{Core, Engine, Parts, Records};
+use super::mode::Mode;
 use super::mode::boxed::{Implies, MaybeSend, MaybeSync};
-use super::mode::{Mode, Mutex, StateLock, Word};
-use super::notify::{queue::Queue, table::Notify};
-use super::slots::Slots;
-use super::state::Core;
+use super::root::WithRoot;
+use super::{route::Route, states::States};
+use crate::erased::downcast;
 use crate::selector::{Inputs, View};
 use crate::{Action, Selector, Slice};
-use alloc::{boxed::Box, collections::BTreeMap};
+use core::fmt;
 use core::hash::{Hash, Hasher};
-use core::{any::TypeId, fmt};
 
 /// A handle to a store. Name it as `Store<S>` or [`LocalStore<S>`](super::LocalStore).
 ///
@@ -23,59 +22,51 @@ pub struct StoreHandle<S: Slice, M: Mode> {
     pub(super) inner: M::Ptr<Inner<S, M>>,
 }
 
-/// The lock of `core` comes first. No other two are held at once, and user code runs under no other.
 pub(super) struct Inner<S: Slice, M: Mode> {
-    pub(super) core: M::Lock<Core<S, M>>,
-    pub(super) queue: M::Mutex<QueueOf<S, M>>,
-    pub(super) slots: Slots<M>,
-    pub(super) hooks: M::Mutex<HooksOf<S, M>>,
-    /// These two mirror the hooks, so that a dispatch need not lock them to find them empty.
-    pub(super) has_middleware: M::Word,
-    pub(super) has_deferred: M::Word,
-    /// See `aborts.rs`.
-    pub(super) unfinished: M::Word,
-    pub(super) attachments: M::Mutex<BTreeMap<TypeId, Box<M::Any>>>,
+    pub(super) lock: M::Lock<Core<M, States<S, M>>>,
+    pub(super) parts: Parts<M>,
 }
-
-type QueueOf<S, M> = Queue<Notify<S, StoreHandle<S, M>>, M>;
-type HooksOf<S, M> = Hooks<StoreHandle<S, M>, <S as Slice>::Action, M>;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// A store that holds `state`.
     pub fn new(state: S) -> Self {
-        let inner = M::ptr(Inner {
-            core: StateLock::new(Core::new(state)),
-            queue: Mutex::new(Queue::new(S::__SLOTS)),
-            slots: Slots::new(S::__SLOTS),
-            hooks: Mutex::new(Hooks::new()),
-            has_middleware: Word::new(0),
-            has_deferred: Word::new(0),
-            unfinished: Word::new(0),
-            attachments: Mutex::new(BTreeMap::new()),
-        });
-        Self { inner }
+        let core = WithRoot { records: Records::new(S::__SLOTS), root: States::new(state) };
+        Self { inner: M::ptr(Inner { lock: M::new_lock(core), parts: Parts::new(S::__SLOTS) }) }
+    }
+
+    #[inline]
+    pub(crate) fn engine(&self) -> Engine<'_, M> {
+        let Inner { lock, parts } = &*self.inner;
+        Engine { parts, lock: M::erase_root(lock), handle: self, route: const { &Route::ROOT } }
+    }
+
+    /// The store that has lent `engine`.
+    pub(super) fn of<'a>(engine: &Engine<'a, M>) -> &'a Self {
+        downcast(engine.handle)
     }
 
     /// Borrows the whole state. Reads may nest; dispatching from `reader` panics.
     pub fn read<R>(&self, reader: impl FnOnce(&S) -> R) -> R {
-        self.view(|view| reader(view.state()))
+        let reading = self.engine().read();
+        let result = reader(reading.root().state());
+        reading.end();
+        result
     }
 
     /// Like [`read`](Self::read), in the form that a [`Selector`] takes.
     pub fn view<R>(&self, reader: impl FnOnce(View<'_, S>) -> R) -> R {
-        self.then_run_deferred(|| self.view_only(reader))
-    }
-
-    /// The same, leaving deferred work to the caller.
-    #[inline(always)]
-    pub(super) fn view_only<R>(&self, reader: impl FnOnce(View<'_, S>) -> R) -> R {
-        let Inner { core, slots, .. } = &*self.inner;
-        core.read(|core| reader(View::new(&core.state, &slots.clock(&core.touched))))
+        let reading = self.engine().read();
+        let result = reader(reading.root());
+        reading.end();
+        result
     }
 
     /// Runs a [`Selector`] on the current state.
     pub fn select<F: Selector<S, Kind>, Kind>(&self, selector: F) -> F::Output {
-        self.view(|view| selector.select(view))
+        let reading = self.engine().read();
+        let value = selector.select(reading.root());
+        reading.end();
+        value
     }
 
     /// The slices that `selector` reads, for [`subscribe_to`](Self::subscribe_to).
@@ -112,7 +103,7 @@ impl<S: Slice + Default, M: Mode> Default for StoreHandle<S, M> {
 /// By identity: handles are equal if they lead to the same store.
 impl<S: Slice, M: Mode> PartialEq for StoreHandle<S, M> {
     fn eq(&self, other: &Self) -> bool {
-        self.inner.slots.store_id() == other.inner.slots.store_id()
+        self.inner.parts.slots.store_id == other.inner.parts.slots.store_id
     }
 }
 
@@ -120,7 +111,7 @@ impl<S: Slice, M: Mode> Eq for StoreHandle<S, M> {}
 
 impl<S: Slice, M: Mode> Hash for StoreHandle<S, M> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.inner.slots.store_id().hash(hasher);
+        self.inner.parts.slots.store_id.hash(hasher);
     }
 }
 

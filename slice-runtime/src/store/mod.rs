@@ -26,9 +26,10 @@
 // Rustdoc lists the handle's methods in the order of these modules, so the usual ones come first.
 mod handle;
 
-mod backups;
 mod builder;
 mod pipeline;
+
+mod batch;
 mod watch;
 
 mod replace;
@@ -39,16 +40,21 @@ mod scope;
 mod hooks;
 
 mod aborts;
+mod backups;
+pub(crate) mod cascade;
+pub(crate) mod engine;
 mod error;
 mod mode;
 mod notify;
 mod panics;
+pub(crate) mod root;
+pub(crate) mod route;
 mod slots;
-mod state;
+mod states;
 mod subscription;
-mod ticket;
 
 pub use builder::StoreBuilder;
+pub use cascade::ROUND_LIMIT;
 pub use error::StoreError;
 pub use handle::{RootState, StoreHandle, WeakHandle};
 pub use hooks::callback::{Callback, CallbackMut};
@@ -58,7 +64,6 @@ pub use hooks::middleware::{Next, log_actions};
 pub use mode::Shared;
 pub use mode::boxed::{MaybeSend, MaybeSync};
 pub use mode::{Local, Mode};
-pub use notify::ROUND_LIMIT;
 pub use scope::{ScopeHandle, StoreCopy, WeakScopeHandle};
 pub use subscription::SubscriptionHandle;
 pub use transaction::Transaction;

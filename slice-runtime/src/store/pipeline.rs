@@ -2,24 +2,26 @@
 //!
 //! An action takes one of two routes:
 //!
-//! - The *tracked* route is right for every action. It runs the middleware, the reducer and the
-//!   reactions, records which slices they touched, tells the observers, and wakes the watchers.
 //! - The *direct* route runs the reducer and nothing else. It is open when no reaction matches the
 //!   action and nothing tracks its slice (see `slots.rs`). It follows the action's type to the
 //!   slice, so the optimiser removes the routing. That is what makes an unwatched dispatch cost
-//!   little more than the lock, where the tracked route costs several times as much.
+//!   little more than the lock.
+//! - The *tracked* route is right for every action. It is the rest of this file, from top to bottom.
 //!
 //! Debug and release builds take the same routes. `docs/performance.md` has the figures for both.
 
+use super::StoreHandle;
 use super::aborts::begin_work;
-use super::hooks::commit::Cause;
+use super::batch::Batch;
+use super::engine::{Engine, Write};
+use super::hooks::{commit::Cause, middleware::Middleware};
 use super::mode::{Mode, Mutex, StateLock, Word};
 use super::panics::Panics;
-use super::state::Locked;
-use super::{MaybeSend, StoreHandle};
-use crate::private::{Direct, Touch};
-use crate::slice::{copy_for_reactions, reduce_copied};
+use super::root::Parcel;
+use super::route::Link;
+use crate::tree::context::Context;
 use crate::{Accepts, Rejection, Slice};
+use core::any::Any;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Sends an action of any slice in the store. A rejection goes to the error handler.
@@ -33,7 +35,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         S: Accepts<A, UniquePath>,
     {
         if let Err(rejection) = self.try_dispatch(action) {
-            self.report(rejection.into());
+            self.engine().report_rejection(rejection);
         }
     }
 
@@ -48,133 +50,149 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         S: Accepts<A, UniquePath>,
     {
         let inner = &*self.inner;
-        // Middleware tracks every slot. Asking first only saves taking a lock that costs.
-        if M::THREADED && inner.has_middleware.get() != 0 {
-            return self.run_middleware(S::wrap_action(action));
-        }
-        let mut core = inner.core.write();
-        match core.state.__direct::<S>(action, &inner.slots, 0) {
-            Direct::Reduced(result) => {
+        if let Some(slot) = S::__lone_slot::<S>(&action)
+            && !inner.parts.slots.is_tracked(slot)
+        {
+            let mut core = inner.lock.write();
+            // Another thread may have begun to track the slot before this one had the lock.
+            if !(M::THREADED && inner.parts.slots.is_tracked(slot)) {
+                let result = core.root.shown.__apply_alone(action);
                 drop(core);
-                // `run_deferred`, without loading `self.inner` again after the reducer.
-                if inner.has_deferred.get() != 0 {
-                    self.drain_deferred();
+                if inner.parts.has_deferred.get() != 0 {
+                    self.engine().run_deferred();
                 }
-                result
+                return result;
             }
-            Direct::Declined(action) => self.commit(core, S::wrap_action(action), true),
         }
+        self.dispatch_tracked(S::wrap_action(action))
     }
 
-    /// Sends an action as soon as this thread is not inside [`read`](Self::read), a selector, a
-    /// reducer or a transaction, which may be now. An immediate-mode UI uses it while it draws.
-    ///
-    /// ```
-    /// # use slice_runtime::{Store, slice};
-    /// # #[derive(Default)] struct Counter(i64);
-    /// # #[slice] impl Counter { fn add(&mut self, amount: i64) { self.0 += amount } }
-    /// let store = Store::new(Counter(2));
-    /// store.read(|counter| store.dispatch_later(CounterAction::add(counter.0)));
-    /// assert_eq!(store.read(|counter| counter.0), 4);
-    /// ```
-    pub fn dispatch_later<A, UniquePath>(&self, action: A)
-    where
-        S: Accepts<A, UniquePath>,
-        S::Action: MaybeSend<M>,
-    {
-        self.defer_with(S::wrap_action(action), Self::dispatch_deferred);
-    }
-
-    fn dispatch_deferred(action: S::Action, store: &Self) {
-        store.dispatch(action);
-    }
-
-    /// Sends several actions with one notification. A rejection goes to the error handler, and
-    /// does not stop the rest.
-    pub fn dispatch_all<A, UniquePath>(&self, actions: impl IntoIterator<Item = A>)
-    where
-        S: Accepts<A, UniquePath>,
-    {
-        self.batch(|| actions.into_iter().for_each(|action| self.dispatch(action)));
-    }
-
-    /// Runs `body`, and notifies once at its end for all that this thread dispatches in it. It is
-    /// [`dispatch_all`](Self::dispatch_all) for the actions of several slices.
-    pub fn batch<R>(&self, body: impl FnOnce() -> R) -> R {
-        let _work = begin_work(&self.inner.unfinished);
-        let mut panics = Panics::default();
-        self.inner.queue.lock().begin_batch();
-        let result = panics.catch(body);
-        let table = self.inner.queue.lock().end_batch();
-        if let Some(table) = table {
-            self.notify(table, &mut panics);
-        }
-        panics.catch(|| self.run_deferred());
-        panics.resume_or(result)
-    }
-
-    #[inline]
-    pub(super) fn after_middleware(
-        &self,
-        core: Locked<'_, S, M>,
-        action: S::Action,
-    ) -> Result<(), Rejection> {
-        if core.followers.is_empty() {
-            return self.commit(core, action, false);
-        }
-        drop(core);
-        self.commit_and_follow(action)
-    }
-
-    /// Runs the reducer, the reactions and the observers. An action that `is_new` first goes to the
-    /// middleware and the followers, if there are any, and comes back here from them.
     #[inline(never)]
-    pub(super) fn commit(
-        &self,
-        mut guard: Locked<'_, S, M>,
-        action: S::Action,
-        is_new: bool,
-    ) -> Result<(), Rejection> {
-        if is_new && (self.inner.has_middleware.get() != 0 || !guard.followers.is_empty()) {
-            drop(guard);
-            return self.run_middleware(action);
-        }
-        let _work = begin_work(&self.inner.unfinished);
-        let mut panics = Panics::default();
-        let core = &mut *guard;
-        let copy = copy_for_reactions::<S>(&action);
-        let observed = core.observers.copy(&action);
-        self.leave_preview(core, &mut panics);
-        let before = core.touched.clock();
-        let result = panics.catch(|| {
-            if let Some(transaction) = &mut core.transaction {
-                transaction.back_up(&core.state, Some(&action));
+    fn dispatch_tracked(&self, action: S::Action) -> Result<(), Rejection> {
+        self.engine().dispatch(&mut Parcel::new(action))
+    }
+}
+
+impl<M: Mode> Engine<'_, M> {
+    /// Dispatches an action of the slice at the end of the route.
+    pub(crate) fn send<A: 'static>(&self, action: A) -> Result<(), Rejection> {
+        self.send_parcel(&mut Parcel::new(action))
+    }
+
+    pub(crate) fn send_parcel(&self, parcel: &mut dyn Any) -> Result<(), Rejection> {
+        self.send_through(self.route.links(), parcel)
+    }
+
+    /// Each place wraps the action in that of its outer slice, until it is the root's.
+    fn send_through(&self, links: &[Link<M>], parcel: &mut dyn Any) -> Result<(), Rejection> {
+        match links.split_last() {
+            Some((last, outer)) => {
+                last.send(parcel, &mut |parcel| self.send_through(outer, parcel))
             }
-            reduce_copied(&mut core.state, action, copy, Touch::new(&mut core.touched))
+            None => self.dispatch(parcel),
+        }
+    }
+
+    /// The start of the tracked route.
+    #[inline]
+    fn dispatch(&self, parcel: &mut dyn Any) -> Result<(), Rejection> {
+        if !self.parts.cascade.admits() {
+            self.parts.cascade.stop_if_broken();
+            return Ok(());
+        }
+        if self.parts.has_middleware.get() == 0 {
+            return self.commit(parcel);
+        }
+        self.start_middleware(parcel)
+    }
+
+    #[inline(never)]
+    fn start_middleware(&self, parcel: &mut dyn Any) -> Result<(), Rejection> {
+        let chain = self.parts.hooks.lock().middleware.clone();
+        let _level = self.parts.cascade.enter();
+        let result = self.pass_on(&chain, parcel);
+        self.parts.cascade.stop_if_broken();
+        result
+    }
+
+    /// Gives the action to the first middleware of `chain`, which calls this for the rest of it.
+    pub(super) fn pass_on(
+        &self,
+        mut chain: &[Middleware<M>],
+        parcel: &mut dyn Any,
+    ) -> Result<(), Rejection> {
+        while let [first, rest @ ..] = chain {
+            if first.ticket.is_active() {
+                return first.call(self, parcel, rest);
+            }
+            chain = rest;
+        }
+        self.commit(parcel)
+    }
+
+    /// Changes the state. A panic in any step is held back until all the others have run.
+    #[inline(never)]
+    fn commit(&self, parcel: &mut dyn Any) -> Result<(), Rejection> {
+        let _work = begin_work(&self.parts.unfinished);
+        let mut panics = Panics::default();
+
+        // Followers are part of the action's step, so they need the other threads kept out and the
+        // watchers held back until they are done.
+        let mut guard = self.lock.write();
+        let mut followed = None;
+        if !guard.records.followers.is_empty() {
+            drop(guard);
+            let batch = Batch::exclusive(self);
+            guard = self.lock.write();
+            followed = Some((batch, self.matching_followers(&mut guard, parcel, &mut panics)));
+        }
+
+        let core = &mut *guard;
+        self.leave_preview(core, &mut panics);
+
+        // The reducer and the reactions.
+        let before = core.records.touched.clock();
+        let result = panics.catch(|| {
+            core.records.observers.keep_copy(parcel);
+            if core.records.is_in_transaction {
+                core.back_up(Some(parcel));
+            }
+            core.root.reduce(parcel, Context::new(&mut core.records.touched))
         });
-        match (&result, &observed) {
-            (Some(Ok(())), Some(action)) => core.record(Cause::Action(action), &mut panics),
-            (None, _) if core.touched.clock() != before => {
+
+        // The commit observers. A reducer that panics keeps what it wrote, so they hear of that too.
+        match &result {
+            Some(Ok(())) => core.record(Cause::Action(parcel), &mut panics),
+            None if core.records.touched.clock() != before => {
                 core.record(Cause::Panicked, &mut panics);
             }
             _ => {}
         }
+
+        let may_have_removed = core.records.touched.rebuilt;
         self.finish(guard, &mut panics);
+
+        if let Some((batch, due)) = followed {
+            if !matches!(result, Some(Err(_))) {
+                self.run_followers(due, may_have_removed, &mut panics);
+            }
+            batch.end(&mut panics);
+        }
         panics.resume_or(result)
     }
 
-    /// Ends a write: announces what it touched, unlocks, and notifies.
+    /// Ends any write: tells the observers of changes, unlocks, notifies the watchers, and runs the
+    /// work that was deferred. In a transaction, all but the unlocking waits for its end.
     #[inline]
-    pub(super) fn finish(&self, mut core: Locked<'_, S, M>, panics: &mut Panics) {
-        let table = if core.transaction.is_none() {
-            let stamped = core.tell_change_observers(&self.inner.slots, None, panics);
-            self.queue_changes(&mut core, stamped)
-        } else {
-            None
-        };
-        drop(core);
-        if let Some(table) = table {
-            self.notify(table, panics);
+    pub(super) fn finish<'a>(&'a self, mut guard: Write<'a, M>, panics: &mut Panics) {
+        let mut round = None;
+        if !guard.records.is_in_transaction {
+            let was_stamped = guard.tell_change_observers(&self.parts.slots, None, panics);
+            round = self.announce(&mut guard.records, was_stamped);
+        }
+        match round {
+            Some(table) => self.notify(table, self.lock.downgrade(guard), panics),
+            None => drop(guard),
         }
         panics.catch(|| self.run_deferred());
     }

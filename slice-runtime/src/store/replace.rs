@@ -1,18 +1,21 @@
 //! Replaces the whole state.
 
 use super::StoreHandle;
+use super::engine::{Core, Engine};
 use super::hooks::commit::Cause;
 use super::mode::{Mode, StateLock};
 use super::panics::Panics;
-use super::state::Core;
+use super::states::States;
 use crate::Slice;
+use crate::erased::downcast;
+use core::any::Any;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Puts in a new state, and returns the old one. Every watcher wakes, middleware is not asked,
     /// and observers see [`Cause::Replaced`].
     pub fn replace(&self, state: S) -> S {
-        self.edit(|core, panics| {
-            self.leave_preview(core, panics);
+        self.engine().edit(|engine, core, panics| {
+            engine.leave_preview(core, panics);
             swap(core, state, Cause::Replaced, panics)
         })
     }
@@ -24,8 +27,9 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     ///
     /// Inside a transaction.
     pub fn time_travel(&self, state: S) {
-        self.edit(|core, panics| {
-            (self.travel(core, state, Cause::TimeTravel, panics), core.present.take())
+        self.engine().edit(|engine, core, panics| {
+            let left = travel(engine, core, state, Cause::TimeTravel, panics);
+            (left, take_present::<S, M>(core))
         });
     }
 
@@ -35,82 +39,92 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     ///
     /// Inside a transaction.
     pub fn preview(&self, state: S) {
-        self.edit(|core, panics| {
-            let left = self.travel(core, state, Cause::Preview, panics);
-            self.inner.slots.track_all();
-            core.present.get_or_insert(left);
+        self.engine().edit(|engine, core, panics| {
+            let left = travel(engine, core, state, Cause::Preview, panics);
+            engine.parts.slots.track_all();
+            States::<S, M>::of(&mut core.root).present.get_or_insert(left);
+            core.records.leave_preview = Some(|engine, core, panics| {
+                if let Some(present) = take_present::<S, M>(core) {
+                    travel(engine, core, present, Cause::Preview, panics);
+                }
+            });
         });
     }
 
     /// Brings the real state back, if a [`preview`](Self::preview) is showing.
     pub fn end_preview(&self) {
-        self.edit(|core, panics| self.leave_preview(core, panics));
+        self.engine().end_preview();
     }
 
     /// Whether a [`preview`](Self::preview) is showing.
     pub fn is_previewing(&self) -> bool {
-        let is_previewing = self.inner.core.read(|core| core.present.is_some());
-        self.run_deferred();
-        is_previewing
+        self.engine().is_previewing()
     }
 
     /// Like [`read`](Self::read), but of the real state while a [`preview`](Self::preview) is showing.
     pub fn read_present<R>(&self, reader: impl FnOnce(&S) -> R) -> R {
-        self.then_run_deferred(|| {
-            self.inner.core.read(|core| reader(core.present.as_ref().unwrap_or(&core.state)))
-        })
+        let reading = self.engine().read();
+        let states = downcast::<States<S, M>>(&reading.core.root);
+        let result = reader(states.present.as_ref().unwrap_or(&states.shown));
+        reading.end();
+        result
+    }
+}
+
+impl<M: Mode> Engine<'_, M> {
+    pub(super) fn end_preview(&self) {
+        self.edit(|engine, core, panics| engine.leave_preview(core, panics));
     }
 
-    fn edit<R>(&self, edit: impl FnOnce(&mut Core<S, M>, &mut Panics) -> R) -> R {
-        self.batch(|| {
+    #[inline]
+    pub(super) fn leave_preview(&self, core: &mut Core<M>, panics: &mut Panics) {
+        if let Some(leave_preview) = core.records.leave_preview {
+            leave_preview(self, core, panics);
+        }
+    }
+
+    fn edit<R>(&self, edit: impl FnOnce(&Self, &mut Core<M>, &mut Panics) -> R) -> R {
+        self.batch(false, || {
             let mut panics = Panics::default();
-            let mut core = self.inner.core.write();
-            let result = edit(&mut core, &mut panics);
+            let mut core = self.lock.write();
+            let result = edit(self, &mut core, &mut panics);
             self.finish(core, &mut panics);
             panics.resume();
             result
         })
     }
+}
 
-    #[inline]
-    pub(super) fn leave_preview(&self, core: &mut Core<S, M>, panics: &mut Panics) {
-        if core.present.is_some() {
-            self.return_to_present(core, panics);
-        }
-    }
+fn take_present<S: Slice, M: Mode>(core: &mut Core<M>) -> Option<S> {
+    core.records.leave_preview = None;
+    States::<S, M>::of(&mut core.root).present.take()
+}
 
-    #[cold]
-    fn return_to_present(&self, core: &mut Core<S, M>, panics: &mut Panics) {
-        if let Some(present) = core.present.take() {
-            self.travel(core, present, Cause::Preview, panics);
-        }
-    }
-
-    #[cold]
-    fn travel(
-        &self,
-        core: &mut Core<S, M>,
-        state: S,
-        cause: Cause<&S::Action>,
-        panics: &mut Panics,
-    ) -> S {
-        assert!(core.transaction.is_none(), "cannot travel in time inside a transaction");
-        let left = swap(core, state, cause, panics);
-        core.tell_change_observers(&self.inner.slots, Some(&left), panics);
-        self.hold_changes(core);
-        left
-    }
+fn travel<S: Slice, M: Mode>(
+    engine: &Engine<'_, M>,
+    core: &mut Core<M>,
+    state: S,
+    cause: Cause<&dyn Any>,
+    panics: &mut Panics,
+) -> S {
+    assert!(!core.records.is_in_transaction, "cannot travel in time inside a transaction");
+    let left = swap(core, state, cause, panics);
+    core.tell_change_observers(&engine.parts.slots, Some(&left), panics);
+    engine.post_changes(&mut core.records);
+    left
 }
 
 fn swap<S: Slice, M: Mode>(
-    core: &mut Core<S, M>,
+    core: &mut Core<M>,
     state: S,
-    cause: Cause<&S::Action>,
+    cause: Cause<&dyn Any>,
     panics: &mut Panics,
 ) -> S {
-    core.transaction.iter_mut().for_each(|transaction| transaction.back_up(&core.state, None));
-    let old = core::mem::replace(&mut core.state, state);
-    core.touched.mark(0..S::__SLOTS);
+    if core.records.is_in_transaction {
+        core.back_up(None);
+    }
+    let old = core::mem::replace(&mut States::<S, M>::of(&mut core.root).shown, state);
+    core.records.touched.mark(0..S::__SLOTS);
     core.record(cause, panics);
     old
 }

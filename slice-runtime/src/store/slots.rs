@@ -5,40 +5,29 @@
 //! A slot starts out tracked, so that its first change is on record.
 
 use super::mode::{Mode, Word};
-use crate::private::Tracking;
-use crate::selector::view::Clock;
-use crate::tree::touch::Touched;
+use crate::selector::{Inputs, Stamp, view::Clock};
+use crate::tree::context::Touched;
 use alloc::boxed::Box;
 use core::cell::Cell;
-
-struct Slot<M: Mode> {
-    /// Cleared only under the locks of both the state and the queue. Set under either.
-    tracked: M::Word,
-    /// Changed under the queue's lock.
-    watchers: M::Word,
-}
 
 /// How many slots are kept inline, where a dispatch reaches its flag in one load.
 const INLINE: usize = 32;
 
+/// A flag for each slot. It is set under the lock of the state or of the notifier's inbox, and
+/// cleared only under both.
 pub(super) struct Slots<M: Mode> {
-    inline: [Slot<M>; INLINE],
-    rest: Box<[Slot<M>]>,
-    store_id: usize,
+    inline: [M::Word; INLINE],
+    rest: Box<[M::Word]>,
+    pub(super) store_id: usize,
 }
 
 impl<M: Mode> Slots<M> {
     pub(super) fn new(count: usize) -> Self {
-        let slot = |_| Slot { tracked: Word::new(1), watchers: Word::new(0) };
         Self {
-            inline: core::array::from_fn(slot),
-            rest: (INLINE..count).map(slot).collect(),
+            inline: core::array::from_fn(|_| Word::new(1)),
+            rest: (INLINE..count).map(|_| Word::new(1)).collect(),
             store_id: crate::sync::unique_number(),
         }
-    }
-
-    pub(super) fn store_id(&self) -> usize {
-        self.store_id
     }
 
     #[inline]
@@ -46,40 +35,24 @@ impl<M: Mode> Slots<M> {
         StoreClock { slots: self, touched, was_read: Cell::new(false) }
     }
 
-    #[inline(always)]
-    fn get(&self, slot: usize) -> &Slot<M> {
+    #[inline]
+    fn flag(&self, slot: usize) -> &M::Word {
         if slot < INLINE { &self.inline[slot] } else { &self.rest[slot - INLINE] }
     }
 
     #[inline]
-    pub(super) fn is_watched(&self, slot: usize) -> bool {
-        self.get(slot).watchers.get() != 0
+    pub(super) fn is_tracked(&self, slot: usize) -> bool {
+        self.flag(slot).get() != 0
     }
 
-    pub(super) fn untrack(&self, slot: usize) {
-        self.get(slot).tracked.set(0);
+    pub(super) fn set_tracked(&self, slot: usize, is_tracked: bool) {
+        self.flag(slot).set(usize::from(is_tracked));
     }
 
     pub(super) fn track_all(&self) {
-        self.inline.iter().chain(&self.rest).for_each(|slot| slot.tracked.set(1));
-    }
-
-    pub(super) fn add_watcher(&self, slot: usize) {
-        let slot = self.get(slot);
-        slot.watchers.set(slot.watchers.get() + 1);
-        slot.tracked.set(1);
-    }
-
-    pub(super) fn remove_watcher(&self, slot: usize) {
-        let slot = self.get(slot);
-        slot.watchers.set(slot.watchers.get() - 1);
-    }
-}
-
-impl<M: Mode> Tracking for &Slots<M> {
-    #[inline]
-    fn is_tracked(self, slot: usize) -> bool {
-        self.get(slot).tracked.get() != 0
+        for flag in self.inline.iter().chain(&self.rest) {
+            flag.set(1);
+        }
     }
 }
 
@@ -92,16 +65,16 @@ pub(super) struct StoreClock<'a, M: Mode> {
 }
 
 impl<M: Mode> Clock for StoreClock<'_, M> {
-    fn store_id(&self) -> usize {
-        self.slots.store_id
-    }
-
-    fn time(&self, slot: usize) -> u64 {
-        // The direct route records no time.
-        if !self.slots.is_tracked(slot) {
-            self.slots.get(slot).tracked.set(1);
+    fn stamp(&self, inputs: &Inputs, offset: usize, address: usize) -> Stamp {
+        let mut time = 0;
+        for slot in inputs.slots() {
+            // The direct route records no time.
+            if !self.slots.is_tracked(offset + slot) {
+                self.slots.set_tracked(offset + slot, true);
+            }
+            time = self.touched.time(offset + slot).max(time);
         }
         self.was_read.set(true);
-        self.touched.time(slot)
+        Stamp { store: self.slots.store_id, offset, address, time }
     }
 }

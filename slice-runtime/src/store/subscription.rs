@@ -1,59 +1,79 @@
+use super::engine::Engine;
+use super::hooks::ticket::Ticket;
 use super::mode::Mode;
 use super::mode::boxed::{Call, MaybeSync, SharedFn, Signature};
-use super::ticket::Ticket;
+use super::notify::{Notifier, table::WatcherId};
 use super::{StoreHandle, WeakHandle};
 use crate::Slice;
-use core::{fmt, marker::PhantomData};
-
-struct Cancel<M>(PhantomData<M>);
-
-impl<M: Mode> Signature for Cancel<M> {
-    type Args<'a> = &'a Ticket<M>;
-    type Output = ();
-}
+use core::fmt;
 
 /// Keeps a callback registered. Dropping it unregisters the callback, and it does not keep the
 /// store alive. Name it as `Subscription` or [`LocalSubscription`](super::LocalSubscription).
 #[must_use = "dropping a subscription unsubscribes; keep it, or call `detach`"]
-pub struct SubscriptionHandle<M: Mode> {
-    ticket: Ticket<M>,
-    /// Removes the callback, unless that is left to whoever finds its ticket cancelled.
-    remove: Option<SharedFn<M, Cancel<M>>>,
-    is_detached: bool,
+pub struct SubscriptionHandle<M: Mode>(Option<Registered<M>>);
+
+enum Registered<M: Mode> {
+    Watcher(M::Weak<Notifier<M>>, WatcherId),
+    /// With what removes the hook, unless that is left to whoever finds its ticket cancelled.
+    Hook(Ticket<M>, Option<SharedFn<M, Remove>>),
 }
 
-impl<M: Mode> SubscriptionHandle<M> {
-    pub(super) fn new<S: Slice>(
-        store: &StoreHandle<S, M>,
+pub(super) struct Remove;
+
+impl Signature for Remove {
+    type Args<'a> = ();
+    type Output = ();
+}
+
+impl<S: Slice, M: Mode> StoreHandle<S, M> {
+    /// A subscription that cancels `ticket`, and then calls `remove` if the store is still there.
+    pub(super) fn hook_subscription(
+        &self,
         ticket: Ticket<M>,
-        remove: fn(&StoreHandle<S, M>, &Ticket<M>),
-    ) -> Self
+        remove: fn(&Engine<'_, M>),
+    ) -> SubscriptionHandle<M>
     where
         WeakHandle<S, M>: MaybeSync<M>,
     {
-        let cancel = store.downgrade().__bind::<Cancel<M>>(move |store, ticket| {
+        let remove = self.downgrade().__bind::<Remove>(move |store, ()| {
             if let Some(store) = store.upgrade() {
-                remove(&store, ticket);
+                remove(&store.engine());
             }
         });
-        Self { ticket, remove: Some(cancel), is_detached: false }
+        SubscriptionHandle::of_hook(ticket, Some(remove))
+    }
+}
+
+impl<M: Mode> SubscriptionHandle<M> {
+    pub(super) fn of_watcher(notifier: &M::Ptr<Notifier<M>>, id: WatcherId) -> Self {
+        Self(Some(Registered::Watcher(M::downgrade(notifier), id)))
     }
 
-    pub(super) fn of_ticket(ticket: Ticket<M>) -> Self {
-        Self { ticket, remove: None, is_detached: false }
+    pub(super) fn of_hook(ticket: Ticket<M>, remove: Option<SharedFn<M, Remove>>) -> Self {
+        Self(Some(Registered::Hook(ticket, remove)))
     }
 
     /// Keeps the callback for as long as the store lives.
     pub fn detach(mut self) {
-        self.is_detached = true;
+        self.0 = None;
     }
 }
 
 impl<M: Mode> Drop for SubscriptionHandle<M> {
     fn drop(&mut self) {
-        if !self.is_detached {
-            self.ticket.cancel();
-            self.remove.iter().for_each(|remove| remove.call(&self.ticket));
+        match &self.0 {
+            Some(Registered::Watcher(notifier, id)) => {
+                if let Some(notifier) = M::upgrade(notifier) {
+                    drop(notifier.remove(*id));
+                }
+            }
+            Some(Registered::Hook(ticket, remove)) => {
+                ticket.cancel();
+                if let Some(remove) = remove {
+                    remove.call(());
+                }
+            }
+            None => {}
         }
     }
 }

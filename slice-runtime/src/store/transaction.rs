@@ -1,19 +1,16 @@
-use super::hooks::hooks::Ended;
-use super::hooks::observers::Pending;
-use super::mode::boxed::{BoxFnMut, CallMut, MaybeSend};
 use super::mode::{Mode, Mutex, StateLock};
-use super::{StoreHandle, backups::Backups};
-use super::{panics::Panics, state::Core};
+use super::root::AnyRoot;
+use super::{StoreHandle, backups::Backups, panics::Panics, states::States};
 use crate::{Accepts, Rejection, Selector, Slice};
-use alloc::vec::Vec;
 use core::fmt::{Debug, Display};
+use core::marker::PhantomData;
 
 /// An open transaction. See [`StoreHandle::transaction`].
 #[derive(Debug)]
 pub struct Transaction<'a, S: Slice, M: Mode> {
     store: &'a StoreHandle<S, M>,
     /// Another thread would wait for the very transaction that it is part of.
-    this_thread_only: core::marker::PhantomData<*const ()>,
+    this_thread_only: PhantomData<*const ()>,
 }
 
 impl<S: Slice, M: Mode> Transaction<'_, S, M> {
@@ -51,9 +48,9 @@ struct Savepoint {
     /// Where the backups of the enclosing one start.
     enclosing: usize,
     commits: usize,
-    outermost: bool,
+    is_outermost: bool,
     waiting: usize,
-    queue_time: u64,
+    notifier_time: u64,
 }
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
@@ -91,110 +88,109 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     where
         S: Clone,
     {
-        self.exclusive(|| {
+        let mut result = None;
+        let transaction = Transaction { store: self, this_thread_only: PhantomData };
+        let mut body = Some(body);
+        self.run_transaction(&mut || {
+            result = body.take().map(|body| body(&transaction));
+            matches!(result, Some(Ok(_)))
+        });
+        result.expect("only a panic leaves no result")
+    }
+
+    /// `body` says whether what it has dispatched is to be kept.
+    fn run_transaction(&self, body: &mut dyn FnMut() -> bool)
+    where
+        S: Clone,
+    {
+        let engine = self.engine();
+        engine.in_batch(true, &mut || {
             let mut panics = Panics::default();
             let savepoint = self.begin(&mut panics);
-            let result = panics.catch(|| {
-                body(&Transaction { store: self, this_thread_only: core::marker::PhantomData })
-            });
-            let is_kept = matches!(result, Some(Ok(_)));
-            let waiting = (savepoint.outermost || !is_kept).then_some(savepoint.waiting);
-            match is_kept {
-                true => self.end(savepoint, &mut panics),
-                false => self.roll_back(savepoint, &mut panics),
+            let is_kept = panics.catch(&mut *body) == Some(true);
+            if is_kept {
+                self.keep(&savepoint, &mut panics);
+            } else {
+                self.roll_back(&savepoint, &mut panics);
             }
-            let waiting =
-                waiting.map(|from| self.inner.hooks.lock().after_transaction.split_off(from));
-            for mut work in waiting.into_iter().flatten() {
-                panics.catch(|| work.call((self, is_kept)));
+            if savepoint.is_outermost || !is_kept {
+                let waiting =
+                    engine.parts.hooks.lock().after_transaction.split_off(savepoint.waiting);
+                for work in waiting {
+                    panics.catch(|| work.run(&engine, is_kept));
+                }
             }
-            panics.resume_or(result)
-        })
-    }
-
-    /// Runs `body` while other threads wait to read or dispatch, and notifies once at the end.
-    ///
-    /// Use it to check and then dispatch without a race. Nothing is cloned or rolled back.
-    pub fn exclusive<R>(&self, body: impl FnOnce() -> R) -> R {
-        self.batch(|| self.inner.core.exclusive(body))
-    }
-
-    /// Calls `logic` once it is known whether what this thread has just dispatched stays: now, with
-    /// `true`, unless a transaction is open. Other threads are still waiting when one ends.
-    pub fn after_transaction<T: MaybeSend<M>>(
-        &self,
-        data: T,
-        logic: impl FnOnce(T, &Self, bool) + Send + 'static,
-    ) {
-        self.when_decided(data.__bind_once::<Ended>(|data, (store, is_kept)| {
-            logic(data, store.downcast_ref().expect("it is called with its own store"), is_kept);
-        }));
-    }
-
-    pub(super) fn when_decided(&self, mut work: BoxFnMut<M, Ended>) {
-        if self.is_held() && self.inner.core.read(|core| core.transaction.is_some()) {
-            self.inner.hooks.lock().after_transaction.push(work);
-        } else {
-            work.call((self, true));
-        }
+            panics.resume();
+        });
     }
 
     fn begin(&self, panics: &mut Panics) -> Savepoint
     where
         S: Clone,
     {
-        let core = &mut *self.inner.core.write();
-        self.leave_preview(core, panics);
-        self.inner.slots.track_all();
-        let outermost = core.transaction.is_none();
-        let pending = core
-            .transaction
-            .get_or_insert_with(|| Pending { backups: Backups::new(), commits: Vec::new() });
-        let (backups, waiting) =
-            (pending.backups.len(), self.inner.hooks.lock().after_transaction.len());
+        let engine = self.engine();
+        let core = &mut *engine.lock.write();
+        engine.leave_preview(core, panics);
+        engine.parts.slots.track_all();
+        let backups = States::<S, M>::of(&mut core.root).backups.get_or_insert_with(Backups::new);
+        let count = backups.len();
         Savepoint {
-            backups,
-            enclosing: core::mem::replace(&mut pending.backups.innermost, backups),
-            waiting,
-            commits: pending.commits.len(),
-            outermost,
-            queue_time: self.inner.queue.lock().time(),
+            backups: count,
+            enclosing: core::mem::replace(&mut backups.innermost, count),
+            commits: core.records.observers.held.len(),
+            is_outermost: !core::mem::replace(&mut core.records.is_in_transaction, true),
+            waiting: engine.parts.hooks.lock().after_transaction.len(),
+            notifier_time: engine.parts.notifier.time(),
         }
     }
 
-    fn end(&self, savepoint: Savepoint, panics: &mut Panics) {
-        let mut core = self.inner.core.write();
-        core.touched.expire_stamps();
-        core.transaction
-            .iter_mut()
-            .for_each(|pending| pending.backups.innermost = savepoint.enclosing);
-        let mut pending = core.transaction.take_if(|_| savepoint.outermost);
-        if let Some(pending) = &mut pending {
-            let Core { observers, state, .. } = &mut *core;
-            observers.tell_pending(pending, state, panics);
+    // In these two, what is discarded is dropped last, with no lock held.
+
+    fn keep(&self, savepoint: &Savepoint, panics: &mut Panics) {
+        let engine = self.engine();
+        let mut guard = engine.lock.write();
+        let (records, root) = guard.split();
+        records.touched.expire_stamps();
+        let observers = &mut records.observers;
+        let Some(mut backups) = States::<S, M>::of(root).backups.take() else { return };
+        if !savepoint.is_outermost {
+            let _discarded = backups.join_enclosing(savepoint.enclosing, observers.holds_states);
+            States::<S, M>::of(root).backups = Some(backups);
+            return engine.finish(guard, panics);
         }
-        self.finish(core, panics);
+
+        // For the observers that read it, the state goes back in time and then through each commit.
+        let (mut held, mut reached) = (core::mem::take(&mut observers.held), backups.len());
+        let end = reached;
+        let mut reach = |root: &mut dyn AnyRoot, target: usize| {
+            backups.travel(&mut States::<S, M>::of(root).shown, reached, target);
+            reached = target;
+        };
+        observers.tell_held(&mut held, root, &mut reach, panics);
+        reach(root, end);
+        (observers.holds_states, records.is_in_transaction) = (false, false);
+        engine.finish(guard, panics);
     }
 
-    fn roll_back(&self, savepoint: Savepoint, panics: &mut Panics) {
-        let mut core = self.inner.core.write();
-        let Core { transaction, state, .. } = &mut *core;
-        let _discarded = transaction.as_mut().map(|pending| {
-            pending.backups.innermost = savepoint.enclosing;
-            (
-                pending.backups.restore(savepoint.backups, state),
-                pending.commits.split_off(savepoint.commits),
-            )
-        });
-        core.touched.expire_stamps();
-        if savepoint.outermost {
-            core.transaction = None;
+    fn roll_back(&self, savepoint: &Savepoint, panics: &mut Panics) {
+        let engine = self.engine();
+        let mut guard = engine.lock.write();
+        let (records, root) = guard.split();
+        let states = States::<S, M>::of(root);
+        let Some(backups) = &mut states.backups else { return };
+        backups.innermost = savepoint.enclosing;
+        let _discarded_copies = backups.restore(savepoint.backups, &mut states.shown);
+        let _discarded_commits = records.observers.held.split_off(savepoint.commits);
+        records.touched.expire_stamps();
+        if savepoint.is_outermost {
+            states.backups = None;
+            (records.observers.holds_states, records.is_in_transaction) = (false, false);
             // Only a watcher that was added meanwhile has seen what is now undone.
-            if self.inner.queue.lock().time() != savepoint.queue_time {
-                self.hold_changes(&mut core);
+            if engine.parts.notifier.time() != savepoint.notifier_time {
+                engine.post_changes(records);
             }
-            core.touched.clear();
+            records.touched.clear();
         }
-        self.finish(core, panics);
+        engine.finish(guard, panics);
     }
 }

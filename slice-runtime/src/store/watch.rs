@@ -1,11 +1,12 @@
-use super::mode::boxed::{BoxFnMut, CallMut, MaybeSend, MaybeSync, Pair};
-use super::mode::{Mode, Mutex};
-use super::notify::rows::Locate;
-use super::notify::table::{Interest, Notify, Step, Watcher};
-use super::ticket::Ticket;
+use super::engine::{Engine, Reading};
+use super::mode::Mode;
+use super::mode::boxed::{MaybeSend, MaybeSync, Pair};
+use super::notify::watcher::{Interest, Request, Watch};
 use super::{StoreHandle, SubscriptionHandle, WeakHandle};
-use crate::selector::{Inputs, rows::Row};
+use crate::erased::downcast;
+use crate::selector::Inputs;
 use crate::{Selector, Slice};
+use core::{any::Any, borrow::BorrowMut};
 
 impl<S: Slice, M: Mode> StoreHandle<S, M>
 where
@@ -55,13 +56,8 @@ where
         data: T,
         mut logic: impl FnMut(&mut T, &Self) + Send + 'static,
     ) -> SubscriptionHandle<M> {
-        let callback = data.__bind_mut::<Notify<S, Self>>(move |data, step| {
-            if let Step::Call(store) = step {
-                logic(data, store);
-            }
-            true
-        });
-        self.add_watcher(callback, Interest::Touch(inputs))
+        let logic = move |data: &mut T, store: &dyn Any| logic(data, downcast(store));
+        self.engine().subscribe::<S, T>(inputs, data, logic)
     }
 
     /// Calls `callback` with the selector's value whenever that differs from the last one.
@@ -88,13 +84,12 @@ where
         C: FnMut(&F::Output),
         (F, F::Output, C): MaybeSend<M>,
     {
-        self.add_selector(selector, |selector, first| {
-            (selector, first, callback).__bind_mut::<Notify<S, Self>>(
-                |(selector, last, callback), step| {
-                    run_step(step, selector, last, PartialEq::eq, callback)
-                },
-            )
-        })
+        let reading = self.engine().read();
+        let (interest, first) = (Interest::of(&selector), selector.select(reading.root()));
+        let watcher = (selector, first, callback).__bind_mut::<Watch>(|parts, request| {
+            answer::<S, F, Kind>(request, &parts.0, &mut parts.1, PartialEq::eq, &mut parts.2)
+        });
+        reading.watch(watcher, interest)
     }
 
     /// [`watch`](Self::watch), which also returns the current value. No change can fall between the
@@ -108,14 +103,9 @@ where
         F: Selector<S, Kind, Output: Clone + MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
         C: FnMut(&F::Output) + MaybeSend<M>,
     {
-        self.view(|view| {
-            let (interest, first) = (Interest::of(&selector), selector.select(view));
-            let watcher =
-                watcher::<S, M, _, _, _>(selector, first.clone(), callback, |callback, value| {
-                    callback(value)
-                });
-            (first, self.add_watcher(watcher, interest))
-        })
+        let reading = self.engine().read();
+        let first = selector.select(reading.root());
+        (first.clone(), reading.watch_from::<S, _, _, _>(Some(first), selector, callback, call))
     }
 
     /// [`watch`](Self::watch), for [generic code](crate::store#code-that-is-generic-over-the-mode).
@@ -129,9 +119,9 @@ where
         F: Selector<S, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
         T: MaybeSend<M>,
     {
-        self.add_selector(selector, |selector, first| {
-            watcher::<S, M, _, _, _>(selector, first, data, logic)
-        })
+        let reading = self.engine().read();
+        let first = selector.select(reading.root());
+        reading.watch_from::<S, _, _, _>(Some(first), selector, data, logic)
     }
 
     /// Like [`watch`](Self::watch), with `same` in place of `==`. Use it for a float that may be
@@ -148,83 +138,84 @@ where
         C: FnMut(&F::Output),
         (F, F::Output, E, C): MaybeSend<M>,
     {
-        self.add_selector(selector, |selector, first| {
-            (selector, first, same, callback).__bind_mut::<Notify<S, Self>>(
-                |(selector, last, same, callback), step| {
-                    run_step(step, selector, last, &*same, callback)
-                },
-            )
-        })
+        let reading = self.engine().read();
+        let (interest, first) = (Interest::of(&selector), selector.select(reading.root()));
+        let watcher = (selector, first, same, callback).__bind_mut::<Watch>(|parts, request| {
+            answer::<S, F, Kind>(request, &parts.0, &mut parts.1, &parts.2, &mut parts.3)
+        });
+        reading.watch(watcher, interest)
     }
+}
 
-    fn add_selector<F: Selector<S, Kind>, Kind>(
+impl<M: Mode> Engine<'_, M> {
+    /// The slice is an `S`. `logic` is given the store's handle.
+    pub(super) fn subscribe<S: Slice, T: MaybeSend<M>>(
         &self,
+        inputs: Inputs,
+        data: T,
+        mut logic: impl FnMut(&mut T, &dyn Any) + Send + 'static,
+    ) -> SubscriptionHandle<M> {
+        inputs.assert_within::<S>();
+        let watcher = data.__bind_mut::<Watch>(move |data, request| {
+            if let Request::Call(store) = request {
+                logic(data, *store);
+            }
+            true
+        });
+        self.add_watcher(watcher, Interest::Touch(inputs), None)
+    }
+}
+
+impl<M: Mode> Reading<'_, M> {
+    /// Watches the slice, which is an `S`, from the value `first`. That is `None` if it is absent.
+    pub(super) fn watch_from<S: Slice, F, Kind, T: MaybeSend<M>>(
+        self,
+        first: Option<F::Output>,
         selector: F,
-        watcher: impl FnOnce(F, F::Output) -> BoxFnMut<M, Notify<S, Self>>,
-    ) -> SubscriptionHandle<M> {
-        // Registered under the read lock, so that no change falls between the first value and it.
-        self.view(|view| {
-            let (interest, first) = (Interest::of(&selector), selector.select(view));
-            self.add_watcher(watcher(selector, first), interest)
-        })
-    }
-
-    pub(super) fn add_watcher(
-        &self,
-        mut callback: BoxFnMut<M, Notify<S, Self>>,
-        interest: Interest,
-    ) -> SubscriptionHandle<M> {
-        interest.inputs().assert_within::<S>();
-        let ticket = Ticket::new();
-        let mut found = None;
-        if matches!(interest, Interest::Row(_)) {
-            // The caller is reading, so this is the state in which the watcher took its value.
-            self.view_only(|view| {
-                let found = &mut |row: Row<'_>| found = Some((row.key, row.log.version()));
-                callback.call(Step::Locate(&mut Locate { view, found }))
-            });
-        }
-        let watcher =
-            Watcher { callback, ticket: ticket.clone(), interest, found, member: 0, since: 0 };
-        self.inner.queue.lock().add(watcher, &self.inner.slots);
-        SubscriptionHandle::new(self, ticket, |store, ticket| {
-            let removed = store.inner.queue.lock().remove(ticket, &store.inner.slots);
-            drop(removed);
-        })
-    }
-}
-
-fn watcher<S: Slice, M: Mode, F, Kind, T: MaybeSend<M>>(
-    selector: F,
-    first: F::Output,
-    data: T,
-    mut logic: impl FnMut(&mut T, &F::Output) + Send + 'static,
-) -> BoxFnMut<M, Notify<S, StoreHandle<S, M>>>
-where
-    F: Selector<S, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
-{
-    selector.__pair(first).__pair(data).__bind_mut::<Notify<S, StoreHandle<S, M>>>(
-        move |all, step| {
-            let (selected, data) = all.parts_mut();
+        data: T,
+        mut logic: impl FnMut(&mut T, &F::Output) + Send + 'static,
+    ) -> SubscriptionHandle<M>
+    where
+        F: Selector<S, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
+    {
+        let interest = Interest::of(&selector);
+        let parts = selector.__pair(MaybeSend::<M>::__option(first)).__pair(data);
+        let watcher = parts.__bind_mut::<Watch>(move |parts, request| {
+            let (selected, data) = parts.parts_mut();
             let (selector, last) = selected.parts_mut();
-            run_step(step, selector, last, PartialEq::eq, |value| logic(data, value))
-        },
-    )
+            match (request, last.borrow_mut()) {
+                (request, Some(last)) => {
+                    let callback = &mut |value: &F::Output| logic(data, value);
+                    return answer::<S, F, Kind>(request, selector, last, PartialEq::eq, callback);
+                }
+                (Request::Check(view), none) => *none = Some(selector.select(view.typed())),
+                (Request::Locate(locate), _) => locate.answer(selector.__row(locate.view.typed())),
+                (Request::Call(_), _) => {}
+            }
+            true
+        });
+        self.watch(watcher, interest)
+    }
 }
 
-/// What a watcher does when `notify` calls it.
-#[inline(always)]
-fn run_step<S, H, F: Selector<S, Kind>, Kind>(
-    step: Step<'_, S, H>,
+/// The logic of a watcher whose data is a plain callback.
+pub(super) fn call<V>(callback: &mut impl FnMut(&V), value: &V) {
+    callback(value);
+}
+
+/// What a watcher that holds a value does when it is asked.
+#[inline]
+fn answer<S: 'static, F: Selector<S, Kind>, Kind>(
+    request: Request<'_>,
     selector: &F,
     last: &mut F::Output,
     same: impl Fn(&F::Value, &F::Value) -> bool,
-    callback: impl FnOnce(&F::Output),
+    callback: &mut impl FnMut(&F::Output),
 ) -> bool {
-    match step {
-        Step::Check(view) => return selector.refresh(*view, last, same),
-        Step::Locate(locate) => return locate.answer(selector.__row(locate.view)),
-        Step::Call(_) => callback(last),
+    match request {
+        Request::Check(view) => return selector.refresh(view.typed(), last, same),
+        Request::Call(_) => callback(last),
+        Request::Locate(locate) => locate.answer(selector.__row(locate.view.typed())),
     }
     true
 }

@@ -1,8 +1,17 @@
-//! The tree of slices: finding one, tracking what was touched, reactions and places.
+//! The tree of slices: how an action finds its slice, which slices it touches, and which react.
+//!
+//! Each mounted slice has a *slot*. That is its number in a walk that visits a parent before its
+//! children, so a slice and all inside it are one range of slots. Slots are fixed at compile time,
+//! and the instances in a wrapper share theirs.
+//!
+//! Nothing here knows of a store.
 
-pub(crate) mod direct;
-pub(crate) mod parts;
+pub(crate) mod context;
+pub(crate) mod descent;
+pub(crate) mod layers;
+pub(crate) mod matcher;
 pub(crate) mod place;
-pub(crate) mod reaction;
+pub(crate) mod reduce;
 pub(crate) mod route;
-pub(crate) mod touch;
+pub(crate) mod rows;
+pub(crate) mod visit;

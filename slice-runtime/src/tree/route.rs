@@ -3,8 +3,8 @@
 //! The `Path` parameter of both traits is the way from the root to the slice. Inference fills it
 //! in, and fails when there is no way or more than one.
 
-use crate::Slice;
-use crate::private::{Direct, Touch, Tracking};
+use super::{context::Context, descent::lone_slot};
+use crate::{Rejection, Slice};
 use core::marker::PhantomData;
 
 /// State that is, or holds at any depth, the slice `T`. Leave `Path` to inference.
@@ -57,16 +57,18 @@ pub trait Accepts<A, Path>: Slice {
     /// The slice's action inside this state's, if that is what it holds.
     fn find_action(action: &Self::Action) -> Option<&A>;
 
-    /// Tries the direct route. This state starts at the slot `offset` of `Root`.
+    /// The slot that the action touches, if it touches nothing else in the state `Root`.
     #[doc(hidden)]
     #[inline]
-    fn __direct<Root: Slice>(
-        &mut self,
-        action: A,
-        _slots: impl Tracking,
-        _offset: usize,
-    ) -> Direct<A> {
-        Direct::Declined(action)
+    fn __lone_slot<Root: Slice>(_action: &A) -> Option<usize> {
+        None
+    }
+
+    /// Runs the reducer of such an action, without building this state's action around it.
+    #[doc(hidden)]
+    #[inline]
+    fn __apply_alone(&mut self, action: A) -> Result<(), Rejection> {
+        self.__apply(Self::wrap_action(action), Context::untracked())
     }
 }
 
@@ -83,7 +85,7 @@ pub struct AtOwn;
 impl<S: Slice> Contains<S, Here> for S {
     const __OFFSET: usize = 0;
 
-    #[inline(always)]
+    #[inline]
     fn slice(&self) -> &S {
         self
     }
@@ -91,28 +93,18 @@ impl<S: Slice> Contains<S, Here> for S {
 
 #[diagnostic::do_not_recommend]
 impl<S: Slice> Accepts<S::Action, Here> for S {
-    #[inline(always)]
+    #[inline]
     fn wrap_action(action: S::Action) -> S::Action {
         action
     }
 
-    #[inline(always)]
+    #[inline]
     fn find_action(action: &S::Action) -> Option<&S::Action> {
         Some(action)
     }
 
     #[inline]
-    fn __direct<Root: Slice>(
-        &mut self,
-        action: S::Action,
-        slots: impl Tracking,
-        offset: usize,
-    ) -> Direct<S::Action> {
-        match S::__only_slot::<Root>(&action) {
-            Some(slot) if !slots.is_tracked(offset + slot) => {
-                Direct::Reduced(self.__apply(action, Touch::untracked()))
-            }
-            _ => Direct::Declined(action),
-        }
+    fn __lone_slot<Root: Slice>(action: &S::Action) -> Option<usize> {
+        lone_slot::<Root, S>(action)
     }
 }

@@ -1,51 +1,45 @@
 //! A line of states, each kept as a snapshot or as the actions that lead to it from the one before.
 
+use super::runs::{Runs, Started};
 use crate::sync::Arc;
 use crate::{RequestId, Slice};
 use alloc::{collections::VecDeque, vec::Vec};
 use core::mem;
 
 #[derive(Clone)]
-pub(super) enum Step<S, A> {
-    /// A state, and the runs that have started in it and not ended.
-    Snapshot(Arc<S>, Vec<RequestId>),
+pub(super) enum State<S, A> {
+    Snapshot(Arc<S>, Started),
     Actions(Vec<A>),
 }
 
-type StepOf<S> = Step<S, <S as Slice>::Action>;
+type StateOf<S> = State<S, <S as Slice>::Action>;
 
 /// The oldest state is always a snapshot, or is the present.
 pub(super) struct History<S: Slice> {
-    past: VecDeque<StepOf<S>>,
+    past: VecDeque<StateOf<S>>,
     /// How to get the present back. `None` if only a snapshot will do, which is then taken as late
     /// as possible: when the present is left.
-    current: Option<StepOf<S>>,
+    current: Option<StateOf<S>>,
     /// The next step is last.
-    future: Vec<StepOf<S>>,
-    /// The runs that have started in the present and not ended. A step of actions has those of the
-    /// step before it.
-    open_runs: Vec<RequestId>,
+    future: Vec<StateOf<S>>,
+    /// A step of actions has seen the same runs start as the step before it.
+    pub(super) runs: Runs,
 }
 
 /// What [`History::begin`] set aside. If a panic drops it, the history is still consistent.
 pub(super) enum Edit<S: Slice> {
-    NewStep { future: Vec<StepOf<S>> },
-    SameStep { current: Option<StepOf<S>> },
+    NewStep { future: Vec<StateOf<S>> },
+    SameStep { current: Option<StateOf<S>> },
 }
 
 impl<S: Slice> History<S> {
     pub(super) fn new() -> Self {
-        Self { past: VecDeque::new(), current: None, future: Vec::new(), open_runs: Vec::new() }
+        Self { past: VecDeque::new(), current: None, future: Vec::new(), runs: Runs::default() }
     }
 
     /// The same present, with nothing to undo or redo.
     pub(super) fn cleared(&self) -> Self {
-        Self { open_runs: self.open_runs.clone(), ..Self::new() }
-    }
-
-    /// Call after [`accept`](Self::accept), for a reaction to the start of a run.
-    pub(super) fn open_run(&mut self, run: &RequestId) {
-        self.open_runs.push(run.clone());
+        Self { runs: self.runs.clone(), ..Self::new() }
     }
 
     pub(super) fn past_len(&self) -> usize {
@@ -67,8 +61,9 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
             return Edit::NewStep { future: mem::take(&mut self.future) };
         }
         // The next step's actions lead on from the present as it is now.
-        if let Some(next @ Step::Actions(_)) = self.future.last_mut() {
-            *next = Step::Snapshot(Arc::new(next.follow(present.clone())), self.open_runs.clone());
+        if let Some(next @ State::Actions(_)) = self.future.last_mut() {
+            *next =
+                State::Snapshot(Arc::new(next.follow(present.clone())), self.runs.started.clone());
         }
         Edit::SameStep { current: self.current.take() }
     }
@@ -95,21 +90,21 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
         }
         let earlier = match edit {
             Edit::NewStep { .. } => Some(Vec::new()),
-            Edit::SameStep { current: Some(Step::Actions(actions)) } => Some(actions),
+            Edit::SameStep { current: Some(State::Actions(actions)) } => Some(actions),
             Edit::SameStep { .. } => None,
         };
         self.current = earlier.zip(action).and_then(|(mut actions, action)| {
             actions.push(action);
-            let replayed =
-                self.past.iter().rev().map_while(Step::action_count).sum::<usize>() + actions.len();
-            (!self.past.is_empty() && replayed <= replay_limit).then_some(Step::Actions(actions))
+            let replayed = self.past.iter().rev().map_while(State::action_count).sum::<usize>()
+                + actions.len();
+            (!self.past.is_empty() && replayed <= replay_limit).then_some(State::Actions(actions))
         });
     }
 
     /// Moves back or forward. False, with nothing changed, if the history does not reach that far.
     pub(super) fn jump(&mut self, present: &mut S, steps: isize) -> bool {
         #[cfg(feature = "persist")]
-        crate::internal::transient::note_rewind();
+        crate::internal::rewinds::note();
         let distance = steps.unsigned_abs();
         if distance > if steps < 0 { self.past.len() } else { self.future.len() } {
             return false;
@@ -123,12 +118,12 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
             self.past.extend(arriving.map(|step| mem::replace(&mut current, step)));
         }
         match current {
-            Step::Snapshot(state, runs) => {
-                (*present, self.open_runs) = (Arc::unwrap_or_clone(state), runs)
+            State::Snapshot(state, runs) => {
+                (*present, self.runs.started) = (Arc::unwrap_or_clone(state), runs)
             }
             actions => {
                 let (before, runs) = self.newest_past_state();
-                (*present, self.open_runs) = (actions.follow(before), runs);
+                (*present, self.runs.started) = (actions.follow(before), runs);
                 self.current = Some(actions);
             }
         }
@@ -136,25 +131,24 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
     }
 
     /// Has `settle` end a run in each earlier or later state that still has it open.
-    pub(super) fn close_run(&mut self, run: &RequestId, mut settle: Option<impl FnMut(&mut S)>) {
-        self.open_runs.retain(|open| open != run);
+    pub(super) fn close_run(&mut self, run: &RequestId, settle: Option<impl FnMut(&mut S)>) {
+        let (Some(number), Some(mut settle)) = (self.runs.end(run), settle) else { return };
         for step in self.past.iter_mut().chain(&mut self.current).chain(&mut self.future) {
-            if let Step::Snapshot(state, runs) = step
-                && runs.contains(run)
+            if let State::Snapshot(state, started) = step
+                && started.contains(number)
             {
-                runs.retain(|open| open != run);
-                settle.iter_mut().for_each(|settle| settle(Arc::make_mut(state)));
+                settle(Arc::make_mut(state));
             }
         }
     }
 
-    fn leave(&mut self, present: &S) -> StepOf<S> {
-        self.current
-            .take()
-            .unwrap_or_else(|| Step::Snapshot(Arc::new(present.clone()), self.open_runs.clone()))
+    fn leave(&mut self, present: &S) -> StateOf<S> {
+        self.current.take().unwrap_or_else(|| {
+            State::Snapshot(Arc::new(present.clone()), self.runs.started.clone())
+        })
     }
 
-    fn newest_past_state(&self) -> (S, Vec<RequestId>) {
+    fn newest_past_state(&self) -> (S, Started) {
         let mut snapshots = self
             .past
             .iter()
@@ -163,22 +157,22 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
         let (index, (state, runs)) = snapshots.next_back().expect("the oldest state is a snapshot");
         (
             self.past.range(index + 1..).fold(state.clone(), |state, step| step.follow(state)),
-            runs.to_vec(),
+            runs.clone(),
         )
     }
 
     /// The oldest snapshot moves on to the next state, so a full history costs no clone.
     fn forget_oldest(&mut self) {
-        if let (Some(Step::Snapshot(oldest, runs)), Some(next @ Step::Actions(_))) =
+        if let (Some(State::Snapshot(oldest, runs)), Some(next @ State::Actions(_))) =
             (self.past.pop_front(), self.past.front_mut())
         {
-            *next = Step::Snapshot(Arc::new(next.follow(Arc::unwrap_or_clone(oldest))), runs);
+            *next = State::Snapshot(Arc::new(next.follow(Arc::unwrap_or_clone(oldest))), runs);
         }
     }
 }
 
-impl<S: Slice<Action: Clone> + Clone> StepOf<S> {
-    fn snapshot(&self) -> Option<(&S, &[RequestId])> {
+impl<S: Slice<Action: Clone> + Clone> StateOf<S> {
+    fn snapshot(&self) -> Option<(&S, &Started)> {
         if let Self::Snapshot(state, runs) = self { Some((state, runs)) } else { None }
     }
 
@@ -205,7 +199,7 @@ impl<S: Slice<Action: Clone> + Clone> Clone for History<S> {
             past: self.past.clone(),
             current: self.current.clone(),
             future: self.future.clone(),
-            open_runs: self.open_runs.clone(),
+            runs: self.runs.clone(),
         }
     }
 }

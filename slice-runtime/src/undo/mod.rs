@@ -3,6 +3,7 @@
 mod action;
 mod history;
 mod policy;
+mod runs;
 
 pub use action::{NoSuchStep, UndoAction};
 pub use policy::{Replay, Snapshots, UndoPolicy};
@@ -189,8 +190,8 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
                     is_matched.then_some(|earlier: &mut S| reaction.settle(earlier, is_step));
                 self.history.close_run(stage.request_id(), settle);
             }
-            Some(stage) if ran => self.history.open_run(stage.request_id()),
-            _ => {}
+            Some(stage) => self.history.runs.start(stage.request_id(), ran),
+            None => {}
         }
     }
 
@@ -260,12 +261,8 @@ impl<S: Slice + serde::Serialize, P> serde::Serialize for Undoable<S, P> {
 #[cfg(feature = "serde")]
 impl<'de, S: Slice + serde::Deserialize<'de>, P> serde::Deserialize<'de> for Undoable<S, P> {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        #[cfg_attr(not(feature = "persist"), expect(unused_mut))]
         let mut undoable = Self::new(S::deserialize(deserializer)?);
-        #[cfg(feature = "persist")]
-        crate::internal::transient::open_runs()
-            .iter()
-            .for_each(|run| undoable.history.open_run(run));
+        undoable.history.runs = runs::Runs::after_loading();
         Ok(undoable)
     }
 }

@@ -63,8 +63,9 @@
 pub use crate::selector::placed::IfPresent;
 pub use crate::tree::place::{InstanceKey, Place, UniquePlace};
 
-use crate::private::{FieldVisitor, Touch, field};
-use crate::tree::reaction::{Layers, Matcher, Visit, copy_layer};
+use crate::tree::context::Context;
+use crate::tree::descent::{Descent, thunk_stage};
+use crate::tree::{layers::Layers, matcher::Matcher, visit::Visitor};
 use crate::{Accepts, Action, AnyThunk, Contains, Field, Rejection, Slice};
 use core::marker::PhantomData;
 
@@ -126,13 +127,13 @@ pub trait ExposesInner: Wrapper {
 impl<W: ForwardsActions + ExposesInner> Field<W, W::Inner> {
     /// The one instance in the wrapper `W`, for [`Wrapper::INNER`].
     pub const fn inner() -> Self {
-        field(0, W::inner, W::outer_action, W::inner_action)
+        Self { index: 0, offset: 1, get: W::inner, wrap: W::outer_action, find: W::inner_action }
     }
 }
 
 /// Passes an action on to the inner slice, and records what it touches.
 pub struct Forward<'a, W: Wrapper> {
-    touch: Touch<'a>,
+    cx: Context<'a>,
     /// Whether the inner slice has said what it touched.
     reported: bool,
     wrapper: PhantomData<fn(W)>,
@@ -146,18 +147,20 @@ impl<W: Wrapper> Forward<'_, W> {
     /// The reducer's rejection.
     pub fn to(&mut self, inner: &mut W::Inner, action: InnerAction<W>) -> Result<(), Rejection> {
         self.reported = true;
-        inner.__apply(action, self.touch.at(1))
+        inner.__apply(action, self.cx.at(1))
     }
 
     /// Records a change to the inner slice beyond what the forwarded action made.
     pub fn touch_all(&mut self) {
-        self.touch.mark(<W as Slice>::__SLOTS);
+        self.cx.touch(<W as Slice>::__SLOTS);
     }
 
     /// The same for an action that only adds an instance, so that no run has to look for its own.
     pub fn touch_added(&mut self) {
         self.reported = true;
-        (0..<W as Slice>::__SLOTS).for_each(|slot| self.touch.at(slot).mark(1));
+        for slot in 0..<W as Slice>::__SLOTS {
+            self.cx.at(slot).touch(1);
+        }
     }
 }
 
@@ -179,7 +182,7 @@ impl<W: Wrapper> Drop for Applying<'_, W> {
 pub struct Reaction<'a, W: Wrapper> {
     layers: &'a Layers<'a>,
     own: Option<&'a W::Action>,
-    touch: Touch<'a>,
+    cx: Context<'a>,
     ran: bool,
 }
 
@@ -203,7 +206,13 @@ impl<'a, W: Wrapper> Reaction<'a, W> {
     /// Whether a pattern of the inner slice matches. Only a wrapper that
     /// [follows thunks](Wrapper::FOLLOWS_THUNKS) is called when none does.
     pub fn is_matched(&self) -> bool {
-        self.layers.interest::<W::Inner>()
+        self.layers.matches(W::Inner::__match)
+    }
+
+    /// Whether an instance that the action did not address may react to it. If not, a wrapper with
+    /// many instances can [`deliver`](Self::deliver) to the addressed one, and skip the others.
+    pub fn concerns_bystanders(&self) -> bool {
+        self.layers.concern_bystanders(W::Inner::__match)
     }
 
     /// The action's stage, if it is a thunk's and the wrapper follows thunks.
@@ -214,17 +223,20 @@ impl<'a, W: Wrapper> Reaction<'a, W> {
     /// Ends this action's run in an `earlier` state of the instance, which saw it start: as it has
     /// really ended, or else `as_aborted`. No watcher wakes.
     pub fn settle(&self, earlier: &mut W::Inner, as_aborted: bool) {
+        let own = self.own.and_then(W::inner_action);
         let mut deliver = |layers: &Layers<'_>| {
-            earlier.__react(layers, self.own.and_then(W::inner_action), Touch::untracked());
+            earlier.__react(own, Context::untracked().reacting(layers));
         };
-        match self.thunk_stage().filter(|_| as_aborted) {
-            Some(stage) => self.layers.as_aborted::<W::Inner>(stage, deliver),
-            None => deliver(self.layers),
+        match self.thunk_stage() {
+            Some(stage) if as_aborted => {
+                self.layers.as_aborted(W::Inner::__match, stage, &mut deliver);
+            }
+            _ => deliver(self.layers),
         }
     }
 
     fn run(&mut self, inner: &mut W::Inner, own: Option<&InnerAction<W>>) -> bool {
-        let ran = inner.__react(self.layers, own, self.touch.at(1));
+        let ran = inner.__react(own, self.cx.at(1));
         self.ran |= ran;
         ran
     }
@@ -235,26 +247,16 @@ impl<W: Wrapper> Slice for W {
     type Action = W::Action;
 
     const __SLOTS: usize = 1 + W::Inner::__SLOTS;
-    const __OFFSETS: &'static [usize] = &[1];
     const __REACTS: bool = W::Inner::__REACTS;
 
-    fn __fields(visitor: &mut impl FieldVisitor<Self>) {
-        W::INNER.into_iter().for_each(|inner| visitor.visit(inner));
-    }
-
-    #[cfg(feature = "serde")]
-    fn __combined(&self) -> Option<crate::private::Combined<'_>> {
-        W::INNER?.of(self).__combined()
-    }
-
-    fn __apply(&mut self, action: W::Action, touch: Touch<'_>) -> Result<(), Rejection> {
-        let forward = Forward { touch, reported: false, wrapper: PhantomData };
+    fn __apply(&mut self, action: W::Action, cx: Context<'_>) -> Result<(), Rejection> {
+        let forward = Forward { cx, reported: false, wrapper: PhantomData };
         let mut applying = Applying { forward, rejected: false };
-        let is_abort = matches!(Self::__thunk_stage(&action), Some(AnyThunk::Aborted { .. }));
+        let is_abort = matches!(thunk_stage::<W>(&action), Some(AnyThunk::Aborted { .. }));
         let mut result = self.apply(action, &mut applying.forward);
         applying.rejected = result.is_err();
         match &mut result {
-            Ok(()) => applying.forward.touch.mark(1),
+            Ok(()) => applying.forward.cx.touch(1),
             // The run's instance is gone. Other slices still have to hear that the run is over.
             Err(rejection) if is_abort => rejection.waive(),
             Err(_) => {}
@@ -262,54 +264,40 @@ impl<W: Wrapper> Slice for W {
         result
     }
 
-    fn __thunk_stage(action: &W::Action) -> Option<AnyThunk> {
-        W::Inner::__thunk_stage(W::inner_action(action)?)
-    }
-
-    fn __only_slot<Root: Slice>(_: &W::Action) -> Option<usize> {
-        None
-    }
-
-    #[inline]
-    fn __copy<Root: Slice>(action: &W::Action) -> Option<W::Action> {
-        copy_layer::<Root, _>(action)
-            .or_else(|| W::readdress(action, W::Inner::__copy::<Root>(W::inner_action(action)?)?))
-    }
-
-    fn __layers(action: &W::Action, outer: Option<&Layers<'_>>, visit: &mut Visit<'_>) {
-        let layers = Layers::new(action, outer);
-        match W::inner_action(action) {
-            Some(inner) => W::Inner::__layers(inner, Some(&layers), visit),
-            None => visit(&layers),
-        }
-    }
-
     #[inline(always)]
     fn __match(matcher: &mut Matcher<'_>) {
         W::Inner::__match(matcher);
-        if W::FOLLOWS_THUNKS
-            && W::Inner::__REACTS
-            && let Some(stage) = matcher.get::<AnyThunk>()
-        {
-            matcher.matched(stage);
+        if W::FOLLOWS_THUNKS && W::Inner::__REACTS {
+            matcher.follow_thunks();
         }
     }
 
-    fn __react(
-        &mut self,
-        layers: &Layers<'_>,
-        own: Option<&W::Action>,
-        mut touch: Touch<'_>,
-    ) -> bool {
-        if !layers.interest::<W>() {
+    fn __react(&mut self, own: Option<&W::Action>, mut cx: Context<'_>) -> bool {
+        let Some(layers) = cx.layers.filter(|layers| layers.matches(W::__match)) else {
             return false;
-        }
-        let mut reaction = Reaction { layers, own, touch: touch.at(0), ran: false };
+        };
+        let mut reaction = Reaction { layers, own, cx: cx.at(0), ran: false };
         self.react(&mut reaction);
         if reaction.ran {
-            reaction.touch.mark(1);
+            reaction.cx.touch(1);
         }
         reaction.ran
+    }
+
+    fn __visit(visitor: &mut impl Visitor<Self>) {
+        if let Some(inner) = W::INNER {
+            visitor.wrapped(inner);
+        }
+    }
+
+    #[inline]
+    fn __descend<D: Descent<W::Action>>(action: &W::Action, descent: D) -> D::Output {
+        match W::inner_action(action) {
+            Some(inner) => {
+                descent.child::<W::Inner, _>(inner, None, |new| W::readdress(action, new))
+            }
+            None => descent.wrapper(),
+        }
     }
 }
 

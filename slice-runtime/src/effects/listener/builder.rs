@@ -1,6 +1,6 @@
 use super::log::Cursor;
 use super::pacing::{Effect, EffectRun, Overlap, Pace, Sleep};
-use super::supervisor::{Supervised, Supervisor, report};
+use super::supervisor::{Nodes, Supervised, Supervisor, report};
 use super::task::{Failure, catching};
 use super::{EffectResult, ListenerContext, Task, Timer};
 use crate::Slice;
@@ -44,8 +44,8 @@ where
         R: EffectResult,
         (Arc<Supervisor<S, M>>, Source<S, M, T>, F): MaybeSend<M>,
     {
-        let id = self.supervisor.next_id();
-        self.subscribe(id, effect, |effect, store, value, _| effect(store, value).into_result())
+        let nodes = self.supervisor.new_nodes();
+        self.subscribe(nodes, effect, |effect, store, value, _| effect(store, value).into_result())
     }
 }
 
@@ -112,18 +112,18 @@ where
         (Arc<Supervisor<S, M>>, Source<S, M, T>, Arc<Effect<S, M, T, F>>): MaybeSend<M>,
         Supervised<S, M, EffectRun<S, M, T, F, Fut>>: MaybeSend<M>,
     {
-        let (id, pace) =
-            (self.supervisor.next_id(), core::mem::replace(&mut self.pace, Pace::Immediate));
-        let effect = Arc::new(Effect::new(self.supervisor.clone(), id, effect, pace, self.overlap));
-        self.subscribe(id, effect, |effect, _, value, cursor| {
-            effect.trigger(value, cursor);
-            Ok(())
+        let nodes = self.supervisor.new_nodes();
+        let pace = core::mem::replace(&mut self.pace, Pace::Immediate);
+        let effect =
+            Effect::new(self.supervisor.clone(), nodes.clone(), effect, pace, self.overlap);
+        self.subscribe(nodes, Arc::new(effect), |effect, _, value, cursor| {
+            effect.trigger(value, cursor)
         })
     }
 
     fn subscribe<E>(
         self,
-        id: u64,
+        nodes: Nodes,
         effect: E,
         run: impl Fn(&mut E, &StoreHandle<S, M>, T, Cursor<S::Action>) -> Result<(), Failure>
         + Send
@@ -132,7 +132,7 @@ where
     where
         (Arc<Supervisor<S, M>>, Source<S, M, T>, E): MaybeSend<M>,
     {
-        let Self { supervisor, source, observer, .. } = self;
+        let (Self { supervisor, source, observer, .. }, id) = (self, nodes.id());
         let subscribe = |store: StoreHandle<S, M>| {
             store.subscribe_with(
                 Inputs::all::<S>(),
@@ -157,7 +157,7 @@ where
         supervisor.add(id, || {
             supervisor.store.upgrade().map(subscribe).into_iter().chain(observer).collect()
         });
-        ListenerHandle { supervisor: Some(supervisor), id }
+        ListenerHandle { supervisor: Some(supervisor), nodes }
     }
 }
 
@@ -165,13 +165,13 @@ where
 #[must_use = "dropping the handle removes the listener; keep it, or call `detach`"]
 pub struct ListenerHandle<S: Slice, M: Mode> {
     supervisor: Option<Arc<Supervisor<S, M>>>,
-    id: u64,
+    nodes: Nodes,
 }
 
 impl<S: Slice, M: Mode> ListenerHandle<S, M> {
     /// Cancels this listener's runs, and a trigger that waits for its timer. The listener stays.
     pub fn cancel_runs(&self) {
-        self.supervisor.iter().for_each(|supervisor| supervisor.running.cancel_listener(self.id));
+        self.nodes.cancel_runs();
     }
 
     /// Keeps the listener until the store is dropped or the listeners are cleared.
@@ -182,6 +182,8 @@ impl<S: Slice, M: Mode> ListenerHandle<S, M> {
 
 impl<S: Slice, M: Mode> Drop for ListenerHandle<S, M> {
     fn drop(&mut self) {
-        self.supervisor.iter().for_each(|supervisor| supervisor.remove(self.id));
+        if let Some(supervisor) = &self.supervisor {
+            supervisor.remove(self.nodes.id());
+        }
     }
 }

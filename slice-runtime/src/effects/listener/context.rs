@@ -1,6 +1,6 @@
 use super::Matched;
 use super::log::Cursor;
-use super::supervisor::{Supervised, Supervisor, TaskId};
+use super::supervisor::{Nodes, Supervised, Supervisor};
 use crate::effects::stream::Sender;
 use crate::effects::{AbortHandle, Changes, lock};
 use crate::selector::Inputs;
@@ -17,7 +17,7 @@ use std::sync::{Arc, Mutex};
 /// What one run of an async listener can do. It does not keep the store alive.
 pub struct ListenerContext<S: Slice, M: Mode> {
     supervisor: Arc<Supervisor<S, M>>,
-    id: TaskId,
+    nodes: Nodes,
     abort: AbortHandle,
     backlog: Backlog<S::Action>,
     /// The position of the trigger in the log.
@@ -34,7 +34,7 @@ impl<S: Slice, M: Mode> Clone for ListenerContext<S, M> {
     fn clone(&self) -> Self {
         Self {
             supervisor: self.supervisor.clone(),
-            id: self.id,
+            nodes: self.nodes.clone(),
             abort: self.abort.clone(),
             backlog: self.backlog.clone(),
             triggered_at: self.triggered_at,
@@ -46,7 +46,7 @@ impl<S: Slice, M: Mode> Clone for ListenerContext<S, M> {
 impl<S: Slice, M: Mode> ListenerContext<S, M> {
     pub(super) fn new(
         supervisor: Arc<Supervisor<S, M>>,
-        id: TaskId,
+        nodes: Nodes,
         abort: AbortHandle,
         cursor: Cursor<S::Action>,
         is_closed: Arc<AtomicBool>,
@@ -54,7 +54,7 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
         let triggered_at = cursor.position();
         Self {
             supervisor,
-            id,
+            nodes,
             abort,
             backlog: Arc::new(Mutex::new(Some(cursor))),
             triggered_at,
@@ -80,9 +80,13 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
     where
         S: Accepts<A, Path>,
     {
-        if let Some(store) = self.supervisor.store.upgrade().filter(|_| !self.abort.is_aborted()) {
-            store.dispatch(action);
-        }
+        let Some(store) = self.supervisor.store.upgrade() else { return };
+        let mut action = Some(action);
+        self.abort.unless_aborted(&store.engine(), &mut || {
+            if let Some(action) = action.take() {
+                store.dispatch(action);
+            }
+        });
     }
 
     /// Runs a selector on the current state. It panics as [`store`](Self::store) does.
@@ -92,13 +96,13 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
 
     /// Cancels this listener's runs that started before this one.
     pub fn cancel_earlier(&self) {
-        self.supervisor.running.cancel_before(self.id);
+        self.nodes.runs.abort_children_before(self.abort.id());
     }
 
     /// Removes the listener. The runs that have begun go on, and no other begins.
     pub fn unsubscribe(&self) {
         self.is_closed.store(true, SeqCst);
-        self.supervisor.remove(self.id.listener);
+        self.supervisor.remove(self.nodes.id());
     }
 
     /// Spawns a child task, which is cancelled when this run ends.
@@ -106,13 +110,9 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
     where
         Supervised<S, M, Fork<F>>: MaybeSend<M>,
     {
-        let ((sender, result), abort) = (oneshot::channel(), AbortHandle::new());
-        let id = TaskId { child: self.supervisor.next_id(), ..self.id };
-        self.supervisor.spawn(
-            id,
-            abort.clone(),
-            Fork { future: Box::pin(future), sender: Some(sender) },
-        );
+        let ((sender, result), abort) = (oneshot::channel(), self.abort.child());
+        self.supervisor
+            .spawn(abort.clone(), Fork { future: Box::pin(future), sender: Some(sender) });
         Child { result, abort }
     }
 }

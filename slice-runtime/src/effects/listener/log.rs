@@ -3,30 +3,41 @@
 //! The log is a linked list, and only cursors hold its start. So an action is freed as soon as
 //! every reader is past it.
 
+use super::lineage::Lineage;
 use crate::effects::lock;
 use std::sync::{Arc, Mutex};
 
-/// An entry, which is empty while this is the end of the log, and how many came before it.
-struct Node<A>(Mutex<Option<(A, Cursor<A>)>>, u64);
+struct Node<A> {
+    /// It is empty while this is the end of the log.
+    entry: Mutex<Option<(A, Cursor<A>)>>,
+    /// How many entries came before it, and the lineage of the last of those.
+    position: u64,
+    lineage: Lineage,
+}
 
 /// The position before the next action to read.
 pub struct Cursor<A>(Arc<Node<A>>);
 
 impl<A> Cursor<A> {
     fn new(position: u64) -> Self {
-        Self(Arc::new(Node(Mutex::new(None), position)))
+        Self(Arc::new(Node { entry: Mutex::new(None), position, lineage: Lineage::current() }))
     }
 
     /// It is higher for a later cursor.
     pub(super) fn position(&self) -> u64 {
-        self.0.1
+        self.0.position
+    }
+
+    /// That of the action just before it.
+    pub(super) fn lineage(&self) -> &Lineage {
+        &self.0.lineage
     }
 
     /// Moves past the first action that `matcher` picks, or to the end.
     pub(super) fn find<T>(&mut self, mut matcher: impl FnMut(&A) -> Option<T>) -> Option<T> {
         loop {
             let node = self.0.clone();
-            let entry = lock(&node.0);
+            let entry = lock(&node.entry);
             let (action, next) = entry.as_ref()?;
             // Moved on first, so that a matcher which panics does not meet the action again.
             *self = next.clone();
@@ -46,9 +57,9 @@ impl<A> Clone for Cursor<A> {
 // In a loop, since recursion would overflow the stack on a long backlog.
 impl<A> Drop for Node<A> {
     fn drop(&mut self) {
-        let mut entry = lock(&self.0).take();
+        let mut entry = lock(&self.entry).take();
         while let Some(node) = entry.take().and_then(|(_, next)| Arc::into_inner(next.0)) {
-            entry = lock(&node.0).take();
+            entry = lock(&node.entry).take();
         }
     }
 }
@@ -71,10 +82,10 @@ impl<A> Log<A> {
     {
         let mut end = lock(&self.0);
         if let Some(unread) = Arc::get_mut(&mut end.0) {
-            unread.1 += 1;
+            (unread.position, unread.lineage) = (unread.position + 1, Lineage::current());
         } else {
             let next = Cursor::new(end.position() + 1);
-            *lock(&end.0.0) = Some((action.clone(), next.clone()));
+            *lock(&end.0.entry) = Some((action.clone(), next.clone()));
             *end = next;
         }
     }

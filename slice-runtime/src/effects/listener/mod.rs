@@ -1,5 +1,6 @@
 mod builder;
 mod context;
+mod lineage;
 mod log;
 mod pacing;
 mod sighting;

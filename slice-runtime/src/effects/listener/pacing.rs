@@ -1,7 +1,8 @@
 //! Turns the triggers of an async listener into runs.
 
+use super::lineage::Lineage;
 use super::log::Cursor;
-use super::supervisor::{Supervised, Supervisor, TaskId};
+use super::supervisor::{Nodes, Supervised, Supervisor};
 use super::task::Failure;
 use super::{EffectResult, ListenerContext, Task};
 use crate::Slice;
@@ -38,7 +39,7 @@ struct Waiting<T> {
 
 pub struct Effect<S: Slice, M: Mode, T, F> {
     supervisor: Arc<Supervisor<S, M>>,
-    listener: u64,
+    nodes: Nodes,
     function: Mutex<F>,
     pace: Pace<M>,
     overlap: Overlap,
@@ -54,14 +55,14 @@ where
 {
     pub(super) fn new(
         supervisor: Arc<Supervisor<S, M>>,
-        listener: u64,
+        nodes: Nodes,
         function: F,
         pace: Pace<M>,
         overlap: Overlap,
     ) -> Self {
         Self {
             supervisor,
-            listener,
+            nodes,
             function: Mutex::new(function),
             pace,
             overlap,
@@ -70,37 +71,36 @@ where
         }
     }
 
-    pub(super) fn trigger(self: &Arc<Self>, value: T, cursor: Cursor<S::Action>) {
+    pub(super) fn trigger(
+        self: &Arc<Self>,
+        value: T,
+        cursor: Cursor<S::Action>,
+    ) -> Result<(), Failure> {
         let mut waiting = self.lock_waiting();
         let (now, earlier) = match (&self.pace, &waiting.timer) {
             (Pace::Immediate, _) => {
                 drop(waiting);
                 return self.start(value, cursor);
             }
-            (Pace::Throttle(_), Some(_)) => return waiting.value = Some(value),
+            (Pace::Throttle(_), Some(_)) => {
+                waiting.value = Some(value);
+                return Ok(());
+            }
             (Pace::Throttle(_), None) => (Some(value), None),
             (Pace::Debounce(_), _) => {
                 waiting.value = Some(value);
                 (None, waiting.timer.take())
             }
         };
-        earlier.iter().for_each(AbortHandle::abort);
-        let timer = waiting.timer.insert(AbortHandle::new()).clone();
-        drop(waiting);
-        if let Some(value) = now {
-            self.start(value, cursor);
+        if let Some(earlier) = earlier {
+            earlier.abort();
         }
-        // After all the listener's runs, so that cancelling earlier ones spares it.
-        let id = TaskId {
-            listener: self.listener,
-            run: TaskId::TIMERS + self.supervisor.next_id(),
-            child: 0,
-        };
-        self.supervisor.spawn(
-            id,
-            timer.clone(),
-            EffectRun { effect: self.clone(), phase: Phase::Timing(timer, None) },
-        );
+        let timer = waiting.timer.insert(self.nodes.timers.child()).clone();
+        drop(waiting);
+        let started = now.map_or(Ok(()), |value| self.start(value, cursor));
+        let phase = Phase::Timing(timer.clone(), None);
+        self.supervisor.spawn(timer, EffectRun { effect: self.clone(), phase });
+        started
     }
 
     /// Forgets the trigger that waits for a timer, if the timer was cancelled from outside.
@@ -112,51 +112,42 @@ where
         waiting
     }
 
-    fn start(self: &Arc<Self>, value: T, cursor: Cursor<S::Action>) {
-        let (id, abort) = (
-            TaskId { listener: self.listener, run: self.supervisor.next_id(), child: 0 },
-            AbortHandle::new(),
-        );
+    fn start(self: &Arc<Self>, value: T, cursor: Cursor<S::Action>) -> Result<(), Failure> {
         match self.overlap {
-            Overlap::CancelsEarlier => self.supervisor.running.cancel_before(id),
-            Overlap::IsIgnored if self.supervisor.running.has_run(self.listener) => return,
+            Overlap::CancelsEarlier => self.nodes.runs.abort_children_before(u64::MAX),
+            Overlap::IsIgnored if self.nodes.runs.has_children() => return Ok(()),
             _ => {}
         }
-        let context = ListenerContext::new(
-            self.supervisor.clone(),
-            id,
-            abort.clone(),
-            cursor,
-            self.is_closed.clone(),
-        );
-        self.supervisor.spawn(
-            id,
-            abort,
-            EffectRun { effect: self.clone(), phase: Phase::Running(context, Some(value), None) },
-        );
+        let Some(lineage) = cursor.lineage().descend()? else { return Ok(()) };
+        let (supervisor, abort) = (self.supervisor.clone(), self.nodes.runs.child());
+        let (nodes, is_closed) = (self.nodes.clone(), self.is_closed.clone());
+        let context = ListenerContext::new(supervisor, nodes, abort.clone(), cursor, is_closed);
+        let phase = Phase::Running(context, Some((value, lineage)), None);
+        self.supervisor.spawn(abort, EffectRun { effect: self.clone(), phase });
+        Ok(())
     }
 
     /// Starts the trigger that waited for this timer. Says whether to time another period.
-    fn time_is_up(self: &Arc<Self>, timer: &AbortHandle) -> bool {
+    fn time_is_up(self: &Arc<Self>, timer: &AbortHandle) -> Result<bool, Failure> {
         let mut waiting = lock(&self.waiting);
         if timer.is_aborted() {
-            return false;
+            return Ok(false);
         }
-        let value = waiting.value.take().filter(|_| self.supervisor.has(self.listener));
+        let value = waiting.value.take().filter(|_| self.supervisor.has(self.nodes.id()));
         let again = value.is_some() && matches!(self.pace, Pace::Throttle(_));
         waiting.timer.take_if(|_| !again);
         drop(waiting);
         if let Some(value) = value {
-            self.start(value, self.supervisor.log.end());
+            self.start(value, self.supervisor.log.end())?;
         }
-        again
+        Ok(again)
     }
 }
 
 /// The timer and the effect are first called inside the task, where the executor's context is.
 enum Phase<S: Slice, M: Mode, T, Fut> {
     Timing(AbortHandle, Option<Task<M>>),
-    Running(ListenerContext<S, M>, Option<T>, Option<Pin<Box<Fut>>>),
+    Running(ListenerContext<S, M>, Option<(T, Lineage)>, Option<Pin<Box<Fut>>>),
 }
 
 pub struct EffectRun<S: Slice, M: Mode, T, F, Fut> {
@@ -182,14 +173,18 @@ where
                 while let Pace::Debounce(new_sleep) | Pace::Throttle(new_sleep) = &effect.pace {
                     ready!(Pin::new(sleep.get_or_insert_with(|| new_sleep.call(()))).poll(cx));
                     *sleep = None;
-                    if !effect.time_is_up(timer) {
+                    if !effect.time_is_up(timer)? {
                         break;
                     }
                 }
                 Poll::Ready(Ok(()))
             }
             Phase::Running(context, value, future) => {
-                if let Some(value) = value.take().filter(|_| !context.is_closed.load(SeqCst)) {
+                let mut _first_poll = None;
+                if let Some((value, lineage)) = value.take()
+                    && !context.is_closed.load(SeqCst)
+                {
+                    _first_poll = Some(lineage.enter());
                     *future = Some(Box::pin(lock(&effect.function)(context.clone(), value)));
                 }
                 let poll = future.as_mut().map_or(Poll::Ready(Ok(())), |future| {

@@ -106,12 +106,15 @@ impl<T: Slice, M: Mode> ThunkContext<T, M> {
     ///
     /// The action's rejection.
     pub fn try_dispatch(&self, action: T::Action) -> Result<(), Rejection> {
-        // One step, so that nothing of a superseded run follows its `rejected`.
-        self.scope.upgrade().map_or(Ok(()), |scope| {
-            scope.exclusive(|| {
-                if self.abort.may_dispatch() { scope.try_dispatch(action) } else { Ok(()) }
-            })
-        })
+        let (mut action, mut result) = (Some(action), Ok(()));
+        if let Some(scope) = self.scope.upgrade() {
+            self.abort.unless_aborted(&scope.engine(), &mut || {
+                if let Some(action) = action.take() {
+                    result = scope.try_dispatch(action);
+                }
+            });
+        }
+        result
     }
 
     /// Whether the run was aborted. Work that goes on elsewhere, such as on a thread, can poll this.

@@ -204,6 +204,15 @@ pub enum Stage<T, E> {
     Rejected(ThunkError<E>),
 }
 
+impl<T, E> Stage<T, E> {
+    pub(super) fn of(result: Result<T, ThunkError<E>>) -> Self {
+        match result {
+            Ok(value) => Self::Fulfilled(value),
+            Err(error) => Self::Rejected(error),
+        }
+    }
+}
+
 pub(super) type StageOf<R> = Stage<<R as ThunkResult>::Value, <R as ThunkResult>::Error>;
 
 /// A `Result` under any alias.

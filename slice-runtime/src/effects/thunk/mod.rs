@@ -1,9 +1,12 @@
 mod context;
 mod driver;
 mod host;
+mod instances;
 mod job;
+mod ledger;
 mod lifecycle;
 mod open_runs;
+mod place;
 mod request_id;
 mod run;
 mod spawn;
@@ -16,21 +19,21 @@ pub use context::{Call, LocalThunkContext, ThunkContext};
 pub use lifecycle::{Status, ThunkError, ThunkMeta};
 pub use run::{Run, Runnable, RunsOn};
 
-use crate::tree::place::nested::{Itself, Nested};
 use crate::wrapper::{Place, UniquePlace};
 use crate::{Accepts, Contains, Slice};
+use core::marker::PhantomData;
+use place::{Itself, Nested};
 
 /// What the code of a thunk refers to.
 pub mod private {
     pub use super::job::{Committed, Concurrency, Job, argument_key};
     pub use super::lifecycle::{Stage, Status, ThunkResult, is_thunk_result, status_after};
+    pub use super::place::Itself;
     pub use super::stage::*;
     pub use super::supply::{Provided, Reader};
     pub use super::thunk;
     #[cfg(feature = "serde")]
     pub use super::wire::*;
-    pub use crate::selector::view::select_detached;
-    pub use crate::tree::place::nested::Itself;
 }
 
 /// Async work that has not started. Give it to [`StoreHandle::run`](crate::store::StoreHandle::run).
@@ -72,11 +75,11 @@ impl<At: Place, J> Thunk<At, J> {
             Inner: Contains<At::Outer, Path> + Accepts<<At::Outer as Slice>::Action, Path>,
         >,
     {
-        Thunk { place: Nested::new(place, self.place), job: self.job }
+        Thunk { place: Nested(place, self.place, PhantomData), job: self.job }
     }
 }
 
 /// A thunk on its own slice.
 pub fn thunk<S, J>(job: J) -> Thunk<Itself<S>, J> {
-    Thunk { place: Itself::new(), job }
+    Thunk { place: Itself(PhantomData), job }
 }

@@ -3,200 +3,239 @@
 //! It changes only inside `exclusive`, so a check and its action are one step, and whoever takes a
 //! run out of it sends that run's one final action.
 
-use super::host::Host;
-use crate::effects::abort::Unnoticed;
+use super::job::Concurrency;
+use super::ledger::{Ledger, Open, Transition};
 use crate::effects::{AbortHandle, lock};
-use crate::store::{CallbackMut, Mode, SubscriptionHandle};
-use crate::wrapper::InstanceKey;
+use crate::internal::Engine;
+use crate::store::Mode;
 use core::any::Any;
-use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::collections::{BTreeMap, HashMap};
+use core::sync::atomic::Ordering::SeqCst;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex};
-use std::{boxed::Box, vec::Vec};
+use std::{string::String, vec::Vec};
 
-/// The runs that compete with each other: the thunk's name, its instance, and its arguments' key.
-pub(super) type Group = (&'static str, InstanceKey, Option<InstanceKey>);
+/// A store has one, as an attachment.
+pub struct OpenRuns<M: Mode>(Arc<Mutex<Ledger<M>>>);
 
-/// One run, as others see it.
-pub struct Open<M: Mode> {
-    pub(super) abort: AbortHandle,
-    pub(super) instance: InstanceKey,
-    pub(super) group: Option<Group>,
-    /// Dispatches `rejected` to the store whose handle it is given.
-    pub(super) send_aborted: Mutex<CallbackMut<M, Box<dyn Any>>>,
-    /// What aborts it after an action.
-    pub(super) followers: Mutex<Vec<SubscriptionHandle<M>>>,
-    /// Its future has ended or was dropped.
-    pub(super) is_finished: AtomicBool,
+/// Why a run made no action.
+pub(super) enum Refusal {
+    Aborted,
+    Skipped,
+    /// What the store could not supply.
+    Missing(String),
 }
 
-pub struct OpenRuns<M: Mode> {
-    table: Arc<Mutex<Table<M>>>,
-    unnoticed: Unnoticed,
+/// Dispatches the action in `parcel`, and says whether it was accepted.
+fn send<M: Mode>(engine: &Engine<'_, M>, run: &Open<M>, parcel: &mut dyn Any) -> bool {
+    let sent = engine.at(&run.route).send_parcel(parcel);
+    sent.map_err(|rejection| engine.report_rejection(rejection)).is_ok()
 }
 
-struct Table<M: Mode> {
-    by_id: BTreeMap<u64, Arc<Open<M>>>,
-    by_group: HashMap<Group, u64>,
-    /// What a transaction may yet take back, oldest first.
-    undecided: BTreeMap<u64, (Arc<Open<M>>, Step)>,
-    steps_taken: u64,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Step {
-    Started,
-    Closed { aborts: bool },
+fn send_aborted<M: Mode>(engine: &Engine<'_, M>, run: &Open<M>) {
+    let mut parcel = lock(&run.aborted_action).call(());
+    send(engine, run, &mut *parcel);
 }
 
 impl<M: Mode> OpenRuns<M> {
-    pub(super) fn rival(&self, group: &Group) -> Option<Arc<Open<M>>> {
-        let table = lock(&self.table);
-        table.by_id.get(table.by_group.get(group)?).cloned()
+    /// Those of a store that has had a run.
+    fn of(engine: &Engine<'_, M>) -> Self {
+        engine.attached().expect("a run has made the attachment")
     }
 
-    pub(super) fn insert(&self, run: &Arc<Open<M>>) {
-        run.abort.report_to(&self.unnoticed);
-        let mut table = lock(&self.table);
-        table.by_id.insert(run.abort.id(), run.clone());
-        table.by_group.extend(run.group.clone().map(|group| (group, run.abort.id())));
-    }
-
-    /// Takes a run out, and leaves the rest to the caller.
-    pub(super) fn remove(&self, id: u64) -> Option<Arc<Open<M>>> {
-        let mut table = lock(&self.table);
-        let run = table.by_id.remove(&id)?;
-        if let Some(group) =
-            run.group.as_ref().filter(|group| table.by_group.get(group) == Some(&id))
-        {
-            table.by_group.remove(group);
-        }
-        Some(run)
-    }
-
-    /// Call once `pending` is in. If a transaction takes that back, the run ends unseen.
-    pub(super) fn started(&self, host: &impl Host<Mode = M>, run: &Arc<Open<M>>) {
-        self.take_step(host, run, Step::Started);
-    }
-
-    /// Takes a run out for the caller to send its final action. If a transaction takes that back,
-    /// the run is open again, or is aborted if it cannot go on.
-    pub(super) fn close(
+    /// Opens a run with the `pending` action in `parcel`, unless a rival or middleware stops it.
+    pub(super) fn open(
         &self,
-        host: &impl Host<Mode = M>,
-        id: u64,
-        aborts: bool,
-    ) -> Option<Arc<Open<M>>> {
-        let run = self.remove(id)?;
-        run.abort.set_suspended(aborts);
-        self.take_step(host, &run, Step::Closed { aborts });
-        Some(run)
+        engine: &Engine<'_, M>,
+        run: Open<M>,
+        concurrency: Concurrency,
+        parcel: &mut dyn Any,
+    ) -> Result<Arc<Open<M>>, Refusal> {
+        while let Some(rival) = { lock(&self.0).rival(&run) } {
+            if concurrency == Concurrency::First && !rival.is_aborted() {
+                return Err(Refusal::Skipped);
+            }
+            self.abort(engine, &rival);
+        }
+        // A child of the rival, perhaps.
+        if run.abort.is_aborted() {
+            return Err(Refusal::Aborted);
+        }
+        let run = Arc::new(run);
+        lock(&self.0).insert(&run);
+        let sent = catch_unwind(AssertUnwindSafe(|| send(engine, &run, parcel)));
+        if !matches!(sent, Ok(true)) {
+            lock(&self.0).remove(run.abort.id());
+            return Err(sent.map_or_else(|panic| resume_unwind(panic), |_| Refusal::Skipped));
+        }
+        self.note(engine, &run, Transition::Opened);
+        self.follow(engine, &run);
+        Ok(run)
     }
 
-    fn take_step(&self, host: &impl Host<Mode = M>, run: &Arc<Open<M>>, step: Step) {
-        let mut table = lock(&self.table);
-        table.steps_taken += 1;
-        let number = table.steps_taken;
-        table.undecided.insert(number, (run.clone(), step));
-        drop(table);
-        host.after_transaction(move |host, is_kept| {
-            let runs = host.open_runs();
-            let mut table = lock(&runs.table);
-            // A transaction's first step decides them all, so none is half undone at a dispatch.
-            if table.undecided.contains_key(&number) {
-                let steps = Vec::from_iter(table.undecided.split_off(&number).into_values());
-                drop(table);
-                if is_kept { Self::keep(&steps) } else { runs.take_back(host, &steps) }
+    /// From now on, an action that matches `abort_on` or removes the run's instance aborts it.
+    fn follow(&self, engine: &Engine<'_, M>, run: &Arc<Open<M>>) {
+        let (needs_actions, needs_removals) = lock(&self.0).file(run);
+        if needs_actions {
+            let follower = engine.follow_actions(
+                M::admit(()),
+                |_, engine, action| lock(&Self::of(engine).0).stopped_by(action),
+                |_, engine, stopped| Self::of(engine).abort_each(engine, stopped),
+            );
+            lock(&self.0).follower_of_actions = Some(follower);
+        }
+        if needs_removals {
+            let follower = engine.follow_removals(M::admit(()), |_, engine| {
+                let (runs, reading) = (Self::of(engine), engine.read());
+                let gone = lock(&runs.0).find_gone(reading.any_root().state);
+                reading.end();
+                runs.abort_each(engine, gone);
+            });
+            lock(&self.0).follower_of_removals = Some(follower);
+        }
+        if !run.route.is_fixed() {
+            // A reaction to `pending` may have removed it already.
+            let reading = engine.read();
+            let is_gone = run.route.descend(reading.any_root()).is_none();
+            reading.end();
+            if is_gone {
+                self.abort(engine, &run.abort);
             }
+        }
+    }
+
+    /// Ends a run whose future has ended or was dropped, with the action in `result`, or without one
+    /// as aborted. Says whether the result counts, which it does not if the run was over already.
+    pub(super) fn end(
+        &self,
+        engine: &Engine<'_, M>,
+        run: &Open<M>,
+        mut result: Option<&mut dyn Any>,
+    ) -> bool {
+        let mut counts = false;
+        engine.in_batch(true, &mut || {
+            run.is_finished.store(true, SeqCst);
+            counts = result.is_some() && self.close(engine, run.abort.id(), false).is_some();
+            self.catch_up(engine, &run.abort);
+            let Some(parcel) = &mut result else { return self.abort(engine, &run.abort) };
+            // If its result is refused, the run still has to be seen to end.
+            if counts && !send(engine, run, *parcel) {
+                send_aborted(engine, run);
+            }
+        });
+        counts
+    }
+
+    /// Aborts a run whose future was dropped, as soon as this thread may dispatch.
+    pub(super) fn abandon(engine: &Engine<'_, M>, run: &AbortHandle) {
+        let abandoned = catch_unwind(AssertUnwindSafe(|| {
+            let run = run.clone();
+            engine.defer(engine.work(M::admit(()), move |_, engine, _| {
+                engine.in_batch(true, &mut || {
+                    let runs = Self::of(engine);
+                    runs.catch_up(engine, &run);
+                    runs.abort(engine, &run);
+                });
+            }));
+        }));
+        // A second panic during unwinding would abort the process.
+        if let Err(panic) = abandoned
+            && !std::thread::panicking()
+        {
+            resume_unwind(panic);
+        }
+    }
+
+    /// Ends the runs that were aborted through their handles, so that their `rejected` does not land
+    /// on top of what comes next. `any` is the handle of any run in the store.
+    pub(super) fn catch_up(&self, engine: &Engine<'_, M>, any: &AbortHandle) {
+        for id in any.take_unnoticed() {
+            self.abort_alone(engine, id);
+        }
+    }
+
+    /// Aborts the runs in the `slots` of the slice that `engine` is for.
+    pub(super) fn abort_within(&self, engine: &Engine<'_, M>, slots: usize) {
+        engine.in_batch(true, &mut || {
+            let runs = lock(&self.0).within(engine.route, slots);
+            self.abort_each(engine, runs);
         });
     }
 
-    fn keep(steps: &[(Arc<Open<M>>, Step)]) {
-        for (run, step) in steps {
-            if let Step::Closed { aborts } = step {
-                run.retire(*aborts);
-            }
-        }
-    }
-
-    fn take_back(&self, host: &impl Host<Mode = M>, steps: &[(Arc<Open<M>>, Step)]) {
-        for (run, step) in steps.iter().rev() {
-            if *step == Step::Started {
-                self.remove(run.abort.id());
-                run.retire(true);
-            } else {
-                run.abort.set_suspended(false);
-                self.insert(run);
-            }
-        }
-        for (run, _) in steps {
-            if run.is_finished.load(SeqCst) || run.abort.is_aborted() {
-                self.abort_alone(host, run.abort.id());
-            }
+    fn abort_each(&self, engine: &Engine<'_, M>, runs: Vec<AbortHandle>) {
+        for run in runs {
+            self.abort(engine, &run);
         }
     }
 
     /// Ends a run now, after the runs that it started.
-    pub(super) fn abort(&self, host: &impl Host<Mode = M>, run: &AbortHandle) {
-        run.children().iter().for_each(|child| self.abort(host, child));
-        self.abort_alone(host, run.id());
-    }
-
-    fn abort_alone(&self, host: &impl Host<Mode = M>, id: u64) {
-        if let Some(run) = self.close(host, id, true) {
-            run.send_aborted(host);
+    fn abort(&self, engine: &Engine<'_, M>, run: &AbortHandle) {
+        for run in run.subtree() {
+            self.abort_alone(engine, run.id());
         }
     }
 
-    pub(super) fn abort_where(
-        &self,
-        host: &impl Host<Mode = M>,
-        is_meant: impl Fn(&InstanceKey) -> bool,
-    ) {
-        let runs = Vec::from_iter(
-            lock(&self.table).by_id.values().filter(|run| is_meant(&run.instance)).cloned(),
-        );
-        runs.iter().for_each(|run| self.abort(host, &run.abort));
-    }
-
-    /// Ends the runs that were aborted through their handles, so that their `rejected` does not
-    /// land on top of what comes next.
-    pub(super) fn catch_up(&self, host: &impl Host<Mode = M>) {
-        let ids = core::mem::take(&mut *lock(&self.unnoticed));
-        for id in ids {
-            let run = lock(&self.table).by_id.get(&id).cloned();
-            run.into_iter().for_each(|run| self.abort(host, &run.abort));
+    fn abort_alone(&self, engine: &Engine<'_, M>, id: u64) {
+        if let Some(run) = self.close(engine, id, true) {
+            send_aborted(engine, &run);
         }
     }
-}
 
-impl<M: Mode> Open<M> {
-    pub(super) fn send_aborted(&self, host: &impl Host<Mode = M>) {
-        lock(&self.send_aborted).call(host.erased_store());
+    /// Takes a run out for the caller to send its final action.
+    fn close(&self, engine: &Engine<'_, M>, id: u64, aborts: bool) -> Option<Arc<Open<M>>> {
+        let run = lock(&self.0).remove(id)?;
+        run.abort.set_suspended(aborts);
+        self.note(engine, &run, if aborts { Transition::Aborted } else { Transition::Ended });
+        Some(run)
     }
 
-    fn retire(&self, aborts: bool) {
-        lock(&self.followers).clear();
-        if aborts {
-            self.abort.abort();
+    /// Makes a transition final, or takes it back, once it is known whether its action stays.
+    fn note(&self, engine: &Engine<'_, M>, run: &Arc<Open<M>>, transition: Transition) {
+        let number = lock(&self.0).add_undecided(run, transition);
+        engine.after_transaction(engine.work(M::admit(()), move |_, engine, is_kept| {
+            let runs = Self::of(engine);
+            // A transaction's first transition decides them all, so none is half undone at a dispatch.
+            let transitions = lock(&runs.0).take_undecided(number);
+            if !is_kept {
+                return runs.take_back(engine, &transitions);
+            }
+            for (run, transition) in transitions {
+                if transition == Transition::Aborted {
+                    run.abort.abort();
+                }
+            }
+        }));
+    }
+
+    /// A run whose `pending` is rolled back ends unseen. One whose final action is rolled back is
+    /// open again, and is aborted if it cannot go on.
+    fn take_back(&self, engine: &Engine<'_, M>, transitions: &[(Arc<Open<M>>, Transition)]) {
+        for (run, transition) in transitions.iter().rev() {
+            if *transition == Transition::Opened {
+                lock(&self.0).remove(run.abort.id());
+                run.abort.abort();
+            } else {
+                run.abort.set_suspended(false);
+                lock(&self.0).insert(run);
+            }
+        }
+        for (run, _) in transitions {
+            if run.is_finished.load(SeqCst) || run.abort.is_aborted() {
+                self.abort_alone(engine, run.abort.id());
+            } else {
+                self.follow(engine, run);
+            }
         }
     }
 }
 
 impl<M: Mode> Default for OpenRuns<M> {
     fn default() -> Self {
-        let table = Table {
-            by_id: BTreeMap::new(),
-            by_group: HashMap::new(),
-            undecided: BTreeMap::new(),
-            steps_taken: 0,
-        };
-        Self { table: Arc::new(Mutex::new(table)), unnoticed: Unnoticed::default() }
+        Self(Arc::new(Mutex::new(Ledger::new())))
     }
 }
 
 impl<M: Mode> Clone for OpenRuns<M> {
     fn clone(&self) -> Self {
-        Self { table: self.table.clone(), unnoticed: self.unnoticed.clone() }
+        Self(self.0.clone())
     }
 }

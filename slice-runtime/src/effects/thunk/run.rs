@@ -1,19 +1,17 @@
 //! Starts a thunk on a store or a scope, and stops the runs of one.
 
-use super::driver::{Driver, Phase, begin};
+use super::driver::{Driver, Site, begin};
 use super::host::Host;
 use super::job::Job;
 use super::lifecycle::ThunkResult;
+use super::place::Aim;
 use super::supply::{OwnContext, Supply};
 use super::{Thunk, ThunkMeta};
-use crate::Slice;
-use crate::effects::AbortHandle;
-use crate::store::{MaybeSend, MaybeSync, Mode, ScopeHandle, StoreHandle};
-use crate::tree::place::nested::{FromRoot, from_root};
-use crate::wrapper::UniquePlace;
+use crate::effects::{AbortHandle, abort::RunTree};
+use crate::store::{MaybeSend, Mode, ScopeHandle, StoreHandle};
+use crate::{Accepts, Contains, Slice};
 use core::pin::Pin;
 use core::task::{Context, Poll};
-use std::sync::Mutex;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Runs a [`Thunk`]. The future works on any executor, and is `Send` when its parts are.
@@ -21,7 +19,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Its first poll dispatches `pending`, and exactly one `fulfilled` or `rejected` follows.
     /// Dropping it aborts the run. It keeps the store alive.
     pub fn run<T: Runnable<S, M, Route>, Route>(&self, thunk: T) -> Run<T::Future> {
-        let abort = AbortHandle::new();
+        let abort = RunTree::root(&self.engine());
         Run { future: thunk.__prepare(self, &abort), abort }
     }
 
@@ -34,14 +32,14 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     where
         Self: Host,
     {
-        self.exclusive(|| self.open_runs().abort_where(self, |_| true));
+        self.open_runs().abort_within(&Host::engine(self), S::__SLOTS);
     }
 }
 
 impl<S: Slice, M: Mode> ScopeHandle<S, M> {
     /// Runs a [`Thunk`] of this slice, or of one inside it, as [`StoreHandle::run`] does.
     pub fn run<T: RunsOn<Self, Route>, Route>(&self, thunk: T) -> Run<T::Future> {
-        Run::new(self, thunk, AbortHandle::new())
+        Run::new(self, thunk, RunTree::root(&self.engine()))
     }
 
     /// Aborts the open runs of this instance and of the slices inside it, and the runs that they
@@ -50,10 +48,7 @@ impl<S: Slice, M: Mode> ScopeHandle<S, M> {
     where
         Self: Host,
     {
-        let key = self.key();
-        self.exclusive(|| {
-            self.open_runs().abort_where(self, |instance| instance.is_within::<S>(&key))
-        });
+        self.open_runs().abort_within(&Host::engine(self), S::__SLOTS);
     }
 }
 
@@ -139,29 +134,23 @@ impl<H, At, T, Given, Args, Deps, Own, Others, Reads, Fut, Path, OtherPaths, Rea
     RunsOn<H, (Path, OtherPaths, ReadPaths)>
     for Thunk<At, Job<T, Given, Args, Deps, (Own, Others), Reads, Fut>>
 where
-    H: Host,
+    H: Host<Root: Contains<At::Outer, Path> + Accepts<<At::Outer as Slice>::Action, Path>>,
+    At: Aim<H::Mode, Inner = T>,
     T: Slice,
-    FromRoot<H::Root, At, Path>: UniquePlace<Outer = H::Root, Inner = T>,
+    Path: 'static,
     Args: Clone + 'static,
-    Own: OwnContext<H, FromRoot<H::Root, At, Path>>,
+    Own: OwnContext<H>,
     Others: Supply<H, OtherPaths>,
     Reads: Supply<H, ReadPaths>,
     Fut: Future<Output: ThunkResult<Value: Clone> + 'static>,
-    (H::Weak, FromRoot<H::Root, At, Path>, ThunkMeta<Args>): MaybeSend<H::Mode>,
-    Mutex<FromRoot<H::Root, At, Path>>: MaybeSync<H::Mode>,
+    ThunkMeta<Args>: MaybeSend<H::Mode>,
 {
-    type Future = Driver<
-        H,
-        FromRoot<H::Root, At, Path>,
-        Job<T, Given, Args, Deps, (Own, Others), Reads, Fut>,
-        Args,
-        Fut,
-    >;
+    type Future = Driver<H, T, Job<T, Given, Args, Deps, (Own, Others), Reads, Fut>, Args, Fut>;
 
     fn __prepare(self, host: &H, abort: &AbortHandle) -> Self::Future {
-        let phase =
-            Phase::Waiting(self.job, begin::<H, _, _, _, _, _, _, _, _, OtherPaths, ReadPaths>);
-        Driver { host: host.clone(), place: from_root(self.place), abort: abort.clone(), phase }
+        let route = self.place.after(host.engine().route.to_type::<H::Root, At::Outer, Path>());
+        let site = Site { host: host.clone(), route, abort: abort.clone() };
+        Driver::new(site, self.job, begin::<H, _, _, _, _, _, _, _, _, OtherPaths, ReadPaths>)
     }
 
     fn __start(future: &mut Self::Future) {

@@ -3,7 +3,7 @@
 use super::host::Host;
 use super::{Run, RunsOn};
 use crate::Slice;
-use crate::effects::{AbortHandle, Task, lock};
+use crate::effects::{AbortHandle, Task, abort::RunTree, lock};
 use crate::store::{Callback, MaybeSend, MaybeSync, Mode, ScopeHandle, StoreBuilder, StoreHandle};
 use std::sync::{Arc, Mutex};
 
@@ -21,8 +21,8 @@ impl<S: Slice, M: Mode> StoreBuilder<S, M> {
     }
 }
 
-fn start<H, T: RunsOn<H, Route>, Route>(host: &H, thunk: T) -> Run<T::Future> {
-    let mut run = Run::new(host, thunk, AbortHandle::new());
+fn start<H, T: RunsOn<H, Route>, Route>(host: &H, thunk: T, abort: AbortHandle) -> Run<T::Future> {
+    let mut run = Run::new(host, thunk, abort);
     T::__start(&mut run.future);
     run
 }
@@ -32,12 +32,13 @@ where
     Run<T::Future>: MaybeSend<H::Mode>,
     Executor<H::Mode>: MaybeSend<H::Mode>,
 {
-    let executor = lock(&host.attachment::<Executor<H::Mode>>()).clone();
+    let engine = host.engine();
+    let executor = lock(&engine.attachment::<Executor<H::Mode>>()).clone();
     let executor = executor
         .expect("`spawn` needs an executor; give one with `Store::builder(state).executor(...)`");
-    let run = start(host, thunk);
+    let run = start(host, thunk, RunTree::root(&engine));
     let abort = run.abort_handle();
-    executor.call(Task::within(run, host.task_context()));
+    executor.call(Task::within(run, engine.shared_attachment()));
     abort
 }
 
@@ -46,7 +47,7 @@ macro_rules! spawn_on {
         impl<S: Slice, M: Mode> $handle<S, M> {
             /// Like [`run`](Self::run), but `pending` is dispatched now, and not at the first poll.
             pub fn start<T: RunsOn<Self, Route>, Route>(&self, thunk: T) -> Run<T::Future> {
-                start(self, thunk)
+                start(self, thunk, RunTree::root(&self.engine()))
             }
 
             /// Starts a [`Thunk`](super::Thunk) now, and leaves it to the store's

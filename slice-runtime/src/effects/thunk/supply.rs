@@ -3,38 +3,38 @@
 use super::ThunkContext;
 use super::host::Host;
 use crate::effects::{AbortHandle, lock};
-use crate::store::{MaybeSend, MaybeSync, Mode, RootState, ScopeHandle, StoreBuilder, StoreHandle};
-use crate::wrapper::UniquePlace;
+use crate::internal::Route;
+use crate::store::{MaybeSend, Mode, RootState, ScopeHandle, StoreBuilder, StoreHandle};
 use crate::{Accepts, Contains, Slice};
 use core::any::type_name;
 use std::sync::{Arc, Mutex};
 use std::{boxed::Box, format, string::String};
 
-/// A thunk's context for its own instance, which is at the place `At` in the host `H`. It is `()`
-/// if the thunk takes none.
-pub trait OwnContext<H, At> {
-    fn supply(host: &H, place: &At, abort: &AbortHandle) -> Self;
+/// A thunk's context for its own instance, which is at the end of `route` in the store of the host
+/// `H`. It is `()` if the thunk takes none.
+pub trait OwnContext<H: Host> {
+    fn supply(host: &H, route: &Route<H::Mode>, abort: &AbortHandle) -> Self;
 }
 
-impl<H, At> OwnContext<H, At> for () {
-    fn supply(_: &H, _: &At, _: &AbortHandle) {}
+impl<H: Host> OwnContext<H> for () {
+    fn supply(_: &H, _: &Route<H::Mode>, _: &AbortHandle) {}
 }
 
-impl<S: RootState<M>, M: Mode, At> OwnContext<StoreHandle<S, M>, At> for ThunkContext<At::Inner, M>
+impl<S: RootState<M>, M: Mode, T: Slice> OwnContext<StoreHandle<S, M>> for ThunkContext<T, M>
 where
-    At: UniquePlace<Outer = S> + MaybeSend<M> + MaybeSync<M>,
+    StoreHandle<S, M>: Host<Mode = M>,
 {
-    fn supply(store: &StoreHandle<S, M>, place: &At, abort: &AbortHandle) -> Self {
-        Self::new(&store.scope_at(place.clone()), abort)
+    fn supply(store: &StoreHandle<S, M>, route: &Route<M>, abort: &AbortHandle) -> Self {
+        Self::new(&ScopeHandle::from(store.clone()).at(route.clone()), abort)
     }
 }
 
-impl<S: Slice, M: Mode, At> OwnContext<ScopeHandle<S, M>, At> for ThunkContext<At::Inner, M>
+impl<S: Slice, M: Mode, T: Slice> OwnContext<ScopeHandle<S, M>> for ThunkContext<T, M>
 where
-    At: UniquePlace<Outer = S> + MaybeSend<M> + MaybeSync<M>,
+    ScopeHandle<S, M>: Host<Mode = M>,
 {
-    fn supply(scope: &ScopeHandle<S, M>, place: &At, abort: &AbortHandle) -> Self {
-        Self::new(&scope.scope_at(place.clone()), abort)
+    fn supply(scope: &ScopeHandle<S, M>, route: &Route<M>, abort: &AbortHandle) -> Self {
+        Self::new(&scope.at(route.clone()), abort)
     }
 }
 
@@ -135,7 +135,7 @@ where
     Provision<T>: MaybeSend<H::Mode>,
 {
     fn supply(host: &H, _: &AbortHandle) -> Result<Self, String> {
-        let value = lock(&host.attachment::<Provision<T>>().0).clone();
+        let value = lock(&host.engine().attachment::<Provision<T>>().0).clone();
         value.map(Self).ok_or_else(|| {
             format!(
                 "a `{}`, and none was provided; pass one to `Store::builder(state).provide(...)`",

@@ -55,7 +55,7 @@ pub(super) fn read<S: Slice + DeserializeOwned>(
     at: Position<'_>,
 ) -> Result<(S, Leftovers), PersistError> {
     let Checkpoint { state, schema: found, meta } = checkpoint;
-    let is_combined = initial.__combined().is_some();
+    let is_combined = super::combined::is_combined(initial);
     let has_fields = is_combined && meta.slice.is_none() && state.starts_with('{');
     let whole = Fragment::new(state);
     // Its positions count from the start of the checkpoint, and not of the file.
@@ -167,7 +167,7 @@ fn fits<S: Slice + DeserializeOwned>(known: &Fragments, name: &str, slice: &Frag
 
 /// The JSON of each field, if the state has serde.
 fn fields_of<S: Slice>(state: &S) -> Fragments {
-    let json = state.__combined().and_then(|combined| combined.0?.to_json());
+    let json = super::combined::to_json(state);
     json.and_then(|json| Fragment::new(json).members("").ok()).unwrap_or_default()
 }
 

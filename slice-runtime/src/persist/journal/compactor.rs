@@ -1,7 +1,7 @@
 //! Decides when a `CompactJournal` needs a checkpoint, and writes it.
 
 use super::checkpoint::Leftovers;
-use super::{file::JournalFile, lines::on_one_line, open_runs::OpenRuns};
+use super::{combined, file::JournalFile, lines::on_one_line, open_runs::OpenRuns};
 use crate::persist::encode::{Encoded, Layout, Reader, catching};
 use crate::persist::fingerprint::Fingerprint;
 use crate::persist::{MAX_DEPTH, PersistError};
@@ -34,7 +34,7 @@ pub(super) struct Compactor<S> {
     pub(super) may_have_unknown_runs: bool,
     /// The file's length at which the next one is worth it.
     pub(super) due_at: u64,
-    /// `transient::rewinds` at the last one. It has no undo history, so a later undo needs another.
+    /// `rewinds::count` at the last one. It has no undo history, so a later undo needs another.
     pub(super) rewinds: u64,
     was_exact: bool,
 }
@@ -77,7 +77,7 @@ impl<S: Slice> Compactor<S> {
             Err(_) if self.may_go_on => catching(|| Ok((self.fingerprint)(state))).ok().flatten(),
             Err(_) => None,
         };
-        Snapshot { json, fingerprint, is_combined: state.__combined().is_some() }
+        Snapshot { json, fingerprint, is_combined: combined::is_combined(state) }
     }
 
     /// Replaces the file by a checkpoint. After a failure, `is_needed` says whether it can go on.

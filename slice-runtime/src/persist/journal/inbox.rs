@@ -1,11 +1,11 @@
 //! Holds a store's commits until the journal's writer takes them.
 
+use crate::internal::rewinds;
 use crate::persist::alarm::Alarm;
-use crate::store::{Cause, Commit};
+use crate::store::Cause;
 use crate::sync::lock;
 use crate::wire::READABLE_DEPTH;
 use crate::wire::walk::{Event, walk};
-use crate::{Slice, internal::transient};
 use serde::Serialize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
@@ -18,7 +18,7 @@ pub struct Queue<A> {
     /// Each commit, or why it cannot be replayed; and whether its transaction goes on.
     pub(super) commits: Vec<(Result<A, &'static str>, bool)>,
     weight: usize,
-    /// See [`transient::last_rewind`].
+    /// See [`rewinds::last`].
     pub(super) last_rewind: u64,
     pub(super) has_replacement: bool,
 }
@@ -40,13 +40,14 @@ pub(super) fn take<A>(inbox: &Inbox<A>, alarm: &Alarm) -> Queue<A> {
     core::mem::replace(&mut *queue, empty)
 }
 
-pub(super) fn enqueue<S: Slice<Action: Clone + Serialize>>(
-    inbox: &Inbox<S::Action>,
-    commit: &Commit<'_, S>,
+pub(super) fn enqueue<A: Clone + Serialize>(
+    inbox: &Inbox<A>,
+    cause: Cause<&A>,
+    has_more: bool,
     alarm: &Alarm,
 ) {
-    let (mut weight, mut is_replacement) = (size_of::<(S::Action, &str)>(), false);
-    let entry = match commit.cause() {
+    let (mut weight, mut is_replacement) = (size_of::<(A, &str)>(), false);
+    let entry = match cause {
         Cause::Action(action) => {
             _ = catch_unwind(AssertUnwindSafe(|| weigh(action, &mut weight)));
             catch_unwind(AssertUnwindSafe(|| action.clone()))
@@ -60,10 +61,10 @@ pub(super) fn enqueue<S: Slice<Action: Clone + Serialize>>(
         }
     };
     let mut queue = lock(inbox);
-    queue.commits.push((entry, commit.has_more()));
+    queue.commits.push((entry, has_more));
     queue.weight += weight;
     queue.has_replacement |= is_replacement;
-    queue.last_rewind = queue.last_rewind.max(transient::last_rewind());
+    queue.last_rewind = queue.last_rewind.max(rewinds::last());
     alarm.set_overfull(queue.weight > MAX_WEIGHT);
     if queue.commits.len() == 1 {
         alarm.ring();

@@ -1,5 +1,6 @@
 mod audit;
 mod checkpoint;
+mod combined;
 mod compact;
 mod compactor;
 mod file;

@@ -96,10 +96,6 @@ impl OpenRuns {
         }
     }
 
-    pub(super) fn ids(&self) -> Vec<RequestId> {
-        self.places.keys().map(|id| id.1.clone()).collect()
-    }
-
     /// Their `pending` lines, oldest first.
     pub(super) fn lines(&self) -> Vec<&str> {
         self.runs.values().map(|run| run.pending.as_str()).collect()

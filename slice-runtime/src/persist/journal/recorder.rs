@@ -10,7 +10,7 @@ use crate::persist::{Autosave, PersistError, alarm::Alarm, backups::Reason};
 use crate::selector::Inputs;
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
 use crate::wire::marker::PREFIX;
-use crate::{Action, Slice, internal::transient};
+use crate::{Action, Slice, internal::rewinds};
 use serde::{Serialize, de::DeserializeOwned};
 use std::sync::{Arc, Mutex};
 use std::{format, io, string::String, time::Duration, vec::Vec};
@@ -57,9 +57,10 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         }
         let (inbox, bell) = (Arc::new(Mutex::new(queue)), alarm.clone());
         let (observer, is_late) = store.exclusive(|| {
-            let observer = store.observe_with(inbox.clone(), move |inbox, commit| {
-                inbox::enqueue(inbox, &commit, &bell);
-            });
+            let observer =
+                store.observe_actions_with(inbox.clone(), move |inbox, cause, has_more| {
+                    inbox::enqueue(inbox, cause, has_more, &bell);
+                });
             (observer, !store.view(|view| view.stamp(&Inputs::all::<S>()).is_initial()))
         });
 
@@ -182,7 +183,7 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
             |compactor: &&Compactor<S>| compactor.is_needed || self.file.len() > compactor.due_at;
         let Some(compactor) = self.compactor.as_ref().filter(is_due) else { return Ok(()) };
         let (snapshot, rest, rewinds) = store.read_present(|state| {
-            (compactor.snapshot(state), inbox::take(&self.inbox, &self.alarm), transient::rewinds())
+            (compactor.snapshot(state), inbox::take(&self.inbox, &self.alarm), rewinds::count())
         });
         self.record(rest, notices);
         let Some(compactor) = &mut self.compactor else { return Ok(()) };

@@ -2,11 +2,11 @@
 
 use super::checkpoint::{Leftovers, Position, Read};
 use super::{file::BLANK, unfinished::Unfinished};
+use crate::Slice;
 use crate::persist::{PersistError, Schema};
 use crate::wire::log::{End, Entry};
 use crate::wire::text::{Encoding, json_cause};
 use crate::wire::{ActionLog, LogError, marker::Checkpoint, restoring};
-use crate::{Slice, internal::transient};
 use serde::de::DeserializeOwned;
 use std::io;
 
@@ -115,8 +115,7 @@ impl Found {
                 serde_json::from_str(line).map_err(|error| at.error(json_cause(&error)))?;
             self.unfinished.note(&pending, line);
         }
-        let ids = self.unfinished.runs.ids();
-        let read = || transient::with_open_runs(ids, || read(checkpoint, schema, state, at));
+        let read = || read(checkpoint, schema, state, at);
         // With no action to come, nothing depends on a `Loading`, even one of an unknown run.
         let (restored, leftovers) =
             if reading.is_resuming && is_last { restoring(read) } else { read() }?;

@@ -1,33 +1,45 @@
 use crate::Slice;
+use crate::erased::downcast;
+use crate::store::engine::Engine;
 use crate::store::mode::{Mode, Mutex};
 use crate::store::{MaybeSend, StoreHandle};
-use alloc::boxed::Box;
-use core::any::{Any, TypeId};
+use core::any::TypeId;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// A clone of this store's one `T`, which is made on first use and dropped with the store.
     /// An extension keeps its per-store data in such a type, usually around an `Arc`.
     pub fn attachment<T: Default + Clone + MaybeSend<M>>(&self) -> T {
-        self.read_attachment(TypeId::of::<T>(), || T::default().__into_any(), clone_attached)
-    }
-
-    /// An attachment whose type suits either mode, for code that is generic over the mode.
-    #[cfg(feature = "effects")]
-    pub(crate) fn shared_attachment<T: Default + Clone + Send + Sync + 'static>(&self) -> T {
-        let make = || M::admit(T::default()).__into_any();
-        self.read_attachment(TypeId::of::<T>(), make, clone_attached)
-    }
-
-    pub(in crate::store) fn read_attachment<R>(
-        &self,
-        id: TypeId,
-        make: fn() -> Box<M::Any>,
-        read: impl FnOnce(&dyn Any) -> R,
-    ) -> R {
-        read(M::as_any(self.inner.attachments.lock().entry(id).or_insert_with(make)))
+        self.engine().attachment()
     }
 }
 
-pub(in crate::store) fn clone_attached<T: Clone + 'static>(value: &dyn Any) -> T {
-    value.downcast_ref::<T>().expect("attachments are filed under their type").clone()
+impl<M: Mode> Engine<'_, M> {
+    pub(crate) fn attachment<T: Default + Clone + MaybeSend<M>>(&self) -> T {
+        self.attach(|| T::default().__into_any())
+    }
+
+    /// An attachment whose type suits either mode, for code that is generic over the mode.
+    pub fn shared_attachment<T: Default + Clone + Send + Sync + 'static>(&self) -> T {
+        self.attach(|| M::admit(T::default()).__into_any())
+    }
+
+    /// The attachment, if it has been made.
+    pub fn attached<T: Clone + 'static>(&self) -> Option<T> {
+        let mut attachments = self.parts.attachments.lock();
+        let index = position::<M>(&attachments, TypeId::of::<T>())?;
+        Some(downcast::<T>(M::as_any(&mut attachments[index].1)).clone())
+    }
+
+    fn attach<T: Clone + 'static>(&self, make: fn() -> M::Any) -> T {
+        let (id, mut attachments) = (TypeId::of::<T>(), self.parts.attachments.lock());
+        let index = position::<M>(&attachments, id).unwrap_or(attachments.len());
+        if index == attachments.len() {
+            attachments.push((id, make()));
+        }
+        downcast::<T>(M::as_any(&mut attachments[index].1)).clone()
+    }
+}
+
+fn position<M: Mode>(attachments: &[(TypeId, M::Any)], wanted: TypeId) -> Option<usize> {
+    attachments.iter().position(|(id, _)| *id == wanted)
 }

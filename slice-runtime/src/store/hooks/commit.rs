@@ -22,10 +22,17 @@ pub enum Cause<A> {
 }
 
 impl<A> Cause<A> {
-    pub(in crate::store) fn map<'a, B>(
-        &'a mut self,
-        convert: impl FnOnce(&'a mut A) -> B,
-    ) -> Cause<B> {
+    pub(in crate::store) fn as_mut(&mut self) -> Cause<&mut A> {
+        match self {
+            Self::Action(action) => Cause::Action(action),
+            Self::Replaced => Cause::Replaced,
+            Self::TimeTravel => Cause::TimeTravel,
+            Self::Preview => Cause::Preview,
+            Self::Panicked => Cause::Panicked,
+        }
+    }
+
+    pub(in crate::store) fn map<B>(self, convert: impl FnOnce(A) -> B) -> Cause<B> {
         match self {
             Self::Action(action) => Cause::Action(convert(action)),
             Self::Replaced => Cause::Replaced,
@@ -90,7 +97,7 @@ impl<'a, S> Change<'a, S> {
     /// Whether any of these slices was touched.
     #[inline]
     pub fn touches(&self, inputs: &Inputs) -> bool {
-        self.touched.iter().any(|slot| inputs.slots().binary_search(slot).is_ok())
+        self.touched.iter().any(|&slot| inputs.contains(slot))
     }
 
     /// If this change is time travel, the state that was left. It must then cause no effect.

@@ -1,18 +1,45 @@
-//! Work that waits until this thread has let go of the state.
+//! Work that waits until this thread has let go of the state, or until its transaction has ended.
 
-use super::hooks::{Deferred, Work};
-use crate::Slice;
+use super::leave;
 use crate::store::StoreHandle;
-use crate::store::mode::boxed::{CallMut, MaybeSend};
-use crate::store::mode::{Mode, Mutex, OnDrop, StateLock, Word};
+use crate::store::cascade::{Rounds, WIDTH_LIMIT};
+use crate::store::engine::Engine;
+use crate::store::mode::boxed::{BoxFnMut, CallMut, MaybeSend, Signature, bind_once};
+use crate::store::mode::{Mode, Mutex, StateLock, Word};
 use crate::store::panics::Panics;
+use crate::store::route::Route;
+use crate::{Accepts, Slice};
 use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+/// Work that deferred work defers runs inside it, down to this depth. Any deeper waits until the
+/// work around it has returned, so that a long chain needs no stack.
+const MAX_NESTING: usize = 16;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
+    /// Sends an action as soon as this thread is not inside [`read`](Self::read), a selector, a
+    /// reducer or a transaction, which may be now. An immediate-mode UI uses it while it draws.
+    ///
+    /// ```
+    /// # use slice_runtime::{Store, slice};
+    /// # #[derive(Default)] struct Counter(i64);
+    /// # #[slice] impl Counter { fn add(&mut self, amount: i64) { self.0 += amount } }
+    /// let store = Store::new(Counter(2));
+    /// store.read(|counter| store.dispatch_later(CounterAction::add(counter.0)));
+    /// assert_eq!(store.read(|counter| counter.0), 4);
+    /// ```
+    pub fn dispatch_later<A, UniquePath>(&self, action: A)
+    where
+        S: Accepts<A, UniquePath>,
+        S::Action: MaybeSend<M>,
+    {
+        self.engine().send_later(S::wrap_action(action));
+    }
+
     /// Whether this thread is inside a reducer, a read or a transaction of this store. It must not
     /// then wait for another thread that uses the store.
     pub fn is_held(&self) -> bool {
-        self.inner.core.is_held()
+        self.inner.lock.is_held()
     }
 
     /// Runs `work` now, unless this thread is inside a reducer, a read or a transaction. Then it
@@ -22,7 +49,11 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         F: FnOnce(&Self),
         Option<F>: MaybeSend<M>,
     {
-        self.defer_with(Some(work), |work, store| work.into_iter().for_each(|work| work(store)));
+        self.defer_with(Some(work), |work, store| {
+            if let Some(work) = work {
+                work(store);
+            }
+        });
     }
 
     /// [`defer`](Self::defer), for [generic code](crate::store#code-that-is-generic-over-the-mode).
@@ -31,74 +62,132 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         data: T,
         logic: impl FnOnce(T, &Self) + Send + 'static,
     ) {
-        self.defer_work(Deferred::Closure(data.__bind_once::<Work<Self>>(logic)));
+        let engine = self.engine();
+        engine.defer(engine.work(data, |data, engine, _| logic(data, Self::of(engine))));
     }
 
-    pub(super) fn defer_fn(&self, work: fn(&Self)) {
-        self.defer_work(Deferred::Function(work));
+    /// Calls `logic` once it is known whether what this thread has just dispatched stays: now, with
+    /// `true`, unless a transaction is open. Other threads are still waiting when one ends.
+    pub fn after_transaction<T: MaybeSend<M>>(
+        &self,
+        data: T,
+        logic: impl FnOnce(T, &Self, bool) + Send + 'static,
+    ) {
+        let engine = self.engine();
+        let work =
+            engine.work(data, |data, engine, is_kept| logic(data, Self::of(engine), is_kept));
+        engine.after_transaction(work);
+    }
+}
+
+/// A callback for later, and the slice that it is for.
+pub struct Work<M: Mode> {
+    route: Route<M>,
+    callback: BoxFnMut<M, Later<M>>,
+}
+
+struct Later<M>(PhantomData<M>);
+
+impl<M: Mode> Signature for Later<M> {
+    /// With the engine comes whether the transaction was kept.
+    type Args<'a> = (&'a Engine<'a, M>, bool);
+    type Output = ();
+}
+
+impl<M: Mode> Work<M> {
+    pub(in crate::store) fn run(mut self, engine: &Engine<'_, M>, is_kept: bool) {
+        self.callback.call((&engine.at(&self.route), is_kept));
+    }
+}
+
+impl<M: Mode> Engine<'_, M> {
+    pub(crate) fn work<T: MaybeSend<M>>(
+        &self,
+        data: T,
+        logic: impl FnOnce(T, &Engine<'_, M>, bool) + Send + 'static,
+    ) -> Work<M> {
+        let callback = bind_once::<M, Later<M>, T>(data, |data, (engine, is_kept)| {
+            logic(data, engine, is_kept)
+        });
+        Work { route: self.route.clone(), callback }
     }
 
-    fn defer_work(&self, work: Deferred<Self, M>) {
-        if self.is_held() {
-            let mut hooks = self.inner.hooks.lock();
-            hooks.deferred.push((Some(M::thread()), work));
-            self.inner.has_deferred.set(1);
+    pub(in crate::store) fn send_later<A: MaybeSend<M>>(&self, action: A) {
+        self.defer(self.work(action, |action, engine, _| {
+            if let Err(rejection) = engine.send(action) {
+                engine.report_rejection(rejection);
+            }
+        }));
+    }
+
+    pub(crate) fn after_transaction(&self, work: Work<M>) {
+        if self.lock.is_held() && self.lock.read().records.is_in_transaction {
+            self.parts.hooks.lock().after_transaction.push(work);
         } else {
-            self.run_work(work);
+            work.run(self, true);
         }
     }
 
-    fn run_work(&self, work: Deferred<Self, M>) {
-        match work {
-            Deferred::Function(work) => work(self),
-            Deferred::Closure(mut work) => work.call(self),
+    pub(crate) fn defer(&self, work: Work<M>) {
+        if !self.lock.is_held() {
+            work.run(self, true);
+        } else if self.parts.cascade.admits() {
+            let mut hooks = self.parts.hooks.lock();
+            hooks.deferred.push((Some(M::thread()), work));
+            self.parts.has_deferred.set(1);
         }
     }
 
-    /// Runs `locked`, which takes the state's lock, and then the work that it has deferred.
-    #[inline(always)]
-    pub(in crate::store) fn then_run_deferred<R>(&self, locked: impl FnOnce() -> R) -> R {
-        let on_panic = OnDrop(|| self.disown_deferred());
-        let result = locked();
-        core::mem::forget(on_panic);
-        self.run_deferred();
-        result
-    }
-
-    /// A thread that panics may never come back for its work.
+    /// Leaves this thread's work to any other.
     #[cold]
-    fn disown_deferred(&self) {
-        if !self.is_held() {
-            for (thread, _) in &mut self.inner.hooks.lock().deferred {
+    pub(in crate::store) fn disown_deferred(&self) {
+        if !self.lock.is_held() {
+            for (thread, _) in &mut self.parts.hooks.lock().deferred {
                 thread.take_if(|id| *id == M::thread());
             }
         }
     }
 
     /// Called after every release of the state's lock.
-    #[inline(always)]
+    #[inline]
     pub(in crate::store) fn run_deferred(&self) {
-        if self.inner.has_deferred.get() != 0 {
+        if self.parts.has_deferred.get() != 0 {
             self.drain_deferred();
         }
     }
 
     #[cold]
-    pub(in crate::store) fn drain_deferred(&self) {
-        if self.is_held() {
+    fn drain_deferred(&self) {
+        if self.lock.is_held() {
             return;
         }
-        let mut hooks = self.inner.hooks.lock();
-        // Another thread's work has to be done before that thread goes on, so it is left to it.
-        let is_own =
-            |(thread, _): &mut (Option<usize>, _)| thread.is_none_or(|id| id == M::thread());
-        let queue = Vec::from_iter(hooks.deferred.extract_if(.., is_own));
-        self.inner.has_deferred.set(usize::from(!hooks.deferred.is_empty()));
-        drop(hooks);
-        let mut panics = Panics::default();
-        for (_, work) in queue {
-            panics.catch(|| self.run_work(work));
+        let mut hooks = self.parts.hooks.lock();
+        if hooks.draining.iter().filter(|&&thread| thread == M::thread()).count() == MAX_NESTING {
+            return;
         }
+        hooks.draining.push(M::thread());
+        let mut panics = Panics::default();
+        // A step of a chain counts twice: as work, and as the dispatch in it.
+        let mut rounds = Rounds::new(self.parts.cascade.enter(), 2 * WIDTH_LIMIT);
+        loop {
+            // Another thread's work has to be done before that thread goes on, so it is left to it.
+            let is_own =
+                |(thread, _): &mut (Option<usize>, _)| thread.is_none_or(|id| id == M::thread());
+            let due = Vec::from_iter(hooks.deferred.extract_if(.., is_own));
+            self.parts.has_deferred.set(usize::from(!hooks.deferred.is_empty()));
+            if due.is_empty() {
+                break;
+            }
+            drop(hooks);
+            rounds.next(2 * due.len() as u64);
+            for (_, work) in due {
+                panics.catch(|| work.run(self, true));
+            }
+            hooks = self.parts.hooks.lock();
+        }
+        leave::<M>(&mut hooks.draining);
+        drop(hooks);
         panics.resume();
+        self.parts.cascade.stop_if_broken();
     }
 }

@@ -1,41 +1,83 @@
-//! Work that follows an action at once.
+//! Work that follows an action at once, as part of the same step.
 
-use crate::AnyAction;
-use crate::store::mode::Mode;
+use super::ticket::Ticket;
+use crate::store::engine::{Core, Engine};
 use crate::store::mode::boxed::{Call, SharedFn, Signature};
-use crate::store::ticket::Ticket;
-use alloc::vec::Vec;
-use core::any::Any;
+use crate::store::mode::{Mode, StateLock};
+use crate::store::panics::Panics;
+use crate::store::route::Route;
+use crate::store::{MaybeSync, StoreHandle, SubscriptionHandle};
+use crate::{AnyAction, Slice};
+use alloc::{boxed::Box, vec::Vec};
+use core::{any::Any, marker::PhantomData};
 
-pub(in crate::store) enum Ask<'a> {
-    /// Under the lock, before the reducer: whether to follow this action.
-    Matches(AnyAction<'a>),
-    /// Unlocked, after it. This is the store's handle.
-    Follow(&'a dyn Any),
+impl<S: Slice, M: Mode> StoreHandle<S, M> {
+    /// Calls `then` right after each accepted action that `matches`, before any watcher or other
+    /// thread sees the state. What it dispatches is in the state when that action's `dispatch`
+    /// returns, and is part of the same transaction. `matches` runs under the lock.
+    pub fn follow_actions<T: MaybeSync<M>>(
+        &self,
+        data: T,
+        matches: impl Fn(&T, AnyAction<'_>) -> bool + Send + Sync + 'static,
+        then: impl Fn(&T, &Self) + Send + Sync + 'static,
+    ) -> SubscriptionHandle<M> {
+        self.engine().follow_actions(
+            data,
+            move |data, _, action| matches(data, action).then_some(()),
+            move |data, engine, ()| then(data, Self::of(engine)),
+        )
+    }
+
+    /// The same after each action that may have removed an instance from a wrapper.
+    pub fn follow_removals<T: MaybeSync<M>>(
+        &self,
+        data: T,
+        then: impl Fn(&T, &Self) + Send + Sync + 'static,
+    ) -> SubscriptionHandle<M> {
+        self.engine().follow_removals(data, move |data, engine| then(data, Self::of(engine)))
+    }
 }
 
-pub(in crate::store) struct Follow;
+struct Follow<M>(PhantomData<M>);
 
-impl Signature for Follow {
-    type Args<'a> = Ask<'a>;
-    type Output = bool;
+impl<M: Mode> Signature for Follow<M> {
+    type Args<'a> = (&'a Engine<'a, M>, Moment<'a>);
+    type Output = Option<Finding>;
 }
 
-pub(in crate::store) struct Follower<M: Mode> {
-    pub(in crate::store) ticket: Ticket<M>,
-    pub(in crate::store) callback: SharedFn<M, Follow>,
+/// What a follower has found in an action that it wants to follow.
+type Finding = Box<dyn Any>;
+
+enum Moment<'a> {
+    /// Under the lock, before the reducer.
+    Before(AnyAction<'a>),
+    /// Unlocked, after the reducer.
+    After(Finding),
 }
 
-impl<M: Mode> Clone for Follower<M> {
-    fn clone(&self) -> Self {
-        Self { ticket: self.ticket.clone(), callback: self.callback.clone() }
+/// The followers of one action.
+pub(in crate::store) struct Due<M: Mode>(Vec<(M::Ptr<Follower<M>>, Finding)>);
+
+struct Follower<M: Mode> {
+    ticket: Ticket<M>,
+    route: Route<M>,
+    callback: SharedFn<M, Follow<M>>,
+}
+
+impl<M: Mode> Follower<M> {
+    fn call(&self, engine: &Engine<'_, M>, moment: Moment<'_>) -> Option<Finding> {
+        if self.ticket.is_active() {
+            self.callback.call((&engine.at(&self.route), moment))
+        } else {
+            None
+        }
     }
 }
 
 /// A cancelled follower stays until a dispatch meets it, so cancelling needs no handle.
 pub(in crate::store) struct Followers<M: Mode> {
-    of_actions: Vec<Follower<M>>,
-    of_removals: Vec<Follower<M>>,
+    of_actions: Vec<M::Ptr<Follower<M>>>,
+    of_removals: Vec<M::Ptr<Follower<M>>>,
 }
 
 impl<M: Mode> Followers<M> {
@@ -48,23 +90,10 @@ impl<M: Mode> Followers<M> {
         self.of_actions.is_empty() && self.of_removals.is_empty()
     }
 
-    pub(super) fn add(&mut self, follower: Follower<M>, of_removals: bool) {
-        if of_removals { &mut self.of_removals } else { &mut self.of_actions }.push(follower);
-    }
-
-    pub(super) fn matching(&self, action: AnyAction<'_>) -> Vec<Follower<M>> {
-        let active = self.of_actions.iter().filter(|follower| follower.ticket.is_active());
-        active.filter(|follower| follower.callback.call(Ask::Matches(action))).cloned().collect()
-    }
-
-    pub(super) fn of_removals(&self) -> &[Follower<M>] {
-        &self.of_removals
-    }
-
     /// The caller drops them with no lock held. There may be a follower of removals per row of a
     /// table, so that list is only swept when it is about to grow, and from its end.
-    pub(super) fn take_cancelled(&mut self) -> Vec<Follower<M>> {
-        let is_cancelled = |follower: &mut Follower<M>| !follower.ticket.is_active();
+    fn take_cancelled(&mut self) -> Vec<M::Ptr<Follower<M>>> {
+        let is_cancelled = |follower: &mut M::Ptr<Follower<M>>| !follower.ticket.is_active();
         let mut cancelled = Vec::from_iter(self.of_actions.extract_if(.., is_cancelled));
         let removals = &mut self.of_removals;
         if removals.len() == removals.capacity() {
@@ -73,5 +102,94 @@ impl<M: Mode> Followers<M> {
         }
         cancelled.extend(core::iter::from_fn(|| removals.pop_if(is_cancelled)));
         cancelled
+    }
+}
+
+impl<M: Mode> Engine<'_, M> {
+    /// `then` gets what `matches` has found in the action.
+    pub(crate) fn follow_actions<T: MaybeSync<M>, Found: 'static>(
+        &self,
+        data: T,
+        matches: impl Fn(&T, &Engine<'_, M>, AnyAction<'_>) -> Option<Found> + Send + Sync + 'static,
+        then: impl Fn(&T, &Engine<'_, M>, Found) + Send + Sync + 'static,
+    ) -> SubscriptionHandle<M> {
+        let callback = data.__bind::<Follow<M>>(move |data, (engine, moment)| match moment {
+            Moment::Before(action) => Some(Box::new(matches(data, engine, action)?)),
+            Moment::After(found) => {
+                then(data, engine, *found.downcast().ok()?);
+                None
+            }
+        });
+        self.add_follower(callback, false)
+    }
+
+    pub(crate) fn follow_removals<T: MaybeSync<M>>(
+        &self,
+        data: T,
+        then: impl Fn(&T, &Engine<'_, M>) + Send + Sync + 'static,
+    ) -> SubscriptionHandle<M> {
+        let callback = data.__bind::<Follow<M>>(move |data, (engine, _)| {
+            then(data, engine);
+            None
+        });
+        self.add_follower(callback, true)
+    }
+
+    fn add_follower(
+        &self,
+        callback: SharedFn<M, Follow<M>>,
+        is_of_removals: bool,
+    ) -> SubscriptionHandle<M> {
+        let (ticket, mut core) = (Ticket::new(), self.lock.write());
+        let Followers { of_actions, of_removals } = &mut core.records.followers;
+        let list = if is_of_removals { of_removals } else { of_actions };
+        list.push(M::ptr(Follower { ticket: ticket.clone(), route: self.route.clone(), callback }));
+        self.parts.slots.track_all();
+        SubscriptionHandle::of_hook(ticket, None)
+    }
+
+    /// The followers of the action in `parcel`, which is yet to be reduced.
+    #[cold]
+    pub(in crate::store) fn matching_followers(
+        &self,
+        core: &mut Core<M>,
+        parcel: &dyn Any,
+        panics: &mut Panics,
+    ) -> Due<M> {
+        let mut due = Vec::new();
+        core.records.touched.rebuilt = false;
+        panics.catch(|| {
+            core.root.layers(parcel, &mut |layers| {
+                for follower in &core.records.followers.of_actions {
+                    if let Some(found) = follower.call(self, Moment::Before(AnyAction(layers))) {
+                        due.push((follower.clone(), found));
+                    }
+                }
+            });
+        });
+        Due(due)
+    }
+
+    #[cold]
+    pub(in crate::store) fn run_followers(
+        &self,
+        Due(mut due): Due<M>,
+        may_have_removed: bool,
+        panics: &mut Panics,
+    ) {
+        let mut core = self.lock.write();
+        let cancelled = core.records.followers.take_cancelled();
+        if may_have_removed {
+            for follower in &core.records.followers.of_removals {
+                due.push((follower.clone(), Box::new(())));
+            }
+        }
+        drop(core);
+        panics.catch(|| drop(cancelled));
+        let _level = self.parts.cascade.enter();
+        for (follower, found) in due {
+            panics.catch(move || follower.call(self, Moment::After(found)));
+        }
+        panics.catch(|| self.parts.cascade.stop_if_broken());
     }
 }

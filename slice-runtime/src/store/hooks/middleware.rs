@@ -1,15 +1,18 @@
-use super::hooks::{Entry, Intercept, Middleware};
-use crate::store::mode::boxed::{Call, MaybeSync};
-use crate::store::mode::{Mode, Mutex, StateLock, Word};
-use crate::store::ticket::Ticket;
+use super::ticket::Ticket;
+use crate::store::engine::Engine;
+use crate::store::mode::boxed::{Call, MaybeSync, SharedFn, Signature};
+use crate::store::mode::{Mode, Mutex, Word};
+use crate::store::root::Parcel;
 use crate::store::{StoreHandle, SubscriptionHandle, WeakHandle};
+use crate::text::OneLine;
 use crate::{Action, Rejection, Slice};
 use alloc::vec::Vec;
+use core::{any::Any, marker::PhantomData};
 
 /// The rest of the middleware chain, and then the reducer.
 pub struct Next<'a, S: Slice, M: Mode> {
     store: &'a StoreHandle<S, M>,
-    rest: &'a [Entry<StoreHandle<S, M>, S::Action, M>],
+    rest: &'a [Middleware<M>],
 }
 
 impl<S: Slice, M: Mode> Next<'_, S, M> {
@@ -19,14 +22,7 @@ impl<S: Slice, M: Mode> Next<'_, S, M> {
     ///
     /// If later middleware or the reducer rejects it.
     pub fn run(&self, action: S::Action) -> Result<(), Rejection> {
-        let Some((first, rest)) = self.rest.split_first() else {
-            return self.store.after_middleware(self.store.inner.core.write(), action);
-        };
-        if first.ticket.is_active() {
-            first.callback.call((self.store, action, rest))
-        } else {
-            Next { store: self.store, rest }.run(action)
-        }
+        self.store.engine().pass_on(self.rest, &mut Parcel::new(action))
     }
 }
 
@@ -71,31 +67,54 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         WeakHandle<S, M>: MaybeSync<M>,
     {
         let ticket = Ticket::new();
-        let callback =
-            data.__bind::<Intercept<Self, S::Action, M>>(move |data, (store, action, rest)| {
-                logic(data, store, action, Next { store, rest })
-            });
-        self.rebuild_chain(Some(M::ptr(Middleware { callback, ticket: ticket.clone() })));
-        SubscriptionHandle::new(self, ticket, |store, _| store.rebuild_chain(None))
+        let callback = data.__bind::<Intercept<M>>(move |data, (engine, parcel, rest)| {
+            let store = Self::of(engine);
+            logic(data, store, Parcel::open(parcel), Next { store, rest })
+        });
+        self.engine().rebuild_chain(Some(Middleware { callback, ticket: ticket.clone() }));
+        self.hook_subscription(ticket, |engine| engine.rebuild_chain(None))
     }
+}
 
-    fn rebuild_chain(&self, added: Option<Entry<Self, S::Action, M>>) {
-        let mut hooks = self.inner.hooks.lock();
-        let kept = hooks.middleware.iter().filter(|entry| entry.ticket.is_active());
-        let chain: Vec<_> = kept.cloned().chain(added).collect();
-        self.inner.has_middleware.set(chain.len());
+struct Intercept<M>(PhantomData<M>);
+
+impl<M: Mode> Signature for Intercept<M> {
+    /// With the engine come the action's parcel and the rest of the chain.
+    type Args<'a> = (&'a Engine<'a, M>, &'a mut dyn Any, &'a [Middleware<M>]);
+    type Output = Result<(), Rejection>;
+}
+
+pub(in crate::store) struct Middleware<M: Mode> {
+    callback: SharedFn<M, Intercept<M>>,
+    pub(in crate::store) ticket: Ticket<M>,
+}
+
+impl<M: Mode> Middleware<M> {
+    pub(in crate::store) fn call(
+        &self,
+        engine: &Engine<'_, M>,
+        parcel: &mut dyn Any,
+        rest: &[Self],
+    ) -> Result<(), Rejection> {
+        self.callback.call((engine, parcel, rest))
+    }
+}
+
+impl<M: Mode> Engine<'_, M> {
+    fn rebuild_chain(&self, added: Option<Middleware<M>>) {
+        let mut hooks = self.parts.hooks.lock();
+        let mut chain = Vec::new();
+        for Middleware { callback, ticket } in hooks.middleware.iter() {
+            if ticket.is_active() {
+                chain.push(Middleware { callback: callback.clone(), ticket: ticket.clone() });
+            }
+        }
+        chain.extend(added);
+        self.parts.has_middleware.set(chain.len());
         let old = core::mem::replace(&mut hooks.middleware, M::ptr(chain));
         drop(hooks);
-        let queue = self.inner.queue.lock();
-        self.inner.slots.track_all();
-        drop(queue);
+        self.parts.notifier.track_all(&self.parts.slots);
         drop(old);
-    }
-
-    #[inline(never)]
-    pub(in crate::store) fn run_middleware(&self, action: S::Action) -> Result<(), Rejection> {
-        let chain = self.inner.hooks.lock().middleware.clone();
-        Next { store: self, rest: &chain }.run(action)
     }
 }
 
@@ -119,6 +138,8 @@ pub fn log_actions<S: Slice, M: Mode>(
     action: S::Action,
     next: Next<'_, S, M>,
 ) -> Result<(), Rejection> {
-    log::debug!(target: "slice_runtime", "{}", action.action_type());
-    next.run(action).inspect_err(|rejection| log::debug!(target: "slice_runtime", "{rejection}"))
+    log::debug!(target: "slice_runtime", "{}", OneLine(&action.action_type()));
+    let log =
+        |rejection: &Rejection| log::debug!(target: "slice_runtime", "{}", OneLine(rejection));
+    next.run(action).inspect_err(log)
 }

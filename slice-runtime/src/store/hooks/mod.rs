@@ -3,12 +3,51 @@
 pub(super) mod middleware;
 mod observe;
 
-pub(super) mod attachments;
+mod attachments;
 pub(super) mod callback;
 pub(super) mod commit;
-mod defer;
-mod follow;
+pub(super) mod defer;
 pub(super) mod followers;
-pub(super) mod hooks;
 pub(super) mod observers;
 mod report;
+pub(super) mod ticket;
+
+use super::mode::{Mode, boxed::SharedFn};
+use alloc::vec::Vec;
+use defer::Work;
+
+/// The hooks that run outside the state's lock. Each is cloned or taken out before it runs, so
+/// none runs under the lock of these either.
+pub(super) struct Hooks<M: Mode> {
+    /// Replaced rather than edited, so that a dispatch can run its own copy.
+    pub(super) middleware: M::Ptr<Vec<middleware::Middleware<M>>>,
+    on_error: Option<SharedFn<M, report::OnError>>,
+    /// The threads that are inside the error handler.
+    reporting: Vec<usize>,
+    /// Each with the thread that is to run it, or `None` if any may.
+    deferred: Vec<(Option<usize>, Work<M>)>,
+    /// The threads that are running deferred work, once for each level of it.
+    draining: Vec<usize>,
+    /// What waits for the open transaction to end.
+    pub(super) after_transaction: Vec<Work<M>>,
+}
+
+impl<M: Mode> Hooks<M> {
+    pub(super) fn new() -> Self {
+        Self {
+            middleware: M::ptr(Vec::new()),
+            on_error: None,
+            reporting: Vec::new(),
+            deferred: Vec::new(),
+            draining: Vec::new(),
+            after_transaction: Vec::new(),
+        }
+    }
+}
+
+/// Removes one mention of this thread from a list of threads.
+pub(super) fn leave<M: Mode>(threads: &mut Vec<usize>) {
+    if let Some(index) = threads.iter().rposition(|&thread| thread == M::thread()) {
+        threads.swap_remove(index);
+    }
+}

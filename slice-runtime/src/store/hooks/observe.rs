@@ -1,9 +1,12 @@
-use super::observers::{Observers, OnChange, OnCommit};
+use super::observers::{ActionCopier, Observers, OnChange, OnCommit};
+use super::ticket::Ticket;
 use crate::Slice;
+use crate::erased::downcast;
+use crate::store::engine::Engine;
+use crate::store::mode::boxed::BoxFnMut;
 use crate::store::mode::{Mode, StateLock};
-use crate::store::ticket::Ticket;
 use crate::store::{
-    Change, Commit, MaybeSend, MaybeSync, StoreHandle, SubscriptionHandle, WeakHandle,
+    Cause, Change, Commit, MaybeSend, MaybeSync, StoreHandle, SubscriptionHandle, WeakHandle,
 };
 
 impl<S: Slice, M: Mode> StoreHandle<S, M>
@@ -15,7 +18,8 @@ where
     ///
     /// It runs under the store's lock: keep it short, and do not use the store from it. Each
     /// action is cloned once for all observers. Those of a transaction arrive when it commits,
-    /// which costs a clone of the slices that each action touches.
+    /// which costs a clone of the slices that each action touches. An observer that does not read
+    /// the state avoids that with [`observe_actions`](Self::observe_actions).
     ///
     /// ```
     /// # use slice_runtime::{Store, slice};
@@ -41,13 +45,75 @@ where
     pub fn observe_with<T: MaybeSend<M>>(
         &self,
         data: T,
-        logic: impl FnMut(&mut T, Commit<'_, S>) + Send + 'static,
+        mut logic: impl FnMut(&mut T, Commit<'_, S>) + Send + 'static,
     ) -> SubscriptionHandle<M>
     where
         S::Action: Clone + MaybeSend<M>,
     {
-        let callback = data.__bind_mut::<OnCommit<S>>(logic);
-        self.add_observer(|observers, ticket| observers.add_for_commits(ticket, callback))
+        let callback = data.__bind_mut::<OnCommit>(move |data, commit| {
+            let (cause, state) = (commit.cause.map(downcast), downcast(commit.state));
+            logic(data, Commit { number: commit.number, cause, state, has_more: commit.has_more });
+        });
+        self.add_commit_observer(true, callback)
+    }
+
+    /// Like [`observe`](Self::observe), without the state. The observer gets each commit's
+    /// [cause](Commit::cause), and whether [more](Commit::has_more) of the same transaction follow.
+    ///
+    /// It suits a log of actions, since a transaction of any length copies no state for it.
+    ///
+    /// ```
+    /// # use slice_runtime::{Store, slice};
+    /// # #[derive(Clone, Default)] struct Counter(i64);
+    /// # #[slice] impl Counter { fn add(&mut self, amount: i64) { self.0 += amount } }
+    /// use slice_runtime::store::Cause;
+    ///
+    /// let store = Store::new(Counter::default());
+    /// let (sender, log) = std::sync::mpsc::channel();
+    /// let _observer = store.observe_actions(move |cause, has_more| {
+    ///     if let Cause::Action(CounterAction::Add { amount }) = cause {
+    ///         sender.send((*amount, has_more)).unwrap();
+    ///     }
+    /// });
+    /// store.transaction(|tx| (1..=2).try_for_each(|amount| tx.dispatch(CounterAction::add(amount))))?;
+    /// assert_eq!(Vec::from_iter(log.try_iter()), [(1, true), (2, false)]);
+    /// # Ok::<(), slice_runtime::Rejection>(())
+    /// ```
+    pub fn observe_actions<F>(&self, observer: F) -> SubscriptionHandle<M>
+    where
+        F: FnMut(Cause<&S::Action>, bool) + MaybeSend<M>,
+        S::Action: Clone + MaybeSend<M>,
+    {
+        self.observe_actions_with(observer, |observer, cause, has_more| observer(cause, has_more))
+    }
+
+    /// [`observe_actions`](Self::observe_actions), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    pub fn observe_actions_with<T: MaybeSend<M>>(
+        &self,
+        data: T,
+        mut logic: impl FnMut(&mut T, Cause<&S::Action>, bool) + Send + 'static,
+    ) -> SubscriptionHandle<M>
+    where
+        S::Action: Clone + MaybeSend<M>,
+    {
+        let callback = data.__bind_mut::<OnCommit>(move |data, commit| {
+            logic(data, commit.cause.map(downcast), commit.has_more);
+        });
+        self.add_commit_observer(false, callback)
+    }
+
+    fn add_commit_observer(
+        &self,
+        reads_state: bool,
+        callback: BoxFnMut<M, OnCommit>,
+    ) -> SubscriptionHandle<M>
+    where
+        S::Action: Clone + MaybeSend<M>,
+    {
+        let copier = ActionCopier::new::<S::Action>();
+        self.add_observer(|list, ticket| {
+            list.add_for_commits(ticket, reads_state, callback, copier)
+        })
     }
 
     /// Adds an observer that learns which slices changed, and not the action. Nothing is cloned
@@ -92,24 +158,29 @@ where
         sparse: bool,
         mut logic: impl FnMut(&mut T, &Change<'_, S>) + Send + 'static,
     ) -> SubscriptionHandle<M> {
-        let callback = data.__bind_mut::<OnChange<S>>(move |data, change| logic(data, change));
-        self.add_observer(|observers, ticket| observers.add_for_changes(ticket, sparse, callback))
+        let callback = data.__bind_mut::<OnChange>(move |data, change| {
+            let (view, travelled_from) = (change.view.typed(), change.travelled_from.map(downcast));
+            logic(data, &Change { view, touched: change.touched, travelled_from });
+        });
+        self.add_observer(|list, ticket| list.add_for_changes(ticket, sparse, callback))
     }
 
     fn add_observer(
         &self,
-        add: impl FnOnce(&mut Observers<S, M>, Ticket<M>),
+        add: impl FnOnce(&mut Observers<M>, Ticket<M>),
     ) -> SubscriptionHandle<M> {
-        let ticket = Ticket::new();
-        let mut core = self.inner.core.write();
-        add(&mut core.observers, ticket.clone());
-        self.inner.slots.track_all();
+        let (ticket, engine) = (Ticket::new(), self.engine());
+        let mut core = engine.lock.write();
+        add(&mut core.records.observers, ticket.clone());
+        engine.parts.slots.track_all();
         drop(core);
-        SubscriptionHandle::new(self, ticket, |store, _| store.defer_fn(Self::sweep_observers))
+        self.hook_subscription(ticket, sweep_observers)
     }
+}
 
-    fn sweep_observers(&self) {
-        let cancelled = self.inner.core.write().observers.take_cancelled();
+fn sweep_observers<M: Mode>(engine: &Engine<'_, M>) {
+    engine.defer(engine.work(M::admit(()), |_, engine, _| {
+        let cancelled = engine.lock.write().records.observers.take_cancelled();
         drop(cancelled);
-    }
+    }));
 }

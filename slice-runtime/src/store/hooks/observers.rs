@@ -1,183 +1,244 @@
 //! The observers of a store. They run under the state's lock, which gives them one gapless order.
 
-use super::commit::{Cause, Change, Commit};
-use crate::Slice;
-use crate::store::backups::Backups;
+use super::{commit::Cause, ticket::Ticket};
+use crate::erased::{downcast, downcast_mut};
+use crate::selector::view::AnyView;
+use crate::store::engine::Core;
 use crate::store::mode::boxed::{BoxFnMut, CallMut, MaybeSend, Signature};
-use crate::store::mode::{Mode, Mutex, Primitives};
-use crate::store::panics::Panics;
-use crate::store::ticket::Ticket;
-use alloc::{boxed::Box, vec::Vec};
-use core::marker::PhantomData;
+use crate::store::mode::{Mode, Mutex};
+use crate::store::root::{AnyRoot, Parcel};
+use crate::store::{panics::Panics, slots::Slots};
+use alloc::vec::Vec;
+use core::any::Any;
 
-pub(super) struct OnCommit<S>(PhantomData<S>);
+/// A [`Commit`](super::commit::Commit) of any state.
+pub(super) struct AnyCommit<'a> {
+    pub(super) number: u64,
+    pub(super) cause: Cause<&'a dyn Any>,
+    pub(super) state: &'a dyn Any,
+    pub(super) has_more: bool,
+}
 
-impl<S: Slice> Signature for OnCommit<S> {
-    type Args<'a> = Commit<'a, S>;
+pub(super) struct OnCommit;
+
+impl Signature for OnCommit {
+    type Args<'a> = &'a AnyCommit<'a>;
     type Output = ();
 }
 
-pub(super) struct OnChange<S>(PhantomData<S>);
+/// A [`Change`](super::commit::Change) of any state.
+pub(super) struct AnyChange<'a> {
+    pub(super) view: AnyView<'a>,
+    pub(super) touched: &'a [usize],
+    pub(super) travelled_from: Option<&'a dyn Any>,
+}
 
-impl<S: Slice> Signature for OnChange<S> {
-    type Args<'a> = &'a Change<'a, S>;
+pub(super) struct OnChange;
+
+impl Signature for OnChange {
+    type Args<'a> = &'a AnyChange<'a>;
     type Output = ();
 }
 
 struct Observer<M: Mode, G: Signature> {
     ticket: Ticket<M>,
-    /// Whether it may miss changes, as one from `observe_stamped` may.
-    sparse: bool,
+    /// One of commits that is not thorough reads no state, and one of changes may miss some.
+    is_thorough: bool,
     /// Never locked, only reached through the state's write lock. The mutex lets a callback that
     /// is not `Sync` sit beside the state, which readers share.
     callback: M::Mutex<BoxFnMut<M, G>>,
 }
 
-pub(in crate::store) struct Observers<S: Slice, M: Mode> {
-    commits: Vec<Observer<M, OnCommit<S>>>,
-    changes: Vec<Observer<M, OnChange<S>>>,
-    /// Set while there are commit observers, which alone need actions to be `Clone`.
-    copier: Option<Copier<S::Action, M>>,
+/// Copies the actions of one root. Only commit observers need those to be `Clone`.
+pub(super) struct ActionCopier<M: Mode> {
+    /// These two put a copy in a [`Parcel`], and lend that.
+    keep: fn(&mut dyn Any),
+    kept: fn(&dyn Any) -> Option<&dyn Any>,
+    boxed: fn(&dyn Any) -> M::Any,
+}
+
+impl<M: Mode> ActionCopier<M> {
+    pub(super) fn new<A: Clone + MaybeSend<M>>() -> Self {
+        Self {
+            keep: |parcel| {
+                let parcel = downcast_mut::<Parcel<A>>(parcel);
+                parcel.copy = Some(parcel.action().clone());
+            },
+            kept: |parcel| Some(downcast::<Parcel<A>>(parcel).copy.as_ref()?),
+            boxed: |action| downcast::<A>(action).clone().__into_any(),
+        }
+    }
+}
+
+/// A commit of an open transaction, which observers see only if that succeeds.
+pub(in crate::store) struct HeldCommit<M: Mode> {
+    cause: Cause<M::Mutex<M::Any>>,
+    /// How many backups the transaction had then, if the state after it can be reached again.
+    backups: Option<usize>,
+}
+
+pub(in crate::store) struct Observers<M: Mode> {
+    of_commits: Vec<Observer<M, OnCommit>>,
+    of_changes: Vec<Observer<M, OnChange>>,
+    /// Set while there are commit observers.
+    copier: Option<ActionCopier<M>>,
     count: u64,
+    pub(in crate::store) held: Vec<HeldCommit<M>>,
+    /// Whether the state after some held commit has to stay within reach.
+    pub(in crate::store) holds_states: bool,
+    /// How many backups the open transaction had before its last change.
+    backups: usize,
 }
 
-struct Copier<A, M: Mode> {
-    clone: fn(&A) -> A,
-    clone_erased: fn(&A) -> ErasedAction<M>,
-}
-
-/// An action kept beside the state. Its own type there would make every `Store` ask for actions
-/// that are `Send + Sync`.
-type ErasedAction<M> = <M as Primitives>::Mutex<Box<<M as Primitives>::Any>>;
-
-/// The commits of an open transaction, which observers see only if it succeeds.
-pub(in crate::store) struct Pending<S: Slice, M: Mode> {
-    pub(in crate::store) backups: Backups<S, M>,
-    /// With each, how many backups there were.
-    pub(in crate::store) commits: Vec<(Cause<ErasedAction<M>>, usize)>,
-}
-
-impl<S: Slice, M: Mode> Pending<S, M> {
-    /// Call before the state changes. The state after each commit has to be reachable again.
-    #[cold]
-    pub(in crate::store) fn back_up(&mut self, state: &S, action: Option<&S::Action>) {
-        self.backups.take(state, action, !self.commits.is_empty());
-    }
-}
-
-impl<S: Slice, M: Mode> Observers<S, M> {
+impl<M: Mode> Observers<M> {
     pub(in crate::store) fn new() -> Self {
-        Self { commits: Vec::new(), changes: Vec::new(), copier: None, count: 0 }
+        Self {
+            of_commits: Vec::new(),
+            of_changes: Vec::new(),
+            copier: None,
+            count: 0,
+            held: Vec::new(),
+            holds_states: false,
+            backups: 0,
+        }
     }
 
-    pub(super) fn add_for_commits(&mut self, ticket: Ticket<M>, callback: BoxFnMut<M, OnCommit<S>>)
-    where
-        S::Action: Clone + MaybeSend<M>,
-    {
-        let clone_erased = |action: &S::Action| Mutex::new(action.clone().__into_any());
-        self.copier = Some(Copier { clone: Clone::clone, clone_erased });
-        self.commits.push(Observer { ticket, sparse: false, callback: Mutex::new(callback) });
+    pub(super) fn add_for_commits(
+        &mut self,
+        ticket: Ticket<M>,
+        reads_state: bool,
+        callback: BoxFnMut<M, OnCommit>,
+        copier: ActionCopier<M>,
+    ) {
+        self.copier = Some(copier);
+        let callback = Mutex::new(callback);
+        self.of_commits.push(Observer { ticket, is_thorough: reads_state, callback });
     }
 
     pub(super) fn add_for_changes(
         &mut self,
         ticket: Ticket<M>,
         sparse: bool,
-        callback: BoxFnMut<M, OnChange<S>>,
+        callback: BoxFnMut<M, OnChange>,
     ) {
-        self.changes.push(Observer { ticket, sparse, callback: Mutex::new(callback) });
+        let callback = Mutex::new(callback);
+        self.of_changes.push(Observer { ticket, is_thorough: !sparse, callback });
     }
 
     /// The caller drops them with no lock held: they may own other subscriptions.
-    pub(super) fn take_cancelled(&mut self) -> impl Sized + use<S, M> {
-        let commits =
-            Vec::from_iter(self.commits.extract_if(.., |observer| !observer.ticket.is_active()));
-        let changes =
-            Vec::from_iter(self.changes.extract_if(.., |observer| !observer.ticket.is_active()));
-        self.copier.take_if(|_| self.commits.is_empty());
-        (commits, changes)
+    pub(super) fn take_cancelled(&mut self) -> impl Sized + use<M> {
+        let of_commits = self.of_commits.extract_if(.., |observer| !observer.ticket.is_active());
+        let of_changes = self.of_changes.extract_if(.., |observer| !observer.ticket.is_active());
+        let cancelled = (Vec::from_iter(of_commits), Vec::from_iter(of_changes));
+        if self.of_commits.is_empty() {
+            self.copier = None;
+        }
+        cancelled
     }
 
     #[inline]
     pub(in crate::store) fn need_every_action(&self) -> bool {
-        !self.commits.is_empty() || self.changes.iter().any(|observer| !observer.sparse)
+        !self.of_commits.is_empty() || self.of_changes.iter().any(|observer| observer.is_thorough)
     }
 
+    /// Puts a copy of the action in its parcel, if there are commit observers.
     #[inline]
-    pub(in crate::store) fn want_changes(&self) -> bool {
-        !self.changes.is_empty()
-    }
-
-    /// A copy of the action for the commit observers, if there are any.
-    #[inline]
-    pub(in crate::store) fn copy(&self, action: &S::Action) -> Option<S::Action> {
-        self.copier.as_ref().map(|copier| (copier.clone)(action))
-    }
-
-    /// Tells the commit observers of a step, or keeps it until the `transaction` ends.
-    pub(in crate::store) fn record(
-        &mut self,
-        mut cause: Cause<&S::Action>,
-        state: &S,
-        transaction: Option<&mut Pending<S, M>>,
-        panics: &mut Panics,
-    ) {
-        let Some(Copier { clone_erased, .. }) = self.copier else {
-            return;
-        };
-        let Some(Pending { backups, commits }) = transaction else {
-            return self.tell_commit(cause, state, false, panics);
-        };
-        panics.catch(|| commits.push((cause.map(|action| clone_erased(action)), backups.len())));
-    }
-
-    /// Tells the commit observers of a transaction that has succeeded. It takes `state` back to the
-    /// first commit, and then through each.
-    pub(in crate::store) fn tell_pending(
-        &mut self,
-        transaction: &mut Pending<S, M>,
-        state: &mut S,
-        panics: &mut Panics,
-    ) {
-        let Pending { backups, commits } = transaction;
-        let mut reached = commits.first().map_or(backups.len(), |first| first.1);
-        (reached..backups.len()).rev().for_each(|index| backups.swap(index, state));
-        for (left, (cause, backed_up)) in (0..commits.len()).rev().zip(commits) {
-            (core::mem::replace(&mut reached, *backed_up)..*backed_up)
-                .for_each(|index| backups.swap(index, state));
-            let cause = cause.map(|action| {
-                M::as_any(action.get_mut()).downcast_ref().expect("only actions are kept")
-            });
-            self.tell_commit(cause, state, left > 0, panics);
+    pub(in crate::store) fn keep_copy(&self, parcel: &mut dyn Any) {
+        if let Some(copier) = &self.copier {
+            (copier.keep)(parcel);
         }
-        (reached..backups.len()).for_each(|index| backups.swap(index, state));
+    }
+
+    /// Tells the commit observers of a transaction that has succeeded. Before each commit whose
+    /// state is wanted, `reach` takes the root to where the transaction had that many backups.
+    pub(in crate::store) fn tell_held(
+        &mut self,
+        held: &mut [HeldCommit<M>],
+        root: &mut dyn AnyRoot,
+        reach: &mut dyn FnMut(&mut dyn AnyRoot, usize),
+        panics: &mut Panics,
+    ) {
+        for (left, HeldCommit { cause, backups }) in (0..held.len()).rev().zip(held) {
+            if let Some(backups) = *backups {
+                reach(root, backups);
+            }
+            let cause = cause.as_mut().map(|action| &*M::as_any(action.get_mut()));
+            self.tell_commit(cause, root.state(), backups.is_some(), left > 0, panics);
+        }
     }
 
     fn tell_commit(
         &mut self,
-        cause: Cause<&S::Action>,
-        state: &S,
+        cause: Cause<&dyn Any>,
+        state: &dyn Any,
+        is_state_right: bool,
         has_more: bool,
         panics: &mut Panics,
     ) {
         self.count += 1;
-        let number = self.count;
-        tell(&mut self.commits, || Commit { number, cause, state, has_more }, panics);
-    }
-
-    #[inline]
-    pub(in crate::store) fn tell_change(&mut self, change: &Change<'_, S>, panics: &mut Panics) {
-        tell(&mut self.changes, || change, panics);
+        let commit = AnyCommit { number: self.count, cause, state, has_more };
+        for observer in &mut self.of_commits {
+            // The state is wrong only for an observer that was added after this commit.
+            if observer.ticket.is_active() && (is_state_right || !observer.is_thorough) {
+                panics.catch(|| observer.callback.get_mut().call(&commit));
+            }
+        }
     }
 }
 
-#[inline]
-fn tell<'a, M: Mode, G: Signature>(
-    observers: &mut [Observer<M, G>],
-    args: impl Fn() -> G::Args<'a>,
-    panics: &mut Panics,
-) {
-    for observer in observers.iter_mut().filter(|observer| observer.ticket.is_active()) {
-        panics.catch(|| observer.callback.get_mut().call(args()));
+impl<M: Mode> Core<M> {
+    /// Call in a transaction, before the action in `parcel` or else before any change.
+    #[cold]
+    pub(in crate::store) fn back_up(&mut self, parcel: Option<&dyn Any>) {
+        let observers = &mut self.records.observers;
+        observers.backups = self.root.back_up(parcel, observers.holds_states);
+    }
+
+    /// Tells the commit observers of the current state, or holds that until the transaction ends.
+    /// An action comes as its parcel.
+    #[inline]
+    pub(in crate::store) fn record(&mut self, cause: Cause<&dyn Any>, panics: &mut Panics) {
+        if self.records.observers.copier.is_some() {
+            self.tell_or_hold(cause, panics);
+        }
+    }
+
+    fn tell_or_hold(&mut self, cause: Cause<&dyn Any>, panics: &mut Panics) {
+        let observers = &mut self.records.observers;
+        let Some(ActionCopier { kept, boxed, .. }) = observers.copier else { return };
+        let cause = cause.map(|parcel| kept(parcel).expect("it was copied before its reducer ran"));
+        if !self.records.is_in_transaction {
+            return observers.tell_commit(cause, self.root.state(), true, false, panics);
+        }
+        let is_state_wanted = observers.of_commits.iter().any(|observer| observer.is_thorough);
+        observers.holds_states |= is_state_wanted;
+        let backups = is_state_wanted.then_some(observers.backups);
+        panics.catch(|| {
+            let cause = cause.map(|action| Mutex::new(boxed(action)));
+            observers.held.push(HeldCommit { cause, backups });
+        });
+    }
+
+    /// Says whether one of them took a stamp, which the next action has to put out of date.
+    #[inline]
+    pub(in crate::store) fn tell_change_observers(
+        &mut self,
+        slots: &Slots<M>,
+        travelled_from: Option<&dyn Any>,
+        panics: &mut Panics,
+    ) -> bool {
+        let (observers, touched) = (&mut self.records.observers, &self.records.touched);
+        if observers.of_changes.is_empty() || touched.recent().is_empty() {
+            return false;
+        }
+        let clock = slots.clock(touched);
+        let view = AnyView { state: self.root.state(), clock: &clock, offset: 0 };
+        let change = AnyChange { view, touched: touched.recent(), travelled_from };
+        for observer in &mut observers.of_changes {
+            if observer.ticket.is_active() {
+                panics.catch(|| observer.callback.get_mut().call(&change));
+            }
+        }
+        clock.was_read.get()
     }
 }

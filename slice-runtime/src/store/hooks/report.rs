@@ -1,28 +1,21 @@
-use super::hooks::OnError;
-use crate::Slice;
-use crate::store::mode::boxed::{Call, MaybeSync};
+use super::leave;
+use crate::erased::downcast;
+use crate::store::engine::Engine;
+use crate::store::mode::boxed::{Call, MaybeSync, Signature};
 use crate::store::mode::{Mode, Mutex, OnDrop};
 use crate::store::{StoreError, StoreHandle};
+use crate::text::OneLine;
+use crate::{Rejection, Slice};
+use core::any::Any;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Gives an error to the error handler. The default one logs it at the `error` level.
+    /// Gives an error to the error handler. The default one logs it at the `error` level, on one
+    /// short line.
     ///
     /// An error that the handler itself causes is logged too, so that it cannot recurse.
     #[cold]
     pub fn report(&self, error: StoreError) {
-        let mut hooks = self.inner.hooks.lock();
-        let handler = hooks.on_error.clone().filter(|_| !hooks.reporting.contains(&M::thread()));
-        hooks.reporting.extend(handler.is_some().then(M::thread));
-        drop(hooks);
-        match handler {
-            Some(handler) => {
-                let _done = OnDrop(|| {
-                    self.inner.hooks.lock().reporting.retain(|&thread| thread != M::thread())
-                });
-                handler.call((self, error));
-            }
-            None => log::error!(target: "slice_runtime", "{error}"),
-        }
+        self.engine().report(error);
     }
 
     pub(in crate::store) fn set_error_handler(
@@ -30,8 +23,43 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         handler: impl Fn(&Self, StoreError) + MaybeSync<M>,
     ) {
         let handler =
-            handler.__bind::<OnError<Self>>(|handler, (store, error)| handler(store, error));
-        let old = self.inner.hooks.lock().on_error.replace(handler);
+            handler.__bind::<OnError>(|handler, (store, error)| handler(downcast(store), error));
+        let old = self.inner.parts.hooks.lock().on_error.replace(handler);
         drop(old);
+    }
+}
+
+pub(super) struct OnError;
+
+impl Signature for OnError {
+    /// The store's handle, and the error.
+    type Args<'a> = (&'a dyn Any, StoreError);
+    type Output = ();
+}
+
+impl<M: Mode> Engine<'_, M> {
+    #[cold]
+    pub(crate) fn report_rejection(&self, rejection: Rejection) {
+        self.report(StoreError::Rejected(rejection));
+    }
+
+    #[cold]
+    pub(crate) fn report(&self, error: StoreError) {
+        // Every callback in a loop that is being stopped fails, and the caller gets one panic.
+        if self.parts.cascade.is_broken() {
+            return;
+        }
+        let mut hooks = self.parts.hooks.lock();
+        let handler = match &hooks.on_error {
+            Some(handler) if !hooks.reporting.contains(&M::thread()) => handler.clone(),
+            _ => {
+                drop(hooks);
+                return log::error!(target: "slice_runtime", "{}", OneLine(&error));
+            }
+        };
+        hooks.reporting.push(M::thread());
+        drop(hooks);
+        let _done = OnDrop(|| leave::<M>(&mut self.parts.hooks.lock().reporting));
+        handler.call((self.handle, error));
     }
 }

@@ -5,7 +5,7 @@
 //! any case. Each mode's impl knows what that bound means, and so can join them.
 
 use super::{Local, Mode, Primitives};
-use alloc::boxed::Box;
+use alloc::{boxed::Box, rc::Rc};
 use core::borrow::BorrowMut;
 
 /// The argument and result types of a callback.
@@ -42,12 +42,7 @@ impl<G: Signature, T, L: Fn(&T, G::Args<'_>) -> G::Output> Call<G> for Joined<T,
 }
 
 /// The tuple `(A, B)`, where generic code needs to know that it has the bound of its parts.
-pub trait Pair<A, B>: BorrowMut<(A, B)> + Into<(A, B)> {
-    #[inline]
-    fn parts(&self) -> &(A, B) {
-        self.borrow()
-    }
-
+pub trait Pair<A, B>: BorrowMut<(A, B)> {
     #[inline]
     fn parts_mut(&mut self) -> &mut (A, B) {
         self.borrow_mut()
@@ -67,15 +62,8 @@ pub trait MaybeSend<M: Mode>: Sized + 'static {
         logic: impl FnMut(&mut Self, G::Args<'_>) -> G::Output + Send + 'static,
     ) -> BoxFnMut<M, G>;
 
-    /// Only the first call does anything.
     #[doc(hidden)]
-    fn __bind_once<G: Signature<Output = ()>>(
-        self,
-        logic: impl FnOnce(Self, G::Args<'_>) + Send + 'static,
-    ) -> BoxFnMut<M, G>;
-
-    #[doc(hidden)]
-    fn __into_any(self) -> Box<M::Any>;
+    fn __into_any(self) -> M::Any;
 
     #[doc(hidden)]
     fn __option(value: Option<Self>) -> impl MaybeSend<M> + BorrowMut<Option<Self>>;
@@ -98,41 +86,38 @@ pub trait MaybeSync<M: Mode>: Sized + 'static {
     ) -> SharedFn<M, G>;
 
     #[doc(hidden)]
-    fn __sync_pair<B: MaybeSync<M>>(self, second: B) -> impl MaybeSync<M> + Pair<Self, B>;
-
-    #[doc(hidden)]
-    fn __sync_pair_after<A: Send + Sync + 'static>(
-        self,
-        first: A,
-    ) -> impl MaybeSync<M> + Pair<A, Self>;
+    fn __into_shared_any(self) -> M::SharedAny;
 }
 
-/// Implements the two traits for a mode. `$wrap` fits a callback to the mode's boxes, and `$erase`
-/// a value.
+/// A callback of which only the first call does anything.
+pub(in crate::store) fn bind_once<M: Mode, G: Signature<Output = ()>, T: MaybeSend<M>>(
+    data: T,
+    logic: impl FnOnce(T, G::Args<'_>) + Send + 'static,
+) -> BoxFnMut<M, G> {
+    let mut logic = Some(logic);
+    T::__option(Some(data)).__bind_mut::<G>(move |data, args| {
+        if let (Some(data), Some(logic)) = (data.borrow_mut().take(), logic.take()) {
+            logic(data, args);
+        }
+    })
+}
+
+/// Implements the two traits for a mode. `$wrap` makes one of the mode's pointers of a `Box` or a
+/// `$Ptr`, and `$pair` is a tuple that is known to have the mode's bounds.
 macro_rules! admit {
-    ($mode:ty, $ptr:ty, $wrap:expr, $erase:expr, [$($send:tt)*], [$($sync:tt)*], |$a:ident, $b:ident| $pair:expr, $sync_pair:expr) => {
+    ($mode:ty, $Ptr:ident, $wrap:expr, [$($send:tt)*], [$($sync:tt)*], |$a:ident, $b:ident| $pair:expr) => {
         impl<T: $($send)*> MaybeSend<$mode> for T {
             fn __bind_mut<G: Signature>(
                 self,
                 logic: impl FnMut(&mut T, G::Args<'_>) -> G::Output + Send + 'static,
             ) -> BoxFnMut<$mode, G> {
-                Box::new($wrap(Joined(self, logic)))
+                let boxed: Box<dyn CallMut<G> + $($send)*> = Box::new(Joined(self, logic));
+                $wrap(boxed)
             }
 
-            fn __bind_once<G: Signature<Output = ()>>(
-                self,
-                logic: impl FnOnce(T, G::Args<'_>) + Send + 'static,
-            ) -> BoxFnMut<$mode, G> {
-                let mut logic = Some(logic);
-                MaybeSend::<$mode>::__bind_mut::<G>(Some(self), move |data, args| {
-                    if let Some((data, logic)) = data.take().zip(logic.take()) {
-                        logic(data, args);
-                    }
-                })
-            }
-
-            fn __into_any(self) -> Box<<$mode as Primitives>::Any> {
-                $erase(Box::new(self))
+            fn __into_any(self) -> <$mode as Primitives>::Any {
+                let boxed: Box<dyn core::any::Any + $($send)*> = Box::new(self);
+                $wrap(boxed)
             }
 
             fn __option(value: Option<T>) -> impl MaybeSend<$mode> + BorrowMut<Option<T>> {
@@ -154,31 +139,19 @@ macro_rules! admit {
                 self,
                 logic: impl Fn(&T, G::Args<'_>) -> G::Output + Send + Sync + 'static,
             ) -> SharedFn<$mode, G> {
-                <$ptr>::new($wrap(Joined(self, logic)))
+                let shared: $Ptr<dyn Call<G> + $($sync)*> = $Ptr::new(Joined(self, logic));
+                $wrap(shared)
             }
 
-            fn __sync_pair<B: MaybeSync<$mode>>(self, $b: B) -> impl MaybeSync<$mode> + Pair<T, B> {
-                let $a = self;
-                $sync_pair
-            }
-
-            fn __sync_pair_after<A: Send + Sync + 'static>(self, first: A) -> impl MaybeSync<$mode> + Pair<A, T> {
-                (first, self)
+            fn __into_shared_any(self) -> <$mode as Primitives>::SharedAny {
+                let shared: $Ptr<dyn core::any::Any + $($sync)*> = $Ptr::new(self);
+                $wrap(shared)
             }
         }
     };
 }
 
-admit!(
-    Local,
-    alloc::rc::Rc<_>,
-    core::convert::identity,
-    core::convert::identity::<Box<dyn core::any::Any>>,
-    ['static],
-    ['static],
-    |a, b| (a, b),
-    (a, b)
-);
+admit!(Local, Rc, core::convert::identity, ['static], ['static], |a, b| (a, b));
 
 /// As a supertrait, `Implies<T, Is: Bound>` lets the users of a trait rely on `T: Bound`, which a
 /// `where` clause on the trait would make each of them repeat.

@@ -1,14 +1,12 @@
 //! The primitives of [`LocalStore`](crate::LocalStore).
 
 use super::boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
-use super::{
-    Mode, Mutex, OnDrop, Primitives, StateLock, Word, reentered_to_read, reentered_to_write,
-};
-use crate::private::Copier;
+use super::{Mode, Mutex, Primitives, StateLock, Word, reentered_to_read, reentered_to_write};
+use crate::store::root::{AnyRoot, WithRoot};
+use crate::tree::visit::Copier;
 use alloc::{boxed::Box, rc};
 use core::any::Any;
-use core::cell::{Cell, RefCell, RefMut};
-use core::ops::DerefMut;
+use core::cell::{Cell, Ref, RefCell, RefMut};
 
 /// The mode of [`LocalStore`](crate::LocalStore): no `Send` bounds and no atomics.
 #[derive(Debug)]
@@ -22,9 +20,11 @@ impl Primitives for Local {
     type Word = Cell<usize>;
     type Mutex<T> = RefCell<T>;
     type Lock<T> = LocalLock<T>;
+    type ErasedLock<H> = LocalLock<WithRoot<H, dyn AnyRoot>>;
     type FnMut<G: Signature> = Box<dyn CallMut<G>>;
     type Fn<G: Signature> = rc::Rc<dyn Call<G>>;
-    type Any = dyn Any;
+    type Any = Box<dyn Any>;
+    type SharedAny = rc::Rc<dyn Any>;
 
     const THREADED: bool = false;
 
@@ -44,6 +44,20 @@ impl Primitives for Local {
         &mut **value
     }
 
+    #[inline]
+    fn as_shared_any(value: &rc::Rc<dyn Any>) -> &dyn Any {
+        &**value
+    }
+
+    fn new_lock<T>(value: T) -> LocalLock<T> {
+        LocalLock { exclusions: Cell::new(0), value: RefCell::new(value) }
+    }
+
+    #[inline]
+    fn erase_root<H, R: AnyRoot>(lock: &LocalLock<WithRoot<H, R>>) -> &Self::ErasedLock<H> {
+        lock
+    }
+
     fn copy<T>(copier: &Copier<T>, part: &T) -> Option<Box<dyn Any>> {
         match copier {
             Copier::Sendable(copy) => Some(copy(part)),
@@ -54,7 +68,7 @@ impl Primitives for Local {
 
     fn admit<T: Clone + Send + Sync + 'static>(
         value: T,
-    ) -> impl core::borrow::Borrow<T> + Clone + MaybeSend<Self> + MaybeSync<Self> {
+    ) -> impl core::borrow::Borrow<T> + MaybeSend<Self> + MaybeSync<Self> {
         value
     }
 
@@ -62,6 +76,9 @@ impl Primitives for Local {
     fn thread() -> usize {
         1
     }
+
+    #[inline]
+    fn fence() {}
 }
 
 impl Word for Cell<usize> {
@@ -81,13 +98,23 @@ impl Word for Cell<usize> {
 }
 
 impl<T> Mutex<T> for RefCell<T> {
+    type Guard<'a>
+        = RefMut<'a, T>
+    where
+        T: 'a;
+
     fn new(value: T) -> Self {
         RefCell::new(value)
     }
 
     #[inline]
-    fn lock(&self) -> impl DerefMut<Target = T> {
+    fn lock(&self) -> RefMut<'_, T> {
         self.borrow_mut()
+    }
+
+    #[inline]
+    fn try_lock(&self) -> Option<RefMut<'_, T>> {
+        self.try_borrow_mut().ok()
     }
 
     #[inline]
@@ -96,39 +123,59 @@ impl<T> Mutex<T> for RefCell<T> {
     }
 }
 
-pub struct LocalLock<T> {
+pub struct LocalLock<T: ?Sized> {
+    /// How many calls of `exclusive` are under way.
+    exclusions: Cell<usize>,
     value: RefCell<T>,
-    exclusive: Cell<bool>,
 }
 
-impl<T> StateLock<T> for LocalLock<T> {
+pub struct Exclusion<'a>(&'a Cell<usize>);
+
+impl Drop for Exclusion<'_> {
+    fn drop(&mut self) {
+        self.0.set(self.0.get() - 1);
+    }
+}
+
+impl<T: ?Sized> StateLock<T> for LocalLock<T> {
+    type Read<'a>
+        = Ref<'a, T>
+    where
+        T: 'a;
     type Write<'a>
         = RefMut<'a, T>
     where
         T: 'a;
+    type Exclusive<'a>
+        = Exclusion<'a>
+    where
+        T: 'a;
 
-    fn new(value: T) -> Self {
-        Self { value: RefCell::new(value), exclusive: Cell::new(false) }
-    }
-
-    #[inline(always)]
-    fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
-        reader(&self.value.try_borrow().unwrap_or_else(|_| reentered_to_read()))
+    #[inline]
+    fn read(&self) -> Ref<'_, T> {
+        let Ok(value) = self.value.try_borrow() else { reentered_to_read() };
+        value
     }
 
     #[inline]
     fn write(&self) -> RefMut<'_, T> {
-        self.value.try_borrow_mut().unwrap_or_else(|_| reentered_to_write())
+        let Ok(value) = self.value.try_borrow_mut() else { reentered_to_write() };
+        value
     }
 
-    fn exclusive<R>(&self, body: impl FnOnce() -> R) -> R {
+    #[inline]
+    fn downgrade<'a>(&'a self, write: RefMut<'a, T>) -> Ref<'a, T> {
+        drop(write);
+        self.read()
+    }
+
+    fn exclusive(&self) -> Exclusion<'_> {
         drop(self.write());
-        let outer = self.exclusive.replace(true);
-        let _end = OnDrop(|| self.exclusive.set(outer));
-        body()
+        self.exclusions.set(self.exclusions.get() + 1);
+        Exclusion(&self.exclusions)
     }
 
     fn is_held(&self) -> bool {
-        self.exclusive.get() || self.value.try_borrow_mut().is_err()
+        self.exclusions.get() > 0 || self.value.try_borrow_mut().is_err()
     }
 }

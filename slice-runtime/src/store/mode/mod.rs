@@ -1,27 +1,25 @@
-//! The two ways to share a store, as types that one implementation is generic over.
+//! The two ways to share a store, as types that one engine is generic over.
 
 #[macro_use]
 pub(super) mod boxed;
 
 #[cfg(feature = "std")]
-#[cfg_attr(
-    all(target_family = "wasm", target_os = "unknown", not(target_feature = "atomics")),
-    path = "one_thread.rs"
-)]
-mod threads;
-
+mod erasure;
 mod local;
 #[cfg(all(test, feature = "std"))]
 mod model_checks;
 #[cfg(feature = "std")]
 mod shared;
+#[cfg(feature = "std")]
+mod shared_lock;
 
 pub use local::Local;
 #[cfg(feature = "std")]
 pub use shared::Shared;
 
 use super::aborts::refuse_after_abort;
-use alloc::boxed::Box;
+use super::root::{AnyRoot, WithRoot};
+use crate::tree::visit::Copier;
 use boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
 use core::ops::{Deref, DerefMut};
 use core::{any::Any, borrow::Borrow};
@@ -36,6 +34,7 @@ pub trait Primitives: Sized + 'static {
     type Word: Word;
     type Mutex<T>: Mutex<T>;
     type Lock<T>: StateLock<T>;
+    type ErasedLock<H>: StateLock<WithRoot<H, dyn AnyRoot>> + ?Sized;
     type FnMut<G: Signature>: DerefMut<Target: CallMut<G>> + MaybeSend<Self> + Unpin
     where
         Self: Mode;
@@ -46,7 +45,12 @@ pub trait Primitives: Sized + 'static {
         + Unpin
     where
         Self: Mode;
-    type Any: ?Sized;
+
+    /// A box of any value that is [`MaybeSend`].
+    type Any;
+
+    /// A shared pointer to any value that is [`MaybeSync`].
+    type SharedAny: Clone + Unpin;
 
     /// Whether other threads can act between two steps of this one.
     const THREADED: bool;
@@ -54,20 +58,28 @@ pub trait Primitives: Sized + 'static {
     fn ptr<T>(value: T) -> Self::Ptr<T>;
     fn downgrade<T>(ptr: &Self::Ptr<T>) -> Self::Weak<T>;
     fn upgrade<T>(weak: &Self::Weak<T>) -> Option<Self::Ptr<T>>;
-    fn as_any(value: &mut Box<Self::Any>) -> &mut dyn Any;
+    fn as_any(value: &mut Self::Any) -> &mut dyn Any;
+    fn as_shared_any(value: &Self::SharedAny) -> &dyn Any;
+    fn new_lock<T>(value: T) -> Self::Lock<T>;
+
+    /// The same lock, without the type of the state. Only a concrete lock can be coerced so.
+    fn erase_root<H, R: AnyRoot>(lock: &Self::Lock<WithRoot<H, R>>) -> &Self::ErasedLock<H>;
 
     /// `None` if the copy could not be kept in this mode.
-    fn copy<T>(copier: &crate::private::Copier<T>, part: &T) -> Option<Box<Self::Any>>;
+    fn copy<T>(copier: &Copier<T>, part: &T) -> Option<Self::Any>;
 
     /// `value`, known to have the bounds of this mode because it has those of any.
     fn admit<T: Clone + Send + Sync + 'static>(
         value: T,
-    ) -> impl Borrow<T> + Clone + MaybeSend<Self> + MaybeSync<Self>
+    ) -> impl Borrow<T> + MaybeSend<Self> + MaybeSync<Self>
     where
         Self: Mode;
 
     /// A number that is not zero, and that no other running thread has.
     fn thread() -> usize;
+
+    /// If two threads each write, call this and then read, one of them sees the other's write.
+    fn fence();
 }
 
 /// A shared number. It orders nothing: the locks around it do.
@@ -77,30 +89,44 @@ pub trait Word {
     fn set(&self, value: usize);
 }
 
-/// A lock for bookkeeping, never taken twice by one thread.
+/// A lock for bookkeeping. A thread that holds it may only try to take it again.
 pub trait Mutex<T> {
-    fn new(value: T) -> Self;
-    fn lock(&self) -> impl DerefMut<Target = T>;
-    fn get_mut(&mut self) -> &mut T;
-}
-
-/// The lock around the state. It panics where a plain lock would deadlock on one thread.
-pub trait StateLock<T> {
-    type Write<'a>: DerefMut<Target = T>
+    type Guard<'a>: DerefMut<Target = T>
     where
         Self: 'a;
 
     fn new(value: T) -> Self;
+    fn lock(&self) -> Self::Guard<'_>;
+    fn try_lock(&self) -> Option<Self::Guard<'_>>;
+    fn get_mut(&mut self) -> &mut T;
+}
+
+pub(super) type Guard<'a, M, T> = <<M as Primitives>::Mutex<T> as Mutex<T>>::Guard<'a>;
+
+/// The lock around the state. It panics where a plain lock would deadlock on one thread.
+pub trait StateLock<T: ?Sized> {
+    type Read<'a>: Deref<Target = T>
+    where
+        Self: 'a;
+    type Write<'a>: DerefMut<Target = T>
+    where
+        Self: 'a;
+    type Exclusive<'a>
+    where
+        Self: 'a;
 
     /// Reads may nest.
-    fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R;
+    fn read(&self) -> Self::Read<'_>;
 
     fn write(&self) -> Self::Write<'_>;
 
-    /// Keeps every other thread out while `body` reads and writes. It may nest.
-    fn exclusive<R>(&self, body: impl FnOnce() -> R) -> R;
+    /// Ends a write and begins a read, at less cost than doing one and then the other.
+    fn downgrade<'a>(&'a self, write: Self::Write<'a>) -> Self::Read<'a>;
 
-    /// Whether this thread is reading, writing or inside `exclusive`.
+    /// Keeps every other thread out, while this one reads and writes. It may nest.
+    fn exclusive(&self) -> Self::Exclusive<'_>;
+
+    /// Whether this thread is reading, writing or keeping the others out.
     fn is_held(&self) -> bool;
 }
 

@@ -1,17 +1,17 @@
 //! Watchers, filed by the key of their row. Filing and removing take constant time, however many
 //! share a key.
 
-use super::table::Entry;
+use super::table::WatcherId;
 use alloc::{vec, vec::Vec};
 
 /// Ends a chain.
-const END: usize = usize::MAX;
+const END: u32 = u32::MAX;
 
 struct Member {
-    entry: Entry,
+    id: WatcherId,
     key: Option<u32>,
-    previous: usize,
-    next: usize,
+    previous: u32,
+    next: u32,
 }
 
 /// A hash table whose buckets are chains through one list. A member is known by its index there.
@@ -19,76 +19,83 @@ struct Member {
 pub(super) struct Members {
     list: Vec<Member>,
     /// The first of each chain. Its length is a power of two, and no less than the list's.
-    buckets: Vec<usize>,
+    buckets: Vec<u32>,
 }
 
 impl Members {
-    pub(super) fn all(&self) -> impl Iterator<Item = Entry> {
-        self.list.iter().map(|member| member.entry)
+    pub(super) fn all(&self) -> impl Iterator<Item = WatcherId> {
+        self.list.iter().map(|member| member.id)
     }
 
-    pub(super) fn with_key(&self, key: Option<u32>) -> impl Iterator<Item = Entry> {
-        let first = self.buckets.get(self.bucket(key)).and_then(|&first| self.list.get(first));
-        core::iter::successors(first, |member| self.list.get(member.next))
-            .filter(move |member| member.key == key)
-            .map(|member| member.entry)
+    /// Adds the watchers that have this key to `found`.
+    pub(super) fn list(&self, key: Option<u32>, found: &mut Vec<WatcherId>) {
+        let mut index = self.buckets[self.bucket(key)];
+        while let Some(member) = self.list.get(index as usize) {
+            if member.key == key {
+                found.push(member.id);
+            }
+            index = member.next;
+        }
     }
 
     /// Gives the new member's index.
-    pub(super) fn add(&mut self, entry: Entry, key: Option<u32>) -> usize {
-        let index = self.list.len();
-        if index == self.buckets.len() {
-            self.buckets = vec![END; (index * 2).max(2)];
-            (0..index).for_each(|index| self.link(index));
+    pub(super) fn add(&mut self, id: WatcherId, key: Option<u32>) -> u32 {
+        let index = self.list.len() as u32;
+        if self.list.len() == self.buckets.len() {
+            self.buckets = vec![END; (self.list.len() * 2).max(2)];
+            for earlier in 0..index {
+                self.link(earlier);
+            }
         }
-        self.list.push(Member { entry, key, previous: END, next: END });
+        self.list.push(Member { id, key, previous: END, next: END });
         self.link(index);
         index
     }
 
-    pub(super) fn refile(&mut self, index: usize, key: Option<u32>) {
-        if self.list[index].key != key {
+    pub(super) fn refile(&mut self, index: u32, key: Option<u32>) {
+        if self.list[index as usize].key != key {
             self.unlink(index);
-            self.list[index].key = key;
+            self.list[index as usize].key = key;
             self.link(index);
         }
     }
 
     /// Gives the member that now has this index.
-    pub(super) fn remove(&mut self, index: usize) -> Option<Entry> {
-        let last = self.list.len() - 1;
+    pub(super) fn remove(&mut self, index: u32) -> Option<WatcherId> {
+        let last = self.list.len() as u32 - 1;
         self.unlink(index);
         if index != last {
             self.unlink(last);
         }
-        self.list.swap_remove(index);
-        let moved = self.list.get(index)?.entry;
+        self.list.swap_remove(index as usize);
+        let moved = self.list.get(index as usize)?.id;
         self.link(index);
         Some(moved)
     }
 
     /// A key is a hash or a serial number, so its low bits will do.
     fn bucket(&self, key: Option<u32>) -> usize {
-        key.map_or(usize::MAX, |key| key as usize) & self.buckets.len().wrapping_sub(1)
+        key.unwrap_or(u32::MAX) as usize & (self.buckets.len() - 1)
     }
 
-    fn link(&mut self, index: usize) {
-        let bucket = self.bucket(self.list[index].key);
+    fn link(&mut self, index: u32) {
+        let bucket = self.bucket(self.list[index as usize].key);
         let next = core::mem::replace(&mut self.buckets[bucket], index);
-        (self.list[index].previous, self.list[index].next) = (END, next);
-        if let Some(next) = self.list.get_mut(next) {
+        let member = &mut self.list[index as usize];
+        (member.previous, member.next) = (END, next);
+        if let Some(next) = self.list.get_mut(next as usize) {
             next.previous = index;
         }
     }
 
-    fn unlink(&mut self, index: usize) {
-        let Member { key, previous, next, .. } = self.list[index];
+    fn unlink(&mut self, index: u32) {
+        let Member { key, previous, next, .. } = self.list[index as usize];
         let bucket = self.bucket(key);
-        match self.list.get_mut(previous) {
+        match self.list.get_mut(previous as usize) {
             Some(previous) => previous.next = next,
             None => self.buckets[bucket] = next,
         }
-        if let Some(next) = self.list.get_mut(next) {
+        if let Some(next) = self.list.get_mut(next as usize) {
             next.previous = previous;
         }
     }

@@ -1,133 +1,170 @@
 //! Delivers changes to watchers.
 //!
-//! A write ends by putting the slots that it touched in the `queue`. If no thread is notifying,
-//! this one starts a *round*: it runs the selectors of those slots' watchers under one read lock,
-//! and then, with no lock held, the callbacks of those whose value changed. What the callbacks or
-//! other threads change meanwhile makes the next round.
+//! The thread that holds the lock of the `table` of watchers is the one that notifies. It works in
+//! *rounds*: it runs the selectors of the touched slots' watchers under one read lock, and then,
+//! with the state unlocked, the callbacks of those whose value changed.
+//!
+//! No thread ever waits for the table. One that finds it taken leaves its changes, or its new and
+//! dropped watchers, in the `inbox`, and they make the notifying thread's next round.
 
+mod inbox;
 mod members;
-pub(super) mod queue;
-pub(super) mod rows;
+mod rows;
 pub(super) mod table;
+pub(super) mod watcher;
 
-use super::StoreHandle;
-use super::mode::{Mode, Mutex, Word};
-use super::panics::Panics;
-use super::state::Core;
-use crate::Slice;
-use alloc::boxed::Box;
-use queue::AfterRound;
-use table::{Notify, Table};
+pub(super) use inbox::Notifier;
 
-/// How many rounds of notification in a row callbacks may cause, by dispatching, before the store
-/// takes them for an endless loop and panics.
-pub const ROUND_LIMIT: usize = 1000;
+use super::cascade::Rounds;
+use super::engine::{Engine, Read, Reading, Records};
+use super::mode::{Guard, Mode, StateLock, Word, boxed::BoxFnMut};
+use super::{SubscriptionHandle, panics::Panics};
+use crate::selector::view::AnyView;
+use alloc::{collections::BinaryHeap, vec::Vec};
+use table::Table;
+use watcher::{Interest, Watch, Watcher};
 
-impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Queues the touched slots that are watched, and stops tracking those that nothing needs.
-    /// Returns the table if this thread is to notify.
-    #[inline]
-    pub(super) fn queue_changes(
-        &self,
-        core: &mut Core<S, M>,
-        stamped: bool,
-    ) -> Option<Box<Table<Notify<S, Self>, M>>> {
-        let inner = &*self.inner;
-        let held_changes = core::mem::take(&mut core.held_changes);
-        let touched = core.touched.recent();
-        // Asked again under the queue's lock, since middleware is added without the state's.
-        let may_untrack = || {
-            !stamped
-                && !core.observers.need_every_action()
-                && core.followers.is_empty()
-                && core.present.is_none()
-                && inner.has_middleware.get() == 0
-        };
-        let mut table = None;
-        if touched.iter().any(|&slot| inner.slots.is_watched(slot)) || held_changes || may_untrack()
-        {
-            let mut queue = inner.queue.lock();
-            for &slot in touched {
-                if inner.slots.is_watched(slot) {
-                    queue.mark_changed(slot);
-                } else if may_untrack() {
-                    inner.slots.untrack(slot);
-                }
-            }
-            table = queue.claim();
-        }
-        core.touched.clear();
-        table
-    }
+type TableGuard<'a, M> = Guard<'a, M, Table<M>>;
 
-    /// The same in the middle of a write, which leaves the notifying to whoever ends it.
-    pub(super) fn hold_changes(&self, core: &mut Core<S, M>) {
-        let mut queue = self.inner.queue.lock();
-        core.touched.recent().iter().for_each(|&slot| queue.mark_changed(slot));
-        core.held_changes = true;
-        core.touched.clear();
-    }
-
-    /// Runs rounds until nothing is left to deliver.
-    #[inline]
-    pub(super) fn notify(&self, mut table: Box<Table<Notify<S, Self>, M>>, panics: &mut Panics) {
-        self.run_round(&mut table, panics);
-        let unfinished = self.inner.queue.lock().rest(table);
-        if let Some(table) = unfinished {
-            self.keep_notifying(table, panics);
-        }
-    }
-
-    #[cold]
-    fn keep_notifying(&self, mut table: Box<Table<Notify<S, Self>, M>>, panics: &mut Panics) {
-        let mut rounds = 0;
-        let mut run = false;
-        loop {
-            if run {
-                self.run_round(&mut table, panics);
-            }
-            let next = self.inner.queue.lock().end_round(table, &self.inner.slots);
-            (table, run) = match next {
-                AfterRound::Done => return,
-                AfterRound::Drop(table, watchers) => {
-                    panics.catch(|| drop(watchers));
-                    (table, false)
-                }
-                AfterRound::Again(table, by_callbacks) => {
-                    rounds = if by_callbacks { rounds + 1 } else { 0 };
-                    if rounds > ROUND_LIMIT {
-                        panics.catch(endless_loop);
-                    }
-                    (table, rounds <= ROUND_LIMIT)
-                }
-            };
-        }
-    }
-
-    #[inline(always)]
-    fn run_round(&self, table: &mut Table<Notify<S, Self>, M>, panics: &mut Panics) {
-        let Table { watchers, due, due_selectors, groups, due_groups, .. } = table;
-        if *due_selectors {
-            self.view_only(|view| {
-                watchers.check(due, &view, panics);
-                if !due_groups.is_empty() {
-                    due_groups.sort_unstable();
-                    due_groups.dedup();
-                    due_groups
-                        .drain(..)
-                        .for_each(|group| groups[group].check(watchers, view, due, panics));
-                    due.sort_unstable();
-                }
-            });
-        }
-        watchers.call(due, self, panics);
+impl<M: Mode> Reading<'_, M> {
+    /// Adds a watcher of the slice, which has taken its first value in this read, and ends the read.
+    pub(super) fn watch(
+        self,
+        callback: BoxFnMut<M, Watch>,
+        interest: Interest,
+    ) -> SubscriptionHandle<M> {
+        let subscription = self.engine().add_watcher(callback, interest, Some(&self.any_root()));
+        self.end();
+        subscription
     }
 }
 
-#[cold]
-fn endless_loop() {
-    panic!(
-        "callbacks kept dispatching for more than {ROUND_LIMIT} rounds of notification; a watcher, \
-         subscriber or listener probably dispatches an action that wakes it again"
-    )
+impl<'a, M: Mode> Engine<'a, M> {
+    /// A watcher that holds a value comes with the `root` from which it took that.
+    pub(super) fn add_watcher(
+        &self,
+        callback: BoxFnMut<M, Watch>,
+        interest: Interest,
+        root: Option<&AnyView<'_>>,
+    ) -> SubscriptionHandle<M> {
+        let interest = interest.at_the_end_of(self.route);
+        let mut watcher = Watcher::new(callback, self.route.clone(), &interest);
+        let mut row = None;
+        if let (Interest::Row(_), Some(root)) = (&interest, root) {
+            watcher.locate(root, &mut |found| row = Some((found.key, found.log.version())));
+        }
+        let notifier = &self.parts.notifier;
+        SubscriptionHandle::of_watcher(
+            notifier,
+            notifier.add(watcher, interest, row, &self.parts.slots),
+        )
+    }
+
+    /// Passes on what a write has touched, and stops tracking the slots that nothing needs. Gives
+    /// the table, with a round begun, if this thread is to notify.
+    #[inline]
+    pub(super) fn announce(
+        &self,
+        records: &mut Records<M>,
+        was_stamped: bool,
+    ) -> Option<TableGuard<'a, M>> {
+        let (notifier, mut is_watched) = (&self.parts.notifier, false);
+        for &slot in records.touched.recent() {
+            if notifier.is_watched(slot) {
+                is_watched = true;
+            } else if !was_stamped && !self.needs_every_action(records) {
+                notifier.untrack(slot, &self.parts.slots, &self.parts.has_middleware);
+            }
+        }
+        let mut table = None;
+        if core::mem::take(&mut records.has_posted) || is_watched {
+            table = notifier.announce(records.touched.recent());
+        }
+        records.touched.clear();
+        table
+    }
+
+    #[inline]
+    fn needs_every_action(&self, records: &Records<M>) -> bool {
+        records.observers.need_every_action()
+            || !records.followers.is_empty()
+            || records.leave_preview.is_some()
+            || self.parts.has_middleware.get() != 0
+    }
+
+    /// Passes on what has been touched in the middle of a write, whose end does the notifying.
+    pub(super) fn post_changes(&self, records: &mut Records<M>) {
+        self.parts.notifier.post(records.touched.recent());
+        records.has_posted = true;
+        records.touched.clear();
+    }
+
+    /// Runs the round that `table` has begun, and then more until nothing is left to deliver.
+    #[inline]
+    pub(super) fn notify(
+        &self,
+        mut table: TableGuard<'a, M>,
+        read: Read<'a, M>,
+        panics: &mut Panics,
+    ) {
+        let count = self.parts.cascade.count();
+        self.run_round(&mut table, Some(read), panics);
+        if let Some(table) = self.parts.notifier.release(table) {
+            self.deliver_mail(table, self.parts.cascade.count() - count, panics);
+        }
+    }
+
+    /// Runs rounds for what is in the inbox. The round before them made `width` dispatches.
+    #[inline(never)]
+    pub(super) fn deliver_mail(
+        &self,
+        mut table: TableGuard<'a, M>,
+        mut width: u64,
+        panics: &mut Panics,
+    ) {
+        let (notifier, cascade) = (&self.parts.notifier, &self.parts.cascade);
+        let mut rounds = Rounds::new(cascade.enter(), 0);
+        loop {
+            let (removed, is_from_outside) = notifier.read_mail(&mut table);
+            if is_from_outside {
+                rounds.restart();
+            }
+            rounds.next(width);
+            let count = cascade.count();
+            // A callback may own other subscriptions, and may dispatch when it is dropped.
+            panics.catch(|| drop(removed));
+            self.run_round(&mut table, None, panics);
+            width = cascade.count() - count;
+            match notifier.release(table) {
+                Some(again) => table = again,
+                None => break,
+            }
+        }
+        panics.catch(|| cascade.stop_if_broken());
+    }
+
+    #[inline]
+    fn run_round(&self, table: &mut Table<M>, read: Option<Read<'a, M>>, panics: &mut Panics) {
+        let notifier = &*self.parts.notifier;
+        if table.has_due_selectors {
+            let core = read.unwrap_or_else(|| self.lock.read());
+            let clock = self.parts.slots.clock(&core.records.touched);
+            let root = AnyView { state: core.root.state(), clock: &clock, offset: 0 };
+            table.check(&root, notifier, panics);
+        } else {
+            drop(read);
+        }
+        table.call(self.handle, notifier, panics);
+    }
+}
+
+/// Sorts a list and drops its repeats.
+fn sort_unique<T: Ord>(list: &mut Vec<T>) {
+    if !cfg!(target_family = "wasm") {
+        list.sort_unstable();
+    } else if !list.is_sorted() {
+        // A heap sort is a tenth of the code, which a page has to download.
+        *list = BinaryHeap::from(core::mem::take(list)).into_sorted_vec();
+    }
+    list.dedup();
 }

@@ -1,25 +1,14 @@
-//! The watchers of one collection's rows, by row. See `selector/rows.rs`.
+//! The watchers of one collection's rows, by row. See `tree/rows.rs`.
 
+use super::inbox::{FirstRow, Notifier};
 use super::members::Members;
-use super::table::{Entry, Notify, Step, Watchers};
-use crate::selector::View;
-use crate::selector::rows::{Row, RowSet, Version};
-use crate::store::mode::{Mode, boxed::CallMut};
+use super::sort_unique;
+use super::table::{WatcherId, Watchers};
+use crate::selector::{rows::RowSet, view::AnyView};
+use crate::store::mode::Mode;
 use crate::store::panics::Panics;
+use crate::tree::rows::{Row, Version};
 use alloc::vec::Vec;
-
-/// Asks a watcher for its row.
-pub(in crate::store) struct Locate<'a, S> {
-    pub(in crate::store) view: View<'a, S>,
-    pub(in crate::store) found: &'a mut dyn FnMut(Row<'_>),
-}
-
-impl<S> Locate<'_, S> {
-    /// Says whether there was a row.
-    pub(in crate::store) fn answer(&mut self, row: Option<Row<'_>>) -> bool {
-        row.map(&mut self.found).is_some()
-    }
-}
 
 pub(super) struct Group {
     pub(super) set: RowSet,
@@ -27,78 +16,78 @@ pub(super) struct Group {
     seen: Option<Version>,
     /// One without a key is checked at the next change, whatever that is.
     pub(super) members: Members,
+    pub(super) is_due: bool,
     /// These two are kept for their memory.
     changed: Vec<u32>,
-    suspects: Vec<Entry>,
+    suspects: Vec<WatcherId>,
 }
 
 impl Group {
     pub(super) fn new(set: RowSet) -> Self {
-        Self {
-            set,
-            seen: None,
-            members: Members::default(),
-            changed: Vec::new(),
-            suspects: Vec::new(),
-        }
+        let (changed, suspects) = Default::default();
+        Self { set, seen: None, members: Members::default(), is_due: false, changed, suspects }
     }
 
     /// Adds a watcher, and gives its index among the members.
-    pub(super) fn join(&mut self, entry: Entry, found: Option<(u32, Version)>) -> usize {
+    pub(super) fn join(&mut self, id: WatcherId, row: FirstRow) -> u32 {
         if self.members.all().next().is_none() {
-            self.seen = found.map(|(_, version)| version);
+            self.seen = row.map(|(_, version)| version);
         }
-        let key = found.filter(|&(_, version)| self.seen == Some(version)).map(|(key, _)| key);
-        self.members.add(entry, key)
+        let key = row.filter(|&(_, version)| self.seen == Some(version)).map(|(key, _)| key);
+        self.members.add(id, key)
+    }
+
+    /// Lists the watchers of the rows that have changed, if the collection's log knows those.
+    fn list_changed(&mut self, row: Row<'_>) -> bool {
+        let seen = self.seen.replace(row.log.version());
+        let Some(keys) = seen.and_then(|seen| row.log.since(seen)) else { return false };
+        // A key may come many times, and have many watchers.
+        self.changed.clear();
+        self.changed.extend(keys);
+        sort_unique(&mut self.changed);
+        self.members.list(None, &mut self.suspects);
+        for &key in &self.changed {
+            self.members.list(Some(key), &mut self.suspects);
+        }
+        sort_unique(&mut self.suspects);
+        true
     }
 
     /// Runs the selectors of the rows that may have changed, and adds those that did to `due`.
-    pub(super) fn check<S: 'static, H: 'static, M: Mode>(
+    pub(super) fn check<M: Mode>(
         &mut self,
-        watchers: &mut Watchers<Notify<S, H>, M>,
-        view: View<'_, S>,
-        due: &mut Vec<Entry>,
+        watchers: &mut Watchers<M>,
+        root: &AnyView<'_>,
+        notifier: &Notifier<M>,
+        due: &mut Vec<WatcherId>,
         panics: &mut Panics,
     ) {
-        let Self { seen, members, changed, suspects, .. } = self;
-        let Some(any) = members.all().next().and_then(|entry| watchers.get(entry)) else { return };
-        let mut is_listed = false;
-        let mut list = |row: Row<'_>| {
-            if let Some(keys) = seen.replace(row.log.version()).and_then(|seen| row.log.since(seen))
-            {
-                is_listed = true;
-                // A key may come many times, and have many watchers.
-                changed.extend(keys);
-                changed.sort_unstable();
-                changed.dedup();
-                suspects.extend(members.with_key(None));
-                changed.drain(..).for_each(|key| suspects.extend(members.with_key(Some(key))));
-                suspects.sort_unstable();
-            }
+        self.is_due = false;
+        self.suspects.clear();
+        let Some(any) = self.members.all().next().and_then(|id| watchers.at(id.index)) else {
+            return;
         };
-        if !panics
-            .catch(|| any.callback.call(Step::Locate(&mut Locate { view, found: &mut list })))
-            .unwrap_or(false)
-        {
-            *seen = None;
+        let mut is_listed = None;
+        panics.catch(|| any.locate(root, &mut |row| is_listed = Some(self.list_changed(row))));
+        if is_listed.is_none() {
+            self.seen = None;
         }
-        if !is_listed {
-            suspects.extend(members.all());
+        if is_listed != Some(true) {
+            self.suspects.extend(self.members.all());
         }
 
-        for entry in suspects.drain(..) {
-            let Some(watcher) = watchers.active(entry) else { continue };
+        for &id in &self.suspects {
+            let Some(watcher) = watchers.active(id, notifier) else { continue };
             let mut key = None;
-            let changed = panics.catch(|| {
-                let changed = watcher.callback.call(Step::Check(&view));
-                watcher.callback.call(Step::Locate(&mut Locate {
-                    view,
-                    found: &mut |row| key = Some(row.key),
-                }));
-                changed
+            let has_changed = panics.catch(|| {
+                let has_changed = watcher.check(root);
+                watcher.locate(root, &mut |row| key = Some(row.key));
+                has_changed
             });
-            due.extend((changed == Some(true)).then_some(entry));
-            members.refile(watcher.member, key);
+            if has_changed == Some(true) {
+                due.push(id);
+            }
+            self.members.refile(watcher.member, key);
         }
     }
 }

@@ -1,251 +1,209 @@
-//! The watchers of a store, by slot.
+//! The watchers of a store, by slot, and those that are due in the current round.
 
-use super::rows::{Group, Locate};
-use crate::selector::{Inputs, Selector, View, rows::RowSet, rows::Version};
-use crate::store::mode::boxed::{BoxFnMut, CallMut, Signature};
-use crate::store::mode::{Mode, Word};
+use super::inbox::{FirstRow, Notifier};
+use super::rows::Group;
+use super::sort_unique;
+use super::watcher::{Interest, Watcher};
+use crate::selector::{rows::RowSet, view::AnyView};
+use crate::store::mode::Mode;
 use crate::store::panics::Panics;
-use crate::store::ticket::Ticket;
-use crate::tree::place::Place;
 use alloc::{boxed::Box, vec::Vec};
-use core::marker::PhantomData;
+use core::any::Any;
 
-/// The steps of notifying a watcher of the state `S`, through a handle `H`.
-pub(in crate::store) enum Step<'a, S, H> {
-    /// Under the read lock: run the selector, and say whether the value changed.
-    Check(&'a View<'a, S>),
-    /// Unlocked: run the callback.
-    Call(&'a H),
-    /// Under the read lock, and only for the watcher of a row.
-    Locate(&'a mut Locate<'a, S>),
-}
-
-pub(in crate::store) struct Notify<S, H>(PhantomData<(S, H)>);
-
-impl<S: 'static, H: 'static> Signature for Notify<S, H> {
-    type Args<'a> = Step<'a, S, H>;
-    type Output = bool;
-}
-
-/// What wakes a watcher.
-pub(in crate::store) enum Interest {
-    /// Any touch of these slices.
-    Touch(Inputs),
-    /// A change in its selector's value.
-    Value(Inputs),
-    /// The same, for a selector that reads one row.
-    Row(RowSet),
-}
-
-impl Interest {
-    pub(in crate::store) fn of<S, Kind>(selector: &impl Selector<S, Kind>) -> Self {
-        selector.__row_set().map_or_else(|| Self::Value(selector.inputs()), Self::Row)
-    }
-
-    pub(in crate::store) fn inputs(&self) -> &Inputs {
-        let (Self::Touch(inputs) | Self::Value(inputs) | Self::Row(RowSet { inputs, .. })) = self;
-        inputs
-    }
-
-    /// The interest of a watcher at `place`, seen from outside it.
-    pub(in crate::store) fn through<P: Place>(self, place: &P) -> Self {
-        let (inputs, rows) = match self {
-            Self::Touch(inputs) => return Self::Touch(inputs.shifted(place.__offset())),
-            Self::Value(inputs) => (inputs, None),
-            Self::Row(set) => (set.inputs.clone(), Some(set)),
-        };
-        RowSet::through(place, rows)
-            .map_or_else(|| Self::Value(inputs.shifted(place.__offset())), Self::Row)
-    }
-}
-
-pub(in crate::store) struct Watcher<G: Signature, M: Mode> {
-    pub(in crate::store) callback: BoxFnMut<M, G>,
-    pub(in crate::store) ticket: Ticket<M>,
-    pub(in crate::store) interest: Interest,
-    /// The key of its row when it was added, and the version of the collection then.
-    pub(in crate::store) found: Option<(u32, Version)>,
-    /// Its index among the members of its group.
-    pub(in crate::store) member: usize,
-    /// The queue's time at registration. Unique, so it also identifies the watcher.
-    pub(in crate::store) since: u64,
-}
-
-/// Refers to a watcher, and sorts in the order of registration.
+/// Names a watcher, and sorts in the order of registration.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::store) struct Entry {
-    since: u64,
-    key: usize,
+pub(in crate::store) struct WatcherId {
+    /// The inbox's time when it was added, which no other has.
+    pub(super) since: u64,
+    /// Its place in the table, which a later watcher may take.
+    pub(super) index: u32,
 }
 
-/// The watchers of one slot, oldest first. Entries to removed watchers are swept in bulk, which
-/// keeps the order and makes removal constant time on average.
+/// The `since` of no watcher.
+const NOBODY: u64 = 0;
+
+/// Each watcher at its index, with its `since` for as long as it is to be called.
+pub(super) struct Watchers<M: Mode>(Vec<(u64, Option<Watcher<M>>)>);
+
+impl<M: Mode> Watchers<M> {
+    /// The watcher, even if its subscription was dropped during this round.
+    pub(super) fn at(&mut self, index: u32) -> Option<&mut Watcher<M>> {
+        self.0[index as usize].1.as_mut()
+    }
+
+    /// The watcher, unless its subscription was dropped.
+    #[inline]
+    pub(super) fn active(
+        &mut self,
+        id: WatcherId,
+        notifier: &Notifier<M>,
+    ) -> Option<&mut Watcher<M>> {
+        if notifier.has_removals() {
+            self.silence(notifier);
+        }
+        match self.0.get_mut(id.index as usize) {
+            Some((since, watcher)) if *since == id.since => watcher.as_mut(),
+            _ => None,
+        }
+    }
+
+    #[cold]
+    fn silence(&mut self, notifier: &Notifier<M>) {
+        notifier.take_removals(&mut |id| self.0[id.index as usize].0 = NOBODY);
+    }
+}
+
+/// The watchers of one slot, oldest first. The ids of removed ones are swept in bulk, which keeps
+/// the order and makes removal constant time on average.
 #[derive(Default)]
-struct List {
-    entries: Vec<Entry>,
+struct SlotWatchers {
+    ids: Vec<WatcherId>,
     stale: usize,
     selectors: usize,
     /// The groups that read this slot.
     groups: Vec<usize>,
 }
 
-pub(in crate::store) struct Watchers<G: Signature, M: Mode>(Vec<Option<Watcher<G, M>>>);
-
-impl<G: Signature, M: Mode> Watchers<G, M> {
-    #[inline(always)]
-    pub(super) fn get(&mut self, entry: Entry) -> Option<&mut Watcher<G, M>> {
-        self.0[entry.key].as_mut().filter(|watcher| watcher.since == entry.since)
-    }
-
-    /// The watcher, unless its subscription was dropped.
-    #[inline(always)]
-    pub(in crate::store) fn active(&mut self, entry: Entry) -> Option<&mut Watcher<G, M>> {
-        self.get(entry).filter(|watcher| watcher.ticket.is_active())
-    }
+pub(in crate::store) struct Table<M: Mode> {
+    watchers: Watchers<M>,
+    by_slot: Box<[SlotWatchers]>,
+    /// One for each collection whose rows were ever watched.
+    groups: Vec<Group>,
+    /// The watchers of the current round, oldest first, and its groups.
+    due: Vec<WatcherId>,
+    due_groups: Vec<usize>,
+    pub(super) has_due_selectors: bool,
 }
 
-impl<S: 'static, H: 'static, M: Mode> Watchers<Notify<S, H>, M> {
-    /// Runs the selectors of the `due` watchers, and clears the entries of the unchanged ones.
-    #[inline(always)]
-    pub(super) fn check(&mut self, due: &mut [Entry], view: &View<'_, S>, panics: &mut Panics) {
-        let watchers = self.0.as_mut_slice();
-        for entry in due {
-            let changed = match &mut watchers[entry.key] {
-                Some(watcher) if watcher.since == entry.since && watcher.ticket.is_active() => {
-                    panics.catch(|| watcher.callback.call(Step::Check(view)))
-                }
-                _ => None,
-            };
-            if changed != Some(true) {
-                entry.since = 0;
-            }
-        }
-    }
-
-    /// Runs the callbacks of the `due` watchers.
-    #[inline(always)]
-    pub(super) fn call(&mut self, due: &[Entry], handle: &H, panics: &mut Panics) {
-        let watchers = self.0.as_mut_slice();
-        for entry in due {
-            if let Some(watcher) = &mut watchers[entry.key]
-                && watcher.since == entry.since
-                && watcher.ticket.is_active()
-            {
-                panics.catch(|| watcher.callback.call(Step::Call(handle)));
-            }
-        }
-    }
-}
-
-pub(in crate::store) struct Table<G: Signature, M: Mode> {
-    pub(in crate::store) watchers: Watchers<G, M>,
-    /// The watchers of the current round, oldest first.
-    pub(in crate::store) due: Vec<Entry>,
-    /// Whether any of them may have a selector to run.
-    pub(in crate::store) due_selectors: bool,
-    /// One for each collection whose rows were ever watched, and those of the current round.
-    pub(super) groups: Vec<Group>,
-    pub(super) due_groups: Vec<usize>,
-    free_keys: Vec<usize>,
-    by_slot: Box<[List]>,
-}
-
-impl<G: Signature, M: Mode> Table<G, M> {
-    pub(in crate::store) fn new(slots: usize) -> Self {
+impl<M: Mode> Table<M> {
+    pub(super) fn new(slots: usize) -> Self {
         Self {
             watchers: Watchers(Vec::new()),
-            due: Vec::new(),
-            due_selectors: false,
+            by_slot: (0..slots).map(|_| SlotWatchers::default()).collect(),
             groups: Vec::new(),
+            due: Vec::new(),
             due_groups: Vec::new(),
-            free_keys: Vec::new(),
-            by_slot: (0..slots).map(|_| List::default()).collect(),
+            has_due_selectors: false,
         }
     }
 
-    pub(in crate::store) fn insert(&mut self, mut watcher: Watcher<G, M>) {
-        let key = self.free_keys.pop().unwrap_or_else(|| {
-            self.watchers.0.push(None);
-            self.watchers.0.len() - 1
-        });
-        watcher.ticket.key().set(key);
-        let entry = Entry { since: watcher.since, key };
-        match &watcher.interest {
-            Interest::Row(set) => watcher.member = self.group(set).join(entry, watcher.found),
-            interest => {
-                for &slot in interest.inputs().slots() {
-                    let list = &mut self.by_slot[slot];
-                    list.entries.push(entry);
-                    list.selectors += usize::from(matches!(interest, Interest::Value(_)));
-                }
+    pub(super) fn insert(
+        &mut self,
+        id: WatcherId,
+        mut watcher: Watcher<M>,
+        interest: &Interest,
+        row: FirstRow,
+    ) {
+        if let Interest::Row(set) = interest {
+            watcher.member = self.group(set).join(id, row);
+        } else {
+            for slot in interest.inputs().slots() {
+                let list = &mut self.by_slot[slot];
+                list.ids.push(id);
+                list.selectors += usize::from(matches!(interest, Interest::Value(_)));
             }
         }
-        self.watchers.0[key] = Some(watcher);
+        while self.watchers.0.len() <= id.index as usize {
+            self.watchers.0.push((NOBODY, None));
+        }
+        self.watchers.0[id.index as usize] = (id.since, Some(watcher));
     }
 
     fn group(&mut self, set: &RowSet) -> &mut Group {
         let index = self.groups.iter().position(|group| group.set == *set).unwrap_or_else(|| {
-            set.inputs
-                .slots()
-                .iter()
-                .for_each(|&slot| self.by_slot[slot].groups.push(self.groups.len()));
+            for slot in set.inputs.slots() {
+                self.by_slot[slot].groups.push(self.groups.len());
+            }
             self.groups.push(Group::new(set.clone()));
             self.groups.len() - 1
         });
         &mut self.groups[index]
     }
 
-    pub(in crate::store) fn remove(&mut self, ticket: &Ticket<M>) -> Option<Watcher<G, M>> {
-        let key = ticket.key().get();
-        let watcher = self.watchers.0[key].take()?;
-        self.free_keys.push(key);
-        if let Interest::Row(set) = &watcher.interest {
-            let moved = self.group(set).members.remove(watcher.member);
-            if let Some(moved) = moved.and_then(|entry| self.watchers.get(entry)) {
+    pub(super) fn remove(&mut self, id: WatcherId, interest: &Interest) -> Option<Watcher<M>> {
+        let watcher = core::mem::take(&mut self.watchers.0[id.index as usize]).1?;
+        if let Interest::Row(set) = interest {
+            if let Some(moved) = self.group(set).members.remove(watcher.member)
+                && let Some(moved) = self.watchers.at(moved.index)
+            {
                 moved.member = watcher.member;
             }
             return Some(watcher);
         }
-        for &slot in watcher.interest.inputs().slots() {
+        for slot in interest.inputs().slots() {
             let list = &mut self.by_slot[slot];
-            list.selectors -= usize::from(matches!(watcher.interest, Interest::Value(_)));
+            list.selectors -= usize::from(matches!(interest, Interest::Value(_)));
             list.stale += 1;
-            if list.stale * 2 > list.entries.len() {
-                list.entries.retain(|&entry| self.watchers.get(entry).is_some());
+            if list.stale * 2 > list.ids.len() {
+                list.ids.retain(|id| self.watchers.0[id.index as usize].0 == id.since);
                 list.stale = 0;
             }
         }
         Some(watcher)
     }
 
-    /// Starts a round, for slots that changed at the given times. A watcher is not due for a
-    /// change that came before it.
-    #[inline(always)]
-    pub(in crate::store) fn collect_due(
-        &mut self,
-        changes: impl ExactSizeIterator<Item = (usize, u64)>,
-    ) {
-        let several = changes.len() > 1;
+    /// A watcher is not due for a change that came before it, and `time_of` says when a slot changed.
+    #[inline]
+    pub(super) fn begin_round(&mut self, changed: &[usize], mut time_of: impl FnMut(usize) -> u64) {
         self.due.clear();
-        self.due_selectors = false;
-        for (slot, time) in changes {
-            let list = &self.by_slot[slot];
-            match list.entries.as_slice() {
+        self.has_due_selectors = false;
+        for &slot in changed {
+            let (list, time) = (&self.by_slot[slot], time_of(slot));
+            match list.ids.as_slice() {
                 [only] if only.since <= time => self.due.push(*only),
-                entries => {
-                    let newer = entries.iter().rev().take_while(|entry| entry.since > time).count();
-                    self.due.extend_from_slice(&entries[..entries.len() - newer]);
+                ids => {
+                    let newer = ids.iter().rev().take_while(|id| id.since > time).count();
+                    self.due.extend_from_slice(&ids[..ids.len() - newer]);
                 }
             }
-            self.due_selectors |= list.selectors != 0;
-            if !list.groups.is_empty() {
-                self.due_groups.extend(&list.groups);
-                self.due_selectors = true;
+            self.has_due_selectors |= list.selectors != 0;
+            for &group in &list.groups {
+                self.has_due_selectors = true;
+                if !core::mem::replace(&mut self.groups[group].is_due, true) {
+                    self.due_groups.push(group);
+                }
             }
         }
-        if several {
-            self.due.sort_unstable();
-            self.due.dedup();
+        if changed.len() > 1 {
+            sort_unique(&mut self.due);
+        }
+    }
+
+    /// Runs the selectors of the due watchers, and leaves only those due whose value has changed.
+    #[inline]
+    pub(super) fn check(
+        &mut self,
+        root: &AnyView<'_>,
+        notifier: &Notifier<M>,
+        panics: &mut Panics,
+    ) {
+        for id in &mut self.due {
+            let watcher = self.watchers.active(*id, notifier);
+            if !watcher.is_some_and(|watcher| panics.catch(|| watcher.check(root)) == Some(true)) {
+                id.index = u32::MAX;
+            }
+        }
+        if !self.due_groups.is_empty() {
+            self.check_groups(root, notifier, panics);
+        }
+    }
+
+    #[inline(never)]
+    fn check_groups(&mut self, root: &AnyView<'_>, notifier: &Notifier<M>, panics: &mut Panics) {
+        for &group in &self.due_groups {
+            self.groups[group].check(&mut self.watchers, root, notifier, &mut self.due, panics);
+        }
+        self.due_groups.clear();
+        sort_unique(&mut self.due);
+    }
+
+    /// Runs the callbacks of the due watchers.
+    #[inline]
+    pub(super) fn call(&mut self, handle: &dyn Any, notifier: &Notifier<M>, panics: &mut Panics) {
+        for &id in &self.due {
+            if let Some(watcher) = self.watchers.active(id, notifier) {
+                panics.catch(|| watcher.call(&handle));
+            }
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Reads a scope's slice from another state than its store has.
 
 use super::ScopeHandle;
-use super::any_store::{AnyStore, Strong};
+use super::any_store::AnyStore;
 use crate::Slice;
 use crate::store::{Mode, RootState, StoreHandle};
 use core::fmt;
@@ -25,19 +25,22 @@ use core::fmt;
 /// ```
 pub struct StoreCopy<M: Mode> {
     original: usize,
-    copy: Strong<M>,
+    copy: AnyStore<M>,
 }
 
 impl<M: Mode> StoreCopy<M> {
     /// A copy of `original` that holds `state`. It has none of its middleware or watchers.
     pub fn new<S: RootState<M>>(original: &StoreHandle<S, M>, state: S) -> Self {
-        Self { original: AnyStore::id(original), copy: Strong::new(StoreHandle::new(state)) }
+        Self {
+            original: original.inner.parts.slots.store_id,
+            copy: AnyStore::new(StoreHandle::new(state)),
+        }
     }
 
     /// The scope that leads to the same slice in the copy, or `None` for a scope of another store.
     pub fn scope<T: Slice>(&self, scope: &ScopeHandle<T, M>) -> Option<ScopeHandle<T, M>> {
-        let belongs = scope.store.with(|store| store.id()) == self.original;
-        belongs.then(|| ScopeHandle { store: self.copy.clone(), route: scope.route.clone() })
+        let belongs = scope.engine().parts.slots.store_id == self.original;
+        belongs.then(|| ScopeHandle::new(self.copy.clone(), scope.route.clone()))
     }
 }
 

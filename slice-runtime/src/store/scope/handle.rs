@@ -1,14 +1,13 @@
-use super::any_store::{Strong, Weak};
-use super::route::{Route, Target};
+use super::any_store::{AnyStore, StoreType};
 use crate::selector::View;
-use crate::store::mode::boxed::Call;
+use crate::store::engine::Engine;
+use crate::store::route::Route;
 use crate::store::{MaybeSend, MaybeSync, Mode, RootState, StoreHandle};
-use crate::tree::place::nested::{FromRoot, Itself, from_root};
-use crate::wrapper::{InstanceKey, UniquePlace};
+use crate::tree::place::{InstanceKey, UniquePlace};
 use crate::{Accepts, Action, Contains, Rejection, Selector, Slice};
 use core::any::{TypeId, type_name};
-use core::fmt;
 use core::hash::{Hash, Hasher};
+use core::{fmt, marker::PhantomData};
 
 /// A handle to one slice of a store, for code that knows no root. Name it as `Scope<T>` or
 /// [`LocalScope<T>`](crate::LocalScope).
@@ -38,8 +37,9 @@ use core::hash::{Hash, Hasher};
 /// are skipped, and its watchers wait. `read`, `select` and `select_and_watch` panic, and the
 /// methods that start with `try_` give `None`.
 pub struct ScopeHandle<T: Slice, M: Mode> {
-    pub(super) store: Strong<M>,
-    pub(super) route: Route<T, M>,
+    pub(super) store: AnyStore<M>,
+    pub(super) route: Route<M>,
+    slice: PhantomData<fn(T) -> T>,
 }
 
 impl<S: RootState<M>, M: Mode> StoreHandle<S, M> {
@@ -65,7 +65,7 @@ impl<S: RootState<M>, M: Mode> StoreHandle<S, M> {
 /// A scope of the whole state.
 impl<S: RootState<M>, M: Mode> From<StoreHandle<S, M>> for ScopeHandle<S, M> {
     fn from(store: StoreHandle<S, M>) -> Self {
-        Self { store: Strong::new(store), route: Route::root() }
+        Self::new(AnyStore::new(store), Route::ROOT)
     }
 }
 
@@ -76,7 +76,7 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         T: Accepts<A, UniquePath>,
     {
         if let Err(rejection) = self.try_dispatch(action) {
-            self.report(rejection.into());
+            self.engine().report_rejection(rejection);
         }
     }
 
@@ -89,7 +89,7 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     where
         T: Accepts<A, UniquePath>,
     {
-        self.with(|target| target.dispatch(T::wrap_action(action)))
+        self.engine().send(T::wrap_action(action))
     }
 
     /// Sends an action once this thread has stopped reading. See [`StoreHandle::dispatch_later`].
@@ -98,11 +98,7 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         T: Accepts<A, UniquePath>,
         T::Action: MaybeSend<M>,
     {
-        self.defer_with(T::wrap_action(action), |action, scope| {
-            if let Err(rejection) = scope.with(|target| target.dispatch(action)) {
-                scope.report(rejection.into());
-            }
-        });
+        self.engine().send_later(T::wrap_action(action));
     }
 
     /// Borrows the slice.
@@ -117,7 +113,10 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
 
     /// Borrows the slice, unless it is absent.
     pub fn try_read<R>(&self, reader: impl FnOnce(&T) -> R) -> Option<R> {
-        self.try_view(|view| reader(view.state()))
+        let reading = self.engine().read();
+        let result = reading.slice().map(View::state).map(reader);
+        reading.end();
+        result
     }
 
     /// Runs a [`Selector`] on the slice.
@@ -137,7 +136,10 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
 
     /// Like [`try_read`](Self::try_read), in the form that a [`Selector`] takes.
     pub fn try_view<R>(&self, reader: impl FnOnce(View<'_, T>) -> R) -> Option<R> {
-        self.locked(|_, view| view.map(reader))
+        let reading = self.engine().read();
+        let result = reading.slice().map(reader);
+        reading.end();
+        result
     }
 
     /// A handle to a slice inside this one.
@@ -145,9 +147,7 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     where
         T: Contains<U, UniquePath> + Accepts<U::Action, UniquePath>,
     {
-        let place = M::admit(from_root::<T, _, UniquePath>(Itself::<U>::new()));
-        let route = self.route.then::<FromRoot<T, Itself<U>, UniquePath>, _>(place);
-        ScopeHandle { store: self.store.clone(), route }
+        self.at(self.route.to_type::<T, U, UniquePath>())
     }
 
     /// A handle to the instance at a place inside this slice.
@@ -156,8 +156,7 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         At: UniquePlace + MaybeSend<M> + MaybeSync<M>,
         T: Contains<At::Outer, UniquePath> + Accepts<<At::Outer as Slice>::Action, UniquePath>,
     {
-        let ScopeHandle { store, route } = self.scope::<At::Outer, UniquePath>();
-        ScopeHandle { store, route: route.then::<At, At>(place) }
+        self.at(self.route.to_type::<T, At::Outer, UniquePath>().to_place::<At, At>(place))
     }
 
     /// A handle to any other slice of the store, if that has exactly one of the type `U`.
@@ -166,57 +165,64 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     /// wrapper has to set [`Wrapper::INNER`](crate::wrapper::Wrapper::INNER).
     pub fn find<U: Slice>(&self) -> Option<ScopeHandle<U, M>> {
         let (mut count, mut route) = (0, None);
-        self.store.with(|store| {
-            store.search(TypeId::of::<U>(), &mut |found| {
-                (count, route) = (count + 1, found.downcast_ref::<Route<U, M>>().cloned());
-            });
-        });
-        Some(ScopeHandle { store: self.store.clone(), route: route.filter(|_| count == 1)? })
+        self.store
+            .ty
+            .search(TypeId::of::<U>(), &mut |found| (count, route) = (count + 1, Some(found)));
+        if count == 1 { Some(self.at(route?)) } else { None }
     }
 
     /// Tells this instance from all others in its store.
     pub fn key(&self) -> InstanceKey {
-        self.with(|target| target.key())
+        self.route.key()
     }
 
     /// A handle that does not keep the store alive, for callbacks to capture.
     pub fn downgrade(&self) -> WeakScopeHandle<T, M> {
         WeakScopeHandle {
-            store: self.store.with(|store| store.downgrade()),
+            store: self.store.downgrade(),
             route: self.route.clone(),
+            slice: PhantomData,
         }
     }
 
-    pub(super) fn with<R>(&self, body: impl FnOnce(&dyn Target<T, M>) -> R) -> R {
-        self.store.with(|store| self.route.with(store, body))
+    pub(super) fn new(store: AnyStore<M>, route: Route<M>) -> Self {
+        Self { store, route, slice: PhantomData }
     }
 
-    /// Runs `body` under the store's read lock, whether the slice is there or not.
-    pub(super) fn locked<R>(
-        &self,
-        body: impl FnOnce(&dyn Target<T, M>, Option<View<'_, T>>) -> R,
-    ) -> R {
-        self.with(|target| {
-            once!(|run| target.view(run), |view: Option<View<'_, T>>| body(target, view))
-        })
+    /// A handle to the slice at the end of `route` in the same store, which has to be a `U`.
+    pub(crate) fn at<U: Slice>(&self, route: Route<M>) -> ScopeHandle<U, M> {
+        ScopeHandle::new(self.store.clone(), route)
+    }
+
+    #[inline]
+    pub(crate) fn engine(&self) -> Engine<'_, M> {
+        self.store.engine().at(&self.route)
+    }
+
+    /// The scope that has lent `engine`, made anew for a callback.
+    pub(super) fn of(engine: &Engine<'_, M>, ty: &'static dyn StoreType<M>) -> Self {
+        Self::new(AnyStore { handle: ty.share(engine.handle), ty }, engine.route.clone())
     }
 
     fn identity(&self) -> (usize, InstanceKey) {
-        (self.store.with(|store| store.id()), self.key())
+        (self.engine().parts.slots.store_id, self.key())
     }
 }
 
 #[track_caller]
-pub(super) fn expect_present<T, R>(result: Option<R>, instead: &str) -> R {
-    let Some(result) = result else {
-        panic!("this scope's `{}` is absent from its wrapper; use `{instead}`", type_name::<T>())
-    };
+fn expect_present<T, R>(result: Option<R>, instead: &str) -> R {
+    let Some(result) = result else { absent(type_name::<T>(), instead) };
     result
+}
+
+#[track_caller]
+pub(super) fn absent(slice: &str, instead: &str) -> ! {
+    panic!("this scope's `{slice}` is absent from its wrapper; use `{instead}`")
 }
 
 impl<T: Slice, M: Mode> Clone for ScopeHandle<T, M> {
     fn clone(&self) -> Self {
-        Self { store: self.store.clone(), route: self.route.clone() }
+        Self { store: self.store.clone(), route: self.route.clone(), slice: PhantomData }
     }
 }
 
@@ -246,20 +252,21 @@ impl<T: Slice, M: Mode> core::panic::RefUnwindSafe for ScopeHandle<T, M> {}
 
 /// A scope that does not keep its store alive. See [`ScopeHandle::downgrade`].
 pub struct WeakScopeHandle<T: Slice, M: Mode> {
-    store: Weak<M>,
-    route: Route<T, M>,
+    store: AnyStore<M>,
+    route: Route<M>,
+    slice: PhantomData<fn(T) -> T>,
 }
 
 impl<T: Slice, M: Mode> WeakScopeHandle<T, M> {
     /// The scope, unless the store's last handle was dropped.
     pub fn upgrade(&self) -> Option<ScopeHandle<T, M>> {
-        Some(ScopeHandle { store: self.store.call(())?, route: self.route.clone() })
+        Some(ScopeHandle::new(self.store.upgrade()?, self.route.clone()))
     }
 }
 
 impl<T: Slice, M: Mode> Clone for WeakScopeHandle<T, M> {
     fn clone(&self) -> Self {
-        Self { store: self.store.clone(), route: self.route.clone() }
+        Self { store: self.store.clone(), route: self.route.clone(), slice: PhantomData }
     }
 }
 

@@ -1,38 +1,42 @@
 //! Finds a slice by its type at run time, for code that does not know the root.
 
-use super::route::Route;
-use crate::private::FieldVisitor;
 use crate::store::Mode;
+use crate::store::route::{Link, Route};
+use crate::tree::place::field;
+use crate::tree::visit::{HasField, Visitor};
 use crate::{Field, Slice};
-use core::any::{Any, TypeId};
+use core::any::TypeId;
 
-/// Passes to `found` the route of each slice of the `wanted` type, from the end of `route` down.
+/// Gives `found` the route to each slice of the `wanted` type in the `T` at the end of `route`.
 pub(super) fn within<T: Slice, M: Mode>(
-    route: &Route<T, M>,
+    route: &Route<M>,
     wanted: TypeId,
-    found: &mut dyn FnMut(&dyn Any),
+    found: &mut dyn FnMut(Route<M>),
 ) {
-    if TypeId::of::<T>() == wanted {
-        found(route);
+    if const { TypeId::of::<T>() } == wanted {
+        found(route.clone());
     } else {
-        T::__fields(&mut Search { route, wanted, found });
+        T::__visit(&mut Search { route, wanted, found });
     }
 }
 
-struct Search<'a, T: Slice, M: Mode> {
-    route: &'a Route<T, M>,
+struct Search<'a, M: Mode> {
+    route: &'a Route<M>,
     wanted: TypeId,
-    found: &'a mut dyn FnMut(&dyn Any),
+    found: &'a mut dyn FnMut(Route<M>),
 }
 
-impl<T: Slice, M: Mode> FieldVisitor<T> for Search<'_, T, M> {
-    fn visit<Inner: Slice>(&mut self, field: Field<T, Inner>) {
-        if Inner::__SLOTS > 1 || TypeId::of::<Inner>() == self.wanted {
-            within(
-                &self.route.then::<Field<T, Inner>, _>(M::admit(field)),
-                self.wanted,
-                self.found,
-            );
+impl<S: Slice, M: Mode> Visitor<S> for Search<'_, M> {
+    fn field<const I: usize, T: Slice>(&mut self)
+    where
+        S: HasField<I, T>,
+    {
+        self.wrapped(field::<S, I, T>());
+    }
+
+    fn wrapped<T: Slice>(&mut self, inner: Field<S, T>) {
+        if T::__SLOTS > 1 || const { TypeId::of::<T>() } == self.wanted {
+            within::<T, M>(&self.route.then(Link::admitted(inner)), self.wanted, self.found);
         }
     }
 }

@@ -1,12 +1,11 @@
 use super::ScopeHandle;
-use super::handle::expect_present;
-use super::route::Watcher;
-use crate::selector::Inputs;
-use crate::store::mode::boxed::Pair;
-use crate::store::notify::table::{Interest, Notify, Step};
+use super::handle::absent;
+use crate::selector::{Inputs, View};
+use crate::store::notify::watcher::{Interest, Request, Watch};
+use crate::store::watch::call;
 use crate::store::{MaybeSend, Mode, SubscriptionHandle};
+use crate::tree::rows::Row;
 use crate::{Selector, Slice};
-use core::borrow::BorrowMut;
 
 /// These do what the [store's methods](crate::store::StoreHandle) of the same names do.
 impl<T: Slice, M: Mode> ScopeHandle<T, M> {
@@ -17,7 +16,7 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         F: Selector<T, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
         C: FnMut(&F::Output) + MaybeSend<M>,
     {
-        self.watch_with(selector, callback, |callback, value| callback(value))
+        self.watch_with(selector, callback, call)
     }
 
     /// [`watch`](Self::watch), which also returns the current value, with no gap between the two.
@@ -35,17 +34,10 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         F: Selector<T, Kind, Output: Clone + MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
         C: FnMut(&F::Output) + MaybeSend<M>,
     {
-        let both = self.locked(|target, view| {
-            let (interest, first) = (Interest::of(&selector), selector.select(view?));
-            let watcher = watcher::<T, M, _, _, _>(
-                selector,
-                Some(first.clone()),
-                callback,
-                |callback, value| callback(value),
-            );
-            Some((first, target.watch(watcher, interest)))
-        });
-        expect_present::<T, _>(both, "watch")
+        let reading = self.engine().read();
+        let Some(view) = reading.slice() else { absent(core::any::type_name::<T>(), "watch") };
+        let first = selector.select(view);
+        (first.clone(), reading.watch_from::<T, _, _, _>(Some(first), selector, callback, call))
     }
 
     /// [`watch`](Self::watch), for code that is generic over the mode.
@@ -58,11 +50,9 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     where
         F: Selector<T, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
     {
-        self.locked(|target, view| {
-            let (interest, first) =
-                (Interest::of(&selector), view.map(|view| selector.select(view)));
-            target.watch(watcher::<T, M, _, _, _>(selector, first, data, logic), interest)
-        })
+        let reading = self.engine().read();
+        let first = reading.slice().map(|view| selector.select(view));
+        reading.watch_from::<T, _, _, _>(first, selector, data, logic)
     }
 
     /// The slices that `selector` reads, for [`subscribe_to`](Self::subscribe_to).
@@ -86,39 +76,57 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         data: D,
         mut logic: impl FnMut(&mut D) + Send + 'static,
     ) -> SubscriptionHandle<M> {
-        inputs.assert_within::<T>();
-        let watcher = data.__bind_mut::<Notify<T, ()>>(move |data, step| {
-            if let Step::Call(()) = step {
-                logic(data);
+        self.engine().subscribe::<T, D>(inputs, data, move |data, _| logic(data))
+    }
+
+    /// Reads a value for a UI, and says when that value may be out of date. The UI then pulls again,
+    /// in its own order, so the selector of a row that is about to be removed never runs. The store
+    /// does not keep `selector`, which need not be `Send`.
+    ///
+    /// `read` runs unless the slice is absent, and no change falls between it and the subscription.
+    /// Once what `selector` reads was touched, `expire` runs under the store's read lock, and so
+    /// before any callback. Then `wake` runs, as a callback. Only the first call of each is sure
+    /// to come. `by_id` and a `Keyed` instance sleep through changes to other rows.
+    ///
+    /// ```
+    /// # use slice_runtime::{Scope, Selector, Store, slice};
+    /// # #[derive(Default)] struct Counter(i64);
+    /// # #[slice] impl Counter {
+    /// #     fn add(&mut self, amount: i64) { self.0 += amount }
+    /// #     fn value(&self) -> i64 { self.0 }
+    /// # }
+    /// let counter = Scope::from(Store::new(Counter::default()));
+    /// let (sender, woken) = std::sync::mpsc::channel();
+    /// let wake = move || sender.send(()).unwrap();
+    /// let (value, _watch) = counter.pull(&Counter::value, |view| view.state().value(), || {}, wake);
+    /// counter.dispatch(CounterAction::add(1));
+    /// assert_eq!((value, woken.try_recv()), (Some(0), Ok(())));
+    /// ```
+    pub fn pull<F: Selector<T, Kind>, Kind, R>(
+        &self,
+        selector: &F,
+        read: impl FnOnce(View<'_, T>) -> R,
+        mut expire: impl FnMut() + Send + 'static,
+        wake: impl FnMut() + MaybeSend<M>,
+    ) -> (Option<R>, SubscriptionHandle<M>) {
+        let reading = self.engine().read();
+        let view = reading.slice();
+        let row = view.and_then(|view| Some((selector.__row(view)?.key, selector.__find_log()?)));
+        let rows = if row.is_some() { selector.__row_set() } else { None };
+        let interest = Interest::of_value::<T>(rows, selector.inputs());
+        let value = view.map(read);
+        let watcher = wake.__bind_mut::<Watch>(move |wake, request| {
+            match (request, &row) {
+                (Request::Check(_), _) => expire(),
+                (Request::Call(_), _) => wake(),
+                (Request::Locate(locate), Some((key, find_log))) => {
+                    let log = find_log(locate.view.typed::<T>().state());
+                    locate.answer(Some(Row { log, key: *key }));
+                }
+                (Request::Locate(_), None) => {}
             }
             true
         });
-        self.with(|target| target.watch(watcher, Interest::Touch(inputs)))
+        (value, reading.watch(watcher, interest))
     }
-}
-
-fn watcher<T: Slice, M: Mode, F, Kind, D: MaybeSend<M>>(
-    selector: F,
-    first: Option<F::Output>,
-    data: D,
-    mut logic: impl FnMut(&mut D, &F::Output) + Send + 'static,
-) -> Watcher<T, M>
-where
-    F: Selector<T, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
-{
-    selector.__pair(MaybeSend::<M>::__option(first)).__pair(data).__bind_mut::<Notify<T, ()>>(
-        move |all, step| {
-            let (selected, data) = all.parts_mut();
-            let (selector, last) = selected.parts_mut();
-            match (step, last.borrow_mut()) {
-                (Step::Check(view), Some(last)) => {
-                    return selector.refresh(*view, last, PartialEq::eq);
-                }
-                (Step::Check(view), none) => *none = Some(selector.select(*view)),
-                (Step::Locate(locate), _) => return locate.answer(selector.__row(locate.view)),
-                (Step::Call(()), last) => last.iter().for_each(|value| logic(data, value)),
-            }
-            true
-        },
-    )
 }

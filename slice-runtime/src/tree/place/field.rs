@@ -1,5 +1,5 @@
 use super::{Place, UniquePlace};
-use crate::selector::rows::PlaceKind;
+use crate::tree::{rows::PlaceKind, visit::HasField};
 use crate::{Action, AnyAction, Slice};
 use core::fmt;
 use core::hash::{Hash, Hasher};
@@ -23,31 +23,22 @@ use core::hash::{Hash, Hasher};
 /// assert_eq!(store.select(AppFields::right().select(Counter::value)), 0);
 /// ```
 pub struct Field<Outer: Slice, Inner: Slice> {
-    index: usize,
-    get: fn(&Outer) -> &Inner,
-    wrap: fn(Inner::Action) -> Outer::Action,
-    find: fn(&Outer::Action) -> Option<&Inner::Action>,
+    pub(crate) index: usize,
+    pub(crate) offset: usize,
+    pub(crate) get: fn(&Outer) -> &Inner,
+    pub(crate) wrap: fn(Inner::Action) -> Outer::Action,
+    pub(crate) find: fn(&Outer::Action) -> Option<&Inner::Action>,
 }
 
-/// The combined field number `index`.
-pub const fn field<Outer: Slice, Inner: Slice>(
-    index: usize,
-    get: fn(&Outer) -> &Inner,
-    wrap: fn(Inner::Action) -> Outer::Action,
-    find: fn(&Outer::Action) -> Option<&Inner::Action>,
-) -> Field<Outer, Inner> {
-    Field { index, get, wrap, find }
+/// The field number `I` of a combined struct.
+pub const fn field<S: HasField<I, T>, const I: usize, T: Slice>() -> Field<S, T> {
+    Field { index: I, offset: S::OFFSETS[I], get: S::get, wrap: S::wrap, find: S::find }
 }
 
 impl<Outer: Slice, Inner: Slice> Field<Outer, Inner> {
     /// Borrows the field.
     pub fn of(self, outer: &Outer) -> &Inner {
         (self.get)(outer)
-    }
-
-    /// The part of `action` that is for this field.
-    pub(crate) fn find(self, action: &Outer::Action) -> Option<&Inner::Action> {
-        (self.find)(action)
     }
 }
 
@@ -93,7 +84,7 @@ impl<Outer: Slice, Inner: Slice> Place for Field<Outer, Inner> {
     }
 
     fn __offset(&self) -> usize {
-        Outer::__OFFSETS[self.index]
+        self.offset
     }
 }
 

@@ -23,16 +23,22 @@ impl InstanceKey {
     /// The key of the instance at `place` inside this one.
     #[must_use]
     pub fn at(self, place: &impl UniquePlace) -> Self {
-        Self { slot: self.slot + place.__offset(), ..self.then(place.key()) }
+        self.then(place.__offset(), place.key())
     }
 
     /// Whether this is the instance `outer`, which is a `T`, or one inside it.
     pub fn is_within<T: Slice>(&self, outer: &Self) -> bool {
-        (outer.slot..outer.slot + T::__SLOTS).contains(&self.slot)
-            && self.keys.starts_with(&outer.keys)
+        (outer.slot..outer.slot + T::__SLOTS).contains(&self.slot) && self.has_keys_of(outer)
     }
 
-    pub(crate) fn then(mut self, next: Self) -> Self {
+    /// Whether the way to this instance passes all the keys that the way to `outer` does.
+    pub(crate) fn has_keys_of(&self, outer: &Self) -> bool {
+        self.keys.starts_with(&outer.keys)
+    }
+
+    /// The key of the instance that is `offset` slots further on, and has the key `next` there.
+    pub(crate) fn then(mut self, offset: usize, next: Self) -> Self {
+        self.slot += offset;
         self.keys.extend(next.keys);
         self
     }

@@ -2,12 +2,13 @@
 
 mod field;
 mod key;
-pub(crate) mod nested;
+mod typed;
 
 pub use field::{Field, field};
 pub use key::InstanceKey;
+pub(crate) use typed::ByType;
 
-use crate::selector::rows::{FindLog, PlaceKind, Row};
+use super::rows::{FindLog, PlaceKind, Row};
 use crate::{AnyAction, Slice};
 
 /// The way from a slice to one instance inside it: a combined field, or an entry of a wrapper.
@@ -56,6 +57,13 @@ pub trait UniquePlace: Place {
     /// The default is right for a wrapper with one instance.
     fn is_addressed(&self, _action: AnyAction<'_>) -> bool {
         true
+    }
+
+    /// The key of the instance to which `action` goes, among those of this place's wrapper. `None`
+    /// if it goes to none, or if the place cannot tell.
+    #[doc(hidden)]
+    fn __addressed_key(_action: AnyAction<'_>) -> Option<InstanceKey> {
+        None
     }
 
     /// Whether the instance is always there.

@@ -1,0 +1,60 @@
+//! Stops async listeners that trigger one another without end.
+//!
+//! Their runs go through an executor, so the store does not see them as one cascade. A run that
+//! waits for something may go on for ever, as polling does. Only what a run dispatches before it
+//! first waits passes its lineage on.
+
+use super::task::Failure;
+use crate::internal::{ENDLESS_LOOP, WIDTH_LIMIT};
+use core::cell::RefCell;
+use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::Arc;
+
+/// The first generations may be of any size, since a big job fans out once or twice.
+const UNCOUNTED: u32 = 3;
+
+std::thread_local!(static CURRENT: RefCell<Lineage> = const { RefCell::new(Lineage::NONE) });
+
+/// The runs that have led to an action, none of which has waited for anything.
+#[derive(Clone)]
+pub(super) struct Lineage {
+    generations: u32,
+    /// How many runs descend from the first of them.
+    descendants: Option<Arc<AtomicU64>>,
+}
+
+impl Lineage {
+    pub(super) const NONE: Self = Self { generations: 0, descendants: None };
+
+    /// That of an action which this thread dispatches now.
+    pub(super) fn current() -> Self {
+        CURRENT.try_with(|current| current.borrow().clone()).unwrap_or(Self::NONE)
+    }
+
+    /// The lineage of a run that the action triggers. Past the limit there is none, and the first
+    /// run to find that gets the error.
+    pub(super) fn descend(&self) -> Result<Option<Self>, Failure> {
+        let descendants = self.descendants.clone().unwrap_or_default();
+        if self.generations >= UNCOUNTED {
+            match descendants.fetch_add(1, Relaxed) {
+                ..WIDTH_LIMIT => {}
+                WIDTH_LIMIT => return Err(ENDLESS_LOOP.into()),
+                _ => return Ok(None),
+            }
+        }
+        Ok(Some(Self { generations: self.generations + 1, descendants: Some(descendants) }))
+    }
+
+    /// Makes this the current lineage, until the result is dropped.
+    pub(super) fn enter(self) -> impl Sized {
+        struct Restore(Lineage);
+
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                CURRENT.set(core::mem::replace(&mut self.0, Lineage::NONE));
+            }
+        }
+
+        Restore(CURRENT.replace(self))
+    }
+}

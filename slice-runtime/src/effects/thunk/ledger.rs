@@ -1,0 +1,219 @@
+//! The open runs of a store, and the ways to find one. Nothing here dispatches.
+
+use super::instances::{Instance, Pick};
+use super::job::Committed;
+use crate::AnyAction;
+use crate::effects::AbortHandle;
+use crate::internal::{Link, PlaceKind, Route};
+use crate::store::{CallbackMut, Mode, SubscriptionHandle};
+use crate::wrapper::InstanceKey;
+use core::any::{Any, TypeId};
+use core::sync::atomic::AtomicBool;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::{Arc, Mutex};
+use std::{boxed::Box, vec::Vec};
+
+/// One run, as others see it.
+pub struct Open<M: Mode> {
+    pub(super) abort: AbortHandle,
+    /// The way from the root to its instance.
+    pub(super) route: Route<M>,
+    pub(super) name: &'static str,
+    /// The runs that compete with it have the same keys: of their instance, and of their arguments.
+    pub(super) rivalry: Option<(InstanceKey, Option<InstanceKey>)>,
+    pub(super) abort_on: Option<AbortOn>,
+    /// Makes the parcel of its `rejected`, for an abort.
+    pub(super) aborted_action: Mutex<CallbackMut<M, (), Box<dyn Any>>>,
+    /// Its future has ended or was dropped.
+    pub(super) is_finished: AtomicBool,
+}
+
+/// The pattern of `abort_on`, and the action type of the thunk's slice.
+pub(super) type AbortOn = (fn(&Committed<'_>) -> bool, TypeId);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Transition {
+    Opened,
+    Ended,
+    Aborted,
+}
+
+/// The runs of one thunk at one slot.
+struct ThunkRuns<M: Mode> {
+    abort_on: Option<AbortOn>,
+    is_removable: bool,
+    root: Instance<M>,
+}
+
+pub(super) struct Ledger<M: Mode> {
+    by_id: BTreeMap<u64, Arc<Open<M>>>,
+    by_rivalry: HashMap<(&'static str, (InstanceKey, Option<InstanceKey>)), u64>,
+    /// By their slot and their name. A run is filed here once its `pending` is in.
+    by_thunk: BTreeMap<(usize, &'static str), ThunkRuns<M>>,
+    /// What a transaction may yet take back, oldest first.
+    undecided: BTreeMap<u64, (Arc<Open<M>>, Transition)>,
+    transitions: u64,
+    /// Each is there only while some run needs it, since a follower makes every dispatch slower.
+    pub(super) follower_of_actions: Option<SubscriptionHandle<M>>,
+    pub(super) follower_of_removals: Option<SubscriptionHandle<M>>,
+}
+
+fn slot_of<M: Mode>(route: &Route<M>) -> usize {
+    route.links().iter().map(|link| link.offset).sum()
+}
+
+impl<M: Mode> Ledger<M> {
+    pub(super) fn new() -> Self {
+        Self {
+            by_id: BTreeMap::new(),
+            by_rivalry: HashMap::new(),
+            by_thunk: BTreeMap::new(),
+            undecided: BTreeMap::new(),
+            transitions: 0,
+            follower_of_actions: None,
+            follower_of_removals: None,
+        }
+    }
+
+    pub(super) fn rival(&self, run: &Open<M>) -> Option<AbortHandle> {
+        let id = self.by_rivalry.get(&(run.name, run.rivalry.clone()?))?;
+        Some(self.by_id.get(id)?.abort.clone())
+    }
+
+    pub(super) fn insert(&mut self, run: &Arc<Open<M>>) {
+        run.abort.set_open(true);
+        self.by_id.insert(run.abort.id(), run.clone());
+        if let Some(rivalry) = run.rivalry.clone() {
+            self.by_rivalry.insert((run.name, rivalry), run.abort.id());
+        }
+    }
+
+    /// Files a run by its instance, if it is still open. Says whether that calls for a new follower
+    /// of actions, and for one of removals.
+    pub(super) fn file(&mut self, run: &Open<M>) -> (bool, bool) {
+        if !self.by_id.contains_key(&run.abort.id()) {
+            return (false, false);
+        }
+        let thunk =
+            self.by_thunk.entry((slot_of(&run.route), run.name)).or_insert_with(|| ThunkRuns {
+                abort_on: run.abort_on,
+                is_removable: false,
+                root: Instance::new(&run.route, 0),
+            });
+        thunk.is_removable |= !run.route.is_fixed();
+        thunk.root.insert(run.abort.id(), &run.route, 0);
+        (
+            thunk.abort_on.is_some() && self.follower_of_actions.is_none(),
+            thunk.is_removable && self.follower_of_removals.is_none(),
+        )
+    }
+
+    pub(super) fn remove(&mut self, id: u64) -> Option<Arc<Open<M>>> {
+        let run = self.by_id.remove(&id)?;
+        run.abort.set_open(false);
+        if let Some(rivalry) = run.rivalry.clone().map(|rivalry| (run.name, rivalry))
+            && self.by_rivalry.get(&rivalry) == Some(&id)
+        {
+            self.by_rivalry.remove(&rivalry);
+        }
+        let key = (slot_of(&run.route), run.name);
+        let Some(thunk) = self.by_thunk.get_mut(&key) else { return Some(run) };
+        thunk.root.remove(id, &run.route, 0);
+        if thunk.root.is_empty() {
+            self.by_thunk.remove(&key);
+            if self.by_thunk.values().all(|thunk| thunk.abort_on.is_none()) {
+                self.follower_of_actions = None;
+            }
+            if self.by_thunk.values().all(|thunk| !thunk.is_removable) {
+                self.follower_of_removals = None;
+            }
+        }
+        Some(run)
+    }
+
+    /// Gives the transition's number.
+    pub(super) fn add_undecided(&mut self, run: &Arc<Open<M>>, transition: Transition) -> u64 {
+        self.transitions += 1;
+        self.undecided.insert(self.transitions, (run.clone(), transition));
+        self.transitions
+    }
+
+    /// That transition and all after it, unless it was taken with an earlier one.
+    pub(super) fn take_undecided(&mut self, number: u64) -> Vec<(Arc<Open<M>>, Transition)> {
+        if !self.undecided.contains_key(&number) {
+            return Vec::new();
+        }
+        self.undecided.split_off(&number).into_values().collect()
+    }
+
+    /// The handles of these runs, oldest first.
+    fn handles(&self, ids: BTreeSet<u64>) -> Vec<AbortHandle> {
+        ids.iter().filter_map(|id| Some(self.by_id.get(id)?.abort.clone())).collect()
+    }
+
+    /// The runs whose `abort_on` matches `action`, if there are any.
+    pub(super) fn stopped_by(&self, action: AnyAction<'_>) -> Option<Vec<AbortHandle>> {
+        let mut stopped = BTreeSet::new();
+        for thunk in self.by_thunk.values() {
+            let Some((pattern, own_type)) = thunk.abort_on else { continue };
+            if !pattern(&Committed { action, hidden: None }) {
+                continue;
+            }
+            // An action of the thunk's own slice counts only for the instance that gets it.
+            let is_own = !pattern(&Committed { action, hidden: Some(own_type) });
+            // And what happens at one key of a collection aborts nothing at another.
+            let pick = |links: &[Link<M>]| match addressed_key(links, action) {
+                Some(key) => Pick::One(key),
+                None if is_own => Pick::None,
+                None => Pick::All,
+            };
+            let mut found = BTreeSet::new();
+            thunk.root.search(&pick, &mut found);
+            found.retain(|id| !is_own || self.by_id[id].route.is_addressed(action));
+            stopped.append(&mut found);
+        }
+        (!stopped.is_empty()).then(|| self.handles(stopped))
+    }
+
+    /// The runs whose instance is not in the state `root`.
+    pub(super) fn find_gone(&mut self, root: &dyn Any) -> Vec<AbortHandle> {
+        let mut gone = BTreeSet::new();
+        for thunk in self.by_thunk.values_mut() {
+            thunk.root.find_gone(root, &mut gone);
+        }
+        self.handles(gone)
+    }
+
+    /// The runs in the instance at the end of `route`, which takes this many `slots`.
+    pub(super) fn within(&self, route: &Route<M>, slots: usize) -> Vec<AbortHandle> {
+        if route.links().is_empty() {
+            return self.handles(self.by_id.keys().copied().collect());
+        }
+        let is_row = |link: &&Link<M>| link.kind == PlaceKind::Row;
+        let pick = |links: &[Link<M>]| {
+            let level = links.iter().filter(is_row).count() - 1;
+            route
+                .links()
+                .iter()
+                .filter(is_row)
+                .nth(level)
+                .map_or(Pick::All, |row| Pick::One(row.key()))
+        };
+        let (mut found, slot, key) = (BTreeSet::new(), slot_of(route), route.key());
+        for (_, thunk) in self.by_thunk.range((slot, "")..(slot + slots, "")) {
+            thunk.root.search(&pick, &mut found);
+        }
+        found.retain(|id| self.by_id[id].route.key().has_keys_of(&key));
+        self.handles(found)
+    }
+}
+
+/// The key to which `action` goes in the collection that the `links` lead into.
+fn addressed_key<M: Mode>(links: &[Link<M>], action: AnyAction<'_>) -> Option<InstanceKey> {
+    let (last, outer) = links.split_last()?;
+    if outer.iter().all(|link| link.is_addressed(action)) {
+        last.addressed_key(action)
+    } else {
+        None
+    }
+}

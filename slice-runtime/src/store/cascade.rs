@@ -1,0 +1,189 @@
+//! Stops callbacks that dispatch without end, before they use up the stack or the memory.
+//!
+//! A *cascade* is all that one call sets off on its thread. Middleware and followers nest, so the
+//! stack is their limit. Watchers and deferred work take turns, in *rounds*, and those are counted.
+//! A cascade that passes a limit is *broken*: each further dispatch in it fails at once, so that
+//! even a loop with many branches unwinds quickly, and in the end the call that began it panics.
+
+use core::cell::Cell;
+
+/// How many rounds of notification in a row callbacks may cause, by dispatching, before the store
+/// takes them for an endless loop and panics.
+pub const ROUND_LIMIT: usize = 1000;
+
+/// How many dispatches a cascade may make in one round, once its rounds have grown twice.
+pub(crate) const WIDTH_LIMIT: u64 = 1_000_000;
+
+/// How many bytes of stack nested dispatches may take. Most threads have 2 MiB, but a browser and
+/// the main thread on Windows have 1 MiB.
+const STACK_LIMIT: usize =
+    if cfg!(any(windows, target_family = "wasm")) { 640 << 10 } else { 1280 << 10 };
+
+/// A few levels are no loop, whatever the addresses on the stack say.
+const SHALLOW: usize = 32;
+
+pub(crate) const ENDLESS_LOOP: &str = "callbacks kept dispatching, for more than 1000 rounds or \
+    beyond what the stack or the memory can hold; a watcher, listener, observer or middleware \
+    probably dispatches an action that sets it off again";
+
+struct Progress {
+    /// How many dispatches and pieces of deferred work this thread has begun, and how many it may.
+    count: Cell<u64>,
+    ceiling: Cell<u64>,
+    /// How many [`Level`]s are open, and where on the stack the first one is.
+    depth: Cell<usize>,
+    stack_start: Cell<usize>,
+    is_broken: Cell<bool>,
+    has_panicked: Cell<bool>,
+}
+
+impl Progress {
+    const fn new() -> Self {
+        Self {
+            count: Cell::new(0),
+            ceiling: Cell::new(u64::MAX),
+            depth: Cell::new(0),
+            stack_start: Cell::new(0),
+            is_broken: Cell::new(false),
+            has_panicked: Cell::new(false),
+        }
+    }
+}
+
+#[cfg(feature = "std")]
+crate::sync::checked::per_thread! {
+    static PROGRESS: Progress = Progress::new();
+}
+
+/// A store's way to the cascade of the current thread. Without `std`, each store has its own.
+pub(super) struct Cascade(#[cfg(not(feature = "std"))] Progress);
+
+impl Default for Cascade {
+    fn default() -> Self {
+        Self(
+            #[cfg(not(feature = "std"))]
+            Progress::new(),
+        )
+    }
+}
+
+impl Cascade {
+    #[inline]
+    fn with<R>(&self, body: impl FnOnce(&Progress) -> R) -> R {
+        #[cfg(feature = "std")]
+        return PROGRESS.with(body);
+        #[cfg(not(feature = "std"))]
+        body(&self.0)
+    }
+
+    #[inline]
+    pub(super) fn count(&self) -> u64 {
+        self.with(|progress| progress.count.get())
+    }
+
+    /// Counts a dispatch or a piece of deferred work, and says whether it may go ahead.
+    #[inline]
+    pub(super) fn admits(&self) -> bool {
+        self.with(|progress| {
+            progress.count.set(progress.count.get() + 1);
+            if progress.count.get() > progress.ceiling.get() {
+                progress.is_broken.set(true);
+            }
+            !progress.is_broken.get()
+        })
+    }
+
+    pub(super) fn is_broken(&self) -> bool {
+        self.with(|progress| progress.is_broken.get())
+    }
+
+    /// Panics if the cascade is broken. Only the first such panic prints its message.
+    #[cold]
+    pub(super) fn stop_if_broken(&self) {
+        if !self.is_broken() {
+            return;
+        }
+        let _has_panicked = self.with(|progress| progress.has_panicked.replace(true));
+        #[cfg(feature = "std")]
+        if std::thread::panicking() {
+            // A destructor has dispatched, and a second panic would abort the process.
+            return;
+        } else if _has_panicked {
+            std::panic::resume_unwind(alloc::boxed::Box::new(ENDLESS_LOOP));
+        }
+        panic!("{ENDLESS_LOOP}")
+    }
+
+    /// Call before callbacks that may dispatch.
+    pub(super) fn enter(&self) -> Level<'_> {
+        let marker = 0_u8;
+        let here = core::ptr::from_ref(core::hint::black_box(&marker)).addr();
+        self.with(|progress| {
+            let depth = progress.depth.replace(progress.depth.get() + 1);
+            if depth == 0 {
+                progress.stack_start.set(here);
+            } else if depth > SHALLOW && here.abs_diff(progress.stack_start.get()) > STACK_LIMIT {
+                progress.is_broken.set(true);
+            }
+            Level { cascade: self, outer_ceiling: progress.ceiling.get() }
+        })
+    }
+}
+
+/// One level of callbacks in a cascade.
+pub(super) struct Level<'a> {
+    cascade: &'a Cascade,
+    outer_ceiling: u64,
+}
+
+impl Drop for Level<'_> {
+    fn drop(&mut self) {
+        self.cascade.with(|progress| {
+            progress.ceiling.set(self.outer_ceiling);
+            progress.depth.set(progress.depth.get() - 1);
+            if progress.depth.get() == 0 {
+                progress.is_broken.set(false);
+                progress.has_panicked.set(false);
+            }
+        });
+    }
+}
+
+/// A level whose callbacks run in rounds.
+pub(super) struct Rounds<'a> {
+    level: Level<'a>,
+    number: usize,
+    /// How much may still be begun after [`ROUND_LIMIT`] rounds.
+    allowance: u64,
+    ceiling: u64,
+    widest: u64,
+    growths: u32,
+}
+
+impl<'a> Rounds<'a> {
+    pub(super) fn new(level: Level<'a>, allowance: u64) -> Self {
+        let ceiling = level.outer_ceiling;
+        Self { level, number: 0, allowance, ceiling, widest: 1, growths: 0 }
+    }
+
+    /// Forgets the rounds so far, since another thread has caused the next one.
+    pub(super) fn restart(&mut self) {
+        (self.number, self.ceiling) = (0, self.level.outer_ceiling);
+        (self.widest, self.growths) = (1, 0);
+    }
+
+    /// Call before each round. `width` is how much the last one began.
+    pub(super) fn next(&mut self, width: u64) {
+        let count = self.level.cascade.count();
+        self.number += 1;
+        if self.number == ROUND_LIMIT + 1 {
+            self.ceiling = self.ceiling.min(count + self.allowance);
+        }
+        if width > self.widest {
+            (self.widest, self.growths) = (width, self.growths + 1);
+        }
+        // A big job fans out once or twice, and a loop with branches does so in every round.
+        let limit = if self.growths < 2 { u64::MAX } else { count + WIDTH_LIMIT.max(self.widest) };
+        self.level.cascade.with(|progress| progress.ceiling.set(self.ceiling.min(limit)));
+    }
+}

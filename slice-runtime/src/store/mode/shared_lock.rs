@@ -1,0 +1,273 @@
+//! The lock around the state of a [`Store`](crate::Store).
+//!
+//! Its reads nest, and an uncontended read or write costs what a mutex does. A nested read of a
+//! plain `RwLock` deadlocks once a writer waits for it, so no writer ever queues there. One that has
+//! to wait takes the *turn*, which keeps new readers and writers out, and then tries again until
+//! those who are inside have left.
+
+use super::erasure::HAS_THREADS;
+use super::{StateLock, Word, reentered_to_read, reentered_to_write};
+use crate::sync::checked::*;
+use core::cell::{Cell, RefCell};
+use core::ops::{Deref, DerefMut};
+use std::sync::{PoisonError, TryLockError, TryLockResult};
+use std::vec::Vec;
+
+per_thread! {
+    /// The address of the first lock that this thread is reading, or zero.
+    static READING: Cell<usize> = Cell::new(0);
+    /// The locks that it reads inside that one, which is rare.
+    static ALSO_READING: RefCell<Vec<usize>> = RefCell::new(Vec::new());
+}
+
+#[inline]
+fn address<T>(value: &T) -> usize {
+    core::ptr::from_ref(value).addr()
+}
+
+#[inline]
+pub(super) fn this_thread() -> usize {
+    READING.with(address)
+}
+
+#[inline]
+pub(super) fn unless_blocked<G>(tried: TryLockResult<G>) -> Option<G> {
+    match tried {
+        Ok(guard) => Some(guard),
+        Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+        Err(TryLockError::WouldBlock) => None,
+    }
+}
+
+pub struct SharedLock<T: ?Sized> {
+    threads: Threads,
+    value: RwLock<T>,
+}
+
+/// Who is doing what with one lock.
+struct Threads {
+    /// The thread that is writing, or zero. A thread only asks whether this is itself.
+    writer: AtomicUsize,
+    /// The thread that has the turn, or zero.
+    holder: AtomicUsize,
+    /// The others wait for the turn here.
+    turn: Mutex<()>,
+}
+
+impl Threads {
+    #[inline]
+    fn lets_in(&self) -> bool {
+        let holder = self.holder.get();
+        holder == 0 || holder == this_thread()
+    }
+
+    fn is_reading(&self) -> bool {
+        let is_listed = |locks: &RefCell<Vec<usize>>| locks.borrow().contains(&address(self));
+        READING.with(Cell::get) == address(self) || ALSO_READING.try_with(is_listed) == Ok(true)
+    }
+
+    fn is_inside(&self) -> bool {
+        self.writer.get() == this_thread() || self.is_reading()
+    }
+
+    /// Waits for the turn. `None` if this thread has it already.
+    fn take_turn(&self) -> Option<Turn<'_>> {
+        if self.holder.get() == this_thread() {
+            return None;
+        }
+        let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
+        self.holder.set(this_thread());
+        Some(Turn { holder: &self.holder, _turn })
+    }
+
+    #[inline]
+    fn note_read(&self) -> NotedRead {
+        let is_first = READING.with(Cell::get) == 0;
+        if is_first {
+            READING.with(|first| first.set(address(self)));
+        } else {
+            self.note_nested_read();
+        }
+        NotedRead { is_first }
+    }
+
+    #[cold]
+    fn note_nested_read(&self) {
+        // The list is gone only while the thread's locals are being destroyed.
+        _ = ALSO_READING.try_with(|locks| locks.borrow_mut().push(address(self)));
+    }
+}
+
+pub struct Turn<'a> {
+    holder: &'a AtomicUsize,
+    _turn: MutexGuard<'a, ()>,
+}
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        self.holder.set(0);
+    }
+}
+
+pub struct NotedRead {
+    is_first: bool,
+}
+
+impl Drop for NotedRead {
+    #[inline]
+    fn drop(&mut self) {
+        if self.is_first { READING.with(|first| first.set(0)) } else { end_nested_read() }
+    }
+}
+
+#[cold]
+fn end_nested_read() {
+    _ = ALSO_READING.try_with(|locks| locks.borrow_mut().pop());
+}
+
+pub struct NotedWrite<'a>(&'a AtomicUsize);
+
+impl Drop for NotedWrite<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.set(0);
+    }
+}
+
+/// A guard of the `RwLock`, after the note of which thread has it, so that the note ends first.
+pub struct Noted<N, G>(N, G);
+
+impl<N, G: Deref> Deref for Noted<N, G> {
+    type Target = G::Target;
+
+    #[inline]
+    fn deref(&self) -> &G::Target {
+        &self.1
+    }
+}
+
+impl<N, G: DerefMut> DerefMut for Noted<N, G> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut G::Target {
+        &mut self.1
+    }
+}
+
+impl<T> SharedLock<T> {
+    pub(super) fn new(value: T) -> Self {
+        let (writer, holder) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        Self {
+            threads: Threads { writer, holder, turn: Mutex::new(()) },
+            value: RwLock::new(value),
+        }
+    }
+}
+
+impl<T: ?Sized> SharedLock<T> {
+    #[inline]
+    fn read_value(&self) -> RwLockReadGuard<'_, T> {
+        self.value.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Another thread has the turn. It waits for a read that this one has begun already.
+    #[cold]
+    fn read_in_turn<'a>(&'a self, value: RwLockReadGuard<'a, T>) -> RwLockReadGuard<'a, T> {
+        if self.threads.is_reading() {
+            return value;
+        }
+        drop(value);
+        let _turn = self.threads.take_turn();
+        self.read_value()
+    }
+
+    #[inline]
+    fn try_write(&self) -> Option<RwLockWriteGuard<'_, T>> {
+        let value = unless_blocked(self.value.try_write())?;
+        if self.threads.lets_in() { Some(value) } else { None }
+    }
+
+    /// Takes the turn, and waits until no other thread reads or writes.
+    #[cold]
+    fn wait_for_others(&self) -> (Option<Turn<'_>>, RwLockWriteGuard<'_, T>) {
+        if self.threads.is_inside() {
+            reentered_to_write();
+        }
+        let turn = self.threads.take_turn();
+        let mut tries = 0;
+        loop {
+            if let Some(value) = self.try_write() {
+                return (turn, value);
+            }
+            assert!(HAS_THREADS, "only this thread can hold the lock");
+            // This sleeps for as long as a writer is inside.
+            drop(self.read_value());
+            pause(tries);
+            tries += 1;
+        }
+    }
+}
+
+impl<T: ?Sized> StateLock<T> for SharedLock<T> {
+    type Read<'a>
+        = Noted<NotedRead, RwLockReadGuard<'a, T>>
+    where
+        T: 'a;
+    type Write<'a>
+        = Noted<NotedWrite<'a>, RwLockWriteGuard<'a, T>>
+    where
+        T: 'a;
+    type Exclusive<'a>
+        = Option<Turn<'a>>
+    where
+        T: 'a;
+
+    #[inline]
+    fn read(&self) -> Self::Read<'_> {
+        if self.threads.writer.get() == this_thread() {
+            reentered_to_read();
+        }
+        let mut value = self.read_value();
+        if HAS_THREADS && !self.threads.lets_in() {
+            value = self.read_in_turn(value);
+        }
+        Noted(self.threads.note_read(), value)
+    }
+
+    #[inline]
+    fn write(&self) -> Self::Write<'_> {
+        let value = match self.try_write() {
+            Some(value) => value,
+            None => self.wait_for_others().1,
+        };
+        self.threads.writer.set(this_thread());
+        Noted(NotedWrite(&self.threads.writer), value)
+    }
+
+    #[inline]
+    fn downgrade<'a>(&'a self, Noted(noted, value): Self::Write<'a>) -> Self::Read<'a> {
+        drop(noted);
+        // Loom's lock cannot be downgraded.
+        #[cfg(test)]
+        return (drop(value), self.read()).1;
+        #[cfg(not(test))]
+        Noted(self.threads.note_read(), RwLockWriteGuard::downgrade(value))
+    }
+
+    // Whoever takes the lock after this sees the holder.
+    fn exclusive(&self) -> Option<Turn<'_>> {
+        self.wait_for_others().0
+    }
+
+    fn is_held(&self) -> bool {
+        self.threads.holder.get() == this_thread() || self.threads.is_inside()
+    }
+}
+
+/// Gives the readers time to leave. Most take far less than the first few tries do.
+fn pause(tries: u64) {
+    if cfg!(test) || tries < 200 {
+        yield_now();
+    } else {
+        std::thread::sleep(core::time::Duration::from_micros(100));
+    }
+}

@@ -1,0 +1,282 @@
+//! Decides whose turn it is to notify, and holds the mail for that thread.
+//!
+//! A thread that leaves mail sets `has_mail` and then tries the table once more. The notifying thread
+//! lets go of the table and then looks at `has_mail`. A fence between the two steps on either side
+//! makes sure that one of them delivers the mail.
+
+use super::TableGuard;
+use super::table::{Table, WatcherId};
+use super::watcher::{Interest, Watcher};
+use crate::store::hooks::leave;
+use crate::store::mode::{Mode, Mutex, Word};
+use crate::store::slots::Slots;
+use crate::tree::rows::Version;
+use alloc::{boxed::Box, vec, vec::Vec};
+
+pub(in crate::store) struct Notifier<M: Mode> {
+    table: M::Mutex<Table<M>>,
+    inbox: M::Mutex<Inbox<M>>,
+    /// These four are changed under the inbox's lock, and read without it.
+    has_mail: M::Word,
+    has_removals: M::Word,
+    has_batches: M::Word,
+    watcher_counts: Box<[M::Word]>,
+    /// The thread that last took the table to notify.
+    thread: M::Word,
+}
+
+/// The key of a new watcher's row, and the version of its collection then.
+pub(super) type FirstRow = Option<(u32, Version)>;
+
+struct Inbox<M: Mode> {
+    /// Moves on with every new watcher.
+    time: u64,
+    /// The slots whose watchers are yet to be told, and per slot the time of that change, or zero.
+    changed: Vec<usize>,
+    changed_at: Box<[u64]>,
+    /// Whether one of those changes is from another thread than the notifying one.
+    has_outside_change: bool,
+    /// The watchers that are yet to enter the table, oldest first, less those that were dropped.
+    added: Vec<(WatcherId, Option<Watcher<M>>, FirstRow)>,
+    /// Those that are yet to leave it, and how many of them it has been told to skip.
+    removed: Vec<WatcherId>,
+    silenced: usize,
+    /// What each watcher wakes for, by its index, and the indices that are free.
+    interests: Vec<Option<Interest>>,
+    free: Vec<u32>,
+    /// The threads that are inside a batch, once per level.
+    batching: Vec<usize>,
+}
+
+impl<M: Mode> Notifier<M> {
+    pub(in crate::store) fn new(slots: usize) -> Self {
+        let inbox = Inbox {
+            time: 1,
+            changed: Vec::new(),
+            changed_at: vec![0; slots].into(),
+            has_outside_change: false,
+            added: Vec::new(),
+            removed: Vec::new(),
+            silenced: 0,
+            interests: Vec::new(),
+            free: Vec::new(),
+            batching: Vec::new(),
+        };
+        Self {
+            table: Mutex::new(Table::new(slots)),
+            inbox: Mutex::new(inbox),
+            has_mail: Word::new(0),
+            has_removals: Word::new(0),
+            has_batches: Word::new(0),
+            watcher_counts: (0..slots).map(|_| Word::new(0)).collect(),
+            thread: Word::new(0),
+        }
+    }
+
+    pub(in crate::store) fn time(&self) -> u64 {
+        self.inbox.lock().time
+    }
+
+    #[inline]
+    pub(super) fn is_watched(&self, slot: usize) -> bool {
+        self.watcher_counts[slot].get() != 0
+    }
+
+    /// Watchers and middleware are added without the state's lock, so this asks of them again.
+    #[inline(never)]
+    pub(super) fn untrack(&self, slot: usize, slots: &Slots<M>, has_middleware: &M::Word) {
+        if slots.is_tracked(slot) {
+            let _inbox = self.inbox.lock();
+            slots.set_tracked(slot, self.is_watched(slot) || has_middleware.get() != 0);
+        }
+    }
+
+    pub(in crate::store) fn track_all(&self, slots: &Slots<M>) {
+        let _inbox = self.inbox.lock();
+        slots.track_all();
+    }
+
+    /// Call under the inbox's lock. If this gives `None`, the notifying thread will read the mail.
+    fn try_table(&self) -> Option<TableGuard<'_, M>> {
+        self.table.try_lock().or_else(|| {
+            self.has_mail.set(1);
+            M::fence();
+            self.table.try_lock()
+        })
+    }
+
+    pub(super) fn add(
+        &self,
+        watcher: Watcher<M>,
+        interest: Interest,
+        row: FirstRow,
+        slots: &Slots<M>,
+    ) -> WatcherId {
+        let inbox = &mut *self.inbox.lock();
+        inbox.time += 1;
+        let index = inbox.free.pop().unwrap_or_else(|| {
+            inbox.interests.push(None);
+            inbox.interests.len() as u32 - 1
+        });
+        let id = WatcherId { since: inbox.time, index };
+        for slot in interest.inputs().slots() {
+            self.watcher_counts[slot].set(self.watcher_counts[slot].get() + 1);
+            slots.set_tracked(slot, true);
+        }
+        match self.try_table() {
+            Some(mut table) if inbox.added.is_empty() => table.insert(id, watcher, &interest, row),
+            _ => inbox.added.push((id, Some(watcher), row)),
+        }
+        inbox.interests[index as usize] = Some(interest);
+        id
+    }
+
+    /// The caller drops the watcher with no lock held: it may own other subscriptions.
+    #[must_use]
+    pub(in crate::store) fn remove(&self, id: WatcherId) -> Option<Watcher<M>> {
+        let inbox = &mut *self.inbox.lock();
+        if let Ok(position) = inbox.added.binary_search_by_key(&id, |added| added.0) {
+            self.forget(inbox, id);
+            return inbox.added[position].1.take();
+        }
+        if let Some(mut table) = self.try_table() {
+            return table.remove(id, &self.forget(inbox, id)?);
+        }
+        inbox.removed.push(id);
+        self.has_removals.set(1);
+        None
+    }
+
+    fn forget(&self, inbox: &mut Inbox<M>, id: WatcherId) -> Option<Interest> {
+        let interest = inbox.interests[id.index as usize].take()?;
+        inbox.free.push(id.index);
+        for slot in interest.inputs().slots() {
+            self.watcher_counts[slot].set(self.watcher_counts[slot].get() - 1);
+        }
+        Some(interest)
+    }
+
+    /// Whether a watcher was dropped during this round. Ask before each selector and callback.
+    #[inline]
+    pub(super) fn has_removals(&self) -> bool {
+        self.has_removals.get() != 0
+    }
+
+    /// Passes each watcher that was dropped during this round to `silence`, once.
+    #[cold]
+    pub(super) fn take_removals(&self, silence: &mut dyn FnMut(WatcherId)) {
+        let inbox = &mut *self.inbox.lock();
+        for &id in &inbox.removed[inbox.silenced..] {
+            silence(id);
+        }
+        inbox.silenced = inbox.removed.len();
+        self.has_removals.set(0);
+    }
+
+    /// Begins a round for these slots, or else leaves them for whoever runs the next one.
+    #[inline]
+    pub(super) fn announce(&self, touched: &[usize]) -> Option<TableGuard<'_, M>> {
+        if self.has_mail.get() == 0
+            && self.has_batches.get() == 0
+            && let Some(mut table) = self.table.try_lock()
+        {
+            self.thread.set(M::thread());
+            table.begin_round(touched, |_| u64::MAX);
+            return Some(table);
+        }
+        self.announce_by_mail(touched)
+    }
+
+    /// The round that this begins is empty, and the next one has the mail.
+    #[inline(never)]
+    fn announce_by_mail(&self, touched: &[usize]) -> Option<TableGuard<'_, M>> {
+        let inbox = &mut *self.inbox.lock();
+        self.post_in(inbox, touched);
+        let mut table = self.claim(inbox)?;
+        table.begin_round(&[], |_| 0);
+        Some(table)
+    }
+
+    pub(super) fn post(&self, touched: &[usize]) {
+        self.post_in(&mut self.inbox.lock(), touched);
+    }
+
+    fn post_in(&self, inbox: &mut Inbox<M>, touched: &[usize]) {
+        for &slot in touched {
+            if self.is_watched(slot) {
+                if core::mem::replace(&mut inbox.changed_at[slot], inbox.time) == 0 {
+                    inbox.changed.push(slot);
+                }
+                inbox.has_outside_change |= self.thread.get() != M::thread();
+                self.has_mail.set(1);
+            }
+        }
+    }
+
+    /// Makes this thread the notifying one, if there are changes and no reason to wait.
+    fn claim(&self, inbox: &mut Inbox<M>) -> Option<TableGuard<'_, M>> {
+        if inbox.changed.is_empty() || inbox.batching.contains(&M::thread()) {
+            return None;
+        }
+        let table = self.try_table()?;
+        self.thread.set(M::thread());
+        Some(table)
+    }
+
+    /// Lets go of the table after a round, unless there is mail for another.
+    #[inline]
+    pub(super) fn release<'a>(&'a self, table: TableGuard<'a, M>) -> Option<TableGuard<'a, M>> {
+        if self.has_mail.get() != 0 {
+            return Some(table);
+        }
+        drop(table);
+        M::fence();
+        if M::THREADED && self.has_mail.get() != 0 { self.take_back() } else { None }
+    }
+
+    #[cold]
+    fn take_back(&self) -> Option<TableGuard<'_, M>> {
+        let _inbox = self.inbox.lock();
+        let table = self.try_table()?;
+        self.thread.set(M::thread());
+        Some(table)
+    }
+
+    /// Brings the table up to date, and begins a round. Gives the watchers that have left, and
+    /// whether another thread has caused the round.
+    pub(super) fn read_mail(&self, table: &mut Table<M>) -> (Vec<Watcher<M>>, bool) {
+        let inbox = &mut *self.inbox.lock();
+        for (id, watcher, row) in core::mem::take(&mut inbox.added) {
+            if let (Some(watcher), Some(interest)) = (watcher, &inbox.interests[id.index as usize])
+            {
+                table.insert(id, watcher, interest, row);
+            }
+        }
+        let mut removed = Vec::new();
+        for id in core::mem::take(&mut inbox.removed) {
+            if let Some(watcher) = self.forget(inbox, id).and_then(|it| table.remove(id, &it)) {
+                removed.push(watcher);
+            }
+        }
+        inbox.silenced = 0;
+        self.has_removals.set(0);
+        self.has_mail.set(0);
+        table.begin_round(&inbox.changed, |slot| core::mem::take(&mut inbox.changed_at[slot]));
+        inbox.changed.clear();
+        (removed, core::mem::take(&mut inbox.has_outside_change))
+    }
+
+    pub(in crate::store) fn begin_batch(&self) {
+        let mut inbox = self.inbox.lock();
+        inbox.batching.push(M::thread());
+        self.has_batches.set(1);
+    }
+
+    /// Gives the table if this thread is now to read the mail.
+    pub(in crate::store) fn end_batch(&self) -> Option<TableGuard<'_, M>> {
+        let inbox = &mut *self.inbox.lock();
+        leave::<M>(&mut inbox.batching);
+        self.has_batches.set(inbox.batching.len());
+        self.claim(inbox)
+    }
+}

@@ -1,0 +1,47 @@
+use super::backups::Backups;
+use super::mode::Mode;
+use super::root::{AnyRoot, Parcel};
+use crate::erased::{downcast, downcast_mut};
+use crate::tree::{context::Context, descent::with_layers, layers::Layers, reduce::reduce_in};
+use crate::{Rejection, Slice};
+use core::any::Any;
+
+/// A store's state, and the other versions of it that the store keeps.
+pub(super) struct States<S: Slice, M: Mode> {
+    pub(super) shown: S,
+    /// The real state, while the one shown is a preview.
+    pub(super) present: Option<S>,
+    /// Those of the open transaction.
+    pub(super) backups: Option<Backups<S, M>>,
+}
+
+impl<S: Slice, M: Mode> States<S, M> {
+    pub(super) fn new(shown: S) -> Self {
+        Self { shown, present: None, backups: None }
+    }
+
+    pub(super) fn of(root: &mut dyn AnyRoot) -> &mut Self {
+        downcast_mut(root)
+    }
+}
+
+impl<S: Slice, M: Mode> AnyRoot for States<S, M> {
+    fn state(&self) -> &dyn Any {
+        &self.shown
+    }
+
+    fn reduce(&mut self, parcel: &mut dyn Any, cx: Context<'_>) -> Result<(), Rejection> {
+        reduce_in(&mut self.shown, Parcel::open(parcel), cx)
+    }
+
+    fn layers(&self, parcel: &dyn Any, visit: &mut dyn FnMut(&Layers<'_>)) {
+        with_layers::<S>(downcast::<Parcel<S::Action>>(parcel).action(), visit);
+    }
+
+    fn back_up(&mut self, parcel: Option<&dyn Any>, again: bool) -> usize {
+        match &mut self.backups {
+            Some(backups) => (backups.add)(backups, &self.shown, parcel, again),
+            None => 0,
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! What a dispatch hands down the tree, and the record in which slices note that they changed.
+
+use super::layers::Layers;
+use alloc::{boxed::Box, vec, vec::Vec};
+use core::ops::Range;
+
+/// All that a reducer or a reaction gets from the dispatch, beside its action.
+pub struct Context<'a> {
+    touched: Option<&'a mut Touched>,
+    /// The first slot of the slice that has this context.
+    slot: usize,
+    /// The whole action, while the reactions run.
+    pub(crate) layers: Option<&'a Layers<'a>>,
+}
+
+impl<'a> Context<'a> {
+    /// For a change that nothing has to hear of.
+    #[inline]
+    pub(crate) fn untracked() -> Self {
+        Self { touched: None, slot: 0, layers: None }
+    }
+
+    #[inline]
+    pub(crate) fn new(touched: &'a mut Touched) -> Self {
+        Self { touched: Some(touched), slot: 0, layers: None }
+    }
+
+    /// The context of a child whose first slot is `offset` further on.
+    #[inline]
+    pub fn at(&mut self, offset: usize) -> Context<'_> {
+        let (slot, layers) = (self.slot + offset, self.layers);
+        Context { touched: self.touched.as_deref_mut(), slot, layers }
+    }
+
+    /// The context in which this slice reacts to the action that has these `layers`.
+    #[inline]
+    pub(crate) fn reacting<'b>(&'b mut self, layers: &'b Layers<'b>) -> Context<'b> {
+        Context { layers: Some(layers), ..self.at(0) }
+    }
+
+    /// Notes a change to the first `count` slots of this slice.
+    #[inline]
+    pub fn touch(&mut self, count: usize) {
+        if let Some(touched) = &mut self.touched {
+            touched.mark(self.slot..self.slot + count);
+        }
+    }
+
+    /// The action as an `A`, for a reaction's pattern. A slice sees an action of its own type only
+    /// as `own`, so only if the action was sent to this very instance.
+    #[inline]
+    pub fn action<A: 'static, Own: 'static>(&self, own: Option<&'a Own>) -> Option<&'a A> {
+        self.layers?.get(own)
+    }
+}
+
+/// A store's record of touched slots.
+pub(crate) struct Touched {
+    /// Per slot, the value of `clock` when it was last touched.
+    times: Box<[u64]>,
+    clock: u64,
+    /// The value of `clock` when `recent` was last cleared.
+    cleared: u64,
+    recent: Vec<usize>,
+    /// Whether a slice with others inside was touched as a whole, which may have removed some.
+    pub(crate) rebuilt: bool,
+}
+
+impl Touched {
+    pub(crate) fn new(slots: usize) -> Self {
+        Self {
+            times: vec![0; slots].into(),
+            clock: 0,
+            cleared: 0,
+            rebuilt: false,
+            recent: Vec::with_capacity(slots),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn mark(&mut self, slots: Range<usize>) {
+        self.clock += 1;
+        if slots.len() > 1 {
+            self.rebuilt = true;
+        }
+        for slot in slots {
+            if core::mem::replace(&mut self.times[slot], self.clock) <= self.cleared {
+                self.recent.push(slot);
+            }
+        }
+    }
+
+    /// Moves the recent slots on in time, so that no stamp taken of them is still current.
+    pub(crate) fn expire_stamps(&mut self) {
+        self.clock += 1;
+        for &slot in &self.recent {
+            self.times[slot] = self.clock;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn clock(&self) -> u64 {
+        self.clock
+    }
+
+    #[inline]
+    pub(crate) fn time(&self, slot: usize) -> u64 {
+        self.times[slot]
+    }
+
+    /// The slots touched since the last [`Self::clear`], each once.
+    #[inline]
+    pub(crate) fn recent(&self) -> &[usize] {
+        &self.recent
+    }
+
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.cleared = self.clock;
+        self.recent.clear();
+    }
+}

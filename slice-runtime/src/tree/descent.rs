@@ -1,0 +1,194 @@
+//! Follows an action down the tree, without the state.
+//!
+//! A slice only says where an action goes next, in [`Slice::__descend`]. Each question that the
+//! runtime asks along that way is a [`Descent`] here.
+
+use super::layers::Layers;
+use super::matcher::RootPatterns;
+use crate::{Action, AnyThunk, Slice};
+use core::marker::PhantomData;
+
+/// Is told where an action of the type `A` goes from the slice that has it.
+pub trait Descent<A> {
+    /// The answer to its question.
+    type Output;
+
+    /// The slice has no children, and reduces the action itself.
+    fn leaf(self, action: &A) -> Self::Output;
+
+    /// The action is a wrapper's own.
+    fn wrapper(self) -> Self::Output;
+
+    /// The action goes on, as `inner`, to the impl block of a combined struct.
+    fn block<B: Action>(self, inner: &B, wrap: fn(B) -> A) -> Self::Output;
+
+    /// The action goes on, as `inner`, to the slice `T`. If that is a field, it starts `offset`
+    /// slots further on. A wrapper gives no offset, since it has work to do on the way.
+    fn child<T: Slice, Wrapped: Into<Option<A>>>(
+        self,
+        inner: &T::Action,
+        offset: Option<usize>,
+        wrap: impl FnOnce(T::Action) -> Wrapped,
+    ) -> Self::Output;
+}
+
+/// The slot in `S` that the action touches, if it touches nothing else: it passes no wrapper, and
+/// no reaction in `Root` matches it.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn lone_slot<Root: Slice, S: Slice>(action: &S::Action) -> Option<usize> {
+    match Root::cloner(action) {
+        Some(_) => None,
+        None => S::__descend(action, LoneSlot::<Root>(PhantomData)),
+    }
+}
+
+struct LoneSlot<Root>(PhantomData<Root>);
+
+impl<Root: Slice, A: Action> Descent<A> for LoneSlot<Root> {
+    type Output = Option<usize>;
+
+    #[inline]
+    fn leaf(self, action: &A) -> Option<usize> {
+        if Root::names::<AnyThunk>() && action.thunk_stage().is_some() { None } else { Some(0) }
+    }
+
+    fn wrapper(self) -> Option<usize> {
+        None
+    }
+
+    fn block<B: Action>(self, _: &B, _: fn(B) -> A) -> Option<usize> {
+        None
+    }
+
+    #[inline]
+    fn child<T: Slice, Wrapped>(
+        self,
+        inner: &T::Action,
+        offset: Option<usize>,
+        _: impl FnOnce(T::Action) -> Wrapped,
+    ) -> Option<usize> {
+        Some(offset? + lone_slot::<Root, T>(inner)?)
+    }
+}
+
+/// A copy of the action, if a reaction in `Root` matches one of its layers.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn copy_if_matched<Root: Slice, S: Slice>(action: &S::Action) -> Option<S::Action> {
+    match Root::cloner(action) {
+        Some(clone) => Some(clone(action)),
+        None => S::__descend(action, CopyIfMatched::<Root>(PhantomData)),
+    }
+}
+
+struct CopyIfMatched<Root>(PhantomData<Root>);
+
+impl<Root: Slice, A> Descent<A> for CopyIfMatched<Root> {
+    type Output = Option<A>;
+
+    fn leaf(self, _: &A) -> Option<A> {
+        None
+    }
+
+    fn wrapper(self) -> Option<A> {
+        None
+    }
+
+    #[inline]
+    fn block<B: Action>(self, inner: &B, wrap: fn(B) -> A) -> Option<A> {
+        Some(wrap(Root::cloner(inner)?(inner)))
+    }
+
+    #[inline]
+    fn child<T: Slice, Wrapped: Into<Option<A>>>(
+        self,
+        inner: &T::Action,
+        _: Option<usize>,
+        wrap: impl FnOnce(T::Action) -> Wrapped,
+    ) -> Option<A> {
+        match copy_if_matched::<Root, T>(inner) {
+            Some(copy) => wrap(copy).into(),
+            None => None,
+        }
+    }
+}
+
+/// [`Action::thunk_stage`], which also sees through a wrapper whose action does not pass it on.
+#[inline]
+pub fn thunk_stage<S: Slice>(action: &S::Action) -> Option<AnyThunk> {
+    S::__descend(action, ThunkStage)
+}
+
+struct ThunkStage;
+
+impl<A: Action> Descent<A> for ThunkStage {
+    type Output = Option<AnyThunk>;
+
+    fn leaf(self, action: &A) -> Option<AnyThunk> {
+        action.thunk_stage()
+    }
+
+    fn wrapper(self) -> Option<AnyThunk> {
+        None
+    }
+
+    fn block<B: Action>(self, inner: &B, _: fn(B) -> A) -> Option<AnyThunk> {
+        inner.thunk_stage()
+    }
+
+    fn child<T: Slice, Wrapped>(
+        self,
+        inner: &T::Action,
+        _: Option<usize>,
+        _: impl FnOnce(T::Action) -> Wrapped,
+    ) -> Option<AnyThunk> {
+        T::__descend(inner, self)
+    }
+}
+
+/// Calls `visit` with all the layers of an action. A thunk's stage is the outermost one.
+pub(crate) fn with_layers<S: Slice>(action: &S::Action, visit: &mut dyn FnMut(&Layers<'_>)) {
+    let stage = thunk_stage::<S>(action);
+    let stage = stage.as_ref().map(|stage| Layers::new(stage, None));
+    Stacking::add::<S>(action, stage.as_ref(), visit);
+}
+
+pub(super) struct Stacking<'a> {
+    layers: &'a Layers<'a>,
+    visit: &'a mut dyn FnMut(&Layers<'_>),
+}
+
+impl Stacking<'_> {
+    /// Calls `visit` with the layers of `action` inside the `outer` ones.
+    pub(super) fn add<S: Slice>(
+        action: &S::Action,
+        outer: Option<&Layers<'_>>,
+        visit: &mut dyn FnMut(&Layers<'_>),
+    ) {
+        S::__descend(action, Stacking { layers: &Layers::new(action, outer), visit });
+    }
+}
+
+impl<A> Descent<A> for Stacking<'_> {
+    type Output = ();
+
+    fn leaf(self, _: &A) {
+        (self.visit)(self.layers);
+    }
+
+    fn wrapper(self) {
+        (self.visit)(self.layers);
+    }
+
+    fn block<B: Action>(self, inner: &B, _: fn(B) -> A) {
+        (self.visit)(&Layers::new(inner, Some(self.layers)));
+    }
+
+    fn child<T: Slice, Wrapped>(
+        self,
+        inner: &T::Action,
+        _: Option<usize>,
+        _: impl FnOnce(T::Action) -> Wrapped,
+    ) {
+        Self::add::<T>(inner, Some(self.layers), self.visit);
+    }
+}

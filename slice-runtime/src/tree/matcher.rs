@@ -1,0 +1,178 @@
+//! Asks the patterns of reactions about an action, before any reducer has run.
+//!
+//! An optimised build folds the type checks away, so an action whose type no pattern names pays
+//! nothing for the reactions in the tree.
+
+use super::layers::{Layer, Layers};
+use crate::{Action, AnyThunk, Slice};
+use alloc::{boxed::Box, vec::Vec};
+use core::any::{Any, TypeId};
+
+/// The patterns of some slices: a [`Slice::__match`].
+pub(crate) type Patterns = fn(&mut Matcher<'_>);
+
+type Aborter = fn(&dyn Any) -> Option<Box<dyn Any>>;
+
+/// What the patterns of a tree make of one layer of an action.
+pub struct Matcher<'a> {
+    layer: Layer<'a>,
+    /// Whether the layer has the action type of the slice whose patterns are being tried.
+    is_own: bool,
+    /// After a match, the `fn(&A) -> A` that clones the layer. The reacting slice supplies it,
+    /// since only that slice may ask for `Clone`.
+    cloner: Option<&'static dyn Any>,
+    /// After a match, what copies the layer as [`Action::__into_aborted`] has it.
+    aborter: Option<Aborter>,
+    /// Whether a pattern is over the layer's type.
+    is_named: bool,
+    /// These two count only the patterns of slices whose own action type the layer is not.
+    is_named_by_others: bool,
+    is_matched_by_others: bool,
+    follows_thunks: bool,
+}
+
+impl<'a> Matcher<'a> {
+    #[inline]
+    fn new(layer: Layer<'a>) -> Self {
+        Self {
+            layer,
+            is_own: false,
+            cloner: None,
+            aborter: None,
+            is_named: false,
+            is_named_by_others: false,
+            is_matched_by_others: false,
+            follows_thunks: false,
+        }
+    }
+
+    /// Comes before the patterns of an impl block, with the action types of the block and of its
+    /// slice. Those differ only for a combined struct.
+    #[inline]
+    pub fn enter<Block: 'static, Whole: 'static>(&mut self) {
+        let id = self.layer.id;
+        self.is_own =
+            id == const { TypeId::of::<Block>() } || id == const { TypeId::of::<Whole>() };
+    }
+
+    /// The layer, if it is an `A`.
+    #[inline]
+    pub fn get<A: 'static>(&mut self) -> Option<&'a A> {
+        if self.layer.id != const { TypeId::of::<A>() } {
+            return None;
+        }
+        self.is_named = true;
+        self.is_named_by_others |= !self.is_own;
+        self.layer.action.downcast_ref()
+    }
+
+    /// Records that a pattern matched `action`.
+    #[inline]
+    pub fn matched<A: Reactable>(&mut self, _action: &A) {
+        self.is_matched_by_others |= !self.is_own;
+        self.cloner = Some(const { &(A::clone as fn(&A) -> A) });
+        self.aborter =
+            Some(|action| Some(Box::new(action.downcast_ref::<A>()?.clone().__into_aborted()?)));
+    }
+
+    /// Matches the start and the end of every run, for a wrapper that follows thunks.
+    #[inline]
+    pub(crate) fn follow_thunks(&mut self) {
+        self.is_own = true;
+        if let Some(stage) = self.get::<AnyThunk>() {
+            self.matched(stage);
+            self.follows_thunks = true;
+        }
+    }
+}
+
+/// The questions that a dispatch asks of all the patterns in a root.
+///
+/// As methods of the root, they stay functions of their own until the optimiser has folded their
+/// checks. Inlined sooner, those would pile up in one function, and a large app would take minutes
+/// to build.
+pub(crate) trait RootPatterns: Slice {
+    /// The function that clones `layer`, if a pattern matches it.
+    #[inline]
+    fn cloner<A: 'static>(layer: &A) -> Option<fn(&A) -> A> {
+        if !Self::__REACTS {
+            return None;
+        }
+        let mut matcher = Matcher::new(Layer::new(layer));
+        match_all::<Self>(&mut matcher);
+        Some(*matcher.cloner?.downcast_ref()?)
+    }
+
+    /// Whether any pattern is over the action type `A`.
+    #[inline]
+    fn names<A: 'static>() -> bool {
+        let mut matcher = Matcher::new(Layer { id: const { TypeId::of::<A>() }, action: &() });
+        if Self::__REACTS {
+            match_all::<Self>(&mut matcher);
+        }
+        matcher.is_named
+    }
+}
+
+impl<S: Slice> RootPatterns for S {}
+
+/// A debug build compiles the patterns here, once, and not into each of the callers.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn match_all<Root: Slice>(matcher: &mut Matcher<'_>) {
+    Root::__match(matcher);
+}
+
+impl<'a> Layers<'a> {
+    fn matchers(&self, patterns: Patterns) -> impl Iterator<Item = Matcher<'a>> {
+        self.iter().map(move |layer| {
+            let mut matcher = Matcher::new(layer);
+            patterns(&mut matcher);
+            matcher
+        })
+    }
+
+    /// Whether one of the `patterns` matches any layer.
+    #[inline]
+    pub(crate) fn matches(&self, patterns: Patterns) -> bool {
+        self.matchers(patterns).any(|matcher| matcher.cloner.is_some())
+    }
+
+    /// Whether an instance with these `patterns` has to get the action even if it was sent to
+    /// another. One that follows thunks has to see both ends of a run if it may react to either.
+    pub(crate) fn concern_bystanders(&self, patterns: Patterns) -> bool {
+        let (mut is_named, mut follows_thunks) = (false, false);
+        for matcher in self.matchers(patterns) {
+            if matcher.is_matched_by_others {
+                return true;
+            }
+            is_named |= matcher.is_named_by_others;
+            follows_thunks |= matcher.follows_thunks;
+        }
+        is_named && follows_thunks
+    }
+
+    /// Calls `visit` with these layers as they would be had their run been aborted.
+    pub(crate) fn as_aborted(
+        &self,
+        patterns: Patterns,
+        stage: &AnyThunk,
+        visit: &mut dyn FnMut(&Layers<'_>),
+    ) {
+        let aborted = |matcher: Matcher<'_>| matcher.aborter?(matcher.layer.action);
+        let mut stand_ins = Vec::from_iter(self.matchers(patterns).filter_map(aborted));
+        let (thunk, request_id) = (stage.thunk(), stage.request_id().clone());
+        stand_ins.push(Box::new(AnyThunk::Aborted { thunk, request_id }));
+        self.replaced(&stand_ins, visit);
+    }
+}
+
+/// An action that a reaction can be written for.
+#[diagnostic::on_unimplemented(
+    message = "a reaction needs an action enum that is `Clone`, and `{Self}` is not one",
+    label = "reacts to `{Self}`",
+    note = "make every payload of that enum `Clone`, for example by putting it in an `Arc`"
+)]
+pub trait Reactable: Action + Clone {}
+
+#[diagnostic::do_not_recommend]
+impl<A: Action + Clone> Reactable for A {}

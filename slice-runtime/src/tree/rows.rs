@@ -1,0 +1,131 @@
+//! Lets the store skip the watchers of a collection's other rows.
+//!
+//! A collection keeps a short [`RowLog`] of the rows that changed. The store remembers the
+//! [`Version`] that it last saw, and asks the log what has happened since. When the log cannot say,
+//! because the collection was swapped, undone or changed in many places, every watcher is checked.
+
+use crate::sync::unique_number;
+use alloc::{boxed::Box, vec::Vec};
+
+/// How many changes a log holds at least. A large collection's holds one for every fourth row.
+const MIN_CAPACITY: usize = 32;
+
+/// Two collections with one version have the same contents.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Version {
+    /// A line of versions is continued by one collection only. Its clones start lines of their own.
+    line: usize,
+    changes: u64,
+}
+
+/// The last rows that changed in a collection. It plays no part in comparisons.
+pub struct RowLog {
+    version: Version,
+    /// Where this line branched off.
+    branch: Option<Version>,
+    /// A ring of the keys of the last changes. Rows that share a key only wake each other. It is
+    /// empty until the first change to this copy, which starts a line.
+    keys: Vec<u32>,
+    /// The number of changes before the first that went into `keys`.
+    first: u64,
+    /// The length that `keys` is to have, which is a power of two.
+    capacity: usize,
+}
+
+impl RowLog {
+    /// Call before the row changes.
+    #[inline]
+    pub fn note(&mut self, key: u32) {
+        if self.keys.len() != self.capacity {
+            self.start_ring();
+        }
+        self.keys[self.version.changes as usize & (self.capacity - 1)] = key;
+        self.version.changes += 1;
+    }
+
+    /// Call when the collection grows.
+    #[inline]
+    pub fn fit(&mut self, rows: usize) {
+        self.capacity = self.capacity.max((rows / 4).next_power_of_two());
+    }
+
+    #[cold]
+    fn start_ring(&mut self) {
+        if self.keys.is_empty() {
+            self.branch = Some(self.version);
+            self.version.line = unique_number();
+        }
+        (self.keys, self.first) = (alloc::vec![0; self.capacity], self.version.changes);
+    }
+
+    pub(crate) fn version(&self) -> Version {
+        self.version
+    }
+
+    /// The keys of all the rows that changed, if it knows them.
+    pub(crate) fn since(&self, seen: Version) -> Option<impl Iterator<Item = u32>> {
+        let mut lines = self.branch.into_iter().chain([self.version]);
+        let is_ancestor = lines.any(|end| end.line == seen.line && seen.changes <= end.changes);
+        let oldest = self.first.max(self.version.changes.saturating_sub(self.keys.len() as u64));
+        (is_ancestor && oldest <= seen.changes).then(|| {
+            (seen.changes..self.version.changes)
+                .map(|change| self.keys[change as usize % self.keys.len()])
+        })
+    }
+}
+
+impl Default for RowLog {
+    fn default() -> Self {
+        Self {
+            version: Version { line: unique_number(), changes: 0 },
+            branch: None,
+            keys: Vec::new(),
+            first: 0,
+            capacity: MIN_CAPACITY,
+        }
+    }
+}
+
+impl Clone for RowLog {
+    fn clone(&self) -> Self {
+        Self { keys: Vec::new(), first: self.version.changes, ..*self }
+    }
+}
+
+impl PartialEq for RowLog {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for RowLog {}
+
+/// Finds a collection's log in the state `S`. It is `Send` whatever the selector that it came from.
+pub type FindLog<S> = Box<dyn Fn(&S) -> &RowLog + Send>;
+
+/// The one row that a selector reads, as things stand.
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub(crate) log: &'a RowLog,
+    /// Two rows may share one.
+    pub key: u32,
+}
+
+/// What a place is to the rows at or below it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum PlaceKind {
+    /// Nothing is known, so whatever is watched there is always checked.
+    Unknown,
+    /// It is the only instance in its slots.
+    Single,
+    /// It is a row itself.
+    Row,
+}
+
+/// `inner`, seen from the state that holds its slice.
+pub(crate) fn find_log_through<S: 'static, T: 'static>(
+    slice: impl Fn(&S) -> &T + Send + 'static,
+    inner: FindLog<T>,
+) -> FindLog<S> {
+    Box::new(move |state| inner(slice(state)))
+}

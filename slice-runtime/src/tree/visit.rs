@@ -1,0 +1,97 @@
+//! Walks the structure of a tree: finding a slice by its type, copying parts for a transaction, and
+//! writing a checkpoint are each a [`Visitor`].
+//!
+//! A visitor is generic, so an app compiles only the walks that it uses.
+
+use super::matcher::Matcher;
+use crate::{Field, Slice};
+use alloc::{boxed::Box, string::String};
+use core::{any::Any, marker::PhantomData};
+
+/// Is shown what is directly inside the slice `S`. A slice that holds no other shows nothing.
+pub trait Visitor<S: Slice> {
+    /// `S` is a combined struct. Its fields follow.
+    fn combined(&mut self)
+    where
+        S: Combined,
+    {
+    }
+
+    /// The field number `I` of a combined struct.
+    fn field<const I: usize, T: Slice>(&mut self)
+    where
+        S: HasField<I, T>,
+    {
+    }
+
+    /// `S` is a wrapper that always holds this one slice.
+    fn wrapped<T: Slice>(&mut self, _inner: Field<S, T>) {}
+}
+
+/// A struct with `#[combine]`.
+pub trait Combined: Slice {
+    /// The first slot of each field, and then the number of slots.
+    const OFFSETS: &'static [usize];
+
+    /// Tries the patterns of the struct's own impl block.
+    fn match_block(_matcher: &mut Matcher<'_>) {}
+
+    /// The struct as JSON, if it has serde.
+    fn to_json(&self) -> Option<String> {
+        None
+    }
+}
+
+/// A combined struct whose field number `I` is the slice `T`.
+///
+/// Its impls have no generic bounds of their own, under which the compiler would work through all
+/// the other fields again.
+#[allow(missing_docs)]
+pub trait HasField<const I: usize, T: Slice>: Combined {
+    fn get(&self) -> &T;
+    fn get_mut(&mut self) -> &mut T;
+    fn wrap(action: T::Action) -> Self::Action;
+    fn find(action: &Self::Action) -> Option<&T::Action>;
+    fn copier() -> Copier<T>;
+}
+
+/// How to copy a field. A struct can be `Clone` where a field is not, or is not known to be.
+#[allow(missing_docs)]
+pub enum Copier<T> {
+    Sendable(fn(&T) -> Box<dyn Any + Send>),
+    Local(fn(&T) -> Box<dyn Any>),
+    Missing,
+}
+
+/// `(&&&CopierOf::<T>::NEW).copier()` is the best that `T` has: a method that takes the receiver as
+/// it is comes before those that dereference it.
+pub struct CopierOf<T>(PhantomData<T>);
+
+impl<T> CopierOf<T> {
+    /// The only value.
+    pub const NEW: Self = Self(PhantomData);
+}
+
+/// See [`CopierOf`].
+#[allow(missing_docs)]
+pub trait HasCopier<T> {
+    fn copier(&self) -> Copier<T>;
+}
+
+impl<T: Clone + Send + 'static> HasCopier<T> for &&CopierOf<T> {
+    fn copier(&self) -> Copier<T> {
+        Copier::Sendable(|part| Box::new(part.clone()))
+    }
+}
+
+impl<T: Clone + 'static> HasCopier<T> for &CopierOf<T> {
+    fn copier(&self) -> Copier<T> {
+        Copier::Local(|part| Box::new(part.clone()))
+    }
+}
+
+impl<T> HasCopier<T> for CopierOf<T> {
+    fn copier(&self) -> Copier<T> {
+        Copier::Missing
+    }
+}

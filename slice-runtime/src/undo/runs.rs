@@ -1,0 +1,63 @@
+//! Knows in which states of a history a thunk's run has started.
+//!
+//! Runs are numbered as they start, so those of one state are a few ranges of numbers, which are
+//! cheap to copy into each snapshot however many runs are open.
+
+use crate::RequestId;
+use alloc::{collections::BTreeMap, vec::Vec};
+use core::ops::Range;
+
+/// The numbers of the runs that one state has seen start. Some may have ended since.
+#[derive(Clone, Default)]
+pub(super) struct Started(Vec<Range<u64>>);
+
+impl Started {
+    pub(super) fn contains(&self, number: u64) -> bool {
+        self.0.iter().any(|range| range.contains(&number))
+    }
+}
+
+/// The number of any run that started before the slice was read from JSON.
+const EARLIER: u64 = 0;
+
+/// The open runs that an undoable slice has heard of.
+#[derive(Clone, Default)]
+pub(super) struct Runs {
+    /// One that changed nothing when it started has no number.
+    numbers: BTreeMap<RequestId, Option<u64>>,
+    last_number: u64,
+    /// Those of the present state.
+    pub(super) started: Started,
+}
+
+impl Runs {
+    /// For a state that was read from JSON, as a journal's checkpoint is. It may show runs that are
+    /// still open, and so any run that ends without having started is taken for one of those.
+    #[cfg(feature = "serde")]
+    pub(super) fn after_loading() -> Self {
+        Self { started: Started(Vec::from([const { EARLIER..EARLIER + 1 }; 1])), ..Self::default() }
+    }
+
+    /// Call once the present has had the reactions to a run's start, with whether there were any.
+    pub(super) fn start(&mut self, run: &RequestId, has_reacted: bool) {
+        if !has_reacted {
+            self.numbers.insert(run.clone(), None);
+            return;
+        }
+        if self.numbers.is_empty() {
+            self.started.0.retain(|range| range.start == EARLIER);
+        }
+        self.last_number += 1;
+        let number = self.last_number;
+        self.numbers.insert(run.clone(), Some(number));
+        match self.started.0.last_mut() {
+            Some(last) if last.end == number => last.end += 1,
+            _ => self.started.0.push(number..number + 1),
+        }
+    }
+
+    /// Gives the number of a run that has ended, if a state may have seen it start.
+    pub(super) fn end(&mut self, run: &RequestId) -> Option<u64> {
+        self.numbers.remove(run).unwrap_or(Some(EARLIER))
+    }
+}
