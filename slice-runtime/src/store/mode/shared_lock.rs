@@ -63,7 +63,8 @@ impl Threads {
 
     fn is_reading(&self) -> bool {
         let is_listed = |locks: &RefCell<Vec<usize>>| locks.borrow().contains(&address(self));
-        READING.with(Cell::get) == address(self) || ALSO_READING.try_with(is_listed) == Ok(true)
+        READING.with(Cell::get) == address(self)
+            || ALSO_READING.try_with(is_listed).unwrap_or(false)
     }
 
     fn is_inside(&self) -> bool {
