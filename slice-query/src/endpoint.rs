@@ -1,12 +1,14 @@
 //! An API, and the values that name one of its requests.
 
 use crate::cache::{Entry, QueryState, Revision};
-use crate::private::{AnyEndpoint, CacheJson, MutationDef, QueryDef};
+use crate::erased::{Endpoints, Invocation, Key};
+use crate::private::{CacheJson, MutationDef, QueryDef};
 use slice_runtime::Slice;
 use slice_runtime::entities::{ById, CowEntities, by_id};
 use slice_runtime::selector::{Map, map};
 use std::fmt::{self, Debug, Display};
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 /// A set of endpoints. [`#[api]`](crate::api) implements it.
 #[diagnostic::on_unimplemented(
@@ -21,7 +23,7 @@ pub trait Api: Send + Sync + Sized + 'static {
     type Cache: Slice<Action: Send> + Send + Sync;
 
     #[doc(hidden)]
-    const __ENDPOINTS: &'static [&'static dyn AnyEndpoint<Self>];
+    const __ENDPOINTS: &'static Endpoints;
 
     #[doc(hidden)]
     const __RESET: fn() -> ActionOf<Self>;
@@ -71,8 +73,8 @@ pub type CacheOf<E> = <<E as Endpoint>::Api as Api>::Cache;
 pub type TagOf<E> = <<E as Endpoint>::Api as Api>::Tag;
 pub type ActionOf<A> = <<A as Api>::Cache as Slice>::Action;
 pub type StateOf<E> = QueryState<<E as Endpoint>::Data, <E as Endpoint>::Error>;
-pub type EntryById<E> = ById<CacheOf<E>, CowEntities<Entry<E>>>;
-type ToState<E> = fn(Option<Entry<E>>) -> StateOf<E>;
+pub type EntryById<E> = ById<CacheOf<E>, CowEntities<Entry>>;
+type ToState<E> = fn(Option<Entry>) -> StateOf<E>;
 
 /// A query with its arguments, which names one entry of the cache. It does nothing by itself.
 #[must_use = "a query does nothing until it is given to a `Client`"]
@@ -90,15 +92,12 @@ impl<E: QueryEndpoint> Query<E> {
     /// A selector of the entry's [`QueryState`], for any store or scope that holds the cache. It sends
     /// no request, and its watchers sleep through changes to other entries.
     pub fn state(&self) -> Map<EntryById<E>, ToState<E>> {
-        map(self.entry_selector(), |entry| QueryState::of(entry.as_ref()))
+        let entry = by_id(self.def.by_args, self.clone().into_key().args);
+        map(entry, |entry| QueryState::of(entry.as_ref()))
     }
 
-    pub(crate) fn entry_selector(&self) -> EntryById<E> {
-        by_id(self.def.entries, self.args.clone())
-    }
-
-    pub(crate) fn entry<'a>(&self, cache: &'a CacheOf<E>) -> Option<&'a Entry<E>> {
-        (self.def.entries)(cache).get(&self.args)
+    pub(crate) fn into_key(self) -> Key {
+        Key::new(self.def, Arc::new(self.args))
     }
 }
 
@@ -133,6 +132,12 @@ impl<E: QueryEndpoint> Debug for Query<E> {
 pub struct Mutation<E: Endpoint> {
     pub(crate) def: &'static MutationDef<E>,
     pub(crate) args: E::Args,
+}
+
+impl<E: Endpoint> Mutation<E> {
+    pub(crate) fn into_invocation(self) -> Invocation {
+        Invocation { mutation: self.def, args: Arc::new(self.args) }
+    }
 }
 
 impl<E: Endpoint> Clone for Mutation<E> {

@@ -3,7 +3,7 @@ use std::{error::Error, fmt, sync::Arc};
 /// Why a request gave no value.
 #[derive(Debug)]
 #[non_exhaustive]
-pub enum QueryError<E> {
+pub enum QueryError<E: ?Sized> {
     /// The endpoint returned this error.
     Failed(Arc<E>),
     /// The message of the endpoint's error, after a trip through JSON that could not keep its type.
@@ -16,14 +16,24 @@ pub enum QueryError<E> {
     Aborted,
 }
 
-impl<E> QueryError<E> {
+impl<E: ?Sized> QueryError<E> {
     /// The endpoint's own error.
     pub fn failure(&self) -> Option<&E> {
         if let Self::Failed(error) = self { Some(error) } else { None }
     }
+
+    pub(crate) fn map_failure<F: ?Sized>(self, map: fn(Arc<E>) -> Arc<F>) -> QueryError<F> {
+        match self {
+            Self::Failed(error) => QueryError::Failed(map(error)),
+            Self::Message(message) => QueryError::Message(message),
+            Self::TimedOut => QueryError::TimedOut,
+            Self::Panicked => QueryError::Panicked,
+            Self::Aborted => QueryError::Aborted,
+        }
+    }
 }
 
-impl<E> Clone for QueryError<E> {
+impl<E: ?Sized> Clone for QueryError<E> {
     fn clone(&self) -> Self {
         match self {
             Self::Failed(error) => Self::Failed(error.clone()),
@@ -36,13 +46,13 @@ impl<E> Clone for QueryError<E> {
 }
 
 /// By message, since few errors can be compared.
-impl<E: fmt::Display> PartialEq for QueryError<E> {
+impl<E: fmt::Display + ?Sized> PartialEq for QueryError<E> {
     fn eq(&self, other: &Self) -> bool {
         self.to_string() == other.to_string()
     }
 }
 
-impl<E: fmt::Display> fmt::Display for QueryError<E> {
+impl<E: fmt::Display + ?Sized> fmt::Display for QueryError<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Failed(error) => error.fmt(f),
@@ -70,7 +80,7 @@ mod json {
         Aborted,
     }
 
-    impl<E: std::fmt::Display> Serialize for QueryError<E> {
+    impl<E: std::fmt::Display + ?Sized> Serialize for QueryError<E> {
         fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
             let written = match self {
                 Self::Failed(_) | Self::Message(_) => Written::Message(self.to_string()),
@@ -82,7 +92,7 @@ mod json {
         }
     }
 
-    impl<'de, E> Deserialize<'de> for QueryError<E> {
+    impl<'de, E: ?Sized> Deserialize<'de> for QueryError<E> {
         fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
             Ok(match Written::deserialize(deserializer)? {
                 Written::Message(message) => Self::Message(message.into()),

@@ -56,6 +56,7 @@ mod client;
 mod config;
 mod endpoint;
 mod engine;
+mod erased;
 mod error;
 #[doc(hidden)]
 pub mod hooks;

@@ -1,5 +1,6 @@
 //! Futures in the form that the client keeps them.
 
+use crate::erased::BoxFuture;
 use futures_util::future::{AbortHandle, abortable};
 use slice_runtime::effects::TaskContext;
 use slice_runtime::store::{CallbackMut, MaybeSend, Shared};
@@ -32,11 +33,8 @@ impl<T> Future for Task<T> {
 pub struct Running(AbortHandle);
 
 impl Running {
-    pub(crate) fn new(
-        work: impl Future<Output = ()> + Send + 'static,
-        context: TaskContext,
-    ) -> (Self, Task) {
-        let (mut work, handle) = abortable(Box::pin(work));
+    pub(crate) fn new(work: BoxFuture<()>, context: TaskContext) -> (Self, Task) {
+        let (mut work, handle) = abortable(work);
         let task = poll_fn(move |cx| context.enter(|| Pin::new(&mut work).poll(cx).map(drop)));
         (Self(handle), Task::new(task))
     }

@@ -1,79 +1,97 @@
 use super::MutationState;
-use crate::{Endpoint, QueryError};
+use crate::Endpoint;
+use crate::erased::{AnyError, Value, equals, is_same_data};
 use slice_runtime::entities::{CowEntities, Entity};
-use std::{fmt, sync::Arc};
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::{fmt, marker::PhantomData};
 
 /// The calls of one mutation that are open, or whose [`Call`](crate::Call) is still held, as a field of
 /// the cache.
-pub struct Calls<E: Endpoint>(pub(crate) CowEntities<CallRecord<E>>);
+pub struct Calls<E: Endpoint>(pub(crate) CallList, pub(crate) PhantomData<fn() -> E>);
 
 impl<E: Endpoint> Calls<E> {
     /// Whether any is open.
     pub fn is_pending(&self) -> bool {
-        self.0.iter().any(CallRecord::is_pending)
+        self.0.by_id.iter().any(CallRecord::is_pending)
     }
 
     /// The state of each, oldest first.
     pub fn iter(&self) -> impl Iterator<Item = MutationState<E::Data, E::Error>> {
-        self.0.iter().map(|call| MutationState::of(Some(call)))
+        self.0.by_id.iter().map(|call| MutationState::of(Some(call)))
     }
 }
 
 impl<E: Endpoint> Default for Calls<E> {
     fn default() -> Self {
-        Self(CowEntities::new())
+        Self(CallList::default(), PhantomData)
     }
 }
 
 impl<E: Endpoint> Clone for Calls<E> {
     fn clone(&self) -> Self {
-        Self(self.0.clone())
+        Self(self.0.clone(), PhantomData)
     }
 }
 
 impl<E: Endpoint<Data: PartialEq>> PartialEq for Calls<E> {
     fn eq(&self, other: &Self) -> bool {
-        let fields = |call: &CallRecord<E>| (call.id, call.data.clone(), call.error.clone());
-        self.0.iter().map(fields).eq(other.0.iter().map(fields))
+        self.0.equals(&other.0, equals::<E::Data>)
     }
 }
 
 impl<E: Endpoint> fmt::Debug for Calls<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_set().entries(self.0.ids()).finish()
+        self.0.fmt(f)
     }
 }
 
-pub struct CallRecord<E: Endpoint> {
+// A trait object has neither of these, though the values in it usually have both.
+impl<E: Endpoint> UnwindSafe for Calls<E> {}
+impl<E: Endpoint> RefUnwindSafe for Calls<E> {}
+
+/// What [`Calls`] holds, without the endpoint's types.
+#[derive(Clone, Default)]
+pub struct CallList {
+    pub(crate) by_id: CowEntities<CallRecord>,
+}
+
+impl CallList {
+    fn equals(&self, other: &Self, same: fn(&Value, &Value) -> bool) -> bool {
+        self.by_id.len() == other.by_id.len()
+            && self.by_id.iter().zip(other.by_id.iter()).all(|(one, other)| {
+                one.id == other.id
+                    && is_same_data(&one.data, &other.data, same)
+                    && one.error == other.error
+            })
+    }
+}
+
+impl fmt::Debug for CallList {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.by_id.ids()).finish()
+    }
+}
+
+#[derive(Clone)]
+pub struct CallRecord {
     /// It rises from call to call, whatever the mutation.
     pub(crate) id: u64,
     /// The arguments, for as long as an optimistic edit needs them.
-    pub(crate) layer: Option<E::Args>,
-    pub(crate) data: Option<Arc<E::Data>>,
-    pub(crate) error: Option<QueryError<E::Error>>,
+    pub(crate) layer: Option<Value>,
+    pub(crate) data: Option<Value>,
+    pub(crate) error: Option<AnyError>,
 }
 
-impl<E: Endpoint> CallRecord<E> {
+impl CallRecord {
     pub(crate) fn is_pending(&self) -> bool {
         self.data.is_none() && self.error.is_none()
     }
 }
 
-impl<E: Endpoint> Entity for CallRecord<E> {
+impl Entity for CallRecord {
     type Id = u64;
 
     fn id(&self) -> u64 {
         self.id
-    }
-}
-
-impl<E: Endpoint> Clone for CallRecord<E> {
-    fn clone(&self) -> Self {
-        Self {
-            id: self.id,
-            layer: self.layer.clone(),
-            data: self.data.clone(),
-            error: self.error.clone(),
-        }
     }
 }

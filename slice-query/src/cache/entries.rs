@@ -1,87 +1,108 @@
 use super::QueryState;
+use crate::QueryEndpoint;
 use crate::endpoint::StateOf;
-use crate::{QueryEndpoint, QueryError};
+use crate::erased::{AnyArgs, AnyError, Args, Value, borrowed, equals, is_same_data};
 use slice_runtime::entities::{CowEntities, Entity};
-use std::{collections::HashSet, fmt, sync::Arc};
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::{collections::HashSet, fmt, marker::PhantomData, sync::Arc};
 
 /// The entries of one query, as a field of the cache.
-pub struct Entries<E: QueryEndpoint>(
-    pub(crate) CowEntities<Entry<E>>,
-    /// The arguments of those that show an optimistic edit.
-    pub(crate) Arc<HashSet<E::Args>>,
-);
+pub struct Entries<E: QueryEndpoint>(pub(crate) EntryList, pub(crate) PhantomData<fn() -> E>);
 
 impl<E: QueryEndpoint> Entries<E> {
-    pub(crate) fn remove(&mut self, args: &E::Args) {
-        self.0.remove_one(args);
-        self.set_edited(args, false);
-    }
-
-    pub(crate) fn set_edited(&mut self, args: &E::Args, is_edited: bool) {
-        match (self.1.contains(args), is_edited) {
-            (false, true) => _ = Arc::make_mut(&mut self.1).insert(args.clone()),
-            (true, false) => _ = Arc::make_mut(&mut self.1).remove(args),
-            _ => {}
-        }
-    }
-
     /// How many there are.
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.0.by_args.len()
     }
 
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.0.by_args.is_empty()
     }
 
     /// The data of the entry with these arguments, with its optimistic edits.
     pub fn data(&self, args: &E::Args) -> Option<&E::Data> {
-        self.0.get(args)?.shown().map(|data| &**data)
+        Some(borrowed(&**self.0.shown(args)?))
     }
 
     /// Each one's arguments and state, oldest first.
     pub fn iter(&self) -> impl Iterator<Item = (&E::Args, StateOf<E>)> {
-        self.0.iter().map(|entry| (&entry.args, QueryState::of(Some(entry))))
+        self.0.by_args.iter().map(|entry| (borrowed(&*entry.args), QueryState::of(Some(entry))))
     }
 }
 
 impl<E: QueryEndpoint> Default for Entries<E> {
     fn default() -> Self {
-        Self(CowEntities::new(), Arc::default())
+        Self(EntryList::default(), PhantomData)
     }
 }
 
 impl<E: QueryEndpoint> Clone for Entries<E> {
     fn clone(&self) -> Self {
-        Self(self.0.clone(), self.1.clone())
+        Self(self.0.clone(), PhantomData)
     }
 }
 
 impl<E: QueryEndpoint<Data: PartialEq>> PartialEq for Entries<E> {
     fn eq(&self, other: &Self) -> bool {
-        let fields = |entry: &Entry<E>| {
-            let Entry { args, confirmed, optimistic, error, is_fetching, is_stale, updated_at } =
-                entry.clone();
-            (args, confirmed, optimistic, error, is_fetching, is_stale, updated_at)
-        };
-        self.0.iter().map(fields).eq(other.0.iter().map(fields))
+        self.0.equals(&other.0, equals::<E::Data>)
     }
 }
 
 impl<E: QueryEndpoint> fmt::Debug for Entries<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_set().entries(self.0.ids()).finish()
+        self.0.fmt(f)
     }
 }
 
-pub struct Entry<E: QueryEndpoint> {
-    pub(crate) args: E::Args,
+/// What [`Entries`] holds, without the endpoint's types.
+#[derive(Clone, Default)]
+pub struct EntryList {
+    pub(crate) by_args: CowEntities<Entry>,
+    /// The arguments of those that show an optimistic edit.
+    pub(crate) edited: Arc<HashSet<Args>>,
+}
+
+impl EntryList {
+    pub(crate) fn shown(&self, args: &dyn AnyArgs) -> Option<&Value> {
+        self.by_args.get(args)?.shown()
+    }
+
+    pub(super) fn set_edited(&mut self, args: &Args, is_edited: bool) {
+        match (self.edited.contains(args), is_edited) {
+            (false, true) => _ = Arc::make_mut(&mut self.edited).insert(args.clone()),
+            (true, false) => _ = Arc::make_mut(&mut self.edited).remove(args),
+            _ => {}
+        }
+    }
+
+    fn equals(&self, other: &Self, same: fn(&Value, &Value) -> bool) -> bool {
+        let status = |entry: &Entry| (entry.is_fetching, entry.is_stale, entry.updated_at);
+        self.by_args.len() == other.by_args.len()
+            && self.by_args.iter().zip(other.by_args.iter()).all(|(one, other)| {
+                *one.args == *other.args
+                    && is_same_data(&one.confirmed, &other.confirmed, same)
+                    && is_same_data(&one.optimistic, &other.optimistic, same)
+                    && one.error == other.error
+                    && status(one) == status(other)
+            })
+    }
+}
+
+impl fmt::Debug for EntryList {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set().entries(self.by_args.ids()).finish()
+    }
+}
+
+#[derive(Clone)]
+pub struct Entry {
+    pub(crate) args: Args,
     /// What the server said, with the edits that it has accepted since.
-    pub(crate) confirmed: Option<Arc<E::Data>>,
-    /// The same under the layers of the open mutations, if any of them edits it.
-    pub(crate) optimistic: Option<Arc<E::Data>>,
-    pub(crate) error: Option<QueryError<E::Error>>,
+    pub(crate) confirmed: Option<Value>,
+    /// That data under the layers of the open mutations, if any of them edits it.
+    pub(crate) optimistic: Option<Value>,
+    pub(crate) error: Option<AnyError>,
     pub(crate) is_fetching: bool,
     /// The last request was cut short.
     pub(crate) is_stale: bool,
@@ -89,8 +110,8 @@ pub struct Entry<E: QueryEndpoint> {
     pub(crate) updated_at: u64,
 }
 
-impl<E: QueryEndpoint> Entry<E> {
-    pub(crate) fn new(args: E::Args) -> Self {
+impl Entry {
+    pub(crate) fn new(args: Args) -> Self {
         Self {
             args,
             confirmed: None,
@@ -102,27 +123,23 @@ impl<E: QueryEndpoint> Entry<E> {
         }
     }
 
-    pub(crate) fn shown(&self) -> Option<&Arc<E::Data>> {
+    pub(crate) fn shown(&self) -> Option<&Value> {
         self.optimistic.as_ref().or(self.confirmed.as_ref())
+    }
+
+    pub(crate) fn has_answer(&self) -> bool {
+        self.shown().is_some() || self.error.is_some()
     }
 }
 
-impl<E: QueryEndpoint> Entity for Entry<E> {
-    type Id = E::Args;
+impl Entity for Entry {
+    type Id = Args;
 
-    fn id(&self) -> E::Args {
+    fn id(&self) -> Args {
         self.args.clone()
     }
 }
 
-impl<E: QueryEndpoint> Clone for Entry<E> {
-    fn clone(&self) -> Self {
-        Self {
-            args: self.args.clone(),
-            confirmed: self.confirmed.clone(),
-            optimistic: self.optimistic.clone(),
-            error: self.error.clone(),
-            ..*self
-        }
-    }
-}
+// A trait object has neither of these, though the values in it usually have both.
+impl<E: QueryEndpoint> UnwindSafe for Entries<E> {}
+impl<E: QueryEndpoint> RefUnwindSafe for Entries<E> {}

@@ -1,32 +1,31 @@
 //! Optimistic edits. A layer is a mutation's function with its arguments, so it can be run again on
 //! whatever data an entry has by then.
 
-use crate::engine::Key;
+use crate::erased::{Endpoints, Key, Value, borrowed, make_mut};
 use crate::{Api, Query, QueryEndpoint};
-use std::{any::Any, fmt, sync::Arc};
+use std::{any::Any, fmt, marker::PhantomData};
 
-pub type Layer<A> = Box<dyn Fn(&mut Draft<'_, A>)>;
-
-pub(crate) enum Access<'a, A: Api> {
-    /// Edits what is shown: of every entry, or only of the one with this [`Query`].
-    Shown(&'a mut A::Cache, Option<&'a dyn Any>),
-    Confirmed(&'a mut A::Cache),
+/// What a [`Draft`] does with the edits that it is given, and the cache that it does it to.
+pub enum Access<'a> {
+    /// Edits what is shown: of every entry, or only of the one with this key.
+    Shown(&'a mut dyn Any, Option<&'a Key>),
+    Confirmed(&'a mut dyn Any),
     /// Only lists the entries.
-    List(&'a A::Cache, &'a mut Vec<Key<A>>),
+    List(&'a dyn Any, &'a mut Vec<Key>),
 }
 
 /// What a mutation's `optimistic` function edits.
 ///
 /// That function runs inside reducers, and again whenever an entry gets newer data, which may already
 /// have the change. So keep it pure, and make it set a value rather than add to one.
-pub struct Draft<'a, A: Api>(pub(crate) Access<'a, A>);
+pub struct Draft<'a, A: Api>(pub(crate) Access<'a>, pub(crate) PhantomData<fn() -> A>);
 
 impl<A: Api> Draft<'_, A> {
     /// The cache, for finding the entries to edit.
     pub fn cache(&self) -> &A::Cache {
         match &self.0 {
-            Access::Shown(cache, _) | Access::Confirmed(cache) => cache,
-            Access::List(cache, _) => cache,
+            Access::Shown(cache, _) | Access::Confirmed(cache) => borrowed(&**cache),
+            Access::List(cache, _) => borrowed(*cache),
         }
     }
 
@@ -36,25 +35,10 @@ impl<A: Api> Draft<'_, A> {
         query: Query<E>,
         edit: impl FnOnce(&mut E::Data),
     ) {
-        let (cache, is_confirmed) = match &mut self.0 {
-            Access::List(_, keys) => return keys.push(Key::new(query)),
-            Access::Shown(_, Some(only)) if only.downcast_ref() != Some(&query) => return,
-            Access::Shown(cache, _) => (cache, false),
-            Access::Confirmed(cache) => (cache, true),
-        };
-        let entries = (query.def.entries_mut)(cache);
-        if !is_confirmed && entries.data(&query.args).is_some() {
-            entries.set_edited(&query.args, true);
-        }
-        entries.0.edit_one(&query.args, |entry| {
-            let data = if is_confirmed {
-                &mut entry.confirmed
-            } else {
-                entry.optimistic = entry.shown().cloned();
-                &mut entry.optimistic
-            };
-            if let Some(data) = data {
-                edit(Arc::make_mut(data));
+        let mut edit = Some(edit);
+        self.0.edit(query.into_key(), &mut |data| {
+            if let Some(edit) = edit.take() {
+                edit(make_mut(data));
             }
         });
     }
@@ -66,27 +50,47 @@ impl<A: Api> fmt::Debug for Draft<'_, A> {
     }
 }
 
-/// The entries that `layer` edits.
-pub(crate) fn touched_by<A: Api>(
-    cache: &A::Cache,
-    layer: impl Fn(&mut Draft<'_, A>),
-) -> Vec<Key<A>> {
-    let mut keys = Vec::new();
-    layer(&mut Draft(Access::List(cache, &mut keys)));
-    keys
+impl Access<'_> {
+    fn edit(&mut self, key: Key, edit: &mut dyn FnMut(&mut Value)) {
+        let (cache, is_confirmed) = match self {
+            Self::List(_, keys) => return keys.push(key),
+            Self::Shown(_, Some(only)) if **only != key => return,
+            Self::Shown(cache, _) => (cache, false),
+            Self::Confirmed(cache) => (cache, true),
+        };
+        let entries = key.query.entries_mut(*cache);
+        if !is_confirmed && entries.shown(key.args()).is_some() {
+            entries.set_edited(&key.args, true);
+        }
+        entries.by_args.edit_one(&key.args, |entry| {
+            let data = if is_confirmed {
+                &mut entry.confirmed
+            } else {
+                entry.optimistic = entry.shown().cloned();
+                &mut entry.optimistic
+            };
+            if let Some(data) = data {
+                edit(data);
+            }
+        });
+    }
 }
 
-/// Works out anew what the entry of `query` shows.
-pub(crate) fn replay<E: QueryEndpoint>(cache: &mut <E::Api as Api>::Cache, query: &Query<E>) {
-    let entries = (query.def.entries_mut)(cache);
-    if entries.1.contains(&query.args) {
-        entries.0.edit_one(&query.args, |entry| entry.optimistic = None);
-        entries.set_edited(&query.args, false);
+/// Works out anew what the entry of `key` shows.
+pub(super) fn replay(cache: &mut dyn Any, endpoints: &Endpoints, key: &Key) {
+    let entries = key.query.entries_mut(cache);
+    if entries.edited.contains(&key.args) {
+        entries.by_args.edit_one(&key.args, |entry| entry.optimistic = None);
+        entries.set_edited(&key.args, false);
     }
     let mut layers = Vec::new();
-    E::Api::__ENDPOINTS.iter().for_each(|endpoint| endpoint.layers(cache, &mut layers));
-    layers.sort_unstable_by_key(|(id, _)| *id);
-    for (_, layer) in layers {
-        layer(&mut Draft(Access::Shown(cache, Some(query))));
+    for mutation in endpoints.mutations.iter().filter(|mutation| mutation.is_optimistic()) {
+        for call in mutation.calls(cache).by_id.iter() {
+            layers.extend(call.layer.clone().map(|args| (call.id, mutation, args)));
+        }
+    }
+    layers.sort_unstable_by_key(|(id, ..)| *id);
+    for (_, mutation, args) in layers {
+        mutation.edit(Access::Shown(cache, Some(key)), &args);
     }
 }

@@ -8,10 +8,9 @@ mod layers;
 pub(crate) mod reduce;
 mod state;
 
-pub use calls::{CallRecord, Calls};
-pub use entries::{Entries, Entry};
-pub use layers::{Draft, Layer};
-pub(crate) use layers::{replay, touched_by};
+pub use calls::{CallList, CallRecord, Calls};
+pub use entries::{Entries, Entry, EntryList};
+pub use layers::{Access, Draft};
 pub use state::{MutationState, QueryState};
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

@@ -3,87 +3,107 @@
 #![allow(missing_docs, reason = "only generated code names them")]
 
 use super::layers::{Access, replay};
-use super::{CallRecord, Draft, Entry};
-use crate::endpoint::CacheOf;
-use crate::private::{MutationDef, QueryDef};
-use crate::{Api, Endpoint, Query, QueryEndpoint, QueryError};
-use std::sync::Arc;
+use super::{CallRecord, Entry};
+use crate::Api;
+use crate::erased::{AnyArgs, AnyError, AnyMutation, AnyQuery, Endpoints, Key, Value};
+use std::any::Any;
 
 /// What happens to an entry. A time is in milliseconds since 1970.
-pub enum QueryEvent<T, E> {
+pub enum QueryEvent {
     Pending,
     Fulfilled {
-        data: Arc<T>,
+        data: Value,
         at: u64,
     },
     Rejected {
-        error: QueryError<E>,
+        error: AnyError,
     },
     /// Its request has ended without a reply.
     Cancelled,
     /// Data that is no reply to its request.
     Written {
-        data: Arc<T>,
+        data: Value,
         at: u64,
     },
     Removed,
 }
 
 /// What happens to a call of a mutation.
-pub enum CallEvent<Args, T, E> {
-    Pending { args: Args },
-    Fulfilled { args: Args, data: Arc<T> },
-    Rejected { args: Args, error: QueryError<E> },
+pub enum CallEvent {
+    Pending { args: Value },
+    Fulfilled { args: Value, data: Value },
+    Rejected { args: Value, error: AnyError },
     Removed,
 }
 
-pub fn reduce_query<E: QueryEndpoint>(
-    cache: &mut CacheOf<E>,
-    def: &'static QueryDef<E>,
-    args: E::Args,
-    event: QueryEvent<E::Data, E::Error>,
+pub fn reduce_query<A: Api>(
+    cache: &mut A::Cache,
+    query: &'static dyn AnyQuery,
+    args: &dyn AnyArgs,
+    event: QueryEvent,
 ) {
-    E::Api::__revision_mut(cache).advance();
-    let entries = &mut (def.entries_mut)(cache).0;
-    let mut entry = entries.get(&args).cloned().unwrap_or_else(|| Entry::new(args.clone()));
+    A::__revision_mut(cache).advance();
+    change_entry(cache, A::__ENDPOINTS, query, args, event);
+}
+
+pub fn reduce_call<A: Api>(
+    cache: &mut A::Cache,
+    mutation: &'static dyn AnyMutation,
+    id: &u64,
+    event: CallEvent,
+) {
+    A::__revision_mut(cache).advance();
+    change_call(cache, A::__ENDPOINTS, mutation, *id, event);
+}
+
+fn change_entry(
+    cache: &mut dyn Any,
+    endpoints: &Endpoints,
+    query: &'static dyn AnyQuery,
+    args: &dyn AnyArgs,
+    event: QueryEvent,
+) {
+    let entries = query.entries_mut(cache);
+    let known = entries.by_args.get(args).cloned();
+    let mut entry = known.unwrap_or_else(|| Entry::new(args.to_shared()));
     let has_new_data = matches!(event, QueryEvent::Fulfilled { .. } | QueryEvent::Written { .. });
     entry.is_fetching &= matches!(event, QueryEvent::Written { .. });
     match event {
         QueryEvent::Pending => entry.is_fetching = true,
         QueryEvent::Fulfilled { data, at } | QueryEvent::Written { data, at } => {
-            entry = Entry {
-                confirmed: Some(data),
-                error: None,
-                is_stale: false,
-                updated_at: at,
-                ..entry
-            };
+            entry.confirmed = Some(data);
+            entry.error = None;
+            entry.is_stale = false;
+            entry.updated_at = at;
         }
         QueryEvent::Rejected { error } => entry.error = Some(error),
         QueryEvent::Cancelled => entry.is_stale = true,
-        QueryEvent::Removed => return (def.entries_mut)(cache).remove(&args),
+        QueryEvent::Removed => {
+            entries.by_args.remove_one(args);
+            return entries.set_edited(&entry.args, false);
+        }
     }
-    entries.set_one(entry);
-    if has_new_data {
-        replay(cache, &Query { def, args });
+    let key = has_new_data.then(|| Key::new(query, entry.args.clone()));
+    entries.by_args.set_one(entry);
+    if let Some(key) = key {
+        replay(cache, endpoints, &key);
     }
 }
 
-pub fn reduce_call<E: Endpoint>(
-    cache: &mut CacheOf<E>,
-    def: &'static MutationDef<E>,
+fn change_call(
+    cache: &mut dyn Any,
+    endpoints: &Endpoints,
+    mutation: &dyn AnyMutation,
     id: u64,
-    event: CallEvent<E::Args, E::Data, E::Error>,
+    event: CallEvent,
 ) {
-    E::Api::__revision_mut(cache).advance();
-    let calls = &mut (def.calls_mut)(cache).0;
+    let calls = &mut mutation.calls_mut(cache).by_id;
     let mut call = CallRecord { id, layer: None, data: None, error: None };
     let (old, is_accepted) = match event {
         CallEvent::Pending { args } => {
-            call.layer = def.optimistic.map(|_| args.clone());
+            call.layer = mutation.is_optimistic().then(|| args.clone());
             calls.set_one(call);
-            let draft = &mut Draft(Access::Shown(cache, None));
-            return def.optimistic.into_iter().for_each(|edit| edit(draft, &args));
+            return mutation.edit(Access::Shown(cache, None), &args);
         }
         CallEvent::Fulfilled { data, .. } => {
             (calls.set_one(CallRecord { data: Some(data), ..call }), true)
@@ -93,12 +113,12 @@ pub fn reduce_call<E: Endpoint>(
         }
         CallEvent::Removed => (calls.remove_one(&id), false),
     };
-    let Some((edit, args)) = def.optimistic.zip(old.and_then(|old| old.layer)) else { return };
+    let Some(args) = old.and_then(|old| old.layer) else { return };
     if is_accepted {
-        edit(&mut Draft(Access::Confirmed(cache)), &args);
+        mutation.edit(Access::Confirmed(cache), &args);
     }
     // Not just those that the function picks now: it may look at the cache, and have picked others.
-    let mut edited = Vec::new();
-    E::Api::__ENDPOINTS.iter().for_each(|endpoint| endpoint.edited(cache, &mut edited));
-    edited.iter().for_each(|key| key.replay(cache));
+    for key in endpoints.edited(cache) {
+        replay(cache, endpoints, &key);
+    }
 }

@@ -1,7 +1,8 @@
 //! What a UI is told of a query or a mutation.
 
 use super::{CallRecord, Entry};
-use crate::{Endpoint, QueryEndpoint, QueryError};
+use crate::QueryError;
+use crate::erased::{AnyFailure, Args, Value, erased_error, typed_error, typed_option};
 use std::fmt::{self, Debug, Display};
 use std::sync::Arc;
 
@@ -23,18 +24,49 @@ pub struct QueryState<T, E> {
     pub(crate) updated_at: Option<u64>,
 }
 
-impl<T, E> QueryState<T, E> {
-    pub(crate) fn of<Q: QueryEndpoint<Data = T, Error = E>>(entry: Option<&Entry<Q>>) -> Self {
+impl<T: Send + Sync + 'static, E: AnyFailure> QueryState<T, E> {
+    pub(crate) fn of(entry: Option<&Entry>) -> Self {
+        Self::with_previous(entry, None)
+    }
+
+    pub(crate) fn with_previous(entry: Option<&Entry>, previous: Option<Value>) -> Self {
+        let previous = typed_option(previous);
+        let Some(entry) = entry else {
+            let (is_fetching, is_optimistic) = (false, false);
+            return Self {
+                data: None,
+                previous,
+                error: None,
+                is_fetching,
+                is_optimistic,
+                updated_at: None,
+            };
+        };
         Self {
-            data: entry.and_then(Entry::shown).cloned(),
-            previous: None,
-            error: entry.and_then(|entry| entry.error.clone()),
-            is_fetching: entry.is_some_and(|entry| entry.is_fetching),
-            is_optimistic: entry.is_some_and(|entry| entry.optimistic.is_some()),
-            updated_at: entry.map(|entry| entry.updated_at),
+            data: typed_option(entry.shown().cloned()),
+            previous,
+            error: entry.error.clone().map(typed_error),
+            is_fetching: entry.is_fetching,
+            is_optimistic: entry.optimistic.is_some(),
+            updated_at: Some(entry.updated_at),
         }
     }
 
+    /// An entry that has this state.
+    pub(crate) fn into_entry(self, args: Args) -> Entry {
+        let data = self.data.map(|data| -> Value { data });
+        Entry {
+            optimistic: if self.is_optimistic { data.clone() } else { None },
+            confirmed: data,
+            error: self.error.map(erased_error),
+            is_fetching: self.is_fetching,
+            updated_at: self.updated_at.unwrap_or_default(),
+            ..Entry::new(args)
+        }
+    }
+}
+
+impl<T, E> QueryState<T, E> {
     /// Whether it is fetching, and has no data yet.
     pub fn is_loading(&self) -> bool {
         self.is_fetching && self.data.is_none()
@@ -85,12 +117,13 @@ pub struct MutationState<T, E> {
     pub is_pending: bool,
 }
 
-impl<T, E> MutationState<T, E> {
-    pub(crate) fn of<M: Endpoint<Data = T, Error = E>>(call: Option<&CallRecord<M>>) -> Self {
+impl<T: Send + Sync + 'static, E: AnyFailure> MutationState<T, E> {
+    pub(crate) fn of(call: Option<&CallRecord>) -> Self {
+        let Some(call) = call else { return Self { data: None, error: None, is_pending: false } };
         Self {
-            data: call.and_then(|call| call.data.clone()),
-            error: call.and_then(|call| call.error.clone()),
-            is_pending: call.is_some_and(CallRecord::is_pending),
+            data: typed_option(call.data.clone()),
+            error: call.error.clone().map(typed_error),
+            is_pending: call.is_pending(),
         }
     }
 }

@@ -1,63 +1,70 @@
 //! What a caller awaits.
 
-use super::subscription::Hold;
+use super::hold::Hold;
 use crate::cache::CallRecord;
 use crate::endpoint::CacheOf;
-use crate::engine::Key;
-use crate::private::Direction;
+use crate::engine::Engine;
+use crate::erased::{AnyFailure, AnyMutation, AnyOutcome, Invocation, Key, typed, typed_error};
+use crate::private::{Direction, MutationDef};
 use crate::{Client, Endpoint, Mutation, MutationState, Query, QueryEndpoint, QueryError};
 use futures_channel::oneshot;
 use slice_runtime::entities::{ById, CowEntities, by_id};
 use slice_runtime::selector::{Map, map};
 use std::task::{Context, Poll, ready};
-use std::{fmt, pin::Pin, sync::Arc};
+use std::{fmt, marker::PhantomData, pin::Pin, sync::Arc};
 
 type Outcome<E> = Result<Arc<<E as Endpoint>::Data>, QueryError<<E as Endpoint>::Error>>;
 
-fn poll<E: Endpoint>(
-    receiver: &mut oneshot::Receiver<Outcome<E>>,
+fn poll<T: Send + Sync + 'static, E: AnyFailure>(
+    receiver: &mut oneshot::Receiver<AnyOutcome>,
     cx: &mut Context<'_>,
-) -> Poll<Outcome<E>> {
-    Pin::new(receiver).poll(cx).map(|outcome| outcome.unwrap_or(Err(QueryError::Aborted)))
+) -> Poll<Result<Arc<T>, QueryError<E>>> {
+    Poll::Ready(match ready!(Pin::new(receiver).poll(cx)) {
+        Ok(Ok(data)) => Ok(typed(data)),
+        Ok(Err(error)) => Err(typed_error(error)),
+        Err(oneshot::Canceled) => Err(QueryError::Aborted),
+    })
 }
 
 /// The future of [`Client::get`]. The request has begun already, and the entry stays until this ends.
 #[must_use = "await it, or use `prefetch`"]
 pub struct Reply<E: QueryEndpoint> {
-    receiver: oneshot::Receiver<Outcome<E>>,
-    hold: Option<Hold<E::Api>>,
+    receiver: oneshot::Receiver<AnyOutcome>,
+    hold: Option<Hold>,
+    endpoint: PhantomData<fn() -> E>,
 }
 
 impl<E: QueryEndpoint> Reply<E> {
     pub(super) fn new(client: &Client<E::Api>, query: Query<E>, is_forced: bool) -> Self {
-        let ((sender, receiver), key) = (oneshot::channel(), Key::new(query.clone()));
-        let answer = move |cache: &CacheOf<E>| {
-            let Some(entry) = query.entry(cache) else { return };
+        let (receiver, hold) = ask(&client.engine, query.into_key(), is_forced);
+        Self { receiver, hold: Some(hold), endpoint: PhantomData }
+    }
+}
+
+fn ask(engine: &Arc<Engine>, key: Key, is_forced: bool) -> (oneshot::Receiver<AnyOutcome>, Hold) {
+    let (sender, receiver) = oneshot::channel();
+    let hold = Hold::awaited(engine, key, move |step, key| {
+        if is_forced {
+            step.fetch(key, Direction::All);
+        }
+        step.wait(key, move |entry| {
             if let Some(outcome) = entry.error.clone().map(Err).or(entry.shown().cloned().map(Ok)) {
                 _ = sender.send(outcome);
             }
-        };
-        let hold = Hold::awaited(client, key, move |step, key| {
-            if is_forced {
-                step.fetch(key, Direction::All);
-            }
-            step.wait(key, answer);
         });
-        Self { receiver, hold: Some(hold) }
-    }
+    });
+    (receiver, hold)
 }
 
 impl<E: QueryEndpoint> Future for Reply<E> {
     type Output = Outcome<E>;
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Outcome<E>> {
-        let outcome = ready!(poll::<E>(&mut self.receiver, cx));
+        let outcome = ready!(poll(&mut self.receiver, cx));
         self.hold = None;
         Poll::Ready(outcome)
     }
 }
-
-impl<E: QueryEndpoint> Unpin for Reply<E> {}
 
 impl<E: QueryEndpoint> fmt::Debug for Reply<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -67,48 +74,71 @@ impl<E: QueryEndpoint> fmt::Debug for Reply<E> {
 
 type StateOf<E> = MutationState<<E as Endpoint>::Data, <E as Endpoint>::Error>;
 type CallSelector<E> = Map<
-    Option<ById<CacheOf<E>, CowEntities<CallRecord<E>>>>,
-    fn(Option<Option<CallRecord<E>>>) -> StateOf<E>,
+    Option<ById<CacheOf<E>, CowEntities<CallRecord>>>,
+    fn(Option<Option<CallRecord>>) -> StateOf<E>,
 >;
 
 /// One call of a mutation. Await it for the outcome, or keep it for its [`state`](Self::state), which
 /// stays in the cache for as long as this does. Dropping it cancels nothing.
 pub struct Call<E: Endpoint> {
-    client: Client<E::Api>,
-    mutation: Mutation<E>,
+    def: &'static MutationDef<E>,
+    held: HeldCall,
+}
+
+/// Keeps a call in the cache until it is dropped.
+struct HeldCall {
+    engine: Arc<Engine>,
     id: u64,
-    receiver: oneshot::Receiver<Outcome<E>>,
+    receiver: oneshot::Receiver<AnyOutcome>,
+}
+
+impl HeldCall {
+    fn begin(engine: &Arc<Engine>, invocation: Invocation) -> Self {
+        let ((sender, receiver), id) = (oneshot::channel(), engine.next_id());
+        engine.step(move |step| step.mutate(invocation, id, sender));
+        Self { engine: engine.clone(), id, receiver }
+    }
+
+    fn record(&self, mutation: &dyn AnyMutation) -> Option<CallRecord> {
+        self.engine.host.read(|cache| mutation.calls(cache).by_id.get(&self.id).cloned())?
+    }
+
+    fn cancel(&self) {
+        let id = self.id;
+        self.engine.step(move |step| step.end_call(id, Err(QueryError::Aborted)));
+    }
+}
+
+impl Drop for HeldCall {
+    fn drop(&mut self) {
+        let id = self.id;
+        self.engine.step(move |step| step.release_call(id));
+    }
 }
 
 impl<E: Endpoint> Call<E> {
     pub(super) fn new(client: &Client<E::Api>, mutation: Mutation<E>) -> Self {
-        let ((sender, receiver), id, own) =
-            (oneshot::channel(), client.0.next_id(), mutation.clone());
-        client.0.step(move |step| step.mutate(own, id, sender));
-        Self { client: client.clone(), mutation, id, receiver }
+        Self {
+            def: mutation.def,
+            held: HeldCall::begin(&client.engine, mutation.into_invocation()),
+        }
     }
 
     /// Its status now.
     pub fn state(&self) -> StateOf<E> {
-        let call = self
-            .client
-            .0
-            .host
-            .read(|cache| (self.mutation.def.calls)(cache).get(&self.id).cloned());
-        MutationState::of(call.flatten().as_ref())
+        MutationState::of(self.held.record(self.def).as_ref())
     }
 
     /// A selector of the [`state`](Self::state) of a call, or of none yet.
     pub fn selector(call: Option<&Self>) -> CallSelector<E> {
-        let call = call.map(|call| by_id(call.mutation.def.calls, call.id));
+        let call = call.map(|call| by_id(call.def.by_id, call.held.id));
         map(call, |call| MutationState::of(call.flatten().as_ref()))
     }
 
     /// Drops its request, and removes its optimistic edit. The server may carry it out all the same,
     /// so its tags are invalidated.
     pub fn cancel(&self) {
-        let (mutation, id) = (self.mutation.clone(), self.id);
-        self.client.0.step(move |step| step.end_call(mutation, id, Err(QueryError::Aborted)));
+        self.held.cancel();
     }
 }
 
@@ -116,21 +146,13 @@ impl<E: Endpoint> Future for Call<E> {
     type Output = Outcome<E>;
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Outcome<E>> {
-        poll::<E>(&mut self.receiver, cx)
+        poll(&mut self.held.receiver, cx)
     }
 }
 
-impl<E: Endpoint> Unpin for Call<E> {}
-
-impl<E: Endpoint> Drop for Call<E> {
-    fn drop(&mut self) {
-        let (mutation, id) = (self.mutation.clone(), self.id);
-        self.client.0.step(move |step| step.release_call(mutation, id));
-    }
-}
-
+// The arguments may be a password.
 impl<E: Endpoint> fmt::Debug for Call<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Call").field(&self.mutation).finish()
+        f.debug_tuple("Call").field(&format_args!("{} {{ .. }}", self.def.name)).finish()
     }
 }

@@ -1,7 +1,7 @@
 //! What an app calls.
 
 mod call;
-mod previous;
+mod hold;
 mod subscription;
 mod writer;
 
@@ -10,36 +10,44 @@ pub use subscription::{Options, Subscription};
 pub use writer::{Updates, Writer};
 
 use crate::config::Occasion;
-use crate::engine::{Engine, Host, Key};
-use crate::private::Direction;
+use crate::engine::{Engine, Host, InLocalStore, InStore, Step};
+use crate::erased::{Edit, Key, Tag, Value, make_mut};
 use crate::{Api, Config, Endpoint, Mutation, Query, QueryEndpoint};
 use send_wrapper::SendWrapper;
 use slice_runtime::{LocalScope, Scope};
-use std::{fmt, sync::Arc};
+use std::{any::Any, fmt, marker::PhantomData, sync::Arc};
 
 /// Sends the requests of an [`Api`], and keeps its cache up to date. It is cheap to clone, and keeps
 /// the store alive. Give each cache one client.
 ///
 /// A call takes effect before it returns. From inside `read` or a transaction it waits until that ends,
 /// and is not rolled back.
-pub struct Client<A: Api>(pub(crate) Arc<Engine<A>>);
+pub struct Client<A: Api> {
+    pub(crate) engine: Arc<Engine>,
+    api: PhantomData<fn() -> A>,
+}
 
 impl<A: Api> Client<A> {
     /// A client for the `cache` in a `Store`, which is usually `store.scope()`. It takes over the
     /// entries that are there.
     pub fn new(cache: Scope<A::Cache>, api: A, config: Config) -> Self {
-        Self(Engine::start(Host::Shared(cache), api, config))
+        Self::start(InStore::<A>(cache), api, config)
     }
 
     /// The same in a `LocalStore`. The executor must run its tasks on this thread, since the client
     /// panics on any other.
     pub fn local(cache: LocalScope<A::Cache>, api: A, config: Config) -> Self {
-        Self(Engine::start(Host::Local(SendWrapper::new(cache)), api, config))
+        Self::start(InLocalStore::<A>(SendWrapper::new(cache)), api, config)
+    }
+
+    fn start(host: impl Host, api: A, config: Config) -> Self {
+        Self { engine: Engine::start(Box::new(host), Arc::new(api), config), api: PhantomData }
     }
 
     /// The scope that [`new`](Self::new) was given. `None` for a [`local`](Self::local) client.
     pub fn scope(&self) -> Option<Scope<A::Cache>> {
-        if let Host::Shared(scope) = &self.0.host { Some(scope.clone()) } else { None }
+        let host: &dyn Any = &*self.engine.host;
+        Some(host.downcast_ref::<InStore<A>>()?.0.clone())
     }
 
     /// Keeps the entry of `query` in the cache and up to date, and fetches it if it has no data, or
@@ -73,12 +81,12 @@ impl<A: Api> Client<A> {
 
     /// Fetches as a subscriber would, without keeping the entry for longer than any unused one.
     pub fn prefetch<E: QueryEndpoint<Api = A>>(&self, query: Query<E>) {
-        self.0.step(|step| step.prefetch(&Key::new(query)));
+        self.engine.step_at(query.into_key(), |step, key| step.prefetch(key));
     }
 
     /// Ends the open request of `query`, if it has one. Whoever awaits it is told that it was aborted.
     pub fn cancel<E: QueryEndpoint<Api = A>>(&self, query: Query<E>) {
-        self.0.step(|step| step.cancel(&Key::new(query)));
+        self.engine.step_at(query.into_key(), |step, key| step.cancel(key));
     }
 
     /// Sends a mutation. It goes on if the result is dropped.
@@ -88,14 +96,13 @@ impl<A: Api> Client<A> {
 
     /// Fetches each entry in use that provides one of the `tags`, and removes each other one that does.
     pub fn invalidate(&self, tags: impl IntoIterator<Item = A::Tag>) {
-        let tags = Vec::from_iter(tags);
-        self.0.step(|step| step.invalidate(tags));
+        self.engine.invalidate(Tag::list(Vec::from_iter(tags)));
     }
 
     /// Sets the data of `query`, and makes its entry if need be. The reply to a request that is open
     /// may be older, so that is dropped, and one fetch follows.
     pub fn write<E: QueryEndpoint<Api = A>>(&self, query: Query<E>, data: E::Data) {
-        self.0.step(|step| step.write(query, data));
+        self.engine.write(query.into_key(), Arc::new(data));
     }
 
     /// The same for an edit of the data, if there is some.
@@ -104,7 +111,7 @@ impl<A: Api> Client<A> {
         query: Query<E>,
         edit: impl FnOnce(&mut E::Data) + Send + 'static,
     ) {
-        self.0.step(|step| step.update(query, edit));
+        self.engine.update(query.into_key(), Box::new(|data| edit(make_mut(data))));
     }
 
     /// Empties the cache, as a logout should. Callers are told that they were aborted, no reply that is
@@ -112,34 +119,49 @@ impl<A: Api> Client<A> {
     ///
     /// The cache's own `reset` action does the same, and so does putting another cache in its place.
     pub fn reset(&self) {
-        self.0.step(|step| step.reset());
+        self.engine.step(|step| step.reset());
     }
 
     /// Says that the app has gained focus, for [`Options::refetch_on_focus`].
     pub fn focused(&self) {
-        self.0.step(|step| step.refetch_for(Occasion::Focus));
+        self.engine.step(|step| step.refetch_for(Occasion::Focus));
     }
 
     /// Says that the network is back, for [`Options::refetch_on_reconnect`].
     pub fn reconnected(&self) {
-        self.0.step(|step| step.refetch_for(Occasion::Reconnect));
+        self.engine.step(|step| step.refetch_for(Occasion::Reconnect));
+    }
+}
+
+/// A closure in a generic method would be compiled for each endpoint, so these make them.
+impl Engine {
+    fn step_at(self: &Arc<Self>, key: Key, work: fn(&mut Step<'_>, &Key)) {
+        self.step(move |step| work(step, &key));
     }
 
-    fn request(&self, key: Key<A>, direction: Direction) {
-        self.0.step(move |step| step.fetch(&key, direction));
+    fn invalidate(self: &Arc<Self>, tags: Vec<Tag>) {
+        self.step(|step| step.invalidate(tags));
+    }
+
+    fn write(self: &Arc<Self>, key: Key, data: Value) {
+        self.step(move |step| step.write(&key, data));
+    }
+
+    fn update(self: &Arc<Self>, key: Key, edit: Edit) {
+        self.step(move |step| step.update(&key, edit));
     }
 }
 
 impl<A: Api> Clone for Client<A> {
     fn clone(&self) -> Self {
-        Self(self.0.clone())
+        Self { engine: self.engine.clone(), api: PhantomData }
     }
 }
 
 /// By identity, so that it can be a prop.
 impl<A: Api> PartialEq for Client<A> {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.engine, &other.engine)
     }
 }
 

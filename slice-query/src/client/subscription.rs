@@ -1,9 +1,11 @@
-use super::previous::Previous;
+use super::hold::{Hold, Previous, stand_in};
 use crate::cache::Entry;
 use crate::endpoint::{EntryById, StateOf};
-use crate::engine::{Interest, Key, Start, Step};
-use crate::private::Direction;
-use crate::{Api, Client, Pages, Query, QueryEndpoint, QueryState};
+use crate::engine::Start;
+use crate::erased::{Key, borrowed};
+use crate::private::{Direction, QueryDef};
+use crate::{Client, Pages, Query, QueryEndpoint, QueryState};
+use slice_runtime::entities::by_id;
 use slice_runtime::selector::{Map, map};
 use std::{fmt, sync::Arc, time::Duration};
 
@@ -38,98 +40,50 @@ impl Options {
     }
 }
 
-/// Counts as a user of an entry until it is dropped.
-pub(super) struct Hold<A: Api> {
-    client: Client<A>,
-    key: Key<A>,
-    interest: Interest,
-}
-
-impl<A: Api> Hold<A> {
-    fn subscribed(client: &Client<A>, key: Key<A>, options: Options, start: Start) -> Self {
-        let interest = Interest::Subscribed(options);
-        if !client.0.try_quietly(|step| step.add_user_quietly(&key, interest)) {
-            let key = key.clone();
-            client.0.step(move |step| step.add_user(&key, interest, start));
-        }
-        Self { client: client.clone(), key, interest }
-    }
-
-    /// `then` runs in the same step.
-    pub(super) fn awaited(
-        client: &Client<A>,
-        key: Key<A>,
-        then: impl FnOnce(&mut Step<'_, A>, &Key<A>) + Send + 'static,
-    ) -> Self {
-        let own = key.clone();
-        client.0.step(move |step| {
-            step.add_user(&own, Interest::Awaited, Start::AsUsual);
-            then(step, &own);
-        });
-        Self { client: client.clone(), key, interest: Interest::Awaited }
-    }
-}
-
-impl<A: Api> Drop for Hold<A> {
-    fn drop(&mut self) {
-        let Self { client, key, interest } = &*self;
-        let quietly = |step: &mut Step<'_, A>| {
-            step.remove_user(key, *interest);
-            true
-        };
-        if !client.0.try_quietly(quietly) {
-            let (key, interest) = (key.clone(), *interest);
-            client.0.step(move |step| step.remove_user(&key, interest));
-        }
-    }
-}
-
-type Found<E> = Option<Option<Entry<E>>>;
+type Found = Option<Option<Entry>>;
 
 /// Keeps an entry in the cache and up to date. Dropping it unsubscribes.
 #[must_use = "dropping a subscription unsubscribes; keep it for as long as the data is shown"]
 pub struct Subscription<E: QueryEndpoint> {
     client: Client<E::Api>,
     options: Options,
-    current: Option<(Query<E>, Hold<E::Api>)>,
-    previous: Option<Arc<Previous<E>>>,
+    query: Option<Query<E>>,
+    hold: Option<Hold>,
+    previous: Option<Arc<Previous>>,
 }
 
 impl<E: QueryEndpoint> Subscription<E> {
     pub(super) fn new(client: Client<E::Api>, query: Option<Query<E>>, options: Options) -> Self {
-        let mut subscription = Self { client, options, current: None, previous: None };
-        subscription.hold(query, Start::AsUsual);
+        let mut subscription = Self { client, options, query, hold: None, previous: None };
+        subscription.renew_hold(Start::AsUsual);
         subscription
     }
 
     /// The new hold comes before the old one goes, so an entry that stays is never unused.
-    fn hold(&mut self, query: Option<Query<E>>, start: Start) {
-        self.current = query.map(|query| {
-            (query.clone(), Hold::subscribed(&self.client, Key::new(query), self.options, start))
-        });
+    fn renew_hold(&mut self, start: Start) {
+        let Some(query) = &self.query else { return self.hold = None };
+        let key = query.clone().into_key();
+        self.hold = Some(Hold::subscribed(&self.client.engine, key, self.options, start));
     }
 
     /// Takes another query, other options or both, in one step.
     pub(crate) fn change(&mut self, query: Option<Query<E>>, options: Options, start: Start) {
-        if query.as_ref() != self.query() {
-            let shown = self.query().and_then(|query| Previous::take(&self.client, query));
-            self.previous = shown.map(Arc::new).or(self.previous.take());
+        if query != self.query {
+            self.previous = self.hold.as_ref().and_then(Hold::previous).or(self.previous.take());
         } else if options == self.options {
             return;
         }
+        self.query = query;
         self.options = options;
-        self.hold(query, start);
+        self.renew_hold(start);
     }
 
     /// Keeps `guard` until the open request ends. It is given back if there is none, or if the
     /// client is busy.
     pub(crate) fn keep_during_request<G: Send + 'static>(&self, guard: G) -> Option<G> {
         let mut guard = Some(guard);
-        if let Some((_, hold)) = &self.current {
-            self.client.0.try_quietly(|step| {
-                step.keep_during_request(&hold.key, &mut guard);
-                true
-            });
+        if let Some(hold) = &self.hold {
+            hold.keep_during_request(&mut || Box::new(guard.take()));
         }
         guard
     }
@@ -145,7 +99,7 @@ impl<E: QueryEndpoint> Subscription<E> {
 
     /// What it is subscribed to.
     pub fn query(&self) -> Option<&Query<E>> {
-        self.current.as_ref().map(|(query, _)| query)
+        self.query.as_ref()
     }
 
     /// Subscribes to another query, or with `None` to nothing. Until the new one has data, the old
@@ -161,26 +115,30 @@ impl<E: QueryEndpoint> Subscription<E> {
 
     /// The entry's data and status now.
     pub fn state(&self) -> StateOf<E> {
-        let read =
-            |query: &Query<E>| self.client.0.host.read(|cache| QueryState::of(query.entry(cache)));
-        with_previous(
-            self.query().and_then(read).unwrap_or_else(|| QueryState::of::<E>(None)),
-            &self.previous,
-        )
+        let entry = self.hold.as_ref().and_then(Hold::entry);
+        QueryState::with_previous(entry.as_ref(), stand_in(&self.previous, entry.as_ref()))
     }
 
     /// A selector of that [`state`](Self::state), to watch. A switch needs a new one.
     pub fn selector(
         &self,
-    ) -> Map<Option<EntryById<E>>, impl Fn(Found<E>) -> StateOf<E> + Clone + Send + Sync + use<E>>
+    ) -> Map<Option<EntryById<E>>, impl Fn(Found) -> StateOf<E> + Clone + Send + Sync + use<E>>
     {
-        let (previous, is_skipped) = (self.previous.clone(), self.current.is_none());
-        // With no query, it watches the earlier one's entry, so that a reset still wakes it.
-        let watched = self.query().or(self.previous.as_ref().map(|previous| &previous.query));
-        map(watched.map(Query::entry_selector), move |entry: Found<E>| {
-            let entry = entry.flatten().filter(|_| !is_skipped);
-            with_previous(QueryState::of(entry.as_ref()), &previous)
+        let (previous, is_skipped) = (self.previous.clone(), self.hold.is_none());
+        let watched = match (&self.hold, &self.previous) {
+            (Some(hold), _) => Some(Self::entry_selector(&hold.key)),
+            // With no query, it watches the earlier one's entry, so that a reset still wakes it.
+            (None, Some(previous)) => Some(Self::entry_selector(&previous.key)),
+            (None, None) => None,
+        };
+        map(watched, move |entry: Found| {
+            let entry = if is_skipped { None } else { entry.flatten() };
+            QueryState::with_previous(entry.as_ref(), stand_in(&previous, entry.as_ref()))
         })
+    }
+
+    fn entry_selector(key: &Key) -> EntryById<E> {
+        by_id(borrowed::<QueryDef<E>>(key.query).by_args, key.args.clone())
     }
 
     /// Sends a request, unless one is open.
@@ -189,7 +147,9 @@ impl<E: QueryEndpoint> Subscription<E> {
     }
 
     fn request(&self, direction: Direction) {
-        self.current.iter().for_each(|(_, hold)| self.client.request(hold.key.clone(), direction));
+        if let Some(hold) = &self.hold {
+            hold.request(direction);
+        }
     }
 }
 
@@ -207,14 +167,6 @@ impl<E: QueryEndpoint<Data = Pages<P, T>>, P, T> Subscription<E> {
             self.request(Direction::Previous);
         }
     }
-}
-
-fn with_previous<E: QueryEndpoint>(
-    state: StateOf<E>,
-    previous: &Option<Arc<Previous<E>>>,
-) -> StateOf<E> {
-    let previous = previous.as_ref().filter(|_| state.data.is_none());
-    QueryState { previous: previous.and_then(|previous| previous.data()), ..state }
 }
 
 impl<E: QueryEndpoint> fmt::Debug for Subscription<E> {

@@ -1,20 +1,17 @@
 //! How an API's own functions write to the cache.
 
 use crate::engine::Step;
+use crate::erased::make_mut;
 use crate::{Api, Query, QueryEndpoint};
-use std::{fmt, sync::Arc};
+use std::{fmt, marker::PhantomData, sync::Arc};
 
 /// What a mutation's `writes` function puts the reply in. Watchers see that and the success as one change.
-pub struct Writer<'a, A: Api>(Step<'a, A>);
+pub struct Writer<'a, A: Api>(pub(crate) Step<'a>, pub(crate) PhantomData<fn() -> A>);
 
-impl<'a, A: Api> Writer<'a, A> {
-    pub(crate) fn new(step: &'a mut Step<'_, A>) -> Self {
-        Self(step.reborrow())
-    }
-
+impl<A: Api> Writer<'_, A> {
     /// As [`Client::write`](crate::Client::write).
     pub fn write<E: QueryEndpoint<Api = A>>(&mut self, query: Query<E>, data: E::Data) {
-        self.0.write(query, data);
+        self.0.write(&query.into_key(), Arc::new(data));
     }
 
     /// As [`Client::update`](crate::Client::update).
@@ -23,7 +20,7 @@ impl<'a, A: Api> Writer<'a, A> {
         query: Query<E>,
         edit: impl FnOnce(&mut E::Data),
     ) {
-        self.0.update(query, edit);
+        self.0.update(&query.into_key(), Box::new(|data| edit(make_mut(data))));
     }
 }
 
@@ -33,13 +30,13 @@ impl<A: Api> fmt::Debug for Writer<'_, A> {
     }
 }
 
-type Edit<T> = Box<dyn FnOnce(&mut T) + Send>;
+type TypedEdit<T> = Box<dyn FnOnce(&mut T) + Send>;
 
 /// What a query's `updates` method streams into its entry with.
-pub struct Updates<T>(Arc<dyn Fn(Edit<T>) + Send + Sync>);
+pub struct Updates<T>(Arc<dyn Fn(TypedEdit<T>) + Send + Sync>);
 
 impl<T> Updates<T> {
-    pub(crate) fn new(apply: impl Fn(Edit<T>) + Send + Sync + 'static) -> Self {
+    pub(crate) fn new(apply: impl Fn(TypedEdit<T>) + Send + Sync + 'static) -> Self {
         Self(Arc::new(apply))
     }
 

@@ -1,19 +1,20 @@
 //! One request: its timeout, its retries, and a panic in it.
 
+use crate::erased::{AnyError, AnyOutcome, Sent};
 use crate::private::Policy;
-use crate::{Config, QueryError, Task};
+use crate::{Config, QueryError};
 use futures_util::FutureExt;
 use futures_util::future::{Either, select};
-use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
+use std::{any::Any, panic::AssertUnwindSafe, time::Duration};
 
 /// `seed` tells this request from others that began at the same time.
-pub(super) async fn attempt<T: 'static, E: 'static>(
-    config: Config,
+pub(super) async fn attempt(
+    config: &Config,
     policy: Policy,
     seed: u64,
-    retry_if: fn(&E) -> bool,
-    send: impl Fn() -> Task<Result<T, E>>,
-) -> Result<T, QueryError<E>> {
+    retry_if: impl Fn(&dyn Any) -> bool,
+    send: impl Fn() -> Sent,
+) -> AnyOutcome {
     let (mut retries, timeout) =
         (policy.retries.unwrap_or(config.retries), policy.timeout.unwrap_or(config.timeout));
     let (first, longest) = config.backoff;
@@ -31,10 +32,10 @@ pub(super) async fn attempt<T: 'static, E: 'static>(
         };
         let error = match outcome {
             Some(Ok(value)) => return Ok(value),
-            Some(Err(error)) => QueryError::Failed(Arc::new(error)),
+            Some(Err(error)) => QueryError::Failed(error),
             None => QueryError::TimedOut,
         };
-        if retries == 0 || !error.failure().is_none_or(retry_if) {
+        if retries == 0 || !error.failure().is_none_or(|failure| retry_if(failure)) {
             return Err(error);
         }
         (config.sleep)(pause - (pause / 2).mul_f64(jitter.f64())).await;
@@ -43,8 +44,8 @@ pub(super) async fn attempt<T: 'static, E: 'static>(
 }
 
 /// Makes a panic in the user's code the failure of this request alone.
-pub(super) async fn catching<T, E>(
-    work: impl Future<Output = Result<T, QueryError<E>>>,
-) -> Result<T, QueryError<E>> {
+pub(super) async fn catching<T>(
+    work: impl Future<Output = Result<T, AnyError>>,
+) -> Result<T, AnyError> {
     AssertUnwindSafe(work).catch_unwind().await.unwrap_or(Err(QueryError::Panicked))
 }

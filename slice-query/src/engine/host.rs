@@ -1,67 +1,105 @@
+//! The cache's scope, without the type of the API or the mode of the store.
+
+use crate::cache::Revision;
 use crate::config::Guard;
+use crate::erased::{CacheAction, Endpoints, unboxed};
+use crate::{Api, endpoint::ActionOf};
 use send_wrapper::SendWrapper;
 use slice_runtime::effects::TaskContext;
 use slice_runtime::selector::Inputs;
-use slice_runtime::{LocalScope, Scope, Slice, StoreError};
+use slice_runtime::{LocalScope, Scope, StoreError};
+use std::{any::Any, convert::identity};
 
-/// The cache's scope, in either store.
-pub(crate) enum Host<C: Slice> {
-    Shared(Scope<C>),
-    Local(SendWrapper<LocalScope<C>>),
+pub(crate) trait Host: Any + Send + Sync {
+    fn endpoints(&self) -> &'static Endpoints;
+    fn reset_action(&self) -> CacheAction;
+    fn revision(&self) -> Revision;
+
+    /// Calls `reader` once, unless the cache is absent.
+    fn lend(&self, reader: &mut dyn FnMut(&dyn Any));
+
+    fn dispatch(&self, action: CacheAction);
+    fn dispatch_later(&self, action: CacheAction);
+    fn when_free(&self, work: Box<dyn FnOnce() + Send>);
+    fn exclusive(&self, body: &dyn Fn());
+    fn is_previewing(&self) -> bool;
+    fn end_preview(&self);
+    fn task_context(&self) -> TaskContext;
+    fn report(&self, error: StoreError);
+    fn on_touch(&self, callback: Box<dyn FnMut() + Send>) -> Guard;
 }
 
-macro_rules! either {
-    ($host:expr, |$scope:ident| $body:expr) => {
-        match $host {
-            Host::Shared($scope) => $body,
-            Host::Local($scope) => $body,
+impl dyn Host {
+    /// `None` while the cache is absent.
+    pub(crate) fn read<R>(&self, reader: impl FnOnce(&dyn Any) -> R) -> Option<R> {
+        let (mut reader, mut result) = (Some(reader), None);
+        self.lend(&mut |cache| result = reader.take().map(|reader| reader(cache)));
+        result
+    }
+}
+
+pub(crate) struct InStore<A: Api>(pub(crate) Scope<A::Cache>);
+
+pub(crate) struct InLocalStore<A: Api>(pub(crate) SendWrapper<LocalScope<A::Cache>>);
+
+/// `$shareable` makes a subscription to that store `Send + Sync`.
+macro_rules! host {
+    ($Host:ident, $shareable:expr) => {
+        impl<A: Api> Host for $Host<A> {
+            fn endpoints(&self) -> &'static Endpoints {
+                A::__ENDPOINTS
+            }
+
+            fn reset_action(&self) -> CacheAction {
+                Box::new(A::__RESET())
+            }
+
+            fn revision(&self) -> Revision {
+                self.0.try_read(A::__revision).unwrap_or(Revision::ABSENT)
+            }
+
+            fn lend(&self, reader: &mut dyn FnMut(&dyn Any)) {
+                self.0.try_read(|cache| reader(cache));
+            }
+
+            fn dispatch(&self, action: CacheAction) {
+                self.0.dispatch(unboxed::<ActionOf<A>>(action));
+            }
+
+            fn dispatch_later(&self, action: CacheAction) {
+                self.0.dispatch_later(unboxed::<ActionOf<A>>(action));
+            }
+
+            fn when_free(&self, work: Box<dyn FnOnce() + Send>) {
+                self.0.defer_with(work, |work, _| work());
+            }
+
+            fn exclusive(&self, body: &dyn Fn()) {
+                self.0.exclusive(body);
+            }
+
+            fn is_previewing(&self) -> bool {
+                self.0.is_previewing()
+            }
+
+            fn end_preview(&self) {
+                self.0.end_preview();
+            }
+
+            fn task_context(&self) -> TaskContext {
+                self.0.task_context()
+            }
+
+            fn report(&self, error: StoreError) {
+                self.0.report(error);
+            }
+
+            fn on_touch(&self, callback: Box<dyn FnMut() + Send>) -> Guard {
+                Box::new($shareable(self.0.subscribe_to(Inputs::all::<A::Cache>(), callback)))
+            }
         }
     };
 }
 
-impl<C: Slice<Action: Send>> Host<C> {
-    pub(crate) fn read<R>(&self, reader: impl FnOnce(&C) -> R) -> Option<R> {
-        either!(self, |scope| scope.try_read(reader))
-    }
-
-    pub(super) fn dispatch(&self, action: C::Action) {
-        either!(self, |scope| scope.dispatch(action));
-    }
-
-    pub(super) fn dispatch_later(&self, action: C::Action) {
-        either!(self, |scope| scope.dispatch_later(action));
-    }
-
-    pub(super) fn when_free(&self, work: impl FnOnce() + Send + 'static) {
-        either!(self, |scope| scope.defer_with(work, |work, _| work()));
-    }
-
-    pub(super) fn exclusive(&self, body: impl FnOnce()) {
-        either!(self, |scope| scope.exclusive(body));
-    }
-
-    pub(super) fn is_previewing(&self) -> bool {
-        either!(self, |scope| scope.is_previewing())
-    }
-
-    pub(super) fn end_preview(&self) {
-        either!(self, |scope| scope.end_preview());
-    }
-
-    pub(super) fn task_context(&self) -> TaskContext {
-        either!(self, |scope| scope.task_context())
-    }
-
-    pub(super) fn report(&self, error: StoreError) {
-        either!(self, |scope| scope.report(error));
-    }
-
-    pub(super) fn on_touch(&self, callback: impl FnMut() + Send + 'static) -> Guard {
-        match self {
-            Self::Shared(scope) => Box::new(scope.subscribe_to(Inputs::all::<C>(), callback)),
-            Self::Local(scope) => {
-                Box::new(SendWrapper::new(scope.subscribe_to(Inputs::all::<C>(), callback)))
-            }
-        }
-    }
-}
+host!(InStore, identity);
+host!(InLocalStore, SendWrapper::new);

@@ -7,7 +7,6 @@
 mod adopt;
 mod attempt;
 mod host;
-mod key;
 mod mutations;
 mod requests;
 mod slot;
@@ -16,33 +15,34 @@ mod tags;
 mod timers;
 mod writes;
 
-pub(crate) use host::Host;
-pub use key::Key;
+pub(crate) use host::{Host, InLocalStore, InStore};
 pub(crate) use slot::{Interest, Start};
 
-use crate::cache::Revision;
+use crate::cache::{Entry, Revision};
 use crate::config::Guard;
-use crate::endpoint::ActionOf;
+use crate::erased::{CacheAction, Key, Value};
+use crate::private::QueryEvent;
 use crate::task::Running;
-use crate::{Api, Config, lock};
+use crate::{Config, lock};
 use slice_runtime::{StoreError, effects::TaskContext};
 use slot::Slot;
+use std::any::Any;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-type Work<A> = Box<dyn FnOnce(&mut Step<'_, A>) + Send>;
+type Work = Box<dyn FnOnce(&mut Step<'_>) + Send>;
 
-pub struct Engine<A: Api> {
-    api: Arc<A>,
-    pub(crate) host: Host<A::Cache>,
+pub struct Engine {
+    api: Value,
+    pub(crate) host: Box<dyn Host>,
     config: Config,
     context: TaskContext,
-    queue: Mutex<VecDeque<Work<A>>>,
+    queue: Mutex<VecDeque<Work>>,
     /// Whoever waits for this lock holds the store first.
-    table: Mutex<Table<A>>,
+    table: Mutex<Table>,
     /// The id of the cache's revision that the table describes.
     known: AtomicU64,
     /// How often another cache has taken the place of the one before, as it does at a reset.
@@ -51,25 +51,25 @@ pub struct Engine<A: Api> {
     guards: OnceLock<(Guard, Option<Guard>)>,
 }
 
-struct Table<A: Api> {
+struct Table {
     /// Those of the revision that it last described.
     epoch: u64,
     count: u64,
-    slots: HashMap<Key<A>, Slot<A>, foldhash::fast::FixedState>,
+    slots: HashMap<Key, Slot, foldhash::fast::FixedState>,
     /// The entries that nobody uses, longest unused first.
-    unused: BTreeMap<u64, Key<A>>,
-    tags: tags::Tags<A>,
-    timers: timers::Timers<A>,
+    unused: BTreeMap<u64, Key>,
+    tags: tags::Tags,
+    timers: timers::Timers,
     calls: HashMap<u64, mutations::OpenCall>,
 }
 
-pub struct Step<'a, A: Api> {
-    engine: &'a Arc<Engine<A>>,
-    table: &'a mut Table<A>,
+pub struct Step<'a> {
+    engine: &'a Arc<Engine>,
+    table: &'a mut Table,
 }
 
-impl<A: Api> Engine<A> {
-    pub(crate) fn start(host: Host<A::Cache>, api: A, config: Config) -> Arc<Self> {
+impl Engine {
+    pub(crate) fn start(host: Box<dyn Host>, api: Value, config: Config) -> Arc<Self> {
         let table = Table {
             epoch: Revision::UNKNOWN,
             count: 0,
@@ -80,7 +80,7 @@ impl<A: Api> Engine<A> {
             calls: HashMap::new(),
         };
         let engine = Arc::new(Self {
-            api: Arc::new(api),
+            api,
             context: host.task_context(),
             host,
             config,
@@ -98,11 +98,11 @@ impl<A: Api> Engine<A> {
                 Self::step_if_alive(&weak, move |step| step.refetch_for(occasion))
             }))
         });
-        let watch = engine.host.on_touch(move || {
+        let watch = engine.host.on_touch(Box::new(move || {
             if let Some(engine) = weak.upgrade().filter(|engine| engine.is_behind()) {
                 engine.step(|_| {});
             }
-        });
+        }));
         engine.guards.get_or_init(|| (watch, listeners));
         engine.step(|_| {});
         engine
@@ -113,18 +113,19 @@ impl<A: Api> Engine<A> {
         self.next_id.fetch_add(1, SeqCst)
     }
 
-    pub(crate) fn step(self: &Arc<Self>, work: impl FnOnce(&mut Step<'_, A>) + Send + 'static) {
-        lock(&self.queue).push_back(Box::new(work));
+    pub(crate) fn step(self: &Arc<Self>, work: impl FnOnce(&mut Step<'_>) + Send + 'static) {
+        self.enqueue(Box::new(work));
+    }
+
+    fn enqueue(self: &Arc<Self>, work: Work) {
+        lock(&self.queue).push_back(work);
         let engine = self.clone();
-        self.host.when_free(move || engine.host.exclusive(|| engine.run_queue()));
+        self.host.when_free(Box::new(move || engine.host.exclusive(&|| engine.run_queue())));
     }
 
     /// Runs `work` without holding the store, if no step is running or waiting. It must not use the
     /// store, and says whether it could do without. This is what makes a cache hit cheap.
-    pub(crate) fn try_quietly(
-        self: &Arc<Self>,
-        work: impl FnOnce(&mut Step<'_, A>) -> bool,
-    ) -> bool {
+    pub(crate) fn try_quietly(self: &Arc<Self>, work: impl FnOnce(&mut Step<'_>) -> bool) -> bool {
         let Some(mut table) = self.table.try_lock().ok().filter(|_| lock(&self.queue).is_empty())
         else {
             return false;
@@ -140,7 +141,7 @@ impl<A: Api> Engine<A> {
 
     fn step_if_alive(
         engine: &std::sync::Weak<Self>,
-        work: impl FnOnce(&mut Step<'_, A>) + Send + 'static,
+        work: impl FnOnce(&mut Step<'_>) + Send + 'static,
     ) {
         if let Some(engine) = engine.upgrade() {
             engine.step(work);
@@ -166,29 +167,21 @@ impl<A: Api> Engine<A> {
         }
     }
 
-    fn revision(&self) -> Revision {
-        self.host.read(A::__revision).unwrap_or(Revision::ABSENT)
-    }
-
     fn is_behind(&self) -> bool {
-        self.revision().id != self.known.load(SeqCst) && !self.host.is_previewing()
+        self.host.revision().id != self.known.load(SeqCst) && !self.host.is_previewing()
     }
 }
 
 /// Nothing may stay loading.
-impl<A: Api> Drop for Engine<A> {
+impl Drop for Engine {
     fn drop(&mut self) {
         let table = lock(&self.table);
         let open = table.slots.iter().filter(|(_, slot)| slot.request.is_some());
-        open.for_each(|(key, _)| self.host.dispatch_later(key.action(key::Plain::Cancelled)));
+        open.for_each(|(key, _)| self.host.dispatch_later(key.action(QueryEvent::Cancelled)));
     }
 }
 
-impl<A: Api> Step<'_, A> {
-    pub(crate) fn reborrow(&mut self) -> Step<'_, A> {
-        Step { engine: self.engine, table: self.table }
-    }
-
+impl Step<'_> {
     fn now(&self) -> Duration {
         (self.engine.config.now)()
     }
@@ -198,28 +191,32 @@ impl<A: Api> Step<'_, A> {
     }
 
     fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) -> Running {
-        let (running, task) = Running::new(work, self.engine.context.clone());
+        let (running, task) = Running::new(Box::pin(work), self.engine.context.clone());
         (self.engine.config.spawn)(task);
         running
     }
 
     /// Reads the real cache, and never a debugger's preview. `None` while it is absent.
-    fn read<R>(&self, reader: impl FnOnce(&A::Cache) -> R) -> Option<R> {
+    fn read<R>(&self, reader: impl FnOnce(&dyn Any) -> R) -> Option<R> {
         if self.engine.host.is_previewing() {
             self.engine.host.end_preview();
         }
         self.engine.host.read(reader)
     }
 
+    fn entry(&self, key: &Key) -> Option<Entry> {
+        self.read(|cache| key.entry(cache).cloned())?
+    }
+
     /// If the action is refused, panics, or has a reaction change the cache, the table no longer
     /// describes that, and a later step catches up.
-    fn dispatch(&mut self, action: ActionOf<A>) {
+    fn dispatch(&mut self, action: CacheAction) {
         if self.is_absent() {
             return;
         }
         let known = self.engine.known.swap(Revision::UNKNOWN, SeqCst);
         self.engine.host.dispatch(action);
-        let revision = self.engine.revision();
+        let revision = self.engine.host.revision();
         if known != Revision::UNKNOWN
             && (revision.epoch, revision.count) == (self.table.epoch, self.table.count + 1)
         {

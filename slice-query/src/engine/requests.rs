@@ -1,23 +1,19 @@
 //! The requests of queries, and their replies.
 
 use super::attempt::{attempt, catching};
-use super::key::{Key, Plain};
 use super::slot::Request;
 use super::{Engine, Step};
-use crate::endpoint::TagOf;
-use crate::private::{Direction, Load, QueryEvent};
+use crate::erased::{AnyError, Key, Tag, Value};
+use crate::private::{Direction, QueryEvent};
 use crate::task::Running;
-use crate::{Api, Query, QueryEndpoint, QueryError};
 use std::{sync::Arc, time::Duration};
 
-type Reply<E> = Result<
-    (<E as crate::Endpoint>::Data, Vec<TagOf<E>>),
-    QueryError<<E as crate::Endpoint>::Error>,
->;
+/// The data of a reply, with the tags that it provides.
+type Fetched = Result<(Value, Vec<Tag>), AnyError>;
 
-impl<A: Api> Step<'_, A> {
+impl Step<'_> {
     /// Sends a request, unless one is open. Another page is then fetched after that.
-    pub(crate) fn fetch(&mut self, key: &Key<A>, direction: Direction) {
+    pub(crate) fn fetch(&mut self, key: &Key, direction: Direction) {
         let is_absent = self.is_absent();
         match &mut self.slot(key).request {
             Some(open) if direction != Direction::All && direction != open.direction => {
@@ -26,9 +22,9 @@ impl<A: Api> Step<'_, A> {
             Some(_) => {}
             None if is_absent => self.slot(key).polled_from = self.now(),
             None => {
-                self.dispatch(key.action(Plain::Pending));
+                self.dispatch(key.action(QueryEvent::Pending));
                 let id = self.engine.next_id();
-                let task = key.send(self, key, id, direction);
+                let task = self.send(key.clone(), id, direction);
                 self.table.tags.open(id);
                 self.slot(key).request = Some(Request {
                     id,
@@ -43,38 +39,28 @@ impl<A: Api> Step<'_, A> {
         self.schedule(key);
     }
 
-    pub(super) fn send<E: QueryEndpoint<Api = A>>(
-        &self,
-        query: Query<E>,
-        key: Key<A>,
-        id: u64,
-        direction: Direction,
-    ) -> Running {
-        let current = self.read(|cache| query.entry(cache)?.confirmed.clone()).flatten();
+    fn send(&self, key: Key, id: u64, direction: Direction) -> Running {
+        let held = self.read(|cache| key.entry(cache)?.confirmed.clone()).flatten();
         let (engine, api, config) =
             (Arc::downgrade(self.engine), self.engine.api.clone(), self.engine.config.clone());
         self.spawn(async move {
-            let (Query { def, args }, load) = (&query, Load { direction, current });
+            let query = key.query;
             let reply = catching(async {
-                let send = || (def.fetch)(api.clone(), args.clone(), load.clone());
-                let data = attempt(config, (def.policy)(), id, def.retry_if, send).await?;
-                let tags = (def.provides)(args, Some(&data));
+                let send = || query.fetch(api.clone(), key.args(), direction, held.clone());
+                let data =
+                    attempt(&config, query.policy(), id, |failure| query.retries(failure), send)
+                        .await?;
+                let tags = key.tags(Some(&data));
                 Ok((data, tags))
             });
             let reply = reply.await;
             // So that an edit of the data need not copy it.
-            drop(load);
-            Engine::step_if_alive(&engine, move |step| step.finish(query, &key, id, reply));
+            drop(held);
+            Engine::step_if_alive(&engine, move |step| step.finish(&key, id, reply));
         })
     }
 
-    fn finish<E: QueryEndpoint<Api = A>>(
-        &mut self,
-        query: Query<E>,
-        key: &Key<A>,
-        id: u64,
-        reply: Reply<E>,
-    ) {
+    fn finish(&mut self, key: &Key, id: u64, reply: Fetched) {
         if self
             .table
             .slots
@@ -106,7 +92,7 @@ impl<A: Api> Step<'_, A> {
                 slot.updated_at = Some(Duration::from_millis(at));
                 slot.is_stale &= kept.is_some();
                 self.set_tags(key, tags);
-                QueryEvent::Fulfilled { data: Arc::new(data), at }
+                QueryEvent::Fulfilled { data, at }
             }
             Err(error) => {
                 slot.is_stale = true;
@@ -118,10 +104,12 @@ impl<A: Api> Step<'_, A> {
         let (answered, waiting): (Vec<_>, _) =
             waiters.into_iter().partition(|waiter| !is_invalidated || waiter.after < id);
         self.schedule(key);
-        self.dispatch((query.def.action)(query.args, event));
+        self.dispatch(key.action(event));
         self.slot(key).waiters = waiting;
-        if !answered.is_empty() {
-            self.read(|cache| answered.into_iter().for_each(|waiter| (waiter.answer)(cache)));
+        if !answered.is_empty()
+            && let Some(entry) = self.entry(key)
+        {
+            answered.into_iter().for_each(|waiter| (waiter.answer)(&entry));
         }
         self.release_updates(key);
         if is_invalidated {
@@ -133,24 +121,24 @@ impl<A: Api> Step<'_, A> {
     }
 
     /// Ends the open request's task, if there is one.
-    pub(super) fn end_request(&mut self, key: &Key<A>) -> Option<Request> {
+    pub(super) fn end_request(&mut self, key: &Key) -> Option<Request> {
         let request = self.table.slots.get_mut(key)?.request.take()?;
         self.table.tags.close(request.id);
         Some(request)
     }
 
-    pub(crate) fn open_queries(&self) -> Vec<Key<A>> {
+    pub(crate) fn open_queries(&self) -> Vec<Key> {
         let open = self.table.slots.iter().filter(|(_, slot)| slot.request.is_some());
         open.map(|(key, _)| key.clone()).collect()
     }
 
-    pub(crate) fn cancel(&mut self, key: &Key<A>) {
+    pub(crate) fn cancel(&mut self, key: &Key) {
         if self.end_request(key).is_some() {
             let now = self.now();
             let slot = self.slot(key);
             (slot.is_stale, slot.polled_from, slot.waiters) = (true, now, Vec::new());
             self.schedule(key);
-            self.dispatch(key.action(Plain::Cancelled));
+            self.dispatch(key.action(QueryEvent::Cancelled));
             self.release_updates(key);
         }
     }

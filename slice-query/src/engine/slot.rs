@@ -1,10 +1,11 @@
 //! What the client knows of one entry.
 
-use super::key::{Key, Plain};
-use super::{Step, Work};
-use crate::private::Direction;
+use super::Step;
+use crate::Options;
+use crate::cache::Entry;
+use crate::erased::{Edit, Key, Tag};
+use crate::private::{Direction, QueryEvent};
 use crate::task::Running;
-use crate::{Api, Options};
 use std::{collections::BTreeMap, time::Duration};
 
 /// Why someone keeps an entry.
@@ -41,22 +42,20 @@ pub(super) struct Request {
 }
 
 /// Someone who awaits a reply. Dropping it says that the request was aborted.
-pub(super) struct Waiter<A: Api> {
+pub(super) struct Waiter {
     /// The last invalidation before it came.
     pub(super) after: u64,
-    pub(super) answer: Answer<A>,
+    pub(super) answer: Box<dyn FnOnce(&Entry) + Send>,
 }
 
-pub(super) type Answer<A> = Box<dyn FnOnce(&<A as Api>::Cache) + Send>;
-
-pub(super) struct Stream<A: Api> {
+pub(super) struct Stream {
     pub(super) id: u64,
     /// The updates that came during a request, and go on top of its reply.
-    pub(super) held: Vec<Work<A>>,
+    pub(super) held: Vec<Edit>,
     pub(super) _task: Running,
 }
 
-pub(super) struct Slot<A: Api> {
+pub(super) struct Slot {
     pub(super) id: u64,
     /// The subscribers, and those who await it.
     pub(super) users: usize,
@@ -71,7 +70,7 @@ pub(super) struct Slot<A: Api> {
     /// Without users: its place among the unused entries, and since when it is one.
     pub(super) unused: Option<(u64, Duration)>,
     pub(super) timer: Option<(Duration, u64)>,
-    pub(super) tags: Vec<A::Tag>,
+    pub(super) tags: Vec<Tag>,
     /// `None` without data.
     pub(super) updated_at: Option<Duration>,
     /// When this client last had a reply for it, good or bad.
@@ -79,13 +78,13 @@ pub(super) struct Slot<A: Api> {
     /// The next user fetches, whatever the data's age.
     pub(super) is_stale: bool,
     pub(super) request: Option<Request>,
-    pub(super) waiters: Vec<Waiter<A>>,
-    pub(super) stream: Option<Stream<A>>,
+    pub(super) waiters: Vec<Waiter>,
+    pub(super) stream: Option<Stream>,
 }
 
-impl<A: Api> Step<'_, A> {
+impl Step<'_> {
     /// The slot of `key`, which is made if need be. [`schedule`](Self::schedule) has to follow.
-    pub(super) fn slot(&mut self, key: &Key<A>) -> &mut Slot<A> {
+    pub(super) fn slot(&mut self, key: &Key) -> &mut Slot {
         if !self.table.slots.contains_key(key) {
             let slot = Slot {
                 id: self.engine.next_id(),
@@ -114,13 +113,13 @@ impl<A: Api> Step<'_, A> {
     }
 
     /// Removes the entry, and ends its request.
-    pub(super) fn evict(&mut self, key: &Key<A>) {
+    pub(super) fn evict(&mut self, key: &Key) {
         self.forget(key);
-        self.dispatch(key.action(Plain::Removed));
+        self.dispatch(key.action(QueryEvent::Removed));
     }
 
     /// The same for one that the cache lacks already.
-    pub(super) fn forget(&mut self, key: &Key<A>) {
+    pub(super) fn forget(&mut self, key: &Key) {
         self.set_tags(key, Vec::new());
         self.end_request(key);
         if let Some(slot) = self.table.slots.remove(key) {

@@ -1,18 +1,20 @@
 //! Who uses an entry.
 
+use super::Step;
 use super::slot::{Interest, Slot, Start, Stream, Waiter};
-use super::{Key, Step};
+use crate::Config;
+use crate::cache::Entry;
 use crate::config::Occasion;
+use crate::erased::Key;
 use crate::private::Direction;
-use crate::{Api, Config};
 use std::time::Duration;
 
 /// How long a server's hooks take a reply for one that their own page asked for. It has an end, so
 /// that a client which serves many pages still renews its data.
 const ONE_PAGE: Duration = Duration::from_secs(10);
 
-impl<A: Api> Step<'_, A> {
-    pub(crate) fn add_user(&mut self, key: &Key<A>, interest: Interest, start: Start) {
+impl Step<'_> {
+    pub(crate) fn add_user(&mut self, key: &Key, interest: Interest, start: Start) {
         let config = &self.engine.config;
         self.slot(key).count(interest, config);
         self.start_stream(key);
@@ -20,10 +22,8 @@ impl<A: Api> Step<'_, A> {
     }
 
     /// Whether `start` spares the entry a request that another user might have sent.
-    fn is_spared(&mut self, key: &Key<A>, start: Start) -> bool {
-        let has_failed = |step: &Self| {
-            step.read(|cache| key.summary(cache)).flatten().is_some_and(|entry| entry.has_failed)
-        };
+    fn is_spared(&mut self, key: &Key, start: Start) -> bool {
+        let has_failed = |step: &Self| step.entry(key).is_some_and(|entry| entry.error.is_some());
         match start {
             Start::AsUsual => false,
             Start::OnServer => {
@@ -36,20 +36,20 @@ impl<A: Api> Step<'_, A> {
     }
 
     /// The same without the store, if the entry needs no request.
-    pub(crate) fn add_user_quietly(&mut self, key: &Key<A>, interest: Interest) -> bool {
+    pub(crate) fn add_user_quietly(&mut self, key: &Key, interest: Interest) -> bool {
         let config = &self.engine.config;
         let slot = self
             .table
             .slots
             .get_mut(key)
-            .filter(|slot| !slot.needs_fetch(key, config) && !key.has_updates());
+            .filter(|slot| !slot.needs_fetch(key, config) && !key.query.has_updates());
         let is_hit = slot.map(|slot| slot.count(interest, config)).is_some();
         self.schedule(key);
         is_hit
     }
 
     /// It does not use the store.
-    pub(crate) fn remove_user(&mut self, key: &Key<A>, interest: Interest) {
+    pub(crate) fn remove_user(&mut self, key: &Key, interest: Interest) {
         let slot = self.slot(key);
         slot.users -= 1;
         if let Interest::Subscribed(options) = interest {
@@ -68,18 +68,17 @@ impl<A: Api> Step<'_, A> {
         self.schedule(key);
     }
 
-    pub(super) fn start_stream(&mut self, key: &Key<A>) {
+    pub(super) fn start_stream(&mut self, key: &Key) {
         let slot = self.slot(key);
-        if slot.listeners > 0 && slot.stream.is_none() {
+        if slot.listeners > 0 && slot.stream.is_none() && key.query.has_updates() {
             let id = self.engine.next_id();
-            if let Some(task) = key.stream(self, key, id) {
-                self.slot(key).stream = Some(Stream { id, held: Vec::new(), _task: task });
-            }
+            let task = self.stream(key, id);
+            self.slot(key).stream = Some(Stream { id, held: Vec::new(), _task: task });
         }
     }
 
     /// Fetches, unless the entry has data that will do.
-    pub(crate) fn prefetch(&mut self, key: &Key<A>) {
+    pub(crate) fn prefetch(&mut self, key: &Key) {
         let config = &self.engine.config;
         match self.slot(key).needs_fetch(key, config) {
             true => self.fetch(key, Direction::All),
@@ -88,25 +87,25 @@ impl<A: Api> Step<'_, A> {
     }
 
     /// Calls `answer` once the entry has no request open, or has a reply that is new enough.
-    pub(crate) fn wait(&mut self, key: &Key<A>, answer: impl FnOnce(&A::Cache) + Send + 'static) {
+    pub(crate) fn wait(&mut self, key: &Key, answer: impl FnOnce(&Entry) + Send + 'static) {
         let after = self.table.tags.last_invalidation;
-        match self.slot(key) {
-            slot if slot.request.is_some() => {
-                slot.waiters.push(Waiter { after, answer: Box::new(answer) })
-            }
-            _ => _ = self.read(answer),
+        let slot = self.slot(key);
+        if slot.request.is_some() {
+            slot.waiters.push(Waiter { after, answer: Box::new(answer) });
+        } else if let Some(entry) = self.entry(key) {
+            answer(&entry);
         }
     }
 
-    /// Takes `guard`, and drops it when the entry's request ends. If none is open, it is left where
-    /// it is. This does not use the store.
+    /// If the entry has a request open, takes a guard and drops it when that ends. This does not use
+    /// the store.
     pub(crate) fn keep_during_request(
         &mut self,
-        key: &Key<A>,
-        guard: &mut Option<impl Send + 'static>,
+        key: &Key,
+        take: &mut dyn FnMut() -> Box<dyn Send>,
     ) {
         if self.table.slots.get(key).is_some_and(|slot| slot.request.is_some()) {
-            let guard = guard.take();
+            let guard = take();
             self.wait(key, move |_| drop(guard));
         }
     }
@@ -122,7 +121,7 @@ impl<A: Api> Step<'_, A> {
     }
 }
 
-impl<A: Api> Slot<A> {
+impl Slot {
     fn count(&mut self, interest: Interest, config: &Config) {
         self.users += 1;
         if let Interest::Subscribed(options) = interest {
@@ -139,14 +138,14 @@ impl<A: Api> Slot<A> {
         }
     }
 
-    fn needs_fetch(&self, key: &Key<A>, config: &Config) -> bool {
+    fn needs_fetch(&self, key: &Key, config: &Config) -> bool {
         self.is_stale || self.updated_at.is_none() || self.is_fresh(key, config) == Some(false)
     }
 
     /// `None` if its data does not age.
-    fn is_fresh(&self, key: &Key<A>, config: &Config) -> Option<bool> {
+    fn is_fresh(&self, key: &Key, config: &Config) -> Option<bool> {
         let (limit, updated_at) =
-            (key.policy().stale_after.unwrap_or(config.stale_after), self.updated_at?);
+            (key.query.policy().stale_after.unwrap_or(config.stale_after), self.updated_at?);
         (limit != Duration::MAX).then(|| (config.now)().saturating_sub(updated_at) < limit)
     }
 }

@@ -1,27 +1,21 @@
 //! Which entries provide a tag, and which tags were invalidated during the open requests.
 
-use super::{Key, Step};
-use crate::Api;
+use super::Step;
+use crate::erased::{Key, Tag};
 use crate::private::Direction;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-pub(super) struct Tags<A: Api> {
+#[derive(Default)]
+pub(super) struct Tags {
     /// By the id of the slot, so that requests go out in the same order at every run.
-    providers: HashMap<A::Tag, BTreeMap<u64, Key<A>>>,
+    providers: HashMap<Tag, BTreeMap<u64, Key>>,
     /// When each was last invalidated, for as long as an older request may be open.
-    invalidated: HashMap<A::Tag, u64>,
+    invalidated: HashMap<Tag, u64>,
     pub(super) last_invalidation: u64,
     open_requests: BTreeSet<u64>,
 }
 
-impl<A: Api> Default for Tags<A> {
-    fn default() -> Self {
-        let (providers, invalidated, last_invalidation, open_requests) = Default::default();
-        Self { providers, invalidated, last_invalidation, open_requests }
-    }
-}
-
-impl<A: Api> Tags<A> {
+impl Tags {
     pub(super) fn open(&mut self, request: u64) {
         self.open_requests.insert(request);
     }
@@ -33,11 +27,11 @@ impl<A: Api> Tags<A> {
         }
     }
 
-    pub(super) fn is_invalidated(&self, tags: &[A::Tag], request: u64) -> bool {
+    pub(super) fn is_invalidated(&self, tags: &[Tag], request: u64) -> bool {
         tags.iter().any(|tag| self.invalidated.get(tag).is_some_and(|&moment| moment > request))
     }
 
-    fn note(&mut self, tag: A::Tag) {
+    fn note(&mut self, tag: Tag) {
         let Some(&oldest) = self.open_requests.first() else { return };
         if self.invalidated.len() == self.invalidated.capacity() {
             self.invalidated.retain(|_, moment| *moment > oldest);
@@ -47,8 +41,8 @@ impl<A: Api> Tags<A> {
     }
 }
 
-impl<A: Api> Step<'_, A> {
-    pub(super) fn set_tags(&mut self, key: &Key<A>, tags: Vec<A::Tag>) {
+impl Step<'_> {
+    pub(super) fn set_tags(&mut self, key: &Key, tags: Vec<Tag>) {
         let Some(slot) = self.table.slots.get_mut(key).filter(|slot| slot.tags != tags) else {
             return;
         };
@@ -66,21 +60,17 @@ impl<A: Api> Step<'_, A> {
         slot.tags = tags;
     }
 
-    pub(super) fn providers(&self, tags: &[A::Tag]) -> BTreeMap<u64, Key<A>> {
+    pub(super) fn providers(&self, tags: &[Tag]) -> BTreeMap<u64, Key> {
         let providers = tags.iter().filter_map(|tag| self.table.tags.providers.get(tag)).flatten();
         providers.map(|(id, key)| (*id, key.clone())).collect()
     }
 
-    pub(crate) fn invalidate(&mut self, tags: Vec<A::Tag>) {
+    pub(crate) fn invalidate(&mut self, tags: Vec<Tag>) {
         self.invalidate_with(tags, BTreeMap::new());
     }
 
     /// `matching` are entries that count as providers too.
-    pub(super) fn invalidate_with(
-        &mut self,
-        tags: Vec<A::Tag>,
-        mut matching: BTreeMap<u64, Key<A>>,
-    ) {
+    pub(super) fn invalidate_with(&mut self, tags: Vec<Tag>, mut matching: BTreeMap<u64, Key>) {
         if tags.is_empty() {
             return;
         }
@@ -94,7 +84,7 @@ impl<A: Api> Step<'_, A> {
     }
 
     /// Fetches an entry that is in use, and removes one that is not.
-    pub(super) fn refresh(&mut self, key: &Key<A>) {
+    pub(super) fn refresh(&mut self, key: &Key) {
         match self.slot(key).users {
             0 => self.evict(key),
             _ => self.fetch(key, Direction::All),

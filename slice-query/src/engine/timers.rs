@@ -1,24 +1,19 @@
 //! Polling and eviction. An entry waits for one of them at most, and one task sleeps for all.
 
-use super::{Engine, Key, Step};
-use crate::{Api, task::Running};
+use super::{Engine, Step};
+use crate::{erased::Key, task::Running};
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
-pub(super) struct Timers<A: Api> {
+#[derive(Default)]
+pub(super) struct Timers {
     /// By time, and then by the slot's id.
-    pub(super) due: BTreeMap<(Duration, u64), Key<A>>,
+    pub(super) due: BTreeMap<(Duration, u64), Key>,
     sleeper: Option<(Duration, Running)>,
 }
 
-impl<A: Api> Default for Timers<A> {
-    fn default() -> Self {
-        Self { due: BTreeMap::new(), sleeper: None }
-    }
-}
-
-impl<A: Api> Step<'_, A> {
+impl Step<'_> {
     /// Sets the entry's timer, after any change to its users or its request.
-    pub(super) fn schedule(&mut self, key: &Key<A>) {
+    pub(super) fn schedule(&mut self, key: &Key) {
         let (table, config) = (&mut *self.table, &self.engine.config);
         let Some(slot) = table.slots.get_mut(key) else { return };
         let due = if slot.users == 0 {
@@ -27,7 +22,7 @@ impl<A: Api> Step<'_, A> {
                 table.unused.insert(place, key.clone());
                 (place, (config.now)())
             });
-            since.checked_add(key.policy().keep_unused.unwrap_or(config.keep_unused))
+            since.checked_add(key.query.policy().keep_unused.unwrap_or(config.keep_unused))
         } else {
             slot.unused.take().iter().for_each(|(place, _)| _ = table.unused.remove(place));
             let interval = slot.polls.keys().next().filter(|_| slot.request.is_none());

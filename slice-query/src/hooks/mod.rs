@@ -134,7 +134,7 @@ impl<E: QueryEndpoint> Default for Readiness<E> {
 
 /// Cancels every query that `client` has open, since the page that it served has ended.
 pub fn cancel_queries<A: Api>(client: &Client<A>) {
-    if !client.0.try_quietly(|step| step.open_queries().is_empty()) {
-        client.0.step(|step| step.open_queries().iter().for_each(|key| step.cancel(key)));
+    if !client.engine.try_quietly(|step| step.open_queries().is_empty()) {
+        client.engine.step(|step| step.open_queries().iter().for_each(|key| step.cancel(key)));
     }
 }

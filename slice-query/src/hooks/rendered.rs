@@ -2,8 +2,10 @@
 
 use crate::cache::Entry;
 use crate::endpoint::{CacheOf, StateOf};
+use crate::engine::Engine;
+use crate::erased::{AnyArgs, Key, borrowed};
 use crate::{Api, Client, Query, QueryEndpoint, QueryState};
-use std::error::Error;
+use std::{error::Error, sync::Arc};
 
 type Failure = Box<dyn Error + Send + Sync>;
 
@@ -46,19 +48,14 @@ pub fn has_answer<T, E>(state: &QueryState<T, E>) -> bool {
 
 /// Puts into `cache` an entry for `query` whose state is `state`.
 pub fn record<E: QueryEndpoint>(cache: &mut CacheOf<E>, query: &Query<E>, state: &StateOf<E>) {
-    (query.def.entries_mut)(cache).0.set_one(Entry {
-        confirmed: state.data.clone(),
-        optimistic: if state.is_optimistic { state.data.clone() } else { None },
-        error: state.error.clone(),
-        is_fetching: state.is_fetching,
-        updated_at: state.updated_at.unwrap_or_default(),
-        ..Entry::new(query.args.clone())
-    });
+    let entry = state.clone().into_entry(Arc::new(query.args.clone()));
+    (query.def.entries_mut)(cache).0.by_args.set_one(entry);
 }
 
 /// The state of `query` in `cache`, if that has an entry for it.
 pub fn recorded<E: QueryEndpoint>(cache: &CacheOf<E>, query: &Query<E>) -> Option<StateOf<E>> {
-    query.entry(cache).map(|entry| QueryState::of(Some(entry)))
+    let entry = (query.def.by_args)(cache).get::<dyn AnyArgs>(&query.args)?;
+    Some(QueryState::of(Some(entry)))
 }
 
 /// The first query in `cache` of the same endpoint as `like`, with its state.
@@ -66,21 +63,29 @@ pub fn first_recorded<E: QueryEndpoint>(
     cache: &CacheOf<E>,
     like: &Query<E>,
 ) -> Option<(Query<E>, StateOf<E>)> {
-    let entry = (like.def.entries)(cache).iter().next()?;
-    Some((Query { def: like.def, args: entry.args.clone() }, QueryState::of(Some(entry))))
+    let entry = (like.def.by_args)(cache).iter().next()?;
+    let args = borrowed::<E::Args>(&*entry.args).clone();
+    Some((Query { def: like.def, args }, QueryState::of(Some(entry))))
 }
 
 /// Gives the client's cache the answer that a server rendered, unless the cache knows better.
 pub fn take_in<E: QueryEndpoint>(client: &Client<E::Api>, query: Query<E>, state: StateOf<E>) {
-    client.0.step(move |step| step.take_in(query, state));
+    let key = query.into_key();
+    let entry = state.into_entry(key.args.clone());
+    take_in_entries(&client.engine, vec![(key, entry)]);
 }
 
 /// Does [`take_in`] for each entry of `answers`.
 pub fn take_in_all<A: Api>(client: &Client<A>, answers: &A::Cache) {
-    let mut keys = Vec::new();
-    for endpoint in A::__ENDPOINTS {
-        endpoint.keys(answers, &mut keys);
-    }
-    let work = Vec::from_iter(keys.iter().map(|key| key.taking_in(answers)));
-    client.0.step(move |step| work.into_iter().for_each(|work| work(step)));
+    let with_entry = |key: Key| Some((key.clone(), key.entry(answers)?.clone()));
+    let entries = A::__ENDPOINTS.keys(answers).into_iter().filter_map(with_entry);
+    take_in_entries(&client.engine, entries.collect());
+}
+
+fn take_in_entries(engine: &Arc<Engine>, entries: Vec<(Key, Entry)>) {
+    engine.step(move |step| {
+        for (key, entry) in entries {
+            step.take_in(&key, entry);
+        }
+    });
 }

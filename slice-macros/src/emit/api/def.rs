@@ -62,15 +62,15 @@ impl Emitter<'_> {
                     |paging| self.paged(paging, &endpoint.value, &args, request),
                 ));
                 let updates = optional(updates, &|method| {
-                    let stream = call(method, quote!(&__api, #(#passed,)* __updates));
+                    let stream = call(method, quote!(&__api, #(#passed,)* __updates.open()));
                     let stream = task(
                         quote!(#private::EffectResult::into_result(#stream.await).map_err(#private::Broken)),
                     );
                     quote!(|__api, #args, __updates| #stream)
                 });
                 let fields = quote! {
-                    entries: |cache| #private::entry_list(&cache.#name),
-                    entries_ref: |cache| &cache.#name,
+                    by_args: |cache| #private::by_args(&cache.#name),
+                    entries: |cache| &cache.#name,
                     entries_mut: |cache| &mut cache.#name,
                     fetch: |__api, #args, __load| #fetch,
                     provides: #tags,
@@ -89,7 +89,8 @@ impl Emitter<'_> {
                     quote!(|__writer, #args, __data| #write)
                 });
                 let fields = quote! {
-                    calls: |cache| #private::call_list(&cache.#name),
+                    by_id: |cache| #private::by_id(&cache.#name),
+                    calls: |cache| &cache.#name,
                     calls_mut: |cache| &mut cache.#name,
                     send: |__api, #args| #send,
                     invalidates: #tags,
@@ -100,19 +101,17 @@ impl Emitter<'_> {
             }
         };
         let (text, action) = (name.to_string(), self.event_to_action(api, typed));
-        let policy = endpoint
-            .policy
-            .iter()
-            .map(|(field, value)| quote!(policy.#field = #private::Some(#value);));
+        let policy =
+            endpoint.policy.iter().map(|(field, value)| quote!(#field: #private::Some(#value),));
         let retry_if = endpoint
             .retry_if
             .as_ref()
             .map_or(quote!(true), |function| call(function, quote!(__error)));
         quote! {
-                        const #def: &'static #private::#ty<#signature> = &#private::#ty {
+            const #def: &'static #private::#ty<#signature> = &#private::#ty {
                 name: #text,
                 action: #action,
-                policy: || #private::Policy::with(|policy| { #(#policy)* }),
+                policy: || #private::Policy { #(#policy)* ..#private::Policy::NONE },
                 retry_if: |__error| #retry_if,
                 #fields
             };
@@ -173,7 +172,13 @@ impl Emitter<'_> {
         let event = if typed.is_query() { quote!(QueryEvent) } else { quote!(CallEvent) };
         let arms = self.events(typed).into_iter().map(|Event { case, reducer, fields, .. }| {
             let rest = Vec::from_iter(fields.into_iter().skip(1).map(|(name, _)| name));
-            quote!(#private::#event::#case { #(#rest),* } => #action::#reducer(which, #(#rest),*))
+            let typed = rest.iter().map(|name| match name.to_string().as_str() {
+                "args" => quote!(#private::cloned(&#name)),
+                "data" => quote!(#private::typed(#name)),
+                "error" => quote!(#private::typed_error(#name)),
+                _ => quote!(#name),
+            });
+            quote!(#private::#event::#case { #(#rest),* } => #action::#reducer(which, #(#typed),*))
         });
         quote!(|which, event| match event { #(#arms),* })
     }

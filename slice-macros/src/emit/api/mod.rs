@@ -74,7 +74,13 @@ impl Emitter<'_> {
         let endpoints =
             Vec::from_iter(api.endpoints.iter().map(|endpoint| self.typed(api, endpoint)));
         let defs = endpoints.iter().map(|typed| self.def(api, typed));
-        let listed = endpoints.iter().map(|Typed { def, .. }| quote!(<#self_ty>::#def));
+        let [queries, mutations] = [true, false].map(|is_query| {
+            let defs = endpoints
+                .iter()
+                .filter(|typed| typed.is_query() == is_query)
+                .map(|typed| &typed.def);
+            quote!(&[#(<#self_ty>::#defs),*])
+        });
         let (action, state, slice) = (
             affixed("", cache, "Action"),
             self.cache(api, &endpoints),
@@ -95,7 +101,7 @@ impl Emitter<'_> {
             impl #library::Api for #self_ty {
                 type Tag = #tag;
                 type Cache = #cache;
-                const __ENDPOINTS: &'static [&'static dyn #private::AnyEndpoint<Self>] = &[#(#listed),*];
+                const __ENDPOINTS: &'static #private::Endpoints = &#private::Endpoints { queries: #queries, mutations: #mutations };
                 const __RESET: fn() -> #action = #action::reset;
                 #json
                 fn __revision(cache: &#cache) -> #private::Revision { cache.__revision }
@@ -246,7 +252,7 @@ impl Emitter<'_> {
     }
 
     fn cache_slice(&self, api: &Api, endpoints: &[Typed]) -> TokenStream {
-        let (Self { private, lints, .. }, Api { cache, name, self_ty, .. }) = (self, api);
+        let (Self { private, lints, .. }, Api { cache, name, self_ty, checked, .. }) = (self, api);
         let reducers = endpoints.iter().flat_map(|typed| {
             let (Typed { def, endpoint: Endpoint { vis, .. }, .. }, is_query) = (typed, typed.is_query());
             self.events(typed).into_iter().map(move |Event { case, reducer, doc, fields }| {
@@ -260,11 +266,16 @@ impl Emitter<'_> {
                     };
                     (!held.is_empty()).then(|| quote!(#[slice(__holds = #held)]))
                 });
+                let erased = rest.iter().map(|name| match name.to_string().as_str() {
+                    "args" => quote!(#name: #private::Arc::new(#name)),
+                    "error" => quote!(#name: #private::erased_error(#name)),
+                    _ => quote!(#name),
+                });
                 let (reduce, event) = if is_query { (quote!(reduce_query), quote!(QueryEvent)) } else { (quote!(reduce_call), quote!(CallEvent)) };
                 quote! {
                     #[doc = #doc]
                     #vis fn #reducer(&mut self, #(#options #names: #types),*) {
-                        #private::#reduce(self, <#self_ty>::#def, #first, #private::#event::#case { #(#rest),* });
+                        #private::#reduce::<#checked>(self, <#self_ty>::#def, &#first, #private::#event::#case { #(#erased),* });
                     }
                 }
             })

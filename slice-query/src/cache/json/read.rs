@@ -1,0 +1,249 @@
+//! Reads entries and calls. What another run of the program wrote is read without all that was open.
+//!
+//! A derive would compile all of this for each endpoint. Here only the lines that name its types are.
+
+use super::ErrorForm;
+use crate::cache::{CallList, CallRecord, Entry, EntryList};
+use crate::erased::{AnyArgs, AnyError, Args, Value, borrowed};
+use crate::{Calls, Endpoint, Entries, QueryEndpoint};
+use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny};
+use serde::de::{MapAccess, SeqAccess, Visitor};
+use slice_runtime::wire::is_restoring;
+use std::{fmt, marker::PhantomData, mem, sync::Arc};
+
+pub(super) fn read_entries<'de, E, D: Deserializer<'de>>(
+    form: &ErrorForm,
+    from: D,
+) -> Result<Entries<E>, D::Error>
+where
+    E: QueryEndpoint<Args: Deserialize<'de>, Data: Deserialize<'de>>,
+{
+    let mut reader = Reader::new(ENTRY);
+    from.deserialize_seq(List::<E>(&mut reader, PhantomData))?;
+    let as_key = |args: &Value| borrowed::<E::Args>(&**args).to_shared();
+    Ok(Entries(reader.into_entries(form, as_key), PhantomData))
+}
+
+pub(super) fn read_calls<'de, E, D: Deserializer<'de>>(
+    form: &ErrorForm,
+    from: D,
+) -> Result<Calls<E>, D::Error>
+where
+    E: Endpoint<Args: Deserialize<'de>, Data: Deserialize<'de>>,
+{
+    let mut reader = Reader::new(CALL);
+    from.deserialize_seq(List::<E>(&mut reader, PhantomData))?;
+    Ok(Calls(reader.into_calls(form), PhantomData))
+}
+
+/// The object of an entry or of a call.
+struct Shape {
+    name: &'static str,
+    keys: &'static [&'static str],
+    required: &'static [&'static str],
+}
+
+const ENTRY: &Shape = &Shape {
+    name: "Entry",
+    keys: &[
+        "args",
+        "data",
+        "optimistic",
+        "error",
+        "is_fetching",
+        "is_stale",
+        "updated_at",
+        "failure",
+    ],
+    required: &["args", "is_fetching", "is_stale", "updated_at"],
+};
+
+const CALL: &Shape = &Shape {
+    name: "CallRecord",
+    keys: &["id", "layer", "data", "error", "failure"],
+    required: &["id"],
+};
+
+/// The values of one object, of either shape.
+#[derive(Default)]
+struct Parts {
+    id: u64,
+    args: Option<Value>,
+    data: Option<Value>,
+    optimistic: Option<Value>,
+    error: Option<AnyError>,
+    failure: Option<serde_json::Value>,
+    is_fetching: bool,
+    is_stale: bool,
+    updated_at: u64,
+}
+
+/// A value that has one of the endpoint's types, and where it goes.
+enum Typed<'a> {
+    Args(&'a mut Option<Value>),
+    Data(&'a mut Option<Value>),
+}
+
+struct Reader {
+    shape: &'static Shape,
+    done: Vec<Parts>,
+    current: Parts,
+    seen: Vec<&'static str>,
+}
+
+impl Reader {
+    fn new(shape: &'static Shape) -> Self {
+        Self { shape, done: Vec::new(), current: Parts::default(), seen: Vec::new() }
+    }
+
+    /// Reads on to the next value that only the caller can read. `None` at the end of the object.
+    fn next_typed<'de, M: MapAccess<'de>>(
+        &mut self,
+        map: &mut M,
+    ) -> Result<Option<Typed<'_>>, M::Error> {
+        while let Some(key) = map.next_key_seed(self.shape)? {
+            let Some(key) = key else {
+                map.next_value::<IgnoredAny>()?;
+                continue;
+            };
+            if self.seen.contains(&key) {
+                return Err(Error::duplicate_field(key));
+            }
+            self.seen.push(key);
+            match key {
+                "args" | "layer" => return Ok(Some(Typed::Args(&mut self.current.args))),
+                "data" => return Ok(Some(Typed::Data(&mut self.current.data))),
+                "optimistic" => return Ok(Some(Typed::Data(&mut self.current.optimistic))),
+                "id" => self.current.id = map.next_value()?,
+                "error" => self.current.error = map.next_value()?,
+                "is_fetching" => self.current.is_fetching = map.next_value()?,
+                "is_stale" => self.current.is_stale = map.next_value()?,
+                "updated_at" => self.current.updated_at = map.next_value()?,
+                _ => self.current.failure = Some(map.next_value()?),
+            }
+        }
+        if let Some(missing) = self.shape.required.iter().find(|key| !self.seen.contains(key)) {
+            return Err(Error::missing_field(missing));
+        }
+        self.seen.clear();
+        self.done.push(mem::take(&mut self.current));
+        Ok(None)
+    }
+
+    fn into_entries(self, form: &ErrorForm, as_key: fn(&Value) -> Args) -> EntryList {
+        let mut entries = EntryList::default();
+        for parts in self.done {
+            let mut entry = Entry {
+                args: as_key(&parts.args.expect("the key is required")),
+                confirmed: parts.data,
+                optimistic: parts.optimistic,
+                error: form.error(parts.error, parts.failure),
+                is_fetching: parts.is_fetching,
+                is_stale: parts.is_stale,
+                updated_at: parts.updated_at,
+            };
+            if is_restoring() {
+                // The server may yet have accepted an edit.
+                entry.is_stale |=
+                    mem::take(&mut entry.is_fetching) | entry.optimistic.take().is_some();
+                if !entry.has_answer() {
+                    continue;
+                }
+            }
+            entries.set_edited(&entry.args, entry.optimistic.is_some());
+            entries.by_args.set_one(entry);
+        }
+        entries
+    }
+
+    fn into_calls(self, form: &ErrorForm) -> CallList {
+        if is_restoring() {
+            return CallList::default();
+        }
+        let calls = self.done.into_iter().map(|parts| CallRecord {
+            id: parts.id,
+            layer: parts.args,
+            data: parts.data,
+            error: form.error(parts.error, parts.failure),
+        });
+        CallList { by_id: calls.collect() }
+    }
+}
+
+/// Reads a key. One that the shape does not have is `None`.
+impl<'de> DeserializeSeed<'de> for &Shape {
+    type Value = Option<&'static str>;
+
+    fn deserialize<D: Deserializer<'de>>(self, from: D) -> Result<Self::Value, D::Error> {
+        from.deserialize_identifier(self)
+    }
+}
+
+impl Visitor<'_> for &Shape {
+    type Value = Option<&'static str>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the name of a field")
+    }
+
+    fn visit_str<X: Error>(self, key: &str) -> Result<Self::Value, X> {
+        self.visit_bytes(key.as_bytes())
+    }
+
+    fn visit_bytes<X: Error>(self, key: &[u8]) -> Result<Self::Value, X> {
+        Ok(self.keys.iter().copied().find(|known| known.as_bytes() == key))
+    }
+
+    fn visit_u64<X: Error>(self, index: u64) -> Result<Self::Value, X> {
+        Ok(usize::try_from(index).ok().and_then(|index| self.keys.get(index).copied()))
+    }
+}
+
+struct List<'a, E>(&'a mut Reader, PhantomData<E>);
+
+impl<'de, E: Endpoint<Args: Deserialize<'de>, Data: Deserialize<'de>>> Visitor<'de>
+    for List<'_, E>
+{
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a sequence")
+    }
+
+    fn visit_seq<S: SeqAccess<'de>>(self, mut list: S) -> Result<(), S::Error> {
+        while list.next_element_seed(Object::<E>(self.0, PhantomData))?.is_some() {}
+        Ok(())
+    }
+}
+
+struct Object<'a, E>(&'a mut Reader, PhantomData<E>);
+
+impl<'de, E: Endpoint<Args: Deserialize<'de>, Data: Deserialize<'de>>> DeserializeSeed<'de>
+    for Object<'_, E>
+{
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, from: D) -> Result<(), D::Error> {
+        from.deserialize_struct(self.0.shape.name, self.0.shape.keys, self)
+    }
+}
+
+impl<'de, E: Endpoint<Args: Deserialize<'de>, Data: Deserialize<'de>>> Visitor<'de>
+    for Object<'_, E>
+{
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<(), M::Error> {
+        loop {
+            match self.0.next_typed(&mut map)? {
+                Some(Typed::Args(place)) => *place = Some(Arc::new(map.next_value::<E::Args>()?)),
+                Some(Typed::Data(place)) => *place = Some(Arc::new(map.next_value::<E::Data>()?)),
+                None => return Ok(()),
+            }
+        }
+    }
+}
