@@ -1,5 +1,6 @@
 use super::WireAction;
 use super::buffered::{Buffered, is_form};
+use crate::text::OneLine;
 use alloc::{format, string::String};
 use core::{fmt, marker::PhantomData};
 use serde::de::{
@@ -69,11 +70,15 @@ impl<'de, A: WireAction> Visitor<'de> for ActionVisitor<A> {
                 None => return Err(Error::missing_field("type")),
             }
         };
-        let unknown = || Err(Error::custom(format_args!("unknown action type {action_type:?}")));
+        let unknown = || Err(unknown_type(&action_type));
         let action = A::read(&action_type, &mut input).unwrap_or_else(unknown)?;
         input.read_to_end()?;
         Ok(action)
     }
+}
+
+fn unknown_type<E: Error>(action_type: &str) -> E {
+    E::custom(format_args!("unknown action type {}", OneLine(&format_args!("{action_type:?}"))))
 }
 
 /// The keys whose values the caller reads.
@@ -81,6 +86,13 @@ impl<'de, A: WireAction> Visitor<'de> for ActionVisitor<A> {
 enum Main {
     Type,
     Payload,
+}
+
+enum NextPayload {
+    /// It is the next value of the map.
+    InMap,
+    Buffered(Buffered),
+    Absent,
 }
 
 /// An action that is being read. Asking for its `meta` before its payload buffers the payload.
@@ -103,8 +115,11 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
     ///
     /// If it is not a `T`.
     pub fn payload<T: DeserializeOwned>(&mut self) -> Result<T, R::Error> {
-        self.payload_with(PhantomData)?
-            .map_or_else(|| Buffered::NULL.read(PhantomData, "missing payload"), Ok)
+        match self.next_payload()? {
+            NextPayload::InMap => self.map.next_value(),
+            NextPayload::Buffered(payload) => payload.read(PhantomData, "payload"),
+            NextPayload::Absent => Buffered::NULL.read(PhantomData, "missing payload"),
+        }
     }
 
     /// The action's `meta`; `null` if it has none.
@@ -131,7 +146,7 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
             return Err(Error::custom(format_args!("missing field `{context}`")));
         };
         let exact = self.meta.entry(key).and_then(|list| list.item(index));
-        Buffered::unless_edited(exact, item).read(PhantomData, &context)
+        Buffered::unless_edited(exact, &item).read(PhantomData, &context)
     }
 
     /// The action's `error`; `null` if it has none.
@@ -144,18 +159,27 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
         self.error.read(PhantomData, "error")
     }
 
-    /// `None` if there is no payload.
-    pub(super) fn payload_with<T, Seed>(&mut self, seed: Seed) -> Result<Option<T>, R::Error>
+    /// Gives the payload to `seed`, and says whether there was one.
+    pub(super) fn read_payload<Seed>(&mut self, seed: Seed) -> Result<bool, R::Error>
     where
-        Seed: for<'any> DeserializeSeed<'any, Value = T>,
+        Seed: for<'any> DeserializeSeed<'any, Value = ()>,
     {
-        if self.payload.is_none() && self.next_main_key()?.is_some() {
-            return self.map.next_value_seed(seed).map(Some);
+        match self.next_payload()? {
+            NextPayload::InMap => self.map.next_value_seed(seed)?,
+            NextPayload::Buffered(payload) => payload.read(seed, "payload")?,
+            NextPayload::Absent => return Ok(false),
         }
-        self.payload.take().map(|payload| payload.read(seed, "payload")).transpose()
+        Ok(true)
     }
 
-    /// The same for the entry `key` of the `meta`.
+    fn next_payload(&mut self) -> Result<NextPayload, R::Error> {
+        if self.payload.is_none() && self.next_main_key()?.is_some() {
+            return Ok(NextPayload::InMap);
+        }
+        Ok(self.payload.take().map_or(NextPayload::Absent, NextPayload::Buffered))
+    }
+
+    /// Reads the entry `key` of the `meta`, if there is one.
     pub(crate) fn meta_with<T, Seed>(
         &mut self,
         key: &str,
@@ -164,13 +188,18 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
     where
         Seed: for<'any> DeserializeSeed<'any, Value = T>,
     {
+        let Some((entry, context)) = self.meta_entry(key)? else { return Ok(None) };
+        Ok(Some(entry.read(seed, &context)?))
+    }
+
+    fn meta_entry(&mut self, key: &str) -> Result<Option<(Buffered, String)>, R::Error> {
         self.read_to_end()?;
         let exact = self.meta.entry(key);
         let entry = match &self.lent_meta {
-            Some(lent) => lent.get(key).map(|value| Buffered::unless_edited(exact, value.clone())),
+            Some(lent) => lent.get(key).map(|value| Buffered::unless_edited(exact, value)),
             None => exact,
         };
-        entry.map(|entry| entry.read(seed, &format!("meta.{key}"))).transpose()
+        Ok(entry.map(|entry| (entry, format!("meta.{key}"))))
     }
 
     fn read_to_end(&mut self) -> Result<(), R::Error> {

@@ -53,13 +53,8 @@ impl<'de, S: Deserialize<'de>> Deserialize<'de> for Present<S> {
         if !is_json::<D::Error>() || S::deserialize(Value::Null).is_err() {
             return S::deserialize(deserializer).map(Self);
         }
-        let read = match Buffered::deserialize(deserializer)? {
-            Buffered::Text(text) => from_text(inside_marker(&text).unwrap_or(&text)),
-            Buffered::Value(Value::Object(mut map)) if map.keys().eq([MARKER]) => {
-                S::deserialize(map.remove(MARKER).unwrap_or_default())
-            }
-            Buffered::Value(value) => S::deserialize(value),
-        };
+        let buffered = Buffered::deserialize(deserializer)?;
+        let read = from_text(inside_marker(buffered.text()).unwrap_or(buffered.text()));
         read.map(Self).map_err(|error| Error::custom(without_position(&error)))
     }
 }

@@ -36,6 +36,7 @@ pub(crate) mod marker;
 pub(crate) mod named;
 pub(crate) mod names;
 pub(crate) mod outgoing;
+pub(crate) mod parameters;
 pub(crate) mod read;
 #[cfg(feature = "std")]
 mod restoring;

@@ -1,6 +1,6 @@
 use super::WireAction;
 use super::buffered::{is_form, is_json};
-use super::write::{Fields, Payload, WriteList};
+use super::write::{Fields, Keys, Payload, WriteList};
 use crate::ActionType;
 use alloc::string::{String, ToString};
 use alloc::{boxed::Box, vec::Vec};
@@ -48,8 +48,8 @@ pub fn write_case<W: Serializer>(
     payload: Fields<impl WriteList>,
     meta: Fields<impl WriteList>,
 ) -> Result<W::Ok, W::Error> {
-    let payload = (!payload.0.is_empty()).then_some(Payload(payload));
-    out.end(payload.as_ref(), meta)
+    let payload = Payload(payload);
+    out.end(if payload.0.0.is_empty() { None } else { Some(&payload) }, meta)
 }
 
 /// An action that is being written.
@@ -119,21 +119,43 @@ impl<W: Serializer> Outgoing<W> {
         payload: Option<&T>,
         own: Fields<impl WriteList>,
     ) -> Result<W::Ok, W::Error> {
-        let meta = Meta { own, entries: &self.meta, exact_items: &self.exact_items };
-        let optional = [payload.is_some(), meta.len() > 0, self.error.is_some()];
-        let len = 1 + optional.into_iter().filter(|&present| present).count();
-        let mut map = self.serializer.serialize_map(Some(len))?;
-        map.serialize_entry("type", self.action_type.as_str())?;
+        let mut open = self.begin(payload.is_some(), own.0)?;
         if let Some(payload) = payload {
-            map.serialize_entry("payload", payload)?;
+            open.map.serialize_entry("payload", payload)?;
         }
+        open.end(own)
+    }
+
+    /// Writes the type. It stands apart from [`end`](Self::end), which is compiled for each payload.
+    fn begin(self, has_payload: bool, own_keys: Keys) -> Result<Begun<W::SerializeMap>, W::Error> {
+        let Self { serializer, action_type, meta, exact_items, error } = self;
+        let has_meta = !meta.is_empty() || !own_keys.is_empty();
+        let len =
+            1 + usize::from(has_payload) + usize::from(has_meta) + usize::from(error.is_some());
+        let mut map = serializer.serialize_map(Some(len))?;
+        map.serialize_entry("type", action_type.as_str())?;
+        Ok(Begun { map, meta, exact_items, error })
+    }
+}
+
+/// An action whose type has been written.
+struct Begun<M> {
+    map: M,
+    meta: Map<String, Value>,
+    exact_items: Vec<(String, usize, Box<RawValue>)>,
+    error: Option<Value>,
+}
+
+impl<M: SerializeMap> Begun<M> {
+    fn end(mut self, own: Fields<impl WriteList>) -> Result<M::Ok, M::Error> {
+        let meta = Meta { own, entries: &self.meta, exact_items: &self.exact_items };
         if meta.len() > 0 {
-            map.serialize_entry("meta", &meta)?;
+            self.map.serialize_entry("meta", &meta)?;
         }
         if let Some(error) = &self.error {
-            map.serialize_entry("error", error)?;
+            self.map.serialize_entry("error", error)?;
         }
-        map.end()
+        self.map.end()
     }
 }
 

@@ -14,12 +14,16 @@ pub struct Fields<L>(pub Keys, pub L);
 pub(crate) struct Payload<L>(pub(crate) Fields<L>);
 
 pub trait WriteList {
+    const LEN: usize;
+
     fn write<M: SerializeMap>(&self, keys: Keys, map: &mut M) -> Result<(), M::Error>;
 
     fn write_first<W: Serializer>(&self, keys: Keys, serializer: W) -> Result<W::Ok, W::Error>;
 }
 
 impl WriteList for () {
+    const LEN: usize = 0;
+
     fn write<M: SerializeMap>(&self, _: Keys, _: &mut M) -> Result<(), M::Error> {
         Ok(())
     }
@@ -30,6 +34,8 @@ impl WriteList for () {
 }
 
 impl<T: Serialize, Rest: WriteList> WriteList for (T, Rest) {
+    const LEN: usize = 1 + Rest::LEN;
+
     fn write<M: SerializeMap>(&self, keys: Keys, map: &mut M) -> Result<(), M::Error> {
         map.serialize_entry(keys[0], &self.0)?;
         self.1.write(&keys[1..], map)
@@ -50,9 +56,10 @@ impl<L: WriteList> Serialize for Fields<L> {
 
 impl<L: WriteList> Serialize for Payload<L> {
     fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
-        match &self.0 {
-            Fields(keys @ ([] | [_]), list) => list.write_first(keys, serializer),
-            fields => fields.serialize(serializer),
+        if const { L::LEN <= 1 } {
+            self.0.1.write_first(self.0.0, serializer)
+        } else {
+            self.0.serialize(serializer)
         }
     }
 }

@@ -5,9 +5,9 @@
 
 use super::{ThunkError, ThunkMeta};
 use crate::RequestId;
-use crate::wire::read::{ReadList, read_arguments};
 use crate::wire::write::{Fields, Keys, Payload, WriteList};
 use crate::wire::{Incoming, Outgoing};
+use crate::wire::{parameters::ReadList, read::read_arguments};
 use core::hash::{Hash, Hasher};
 use core::{cmp::Ordering, fmt::Display, marker::PhantomData};
 use serde::de::{self, DeserializeOwned, MapAccess};
