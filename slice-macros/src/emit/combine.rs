@@ -133,7 +133,7 @@ impl Emitter<'_> {
         });
         let own = combined.own.as_ref().map(|block| {
             let of_block = part(&quote!(Own));
-            quote!(if #block::__REACTS { __ran |= #private::react_in_block(self, __own, #of_block, __cx); })
+            quote!(if #block::__REACTS { __ran |= #private::react_in_block(self, __own, #block::__react, #of_block, __cx); })
         });
         quote! {
             const __REACTS: #private::bool = #private::any(&[#(#slices::__REACTS),*]);

@@ -33,17 +33,18 @@ pub fn lone_slot_in<Root: Slice, S: Combined>(index: usize, inner: Option<usize>
 
 /// Runs the reactions in a struct's own block. They see the struct's action type only if the action
 /// was sent to this instance, as `own`.
-pub fn react_in_block<S: Slice + OwnReducers>(
+pub fn react_in_block<S: Slice, A>(
     slice: &mut S,
-    own: Option<&<S as Slice>::Action>,
-    of_block: Option<&<S as OwnReducers>::Action>,
+    own: Option<&S::Action>,
+    react: fn(&mut S, Option<&A>, Context<'_>) -> bool,
+    of_block: Option<&A>,
     mut cx: Context<'_>,
 ) -> bool {
     let Some(layers) = cx.layers else { return false };
-    let hidden = own.is_none().then(TypeId::of::<<S as Slice>::Action>);
+    let hidden = own.is_none().then(TypeId::of::<S::Action>);
     let mut ran = false;
     layers.without(hidden, &mut |layers| {
-        ran = OwnReducers::__react(slice, of_block, cx.reacting(layers));
+        ran = react(slice, of_block, cx.reacting(layers));
     });
     ran
 }

@@ -58,16 +58,14 @@ crate::sync::checked::per_thread! {
 /// A store's way to the cascade of the current thread. Without `std`, each store has its own.
 pub(super) struct Cascade(#[cfg(not(feature = "std"))] Progress);
 
-impl Default for Cascade {
-    fn default() -> Self {
+impl Cascade {
+    pub(super) const fn new() -> Self {
         Self(
             #[cfg(not(feature = "std"))]
             Progress::new(),
         )
     }
-}
 
-impl Cascade {
     #[inline]
     fn with<R>(&self, body: impl FnOnce(&Progress) -> R) -> R {
         #[cfg(feature = "std")]

@@ -60,7 +60,7 @@ impl<M: Mode> Parts<M> {
             has_deferred: Word::new(0),
             attachments: Mutex::new(Vec::new()),
             unfinished: Word::new(0),
-            cascade: Cascade::default(),
+            cascade: Cascade::new(),
         }
     }
 }

@@ -199,7 +199,9 @@ impl<T: ?Sized> SharedLock<T> {
             if let Some(value) = self.try_write() {
                 return (turn, value);
             }
-            assert!(HAS_THREADS, "only this thread can hold the lock");
+            if !HAS_THREADS {
+                unreachable!("only this thread can hold the lock");
+            }
             // This sleeps for as long as a writer is inside.
             drop(self.read_value());
             pause(tries);

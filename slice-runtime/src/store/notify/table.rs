@@ -179,7 +179,8 @@ impl<M: Mode> Table<M> {
     ) {
         for id in &mut self.due {
             let watcher = self.watchers.active(*id, notifier);
-            if !watcher.is_some_and(|watcher| panics.catch(|| watcher.check(root)) == Some(true)) {
+            let has_changed = watcher.and_then(|watcher| panics.catch(|| watcher.check(root)));
+            if has_changed != Some(true) {
                 id.index = u32::MAX;
             }
         }
