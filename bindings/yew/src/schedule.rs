@@ -5,7 +5,8 @@
 
 use crate::reader::Reader;
 use std::cell::{Cell, RefCell};
-use std::collections::{BTreeMap, BTreeSet};
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::task::Poll;
@@ -13,18 +14,21 @@ use yew::scheduler::{self, Runnable};
 
 #[derive(Default)]
 struct Schedule {
-    readers: BTreeMap<u64, Rc<Reader>>,
-    expired: BTreeSet<u64>,
+    readers: HashMap<u64, Rc<Reader>>,
+    expired: HashSet<u64>,
+    /// The expired readers, oldest first, and some that no longer are. A `BTreeSet` would do for
+    /// both, but a page has to download its code.
+    queue: BinaryHeap<Reverse<u64>>,
     is_running: bool,
     /// Whether this run has found a new value that may remove a component.
     has_found_change: bool,
     /// The readers that have begun to render for such a value, and have not reached the screen.
-    rendering: BTreeSet<u64>,
+    rendering: HashSet<u64>,
     /// Those of them that have suspended. They still show their old children, which may be gone
     /// from the state.
-    suspended: BTreeSet<u64>,
+    suspended: HashSet<u64>,
     /// The expired readers that may be such children.
-    held: BTreeSet<u64>,
+    held: HashSet<u64>,
     commits: u64,
 }
 
@@ -82,7 +86,7 @@ fn stop_waiting_for(id: u64) {
         if schedule.suspended.remove(&id) {
             std::mem::take(&mut schedule.held)
         } else {
-            BTreeSet::new()
+            HashSet::new()
         }
     });
     released.into_iter().for_each(expire);
@@ -90,9 +94,11 @@ fn stop_waiting_for(id: u64) {
 
 pub(crate) fn expire(id: u64) {
     let starts = SCHEDULE.with_borrow_mut(|schedule| {
-        schedule.readers.contains_key(&id)
-            && schedule.expired.insert(id)
-            && !std::mem::replace(&mut schedule.is_running, true)
+        if !schedule.readers.contains_key(&id) || !schedule.expired.insert(id) {
+            return false;
+        }
+        schedule.queue.push(Reverse(id));
+        !std::mem::replace(&mut schedule.is_running, true)
     });
     if starts {
         before_the_next_render(|| {
@@ -137,11 +143,16 @@ fn render_next(may_check: impl Fn(&Reader) -> bool) -> bool {
 impl Schedule {
     fn take_next(&mut self, may_check: &dyn Fn(&Reader) -> bool) -> Option<Rc<Reader>> {
         loop {
-            let reader = self.readers.get(self.expired.first()?)?.clone();
+            let &Reverse(id) = self.queue.peek()?;
+            if !self.expired.contains(&id) {
+                self.queue.pop();
+                continue;
+            }
+            let reader = self.readers.get(&id)?.clone();
             if !may_check(&reader) {
                 return None;
             }
-            self.expired.pop_first();
+            self.expired.remove(&id);
             let mut suspended = self.suspended.iter().filter_map(|id| self.readers.get(id));
             let may_be_inside =
                 suspended.any(|parent| parent.id != reader.id && parent.first_child() <= reader.id);
@@ -161,7 +172,7 @@ async fn run() {
         until_yew_is_idle().await;
         SCHEDULE.with_borrow_mut(|schedule| {
             let Schedule { suspended, rendering, .. } = schedule;
-            suspended.append(rendering);
+            suspended.extend(std::mem::take(rendering));
         });
         if !render_next(|_| true) {
             break;

@@ -80,8 +80,8 @@ where
                     none => none.replace(self.selector.select(view)).is_none(),
                 }
             },
-            || {},
-            move || schedule::expire(reader),
+            do_nothing,
+            waker(reader),
         );
         self.subscription = Some(subscription);
         changed == Some(true)
@@ -90,4 +90,11 @@ where
     fn needs_current_props(&self) -> bool {
         !self.is_harmless
     }
+}
+
+// These two are not closures in `pull`, which would have another type for each selector.
+fn do_nothing() {}
+
+fn waker(reader: u64) -> impl FnMut() + Send {
+    move || schedule::expire(reader)
 }

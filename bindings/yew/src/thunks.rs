@@ -45,7 +45,8 @@ impl<T: Slice> UseScope<T> {
 /// The runs that end with one component.
 #[derive(Default)]
 pub(crate) struct Runs {
-    open: RefCell<BTreeMap<u64, AbortHandle>>,
+    /// What aborts each. As closures, they leave that code out of a page that runs no thunk.
+    open: RefCell<BTreeMap<u64, Box<dyn Fn()>>>,
     is_ended: Cell<bool>,
 }
 
@@ -56,12 +57,12 @@ impl Runs {
         }
         let mut open = self.open.borrow_mut();
         let key = open.last_key_value().map_or(0, |(key, _)| key + 1);
-        open.insert(key, run);
+        open.insert(key, Box::new(move || run.abort()));
         key
     }
 
     pub(crate) fn end(&self) {
         self.is_ended.set(true);
-        self.open.borrow().values().for_each(AbortHandle::abort);
+        self.open.borrow().values().for_each(|abort| abort());
     }
 }

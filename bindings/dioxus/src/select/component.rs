@@ -6,14 +6,16 @@ use dioxus_core::{ReactiveContext, Runtime, ScopeId};
 use dioxus_core::{has_context, provide_context, queue_effect, try_consume_context};
 use dioxus_core::{use_before_render, use_hook};
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::rc::{Rc, Weak};
 
 pub(crate) struct Component {
     pub(super) schedule: Rc<Schedule>,
-    pub(super) id: u64,
+    pub(super) id: usize,
     pub(super) scope: ScopeId,
-    pub(super) height: u32,
+    pub(super) height: usize,
+    /// Whether the schedule has it among those that are to be refreshed.
+    pub(super) is_due: Cell<bool>,
     /// The nearest component above it that selects.
     parent: Option<Rc<Component>>,
     /// In the order of their calls.
@@ -25,7 +27,7 @@ pub(crate) struct Component {
     /// Its last render waits for a query, so its children still have the props of the one before.
     is_suspended: Cell<bool>,
     /// The components below it that became due meanwhile.
-    held: RefCell<BTreeSet<u64>>,
+    held: RefCell<HashSet<usize>>,
 }
 
 impl Component {
@@ -49,7 +51,8 @@ impl Component {
             schedule,
             id,
             scope,
-            height: runtime.height(scope),
+            height: runtime.height(scope) as usize,
+            is_due: Cell::new(false),
             parent: try_consume_context(),
             selections: RefCell::default(),
             renders: Cell::new(0),

@@ -10,7 +10,6 @@ use dioxus_core::{ReactiveContext, Runtime, RuntimeGuard, ScopeId, VirtualDom};
 use dioxus_core::{provide_root_context, queue_effect, spawn_isomorphic, try_consume_context};
 use dioxus_signals::Memo;
 use std::cell::{Cell, RefCell};
-use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::future::poll_fn;
 use std::rc::{Rc, Weak};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -20,10 +19,12 @@ use std::task::{Poll, Waker};
 #[derive(Default)]
 pub(crate) struct Schedule {
     inbox: Arc<Inbox>,
-    components: RefCell<HashMap<u64, Weak<Component>>>,
-    next_id: Cell<u64>,
+    /// Each component at its id, and the ids that are free again. Mail for one that has gone may
+    /// reach the next with its id, which then finds nothing to do.
+    components: RefCell<Vec<Weak<Component>>>,
+    free_ids: RefCell<Vec<usize>>,
     /// The components that are to be refreshed, by height.
-    due: RefCell<BTreeMap<u32, BTreeSet<u64>>>,
+    due: RefCell<Vec<Vec<Weak<Component>>>>,
     has_runner: Cell<bool>,
     /// Whether a memo has had a new value since the last time that nothing was due.
     has_changed: Cell<bool>,
@@ -36,11 +37,11 @@ pub(crate) struct Schedule {
 
 /// Where any thread can leave a component for the schedule.
 #[derive(Default)]
-pub(super) struct Inbox(Mutex<(Vec<u64>, Option<Waker>)>);
+pub(super) struct Inbox(Mutex<(Vec<usize>, Option<Waker>)>);
 
 impl Inbox {
     /// Wakes the schedule, and gives it a component if there is one.
-    pub(super) fn post(&self, component: Option<u64>) {
+    pub(super) fn post(&self, component: Option<usize>) {
         let mut inbox = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         inbox.0.extend(component);
         let waker = inbox.1.take();
@@ -50,7 +51,7 @@ impl Inbox {
         }
     }
 
-    fn take(&self, waker: &Waker) -> Vec<u64> {
+    fn take(&self, waker: &Waker) -> Vec<usize> {
         let mut inbox = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         inbox.1 = Some(waker.clone());
         std::mem::take(&mut inbox.0)
@@ -71,14 +72,20 @@ impl Schedule {
         })
     }
 
-    pub(super) fn add(&self, component: impl FnOnce(u64) -> Component) -> Rc<Component> {
-        let component = Rc::new(component(self.next_id.replace(self.next_id.get() + 1)));
-        self.components.borrow_mut().insert(component.id, Rc::downgrade(&component));
+    pub(super) fn add(&self, component: impl FnOnce(usize) -> Component) -> Rc<Component> {
+        let id = self.free_ids.borrow_mut().pop().unwrap_or_else(|| {
+            let mut components = self.components.borrow_mut();
+            components.push(Weak::new());
+            components.len() - 1
+        });
+        let component = Rc::new(component(id));
+        self.components.borrow_mut()[id] = Rc::downgrade(&component);
         component
     }
 
-    pub(super) fn remove(&self, id: u64) {
-        self.components.borrow_mut().remove(&id);
+    pub(super) fn remove(&self, id: usize) {
+        self.components.borrow_mut()[id] = Weak::new();
+        self.free_ids.borrow_mut().push(id);
     }
 
     pub(super) fn inbox(&self) -> Arc<Inbox> {
@@ -117,35 +124,44 @@ impl Schedule {
         self.has_effects.get()
     }
 
-    fn component(&self, id: u64) -> Option<Rc<Component>> {
-        self.components.borrow().get(&id)?.upgrade()
+    fn make_due(&self, id: usize) {
+        let Some(component) = self.components.borrow()[id].upgrade() else { return };
+        if !component.is_due.replace(true) {
+            let mut due = self.due.borrow_mut();
+            while due.len() <= component.height {
+                due.push(Vec::new());
+            }
+            due[component.height].push(Rc::downgrade(&component));
+        }
     }
 
-    fn components_at(&self, height: u32) -> Vec<Rc<Component>> {
+    /// A component that is due at this height, and one that is mounted if there is any.
+    fn host_at(&self, height: usize) -> Option<Rc<Component>> {
         let due = self.due.borrow();
-        due.get(&height).into_iter().flatten().filter_map(|&id| self.component(id)).collect()
+        let components = || due[height].iter().rev().filter_map(Weak::upgrade);
+        components().find(|component| component.is_mounted()).or_else(|| components().next())
     }
 
     fn take_turn(self: &Rc<Self>, waker: &Waker) {
         self.turn.update(|turn| turn + 1);
         drop(self.spare_dom.take());
-        for component in self.inbox.take(waker).into_iter().filter_map(|id| self.component(id)) {
-            self.due.borrow_mut().entry(component.height).or_default().insert(component.id);
+        for id in self.inbox.take(waker) {
+            self.make_due(id);
         }
         while !self.has_runner.get()
             && let Some(height) = self.first_height()
         {
-            match self.components_at(height).iter().max_by_key(|component| component.is_mounted()) {
+            match self.host_at(height) {
                 Some(host) => {
                     spawn_in(host.scope, Runner::new(self).run(height, host.is_mounted()))
                 }
-                None => _ = self.due.borrow_mut().remove(&height),
+                None => self.due.borrow_mut()[height] = Vec::new(),
             }
         }
     }
 
-    fn first_height(&self) -> Option<u32> {
-        self.due.borrow().keys().next().copied()
+    fn first_height(&self) -> Option<usize> {
+        self.due.borrow().iter().position(|components| !components.is_empty())
     }
 }
 
@@ -158,10 +174,10 @@ impl Runner {
         Self(schedule.clone())
     }
 
-    async fn run(self, height: u32, has_effects: bool) {
+    async fn run(self, height: usize, has_effects: bool) {
         let schedule = &self.0;
-        let ids = schedule.due.borrow().get(&height).cloned().unwrap_or_default();
-        let components = || ids.iter().filter_map(|&id| schedule.component(id));
+        let due = schedule.due.borrow()[height].clone();
+        let components = || due.iter().filter_map(Weak::upgrade);
         let (has_changed, changes) = (schedule.has_changed.get(), schedule.changes.get());
         let waits = has_effects && components().any(|component| component.needs_current_props());
         if waits {
@@ -175,11 +191,9 @@ impl Runner {
         if schedule.first_height() != Some(height) {
             return;
         }
-        let mut due = schedule.due.borrow_mut();
-        due.entry(height).or_default().retain(|id| !ids.contains(id));
-        due.retain(|_, ids| !ids.is_empty());
-        schedule.has_changed.set(has_changed && !due.is_empty());
-        drop(due);
+        schedule.due.borrow_mut()[height].drain(..due.len());
+        components().for_each(|component| component.is_due.set(false));
+        schedule.has_changed.set(has_changed && schedule.first_height().is_some());
         // Meanwhile, one of the app's effects may have taken a value that nothing has rendered yet.
         let is_settled = (waits || !has_effects) && changes == schedule.changes.get();
         components().for_each(|component| component.refresh(is_settled));

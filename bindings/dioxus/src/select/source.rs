@@ -56,7 +56,7 @@ impl<V: 'static> Source<V> {
                 let row = selector.__row(view).map(|row| row.key);
                 (may_run(row).then(|| selector.select(view)), Some(view.stamp(&stamped)), row)
             };
-            let (read, subscription) = scope.pull(&selector, read, || {}, wake);
+            let (read, subscription) = scope.pull(&selector, read, do_nothing, wake);
             let (value, stamp, row) = read.unwrap_or_default();
             Pulled { value, stamp, row, subscription }
         };
@@ -92,6 +92,9 @@ impl<V: 'static> Source<V> {
         self.selector_type == other.selector_type
     }
 }
+
+/// A closure in its place would have another type for each selector.
+fn do_nothing() {}
 
 type Pull<T, V> = Box<dyn Fn(&Scope<T>, MayRun<'_>, Wake) -> Pulled<V>>;
 

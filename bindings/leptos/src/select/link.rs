@@ -160,10 +160,6 @@ impl Link {
         }
     }
 
-    pub(super) fn depth(&self) -> usize {
-        self.level.depth
-    }
-
     /// Has the memo ask again whether it may run.
     pub(super) fn release(&self) {
         let mut state = lock(&self.state);
@@ -322,15 +318,31 @@ impl Expired {
     /// Effects run in the order in which they were woken, so the upper levels go first.
     pub(super) fn wake(&self) {
         static WAKES: AtomicUsize = AtomicUsize::new(1);
-        let mut links = std::mem::take(&mut *lock(&self.0));
+        let links = std::mem::take(&mut *lock(&self.0));
         if links.is_empty() {
             return;
         }
-        links.sort_by_key(|link| link.depth());
+        let links = from_the_top_down(links);
         let number = WAKES.fetch_add(1, SeqCst);
         let _markings = Vec::from_iter(links.iter().map(|link| link.note_wake(number)));
         let wake = || links.iter().for_each(|link| link.wake());
         // A batch holds immediate effects back, but those of every thread.
         if HAS_THREADS || links.len() < 2 { wake() } else { batch(wake) }
     }
+}
+
+/// Sorts by level, and keeps the order within one. It is much less code to download than `sort`.
+pub(super) fn from_the_top_down(links: Vec<Arc<Link>>) -> Vec<Arc<Link>> {
+    let mut levels: Vec<Vec<Arc<Link>>> = Vec::new();
+    for link in links {
+        while levels.len() <= link.level.depth {
+            levels.push(Vec::new());
+        }
+        levels[link.level.depth].push(link);
+    }
+    let mut links = Vec::new();
+    for level in &mut levels {
+        links.append(level);
+    }
+    links
 }

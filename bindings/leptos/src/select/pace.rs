@@ -4,7 +4,7 @@
 //! it first runs, the turn of the dispatch has ended, and after a few more rounds of that queue the
 //! *period* has ended, and what changed in it counts as settled.
 
-use super::link::Link;
+use super::link::{Link, from_the_top_down};
 use crate::reactive::{has_effects, lock, yield_now};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, Weak};
@@ -89,8 +89,7 @@ impl Pace {
         self.period.fetch_add(1, SeqCst);
         drop(unmarked);
         let held = std::mem::take(&mut *lock(&self.held));
-        let mut held = Vec::from_iter(held.iter().filter_map(Weak::upgrade));
-        held.sort_by_key(|link| link.depth());
+        let held = from_the_top_down(held.iter().filter_map(Weak::upgrade).collect());
         if !held.is_empty() {
             self.wake();
         }

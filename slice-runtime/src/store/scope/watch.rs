@@ -1,10 +1,11 @@
 use super::ScopeHandle;
 use super::handle::absent;
 use crate::selector::{Inputs, View};
+use crate::store::engine::Reading;
 use crate::store::notify::watcher::{Interest, Request, Watch};
 use crate::store::watch::call;
 use crate::store::{MaybeSend, Mode, SubscriptionHandle};
-use crate::tree::rows::Row;
+use crate::tree::rows::{FindLog, Row};
 use crate::{Selector, Slice};
 
 /// These do what the [store's methods](crate::store::StoreHandle) of the same names do.
@@ -106,7 +107,7 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         &self,
         selector: &F,
         read: impl FnOnce(View<'_, T>) -> R,
-        mut expire: impl FnMut() + Send + 'static,
+        expire: impl FnMut() + Send + 'static,
         wake: impl FnMut() + MaybeSend<M>,
     ) -> (Option<R>, SubscriptionHandle<M>) {
         let reading = self.engine().read();
@@ -115,6 +116,20 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         let rows = if row.is_some() { selector.__row_set() } else { None };
         let interest = Interest::of_value::<T>(rows, selector.inputs());
         let value = view.map(read);
+        (value, reading.wake_later(interest, row, expire, wake))
+    }
+}
+
+impl<M: Mode> Reading<'_, M> {
+    /// The part of `pull` that is the same for every selector. `row` has the key of its row.
+    #[inline(never)]
+    fn wake_later<T: Slice>(
+        self,
+        interest: Interest,
+        row: Option<(u32, FindLog<T>)>,
+        mut expire: impl FnMut() + Send + 'static,
+        wake: impl FnMut() + MaybeSend<M>,
+    ) -> SubscriptionHandle<M> {
         let watcher = wake.__bind_mut::<Watch>(move |wake, request| {
             match (request, &row) {
                 (Request::Check(_), _) => expire(),
@@ -127,6 +142,6 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
             }
             true
         });
-        (value, reading.watch(watcher, interest))
+        self.watch(watcher, interest)
     }
 }
