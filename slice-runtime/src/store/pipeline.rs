@@ -64,12 +64,12 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
                 return result;
             }
         }
-        self.dispatch_tracked(S::wrap_action(action))
+        self.dispatch_tracked(Parcel::new(S::wrap_action(action)))
     }
 
     #[inline(never)]
-    fn dispatch_tracked(&self, action: S::Action) -> Result<(), Rejection> {
-        self.engine().dispatch(&mut Parcel::new(action))
+    fn dispatch_tracked(&self, mut parcel: Parcel<S::Action>) -> Result<(), Rejection> {
+        self.engine().dispatch(&mut parcel)
     }
 }
 
