@@ -23,20 +23,20 @@ use core::{any::Any, error::Error, fmt};
 /// ```
 // One trait object, so that `Result<(), Rejection>` fits in registers, and the code that drops it is
 // small enough to be inlined and then removed.
-pub struct Rejection(Box<dyn Parts>);
+pub struct Rejection(Box<dyn RejectionParts>);
 
 struct Head {
     action_type: ActionType,
     is_waived: bool,
 }
 
-trait Parts: Send + Sync {
+trait RejectionParts: Send + Sync {
     fn head(&self) -> &Head;
     fn head_mut(&mut self) -> &mut Head;
-    fn cause(&self) -> &dyn Cause;
+    fn cause(&self) -> &dyn AnyCause;
 }
 
-impl<E: Cause> Parts for (Head, E) {
+impl<E: AnyCause> RejectionParts for (Head, E) {
     fn head(&self) -> &Head {
         &self.0
     }
@@ -45,14 +45,14 @@ impl<E: Cause> Parts for (Head, E) {
         &mut self.0
     }
 
-    fn cause(&self) -> &dyn Cause {
+    fn cause(&self) -> &dyn AnyCause {
         &self.1
     }
 }
 
-trait Cause: Any + fmt::Display + fmt::Debug + Send + Sync {}
+trait AnyCause: Any + fmt::Display + fmt::Debug + Send + Sync {}
 
-impl<E: Any + fmt::Display + fmt::Debug + Send + Sync> Cause for E {}
+impl<E: Any + fmt::Display + fmt::Debug + Send + Sync> AnyCause for E {}
 
 impl Rejection {
     /// Refuses an action of the given type.

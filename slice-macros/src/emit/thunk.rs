@@ -57,7 +57,8 @@ impl Emitter<'_> {
         };
         let supplied_type = supplied(stored, &|ty| quote!(#private::Provided<#ty>));
         let supplied_names = supplied(name, &|name| quote!(#private::Provided(#name)));
-        let read_type = nested(thunk.reads.iter().map(|slice| quote!(#private::Reader<#slice>)));
+        let read_type =
+            nested(thunk.reads.iter().map(|slice| quote!(#private::SliceReader<#slice>)));
         let readers = locals("r", thunk.reads.len());
         let read_names = nested(readers.iter());
 

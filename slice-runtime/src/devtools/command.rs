@@ -1,7 +1,7 @@
 //! Reads what the UI asks for. Nothing in a message is trusted.
 
 use super::Shown;
-use super::history::{History, Origin};
+use super::history::{Origin, Timeline};
 use crate::wire::text::json_cause;
 use serde::Deserialize;
 use serde_json::{Value, value::RawValue};
@@ -68,9 +68,9 @@ pub(super) fn parse_action<S: Shown>(text: &str) -> Result<S::Action, String> {
 }
 
 /// An object whose values stay as text, so that they keep their order and their wide numbers.
-type Parts<'a> = BTreeMap<String, &'a RawValue>;
+type RawObject<'a> = BTreeMap<String, &'a RawValue>;
 
-fn part<'a>(parts: Option<&Parts<'a>>, key: &str) -> &'a str {
+fn part<'a>(parts: Option<&RawObject<'a>>, key: &str) -> &'a str {
     parts.and_then(|parts| parts.get(key)).map_or("null", |part| part.get())
 }
 
@@ -78,15 +78,15 @@ fn part<'a>(parts: Option<&Parts<'a>>, key: &str) -> &'a str {
 #[serde(rename_all = "camelCase")]
 struct Export<'a> {
     #[serde(borrow)]
-    actions_by_id: BTreeMap<u64, Parts<'a>>,
-    computed_states: Vec<Parts<'a>>,
+    actions_by_id: BTreeMap<u64, RawObject<'a>>,
+    computed_states: Vec<RawObject<'a>>,
     staged_action_ids: Vec<u64>,
     #[serde(default)]
     skipped_action_ids: BTreeSet<u64>,
 }
 
 /// Replaces the rows of `history` with those of an exported file, and returns its last state.
-pub(super) fn import<S: Shown>(text: &str, history: &mut History<S>) -> Result<S, String> {
+pub(super) fn import<S: Shown>(text: &str, history: &mut Timeline<S>) -> Result<S, String> {
     let export: Export<'_> =
         serde_json::from_str(text).map_err(|error| format!("Not an exported history: {error}"))?;
     if export.staged_action_ids.len() != export.computed_states.len() {

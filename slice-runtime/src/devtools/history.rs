@@ -19,7 +19,7 @@ pub(super) enum Origin<A> {
 }
 
 #[derive(Clone)]
-pub(super) struct Row<S: Shown> {
+pub(super) struct TimelineRow<S: Shown> {
     pub(super) id: u64,
     pub(super) origin: Origin<S::Action>,
     pub(super) state: Arc<S>,
@@ -31,9 +31,9 @@ pub(super) struct Row<S: Shown> {
 }
 
 #[derive(Clone)]
-pub(super) struct History<S: Shown> {
+pub(super) struct Timeline<S: Shown> {
     /// Never empty. The first row stands for `@@INIT`, whatever its origin.
-    pub(super) rows: VecDeque<Row<S>>,
+    pub(super) rows: VecDeque<TimelineRow<S>>,
     pub(super) next_id: u64,
     /// The index of the row that is being previewed.
     pub(super) cursor: Option<usize>,
@@ -45,7 +45,7 @@ pub(super) struct History<S: Shown> {
     max_age: usize,
 }
 
-impl<S: Shown> History<S> {
+impl<S: Shown> Timeline<S> {
     pub(super) fn new(state: S, max_age: usize) -> Self {
         let mut history = Self {
             rows: VecDeque::new(),
@@ -67,7 +67,7 @@ impl<S: Shown> History<S> {
     }
 
     pub(super) fn push(&mut self, origin: Origin<S::Action>, state: S) {
-        let row = Row {
+        let row = TimelineRow {
             id: self.next_id,
             origin,
             state: Arc::new(state),
@@ -151,7 +151,7 @@ impl<S: Shown> History<S> {
     }
 }
 
-impl<S: Shown> Row<S> {
+impl<S: Shown> TimelineRow<S> {
     fn replay_hidden(&self, state: &mut S) {
         self.hidden_after.iter().for_each(|action| _ = state.reduce(action.clone()));
     }

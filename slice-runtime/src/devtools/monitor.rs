@@ -1,7 +1,7 @@
 //! Joins a store's history to a connection.
 
 use super::connection::Connection;
-use super::history::History;
+use super::history::Timeline;
 use super::report::Reporter;
 use super::session::Session;
 use super::{ActionFilter, DevTools, Shown};
@@ -31,8 +31,8 @@ impl Bell {
 }
 
 /// The store owns it, and through it the history.
-pub struct Recorder<S: Shown> {
-    history: Arc<Mutex<History<S>>>,
+pub struct Historian<S: Shown> {
+    history: Arc<Mutex<Timeline<S>>>,
     hidden: Vec<ActionFilter<S>>,
     _farewell: Farewell,
 }
@@ -77,7 +77,7 @@ impl<S: Slice> DevTools<S> {
     where
         S: Shown + RootState<M>,
         S::Action: MaybeSend<M>,
-        Recorder<S>: MaybeSend<M>,
+        Historian<S>: MaybeSend<M>,
     {
         let Self { name, server, max_age, secrets, hidden } = self;
         let bell = Arc::<Bell>::default();
@@ -87,10 +87,10 @@ impl<S: Slice> DevTools<S> {
         });
         let Some(connection) = connection else { return Monitor(None) };
         let session = store.exclusive(|| {
-            let history = Arc::new(Mutex::new(History::new(store.snapshot(), max_age)));
+            let history = Arc::new(Mutex::new(Timeline::new(store.snapshot(), max_age)));
             let session =
                 Session::new(store.downgrade(), &history, Reporter::new(secrets, max_age));
-            let recorder = Recorder { history, hidden, _farewell: Farewell(bell.clone()) };
+            let recorder = Historian { history, hidden, _farewell: Farewell(bell.clone()) };
             let bell = bell.clone();
             let observer = store.observe_with(recorder, move |recorder, commit| {
                 let is_hidden = commit

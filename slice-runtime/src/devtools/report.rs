@@ -1,6 +1,6 @@
 //! Writes the messages for the UI, within what the server and the UI can take.
 
-use super::history::{History, Origin, Row};
+use super::history::{Origin, Timeline, TimelineRow};
 use super::{Shown, shown_json::Secrets};
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
@@ -106,7 +106,7 @@ impl Reporter {
     }
 
     /// The whole history. As an instance's first message, it leaves the history to the app.
-    pub(super) fn state<S: Shown>(&mut self, mut history: History<S>, is_locked: bool) -> Message {
+    pub(super) fn state<S: Shown>(&mut self, mut history: Timeline<S>, is_locked: bool) -> Message {
         let (mut states, mut actions_by_id, mut total) = (VecDeque::new(), BTreeMap::new(), 0);
         self.shown.clear();
         for row in history.rows.iter().rev() {
@@ -151,7 +151,7 @@ impl Reporter {
     }
 
     /// One more row.
-    pub(super) fn row<S: Shown>(&mut self, row: &Row<S>) -> Message {
+    pub(super) fn row<S: Shown>(&mut self, row: &TimelineRow<S>) -> Message {
         let (action, state, size) = self.parts(row);
         let mut max_rows = self.max_age.saturating_add(1);
         self.shown.push_back((row.id, size));
@@ -166,7 +166,7 @@ impl Reporter {
     }
 
     /// A row's action, its state, and their size in a message.
-    fn parts<S: Shown>(&mut self, row: &Row<S>) -> (Performed, Box<RawValue>, usize) {
+    fn parts<S: Shown>(&mut self, row: &TimelineRow<S>) -> (Performed, Box<RawValue>, usize) {
         #[derive(serde::Deserialize)]
         struct Typed {
             #[serde(rename = "type")]

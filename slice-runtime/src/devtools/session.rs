@@ -2,7 +2,7 @@
 
 use super::Shown;
 use super::command::{self, Command, Control};
-use super::history::{History, Origin};
+use super::history::{Origin, Timeline};
 use super::report::{Message, Reporter};
 use crate::store::{Mode, RootState, StoreHandle, SubscriptionHandle, WeakHandle};
 use crate::sync::lock;
@@ -15,7 +15,7 @@ use std::{vec, vec::Vec};
 /// It holds the store and the history only for a moment at a time.
 pub(super) struct Session<S: Shown, M: Mode> {
     store: WeakHandle<S, M>,
-    history: Weak<Mutex<History<S>>>,
+    history: Weak<Mutex<Timeline<S>>>,
     reporter: Reporter,
     /// What Reset goes back to.
     initial: Arc<S>,
@@ -30,7 +30,7 @@ pub(super) struct Session<S: Shown, M: Mode> {
 impl<S: Shown + RootState<M>, M: Mode> Session<S, M> {
     pub(super) fn new(
         store: WeakHandle<S, M>,
-        history: &Arc<Mutex<History<S>>>,
+        history: &Arc<Mutex<Timeline<S>>>,
         reporter: Reporter,
     ) -> Self {
         let (initial, history) = (lock(history).rows[0].state.clone(), Arc::downgrade(history));
@@ -111,9 +111,9 @@ impl<S: Shown + RootState<M>, M: Mode> Session<S, M> {
         &mut self,
         control: Control,
         store: &StoreHandle<S, M>,
-        history: &Mutex<History<S>>,
+        history: &Mutex<Timeline<S>>,
     ) -> Result<(), String> {
-        let restart = |history: &mut History<S>, state: S| {
+        let restart = |history: &mut Timeline<S>, state: S| {
             history.restart(state.clone());
             Ok(Some(state))
         };
@@ -168,8 +168,8 @@ impl<S: Shown + RootState<M>, M: Mode> Session<S, M> {
 /// Previews a row. The newest one is the present.
 fn jump<S: Shown, M: Mode>(
     store: &StoreHandle<S, M>,
-    history: &Mutex<History<S>>,
-    find: impl FnOnce(&History<S>) -> Option<usize>,
+    history: &Mutex<Timeline<S>>,
+    find: impl FnOnce(&Timeline<S>) -> Option<usize>,
 ) -> Result<(), String> {
     store.exclusive(|| {
         let mut found = lock(history);
@@ -193,8 +193,8 @@ fn jump<S: Shown, M: Mode>(
 /// `edit` returns, if any. No other thread commits meanwhile.
 fn rewrite<S: Shown, M: Mode>(
     store: &StoreHandle<S, M>,
-    history: &Mutex<History<S>>,
-    edit: impl FnOnce(&mut History<S>) -> Result<Option<S>, String>,
+    history: &Mutex<Timeline<S>>,
+    edit: impl FnOnce(&mut Timeline<S>) -> Result<Option<S>, String>,
 ) -> Result<(), String> {
     store.exclusive(|| {
         store.end_preview();

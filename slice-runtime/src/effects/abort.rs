@@ -17,9 +17,9 @@ use std::{vec, vec::Vec};
 
 /// Aborts one run of a thunk, from any thread. See [`Run::abort_handle`](super::Run::abort_handle).
 #[derive(Clone)]
-pub struct AbortHandle(Arc<Node>);
+pub struct AbortHandle(Arc<RunNode>);
 
-struct Node {
+struct RunNode {
     /// It rises, so it also says which of two runs is older.
     id: u64,
     tree: RunTree,
@@ -39,14 +39,14 @@ pub(super) struct RunTree(Arc<Mutex<Edges>>);
 #[derive(Default)]
 struct Edges {
     /// By the id of the parent, and then by their own.
-    children: BTreeMap<(u64, u64), Weak<Node>>,
+    children: BTreeMap<(u64, u64), Weak<RunNode>>,
     parents: BTreeMap<u64, u64>,
     /// The open runs that were aborted, and may not have had their `rejected` yet.
     unnoticed: Vec<u64>,
 }
 
 impl Edges {
-    fn attach(&mut self, parent: u64, child: u64, node: Weak<Node>) {
+    fn attach(&mut self, parent: u64, child: u64, node: Weak<RunNode>) {
         self.children.insert((parent, child), node);
         self.parents.insert(child, parent);
     }
@@ -59,7 +59,7 @@ impl Edges {
     }
 
     /// The children of `parent` that are older than `end`, oldest first.
-    fn children_before(&self, parent: u64, end: u64) -> Vec<(u64, Weak<Node>)> {
+    fn children_before(&self, parent: u64, end: u64) -> Vec<(u64, Weak<RunNode>)> {
         let children = self.children.range((parent, 0)..(parent, end));
         children.map(|(&(_, id), node)| (id, node.clone())).collect()
     }
@@ -86,7 +86,7 @@ impl RunTree {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let (is_aborted, is_suspended, is_open, task) = Default::default();
         let id = NEXT.fetch_add(1, SeqCst);
-        AbortHandle(Arc::new(Node { id, tree: self, is_aborted, is_suspended, is_open, task }))
+        AbortHandle(Arc::new(RunNode { id, tree: self, is_aborted, is_suspended, is_open, task }))
     }
 }
 
@@ -191,7 +191,7 @@ impl AbortHandle {
 }
 
 /// The children of a run that is gone go to its parent, so a long relay of runs keeps no history.
-impl Drop for Node {
+impl Drop for RunNode {
     fn drop(&mut self) {
         let mut edges = lock(&self.tree.0);
         let parent = edges.detach(self.id);

@@ -19,11 +19,11 @@ pub struct Changes<T, M: Mode> {
 }
 
 struct Latest<T> {
-    inbox: Mutex<Inbox<T>>,
+    inbox: Mutex<Mailbox<T>>,
     reader: AtomicWaker,
 }
 
-struct Inbox<T> {
+struct Mailbox<T> {
     unread: Option<T>,
     store_is_gone: bool,
 }
@@ -95,7 +95,7 @@ impl<S: Slice, M: Mode> ScopeHandle<S, M> {
 
 impl<T, M: Mode> Changes<T, M> {
     fn new(watch: impl FnOnce(Sender<T>) -> SubscriptionHandle<M>) -> Self {
-        let inbox = Mutex::new(Inbox { unread: None, store_is_gone: false });
+        let inbox = Mutex::new(Mailbox { unread: None, store_is_gone: false });
         let latest = Arc::new(Latest { inbox, reader: AtomicWaker::new() });
         Self { _watch: Box::new(watch(Sender(latest.clone()))), latest }
     }

@@ -6,7 +6,7 @@ use crate::store::{Mode, ScopeHandle, StoreHandle};
 use core::fmt;
 use std::sync::{Arc, Mutex};
 
-type Wrapper = Arc<dyn Fn(&mut dyn FnMut()) + Send + Sync>;
+type Surround = Arc<dyn Fn(&mut dyn FnMut()) + Send + Sync>;
 
 /// What surrounds each poll of a store's background tasks: its listeners, its spawned thunks and
 /// the requests of its query clients.
@@ -32,7 +32,7 @@ type Wrapper = Arc<dyn Fn(&mut dyn FnMut()) + Send + Sync>;
 /// assert_eq!(store.task_context().enter(|| VISITOR.get()), Some(7));
 /// ```
 #[derive(Clone, Default)]
-pub struct TaskContext(Arc<Mutex<Option<Wrapper>>>);
+pub struct TaskContext(Arc<Mutex<Option<Surround>>>);
 
 impl TaskContext {
     /// Sets the function that surrounds each poll, in place of any earlier one. It must call its

@@ -9,16 +9,16 @@ const BITS: u32 = 5;
 /// A leaf has up to `LEAF` items.
 #[derive(Clone)]
 pub struct CowVec<T, const LEAF: usize> {
-    root: Node<T>,
+    root: Chunk<T>,
     /// How many levels of branches there are.
     height: u32,
     len: usize,
 }
 
 #[derive(Clone)]
-enum Node<T> {
+enum Chunk<T> {
     Leaf(Arc<[T]>),
-    Branch(Arc<[Node<T>]>),
+    Branch(Arc<[Chunk<T>]>),
 }
 
 /// Which child of a branch at `height` leads to the leaf with this number.
@@ -28,7 +28,7 @@ fn digit(leaf: usize, height: u32) -> usize {
 
 impl<T, const LEAF: usize> CowVec<T, LEAF> {
     pub(super) fn new() -> Self {
-        Self { root: Node::Leaf(Arc::new([])), height: 0, len: 0 }
+        Self { root: Chunk::Leaf(Arc::new([])), height: 0, len: 0 }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -41,8 +41,8 @@ impl<T, const LEAF: usize> CowVec<T, LEAF> {
         let (mut node, mut height) = (&self.root, self.height);
         loop {
             match node {
-                Node::Leaf(items) => return (items, index % LEAF),
-                Node::Branch(children) => {
+                Chunk::Leaf(items) => return (items, index % LEAF),
+                Chunk::Branch(children) => {
                     (node, height) = (&children[digit(index / LEAF, height)], height - 1)
                 }
             }
@@ -60,9 +60,10 @@ impl<T: Clone, const LEAF: usize> CowVec<T, LEAF> {
     /// `items` is not empty.
     pub(super) fn from_slice(items: &[T]) -> Self {
         let (mut level, mut height) =
-            (Vec::from_iter(items.chunks(LEAF).map(|leaf| Node::Leaf(leaf.into()))), 0);
+            (Vec::from_iter(items.chunks(LEAF).map(|leaf| Chunk::Leaf(leaf.into()))), 0);
         while level.len() > 1 {
-            level = level.chunks(1 << BITS).map(|children| Node::Branch(children.into())).collect();
+            level =
+                level.chunks(1 << BITS).map(|children| Chunk::Branch(children.into())).collect();
             height += 1;
         }
         Self { root: level.remove(0), height, len: items.len() }
@@ -73,8 +74,8 @@ impl<T: Clone, const LEAF: usize> CowVec<T, LEAF> {
         let (mut node, mut height) = (&mut self.root, self.height);
         loop {
             match node {
-                Node::Leaf(items) => return &mut Arc::make_mut(items)[index % LEAF],
-                Node::Branch(children) => {
+                Chunk::Leaf(items) => return &mut Arc::make_mut(items)[index % LEAF],
+                Chunk::Branch(children) => {
                     (node, height) =
                         (&mut Arc::make_mut(children)[digit(index / LEAF, height)], height - 1)
                 }
@@ -88,10 +89,10 @@ impl<T: Clone + Default, const LEAF: usize> CowVec<T, LEAF> {
     pub(super) fn push(&mut self, value: T) {
         if self.len.is_multiple_of(LEAF) {
             let (number, leaf) =
-                (self.len / LEAF, Node::Leaf((0..LEAF).map(|_| T::default()).collect()));
+                (self.len / LEAF, Chunk::Leaf((0..LEAF).map(|_| T::default()).collect()));
             if number == 1 << (BITS * self.height) {
                 (self.root, self.height) =
-                    (Node::Branch(Arc::new([self.root.clone()])), self.height + 1);
+                    (Chunk::Branch(Arc::new([self.root.clone()])), self.height + 1);
             }
             self.root.add_leaf(self.height, number, leaf);
         }
@@ -100,7 +101,7 @@ impl<T: Clone + Default, const LEAF: usize> CowVec<T, LEAF> {
     }
 }
 
-impl<T: Clone> Node<T> {
+impl<T: Clone> Chunk<T> {
     fn add_leaf(&mut self, height: u32, number: usize, leaf: Self) {
         match self {
             Self::Leaf(_) => *self = leaf,

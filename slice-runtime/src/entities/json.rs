@@ -24,9 +24,9 @@ impl<'a, F: Fn() -> I, I: Iterator<Item = (&'a K, V)>, K: Serialize + 'a, V: Ser
     }
 }
 
-struct ById<T: Entity>(HashMap<T::Id, T>);
+struct EntityMap<T: Entity>(HashMap<T::Id, T>);
 
-impl<'de, T: Entity<Id: Deserialize<'de>> + Deserialize<'de>> Deserialize<'de> for ById<T> {
+impl<'de, T: Entity<Id: Deserialize<'de>> + Deserialize<'de>> Deserialize<'de> for EntityMap<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let mut by_id = HashMap::new();
         any_key::deserialize(deserializer, |id: T::Id, entity: T| {
@@ -48,8 +48,8 @@ where
     T: Entity<Id: Deserialize<'de>> + Deserialize<'de>,
     D: Deserializer<'de>,
 {
-    let Form { ids, entities: ById(mut unlisted) } =
-        Form::<Vec<T::Id>, ById<T>>::deserialize(deserializer)?;
+    let Form { ids, entities: EntityMap(mut unlisted) } =
+        Form::<Vec<T::Id>, EntityMap<T>>::deserialize(deserializer)?;
     let refuse = |id: &T::Id, fault| Error::custom(format_args!("the id {id:?} is {fault}"));
     for (index, id) in ids.iter().enumerate() {
         let fault = || {

@@ -1,7 +1,7 @@
 //! The methods of both collections.
 
 use super::table::{RecordOf, Table};
-use super::{CowEntities, CowIter, Entities, Entity, IdTaken, Iter, Order, records::Records};
+use super::{CowEntities, CowIter, Entities, Entity, IdTaken, Iter, Order, records::Ordered};
 use alloc::vec::Vec;
 use core::{borrow::Borrow, hash::Hash};
 
@@ -51,12 +51,12 @@ macro_rules! methods {
 
             /// The ids, in order.
             pub fn ids(&self) -> impl DoubleEndedIterator<Item = &T::Id> + ExactSizeIterator {
-                Records::new(&self.0).map(|record| &record.id)
+                Ordered::new(&self.0).map(|record| &record.id)
             }
 
             /// The entities, in order. Skipping ahead is O(log n).
             pub fn iter(&self) -> $Iter<'_, T, O> {
-                $Iter(Records::new(&self.0))
+                $Iter(Ordered::new(&self.0))
             }
 
             /// Adds an entity, unless its id is taken. Says whether it did.

@@ -15,7 +15,7 @@ pub use selectors::{ById, Collection, Ids, by_id, ids};
 
 use core::{error::Error, fmt, hash::Hash};
 use memory::{Arcs, Boxes, CopyOnWrite, Plain};
-use records::Records;
+use records::Ordered;
 use table::{SlotOf, Table};
 
 /// A value with an id.
@@ -92,11 +92,11 @@ pub struct CowEntities<T: Entity + Clone, O: Order<T> = Insertion>(
 );
 
 /// The entities of an [`Entities`], in order.
-pub struct Iter<'a, T: Entity, O: Order<T>>(Records<'a, O::Key, Plain<SlotOf<T, O>>, Boxes>);
+pub struct Iter<'a, T: Entity, O: Order<T>>(Ordered<'a, O::Key, Plain<SlotOf<T, O>>, Boxes>);
 
 /// The entities of a [`CowEntities`], in order.
 pub struct CowIter<'a, T: Entity + Clone, O: Order<T>>(
-    Records<'a, O::Key, CopyOnWrite<SlotOf<T, O>>, Arcs>,
+    Ordered<'a, O::Key, CopyOnWrite<SlotOf<T, O>>, Arcs>,
 );
 
 /// An update tried to give an entity the id of another.

@@ -5,7 +5,7 @@ use super::table::{Rank, Slot, Table};
 use super::tree::Leaves;
 use core::{ops::Range, slice};
 
-pub struct Records<'a, K, M: Memory, P: Pointers> {
+pub struct Ordered<'a, K, M: Memory, P: Pointers> {
     table: &'a Table<K, M, P>,
     /// What is left: the rest of a leaf of the order, then whole leaves, then the start of one.
     front: slice::Iter<'a, Rank<K>>,
@@ -17,7 +17,7 @@ pub struct Records<'a, K, M: Memory, P: Pointers> {
     near: (&'a [M::Slot], u32),
 }
 
-impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Records<'a, K, M, P> {
+impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Ordered<'a, K, M, P> {
     pub(super) fn new(table: &'a Table<K, M, P>) -> Self {
         Self {
             table,
@@ -56,7 +56,7 @@ impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Records<
 }
 
 impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Iterator
-    for Records<'a, K, M, P>
+    for Ordered<'a, K, M, P>
 {
     type Item = &'a R;
 
@@ -109,7 +109,7 @@ impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Iterator
 }
 
 impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> DoubleEndedIterator
-    for Records<'a, K, M, P>
+    for Ordered<'a, K, M, P>
 {
     fn next_back(&mut self) -> Option<&'a R> {
         if self.back.len() == 0 && !self.middle.is_empty() {
@@ -122,6 +122,6 @@ impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> DoubleEn
 }
 
 impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> ExactSizeIterator
-    for Records<'a, K, M, P>
+    for Ordered<'a, K, M, P>
 {
 }

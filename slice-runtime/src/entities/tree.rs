@@ -14,10 +14,10 @@ pub struct Tree<T, P: Pointers> {
 
 pub enum Node<T, P: Pointers> {
     Leaf(Vec<T>),
-    Branch(Vec<Child<T, P>>),
+    Branch(Vec<Subtree<T, P>>),
 }
 
-pub struct Child<T, P: Pointers> {
+pub struct Subtree<T, P: Pointers> {
     /// No item in it is less, and every item in the child before it is.
     least: T,
     tree: Tree<T, P>,
@@ -75,13 +75,13 @@ impl<T: Ord + Clone, P: Pointers> Tree<T, P> {
 
     pub(super) fn insert(&mut self, item: T) {
         if let Some(right) = self.insert_or_split(item) {
-            let left = Child::of(mem::replace(self, Self::new()));
+            let left = Subtree::of(mem::replace(self, Self::new()));
             *self = Self::of(Node::Branch(vec![left, right]));
         }
     }
 
     /// Gives the upper half, if it has grown too wide.
-    fn insert_or_split(&mut self, item: T) -> Option<Child<T, P>> {
+    fn insert_or_split(&mut self, item: T) -> Option<Subtree<T, P>> {
         let upper = match P::make_mut(&mut self.root) {
             Node::Leaf(items) => {
                 items.insert(items.partition_point(|other| *other < item), item);
@@ -100,7 +100,7 @@ impl<T: Ord + Clone, P: Pointers> Tree<T, P> {
         };
         let upper = upper.map(Self::of);
         self.len = self.len + 1 - upper.as_ref().map_or(0, Self::len);
-        upper.map(Child::of)
+        upper.map(Subtree::of)
     }
 
     /// `item` is in the tree.
@@ -152,7 +152,7 @@ impl<T: Ord + Clone, P: Pointers> Tree<T, P> {
 }
 
 /// Some leaves that have one parent.
-pub struct Leaves<'a, T, P: Pointers>(slice::Iter<'a, Child<T, P>>);
+pub struct Leaves<'a, T, P: Pointers>(slice::Iter<'a, Subtree<T, P>>);
 
 impl<'a, T, P: Pointers> Leaves<'a, T, P> {
     pub(super) fn none() -> Self {
@@ -164,7 +164,7 @@ impl<'a, T, P: Pointers> Leaves<'a, T, P> {
     }
 }
 
-fn index_for<T: Ord, P: Pointers>(children: &[Child<T, P>], item: &T) -> usize {
+fn index_for<T: Ord, P: Pointers>(children: &[Subtree<T, P>], item: &T) -> usize {
     children.partition_point(|child| child.least <= *item).saturating_sub(1)
 }
 
@@ -174,7 +174,7 @@ fn upper_half<T>(list: &mut Vec<T>) -> Option<Vec<T>> {
     Some(upper)
 }
 
-impl<T: Clone, P: Pointers> Child<T, P> {
+impl<T: Clone, P: Pointers> Subtree<T, P> {
     fn of(tree: Tree<T, P>) -> Self {
         let least = match &*tree.root {
             Node::Leaf(items) => &items[0],
@@ -197,7 +197,7 @@ impl<T: Clone, P: Pointers> Clone for Node<T, P> {
             Self::Branch(children) => Self::Branch(
                 children
                     .iter()
-                    .map(|child| Child { least: child.least.clone(), tree: child.tree.clone() })
+                    .map(|child| Subtree { least: child.least.clone(), tree: child.tree.clone() })
                     .collect(),
             ),
         }

@@ -8,13 +8,13 @@ use std::sync::{Arc, Mutex};
 
 pub struct Alarm {
     delay: Duration,
-    request: Mutex<Request>,
+    request: Mutex<Wish>,
     /// So much is waiting that a dispatcher has to save it before it goes on.
     is_overfull: AtomicBool,
 }
 
 #[derive(Default)]
-struct Request {
+struct Wish {
     /// The shortest delay that was asked for since the last save began.
     within: Option<Duration>,
     /// How often a listener has been told of it.

@@ -41,12 +41,12 @@ pub(super) trait Writer<S: Slice> {
     ) -> Result<(), PersistError>;
 }
 
-type Write<S, M> =
+type WriteDocument<S, M> =
     CallbackMut<M, (StoreHandle<S, M>, Occasion), (Result<(), PersistError>, Vec<PersistError>)>;
 
-pub struct Job<S: Slice, M: Mode> {
+pub struct SaveJob<S: Slice, M: Mode> {
     store: StoreHandle<S, M>,
-    write: Mutex<Write<S, M>>,
+    write: Mutex<WriteDocument<S, M>>,
     /// The thread that is inside `write`.
     writer: Mutex<Option<ThreadId>>,
     dispatches: bool,
@@ -55,7 +55,7 @@ pub struct Job<S: Slice, M: Mode> {
     _observer: Mutex<SubscriptionHandle<M>>,
 }
 
-impl<S: Slice, M: Mode> Job<S, M> {
+impl<S: Slice, M: Mode> SaveJob<S, M> {
     fn write(&self, occasion: Occasion) -> Result<(), PersistError> {
         // A storage's own code may dispatch, and so reach a watcher that flushes.
         if self.store.is_held() || *lock(&self.writer) == Some(thread::current().id()) {
@@ -130,7 +130,7 @@ impl<S: Slice, M: Mode> Job<S, M> {
 /// ```
 #[must_use = "dropping it stops saving; keep it until the program ends"]
 pub struct Autosave<S: Slice, M: Mode = Shared> {
-    job: Arc<Job<S, M>>,
+    job: Arc<SaveJob<S, M>>,
     /// Until it is closed. It is made where its bounds hold.
     on_drop: Option<fn(&Self)>,
     /// It holds the job, so the job cannot hold it.
@@ -145,7 +145,7 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
         alarm: Arc<Alarm>,
     ) -> Self
     where
-        Arc<Job<S, M>>: MaybeSend<M>,
+        Arc<SaveJob<S, M>>: MaybeSend<M>,
     {
         let dispatches = writer.dispatches();
         let write =
@@ -153,7 +153,7 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
                 let mut notices = Vec::new();
                 (writer.save(&store, occasion, &mut notices), notices)
             });
-        let job = Job {
+        let job = SaveJob {
             store: store.clone(),
             write: Mutex::new(write),
             writer: Mutex::new(None),
@@ -175,7 +175,7 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
     pub(super) fn with_back_pressure(self) -> Self
     where
         S: RootState<M>,
-        Arc<Job<S, M>>: MaybeSend<M>,
+        Arc<SaveJob<S, M>>: MaybeSend<M>,
     {
         let observer = self.job.store.observe_changes_with(self.job.clone(), |job, _| {
             if job.alarm.is_overfull() {

@@ -7,7 +7,7 @@ use std::{fmt, format, fs, io};
 
 /// Why a copy is kept.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Reason {
+pub(super) enum BackupReason {
     /// It has this schema version, and is about to be migrated or to lose what was not read.
     Schema(u32),
     /// Another program has put it in place of ours.
@@ -16,7 +16,7 @@ pub(super) enum Reason {
     Unreplayed,
 }
 
-impl fmt::Display for Reason {
+impl fmt::Display for BackupReason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Schema(version) => write!(f, "v{version}"),
@@ -27,7 +27,7 @@ impl fmt::Display for Reason {
 }
 
 /// Writes `bytes` to `FILE.REASON.bak`, or to `FILE.REASON.2.bak` and so on if another has that name.
-pub(super) fn keep(file: &Path, reason: Reason, bytes: &[u8]) -> io::Result<()> {
+pub(super) fn keep(file: &Path, reason: BackupReason, bytes: &[u8]) -> io::Result<()> {
     let mut path = beside(file, &format!("{reason}.bak"));
     for copy in 2.. {
         if !path.try_exists()? || fs::read(&path).map_err(blame(&path))? == bytes {
@@ -44,7 +44,7 @@ pub(super) fn keep_replacement(file: &Path) -> io::Result<()> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
         Ok(bytes) if bytes.is_empty() => Ok(()),
         bytes => {
-            keep(file, Reason::Replaced, &bytes.map_err(blame(file))?)?;
+            keep(file, BackupReason::Replaced, &bytes.map_err(blame(file))?)?;
             log::warn!(target: "slice_runtime", "another program has replaced {file:?}; its version is kept as a backup");
             Ok(())
         }

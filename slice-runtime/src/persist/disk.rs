@@ -12,14 +12,14 @@ pub(super) fn beside(path: &Path, extension: &str) -> PathBuf {
 
 /// Enough of a file's metadata to notice that it was replaced or edited.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Stamp {
+pub(super) struct FileMetadata {
     pub(super) length: u64,
     modified: Option<SystemTime>,
     #[cfg(unix)]
     inode: u64,
 }
 
-impl Stamp {
+impl FileMetadata {
     pub(super) fn of(file: &fs::Metadata) -> Self {
         Self {
             length: file.len(),

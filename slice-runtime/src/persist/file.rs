@@ -1,5 +1,5 @@
-use super::backups::{self, Reason};
-use super::disk::{Stamp, replace, resolve};
+use super::backups::{self, BackupReason};
+use super::disk::{FileMetadata, replace, resolve};
 use super::{PersistError, Storage, file_lock::FileLock};
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
@@ -20,7 +20,7 @@ pub struct FileStorage {
     /// `None` in a read-only folder.
     lock: Option<FileLock>,
     /// How the file looked when it was locked or last written.
-    stamp: Option<Stamp>,
+    stamp: Option<FileMetadata>,
 }
 
 impl FileStorage {
@@ -42,7 +42,7 @@ impl FileStorage {
         let name = path.as_ref().display().to_string();
         let path = resolve(path.as_ref()).map_err(PersistError::io(&name))?;
         let lock = FileLock::beside(&path, &name, patience)?;
-        Ok(Self { name, stamp: Stamp::at(&path), path, lock })
+        Ok(Self { name, stamp: FileMetadata::at(&path), path, lock })
     }
 
     /// The folder may have become writable since the file was opened.
@@ -74,18 +74,18 @@ impl Storage for FileStorage {
     /// What another program has put there meanwhile is kept as `FILE.replaced.bak`.
     fn write(&mut self, document: &[u8]) -> io::Result<()> {
         self.lock()?;
-        if Stamp::at(&self.path) != self.stamp {
+        if FileMetadata::at(&self.path) != self.stamp {
             backups::keep_replacement(&self.path)?;
         }
         let written = replace(&self.path, &self.path, document);
-        self.stamp = Stamp::at(&self.path);
+        self.stamp = FileMetadata::at(&self.path);
         written.map(drop)
     }
 
     /// To `FILE.v1.bak`, or to `FILE.v1.2.bak` and so on if another backup has that name.
     fn back_up(&mut self, schema: u32, document: &[u8]) -> io::Result<()> {
         self.lock()?;
-        backups::keep(&self.path, Reason::Schema(schema), document)
+        backups::keep(&self.path, BackupReason::Schema(schema), document)
     }
 
     /// Also what a crash left of a save or a backup.

@@ -38,13 +38,13 @@ impl Fingerprint {
 /// Takes the events of one walk.
 #[derive(Default)]
 pub(super) struct Hasher {
-    open: Vec<Level>,
+    open: Vec<Unclosed>,
     /// How many times the next value is wrapped in `Some`.
     somes: u64,
     whole: Fingerprint,
 }
 
-struct Level {
+struct Unclosed {
     container: Container,
     members: Fingerprint,
     /// In a map, the key whose value comes next.
@@ -84,7 +84,7 @@ impl Hasher {
     fn begin(&mut self, container: Container) {
         let name = if let Container::Variant(name) = container { name } else { "" };
         let members = self.wrapped(hash_bytes(name.as_bytes()).wrapping_add(1));
-        self.open.push(Level { container, members, key: None });
+        self.open.push(Unclosed { container, members, key: None });
     }
 
     fn end(&mut self) {

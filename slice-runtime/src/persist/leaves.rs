@@ -14,10 +14,10 @@ pub(super) struct Leaf<'a> {
     /// It is `null`, `[]` or `{}`.
     pub(super) is_empty: bool,
     /// The arrays and objects round it, the outermost first.
-    pub(super) levels: &'a [Level<'a>],
+    pub(super) levels: &'a [Enclosing<'a>],
 }
 
-pub(super) struct Level<'a> {
+pub(super) struct Enclosing<'a> {
     /// The key of the current member as it is written, if this is an object.
     pub(super) key: Option<&'a str>,
     /// A hash of the place of the current member.
@@ -38,14 +38,14 @@ impl Leaf<'_> {
 
 /// `json` must be valid.
 pub(super) fn for_each_leaf(json: &str, mut visit: impl FnMut(Leaf<'_>)) {
-    let (mut levels, mut is_key, mut previous) = (Vec::<Level<'_>>::new(), false, (0, ""));
+    let (mut levels, mut is_key, mut previous) = (Vec::<Enclosing<'_>>::new(), false, (0, ""));
     for (offset, token) in tokens(json) {
         let end = offset + token.len();
         match token {
             "[" | "{" => {
                 is_key = token == "{";
                 let own_place = levels.last().map_or(0, |level| level.place);
-                levels.push(Level {
+                levels.push(Enclosing {
                     key: is_key.then_some(""),
                     place: mix(own_place, 1),
                     own_place,

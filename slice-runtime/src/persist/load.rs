@@ -4,7 +4,7 @@ use super::fingerprint::hash_bytes;
 use super::kept::{Kept, Taken};
 use super::save::{StateWriter, Target};
 use super::{Autosave, MAX_BYTES, PersistError, Saver, Schema, Storage};
-use super::{alarm::Alarm, autosave::Job, sharing::Sharing, tracker::Tracker};
+use super::{alarm::Alarm, autosave::SaveJob, sharing::Sharing, tracker::Tracker};
 use super::{leaves::holds_anything, loss::Loss, loss::seems_renamed};
 use crate::selector::Inputs;
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
@@ -235,7 +235,7 @@ impl<S: Slice> Persist<S> {
     where
         S: RootState<M>,
         StateWriter<S>: MaybeSend<M>,
-        Arc<Job<S, M>>: MaybeSend<M>,
+        Arc<SaveJob<S, M>>: MaybeSend<M>,
     {
         let (is_migrated, notices) = (self.is_migrated(), self.notices());
         let unshared = self.original.as_ref().filter(|_| self.sharing.is_none());

@@ -75,13 +75,13 @@ struct StandIns {
 }
 
 /// Whether their values have turned up elsewhere, and the depth and the key at which they are missing.
-type Reason = (bool, usize, String);
+type Explanation = (bool, usize, String);
 
 fn suspects(
     before: &str,
     after: &str,
     expected: &[String],
-) -> (BTreeMap<Reason, Suspects>, StandIns) {
+) -> (BTreeMap<Explanation, Suspects>, StandIns) {
     let (mut old, mut new, mut places) = (Counts::default(), Counts::default(), HashSet::new());
     let (mut changed_places, mut new_values) = (HashSet::new(), HashSet::new());
     let mut stand_ins = StandIns::default();

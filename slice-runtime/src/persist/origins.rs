@@ -27,7 +27,7 @@ pub(super) struct Origins<'a> {
     hasher: RandomState,
 }
 
-type Members<'a> = Vec<(String, &'a str)>;
+type ObjectMembers<'a> = Vec<(String, &'a str)>;
 
 impl<'a> Origins<'a> {
     pub(super) fn read(&mut self, text: &'a str) -> Result<Value> {
@@ -112,7 +112,7 @@ impl<'a> Origins<'a> {
     pub(super) fn write_slices(
         &self,
         slices: &Map<String, Value>,
-        before: Members<'a>,
+        before: ObjectMembers<'a>,
     ) -> Vec<(String, String)> {
         let write = |(name, slice, in_place): (&String, _, _)| {
             let mut text = String::new();
@@ -197,7 +197,7 @@ impl<'a> Origins<'a> {
 /// unless one key took the place of another.
 fn paired<'m, 'a>(
     map: &'m Map<String, Value>,
-    mut before: Members<'a>,
+    mut before: ObjectMembers<'a>,
 ) -> Vec<(&'m String, &'m Value, Option<&'a str>)> {
     let old_keys = HashSet::<&String>::from_iter(before.iter().map(|(key, _)| key));
     let mut added = Vec::from_iter(map.iter().filter(|(key, _)| !old_keys.contains(key)));

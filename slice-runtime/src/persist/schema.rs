@@ -12,8 +12,8 @@ pub type Slices = serde_json::Map<String, serde_json::Value>;
 /// The saved slices as JSON text, by name.
 pub type RawSlices = BTreeMap<String, Box<RawValue>>;
 
-type Failure = Box<dyn Error + Send + Sync>;
-type Step<T> = Box<dyn FnOnce(&mut T) -> Result<(), Failure>>;
+type MigrationError = Box<dyn Error + Send + Sync>;
+type Step<T> = Box<dyn FnOnce(&mut T) -> Result<(), MigrationError>>;
 
 enum Migration {
     Values(Step<Slices>),
@@ -119,12 +119,12 @@ impl Schema {
 }
 
 /// The slices after a step.
-type Texts = Result<Vec<(String, String)>, Failure>;
+type Texts = Result<Vec<(String, String)>, MigrationError>;
 
 fn on_text(step: Step<RawSlices>, before: &Fragments) -> Texts {
     let copies =
         before.iter().map(|(name, slice)| Ok((name.clone(), serde_json::from_str(slice.text())?)));
-    let mut slices = copies.collect::<Result<RawSlices, Failure>>()?;
+    let mut slices = copies.collect::<Result<RawSlices, MigrationError>>()?;
     step(&mut slices)?;
     Ok(slices.into_iter().map(|(name, text)| (name, Box::<str>::from(text).into())).collect())
 }
@@ -165,7 +165,7 @@ fn on_values(step: Step<Slices>, before: &Fragments, file: &str) -> Result<Texts
 }
 
 /// A slice that is as it was keeps its position in the file, for error messages.
-fn updated(before: &Fragments, after: Vec<(String, String)>) -> Result<Fragments, Failure> {
+fn updated(before: &Fragments, after: Vec<(String, String)>) -> Result<Fragments, MigrationError> {
     let update = |(name, text): (String, String)| match before.get(&name) {
         Some(slice) if slice.text() == text => Ok((name, slice.clone())),
         _ if json_text::too_deep(&text, MAX_DEPTH).is_some() => {

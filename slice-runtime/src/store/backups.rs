@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use core::{any::Any, mem};
 
 pub(super) struct Backups<S: Slice, M: Mode> {
-    copies: Vec<Backup<S, M>>,
+    copies: Vec<SliceCopy<S, M>>,
     /// Where those of the innermost transaction start.
     pub(super) innermost: usize,
     /// Does [`AnyRoot::back_up`](super::root::AnyRoot::back_up). It is a pointer, so that only a
@@ -18,13 +18,13 @@ pub(super) struct Backups<S: Slice, M: Mode> {
     pub(super) add: fn(&mut Self, &S, Option<&dyn Any>, bool) -> usize,
 }
 
-enum Backup<S, M: Mode> {
+enum SliceCopy<S, M: Mode> {
     Whole(S),
     /// The slice at a slot. The mutex lets one that is not `Sync` sit beside the state.
     Part(usize, M::Mutex<M::Any>),
 }
 
-impl<S, M: Mode> Backup<S, M> {
+impl<S, M: Mode> SliceCopy<S, M> {
     fn slot(&self) -> usize {
         match self {
             Self::Whole(_) => 0,
@@ -34,7 +34,7 @@ impl<S, M: Mode> Backup<S, M> {
 }
 
 /// Whether one of the `copies` is of the slice at `slot`, or of the whole state.
-fn has_copy<S, M: Mode>(copies: &[Backup<S, M>], slot: usize) -> bool {
+fn has_copy<S, M: Mode>(copies: &[SliceCopy<S, M>], slot: usize) -> bool {
     copies.iter().any(|copy| copy.slot() == slot || copy.slot() == 0)
 }
 
@@ -66,7 +66,7 @@ impl<S: Slice, M: Mode> Backups<S, M> {
             });
         }
         if !is_covered {
-            self.copies.push(Backup::Whole(state.clone()));
+            self.copies.push(SliceCopy::Whole(state.clone()));
         }
         self.len()
     }
@@ -76,8 +76,8 @@ impl<S: Slice, M: Mode> Backups<S, M> {
     pub(super) fn travel(&mut self, state: &mut S, from: usize, to: usize) {
         for index in (to..from).rev().chain(from..to) {
             match &mut self.copies[index] {
-                Backup::Whole(copy) => mem::swap(copy, state),
-                Backup::Part(slot, copy) => swap_part(state, *slot, M::as_any(copy.get_mut())),
+                SliceCopy::Whole(copy) => mem::swap(copy, state),
+                SliceCopy::Part(slot, copy) => swap_part(state, *slot, M::as_any(copy.get_mut())),
             }
         }
     }
@@ -107,7 +107,7 @@ impl<S: Slice, M: Mode> Backups<S, M> {
 /// Copies what one action may change.
 struct Copying<'a, S, M: Mode> {
     layers: &'a Layers<'a>,
-    copies: &'a mut Vec<Backup<S, M>>,
+    copies: &'a mut Vec<SliceCopy<S, M>>,
     /// The copies from here on need not be made again.
     start: usize,
 }
@@ -161,7 +161,7 @@ impl<S, M: Mode, Outer: Slice> Visitor<Outer> for CopyingFields<'_, '_, S, M, Ou
             return;
         }
         match M::copy(&Outer::copier(), slice) {
-            Some(copy) => copying.copies.push(Backup::Part(slot, Mutex::new(copy))),
+            Some(copy) => copying.copies.push(SliceCopy::Part(slot, Mutex::new(copy))),
             None => self.is_covered = false,
         }
     }

@@ -1,7 +1,7 @@
 use super::engine::Engine;
 use super::hooks::ticket::Ticket;
 use super::mode::Mode;
-use super::mode::boxed::{Call, MaybeSync, SharedFn, Signature};
+use super::mode::boxed::{CallRef, MaybeSync, SharedFn, Signature};
 use super::notify::{Notifier, table::WatcherId};
 use super::{StoreHandle, WeakHandle};
 use crate::Slice;

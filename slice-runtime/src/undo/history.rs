@@ -1,6 +1,6 @@
 //! A line of states, each kept as a snapshot or as the actions that lead to it from the one before.
 
-use super::runs::{Runs, Started};
+use super::runs::{Runs, SeenRuns};
 use crate::sync::Arc;
 use crate::{RequestId, Slice};
 use alloc::{collections::VecDeque, vec::Vec};
@@ -8,7 +8,7 @@ use core::mem;
 
 #[derive(Clone)]
 pub(super) enum State<S, A> {
-    Snapshot(Arc<S>, Started),
+    Snapshot(Arc<S>, SeenRuns),
     Actions(Vec<A>),
 }
 
@@ -148,7 +148,7 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
         })
     }
 
-    fn newest_past_state(&self) -> (S, Started) {
+    fn newest_past_state(&self) -> (S, SeenRuns) {
         let mut snapshots = self
             .past
             .iter()
@@ -172,7 +172,7 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
 }
 
 impl<S: Slice<Action: Clone> + Clone> StateOf<S> {
-    fn snapshot(&self) -> Option<(&S, &Started)> {
+    fn snapshot(&self) -> Option<(&S, &SeenRuns)> {
         if let Self::Snapshot(state, runs) = self { Some((state, runs)) } else { None }
     }
 

@@ -9,9 +9,9 @@ use core::ops::Range;
 
 /// The numbers of the runs that one state has seen start. Some may have ended since.
 #[derive(Clone, Default)]
-pub(super) struct Started(Vec<Range<u64>>);
+pub(super) struct SeenRuns(Vec<Range<u64>>);
 
-impl Started {
+impl SeenRuns {
     pub(super) fn contains(&self, number: u64) -> bool {
         self.0.iter().any(|range| range.contains(&number))
     }
@@ -27,7 +27,7 @@ pub(super) struct Runs {
     numbers: BTreeMap<RequestId, Option<u64>>,
     last_number: u64,
     /// Those of the present state.
-    pub(super) started: Started,
+    pub(super) started: SeenRuns,
 }
 
 impl Runs {
@@ -35,7 +35,10 @@ impl Runs {
     /// still open, and so any run that ends without having started is taken for one of those.
     #[cfg(feature = "serde")]
     pub(super) fn after_loading() -> Self {
-        Self { started: Started(Vec::from([const { EARLIER..EARLIER + 1 }; 1])), ..Self::default() }
+        Self {
+            started: SeenRuns(Vec::from([const { EARLIER..EARLIER + 1 }; 1])),
+            ..Self::default()
+        }
     }
 
     /// Call once the present has had the reactions to a run's start, with whether there were any.

@@ -31,7 +31,7 @@ pub struct ActionLog<A, R> {
     line: usize,
     /// The lines of a transaction, with their numbers: held back until it commits, and then given.
     held: VecDeque<(usize, String)>,
-    transaction: Option<Transaction>,
+    transaction: Option<HeldLines>,
     pub(crate) end: End,
     /// The schema version of the next checkpoint.
     schema: u32,
@@ -40,7 +40,7 @@ pub struct ActionLog<A, R> {
     action: PhantomData<fn() -> A>,
 }
 
-struct Transaction {
+struct HeldLines {
     line: usize,
     /// One of its lines was bad, so none of them counts.
     is_spoilt: bool,
@@ -153,7 +153,7 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
             }
             (Some(Marker::Schema(version)), false) => self.schema = version,
             (Some(Marker::Begin), false) => {
-                self.transaction = Some(Transaction { line: self.line, is_spoilt: false })
+                self.transaction = Some(HeldLines { line: self.line, is_spoilt: false })
             }
             (Some(Marker::Commit), true) => {
                 if self.transaction.take().is_some_and(|ended| ended.is_spoilt) {

@@ -34,7 +34,7 @@ macro_rules! unchanged {
     )*};
 }
 
-type Name = &'static str;
+type KeyName = &'static str;
 
 impl<'de, D: Deserializer<'de>> Deserializer<'de> for Lenient<D> {
     type Error = D::Error;
@@ -49,15 +49,15 @@ impl<'de, D: Deserializer<'de>> Deserializer<'de> for Lenient<D> {
         deserialize_any() deserialize_f32() deserialize_f64() deserialize_char() deserialize_str()
         deserialize_string() deserialize_bytes() deserialize_byte_buf() deserialize_option()
         deserialize_unit() deserialize_seq() deserialize_map() deserialize_identifier()
-        deserialize_ignored_any() deserialize_unit_struct(name: Name) deserialize_tuple(len: usize)
-        deserialize_tuple_struct(name: Name, len: usize)
-        deserialize_struct(name: Name, fields: &'static [Name])
-        deserialize_enum(name: Name, variants: &'static [Name])
+        deserialize_ignored_any() deserialize_unit_struct(name: KeyName) deserialize_tuple(len: usize)
+        deserialize_tuple_struct(name: KeyName, len: usize)
+        deserialize_struct(name: KeyName, fields: &'static [KeyName])
+        deserialize_enum(name: KeyName, variants: &'static [KeyName])
     }
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(
         self,
-        name: Name,
+        name: KeyName,
         visitor: V,
     ) -> Result<V::Value, D::Error> {
         self.0.deserialize_newtype_struct(name, Newtype(visitor))

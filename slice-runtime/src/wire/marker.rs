@@ -32,7 +32,7 @@ pub(crate) struct Checkpoint {
 }
 
 #[derive(Deserialize)]
-struct Line {
+struct MarkerLine {
     #[serde(rename = "type")]
     kind: String,
 }
@@ -57,7 +57,7 @@ impl Marker {
     pub(super) fn parse(text: &str) -> Option<serde_json::Result<Self>> {
         let object =
             Some(text.trim()).filter(|text| text.starts_with('{') && text.contains(PREFIX))?;
-        let line: Line = serde_json::from_str(object).ok()?;
+        let line: MarkerLine = serde_json::from_str(object).ok()?;
         // A `RawValue` would refuse an object whose first key is serde_json's own marker.
         let (mut payload, mut meta) = ("null", "null");
         for (key, value) in members(object).flatten() {

@@ -38,15 +38,15 @@ pub(crate) mod hiding {
 
     /// Runs `write`, in which whatever has one of these names is hidden.
     pub(crate) fn with<R>(names: &[String], write: impl FnOnce() -> R) -> R {
-        struct Reset(Vec<String>);
+        struct RestoreNames(Vec<String>);
 
-        impl Drop for Reset {
+        impl Drop for RestoreNames {
             fn drop(&mut self) {
                 NAMES.set(core::mem::take(&mut self.0));
             }
         }
 
-        let _reset = Reset(NAMES.replace(names.into()));
+        let _reset = RestoreNames(NAMES.replace(names.into()));
         write()
     }
 

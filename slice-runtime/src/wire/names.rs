@@ -2,10 +2,10 @@
 
 /// The slice names that an action answers to. See [`WireAction::NAMES`](super::WireAction::NAMES).
 #[derive(Clone, Copy, Debug)]
-pub struct Names(Tree);
+pub struct Names(NameTree);
 
 #[derive(Clone, Copy, Debug)]
-enum Tree {
+enum NameTree {
     /// A name, and its aliases.
     One(&'static str, &'static [&'static str]),
     /// Each field's prefix, empty or ending in a slash, and its names.
@@ -21,12 +21,12 @@ impl Names {
 
 /// The names of a slice that had others before.
 pub const fn aliased_name(name: &'static str, aliases: &'static [&'static str]) -> Names {
-    Names(Tree::One(name, aliases))
+    Names(NameTree::One(name, aliases))
 }
 
 /// The names of a combined action.
 pub const fn names_group(fields: &'static [(&'static str, Names)]) -> Names {
-    Names(Tree::Group(fields))
+    Names(NameTree::Group(fields))
 }
 
 /// What follows `segment/` at the start of `action_type`.
@@ -43,7 +43,7 @@ const CELLS: usize = 1 << 13;
 
 /// The first field of a group that repeats an earlier field's name.
 pub const fn first_clash(names: Names) -> usize {
-    let Tree::Group(fields) = names.0 else {
+    let NameTree::Group(fields) = names.0 else {
         return NO_CLASH;
     };
     let mut seen = [(0, 0); CELLS];
@@ -66,11 +66,11 @@ const fn clashes(
     seen: &mut [(u64, usize); CELLS],
 ) -> bool {
     match names.0 {
-        Tree::One(name, [alias, rest @ ..]) => {
+        NameTree::One(name, [alias, rest @ ..]) => {
             clashes(Names::one(alias), prefix, field, seen)
                 || clashes(aliased_name(name, rest), prefix, field, seen)
         }
-        Tree::One(name, []) => {
+        NameTree::One(name, []) => {
             let hash = hash(prefix, name);
             let mut probes = 0;
             while probes < CELLS {
@@ -85,7 +85,7 @@ const fn clashes(
             }
             panic!("a combined state with `serde` holds at most 8192 slices")
         }
-        Tree::Group(fields) => {
+        NameTree::Group(fields) => {
             let mut index = 0;
             while index < fields.len()
                 && !clashes(fields[index].1, hash(prefix, fields[index].0), field, seen)

@@ -22,7 +22,8 @@ pub fn read_case<'de, R: MapAccess<'de>, P: ReadList, M: ReadList>(
     meta_keys: Keys,
 ) -> Result<(P::Values, M::Values), R::Error> {
     let mut found = P::NONE_FOUND;
-    let is_there = const { P::LEN > 0 } && input.read_payload(Payload::<P>(&mut found, keys))?;
+    let is_there =
+        const { P::LEN > 0 } && input.read_payload(PayloadSeed::<P>(&mut found, keys))?;
     match P::finish(found, keys) {
         Ok(values) => Ok((values, read_meta::<R, M>(input, meta_keys)?)),
         Err(key) if is_there => Err(de::Error::missing_field(key)),
@@ -38,7 +39,7 @@ pub(crate) fn read_arguments<'de, R: MapAccess<'de>, P: ReadList, M: ReadList>(
     meta_keys: Keys,
 ) -> Result<(P::Values, M::Values), R::Error> {
     let mut found = P::NONE_FOUND;
-    let is_there = input.meta_with("arg", Payload::<P>(&mut found, keys))?.is_some();
+    let is_there = input.meta_with("arg", PayloadSeed::<P>(&mut found, keys))?.is_some();
     match P::finish(found, keys) {
         Ok(values) => Ok((values, read_meta::<R, M>(input, meta_keys)?)),
         Err(key) => Err(missing(key, if is_there { "meta.arg" } else { "missing `meta.arg`" })),
@@ -73,16 +74,16 @@ impl<'de, L: ReadList> DeserializeSeed<'de> for One<'_, L> {
 }
 
 /// Reads a whole list, in the shape of a payload.
-struct Payload<'a, L: ReadList>(&'a mut L::Found, Keys);
+struct PayloadSeed<'a, L: ReadList>(&'a mut L::Found, Keys);
 
-impl<'de, L: ReadList> DeserializeSeed<'de> for Payload<'_, L> {
+impl<'de, L: ReadList> DeserializeSeed<'de> for PayloadSeed<'_, L> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, payload: D) -> Result<(), D::Error> {
         // A binary format may not describe itself, and so can only hold the current shape.
         if const { L::LEN <= 1 } {
             if const { L::REQUIRED < L::LEN } && payload.is_human_readable() {
-                return payload.deserialize_option(Optional::<L>(self.0));
+                return payload.deserialize_option(LoneDefault::<L>(self.0));
             }
             L::read(self.0, 0, payload)
         } else if !payload.is_human_readable() {
@@ -93,7 +94,7 @@ impl<'de, L: ReadList> DeserializeSeed<'de> for Payload<'_, L> {
             // An earlier version may have had only the parameter without `default`.
             let (payload, key) = (Buffered::deserialize(payload)?, self.1[L::FIRST_REQUIRED]);
             if payload.entry(key).is_some() {
-                return payload.read(Object(self), "payload");
+                return payload.read(KeyedPayload(self), "payload");
             }
             let context =
                 format!("the payload has no key `{key}`, so it was read as `{key}` alone");
@@ -103,9 +104,9 @@ impl<'de, L: ReadList> DeserializeSeed<'de> for Payload<'_, L> {
 }
 
 /// A payload that is known to be an object.
-struct Object<'a, L: ReadList>(Payload<'a, L>);
+struct KeyedPayload<'a, L: ReadList>(PayloadSeed<'a, L>);
 
-impl<'de, L: ReadList> DeserializeSeed<'de> for Object<'_, L> {
+impl<'de, L: ReadList> DeserializeSeed<'de> for KeyedPayload<'_, L> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, payload: D) -> Result<(), D::Error> {
@@ -114,9 +115,9 @@ impl<'de, L: ReadList> DeserializeSeed<'de> for Object<'_, L> {
 }
 
 /// One parameter with `default`. An earlier version had none, and a thunk wrote `null` for that.
-struct Optional<'a, L: ReadList>(&'a mut L::Found);
+struct LoneDefault<'a, L: ReadList>(&'a mut L::Found);
 
-impl<'de, L: ReadList> Visitor<'de> for Optional<'_, L> {
+impl<'de, L: ReadList> Visitor<'de> for LoneDefault<'_, L> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -137,7 +138,7 @@ impl<'de, L: ReadList> Visitor<'de> for Optional<'_, L> {
     }
 }
 
-impl<'de, L: ReadList> Visitor<'de> for Payload<'_, L> {
+impl<'de, L: ReadList> Visitor<'de> for PayloadSeed<'_, L> {
     type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -47,14 +47,14 @@ pub(crate) enum Container {
     Variant(&'static str),
 }
 
-type Listener<'a> = dyn FnMut(Event<'_>) -> Result<()> + 'a;
+type OnEvent<'a> = dyn FnMut(Event<'_>) -> Result<()> + 'a;
 
 /// Tells `listener` each step of `value`, until either fails or the JSON would nest deeper than
 /// `max_depth`.
 pub(crate) fn walk<T: Serialize + ?Sized>(
     value: &T,
     max_depth: usize,
-    listener: &mut Listener<'_>,
+    listener: &mut OnEvent<'_>,
 ) -> Result<()> {
     value.serialize(&mut Walk { listener, depth: 0, max_depth, is_raw: false })
 }
@@ -74,7 +74,7 @@ pub(crate) fn finite(event: Event<'_>) -> Result<()> {
 }
 
 struct Walk<'a, 'b> {
-    listener: &'a mut Listener<'b>,
+    listener: &'a mut OnEvent<'b>,
     depth: usize,
     max_depth: usize,
     /// The next string is the text of a `RawValue`, or of a number of any width.
@@ -82,7 +82,7 @@ struct Walk<'a, 'b> {
 }
 
 /// The inside of a container. `levels` is how many end with it.
-struct Members<'w, 'a, 'b> {
+struct Contents<'w, 'a, 'b> {
     walk: &'w mut Walk<'a, 'b>,
     levels: usize,
 }
@@ -96,17 +96,17 @@ impl<'a, 'b> Walk<'a, 'b> {
         if self.depth + levels > self.max_depth { Err(too_deep(self.max_depth)) } else { Ok(()) }
     }
 
-    fn open(&mut self, containers: &[Container]) -> Result<Members<'_, 'a, 'b>> {
+    fn open(&mut self, containers: &[Container]) -> Result<Contents<'_, 'a, 'b>> {
         self.allow(containers.len())?;
         self.depth += containers.len();
         for container in containers {
             self.tell(Event::Open(*container))?;
         }
-        Ok(Members { walk: self, levels: containers.len() })
+        Ok(Contents { walk: self, levels: containers.len() })
     }
 }
 
-impl Members<'_, '_, '_> {
+impl Contents<'_, '_, '_> {
     fn add<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
         value.serialize(&mut *self.walk)
     }
@@ -143,13 +143,13 @@ macro_rules! integers {
 impl<'w, 'a, 'b> ser::Serializer for &'w mut Walk<'a, 'b> {
     type Ok = ();
     type Error = Error;
-    type SerializeSeq = Members<'w, 'a, 'b>;
-    type SerializeTuple = Members<'w, 'a, 'b>;
-    type SerializeTupleStruct = Members<'w, 'a, 'b>;
-    type SerializeTupleVariant = Members<'w, 'a, 'b>;
-    type SerializeMap = Members<'w, 'a, 'b>;
-    type SerializeStruct = Members<'w, 'a, 'b>;
-    type SerializeStructVariant = Members<'w, 'a, 'b>;
+    type SerializeSeq = Contents<'w, 'a, 'b>;
+    type SerializeTuple = Contents<'w, 'a, 'b>;
+    type SerializeTupleStruct = Contents<'w, 'a, 'b>;
+    type SerializeTupleVariant = Contents<'w, 'a, 'b>;
+    type SerializeMap = Contents<'w, 'a, 'b>;
+    type SerializeStruct = Contents<'w, 'a, 'b>;
+    type SerializeStructVariant = Contents<'w, 'a, 'b>;
 
     integers! {
         serialize_i8(i8) serialize_i16(i16) serialize_i32(i32) serialize_i64(i64) serialize_i128(i128)
@@ -288,7 +288,7 @@ impl<'w, 'a, 'b> ser::Serializer for &'w mut Walk<'a, 'b> {
 
 macro_rules! members {
     ($($kind:ident { $($method:ident => $add:ident($($name:ident)?)),* })*) => {$(
-        impl ser::$kind for Members<'_, '_, '_> {
+        impl ser::$kind for Contents<'_, '_, '_> {
             type Ok = ();
             type Error = Error;
 

@@ -7,7 +7,7 @@ use super::lineage::Lineage;
 use crate::effects::lock;
 use std::sync::{Arc, Mutex};
 
-struct Node<A> {
+struct Logged<A> {
     /// It is empty while this is the end of the log.
     entry: Mutex<Option<(A, Cursor<A>)>>,
     /// How many entries came before it, and the lineage of the last of those.
@@ -16,11 +16,11 @@ struct Node<A> {
 }
 
 /// The position before the next action to read.
-pub struct Cursor<A>(Arc<Node<A>>);
+pub struct Cursor<A>(Arc<Logged<A>>);
 
 impl<A> Cursor<A> {
     fn new(position: u64) -> Self {
-        Self(Arc::new(Node { entry: Mutex::new(None), position, lineage: Lineage::current() }))
+        Self(Arc::new(Logged { entry: Mutex::new(None), position, lineage: Lineage::current() }))
     }
 
     /// It is higher for a later cursor.
@@ -55,7 +55,7 @@ impl<A> Clone for Cursor<A> {
 }
 
 // In a loop, since recursion would overflow the stack on a long backlog.
-impl<A> Drop for Node<A> {
+impl<A> Drop for Logged<A> {
     fn drop(&mut self) {
         let mut entry = lock(&self.entry).take();
         while let Some(node) = entry.take().and_then(|(_, next)| Arc::into_inner(next.0)) {

@@ -84,7 +84,7 @@ impl<T: 'static> Matched for Option<T> {
     }
 }
 
-type Queue<T, A> = Arc<Mutex<VecDeque<(T, Cursor<A>)>>>;
+type Tasks<T, A> = Arc<Mutex<VecDeque<(T, Cursor<A>)>>>;
 
 impl<S: Slice, M: Mode> Listeners<S, M>
 where
@@ -127,8 +127,8 @@ where
     pub fn on_change<F, Kind>(&self, selector: F) -> Listener<S, M, F::Output>
     where
         F: Selector<S, Kind, Output: Clone + 'static, Value: PartialEq>,
-        Queue<F::Output, S::Action>: MaybeSend<M>,
-        (F, F::Output, Queue<F::Output, S::Action>, Log<S::Action>): MaybeSend<M>,
+        Tasks<F::Output, S::Action>: MaybeSend<M>,
+        (F, F::Output, Tasks<F::Output, S::Action>, Log<S::Action>): MaybeSend<M>,
     {
         self.on_values(selector, |_| (), |(), now| now)
     }
@@ -138,8 +138,8 @@ where
     where
         F: Selector<S, Kind, Output = T, Value: PartialEq>,
         T: Clone + 'static,
-        Queue<(T, T), S::Action>: MaybeSend<M>,
-        (F, T, Queue<(T, T), S::Action>, Log<S::Action>): MaybeSend<M>,
+        Tasks<(T, T), S::Action>: MaybeSend<M>,
+        (F, T, Tasks<(T, T), S::Action>, Log<S::Action>): MaybeSend<M>,
     {
         self.on_values(selector, T::clone, |before, now| (before, now))
     }
@@ -153,10 +153,10 @@ where
     ) -> Listener<S, M, T>
     where
         F: Selector<S, Kind, Output: Clone + 'static, Value: PartialEq>,
-        Queue<T, S::Action>: MaybeSend<M>,
-        (F, F::Output, Queue<T, S::Action>, Log<S::Action>): MaybeSend<M>,
+        Tasks<T, S::Action>: MaybeSend<M>,
+        (F, F::Output, Tasks<T, S::Action>, Log<S::Action>): MaybeSend<M>,
     {
-        let queue = Queue::default();
+        let queue = Tasks::default();
         // An observer, since a watcher cannot tell a change from time travel.
         let observer = self.supervisor.store.upgrade().map(|store| {
             store.exclusive(|| {

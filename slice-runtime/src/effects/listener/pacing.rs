@@ -98,7 +98,7 @@ where
         let timer = waiting.timer.insert(self.nodes.timers.child()).clone();
         drop(waiting);
         let started = now.map_or(Ok(()), |value| self.start(value, cursor));
-        let phase = Phase::Timing(timer.clone(), None);
+        let phase = RunPhase::Timing(timer.clone(), None);
         self.supervisor.spawn(timer, EffectRun { effect: self.clone(), phase });
         started
     }
@@ -122,7 +122,7 @@ where
         let (supervisor, abort) = (self.supervisor.clone(), self.nodes.runs.child());
         let (nodes, is_closed) = (self.nodes.clone(), self.is_closed.clone());
         let context = ListenerContext::new(supervisor, nodes, abort.clone(), cursor, is_closed);
-        let phase = Phase::Running(context, Some((value, lineage)), None);
+        let phase = RunPhase::Running(context, Some((value, lineage)), None);
         self.supervisor.spawn(abort, EffectRun { effect: self.clone(), phase });
         Ok(())
     }
@@ -145,14 +145,14 @@ where
 }
 
 /// The timer and the effect are first called inside the task, where the executor's context is.
-enum Phase<S: Slice, M: Mode, T, Fut> {
+enum RunPhase<S: Slice, M: Mode, T, Fut> {
     Timing(AbortHandle, Option<Task<M>>),
     Running(ListenerContext<S, M>, Option<(T, Lineage)>, Option<Pin<Box<Fut>>>),
 }
 
 pub struct EffectRun<S: Slice, M: Mode, T, F, Fut> {
     effect: Arc<Effect<S, M, T, F>>,
-    phase: Phase<S, M, T, Fut>,
+    phase: RunPhase<S, M, T, Fut>,
 }
 
 // The futures are boxed, and nothing else is ever pinned.
@@ -169,7 +169,7 @@ where
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let Self { effect, phase } = self.get_mut();
         match phase {
-            Phase::Timing(timer, sleep) => {
+            RunPhase::Timing(timer, sleep) => {
                 while let Pace::Debounce(new_sleep) | Pace::Throttle(new_sleep) = &effect.pace {
                     ready!(Pin::new(sleep.get_or_insert_with(|| new_sleep.call(()))).poll(cx));
                     *sleep = None;
@@ -179,7 +179,7 @@ where
                 }
                 Poll::Ready(Ok(()))
             }
-            Phase::Running(context, value, future) => {
+            RunPhase::Running(context, value, future) => {
                 let mut _first_poll = None;
                 if let Some((value, lineage)) = value.take()
                     && !context.is_closed.load(SeqCst)

@@ -8,7 +8,7 @@ use core::any::Any;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// An instance that may be removed, or else the root, with the runs in it.
-pub(super) struct Instance<M: Mode> {
+pub(super) struct RunsIn<M: Mode> {
     /// The route of some run, and how many of its links lead here.
     route: Route<M>,
     depth: usize,
@@ -49,7 +49,7 @@ fn row_at<'a, M: Mode>(links: &[Link<M>], root: &'a dyn Any) -> Option<Row<'a>> 
     last.row(descend(outer, root)?)
 }
 
-impl<M: Mode> Instance<M> {
+impl<M: Mode> RunsIn<M> {
     pub(super) fn new(route: &Route<M>, depth: usize) -> Self {
         let (runs, inner) = Default::default();
         Self { route: route.clone(), depth, row: None, runs, inner, rows: None }

@@ -1,6 +1,6 @@
 //! The open runs of a store, and the ways to find one. Nothing here dispatches.
 
-use super::instances::{Instance, Pick};
+use super::instances::{Pick, RunsIn};
 use super::job::Committed;
 use crate::AnyAction;
 use crate::effects::AbortHandle;
@@ -42,7 +42,7 @@ pub(super) enum Transition {
 struct ThunkRuns<M: Mode> {
     abort_on: Option<AbortOn>,
     is_removable: bool,
-    root: Instance<M>,
+    root: RunsIn<M>,
 }
 
 pub(super) struct Ledger<M: Mode> {
@@ -98,7 +98,7 @@ impl<M: Mode> Ledger<M> {
             self.by_thunk.entry((slot_of(&run.route), run.name)).or_insert_with(|| ThunkRuns {
                 abort_on: run.abort_on,
                 is_removable: false,
-                root: Instance::new(&run.route, 0),
+                root: RunsIn::new(&run.route, 0),
             });
         thunk.is_removable |= !run.route.is_fixed();
         thunk.root.insert(run.abort.id(), &run.route, 0);

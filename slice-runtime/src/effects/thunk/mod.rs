@@ -30,7 +30,7 @@ pub mod private {
     pub use super::lifecycle::{Stage, Status, ThunkResult, is_thunk_result, status_after};
     pub use super::place::Itself;
     pub use super::stage::*;
-    pub use super::supply::{Provided, Reader};
+    pub use super::supply::{Provided, SliceReader};
     pub use super::thunk;
     #[cfg(feature = "serde")]
     pub use super::wire::*;

@@ -85,9 +85,9 @@ fn find<S: Slice, M: Mode, T: Slice>(
 type Lend<T> = dyn Fn(&mut dyn FnMut(&T));
 
 /// Another slice, for a condition or a selected argument.
-pub struct Reader<T>(Box<Lend<T>>);
+pub struct SliceReader<T>(Box<Lend<T>>);
 
-impl<T> Reader<T> {
+impl<T> SliceReader<T> {
     /// Borrows the slice.
     pub fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
         let (mut reader, mut result) = (Some(reader), None);
@@ -97,7 +97,7 @@ impl<T> Reader<T> {
 }
 
 impl<S: Slice + Contains<T, Path>, M: Mode, T: 'static, Path> Supply<StoreHandle<S, M>, Path>
-    for Reader<T>
+    for SliceReader<T>
 {
     fn supply(store: &StoreHandle<S, M>, _: &AbortHandle) -> Result<Self, String> {
         let (store, slice): (_, fn(&S) -> &T) = (store.clone(), S::slice);
@@ -105,7 +105,7 @@ impl<S: Slice + Contains<T, Path>, M: Mode, T: 'static, Path> Supply<StoreHandle
     }
 }
 
-impl<S: Slice, M: Mode, T: Slice> Supply<ScopeHandle<S, M>, ()> for Reader<T> {
+impl<S: Slice, M: Mode, T: Slice> Supply<ScopeHandle<S, M>, ()> for SliceReader<T> {
     fn supply(scope: &ScopeHandle<S, M>, _: &AbortHandle) -> Result<Self, String> {
         let scope = find::<S, M, T>(scope)?;
         Ok(Self(Box::new(move |reader| scope.read(reader))))

@@ -16,7 +16,7 @@ use serde_json::{Value, json};
 use std::string::{String, ToString};
 use std::sync::Arc;
 
-type Written<W> = Result<<W as Serializer>::Ok, <W as Serializer>::Error>;
+type WriteResult<W> = Result<<W as Serializer>::Ok, <W as Serializer>::Error>;
 
 /// The `error` that a `rejected` action was read with, to be written again as it came. It plays no
 /// part in comparisons.
@@ -63,19 +63,23 @@ impl<Args, P: WriteList, M: WriteList> WrittenRun<'_, Args, P, M> {
         mut out: Outgoing<W>,
         status: &str,
         payload: Option<&impl Serialize>,
-    ) -> Written<W> {
+    ) -> WriteResult<W> {
         *out.meta("requestId") = (*self.meta.request_id.0).into();
         *out.meta("requestStatus") = status.into();
         out.end(payload, Fields(self.entries.0, (Payload(self.arg), self.entries.1)))
     }
 
     /// Writes `pending`.
-    pub fn pending<W: Serializer>(self, out: Outgoing<W>) -> Written<W> {
+    pub fn pending<W: Serializer>(self, out: Outgoing<W>) -> WriteResult<W> {
         self.end(out, "pending", None::<&()>)
     }
 
     /// Writes `fulfilled`.
-    pub fn fulfilled<W: Serializer, T: Serialize>(self, out: Outgoing<W>, value: &T) -> Written<W> {
+    pub fn fulfilled<W: Serializer, T: Serialize>(
+        self,
+        out: Outgoing<W>,
+        value: &T,
+    ) -> WriteResult<W> {
         self.end(out, "fulfilled", Some(value))
     }
 
@@ -85,7 +89,7 @@ impl<Args, P: WriteList, M: WriteList> WrittenRun<'_, Args, P, M> {
         mut out: Outgoing<W>,
         error: &ThunkError<E>,
         form: impl WriteError<E>,
-    ) -> Written<W> {
+    ) -> WriteResult<W> {
         let failure = error.failure().map(|failure| form.payload_or_message(failure));
         let described =
             describe(error, failure.as_ref().and_then(|failure| failure.as_ref().err()));

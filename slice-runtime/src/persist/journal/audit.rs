@@ -34,9 +34,9 @@ pub(super) fn unread_in_actions<A: Action + Serialize + DeserializeOwned>(
 
 fn type_of(line: &str) -> Option<String> {
     #[derive(Deserialize)]
-    struct Line {
+    struct AuditedLine {
         r#type: String,
     }
 
-    serde_json::from_str(line).ok().map(|line: Line| line.r#type)
+    serde_json::from_str(line).ok().map(|line: AuditedLine| line.r#type)
 }

@@ -44,7 +44,7 @@ impl Position<'_> {
 }
 
 /// [`read`], for code that has no serde bound on the state.
-pub(super) type Read<S> =
+pub(super) type ReadState<S> =
     fn(Checkpoint, &mut Schema, &S, Position<'_>) -> Result<(S, Leftovers), PersistError>;
 
 /// `initial` is the state as the app made it.

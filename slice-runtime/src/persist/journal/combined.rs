@@ -15,18 +15,18 @@ pub(super) fn to_json<S: Slice>(state: &S) -> Option<String> {
 }
 
 fn find<S: Slice>(state: &S, writes: bool) -> Option<Option<String>> {
-    let mut search = Search { state, writes, found: None };
+    let mut search = FieldSearch { state, writes, found: None };
     S::__visit(&mut search);
     search.found
 }
 
-struct Search<'a, S> {
+struct FieldSearch<'a, S> {
     state: &'a S,
     writes: bool,
     found: Option<Option<String>>,
 }
 
-impl<S: Slice> Visitor<S> for Search<'_, S> {
+impl<S: Slice> Visitor<S> for FieldSearch<'_, S> {
     fn combined(&mut self)
     where
         S: Combined,

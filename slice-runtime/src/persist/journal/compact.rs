@@ -1,7 +1,7 @@
 use super::{
-    Journal, Replayed, checkpoint, compactor::Compactor, inbox::Inbox, recorder::Recorder,
+    Journal, Replayed, checkpoint, compactor::Compactor, inbox::CommitQueue, recorder::Recorder,
 };
-use crate::persist::{Autosave, PersistError, Saver, Schema, autosave::Job};
+use crate::persist::{Autosave, PersistError, Saver, Schema, autosave::SaveJob};
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
 use crate::{Slice, Store};
 use serde::{Serialize, de::DeserializeOwned};
@@ -121,9 +121,9 @@ impl CompactJournal {
             + Slice<Action: Clone + Serialize + DeserializeOwned + MaybeSend<M>>
             + Serialize
             + DeserializeOwned,
-        Inbox<S::Action>: MaybeSend<M>,
+        CommitQueue<S::Action>: MaybeSend<M>,
         Recorder<S>: MaybeSend<M>,
-        Arc<Job<S, M>>: MaybeSend<M>,
+        Arc<SaveJob<S, M>>: MaybeSend<M>,
     {
         let compactor = Compactor::new(self.version, self.journal.found.leftovers.as_mut());
         Recorder::attach(store, self.journal, Some(compactor))

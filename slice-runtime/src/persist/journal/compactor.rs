@@ -1,7 +1,7 @@
 //! Decides when a `CompactJournal` needs a checkpoint, and writes it.
 
 use super::checkpoint::Leftovers;
-use super::{combined, file::JournalFile, lines::on_one_line, open_runs::OpenRuns};
+use super::{combined, file::JournalFile, lines::on_one_line, open_runs::RecordedRuns};
 use crate::persist::encode::{Encoded, Layout, Reader, catching};
 use crate::persist::fingerprint::Fingerprint;
 use crate::persist::{MAX_DEPTH, PersistError};
@@ -84,7 +84,7 @@ impl<S: Slice> Compactor<S> {
     pub(super) fn write(
         &mut self,
         snapshot: Snapshot,
-        runs: &OpenRuns,
+        runs: &RecordedRuns,
         file: &mut JournalFile,
         notices: &mut Vec<PersistError>,
     ) -> Result<(), PersistError> {
@@ -121,7 +121,7 @@ impl<S: Slice> Compactor<S> {
         &mut self,
         state: &Encoded,
         is_combined: bool,
-        runs: &OpenRuns,
+        runs: &RecordedRuns,
     ) -> Result<(String, Option<String>), String> {
         let fidelity = catching(|| (self.reader.fidelity)(state))?;
         if self.may_have_unknown_runs && fidelity.flaw.is_none() {

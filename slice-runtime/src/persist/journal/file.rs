@@ -1,7 +1,7 @@
 //! A journal's file, open for writing.
 
-use crate::persist::backups::{self, Reason};
-use crate::persist::disk::{Stamp, close_to_others, create, replace, resolve, sync_entry};
+use crate::persist::backups::{self, BackupReason};
+use crate::persist::disk::{FileMetadata, close_to_others, create, replace, resolve, sync_entry};
 use crate::persist::{PersistError, file_lock::FileLock};
 use crate::wire::log::End;
 use crate::wire::marker::{FORMAT, PREFIX};
@@ -25,13 +25,13 @@ pub(super) struct JournalFile {
     length: u64,
     hash: DefaultHasher,
     /// How the file looked when it was last read or written.
-    stamp: Stamp,
+    stamp: FileMetadata,
     lacks_newline: bool,
     has_format: bool,
     /// Lines that are not durable yet.
     unwritten: String,
     /// Why the file has to be copied before it changes.
-    backup: Option<Reason>,
+    backup: Option<BackupReason>,
     _locks: [Option<FileLock>; 2],
 }
 
@@ -60,7 +60,7 @@ impl JournalFile {
         });
         Ok(Self {
             _locks: [lock, own_lock.transpose()?],
-            stamp: Stamp::of(&file.metadata().map_err(failed())?),
+            stamp: FileMetadata::of(&file.metadata().map_err(failed())?),
             name,
             file,
             path,
@@ -124,7 +124,7 @@ impl JournalFile {
         self.unwritten = String::new();
     }
 
-    pub(super) fn back_up_before_writing(&mut self, reason: Reason) {
+    pub(super) fn back_up_before_writing(&mut self, reason: BackupReason) {
         self.backup.get_or_insert(reason);
     }
 
@@ -136,14 +136,14 @@ impl JournalFile {
     /// replaced the file. It gives `false` if they are lost. Another program's version is only
     /// overwritten if `has_news`, and is kept as a backup then.
     pub(super) fn reclaim(&mut self, has_news: bool) -> Result<bool, PersistError> {
-        if Stamp::at(&self.path) == Some(self.stamp) {
+        if FileMetadata::at(&self.path) == Some(self.stamp) {
             return Ok(true);
         }
         let theirs = open_to_write(&self.path).ok().filter(|file| self.is_copy(file));
         if let Some(file) = theirs {
             return self.switch_to(file).map(|()| true).map_err(PersistError::io(&self.name));
         }
-        if !has_news && Stamp::at(&self.path).is_some_and(|stamp| stamp.length > 0) {
+        if !has_news && FileMetadata::at(&self.path).is_some_and(|stamp| stamp.length > 0) {
             let cause = "has replaced the file".into();
             return Err(PersistError::Conflict { file: self.name.clone(), cause });
         }
@@ -172,7 +172,7 @@ impl JournalFile {
     }
 
     fn switch_to(&mut self, file: File) -> io::Result<()> {
-        (self.stamp, self.file) = (Stamp::of(&file.metadata()?), file);
+        (self.stamp, self.file) = (FileMetadata::of(&file.metadata()?), file);
         // It is on the old file, which would stay on the disk for as long as it is open.
         self._locks[1] = None;
         Ok(())
@@ -220,9 +220,9 @@ impl JournalFile {
             self.file.sync_data()
         };
         let written = write();
-        self.stamp = Stamp::of(&self.file.metadata()?);
+        self.stamp = FileMetadata::of(&self.file.metadata()?);
         written?;
-        if Stamp::at(&self.path) != Some(self.stamp) {
+        if FileMetadata::at(&self.path) != Some(self.stamp) {
             return Err(io::Error::other("another program has replaced the file during a write"));
         }
         if !is_blank {
@@ -244,7 +244,7 @@ impl JournalFile {
         text.push('\n');
         let mut restart = || {
             self.back_up()?;
-            if Stamp::at(&self.path) != Some(self.stamp) {
+            if FileMetadata::at(&self.path) != Some(self.stamp) {
                 backups::keep_replacement(&self.path)?;
             }
             self.switch_to(replace(&self.path, &self.path, text.as_bytes())?)

@@ -23,7 +23,7 @@ pub struct Queue<A> {
     pub(super) has_replacement: bool,
 }
 
-pub type Inbox<A> = Arc<Mutex<Queue<A>>>;
+pub type CommitQueue<A> = Arc<Mutex<Queue<A>>>;
 
 impl<A> Queue<A> {
     pub(super) fn new(actions: Vec<A>) -> Self {
@@ -33,7 +33,7 @@ impl<A> Queue<A> {
 }
 
 /// Call under the store's lock, so that no transaction is there in part.
-pub(super) fn take<A>(inbox: &Inbox<A>, alarm: &Alarm) -> Queue<A> {
+pub(super) fn take<A>(inbox: &CommitQueue<A>, alarm: &Alarm) -> Queue<A> {
     let mut queue = lock(inbox);
     let empty = Queue { last_rewind: queue.last_rewind, ..Queue::new(Vec::new()) };
     alarm.set_overfull(false);
@@ -41,7 +41,7 @@ pub(super) fn take<A>(inbox: &Inbox<A>, alarm: &Alarm) -> Queue<A> {
 }
 
 pub(super) fn enqueue<A: Clone + Serialize>(
-    inbox: &Inbox<A>,
+    inbox: &CommitQueue<A>,
     cause: Cause<&A>,
     has_more: bool,
     alarm: &Alarm,

@@ -14,13 +14,13 @@ mod unfinished;
 pub use compact::CompactJournal;
 pub use replay::Replayed;
 
-use super::{Autosave, PersistError, Saver, Schema, autosave::Job, backups::Reason};
+use super::{Autosave, PersistError, Saver, Schema, autosave::SaveJob, backups::BackupReason};
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
 use crate::{Slice, Store};
 use file::JournalFile;
-use inbox::Inbox;
+use inbox::CommitQueue;
 use recorder::Recorder;
-use replay::{Found, Reading, replay};
+use replay::{Found, Replaying, replay};
 use serde::{Serialize, de::DeserializeOwned};
 use std::{fs::File, io, path::Path, string::ToString, sync::Arc, vec::Vec};
 
@@ -94,22 +94,22 @@ impl Journal {
     fn replay_with<S: Slice<Action: DeserializeOwned>>(
         path: &Path,
         state: &mut S,
-        checkpoints: Option<(checkpoint::Read<S>, Schema)>,
+        checkpoints: Option<(checkpoint::ReadState<S>, Schema)>,
     ) -> Result<Replayed, PersistError> {
         let name = path.display().to_string();
         let file = File::open(path).map_err(PersistError::io(&name))?;
-        let found = replay(file, &name, state, Reading { checkpoints, is_resuming: false })?;
+        let found = replay(file, &name, state, Replaying { checkpoints, is_resuming: false })?;
         Ok(Replayed { torn_line: found.torn_line })
     }
 
     fn resume_with<S: Slice<Action: DeserializeOwned>>(
         path: &Path,
         state: &mut S,
-        checkpoints: Option<(checkpoint::Read<S>, Schema)>,
+        checkpoints: Option<(checkpoint::ReadState<S>, Schema)>,
     ) -> Result<(Self, Replayed), PersistError> {
         let mut file = JournalFile::open(path, false)?;
         let version = checkpoints.as_ref().map(|(_, schema)| schema.version);
-        let reading = Reading { checkpoints, is_resuming: true };
+        let reading = Replaying { checkpoints, is_resuming: true };
         let found = replay(file.contents()?, &file.name, state, reading)?;
         // One byte and then zeros look like UTF-16, and are a torn first line.
         if found.is_utf16 && found.end.offset > 0 && version.is_none() {
@@ -121,7 +121,7 @@ impl Journal {
         }
         file.continue_at(found.end)?;
         if let Some(last) = found.leftovers.as_ref().filter(|last| Some(last.schema) != version) {
-            file.back_up_before_writing(Reason::Schema(last.schema));
+            file.back_up_before_writing(BackupReason::Schema(last.schema));
         }
         let endings = found.unfinished.endings().into_iter();
         let accepted = endings.map(|ending| state.reduce(ending).is_ok()).collect();
@@ -138,9 +138,9 @@ impl Journal {
     pub fn attach<S, M: Mode>(self, store: &StoreHandle<S, M>) -> Autosave<S, M>
     where
         S: RootState<M> + Slice<Action: Clone + Serialize + DeserializeOwned + MaybeSend<M>>,
-        Inbox<S::Action>: MaybeSend<M>,
+        CommitQueue<S::Action>: MaybeSend<M>,
         Recorder<S>: MaybeSend<M>,
-        Arc<Job<S, M>>: MaybeSend<M>,
+        Arc<SaveJob<S, M>>: MaybeSend<M>,
     {
         Recorder::attach(store, self, None)
     }

@@ -12,29 +12,29 @@ use std::{collections::BTreeMap, vec::Vec};
 type Id = (&'static str, RequestId);
 
 #[derive(Debug, Default)]
-pub(super) struct OpenRuns {
+pub(super) struct RecordedRuns {
     /// By the order in which they began.
-    runs: BTreeMap<u64, Run>,
+    runs: BTreeMap<u64, RecordedRun>,
     /// Those that a line may still end.
     places: BTreeMap<Id, u64>,
     /// The numbered ones, by their target.
-    numbered: BTreeMap<Target, Vec<u64>>,
+    numbered: BTreeMap<Addressee, Vec<u64>>,
     count: u64,
     last_number: u64,
 }
 
 /// What two runs of one thunk on one slice have in common: the keys, and the type of `pending`.
-type Target = (Vec<String>, String);
+type Addressee = (Vec<String>, String);
 
 #[derive(Debug)]
-struct Run {
+struct RecordedRun {
     pending: String,
-    target: Option<Target>,
+    target: Option<Addressee>,
     /// The type, up to its `@`, of the action that has removed its slice.
     removed_by: Option<String>,
 }
 
-impl OpenRuns {
+impl RecordedRuns {
     pub(super) fn note(&mut self, action: &impl Action, line: &str) {
         let Some(stage) = action.thunk_stage() else { return };
         let id = (stage.thunk(), stage.request_id().clone());
@@ -52,7 +52,8 @@ impl OpenRuns {
             self.numbered.entry(target.clone()).or_default().push(self.count);
         }
         self.places.insert(id, self.count);
-        self.runs.insert(self.count, Run { pending: line.into(), target, removed_by: None });
+        self.runs
+            .insert(self.count, RecordedRun { pending: line.into(), target, removed_by: None });
     }
 
     fn end(&mut self, id: &Id) {

@@ -1,12 +1,12 @@
 //! Turns a store's commits into a journal's lines.
 
-use super::inbox::{self, Inbox, Queue};
+use super::inbox::{self, CommitQueue, Queue};
 use super::replay::Shortfall;
-use super::{Journal, audit, file::JournalFile, lines, open_runs::OpenRuns};
+use super::{Journal, audit, file::JournalFile, lines, open_runs::RecordedRuns};
 use super::{checkpoint::Leftovers, compactor::Compactor};
-use crate::persist::autosave::{Job, Occasion, Writer};
+use crate::persist::autosave::{Occasion, SaveJob, Writer};
 use crate::persist::encode::catching;
-use crate::persist::{Autosave, PersistError, alarm::Alarm, backups::Reason};
+use crate::persist::{Autosave, PersistError, alarm::Alarm, backups::BackupReason};
 use crate::selector::Inputs;
 use crate::store::{MaybeSend, Mode, RootState, StoreHandle};
 use crate::wire::marker::PREFIX;
@@ -23,9 +23,9 @@ const MAX_BACKLOG: usize = 64 << 20;
 
 pub struct Recorder<S: Slice> {
     file: JournalFile,
-    inbox: Inbox<S::Action>,
+    inbox: CommitQueue<S::Action>,
     alarm: Arc<Alarm>,
-    runs: OpenRuns,
+    runs: RecordedRuns,
     compactor: Option<Compactor<S>>,
     in_transaction: bool,
     /// Why no replay gets to the end, and whether the error handler knows.
@@ -43,9 +43,9 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
     where
         S: RootState<M>,
         S::Action: MaybeSend<M>,
-        Inbox<S::Action>: MaybeSend<M>,
+        CommitQueue<S::Action>: MaybeSend<M>,
         Self: MaybeSend<M>,
-        Arc<Job<S, M>>: MaybeSend<M>,
+        Arc<SaveJob<S, M>>: MaybeSend<M>,
     {
         let Journal { mut file, found, accepted } = journal;
         let endings = found.unfinished.endings().into_iter().zip(accepted);
@@ -66,7 +66,7 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
 
         let mut notices = Vec::from_iter(found.shortfall.map(|why| why.notice(&file.name)));
         if let Some(Shortfall::Gap { .. }) = found.shortfall {
-            file.back_up_before_writing(Reason::Unreplayed);
+            file.back_up_before_writing(BackupReason::Unreplayed);
         }
         match &mut compactor {
             Some(compactor) => {
@@ -83,7 +83,7 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
             file,
             inbox,
             alarm: alarm.clone(),
-            runs: OpenRuns::default(),
+            runs: RecordedRuns::default(),
             compactor,
             in_transaction: false,
             gap: None,
@@ -111,7 +111,7 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         if let Ok(Some(cause)) = unread {
             notices.push(PersistError::PartlyLoaded { file: self.file.name.clone(), cause });
             if self.compactor.is_some() {
-                self.file.back_up_before_writing(Reason::Schema(resumed.schema));
+                self.file.back_up_before_writing(BackupReason::Schema(resumed.schema));
             }
         }
         self.unaudited = None;

@@ -1,6 +1,6 @@
 //! Reduces a journal into a state.
 
-use super::checkpoint::{Leftovers, Position, Read};
+use super::checkpoint::{Leftovers, Position, ReadState};
 use super::{file::BLANK, unfinished::Unfinished};
 use crate::Slice;
 use crate::persist::{PersistError, Schema};
@@ -23,9 +23,9 @@ pub struct Replayed {
 }
 
 /// How a journal is read.
-pub(super) struct Reading<S> {
+pub(super) struct Replaying<S> {
     /// `None` for a plain journal.
-    pub(super) checkpoints: Option<(Read<S>, Schema)>,
+    pub(super) checkpoints: Option<(ReadState<S>, Schema)>,
     pub(super) is_resuming: bool,
 }
 
@@ -51,7 +51,7 @@ pub(super) fn replay<S: Slice<Action: DeserializeOwned>>(
     input: impl io::Read,
     file: &str,
     state: &mut S,
-    mut reading: Reading<S>,
+    mut reading: Replaying<S>,
 ) -> Result<Found, PersistError> {
     let failed = |source| PersistError::Replay { file: file.into(), source };
     let (mut log, mut found) = (ActionLog::<S::Action, _>::new(input), Found::default());
@@ -105,7 +105,7 @@ impl Found {
         at: Position<'_>,
         is_last: bool,
         state: &mut S,
-        reading: &mut Reading<S>,
+        reading: &mut Replaying<S>,
     ) -> Result<(), PersistError> {
         let Some((read, schema)) = &mut reading.checkpoints else { return Ok(()) };
         schema.accept(checkpoint.schema, at.file)?;

@@ -1,6 +1,6 @@
 //! What a journal leaves open, and the actions that end it after a restart.
 
-use super::open_runs::OpenRuns;
+use super::open_runs::RecordedRuns;
 use crate::Action;
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::value::RawValue;
@@ -9,7 +9,7 @@ use std::{collections::BTreeMap, format, vec::Vec};
 
 #[derive(Debug, Default)]
 pub(super) struct Unfinished {
-    pub(super) runs: OpenRuns,
+    pub(super) runs: RecordedRuns,
     /// How many undo groups are open, by the line that ends one.
     groups: BTreeMap<String, usize>,
 }
@@ -27,14 +27,14 @@ pub(super) struct WrapperLine {
 impl WrapperLine {
     fn parse(action: &impl Action, line: &str) -> Option<Self> {
         #[derive(Deserialize)]
-        struct Line<'a> {
+        struct WithPayload<'a> {
             #[serde(borrow)]
             payload: Option<&'a RawValue>,
         }
 
         let action_type = action.action_type();
         let (prefix, case) = action_type.as_str().rsplit_once('@')?;
-        let Line { payload } = serde_json::from_str(line).ok()?;
+        let WithPayload { payload } = serde_json::from_str(line).ok()?;
         Some(Self {
             prefix: format!("{prefix}@"),
             case: case.into(),
@@ -47,18 +47,18 @@ impl WrapperLine {
 /// The JSON of each key that a line is addressed to, the outermost first.
 pub(super) fn keys_of(line: &str) -> Vec<String> {
     #[derive(Deserialize)]
-    struct Line<'a> {
+    struct WithMeta<'a> {
         #[serde(borrow)]
-        meta: Meta<'a>,
+        meta: RunMeta<'a>,
     }
 
     #[derive(Deserialize)]
-    struct Meta<'a> {
+    struct RunMeta<'a> {
         #[serde(borrow)]
         keys: Vec<&'a RawValue>,
     }
 
-    let keys = serde_json::from_str(line).map(|Line { meta }| meta.keys).unwrap_or_default();
+    let keys = serde_json::from_str(line).map(|WithMeta { meta }| meta.keys).unwrap_or_default();
     keys.into_iter().map(ToString::to_string).collect()
 }
 

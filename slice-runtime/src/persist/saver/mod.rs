@@ -7,7 +7,7 @@ use super::{Autosave, PersistError};
 use crate::Slice;
 use core::fmt;
 use std::{boxed::Box, io, sync::Arc};
-use thread::Driver;
+use thread::Pacer;
 
 /// An [`Autosave`], whatever its state.
 trait Driven: Send + Sync {
@@ -52,14 +52,14 @@ impl<S: Slice + Send + Sync> Driven for Autosave<S> {
 /// Dropping the saver flushes; [`close`](Self::close) does so and returns the result. In a browser it
 /// also saves when the page is hidden or left.
 #[must_use = "dropping the saver stops saving; keep it until the program ends, or call `detach`"]
-pub struct Saver(Option<Running>);
+pub struct Saver(Option<Saving>);
 
-struct Running {
+struct Saving {
     autosave: Arc<dyn Driven>,
-    driver: Driver,
+    driver: Pacer,
 }
 
-impl Running {
+impl Saving {
     fn stop(self) -> Arc<dyn Driven> {
         self.driver.stop();
         self.autosave
@@ -71,7 +71,7 @@ impl Saver {
         autosave: Autosave<S>,
     ) -> io::Result<Self> {
         let (alarm, autosave) = (autosave.alarm(), Arc::new(autosave));
-        Ok(Self(Some(Running { driver: Driver::start(autosave.clone(), alarm)?, autosave })))
+        Ok(Self(Some(Saving { driver: Pacer::start(autosave.clone(), alarm)?, autosave })))
     }
 
     /// Keeps saving for as long as the program runs, as a page needs once its `main` has returned.

@@ -18,9 +18,9 @@ const EVENTS: [&str; 3] = ["visibilitychange", "pagehide", "pageshow"];
 /// its timers.
 const PROMPT_SAVES: u32 = 10;
 
-pub(super) struct Driver(Arc<Alarm>);
+pub(super) struct Pacer(Arc<Alarm>);
 
-impl Driver {
+impl Pacer {
     pub(super) fn start(autosave: Arc<dyn Driven>, alarm: Arc<Alarm>) -> io::Result<Self> {
         wasm_bindgen_futures::spawn_local(drive(Arc::downgrade(&autosave), alarm.clone()));
         Ok(Self(alarm))

@@ -8,12 +8,12 @@ use core::task::Poll;
 use std::thread::{self, JoinHandle};
 use std::{io, sync::Arc, time::Instant};
 
-pub(super) struct Driver {
+pub(super) struct Pacer {
     is_stopped: Arc<AtomicBool>,
     thread: JoinHandle<()>,
 }
 
-impl Driver {
+impl Pacer {
     pub(super) fn start(autosave: Arc<dyn Driven>, alarm: Arc<Alarm>) -> io::Result<Self> {
         let is_stopped = Arc::<AtomicBool>::default();
         let flag = is_stopped.clone();

@@ -12,7 +12,7 @@ use super::{MAX_BYTES, PersistError, Storage};
 use crate::selector::View;
 use crate::store::{Mode, StoreHandle};
 use crate::{Rejection, Slice};
-use record::{Record, Refusal, Verdict};
+use record::{Objection, SliceRecord, Verdict};
 use std::{boxed::Box, format, string::String, vec::Vec};
 
 /// A store, whatever its mode.
@@ -43,7 +43,7 @@ pub(super) struct Sharing {
     /// The document has an older schema version, so every slice has to be written.
     is_outdated: bool,
     /// In the order of the kept slices.
-    records: Vec<Record>,
+    records: Vec<SliceRecord>,
 }
 
 impl Sharing {
@@ -59,8 +59,15 @@ impl Sharing {
         is_partly_read: bool,
     ) {
         let (stored, seen, has_told_of_loss) = (text.clone(), text, is_partly_read);
-        let rest = Record::default();
-        self.records.push(Record { stored, seen, own, is_partly_read, has_told_of_loss, ..rest });
+        let rest = SliceRecord::default();
+        self.records.push(SliceRecord {
+            stored,
+            seen,
+            own,
+            is_partly_read,
+            has_told_of_loss,
+            ..rest
+        });
     }
 
     /// Notes how the app has made the slices that the file lacked, if nothing has touched them.
@@ -157,15 +164,15 @@ impl Sharing {
 
     /// Whether a slice that both have changed keeps the others from being saved.
     pub(super) fn is_blocked(&self) -> bool {
-        self.records.iter().any(|record| record.refusal == Some(Refusal::Changed))
+        self.records.iter().any(|record| record.refusal == Some(Objection::Changed))
     }
 
     /// An error if a change cannot be saved.
     pub(super) fn refusal<S>(&self, kept: &[Kept<S>], file: &str) -> Result<(), PersistError> {
         match self.records.iter().zip(kept).find_map(|(record, kept)| Some((record.refusal?, kept)))
         {
-            Some((Refusal::Changed, kept)) => Err(conflict(file, "changed", kept)),
-            Some((Refusal::Removed, kept)) => Err(conflict(file, "removed", kept)),
+            Some((Objection::Changed, kept)) => Err(conflict(file, "changed", kept)),
+            Some((Objection::Removed, kept)) => Err(conflict(file, "removed", kept)),
             None => Ok(()),
         }
     }

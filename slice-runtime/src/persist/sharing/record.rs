@@ -7,7 +7,7 @@ use std::string::{String, ToString};
 
 /// What is known of one kept slice.
 #[derive(Default)]
-pub(super) struct Record {
+pub(super) struct SliceRecord {
     /// What the storage has.
     pub(super) stored: Option<Fragment>,
     /// What it had when the state last agreed with it. `None` on a first run.
@@ -17,7 +17,7 @@ pub(super) struct Record {
     /// What the state had when they last agreed.
     pub(super) own: Option<Fingerprint>,
     /// What another has done to it, if the state's own change can therefore not be saved.
-    pub(super) refusal: Option<Refusal>,
+    pub(super) refusal: Option<Objection>,
     /// The storage has something in it that this program does not read.
     pub(super) is_partly_read: bool,
     /// The error handler has heard of that, and of its removal.
@@ -26,7 +26,7 @@ pub(super) struct Record {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Refusal {
+pub(super) enum Objection {
     /// No slice is saved, since one action may have changed this one and others.
     Changed,
     /// The state's slice would bring some of it back. The others are saved.
@@ -41,7 +41,7 @@ pub(super) enum Verdict {
     Removed,
 }
 
-impl Record {
+impl SliceRecord {
     pub(super) fn is_changed(&self, ours: &Encoded) -> bool {
         self.own != Some(ours.fingerprint)
     }
@@ -66,7 +66,7 @@ impl Record {
             let (Some(seen), Some(ours)) = (&seen, ours) else {
                 return if seen.is_some() { Verdict::Removed } else { Verdict::Proceed };
             };
-            self.refusal = share_a_place(seen.text(), &ours.json).then_some(Refusal::Removed);
+            self.refusal = share_a_place(seen.text(), &ours.json).then_some(Objection::Removed);
             return Verdict::Proceed;
         };
         if seen.as_ref().is_some_and(|seen| seen.text() == stored.text()) {
@@ -99,7 +99,7 @@ impl Record {
                 return Verdict::TakeIn;
             }
             _ if seen.is_none() && is_initial => {}
-            _ => self.refusal = Some(Refusal::Changed),
+            _ => self.refusal = Some(Objection::Changed),
         }
         Verdict::Proceed
     }

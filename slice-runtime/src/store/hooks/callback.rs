@@ -1,6 +1,6 @@
 //! Callbacks that an extension keeps for itself.
 
-use crate::store::mode::boxed::{BoxFnMut, Call, CallMut, SharedFn, Signature};
+use crate::store::mode::boxed::{BoxFnMut, CallMut, CallRef, SharedFn, Signature};
 use crate::store::{MaybeSend, MaybeSync, Mode};
 use core::{fmt, marker::PhantomData};
 

@@ -2,7 +2,7 @@
 
 use super::ticket::Ticket;
 use crate::store::engine::{Core, Engine};
-use crate::store::mode::boxed::{Call, SharedFn, Signature};
+use crate::store::mode::boxed::{CallRef, SharedFn, Signature};
 use crate::store::mode::{Mode, StateLock};
 use crate::store::panics::Panics;
 use crate::store::route::Route;

@@ -1,6 +1,6 @@
 use super::ticket::Ticket;
 use crate::store::engine::Engine;
-use crate::store::mode::boxed::{Call, MaybeSync, SharedFn, Signature};
+use crate::store::mode::boxed::{CallRef, MaybeSync, SharedFn, Signature};
 use crate::store::mode::{Mode, Mutex, Word};
 use crate::store::root::Parcel;
 use crate::store::{StoreHandle, SubscriptionHandle, WeakHandle};

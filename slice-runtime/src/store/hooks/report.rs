@@ -1,7 +1,7 @@
 use super::leave;
 use crate::erased::downcast;
 use crate::store::engine::Engine;
-use crate::store::mode::boxed::{Call, MaybeSync, Signature};
+use crate::store::mode::boxed::{CallRef, MaybeSync, Signature};
 use crate::store::mode::{Mode, Mutex, OnDrop};
 use crate::store::{StoreError, StoreHandle};
 use crate::text::OneLine;

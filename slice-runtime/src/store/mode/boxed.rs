@@ -18,7 +18,7 @@ pub trait CallMut<G: Signature> {
     fn call(&mut self, args: G::Args<'_>) -> G::Output;
 }
 
-pub trait Call<G: Signature> {
+pub trait CallRef<G: Signature> {
     fn call(&self, args: G::Args<'_>) -> G::Output;
 }
 
@@ -35,7 +35,7 @@ impl<G: Signature, T, L: FnMut(&mut T, G::Args<'_>) -> G::Output> CallMut<G> for
     }
 }
 
-impl<G: Signature, T, L: Fn(&T, G::Args<'_>) -> G::Output> Call<G> for Joined<T, L> {
+impl<G: Signature, T, L: Fn(&T, G::Args<'_>) -> G::Output> CallRef<G> for Joined<T, L> {
     fn call(&self, args: G::Args<'_>) -> G::Output {
         (self.1)(&self.0, args)
     }
@@ -139,7 +139,7 @@ macro_rules! admit {
                 self,
                 logic: impl Fn(&T, G::Args<'_>) -> G::Output + Send + Sync + 'static,
             ) -> SharedFn<$mode, G> {
-                let shared: $Ptr<dyn Call<G> + $($sync)*> = $Ptr::new(Joined(self, logic));
+                let shared: $Ptr<dyn CallRef<G> + $($sync)*> = $Ptr::new(Joined(self, logic));
                 $wrap(shared)
             }
 
@@ -155,14 +155,14 @@ admit!(Local, Rc, core::convert::identity, ['static], ['static], |a, b| (a, b));
 
 /// As a supertrait, `Implies<T, Is: Bound>` lets the users of a trait rely on `T: Bound`, which a
 /// `where` clause on the trait would make each of them repeat.
-pub trait Implies<T>: Names<T, Is = T> {}
+pub trait Implies<T>: Aliases<T, Is = T> {}
 
-pub trait Names<T> {
+pub trait Aliases<T> {
     type Is;
 }
 
 impl<T, U> Implies<T> for U {}
 
-impl<T, U> Names<T> for U {
+impl<T, U> Aliases<T> for U {
     type Is = T;
 }

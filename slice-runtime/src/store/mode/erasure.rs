@@ -12,7 +12,7 @@ mod target {
     pub const HAS_THREADS: bool = true;
 
     pub type FnMutBox<G> = Box<dyn CallMut<G> + Send>;
-    pub type FnPtr<G> = Arc<dyn Call<G> + Send + Sync>;
+    pub type FnPtr<G> = Arc<dyn CallRef<G> + Send + Sync>;
     pub type AnyBox = Box<dyn Any + Send>;
     pub type AnyPtr = Arc<dyn Any + Send + Sync>;
 
@@ -47,7 +47,7 @@ mod target {
     pub const HAS_THREADS: bool = false;
 
     pub type FnMutBox<G> = SendWrapper<Box<dyn CallMut<G>>>;
-    pub type FnPtr<G> = SendWrapper<Rc<dyn Call<G>>>;
+    pub type FnPtr<G> = SendWrapper<Rc<dyn CallRef<G>>>;
     pub type AnyBox = SendWrapper<Box<dyn Any>>;
     pub type AnyPtr = SendWrapper<Rc<dyn Any>>;
 
@@ -69,7 +69,7 @@ mod target {
         }
     }
 
-    impl<G: Signature> Call<G> for Rc<dyn Call<G>> {
+    impl<G: Signature> CallRef<G> for Rc<dyn CallRef<G>> {
         fn call(&self, args: G::Args<'_>) -> G::Output {
             (**self).call(args)
         }

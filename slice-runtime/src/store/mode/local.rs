@@ -1,6 +1,6 @@
 //! The primitives of [`LocalStore`](crate::LocalStore).
 
-use super::boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
+use super::boxed::{CallMut, CallRef, MaybeSend, MaybeSync, Signature};
 use super::{Mode, Mutex, Primitives, StateLock, Word, reentered_to_read, reentered_to_write};
 use crate::store::root::{AnyRoot, WithRoot};
 use crate::tree::visit::Copier;
@@ -22,7 +22,7 @@ impl Primitives for Local {
     type Lock<T> = LocalLock<T>;
     type ErasedLock<H> = LocalLock<WithRoot<H, dyn AnyRoot>>;
     type FnMut<G: Signature> = Box<dyn CallMut<G>>;
-    type Fn<G: Signature> = rc::Rc<dyn Call<G>>;
+    type Fn<G: Signature> = rc::Rc<dyn CallRef<G>>;
     type Any = Box<dyn Any>;
     type SharedAny = rc::Rc<dyn Any>;
 

@@ -20,7 +20,7 @@ pub use shared::Shared;
 use super::aborts::refuse_after_abort;
 use super::root::{AnyRoot, WithRoot};
 use crate::tree::visit::Copier;
-use boxed::{Call, CallMut, MaybeSend, MaybeSync, Signature};
+use boxed::{CallMut, CallRef, MaybeSend, MaybeSync, Signature};
 use core::ops::{Deref, DerefMut};
 use core::{any::Any, borrow::Borrow};
 
@@ -38,7 +38,7 @@ pub trait Primitives: Sized + 'static {
     type FnMut<G: Signature>: DerefMut<Target: CallMut<G>> + MaybeSend<Self> + Unpin
     where
         Self: Mode;
-    type Fn<G: Signature>: Deref<Target: Call<G>>
+    type Fn<G: Signature>: Deref<Target: CallRef<G>>
         + Clone
         + MaybeSend<Self>
         + MaybeSync<Self>

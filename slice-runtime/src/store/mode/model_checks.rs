@@ -20,7 +20,7 @@ impl Counter {
     }
 }
 
-type Seen = Arc<Mutex<Vec<u32>>>;
+type Observed = Arc<Mutex<Vec<u32>>>;
 
 /// Explores every schedule with up to three preemptions.
 fn check(body: impl Fn(Store<Counter>) + Send + Sync + 'static) {
@@ -47,8 +47,8 @@ fn add(amount: u32) -> impl Fn(&Store<Counter>) + Send + 'static {
 }
 
 /// A watcher that also checks that it never runs twice at once.
-fn watch(store: &Store<Counter>) -> (Subscription, Seen) {
-    let (seen, running) = (Seen::default(), AtomicBool::new(false));
+fn watch(store: &Store<Counter>) -> (Subscription, Observed) {
+    let (seen, running) = (Observed::default(), AtomicBool::new(false));
     let (sink, weak) = (seen.clone(), store.downgrade());
     let subscription = store.watch(Counter::value, move |&value| {
         assert!(!running.swap(true, SeqCst));
@@ -60,7 +60,7 @@ fn watch(store: &Store<Counter>) -> (Subscription, Seen) {
 }
 
 #[track_caller]
-fn assert_rises_to(seen: &Seen, last: u32) {
+fn assert_rises_to(seen: &Observed, last: u32) {
     let seen = seen.lock().unwrap();
     assert!(seen.is_sorted_by(|a, b| a < b) && seen.last() == Some(&last), "{seen:?}");
 }
@@ -90,7 +90,7 @@ fn a_dispatch_from_a_callback_races_with_another_thread() {
 fn no_dispatch_falls_between_the_first_value_and_the_watcher() {
     for through_scope in [false, true] {
         check(move |store| {
-            let seen = Seen::default();
+            let seen = Observed::default();
             let sink = seen.clone();
             let callback = move |&value: &u32| sink.lock().unwrap().push(value);
             let (first, _subscription) = race(&store, add(1), || match through_scope {
@@ -106,7 +106,7 @@ fn no_dispatch_falls_between_the_first_value_and_the_watcher() {
 #[test]
 fn a_new_watcher_misses_no_dispatch_on_the_direct_route() {
     check(|store| {
-        let (last, first) = (Seen::default(), AtomicBool::new(true));
+        let (last, first) = (Observed::default(), AtomicBool::new(true));
         let (initial, later) = (last.clone(), last.clone());
         let selector = move |counter: &Counter| {
             if first.swap(false, SeqCst) {
@@ -154,7 +154,7 @@ fn a_failed_transaction_is_never_seen_and_loses_no_write() {
 #[test]
 fn a_transaction_and_a_dispatch_commit_in_one_order() {
     check(|store| {
-        let (commits, (_subscription, seen)) = (Seen::default(), watch(&store));
+        let (commits, (_subscription, seen)) = (Observed::default(), watch(&store));
         let sink = commits.clone();
         let _observer = store.observe(move |commit| sink.lock().unwrap().push(commit.state().0));
         let pair = |store: &Store<Counter>| {

@@ -5,7 +5,7 @@
 //! makes sure that one of them delivers the mail.
 
 use super::TableGuard;
-use super::table::{Table, WatcherId};
+use super::table::{WatcherId, WatcherTable};
 use super::watcher::{Interest, Watcher};
 use crate::store::hooks::leave;
 use crate::store::mode::{Mode, Mutex, Word};
@@ -14,7 +14,7 @@ use crate::tree::rows::Version;
 use alloc::{boxed::Box, vec, vec::Vec};
 
 pub(in crate::store) struct Notifier<M: Mode> {
-    table: M::Mutex<Table<M>>,
+    table: M::Mutex<WatcherTable<M>>,
     inbox: M::Mutex<Inbox<M>>,
     /// These four are changed under the inbox's lock, and read without it.
     has_mail: M::Word,
@@ -63,7 +63,7 @@ impl<M: Mode> Notifier<M> {
             batching: Vec::new(),
         };
         Self {
-            table: Mutex::new(Table::new(slots)),
+            table: Mutex::new(WatcherTable::new(slots)),
             inbox: Mutex::new(inbox),
             has_mail: Word::new(0),
             has_removals: Word::new(0),
@@ -244,7 +244,7 @@ impl<M: Mode> Notifier<M> {
 
     /// Brings the table up to date, and begins a round. Gives the watchers that have left, and
     /// whether another thread has caused the round.
-    pub(super) fn read_mail(&self, table: &mut Table<M>) -> (Vec<Watcher<M>>, bool) {
+    pub(super) fn read_mail(&self, table: &mut WatcherTable<M>) -> (Vec<Watcher<M>>, bool) {
         let inbox = &mut *self.inbox.lock();
         for (id, watcher, row) in core::mem::take(&mut inbox.added) {
             if let (Some(watcher), Some(interest)) = (watcher, &inbox.interests[id.index as usize])

@@ -21,10 +21,10 @@ use super::mode::{Guard, Mode, StateLock, Word, boxed::BoxFnMut};
 use super::{SubscriptionHandle, panics::Panics};
 use crate::selector::view::AnyView;
 use alloc::{collections::BinaryHeap, vec::Vec};
-use table::Table;
+use table::WatcherTable;
 use watcher::{Interest, Watch, Watcher};
 
-type TableGuard<'a, M> = Guard<'a, M, Table<M>>;
+type TableGuard<'a, M> = Guard<'a, M, WatcherTable<M>>;
 
 impl<M: Mode> Reading<'_, M> {
     /// Adds a watcher of the slice, which has taken its first value in this read, and ends the read.
@@ -144,7 +144,12 @@ impl<'a, M: Mode> Engine<'a, M> {
     }
 
     #[inline]
-    fn run_round(&self, table: &mut Table<M>, read: Option<Read<'a, M>>, panics: &mut Panics) {
+    fn run_round(
+        &self,
+        table: &mut WatcherTable<M>,
+        read: Option<Read<'a, M>>,
+        panics: &mut Panics,
+    ) {
         let notifier = &*self.parts.notifier;
         if table.has_due_selectors {
             let core = read.unwrap_or_else(|| self.lock.read());

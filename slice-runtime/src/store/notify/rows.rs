@@ -10,7 +10,7 @@ use crate::store::panics::Panics;
 use crate::tree::rows::{Row, Version};
 use alloc::vec::Vec;
 
-pub(super) struct Group {
+pub(super) struct RowGroup {
     pub(super) set: RowSet,
     /// Each watcher that has a key holds its value at this version.
     seen: Option<Version>,
@@ -22,7 +22,7 @@ pub(super) struct Group {
     suspects: Vec<WatcherId>,
 }
 
-impl Group {
+impl RowGroup {
     pub(super) fn new(set: RowSet) -> Self {
         let (changed, suspects) = Default::default();
         Self { set, seen: None, members: Members::default(), is_due: false, changed, suspects }

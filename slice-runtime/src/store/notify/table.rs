@@ -1,7 +1,7 @@
 //! The watchers of a store, by slot, and those that are due in the current round.
 
 use super::inbox::{FirstRow, Notifier};
-use super::rows::Group;
+use super::rows::RowGroup;
 use super::sort_unique;
 use super::watcher::{Interest, Watcher};
 use crate::selector::{rows::RowSet, view::AnyView};
@@ -64,18 +64,18 @@ struct SlotWatchers {
     groups: Vec<usize>,
 }
 
-pub(in crate::store) struct Table<M: Mode> {
+pub(in crate::store) struct WatcherTable<M: Mode> {
     watchers: Watchers<M>,
     by_slot: Box<[SlotWatchers]>,
     /// One for each collection whose rows were ever watched.
-    groups: Vec<Group>,
+    groups: Vec<RowGroup>,
     /// The watchers of the current round, oldest first, and its groups.
     due: Vec<WatcherId>,
     due_groups: Vec<usize>,
     pub(super) has_due_selectors: bool,
 }
 
-impl<M: Mode> Table<M> {
+impl<M: Mode> WatcherTable<M> {
     pub(super) fn new(slots: usize) -> Self {
         Self {
             watchers: Watchers(Vec::new()),
@@ -109,12 +109,12 @@ impl<M: Mode> Table<M> {
         self.watchers.0[id.index as usize] = (id.since, Some(watcher));
     }
 
-    fn group(&mut self, set: &RowSet) -> &mut Group {
+    fn group(&mut self, set: &RowSet) -> &mut RowGroup {
         let index = self.groups.iter().position(|group| group.set == *set).unwrap_or_else(|| {
             for slot in set.inputs.slots() {
                 self.by_slot[slot].groups.push(self.groups.len());
             }
-            self.groups.push(Group::new(set.clone()));
+            self.groups.push(RowGroup::new(set.clone()));
             self.groups.len() - 1
         });
         &mut self.groups[index]
