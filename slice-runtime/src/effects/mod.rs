@@ -13,9 +13,9 @@ mod task_context;
 pub(crate) mod thunk;
 
 #[doc(inline)]
-pub use crate::any_thunk::{AnyThunk, RequestId};
-#[doc(inline)]
 pub use crate::wrapper::{InstanceKey, UniquePlace as ThunkPlace};
+#[doc(inline)]
+pub use crate::{AnyThunk, RequestId};
 pub use abort::AbortHandle;
 #[cfg(feature = "tokio")]
 pub use listener::TokioTimer;

@@ -1,6 +1,6 @@
 //! What a thunk's actions carry.
 
-use crate::any_thunk::RequestId;
+use crate::RequestId;
 use core::{error::Error, fmt};
 use std::sync::Arc;
 

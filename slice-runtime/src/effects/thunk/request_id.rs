@@ -1,6 +1,6 @@
 //! Request ids end up in saved state, as the ids of optimistic entities, so a counter will not do.
 
-use crate::any_thunk::RequestId;
+use crate::RequestId;
 use core::hash::BuildHasher;
 use core::sync::atomic::{AtomicU64, Ordering};
 use std::{format, hash::RandomState, sync::LazyLock};
