@@ -5,6 +5,7 @@ use super::monitor::Bell;
 use super::report::{Message, features};
 use super::socket::{POLL, Socket};
 use crate::sync::{lock, unparker};
+use crate::text::OneLine;
 use core::{net::SocketAddr, pin::pin, task::Context};
 use serde_json::{Value, json};
 use std::sync::{Arc, Mutex, Weak};
@@ -87,7 +88,7 @@ impl Courier {
     fn run(self, server: SocketAddr) {
         while self.mail.strong_count() > 0 {
             let ended = Socket::open(server).and_then(|socket| self.serve(socket)).inspect_err(
-                |error| log::debug!(target: "slice_runtime", "DevTools at {server}: {error}"),
+                |error| log::debug!(target: "slice_runtime", "DevTools at {server}: {}", OneLine(error)),
             );
             // One post, or the complaint could be sent to the socket that has just closed.
             self.post(|mail| {

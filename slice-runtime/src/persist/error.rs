@@ -1,10 +1,10 @@
 use super::loss::Loss;
-use crate::wire::LogError;
+use crate::{text::OneLine, wire::LogError};
 use core::{error::Error, fmt};
 use std::string::{String, ToString};
 use std::{boxed::Box, format, io, path::Path};
 
-/// Why loading or saving failed.
+/// Why loading or saving failed. Its message is one short line, whatever the file holds.
 ///
 /// `file` is the [storage's name](super::Storage::name), or the lock, backup or temporary file that
 /// is at fault. A file of state is as it was before, unless the message says otherwise. A journal
@@ -82,40 +82,37 @@ impl Error for Blamed {}
 
 impl fmt::Display for PersistError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Io { file, source } => write!(f, "{file}: {source}"),
-            Self::InUse { file } => write!(f, "{file}: another process is using it"),
+        let (file, what) = match self {
+            Self::Io { file, source } => (file, source.to_string()),
+            Self::InUse { file } => (file, "another process is using it".into()),
             Self::Unreadable { file, line, column, cause } => {
-                write!(f, "{file}: line {line}, column {column}: {cause}")
+                (file, format!("line {line}, column {column}: {cause}"))
             }
             Self::TooLarge { file } => {
-                write!(f, "{file}: larger than the limit of {} MiB", super::MAX_BYTES >> 20)
+                (file, format!("larger than the limit of {} MiB", super::MAX_BYTES >> 20))
             }
             Self::Newer { file, what, found, supported } => {
-                write!(
-                    f,
-                    "{file}: it has {what} version {found}, and this program reads up to {supported}; use a newer program"
-                )
+                let advice = format!("this program reads up to {supported}; use a newer program");
+                (file, format!("it has {what} version {found}, and {advice}"))
             }
             Self::Migration { file, from, cause } => {
-                write!(f, "{file}: cannot migrate from schema version {from}: {cause}")
+                (file, format!("cannot migrate from schema version {from}: {cause}"))
             }
-            Self::Unwritable { file, cause } => write!(f, "{file}: not saved: {cause}"),
-            Self::Inexact { file, cause } => write!(f, "{file}: saved, but not exactly: {cause}"),
+            Self::Unwritable { file, cause } => (file, format!("not saved: {cause}")),
+            Self::Inexact { file, cause } => (file, format!("saved, but not exactly: {cause}")),
             Self::PartlyLoaded { file, cause } => {
-                write!(f, "{file}: loaded, but not all of it: {cause}")
+                (file, format!("loaded, but not all of it: {cause}"))
             }
-            Self::Conflict { file, cause } => {
-                write!(
-                    f,
-                    "{file}: not saved, since another tab or program {cause}; reload to see that"
-                )
-            }
-            Self::Replay { file, source } => write!(f, "{file}: {source}"),
+            Self::Conflict { file, cause } => (
+                file,
+                format!("not saved, since another tab or program {cause}; reload to see that"),
+            ),
+            Self::Replay { file, source } => (file, source.to_string()),
             Self::StoreHeld => {
-                f.write_str("cannot flush from inside a reducer, a read or a transaction")
+                return f.write_str("cannot flush from inside a reducer, a read or a transaction");
             }
-        }
+        };
+        write!(f, "{}: {}", OneLine(file), OneLine(&what))
     }
 }
 

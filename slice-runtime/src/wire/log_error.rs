@@ -1,8 +1,9 @@
-use crate::Rejection;
+use crate::{Rejection, text::OneLine};
 use core::{error::Error, fmt};
 use std::{io, string::String};
 
-/// Why a line of an [`ActionLog`](super::ActionLog) failed.
+/// Why a line of an [`ActionLog`](super::ActionLog) failed. Its message is one short line, whatever
+/// the file holds.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum LogError {
@@ -50,11 +51,11 @@ impl LogError {
 impl fmt::Display for LogError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Io { line, source } => write!(f, "line {line}: {source}"),
+            Self::Io { line, source } => write!(f, "line {line}: {}", OneLine(source)),
             Self::Invalid { line, column, cause } => {
-                write!(f, "line {line}, column {column}: {cause}")
+                write!(f, "line {line}, column {column}: {}", OneLine(cause))
             }
-            Self::Rejected { line, rejection } => write!(f, "line {line}: {rejection}"),
+            Self::Rejected { line, rejection } => write!(f, "line {line}: {}", OneLine(rejection)),
             Self::Torn { line } => {
                 write!(f, "line {line}: the file ends in the middle of an action")
             }

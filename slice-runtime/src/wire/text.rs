@@ -84,5 +84,5 @@ impl Undecodable {
 /// The message of a JSON error, without the position that serde_json appends.
 pub(crate) fn json_cause(error: &serde_json::Error) -> String {
     let kind = if error.is_syntax() { "not valid JSON: " } else { "" };
-    [kind, &super::buffered::without_position(error)].concat()
+    alloc::format!("{kind}{}", crate::text::OneLine(&super::buffered::without_position(error)))
 }

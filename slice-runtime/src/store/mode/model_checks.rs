@@ -180,3 +180,22 @@ fn middleware_applies_from_the_moment_it_was_added() {
         assert_eq!(store.select(Counter::value), before);
     });
 }
+
+#[test]
+fn a_nested_read_passes_a_writer_that_waits() {
+    check(|store| {
+        let nested = || store.read(|outer| (outer.0, store.select(Counter::value)));
+        let (outer, inner) = race(&store, add(1), nested);
+        assert_eq!(outer, inner);
+        assert_eq!(store.select(Counter::value), 1);
+    });
+}
+
+#[test]
+fn a_batch_and_another_thread_leave_no_change_undelivered() {
+    check(|store| {
+        let (_subscription, seen) = watch(&store);
+        race(&store, add(1), || store.batch(|| add(2)(&store)));
+        assert_rises_to(&seen, 3);
+    });
+}

@@ -1,0 +1,236 @@
+//! Ten times the job takes about ten times the work, with each feature attached.
+//!
+//! Work is counted, so that no test depends on the clock: the bytes that are allocated, and how
+//! often a key is compared, hashed or cloned. `benches/src/bin/growth.rs` has the times.
+
+use allocation_counter::measure;
+use futures::executor::block_on;
+use serde::{Deserialize, Serialize};
+use slice_runtime::effects::{Listeners, Status};
+use slice_runtime::persist::Journal;
+use slice_runtime::{LocalStore, Store, combine, keyed::Keyed, slice, undo::Undoable};
+use std::hash::{Hash, Hasher};
+use std::{any::Any, cell::Cell, cmp::Ordering};
+
+thread_local!(static KEY_USES: Cell<u64> = const { Cell::new(0) });
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Id(u32);
+
+impl Id {
+    fn used(&self) -> u32 {
+        KEY_USES.set(KEY_USES.get() + 1);
+        self.0
+    }
+}
+
+impl Clone for Id {
+    fn clone(&self) -> Self {
+        Self(self.used())
+    }
+}
+
+impl PartialEq for Id {
+    fn eq(&self, other: &Self) -> bool {
+        self.used() == other.0
+    }
+}
+
+impl Eq for Id {}
+
+impl PartialOrd for Id {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Id {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.used().cmp(&other.0)
+    }
+}
+
+impl Hash for Id {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.used().hash(hasher);
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Folder(Status<u32, String>);
+
+#[slice(serde)]
+impl Folder {
+    fn close(&mut self) {}
+
+    #[slice(thunk, abort_on = FolderAction::Close)]
+    async fn load(id: u32) -> Result<u32, String> {
+        Ok(id)
+    }
+
+    #[on(thunk = FolderAction::load)]
+    fn track(&mut self, status: Status<u32, String>) {
+        self.0 = status;
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Contacts(Vec<String>);
+
+#[slice(serde)]
+impl Contacts {
+    fn add(&mut self, name: String) {
+        self.0.push(name);
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Document(Status<u32, String>);
+
+#[slice(serde)]
+impl Document {
+    #[slice(thunk)]
+    async fn save(id: u32) -> Result<u32, String> {
+        Ok(id)
+    }
+
+    #[on(thunk = DocumentAction::save)]
+    fn track(&mut self, status: Status<u32, String>) {
+        self.0 = status;
+    }
+}
+
+type Folders = Keyed<Id, Folder>;
+
+#[combine(serde)]
+#[derive(Clone, Default)]
+pub struct App {
+    contacts: Contacts,
+    folders: Folders,
+    document: Undoable<Document>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Attached {
+    Nothing,
+    Watcher,
+    Middleware,
+    Journal,
+    Listener,
+}
+
+const FEATURES: [Attached; 5] = [
+    Attached::Nothing,
+    Attached::Watcher,
+    Attached::Middleware,
+    Attached::Journal,
+    Attached::Listener,
+];
+
+macro_rules! tests {
+    ($module:ident, $Store:ident) => {
+        mod $module {
+            use super::*;
+
+            fn attach(store: &$Store<App>, feature: Attached) -> Box<dyn Any> {
+                match feature {
+                    Attached::Nothing => Box::new(()),
+                    Attached::Watcher => Box::new(store.subscribe(|_| {})),
+                    Attached::Middleware => {
+                        Box::new(store.add_middleware(|_, action, next| next.run(action)))
+                    }
+                    Attached::Journal => {
+                        let folder = tempfile::tempdir().unwrap();
+                        let journal = Journal::create(folder.path().join("journal")).unwrap();
+                        Box::new((journal.attach(store), folder))
+                    }
+                    Attached::Listener => {
+                        let listeners = Listeners::new(store, drop);
+                        Box::new(listeners.on_action(|_: &AppAction| true).call(|_, ()| {}))
+                    }
+                }
+            }
+
+            /// The store has as many folders as the size that `job` is given.
+            fn assert_linear(job: fn(&$Store<App>, u32)) {
+                for feature in FEATURES {
+                    let [small, large] = [200, 2000].map(|size| {
+                        let folders = (0..size).map(|id| (Id(id), Folder::default())).collect();
+                        let store = $Store::new(App { folders, ..App::default() });
+                        let _attached = attach(&store, feature);
+                        KEY_USES.set(0);
+                        [measure(|| job(&store, size)).bytes_total, KEY_USES.get()]
+                    });
+                    let is_linear = large[0] <= 20 * small[0] && large[1] <= 20 * small[1];
+                    assert!(is_linear, "with {feature:?}, {small:?} grew to {large:?}");
+                }
+            }
+
+            fn start_all(store: &$Store<App>, size: u32) -> Vec<impl Future> {
+                let start = |id| store.start(FolderAction::load(id).at(Folders::at(Id(id))));
+                (0..size).map(start).collect()
+            }
+
+            #[test]
+            fn a_transaction_grows_with_its_actions() {
+                assert_linear(|store, size| {
+                    let add = |id| ContactsAction::add(format!("Person {id}"));
+                    store
+                        .transaction(|tx| (0..size).try_for_each(|id| tx.dispatch(add(id))))
+                        .unwrap();
+                });
+            }
+
+            #[test]
+            fn a_transaction_over_keys_grows_with_its_actions() {
+                assert_linear(|store, size| {
+                    let close = |id| Folders::at(Id(id)).action(FolderAction::close());
+                    store
+                        .transaction(|tx| (0..size).try_for_each(|id| tx.dispatch(close(id))))
+                        .unwrap();
+                });
+            }
+
+            #[test]
+            fn a_run_at_one_key_visits_no_other() {
+                assert_linear(|store, size| {
+                    for run in start_all(store, size) {
+                        block_on(run);
+                    }
+                });
+            }
+
+            #[test]
+            fn aborting_the_run_at_one_key_visits_no_other() {
+                assert_linear(|store, size| {
+                    let _runs = start_all(store, size);
+                    for id in 0..size {
+                        store.dispatch(Folders::at(Id(id)).action(FolderAction::close()));
+                    }
+                });
+            }
+
+            #[test]
+            fn removing_one_key_visits_the_runs_of_no_other() {
+                assert_linear(|store, size| {
+                    let _runs = start_all(store, size);
+                    store.dispatch_all((0..size).map(|id| Folders::at(Id(id)).remove()));
+                });
+            }
+
+            #[test]
+            fn open_runs_under_undo_do_not_weigh_on_each_other() {
+                assert_linear(|store, size| {
+                    let runs =
+                        Vec::from_iter((0..size).map(|id| store.start(DocumentAction::save(id))));
+                    for run in runs {
+                        block_on(run).unwrap();
+                    }
+                });
+            }
+        }
+    };
+}
+
+tests!(shared, Store);
+tests!(local, LocalStore);
