@@ -66,11 +66,11 @@ const ADDED: usize = 4;
 
 /// Each thing, the app that has more of it, and the most lines that one may cost.
 const BUDGETS: [(&str, Size, usize); 5] = [
-    ("slice", Size { slices: BASE.slices + ADDED, ..BASE }, 99_000),
-    ("thunk", Size { thunks: BASE.thunks + ADDED, ..BASE }, 99_000),
-    ("watcher or select", Size { selectors: BASE.selectors + ADDED, ..BASE }, 99_000),
-    ("query", Size { queries: BASE.queries + ADDED, ..BASE }, 99_000),
-    ("mutation", Size { mutations: BASE.mutations + ADDED, ..BASE }, 99_000),
+    ("slice", Size { slices: BASE.slices + ADDED, ..BASE }, 4_400),
+    ("thunk", Size { thunks: BASE.thunks + ADDED, ..BASE }, 4_100),
+    ("watcher or select", Size { selectors: BASE.selectors + ADDED, ..BASE }, 240),
+    ("query", Size { queries: BASE.queries + ADDED, ..BASE }, 10_400),
+    ("mutation", Size { mutations: BASE.mutations + ADDED, ..BASE }, 7_500),
 ];
 
 fn check_lines(project: &Project) -> ExitCode {
