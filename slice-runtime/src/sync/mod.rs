@@ -1,5 +1,8 @@
 //! The pointers and locks that the rest of the crate shares state with.
 
+#[cfg(all(test, feature = "std"))]
+mod model_lock;
+
 #[cfg(not(target_has_atomic = "ptr"))]
 pub(crate) use alloc::rc::Rc as Arc;
 #[cfg(target_has_atomic = "ptr")]
@@ -49,8 +52,13 @@ pub(crate) mod checked {
     use std as source;
 
     pub(crate) use source::sync::atomic::{AtomicUsize, fence};
-    pub(crate) use source::sync::{Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard};
+    pub(crate) use source::sync::{Mutex, MutexGuard};
     pub(crate) use source::thread::yield_now;
+
+    #[cfg(test)]
+    pub(crate) use super::model_lock::{RwLock, RwLockReadGuard, RwLockWriteGuard};
+    #[cfg(not(test))]
+    pub(crate) use std::sync::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 
     /// `thread_local!`, which in loom takes no `const` block.
     macro_rules! per_thread {
