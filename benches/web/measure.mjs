@@ -35,6 +35,7 @@ async function round() {
   const times = {};
   for (const [name, step] of Object.entries(steps)) {
     const [target, isDone] = step();
+    if (isDone()) throw new Error(`the step "${name}" has nothing to do`);
     await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve, 50)));
     const started = performance.now();
     target.click();

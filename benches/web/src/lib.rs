@@ -65,6 +65,7 @@ impl Table {
 
     pub fn clear(&mut self) {
         self.rows.remove_all();
+        self.selected = None;
     }
 
     pub fn rows(&self) -> &Entities<Row> {

@@ -8,20 +8,32 @@ struct RowSignals {
     is_selected: Signal<bool>,
 }
 
+impl RowSignals {
+    /// The page owns a row's signals, so they would otherwise outlive the row.
+    fn free(self) {
+        self.label.manually_drop();
+        self.is_selected.manually_drop();
+    }
+}
+
 fn main() {
     dioxus::launch(|| {
         let mut rows = use_signal(Vec::<RowSignals>::new);
-        let selected = use_signal(|| None);
+        let mut selected = use_signal(|| None);
         let signals = |(id, label)| RowSignals {
             id,
             label: Signal::new(label),
             is_selected: Signal::new(false),
         };
+        let clear = move |_| {
+            selected.set(None);
+            rows.take().into_iter().for_each(RowSignals::free);
+        };
         rsx! {
             button { id: "create", onclick: move |_| rows.set(new_rows().map(signals).collect()) }
             button { id: "update", onclick: move |_| rows().iter_mut().step_by(10).for_each(|row| row.label.write().push('!')) }
             button { id: "swap", onclick: move |_| rows.write().swap(SWAPPED.0, SWAPPED.1) }
-            button { id: "clear", onclick: move |_| rows.clear() }
+            button { id: "clear", onclick: clear }
             table { tbody { for row in rows() { Row { key: "{row.id}", row, rows, selected } } } }
         }
     });
@@ -37,11 +49,15 @@ fn Row(
         selected.replace(Some(row.is_selected)).iter_mut().for_each(|old| old.set(false));
         row.is_selected.set(true);
     };
+    let remove = move |_| {
+        rows.retain(|other| other.id != row.id);
+        row.free();
+    };
     rsx! {
         tr { class: if (row.is_selected)() { "selected" },
             td { "{row.id}" }
             td { onclick: select, "{row.label}" }
-            td { onclick: move |_| rows.retain(|other| other.id != row.id), "x" }
+            td { onclick: remove, "x" }
         }
     }
 }

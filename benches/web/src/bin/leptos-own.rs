@@ -9,6 +9,10 @@ fn main() {
         let create = move |_| {
             rows.set(new_rows().map(|(id, label)| (id, ArcRwSignal::new(label))).collect())
         };
+        let clear = move |_| {
+            selected.set(None);
+            rows.write().clear();
+        };
         let update =
             move |_| rows.read().iter().step_by(10).for_each(|row| row.1.write().push('!'));
         let row = move |(id, label): (u32, ArcRwSignal<String>)| {
@@ -25,7 +29,7 @@ fn main() {
             <button id="create" on:click=create />
             <button id="update" on:click=update />
             <button id="swap" on:click=move |_| rows.write().swap(SWAPPED.0, SWAPPED.1) />
-            <button id="clear" on:click=move |_| rows.write().clear() />
+            <button id="clear" on:click=clear />
             <table><tbody><For each=move || rows.get() key=|row| row.0 children=row /></tbody></table>
         }
     });

@@ -42,7 +42,10 @@ impl Component for Page {
             Message::Select(id) => self.selected = Some(id),
             Message::Swap => self.rows.swap(SWAPPED.0, SWAPPED.1),
             Message::Remove(id) => self.rows.retain(|row| row.0 != id),
-            Message::Clear => self.rows.clear(),
+            Message::Clear => {
+                self.rows.clear();
+                self.selected = None;
+            }
         }
         true
     }
