@@ -32,6 +32,7 @@ trait PlaceMethods: Sync {
     fn row<'a>(&self, place: &dyn Any, outer: &'a dyn Any) -> Option<Row<'a>>;
     fn key(&self, place: &dyn Any) -> InstanceKey;
     fn is_addressed(&self, place: &dyn Any, action: AnyAction<'_>) -> bool;
+    #[cfg(feature = "effects")]
     fn addressed_key(&self, action: AnyAction<'_>) -> Option<InstanceKey>;
 
     /// Gives `send` the outer slice's action, in place of the inner one's in `parcel`.
@@ -79,6 +80,7 @@ impl<At: UniquePlace, P: HoldsPlace<At>> PlaceMethods for MethodsOf<At, P> {
         downcast::<P>(place).place().is_addressed(action)
     }
 
+    #[cfg(feature = "effects")]
     fn addressed_key(&self, action: AnyAction<'_>) -> Option<InstanceKey> {
         if At::__IS_FIXED { None } else { At::__addressed_key(action) }
     }
@@ -131,7 +133,8 @@ impl<M: Mode> Link<M> {
     }
 
     /// See [`UniquePlace::__addressed_key`].
-    pub fn addressed_key(&self, action: AnyAction<'_>) -> Option<InstanceKey> {
+    #[cfg(feature = "effects")]
+    pub(crate) fn addressed_key(&self, action: AnyAction<'_>) -> Option<InstanceKey> {
         self.methods.addressed_key(action)
     }
 

@@ -19,12 +19,14 @@ impl<M: Mode> Engine<'_, M> {
     }
 
     /// An attachment whose type suits either mode, for code that is generic over the mode.
-    pub fn shared_attachment<T: Default + Clone + Send + Sync + 'static>(&self) -> T {
+    #[cfg(feature = "effects")]
+    pub(crate) fn shared_attachment<T: Default + Clone + Send + Sync + 'static>(&self) -> T {
         self.attach(|| M::admit(T::default()).__into_any())
     }
 
     /// The attachment, if it has been made.
-    pub fn attached<T: Clone + 'static>(&self) -> Option<T> {
+    #[cfg(feature = "effects")]
+    pub(crate) fn attached<T: Clone + 'static>(&self) -> Option<T> {
         let mut attachments = self.parts.attachments.lock();
         let index = position::<M>(&attachments, TypeId::of::<T>())?;
         Some(downcast::<T>(M::as_any(&mut attachments[index].1)).clone())
