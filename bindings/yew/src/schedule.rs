@@ -7,6 +7,7 @@ use crate::reader::Reader;
 use std::cell::{Cell, RefCell};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
+use std::hash::{BuildHasherDefault, Hasher};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::task::Poll;
@@ -14,8 +15,8 @@ use yew::scheduler::{self, Runnable};
 
 #[derive(Default)]
 struct Schedule {
-    readers: HashMap<u64, Rc<Reader>>,
-    expired: HashSet<u64>,
+    readers: HashMap<u64, Rc<Reader>, ById>,
+    expired: HashSet<u64, ById>,
     /// The expired readers, oldest first, and some that no longer are. A `BTreeSet` would do for
     /// both, but a page has to download its code.
     queue: BinaryHeap<Reverse<u64>>,
@@ -23,13 +24,33 @@ struct Schedule {
     /// Whether this run has found a new value that may remove a component.
     has_found_change: bool,
     /// The readers that have begun to render for such a value, and have not reached the screen.
-    rendering: HashSet<u64>,
+    rendering: HashSet<u64, ById>,
     /// Those of them that have suspended. They still show their old children, which may be gone
     /// from the state.
-    suspended: HashSet<u64>,
+    suspended: HashSet<u64, ById>,
     /// The expired readers that may be such children.
-    held: HashSet<u64>,
+    held: HashSet<u64, ById>,
     commits: u64,
+}
+
+type ById = BuildHasherDefault<IdHasher>;
+
+/// Ids are serial numbers, which no visitor can choose, so one multiplication hashes them well.
+#[derive(Default)]
+struct IdHasher(u64);
+
+impl Hasher for IdHasher {
+    fn write(&mut self, _: &[u8]) {
+        unreachable!("an id is a `u64`");
+    }
+
+    fn write_u64(&mut self, id: u64) {
+        self.0 = id.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
 }
 
 thread_local! {
@@ -86,7 +107,7 @@ fn stop_waiting_for(id: u64) {
         if schedule.suspended.remove(&id) {
             std::mem::take(&mut schedule.held)
         } else {
-            HashSet::new()
+            HashSet::default()
         }
     });
     released.into_iter().for_each(expire);

@@ -6,7 +6,6 @@ use dioxus_core::{ReactiveContext, Runtime, ScopeId};
 use dioxus_core::{has_context, provide_context, queue_effect, try_consume_context};
 use dioxus_core::{use_before_render, use_hook};
 use std::cell::{Cell, RefCell};
-use std::collections::HashSet;
 use std::rc::{Rc, Weak};
 
 pub(crate) struct Component {
@@ -27,7 +26,9 @@ pub(crate) struct Component {
     /// Its last render waits for a query, so its children still have the props of the one before.
     is_suspended: Cell<bool>,
     /// The components below it that became due meanwhile.
-    held: RefCell<HashSet<usize>>,
+    held: RefCell<Vec<Weak<Component>>>,
+    /// Whether a component above has it among those.
+    is_held: Cell<bool>,
 }
 
 impl Component {
@@ -60,6 +61,7 @@ impl Component {
             is_mounted: Cell::new(false),
             is_suspended: Cell::new(false),
             held: RefCell::default(),
+            is_held: Cell::new(false),
         });
         let weak = Rc::downgrade(&component);
         queue_effect(move || {
@@ -76,12 +78,6 @@ impl Component {
         let mut selections = self.selections.borrow_mut();
         selections.push(selection);
         selections.len() - 1
-    }
-
-    /// A function with which any thread can put this component on the schedule.
-    pub(super) fn waker(&self) -> impl Fn() + Send + Sync + use<> {
-        let (inbox, id) = (self.schedule.inbox(), self.id);
-        move || inbox.post(Some(id))
     }
 
     /// A number that rises with each render.
@@ -105,8 +101,9 @@ impl Component {
 
     fn resume(&self) {
         self.is_suspended.set(false);
-        for id in self.held.take() {
-            self.schedule.inbox().post(Some(id));
+        for below in self.held.take().iter().filter_map(Weak::upgrade) {
+            below.is_held.set(false);
+            self.schedule.inbox().post(Some(below.id));
         }
     }
 
@@ -115,8 +112,10 @@ impl Component {
             .find(|above| above.is_suspended.get())
     }
 
-    fn selections(&self) -> Vec<Rc<dyn AnySelection>> {
-        self.selections.borrow().iter().filter_map(Weak::upgrade).collect()
+    /// The list is not borrowed while the caller works with one of them.
+    fn selections(&self) -> impl Iterator<Item = Rc<dyn AnySelection>> {
+        let count = self.selections.borrow().len();
+        (0..count).filter_map(|index| self.selections.borrow()[index].upgrade())
     }
 
     /// Whether one of the values that the selection at `index` may have captured passes `test`.
@@ -126,7 +125,7 @@ impl Component {
         let in_parent =
             |parent: &Rc<Self>| parent.is_suspended.get() || parent.any_before(usize::MAX, test);
         self.parent.as_ref().is_some_and(in_parent)
-            || self.selections().iter().take(index).any(|selection| test(&**selection))
+            || self.selections().take(index).any(|selection| test(&*selection))
     }
 
     pub(super) fn has_news_before(&self, index: usize, is_settled: bool) -> bool {
@@ -141,17 +140,17 @@ impl Component {
 
     /// Whether a selector is due that has to wait for every pending render, its own included.
     pub(super) fn needs_current_props(&self) -> bool {
-        self.selections()
-            .iter()
-            .any(|selection| selection.is_due() && selection.needs_current_props())
+        self.selections().any(|selection| selection.is_due() && selection.needs_current_props())
     }
 
     /// Gives its readers what has changed. It stops once it is sure to render, since that brings
     /// the selectors that go with the new value. `is_settled` says that no earlier value is still on
     /// its way to a component.
-    pub(super) fn refresh(&self, is_settled: bool) {
+    pub(super) fn refresh(self: &Rc<Self>, is_settled: bool) {
         if let Some(above) = self.suspended_ancestor() {
-            above.held.borrow_mut().insert(self.id);
+            if !self.is_held.replace(true) {
+                above.held.borrow_mut().push(Rc::downgrade(self));
+            }
             return;
         }
         for selection in self.selections() {

@@ -6,6 +6,7 @@
 //! before its turn comes.
 
 mod component;
+mod marks;
 mod schedule;
 mod selection;
 mod source;

@@ -1,15 +1,15 @@
 //! One call of `select`, and its value.
 
 use super::component::Component;
-use super::source::{MayRun, Pulled, Source, Wake};
+use super::marks::Marks;
+use super::source::{MayRun, Pulled, Source};
 use dioxus_core::{ReactiveContext, current_scope_id};
 use dioxus_signals::{Memo, Readable, ReadableExt, WritableExt};
 use slice_runtime::{Subscription, selector::Stamp};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::panic::Location;
 use std::rc::{Rc, Weak};
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, atomic::Ordering::SeqCst};
 
 const ABSENT: &str = "cannot select from a slice that is absent";
 
@@ -55,30 +55,9 @@ pub(super) struct Selection<V: 'static> {
     read_in: Cell<Option<u64>>,
 }
 
-/// What any thread may do to a selection.
-struct Marks {
-    is_expired: AtomicBool,
-    memo: OnceLock<ReactiveContext>,
-    schedule: Box<dyn Fn() + Send + Sync>,
-}
-
-impl Marks {
-    fn expire(&self) {
-        self.is_expired.store(true, SeqCst);
-        if let Some(memo) = self.memo.get() {
-            memo.mark_dirty();
-        }
-        (self.schedule)();
-    }
-}
-
 impl<V: Clone + PartialEq + 'static> Selection<V> {
     pub(super) fn new(component: &Rc<Component>, source: Source<V>) -> Rc<Self> {
-        let marks = Arc::new(Marks {
-            is_expired: AtomicBool::new(false),
-            memo: OnceLock::new(),
-            schedule: Box::new(component.waker()),
-        });
+        let marks = Arc::new(Marks::new(component.schedule.inbox(), component.id));
         let own = marks.clone();
         let signals = ReactiveContext::new_with_callback(
             move || own.expire(),
@@ -142,8 +121,7 @@ impl<V: Clone + PartialEq + 'static> Selection<V> {
     /// After hydration, the schedule brings it to the store's own state.
     fn leave_rendered_state(&self) {
         if self.source.borrow().is_hydrating {
-            self.marks.is_expired.store(true, SeqCst);
-            (self.marks.schedule)();
+            self.marks.schedule();
         }
     }
 
@@ -168,7 +146,6 @@ impl<V: Clone + PartialEq + 'static> Selection<V> {
     fn pull(&self, is_rendering: bool, may_run: MayRun<'_>) -> Option<V> {
         let (marks, was_refused) = (self.marks.clone(), Cell::new(false));
         marks.is_expired.store(false, SeqCst);
-        let wake: Wake = Box::new(move || marks.expire());
         let may_run = |row| {
             let may_run = may_run(row);
             was_refused.set(!may_run);
@@ -176,11 +153,10 @@ impl<V: Clone + PartialEq + 'static> Selection<V> {
         };
         let source = self.source.borrow();
         let Pulled { value, stamp, row, subscription } =
-            self.signals.reset_and_run_in(|| source.pull(is_rendering, &may_run, wake));
+            self.signals.reset_and_run_in(|| source.pull(is_rendering, &may_run, marks));
         self.subscription.set(Some(subscription));
         if was_refused.get() {
-            self.marks.is_expired.store(true, SeqCst);
-            (self.marks.schedule)();
+            self.marks.schedule();
         } else {
             self.stamp.set(stamp);
             self.row.set(row);

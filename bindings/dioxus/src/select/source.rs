@@ -1,10 +1,10 @@
 //! A scope and a selector with their types erased, so that the rest is compiled once for each value.
 
+use super::marks::Marks;
 use slice_runtime::selector::{Inputs, Stamp, View};
 use slice_runtime::{Scope, Selector, Slice, Subscription};
 use std::any::{Any, TypeId};
-
-pub(super) type Wake = Box<dyn FnMut() + Send>;
+use std::sync::Arc;
 
 /// What one read of the store gave.
 pub(super) struct Pulled<V> {
@@ -21,7 +21,7 @@ pub(super) struct Pulled<V> {
 pub(super) type MayRun<'a> = &'a dyn Fn(Option<u32>) -> bool;
 
 trait AnySource<V> {
-    fn pull(&self, is_rendering: bool, may_run: MayRun<'_>, wake: Wake) -> Pulled<V>;
+    fn pull(&self, is_rendering: bool, may_run: MayRun<'_>, marks: Arc<Marks>) -> Pulled<V>;
     fn stamp(&self) -> Option<Stamp>;
     fn scope(&self) -> &dyn Any;
     fn has_scope(&self, scope: &dyn Any) -> bool;
@@ -51,12 +51,12 @@ impl<V: 'static> Source<V> {
         let (is_of_one_row, is_hydrating) = (selector.__row_set().is_some(), rendered.is_some());
         let inputs = selector.inputs();
         let stamped = inputs.clone();
-        let pull = move |scope: &Scope<T>, may_run: MayRun<'_>, wake: Wake| {
+        let pull = move |scope: &Scope<T>, may_run: MayRun<'_>, marks: Arc<Marks>| {
             let read = |view: View<'_, T>| {
                 let row = selector.__row(view).map(|row| row.key);
                 (may_run(row).then(|| selector.select(view)), Some(view.stamp(&stamped)), row)
             };
-            let (read, subscription) = scope.pull(&selector, read, do_nothing, wake);
+            let (read, subscription) = scope.pull(&selector, read, do_nothing, waker(marks));
             let (value, stamp, row) = read.unwrap_or_default();
             Pulled { value, stamp, row, subscription }
         };
@@ -75,8 +75,13 @@ impl<V: 'static> Source<V> {
         Self { needs_current_props: false, ..self }
     }
 
-    pub(super) fn pull(&self, is_rendering: bool, may_run: MayRun<'_>, wake: Wake) -> Pulled<V> {
-        self.parts.pull(is_rendering, may_run, wake)
+    pub(super) fn pull(
+        &self,
+        is_rendering: bool,
+        may_run: MayRun<'_>,
+        marks: Arc<Marks>,
+    ) -> Pulled<V> {
+        self.parts.pull(is_rendering, may_run, marks)
     }
 
     /// The version of what it reads, now.
@@ -93,10 +98,14 @@ impl<V: 'static> Source<V> {
     }
 }
 
-/// A closure in its place would have another type for each selector.
+// These two are not closures in `Source::new`, which would have other types for each selector.
 fn do_nothing() {}
 
-type Pull<T, V> = Box<dyn Fn(&Scope<T>, MayRun<'_>, Wake) -> Pulled<V>>;
+fn waker(marks: Arc<Marks>) -> impl FnMut() + Send {
+    move || marks.expire()
+}
+
+type Pull<T, V> = Box<dyn Fn(&Scope<T>, MayRun<'_>, Arc<Marks>) -> Pulled<V>>;
 
 struct Parts<T: Slice, V> {
     scope: Scope<T>,
@@ -106,9 +115,9 @@ struct Parts<T: Slice, V> {
 }
 
 impl<T: Slice, V> AnySource<V> for Parts<T, V> {
-    fn pull(&self, is_rendering: bool, may_run: MayRun<'_>, wake: Wake) -> Pulled<V> {
+    fn pull(&self, is_rendering: bool, may_run: MayRun<'_>, marks: Arc<Marks>) -> Pulled<V> {
         let rendered = self.rendered.as_ref().filter(|_| is_rendering);
-        (self.pull)(rendered.unwrap_or(&self.scope), may_run, wake)
+        (self.pull)(rendered.unwrap_or(&self.scope), may_run, marks)
     }
 
     fn stamp(&self) -> Option<Stamp> {

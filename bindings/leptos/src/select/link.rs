@@ -4,7 +4,7 @@
 //! below it stay, so a memo keeps its old value until the levels above it have settled.
 
 use super::pace::{Marking, Pace};
-use super::source::IsOutdated;
+use super::source::{IsOutdated, Listener};
 use crate::reactive::{lock, use_context};
 use reactive_graph::graph::{AnySubscriber, Observer, ReactiveNode};
 use reactive_graph::owner::{Owner, provide_context};
@@ -21,7 +21,8 @@ pub(super) const HAS_THREADS: bool =
 pub(super) struct Link {
     memo: OnceLock<AnySubscriber>,
     level: Arc<Level>,
-    is_outdated: Arc<IsOutdated>,
+    expired: Expired,
+    is_outdated: Option<Arc<IsOutdated>>,
     state: Mutex<State>,
     /// A memo can lose a mark that comes while its own thread is checking it. So a change from any
     /// other thread than this one wakes the readers through the trigger too, whatever the value.
@@ -47,10 +48,11 @@ enum Reader {
 }
 
 impl Link {
-    pub(super) fn new(is_outdated: Arc<IsOutdated>) -> Arc<Self> {
+    pub(super) fn new(expired: Expired, is_outdated: Option<Arc<IsOutdated>>) -> Arc<Self> {
         let link = Arc::new(Self {
             memo: OnceLock::new(),
             level: Level::current(),
+            expired,
             is_outdated,
             state: Mutex::default(),
             home: HAS_THREADS.then(|| (thread::current().id(), ArcTrigger::new())),
@@ -182,6 +184,9 @@ impl Link {
 
     /// The trigger of a memo whose home is another thread.
     fn trigger_from_afar(&self) -> Option<&ArcTrigger> {
+        if !HAS_THREADS {
+            return None;
+        }
         let (home, trigger) = self.home.as_ref()?;
         (*home != thread::current().id()).then_some(trigger)
     }
@@ -199,11 +204,25 @@ impl Link {
         marking
     }
 
-    fn wake(&self) {
+    fn mark_and_notify(&self) {
         self.mark();
         if let Some(trigger) = self.trigger_from_afar() {
             trigger.notify();
         }
+    }
+}
+
+impl Listener for Link {
+    fn expire(self: Arc<Self>) {
+        if self.trigger_from_afar().is_some() {
+            self.level.pace.note_other_thread();
+        }
+        lock(&self.state).is_expired = true;
+        lock(&self.expired.0).push(self.clone());
+    }
+
+    fn wake(&self) {
+        self.expired.wake();
     }
 }
 
@@ -295,7 +314,7 @@ impl Level {
                 let state = lock(&link.state);
                 state.is_expired && state.counted_in.is_some()
             };
-            !is_told && (link.is_outdated)()
+            !is_told && link.is_outdated.as_ref().is_some_and(|is_outdated| is_outdated())
         };
         // In this order, since telling a memo is what unsettles its level.
         links.iter().any(is_behind) || self.is_unsettled()
@@ -307,16 +326,8 @@ impl Level {
 pub(super) struct Expired(Arc<Mutex<Vec<Arc<Link>>>>);
 
 impl Expired {
-    pub(super) fn add(&self, link: &Arc<Link>) {
-        if link.trigger_from_afar().is_some() {
-            link.level.pace.note_other_thread();
-        }
-        lock(&link.state).is_expired = true;
-        lock(&self.0).push(link.clone());
-    }
-
     /// Effects run in the order in which they were woken, so the upper levels go first.
-    pub(super) fn wake(&self) {
+    fn wake(&self) {
         static WAKES: AtomicUsize = AtomicUsize::new(1);
         let links = std::mem::take(&mut *lock(&self.0));
         if links.is_empty() {
@@ -325,7 +336,7 @@ impl Expired {
         let links = from_the_top_down(links);
         let number = WAKES.fetch_add(1, SeqCst);
         let _markings = Vec::from_iter(links.iter().map(|link| link.note_wake(number)));
-        let wake = || links.iter().for_each(|link| link.wake());
+        let wake = || links.iter().for_each(|link| link.mark_and_notify());
         // A batch holds immediate effects back, but those of every thread.
         if HAS_THREADS || links.len() < 2 { wake() } else { batch(wake) }
     }

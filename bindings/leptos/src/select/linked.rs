@@ -1,7 +1,7 @@
 //! A selected value on screen: a memo that its link marks when the store changes.
 
 use super::link::Link;
-use super::source::{ABSENT, Callback, Pull, Source};
+use super::source::{ABSENT, Pull, Source};
 use crate::reactive::lock;
 use reactive_graph::graph::{ReactiveNode, untrack};
 use reactive_graph::{computed::ArcMemo, traits::Get, wrappers::read::Signal};
@@ -14,19 +14,17 @@ pub(super) fn signal<V: Clone + Send + Sync + 'static>(
     copy: impl Fn() -> Option<StoreCopy<Shared>> + Send + Sync + 'static,
     is_read_now: bool,
 ) -> Signal<V> {
-    let link = Link::new(source.is_outdated.clone());
+    let link = Link::new(source.expired, source.is_outdated);
     let (own, subscription) = (link.clone(), Mutex::new(None));
     let memo = ArcMemo::new_owning(move |mut last: Option<V>| {
         let is_first = last.is_none();
         own.begin();
         let mut has_changed = false;
         if is_first || !own.waits_for_its_parents() {
-            let (link, list, all) = (own.clone(), source.expired.clone(), source.expired.clone());
-            let expire: Callback = Box::new(move || list.add(&link));
             let pull = Pull {
                 copy: copy(),
                 may_run: &|| is_first || !own.waits_for_another_thread(),
-                callbacks: Some((expire, Box::new(move || all.wake()))),
+                listener: Some(own.clone()),
             };
             let next;
             (has_changed, next) = (source.read)(&mut last, pull);

@@ -4,7 +4,7 @@
 //! it first runs, the turn of the dispatch has ended, and after a few more rounds of that queue the
 //! *period* has ended, and what changed in it counts as settled.
 
-use super::link::{Link, from_the_top_down};
+use super::link::{HAS_THREADS, Link, from_the_top_down};
 use crate::reactive::{has_effects, lock, yield_now};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, Weak};
@@ -46,7 +46,7 @@ impl Pace {
 
     /// Whether another thread than the UI's has ever dispatched.
     pub(super) fn is_threaded(&self) -> bool {
-        self.is_threaded.load(SeqCst)
+        HAS_THREADS && self.is_threaded.load(SeqCst)
     }
 
     /// Comes before a change marks a memo, so that the task runs ahead of the effects that this

@@ -2,7 +2,7 @@
 //!
 //! A request's tasks read and dispatch on several threads at once, which a memo does not survive.
 
-use super::source::{ABSENT, Callback, Pull, Source};
+use super::source::{ABSENT, Listener, Pull, Source};
 use crate::reactive::lock;
 use reactive_graph::graph::Observer;
 use reactive_graph::signal::ArcTrigger;
@@ -33,12 +33,13 @@ pub(super) fn reader<V: Clone + Send + Sync + 'static>(
             on_read();
             true
         };
-        let (has_fired, callbacks) = Observer::get().map(|_| watches.callbacks()).unzip();
+        let watch = Observer::get().map(|_| watches.track());
+        let listener = watch.clone().map(|watch| watch as Arc<dyn Listener>);
         let mut value = None;
-        let (_, watch) =
-            (source.read)(&mut value, Pull { copy: None, may_run: &may_run, callbacks });
-        if let Some(watch) = watch.zip(has_fired) {
-            watches.keep(watch);
+        let (_, subscription) =
+            (source.read)(&mut value, Pull { copy: None, may_run: &may_run, listener });
+        if let (Some(subscription), Some(watch)) = (subscription, watch) {
+            watches.keep(subscription, watch);
         }
         match value {
             Some(value) if source.is_fixed => value,
@@ -48,35 +49,39 @@ pub(super) fn reader<V: Clone + Send + Sync + 'static>(
     }
 }
 
-/// A watch, and whether it has told of a change.
-type Watch = (Subscription, Arc<AtomicBool>);
+/// Tells the readers of the next change.
+struct Watch {
+    changed: ArcTrigger,
+    has_fired: AtomicBool,
+}
+
+impl Listener for Watch {
+    fn wake(&self) {
+        self.changed.notify();
+        self.has_fired.store(true, SeqCst);
+    }
+}
 
 /// Each tracked read has a watch of its own. If a later read replaced it, a change that fell
 /// between the two might never be told.
 #[derive(Default)]
 struct Watches {
     changed: ArcTrigger,
-    open: Mutex<Vec<Watch>>,
+    open: Mutex<Vec<(Subscription, Arc<Watch>)>>,
 }
 
 impl Watches {
-    fn callbacks(&self) -> (Arc<AtomicBool>, (Callback, Callback)) {
+    fn track(&self) -> Arc<Watch> {
         self.changed.track();
-        let (changed, has_fired) = (self.changed.clone(), Arc::new(AtomicBool::new(false)));
-        let flag = has_fired.clone();
-        let wake = move || {
-            changed.notify();
-            flag.store(true, SeqCst);
-        };
-        (has_fired, (Box::new(|| {}), Box::new(wake)))
+        Arc::new(Watch { changed: self.changed.clone(), has_fired: AtomicBool::new(false) })
     }
 
-    fn keep(&self, watch: Watch) {
+    fn keep(&self, subscription: Subscription, watch: Arc<Watch>) {
         let mut open = lock(&self.open);
         if open.len() == open.capacity() {
-            open.retain(|(_, has_fired)| !has_fired.load(SeqCst));
+            open.retain(|(_, watch)| !watch.has_fired.load(SeqCst));
         }
-        open.push(watch);
+        open.push((subscription, watch));
     }
 }
 
@@ -87,7 +92,7 @@ pub(super) fn first_value<V>(source: &Source<V>) -> Option<V> {
         return None;
     }
     let mut value = None;
-    let pull = Pull { copy: None, may_run: &|| true, callbacks: None };
+    let pull = Pull { copy: None, may_run: &|| true, listener: None };
     reactive_graph::graph::untrack(|| (source.read)(&mut value, pull));
     Some(value.expect(ABSENT))
 }

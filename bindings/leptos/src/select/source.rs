@@ -7,7 +7,11 @@ use slice_runtime::store::{Shared, StoreCopy};
 use slice_runtime::{Scope, Selector, Slice, Subscription};
 use std::sync::{Arc, Mutex};
 
-pub(super) type Callback = Box<dyn FnMut() + Send>;
+/// Hears of the next change to a value. Its methods are the two callbacks of `Scope::pull`.
+pub(super) trait Listener: Send + Sync {
+    fn expire(self: Arc<Self>) {}
+    fn wake(&self);
+}
 
 /// How one value is to be read.
 pub(super) struct Pull<'a> {
@@ -15,8 +19,7 @@ pub(super) struct Pull<'a> {
     pub(super) copy: Option<StoreCopy<Shared>>,
     /// Is asked while the store is being read. If it says no, the selector does not run.
     pub(super) may_run: &'a dyn Fn() -> bool,
-    /// The `expire` and `wake` of `Scope::pull`, if anyone is to hear of the next change.
-    pub(super) callbacks: Option<(Callback, Callback)>,
+    pub(super) listener: Option<Arc<dyn Listener>>,
 }
 
 type Read<V> = dyn Fn(&mut Option<V>, Pull<'_>) -> (bool, Option<Subscription>) + Send + Sync;
@@ -27,7 +30,8 @@ pub(super) type IsOutdated = dyn Fn() -> bool + Send + Sync;
 pub(super) struct Source<V> {
     /// Brings a value up to date, and says whether it changed. An absent slice leaves it as it is.
     pub(super) read: Arc<Read<V>>,
-    pub(super) is_outdated: Arc<IsOutdated>,
+    /// It is needed only where another thread can dispatch.
+    pub(super) is_outdated: Option<Arc<IsOutdated>>,
     pub(super) expired: Expired,
     /// Whether its slice is always there.
     pub(super) is_fixed: bool,
@@ -41,20 +45,28 @@ impl<V> Source<V> {
     where
         F: Selector<T, Kind, Output = V, Value: PartialEq>,
     {
-        let last_read = Arc::new(Mutex::new(None));
-        let is_outdated = outdated_check(&scope, last_read.clone());
+        let (mut last_read, mut is_outdated) = (None, None);
+        if HAS_THREADS {
+            is_outdated =
+                Some(outdated_check(&scope, last_read.insert(LastRead::default()).clone()));
+        }
         let (expired, is_fixed) = (scope.attachment(), scope.is_fixed());
         let read = move |last: &mut Option<V>, pull: Pull<'_>| {
-            let (selector, is_watched) = (selector(), pull.callbacks.is_some());
+            let (selector, is_watched) = (selector(), pull.listener.is_some());
             let copy = pull.copy.and_then(|copy| copy.scope(&scope));
             let read = |view: View<'_, T>| {
                 if !(pull.may_run)() {
                     return false;
                 }
                 // A selector of one row sleeps through changes that move its stamp on.
-                if HAS_THREADS && is_watched && copy.is_none() && selector.__row_set().is_none() {
+                if HAS_THREADS
+                    && let Some(last_read) = &last_read
+                    && is_watched
+                    && copy.is_none()
+                    && selector.__row_set().is_none()
+                {
                     let inputs = selector.inputs();
-                    *lock(&last_read) = Some((view.stamp(&inputs), inputs));
+                    *lock(last_read) = Some((view.stamp(&inputs), inputs));
                 }
                 match last {
                     Some(last) => selector.refresh(view, last, PartialEq::eq),
@@ -62,9 +74,10 @@ impl<V> Source<V> {
                 }
             };
             let scope = copy.as_ref().unwrap_or(&scope);
-            let Some((expire, wake)) = pull.callbacks else {
+            let Some(listener) = pull.listener else {
                 return (scope.try_view(read) == Some(true), None);
             };
+            let (expire, wake) = callbacks(listener);
             let (has_changed, subscription) = scope.pull(&selector, read, expire, wake);
             (has_changed == Some(true), Some(subscription))
         };
@@ -83,10 +96,15 @@ impl<V> Clone for Source<V> {
     }
 }
 
-fn outdated_check<T: Slice>(
-    scope: &Scope<T>,
-    last_read: Arc<Mutex<Option<(Stamp, Inputs)>>>,
-) -> Arc<IsOutdated> {
+/// These are not closures in `Source::new`, which would have other types for each selector.
+fn callbacks(listener: Arc<dyn Listener>) -> (impl FnMut() + Send, impl FnMut() + Send) {
+    let other = listener.clone();
+    (move || other.clone().expire(), move || listener.wake())
+}
+
+type LastRead = Arc<Mutex<Option<(Stamp, Inputs)>>>;
+
+fn outdated_check<T: Slice>(scope: &Scope<T>, last_read: LastRead) -> Arc<IsOutdated> {
     let scope = scope.downgrade();
     Arc::new(move || {
         let is_outdated = |view: View<'_, T>| {
