@@ -7,8 +7,10 @@
 mod abort;
 #[cfg(feature = "serde")]
 pub mod error_as_message;
+mod lineage;
 mod listener;
 mod stream;
+mod task;
 mod task_context;
 pub(crate) mod thunk;
 
@@ -17,13 +19,14 @@ pub use crate::wrapper::{InstanceKey, UniquePlace as ThunkPlace};
 #[doc(inline)]
 pub use crate::{AnyThunk, RequestId};
 pub use abort::AbortHandle;
-#[cfg(feature = "tokio")]
-pub use listener::TokioTimer;
 pub use listener::{
-    Child, EffectResult, Listener, ListenerContext, ListenerHandle, Listeners, Matched, NextAction,
-    Seen, Sighting, Task, Timer, Until,
+    Child, Listener, ListenerContext, ListenerHandle, Listeners, Matched, NextAction, Seen,
+    Sighting, Until,
 };
 pub use stream::Changes;
+#[cfg(feature = "tokio")]
+pub use task::TokioTimer;
+pub use task::{EffectResult, Task, Timer};
 pub use task_context::TaskContext;
 pub use thunk::{
     Call, LocalThunkContext, Run, Runnable, RunsOn, Status, Thunk, ThunkContext, ThunkError,

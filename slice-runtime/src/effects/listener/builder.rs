@@ -1,9 +1,9 @@
+use super::ListenerContext;
 use super::log::Cursor;
 use super::pacing::{Effect, EffectRun, Overlap, Pace, Sleep};
 use super::supervisor::{Nodes, Supervised, Supervisor, report};
-use super::task::{Failure, catching};
-use super::{EffectResult, ListenerContext, Task, Timer};
 use crate::Slice;
+use crate::effects::task::{EffectResult, Failure, Task, Timer, catching};
 use crate::selector::Inputs;
 use crate::store::{
     Callback, CallbackMut, MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle,

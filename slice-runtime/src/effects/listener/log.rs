@@ -3,8 +3,7 @@
 //! The log is a linked list, and only cursors hold its start. So an action is freed as soon as
 //! every reader is past it.
 
-use super::lineage::Lineage;
-use crate::effects::lock;
+use crate::effects::{lineage::Lineage, lock};
 use std::sync::{Arc, Mutex};
 
 struct Logged<A> {

@@ -1,20 +1,15 @@
 mod builder;
 mod context;
-mod lineage;
 mod log;
 mod pacing;
 mod sighting;
 mod supervisor;
-mod task;
 
 pub use builder::{Listener, ListenerHandle};
 pub use context::{Child, ListenerContext, NextAction, Until};
 pub use sighting::{Seen, Sighting};
-#[cfg(feature = "tokio")]
-pub use task::TokioTimer;
-pub use task::{EffectResult, Task, Timer};
 
-use super::lock;
+use super::{Task, lock};
 use crate::store::{Callback, CallbackMut, MaybeSend, MaybeSync, Mode, StoreHandle, WeakHandle};
 use crate::{Accepts, Selector, Slice};
 use log::{Cursor, Log};

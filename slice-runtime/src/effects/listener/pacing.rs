@@ -1,12 +1,11 @@
 //! Turns the triggers of an async listener into runs.
 
-use super::lineage::Lineage;
+use super::ListenerContext;
 use super::log::Cursor;
 use super::supervisor::{Nodes, Supervised, Supervisor};
-use super::task::Failure;
-use super::{EffectResult, ListenerContext, Task};
 use crate::Slice;
-use crate::effects::{AbortHandle, lock};
+use crate::effects::task::{EffectResult, Failure, Task};
+use crate::effects::{AbortHandle, lineage::Lineage, lock};
 use crate::store::{Callback, MaybeSend, Mode};
 use core::pin::Pin;
 use core::sync::atomic::{AtomicBool, Ordering::SeqCst};

@@ -4,8 +4,8 @@
 //! below that run.
 
 use super::log::Log;
-use super::task::{EffectResult, Failure, Task, catching};
 use crate::Slice;
+use crate::effects::task::{EffectResult, Failure, Task, catching};
 use crate::effects::{AbortHandle, TaskContext, abort::RunTree, lock};
 use crate::store::{
     Callback, Cause, MaybeSend, MaybeSync, Mode, StoreError, StoreHandle, SubscriptionHandle,

@@ -1,4 +1,4 @@
-//! Where listeners meet an executor: tasks, timers and failures.
+//! Where effects meet an executor: tasks, timers and failures.
 
 use crate::effects::TaskContext;
 use crate::store::{CallbackMut, MaybeSend, Mode};
@@ -14,14 +14,14 @@ use std::{boxed::Box, format, string::String};
 pub struct Task<M: Mode>(Option<CallbackMut<M, Waker, Poll<()>>>);
 
 impl<M: Mode> Task<M> {
-    pub(in crate::effects) fn new<F: Future + Unpin + MaybeSend<M>>(future: F) -> Self {
+    pub(super) fn new<F: Future + Unpin + MaybeSend<M>>(future: F) -> Self {
         Self(Some(CallbackMut::new(future, |future, waker| {
             Pin::new(future).poll(&mut Context::from_waker(&waker)).map(drop)
         })))
     }
 
     /// A task for an executor, which enters its store's `context` whenever it is polled.
-    pub(in crate::effects) fn within<F>(future: F, context: TaskContext) -> Self
+    pub(super) fn within<F>(future: F, context: TaskContext) -> Self
     where
         F: Future + Unpin + MaybeSend<M>,
     {
