@@ -3,7 +3,8 @@
 use crate::panic_of;
 use futures::{executor::LocalPool, task::LocalSpawnExt};
 use slice_runtime::effects::Listeners;
-use slice_runtime::{LocalStore, Store, slice, store::Cause};
+use slice_runtime::store::{Cause, Local};
+use slice_runtime::{Action, LocalStore, Store, slice};
 use std::any::Any;
 use std::sync::{Arc, Mutex};
 
@@ -15,6 +16,11 @@ pub struct Signals([u64; 2]);
 impl Signals {
     fn send(&mut self, signal: usize) {
         self.0[signal] += 1;
+    }
+
+    #[slice(thunk)]
+    async fn answer_at_once() -> Result<(), String> {
+        Ok(())
     }
 }
 
@@ -145,6 +151,24 @@ macro_rules! tests {
             }
 
             #[test]
+            fn deferred_work_that_defers_more_needs_no_stack() {
+                fn send(store: &$Store<Signals>, until: u64, branches: usize) {
+                    store.dispatch(SignalsAction::send(0));
+                    for _ in 0..branches {
+                        if store.read(|state| state.0[0]) < until {
+                            store.defer(move |store| send(store, until, branches));
+                        }
+                    }
+                }
+
+                let store = $Store::new(Signals::default());
+                send(&store, 50_000, 1);
+                assert_eq!(store.read(|state| state.0[0]), 50_000);
+                let message = panic_of(|| send(&store, u64::MAX, 1 + $first_pair));
+                assert!(message.is_some_and(|text| text.contains("kept dispatching")));
+            }
+
+            #[test]
             fn a_big_job_that_fans_out_once_is_no_loop() {
                 for hook in HOOKS {
                     let store = $Store::new(Signals::default());
@@ -160,19 +184,39 @@ macro_rules! tests {
 tests!(shared, Store, 0);
 tests!(local, LocalStore, 1);
 
-#[test]
-fn async_listeners_that_never_wait_are_stopped_with_one_error() {
+/// Runs the tasks that `start` sets off, and checks that they end with one error.
+fn assert_tasks_are_stopped(start: fn(&LocalStore<Signals>, &Listeners<Signals, Local>)) {
     let (mut pool, errors) = (LocalPool::new(), Arc::new(Mutex::new(Vec::new())));
     let (spawner, sink) = (pool.spawner(), errors.clone());
+    let spawn = move |task| spawner.spawn_local(task).unwrap();
     let store = LocalStore::builder(Signals::default())
         .on_error(move |_, error| sink.lock().unwrap().push(error.to_string()))
+        .executor(spawn.clone())
         .build();
-    let listeners = Listeners::new(&store, move |task| spawner.spawn_local(task).unwrap());
-    let _echo = listeners
-        .on_action(|_: &SignalsAction| true)
-        .spawn(|cx, ()| async move { cx.dispatch(SignalsAction::send(0)) });
-    store.dispatch(SignalsAction::send(0));
+    start(&store, &Listeners::new(&store, spawn));
     pool.run_until_stalled();
     let errors = errors.lock().unwrap();
     assert!(matches!(&errors[..], [error] if error.contains("kept dispatching")), "{errors:?}");
+}
+
+#[test]
+fn async_listeners_that_never_wait_are_stopped_with_one_error() {
+    assert_tasks_are_stopped(|store, listeners| {
+        listeners
+            .on_action(|_: &SignalsAction| true)
+            .spawn(|cx, ()| async move { cx.dispatch(SignalsAction::send(0)) })
+            .detach();
+        store.dispatch(SignalsAction::send(0));
+    });
+}
+
+#[test]
+fn spawned_thunks_that_never_wait_are_stopped_with_one_error() {
+    assert_tasks_are_stopped(|store, listeners| {
+        listeners
+            .on_action(|action: &SignalsAction| action.thunk_stage().is_some_and(|it| it.is_end()))
+            .call(|store, ()| drop(store.spawn(SignalsAction::answer_at_once())))
+            .detach();
+        store.spawn(SignalsAction::answer_at_once());
+    });
 }

@@ -1,17 +1,20 @@
-//! Stops async listeners that trigger one another without end.
+//! Stops async listeners and spawned thunks that set one another off without end.
 //!
 //! Their runs go through an executor, so the store does not see them as one cascade. A run that
 //! waits for something may go on for ever, as polling does. Only what a run dispatches before it
 //! first waits passes its lineage on.
 
 use super::task::Failure;
-use crate::internal::{ENDLESS_LOOP, WIDTH_LIMIT};
+use crate::internal::ENDLESS_LOOP;
 use core::cell::RefCell;
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::Arc;
 
 /// The first generations may be of any size, since a big job fans out once or twice.
 const UNCOUNTED: u32 = 3;
+
+/// How many runs the later generations may have in all.
+const RUN_LIMIT: u64 = 100_000;
 
 std::thread_local!(static CURRENT: RefCell<Lineage> = const { RefCell::new(Lineage::NONE) });
 
@@ -31,14 +34,14 @@ impl Lineage {
         CURRENT.try_with(|current| current.borrow().clone()).unwrap_or(Self::NONE)
     }
 
-    /// The lineage of a run that the action triggers. Past the limit there is none, and the first
+    /// The lineage of a run that the action sets off. Past the limit there is none, and the first
     /// run to find that gets the error.
     pub(super) fn descend(&self) -> Result<Option<Self>, Failure> {
         let descendants = self.descendants.clone().unwrap_or_default();
         if self.generations >= UNCOUNTED {
             match descendants.fetch_add(1, Relaxed) {
-                ..WIDTH_LIMIT => {}
-                WIDTH_LIMIT => return Err(ENDLESS_LOOP.into()),
+                ..RUN_LIMIT => {}
+                RUN_LIMIT => return Err(ENDLESS_LOOP.into()),
                 _ => return Ok(None),
             }
         }

@@ -1,6 +1,6 @@
 //! Where effects meet an executor: tasks, timers and failures.
 
-use crate::effects::TaskContext;
+use super::{TaskContext, lineage::Lineage};
 use crate::store::{CallbackMut, MaybeSend, Mode};
 use core::error::Error;
 use core::pin::Pin;
@@ -20,12 +20,15 @@ impl<M: Mode> Task<M> {
         })))
     }
 
-    /// A task for an executor, which enters its store's `context` whenever it is polled.
-    pub(super) fn within<F>(future: F, context: TaskContext) -> Self
+    /// A task for an executor, which enters its store's `context` whenever it is polled. What it
+    /// dispatches before it first waits has this `lineage`.
+    pub(super) fn within<F>(future: F, context: TaskContext, lineage: Lineage) -> Self
     where
         F: Future + Unpin + MaybeSend<M>,
     {
+        let mut lineage = Some(lineage);
         Self(Some(CallbackMut::new(future, move |future, waker| {
+            let _first_poll = lineage.take().map(Lineage::enter);
             context.enter(|| Pin::new(future).poll(&mut Context::from_waker(&waker)).map(drop))
         })))
     }

@@ -11,7 +11,7 @@ pub(crate) mod own_cases;
 pub(crate) mod rewinds;
 
 // Thunks run on the store's engine, so that each compiles little, and on a route to their instance.
-pub(crate) use crate::store::cascade::{ENDLESS_LOOP, WIDTH_LIMIT};
+pub(crate) use crate::store::cascade::ENDLESS_LOOP;
 pub(crate) use crate::store::route::{HoldsPlace, Link, Route};
 pub(crate) use crate::store::{engine::Engine, root::Parcel};
 

@@ -12,7 +12,7 @@ use core::cell::Cell;
 pub const ROUND_LIMIT: usize = 1000;
 
 /// How many dispatches a cascade may make in one round, once its rounds have grown twice.
-pub(crate) const WIDTH_LIMIT: u64 = 1_000_000;
+pub(super) const WIDTH_LIMIT: u64 = 1_000_000;
 
 /// How many bytes of stack nested dispatches may take. Most threads have 2 MiB, but a browser and
 /// the main thread on Windows have 1 MiB.
@@ -89,6 +89,11 @@ impl Cascade {
             }
             !progress.is_broken.get()
         })
+    }
+
+    /// Whether few levels are open, so that one more is sure to fit on the stack.
+    pub(super) fn is_shallow(&self) -> bool {
+        self.with(|progress| progress.depth.get() < SHALLOW)
     }
 
     pub(super) fn is_broken(&self) -> bool {

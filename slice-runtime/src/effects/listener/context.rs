@@ -2,7 +2,7 @@ use super::Matched;
 use super::log::Cursor;
 use super::supervisor::{Nodes, Supervised, Supervisor};
 use crate::effects::stream::Sender;
-use crate::effects::{AbortHandle, Changes, lock};
+use crate::effects::{AbortHandle, Changes, lineage::Lineage, lock};
 use crate::selector::Inputs;
 use crate::store::{MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle};
 use crate::{Accepts, Selector, Slice};
@@ -111,8 +111,11 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
         Supervised<S, M, Fork<F>>: MaybeSend<M>,
     {
         let ((sender, result), abort) = (oneshot::channel(), self.abort.child());
-        self.supervisor
-            .spawn(abort.clone(), Fork { future: Box::pin(future), sender: Some(sender) });
+        self.supervisor.spawn(
+            abort.clone(),
+            Lineage::current(),
+            Fork { future: Box::pin(future), sender: Some(sender) },
+        );
         Child { result, abort }
     }
 }

@@ -98,7 +98,7 @@ where
         drop(waiting);
         let started = now.map_or(Ok(()), |value| self.start(value, cursor));
         let phase = RunPhase::Timing(timer.clone(), None);
-        self.supervisor.spawn(timer, EffectRun { effect: self.clone(), phase });
+        self.supervisor.spawn(timer, Lineage::NONE, EffectRun { effect: self.clone(), phase });
         started
     }
 
@@ -121,8 +121,8 @@ where
         let (supervisor, abort) = (self.supervisor.clone(), self.nodes.runs.child());
         let (nodes, is_closed) = (self.nodes.clone(), self.is_closed.clone());
         let context = ListenerContext::new(supervisor, nodes, abort.clone(), cursor, is_closed);
-        let phase = RunPhase::Running(context, Some((value, lineage)), None);
-        self.supervisor.spawn(abort, EffectRun { effect: self.clone(), phase });
+        let phase = RunPhase::Running(context, Some(value), None);
+        self.supervisor.spawn(abort, lineage, EffectRun { effect: self.clone(), phase });
         Ok(())
     }
 
@@ -146,7 +146,7 @@ where
 /// The timer and the effect are first called inside the task, where the executor's context is.
 enum RunPhase<S: Slice, M: Mode, T, Fut> {
     Timing(AbortHandle, Option<Task<M>>),
-    Running(ListenerContext<S, M>, Option<(T, Lineage)>, Option<Pin<Box<Fut>>>),
+    Running(ListenerContext<S, M>, Option<T>, Option<Pin<Box<Fut>>>),
 }
 
 pub struct EffectRun<S: Slice, M: Mode, T, F, Fut> {
@@ -179,11 +179,9 @@ where
                 Poll::Ready(Ok(()))
             }
             RunPhase::Running(context, value, future) => {
-                let mut _first_poll = None;
-                if let Some((value, lineage)) = value.take()
+                if let Some(value) = value.take()
                     && !context.is_closed.load(SeqCst)
                 {
-                    _first_poll = Some(lineage.enter());
                     *future = Some(Box::pin(lock(&effect.function)(context.clone(), value)));
                 }
                 let poll = future.as_mut().map_or(Poll::Ready(Ok(())), |future| {

@@ -6,7 +6,7 @@
 use super::log::Log;
 use crate::Slice;
 use crate::effects::task::{EffectResult, Failure, Task, catching};
-use crate::effects::{AbortHandle, TaskContext, abort::RunTree, lock};
+use crate::effects::{AbortHandle, TaskContext, abort::RunTree, lineage::Lineage, lock};
 use crate::store::{
     Callback, Cause, MaybeSend, MaybeSync, Mode, StoreError, StoreHandle, SubscriptionHandle,
     WeakHandle,
@@ -106,14 +106,14 @@ impl<S: Slice, M: Mode> Supervisor<S, M> {
     }
 
     /// Hands `future` to the executor, unless its node is aborted already.
-    pub(super) fn spawn<F>(self: &Arc<Self>, abort: AbortHandle, future: F)
+    pub(super) fn spawn<F>(self: &Arc<Self>, abort: AbortHandle, lineage: Lineage, future: F)
     where
         F: Future<Output: EffectResult>,
         Supervised<S, M, F>: MaybeSend<M>,
     {
         if !abort.is_aborted() {
             let task = Supervised { supervisor: self.clone(), abort, future: Box::pin(future) };
-            self.spawn.call(Task::within(task, self.context.clone()));
+            self.spawn.call(Task::within(task, self.context.clone(), lineage));
         }
     }
 }

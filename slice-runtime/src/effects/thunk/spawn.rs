@@ -2,9 +2,9 @@
 
 use super::host::Host;
 use super::{Run, RunsOn};
-use crate::Slice;
-use crate::effects::{AbortHandle, Task, abort::RunTree, lock};
+use crate::effects::{AbortHandle, Task, abort::RunTree, lineage::Lineage, lock};
 use crate::store::{Callback, MaybeSend, MaybeSync, Mode, ScopeHandle, StoreBuilder, StoreHandle};
+use crate::{Slice, StoreError};
 use std::sync::{Arc, Mutex};
 
 type Executor<M> = Arc<Mutex<Option<Callback<M, Task<M>>>>>;
@@ -36,9 +36,18 @@ where
     let executor = lock(&engine.attachment::<Executor<H::Mode>>()).clone();
     let executor = executor
         .expect("`spawn` needs an executor; give one with `Store::builder(state).executor(...)`");
-    let run = start(host, thunk, RunTree::root(&engine));
-    let abort = run.abort_handle();
-    executor.call(Task::within(run, engine.shared_attachment()));
+    let abort = RunTree::root(&engine);
+    match Lineage::current().descend() {
+        Ok(Some(lineage)) => {
+            let run = start(host, thunk, abort.clone());
+            executor.call(Task::within(run, engine.shared_attachment(), lineage));
+        }
+        Ok(None) => abort.abort(),
+        Err(error) => {
+            abort.abort();
+            engine.report(StoreError::Background { task: "thunk", error });
+        }
+    }
     abort
 }
 

@@ -129,12 +129,18 @@ impl<M: Mode> Engine<'_, M> {
     }
 
     pub(crate) fn defer(&self, work: Work<M>) {
-        if !self.lock.is_held() {
+        let cascade = &self.parts.cascade;
+        if !self.lock.is_held() && cascade.is_shallow() {
+            let _level = cascade.enter();
             work.run(self, true);
-        } else if self.parts.cascade.admits() {
+        } else if cascade.admits() {
             let mut hooks = self.parts.hooks.lock();
             hooks.deferred.push((Some(M::thread()), work));
             self.parts.has_deferred.set(1);
+            drop(hooks);
+            self.drain_deferred();
+        } else if !self.lock.is_held() {
+            cascade.stop_if_broken();
         }
     }
 
@@ -179,7 +185,7 @@ impl<M: Mode> Engine<'_, M> {
                 break;
             }
             drop(hooks);
-            rounds.next(2 * due.len() as u64);
+            rounds.next(due.len() as u64);
             for (_, work) in due {
                 panics.catch(|| work.run(self, true));
             }
