@@ -4,6 +4,7 @@
 
 mod growth;
 mod loops;
+mod optimistic;
 mod text;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -76,12 +76,15 @@ impl Access<'_> {
     }
 }
 
-/// Works out anew what the entry of `key` shows.
-pub(super) fn replay(cache: &mut dyn Any, endpoints: &Endpoints, key: &Key) {
-    let entries = key.query.entries_mut(cache);
-    if entries.edited.contains(&key.args) {
-        entries.by_args.edit_one(&key.args, |entry| entry.optimistic = None);
-        entries.set_edited(&key.args, false);
+/// Works out anew what the entry with the `only` key shows, or else what every entry does.
+pub(super) fn replay(cache: &mut dyn Any, endpoints: &Endpoints, only: Option<&Key>) {
+    let keys = only.map_or_else(|| endpoints.edited(cache), |key| vec![key.clone()]);
+    for key in keys {
+        let entries = key.query.entries_mut(cache);
+        if entries.edited.contains(&key.args) {
+            entries.by_args.edit_one(&key.args, |entry| entry.optimistic = None);
+            entries.set_edited(&key.args, false);
+        }
     }
     let mut layers = Vec::new();
     for mutation in endpoints.mutations.iter().filter(|mutation| mutation.is_optimistic()) {
@@ -91,6 +94,6 @@ pub(super) fn replay(cache: &mut dyn Any, endpoints: &Endpoints, key: &Key) {
     }
     layers.sort_unstable_by_key(|(id, ..)| *id);
     for (_, mutation, args) in layers {
-        mutation.edit(Access::Shown(cache, Some(key)), &args);
+        mutation.edit(Access::Shown(cache, only), &args);
     }
 }

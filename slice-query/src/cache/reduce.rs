@@ -86,7 +86,7 @@ fn change_entry(
     let key = has_new_data.then(|| Key::new(query, entry.args.clone()));
     entries.by_args.set_one(entry);
     if let Some(key) = key {
-        replay(cache, endpoints, &key);
+        replay(cache, endpoints, Some(&key));
     }
 }
 
@@ -118,7 +118,5 @@ fn change_call(
         mutation.edit(Access::Confirmed(cache), &args);
     }
     // Not just those that the function picks now: it may look at the cache, and have picked others.
-    for key in endpoints.edited(cache) {
-        replay(cache, endpoints, &key);
-    }
+    replay(cache, endpoints, None);
 }
