@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
+use slice_runtime::entities::{Entities, Entity};
 use slice_runtime::persist::{Journal, MemoryStorage, Persist, Schema};
 use slice_runtime::{Store, log_actions, slice, wire::ActionLog};
 use std::cell::RefCell;
@@ -115,6 +116,30 @@ fn an_error_about_saved_state_is_one_line() {
             let loaded = Persist::<Users>::open(storage, Schema::version(1))
                 .and_then(|mut persist| persist.keep::<Users, _>("users"));
             assert_one_line(loaded.unwrap_err());
+        }
+    }
+}
+
+#[test]
+fn an_error_about_an_entitys_id_is_one_line() {
+    #[derive(Debug, Deserialize)]
+    struct Tag(String);
+
+    impl Entity for Tag {
+        type Id = String;
+
+        fn id(&self) -> String {
+            self.0.clone()
+        }
+    }
+
+    for id in hostile_texts() {
+        for form in [
+            json!({"ids": [id], "entities": {}}),
+            json!({"ids": [], "entities": {&id: id}}),
+            json!({"ids": [id], "entities": {&id: "another"}}),
+        ] {
+            assert_one_line(serde_json::from_value::<Entities<Tag>>(form).unwrap_err());
         }
     }
 }

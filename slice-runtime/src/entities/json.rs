@@ -1,8 +1,10 @@
 //! Redux Toolkit's form: `{"ids":[2,1],"entities":{"2":{...},"1":{...}}}`.
 
 use super::{CowEntities, Entities, Entity, Order};
-use crate::wire::any_key;
+use crate::{text::OneLine, wire::any_key};
+use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
+use core::fmt::Debug;
 use hashbrown::HashMap;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -31,15 +33,23 @@ impl<'de, T: Entity<Id: Deserialize<'de>> + Deserialize<'de>> Deserialize<'de> f
         let mut by_id = HashMap::new();
         any_key::deserialize(deserializer, |id: T::Id, entity: T| {
             if entity.id() != id {
-                return Err(format!("the entity under the id {id:?} has the id {:?}", entity.id()));
+                return Err(format!(
+                    "the entity under the id {} has the id {}",
+                    shown(&id),
+                    shown(&entity.id())
+                ));
             }
             match by_id.insert(id, entity) {
                 None => Ok(()),
-                Some(first) => Err(format!("the id {:?} is in `entities` twice", first.id())),
+                Some(first) => Err(format!("the id {} is in `entities` twice", shown(&first.id()))),
             }
         })?;
         Ok(Self(by_id))
     }
+}
+
+fn shown(id: &dyn Debug) -> String {
+    OneLine(&format_args!("{id:?}")).to_string()
 }
 
 /// Gives `add` the entities in the order of `ids`.
@@ -50,7 +60,7 @@ where
 {
     let Form { ids, entities: EntityMap(mut unlisted) } =
         Form::<Vec<T::Id>, EntityMap<T>>::deserialize(deserializer)?;
-    let refuse = |id: &T::Id, fault| Error::custom(format_args!("the id {id:?} is {fault}"));
+    let refuse = |id: &T::Id, fault| Error::custom(format_args!("the id {} is {fault}", shown(id)));
     for (index, id) in ids.iter().enumerate() {
         let fault = || {
             if ids[..index].contains(id) {
