@@ -48,6 +48,7 @@ pub trait Contains<T, Path> {
     message = "`{Self}` has no slice that takes `{A}`",
     label = "not an action of `{Self}`",
     note = "add the slice as a field of a `#[combine]` struct",
+    note = "in a `Keyed` or a `Lazy`, send it to the slice's place: `Tabs::at(key).action(..)`",
     note = "a thunk is not dispatched: use `store.run(thunk).await`"
 )]
 pub trait Accepts<A, Path>: Slice {
