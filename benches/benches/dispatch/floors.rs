@@ -2,7 +2,7 @@
 
 use crate::workload::{Action, State, Workload, on_four_threads};
 use slice_benches::Suite;
-use std::{cell::RefCell, hint::black_box, sync::Mutex};
+use std::{any::Any, cell::RefCell, hint::black_box, sync::Mutex};
 
 pub fn run(suite: &mut Suite, workload: Workload) {
     let subscribers = workload.subscribers();
@@ -38,6 +38,41 @@ fn each_floor(suite: &mut Suite, workload: Workload, dispatch: impl Fn(&mut Stat
         #[inline(always)]
         |action| dispatch(&mut black_box(&mutex).lock().unwrap(), action),
     );
+}
+
+/// The least that a store with our promises can do for 1,000 watchers: a call to the selector of
+/// each watcher of the touched slice, and then one to each callback, with no lock and no lookup.
+pub fn two_passes(suite: &mut Suite) {
+    trait Watcher {
+        fn check(&mut self, state: &dyn Any) -> bool;
+        fn call(&mut self);
+    }
+
+    impl Watcher for u64 {
+        fn check(&mut self, state: &dyn Any) -> bool {
+            let value = state.downcast_ref::<State>().unwrap().values[0];
+            std::mem::replace(self, value) != value
+        }
+
+        fn call(&mut self) {
+            black_box(*self);
+        }
+    }
+
+    let touched = Workload::W4.subscribed_slices().filter(|&slice| slice == 0);
+    let mut watchers = Vec::from_iter(touched.map(|_| (Box::new(0_u64) as Box<dyn Watcher>, false)));
+    let mut state = Workload::W4.state();
+    Workload::W4.time(suite, "two passes", |action| {
+        state.reduce(action);
+        for (watcher, is_due) in black_box(&mut watchers) {
+            *is_due = watcher.check(&state);
+        }
+        for (watcher, is_due) in black_box(&mut watchers) {
+            if *is_due {
+                watcher.call();
+            }
+        }
+    });
 }
 
 pub fn contended(suite: &mut Suite) {

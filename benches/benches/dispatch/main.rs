@@ -20,6 +20,7 @@ fn cases(suite: &mut Suite) {
         ours::run(suite, workload);
         peers::run(suite, workload);
     }
+    floors::two_passes(suite);
     floors::contended(suite);
     ours::contended(suite);
     ours::scaling(suite);
@@ -31,6 +32,7 @@ fn cases(suite: &mut Suite) {
         compare("Store", "Mutex");
         peers::NAMES.into_iter().for_each(|peer| compare(peer, "LocalStore"));
     }
+    suite.compare("W4 Store", "W4 two passes");
     suite.compare("4 threads Store", "4 threads Mutex");
     for (large, small) in ours::SCALING {
         suite.compare(large, small);
