@@ -12,12 +12,12 @@ use app::{Size, edited};
 use project::{Build, Project};
 use std::process::ExitCode;
 
-const ROUNDS: usize = 5;
-
 /// The median seconds of rebuilding each of two apps, which take turns.
 fn time_both(project: &Project, apps: &[(&str, String); 2], build: Build) -> [f64; 2] {
+    // A release build is long enough for the noise to even out.
+    let rounds = if matches!(build, Build::Release) { 1 } else { 5 };
     let mut times = [Vec::new(), Vec::new()];
-    for round in 0..=ROUNDS {
+    for round in 0..=rounds {
         for ((name, source), times) in apps.iter().zip(&mut times) {
             let time = project.time(name, &edited(source, round + 1), build);
             // The first round builds the dependencies and fills the cache.
@@ -28,7 +28,7 @@ fn time_both(project: &Project, apps: &[(&str, String); 2], build: Build) -> [f6
     }
     times.map(|mut times| {
         times.sort_by(f64::total_cmp);
-        times[ROUNDS / 2]
+        times[rounds / 2]
     })
 }
 
