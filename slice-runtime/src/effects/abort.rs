@@ -3,13 +3,16 @@
 //! Each run has a node, and aborting it aborts all below it. A run's context dispatches only while
 //! its node is not aborted, and asks that with the other threads kept out. So once an abort has
 //! returned, nothing more from that run or its children reaches the state.
+//!
+//! A run that was started from a store, and not from a context, has no parent of its own. It hangs
+//! below the run that is awaiting it, if there is one, since it would be dropped with that one.
 
 use super::lock;
 use crate::internal::Engine;
 use crate::store::Mode;
-use core::fmt;
 use core::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use core::task::Context;
+use core::{cell::RefCell, fmt};
 use futures_util::task::AtomicWaker;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, Weak};
@@ -28,7 +31,29 @@ struct RunNode {
     is_suspended: AtomicBool,
     /// It is a thunk's, which has had its `pending` and is owed a final action.
     is_open: AtomicBool,
+    /// Its parent is only the run that awaits it.
+    is_awaited: AtomicBool,
+    /// It has begun an undo group at some time.
+    has_groups: AtomicBool,
     task: AtomicWaker,
+}
+
+std::thread_local! {
+    /// The run that this thread is polling.
+    static POLLED: RefCell<Option<AbortHandle>> = const { RefCell::new(None) };
+}
+
+/// Says that this thread polls `run`, or no run, until the result is dropped.
+pub(super) fn polling(run: Option<AbortHandle>) -> impl Sized {
+    struct Restore(Option<AbortHandle>);
+
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            drop(POLLED.try_with(|polled| polled.replace(self.0.take())));
+        }
+    }
+
+    Restore(POLLED.try_with(|polled| polled.replace(run)).unwrap_or_default())
 }
 
 /// A store has one, as an attachment.
@@ -41,8 +66,9 @@ struct Edges {
     /// By the id of the parent, and then by their own.
     children: BTreeMap<(u64, u64), Weak<RunNode>>,
     parents: BTreeMap<u64, u64>,
-    /// The open runs that were aborted, and may not have had their `rejected` yet.
-    unnoticed: Vec<u64>,
+    /// The runs that were aborted, and may still be owed a `rejected`, or the end of a group. With
+    /// each comes whether it has had a group.
+    unnoticed: Vec<(u64, bool)>,
 }
 
 impl Edges {
@@ -62,6 +88,13 @@ impl Edges {
     fn children_before(&self, parent: u64, end: u64) -> Vec<(u64, Weak<RunNode>)> {
         let children = self.children.range((parent, 0)..(parent, end));
         children.map(|(&(_, id), node)| (id, node.clone())).collect()
+    }
+
+    /// Whether the node `id` is `top` or below it.
+    fn is_within(&self, id: u64, top: u64) -> bool {
+        let is_leaf = self.children.range((top, 0)..(top, u64::MAX)).next().is_none();
+        let mut ancestors = core::iter::successors(Some(id), |id| self.parents.get(id).copied());
+        id == top || (!is_leaf && ancestors.any(|id| id == top))
     }
 
     /// `top` and all below it. Each comes after its children, and after its older siblings.
@@ -84,15 +117,22 @@ impl RunTree {
 
     fn node(self) -> AbortHandle {
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        let (is_aborted, is_suspended, is_open, task) = Default::default();
-        let id = NEXT.fetch_add(1, SeqCst);
-        AbortHandle(Arc::new(RunNode { id, tree: self, is_aborted, is_suspended, is_open, task }))
+        AbortHandle(Arc::new(RunNode {
+            id: NEXT.fetch_add(1, SeqCst),
+            tree: self,
+            is_aborted: AtomicBool::new(false),
+            is_suspended: AtomicBool::new(false),
+            is_open: AtomicBool::new(false),
+            is_awaited: AtomicBool::new(false),
+            has_groups: AtomicBool::new(false),
+            task: AtomicWaker::new(),
+        }))
     }
 }
 
 impl AbortHandle {
     /// Wakes the run, which then drops its future and ends, as do the runs that it started. Their
-    /// `rejected` actions come before any later action of a thunk, however late they are polled.
+    /// `rejected` actions come before any later action of a thunk or a listener, however late they are polled.
     pub fn abort(&self) {
         let mut edges = lock(&self.0.tree.0);
         // What is below an aborted node was aborted with it, or as it was made.
@@ -101,8 +141,9 @@ impl AbortHandle {
         }
         let subtree = edges.subtree(self);
         for Self(node) in &subtree {
-            if !node.is_aborted.swap(true, SeqCst) && node.is_open.load(SeqCst) {
-                edges.unnoticed.push(node.id);
+            let has_groups = node.has_groups.load(SeqCst);
+            if !node.is_aborted.swap(true, SeqCst) && (node.is_open.load(SeqCst) || has_groups) {
+                edges.unnoticed.push((node.id, has_groups));
             }
         }
         drop(edges);
@@ -139,6 +180,41 @@ impl AbortHandle {
         child
     }
 
+    /// Call at each poll of a thunk's run. It hangs the run below the one that is polling it.
+    pub(super) fn note_poll(&self) {
+        let polled = POLLED.try_with(|polled| polled.borrow().clone()).unwrap_or_default();
+        let parent = polled.filter(|parent| Arc::ptr_eq(&parent.0.tree.0, &self.0.tree.0));
+        let is_awaited = self.0.is_awaited.load(SeqCst);
+        if parent.is_none() && !is_awaited {
+            return;
+        }
+        let mut edges = lock(&self.0.tree.0);
+        if !is_awaited && edges.parents.contains_key(&self.id()) {
+            return;
+        }
+        edges.detach(self.id());
+        // A run may await one that it descends from, and the tree must stay a tree.
+        let parent = parent.as_ref().filter(|parent| !edges.is_within(parent.id(), self.id()));
+        self.0.is_awaited.store(parent.is_some(), SeqCst);
+        if let Some(parent) = parent {
+            edges.attach(parent.id(), self.id(), Arc::downgrade(&self.0));
+            drop(edges);
+            if parent.is_aborted() {
+                self.abort();
+            }
+        }
+    }
+
+    /// Lets go of the runs that this one has only awaited. It may have handed them on.
+    pub(super) fn release_awaited(&self) {
+        let children = lock(&self.0.tree.0).children_before(self.id(), u64::MAX);
+        for child in children.iter().filter_map(|(_, node)| node.upgrade()) {
+            if child.is_awaited.swap(false, SeqCst) {
+                lock(&self.0.tree.0).detach(child.id);
+            }
+        }
+    }
+
     pub(super) fn has_children(&self) -> bool {
         let id = self.id();
         lock(&self.0.tree.0).children.range((id, 0)..(id, u64::MAX)).next().is_some()
@@ -163,9 +239,21 @@ impl AbortHandle {
         }
     }
 
-    /// Takes the ids of the open runs of this store that were aborted through their handles.
-    pub(super) fn take_unnoticed(&self) -> Vec<u64> {
+    /// Takes the runs of this store that were aborted through their handles. See [`Edges`].
+    pub(super) fn take_unnoticed(&self) -> Vec<(u64, bool)> {
         core::mem::take(&mut lock(&self.0.tree.0).unnoticed)
+    }
+
+    pub(super) fn has_unnoticed(&self) -> bool {
+        !lock(&self.0.tree.0).unnoticed.is_empty()
+    }
+
+    pub(super) fn has_groups(&self) -> bool {
+        self.0.has_groups.load(SeqCst)
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        self.0.is_open.load(SeqCst)
     }
 
     pub(super) fn set_open(&self, is_open: bool) {
@@ -176,17 +264,18 @@ impl AbortHandle {
         self.0.is_suspended.store(is_suspended, SeqCst);
     }
 
-    /// Calls `dispatch` unless the run was aborted. That is one step for every other thread.
-    pub(super) fn unless_aborted<M: Mode>(
-        &self,
-        engine: &Engine<'_, M>,
-        dispatch: &mut dyn FnMut(),
-    ) {
-        engine.in_batch(true, &mut || {
-            if !self.is_aborted() && !self.0.is_suspended.load(SeqCst) {
-                dispatch();
-            }
-        });
+    /// Whether what the run dispatches may reach the state.
+    pub(super) fn may_dispatch(&self) -> bool {
+        !self.is_aborted() && !self.0.is_suspended.load(SeqCst)
+    }
+
+    /// Call once the run has begun an undo group.
+    pub(super) fn note_group(&self) {
+        let mut edges = lock(&self.0.tree.0);
+        // Another thread may have aborted it during that dispatch.
+        if !self.0.has_groups.swap(true, SeqCst) && self.is_aborted() {
+            edges.unnoticed.push((self.id(), true));
+        }
     }
 }
 
@@ -194,7 +283,7 @@ impl AbortHandle {
 impl Drop for RunNode {
     fn drop(&mut self) {
         let mut edges = lock(&self.tree.0);
-        let parent = edges.detach(self.id);
+        let parent = edges.detach(self.id).filter(|_| !*self.is_awaited.get_mut());
         for (child, node) in edges.children_before(self.id, u64::MAX) {
             edges.detach(child);
             if let Some(parent) = parent {

@@ -9,6 +9,9 @@ mod abort;
 pub mod error_as_message;
 mod lineage;
 mod listener;
+#[cfg(test)]
+mod model_checks;
+mod sending;
 mod stream;
 mod task;
 mod task_context;

@@ -1,36 +1,60 @@
 //! Where effects meet an executor: tasks, timers and failures.
 
-use super::{TaskContext, lineage::Lineage};
+use super::{TaskContext, abort::polling, lineage::Lineage};
 use crate::store::{CallbackMut, MaybeSend, Mode};
-use core::error::Error;
 use core::pin::Pin;
-use core::task::{Context, Poll, Waker};
+use core::task::{Context, Poll, Waker, ready};
 use core::time::Duration;
+use core::{error::Error, fmt, panic::Location};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{boxed::Box, format, string::String};
 
 /// A future for an executor, from [`Listeners`](super::Listeners) or `spawn`. It is `Send` for a `Store`.
+///
+/// Its `Display` says what it is and where in the app's code it comes from, for a log or a trace.
 #[must_use = "a task does nothing unless it is spawned"]
-pub struct Task<M: Mode>(Option<CallbackMut<M, Waker, Poll<()>>>);
+pub struct Task<M: Mode> {
+    future: Option<BoxedFuture<M>>,
+    origin: Origin,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Origin {
+    pub(super) kind: &'static str,
+    pub(super) at: &'static Location<'static>,
+}
+
+/// Polls a future, which is `Send` in the mode of a `Store`.
+pub(super) type BoxedFuture<M> = CallbackMut<M, Waker, Poll<()>>;
+
+pub(super) fn boxed<M: Mode, F: Future + Unpin + MaybeSend<M>>(future: F) -> BoxedFuture<M> {
+    CallbackMut::new(future, |future, waker| poll(future, &waker))
+}
+
+fn poll(future: &mut (impl Future + Unpin), waker: &Waker) -> Poll<()> {
+    Pin::new(future).poll(&mut Context::from_waker(waker)).map(drop)
+}
 
 impl<M: Mode> Task<M> {
-    pub(super) fn new<F: Future + Unpin + MaybeSend<M>>(future: F) -> Self {
-        Self(Some(CallbackMut::new(future, |future, waker| {
-            Pin::new(future).poll(&mut Context::from_waker(&waker)).map(drop)
-        })))
-    }
-
-    /// A task for an executor, which enters its store's `context` whenever it is polled. What it
-    /// dispatches before it first waits has this `lineage`.
-    pub(super) fn within<F>(future: F, context: TaskContext, lineage: Lineage) -> Self
+    /// A task that enters its store's `context` whenever it is polled. What it dispatches before it
+    /// first waits has this `lineage`.
+    pub(super) fn within<F>(
+        future: F,
+        context: TaskContext,
+        lineage: Lineage,
+        origin: Origin,
+    ) -> Self
     where
         F: Future + Unpin + MaybeSend<M>,
     {
         let mut lineage = Some(lineage);
-        Self(Some(CallbackMut::new(future, move |future, waker| {
+        let future = CallbackMut::new(future, move |future, waker| {
+            // An executor may poll one task from inside another.
+            let _polling = polling(None);
             let _first_poll = lineage.take().map(Lineage::enter);
-            context.enter(|| Pin::new(future).poll(&mut Context::from_waker(&waker)).map(drop))
-        })))
+            context.enter(|| poll(future, &waker))
+        });
+        Self { future: Some(future), origin }
     }
 }
 
@@ -38,10 +62,18 @@ impl<M: Mode> Future for Task<M> {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        let poll =
-            self.0.as_mut().map_or(Poll::Ready(()), |future| future.call(cx.waker().clone()));
+        if let Some(future) = &mut self.future {
+            ready!(future.call(cx.waker().clone()));
+        }
         // Dropped now, whenever the executor gets round to dropping the task.
-        poll.map(|()| self.0 = None)
+        self.future = None;
+        Poll::Ready(())
+    }
+}
+
+impl<M: Mode> fmt::Display for Task<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at {}", self.origin.kind, self.origin.at)
     }
 }
 
@@ -52,6 +84,15 @@ pub trait Timer {
 
     /// A future that ends after `duration`. It is made inside a spawned task.
     fn sleep(&self, duration: Duration) -> Self::Sleep;
+
+    /// The time since any fixed moment, on the clock that `sleep` follows. Any thread that dispatches
+    /// may ask for it.
+    ///
+    /// With it, a delay counts from its trigger. Without it, a delay counts from when the executor
+    /// first polls its task, which is later if that is busy or its clock was moved on.
+    fn now(&self) -> Option<Duration> {
+        None
+    }
 }
 
 impl<F: Fn(Duration) -> Sleep, Sleep: Future> Timer for F {
@@ -75,6 +116,10 @@ impl Timer for TokioTimer {
     fn sleep(&self, duration: Duration) -> Self::Sleep {
         send_wrapper::SendWrapper::new(crate::internal::browser::sleep(duration))
     }
+
+    fn now(&self) -> Option<Duration> {
+        Some(Duration::from_millis(js_sys::Date::now() as u64))
+    }
 }
 
 #[cfg(feature = "tokio")]
@@ -84,6 +129,18 @@ impl Timer for TokioTimer {
 
     fn sleep(&self, duration: Duration) -> Self::Sleep {
         tokio::time::sleep(duration)
+    }
+
+    fn now(&self) -> Option<Duration> {
+        // A paused clock may be behind the first one that was asked, so that one is not the zero.
+        const AT_FIRST: Duration = Duration::from_secs(1 << 32);
+        static FIRST: std::sync::OnceLock<tokio::time::Instant> = std::sync::OnceLock::new();
+        if cfg!(all(target_family = "wasm", target_os = "unknown")) {
+            return None;
+        }
+        let now = tokio::time::Instant::now();
+        let first = *FIRST.get_or_init(|| now);
+        Some(AT_FIRST + now.duration_since(first) - first.duration_since(now))
     }
 }
 

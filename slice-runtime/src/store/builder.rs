@@ -55,6 +55,24 @@ impl<S: Slice, M: Mode> StoreBuilder<S, M> {
         self.setup(|store| store.set_error_handler(handler))
     }
 
+    /// Shows each error to `inspect`, and then gives it to the error handler as usual. Use it in an
+    /// extension that counts or records errors, and must not replace the app's own handler.
+    ///
+    /// ```
+    /// # use slice_runtime::{Store, slice};
+    /// # #[derive(Clone)] struct Stock(u32);
+    /// # #[slice] impl Stock { fn sell(&mut self) -> Result<(), &'static str> { Err("sold out") } }
+    /// let (sender, errors) = std::sync::mpsc::channel();
+    /// let store = Store::builder(Stock(0))
+    ///     .inspect_errors(move |error| sender.send(error.to_string()).unwrap())
+    ///     .build();
+    /// store.dispatch(StockAction::sell());
+    /// assert!(errors.try_recv().unwrap().contains("sold out"));
+    /// ```
+    pub fn inspect_errors(self, inspect: impl Fn(&StoreError) + MaybeSync<M>) -> Self {
+        self.setup(|store| store.add_error_inspector(inspect))
+    }
+
     /// Runs any other set-up on the store. Extensions build their one-line installers on it.
     pub fn setup(self, setup: impl FnOnce(&StoreHandle<S, M>)) -> Self {
         setup(&self.store);

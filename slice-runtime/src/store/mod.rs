@@ -44,9 +44,11 @@ mod backups;
 pub(crate) mod cascade;
 pub(crate) mod engine;
 mod error;
+#[cfg(feature = "effects")]
+mod groups;
 mod mode;
 mod notify;
-mod panics;
+pub(crate) mod panics;
 pub(crate) mod root;
 pub(crate) mod route;
 mod slots;

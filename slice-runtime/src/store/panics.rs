@@ -2,7 +2,7 @@
 
 /// The first panic caught so far. Without `std` nothing is caught.
 #[derive(Default)]
-pub(super) struct Panics {
+pub(crate) struct Panics {
     #[cfg(feature = "std")]
     first: Option<alloc::boxed::Box<dyn core::any::Any + Send>>,
 }
@@ -10,7 +10,7 @@ pub(super) struct Panics {
 impl Panics {
     /// Runs `body`; `None` if it panicked.
     #[inline(always)]
-    pub(super) fn catch<R>(&mut self, body: impl FnOnce() -> R) -> Option<R> {
+    pub(crate) fn catch<R>(&mut self, body: impl FnOnce() -> R) -> Option<R> {
         #[cfg(feature = "std")]
         return std::panic::catch_unwind(core::panic::AssertUnwindSafe(body))
             .map_err(|panic| _ = self.first.get_or_insert(panic))
@@ -19,9 +19,14 @@ impl Panics {
         Some(body())
     }
 
+    #[cfg(feature = "effects")]
+    pub(crate) fn has_caught(&self) -> bool {
+        self.first.is_some()
+    }
+
     /// Lets the first panic go on, if there was one.
     #[inline]
-    pub(super) fn resume(self) {
+    pub(crate) fn resume(self) {
         #[cfg(feature = "std")]
         if let Some(panic) = self.first {
             std::panic::resume_unwind(panic);
@@ -30,7 +35,7 @@ impl Panics {
 
     /// The same, and otherwise gives back the result of a [`catch`](Self::catch).
     #[inline]
-    pub(super) fn resume_or<R>(self, caught: Option<R>) -> R {
+    pub(crate) fn resume_or<R>(self, caught: Option<R>) -> R {
         self.resume();
         caught.expect("only a panic leaves no result")
     }

@@ -27,6 +27,10 @@ pub trait AnyRoot: Any {
 
     fn layers(&self, parcel: &dyn Any, visit: &mut dyn FnMut(&Layers<'_>));
 
+    /// Gives `found` the parcel of an action for each undo group that `run` has open.
+    #[cfg(feature = "effects")]
+    fn group_endings(&self, run: u64, found: &mut dyn FnMut(alloc::boxed::Box<dyn Any>));
+
     /// Has the open transaction copy what the action may change, or else the whole state. With
     /// `again`, it does so even where it has an earlier copy. Gives the number of its copies.
     fn back_up(&mut self, parcel: Option<&dyn Any>, again: bool) -> usize;

@@ -38,6 +38,14 @@ impl<S: Slice, M: Mode> AnyRoot for States<S, M> {
         with_layers::<S>(downcast::<Parcel<S::Action>>(parcel).action(), visit);
     }
 
+    #[cfg(feature = "effects")]
+    fn group_endings(&self, run: u64, found: &mut dyn FnMut(alloc::boxed::Box<dyn Any>)) {
+        let state = self.present.as_ref().unwrap_or(&self.shown);
+        crate::tree::groups::group_endings(state, run, &mut |action| {
+            found(alloc::boxed::Box::new(Parcel::new(action)));
+        });
+    }
+
     fn back_up(&mut self, parcel: Option<&dyn Any>, again: bool) -> usize {
         match &mut self.backups {
             Some(backups) => (backups.add)(backups, &self.shown, parcel, again),

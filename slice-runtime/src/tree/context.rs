@@ -1,5 +1,7 @@
 //! What a dispatch hands down the tree, and the record in which slices note that they changed.
 
+#[cfg(any(feature = "effects", feature = "undo"))]
+use super::groups::Sender;
 use super::layers::Layers;
 use alloc::{boxed::Box, vec, vec::Vec};
 use core::ops::Range;
@@ -46,6 +48,12 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// The run of a thunk or a listener whose context has sent the action, if one has.
+    #[cfg(feature = "undo")]
+    pub(crate) fn sender(&mut self) -> Option<&mut Sender> {
+        self.touched.as_mut()?.sender.as_mut()
+    }
+
     /// The action as an `A`, for a reaction's pattern. A slice sees an action of its own type only
     /// as `own`, so only if the action was sent to this very instance.
     #[inline]
@@ -64,6 +72,8 @@ pub(crate) struct Touched {
     recent: Vec<usize>,
     /// Whether a slice with others inside was touched as a whole, which may have removed some.
     pub(crate) rebuilt: bool,
+    #[cfg(any(feature = "effects", feature = "undo"))]
+    pub(crate) sender: Option<Sender>,
 }
 
 impl Touched {
@@ -73,6 +83,8 @@ impl Touched {
             clock: 0,
             cleared: 0,
             rebuilt: false,
+            #[cfg(any(feature = "effects", feature = "undo"))]
+            sender: None,
             recent: Vec::with_capacity(slots),
         }
     }

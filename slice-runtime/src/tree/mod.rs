@@ -8,6 +8,7 @@
 
 pub(crate) mod context;
 pub(crate) mod descent;
+pub(crate) mod groups;
 pub(crate) mod layers;
 pub(crate) mod matcher;
 pub(crate) mod place;

@@ -3,7 +3,7 @@
 //!
 //! A visitor is generic, so an app compiles only the walks that it uses.
 
-use super::matcher::Matcher;
+use super::{groups::ListEndings, matcher::Matcher};
 use crate::{Field, Slice};
 use alloc::{boxed::Box, string::String};
 use core::{any::Any, marker::PhantomData};
@@ -23,6 +23,9 @@ pub trait Visitor<S: Slice> {
         S: HasField<I, T>,
     {
     }
+
+    /// `S` is a wrapper.
+    fn wrapper(&mut self, _list_endings: ListEndings<S>) {}
 
     /// `S` is a wrapper that always holds this one slice.
     fn wrapped<T: Slice>(&mut self, _inner: Field<S, T>) {}

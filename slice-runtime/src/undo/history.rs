@@ -131,8 +131,24 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
     }
 
     /// Has `settle` end a run in each earlier or later state that still has it open.
-    pub(super) fn close_run(&mut self, run: &RequestId, settle: Option<impl FnMut(&mut S)>) {
+    pub(super) fn close_run(
+        &mut self,
+        run: &RequestId,
+        present: &S,
+        settle: Option<impl FnMut(&mut S)>,
+    ) {
         let (Some(number), Some(mut settle)) = (self.runs.end(run), settle) else { return };
+        // Actions that were reduced while the run was open may do something else once it has ended.
+        // So their steps become snapshots first.
+        if take_snapshots(self.past.iter_mut(), None, number).is_some() {
+            self.current = None;
+        }
+        let started = &self.runs.started;
+        let follows_present = matches!(self.future.last(), Some(State::Actions(_)));
+        let before = (follows_present && started.contains(number))
+            .then(|| (Arc::new(present.clone()), started.clone()));
+        take_snapshots(self.future.iter_mut().rev(), before, number);
+
         for step in self.past.iter_mut().chain(&mut self.current).chain(&mut self.future) {
             if let State::Snapshot(state, started) = step
                 && started.contains(number)
@@ -169,6 +185,24 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
             *next = State::Snapshot(Arc::new(next.follow(Arc::unwrap_or_clone(oldest))), runs);
         }
     }
+}
+
+/// Makes a snapshot of each of the `steps` in which the run with this `number` has started. `before`
+/// is the state before them if that is such a one, and the result is the same for the last step.
+fn take_snapshots<'a, S: Slice<Action: Clone> + Clone>(
+    steps: impl Iterator<Item = &'a mut StateOf<S>>,
+    mut before: Option<(Arc<S>, SeenRuns)>,
+    number: u64,
+) -> Option<(Arc<S>, SeenRuns)> {
+    for step in steps {
+        if let (State::Actions(_), Some((state, started))) = (&*step, &before) {
+            *step = State::Snapshot(Arc::new(step.follow(S::clone(state))), started.clone());
+        }
+        if let State::Snapshot(state, started) = step {
+            before = started.contains(number).then(|| (state.clone(), started.clone()));
+        }
+    }
+    before
 }
 
 impl<S: Slice<Action: Clone> + Clone> StateOf<S> {

@@ -1,6 +1,7 @@
 //! Undo and redo for any slice (feature `undo`).
 
 mod action;
+mod group;
 mod history;
 mod policy;
 mod runs;
@@ -8,9 +9,11 @@ mod runs;
 pub use action::{NoSuchStep, UndoAction};
 pub use policy::{Replay, Snapshots, UndoPolicy};
 
+use crate::internal::group_endings;
 use crate::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
 use crate::{Action, Field, Rejection, Slice};
 use core::{fmt, marker::PhantomData};
+use group::Groups;
 use history::History;
 
 /// The slice `S` with a history. Its actions, selectors, reactions and thunks work as before.
@@ -38,22 +41,8 @@ pub struct Undoable<S: Slice, P = Snapshots> {
     history: History<S>,
     /// The last recorded action, while the next one may still join its step.
     previous: Option<S::Action>,
-    group: Group,
+    groups: Groups,
     policy: PhantomData<fn() -> P>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Group {
-    /// How many have begun and not ended.
-    depth: u32,
-    /// Whether their step has been started.
-    has_step: bool,
-}
-
-impl Group {
-    fn note_step(&mut self) {
-        self.has_step = self.depth > 0;
-    }
 }
 
 impl<S: Slice, P> Undoable<S, P> {
@@ -63,7 +52,7 @@ impl<S: Slice, P> Undoable<S, P> {
             present,
             history: History::new(),
             previous: None,
-            group: Group::default(),
+            groups: Groups::default(),
             policy: PhantomData,
         }
     }
@@ -105,12 +94,13 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
             let cleared = self.history.cleared();
             let history = core::mem::replace(&mut self.history, cleared);
             forward.to(&mut self.present, action).inspect_err(|_| self.history = history)?;
-            self.previous = None;
+            // The step of an open group has gone with the history.
+            (self.previous, self.groups.has_step) = (None, false);
             return Ok(());
         }
         let recorded = P::records(&action);
         let joins = !recorded
-            || self.group.has_step
+            || self.groups.has_step
             || self.previous.as_ref().is_some_and(|previous| P::groups(previous, &action));
         let edit = self.history.begin(&self.present, joins);
         let (copy, previous) =
@@ -121,7 +111,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
                 self.history.accept(edit, copy, P::LIMIT, P::REPLAY_LIMIT);
                 self.previous = previous.or(self.previous.take());
                 if !joins {
-                    self.group.note_step();
+                    self.groups.note_step();
                 }
             }
             Err(_) => self.history.cancel(edit),
@@ -141,7 +131,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
         action: Self::Action,
         forward: &mut Forward<'_, Self>,
     ) -> Result<(), Rejection> {
-        let mut group = Group::default();
+        let is_of_group = matches!(action, UndoAction::BeginGroup | UndoAction::EndGroup);
         match action {
             UndoAction::Inner(action) => return self.edit(action, forward),
             UndoAction::Undo => _ = self.history.jump(&mut self.present, -1),
@@ -150,20 +140,24 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
             UndoAction::Jump(_) => return Err(Rejection::new(action.action_type(), NoSuchStep)),
             UndoAction::Clear => self.history = self.history.cleared(),
             UndoAction::BeginGroup => {
-                group = Group { depth: self.group.depth.saturating_add(1), ..self.group }
+                if let Some(sender) = forward.sender() {
+                    sender.has_begun_group = true;
+                }
+                self.groups.begin(forward.sender().map(|sender| sender.run));
             }
-            UndoAction::EndGroup if self.group.depth > 1 => {
-                group = Group { depth: self.group.depth - 1, ..self.group }
-            }
-            UndoAction::EndGroup => {}
+            UndoAction::EndGroup => self.groups.end(forward.sender().map(|sender| sender.run)),
         }
-        (self.previous, self.group) = (None, group);
+        if !is_of_group {
+            self.groups = Groups::default();
+        }
+        self.previous = None;
         Ok(())
     }
 
     fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
         // A reaction to this slice's own action is part of what that action did.
-        let joins = reaction.own_action().is_some() || !P::RECORDS_REACTIONS || self.group.has_step;
+        let joins =
+            reaction.own_action().is_some() || !P::RECORDS_REACTIONS || self.groups.has_step;
         let (is_matched, mut ran) = (reaction.is_matched(), false);
         if is_matched {
             let edit = self.history.begin(&self.present, joins);
@@ -172,7 +166,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
                 self.history.accept(edit, None, P::LIMIT, P::REPLAY_LIMIT);
                 if !joins {
                     self.previous = None;
-                    self.group.note_step();
+                    self.groups.note_step();
                 }
             } else {
                 self.history.cancel(edit);
@@ -188,7 +182,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
                     .map_or(P::RECORDS_REACTIONS, P::records);
                 let settle =
                     is_matched.then_some(|earlier: &mut S| reaction.settle(earlier, is_step));
-                self.history.close_run(stage.request_id(), settle);
+                self.history.close_run(stage.request_id(), &self.present, settle);
             }
             Some(stage) => self.history.runs.start(stage.request_id(), ran),
             None => {}
@@ -201,6 +195,13 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
 
     fn readdress(_: &Self::Action, inner: S::Action) -> Option<Self::Action> {
         Some(UndoAction::Inner(inner))
+    }
+
+    fn __group_endings(&self, run: u64, found: &mut dyn FnMut(Self::Action)) {
+        group_endings(&self.present, run, &mut |action| found(UndoAction::Inner(action)));
+        for _ in 0..self.groups.count_begun_by(run) {
+            found(UndoAction::EndGroup);
+        }
     }
 }
 
@@ -229,7 +230,7 @@ impl<S: Slice<Action: Clone> + Clone, P> Clone for Undoable<S, P> {
             present: self.present.clone(),
             history: self.history.clone(),
             previous: self.previous.clone(),
-            group: self.group,
+            groups: self.groups.clone(),
             policy: PhantomData,
         }
     }

@@ -65,7 +65,7 @@ pub use crate::tree::place::{InstanceKey, Place, UniquePlace};
 
 use crate::tree::context::Context;
 use crate::tree::descent::{Descent, thunk_stage};
-use crate::tree::{layers::Layers, matcher::Matcher, visit::Visitor};
+use crate::tree::{groups::group_endings, layers::Layers, matcher::Matcher, visit::Visitor};
 use crate::{Accepts, Action, AnyThunk, Contains, Field, Rejection, Slice};
 use core::marker::PhantomData;
 
@@ -110,6 +110,14 @@ pub trait Wrapper: Sized + 'static {
 
     /// An action addressed as `like` is, which carries `inner`. `None` if `like` carries none.
     fn readdress(like: &Self::Action, inner: InnerAction<Self>) -> Option<Self::Action>;
+
+    /// Gives `found` an action for each undo group that `run` has open in this wrapper.
+    #[doc(hidden)]
+    fn __group_endings(&self, run: u64, found: &mut dyn FnMut(Self::Action)) {
+        if let Some(inner) = Self::INNER {
+            group_endings(inner.of(self), run, &mut |action| found(inner.action(action)));
+        }
+    }
 }
 
 /// A wrapper that takes the inner slice's bare actions.
@@ -148,6 +156,11 @@ impl<W: Wrapper> Forward<'_, W> {
     pub fn to(&mut self, inner: &mut W::Inner, action: InnerAction<W>) -> Result<(), Rejection> {
         self.reported = true;
         inner.__apply(action, self.cx.at(1))
+    }
+
+    #[cfg(feature = "undo")]
+    pub(crate) fn sender(&mut self) -> Option<&mut crate::tree::groups::Sender> {
+        self.cx.sender()
     }
 
     /// Records a change to the inner slice beyond what the forwarded action made.
@@ -285,6 +298,7 @@ impl<W: Wrapper> Slice for W {
     }
 
     fn __visit(visitor: &mut impl Visitor<Self>) {
+        visitor.wrapper(W::__group_endings);
         if let Some(inner) = W::INNER {
             visitor.wrapped(inner);
         }

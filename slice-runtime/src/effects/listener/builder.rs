@@ -1,14 +1,16 @@
 use super::ListenerContext;
+use super::delay::Delay;
 use super::log::Cursor;
-use super::pacing::{Effect, EffectRun, Overlap, Pace, Sleep};
-use super::supervisor::{Nodes, Supervised, Supervisor, report};
+use super::pacing::{Effect, EffectRun, Overlap, Pace, Pacing};
+use super::supervisor::{Supervised, Supervisor, report};
 use crate::Slice;
-use crate::effects::task::{EffectResult, Failure, Task, Timer, catching};
+use crate::effects::task::{EffectResult, Failure, Timer, catching};
+use crate::effects::{AbortHandle, InstanceKey};
 use crate::selector::Inputs;
 use crate::store::{
-    Callback, CallbackMut, MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle,
+    CallbackMut, MaybeSend, MaybeSync, Mode, StoreHandle, SubscriptionHandle, WeakHandle,
 };
-use core::{pin::Pin, time::Duration};
+use core::{hash::Hash, pin::Pin, time::Duration};
 use std::{boxed::Box, sync::Arc, vec::Vec};
 
 /// Takes the next trigger: a value for the effect, and the position in the log just after it.
@@ -20,9 +22,10 @@ type Source<S, M, T> = CallbackMut<M, (), Option<(T, Cursor<<S as Slice>::Action
 pub struct Listener<S: Slice, M: Mode, T: 'static, const ASYNC: bool = false> {
     supervisor: Arc<Supervisor<S, M>>,
     source: Source<S, M, T>,
+    /// The slices whose changes may bring a trigger.
+    inputs: Inputs,
     observer: Option<SubscriptionHandle<M>>,
-    pace: Pace<M>,
-    overlap: Overlap,
+    pacing: Pacing<M, T>,
 }
 
 impl<S: Slice, M: Mode, T> Listener<S, M, T>
@@ -32,9 +35,10 @@ where
     pub(super) fn new(
         supervisor: Arc<Supervisor<S, M>>,
         source: Source<S, M, T>,
+        inputs: Inputs,
         observer: Option<SubscriptionHandle<M>>,
     ) -> Self {
-        Self { supervisor, source, observer, pace: Pace::Immediate, overlap: Overlap::Runs }
+        Self { supervisor, source, inputs, observer, pacing: Pacing::default() }
     }
 
     /// Calls `effect` for each trigger, when the watchers are called. No lock is held.
@@ -44,8 +48,8 @@ where
         R: EffectResult,
         (Arc<Supervisor<S, M>>, Source<S, M, T>, F): MaybeSend<M>,
     {
-        let nodes = self.supervisor.new_nodes();
-        self.subscribe(nodes, effect, |effect, store, value, _| effect(store, value).into_result())
+        let node = self.supervisor.new_node();
+        self.subscribe(node, effect, |effect, store, value, _| effect(store, value).into_result())
     }
 }
 
@@ -55,17 +59,12 @@ where
 {
     /// Makes each run cancel the earlier ones when it starts.
     pub fn latest(self) -> Listener<S, M, T, true> {
-        self.overlapping(Overlap::CancelsEarlier)
+        self.paced(|pacing| pacing.overlap = Overlap::CancelsEarlier)
     }
 
     /// Ignores the triggers that come while a run is open.
     pub fn first(self) -> Listener<S, M, T, true> {
-        self.overlapping(Overlap::IsIgnored)
-    }
-
-    fn overlapping(self, overlap: Overlap) -> Listener<S, M, T, true> {
-        let Self { supervisor, source, observer, pace, .. } = self;
-        Listener { supervisor, source, observer, pace, overlap }
+        self.paced(|pacing| pacing.overlap = Overlap::IsIgnored)
     }
 
     /// Runs the effect for a trigger only when no other follows within `delay`.
@@ -74,7 +73,7 @@ where
         C: Timer + MaybeSync<M>,
         Pin<Box<C::Sleep>>: MaybeSend<M>,
     {
-        self.paced(timer, delay, Pace::Debounce)
+        self.paced(|pacing| pacing.pace = Pace::Debounce(Delay::new(timer, delay)))
     }
 
     /// Runs the effect at most once per `period`: at once for the first trigger, and at the end of
@@ -84,27 +83,58 @@ where
         C: Timer + MaybeSync<M>,
         Pin<Box<C::Sleep>>: MaybeSend<M>,
     {
-        self.paced(timer, period, Pace::Throttle)
+        self.paced(|pacing| pacing.pace = Pace::Throttle(Delay::new(timer, period)))
     }
 
-    fn paced<C>(
+    /// Paces the triggers of each key apart from the others. [`debounce`](Self::debounce),
+    /// [`throttle`](Self::throttle), [`latest`](Self::latest) and [`first`](Self::first) then look
+    /// only at the triggers and runs for which `key` gives an equal value.
+    ///
+    /// ```
+    /// # use slice_runtime::{Store, effects::Listeners, slice};
+    /// # #[derive(Default)] struct Notes { saves: u32 }
+    /// # #[slice] impl Notes {
+    /// #     fn edited(&mut self, id: u32) {}
+    /// #     fn saved(&mut self, id: u32) { self.saves += 1 }
+    /// # }
+    /// # let (sender, tasks) = std::sync::mpsc::channel();
+    /// # let store = Store::new(Notes::default());
+    /// # let listeners = Listeners::new(&store, move |task| sender.send(task).unwrap());
+    /// let _save = listeners
+    ///     .on_action(|action: &NotesAction| match action {
+    ///         NotesAction::Edited { id } => Some(*id),
+    ///         _ => None,
+    ///     })
+    ///     .per_key(|id| *id)
+    ///     .latest()
+    ///     .spawn(|cx, id| async move { cx.dispatch(NotesAction::saved(id)) });
+    ///
+    /// // The second edit of note 1 cancels the save of that note alone.
+    /// store.dispatch_all([1, 2, 1].map(NotesAction::edited));
+    /// # tasks.try_iter().for_each(futures::executor::block_on);
+    /// # assert_eq!(store.read(|notes| notes.saves), 2);
+    /// ```
+    pub fn per_key<K>(
         self,
-        timer: C,
-        duration: Duration,
-        pace: fn(Sleep<M>) -> Pace<M>,
+        key: impl Fn(&T) -> K + Send + Sync + 'static,
     ) -> Listener<S, M, T, true>
     where
-        C: Timer + MaybeSync<M>,
-        Pin<Box<C::Sleep>>: MaybeSend<M>,
+        K: Eq + Hash + Send + Sync + 'static,
     {
-        let pace =
-            pace(Callback::new(timer, move |timer, ()| Task::new(Box::pin(timer.sleep(duration)))));
-        let Self { supervisor, source, observer, overlap, .. } = self;
-        Listener { supervisor, source, observer, pace, overlap }
+        self.paced(|pacing| {
+            pacing.key_of = Some(Box::new(move |value| InstanceKey::new(key(value))))
+        })
+    }
+
+    fn paced(self, change: impl FnOnce(&mut Pacing<M, T>)) -> Listener<S, M, T, true> {
+        let Self { supervisor, source, inputs, observer, mut pacing } = self;
+        change(&mut pacing);
+        Listener { supervisor, source, inputs, observer, pacing }
     }
 
     /// Spawns a run of `effect` for each trigger. Runs overlap, unless [`latest`](Self::latest) or
     /// [`first`](Self::first).
+    #[track_caller]
     pub fn spawn<F, Fut>(mut self, effect: F) -> ListenerHandle<S, M>
     where
         F: FnMut(ListenerContext<S, M>, T) -> Fut,
@@ -112,18 +142,17 @@ where
         (Arc<Supervisor<S, M>>, Source<S, M, T>, Arc<Effect<S, M, T, F>>): MaybeSend<M>,
         Supervised<S, M, EffectRun<S, M, T, F, Fut>>: MaybeSend<M>,
     {
-        let nodes = self.supervisor.new_nodes();
-        let pace = core::mem::replace(&mut self.pace, Pace::Immediate);
-        let effect =
-            Effect::new(self.supervisor.clone(), nodes.clone(), effect, pace, self.overlap);
-        self.subscribe(nodes, Arc::new(effect), |effect, _, value, cursor| {
+        let node = self.supervisor.new_node();
+        let pacing = core::mem::take(&mut self.pacing);
+        let effect = Effect::new(self.supervisor.clone(), node.clone(), effect, pacing);
+        self.subscribe(node, Arc::new(effect), |effect, _, value, cursor| {
             effect.trigger(value, cursor)
         })
     }
 
     fn subscribe<E>(
         self,
-        nodes: Nodes,
+        node: AbortHandle,
         effect: E,
         run: impl Fn(&mut E, &StoreHandle<S, M>, T, Cursor<S::Action>) -> Result<(), Failure>
         + Send
@@ -132,10 +161,10 @@ where
     where
         (Arc<Supervisor<S, M>>, Source<S, M, T>, E): MaybeSend<M>,
     {
-        let (Self { supervisor, source, observer, .. }, id) = (self, nodes.id());
+        let (Self { supervisor, source, inputs, observer, .. }, id) = (self, node.id());
         let subscribe = |store: StoreHandle<S, M>| {
             store.subscribe_with(
-                Inputs::all::<S>(),
+                inputs,
                 (supervisor.clone(), source, effect),
                 move |(supervisor, source, effect), store| {
                     // All are taken first. What the effects dispatch then waits for the next round,
@@ -157,7 +186,7 @@ where
         supervisor.add(id, || {
             supervisor.store.upgrade().map(subscribe).into_iter().chain(observer).collect()
         });
-        ListenerHandle { supervisor: Some(supervisor), nodes }
+        ListenerHandle { supervisor: Some(supervisor), node }
     }
 }
 
@@ -165,13 +194,15 @@ where
 #[must_use = "dropping the handle removes the listener; keep it, or call `detach`"]
 pub struct ListenerHandle<S: Slice, M: Mode> {
     supervisor: Option<Arc<Supervisor<S, M>>>,
-    nodes: Nodes,
+    node: AbortHandle,
 }
 
 impl<S: Slice, M: Mode> ListenerHandle<S, M> {
     /// Cancels this listener's runs, and a trigger that waits for its timer. The listener stays.
     pub fn cancel_runs(&self) {
-        self.nodes.cancel_runs();
+        if let Some(supervisor) = &self.supervisor {
+            supervisor.cancel(&self.node, u64::MAX);
+        }
     }
 
     /// Keeps the listener until the store is dropped or the listeners are cleared.
@@ -183,7 +214,7 @@ impl<S: Slice, M: Mode> ListenerHandle<S, M> {
 impl<S: Slice, M: Mode> Drop for ListenerHandle<S, M> {
     fn drop(&mut self) {
         if let Some(supervisor) = &self.supervisor {
-            supervisor.remove(self.nodes.id());
+            supervisor.remove(self.node.id());
         }
     }
 }

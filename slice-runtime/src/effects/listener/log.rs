@@ -7,8 +7,8 @@ use crate::effects::{lineage::Lineage, lock};
 use std::sync::{Arc, Mutex};
 
 struct Logged<A> {
-    /// It is empty while this is the end of the log.
-    entry: Mutex<Option<(A, Cursor<A>)>>,
+    /// It is empty while this is the end of the log. A change such as `replace` has no action.
+    entry: Mutex<Option<(Option<A>, Cursor<A>)>>,
     /// How many entries came before it, and the lineage of the last of those.
     position: u64,
     lineage: Lineage,
@@ -35,15 +35,20 @@ impl<A> Cursor<A> {
     /// Moves past the first action that `matcher` picks, or to the end.
     pub(super) fn find<T>(&mut self, mut matcher: impl FnMut(&A) -> Option<T>) -> Option<T> {
         loop {
-            let node = self.0.clone();
-            let entry = lock(&node.entry);
-            let (action, next) = entry.as_ref()?;
-            // Moved on first, so that a matcher which panics does not meet the action again.
-            *self = next.clone();
-            if let Some(value) = matcher(action) {
+            if let Some(value) = self.step(&mut matcher)? {
                 return Some(value);
             }
         }
+    }
+
+    /// Moves past one entry, and gives what `matcher` makes of it. `None` at the end.
+    pub(super) fn step<T>(&mut self, matcher: impl FnOnce(&A) -> Option<T>) -> Option<Option<T>> {
+        let node = self.0.clone();
+        let entry = lock(&node.entry);
+        let (action, next) = entry.as_ref()?;
+        // Moved on first, so that a matcher which panics does not meet the action again.
+        *self = next.clone();
+        Some(action.as_ref().and_then(matcher))
     }
 }
 
@@ -75,7 +80,7 @@ impl<A> Log<A> {
         lock(&self.0).clone()
     }
 
-    pub(super) fn push(&self, action: &A)
+    pub(super) fn push(&self, action: Option<&A>)
     where
         A: Clone,
     {
@@ -84,7 +89,7 @@ impl<A> Log<A> {
             (unread.position, unread.lineage) = (unread.position + 1, Lineage::current());
         } else {
             let next = Cursor::new(end.position() + 1);
-            *lock(&end.0.entry) = Some((action.clone(), next.clone()));
+            *lock(&end.0.entry) = Some((action.cloned(), next.clone()));
             *end = next;
         }
     }

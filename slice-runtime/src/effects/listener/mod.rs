@@ -1,15 +1,20 @@
+mod backlog;
 mod builder;
 mod context;
+mod delay;
 mod log;
 mod pacing;
 mod sighting;
 mod supervisor;
+mod waits;
 
 pub use builder::{Listener, ListenerHandle};
-pub use context::{Child, ListenerContext, NextAction, Until};
+pub use context::{Child, ListenerContext};
 pub use sighting::{Seen, Sighting};
+pub use waits::{NextAction, Until};
 
 use super::{Task, lock};
+use crate::selector::Inputs;
 use crate::store::{Callback, CallbackMut, MaybeSend, MaybeSync, Mode, StoreHandle, WeakHandle};
 use crate::{Accepts, Selector, Slice};
 use log::{Cursor, Log};
@@ -115,7 +120,7 @@ where
                 let value = cursor.find(|action| matcher(S::find_action(action)?).into_value())?;
                 Some((value, cursor.clone()))
             });
-        Listener::new(self.supervisor.clone(), source, None)
+        Listener::new(self.supervisor.clone(), source, Inputs::all::<S>(), None)
     }
 
     /// Starts a listener for each change of a selector's value, which the effect gets.
@@ -151,11 +156,11 @@ where
         Tasks<T, S::Action>: MaybeSend<M>,
         (F, F::Output, Tasks<T, S::Action>, Log<S::Action>): MaybeSend<M>,
     {
-        let queue = Tasks::default();
+        let (queue, inputs) = (Tasks::default(), selector.inputs());
         // An observer, since a watcher cannot tell a change from time travel.
         let observer = self.supervisor.store.upgrade().map(|store| {
             store.exclusive(|| {
-                let (inputs, last) = (selector.inputs(), store.view(|view| selector.select(view)));
+                let (inputs, last) = (inputs.clone(), store.view(|view| selector.select(view)));
                 let data = (selector, last, queue.clone(), self.supervisor.log.clone());
                 store.observe_changes_with(data, move |(selector, last, queue, log), change| {
                     if let Some(before) = change.touches(&inputs).then(|| keep(last))
@@ -168,7 +173,7 @@ where
             })
         });
         let source = CallbackMut::new(queue, |queue, ()| lock(queue).pop_front());
-        Listener::new(self.supervisor.clone(), source, observer)
+        Listener::new(self.supervisor.clone(), source, inputs, observer)
     }
 
     /// Removes every listener, and cancels every effect that is running.

@@ -1,25 +1,30 @@
 //! Turns the triggers of an async listener into runs.
 
-use super::ListenerContext;
-use super::log::Cursor;
-use super::supervisor::{Nodes, Supervised, Supervisor};
+use super::supervisor::{Spawned, Supervised, Supervisor};
+use super::{ListenerContext, backlog::Backlog, delay::Delay, log::Cursor};
 use crate::Slice;
-use crate::effects::task::{EffectResult, Failure, Task};
-use crate::effects::{AbortHandle, lineage::Lineage, lock};
-use crate::store::{Callback, MaybeSend, Mode};
-use core::pin::Pin;
+use crate::effects::task::{BoxedFuture, EffectResult, Failure, Origin};
+use crate::effects::{AbortHandle, InstanceKey, lineage::Lineage, lock};
+use crate::store::{MaybeSend, Mode};
 use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use core::task::{Context, Poll, ready};
-use std::boxed::Box;
-use std::sync::{Arc, Mutex};
+use core::{panic::Location, pin::Pin, time::Duration};
+use std::sync::{Arc, Mutex, Weak};
+use std::{boxed::Box, collections::HashMap};
 
-/// Starts a timer.
-pub(super) type Sleep<M> = Callback<M, (), Task<M>>;
+/// The options that say when a listener's triggers start runs.
+pub(super) struct Pacing<M: Mode, T> {
+    pub(super) pace: Pace<M>,
+    pub(super) overlap: Overlap,
+    pub(super) key_of: Option<KeyOf<T>>,
+}
+
+type KeyOf<T> = Box<dyn Fn(&T) -> InstanceKey + Send + Sync>;
 
 pub(super) enum Pace<M: Mode> {
     Immediate,
-    Debounce(Sleep<M>),
-    Throttle(Sleep<M>),
+    Debounce(Delay<M>),
+    Throttle(Delay<M>),
 }
 
 /// What a trigger does while a run is open.
@@ -30,20 +35,35 @@ pub(super) enum Overlap {
     IsIgnored,
 }
 
+impl<M: Mode, T> Default for Pacing<M, T> {
+    fn default() -> Self {
+        Self { pace: Pace::Immediate, overlap: Overlap::Runs, key_of: None }
+    }
+}
+
+/// The runs and the timer of one key. Their tasks keep it alive.
+struct Lane<T, A> {
+    runs: AbortHandle,
+    waiting: Mutex<Waiting<T, A>>,
+}
+
 /// The trigger that waits for a timer, and the task that holds that timer.
-struct Waiting<T> {
-    value: Option<T>,
+struct Waiting<T, A> {
+    trigger: Option<(T, Cursor<A>)>,
     timer: Option<AbortHandle>,
 }
 
+type LaneOf<S, T> = Lane<T, <S as Slice>::Action>;
+
 pub struct Effect<S: Slice, M: Mode, T, F> {
     supervisor: Arc<Supervisor<S, M>>,
-    nodes: Nodes,
+    /// The listener's node, above those of its lanes and its timers.
+    node: AbortHandle,
     function: Mutex<F>,
-    pace: Pace<M>,
-    overlap: Overlap,
+    written_at: &'static Location<'static>,
+    pacing: Pacing<M, T>,
     is_closed: Arc<AtomicBool>,
-    waiting: Mutex<Waiting<T>>,
+    lanes: Mutex<HashMap<InstanceKey, Weak<LaneOf<S, T>>>>,
 }
 
 impl<S: Slice, M: Mode, T, F, Fut> Effect<S, M, T, F>
@@ -52,22 +72,40 @@ where
     Fut: Future<Output: EffectResult>,
     Supervised<S, M, EffectRun<S, M, T, F, Fut>>: MaybeSend<M>,
 {
+    #[track_caller]
     pub(super) fn new(
         supervisor: Arc<Supervisor<S, M>>,
-        nodes: Nodes,
+        node: AbortHandle,
         function: F,
-        pace: Pace<M>,
-        overlap: Overlap,
+        pacing: Pacing<M, T>,
     ) -> Self {
         Self {
             supervisor,
-            nodes,
+            node,
             function: Mutex::new(function),
-            pace,
-            overlap,
+            written_at: Location::caller(),
+            pacing,
             is_closed: Arc::default(),
-            waiting: Mutex::new(Waiting { value: None, timer: None }),
+            lanes: Mutex::default(),
         }
+    }
+
+    fn lane(&self, value: &T) -> Arc<LaneOf<S, T>> {
+        let key = self.pacing.key_of.as_ref().map(|key_of| key_of(value)).unwrap_or_default();
+        let known = lock(&self.lanes).get(&key).and_then(Weak::upgrade);
+        if let Some(lane) = known.filter(|lane| !lane.runs.is_aborted()) {
+            return lane;
+        }
+        let waiting = Mutex::new(Waiting { trigger: None, timer: None });
+        let lane = Arc::new(Lane { runs: self.node.child(), waiting });
+        let mut lanes = lock(&self.lanes);
+        if lanes.len() == lanes.capacity() {
+            lanes.retain(|_, lane| lane.strong_count() > 0);
+            let room = lanes.len();
+            lanes.reserve(room);
+        }
+        lanes.insert(key, Arc::downgrade(&lane));
+        lane
     }
 
     pub(super) fn trigger(
@@ -75,69 +113,86 @@ where
         value: T,
         cursor: Cursor<S::Action>,
     ) -> Result<(), Failure> {
-        let mut waiting = self.lock_waiting();
-        let (now, earlier) = match (&self.pace, &waiting.timer) {
-            (Pace::Immediate, _) => {
-                drop(waiting);
-                return self.start(value, cursor);
-            }
-            (Pace::Throttle(_), Some(_)) => {
-                waiting.value = Some(value);
-                return Ok(());
-            }
-            (Pace::Throttle(_), None) => (Some(value), None),
-            (Pace::Debounce(_), _) => {
-                waiting.value = Some(value);
-                (None, waiting.timer.take())
-            }
+        let (lane, lineage) = (self.lane(&value), cursor.lineage().clone());
+        let (Pace::Debounce(delay) | Pace::Throttle(delay)) = &self.pacing.pace else {
+            return self.start(&lane, value, cursor, &lineage);
         };
+        let is_throttled = matches!(self.pacing.pace, Pace::Throttle(_));
+        let (now, mut waiting) = (delay.now(), lock(&lane.waiting));
+        let is_timing = waiting.timer.as_ref().is_some_and(|timer| !timer.is_aborted());
+        waiting.trigger = Some((value, cursor));
+        if is_throttled && is_timing {
+            return Ok(());
+        }
+        let timer = self.node.child();
+        let earlier = waiting.timer.replace(timer.clone());
+        let leading = if is_throttled { waiting.trigger.take() } else { None };
+        drop(waiting);
         if let Some(earlier) = earlier {
             earlier.abort();
         }
-        let timer = waiting.timer.insert(self.nodes.timers.child()).clone();
-        drop(waiting);
-        let started = now.map_or(Ok(()), |value| self.start(value, cursor));
-        let phase = RunPhase::Timing(timer.clone(), None);
-        self.supervisor.spawn(timer, Lineage::NONE, EffectRun { effect: self.clone(), phase });
+        let started = match leading {
+            Some((value, cursor)) => self.start(&lane, value, cursor, &lineage),
+            None => Ok(()),
+        };
+        let origin = Origin { kind: "the timer of the listener", at: self.written_at };
+        let task = Spawned { abort: timer.clone(), backlog: None, lineage: Lineage::NONE, origin };
+        let phase = RunPhase::Timing { timer, since: now, sleep: None };
+        self.supervisor.spawn(task, EffectRun { effect: self.clone(), lane, phase });
         started
     }
 
-    /// Forgets the trigger that waits for a timer, if the timer was cancelled from outside.
-    fn lock_waiting(&self) -> std::sync::MutexGuard<'_, Waiting<T>> {
-        let mut waiting = lock(&self.waiting);
-        if waiting.timer.take_if(|timer| timer.is_aborted()).is_some() {
-            waiting.value = None;
+    /// `cause` is the lineage of the trigger.
+    fn start(
+        self: &Arc<Self>,
+        lane: &Arc<LaneOf<S, T>>,
+        value: T,
+        cursor: Cursor<S::Action>,
+        cause: &Lineage,
+    ) -> Result<(), Failure> {
+        if self.pacing.overlap == Overlap::IsIgnored && lane.runs.has_children() {
+            return Ok(());
         }
-        waiting
-    }
-
-    fn start(self: &Arc<Self>, value: T, cursor: Cursor<S::Action>) -> Result<(), Failure> {
-        match self.overlap {
-            Overlap::CancelsEarlier => self.nodes.runs.abort_children_before(u64::MAX),
-            Overlap::IsIgnored if self.nodes.runs.has_children() => return Ok(()),
-            _ => {}
+        let Some(lineage) = cause.descend()? else { return Ok(()) };
+        let (abort, triggered_at) = (lane.runs.child(), cursor.position());
+        let backlog = Backlog::new(abort.id(), cursor);
+        let context = ListenerContext {
+            supervisor: self.supervisor.clone(),
+            listener: self.node.id(),
+            rivals: lane.runs.clone(),
+            abort: abort.clone(),
+            backlog: backlog.clone(),
+            triggered_at,
+            is_closed: self.is_closed.clone(),
+        };
+        if self.pacing.overlap == Overlap::CancelsEarlier {
+            context.cancel_earlier();
         }
-        let Some(lineage) = cursor.lineage().descend()? else { return Ok(()) };
-        let (supervisor, abort) = (self.supervisor.clone(), self.nodes.runs.child());
-        let (nodes, is_closed) = (self.nodes.clone(), self.is_closed.clone());
-        let context = ListenerContext::new(supervisor, nodes, abort.clone(), cursor, is_closed);
-        let phase = RunPhase::Running(context, Some(value), None);
-        self.supervisor.spawn(abort, lineage, EffectRun { effect: self.clone(), phase });
+        let origin = Origin { kind: "a run of the listener", at: self.written_at };
+        let task = Spawned { abort, backlog: Some(backlog), lineage, origin };
+        let phase = RunPhase::Running(Some((context, value)), None);
+        self.supervisor.spawn(task, EffectRun { effect: self.clone(), lane: lane.clone(), phase });
         Ok(())
     }
 
     /// Starts the trigger that waited for this timer. Says whether to time another period.
-    fn time_is_up(self: &Arc<Self>, timer: &AbortHandle) -> Result<bool, Failure> {
-        let mut waiting = lock(&self.waiting);
-        if timer.is_aborted() {
+    fn time_is_up(
+        self: &Arc<Self>,
+        lane: &Arc<LaneOf<S, T>>,
+        timer: &AbortHandle,
+    ) -> Result<bool, Failure> {
+        let mut waiting = lock(&lane.waiting);
+        if timer.is_aborted() || waiting.timer.as_ref().map(AbortHandle::id) != Some(timer.id()) {
             return Ok(false);
         }
-        let value = waiting.value.take().filter(|_| self.supervisor.has(self.nodes.id()));
-        let again = value.is_some() && matches!(self.pace, Pace::Throttle(_));
-        waiting.timer.take_if(|_| !again);
+        let trigger = waiting.trigger.take().filter(|_| self.supervisor.has(self.node.id()));
+        let again = trigger.is_some() && matches!(self.pacing.pace, Pace::Throttle(_));
+        if !again {
+            waiting.timer = None;
+        }
         drop(waiting);
-        if let Some(value) = value {
-            self.start(value, self.supervisor.log.end())?;
+        if let Some((value, cursor)) = trigger {
+            self.start(lane, value, cursor, &Lineage::NONE)?;
         }
         Ok(again)
     }
@@ -145,12 +200,13 @@ where
 
 /// The timer and the effect are first called inside the task, where the executor's context is.
 enum RunPhase<S: Slice, M: Mode, T, Fut> {
-    Timing(AbortHandle, Option<Task<M>>),
-    Running(ListenerContext<S, M>, Option<T>, Option<Pin<Box<Fut>>>),
+    Timing { timer: AbortHandle, since: Option<Duration>, sleep: Option<BoxedFuture<M>> },
+    Running(Option<(ListenerContext<S, M>, T)>, Option<Pin<Box<Fut>>>),
 }
 
 pub struct EffectRun<S: Slice, M: Mode, T, F, Fut> {
     effect: Arc<Effect<S, M, T, F>>,
+    lane: Arc<LaneOf<S, T>>,
     phase: RunPhase<S, M, T, Fut>,
 }
 
@@ -166,29 +222,29 @@ where
     type Output = Result<(), Failure>;
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        let Self { effect, phase } = self.get_mut();
+        let Self { effect, lane, phase } = self.get_mut();
         match phase {
-            RunPhase::Timing(timer, sleep) => {
-                while let Pace::Debounce(new_sleep) | Pace::Throttle(new_sleep) = &effect.pace {
-                    ready!(Pin::new(sleep.get_or_insert_with(|| new_sleep.call(()))).poll(cx));
+            RunPhase::Timing { timer, since, sleep } => {
+                while let Pace::Debounce(delay) | Pace::Throttle(delay) = &effect.pacing.pace {
+                    let sleeping = sleep.get_or_insert_with(|| delay.sleep_since(since.take()));
+                    ready!(sleeping.call(cx.waker().clone()));
                     *sleep = None;
-                    if !effect.time_is_up(timer)? {
+                    if !effect.time_is_up(lane, timer)? {
                         break;
                     }
                 }
                 Poll::Ready(Ok(()))
             }
-            RunPhase::Running(context, value, future) => {
-                if let Some(value) = value.take()
-                    && !context.is_closed.load(SeqCst)
+            RunPhase::Running(arguments, future) => {
+                if let Some((context, value)) = arguments.take()
+                    && !effect.is_closed.load(SeqCst)
                 {
-                    *future = Some(Box::pin(lock(&effect.function)(context.clone(), value)));
+                    *future = Some(Box::pin(lock(&effect.function)(context, value)));
                 }
-                let poll = future.as_mut().map_or(Poll::Ready(Ok(())), |future| {
-                    future.as_mut().poll(cx).map(EffectResult::into_result)
-                });
-                context.forget_backlog();
-                poll
+                match future {
+                    Some(future) => future.as_mut().poll(cx).map(EffectResult::into_result),
+                    None => Poll::Ready(Ok(())),
+                }
             }
         }
     }

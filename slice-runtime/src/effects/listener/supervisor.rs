@@ -1,12 +1,13 @@
 //! What the listeners of one store share: the log, the spawner, and their place in the tree of runs.
 //!
-//! Each listener has a node there above its runs, and one above its timers. The forks of a run are
-//! below that run.
+//! Each listener has a node there, above its timers and a node for the runs of each key. The forks of
+//! a run are below that run.
 
-use super::log::Log;
+use super::{backlog::Backlog, log::Log};
 use crate::Slice;
-use crate::effects::task::{EffectResult, Failure, Task, catching};
-use crate::effects::{AbortHandle, TaskContext, abort::RunTree, lineage::Lineage, lock};
+use crate::effects::abort::{RunTree, polling};
+use crate::effects::task::{EffectResult, Failure, Origin, Task, catching};
+use crate::effects::{AbortHandle, TaskContext, lineage::Lineage, lock, sending::catch_up_soon};
 use crate::store::{
     Callback, Cause, MaybeSend, MaybeSync, Mode, StoreError, StoreHandle, SubscriptionHandle,
     WeakHandle,
@@ -17,23 +18,13 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use std::{boxed::Box, vec::Vec};
 
-/// The nodes of one listener.
-#[derive(Clone)]
-pub(super) struct Nodes {
-    pub(super) runs: AbortHandle,
-    pub(super) timers: AbortHandle,
-}
-
-impl Nodes {
-    /// It names the listener too.
-    pub(super) fn id(&self) -> u64 {
-        self.runs.id()
-    }
-
-    pub(super) fn cancel_runs(&self) {
-        self.runs.abort_children_before(u64::MAX);
-        self.timers.abort_children_before(u64::MAX);
-    }
+/// A task that is about to be spawned.
+pub(super) struct Spawned<A> {
+    pub(super) abort: AbortHandle,
+    /// A timer has none.
+    pub(super) backlog: Option<Arc<Backlog<A>>>,
+    pub(super) lineage: Lineage,
+    pub(super) origin: Origin,
 }
 
 /// What the supervisor's observer holds. The store drops it with itself, which cancels the tasks.
@@ -50,6 +41,8 @@ pub struct Supervisor<S: Slice, M: Mode> {
     pub(super) log: Log<S::Action>,
     root: AbortHandle,
     listeners: Mutex<BTreeMap<u64, Vec<SubscriptionHandle<M>>>>,
+    /// Those of the tasks, by the ids of their nodes.
+    backlogs: Mutex<BTreeMap<u64, Arc<Backlog<S::Action>>>>,
     spawn: Callback<M, Task<M>>,
     context: TaskContext,
     _observer: SubscriptionHandle<M>,
@@ -65,16 +58,31 @@ impl<S: Slice, M: Mode> Supervisor<S, M> {
         let (log, root) = (Log::new(), RunTree::root(&store.engine()));
         let feed = Feed(log.clone(), root.clone());
         let _observer = store.observe_actions_with(feed, |feed, cause, _| {
-            if let Cause::Action(action) = cause {
-                feed.0.push(action);
-            }
+            feed.0.push(if let Cause::Action(action) = cause { Some(action) } else { None });
         });
-        let (context, listeners) = (store.task_context(), Mutex::default());
-        Self { store: store.downgrade(), log, root, listeners, spawn, context, _observer }
+        let (context, (listeners, backlogs)) = (store.task_context(), Default::default());
+        Self { store: store.downgrade(), log, root, listeners, backlogs, spawn, context, _observer }
     }
 
-    pub(super) fn new_nodes(&self) -> Nodes {
-        Nodes { runs: self.root.child(), timers: self.root.child() }
+    /// The node of a new listener. Its id names that listener too.
+    pub(super) fn new_node(&self) -> AbortHandle {
+        self.root.child()
+    }
+
+    pub(super) fn backlog(&self, task: u64) -> Option<Arc<Backlog<S::Action>>> {
+        lock(&self.backlogs).get(&task).cloned()
+    }
+
+    /// Cancels the children of `node` whose ids are below `end`, and ends the thunks that they await.
+    pub(super) fn cancel(&self, node: &AbortHandle, end: u64) {
+        node.abort_children_before(end);
+        self.catch_up();
+    }
+
+    fn catch_up(&self) {
+        if let Some(store) = self.store.upgrade() {
+            catch_up_soon(&store.engine(), &self.root);
+        }
     }
 
     /// The listener is entered before `subscribe` can make it run, so it may remove itself at once.
@@ -102,19 +110,25 @@ impl<S: Slice, M: Mode> Supervisor<S, M> {
     pub(super) fn clear(&self) {
         let listeners = core::mem::take(&mut *lock(&self.listeners));
         drop(listeners);
-        self.root.abort_children_before(u64::MAX);
+        self.cancel(&self.root, u64::MAX);
     }
 
     /// Hands `future` to the executor, unless its node is aborted already.
-    pub(super) fn spawn<F>(self: &Arc<Self>, abort: AbortHandle, lineage: Lineage, future: F)
+    pub(super) fn spawn<F>(self: &Arc<Self>, task: Spawned<S::Action>, future: F)
     where
         F: Future<Output: EffectResult>,
         Supervised<S, M, F>: MaybeSend<M>,
     {
-        if !abort.is_aborted() {
-            let task = Supervised { supervisor: self.clone(), abort, future: Box::pin(future) };
-            self.spawn.call(Task::within(task, self.context.clone(), lineage));
+        let Spawned { abort, backlog, lineage, origin } = task;
+        if abort.is_aborted() {
+            return;
         }
+        if let Some(backlog) = &backlog {
+            lock(&self.backlogs).insert(abort.id(), backlog.clone());
+        }
+        let task =
+            Supervised { supervisor: self.clone(), abort, backlog, future: Box::pin(future) };
+        self.spawn.call(Task::within(task, self.context.clone(), lineage, origin));
     }
 }
 
@@ -126,6 +140,7 @@ pub(super) fn report<S: Slice, M: Mode>(store: &StoreHandle<S, M>, error: Failur
 pub struct Supervised<S: Slice, M: Mode, F> {
     supervisor: Arc<Supervisor<S, M>>,
     abort: AbortHandle,
+    backlog: Option<Arc<Backlog<S::Action>>>,
     future: Pin<Box<F>>,
 }
 
@@ -138,17 +153,26 @@ impl<S: Slice, M: Mode, F: Future<Output: EffectResult>> Future for Supervised<S
         else {
             return Poll::Ready(());
         };
-        match catching(|| self.future.as_mut().poll(cx).map(EffectResult::into_result)) {
+        let Self { supervisor, abort, backlog, future } = &mut *self;
+        let outcome = catching(|| {
+            let _polling = polling(Some(abort.clone()));
+            let _awake = backlog.as_ref().map(|backlog| backlog.wake(&supervisor.log));
+            future.as_mut().poll(cx).map(EffectResult::into_result)
+        });
+        match outcome {
             Ok(Poll::Pending) => return Poll::Pending,
             Ok(Poll::Ready(Ok(()))) => {}
             Ok(Poll::Ready(Err(error))) | Err(error) => report(&store, error),
         }
+        abort.release_awaited();
         Poll::Ready(())
     }
 }
 
 impl<S: Slice, M: Mode, F> Drop for Supervised<S, M, F> {
     fn drop(&mut self) {
+        let _backlog = lock(&self.supervisor.backlogs).remove(&self.abort.id());
         self.abort.abort_and_detach();
+        self.supervisor.catch_up();
     }
 }

@@ -1,5 +1,5 @@
 use super::{Run, RunsOn, ThunkError};
-use crate::effects::AbortHandle;
+use crate::effects::{AbortHandle, sending::unless_aborted};
 use crate::store::{Local, Mode, ScopeHandle, Shared, WeakScopeHandle};
 use crate::{Rejection, Selector, Slice};
 use core::pin::Pin;
@@ -108,7 +108,7 @@ impl<T: Slice, M: Mode> ThunkContext<T, M> {
     pub fn try_dispatch(&self, action: T::Action) -> Result<(), Rejection> {
         let (mut action, mut result) = (Some(action), Ok(()));
         if let Some(scope) = self.scope.upgrade() {
-            self.abort.unless_aborted(&scope.engine(), &mut || {
+            unless_aborted(&scope.engine(), &self.abort, &mut || {
                 if let Some(action) = action.take() {
                     result = scope.try_dispatch(action);
                 }

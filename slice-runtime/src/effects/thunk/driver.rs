@@ -6,10 +6,11 @@ use super::host::Host;
 use super::job::{Concurrency, Job, MakeAction};
 use super::ledger::Open;
 use super::lifecycle::{Stage, ThunkResult};
-use super::open_runs::{OpenRuns, Refusal};
+use super::open_runs::Refusal;
 use super::supply::{OwnContext, Supply};
 use super::{ThunkError, ThunkMeta};
-use crate::effects::AbortHandle;
+use crate::effects::sending::{catch_up, catch_up_soon};
+use crate::effects::{AbortHandle, abort::polling};
 use crate::internal::{Engine, Parcel, Route};
 use crate::store::{CallbackMut, MaybeSend, Mode};
 use crate::{Slice, StoreError};
@@ -68,7 +69,7 @@ where
 {
     let Job { action, name, concurrency, .. } = job;
     let (engine, runs) = (host.engine().at(route), host.open_runs());
-    runs.catch_up(&engine, abort);
+    catch_up(&engine, abort);
 
     let (others, reads) = match <(Others, Reads)>::supply(host, abort) {
         Ok(supplied) => supplied,
@@ -98,6 +99,7 @@ where
     });
     let open = Open {
         abort: abort.clone(),
+        request_id: meta.request_id.clone(),
         route: route.clone(),
         name,
         rivalry,
@@ -105,11 +107,11 @@ where
         aborted_action: Mutex::new(aborted_action),
         is_finished: false.into(),
     };
-    let pending = &mut Parcel::new(action(Stage::Pending, meta.clone()));
-    let open = runs.open(&engine, open, concurrency, pending)?;
-
+    // All that can panic comes first, so that no run is left open.
     let contexts = (Own::supply(host, route, abort), others);
     let body = Box::pin((job.start)(meta.args.clone(), job.dependencies, contexts));
+    let pending = &mut Parcel::new(action(Stage::Pending, meta.clone()));
+    let open = runs.open(&engine, open, concurrency, pending)?;
     Ok(Started { body, open, meta, action })
 }
 
@@ -129,9 +131,10 @@ impl Refusal {
     }
 }
 
-/// Gives the panic of `poll`, if it has one.
-fn panic_of(poll: &mut dyn FnMut()) -> Option<Box<dyn Any + Send>> {
-    catch_unwind(AssertUnwindSafe(poll)).err()
+/// Calls the app's own code as part of `run`, and gives its panic if it has one.
+fn panic_of(run: &AbortHandle, code: &mut dyn FnMut()) -> Option<Box<dyn Any + Send>> {
+    let _polling = polling(Some(run.clone()));
+    catch_unwind(AssertUnwindSafe(code)).err()
 }
 
 impl<H: Host, T: Slice, J, Args, Fut: Future<Output: ThunkResult>> Driver<H, T, J, Args, Fut> {
@@ -174,6 +177,7 @@ where
 
     fn poll(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let this = self.get_mut();
+        this.site.abort.note_poll();
         this.start();
         let Self { site, phase } = this;
         let body = match phase {
@@ -185,15 +189,17 @@ where
             }
             Phase::Waiting(..) | Phase::Ended => panic!("a run was polled after it ended"),
         };
-        let (mut result, mut panic) = (None, None);
+        // The action and the caller each get the result.
+        let (mut result, mut copy, mut panic) = (None, None, None);
         if !site.abort.poll_aborted(cx) {
-            panic = panic_of(&mut || {
+            panic = panic_of(&site.abort, &mut || {
                 if let Poll::Ready(output) = body.as_mut().poll(cx) {
                     result = Some(output.into_result().map_err(ThunkError::from));
+                    copy = result.clone();
                 }
             });
             if panic.is_some() {
-                result = Some(Err(ThunkError::Panicked));
+                copy = Some(Err(ThunkError::Panicked));
             } else if result.is_none() {
                 return Poll::Pending;
             }
@@ -203,10 +209,11 @@ where
         else {
             unreachable!("it was running just now")
         };
-        drop(body);
+        let mut body = Some(body);
+        let panic = panic.or(panic_of(&site.abort, &mut || body = None));
 
         let mut parcel;
-        let parcel: Option<&mut dyn Any> = match result.clone() {
+        let parcel: Option<&mut dyn Any> = match copy {
             Some(result) => {
                 parcel = Parcel::new(action(Stage::of(result), meta));
                 Some(&mut parcel)
@@ -229,8 +236,14 @@ impl<H: Host, T: Slice, J, Args, Fut: Future<Output: ThunkResult>> Drop
         if let Phase::Running(Started { open, .. }) = &self.phase {
             open.is_finished.store(true, SeqCst);
             self.site.abort.abort();
-            self.phase = Phase::Ended;
-            OpenRuns::abandon(&self.site.host.engine(), &self.site.abort);
+            let mut phase = Some(core::mem::replace(&mut self.phase, Phase::Ended));
+            let panic = panic_of(&self.site.abort, &mut || drop(phase.take()));
+            catch_up_soon(&self.site.host.engine(), &self.site.abort);
+            if let Some(panic) = panic
+                && !std::thread::panicking()
+            {
+                resume_unwind(panic);
+            }
         }
     }
 }

@@ -2,11 +2,11 @@
 
 use super::instances::{Pick, RunsIn};
 use super::job::Committed;
-use crate::AnyAction;
 use crate::effects::AbortHandle;
 use crate::internal::{Link, PlaceKind, Route};
 use crate::store::{CallbackMut, Mode, SubscriptionHandle};
 use crate::wrapper::InstanceKey;
+use crate::{AnyAction, RequestId};
 use core::any::{Any, TypeId};
 use core::sync::atomic::AtomicBool;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -16,6 +16,7 @@ use std::{boxed::Box, vec::Vec};
 /// One run, as others see it.
 pub struct Open<M: Mode> {
     pub(super) abort: AbortHandle,
+    pub(super) request_id: RequestId,
     /// The way from the root to its instance.
     pub(super) route: Route<M>,
     pub(super) name: &'static str,
@@ -48,7 +49,7 @@ struct ThunkRuns<M: Mode> {
 pub(super) struct Ledger<M: Mode> {
     by_id: BTreeMap<u64, Arc<Open<M>>>,
     by_rivalry: HashMap<(&'static str, (InstanceKey, Option<InstanceKey>)), u64>,
-    /// By their slot and their name. A run is filed here once its `pending` is in.
+    /// By their slot and their name.
     by_thunk: BTreeMap<(usize, &'static str), ThunkRuns<M>>,
     /// What a transaction may yet take back, oldest first.
     undecided: BTreeMap<u64, (Arc<Open<M>>, Transition)>,
@@ -77,11 +78,16 @@ impl<M: Mode> Ledger<M> {
 
     pub(super) fn rival(&self, run: &Open<M>) -> Option<AbortHandle> {
         let id = self.by_rivalry.get(&(run.name, run.rivalry.clone()?))?;
-        Some(self.by_id.get(id)?.abort.clone())
+        let rival = &self.by_id.get(id)?.abort;
+        // One that was aborted while its `pending` is on the way ends as soon as that is in.
+        (rival.is_open() || !rival.is_aborted()).then(|| rival.clone())
+    }
+
+    pub(super) fn get(&self, id: u64) -> Option<Arc<Open<M>>> {
+        self.by_id.get(&id).cloned()
     }
 
     pub(super) fn insert(&mut self, run: &Arc<Open<M>>) {
-        run.abort.set_open(true);
         self.by_id.insert(run.abort.id(), run.clone());
         if let Some(rivalry) = run.rivalry.clone() {
             self.by_rivalry.insert((run.name, rivalry), run.abort.id());
@@ -169,7 +175,10 @@ impl<M: Mode> Ledger<M> {
             };
             let mut found = BTreeSet::new();
             thunk.root.search(&pick, &mut found);
-            found.retain(|id| !is_own || self.by_id[id].route.is_addressed(action));
+            found.retain(|id| {
+                let run = &self.by_id[id];
+                run.abort.is_open() && (!is_own || run.route.is_addressed(action))
+            });
             stopped.append(&mut found);
         }
         (!stopped.is_empty()).then(|| self.handles(stopped))

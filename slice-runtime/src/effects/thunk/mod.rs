@@ -1,3 +1,4 @@
+mod arrival;
 mod context;
 mod driver;
 mod host;
@@ -17,6 +18,7 @@ mod wire;
 
 pub use context::{Call, LocalThunkContext, ThunkContext};
 pub use lifecycle::{Status, ThunkError, ThunkMeta};
+pub(super) use open_runs::OpenRuns;
 pub use run::{Run, Runnable, RunsOn};
 
 use crate::wrapper::{Place, UniquePlace};

@@ -3,14 +3,14 @@
 //! It changes only inside `exclusive`, so a check and its action are one step, and whoever takes a
 //! run out of it sends that run's one final action.
 
+use super::arrival::send;
 use super::job::Concurrency;
 use super::ledger::{Ledger, Open, Transition};
-use crate::effects::{AbortHandle, lock};
-use crate::internal::Engine;
+use crate::effects::{AbortHandle, lock, sending::catch_up};
+use crate::internal::{Engine, Panics};
 use crate::store::Mode;
 use core::any::Any;
 use core::sync::atomic::Ordering::SeqCst;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Mutex};
 use std::{string::String, vec::Vec};
 
@@ -25,15 +25,26 @@ pub(super) enum Refusal {
     Missing(String),
 }
 
-/// Dispatches the action in `parcel`, and says whether it was accepted.
-fn send<M: Mode>(engine: &Engine<'_, M>, run: &Open<M>, parcel: &mut dyn Any) -> bool {
-    let sent = engine.at(&run.route).send_parcel(parcel);
-    sent.map_err(|rejection| engine.report_rejection(rejection)).is_ok()
-}
-
-fn send_aborted<M: Mode>(engine: &Engine<'_, M>, run: &Open<M>) {
-    let mut parcel = lock(&run.aborted_action).call(());
-    send(engine, run, &mut *parcel);
+/// Sends the final action of a run that was closed: its `result`, or else its `rejected` for an abort.
+/// Its undo groups end after that, so that they include it.
+fn finish<M: Mode>(
+    engine: &Engine<'_, M>,
+    run: &Open<M>,
+    result: Option<&mut dyn Any>,
+    panics: &mut Panics,
+) {
+    // If its result is refused, the run still has to be seen to end.
+    if !result.is_some_and(|parcel| send(engine, run, parcel, panics)) {
+        panics.catch(|| {
+            let mut parcel = lock(&run.aborted_action).call(());
+            if let Err(rejection) = engine.at(&run.route).send_parcel(&mut *parcel) {
+                engine.report_rejection(rejection);
+            }
+        });
+    }
+    if run.abort.has_groups() {
+        panics.catch(|| engine.end_groups(run.abort.id()));
+    }
 }
 
 impl<M: Mode> OpenRuns<M> {
@@ -60,15 +71,21 @@ impl<M: Mode> OpenRuns<M> {
         if run.abort.is_aborted() {
             return Err(Refusal::Aborted);
         }
-        let run = Arc::new(run);
+        let (run, mut panics) = (Arc::new(run), Panics::default());
         lock(&self.0).insert(&run);
-        let sent = catch_unwind(AssertUnwindSafe(|| send(engine, &run, parcel)));
-        if !matches!(sent, Ok(true)) {
-            lock(&self.0).remove(run.abort.id());
-            return Err(sent.map_or_else(|panic| resume_unwind(panic), |_| Refusal::Skipped));
-        }
         self.note(engine, &run, Transition::Opened);
         self.follow(engine, &run);
+        if !send(engine, &run, parcel, &mut panics) {
+            lock(&self.0).remove(run.abort.id());
+            panics.resume();
+            return Err(Refusal::Skipped);
+        }
+        // Middleware may have held the action back. What it dispatched may have ended the run.
+        run.abort.set_open(lock(&self.0).get(run.abort.id()).is_some());
+        if panics.has_caught() || run.abort.is_aborted() {
+            panics.catch(|| self.abort(engine, &run.abort));
+        }
+        panics.resume();
         Ok(run)
     }
 
@@ -92,15 +109,6 @@ impl<M: Mode> OpenRuns<M> {
             });
             lock(&self.0).follower_of_removals = Some(follower);
         }
-        if !run.route.is_fixed() {
-            // A reaction to `pending` may have removed it already.
-            let reading = engine.read();
-            let is_gone = run.route.descend(reading.any_root()).is_none();
-            reading.end();
-            if is_gone {
-                self.abort(engine, &run.abort);
-            }
-        }
     }
 
     /// Ends a run whose future has ended or was dropped, with the action in `result`, or without one
@@ -113,44 +121,20 @@ impl<M: Mode> OpenRuns<M> {
     ) -> bool {
         let mut counts = false;
         engine.in_batch(true, &mut || {
+            let mut panics = Panics::default();
             run.is_finished.store(true, SeqCst);
-            counts = result.is_some() && self.close(engine, run.abort.id(), false).is_some();
-            self.catch_up(engine, &run.abort);
-            let Some(parcel) = &mut result else { return self.abort(engine, &run.abort) };
-            // If its result is refused, the run still has to be seen to end.
-            if counts && !send(engine, run, *parcel) {
-                send_aborted(engine, run);
+            counts = result.is_some()
+                && !run.abort.is_aborted()
+                && self.close(engine, run.abort.id(), false).is_some();
+            panics.catch(|| catch_up(engine, &run.abort));
+            if counts {
+                finish(engine, run, result.take(), &mut panics);
+            } else {
+                panics.catch(|| self.abort(engine, &run.abort));
             }
+            panics.resume();
         });
         counts
-    }
-
-    /// Aborts a run whose future was dropped, as soon as this thread may dispatch.
-    pub(super) fn abandon(engine: &Engine<'_, M>, run: &AbortHandle) {
-        let abandoned = catch_unwind(AssertUnwindSafe(|| {
-            let run = run.clone();
-            engine.defer(engine.work(M::admit(()), move |_, engine, _| {
-                engine.in_batch(true, &mut || {
-                    let runs = Self::of(engine);
-                    runs.catch_up(engine, &run);
-                    runs.abort(engine, &run);
-                });
-            }));
-        }));
-        // A second panic during unwinding would abort the process.
-        if let Err(panic) = abandoned
-            && !std::thread::panicking()
-        {
-            resume_unwind(panic);
-        }
-    }
-
-    /// Ends the runs that were aborted through their handles, so that their `rejected` does not land
-    /// on top of what comes next. `any` is the handle of any run in the store.
-    pub(super) fn catch_up(&self, engine: &Engine<'_, M>, any: &AbortHandle) {
-        for id in any.take_unnoticed() {
-            self.abort_alone(engine, id);
-        }
     }
 
     /// Aborts the runs in the `slots` of the slice that `engine` is for.
@@ -161,23 +145,29 @@ impl<M: Mode> OpenRuns<M> {
         });
     }
 
+    /// Ends these runs now, each after the runs that it started.
     fn abort_each(&self, engine: &Engine<'_, M>, runs: Vec<AbortHandle>) {
-        for run in runs {
-            self.abort(engine, &run);
+        let mut panics = Panics::default();
+        for run in runs.iter().flat_map(AbortHandle::subtree) {
+            panics.catch(|| self.abort_alone(engine, run.id()));
         }
+        panics.resume();
     }
 
-    /// Ends a run now, after the runs that it started.
     fn abort(&self, engine: &Engine<'_, M>, run: &AbortHandle) {
-        for run in run.subtree() {
-            self.abort_alone(engine, run.id());
-        }
+        self.abort_each(engine, Vec::from([run.clone()]));
     }
 
-    fn abort_alone(&self, engine: &Engine<'_, M>, id: u64) {
-        if let Some(run) = self.close(engine, id, true) {
-            send_aborted(engine, &run);
+    pub(in crate::effects) fn abort_alone(&self, engine: &Engine<'_, M>, id: u64) {
+        let Some(run) = lock(&self.0).get(id) else { return };
+        if !run.abort.is_open() {
+            // Its `pending` is still in the middleware, and has to come first.
+            return run.abort.abort();
         }
+        let mut panics = Panics::default();
+        self.close(engine, id, true);
+        finish(engine, &run, None, &mut panics);
+        panics.resume();
     }
 
     /// Takes a run out for the caller to send its final action.
@@ -215,16 +205,24 @@ impl<M: Mode> OpenRuns<M> {
                 run.abort.abort();
             } else {
                 run.abort.set_suspended(false);
+                run.abort.set_open(true);
                 lock(&self.0).insert(run);
             }
         }
+        let mut ended = Vec::new();
         for (run, _) in transitions {
-            if run.is_finished.load(SeqCst) || run.abort.is_aborted() {
+            let reading = engine.read();
+            let is_gone = run.route.descend(reading.any_root()).is_none();
+            reading.end();
+            if is_gone || run.abort.is_aborted() {
+                ended.push(run.abort.clone());
+            } else if run.is_finished.load(SeqCst) {
                 self.abort_alone(engine, run.abort.id());
             } else {
                 self.follow(engine, run);
             }
         }
+        self.abort_each(engine, ended);
     }
 }
 

@@ -2,9 +2,11 @@
 
 use super::host::Host;
 use super::{Run, RunsOn};
+use crate::effects::task::Origin;
 use crate::effects::{AbortHandle, Task, abort::RunTree, lineage::Lineage, lock};
 use crate::store::{Callback, MaybeSend, MaybeSync, Mode, ScopeHandle, StoreBuilder, StoreHandle};
 use crate::{Slice, StoreError};
+use core::panic::Location;
 use std::sync::{Arc, Mutex};
 
 type Executor<M> = Arc<Mutex<Option<Callback<M, Task<M>>>>>;
@@ -27,6 +29,7 @@ fn start<H, T: RunsOn<H, Route>, Route>(host: &H, thunk: T, abort: AbortHandle) 
     run
 }
 
+#[track_caller]
 fn spawn<H: Host, T: RunsOn<H, Route>, Route>(host: &H, thunk: T) -> AbortHandle
 where
     Run<T::Future>: MaybeSend<H::Mode>,
@@ -40,7 +43,8 @@ where
     match Lineage::current().descend() {
         Ok(Some(lineage)) => {
             let run = start(host, thunk, abort.clone());
-            executor.call(Task::within(run, engine.shared_attachment(), lineage));
+            let origin = Origin { kind: "the thunk spawned", at: Location::caller() };
+            executor.call(Task::within(run, engine.shared_attachment(), lineage, origin));
         }
         Ok(None) => abort.abort(),
         Err(error) => {
@@ -66,6 +70,7 @@ macro_rules! spawn_on {
             /// # Panics
             ///
             /// If the store has no executor.
+            #[track_caller]
             pub fn spawn<T: RunsOn<Self, Route>, Route>(&self, thunk: T) -> AbortHandle
             where
                 Self: Host<Mode = M>,

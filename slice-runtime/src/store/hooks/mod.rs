@@ -22,6 +22,7 @@ pub(super) struct Hooks<M: Mode> {
     /// Replaced rather than edited, so that a dispatch can run its own copy.
     pub(super) middleware: M::Ptr<Vec<middleware::Middleware<M>>>,
     on_error: Option<SharedFn<M, report::OnError>>,
+    error_inspectors: Vec<SharedFn<M, report::Inspect>>,
     /// The threads that are inside the error handler.
     reporting: Vec<usize>,
     /// Each with the thread that is to run it, or `None` if any may.
@@ -37,6 +38,7 @@ impl<M: Mode> Hooks<M> {
         Self {
             middleware: M::ptr(Vec::new()),
             on_error: None,
+            error_inspectors: Vec::new(),
             reporting: Vec::new(),
             deferred: Vec::new(),
             draining: Vec::new(),

@@ -27,6 +27,22 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         let old = self.inner.parts.hooks.lock().on_error.replace(handler);
         drop(old);
     }
+
+    pub(in crate::store) fn add_error_inspector(
+        &self,
+        inspect: impl Fn(&StoreError) + MaybeSync<M>,
+    ) {
+        let inspect = inspect.__bind::<Inspect>(|inspect, error| inspect(error));
+        self.inner.parts.hooks.lock().error_inspectors.push(inspect);
+    }
+}
+
+/// It gets each error ahead of the handler.
+pub(super) struct Inspect;
+
+impl Signature for Inspect {
+    type Args<'a> = &'a StoreError;
+    type Output = ();
 }
 
 pub(super) struct OnError;
@@ -48,6 +64,10 @@ impl<M: Mode> Engine<'_, M> {
         // Every callback in a loop that is being stopped fails, and the caller gets one panic.
         if self.parts.cascade.is_broken() {
             return;
+        }
+        let inspectors = self.parts.hooks.lock().error_inspectors.clone();
+        for inspect in inspectors {
+            inspect.call(&error);
         }
         let mut hooks = self.parts.hooks.lock();
         let handler = match &hooks.on_error {

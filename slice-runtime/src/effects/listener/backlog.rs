@@ -1,0 +1,163 @@
+//! Where in the log a task's next wait for an action starts.
+//!
+//! A run and each of its forks have a backlog of their own. A wait starts after the action that the
+//! last one gave, or at first after the trigger. When the task goes to sleep, only its open waits keep
+//! their places, so a long run holds no action that it will never read.
+
+use super::log::{Cursor, Log};
+use crate::effects::lock;
+use core::cell::Cell;
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex};
+
+std::thread_local! {
+    /// The task of a listener that this thread is polling.
+    static TASK: Cell<Option<u64>> = const { Cell::new(None) };
+}
+
+pub(super) fn current_task() -> Option<u64> {
+    TASK.get()
+}
+
+pub(super) struct Backlog<A> {
+    task: u64,
+    places: Mutex<Places<A>>,
+}
+
+struct Places<A> {
+    /// The end of the log when the task woke, for as long as it is awake.
+    woke_at: Option<Cursor<A>>,
+    /// Where the next wait starts, if that is anywhere else.
+    next: Option<Cursor<A>>,
+    /// How many waits have given an action.
+    found: u64,
+    /// The positions of those actions, since the task woke. A wait that has lost a race can take `next`
+    /// back to before them.
+    taken: Arc<BTreeSet<u64>>,
+    /// The last position that was taken before the task woke.
+    forgotten: u64,
+}
+
+impl<A> Backlog<A> {
+    pub(super) fn new(task: u64, start: Cursor<A>) -> Arc<Self> {
+        let taken = Arc::default();
+        let places = Places { woke_at: None, next: Some(start), found: 0, taken, forgotten: 0 };
+        Arc::new(Self { task, places: Mutex::new(places) })
+    }
+
+    /// The backlog of a fork, whose first wait starts where this task's next one would.
+    pub(super) fn fork(self: &Arc<Self>, task: u64, log: &Log<A>) -> Arc<Self> {
+        let Wait { cursor, skipped, .. } = self.wait(log);
+        let fork = Self::new(task, cursor);
+        lock(&fork.places).taken = skipped;
+        fork
+    }
+
+    /// The task is awake until the result is dropped.
+    pub(super) fn wake(&self, log: &Log<A>) -> impl Sized {
+        struct Awake<'a, A>(&'a Backlog<A>, Option<u64>);
+
+        impl<A> Drop for Awake<'_, A> {
+            fn drop(&mut self) {
+                TASK.set(self.1);
+                let mut places = lock(&self.0.places);
+                let _passed = (places.woke_at.take(), places.next.take());
+                if let Some(&last) = places.taken.last() {
+                    (places.forgotten, places.taken) = (last, Arc::default());
+                }
+            }
+        }
+
+        let end = log.end();
+        lock(&self.places).woke_at = Some(end);
+        Awake(self, TASK.replace(Some(self.task)))
+    }
+
+    pub(super) fn wait(self: &Arc<Self>, log: &Log<A>) -> Wait<A> {
+        let end = log.end();
+        let places = lock(&self.places);
+        Wait {
+            backlog: self.clone(),
+            cursor: places.start().cloned().unwrap_or(end),
+            skipped: places.taken.clone(),
+            found_before: places.found,
+        }
+    }
+
+    /// A wait that was moved into another task has no say in where this one goes on.
+    fn is_current(&self) -> bool {
+        current_task().is_none_or(|task| task == self.task)
+    }
+}
+
+impl<A> Places<A> {
+    fn start(&self) -> Option<&Cursor<A>> {
+        self.next.as_ref().or(self.woke_at.as_ref())
+    }
+}
+
+/// The place of one open wait.
+pub(super) struct Wait<A> {
+    backlog: Arc<Backlog<A>>,
+    cursor: Cursor<A>,
+    /// The positions of the actions that earlier waits have given.
+    skipped: Arc<BTreeSet<u64>>,
+    found_before: u64,
+}
+
+impl<A> Wait<A> {
+    /// Looks at the next entry of the log. `None` at its end.
+    fn step<T>(&mut self, matcher: &mut impl FnMut(&A) -> Option<T>) -> Option<Option<T>> {
+        let is_skipped = self.skipped.contains(&(self.cursor.position() + 1));
+        self.cursor.step(|action| if is_skipped { None } else { matcher(action) })
+    }
+
+    /// Moves past the first action that `matcher` picks, or to the end.
+    pub(super) fn find<T>(&mut self, mut matcher: impl FnMut(&A) -> Option<T>) -> Option<T> {
+        loop {
+            if let Some(value) = self.step(&mut matcher)? {
+                return Some(value);
+            }
+        }
+    }
+
+    /// Ends a wait that has just found its action.
+    pub(super) fn finish(self) {
+        let Self { backlog, cursor, skipped, found_before } = self;
+        drop(skipped);
+        if !backlog.is_current() {
+            return;
+        }
+        let mut places = lock(&backlog.places);
+        if places.woke_at.is_some() {
+            Arc::make_mut(&mut places.taken).insert(cursor.position());
+        }
+        // Of two waits that were joined, the later action counts.
+        let is_joined = places.found != found_before;
+        let is_behind =
+            places.next.as_ref().is_some_and(|next| next.position() > cursor.position());
+        if !(is_joined && is_behind) {
+            places.next = Some(cursor);
+        }
+        places.found += 1;
+    }
+
+    /// Ends a wait that was dropped, as the loser of a race is. If it was about to find an action that
+    /// the task has now passed, the next wait starts at that one.
+    pub(super) fn abandon<T>(mut self, mut matcher: impl FnMut(&A) -> Option<T>) {
+        let (start, forgotten) = {
+            let places = lock(&self.backlog.places);
+            (places.start().map(Cursor::position), places.forgotten)
+        };
+        if !self.backlog.is_current() || self.cursor.position() < forgotten {
+            return;
+        }
+        while Some(self.cursor.position()) < start {
+            let before = self.cursor.clone();
+            if !matches!(self.step(&mut matcher), Some(None)) {
+                lock(&self.backlog.places).next = Some(before);
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Dispatches on behalf of a run, and finishes the runs that were aborted through their handles.
+//!
+//! A handle has no store, so it only marks its run. What that run is owed is sent by whichever comes
+//! first: its own next poll, the next action of any run, or the listener that has cancelled it.
+
+use super::AbortHandle;
+use super::thunk::OpenRuns;
+use crate::internal::{Engine, Panics};
+use crate::store::Mode;
+
+/// Calls `dispatch` unless `run` was aborted. That is one step for every other thread.
+pub(super) fn unless_aborted<M: Mode>(
+    engine: &Engine<'_, M>,
+    run: &AbortHandle,
+    dispatch: &mut dyn FnMut(),
+) {
+    engine.in_batch(true, &mut || {
+        catch_up(engine, run);
+        if run.may_dispatch() {
+            engine.send_as(run.id(), dispatch, &|| run.note_group());
+        }
+    });
+}
+
+/// Ends the aborted runs now, so that their last actions do not land on top of what comes next. Call
+/// it with the other threads kept out. `any` is the handle of any run in the store.
+pub(super) fn catch_up<M: Mode>(engine: &Engine<'_, M>, any: &AbortHandle) {
+    let mut panics = Panics::default();
+    for (id, has_groups) in any.take_unnoticed() {
+        if let Some(runs) = engine.attached::<OpenRuns<M>>() {
+            panics.catch(|| runs.abort_alone(engine, id));
+        }
+        if has_groups {
+            panics.catch(|| engine.end_groups(id));
+        }
+    }
+    panics.resume();
+}
+
+/// Does that as soon as this thread may dispatch. A destructor can call it.
+pub(super) fn catch_up_soon<M: Mode>(engine: &Engine<'_, M>, any: &AbortHandle) {
+    if !any.has_unnoticed() {
+        return;
+    }
+    let (mut panics, any) = (Panics::default(), any.clone());
+    panics.catch(|| {
+        engine.defer(engine.work(M::admit(()), move |_, engine, _| {
+            engine.in_batch(true, &mut || catch_up(engine, &any));
+        }));
+    });
+    // A second panic during unwinding would abort the process.
+    if !std::thread::panicking() {
+        panics.resume();
+    }
+}

@@ -1,0 +1,46 @@
+//! Sends one of a run's actions, and finds out whether it has reached the state.
+//!
+//! The result of the dispatch does not say that. An observer can panic after the reducer, and
+//! middleware can panic or refuse either before it or after it.
+
+use super::ledger::Open;
+use crate::AnyThunk;
+use crate::internal::{Engine, Panics};
+use crate::store::Mode;
+use core::any::Any;
+use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::Arc;
+
+/// Says whether the action in `parcel` counts as sent: it is in the state, or middleware has taken
+/// it without complaint. A run is open from the moment that its `pending` gets to the reducer.
+pub(super) fn send<M: Mode>(
+    engine: &Engine<'_, M>,
+    run: &Open<M>,
+    parcel: &mut dyn Any,
+    panics: &mut Panics,
+) -> bool {
+    let (abort, id) = (run.abort.clone(), run.request_id.clone());
+    let has_arrived = Arc::new(AtomicBool::new(false));
+    let flag = has_arrived.clone();
+    let _follower = engine.follow_actions(
+        M::admit(()),
+        move |_, _, action| {
+            let stage = action.get::<AnyThunk>().filter(|stage| *stage.request_id() == id)?;
+            abort.set_open(!stage.is_end());
+            Some(())
+        },
+        move |_, engine, ()| {
+            flag.store(true, SeqCst);
+            let flag = flag.clone();
+            // Middleware may have put the action in a transaction of its own.
+            let decide =
+                engine.work(M::admit(()), move |_, _, is_kept| flag.store(is_kept, SeqCst));
+            engine.after_transaction(decide);
+        },
+    );
+    let is_accepted = panics.catch(|| {
+        let sent = engine.at(&run.route).send_parcel(parcel);
+        sent.map_err(|rejection| engine.report_rejection(rejection)).is_ok()
+    });
+    is_accepted == Some(true) || has_arrived.load(SeqCst)
+}

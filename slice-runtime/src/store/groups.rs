@@ -1,0 +1,36 @@
+//! Ends the undo groups of a run. See `tree/groups.rs`.
+
+use super::engine::Engine;
+use super::mode::{Mode, OnDrop, StateLock};
+use super::route::Route;
+use crate::tree::groups::Sender;
+use alloc::vec::Vec;
+use core::mem;
+
+/// Call these with the other threads kept out.
+impl<M: Mode> Engine<'_, M> {
+    /// Runs `dispatch` on behalf of `run`, and then calls `on_group` if that has begun a group.
+    pub(crate) fn send_as(&self, run: u64, dispatch: &mut dyn FnMut(), on_group: &dyn Fn()) {
+        let replace = |sender| mem::replace(&mut self.lock.write().records.touched.sender, sender);
+        let mut outer = replace(Some(Sender { run, has_begun_group: false }));
+        let _done = OnDrop(|| {
+            if replace(outer.take()).is_some_and(|sender| sender.has_begun_group) {
+                on_group();
+            }
+        });
+        dispatch();
+    }
+
+    pub(crate) fn end_groups(&self, run: u64) {
+        let mut endings = Vec::new();
+        self.lock.read().root.group_endings(run, &mut |parcel| endings.push(parcel));
+        let mut send = || {
+            for parcel in &mut endings {
+                if let Err(rejection) = self.at(&Route::ROOT).send_parcel(&mut **parcel) {
+                    self.report_rejection(rejection);
+                }
+            }
+        };
+        self.send_as(run, &mut send, &|| {});
+    }
+}
