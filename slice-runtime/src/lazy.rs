@@ -1,6 +1,7 @@
 //! A slice that is absent until a feature of the app is switched on (feature `lazy`).
 
 use crate::internal::PlaceKind;
+use crate::internal::group_endings;
 use crate::internal::own_cases::OwnCases;
 use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyThunk, Rejection, Slice};
@@ -89,6 +90,23 @@ impl<S: Slice + Default> Lazy<S> {
     pub fn get(&self) -> Option<&S> {
         self.0.as_ref()
     }
+
+    /// The slice, to change it, if it has been injected. A combined struct's own reducer can use it,
+    /// and so can a test that says how the state must change.
+    ///
+    /// ```
+    /// # use slice_runtime::{Slice, lazy::Lazy, slice};
+    /// # #[derive(Default)] struct Admin { users: u32 }
+    /// # #[slice] impl Admin {}
+    /// let mut admin = Lazy::<Admin>::default();
+    /// admin.reduce(Lazy::<Admin>::inject())?;
+    /// admin.get_mut().unwrap().users = 3;
+    /// assert_eq!(admin.get().unwrap().users, 3);
+    /// # Ok::<(), slice_runtime::Rejection>(())
+    /// ```
+    pub fn get_mut(&mut self) -> Option<&mut S> {
+        self.0.as_mut()
+    }
 }
 
 impl<S> Default for Lazy<S> {
@@ -158,6 +176,12 @@ impl<S: Slice + Default> Wrapper for Lazy<S> {
 
     fn readdress(_: &Self::Action, inner: S::Action) -> Option<Self::Action> {
         Some(LazyAction::Inner(inner))
+    }
+
+    fn __group_endings(&self, run: u64, found: &mut dyn FnMut(Self::Action)) {
+        if let Some(slice) = self.get() {
+            group_endings(slice, run, &mut |action| found(LazyAction::Inner(action)));
+        }
     }
 }
 

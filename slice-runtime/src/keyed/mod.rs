@@ -4,7 +4,7 @@
 mod wire;
 
 use crate::internal::own_cases::OwnCases;
-use crate::internal::{FindLog, PlaceKind, Row, RowLog};
+use crate::internal::{FindLog, PlaceKind, Row, RowLog, group_endings};
 use crate::sync::unique_number;
 use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyAction, AnyThunk, Rejection, Slice};
@@ -124,6 +124,25 @@ impl<K: Ord, S> Keyed<K, S> {
         K: Borrow<Q>,
     {
         self.instances.get(key).map(|instance| &instance.slice)
+    }
+
+    /// The instance with this key, to change it. A combined struct's own reducer can use it, and so
+    /// can a test that says how the state must change.
+    ///
+    /// ```
+    /// # use slice_runtime::keyed::Keyed;
+    /// # struct Tab { url: String }
+    /// let mut tabs = Keyed::from_iter([(1, Tab { url: "home".into() })]);
+    /// tabs.get_mut(&1).unwrap().url = "news".into();
+    /// assert_eq!(tabs.get(&1).unwrap().url, "news");
+    /// ```
+    pub fn get_mut<Q: Ord + ?Sized>(&mut self, key: &Q) -> Option<&mut S>
+    where
+        K: Borrow<Q>,
+    {
+        let instance = self.instances.get_mut(key)?;
+        self.log.note(instance.row);
+        Some(&mut instance.slice)
     }
 
     /// The keys and their instances, in key order.
@@ -257,6 +276,12 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
             Some(KeyedAction::To(key.clone(), inner))
         } else {
             None
+        }
+    }
+
+    fn __group_endings(&self, run: u64, found: &mut dyn FnMut(Self::Action)) {
+        for (key, slice) in self.iter() {
+            group_endings(slice, run, &mut |action| found(KeyedAction::To(key.clone(), action)));
         }
     }
 }
