@@ -1,6 +1,6 @@
 use crate::Task;
-use slice_runtime::effects::Timer;
 use slice_runtime::store::{MaybeSend, Shared};
+use slice_runtime::{ActionType, effects::Timer};
 use std::{fmt, pin::Pin, sync::Arc, time::Duration};
 
 /// What a client is told of the world outside.
@@ -21,6 +21,7 @@ pub struct Config {
     pub(crate) sleep: Arc<dyn Fn(Duration) -> Task + Send + Sync>,
     pub(crate) now: Arc<dyn Fn() -> Duration + Send + Sync>,
     pub(crate) listen: Option<Listen>,
+    pub(crate) inspect_actions: Option<Arc<dyn Fn(ActionType) + Send + Sync>>,
     pub(crate) keep_unused: Duration,
     pub(crate) max_unused: usize,
     pub(crate) stale_after: Duration,
@@ -50,6 +51,7 @@ impl Config {
             sleep: Arc::new(sleep),
             now: Arc::new(clock),
             listen: None,
+            inspect_actions: None,
             keep_unused: Duration::from_secs(60),
             max_unused: usize::MAX,
             stale_after: Duration::MAX,
@@ -165,6 +167,18 @@ impl Config {
     /// How long one attempt may take. By default there is no limit.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
+    }
+
+    /// Calls `inspect` with the type of each action that the client is about to dispatch. A test store
+    /// or a logger can so tell the cache's own actions from the app's. It must not use the client.
+    ///
+    /// ```
+    /// use slice_query::testing::Simulation;
+    ///
+    /// let config = Simulation::default().config().inspect_actions(|action| println!("cache: {action}"));
+    /// ```
+    pub fn inspect_actions(self, inspect: impl Fn(ActionType) + Send + Sync + 'static) -> Self {
+        Self { inspect_actions: Some(Arc::new(inspect)), ..self }
     }
 }
 

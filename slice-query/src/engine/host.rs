@@ -2,17 +2,18 @@
 
 use crate::cache::Revision;
 use crate::config::Guard;
-use crate::erased::{CacheAction, Endpoints, unboxed};
-use crate::{Api, endpoint::ActionOf};
+use crate::erased::{CacheAction, Endpoints, borrowed, unboxed};
+use crate::{Api, Config, endpoint::ActionOf};
 use send_wrapper::SendWrapper;
 use slice_runtime::effects::TaskContext;
 use slice_runtime::selector::Inputs;
-use slice_runtime::{LocalScope, Scope, StoreError};
+use slice_runtime::{Action, ActionType, LocalScope, Scope, StoreError};
 use std::{any::Any, convert::identity};
 
 pub(crate) trait Host: Any + Send + Sync {
     fn endpoints(&self) -> &'static Endpoints;
     fn reset_action(&self) -> CacheAction;
+    fn action_type(&self, action: &CacheAction) -> ActionType;
     fn revision(&self) -> Revision;
 
     /// Calls `reader` once, unless the cache is absent.
@@ -38,6 +39,13 @@ impl dyn Host {
     }
 }
 
+/// Call before the client dispatches `action`.
+pub(super) fn announce(config: &Config, host: &dyn Host, action: &CacheAction) {
+    if let Some(inspect) = &config.inspect_actions {
+        inspect(host.action_type(action));
+    }
+}
+
 pub(crate) struct InStore<A: Api>(pub(crate) Scope<A::Cache>);
 
 pub(crate) struct InLocalStore<A: Api>(pub(crate) SendWrapper<LocalScope<A::Cache>>);
@@ -52,6 +60,10 @@ macro_rules! host {
 
             fn reset_action(&self) -> CacheAction {
                 Box::new(A::__RESET())
+            }
+
+            fn action_type(&self, action: &CacheAction) -> ActionType {
+                borrowed::<ActionOf<A>>(&**action).action_type()
             }
 
             fn revision(&self) -> Revision {

@@ -15,6 +15,7 @@ mod tags;
 mod timers;
 mod writes;
 
+use host::announce;
 pub(crate) use host::{Host, InLocalStore, InStore};
 pub(crate) use slot::{Interest, Start};
 
@@ -177,7 +178,11 @@ impl Drop for Engine {
     fn drop(&mut self) {
         let table = lock(&self.table);
         let open = table.slots.iter().filter(|(_, slot)| slot.request.is_some());
-        open.for_each(|(key, _)| self.host.dispatch_later(key.action(QueryEvent::Cancelled)));
+        for (key, _) in open {
+            let action = key.action(QueryEvent::Cancelled);
+            announce(&self.config, &*self.host, &action);
+            self.host.dispatch_later(action);
+        }
     }
 }
 
@@ -190,8 +195,13 @@ impl Step<'_> {
         self.table.epoch == Revision::ABSENT.epoch
     }
 
-    fn spawn(&self, work: impl Future<Output = ()> + Send + 'static) -> Running {
-        let (running, task) = Running::new(Box::pin(work), self.engine.context.clone());
+    /// `request` is the name of the endpoint, if the work is a request.
+    fn spawn(
+        &self,
+        request: Option<&'static str>,
+        work: impl Future<Output = ()> + Send + 'static,
+    ) -> Running {
+        let (running, task) = Running::new(Box::pin(work), self.engine.context.clone(), request);
         (self.engine.config.spawn)(task);
         running
     }
@@ -215,6 +225,7 @@ impl Step<'_> {
             return;
         }
         let known = self.engine.known.swap(Revision::UNKNOWN, SeqCst);
+        announce(&self.engine.config, &*self.engine.host, &action);
         self.engine.host.dispatch(action);
         let revision = self.engine.host.revision();
         if known != Revision::UNKNOWN

@@ -26,7 +26,7 @@ impl Step<'_> {
         self.dispatch(mutation.action(id, CallEvent::Pending { args: args.clone() }));
         // A write has to finish even if every handle to the client is dropped.
         let engine = self.engine.clone();
-        let task = self.spawn(async move {
+        let task = self.spawn(Some(mutation.name()), async move {
             let outcome = catching(async {
                 let policy = mutation.policy();
                 let policy = Policy { retries: policy.retries.or(Some(0)), ..policy };

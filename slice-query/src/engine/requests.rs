@@ -43,7 +43,7 @@ impl Step<'_> {
         let held = self.read(|cache| key.entry(cache)?.confirmed.clone()).flatten();
         let (engine, api, config) =
             (Arc::downgrade(self.engine), self.engine.api.clone(), self.engine.config.clone());
-        self.spawn(async move {
+        self.spawn(Some(key.query.name()), async move {
             let query = key.query;
             let reply = catching(async {
                 let send = || query.fetch(api.clone(), key.args(), direction, held.clone());

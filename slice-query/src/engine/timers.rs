@@ -66,7 +66,7 @@ impl Step<'_> {
         };
         let (engine, config) = (Arc::downgrade(self.engine), &self.engine.config);
         let (sleep, now) = (config.sleep.clone(), config.now.clone());
-        let task = self.spawn(async move {
+        let task = self.spawn(None, async move {
             sleep(due.saturating_sub(now())).await;
             Engine::step_if_alive(&engine, move |step| step.fire(due));
         });

@@ -83,7 +83,7 @@ impl Step<'_> {
             Engine::step_if_alive(&weak, move |step| step.receive(&key, id, edit));
         });
         let stream = key.query.stream(self.engine.api.clone(), key.args(), sink);
-        self.spawn(async move {
+        self.spawn(None, async move {
             let ended = AssertUnwindSafe(stream).catch_unwind().await;
             if let Err(Broken(error)) = ended.unwrap_or_else(|_| Err(Broken("it panicked".into())))
                 && let Some(engine) = engine.upgrade()

@@ -39,6 +39,7 @@ pub trait AnyQuery: Any + Sync {
 }
 
 pub trait AnyMutation: Sync {
+    fn name(&self) -> &'static str;
     fn policy(&self) -> Policy;
     fn retries(&self, failure: &dyn Any) -> bool;
     fn calls<'a>(&self, cache: &'a dyn Any) -> &'a CallList;

@@ -80,6 +80,10 @@ impl<E: QueryEndpoint> AnyQuery for QueryDef<E> {
 }
 
 impl<E: Endpoint> AnyMutation for MutationDef<E> {
+    fn name(&self) -> &'static str {
+        self.name
+    }
+
     fn policy(&self) -> Policy {
         (self.policy)()
     }
