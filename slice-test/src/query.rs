@@ -1,0 +1,40 @@
+//! Runs a query client on a test's executor and clock.
+
+use crate::executor::Job;
+use crate::{lock, store::TestStore};
+use slice_query::{Config, Task};
+use slice_runtime::{Slice, store::Mode};
+
+impl<S: Slice, M: Mode, const STRICT: bool> TestStore<S, M, STRICT> {
+    /// The `Config` for a query client of this store (feature `query`). Its requests, retries and polls
+    /// follow the test's clock. The cache's own actions need not be received, and only a request counts
+    /// as a running task.
+    ///
+    /// ```
+    /// use slice_query::{Client, api};
+    /// use slice_test::TestStore;
+    ///
+    /// struct Shop;
+    ///
+    /// #[api]
+    /// impl Shop {
+    ///     #[query]
+    ///     async fn price(&self, item: u32) -> Result<u32, String> { Ok(item * 10) }
+    /// }
+    ///
+    /// let mut test = TestStore::new(ShopCache::default());
+    /// let client = Client::new(test.store().scope(), Shop, test.query_config());
+    /// assert_eq!(*test.block_on(client.get(ShopQuery::price(7))).unwrap(), 70);
+    /// ```
+    pub fn query_config(&self) -> Config {
+        let (add, clock) = (self.0.executor.spawner(), self.timer());
+        let spawn = move |task: Task| {
+            let name =
+                task.request().map(|endpoint| format!("a request to the endpoint `{endpoint}`"));
+            add(Job { name, future: Box::pin(task) });
+        };
+        let known = lock(&self.0.record).cache_actions.clone();
+        Config::new(spawn, self.timer(), move || clock.elapsed())
+            .inspect_actions(move |action_type| _ = lock(&known).insert(action_type.to_string()))
+    }
+}
