@@ -22,6 +22,8 @@ mod manual {
     struct Extending;
     #[doc = include_str!("../docs/effects.md")]
     struct Effects;
+    #[doc = include_str!("../docs/testing.md")]
+    struct Testing;
     #[doc = include_str!("../docs/query.md")]
     struct Query;
     #[doc = include_str!("../docs/memo.md")]
