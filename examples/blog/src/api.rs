@@ -1,6 +1,6 @@
 //! A stand-in for the server, which takes a moment over each request.
 
-use std::time::Duration;
+use std::{pin::Pin, time::Duration};
 
 pub const LATENCY: Duration = Duration::from_millis(100);
 
@@ -11,29 +11,32 @@ pub struct Article {
 }
 
 #[derive(Clone)]
-pub struct Api;
+pub struct Api {
+    /// The time that a request takes. A test waits on its own clock.
+    pub travel: fn() -> Pin<Box<dyn Future<Output = ()> + Send>>,
+}
 
 impl Api {
     pub async fn log_in(&self, user: &str) -> Result<String, String> {
-        Self::answer(user.to_owned(), user.is_empty().then_some("a name is needed")).await
+        self.answer(user.to_owned(), user.is_empty().then_some("a name is needed")).await
     }
 
     pub async fn feed(&self, user: &str) -> Result<Vec<Article>, String> {
         let article = |topic| Article { title: format!("{topic} for {user}"), is_favourite: false };
-        Self::answer(["Tea", "Rust"].map(article).into(), None).await
+        self.answer(["Tea", "Rust"].map(article).into(), None).await
     }
 
     /// The second article is closed to favourites.
     pub async fn favourite(&self, article: usize) -> Result<(), String> {
-        Self::answer((), (article == 1).then_some("this article is locked")).await
+        self.answer((), (article == 1).then_some("this article is locked")).await
     }
 
     pub async fn comment(&self, text: &str) -> Result<(), String> {
-        Self::answer((), text.is_empty().then_some("a comment needs text")).await
+        self.answer((), text.is_empty().then_some("a comment needs text")).await
     }
 
-    async fn answer<T>(value: T, refusal: Option<&str>) -> Result<T, String> {
-        tokio::time::sleep(LATENCY).await;
+    async fn answer<T>(&self, value: T, refusal: Option<&str>) -> Result<T, String> {
+        (self.travel)().await;
         refusal.map_or(Ok(value), |reason| Err(reason.into()))
     }
 }

@@ -20,7 +20,8 @@ struct App {
 }
 
 fn open() -> Store<App> {
-    Store::builder(App::default()).provide(Api).executor(|task| drop(tokio::spawn(task))).build()
+    let api = Api { travel: || Box::pin(tokio::time::sleep(LATENCY)) };
+    Store::builder(App::default()).provide(api).executor(|task| drop(tokio::spawn(task))).build()
 }
 
 fn screen(app: &App) -> String {

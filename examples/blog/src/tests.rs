@@ -1,25 +1,33 @@
 use super::*;
-use tokio::time::sleep;
+use slice_runtime::store::Shared;
+use slice_test::{TestStore, in_many_orders, sleep_between};
+
+/// A request takes `LATENCY`, or in a seeded order up to twice that.
+fn start() -> TestStore<App, Shared, false> {
+    let api = Api { travel: || Box::pin(sleep_between(LATENCY, LATENCY * 2)) };
+    TestStore::from(Store::builder(App::default()).provide(api)).lenient()
+}
 
 /// Ada is at work for `quarters` of a request's time. She leaves, and Bob comes.
-async fn hand_over(quarters: u32, log_out: fn(&Store<App>)) -> App {
-    let store = open();
+fn hand_over(quarters: u32, log_out: fn(&Store<App>)) -> String {
+    let mut test = start();
+    let store = test.store().clone();
     store.spawn(AuthAction::enter("ada"));
     for _ in 0..quarters {
-        sleep(LATENCY / 4).await;
+        test.advance(LATENCY / 4);
         store.spawn(ArticlesAction::favourite(0));
         store.spawn(ArticlesAction::favourite(1));
         store.spawn(CommentsAction::post("Lovely"));
     }
     log_out(&store);
-    assert_eq!(store.read(App::clone), App::default(), "after {quarters}");
-    store.run(AuthAction::enter("bob")).await.unwrap();
-    sleep(LATENCY * 10).await;
-    store.read(App::clone)
+    assert_eq!(store.snapshot(), App::default(), "after {quarters}");
+    test.block_on(store.run(AuthAction::enter("bob"))).unwrap();
+    test.advance(LATENCY * 10);
+    store.read(screen)
 }
 
-#[tokio::test(start_paused = true)]
-async fn a_logout_at_any_moment_leaves_nothing_for_the_next_user() {
+#[test]
+fn a_logout_at_any_moment_leaves_nothing_for_the_next_user() {
     let by_action = |store: &Store<App>| store.dispatch(AuthAction::logged_out());
     let by_reset = |store: &Store<App>| {
         store.exclusive(|| {
@@ -27,26 +35,30 @@ async fn a_logout_at_any_moment_leaves_nothing_for_the_next_user() {
             store.replace(App::default());
         });
     };
-    for quarters in 0..16 {
-        for log_out in [by_action, by_reset] {
-            let app = hand_over(quarters, log_out).await;
-            assert_eq!(screen(&app), "[bob] Tea for bob | Rust for bob", "after {quarters}");
+    in_many_orders(10, || {
+        for quarters in 0..16 {
+            for log_out in [by_action, by_reset] {
+                let screen = hand_over(quarters, log_out);
+                assert_eq!(screen, "[bob] Tea for bob | Rust for bob", "after {quarters}");
+            }
         }
-    }
+    });
 }
 
-#[tokio::test(start_paused = true)]
-async fn what_the_server_refuses_is_taken_back() {
-    let store = open();
-    assert_eq!(store.run(AuthAction::enter("")).await.unwrap_err().to_string(), "a name is needed");
-    store.run(AuthAction::enter("ada")).await.unwrap();
+#[test]
+fn what_the_server_refuses_is_taken_back() {
+    let mut test = start();
+    let store = test.store().clone();
+    let refusal = test.block_on(store.run(AuthAction::enter(""))).unwrap_err();
+    assert_eq!(refusal.to_string(), "a name is needed");
+    test.block_on(store.run(AuthAction::enter("ada"))).unwrap();
     store.spawn(CommentsAction::post(""));
-    sleep(LATENCY / 2).await;
+    test.advance(LATENCY / 2);
     store.spawn(ArticlesAction::favourite(1));
     assert_eq!(
         store.read(screen),
         "[ada] Tea for ada | *Rust for ada | ada:  | ... | ! a name is needed"
     );
-    sleep(LATENCY * 2).await;
+    test.advance(LATENCY * 2);
     assert_eq!(store.read(screen), "[ada] Tea for ada | Rust for ada | ! this article is locked");
 }

@@ -1,27 +1,38 @@
-//! Search as you type: a listener debounces the keystrokes, and a thunk keeps only the latest
-//! request. The server is slow for short queries, so answers would otherwise arrive out of order.
+//! Search as you type: a listener debounces the keystrokes, and each key aborts the open request.
+//! The server is slow for short queries, so answers would otherwise arrive out of order.
 //!
 //! `cargo run -p search -- TEXT` types TEXT in two bursts, and shows each change of state.
 
 mod server;
+#[cfg(test)]
+mod tests;
 
-use futures::StreamExt;
-use slice_runtime::effects::{Listeners, Status, TokioTimer};
-use slice_runtime::{Store, slice};
-use std::{error::Error, time::Duration};
+use futures::{FutureExt, StreamExt, future::BoxFuture};
+use slice_runtime::effects::{Listeners, Status, Timer, TokioTimer};
+use slice_runtime::{Store, slice, store::Shared};
+use std::{error::Error, sync::Arc, time::Duration};
 use tokio::time::sleep;
 
 const DEBOUNCE: Duration = Duration::from_millis(150);
 
+type Reply = BoxFuture<'static, reqwest::Result<Vec<String>>>;
+
+/// Asks the server for the words that start with a query. A test has a fake one.
 #[derive(Clone)]
-pub struct Api {
-    client: reqwest::Client,
-    url: String,
+pub struct Api(Arc<dyn Fn(String) -> Reply + Send + Sync>);
+
+impl Api {
+    fn over_http(client: reqwest::Client, url: String) -> Self {
+        Self(Arc::new(move |query| {
+            let request = client.get(&url).query(&[("q", query)]);
+            async { request.send().await?.error_for_status()?.json().await }.boxed()
+        }))
+    }
 }
 
 type Results = Status<Vec<String>, reqwest::Error>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Search {
     query: String,
     results: Results,
@@ -34,16 +45,9 @@ impl Search {
         self.results = Status::Idle;
     }
 
-    #[slice(thunk, concurrency = "latest")]
-    async fn fetch(#[slice(dependency)] api: Api, query: String) -> reqwest::Result<Vec<String>> {
-        api.client
-            .get(api.url)
-            .query(&[("q", query)])
-            .send()
-            .await?
-            .error_for_status()?
-            .json()
-            .await
+    #[slice(thunk, abort_on = SearchAction::Typed { .. })]
+    async fn fetch(#[slice(provided)] api: Api, query: String) -> reqwest::Result<Vec<String>> {
+        api.0(query).await
     }
 
     #[on(thunk = SearchAction::fetch)]
@@ -66,22 +70,24 @@ impl Search {
     }
 }
 
+fn search_after_a_pause(
+    listeners: &Listeners<Search, Shared>,
+    timer: impl Timer<Sleep: Send> + Send + Sync + 'static,
+) {
+    let paused = listeners.on_change(Search::query).debounce(timer, DEBOUNCE);
+    // The outcome is in the state already.
+    paused.spawn(|cx, query| cx.store().run(SearchAction::fetch(query)).map(drop)).detach();
+}
+
 #[tokio::main]
 async fn main() -> Result<(), Box<dyn Error>> {
     let text = std::env::args().nth(1).filter(|text| !text.is_empty()).unwrap_or("store".into());
     let client = reqwest::Client::builder().no_proxy().build()?;
-    let api = Api { client, url: format!("http://{}/", server::start().await?) };
+    let api = Api::over_http(client, format!("http://{}/", server::start().await?));
 
-    let store = Store::new(Search::default());
+    let store = Store::builder(Search::default()).provide(api).build();
     let _screen = store.watch(Search::screen, |screen| println!("{screen}"));
-    let listeners = Listeners::new(&store, |task| drop(tokio::spawn(task)));
-    let _search = listeners.on_change(Search::query).debounce(TokioTimer, DEBOUNCE).spawn(
-        move |cx, query| {
-            let run = cx.store().run(SearchAction::fetch(api.clone(), query));
-            // The outcome is in the state already.
-            async { drop(run.await) }
-        },
-    );
+    search_after_a_pause(&Listeners::new(&store, |task| drop(tokio::spawn(task))), TokioTimer);
 
     for (index, key) in text.chars().enumerate() {
         sleep(if index == 2 { DEBOUNCE * 2 } else { DEBOUNCE / 5 }).await;
