@@ -60,7 +60,8 @@ pub fn two_passes(suite: &mut Suite) {
     }
 
     let touched = Workload::W4.subscribed_slices().filter(|&slice| slice == 0);
-    let mut watchers = Vec::from_iter(touched.map(|_| (Box::new(0_u64) as Box<dyn Watcher>, false)));
+    let mut watchers =
+        Vec::from_iter(touched.map(|_| (Box::new(0_u64) as Box<dyn Watcher>, false)));
     let mut state = Workload::W4.state();
     Workload::W4.time(suite, "two passes", |action| {
         state.reduce(action);
