@@ -1,9 +1,10 @@
 //! A listener's waits get each action after their trigger once.
 
 use super::*;
-use futures::future::{Either, join, select};
+use futures::future::{Either, FutureExt, join, poll_fn, select};
 use slice_runtime::effects::ListenerContext;
 use slice_runtime::slice;
+use std::task::Poll;
 
 #[derive(Clone, Default)]
 pub struct Till {
@@ -41,6 +42,8 @@ fn scanned(action: &TillAction) -> Option<u32> {
 enum Shape {
     OneWait,
     Race,
+    RaceInEitherOrder,
+    RaceBesideAKeptWait,
     RaceWithTimeout,
     Forks,
     NestedFork,
@@ -64,6 +67,21 @@ on_both_stores! {
             Shape::Race => loop {
                 seen.push(select(cx.next_action(paid), cx.next_action(scanned)).await.factor_first().0);
             },
+            Shape::RaceInEitherOrder => loop {
+                let (mut waits, mut is_swapped) = ([paid, scanned].map(|it| cx.next_action(it)), false);
+                let race = poll_fn(|cx| {
+                    is_swapped = !is_swapped;
+                    let mut poll = |second| waits[usize::from(is_swapped != second)].poll_unpin(cx);
+                    if let ready @ Poll::Ready(_) = poll(false) { ready } else { poll(true) }
+                });
+                seen.push(race.await);
+            },
+            Shape::RaceBesideAKeptWait => {
+                let _kept = cx.next_action(opened);
+                loop {
+                    seen.push(select(cx.next_action(paid), cx.next_action(scanned)).await.factor_first().0);
+                }
+            }
             Shape::RaceWithTimeout => loop {
                 if let Either::Right((number, _)) = select(Box::pin(sleep(ms(3))), cx.next_action(either)).await {
                     seen.push(number);
@@ -98,7 +116,10 @@ on_both_stores! {
         let sink = seen.clone();
         listener.spawn(move |cx, ()| serve(cx, shape, sink.clone())).detach();
 
-        let store = test.store().clone();
+        let (store, sent) = (test.store().clone(), Log::new());
+        let sink = sent.clone();
+        let numbers = |action: &TillAction| paid(action).or(scanned(action)).filter(|&it| it < 100);
+        test.listeners().on_action(numbers).call(move |_, number| sink.push(number)).detach();
         store.dispatch_all([TillAction::paid(100), TillAction::scanned(101), TillAction::opened()]);
         for number in 0..30 {
             let action = if random.bool() { TillAction::paid(number) } else { TillAction::scanned(number) };
@@ -124,6 +145,9 @@ on_both_stores! {
         }
         test.advance(ms(20));
         let mut seen = seen.take();
+        if !matches!(shape, Shape::Forks | Shape::NestedFork | Shape::ForkedWait) {
+            assert_eq!(seen, sent.take(), "{shape:?} keeps the order of the actions");
+        }
         seen.sort_unstable();
         assert_eq!(seen, Vec::from_iter(0..30), "{shape:?}");
     }
@@ -131,9 +155,33 @@ on_both_stores! {
     #[test]
     fn no_wait_loses_or_repeats_an_action_or_looks_behind_its_trigger() {
         use Shape::*;
-        for shape in [OneWait, Race, RaceWithTimeout, Forks, NestedFork, ForkedWait] {
+        for shape in [OneWait, Race, RaceInEitherOrder, RaceBesideAKeptWait, RaceWithTimeout, Forks, NestedFork, ForkedWait] {
             generated(20, |random| scenario(random, shape));
         }
+    }
+
+    #[test]
+    fn an_endless_loop_that_makes_its_next_wait_first_misses_nothing_while_it_works() {
+        let (mut test, seen) = (TestStore::from(Store::builder(Till::default())).lenient(), Log::new());
+        let sink = seen.clone();
+        let _listener = test.listeners().on_action(opened).spawn(move |cx, ()| {
+            let sink = sink.clone();
+            async move {
+                let mut next = cx.next_action(paid);
+                loop {
+                    let number = next.await;
+                    next = cx.next_action(paid);
+                    sleep(ms(10)).await;
+                    sink.push(number);
+                }
+            }
+        });
+        test.send(TillAction::opened());
+        for number in 1..=3 {
+            test.send(TillAction::paid(number));
+        }
+        test.advance(ms(30));
+        assert_eq!(seen.take(), [1, 2, 3]);
     }
 
     #[test]

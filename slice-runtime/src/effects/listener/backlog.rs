@@ -5,8 +5,9 @@
 //! their places, so a long run holds no action that it will never read.
 
 use super::log::{Cursor, Log};
+use super::turns::{Turn, Turns};
 use crate::effects::lock;
-use core::cell::Cell;
+use core::{cell::Cell, mem, task::Context};
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
@@ -22,6 +23,7 @@ pub(super) fn current_task() -> Option<u64> {
 pub(super) struct Backlog<A> {
     task: u64,
     places: Mutex<Places<A>>,
+    turns: Arc<Mutex<Turns>>,
 }
 
 struct Places<A> {
@@ -36,13 +38,22 @@ struct Places<A> {
     taken: Arc<BTreeSet<u64>>,
     /// The last position that was taken before the task woke.
     forgotten: u64,
+    /// A wait has given way to another. The task is polled again at once, and counts as awake.
+    stays_awake: bool,
 }
 
 impl<A> Backlog<A> {
     pub(super) fn new(task: u64, start: Cursor<A>) -> Arc<Self> {
         let taken = Arc::default();
-        let places = Places { woke_at: None, next: Some(start), found: 0, taken, forgotten: 0 };
-        Arc::new(Self { task, places: Mutex::new(places) })
+        let places = Places {
+            woke_at: None,
+            next: Some(start),
+            found: 0,
+            taken,
+            forgotten: 0,
+            stays_awake: false,
+        };
+        Arc::new(Self { task, places: Mutex::new(places), turns: Arc::default() })
     }
 
     /// The backlog of a fork, whose first wait starts where this task's next one would.
@@ -61,6 +72,9 @@ impl<A> Backlog<A> {
             fn drop(&mut self) {
                 TASK.set(self.1);
                 let mut places = lock(&self.0.places);
+                if mem::take(&mut places.stays_awake) {
+                    return;
+                }
                 let _passed = (places.woke_at.take(), places.next.take());
                 if let Some(&last) = places.taken.last() {
                     (places.forgotten, places.taken) = (last, Arc::default());
@@ -69,16 +83,18 @@ impl<A> Backlog<A> {
         }
 
         let end = log.end();
-        lock(&self.places).woke_at = Some(end);
+        lock(&self.places).woke_at.get_or_insert(end);
         Awake(self, TASK.replace(Some(self.task)))
     }
 
     pub(super) fn wait(self: &Arc<Self>, log: &Log<A>) -> Wait<A> {
         let end = log.end();
         let places = lock(&self.places);
+        let cursor = places.start().cloned().unwrap_or(end);
         Wait {
             backlog: self.clone(),
-            cursor: places.start().cloned().unwrap_or(end),
+            turn: Turn::new(&self.turns, cursor.position()),
+            cursor,
             skipped: places.taken.clone(),
             found_before: places.found,
         }
@@ -100,6 +116,7 @@ impl<A> Places<A> {
 pub(super) struct Wait<A> {
     backlog: Arc<Backlog<A>>,
     cursor: Cursor<A>,
+    turn: Turn,
     /// The positions of the actions that earlier waits have given.
     skipped: Arc<BTreeSet<u64>>,
     found_before: u64,
@@ -112,18 +129,32 @@ impl<A> Wait<A> {
         self.cursor.step(|action| if is_skipped { None } else { matcher(action) })
     }
 
-    /// Moves past the first action that `matcher` picks, or to the end.
-    pub(super) fn find<T>(&mut self, mut matcher: impl FnMut(&A) -> Option<T>) -> Option<T> {
-        loop {
+    /// Moves past the first action that `matcher` picks, or to the end. If another wait of the task
+    /// has to look first, it stops there and wakes the task.
+    pub(super) fn find<T>(
+        &mut self,
+        cx: &Context<'_>,
+        mut matcher: impl FnMut(&A) -> Option<T>,
+    ) -> Option<T> {
+        while !self.cursor.is_at_end() {
+            if self.backlog.is_current() && !self.turn.has_come() {
+                let mut places = lock(&self.backlog.places);
+                places.stays_awake = places.woke_at.is_some();
+                drop(places);
+                cx.waker().wake_by_ref();
+                return None;
+            }
             if let Some(value) = self.step(&mut matcher)? {
                 return Some(value);
             }
+            self.turn.move_to(self.cursor.position());
         }
+        None
     }
 
     /// Ends a wait that has just found its action.
     pub(super) fn finish(self) {
-        let Self { backlog, cursor, skipped, found_before } = self;
+        let Self { backlog, cursor, skipped, found_before, .. } = self;
         drop(skipped);
         if !backlog.is_current() {
             return;

@@ -191,6 +191,7 @@ where
 }
 
 /// Keeps a listener. Dropping it removes the listener, and lets the runs that have started finish.
+/// A trigger that still waits for its debounce or throttle starts no run.
 #[must_use = "dropping the handle removes the listener; keep it, or call `detach`"]
 pub struct ListenerHandle<S: Slice, M: Mode> {
     supervisor: Option<Arc<Supervisor<S, M>>>,

@@ -27,6 +27,10 @@ impl<A> Cursor<A> {
         self.0.position
     }
 
+    pub(super) fn is_at_end(&self) -> bool {
+        lock(&self.0.entry).is_none()
+    }
+
     /// That of the action just before it.
     pub(super) fn lineage(&self) -> &Lineage {
         &self.0.lineage

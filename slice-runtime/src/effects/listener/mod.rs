@@ -6,6 +6,7 @@ mod log;
 mod pacing;
 mod sighting;
 mod supervisor;
+mod turns;
 mod waits;
 
 pub use builder::{Listener, ListenerHandle};

@@ -20,7 +20,7 @@ where
     ///
     /// It looks back to the trigger, or to the action that the last wait gave, so no action slips by
     /// while the task is being scheduled. Waits that are joined, raced or in different forks lose
-    /// no action to each other.
+    /// no action to each other, and the earlier action wins a race.
     ///
     /// A run keeps no actions while it awaits something else, such as a request. To get one that
     /// comes meanwhile, call this before that `await`, and await its result afterwards.
@@ -81,7 +81,9 @@ impl<S: Slice, M: Mode, F, T> Future for NextAction<S, M, F, T> {
         let Self { matcher, apply, wait, backlog, log, waker, .. } = self.get_mut();
         waker.register(cx.waker());
         let open = wait.get_or_insert_with(|| backlog.wait(log));
-        let Some(value) = open.find(|action| apply(matcher, action)) else { return Poll::Pending };
+        let Some(value) = open.find(cx, |action| apply(matcher, action)) else {
+            return Poll::Pending;
+        };
         if let Some(wait) = wait.take() {
             wait.finish();
         }
