@@ -163,9 +163,14 @@ pub async fn sleep(duration: Duration) {
 /// # Panics
 ///
 /// If `longest` is less than `shortest`, or as [`sleep`] does.
-pub async fn sleep_between(shortest: Duration, longest: Duration) {
+#[track_caller]
+pub fn sleep_between(shortest: Duration, longest: Duration) -> impl Future<Output = ()> + Send {
     let spread =
         longest.checked_sub(shortest).expect("`sleep_between` takes the shorter time first");
+    sleep_at_least(shortest, spread)
+}
+
+async fn sleep_at_least(shortest: Duration, spread: Duration) {
     let timer = TestTimer::current();
     let nanoseconds = u64::try_from(spread.as_nanos()).unwrap_or(u64::MAX);
     let extra = lock(&timer.0).random.as_mut().map_or(0, |random| random.u64(..=nanoseconds));

@@ -11,8 +11,8 @@ impl<S: Slice, M: Mode> Harness<S, M> {
     pub(crate) fn what_is_awaited(&self) -> String {
         let running = self.executor.running();
         if running.is_empty() {
-            return "\nNo task is running. Check that the listener's handle is kept or detached, and \
-                that a thunk's run was given to `test.spawn(..)`."
+            return "\nNo task is running. If an effect has not run at all, check that the listener's \
+                handle is kept or detached, and that the thunk was spawned and not skipped."
                 .into();
         }
         format!("\nStill running:{}{}", list(&running), self.what_tasks_wait_for())

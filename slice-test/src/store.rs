@@ -13,7 +13,7 @@ use std::task::{Context, Poll, Wake, Waker};
 use std::{fmt, panic::Location, pin::pin, time::Duration};
 
 /// How many timers [`TestStore::block_on`] waits through.
-const ALARM_LIMIT: usize = 100_000;
+const ALARM_LIMIT: usize = 1_000_000;
 
 /// A store with an executor and a clock that the test drives.
 ///
@@ -147,7 +147,12 @@ impl<S: Slice, M: Mode, const STRICT: bool> TestStore<S, M, STRICT> {
                 );
             }
         }
-        self.0.fail(format!("the future of `block_on` is not ready after {:?}.", self.elapsed()))
+        self.0.fail(format!(
+            "the future of `block_on` is not ready after a million timers and wake-ups, which took {:?}. \
+            If it needs longer, give it to `test.spawn(..)` and call `test.advance(..)`.{}",
+            self.elapsed(),
+            self.0.what_is_awaited()
+        ))
     }
 
     /// Sends an action that a reducer or middleware has to reject, and gives the rejection.
