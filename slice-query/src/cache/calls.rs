@@ -46,8 +46,8 @@ impl<E: Endpoint> fmt::Debug for Calls<E> {
 }
 
 // A trait object has neither of these, though the values in it usually have both.
-impl<E: Endpoint> UnwindSafe for Calls<E> {}
-impl<E: Endpoint> RefUnwindSafe for Calls<E> {}
+impl UnwindSafe for CallList {}
+impl RefUnwindSafe for CallList {}
 
 /// What [`Calls`] holds, without the endpoint's types.
 #[derive(Clone, Default)]

@@ -141,5 +141,5 @@ impl Entity for Entry {
 }
 
 // A trait object has neither of these, though the values in it usually have both.
-impl<E: QueryEndpoint> UnwindSafe for Entries<E> {}
-impl<E: QueryEndpoint> RefUnwindSafe for Entries<E> {}
+impl UnwindSafe for EntryList {}
+impl RefUnwindSafe for EntryList {}

@@ -56,6 +56,8 @@ fn ask(engine: &Arc<Engine>, key: Key, is_forced: bool) -> (oneshot::Receiver<An
     (receiver, hold)
 }
 
+impl<E: QueryEndpoint> Unpin for Reply<E> {}
+
 impl<E: QueryEndpoint> Future for Reply<E> {
     type Output = Outcome<E>;
 
@@ -107,10 +109,8 @@ impl HeldCall {
         let id = self.id;
         self.engine.step(move |step| step.end_call(id, Err(QueryError::Aborted)));
     }
-}
 
-impl Drop for HeldCall {
-    fn drop(&mut self) {
+    fn release(&self) {
         let id = self.id;
         self.engine.step(move |step| step.release_call(id));
     }
@@ -141,6 +141,14 @@ impl<E: Endpoint> Call<E> {
         self.held.cancel();
     }
 }
+
+impl<E: Endpoint> Drop for Call<E> {
+    fn drop(&mut self) {
+        self.held.release();
+    }
+}
+
+impl<E: Endpoint> Unpin for Call<E> {}
 
 impl<E: Endpoint> Future for Call<E> {
     type Output = Outcome<E>;

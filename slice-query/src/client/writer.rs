@@ -6,9 +6,13 @@ use crate::{Api, Query, QueryEndpoint};
 use std::{fmt, marker::PhantomData, sync::Arc};
 
 /// What a mutation's `writes` function puts the reply in. Watchers see that and the success as one change.
-pub struct Writer<'a, A: Api>(pub(crate) Step<'a>, pub(crate) PhantomData<fn() -> A>);
+pub struct Writer<'a, A: Api>(Step<'a>, PhantomData<fn() -> A>);
 
-impl<A: Api> Writer<'_, A> {
+impl<'a, A: Api> Writer<'a, A> {
+    pub(crate) fn new(step: Step<'a>) -> Self {
+        Self(step, PhantomData)
+    }
+
     /// As [`Client::write`](crate::Client::write).
     pub fn write<E: QueryEndpoint<Api = A>>(&mut self, query: Query<E>, data: E::Data) {
         self.0.write(&query.into_key(), Arc::new(data));

@@ -124,7 +124,7 @@ impl<E: Endpoint> AnyMutation for MutationDef<E> {
 
     fn write(&self, step: Step<'_>, args: &Value, data: &Value) {
         if let Some(write) = self.writes {
-            write(&mut Writer(step, PhantomData), borrowed(&**args), borrowed(&**data));
+            write(&mut Writer::new(step), borrowed(&**args), borrowed(&**data));
         }
     }
 }
