@@ -38,11 +38,13 @@ impl Item {
             Some(name) => name.clone(),
             None => HIDDEN.to_string(),
         });
-        let line = without_hidden_arguments(&NO_BREAK.replace_all(&line, ""));
+        let line = NO_BREAK.replace_all(&line, "").replace(": ?core::marker::Sized>", ">");
+        let line = without_hidden_arguments(&line);
         let (head, bounds) = line.split_once(" where ").unwrap_or((&line, ""));
         let bounds = split(bounds, ',')
             .filter_map(|predicate| predicate.split_once(": "))
-            .flat_map(|(ty, bounds)| split(bounds, '+').map(move |bound| format!("{ty}: {bound}")));
+            .flat_map(|(ty, bounds)| split(bounds, '+').map(move |bound| format!("{ty}: {bound}")))
+            .filter(|bound| !bound.ends_with("?core::marker::Sized"));
         let (hidden, bounds) = bounds.partition(|bound| bound.contains(HIDDEN));
         Self { head: head.into(), bounds, hidden }
     }
@@ -123,6 +125,11 @@ mod tests {
     #[test]
     fn private_changes_and_looser_bounds_are_not() {
         assert!(keeps("impl !Send for @Store", "impl Send for @Store"));
+        assert!(keeps(
+            "impl<S> Send for @Store<S>",
+            "impl<S> Send for @Store<S> where S: ?core::marker::Sized"
+        ));
+        assert!(keeps("pub struct @Store<S>", "pub struct @Store<S: ?core::marker::Sized>"));
         assert!(keeps("pub fn @new() -> @a::Store", "pub fn @new() -> @b::Store"));
         assert!(keeps("pub fn @new() -> @a::Old<fn() -> u8>", "pub fn @new() -> @b::New"));
         assert!(keeps(
