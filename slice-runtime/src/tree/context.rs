@@ -48,10 +48,9 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// The run of a thunk or a listener whose context has sent the action, if one has.
-    #[cfg(feature = "undo")]
-    pub(crate) fn sender(&mut self) -> Option<&mut Sender> {
-        self.touched.as_mut()?.sender.as_mut()
+    #[inline]
+    pub(crate) fn into_marker(self) -> Marker<'a> {
+        Marker { touched: self.touched, slot: self.slot }
     }
 
     /// The action as an `A`, for a reaction's pattern. A slice sees an action of its own type only
@@ -59,6 +58,25 @@ impl<'a> Context<'a> {
     #[inline]
     pub fn action<A: 'static, Own: 'static>(&self, own: Option<&'a Own>) -> Option<&'a A> {
         self.layers?.get(own)
+    }
+}
+
+/// The part of a context that a case reducer needs. It holds no action, so it is `Send` and `Sync`.
+pub(crate) struct Marker<'a> {
+    touched: Option<&'a mut Touched>,
+    slot: usize,
+}
+
+impl Marker<'_> {
+    #[inline]
+    pub(crate) fn at(&mut self, offset: usize) -> Context<'_> {
+        Context { touched: self.touched.as_deref_mut(), slot: self.slot + offset, layers: None }
+    }
+
+    /// The run of a thunk or a listener whose context has sent the action, if one has.
+    #[cfg(feature = "undo")]
+    pub(crate) fn sender(&mut self) -> Option<&mut Sender> {
+        self.touched.as_mut()?.sender.as_mut()
     }
 }
 

@@ -64,6 +64,7 @@ pub use crate::selector::placed::IfPresent;
 pub use crate::tree::place::{InstanceKey, Place, UniquePlace};
 
 use crate::tree::context::Context;
+use crate::tree::context::Marker;
 use crate::tree::descent::{Descent, thunk_stage};
 use crate::tree::{groups::group_endings, layers::Layers, matcher::Matcher, visit::Visitor};
 use crate::{Accepts, Action, AnyThunk, Contains, Field, Rejection, Slice};
@@ -141,7 +142,7 @@ impl<W: ForwardsActions + ExposesInner> Field<W, W::Inner> {
 
 /// Passes an action on to the inner slice, and records what it touches.
 pub struct Forward<'a, W: Wrapper> {
-    cx: Context<'a>,
+    marker: Marker<'a>,
     /// Whether the inner slice has said what it touched.
     reported: bool,
     wrapper: PhantomData<fn(W)>,
@@ -155,24 +156,24 @@ impl<W: Wrapper> Forward<'_, W> {
     /// The reducer's rejection.
     pub fn to(&mut self, inner: &mut W::Inner, action: InnerAction<W>) -> Result<(), Rejection> {
         self.reported = true;
-        inner.__apply(action, self.cx.at(1))
+        inner.__apply(action, self.marker.at(1))
     }
 
     #[cfg(feature = "undo")]
     pub(crate) fn sender(&mut self) -> Option<&mut crate::tree::groups::Sender> {
-        self.cx.sender()
+        self.marker.sender()
     }
 
     /// Records a change to the inner slice beyond what the forwarded action made.
     pub fn touch_all(&mut self) {
-        self.cx.touch(<W as Slice>::__SLOTS);
+        self.marker.at(0).touch(<W as Slice>::__SLOTS);
     }
 
     /// The same for an action that only adds an instance, so that no run has to look for its own.
     pub fn touch_added(&mut self) {
         self.reported = true;
         for slot in 0..<W as Slice>::__SLOTS {
-            self.cx.at(slot).touch(1);
+            self.marker.at(slot).touch(1);
         }
     }
 }
@@ -263,13 +264,13 @@ impl<W: Wrapper> Slice for W {
     const __REACTS: bool = W::Inner::__REACTS;
 
     fn __apply(&mut self, action: W::Action, cx: Context<'_>) -> Result<(), Rejection> {
-        let forward = Forward { cx, reported: false, wrapper: PhantomData };
+        let forward = Forward { marker: cx.into_marker(), reported: false, wrapper: PhantomData };
         let mut applying = Applying { forward, rejected: false };
         let is_abort = matches!(thunk_stage::<W>(&action), Some(AnyThunk::Aborted { .. }));
         let mut result = self.apply(action, &mut applying.forward);
         applying.rejected = result.is_err();
         match &mut result {
-            Ok(()) => applying.forward.cx.touch(1),
+            Ok(()) => applying.forward.marker.at(0).touch(1),
             // The run's instance is gone. Other slices still have to hear that the run is over.
             Err(rejection) if is_abort => rejection.waive(),
             Err(_) => {}
