@@ -60,6 +60,7 @@ macro_rules! in_mode {
             Next<'static, App, $M>, Transaction<'static, App, $M>, Changes<u8, $M>, Task<$M>, Until<$M>,
             Listeners<App, $M>, Listener<App, $M, u8>, ListenerHandle<App, $M>, ListenerContext<App, $M>,
             NextAction<App, $M, fn(&AppAction) -> bool, ()>, ThunkContext<Counter, $M>,
+            WeakScopeHandle<Counter, $M>,
         ];
     };
 }

@@ -54,7 +54,10 @@ impl Item {
         let is_unstable =
             ["::Freeze for", "::UnsafeUnpin for"].iter().any(|name| self.head.contains(name));
         let is_hidden = self.head.split(' ').nth(2).is_some_and(|path| path.starts_with(HIDDEN));
+        // Whether such bounds ever held, only `tests/released` can show.
+        let is_unknown = self.head.contains("UnwindSafe for") && !self.hidden.is_empty();
         !is_hidden
+            && !is_unknown
             && !(self.head.starts_with("impl")
                 && (is_unstable || self.head.contains([HIDDEN, '!'])))
     }
