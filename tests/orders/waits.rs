@@ -59,6 +59,16 @@ on_both_stores! {
         }
     }
 
+    async fn work_slowly(cx: Context, seen: Log<u32>) {
+        let mut next = cx.next_action(paid);
+        loop {
+            let number = next.await;
+            next = cx.next_action(paid);
+            sleep(ms(10)).await;
+            seen.push(number);
+        }
+    }
+
     /// Notes the number of every payment and every scan.
     async fn serve(cx: Context, shape: Shape, seen: Log<u32>) {
         let either: fn(&TillAction) -> _ = |action| paid(action).or(scanned(action));
@@ -164,18 +174,7 @@ on_both_stores! {
     fn an_endless_loop_that_makes_its_next_wait_first_misses_nothing_while_it_works() {
         let (mut test, seen) = (TestStore::from(Store::builder(Till::default())).lenient(), Log::new());
         let sink = seen.clone();
-        let _listener = test.listeners().on_action(opened).spawn(move |cx, ()| {
-            let sink = sink.clone();
-            async move {
-                let mut next = cx.next_action(paid);
-                loop {
-                    let number = next.await;
-                    next = cx.next_action(paid);
-                    sleep(ms(10)).await;
-                    sink.push(number);
-                }
-            }
-        });
+        let _listener = test.listeners().on_action(opened).spawn(move |cx, ()| work_slowly(cx, sink.clone()));
         test.send(TillAction::opened());
         for number in 1..=3 {
             test.send(TillAction::paid(number));

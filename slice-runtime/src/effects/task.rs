@@ -168,23 +168,6 @@ impl<E: Into<Failure>> EffectResult for Result<(), E> {
     }
 }
 
-/// An effect that is an endless `loop` returns `!`, which stable Rust names only as a function's result.
-impl EffectResult for <fn() -> ! as never::Returns>::Output {
-    fn into_result(self) -> Result<(), Failure> {
-        self
-    }
-}
-
-mod never {
-    pub trait Returns {
-        type Output;
-    }
-
-    impl<T> Returns for fn() -> T {
-        type Output = T;
-    }
-}
-
 /// Turns a panic into a failure.
 pub(super) fn catching<R>(body: impl FnOnce() -> R) -> Result<R, Failure> {
     catch_unwind(AssertUnwindSafe(body)).map_err(|panic| {
