@@ -26,9 +26,7 @@ impl<M: Mode> Engine<'_, M> {
         self.lock.read().root.group_endings(run, &mut |parcel| endings.push(parcel));
         let mut send = || {
             for parcel in &mut endings {
-                if let Err(rejection) = self.at(&Route::ROOT).send_parcel(&mut **parcel) {
-                    self.report_rejection(rejection);
-                }
+                self.at(&Route::ROOT).send_or_report(&mut **parcel);
             }
         };
         self.send_as(run, &mut send, &|| {});

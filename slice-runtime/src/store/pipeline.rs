@@ -83,6 +83,12 @@ impl<M: Mode> Engine<'_, M> {
         self.send_through(self.route.links(), parcel)
     }
 
+    /// Says whether the action was accepted. A rejection goes to the error handler.
+    #[cfg(feature = "effects")]
+    pub(crate) fn send_or_report(&self, parcel: &mut dyn Any) -> bool {
+        self.send_parcel(parcel).map_err(|rejection| self.report_rejection(rejection)).is_ok()
+    }
+
     /// Each place wraps the action in that of its outer slice, until it is the root's.
     fn send_through(&self, links: &[Link<M>], parcel: &mut dyn Any) -> Result<(), Rejection> {
         match links.split_last() {

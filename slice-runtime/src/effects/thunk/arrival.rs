@@ -38,9 +38,6 @@ pub(super) fn send<M: Mode>(
             engine.after_transaction(decide);
         },
     );
-    let is_accepted = panics.catch(|| {
-        let sent = engine.at(&run.route).send_parcel(parcel);
-        sent.map_err(|rejection| engine.report_rejection(rejection)).is_ok()
-    });
+    let is_accepted = panics.catch(|| engine.at(&run.route).send_or_report(parcel));
     is_accepted == Some(true) || has_arrived.load(SeqCst)
 }

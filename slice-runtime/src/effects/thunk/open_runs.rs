@@ -37,9 +37,7 @@ fn finish<M: Mode>(
     if !result.is_some_and(|parcel| send(engine, run, parcel, panics)) {
         panics.catch(|| {
             let mut parcel = lock(&run.aborted_action).call(());
-            if let Err(rejection) = engine.at(&run.route).send_parcel(&mut *parcel) {
-                engine.report_rejection(rejection);
-            }
+            engine.at(&run.route).send_or_report(&mut *parcel);
         });
     }
     if run.abort.has_groups() {
