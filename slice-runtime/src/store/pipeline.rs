@@ -67,9 +67,15 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         self.dispatch_tracked(Parcel::new(S::wrap_action(action)))
     }
 
+    /// An optimised build has its own copy of `commit` here. The compiler then sees the state's type
+    /// through the engine, and turns the calls that depend on it into plain code.
     #[inline(never)]
     fn dispatch_tracked(&self, mut parcel: Parcel<S::Action>) -> Result<(), Rejection> {
-        self.engine().dispatch(&mut parcel)
+        let engine = self.engine();
+        if engine.goes_straight_to_commit() {
+            return engine.commit_inline(&mut parcel);
+        }
+        self.engine().start_middleware(&mut parcel)
     }
 }
 
@@ -95,25 +101,23 @@ impl<M: Mode> Engine<'_, M> {
             Some((last, outer)) => {
                 last.send(parcel, &mut |parcel| self.send_through(outer, parcel))
             }
-            None => self.dispatch(parcel),
+            None if self.goes_straight_to_commit() => self.commit(parcel),
+            None => self.start_middleware(parcel),
         }
     }
 
-    /// The start of the tracked route.
+    /// The start of the tracked route. It counts the dispatch as part of this thread's cascade.
     #[inline]
-    fn dispatch(&self, parcel: &mut dyn Any) -> Result<(), Rejection> {
-        if !self.parts.cascade.admits() {
-            self.parts.cascade.stop_if_broken();
-            return Ok(());
-        }
-        if self.parts.has_middleware.get() == 0 {
-            return self.commit(parcel);
-        }
-        self.start_middleware(parcel)
+    fn goes_straight_to_commit(&self) -> bool {
+        self.parts.cascade.admits() && self.parts.has_middleware.get() == 0
     }
 
     #[inline(never)]
     fn start_middleware(&self, parcel: &mut dyn Any) -> Result<(), Rejection> {
+        if self.parts.cascade.is_broken() {
+            self.parts.cascade.stop_if_broken();
+            return Ok(());
+        }
         let chain = self.parts.hooks.lock().middleware.clone();
         let _level = self.parts.cascade.enter();
         let result = self.pass_on(&chain, parcel);
@@ -136,9 +140,14 @@ impl<M: Mode> Engine<'_, M> {
         self.commit(parcel)
     }
 
-    /// Changes the state. A panic in any step is held back until all the others have run.
     #[inline(never)]
     fn commit(&self, parcel: &mut dyn Any) -> Result<(), Rejection> {
+        self.commit_inline(parcel)
+    }
+
+    /// Changes the state. A panic in any step is held back until all the others have run.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn commit_inline(&self, parcel: &mut dyn Any) -> Result<(), Rejection> {
         let _work = begin_work(&self.parts.unfinished);
         let mut panics = Panics::default();
 
@@ -189,7 +198,7 @@ impl<M: Mode> Engine<'_, M> {
 
     /// Ends any write: tells the observers of changes, unlocks, notifies the watchers, and runs the
     /// work that was deferred. In a transaction, all but the unlocking waits for its end.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn finish<'a>(&'a self, mut guard: Write<'a, M>, panics: &mut Panics) {
         let mut round = None;
         if !guard.records.is_in_transaction {

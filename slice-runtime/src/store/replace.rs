@@ -124,7 +124,7 @@ fn swap<S: Slice, M: Mode>(
         core.back_up(None);
     }
     let old = core::mem::replace(&mut States::<S, M>::of(&mut core.root).shown, state);
-    core.records.touched.mark(0..S::__SLOTS);
+    core.records.touched.mark(0, S::__SLOTS);
     core.record(cause, panics);
     old
 }

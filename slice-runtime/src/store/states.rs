@@ -26,10 +26,12 @@ impl<S: Slice, M: Mode> States<S, M> {
 }
 
 impl<S: Slice, M: Mode> AnyRoot for States<S, M> {
+    #[inline]
     fn state(&self) -> &dyn Any {
         &self.shown
     }
 
+    #[inline]
     fn reduce(&mut self, parcel: &mut dyn Any, cx: Context<'_>) -> Result<(), Rejection> {
         reduce_in(&mut self.shown, Parcel::open(parcel), cx)
     }

@@ -4,7 +4,6 @@
 use super::groups::Sender;
 use super::layers::Layers;
 use alloc::{boxed::Box, vec, vec::Vec};
-use core::ops::Range;
 
 /// All that a reducer or a reaction gets from the dispatch, beside its action.
 pub struct Context<'a> {
@@ -44,7 +43,7 @@ impl<'a> Context<'a> {
     #[inline]
     pub fn touch(&mut self, count: usize) {
         if let Some(touched) = &mut self.touched {
-            touched.mark(self.slot..self.slot + count);
+            touched.mark(self.slot, count);
         }
     }
 
@@ -108,12 +107,12 @@ impl Touched {
     }
 
     #[inline]
-    pub(crate) fn mark(&mut self, slots: Range<usize>) {
+    pub(crate) fn mark(&mut self, first: usize, count: usize) {
         self.clock += 1;
-        if slots.len() > 1 {
+        if count > 1 {
             self.rebuilt = true;
         }
-        for slot in slots {
+        for slot in (0..count).map(|index| first + index) {
             if core::mem::replace(&mut self.times[slot], self.clock) <= self.cleared {
                 self.recent.push(slot);
             }
