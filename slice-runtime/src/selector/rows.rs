@@ -1,7 +1,7 @@
-//! Says which collection the selector of one row reads.
+//! Says which collection the selector of one row reads, and which version of that row.
 
-use super::Inputs;
-use crate::tree::rows::PlaceKind;
+use super::{Inputs, Stamp};
+use crate::tree::rows::{PlaceKind, Row, Version};
 
 /// Names a collection. It is equal for two selectors only if they read the same one.
 #[derive(Clone, PartialEq)]
@@ -29,5 +29,20 @@ impl RowSet {
             PlaceKind::Single => Some(inner?.shifted(offset)),
             PlaceKind::Row => Some(Self { inputs: Inputs::range(0..outer_slots), address: 0 }),
         }
+    }
+}
+
+impl Row<'_> {
+    /// The version of this row, which only [`is_as_at`](Self::is_as_at) can compare.
+    pub fn stamp(&self) -> Stamp {
+        let Version { line, changes } = self.log.version();
+        Stamp { store: line, offset: 0, address: self.key as usize, time: changes }
+    }
+
+    /// Whether the row is sure not to have changed since it had this `stamp`.
+    pub fn is_as_at(&self, stamp: &Stamp) -> bool {
+        let changed = self.log.since(Version { line: stamp.store, changes: stamp.time });
+        stamp.address == self.key as usize
+            && changed.is_some_and(|mut keys| keys.all(|key| key != self.key))
     }
 }

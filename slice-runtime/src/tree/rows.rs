@@ -14,8 +14,8 @@ const MIN_CAPACITY: usize = 32;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Version {
     /// A line of versions is continued by one collection only. Its clones start lines of their own.
-    line: usize,
-    changes: u64,
+    pub(crate) line: usize,
+    pub(crate) changes: u64,
 }
 
 /// The last rows that changed in a collection. It plays no part in comparisons.

@@ -2,7 +2,7 @@
 
 use super::component::Component;
 use super::marks::Marks;
-use super::source::{MayRun, Pulled, Source};
+use super::source::{MayRun, Pulled, Request, Source};
 use dioxus_core::{ReactiveContext, current_scope_id};
 use dioxus_signals::{Memo, Readable, ReadableExt, WritableExt};
 use slice_runtime::{Subscription, selector::Stamp};
@@ -49,6 +49,7 @@ pub(super) struct Selection<V: 'static> {
     subscription: Cell<Option<Subscription>>,
     stamp: Cell<Option<Stamp>>,
     row: Cell<Option<u32>>,
+    row_stamp: Cell<Option<Stamp>>,
     /// Its component's render that last passed it a selector.
     rendered_in: Cell<u64>,
     /// The schedule's turn in which a reader took a new value from it.
@@ -75,6 +76,7 @@ impl<V: Clone + PartialEq + 'static> Selection<V> {
             subscription: Cell::new(None),
             stamp: Cell::new(None),
             row: Cell::new(None),
+            row_stamp: Cell::new(None),
             rendered_in: Cell::new(component.renders()),
             read_in: Cell::new(None),
         });
@@ -145,21 +147,28 @@ impl<V: Clone + PartialEq + 'static> Selection<V> {
     /// If the selector may not run, the selection stays due.
     fn pull(&self, is_rendering: bool, may_run: MayRun<'_>) -> Option<V> {
         let (marks, was_refused) = (self.marks.clone(), Cell::new(false));
-        marks.is_expired.store(false, SeqCst);
+        // Each row of a list asks about the list's ids, which must not be read again for that.
+        let was_expired = marks.is_expired.swap(false, SeqCst);
+        let known_row = if is_rendering || was_expired { None } else { self.row_stamp.get() };
         let may_run = |row| {
             let may_run = may_run(row);
             was_refused.set(!may_run);
             may_run
         };
         let source = self.source.borrow();
-        let Pulled { value, stamp, row, subscription } =
-            self.signals.reset_and_run_in(|| source.pull(is_rendering, &may_run, marks));
+        let pull = || source.pull(is_rendering, Request { may_run: &may_run, known_row, marks });
+        let Pulled { value, stamp, row, row_stamp, subscription } = match known_row {
+            // The selector may not run, and the signals that it read last time still count.
+            Some(_) => self.signals.run_in(pull),
+            None => self.signals.reset_and_run_in(pull),
+        };
         self.subscription.set(Some(subscription));
         if was_refused.get() {
             self.marks.schedule();
         } else {
             self.stamp.set(stamp);
             self.row.set(row);
+            self.row_stamp.set(row_stamp);
         }
         value
     }

@@ -13,6 +13,8 @@ pub(super) struct Pulled<V> {
     pub(super) stamp: Option<Stamp>,
     /// The key of the row that it reads, if it reads only one.
     pub(super) row: Option<u32>,
+    /// The version of that row.
+    pub(super) row_stamp: Option<Stamp>,
     pub(super) subscription: Subscription,
 }
 
@@ -20,8 +22,16 @@ pub(super) struct Pulled<V> {
 /// does not run.
 pub(super) type MayRun<'a> = &'a dyn Fn(Option<u32>) -> bool;
 
+/// What one read of the store is given.
+pub(super) struct Request<'a> {
+    pub(super) may_run: MayRun<'a>,
+    /// If the selector's row still has this version, the selector does not run.
+    pub(super) known_row: Option<Stamp>,
+    pub(super) marks: Arc<Marks>,
+}
+
 trait AnySource<V> {
-    fn pull(&self, is_rendering: bool, may_run: MayRun<'_>, marks: Arc<Marks>) -> Pulled<V>;
+    fn pull(&self, is_rendering: bool, request: Request<'_>) -> Pulled<V>;
     fn stamp(&self) -> Option<Stamp>;
     fn scope(&self) -> &dyn Any;
     fn has_scope(&self, scope: &dyn Any) -> bool;
@@ -51,14 +61,17 @@ impl<V: 'static> Source<V> {
         let (is_of_one_row, is_hydrating) = (selector.__row_set().is_some(), rendered.is_some());
         let inputs = selector.inputs();
         let stamped = inputs.clone();
-        let pull = move |scope: &Scope<T>, may_run: MayRun<'_>, marks: Arc<Marks>| {
+        let pull = move |scope: &Scope<T>, Request { may_run, known_row, marks }: Request<'_>| {
             let read = |view: View<'_, T>| {
-                let row = selector.__row(view).map(|row| row.key);
-                (may_run(row).then(|| selector.select(view)), Some(view.stamp(&stamped)), row)
+                let row = selector.__row(view);
+                let is_known = row.zip(known_row).is_some_and(|(row, known)| row.is_as_at(&known));
+                let (key, row_stamp) = row.map(|row| (row.key, row.stamp())).unzip();
+                let value = (!is_known && may_run(key)).then(|| selector.select(view));
+                (value, Some(view.stamp(&stamped)), key, row_stamp)
             };
             let (read, subscription) = scope.pull(&selector, read, do_nothing, waker(marks));
-            let (value, stamp, row) = read.unwrap_or_default();
-            Pulled { value, stamp, row, subscription }
+            let (value, stamp, row, row_stamp) = read.unwrap_or_default();
+            Pulled { value, stamp, row, row_stamp, subscription }
         };
         Self {
             parts: Box::new(Parts { scope, rendered, inputs, pull: Box::new(pull) }),
@@ -75,13 +88,8 @@ impl<V: 'static> Source<V> {
         Self { needs_current_props: false, ..self }
     }
 
-    pub(super) fn pull(
-        &self,
-        is_rendering: bool,
-        may_run: MayRun<'_>,
-        marks: Arc<Marks>,
-    ) -> Pulled<V> {
-        self.parts.pull(is_rendering, may_run, marks)
+    pub(super) fn pull(&self, is_rendering: bool, request: Request<'_>) -> Pulled<V> {
+        self.parts.pull(is_rendering, request)
     }
 
     /// The version of what it reads, now.
@@ -105,7 +113,7 @@ fn waker(marks: Arc<Marks>) -> impl FnMut() + Send {
     move || marks.expire()
 }
 
-type Pull<T, V> = Box<dyn Fn(&Scope<T>, MayRun<'_>, Arc<Marks>) -> Pulled<V>>;
+type Pull<T, V> = Box<dyn Fn(&Scope<T>, Request<'_>) -> Pulled<V>>;
 
 struct Parts<T: Slice, V> {
     scope: Scope<T>,
@@ -115,9 +123,9 @@ struct Parts<T: Slice, V> {
 }
 
 impl<T: Slice, V> AnySource<V> for Parts<T, V> {
-    fn pull(&self, is_rendering: bool, may_run: MayRun<'_>, marks: Arc<Marks>) -> Pulled<V> {
+    fn pull(&self, is_rendering: bool, request: Request<'_>) -> Pulled<V> {
         let rendered = self.rendered.as_ref().filter(|_| is_rendering);
-        (self.pull)(rendered.unwrap_or(&self.scope), may_run, marks)
+        (self.pull)(rendered.unwrap_or(&self.scope), request)
     }
 
     fn stamp(&self) -> Option<Stamp> {

@@ -3,7 +3,8 @@
 use crate::support::{mount, run_until_idle};
 use dioxus::prelude::*;
 use slice_dioxus::{provide_store, use_scope, use_store};
-use slice_runtime::entities::ids;
+use slice_runtime::entities::{by_id, ids};
+use slice_runtime::selector::map;
 use slice_runtime::{Scope, Store};
 use slice_tests_ui_state::*;
 use std::cell::Cell;
@@ -101,4 +102,31 @@ fn a_selector_that_captures_nothing_can_be_replaced() {
     assert_eq!(run_until_idle(&mut dom), "6");
     store.dispatch(CounterAction::add(1));
     assert_eq!(run_until_idle(&mut dom), "8");
+}
+
+#[test]
+fn a_change_to_one_row_does_not_read_the_ids_of_its_list_again() {
+    thread_local!(static READS: Cell<u32> = const { Cell::new(0) });
+
+    #[component]
+    fn Row(id: u32) -> Element {
+        let row = use_store::<World>().select(by_id(Rows::list, id));
+        rsx! { "{row().unwrap().value};" }
+    }
+
+    let root = |store| {
+        let counted = map(ids(Rows::list), |ids: Vec<u32>| {
+            READS.set(READS.get() + 1);
+            ids
+        });
+        let ids = provide_store::<World>(store).select(counted);
+        rsx! { for id in ids() { Row { key: "{id}", id } } }
+    };
+    let store = two_rows();
+    let mut dom = mount(root, store.clone());
+    run_until_idle(&mut dom);
+    READS.set(0);
+    store.dispatch(RowsAction::set(2, 21));
+    assert_eq!(run_until_idle(&mut dom), "10;21;");
+    assert_eq!(READS.get(), 0);
 }
