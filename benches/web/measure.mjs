@@ -51,26 +51,28 @@ async function round() {
 const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
 
 for (const framework of process.argv.length > 2 ? process.argv.slice(2) : ['leptos', 'dioxus', 'yew']) {
-  const names = ['own', 'store'].map((state) => `${framework}-${state}`);
-  const [pages, rounds] = [[], [[], []]];
+  const names = ['own', 'bare', 'store'].map((state) => `${framework}-${state}`);
+  const [pages, rounds] = [[], names.map(() => [])];
   for (const name of names) {
     pages.push(await open(await browser.profile(), `/${name}`));
     await pages.at(-1).waitForSelector('#create', { state: 'attached' });
   }
   for (let number = -WARM_UP; number < ROUNDS; number++) {
-    for (const side of number % 2 ? [0, 1] : [1, 0]) {
+    for (const side of number % 2 ? [0, 1, 2] : [2, 1, 0]) {
       const times = await pages[side].evaluate(round);
       if (number >= 0) rounds[side].push(times);
     }
   }
-  console.log(`\n| ${framework} | Own, ms | Store, ms | Ratio | Before layout: own | Store |\n|---|--:|--:|--:|--:|--:|`);
+  console.log(`\n| ${framework} | Own, ms | Bare, ratio | Store, ratio | Before layout: own, ms | Bare | Store |\n|---|--:|--:|--:|--:|--:|--:|`);
   for (const step of Object.keys(rounds[0][0])) {
-    const [script, [own, store]] = [0, 1].map((part) => rounds.map((side) => median(side.map((times) => times[step][part]))));
-    console.log(`| ${step} | ${[own, store, store / own, ...script].map((value) => value.toFixed(2)).join(' | ')} |`);
+    const [script, [own, bare, store]] = [0, 1].map((part) => rounds.map((side) => median(side.map((times) => times[step][part]))));
+    console.log(`| ${step} | ${[own, bare / own, store / own, ...script].map((value) => value.toFixed(2)).join(' | ')} |`);
   }
-  const [own, store] = names.map((name) => readFileSync(`${process.env.SITES}/${name}_bg.wasm`));
-  const added = (size) => `${((size(store) - size(own)) / 1000).toFixed(0)} KB to ${(size(own) / 1000).toFixed(0)} KB`;
-  console.log(`The store adds ${added((file) => file.length)}, or ${added((file) => gzipSync(file).length)} gzipped.`);
+  const files = names.map((name) => readFileSync(`${process.env.SITES}/${name}_bg.wasm`));
+  for (const [label, size] of Object.entries({ 'wasm': (file) => file.length, 'gzipped': (file) => gzipSync(file).length })) {
+    const [own, bare, store] = files.map((file) => size(file) / 1000);
+    console.log(`| ${label}, KB | ${own.toFixed(0)} | +${(bare - own).toFixed(0)} | +${(store - own).toFixed(0)} | | | |`);
+  }
   for (const page of pages) await page.close();
 }
 await browser.stop();

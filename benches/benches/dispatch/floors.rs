@@ -2,7 +2,9 @@
 
 use crate::workload::{Action, State, Workload, on_four_threads};
 use slice_benches::Suite;
-use std::{any::Any, cell::RefCell, hint::black_box, sync::Mutex};
+use std::sync::atomic::{Ordering::SeqCst, fence};
+use std::sync::{Mutex, RwLock, RwLockWriteGuard};
+use std::{any::Any, cell::RefCell, hint::black_box};
 
 pub fn run(suite: &mut Suite, workload: Workload) {
     let subscribers = workload.subscribers();
@@ -73,6 +75,21 @@ pub fn two_passes(suite: &mut Suite) {
                 watcher.call();
             }
         }
+    });
+}
+
+/// The least that a `Store` can do for one watcher: its locking, and nothing else. It writes, takes
+/// the turn to notify, lets readers in for the selector, unlocks for the callback, gives up the
+/// turn, and makes sure that it would see another thread's change.
+pub fn locks_alone(suite: &mut Suite) {
+    let (state, turn) = (RwLock::new(0_u64), Mutex::new(()));
+    suite.case("W2 locks alone", || {
+        let mut write = black_box(&state).write().unwrap();
+        *write += 1;
+        let turn = black_box(&turn).try_lock().unwrap();
+        drop(RwLockWriteGuard::downgrade(write));
+        drop(turn);
+        fence(SeqCst);
     });
 }
 

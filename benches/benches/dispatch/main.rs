@@ -20,6 +20,7 @@ fn cases(suite: &mut Suite) {
         ours::run(suite, workload);
         peers::run(suite, workload);
     }
+    floors::locks_alone(suite);
     floors::two_passes(suite);
     floors::contended(suite);
     ours::contended(suite);
@@ -32,6 +33,8 @@ fn cases(suite: &mut Suite) {
         compare("Store", "Mutex");
         peers::NAMES.into_iter().for_each(|peer| compare(peer, "LocalStore"));
     }
+    suite.compare("W2 zed", "W2 Store");
+    suite.compare("W2 zed", "W2 locks alone");
     suite.compare("W4 Store", "W4 two passes");
     suite.compare("4 threads Store", "4 threads Mutex");
     for (large, small) in ours::SCALING {

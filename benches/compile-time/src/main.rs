@@ -48,13 +48,16 @@ fn print_times(project: &Project) {
         let [twin, ours] = time_both(project, &apps, build);
         println!("| {label} | {twin:.2} s | {ours:.2} s | {:.2} |", ours / twin);
     }
-    let apps = [("small", 50), ("large", 200)];
-    let apps = apps.map(|(name, slices)| (name, ours::source(Size::flat(slices))));
-    let [small, large] = time_both(project, &apps, Build::Check);
-    let ratio = large / small;
-    println!(
-        "\n`cargo check` takes {small:.2} s for 50 slices and {large:.2} s for 200: {ratio:.2}x."
-    );
+    let [small, large] = [50, 200].map(|slices| {
+        let size = Size::flat(slices);
+        let apps = [("twin", twin::source(size)), ("ours", ours::source(size))];
+        let [twin, ours] = time_both(project, &apps, Build::Check);
+        let label = format!("`cargo check`, {slices} slices in one flat root");
+        println!("| {label} | {twin:.2} s | {ours:.2} s | {:.2} |", ours / twin);
+        [twin, ours]
+    });
+    let [twin, ours] = [0, 1].map(|app| large[app] / small[app]);
+    println!("| the growth from the first of those to the second | {twin:.2}x | {ours:.2}x | |");
 }
 
 /// The app that the others are compared with. It has one of everything, so that what is compiled

@@ -1,4 +1,9 @@
-//! A table of rows. Each framework has two pages of it: on its own state, and on this slice.
+//! A table of rows. Each framework has three pages of it:
+//!
+//! - `own` keeps the rows in the framework's own state.
+//! - `store` keeps this slice in a store.
+//! - `bare` keeps this slice with no store, and reads it as the framework allows: through a memo for
+//!   each row, or in Yew through props and a context. It shows what is not the store's doing.
 
 use slice_runtime::entities::{Entities, Entity};
 use slice_runtime::slice;
