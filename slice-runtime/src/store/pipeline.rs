@@ -29,7 +29,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// # Panics
     ///
     /// When called from a reducer, a selector, an observer or [`read`](Self::read).
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn dispatch<A, UniquePath>(&self, action: A)
     where
         S: Accepts<A, UniquePath>,
@@ -44,16 +44,34 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// # Errors
     ///
     /// If the reducer or middleware rejects the action. One that middleware drops is `Ok`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_dispatch<A, UniquePath>(&self, action: A) -> Result<(), Rejection>
+    where
+        S: Accepts<A, UniquePath>,
+    {
+        // A large action that is passed to a call gets copied, which takes longer than a small
+        // reducer does. A real lock hides that time, and is too much code to repeat at each call.
+        if const { M::THREADED } { self.route(action) } else { self.route_inline(action) }
+    }
+
+    #[inline]
+    fn route<A, UniquePath>(&self, action: A) -> Result<(), Rejection>
+    where
+        S: Accepts<A, UniquePath>,
+    {
+        self.route_inline(action)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn route_inline<A, UniquePath>(&self, action: A) -> Result<(), Rejection>
     where
         S: Accepts<A, UniquePath>,
     {
         let inner = &*self.inner;
         if let Some(slot) = S::__lone_slot::<S>(&action)
             && !inner.parts.slots.is_tracked(slot)
+            && let Some(mut core) = inner.lock.write_directly()
         {
-            let mut core = inner.lock.write();
             // Another thread may have begun to track the slot before this one had the lock.
             if !(M::THREADED && inner.parts.slots.is_tracked(slot)) {
                 let result = core.root.shown.__apply_alone(action);

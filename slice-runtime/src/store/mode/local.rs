@@ -164,6 +164,11 @@ impl<T: ?Sized> StateLock<T> for LocalLock<T> {
     }
 
     #[inline]
+    fn write_directly(&self) -> Option<RefMut<'_, T>> {
+        self.value.try_borrow_mut().ok()
+    }
+
+    #[inline]
     fn downgrade<'a>(&'a self, write: RefMut<'a, T>) -> Ref<'a, T> {
         drop(write);
         self.read()

@@ -120,6 +120,13 @@ pub trait StateLock<T: ?Sized> {
 
     fn write(&self) -> Self::Write<'_>;
 
+    /// A write for the direct route. It may give `None` where [`write`](Self::write) would panic,
+    /// since code that unwinds has to drop the action, and that keeps it out of the registers.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write_directly(&self) -> Option<Self::Write<'_>> {
+        Some(self.write())
+    }
+
     /// Ends a write and begins a read, at less cost than doing one and then the other.
     fn downgrade<'a>(&'a self, write: Self::Write<'a>) -> Self::Read<'a>;
 

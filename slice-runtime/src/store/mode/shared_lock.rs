@@ -236,7 +236,7 @@ impl<T: ?Sized> StateLock<T> for SharedLock<T> {
         Noted(self.threads.note_read(), value)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write(&self) -> Self::Write<'_> {
         let value = match self.try_write() {
             Some(value) => value,
