@@ -39,6 +39,15 @@ pub(super) enum Transition {
     Aborted,
 }
 
+impl Transition {
+    /// Only an abort has a part that cannot be taken back, which is to stop the run's future.
+    pub(super) fn make_final<M: Mode>(self, run: &Open<M>) {
+        if self == Self::Aborted {
+            run.abort.abort();
+        }
+    }
+}
+
 /// The runs of one thunk at one slot.
 struct ThunkRuns<M: Mode> {
     abort_on: Option<AbortOn>,

@@ -178,6 +178,9 @@ impl<M: Mode> OpenRuns<M> {
 
     /// Makes a transition final, or takes it back, once it is known whether its action stays.
     fn note(&self, engine: &Engine<'_, M>, run: &Arc<Open<M>>, transition: Transition) {
+        if !engine.is_in_transaction() {
+            return transition.make_final(run);
+        }
         let number = lock(&self.0).add_undecided(run, transition);
         engine.after_transaction(engine.work(M::admit(()), move |_, engine, is_kept| {
             let runs = Self::of(engine);
@@ -187,9 +190,7 @@ impl<M: Mode> OpenRuns<M> {
                 return runs.take_back(engine, &transitions);
             }
             for (run, transition) in transitions {
-                if transition == Transition::Aborted {
-                    run.abort.abort();
-                }
+                transition.make_final(&run);
             }
         }));
     }

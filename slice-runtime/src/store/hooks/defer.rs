@@ -120,8 +120,13 @@ impl<M: Mode> Engine<'_, M> {
         }));
     }
 
+    /// Whether this thread has a transaction open.
+    pub(crate) fn is_in_transaction(&self) -> bool {
+        self.lock.is_held() && self.lock.read().records.is_in_transaction
+    }
+
     pub(crate) fn after_transaction(&self, work: Work<M>) {
-        if self.lock.is_held() && self.lock.read().records.is_in_transaction {
+        if self.is_in_transaction() {
             self.parts.hooks.lock().after_transaction.push(work);
         } else {
             work.run(self, true);
