@@ -1,7 +1,7 @@
 use crate::workload::{Action, Workload, on_four_threads};
 use seq_macro::seq;
 use slice_benches::{Suite, apps::*};
-use slice_runtime::{LocalStore, Store};
+use slice_runtime::{LocalStore, Store, slice};
 use std::hint::black_box;
 
 fn consume(value: &u64) {
@@ -47,8 +47,9 @@ pub fn contended(suite: &mut Suite) {
     });
 }
 
-/// The two routes, and then pairs of cases that differ by a factor of ten or more in size.
-pub const SCALING: [(&str, &str); 7] = [
+/// A larger action, the two routes, and then pairs of cases that differ by a factor of ten or more in size.
+pub const SCALING: [(&str, &str); 8] = [
+    ("unwatched, beside a thunk", "unwatched, 20 slices"),
     ("tracked, 20 slices", "unwatched, 20 slices"),
     ("unwatched, 200 slices", "unwatched, 20 slices"),
     ("watched, 200 slices", "watched, 20 slices"),
@@ -81,7 +82,26 @@ macro_rules! time_size {
     };
 }
 
+/// Its thunk makes its action large, and gives that a destructor.
+struct Download(u64);
+
+#[slice]
+impl Download {
+    fn progressed(&mut self, bytes: u64) {
+        self.0 += bytes;
+    }
+
+    #[slice(thunk)]
+    async fn fetch(url: String) -> Result<String, String> {
+        Ok(url)
+    }
+}
+
 pub fn scaling(suite: &mut Suite) {
+    let store = LocalStore::new(Download(0));
+    suite.case("unwatched, beside a thunk", || {
+        black_box(&store).dispatch(DownloadAction::progressed(black_box(1)))
+    });
     time_size!(suite, 20, App20, App20Action);
     time_size!(suite, 200, App200, App200Action);
     let crowded = |count| {
