@@ -28,6 +28,7 @@ pub struct Rejection(Box<dyn RejectionParts>);
 struct Head {
     action_type: ActionType,
     is_waived: bool,
+    is_needless: bool,
 }
 
 trait RejectionParts: Send + Sync {
@@ -62,7 +63,21 @@ impl Rejection {
         E: fmt::Display + fmt::Debug + Send + Sync + 'static,
     {
         let action_type = action_type.into();
-        Self(Box::new((Head { action_type, is_waived: false }, cause)))
+        Self(Box::new((Head { action_type, is_waived: false, is_needless: false }, cause)))
+    }
+
+    /// Refuses an action that has come too late to do anything. No observer hears of it, so a replay
+    /// agrees with the store, and its sender gets no error.
+    #[cfg(feature = "undo")]
+    pub(crate) fn needless(action_type: ActionType) -> Self {
+        let mut rejection = Self::new(action_type, "it is no longer needed");
+        rejection.0.head_mut().is_needless = true;
+        rejection
+    }
+
+    /// What the sender of the action is told.
+    pub(crate) fn for_sender(self) -> Result<(), Self> {
+        if self.0.head().is_needless { Ok(()) } else { Err(self) }
     }
 
     /// Makes the action count as accepted once this reaches the root. The wrappers on the way still

@@ -163,6 +163,13 @@ on_both_stores! {
             assert!(!panics, "a bad row");
             Ok(())
         }
+
+        #[slice(thunk)]
+        async fn run_and_end(documents: ThunkContext<Documents>) -> Result<(), String> {
+            import_actions().into_iter().for_each(|action| documents.dispatch(action));
+            sleep(ms(10)).await;
+            documents.try_dispatch(at(1, UndoAction::EndGroup)).map_err(|error| error.to_string())
+        }
     }
 
     #[combine]
@@ -172,20 +179,60 @@ on_both_stores! {
         import: Import,
     }
 
+    /// With a log of the actions, as a journal would have it.
+    fn two_documents() -> (TestStore<App, Mode, false>, Store<App>, Log<AppAction>) {
+        let (test, journal) = (TestStore::from(Store::builder(App::default())).lenient(), Log::new());
+        let (store, sink) = (test.store().clone(), journal.clone());
+        let observer = store.observe_actions(move |cause, _| {
+            if let Cause::Action(action) = cause {
+                sink.push(action.clone());
+            }
+        });
+        observer.detach();
+        for key in [1, 2] {
+            store.dispatch_all([Documents::at(key).insert(), Documents::at(key).action(Lazy::<Document>::inject())]);
+        }
+        (test, store, journal)
+    }
+
+    fn steps(app: &App) -> [usize; 2] {
+        [1, 2].map(|key| app.documents.get(&key).unwrap().get().unwrap().undo_steps())
+    }
+
+    fn replayed(journal: &Log<AppAction>) -> App {
+        let mut app = App::default();
+        journal.take().into_iter().for_each(|action| app.reduce(action).unwrap());
+        app
+    }
+
+    #[test]
+    fn a_run_whose_group_was_ended_for_it_does_not_end_a_later_one() {
+        for early_end in [UndoAction::Undo, UndoAction::Redo, UndoAction::Jump(-1), UndoAction::Clear, UndoAction::EndGroup] {
+            for ends_its_group in [false, true] {
+                let (mut test, store, journal) = two_documents();
+                if ends_its_group {
+                    store.spawn(ImportAction::run_and_end());
+                } else {
+                    store.spawn(ImportAction::run(false));
+                }
+                test.settle();
+                store.dispatch_all([at(1, early_end.clone()), at(1, UndoAction::BeginGroup), at(1, write(3))]);
+                let before = store.read(steps);
+                test.advance(ms(10));
+                store.dispatch(at(1, write(4)));
+
+                assert_eq!(store.read(steps), before, "{early_end:?}");
+                assert!(test.take_errors().is_empty(), "{early_end:?}");
+                assert_eq!(steps(&replayed(&journal)), before, "{early_end:?}");
+            }
+        }
+    }
+
     #[test]
     fn a_group_that_a_run_began_ends_with_that_run_and_no_other_does() {
         use Ending::*;
         for ending in [Returns, Panics, AbortedByHandle, AbortedByStore, ListenerReturns, ListenerCancelled] {
-            let (mut test, journal) = (TestStore::from(Store::builder(App::default())).lenient(), Log::new());
-            let (store, sink) = (test.store().clone(), journal.clone());
-            let _journal = store.observe_actions(move |cause, _| {
-                if let Cause::Action(action) = cause {
-                    sink.push(action.clone());
-                }
-            });
-            for key in [1, 2] {
-                store.dispatch_all([Documents::at(key).insert(), Documents::at(key).action(Lazy::<Document>::inject())]);
-            }
+            let (mut test, store, journal) = two_documents();
             let listener = test.listeners().on_action(|action: &ImportAction| matches!(action, ImportAction::Ask)).spawn(|cx, ()| async move {
                 import_actions().into_iter().for_each(|action| cx.dispatch(action));
                 sleep(ms(10)).await;
@@ -210,11 +257,8 @@ on_both_stores! {
             test.take_errors();
             store.dispatch_all([at(1, write(3)), at(1, write(4)), at(2, write(2))]);
 
-            let steps = |app: &App| [1, 2].map(|key| app.documents.get(&key).unwrap().get().unwrap().undo_steps());
             assert_eq!(store.read(steps), [3, 1], "{ending:?}");
-            let mut replayed = App::default();
-            journal.take().into_iter().for_each(|action| replayed.reduce(action).unwrap());
-            assert_eq!(steps(&replayed), [3, 1], "{ending:?}");
+            assert_eq!(steps(&replayed(&journal)), [3, 1], "{ending:?}");
         }
     }
 }

@@ -211,7 +211,7 @@ impl<M: Mode> Engine<'_, M> {
             }
             batch.end(&mut panics);
         }
-        panics.resume_or(result)
+        panics.resume_or(result).or_else(Rejection::for_sender)
     }
 
     /// Ends any write: tells the observers of changes, unlocks, notifies the watchers, and runs the

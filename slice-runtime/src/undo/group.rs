@@ -7,6 +7,8 @@ pub(super) struct Groups {
     depth: usize,
     /// For each that a thunk or a listener has begun, the id of that run.
     runs: Vec<u64>,
+    /// The same for each that something other than its run has ended.
+    ended_early: Vec<u64>,
     /// Whether their step has been started.
     pub(super) has_step: bool,
 }
@@ -21,17 +23,31 @@ impl Groups {
         self.runs.extend(run);
     }
 
-    /// Ends a group of `run`'s own if there is one, and else one that no run is going to end.
-    pub(super) fn end(&mut self, run: Option<u64>) {
-        self.depth = self.depth.saturating_sub(1);
-        self.has_step &= self.depth > 0;
-        if let Some(index) = self.runs.iter().rposition(|&other| Some(other) == run) {
-            self.runs.remove(index);
+    /// Ends a group of `run`'s own if there is one, and else one that no run is going to end. It
+    /// gives false, and ends none, if the run's group is over already.
+    pub(super) fn end(&mut self, run: Option<u64>) -> bool {
+        if !remove(&mut self.runs, run) && remove(&mut self.ended_early, run) {
+            return false;
         }
-        self.runs.truncate(self.depth);
+        self.keep(self.depth.saturating_sub(1));
+        true
     }
 
-    pub(super) fn count_begun_by(&self, run: u64) -> usize {
-        self.runs.iter().filter(|&&other| other == run).count()
+    /// Ends all but the `depth` outermost groups.
+    pub(super) fn keep(&mut self, depth: usize) {
+        self.depth = depth;
+        self.has_step &= depth > 0;
+        self.ended_early.extend(self.runs.drain(depth.min(self.runs.len())..));
     }
+
+    /// How many times `run` has yet to end a group.
+    pub(super) fn count_begun_by(&self, run: u64) -> usize {
+        self.runs.iter().chain(&self.ended_early).filter(|&&other| other == run).count()
+    }
+}
+
+/// Says whether `run` was in the list.
+fn remove(runs: &mut Vec<u64>, run: Option<u64>) -> bool {
+    let index = runs.iter().rposition(|&other| Some(other) == run);
+    index.map(|index| runs.remove(index)).is_some()
 }

@@ -145,10 +145,14 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
                 }
                 self.groups.begin(forward.sender().map(|sender| sender.run));
             }
-            UndoAction::EndGroup => self.groups.end(forward.sender().map(|sender| sender.run)),
+            UndoAction::EndGroup => {
+                if !self.groups.end(forward.sender().map(|sender| sender.run)) {
+                    return Err(Rejection::needless(action.action_type()));
+                }
+            }
         }
         if !is_of_group {
-            self.groups = Groups::default();
+            self.groups.keep(0);
         }
         self.previous = None;
         Ok(())
