@@ -31,13 +31,17 @@ struct Head {
     is_needless: bool,
 }
 
+/// Gives the source of a cause whose type is known to have one.
+pub(crate) type FindSource<E> = for<'a> fn(&'a E) -> Option<&'a (dyn Error + 'static)>;
+
 trait RejectionParts: Send + Sync {
     fn head(&self) -> &Head;
     fn head_mut(&mut self) -> &mut Head;
     fn cause(&self) -> &dyn AnyCause;
+    fn source(&self) -> Option<&(dyn Error + 'static)>;
 }
 
-impl<E: AnyCause> RejectionParts for (Head, E) {
+impl<E: AnyCause> RejectionParts for (Head, E, FindSource<E>) {
     fn head(&self) -> &Head {
         &self.0
     }
@@ -49,6 +53,10 @@ impl<E: AnyCause> RejectionParts for (Head, E) {
     fn cause(&self) -> &dyn AnyCause {
         &self.1
     }
+
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        self.2(&self.1)
+    }
 }
 
 trait AnyCause: Any + fmt::Display + fmt::Debug + Send + Sync {}
@@ -56,14 +64,22 @@ trait AnyCause: Any + fmt::Display + fmt::Debug + Send + Sync {}
 impl<E: Any + fmt::Display + fmt::Debug + Send + Sync> AnyCause for E {}
 
 impl Rejection {
-    /// Refuses an action of the given type.
+    /// Refuses an action of the given type. To keep the [sources](Error::source) of an error, pass it
+    /// as a `Box<dyn Error + Send + Sync>`. A reducer's error keeps them in any case.
     #[cold]
     pub fn new<E>(action_type: impl Into<ActionType>, cause: E) -> Self
     where
         E: fmt::Display + fmt::Debug + Send + Sync + 'static,
     {
-        let action_type = action_type.into();
-        Self(Box::new((Head { action_type, is_waived: false, is_needless: false }, cause)))
+        Self::with_source(action_type.into(), cause, |cause| source_of_known(cause))
+    }
+
+    #[cold]
+    pub(crate) fn with_source<E>(action_type: ActionType, cause: E, source: FindSource<E>) -> Self
+    where
+        E: fmt::Display + fmt::Debug + Send + Sync + 'static,
+    {
+        Self(Box::new((Head { action_type, is_waived: false, is_needless: false }, cause, source)))
     }
 
     /// Refuses an action that has come too late to do anything. No observer hears of it, so a replay
@@ -128,4 +144,17 @@ impl fmt::Debug for Rejection {
     }
 }
 
-impl Error for Rejection {}
+/// The cause is part of the message, so the chain goes on with the cause's own source.
+impl Error for Rejection {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        self.0.source()
+    }
+}
+
+/// The source of a cause that is of one of the error types which can be told without a bound.
+pub(crate) fn source_of_known(cause: &dyn Any) -> Option<&(dyn Error + 'static)> {
+    match cause.downcast_ref::<Box<dyn Error + Send + Sync>>() {
+        Some(error) => error.source(),
+        None => cause.downcast_ref::<Rejection>()?.source(),
+    }
+}

@@ -38,12 +38,13 @@ pub(super) fn match_self(
 }
 
 impl Emitter<'_> {
-    pub(super) fn action_enum(&self, action: &ActionEnum) -> TokenStream {
+    /// `constructors` are the names of the functions that the enum gets.
+    pub(super) fn action_enum(&self, action: &ActionEnum, constructors: &[&Ident]) -> TokenStream {
         let ActionEnum { ident, vis, doc, params, derives, attrs, .. } = action;
-        let (lints, declared, bounds) = (&self.lints, params.declare(), params.bounds());
+        let (lints, declared, bounds) = (&self.lints, params.declare_type(), params.bounds());
         let derive =
             (!derives.is_empty()).then(|| quote!(#[::core::prelude::v1::derive(#(#derives),*)]));
-        let variants = action.variants.iter().map(declare);
+        let variants = action.variants.iter().map(|variant| declare(variant, constructors));
         let action_impl = self.action_impl(action);
         let automatic = action.automatic.iter().map(|name| self.automatic(action, name));
         quote! {
@@ -88,7 +89,7 @@ impl Emitter<'_> {
     }
 }
 
-fn declare(variant: &Variant) -> TokenStream {
+fn declare(variant: &Variant, constructors: &[&Ident]) -> TokenStream {
     let Variant { ident, attrs, fields, .. } = variant;
     let declared = fields.iter().map(|field| {
         let (ty, attrs) = (&field.ty, &field.attrs);
@@ -98,6 +99,8 @@ fn declare(variant: &Variant) -> TokenStream {
         }
     });
     match fields.first().map(|field| &field.member) {
+        // In a script without capitals, a unit variant would hide the constructor of its name.
+        None if constructors.contains(&ident) => quote!(#attrs #ident {}),
         None => quote!(#attrs #ident),
         Some(Member::Named(_)) => quote!(#attrs #ident { #(#declared),* }),
         Some(Member::Unnamed(_)) => quote!(#attrs #ident(#(#declared),*)),

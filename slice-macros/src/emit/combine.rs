@@ -152,7 +152,7 @@ impl Emitter<'_> {
     fn fields(&self, combined: &Combined) -> TokenStream {
         let Self { runtime, private, lints } = self;
         let Combined { self_ty, params, fields_ident: ident, .. } = combined;
-        let vis = &combined.action.vis;
+        let (vis, with_defaults) = (&combined.action.vis, params.declare_type());
         let (declared, arguments, bounds) =
             (params.declare(), params.arguments(), params.static_bounds());
         let doc = format!(
@@ -171,7 +171,7 @@ impl Emitter<'_> {
         });
         quote! {
             #[doc = #doc] #lints
-            #vis struct #ident<#declared>(#private::PhantomData<fn(&#self_ty)>) where #bounds;
+            #vis struct #ident<#with_defaults>(#private::PhantomData<fn(&#self_ty)>) where #bounds;
 
             #lints
             impl<#declared> #ident<#arguments> where #bounds { #(#functions)* }

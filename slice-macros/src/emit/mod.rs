@@ -27,9 +27,10 @@ use syn::{Ident, Path};
 
 pub fn block(runtime: &Path, block: &Block) -> TokenStream {
     let cx = Emitter::new(runtime, &block.lints);
+    let constructors = Vec::from_iter(block.members.reducers.iter().map(|reducer| &reducer.method));
     let parts = [
         cx.aliases(&block.aliases),
-        cx.action_enum(&block.action),
+        cx.action_enum(&block.action, &constructors),
         cx.constructors(block),
         cx.reducer(block),
         cx.selectors(block),
@@ -42,7 +43,7 @@ pub fn combined(runtime: &Path, combined: &Combined) -> TokenStream {
     let cx = Emitter::new(runtime, &combined.lints);
     [
         cx.aliases(&combined.aliases),
-        cx.action_enum(&combined.action),
+        cx.action_enum(&combined.action, &[]),
         cx.combine(combined),
         cx.combined_wire(combined),
     ]
@@ -127,4 +128,13 @@ fn turbofish(generics: &syn::Generics) -> TokenStream {
         syn::GenericParam::Lifetime(_) => None,
     });
     quote!(::<#(#names),*>)
+}
+
+/// A type as the subject of a bound, where a `for<'a>` at its start would belong to the bound.
+fn bounded(ty: &TokenStream) -> TokenStream {
+    if ty.to_string().starts_with("for ") || ty.to_string().starts_with("for<") {
+        quote!((#ty))
+    } else {
+        ty.clone()
+    }
 }

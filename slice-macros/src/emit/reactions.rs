@@ -2,10 +2,10 @@
 //! action has to be copied, and one after it, to react.
 
 use super::{Emitter, inline_routing};
-use crate::model::{Arm, Block, Stage, generated};
+use crate::model::{Arm, Binding, Block, Stage, generated, located_at};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
-use syn::{Ident, spanned::Spanned};
+use syn::spanned::Spanned;
 
 impl Emitter<'_> {
     pub(super) fn reactions(&self, block: &Block) -> Option<TokenStream> {
@@ -16,7 +16,7 @@ impl Emitter<'_> {
             reactions.iter().flat_map(|reaction| reaction.arms.iter().map(|arm| self.test(arm)));
         let runs = reactions.iter().filter_map(|reaction| Some((reaction, reaction.method.as_ref()?))).map(|(reaction, method)| {
             reaction.arms.iter().rfold(quote!({}), |otherwise, arm| {
-                let (pattern, arguments) = (&arm.pattern, reaction.params.iter().map(|name| self.reaction_argument(name, arm)));
+                let (pattern, arguments) = (&arm.pattern, reaction.params.iter().map(|binding| self.reaction_argument(binding, arm)));
                 let guard = arm.guard.iter().map(|guard| &guard.condition);
                 quote! {
                     match __cx.action(__own) {
@@ -59,13 +59,18 @@ impl Emitter<'_> {
         }
     }
 
-    /// What an arm passes for the parameter `name`.
-    fn reaction_argument(&self, name: &Ident, arm: &Arm) -> TokenStream {
+    /// What an arm passes for one parameter.
+    fn reaction_argument(&self, Binding { name, by_value }: &Binding, arm: &Arm) -> TokenStream {
         let span = generated(name.span());
         let private = self.private_at(span);
+        let pass = |binding: TokenStream| {
+            let Some(ty) = by_value else { return binding };
+            let (private, binding) = (self.private_at(ty.span()), located_at(binding, ty.span()));
+            quote_spanned!(generated(ty.span())=> #private::by_value(#binding))
+        };
         match arm.stage {
-            None => arm.bindings.iter().find(|binding| *binding == name).to_token_stream(),
-            Some(_) if name == "meta" => quote_spanned!(span=> __meta),
+            None => pass(arm.bindings.iter().find(|binding| *binding == name).to_token_stream()),
+            Some(_) if name == "meta" => pass(quote_spanned!(span=> __meta)),
             Some(Stage::Pending) => quote_spanned!(span=> #private::Status::Loading),
             Some(Stage::Fulfilled) => {
                 quote_spanned!(span=> #private::Status::Ready(#private::Clone::clone(__outcome)))

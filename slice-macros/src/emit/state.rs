@@ -1,7 +1,7 @@
 //! The field selectors and `Default` of a struct under `#[slice]`.
 
 use super::Emitter;
-use crate::model::{State, generated};
+use crate::model::{State, generated, located_at};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::{Path, spanned::Spanned};
@@ -13,7 +13,10 @@ pub fn state(runtime: &Path, state: &State) -> TokenStream {
     let selectors = state.fields.iter().filter_map(|field| {
         let (selector, member, ty) = (field.selector.as_ref()?, &field.member, &field.ty);
         let (attrs, vis, name) = (&selector.attrs, &selector.vis, &selector.name);
-        Some(quote!(#attrs #[inline] #vis fn #name(&self) -> &(#ty) { &self.#member }))
+        // A field of a packed struct may not be borrowed, and the error belongs on that field.
+        let member = located_at(quote!(#member), name.span());
+        let borrow = quote_spanned!(name.span()=> &self.#member);
+        Some(quote!(#attrs #[inline] #vis fn #name(&self) -> &(#ty) { #borrow }))
     });
     let default = state.implements_default.then(|| default(&cx, state));
     quote!(#lints impl #declared #ident #arguments #where_clause { #(#selectors)* } #default)

@@ -95,6 +95,16 @@ impl Emitter<'_> {
             quote_spanned!(generated(method.span())=> |__slice, #argument_names, #read_names| #body)
         });
         let abort_on = self.abort_on(thunk);
+        let mut action = quote! {
+            match __stage {
+                #private::Stage::Pending => Self::#pending { meta: __meta },
+                #private::Stage::Fulfilled(__value) => Self::#fulfilled { value: __value, meta: __meta },
+                #private::Stage::Rejected(__error) => Self::#rejected { error: __error, meta: __meta },
+            }
+        };
+        if block.is_combined {
+            action = quote!(<#self_ty as #runtime::Accepts<Self, #private::AtOwn>>::wrap_action(#action));
+        }
         let concurrency = match thunk.concurrency {
             Concurrency::Overlapping => quote!(Overlapping),
             Concurrency::Latest => quote!(Latest),
@@ -111,11 +121,7 @@ impl Emitter<'_> {
                     dependencies: #dependencies,
                     arguments: |#given_names, __slice, #read_names| #arguments,
                     start: |#argument_names, #dependency_names, #supplied_names| async move { let __output: #output = <#self_ty>::#method(#(#passed),*).await; __output },
-                    action: |__stage, __meta| match __stage {
-                        #private::Stage::Pending => Self::#pending { meta: __meta },
-                        #private::Stage::Fulfilled(__value) => Self::#fulfilled { value: __value, meta: __meta },
-                        #private::Stage::Rejected(__error) => Self::#rejected { error: __error, meta: __meta },
-                    },
+                    action: |__stage, __meta| #action,
                     condition: #condition,
                     name: #type_string,
                     concurrency: #private::Concurrency::#concurrency,
@@ -150,7 +156,7 @@ impl Emitter<'_> {
         let private = &self.private;
         let tests = thunk.abort_on.iter().map(|arm| {
             let (pattern, bindings, guard) = (&arm.pattern, &arm.bindings, arm.guard.iter().map(|guard| &guard.condition));
-            quote!((match __action.get() { #private::Some(#pattern) #(if #guard)* => { #(let _ = #bindings;)* true } _ => false }))
+            quote!((match __action.get::<_, Self>() { #private::Some(#pattern) #(if #guard)* => { #(let _ = #bindings;)* true } _ => false }))
         });
         match thunk.abort_on.is_empty() {
             true => quote!(#private::None),

@@ -1,8 +1,8 @@
 //! The standard traits of an action, which it has when its payloads do. See `derives.rs` in the
 //! runtime.
 
-use super::Emitter;
 use super::action::match_self;
+use super::{Emitter, bounded};
 use crate::model::ActionEnum;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -23,6 +23,7 @@ impl Emitter<'_> {
         let mut seen = std::collections::HashSet::new();
         let fields = action.variants.iter().flat_map(|variant| &variant.fields);
         let payloads = fields.map(|field| &field.ty).filter(|ty| seen.insert(ty.to_string()));
+        let payloads = payloads.map(bounded);
         let (method, indices) = (method.iter(), (0..).map(Literal::usize_unsuffixed));
         // With the enum's own bounds, and not `'static`: a derived `Eq` or `Copy` relies on these.
         let (declared, bounds, ty) = (action.params.declare(), action.params.bounds(), action.ty());

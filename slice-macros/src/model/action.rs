@@ -1,5 +1,6 @@
 //! The action enum, which slices and combined structs both have.
 
+use super::names::Case;
 use super::options::{EnumOptions, with_aliases};
 use super::types::mentions;
 use super::{Aliases, Errors, Params, Wire, names};
@@ -107,9 +108,18 @@ impl EnumOptions {
             .unwrap_or_else(|| names::affixed("", owner, suffix))
     }
 
-    /// The slice's name, and then its aliases.
-    pub fn slice_names(&self, name: String, errors: &mut Errors) -> Vec<String> {
-        with_aliases(name, &self.alias, errors)
+    /// The slice's name, and then its aliases. Unless one is `chosen`, the `owner` gives the name.
+    pub fn slice_names(
+        &self,
+        owner: &Ident,
+        chosen: Option<String>,
+        errors: &mut Errors,
+    ) -> Vec<String> {
+        let unmarked = if chosen.is_none() { Case::Snake.unmarked(owner) } else { None };
+        let name = chosen.unwrap_or_else(|| Case::Snake.apply(owner));
+        let mut names = with_aliases(name, &self.alias, errors);
+        names.extend(unmarked.filter(|old| !names.contains(old)));
+        names
     }
 }
 
@@ -118,7 +128,7 @@ impl ActionEnum {
         options: EnumOptions,
         ident: Ident,
         owner: &Ident,
-        slice: String,
+        name: Option<String>,
         params: &Params,
         variants: Vec<Variant>,
         errors: &mut Errors,
@@ -164,15 +174,15 @@ impl ActionEnum {
         let payloads =
             variants.iter().flat_map(|variant| &variant.fields).map(|field| field.ty.clone());
 
-        let attrs = &options.attr;
+        let (attrs, mut names) = (&options.attr, options.slice_names(owner, name, errors));
         Self {
             ident,
             vis: options.vis.as_ref().map_or_else(|| syn::parse_quote!(pub), generated_vis),
             doc: format!("The actions of `{owner}`."),
             params: params.used_by(&payloads.collect()),
-            aliases: options.slice_names(slice.clone(), errors).split_off(1),
+            slice: names.remove(0),
+            aliases: names,
             attrs: quote!(#(#attrs)*),
-            slice,
             variants,
             derives,
             automatic,

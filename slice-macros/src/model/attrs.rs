@@ -84,8 +84,8 @@ pub fn carried(
         // A private reducer may link to private items, and its action is public.
         tokens.extend(quote!(#[cfg_attr(doc, allow(rustdoc::private_intra_doc_links))] #[cfg_attr(doctest, doc = "Docs.")]));
     } else {
-        let fallback = fallback();
-        tokens.extend(quote!(#[doc = #fallback]));
+        let fallback = Some(fallback()).filter(|text| !text.is_empty());
+        tokens.extend(fallback.map(|text| quote!(#[doc = #text])));
     }
     tokens
 }

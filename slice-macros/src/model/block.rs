@@ -5,7 +5,7 @@ use super::action::own_name;
 use super::context::Context;
 use super::members::{self, Members};
 use super::method::Method;
-use super::names::{self, Case};
+use super::names;
 use super::options::{self, BlockOptions};
 use super::types::{Scope, last_segment};
 use super::{ActionEnum, Alias, Aliases, Errors, Lints, Params};
@@ -41,8 +41,7 @@ impl Block {
         let methods = take_methods(item, &scope, &mut lints, errors);
         let owner = owner(which, item, errors)?;
 
-        let name =
-            options.name.as_ref().map_or_else(|| Case::Snake.apply(&owner), |name| name.0.clone());
+        let name = options.name.as_ref().map(|name| name.0.clone());
         let case = options.rename_all.unwrap_or_default();
         let mut params = Params::new(&item.generics, &scope);
         methods.iter().flat_map(Method::bounds_for_the_slice).for_each(|bound| params.add(bound));
@@ -61,7 +60,7 @@ impl Block {
             self_ty: &scope.self_ty,
             case,
             owner: &owner,
-            names: &options_for_enum.slice_names(name.clone(), &mut Errors::default()),
+            names: &options_for_enum.slice_names(&owner, name.clone(), &mut Errors::default()),
             has_serde: options_for_enum.serde.is_present(),
             methods: &methods,
         };

@@ -1,7 +1,7 @@
 //! A struct under `#[combine]`.
 
 use super::action::VariantField;
-use super::names::{self, Case, Taken};
+use super::names::{self, Taken};
 use super::options::{self, CombineFieldOptions, CombineOptions};
 use super::types::{Scope, peel};
 use super::{ActionEnum, Alias, Aliases, Errors, Lints, Params, Tag, Variant, attrs};
@@ -126,15 +126,8 @@ impl Combined {
             own
         });
 
-        let mut action = ActionEnum::new(
-            options_for_enum,
-            action,
-            &owner,
-            Case::Snake.apply(&owner),
-            &params,
-            variants,
-            errors,
-        );
+        let mut action =
+            ActionEnum::new(options_for_enum, action, &owner, None, &params, variants, errors);
         action.check_wire_types(&aliases);
         let fields_ident = names::affixed("", &owner, "Fields");
         Some(Self {

@@ -27,7 +27,10 @@ impl<'a> Context<'a> {
     pub fn type_strings(&self, method: &Method, errors: &mut Errors) -> Vec<String> {
         let rename = method.options.rename.as_ref();
         let case = rename.map_or_else(|| self.case.apply(&method.sig.ident), |name| name.0.clone());
-        let cases = options::with_aliases(case, &method.options.alias, errors);
+        let mut cases = options::with_aliases(case, &method.options.alias, errors);
+        if rename.is_none() {
+            cases.extend(self.case.unmarked(&method.sig.ident).filter(|old| !cases.contains(old)));
+        }
         self.names
             .iter()
             .flat_map(|name| cases.iter().map(move |case| format!("{name}/{case}")))
@@ -38,13 +41,17 @@ impl<'a> Context<'a> {
         self.type_strings(method, &mut Errors::default()).swap_remove(0)
     }
 
-    /// The attributes of the method's variant.
-    pub fn variant_attrs(&self, method: &Method) -> TokenStream {
-        let (docs, passed) = (self.docs(method), &method.options.attr);
+    /// The attributes of a variant of the method, whose action has this `type_string`.
+    pub fn variant_attrs(&self, method: &Method, type_string: &str) -> TokenStream {
+        let (docs, passed) = (self.docs(method, type_string), &method.options.attr);
         quote::quote!(#docs #(#passed)*)
     }
 
-    pub fn docs(&self, method: &Method) -> TokenStream {
-        attrs::carried(&method.attrs, self.owner, || format!("`{}`", self.type_string(method)))
+    /// The method's docs, and then the `type_string`.
+    pub fn docs(&self, method: &Method, type_string: &str) -> TokenStream {
+        let line = format!(" Action type: `{type_string}`.");
+        let carried = attrs::carried(&method.attrs, self.owner, String::new);
+        let gap = (!carried.is_empty()).then(|| quote::quote!(#[doc = ""]));
+        quote::quote!(#carried #gap #[doc = #line])
     }
 }

@@ -12,6 +12,8 @@ use syn::{
 pub struct Params {
     params: Vec<GenericParam>,
     predicates: Vec<syn::PredicateType>,
+    /// The parameters of a struct that have a default, each with that.
+    defaults: Vec<(Ident, TokenStream)>,
 }
 
 fn name(param: &GenericParam) -> &Ident {
@@ -22,11 +24,20 @@ fn name(param: &GenericParam) -> &Ident {
     }
 }
 
+fn default_of(param: &GenericParam) -> Option<TokenStream> {
+    match param {
+        GenericParam::Type(param) => Some(param.default.as_ref()?.1.to_token_stream()),
+        GenericParam::Const(param) => Some(param.default.as_ref()?.1.to_token_stream()),
+        GenericParam::Lifetime(_) => None,
+    }
+}
+
 impl Params {
     pub fn new(generics: &syn::Generics, scope: &Scope) -> Self {
         let mut all = Self::default();
         let mut predicates: Vec<WherePredicate> = Vec::new();
         for param in &generics.params {
+            all.defaults.extend(default_of(param).map(|value| (name(param).clone(), value)));
             match param {
                 GenericParam::Type(syn::TypeParam { ident, bounds, .. }) => {
                     all.params.push(parse_quote!(#ident));
@@ -80,7 +91,7 @@ impl Params {
     /// The parameters that are not in `other`, with all the bounds.
     pub fn without(&self, other: &Self) -> Self {
         let params = self.params.iter().filter(|param| !other.params.contains(param));
-        Self { params: params.cloned().collect(), predicates: self.predicates.clone() }
+        Self { params: params.cloned().collect(), ..self.clone() }
     }
 
     /// The parameters that `tokens` use, with the bounds that need no others.
@@ -89,8 +100,12 @@ impl Params {
             .params
             .iter()
             .filter(|param| mentions(tokens.clone(), &|ident| ident == name(param)));
-        let mut used = Self { params: params.cloned().collect(), predicates: Vec::new() };
+        let mut used = Self { params: params.cloned().collect(), ..Self::default() };
         let unused = self.without(&used);
+        // Only the last parameters of a type can have defaults.
+        let defaults = self.defaults.iter().rev().filter(|(name, _)| !unused.appear_in(name));
+        used.defaults =
+            defaults.take_while(|(_, value)| !unused.appear_in(value)).cloned().collect();
         for predicate in
             self.predicates.iter().filter(|predicate| !unused.appear_in(&predicate.bounded_ty))
         {
@@ -127,6 +142,17 @@ impl Params {
     pub fn declare(&self) -> TokenStream {
         let params = &self.params;
         quote!(#(#params,)*)
+    }
+
+    /// `T = u8, const N: usize,`, for the declaration of a type.
+    pub fn declare_type(&self) -> TokenStream {
+        let declared = self.params.iter().map(|param| {
+            match self.defaults.iter().find(|(owner, _)| owner == name(param)) {
+                Some((_, value)) => quote!(#param = #value,),
+                None => quote!(#param,),
+            }
+        });
+        declared.collect()
     }
 
     /// `T, N,`

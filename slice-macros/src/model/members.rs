@@ -63,7 +63,7 @@ impl Sorter {
             }
             _ if method.options.thunk.is_present() => self.add_thunk(method, context, errors),
             Receiver::Shared(_) => {
-                self.members.selectors.extend(Selector::new(method, context.owner, errors))
+                self.members.selectors.extend(Selector::new(method, context, errors))
             }
             _ if method.has_bad_option => self.add_placeholder(method, context, errors),
             Receiver::None => {
@@ -135,7 +135,7 @@ impl Sorter {
             };
             Some(Variant {
                 ident: names::variant(&method.sig.ident, suffix, reported)?,
-                attrs: context.variant_attrs(method),
+                attrs: context.variant_attrs(method, &wire.names[0]),
                 fields: fields
                     .into_iter()
                     .map(|name| VariantField::new(name, unknown.clone(), "Unknown."))

@@ -39,7 +39,7 @@ pub use names::{affixed, reuse};
 pub use names::{generated, located_at};
 pub use options::Concurrency;
 pub use param::Param;
-pub use reaction::{Arm, Reaction};
+pub use reaction::{Arm, Binding, Reaction};
 pub use reducer::{Constructor, Failure, Prepare, Reducer};
 pub use selector::Selector;
 pub use state::State;

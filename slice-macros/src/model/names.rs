@@ -61,11 +61,29 @@ pub enum Case {
     Kebab,
 }
 
+/// A letter that has no case, and so neither starts a word nor ends one.
+const CASELESS: char = '\u{4e00}';
+
 impl Case {
     pub fn apply(self, name: &Ident) -> String {
+        // The conversion would take a combining mark for a space, so a letter stands in for each.
         let name = name.unraw().to_string();
+        let is_kept = |part: &char| *part == CASELESS || !(part.is_alphanumeric() || *part == '_');
+        let masked = name.chars().map(|part| if is_kept(&part) { CASELESS } else { part });
+        let mut kept = name.chars().filter(is_kept);
+        let restore = |part| if part == CASELESS { kept.next().unwrap_or(part) } else { part };
+        self.convert(&String::from_iter(masked)).chars().map(restore).collect()
+    }
+
+    /// The name without its combining marks, if it has any. Stored actions may spell it so.
+    pub fn unmarked(self, name: &Ident) -> Option<String> {
+        let unmarked = self.convert(&name.unraw().to_string());
+        (unmarked != self.apply(name)).then_some(unmarked)
+    }
+
+    fn convert(self, name: &str) -> String {
         match self {
-            Self::AsWritten => name,
+            Self::AsWritten => name.to_owned(),
             Self::Camel => name.to_lower_camel_case(),
             Self::Pascal => name.to_upper_camel_case(),
             Self::Snake => name.to_snake_case(),

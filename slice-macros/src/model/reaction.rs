@@ -11,9 +11,15 @@ pub struct Reaction {
     /// `None` after an error. The patterns stay, so that an editor can complete inside them.
     pub method: Option<Ident>,
     /// The bindings to pass.
-    pub params: Vec<Ident>,
+    pub params: Vec<Binding>,
     /// Alternatives, each over one enum. Only the first that matches runs.
     pub arms: Vec<Arm>,
+}
+
+pub struct Binding {
+    pub name: Ident,
+    /// The parameter's type, if that is no reference. The binding is then copied.
+    pub by_value: Option<Type>,
 }
 
 pub struct Arm {
@@ -71,7 +77,7 @@ impl Arm {
     }
 }
 
-fn bound_by_all(input: &syn::PatType, arms: &[Arm], errors: &mut Errors) -> Option<Ident> {
+fn bound_by_all(input: &syn::PatType, arms: &[Arm], errors: &mut Errors) -> Option<Binding> {
     let ty = &input.ty;
     let Some(name) = param::bound_name(&input.pat) else {
         errors.at(&input.pat, "name this parameter after a binding of the `#[on]` pattern, and destructure in the pattern");
@@ -99,12 +105,11 @@ fn bound_by_all(input: &syn::PatType, arms: &[Arm], errors: &mut Errors) -> Opti
             tokens,
             "a reaction cannot take `impl Trait`; write a reference to the payload's type",
         );
-    } else if !arms.iter().all(is_status)
-        && !matches!(peel(ty), Type::Reference(reference) if reference.mutability.is_none())
-    {
+    } else if matches!(peel(ty), Type::Reference(reference) if reference.mutability.is_some()) {
         errors.at(ty, format!("a reaction borrows from the action, which other slices see too; write `{name}: &...`"));
     }
-    Some(name.clone())
+    let by_value = (!matches!(peel(ty), Type::Reference(_))).then(|| Type::clone(ty));
+    Some(Binding { name: name.clone(), by_value })
 }
 
 fn parse_arms(attr: &Attribute, errors: &mut Errors) -> Option<Vec<Arm>> {

@@ -69,7 +69,7 @@ impl Constructor {
     pub fn new(method: &Method, source: &Method, context: &Context) -> Self {
         Self {
             name: names::reuse(&method.sig.ident),
-            attrs: context.docs(method),
+            attrs: context.docs(method, &context.type_string(method)),
             generics: source.sig.generics.clone(),
             params: param::passed(source),
         }
@@ -110,7 +110,7 @@ impl Reducer {
             .map(|(index, param)| field(method, param, &wire.position(index), context));
         let variant = Variant {
             ident: ident.clone(),
-            attrs: context.variant_attrs(method),
+            attrs: context.variant_attrs(method, &type_string),
             fields: fields.collect(),
             tag: Tag::Case(wire),
         };

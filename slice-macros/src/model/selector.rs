@@ -1,6 +1,8 @@
 use super::action::generated_vis;
+use super::context::Context;
 use super::method::{Method, Receiver};
-use super::types::{for_each_impl_trait, name_elided};
+use super::types::{first_impl_trait, for_each_impl_trait, name_elided};
+use super::types::{may_borrow, may_hide_a_lifetime};
 use super::{Errors, Param, attrs, names, param};
 use proc_macro2::TokenStream;
 use syn::{CapturedParam, Ident, Lifetime, ReturnType, TypeParamBound, Visibility, parse_quote};
@@ -20,7 +22,8 @@ pub struct Selector {
 
 impl Selector {
     /// `None` after an error.
-    pub fn new(method: &Method, owner: &Ident, errors: &mut Errors) -> Option<Self> {
+    pub fn new(method: &Method, context: &Context, errors: &mut Errors) -> Option<Self> {
+        let Context { runtime, owner, .. } = context;
         method.allow_options("a selector, since it takes `&self`", &[], errors);
         if !method.is_plain("a selector", errors) {
             return None;
@@ -38,6 +41,11 @@ impl Selector {
         if let ReturnType::Type(_, ty) = &mut output {
             name_elided(ty, &root_lifetime);
             for_each_impl_trait(ty, capture_root);
+            let has_rival = method.inputs().any(|input| may_borrow(&input.ty));
+            if has_rival && may_hide_a_lifetime(ty) && first_impl_trait(ty).is_none() {
+                // In a function pointer, what is left out stands for the one parameter's lifetime.
+                **ty = parse_quote!(<fn(&()) -> #ty as #runtime::__private::Returns<#root_lifetime>>::Type);
+            }
         }
         let name = &method.sig.ident;
         let docs = attrs::carried(&method.attrs, owner, || {

@@ -121,16 +121,17 @@ impl Thunk {
             if arguments.len() == 1 { quote!(#(#stored)*) } else { quote!((#(#stored),*)) };
         let variants = Stage::ALL.into_iter().zip(&idents).map(|(stage, ident)| {
             let staged = names.iter().map(|name| format!("{name}/{}", stage.name().to_lowercase()));
+            let staged = Vec::from_iter(staged);
             let (outcome, outcome_is_generic) = outcome(stage, output, context).unzip();
             Variant {
                 ident: ident.clone(),
-                attrs: context.variant_attrs(method),
+                attrs: context.variant_attrs(method, &staged[0]),
                 fields: fields(stage, &arguments, &stored, outcome.as_ref(), context),
                 tag: Tag::Case(Wire {
                     stage: Some(stage),
                     outcome,
                     outcome_is_generic: outcome_is_generic == Some(true),
-                    ..Wire::new(staged.collect(), arguments.iter().copied())
+                    ..Wire::new(staged, arguments.iter().copied())
                 }),
             }
         });

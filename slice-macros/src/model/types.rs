@@ -187,6 +187,32 @@ pub fn first_borrow(ty: &Type, method: &syn::Generics) -> Option<TokenStream> {
     found
 }
 
+/// Whether `ty` names a type that could have a lifetime which is left out, as in `Cow<str>`.
+pub fn may_hide_a_lifetime(ty: &Type) -> bool {
+    const PLAIN: &str = "bool char str f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize \
+        String Vec Option Result Box Rc Arc";
+
+    struct Finder(bool);
+    impl VisitMut for Finder {
+        fn visit_path_mut(&mut self, path: &mut syn::Path) {
+            let is_plain =
+                |last: &syn::PathSegment| PLAIN.split(' ').any(|name| last.ident == name);
+            self.0 |= !path.segments.last().is_some_and(is_plain);
+            visit_mut::visit_path_mut(self, path);
+        }
+    }
+    let mut finder = Finder(false);
+    finder.visit_type_mut(&mut ty.clone());
+    finder.0
+}
+
+/// Whether `ty` has a lifetime, or could have one.
+pub fn may_borrow(ty: &Type) -> bool {
+    let mut has_lifetime = false;
+    Lifetimes(|_: &mut Option<Lifetime>, _| has_lifetime = true).visit_type_mut(&mut ty.clone());
+    has_lifetime || may_hide_a_lifetime(ty)
+}
+
 /// Calls `visit` on each `impl Trait` in `ty`.
 pub fn for_each_impl_trait(ty: &mut Type, visit: impl FnMut(&mut syn::TypeImplTrait)) {
     struct Visitor<F>(F);

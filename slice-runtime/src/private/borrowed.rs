@@ -14,3 +14,38 @@ pub fn map_option<T, U>(
 pub fn map_list<T, U>(list: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> U) -> Vec<U> {
     list.into_iter().map(convert).collect()
 }
+
+/// Names a selector's return type, with `'a` for each lifetime that its author has left out.
+pub trait Returns<'a> {
+    /// That type.
+    type Type;
+}
+
+impl<'a, F: FnOnce(&'a ()) -> R, R> Returns<'a> for F {
+    type Type = R;
+}
+
+/// A binding of a pattern, for a reaction that takes it by value.
+#[inline]
+pub fn by_value<T: ByValue>(binding: &T) -> T {
+    binding.copied()
+}
+
+/// `Copy`, with a better message.
+#[diagnostic::on_unimplemented(
+    message = "a reaction borrows from the action, which other slices see too, and `{Self}` is not `Copy`",
+    label = "cannot be taken by value",
+    note = "take a reference to it"
+)]
+pub trait ByValue {
+    /// A copy.
+    fn copied(&self) -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Copy> ByValue for T {
+    #[inline]
+    fn copied(&self) -> T {
+        *self
+    }
+}

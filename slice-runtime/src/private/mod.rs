@@ -7,6 +7,7 @@ mod derives;
 #[cfg(feature = "serde")]
 mod json;
 mod rollback;
+mod source;
 
 pub use crate::rejection::prefix_rejection;
 pub use crate::selector::view::select_detached;
@@ -14,11 +15,12 @@ pub use crate::tree::descent::{Descent, thunk_stage};
 pub use crate::tree::route::{AtOwn, Here, In};
 pub use crate::tree::visit::{Combined, Copier, CopierOf, HasCopier, HasField, Visitor};
 pub use crate::tree::{context::Context, matcher::Matcher, place::field};
-pub use borrowed::{map_list, map_option};
+pub use borrowed::{ByValue, Returns, by_value, map_list, map_option};
 pub use checked::*;
 pub use combined::*;
 pub use derives::*;
 pub use rollback::{NoRollback, Outcome, Rollback};
+pub use source::{Caused, HasSource};
 
 pub use alloc::{borrow::Cow, borrow::ToOwned, string::String, vec::Vec};
 pub use core::cmp::{Eq, Ord, Ordering, PartialEq, PartialOrd};

@@ -1,5 +1,6 @@
 //! Runs the reducers that return a `Result`.
 
+use crate::rejection::FindSource;
 use crate::tree::context::Context;
 use crate::{Rejection, Slice};
 use core::fmt::{Debug, Display};
@@ -18,22 +19,29 @@ pub struct NoRollback;
     note = "read the value with a selector, or mark a helper method `#[slice(skip)]`"
 )]
 pub trait Outcome<S, Policy>: Sized {
+    /// What the reducer fails with.
+    type Error;
+
     /// Runs `reducer` under the policy.
     fn attempt(
         slice: &mut S,
         cx: Context<'_>,
         action_type: &'static str,
         reducer: impl FnOnce(&mut S) -> Self,
+        source: FindSource<Self::Error>,
     ) -> Result<(), Rejection>;
 }
 
 impl<S: Slice, E: Reason, Policy: Backup<S>> Outcome<S, Policy> for Result<(), E> {
+    type Error = E;
+
     #[inline]
     fn attempt(
         slice: &mut S,
         cx: Context<'_>,
         action_type: &'static str,
         reducer: impl FnOnce(&mut S) -> Self,
+        source: FindSource<Self::Error>,
     ) -> Result<(), Rejection> {
         let mut attempt = Attempt { backup: Policy::backup(slice), slice, cx, rejected: false };
         let result = reducer(attempt.slice);
@@ -42,7 +50,7 @@ impl<S: Slice, E: Reason, Policy: Backup<S>> Outcome<S, Policy> for Result<(), E
             Err(_) => attempt.rejected = true,
         }
         drop(attempt);
-        result.map_err(|cause| Rejection::new(action_type, cause))
+        result.map_err(|cause| Rejection::with_source(action_type.into(), cause, source))
     }
 }
 

@@ -33,4 +33,12 @@ impl From<Rejection> for StoreError {
     }
 }
 
-impl Error for StoreError {}
+/// The error inside is part of the message, so the chain goes on with that one's source.
+impl Error for StoreError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        match self {
+            Self::Rejected(rejection) => rejection.source(),
+            Self::Background { error, .. } => error.source(),
+        }
+    }
+}

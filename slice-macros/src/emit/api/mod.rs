@@ -280,9 +280,9 @@ impl Emitter<'_> {
                 }
             })
         });
-        let serde = api.has_serde.then(|| quote!(serde));
+        let (serde, unmarked) = (api.has_serde.then(|| quote!(serde)), api.unmarked_name.iter());
         quote! {
-            #[#private::runtime::slice(crate = #private::runtime, name = #name, #serde)]
+            #[#private::runtime::slice(crate = #private::runtime, name = #name, #(alias = #unmarked,)* #serde)]
             #lints
             impl #cache {
                 /// Empties the cache, as `Client::reset` does.

@@ -23,6 +23,8 @@ pub struct Api {
     pub cache: Ident,
     pub name: String,
     pub tag: TokenStream,
+    /// See [`Case::unmarked`].
+    pub unmarked_name: Option<String>,
     pub has_serde: bool,
     pub is_local: bool,
     pub lints: Lints,
@@ -95,6 +97,7 @@ impl Api {
         Some(Self {
             tag: tag.map_or(quote!(()), |tag| aliases.checked("is_tag", &tag)),
             checked: aliases.checked("is_api", &self_ty),
+            unmarked_name: Case::Snake.unmarked(&owner).filter(|_| options.name.is_none()),
             name: options.name.map_or_else(|| Case::Snake.apply(&owner), |name| name.0),
             is_local: options.local.is_present(),
             aliases: aliases.into_vec(),

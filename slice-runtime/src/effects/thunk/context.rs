@@ -1,7 +1,7 @@
 use super::{Run, RunsOn, ThunkError};
 use crate::effects::{AbortHandle, sending::unless_aborted};
 use crate::store::{Local, Mode, ScopeHandle, Shared, WeakScopeHandle};
-use crate::{Rejection, Selector, Slice};
+use crate::{Accepts, Rejection, Selector, Slice};
 use core::pin::Pin;
 use core::task::{Context, Poll, ready};
 
@@ -91,8 +91,12 @@ impl<T: Slice, M: Mode> ThunkContext<T, M> {
         Call { child: Some(self.run(thunk)), parent: self.abort.clone() }
     }
 
-    /// Dispatches an action, unless the run was aborted. A rejection goes to the error handler.
-    pub fn dispatch(&self, action: T::Action) {
+    /// Dispatches an action of this slice or of one inside it, unless the run was aborted. A
+    /// rejection goes to the error handler.
+    pub fn dispatch<A, UniquePath>(&self, action: A)
+    where
+        T: Accepts<A, UniquePath>,
+    {
         if let Err(rejection) = self.try_dispatch(action)
             && let Some(scope) = self.scope.upgrade()
         {
@@ -105,7 +109,14 @@ impl<T: Slice, M: Mode> ThunkContext<T, M> {
     /// # Errors
     ///
     /// The action's rejection.
-    pub fn try_dispatch(&self, action: T::Action) -> Result<(), Rejection> {
+    pub fn try_dispatch<A, UniquePath>(&self, action: A) -> Result<(), Rejection>
+    where
+        T: Accepts<A, UniquePath>,
+    {
+        self.send(T::wrap_action(action))
+    }
+
+    fn send(&self, action: T::Action) -> Result<(), Rejection> {
         let (mut action, mut result) = (Some(action), Ok(()));
         if let Some(scope) = self.scope.upgrade() {
             unless_aborted(&scope.engine(), &self.abort, &mut || {

@@ -44,9 +44,11 @@ pub struct Committed<'a> {
 }
 
 impl<'a> Committed<'a> {
-    /// The action, if it is an `A`.
-    pub fn get<A: crate::Action>(&self) -> Option<&'a A> {
-        self.action.get().filter(|_| self.hidden != Some(TypeId::of::<A>()))
+    /// The action, if it is an `A`. `Block` is the action of the thunk's impl block, which in a
+    /// combined struct is not that of its slice.
+    pub fn get<A: crate::Action, Block: 'static>(&self) -> Option<&'a A> {
+        let is_own = |slice| [slice, TypeId::of::<Block>()].contains(&TypeId::of::<A>());
+        if self.hidden.is_some_and(is_own) { None } else { self.action.get() }
     }
 }
 
