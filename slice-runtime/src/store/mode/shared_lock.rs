@@ -187,6 +187,22 @@ impl<T: ?Sized> SharedLock<T> {
         if self.threads.lets_in() { Some(value) } else { None }
     }
 
+    /// Most writes are over in a moment, and taking the turn holds up every other thread. So this
+    /// first tries a few more times, after longer and longer pauses.
+    #[cold]
+    fn wait_to_write(&self) -> RwLockWriteGuard<'_, T> {
+        let tries = if HAS_THREADS && !cfg!(test) { 6 } else { 0 };
+        for pause in 0..tries {
+            for _ in 0..16 << pause {
+                core::hint::spin_loop();
+            }
+            if let Some(value) = self.try_write() {
+                return value;
+            }
+        }
+        self.wait_for_others().1
+    }
+
     /// Takes the turn, and waits until no other thread reads or writes.
     #[cold]
     fn wait_for_others(&self) -> (Option<Turn<'_>>, RwLockWriteGuard<'_, T>) {
@@ -240,7 +256,7 @@ impl<T: ?Sized> StateLock<T> for SharedLock<T> {
     fn write(&self) -> Self::Write<'_> {
         let value = match self.try_write() {
             Some(value) => value,
-            None => self.wait_for_others().1,
+            None => self.wait_to_write(),
         };
         self.threads.writer.set(this_thread());
         Noted(NotedWrite(&self.threads.writer), value)
