@@ -1,5 +1,6 @@
 //! A slice that is absent until a feature of the app is switched on (feature `lazy`).
 
+use crate::internal::NeedsClone;
 use crate::internal::PlaceKind;
 use crate::internal::group_endings;
 use crate::internal::own_cases::OwnCases;
@@ -147,6 +148,23 @@ impl<A: Action> Action for LazyAction<A> {
 impl<S: Slice + Default> Wrapper for Lazy<S> {
     type Inner = S;
     type Action = LazyAction<S::Action>;
+
+    fn __if_clone<J: NeedsClone<Self>>(job: J) -> Option<J::Output> {
+        struct OfInstance<J>(J);
+
+        impl<S, J: NeedsClone<Lazy<S>>> NeedsClone<S> for OfInstance<J> {
+            type Output = J::Output;
+
+            fn run(self) -> J::Output
+            where
+                S: Clone,
+            {
+                self.0.run()
+            }
+        }
+
+        S::__if_clone(OfInstance(job))
+    }
 
     fn apply(
         &mut self,

@@ -1,6 +1,7 @@
 use crate::tree::context::Context;
 use crate::tree::descent::{Descent, lone_slot};
-use crate::tree::{matcher::Matcher, reduce::reduce_and_react, visit::Visitor};
+use crate::tree::visit::{NeedsClone, Visitor};
+use crate::tree::{matcher::Matcher, reduce::reduce_and_react};
 use crate::{Action, Rejection};
 
 /// State that changes through actions.
@@ -71,6 +72,12 @@ pub trait Slice: Sized + 'static {
     /// Shows `visitor` what is directly inside this slice.
     #[doc(hidden)]
     fn __visit(_visitor: &mut impl Visitor<Self>) {}
+
+    /// Runs `job` if this slice is known to be `Clone`.
+    #[doc(hidden)]
+    fn __if_clone<J: NeedsClone<Self>>(_job: J) -> Option<J::Output> {
+        None
+    }
 
     /// Tells `descent` where `action` goes from this slice.
     #[doc(hidden)]

@@ -13,6 +13,7 @@ impl Emitter<'_> {
         let (action, count) = (combined.action.ty(), children.len());
         let (indices, types) = (0..count, children.iter().map(|child| &child.ty));
         let (routing, reactions) = (self.routing(combined), self.child_reactions(combined));
+        let if_clone = self.if_clone();
         let items = [self.structure(combined), self.routes(combined), self.fields(combined)];
         quote! {
             #header {
@@ -26,6 +27,7 @@ impl Emitter<'_> {
 
                 #routing
                 #reactions
+                #if_clone
             }
             #(#items)*
         }

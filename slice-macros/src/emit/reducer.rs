@@ -17,6 +17,7 @@ impl Emitter<'_> {
         let only_once = self.implement(params, quote!(), only_once, self_ty);
         let (action, apply, reactions) =
             (block.action.ty(), self.apply(block), self.reactions(block));
+        let if_clone = (!block.is_combined).then(|| self.if_clone());
         quote! {
             #only_once {}
             #header {
@@ -28,6 +29,18 @@ impl Emitter<'_> {
                 }
 
                 #reactions
+                #if_clone
+            }
+        }
+    }
+
+    /// Lets a scope's transaction, which does not know the root, find out whether that is `Clone`.
+    pub(super) fn if_clone(&self) -> TokenStream {
+        let private = &self.private;
+        quote! {
+            fn __if_clone<__J: #private::NeedsClone<Self>>(__job: __J) -> #private::Option<__J::Output> {
+                use #private::HasCopier as _;
+                (&&&#private::CopierOf::<Self>::NEW).if_clone(__job)
             }
         }
     }

@@ -13,7 +13,9 @@ pub(crate) mod rewinds;
 // Thunks run on the store's engine, so that each compiles little, and on a route to their instance.
 pub(crate) use crate::store::cascade::ENDLESS_LOOP;
 pub(crate) use crate::store::route::{HoldsPlace, Link, Route};
-pub(crate) use crate::store::{engine::Engine, panics::Panics, root::Parcel};
+pub(crate) use crate::store::{
+    engine::Engine, panics::Panics, root::Parcel, transaction::run_was_aborted,
+};
 
 // A collection logs its changed rows, so that the watchers and the runs of the others are skipped.
 pub(crate) use crate::selector::{rows::RowSet, shared::Lendable};
@@ -21,6 +23,9 @@ pub(crate) use crate::tree::rows::{FindLog, PlaceKind, Row, RowLog, Version};
 
 // A wrapper leads to the undo groups that a run has left open in its instances.
 pub(crate) use crate::tree::groups::group_endings;
+
+// A scope's transaction has to find out whether the root of its store can be cloned.
+pub(crate) use crate::tree::visit::NeedsClone;
 
 // A checkpoint writes the fields of a combined struct one by one.
 pub(crate) use crate::tree::visit::{Combined, Visitor};

@@ -3,6 +3,7 @@
 #[cfg(feature = "serde")]
 mod wire;
 
+use crate::internal::NeedsClone;
 use crate::internal::own_cases::OwnCases;
 use crate::internal::{FindLog, PlaceKind, Row, RowLog, group_endings};
 use crate::sync::unique_number;
@@ -204,6 +205,23 @@ impl<K: 'static, A: Action> Action for KeyedAction<K, A> {
 impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
     type Inner = S;
     type Action = KeyedAction<K, S::Action>;
+
+    fn __if_clone<J: NeedsClone<Self>>(job: J) -> Option<J::Output> {
+        struct OfInstance<K, J>(J, PhantomData<K>);
+
+        impl<K: Ord + Clone, S, J: NeedsClone<Keyed<K, S>>> NeedsClone<S> for OfInstance<K, J> {
+            type Output = J::Output;
+
+            fn run(self) -> J::Output
+            where
+                S: Clone,
+            {
+                self.0.run()
+            }
+        }
+
+        S::__if_clone(OfInstance(job, PhantomData))
+    }
 
     fn apply(
         &mut self,

@@ -13,7 +13,9 @@ pub use crate::rejection::prefix_rejection;
 pub use crate::selector::view::select_detached;
 pub use crate::tree::descent::{Descent, thunk_stage};
 pub use crate::tree::route::{AtOwn, Here, In};
-pub use crate::tree::visit::{Combined, Copier, CopierOf, HasCopier, HasField, Visitor};
+pub use crate::tree::visit::{
+    Combined, Copier, CopierOf, HasCopier, HasField, NeedsClone, Visitor,
+};
 pub use crate::tree::{context::Context, matcher::Matcher, place::field};
 pub use borrowed::{ByValue, Returns, by_value, map_list, map_option};
 pub use checked::*;

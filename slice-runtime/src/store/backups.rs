@@ -1,18 +1,120 @@
 //! What an open transaction can go back to: a copy of each slice from before an action changed it.
 
 use super::mode::{Mode, Mutex};
-use super::root::Parcel;
+use super::root::{AnyRoot, Parcel};
+use super::states::States;
 use crate::Slice;
 use crate::erased::{downcast, downcast_mut};
-use crate::tree::visit::{Combined, HasField, Visitor};
+use crate::tree::visit::{Combined, HasField, NeedsClone, Visitor};
 use crate::tree::{descent::with_layers, layers::Layers};
-use alloc::vec::Vec;
-use core::{any::Any, mem};
+use alloc::{boxed::Box, vec::Vec};
+use core::{any::Any, marker::PhantomData, mem};
+
+/// Works on the [`Backups`] of a store, for a transaction that does not know the state's type. What
+/// a method returns in a box is to be dropped with no lock held.
+pub(super) trait Backing: Sync {
+    /// Begins a transaction. Gives the number of copies, and where the enclosing one's copies start.
+    fn begin(&self, root: &mut dyn AnyRoot) -> (usize, usize);
+
+    fn count(&self, root: &mut dyn AnyRoot) -> usize;
+
+    /// Takes the state from how it was when there were `from` copies to when there were `to`. Each
+    /// copy between them is traded for its part of the state, so the way back is still open.
+    fn travel(&self, root: &mut dyn AnyRoot, from: usize, to: usize);
+
+    /// Ends a nested transaction, whose enclosing one starts at `enclosing`.
+    fn end_nested(&self, root: &mut dyn AnyRoot, enclosing: usize, keep: Keep) -> Box<dyn Any>;
+
+    fn end_outermost(&self, root: &mut dyn AnyRoot) -> Box<dyn Any>;
+}
+
+/// Which copies of a nested transaction go to the enclosing one.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Keep {
+    None,
+    /// Those of the slices that the enclosing one has not copied yet.
+    Needed,
+    All,
+}
+
+/// The [`Backing`] of the stores of `S`.
+pub(super) struct BackingOf<S, M>(PhantomData<fn(S, M)>);
+
+impl<S: Slice, M: Mode> BackingOf<S, M> {
+    pub(super) fn get() -> &'static dyn Backing
+    where
+        S: Clone,
+    {
+        const { &Self(PhantomData) }
+    }
+
+    /// The same without the bound. It is `None` unless the macros have found `S` to be `Clone`.
+    pub(super) fn find() -> Option<&'static dyn Backing> {
+        S::__if_clone(Self(PhantomData))
+    }
+
+    fn parts(root: &mut dyn AnyRoot) -> (&mut Backups<S, M>, &mut S) {
+        let States { backups, shown, .. } = States::of(root);
+        (backups.as_mut().expect("a transaction is open"), shown)
+    }
+}
+
+impl<S: Slice, M: Mode> NeedsClone<S> for BackingOf<S, M> {
+    type Output = &'static dyn Backing;
+
+    fn run(self) -> Self::Output
+    where
+        S: Clone,
+    {
+        Self::get()
+    }
+}
+
+impl<S: Slice + Clone, M: Mode> Backing for BackingOf<S, M> {
+    fn begin(&self, root: &mut dyn AnyRoot) -> (usize, usize) {
+        let new = Backups { copies: Vec::new(), innermost: 0, add: Backups::add_copies };
+        let backups = States::<S, M>::of(root).backups.get_or_insert(new);
+        let count = backups.copies.len();
+        (count, mem::replace(&mut backups.innermost, count))
+    }
+
+    fn count(&self, root: &mut dyn AnyRoot) -> usize {
+        Self::parts(root).0.copies.len()
+    }
+
+    fn travel(&self, root: &mut dyn AnyRoot, from: usize, to: usize) {
+        let (backups, state) = Self::parts(root);
+        for index in (to..from).rev().chain(from..to) {
+            match &mut backups.copies[index] {
+                SliceCopy::Whole(copy) => mem::swap(copy, state),
+                SliceCopy::Part(slot, copy) => swap_part(state, *slot, M::as_any(copy.get_mut())),
+            }
+        }
+    }
+
+    fn end_nested(&self, root: &mut dyn AnyRoot, enclosing: usize, keep: Keep) -> Box<dyn Any> {
+        let backups = Self::parts(root).0;
+        let (start, mut needless) = (mem::replace(&mut backups.innermost, enclosing), Vec::new());
+        for copy in backups.copies.split_off(start) {
+            let is_needed = || !has_copy(&backups.copies[enclosing..start], copy.slot());
+            if keep == Keep::All || (keep == Keep::Needed && is_needed()) {
+                backups.copies.push(copy);
+            } else {
+                needless.push(copy);
+            }
+        }
+        Box::new(needless)
+    }
+
+    fn end_outermost(&self, root: &mut dyn AnyRoot) -> Box<dyn Any> {
+        Box::new(States::<S, M>::of(root).backups.take())
+    }
+}
 
 pub(super) struct Backups<S: Slice, M: Mode> {
     copies: Vec<SliceCopy<S, M>>,
     /// Where those of the innermost transaction start.
-    pub(super) innermost: usize,
+    innermost: usize,
     /// Does [`AnyRoot::back_up`](super::root::AnyRoot::back_up). It is a pointer, so that only a
     /// program with a transaction compiles it.
     pub(super) add: fn(&mut Self, &S, Option<&dyn Any>, bool) -> usize,
@@ -39,22 +141,11 @@ fn has_copy<S, M: Mode>(copies: &[SliceCopy<S, M>], slot: usize) -> bool {
 }
 
 impl<S: Slice, M: Mode> Backups<S, M> {
-    pub(super) fn new() -> Self
-    where
-        S: Clone,
-    {
-        Self { copies: Vec::new(), innermost: 0, add: Self::add_copies }
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.copies.len()
-    }
-
     fn add_copies(&mut self, state: &S, parcel: Option<&dyn Any>, again: bool) -> usize
     where
         S: Clone,
     {
-        let start = if again { self.len() } else { self.innermost };
+        let start = if again { self.copies.len() } else { self.innermost };
         let mut is_covered = has_copy(&self.copies[start..], 0);
         if let Some(parcel) = parcel
             && !is_covered
@@ -68,39 +159,7 @@ impl<S: Slice, M: Mode> Backups<S, M> {
         if !is_covered {
             self.copies.push(SliceCopy::Whole(state.clone()));
         }
-        self.len()
-    }
-
-    /// Takes `state` from how it was when there were `from` copies to when there were `to`. Each
-    /// copy between them is traded for its part of the state, so the way back is still open.
-    pub(super) fn travel(&mut self, state: &mut S, from: usize, to: usize) {
-        for index in (to..from).rev().chain(from..to) {
-            match &mut self.copies[index] {
-                SliceCopy::Whole(copy) => mem::swap(copy, state),
-                SliceCopy::Part(slot, copy) => swap_part(state, *slot, M::as_any(copy.get_mut())),
-            }
-        }
-    }
-
-    /// Goes back to when there were `len` copies. The caller drops the result with no lock held.
-    pub(super) fn restore(&mut self, len: usize, state: &mut S) -> impl Sized + use<S, M> {
-        self.travel(state, self.len(), len);
-        self.copies.split_off(len)
-    }
-
-    /// Ends a nested transaction that has succeeded, whose enclosing one starts at `enclosing`. It
-    /// gives the copies that this one has no need of, unless all of them have to be kept.
-    pub(super) fn join_enclosing(
-        &mut self,
-        enclosing: usize,
-        keeps_all: bool,
-    ) -> impl Sized + use<S, M> {
-        let start = mem::replace(&mut self.innermost, enclosing);
-        let mut nested = self.copies.split_off(if keeps_all { self.len() } else { start });
-        let earlier = &self.copies[enclosing..];
-        let needless = Vec::from_iter(nested.extract_if(.., |copy| has_copy(earlier, copy.slot())));
-        self.copies.append(&mut nested);
-        needless
+        self.copies.len()
     }
 }
 
@@ -156,7 +215,7 @@ impl<S, M: Mode, Outer: Slice> Visitor<Outer> for CopyingFields<'_, '_, S, M, Ou
         }
         let copying = &mut *self.copying;
         if has_copy(&copying.copies[copying.start..], slot)
-            || copying.by_fields(slice, slot, action)
+            || (const { T::__SLOTS > 1 } && copying.by_fields(slice, slot, action))
         {
             return;
         }
@@ -181,8 +240,9 @@ fn swap_part<T: Slice>(slice: &mut T, slot: usize, copy: &mut dyn Any) {
         }
     }
 
-    match slot {
-        0 => mem::swap(slice, downcast_mut(copy)),
-        _ => T::__visit(&mut Swapping(slice, slot, copy)),
+    if const { T::__SLOTS > 1 } && slot > 0 {
+        T::__visit(&mut Swapping(slice, slot, copy));
+    } else {
+        mem::swap(slice, downcast_mut(copy));
     }
 }

@@ -33,7 +33,7 @@ mod batch;
 mod watch;
 
 mod replace;
-mod transaction;
+pub(crate) mod transaction;
 
 mod scope;
 

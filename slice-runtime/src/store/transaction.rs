@@ -1,45 +1,91 @@
+//! Several actions as all or nothing. `backups.rs` holds what a transaction can go back to.
+
+use super::backups::{Backing, BackingOf, Keep};
+use super::engine::Engine;
 use super::mode::{Mode, Mutex, StateLock};
 use super::root::AnyRoot;
-use super::{StoreHandle, backups::Backups, panics::Panics, states::States};
-use crate::{Accepts, Rejection, Selector, Slice};
-use core::fmt::{Debug, Display};
+use super::{ScopeHandle, StoreHandle, panics::Panics, scope::absent};
+use crate::selector::View;
+use crate::{Accepts, Action, Rejection, Selector, Slice};
+use core::fmt::{self, Debug, Display};
 use core::marker::PhantomData;
+use core::panic::{RefUnwindSafe, UnwindSafe};
 
-/// An open transaction. See [`StoreHandle::transaction`].
-#[derive(Debug)]
+/// An open transaction on the slice `S`, which is the whole state for one that a store has begun.
+/// See [`StoreHandle::transaction`].
 pub struct Transaction<'a, S: Slice, M: Mode> {
-    store: &'a StoreHandle<S, M>,
+    engine: Engine<'a, M>,
+    /// It gives false once the run of a thunk that has begun the transaction is aborted.
+    may_dispatch: &'a dyn Fn() -> bool,
     /// Another thread would wait for the very transaction that it is part of.
-    this_thread_only: PhantomData<*const ()>,
+    this_thread_only: PhantomData<*const fn(S) -> S>,
 }
+
+impl<S: Slice, M: Mode> Debug for Transaction<'_, S, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Transaction").field("slice", &S::Action::SLICE).finish_non_exhaustive()
+    }
+}
+
+// As for the store.
+impl<S: Slice, M: Mode> UnwindSafe for Transaction<'_, S, M> {}
+impl<S: Slice, M: Mode> RefUnwindSafe for Transaction<'_, S, M> {}
 
 impl<S: Slice, M: Mode> Transaction<'_, S, M> {
     /// Sends an action through the middleware, as part of the transaction.
     ///
     /// # Errors
     ///
-    /// The action's rejection. Return it to roll the transaction back.
+    /// The action's rejection. Return it to roll the transaction back. In a thunk, each action is
+    /// rejected once the run has been aborted.
     pub fn dispatch<A, Path>(&self, action: A) -> Result<(), Rejection>
     where
         S: Accepts<A, Path>,
     {
-        self.store.try_dispatch(action)
+        if !(self.may_dispatch)() {
+            return Err(run_was_aborted());
+        }
+        self.engine.send(S::wrap_action(action))
     }
 
     /// Borrows the state as the transaction has left it so far.
+    ///
+    /// # Panics
+    ///
+    /// If this is the transaction of a scope whose slice is [absent](ScopeHandle#an-absent-slice).
+    #[track_caller]
     pub fn read<R>(&self, reader: impl FnOnce(&S) -> R) -> R {
-        self.store.read(reader)
+        self.view(|view| reader(view.state()))
     }
 
     /// Runs a selector on the state as the transaction has left it so far.
+    ///
+    /// # Panics
+    ///
+    /// If this is the transaction of a scope whose slice is [absent](ScopeHandle#an-absent-slice).
+    #[track_caller]
     pub fn select<F: Selector<S, Kind>, Kind>(&self, selector: F) -> F::Output {
-        self.store.select(selector)
+        self.view(|view| selector.select(view))
+    }
+
+    #[track_caller]
+    fn view<R>(&self, reader: impl FnOnce(View<'_, S>) -> R) -> R {
+        let reading = self.engine.read();
+        let Some(view) = reading.slice() else { absent(core::any::type_name::<S>(), "try_read") };
+        let result = reader(view);
+        reading.end();
+        result
     }
 
     /// A rejection with a cause of your own: `return Err(tx.abort("sold out"))`.
     pub fn abort(&self, cause: impl Display + Debug + Send + Sync + 'static) -> Rejection {
         Rejection::new("transaction", cause)
     }
+}
+
+/// What a thunk's transaction gives once its run is over.
+pub(crate) fn run_was_aborted() -> Rejection {
+    Rejection::new("transaction", "its run was aborted")
 }
 
 /// Where a transaction, outermost or nested, goes back to.
@@ -88,10 +134,74 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     where
         S: Clone,
     {
-        let mut result = None;
-        let transaction = Transaction { store: self, this_thread_only: PhantomData };
-        let mut body = Some(body);
-        self.run_transaction(&mut || {
+        self.engine().transaction(BackingOf::<S, M>::get(), &|| true, body)
+    }
+}
+
+impl<T: Slice, M: Mode> ScopeHandle<T, M> {
+    /// Runs several actions of this slice, or of slices inside it, as all or nothing.
+    ///
+    /// It is a transaction of the whole store, as [`StoreHandle::transaction`] describes. So the
+    /// reactions of other slices are rolled back too.
+    ///
+    /// ```
+    /// # use slice_runtime::{Scope, Store, combine, slice};
+    /// # #[derive(Clone)] struct Stock(u32);
+    /// # #[slice] impl Stock {
+    /// #     fn take(&mut self, n: u32) -> Result<(), &'static str> {
+    /// #         self.0 = self.0.checked_sub(n).ok_or("sold out")?;
+    /// #         Ok(())
+    /// #     }
+    /// # }
+    /// # #[combine] #[derive(Clone)] struct Shop { stock: Stock }
+    /// let stock: Scope<Stock> = Store::new(Shop { stock: Stock(5) }).scope();
+    /// let order = [3, 3];
+    /// let result = stock.transaction(|tx| order.iter().try_for_each(|&n| tx.dispatch(StockAction::take(n))));
+    /// assert!(result.is_err());
+    /// assert_eq!(stock.read(|stock| stock.0), 5);
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The one that `body` returns. The store's whole state has to be `Clone`, which the compiler
+    /// cannot check here. If it is not, the error says so, and `body` does not run.
+    pub fn transaction<R>(
+        &self,
+        body: impl FnOnce(&Transaction<'_, T, M>) -> Result<R, Rejection>,
+    ) -> Result<R, Rejection>
+    where
+        T: Clone,
+    {
+        self.transaction_while(&|| true, body)
+    }
+
+    /// A transaction whose actions are rejected once `may_dispatch` gives false.
+    pub(crate) fn transaction_while<R>(
+        &self,
+        may_dispatch: &dyn Fn() -> bool,
+        body: impl FnOnce(&Transaction<'_, T, M>) -> Result<R, Rejection>,
+    ) -> Result<R, Rejection>
+    where
+        T: Clone,
+    {
+        let engine = self.engine();
+        let backing =
+            if engine.route.is_root() { BackingOf::<T, M>::get() } else { self.root_backing()? };
+        engine.transaction(backing, may_dispatch, body)
+    }
+}
+
+impl<M: Mode> Engine<'_, M> {
+    /// The slice at the end of the route is an `S`.
+    fn transaction<S: Slice, R>(
+        self,
+        backing: &dyn Backing,
+        may_dispatch: &dyn Fn() -> bool,
+        body: impl FnOnce(&Transaction<'_, S, M>) -> Result<R, Rejection>,
+    ) -> Result<R, Rejection> {
+        let transaction = Transaction { engine: self, may_dispatch, this_thread_only: PhantomData };
+        let (mut body, mut result) = (Some(body), None);
+        self.run_transaction(backing, &mut || {
             result = body.take().map(|body| body(&transaction));
             matches!(result, Some(Ok(_)))
         });
@@ -99,98 +209,88 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 
     /// `body` says whether what it has dispatched is to be kept.
-    fn run_transaction(&self, body: &mut dyn FnMut() -> bool)
-    where
-        S: Clone,
-    {
-        let engine = self.engine();
-        engine.in_batch(true, &mut || {
+    fn run_transaction(&self, backing: &dyn Backing, body: &mut dyn FnMut() -> bool) {
+        self.in_batch(true, &mut || {
             let mut panics = Panics::default();
-            let savepoint = self.begin(&mut panics);
+            let savepoint = self.begin(backing, &mut panics);
             let is_kept = panics.catch(&mut *body) == Some(true);
             if is_kept {
-                self.keep(&savepoint, &mut panics);
+                self.keep(backing, &savepoint, &mut panics);
             } else {
-                self.roll_back(&savepoint, &mut panics);
+                self.roll_back(backing, &savepoint, &mut panics);
             }
             if savepoint.is_outermost || !is_kept {
                 let waiting =
-                    engine.parts.hooks.lock().after_transaction.split_off(savepoint.waiting);
+                    self.parts.hooks.lock().after_transaction.split_off(savepoint.waiting);
                 for work in waiting {
-                    panics.catch(|| work.run(&engine, is_kept));
+                    panics.catch(|| work.run(self, is_kept));
                 }
             }
             panics.resume();
         });
     }
 
-    fn begin(&self, panics: &mut Panics) -> Savepoint
-    where
-        S: Clone,
-    {
-        let engine = self.engine();
-        let core = &mut *engine.lock.write();
-        engine.leave_preview(core, panics);
-        engine.parts.slots.track_all();
-        let backups = States::<S, M>::of(&mut core.root).backups.get_or_insert_with(Backups::new);
-        let count = backups.len();
+    fn begin(&self, backing: &dyn Backing, panics: &mut Panics) -> Savepoint {
+        let core = &mut *self.lock.write();
+        self.leave_preview(core, panics);
+        self.parts.slots.track_all();
+        let (backups, enclosing) = backing.begin(&mut core.root);
         Savepoint {
-            backups: count,
-            enclosing: core::mem::replace(&mut backups.innermost, count),
+            backups,
+            enclosing,
             commits: core.records.observers.held.len(),
             is_outermost: !core::mem::replace(&mut core.records.is_in_transaction, true),
-            waiting: engine.parts.hooks.lock().after_transaction.len(),
-            notifier_time: engine.parts.notifier.time(),
+            waiting: self.parts.hooks.lock().after_transaction.len(),
+            notifier_time: self.parts.notifier.time(),
         }
     }
 
     // In these two, what is discarded is dropped last, with no lock held.
 
-    fn keep(&self, savepoint: &Savepoint, panics: &mut Panics) {
-        let engine = self.engine();
-        let mut guard = engine.lock.write();
+    fn keep(&self, backing: &dyn Backing, savepoint: &Savepoint, panics: &mut Panics) {
+        let mut guard = self.lock.write();
         let (records, root) = guard.split();
         records.touched.expire_stamps();
         let observers = &mut records.observers;
-        let Some(mut backups) = States::<S, M>::of(root).backups.take() else { return };
         if !savepoint.is_outermost {
-            let _discarded = backups.join_enclosing(savepoint.enclosing, observers.holds_states);
-            States::<S, M>::of(root).backups = Some(backups);
-            return engine.finish(guard, panics);
+            let keep = if observers.holds_states { Keep::All } else { Keep::Needed };
+            let _discarded = backing.end_nested(root, savepoint.enclosing, keep);
+            return self.finish(guard, panics);
         }
 
         // For the observers that read it, the state goes back in time and then through each commit.
-        let (mut held, mut reached) = (core::mem::take(&mut observers.held), backups.len());
-        let end = reached;
+        let (mut held, end) = (core::mem::take(&mut observers.held), backing.count(root));
+        let mut reached = end;
         let mut reach = |root: &mut dyn AnyRoot, target: usize| {
-            backups.travel(&mut States::<S, M>::of(root).shown, reached, target);
+            backing.travel(root, reached, target);
             reached = target;
         };
         observers.tell_held(&mut held, root, &mut reach, panics);
         reach(root, end);
+        let _discarded = backing.end_outermost(root);
         (observers.holds_states, records.is_in_transaction) = (false, false);
-        engine.finish(guard, panics);
+        self.finish(guard, panics);
     }
 
-    fn roll_back(&self, savepoint: &Savepoint, panics: &mut Panics) {
-        let engine = self.engine();
-        let mut guard = engine.lock.write();
+    fn roll_back(&self, backing: &dyn Backing, savepoint: &Savepoint, panics: &mut Panics) {
+        let mut guard = self.lock.write();
         let (records, root) = guard.split();
-        let states = States::<S, M>::of(root);
-        let Some(backups) = &mut states.backups else { return };
-        backups.innermost = savepoint.enclosing;
-        let _discarded_copies = backups.restore(savepoint.backups, &mut states.shown);
+        let count = backing.count(root);
+        backing.travel(root, count, savepoint.backups);
         let _discarded_commits = records.observers.held.split_off(savepoint.commits);
         records.touched.expire_stamps();
-        if savepoint.is_outermost {
-            states.backups = None;
-            (records.observers.holds_states, records.is_in_transaction) = (false, false);
-            // Only a watcher that was added meanwhile has seen what is now undone.
-            if engine.parts.notifier.time() != savepoint.notifier_time {
-                engine.post_changes(records);
-            }
-            records.touched.clear();
+        if !savepoint.is_outermost {
+            let _discarded = backing.end_nested(root, savepoint.enclosing, Keep::None);
+            return self.finish(guard, panics);
         }
-        engine.finish(guard, panics);
+
+        let _discarded = backing.end_outermost(root);
+        (records.observers.holds_states, records.is_in_transaction) = (false, false);
+        // Only a watcher that was added meanwhile has seen what is now undone.
+        if self.parts.notifier.time() != savepoint.notifier_time {
+            self.post_changes(records);
+        }
+        records.touched.clear();
+        self.finish(guard, panics);
     }
 }

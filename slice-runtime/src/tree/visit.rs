@@ -79,17 +79,40 @@ impl<T> CopierOf<T> {
 #[allow(missing_docs)]
 pub trait HasCopier<T> {
     fn copier(&self) -> Copier<T>;
+
+    /// Runs `job` if `T` is known to be `Clone`.
+    fn if_clone<J: NeedsClone<T>>(&self, _job: J) -> Option<J::Output> {
+        None
+    }
+}
+
+/// Work that can be done only for a type `T` that is `Clone`. It is compiled only then.
+#[allow(missing_docs)]
+pub trait NeedsClone<T> {
+    type Output;
+
+    fn run(self) -> Self::Output
+    where
+        T: Clone;
 }
 
 impl<T: Clone + Send + 'static> HasCopier<T> for &&CopierOf<T> {
     fn copier(&self) -> Copier<T> {
         Copier::Sendable(|part| Box::new(part.clone()))
     }
+
+    fn if_clone<J: NeedsClone<T>>(&self, job: J) -> Option<J::Output> {
+        Some(job.run())
+    }
 }
 
 impl<T: Clone + 'static> HasCopier<T> for &CopierOf<T> {
     fn copier(&self) -> Copier<T> {
         Copier::Local(|part| Box::new(part.clone()))
+    }
+
+    fn if_clone<J: NeedsClone<T>>(&self, job: J) -> Option<J::Output> {
+        Some(job.run())
     }
 }
 

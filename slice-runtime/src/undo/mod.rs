@@ -9,7 +9,7 @@ mod runs;
 pub use action::{NoSuchStep, UndoAction};
 pub use policy::{Replay, Snapshots, UndoPolicy};
 
-use crate::internal::group_endings;
+use crate::internal::{NeedsClone, group_endings};
 use crate::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
 use crate::{Action, Field, Rejection, Slice};
 use core::{fmt, marker::PhantomData};
@@ -199,6 +199,10 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
 
     fn readdress(_: &Self::Action, inner: S::Action) -> Option<Self::Action> {
         Some(UndoAction::Inner(inner))
+    }
+
+    fn __if_clone<J: NeedsClone<Self>>(job: J) -> Option<J::Output> {
+        Some(job.run())
     }
 
     fn __group_endings(&self, run: u64, found: &mut dyn FnMut(Self::Action)) {

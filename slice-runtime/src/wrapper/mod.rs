@@ -66,7 +66,8 @@ pub use crate::tree::place::{InstanceKey, Place, UniquePlace};
 use crate::tree::context::Context;
 use crate::tree::context::Marker;
 use crate::tree::descent::{Descent, thunk_stage};
-use crate::tree::{groups::group_endings, layers::Layers, matcher::Matcher, visit::Visitor};
+use crate::tree::visit::{NeedsClone, Visitor};
+use crate::tree::{groups::group_endings, layers::Layers, matcher::Matcher};
 use crate::{Accepts, Action, AnyThunk, Contains, Field, Rejection, Slice};
 use core::marker::PhantomData;
 
@@ -111,6 +112,12 @@ pub trait Wrapper: Sized + 'static {
 
     /// An action addressed as `like` is, which carries `inner`. `None` if `like` carries none.
     fn readdress(like: &Self::Action, inner: InnerAction<Self>) -> Option<Self::Action>;
+
+    /// Runs `job` if this wrapper is known to be `Clone`.
+    #[doc(hidden)]
+    fn __if_clone<J: NeedsClone<Self>>(_job: J) -> Option<J::Output> {
+        None
+    }
 
     /// Gives `found` an action for each undo group that `run` has open in this wrapper.
     #[doc(hidden)]
@@ -303,6 +310,10 @@ impl<W: Wrapper> Slice for W {
         if let Some(inner) = W::INNER {
             visitor.wrapped(inner);
         }
+    }
+
+    fn __if_clone<J: NeedsClone<Self>>(job: J) -> Option<J::Output> {
+        <W as Wrapper>::__if_clone(job)
     }
 
     #[inline]

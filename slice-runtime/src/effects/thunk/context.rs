@@ -1,6 +1,7 @@
 use super::{Run, RunsOn, ThunkError};
 use crate::effects::{AbortHandle, sending::unless_aborted};
-use crate::store::{Local, Mode, ScopeHandle, Shared, WeakScopeHandle};
+use crate::internal::run_was_aborted;
+use crate::store::{Local, Mode, ScopeHandle, Shared, Transaction, WeakScopeHandle};
 use crate::{Accepts, Rejection, Selector, Slice};
 use core::pin::Pin;
 use core::task::{Context, Poll, ready};
@@ -126,6 +127,55 @@ impl<T: Slice, M: Mode> ThunkContext<T, M> {
             });
         }
         result
+    }
+
+    /// Runs several actions as all or nothing, as [`ScopeHandle::transaction`] does. `body` cannot
+    /// await, so fetch what it needs first.
+    ///
+    /// ```
+    /// # use slice_runtime::{Rejection, Store, effects::ThunkContext, slice};
+    /// #[derive(Clone, Default)]
+    /// struct Scores(Vec<u8>);
+    ///
+    /// #[slice]
+    /// impl Scores {
+    ///     fn add(&mut self, score: u8) -> Result<(), &'static str> {
+    ///         self.0.push(score);
+    ///         if score <= 10 { Ok(()) } else { Err("the best score is 10") }
+    ///     }
+    ///
+    ///     #[slice(thunk)]
+    ///     async fn import(this: ThunkContext<Self>, scores: Vec<u8>) -> Result<(), Rejection> {
+    ///         this.transaction(|tx| scores.iter().try_for_each(|&score| tx.dispatch(ScoresAction::add(score))))
+    ///     }
+    /// }
+    ///
+    /// let store = Store::new(Scores::default());
+    /// let result = futures::executor::block_on(store.run(ScoresAction::import(vec![7, 9, 11])));
+    /// assert!(result.is_err());
+    /// assert!(store.read(|scores| scores.0.is_empty()));
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of the scope's transaction. If the run was aborted, `body` does not run, and the error
+    /// says so.
+    pub fn transaction<R>(
+        &self,
+        body: impl FnOnce(&Transaction<'_, T, M>) -> Result<R, Rejection>,
+    ) -> Result<R, Rejection>
+    where
+        T: Clone,
+    {
+        let (mut body, mut result) = (Some(body), None);
+        if let Some(scope) = self.scope.upgrade() {
+            unless_aborted(&scope.engine(), &self.abort, &mut || {
+                if let Some(body) = body.take() {
+                    result = Some(scope.transaction_while(&|| self.abort.may_dispatch(), body));
+                }
+            });
+        }
+        result.unwrap_or_else(|| Err(run_was_aborted()))
     }
 
     /// Whether the run was aborted. Work that goes on elsewhere, such as on a thread, can poll this.

@@ -2,6 +2,7 @@
 
 use super::search;
 use crate::erased::downcast;
+use crate::store::backups::{Backing, BackingOf};
 use crate::store::engine::Engine;
 use crate::store::route::Route;
 use crate::store::{MaybeSync, Mode, RootState, StoreHandle, WeakHandle};
@@ -16,6 +17,9 @@ pub(super) trait StoreType<M: Mode>: Sync {
     fn boxed(&self, store: &dyn Any) -> Box<dyn Any>;
     fn downgrade(&self, store: &dyn Any) -> M::SharedAny;
     fn upgrade(&self, weak: &dyn Any) -> Option<M::SharedAny>;
+
+    /// What a transaction needs of a state that holds other slices. The error is the state's name.
+    fn backing(&self) -> Result<&'static dyn Backing, &'static str>;
 
     /// Gives `found` the route to each slice of the `wanted` type.
     fn search(&self, wanted: TypeId, found: &mut dyn FnMut(Route<M>));
@@ -48,6 +52,11 @@ impl<S: RootState<M>, M: Mode> StoreType<M> for StoreOf<S> {
 
     fn upgrade(&self, weak: &dyn Any) -> Option<M::SharedAny> {
         Some(downcast::<WeakHandle<S, M>>(weak).upgrade()?.__into_shared_any())
+    }
+
+    fn backing(&self) -> Result<&'static dyn Backing, &'static str> {
+        let backing = if const { S::__SLOTS > 1 } { BackingOf::<S, M>::find() } else { None };
+        backing.ok_or(core::any::type_name::<S>())
     }
 
     fn search(&self, wanted: TypeId, found: &mut dyn FnMut(Route<M>)) {

@@ -1,10 +1,12 @@
 use super::any_store::{AnyStore, StoreType};
 use crate::selector::View;
+use crate::store::backups::Backing;
 use crate::store::engine::Engine;
 use crate::store::route::Route;
 use crate::store::{MaybeSend, MaybeSync, Mode, RootState, StoreHandle};
 use crate::tree::place::{InstanceKey, UniquePlace};
 use crate::{Accepts, Action, Contains, Rejection, Selector, Slice};
+use alloc::format;
 use core::any::{TypeId, type_name};
 use core::hash::{Hash, Hasher};
 use core::{fmt, marker::PhantomData};
@@ -204,6 +206,17 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         Self::new(AnyStore { handle: ty.share(engine.handle), ty }, engine.route.clone())
     }
 
+    pub(in crate::store) fn root_backing(&self) -> Result<&'static dyn Backing, Rejection> {
+        self.store.ty.backing().map_err(|root| {
+            let cause = format!(
+                "the store's state `{root}` has to be `Clone`, as it does for the store's own \
+                 transactions; if it is generic or a wrapper of your own, make it a field of a \
+                 `#[combine]` struct that derives `Clone`"
+            );
+            Rejection::new("transaction", cause)
+        })
+    }
+
     fn identity(&self) -> (usize, InstanceKey) {
         (self.engine().parts.slots.store_id, self.key())
     }
@@ -216,7 +229,7 @@ fn expect_present<T, R>(result: Option<R>, instead: &str) -> R {
 }
 
 #[track_caller]
-pub(super) fn absent(slice: &str, instead: &str) -> ! {
+pub(in crate::store) fn absent(slice: &str, instead: &str) -> ! {
     panic!("this scope's `{slice}` is absent from its wrapper; use `{instead}`")
 }
 

@@ -11,4 +11,5 @@ mod copy;
 mod search;
 
 pub use copy::StoreCopy;
+pub(super) use handle::absent;
 pub use handle::{ScopeHandle, WeakScopeHandle};
