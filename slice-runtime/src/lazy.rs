@@ -1,9 +1,9 @@
 //! A slice that is absent until a feature of the app is switched on (feature `lazy`).
 
-use crate::internal::NeedsClone;
 use crate::internal::PlaceKind;
 use crate::internal::group_endings;
 use crate::internal::own_cases::OwnCases;
+use crate::internal::{NeedsClone, Spill};
 use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyThunk, Rejection, Slice};
 use core::hash::{Hash, Hasher};
@@ -148,6 +148,7 @@ impl<A: Action> Action for LazyAction<A> {
 impl<S: Slice + Default> Wrapper for Lazy<S> {
     type Inner = S;
     type Action = LazyAction<S::Action>;
+    const __SPILL: Spill = Spill::Nothing;
 
     fn __if_clone<J: NeedsClone<Self>>(job: J) -> Option<J::Output> {
         struct OfInstance<J>(J);

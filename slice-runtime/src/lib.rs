@@ -115,7 +115,7 @@ pub use slice::Slice;
 /// | On | Options |
 /// |---|---|
 /// | the struct | `reducers`, and `action`, `vis`, `derive`, `no_derive`, `serde`, `alias`, `attr` and `crate` as for [`#[slice]`](macro@slice) |
-/// | a field | `prefix = "left"` for its type strings; `skip` for plain data; `attr(...)` |
+/// | a field | `prefix = "left"` for its type strings; `skip` for plain data; [`private`](PrivateField) for a slice that only the struct's own reducers change; `no_serde` for one whose actions stay in the process; `attr(...)` |
 /// | an impl block, if the struct has `reducers` | those of `#[slice]`; its actions are `AppOwnAction` |
 ///
 /// ```
@@ -189,5 +189,5 @@ pub use store::{
 #[cfg(feature = "std")]
 #[doc(inline)]
 pub use store::{Scope, Store, Subscription, WeakScope, WeakStore};
-pub use tree::place::Field;
+pub use tree::place::{Field, PrivateField};
 pub use tree::route::{Accepts, Contains};

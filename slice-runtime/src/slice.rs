@@ -1,7 +1,7 @@
 use crate::tree::context::Context;
 use crate::tree::descent::{Descent, lone_slot};
 use crate::tree::visit::{NeedsClone, Visitor};
-use crate::tree::{matcher::Matcher, reduce::reduce_and_react};
+use crate::tree::{matcher::Matcher, no_serde::Spill, reduce::reduce_and_react};
 use crate::{Action, Rejection};
 
 /// State that changes through actions.
@@ -51,6 +51,10 @@ pub trait Slice: Sized + 'static {
     /// Whether this slice or one inside it has a reaction.
     #[doc(hidden)]
     const __REACTS: bool = false;
+
+    /// What changes in this slice itself when an action passes through it to a child.
+    #[doc(hidden)]
+    const __SPILL: Spill = Spill::Nothing;
 
     /// Runs the action's reducer, and no reaction.
     #[doc(hidden)]

@@ -55,14 +55,20 @@ impl Emitter<'_> {
             let Child { field, ty, slice, variant, .. } = child;
             let name = quote!(#private::HasField<#index, #ty>);
             let header = self.implement(params, quote!(), name, self_ty);
-            quote! {
-                #header {
-                    #[inline] fn get(&self) -> &#ty { &self.#field }
-                    #[inline] fn get_mut(&mut self) -> &mut #ty { &mut self.#field }
+            let actions = match variant {
+                Some(variant) => quote! {
                     #[inline] fn wrap(__a: #slice::Action) -> #action { #ident::#variant(__a) }
                     #[inline] fn find(__action: &#action) -> #private::Option<&#slice::Action> {
                         match __action { #ident::#variant(__a) => #private::Some(__a), #others }
                     }
+                },
+                None => quote!(const IS_PRIVATE: #private::bool = true;),
+            };
+            quote! {
+                #header {
+                    #actions
+                    #[inline] fn get(&self) -> &#ty { &self.#field }
+                    #[inline] fn get_mut(&mut self) -> &mut #ty { &mut self.#field }
                     #[inline] fn copier() -> #private::Copier<#ty> {
                         use #private::HasCopier as _;
                         (&&&#private::CopierOf::<#ty>::NEW).copier()
@@ -92,10 +98,11 @@ impl Emitter<'_> {
             (&combined.action.ident, combined.action.ty(), inline_routing());
         let (mut apply, mut descend) = (Vec::new(), Vec::new());
         for (index, child) in combined.children.iter().enumerate() {
-            let Child { field, ty, slice, variant, .. } = child;
+            let Child { field, ty, slice, variant: Some(variant), .. } = child else { continue };
             let (offset, prefixed) = (self.offset(index), self.prefixed(child));
+            let enter = if child.has_serde { quote!(child) } else { quote!(no_serde_child) };
             apply.push(quote!(#ident::#variant(__a) => #slice::__apply(&mut self.#field, __a, __cx.at(#offset)) #prefixed));
-            descend.push(quote!(#ident::#variant(ref __a) => __descent.child::<#ty, _>(__a, #private::Some(#offset), #ident::#variant)));
+            descend.push(quote!(#ident::#variant(ref __a) => __descent.#enter::<#ty, _>(__a, #private::Some(#offset), #ident::#variant)));
         }
         if let Some(own) = &combined.own {
             apply.push(quote!(#ident::Own(__a) => #own::__apply(self, __a, __cx)));
@@ -125,12 +132,17 @@ impl Emitter<'_> {
         let private = &self.private;
         let (ident, action, inline) =
             (&combined.action.ident, combined.action.ty(), inline_routing());
-        let slices =
-            Vec::from_iter(combined.children.iter().map(|child| &child.slice).chain(&combined.own));
+        let slices = combined.children.iter().map(|child| &child.slice).chain(&combined.own);
+        let matches = combined.children.iter().map(|Child { slice, has_serde, .. }| {
+            let condition = (!has_serde).then(|| quote!(if __matcher.enters_no_serde()));
+            quote!(#condition { #slice::__match(__matcher); })
+        });
+        let block = combined.own.iter();
         let part = |variant: &dyn quote::ToTokens| quote!(match __own { #private::Some(#ident::#variant(__a)) => #private::Some(__a), _ => #private::None });
         let children = combined.children.iter().enumerate().map(|(index, child)| {
             let Child { field, slice, variant, .. } = child;
-            let (own, offset) = (part(variant), self.offset(index));
+            let own = variant.as_ref().map_or(quote!(#private::None), |variant| part(variant));
+            let offset = self.offset(index);
             quote!(if #slice::__REACTS { __ran |= #slice::__react(&mut self.#field, #own, __cx.at(#offset)); })
         });
         let own = combined.own.as_ref().map(|block| {
@@ -141,7 +153,7 @@ impl Emitter<'_> {
             const __REACTS: #private::bool = #private::any(&[#(#slices::__REACTS),*]);
 
             #inline
-            fn __match(__matcher: &mut #private::Matcher<'_>) { #(#slices::__match(__matcher);)* }
+            fn __match(__matcher: &mut #private::Matcher<'_>) { #(#matches)* #(#block::__match(__matcher);)* }
 
             fn __react(&mut self, __own: #private::Option<&#action>, mut __cx: #private::Context<'_>) -> #private::bool {
                 let mut __ran = false;
@@ -164,10 +176,14 @@ impl Emitter<'_> {
         let functions = combined.children.iter().enumerate().map(|(index, child)| {
             let Child { field, accessor, ty, .. } = child;
             let doc = format!("The field `{field}`.");
+            let (kind, make) = match child.variant {
+                Some(_) => (quote!(Field), quote!(field)),
+                None => (quote!(PrivateField), quote!(private_field)),
+            };
             quote! {
                 #[doc = #doc] #[inline]
-                #vis fn #accessor() -> #runtime::Field<#self_ty, #ty> {
-                    #private::field::<#self_ty, #index, #ty>()
+                #vis fn #accessor() -> #runtime::#kind<#self_ty, #ty> {
+                    #private::#make::<#self_ty, #index, #ty>()
                 }
             }
         });

@@ -27,14 +27,7 @@ impl Emitter<'_> {
         let has_field = quote!(<Self as #private::HasField<#index, #ty>>);
         let (action, offset, prefixed) =
             (combined.action.ty(), self.offset(index), self.prefixed(child));
-        quote! {
-            #contains_header {
-                const __OFFSET: #private::usize = #offset + #contains::__OFFSET;
-
-                #[inline]
-                fn slice(&self) -> &__T { #contains::slice(&self.#field) }
-            }
-
+        let routed = quote! {
             #accepts_header {
                 #[inline]
                 fn wrap_action(__a: __T) -> #action { #has_field::wrap(#accepts::wrap_action(__a)) }
@@ -54,6 +47,24 @@ impl Emitter<'_> {
                     #accepts::__apply_alone(&mut self.#field, __a) #prefixed
                 }
             }
+        };
+        // No type meets this bound. The impl is there so that the compiler's error gives the reason.
+        let refused = quote! {
+            #accepts_header, __T: #private::OutsidePrivateField {
+                fn wrap_action(__a: __T) -> #action { #private::OutsidePrivateField::never(&__a) }
+                fn find_action(_: &#action) -> #private::Option<&__T> { #private::None }
+            }
+        };
+        let accepts = if child.variant.is_some() { routed } else { refused };
+        quote! {
+            #contains_header {
+                const __OFFSET: #private::usize = #offset + #contains::__OFFSET;
+
+                #[inline]
+                fn slice(&self) -> &__T { #contains::slice(&self.#field) }
+            }
+
+            #accepts
         }
     }
 

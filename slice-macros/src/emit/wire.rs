@@ -21,13 +21,16 @@ impl Emitter<'_> {
     pub(super) fn combined_wire(&self, combined: &Combined) -> TokenStream {
         let Self { runtime, private, lints } = self;
         let action = &combined.action;
-        let groups = action.variants.iter().filter_map(|variant| {
+        let has_serde =
+            |variant: &&Variant| !matches!(variant.tag, Tag::Child { has_serde: false, .. });
+        let groups = action.variants.iter().filter(has_serde).filter_map(|variant| {
             let Tag::Child { prefix, action, .. } = &variant.tag else { return None };
             let prefix = prefix.as_ref().map(|prefix| format!("{prefix}/")).unwrap_or_default();
             Some(quote!((#prefix, <#action as #runtime::wire::WireAction>::NAMES)))
         });
-        let clashes = action.variants.iter().enumerate().map(|(index, variant)| {
-            let message = match combined.children.get(index).map(|child| &child.field) {
+        let clashes = action.variants.iter().filter(has_serde).enumerate().map(|(index, variant)| {
+            let child = combined.children.iter().find(|child| child.variant.as_ref() == Some(&variant.ident));
+            let message = match child.map(|child| &child.field) {
                 Some(field) => format!("`{field}` answers to the same action types as an earlier field; write `#[combine(prefix = \"{field}\")]` on it"),
                 None => "the struct's own reducers answer to the same action types as a field; give their block another `name`, or the field a `prefix`".to_owned(),
             };
@@ -107,7 +110,7 @@ impl Emitter<'_> {
         let Self { runtime, private, .. } = self;
         let serde = quote!(#private::serde::Serialize + #private::serde::de::DeserializeOwned);
         match &variant.tag {
-            Tag::Child { action: child, .. } if action.params.appear_in(child) => {
+            Tag::Child { action: child, has_serde: true, .. } if action.params.appear_in(child) => {
                 quote!(#child: #runtime::wire::WireAction,)
             }
             Tag::Child { .. } => quote!(),
@@ -138,6 +141,9 @@ impl Emitter<'_> {
         let Self { runtime, private, .. } = self;
         let (pattern, fields) = variant.bind("a");
         let wire = match &variant.tag {
+            Tag::Child { has_serde: false, .. } => {
+                return quote!(#pattern => #private::refuse_to_write(__out));
+            }
             Tag::Child { action, .. } => {
                 return quote!(#pattern => <#action as #runtime::wire::WireAction>::write(__a0, __out));
             }
@@ -174,6 +180,7 @@ impl Emitter<'_> {
         let private = &self.private;
         let (built, fields) = variant.bind("a");
         let wire = match &variant.tag {
+            Tag::Child { has_serde: false, .. } => return TokenStream::new(),
             Tag::Child { prefix, action, .. } => {
                 return self.read_child(&variant.ident, action, prefix.as_deref());
             }

@@ -55,6 +55,8 @@ pub enum Tag {
         action: TokenStream,
         /// The field's type, unless it holds the actions of a combined struct's own block.
         slice: Option<TokenStream>,
+        /// False for a `no_serde` field.
+        has_serde: bool,
     },
 }
 
@@ -195,6 +197,7 @@ impl ActionEnum {
         for variant in self.variants.iter_mut().filter(|_| self.serde) {
             match &mut variant.tag {
                 Tag::Case(wire) => wire.check_types(&self.params, aliases),
+                Tag::Child { has_serde: false, .. } => {}
                 Tag::Child { action, .. } if self.params.appear_in(&*action) => {}
                 Tag::Child { action, .. } => *action = aliases.checked("has_wire_format", action),
             }

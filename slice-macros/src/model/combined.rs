@@ -3,18 +3,18 @@
 use super::action::VariantField;
 use super::names::{self, Taken};
 use super::options::{self, CombineFieldOptions, CombineOptions};
-use super::types::{Scope, peel};
+use super::types::{Scope, mentions, peel};
 use super::{ActionEnum, Alias, Aliases, Errors, Lints, Params, Tag, Variant, attrs};
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{Fields, Ident, ItemStruct, Type, parse_quote};
+use syn::{Attribute, Fields, Ident, ItemStruct, Type, parse_quote};
 
 pub struct Combined {
     pub self_ty: Type,
     pub owner: Ident,
     pub params: Params,
     pub lints: Lints,
-    /// A variant per child, and then `Own`.
+    /// A variant per child that is not private, and then `Own`.
     pub action: ActionEnum,
     pub fields_ident: Ident,
     pub children: Vec<Child>,
@@ -26,11 +26,13 @@ pub struct Combined {
 pub struct Child {
     pub field: Ident,
     pub accessor: Ident,
-    pub variant: Ident,
+    /// `None` for a private field.
+    pub variant: Option<Ident>,
     pub ty: TokenStream,
     /// `<Type as Slice>`.
     pub slice: TokenStream,
     pub prefix: Option<String>,
+    pub has_serde: bool,
 }
 
 impl Combined {
@@ -43,6 +45,7 @@ impl Combined {
             .iter_mut()
             .map(|field| options::take(&mut field.attrs, &["combine"], errors))
             .collect();
+        leave_out_of_serde(item, &field_options);
         if let Fields::Unnamed(fields) = &item.fields {
             errors.at(fields, "name the fields, as in `struct App { counter: Counter }`; each name becomes a variant of the action");
             return None;
@@ -78,34 +81,38 @@ impl Combined {
             else {
                 continue;
             };
-            let Some(variant) = names::variant(name, "", errors)
-                .filter(|variant| taken.claim(&variant.to_string(), name, errors))
-            else {
-                continue;
-            };
+            let mut variant = None;
+            if !options.private.is_present() {
+                variant = names::variant(name, "", errors)
+                    .filter(|variant| taken.claim(&variant.to_string(), name, errors));
+                if variant.is_none() {
+                    continue;
+                }
+            }
             let ty = scope.resolve(&field.ty);
             let ty = implementing(&ty, quote!(#runtime::Slice), "is_slice", &mut params);
-            let slice = quote!(<#ty as #runtime::Slice>);
-            let prefix = options.prefix.map(|prefix| prefix.0.clone());
-            let docs = attrs::carried(&field.attrs, &owner, || {
-                format!("An action for the field `{name}`.")
-            });
-            let passed = &options.attr;
-            variants.push(holding(
-                variant.clone(),
-                quote!(#docs #(#passed)*),
-                &slice,
-                prefix.clone(),
-                Some(&ty),
-            ));
-            children.push(Child {
+            let child = Child {
                 field: name.clone(),
                 accessor: names::reuse(name),
                 variant,
+                slice: quote!(<#ty as #runtime::Slice>),
                 ty,
-                slice,
-                prefix,
-            });
+                prefix: options.prefix.map(|prefix| prefix.0.clone()),
+                has_serde: !options.no_serde.is_present(),
+            };
+            if let Some(variant) = child.variant.clone() {
+                let docs = attrs::carried(&field.attrs, &owner, || {
+                    format!("An action for the field `{name}`.")
+                });
+                let passed = &options.attr;
+                variants.push(holding(
+                    variant,
+                    quote!(#docs #(#passed)*),
+                    &child.slice,
+                    Some(&child),
+                ));
+            }
+            children.push(child);
         }
         let own = reducers.map(|span| {
             let ty = implementing(
@@ -116,13 +123,7 @@ impl Combined {
             );
             let own = quote!(<#ty as #runtime::__private::OwnReducers>);
             let docs = quote!(#[doc = "An action of the reducers that see all the fields."]);
-            variants.push(holding(
-                Ident::new("Own", names::generated(span)),
-                docs,
-                &own,
-                None,
-                None,
-            ));
+            variants.push(holding(Ident::new("Own", names::generated(span)), docs, &own, None));
             own
         });
 
@@ -144,34 +145,67 @@ impl Combined {
     }
 }
 
-/// A tuple variant that holds the action of `slice`.
+/// A tuple variant that holds the action of `slice`, which is a `child` or the struct's own block.
 fn holding(
     ident: Ident,
     attrs: TokenStream,
     slice: &TokenStream,
-    prefix: Option<String>,
-    field_type: Option<&TokenStream>,
+    child: Option<&Child>,
 ) -> Variant {
     // Wholly at the field, which an error about the action then underlines.
     let ty = names::located_at(quote!(#slice::Action), ident.span());
-    let slice = field_type.cloned();
     let field = VariantField { member: 0.into(), ty: ty.clone(), attrs: TokenStream::new() };
-    Variant { ident, attrs, fields: vec![field], tag: Tag::Child { prefix, action: ty, slice } }
+    let tag = Tag::Child {
+        prefix: child.and_then(|child| child.prefix.clone()),
+        action: ty,
+        slice: child.map(|child| child.ty.clone()),
+        has_serde: child.is_none_or(|child| child.has_serde),
+    };
+    Variant { ident, attrs, fields: vec![field], tag }
+}
+
+/// Has the struct's own derives of serde skip each `no_serde` field, unless its author does.
+fn leave_out_of_serde(item: &mut ItemStruct, options: &[CombineFieldOptions]) {
+    let has = |attrs: &[Attribute], attr: &str, words: &[&str]| {
+        let is_listed = |word: &Ident| words.iter().any(|listed| word == listed);
+        attrs.iter().any(|one| one.path().is_ident(attr) && mentions(quote!(#one), &is_listed))
+    };
+    if !has(&item.attrs, "derive", &["Serialize", "Deserialize"]) {
+        return;
+    }
+    for (field, options) in item.fields.iter_mut().zip(options) {
+        let skips = ["skip", "skip_serializing", "skip_deserializing"];
+        if options.no_serde.is_present() && !has(&field.attrs, "serde", &skips) {
+            field.attrs.push(parse_quote!(#[serde(skip)]));
+        }
+    }
 }
 
 fn is_mounted(field: &syn::Field, options: &CombineFieldOptions, errors: &mut Errors) -> bool {
-    if options.skip.is_present() {
+    let mut refuse = |span, problem: String| errors.push(syn::Error::new(span, problem));
+    let without_actions =
+        [("skip", "skipped", options.skip), ("private", "private", options.private)];
+    if let Some((option, kind, _)) = without_actions.iter().find(|(.., flag)| flag.is_present()) {
         if let Some(prefix) = &options.prefix {
-            errors.push(syn::Error::new(
-                prefix.span(),
-                "a skipped field has no actions to prefix; remove `prefix` or `skip`",
-            ));
+            let problem =
+                format!("a {kind} field has no actions to prefix; remove `prefix` or `{option}`");
+            refuse(prefix.span(), problem);
         }
         if let Some(attr) = options.attr.first() {
-            errors.push(syn::Error::new(
+            refuse(
                 attr.span,
-                "a skipped field has no variant; remove `attr` or `skip`",
-            ));
+                format!("a {kind} field has no variant; remove `attr` or `{option}`"),
+            );
+        }
+    }
+    if options.skip.is_present() {
+        for (option, flag) in [("private", options.private), ("no_serde", options.no_serde)] {
+            if flag.is_present() {
+                let problem = format!(
+                    "`{option}` is for a slice, and a skipped field is plain data; remove `{option}` or `skip`"
+                );
+                refuse(flag.span(), problem);
+            }
         }
         return false;
     }

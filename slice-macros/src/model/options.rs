@@ -122,6 +122,8 @@ pub struct StateFieldOptions {
 pub struct CombineFieldOptions {
     pub prefix: Option<SpannedValue<Segment>>,
     pub skip: Flag,
+    pub private: Flag,
+    pub no_serde: Flag,
     #[darling(multiple)]
     pub attr: Vec<Passed>,
 }

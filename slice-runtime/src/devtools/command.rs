@@ -101,11 +101,13 @@ pub(super) fn import<S: Shown>(text: &str, history: &mut Timeline<S>) -> Result<
             continue;
         }
         let action = part(export.actions_by_id.get(id), "action");
-        let origin =
-            match part(serde_json::from_str(action).ok().as_ref(), "type").starts_with("\"@@") {
-                true => Origin::Opaque("@@IMPORTED"),
-                false => Origin::Action(serde_json::from_str(action).map_err(refuse)?),
-            };
+        let parts: Option<RawObject<'_>> = serde_json::from_str(action).ok();
+        let is_opaque = part(parts.as_ref(), "type").starts_with("\"@@")
+            || part(parts.as_ref(), super::report::NO_SERDE) == "true";
+        let origin = match is_opaque {
+            true => Origin::Opaque("@@IMPORTED"),
+            false => Origin::Action(serde_json::from_str(action).map_err(refuse)?),
+        };
         history.push(origin, state);
         history
             .rows

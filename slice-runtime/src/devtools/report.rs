@@ -2,6 +2,7 @@
 
 use super::history::{Origin, Timeline, TimelineRow};
 use super::{Shown, shown_json::Secrets};
+use crate::{Action, internal::no_serde};
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
@@ -175,6 +176,9 @@ impl Reporter {
 
         let action = match &row.origin {
             Origin::Opaque(label) => labelled(label),
+            Origin::Action(action) if no_serde::on_the_way::<S>(action).is_some() => {
+                raw(&json!({"type": action.action_type().as_str(), NO_SERDE: true}))
+            }
             // The UI breaks on an action without a type, whatever a redactor did.
             Origin::Action(action) => {
                 Some(self.fitted(self.secrets.json(action, true), MAX_ACTION_BYTES))
@@ -203,6 +207,9 @@ impl Reporter {
         }
     }
 }
+
+/// The key that marks an action of which only the type is shown.
+pub(super) const NO_SERDE: &str = "noSerde";
 
 fn raw(plain: &impl Serialize) -> Box<RawValue> {
     to_raw_value(plain).expect("it is made of JSON")

@@ -27,5 +27,8 @@ pub(crate) use crate::tree::groups::group_endings;
 // A scope's transaction has to find out whether the root of its store can be cloned.
 pub(crate) use crate::tree::visit::NeedsClone;
 
+// The journal and DevTools cannot write the action of a `no_serde` field.
+pub(crate) use crate::tree::no_serde::{self, Spill};
+
 // A checkpoint writes the fields of a combined struct one by one.
 pub(crate) use crate::tree::visit::{Combined, Visitor};

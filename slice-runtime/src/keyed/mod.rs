@@ -3,9 +3,9 @@
 #[cfg(feature = "serde")]
 mod wire;
 
-use crate::internal::NeedsClone;
 use crate::internal::own_cases::OwnCases;
 use crate::internal::{FindLog, PlaceKind, Row, RowLog, group_endings};
+use crate::internal::{NeedsClone, Spill};
 use crate::sync::unique_number;
 use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyAction, AnyThunk, Rejection, Slice};
@@ -205,6 +205,7 @@ impl<K: 'static, A: Action> Action for KeyedAction<K, A> {
 impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
     type Inner = S;
     type Action = KeyedAction<K, S::Action>;
+    const __SPILL: Spill = Spill::Nothing;
 
     fn __if_clone<J: NeedsClone<Self>>(job: J) -> Option<J::Output> {
         struct OfInstance<K, J>(J, PhantomData<K>);

@@ -12,11 +12,12 @@ mod source;
 pub use crate::rejection::prefix_rejection;
 pub use crate::selector::view::select_detached;
 pub use crate::tree::descent::{Descent, thunk_stage};
+pub use crate::tree::place::{OutsidePrivateField, field, private_field};
 pub use crate::tree::route::{AtOwn, Here, In};
 pub use crate::tree::visit::{
     Combined, Copier, CopierOf, HasCopier, HasField, NeedsClone, Visitor,
 };
-pub use crate::tree::{context::Context, matcher::Matcher, place::field};
+pub use crate::tree::{context::Context, matcher::Matcher};
 pub use borrowed::{ByValue, Returns, by_value, map_list, map_option};
 pub use checked::*;
 pub use combined::*;
@@ -38,7 +39,7 @@ pub use core::{fmt::Debug, marker::Copy, mem::discriminant};
 pub use {
     crate::wire::named::Named,
     crate::wire::names::{aliased_name, first_clash, names_group, strip_segment},
-    crate::wire::outgoing::write_case,
+    crate::wire::outgoing::{refuse_to_write, write_case},
     crate::wire::parameters::{Defaulted, Required},
     crate::wire::read::read_case,
     crate::wire::write::Fields,

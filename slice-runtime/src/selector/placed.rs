@@ -5,13 +5,20 @@ use super::shared::Lendable;
 use super::{Inputs, Selector, View};
 use crate::tree::place::Place;
 use crate::tree::rows::{FindLog, Row, find_log_through};
-use crate::{Contains, Field, Slice};
+use crate::{Contains, Field, PrivateField, Slice};
 use core::{fmt, marker::PhantomData};
 
 impl<Outer: Slice, Inner: Slice> Field<Outer, Inner> {
     /// Runs `selector` on this field alone. A watcher of the result wakes for no other instance.
     pub fn select<F>(self, selector: F) -> InField<Outer, Inner, F> {
         InField { field: self, selector }
+    }
+}
+
+impl<Outer: Slice, Inner: Slice> PrivateField<Outer, Inner> {
+    /// Runs `selector` on this field alone. A watcher of the result wakes for no other instance.
+    pub fn select<F>(self, selector: F) -> InField<Outer, Inner, F> {
+        self.0.select(selector)
     }
 }
 

@@ -30,6 +30,20 @@ pub trait Descent<A> {
         offset: Option<usize>,
         wrap: impl FnOnce(T::Action) -> Wrapped,
     ) -> Self::Output;
+
+    /// The action goes on to a field that is marked `no_serde`.
+    #[inline]
+    fn no_serde_child<T: Slice, Wrapped: Into<Option<A>>>(
+        self,
+        inner: &T::Action,
+        offset: Option<usize>,
+        wrap: impl FnOnce(T::Action) -> Wrapped,
+    ) -> Self::Output
+    where
+        Self: Sized,
+    {
+        self.child::<T, Wrapped>(inner, offset, wrap)
+    }
 }
 
 /// The slot in `S` that the action touches, if it touches nothing else: it passes no wrapper, and

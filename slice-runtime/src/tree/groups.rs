@@ -36,7 +36,7 @@ impl<S: Slice> Visitor<S> for GroupSearch<'_, S> {
     where
         S: HasField<I, T>,
     {
-        if const { T::__SLOTS > 1 } {
+        if const { T::__SLOTS > 1 && !S::IS_PRIVATE } {
             group_endings(self.slice.get(), self.run, &mut |action| (self.found)(S::wrap(action)));
         }
     }

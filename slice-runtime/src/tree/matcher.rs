@@ -29,6 +29,8 @@ pub struct Matcher<'a> {
     is_named_by_others: bool,
     is_matched_by_others: bool,
     follows_thunks: bool,
+    /// Only the reactions that change what has serde count.
+    pub(super) is_for_serde: bool,
 }
 
 impl<'a> Matcher<'a> {
@@ -43,6 +45,7 @@ impl<'a> Matcher<'a> {
             is_named_by_others: false,
             is_matched_by_others: false,
             follows_thunks: false,
+            is_for_serde: false,
         }
     }
 
@@ -75,9 +78,18 @@ impl<'a> Matcher<'a> {
             Some(|action| Some(Box::new(action.downcast_ref::<A>()?.clone().__into_aborted()?)));
     }
 
+    /// Whether the patterns of a `no_serde` field are to be tried.
+    #[inline]
+    pub fn enters_no_serde(&self) -> bool {
+        !self.is_for_serde
+    }
+
     /// Matches the start and the end of every run, for a wrapper that follows thunks.
     #[inline]
     pub(crate) fn follow_thunks(&mut self) {
+        if self.is_for_serde {
+            return;
+        }
         self.is_own = true;
         if let Some(stage) = self.get::<AnyThunk>() {
             self.matched(stage);

@@ -11,6 +11,7 @@ pub(crate) mod descent;
 pub(crate) mod groups;
 pub(crate) mod layers;
 pub(crate) mod matcher;
+pub(crate) mod no_serde;
 pub(crate) mod place;
 pub(crate) mod reduce;
 pub(crate) mod route;

@@ -49,6 +49,7 @@ pub trait Contains<T, Path> {
     label = "not an action of `{Self}`",
     note = "add the slice as a field of a `#[combine]` struct",
     note = "in a `Keyed` or a `Lazy`, send it to the slice's place: `Tabs::at(key).action(..)`",
+    note = "a `#[combine(private)]` field takes no actions; only its struct's own reducers change it",
     note = "a thunk is not dispatched: use `store.run(thunk).await`"
 )]
 pub trait Accepts<A, Path>: Slice {

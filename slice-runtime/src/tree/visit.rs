@@ -51,11 +51,20 @@ pub trait Combined: Slice {
 /// the other fields again.
 #[allow(missing_docs)]
 pub trait HasField<const I: usize, T: Slice>: Combined {
+    /// A private field has no actions, and keeps the defaults of `wrap` and `find`.
+    const IS_PRIVATE: bool = false;
+
     fn get(&self) -> &T;
     fn get_mut(&mut self) -> &mut T;
-    fn wrap(action: T::Action) -> Self::Action;
-    fn find(action: &Self::Action) -> Option<&T::Action>;
     fn copier() -> Copier<T>;
+
+    fn wrap(_action: T::Action) -> Self::Action {
+        unreachable!("no action is sent to a private field")
+    }
+
+    fn find(_action: &Self::Action) -> Option<&T::Action> {
+        None
+    }
 }
 
 /// How to copy a field. A struct can be `Clone` where a field is not, or is not known to be.

@@ -9,7 +9,7 @@ mod runs;
 pub use action::{NoSuchStep, UndoAction};
 pub use policy::{Replay, Snapshots, UndoPolicy};
 
-use crate::internal::{NeedsClone, group_endings};
+use crate::internal::{NeedsClone, Spill, group_endings};
 use crate::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
 use crate::{Action, Field, Rejection, Slice};
 use core::{fmt, marker::PhantomData};
@@ -125,6 +125,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
     type Action = UndoAction<S::Action>;
     const INNER: Option<Field<Self, S>> = Some(Field::inner());
     const FOLLOWS_THUNKS: bool = true;
+    const __SPILL: Spill = Spill::History;
 
     fn apply(
         &mut self,

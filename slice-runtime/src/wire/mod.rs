@@ -68,7 +68,8 @@ use serde::{Serializer, de::MapAccess};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no wire format",
     label = "needs the `serde` option",
-    note = "write `#[slice(serde)]` or `#[combine(serde)]` on the impl block or struct that generates it"
+    note = "write `#[slice(serde)]` or `#[combine(serde)]` on the impl block or struct that generates it",
+    note = "to keep a field's actions in the process, mark that field `#[combine(no_serde)]`"
 )]
 pub trait WireAction: Action + Sized {
     /// The slice names that this action answers to. A wrapper gives its inner action's.

@@ -52,6 +52,14 @@ pub fn write_case<W: Serializer>(
     out.end(if payload.0.0.is_empty() { None } else { Some(&payload) }, meta)
 }
 
+/// Ends the action of a `no_serde` field.
+pub fn refuse_to_write<W: Serializer>(out: Outgoing<W>) -> Result<W::Ok, W::Error> {
+    let action_type = out.action_type;
+    Err(Error::custom(format_args!(
+        "{action_type} has no wire form, since its field is `no_serde`"
+    )))
+}
+
 /// An action that is being written.
 pub struct Outgoing<W> {
     serializer: W,

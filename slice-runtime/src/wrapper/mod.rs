@@ -67,7 +67,7 @@ use crate::tree::context::Context;
 use crate::tree::context::Marker;
 use crate::tree::descent::{Descent, thunk_stage};
 use crate::tree::visit::{NeedsClone, Visitor};
-use crate::tree::{groups::group_endings, layers::Layers, matcher::Matcher};
+use crate::tree::{groups::group_endings, layers::Layers, matcher::Matcher, no_serde::Spill};
 use crate::{Accepts, Action, AnyThunk, Contains, Field, Rejection, Slice};
 use core::marker::PhantomData;
 
@@ -90,6 +90,10 @@ pub trait Wrapper: Sized + 'static {
     /// Whether [`react`](Self::react) is also called at the start and the end of every thunk's run.
     /// A wrapper that keeps earlier states needs that, to [settle](Reaction::settle) them.
     const FOLLOWS_THUNKS: bool = false;
+
+    /// What changes in the wrapper itself when it passes an action on.
+    #[doc(hidden)]
+    const __SPILL: Spill = Spill::State;
 
     /// Reduces an action. Pass the inner slice's actions on through `forward`.
     ///
@@ -269,6 +273,7 @@ impl<W: Wrapper> Slice for W {
 
     const __SLOTS: usize = 1 + W::Inner::__SLOTS;
     const __REACTS: bool = W::Inner::__REACTS;
+    const __SPILL: Spill = <W as Wrapper>::__SPILL;
 
     fn __apply(&mut self, action: W::Action, cx: Context<'_>) -> Result<(), Rejection> {
         let forward = Forward { marker: cx.into_marker(), reported: false, wrapper: PhantomData };

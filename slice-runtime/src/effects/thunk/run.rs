@@ -87,7 +87,7 @@ impl<F: Future + Unpin> Future for Run<F> {
     message = "`{S}` has no slice for this thunk, or this store cannot run it",
     label = "cannot be run here",
     note = "`run` takes a thunk; a plain action goes to `dispatch`",
-    note = "the thunk's slice and those of its contexts must be mounted, and its arguments and value must be `Clone`",
+    note = "the thunk's slice and those of its contexts must be mounted and not private, and its arguments and value must be `Clone`",
     note = "in a `Keyed` or a `Lazy`, aim it at the slice's place: `thunk.at(Tabs::at(key))`",
     note = "a `Store` needs arguments that are `Send`, and gives a `ThunkContext`; a `LocalStore` gives a `LocalThunkContext`"
 )]
@@ -116,6 +116,7 @@ where
     message = "this is not a thunk of the slice in `{H}`, or that handle cannot run it",
     label = "cannot be run here",
     note = "`run` takes a thunk, whose arguments and value must be `Clone`; a plain action goes to `dispatch`",
+    note = "the thunk's slice must not be in a private field",
     note = "a `Store` or a `Scope` needs arguments that are `Send`, and gives a `ThunkContext`; a local one gives a `LocalThunkContext`"
 )]
 pub trait RunsOn<H, Route> {

@@ -70,15 +70,20 @@ where
 
 impl<S: Slice, M: Mode, T: Slice> Supply<ScopeHandle<S, M>, ()> for ThunkContext<T, M> {
     fn supply(scope: &ScopeHandle<S, M>, abort: &AbortHandle) -> Result<Self, String> {
-        Ok(Self::new(&find(scope)?, abort))
+        Ok(Self::new(&find(scope, false)?, abort))
     }
 }
 
 fn find<S: Slice, M: Mode, T: Slice>(
     scope: &ScopeHandle<S, M>,
+    only_reads: bool,
 ) -> Result<ScopeHandle<T, M>, String> {
-    scope.find().ok_or_else(|| {
-        format!("the slice `{}`, which its store does not have exactly once", type_name::<T>())
+    scope.search(only_reads).ok_or_else(|| {
+        let problem = match scope.search::<T>(true) {
+            Some(_) => "is in a private field, and so has no context",
+            None => "its store does not have exactly once",
+        };
+        format!("the slice `{}`, which {problem}", type_name::<T>())
     })
 }
 
@@ -107,7 +112,7 @@ impl<S: Slice + Contains<T, Path>, M: Mode, T: 'static, Path> Supply<StoreHandle
 
 impl<S: Slice, M: Mode, T: Slice> Supply<ScopeHandle<S, M>, ()> for SliceReader<T> {
     fn supply(scope: &ScopeHandle<S, M>, _: &AbortHandle) -> Result<Self, String> {
-        let scope = find::<S, M, T>(scope)?;
+        let scope = find::<S, M, T>(scope, true)?;
         Ok(Self(Box::new(move |reader| scope.read(reader))))
     }
 }

@@ -1,69 +1,109 @@
 //! Holds a store's commits until the journal's writer takes them.
 
-use crate::internal::rewinds;
+use crate::internal::{Spill, no_serde, rewinds};
 use crate::persist::alarm::Alarm;
 use crate::store::Cause;
 use crate::sync::lock;
 use crate::wire::READABLE_DEPTH;
 use crate::wire::walk::{Event, walk};
+use crate::{Action, Slice};
 use serde::Serialize;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
-use std::vec::Vec;
+use std::{format, string::String, vec::Vec};
 
 /// When the waiting actions take about this many bytes, a dispatcher has to write them itself.
 const MAX_WEIGHT: usize = 8 << 20;
 
+/// One commit, as the journal has to treat it.
+pub(super) enum Entry<A> {
+    Action(A),
+    /// An action of a `no_serde` field, which has changed nothing that is recorded.
+    LeftOut,
+    /// It cannot be replayed, for this reason.
+    Gap(String),
+}
+
 pub struct Queue<A> {
-    /// Each commit, or why it cannot be replayed; and whether its transaction goes on.
-    pub(super) commits: Vec<(Result<A, &'static str>, bool)>,
+    /// Each commit, and whether its transaction goes on.
+    pub(super) commits: Vec<(Entry<A>, bool)>,
     weight: usize,
     /// See [`rewinds::last`].
     pub(super) last_rewind: u64,
-    pub(super) has_replacement: bool,
+    /// [`rewinds::count`] when an action that was left out first made a step of an undo history.
+    unrecorded_step: Option<u64>,
+    /// Whether the state may have got the `Loading` of a run that the journal has not seen start.
+    pub(super) has_unknown_runs: bool,
 }
 
 pub type CommitQueue<A> = Arc<Mutex<Queue<A>>>;
 
 impl<A> Queue<A> {
     pub(super) fn new(actions: Vec<A>) -> Self {
-        let commits = actions.into_iter().map(|action| (Ok(action), false)).collect();
-        Self { commits, weight: 0, last_rewind: 0, has_replacement: false }
+        let commits = actions.into_iter().map(|action| (Entry::Action(action), false)).collect();
+        Self { commits, weight: 0, last_rewind: 0, unrecorded_step: None, has_unknown_runs: false }
     }
 }
 
 /// Call under the store's lock, so that no transaction is there in part.
 pub(super) fn take<A>(inbox: &CommitQueue<A>, alarm: &Alarm) -> Queue<A> {
     let mut queue = lock(inbox);
-    let empty = Queue { last_rewind: queue.last_rewind, ..Queue::new(Vec::new()) };
+    let Queue { last_rewind, unrecorded_step, .. } = *queue;
+    let empty = Queue { last_rewind, unrecorded_step, ..Queue::new(Vec::new()) };
     alarm.set_overfull(false);
     core::mem::replace(&mut *queue, empty)
 }
 
-pub(super) fn enqueue<A: Clone + Serialize>(
-    inbox: &CommitQueue<A>,
-    cause: Cause<&A>,
+pub(super) fn enqueue<S: Slice<Action: Clone + Serialize>>(
+    inbox: &CommitQueue<S::Action>,
+    cause: Cause<&S::Action>,
     has_more: bool,
     alarm: &Alarm,
 ) {
-    let (mut weight, mut is_replacement) = (size_of::<(A, &str)>(), false);
-    let entry = match cause {
-        Cause::Action(action) => {
-            _ = catch_unwind(AssertUnwindSafe(|| weigh(action, &mut weight)));
-            catch_unwind(AssertUnwindSafe(|| action.clone()))
-                .map_err(|_| "cloning an action panicked")
-        }
+    let (mut weight, mut has_unknown_runs) = (size_of::<(S::Action, &str)>(), false);
+    let mut makes_step = false;
+    let mut entry = match cause {
+        Cause::Action(action) => match no_serde::spill::<S>(action) {
+            None => {
+                _ = catch_unwind(AssertUnwindSafe(|| weigh(action, &mut weight)));
+                let copy = catch_unwind(AssertUnwindSafe(|| action.clone()));
+                copy.map_or_else(|_| Entry::Gap("cloning an action panicked".into()), Entry::Action)
+            }
+            Some(Spill::State) => {
+                has_unknown_runs = true;
+                let action = action.action_type();
+                Entry::Gap(format!(
+                    "{action} is of a `no_serde` field, and a slice or a wrapper outside that field reacts to it"
+                ))
+            }
+            Some(spill) => {
+                makes_step = spill == Spill::History;
+                Entry::LeftOut
+            }
+        },
         Cause::Preview => return,
-        Cause::Panicked => Err("a reducer panicked"),
+        Cause::Panicked => Entry::Gap("a reducer panicked".into()),
         Cause::Replaced | Cause::TimeTravel => {
-            is_replacement = true;
-            Err("the state was replaced")
+            has_unknown_runs = true;
+            Entry::Gap("the state was replaced".into())
         }
     };
     let mut queue = lock(inbox);
+    // A replay lacks the step, so from there on an undo would take it to another state.
+    if let Some(since) = queue.unrecorded_step
+        && rewinds::last() > since.max(queue.last_rewind)
+        && matches!(entry, Entry::Action(_))
+    {
+        let reason =
+            "there was an undo or a redo in a history that has steps of a `no_serde` field";
+        entry = Entry::Gap(reason.into());
+    }
+    if makes_step {
+        queue.unrecorded_step.get_or_insert_with(rewinds::count);
+    }
     queue.commits.push((entry, has_more));
     queue.weight += weight;
-    queue.has_replacement |= is_replacement;
+    queue.has_unknown_runs |= has_unknown_runs;
     queue.last_rewind = queue.last_rewind.max(rewinds::last());
     alarm.set_overfull(queue.weight > MAX_WEIGHT);
     if queue.commits.len() == 1 {

@@ -1,6 +1,6 @@
 //! Turns a store's commits into a journal's lines.
 
-use super::inbox::{self, CommitQueue, Queue};
+use super::inbox::{self, CommitQueue, Entry, Queue};
 use super::replay::Shortfall;
 use super::{Journal, audit, file::JournalFile, lines, open_runs::RecordedRuns};
 use super::{checkpoint::Leftovers, compactor::Compactor};
@@ -59,7 +59,7 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         let (observer, is_late) = store.exclusive(|| {
             let observer =
                 store.observe_actions_with(inbox.clone(), move |inbox, cause, has_more| {
-                    inbox::enqueue(inbox, cause, has_more, &bell);
+                    inbox::enqueue::<S>(inbox, cause, has_more, &bell);
                 });
             (observer, !store.view(|view| view.stamp(&Inputs::all::<S>()).is_initial()))
         });
@@ -120,7 +120,7 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
 
     fn record(&mut self, queue: Queue<S::Action>, notices: &mut Vec<PersistError>) {
         if let Some(compactor) = &mut self.compactor {
-            compactor.may_have_unknown_runs |= queue.has_replacement;
+            compactor.may_have_unknown_runs |= queue.has_unknown_runs;
             compactor.is_needed |= queue.last_rewind > compactor.rewinds
                 || (compactor.may_have_unknown_runs && !queue.commits.is_empty());
         }
@@ -129,8 +129,11 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
             if has_more && !was_in_transaction {
                 self.file.push_marker(&format!(r#"{{"type":"{PREFIX}begin"}}"#));
             }
-            let pushed =
-                commit.map_err(String::from).and_then(|action| self.push(&action, notices));
+            let pushed = match commit {
+                Entry::Action(action) => self.push(&action, notices),
+                Entry::LeftOut => Ok(()),
+                Entry::Gap(reason) => Err(reason),
+            };
             if let Err(reason) = pushed {
                 self.leave_gap(reason);
             }

@@ -1,13 +1,13 @@
 //! Owns a handle to a store without naming its state.
 
-use super::search;
+use super::search::{self, Wanted};
 use crate::erased::downcast;
 use crate::store::backups::{Backing, BackingOf};
 use crate::store::engine::Engine;
 use crate::store::route::Route;
 use crate::store::{MaybeSync, Mode, RootState, StoreHandle, WeakHandle};
 use alloc::boxed::Box;
-use core::any::{Any, TypeId};
+use core::any::Any;
 use core::marker::PhantomData;
 
 /// What can be done with the handles of one type of store.
@@ -21,8 +21,8 @@ pub(super) trait StoreType<M: Mode>: Sync {
     /// What a transaction needs of a state that holds other slices. The error is the state's name.
     fn backing(&self) -> Result<&'static dyn Backing, &'static str>;
 
-    /// Gives `found` the route to each slice of the `wanted` type.
-    fn search(&self, wanted: TypeId, found: &mut dyn FnMut(Route<M>));
+    /// Gives `found` the route to each `wanted` slice.
+    fn search(&self, wanted: Wanted, found: &mut dyn FnMut(Route<M>));
 }
 
 /// A `StoreHandle`, or in a weak scope a `WeakHandle`.
@@ -59,7 +59,7 @@ impl<S: RootState<M>, M: Mode> StoreType<M> for StoreOf<S> {
         backing.ok_or(core::any::type_name::<S>())
     }
 
-    fn search(&self, wanted: TypeId, found: &mut dyn FnMut(Route<M>)) {
+    fn search(&self, wanted: Wanted, found: &mut dyn FnMut(Route<M>)) {
         search::within::<S, M>(&Route::ROOT, wanted, found);
     }
 }

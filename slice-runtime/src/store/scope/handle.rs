@@ -1,4 +1,5 @@
 use super::any_store::{AnyStore, StoreType};
+use super::search::Wanted;
 use crate::selector::View;
 use crate::store::backups::Backing;
 use crate::store::engine::Engine;
@@ -165,11 +166,16 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     ///
     /// It looks where [`StoreHandle::scope`] would, but at run time. To be looked through, a
     /// wrapper has to set [`Wrapper::INNER`](crate::wrapper::Wrapper::INNER).
+    /// It does not look into a private field.
     pub fn find<U: Slice>(&self) -> Option<ScopeHandle<U, M>> {
-        let (mut count, mut route) = (0, None);
-        self.store
-            .ty
-            .search(TypeId::of::<U>(), &mut |found| (count, route) = (count + 1, Some(found)));
+        self.search(false)
+    }
+
+    /// With `only_reads` it looks into private fields too, and the result must not dispatch.
+    pub(crate) fn search<U: Slice>(&self, only_reads: bool) -> Option<ScopeHandle<U, M>> {
+        let (wanted, mut count, mut route) =
+            (Wanted { ty: TypeId::of::<U>(), only_reads }, 0, None);
+        self.store.ty.search(wanted, &mut |found| (count, route) = (count + 1, Some(found)));
         if count == 1 { Some(self.at(route?)) } else { None }
     }
 

@@ -7,13 +7,21 @@ use crate::tree::visit::{HasField, Visitor};
 use crate::{Field, Slice};
 use core::any::TypeId;
 
-/// Gives `found` the route to each slice of the `wanted` type in the `T` at the end of `route`.
+/// The slices that a search is for.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted {
+    pub(super) ty: TypeId,
+    /// It looks into private fields too, so nothing may be dispatched along what it finds.
+    pub(super) only_reads: bool,
+}
+
+/// Gives `found` the route to each `wanted` slice in the `T` at the end of `route`.
 pub(super) fn within<T: Slice, M: Mode>(
     route: &Route<M>,
-    wanted: TypeId,
+    wanted: Wanted,
     found: &mut dyn FnMut(Route<M>),
 ) {
-    if const { TypeId::of::<T>() } == wanted {
+    if const { TypeId::of::<T>() } == wanted.ty {
         found(route.clone());
     } else {
         T::__visit(&mut Search { route, wanted, found });
@@ -22,7 +30,7 @@ pub(super) fn within<T: Slice, M: Mode>(
 
 struct Search<'a, M: Mode> {
     route: &'a Route<M>,
-    wanted: TypeId,
+    wanted: Wanted,
     found: &'a mut dyn FnMut(Route<M>),
 }
 
@@ -31,11 +39,13 @@ impl<S: Slice, M: Mode> Visitor<S> for Search<'_, M> {
     where
         S: HasField<I, T>,
     {
-        self.wrapped(field::<S, I, T>());
+        if const { !S::IS_PRIVATE } || self.wanted.only_reads {
+            self.wrapped(field::<S, I, T>());
+        }
     }
 
     fn wrapped<T: Slice>(&mut self, inner: Field<S, T>) {
-        if T::__SLOTS > 1 || const { TypeId::of::<T>() } == self.wanted {
+        if T::__SLOTS > 1 || const { TypeId::of::<T>() } == self.wanted.ty {
             within::<T, M>(&self.route.then(Link::admitted(inner)), self.wanted, self.found);
         }
     }

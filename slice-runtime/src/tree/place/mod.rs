@@ -2,10 +2,12 @@
 
 mod field;
 mod key;
+mod private;
 mod typed;
 
 pub use field::{Field, field};
 pub use key::InstanceKey;
+pub use private::{OutsidePrivateField, PrivateField, private_field};
 pub(crate) use typed::ByType;
 
 use super::rows::{FindLog, PlaceKind, Row};

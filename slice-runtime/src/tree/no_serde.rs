@@ -1,0 +1,74 @@
+//! Finds out whether an action is for a `no_serde` field, and what it may change outside that field.
+
+use super::descent::Descent;
+use crate::{Action, Slice};
+use core::marker::PhantomData;
+
+/// What a change may reach beside the `no_serde` fields, from the least to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Spill {
+    /// Nothing else changes.
+    Nothing,
+    /// An undo history gets a step.
+    History,
+    /// The rest of the state may change.
+    State,
+}
+
+/// `None` if `action` has a wire form. Otherwise, what the wrappers on its way make of it.
+#[allow(dead_code, reason = "only the journal and DevTools ask")]
+pub(crate) fn on_the_way<S: Slice>(action: &S::Action) -> Option<Spill> {
+    S::__descend(action, OnTheWay::<S>(PhantomData))
+}
+
+/// `None` if `action` has a wire form. Otherwise, what it and the reactions to it may change.
+#[cfg(feature = "persist")]
+pub(crate) fn spill<S: Slice>(action: &S::Action) -> Option<Spill> {
+    let mut spill = on_the_way::<S>(action)?;
+    super::descent::with_layers::<S>(action, &mut |layers| {
+        let has_reaction = layers.matches(|matcher| {
+            matcher.is_for_serde = true;
+            S::__match(matcher);
+        });
+        if has_reaction {
+            spill = Spill::State;
+        }
+    });
+    Some(spill)
+}
+
+struct OnTheWay<S>(PhantomData<S>);
+
+impl<S: Slice, A> Descent<A> for OnTheWay<S> {
+    type Output = Option<Spill>;
+
+    fn leaf(self, _: &A) -> Option<Spill> {
+        None
+    }
+
+    fn wrapper(self) -> Option<Spill> {
+        None
+    }
+
+    fn block<B: Action>(self, _: &B, _: fn(B) -> A) -> Option<Spill> {
+        None
+    }
+
+    fn child<T: Slice, Wrapped>(
+        self,
+        inner: &T::Action,
+        _: Option<usize>,
+        _: impl FnOnce(T::Action) -> Wrapped,
+    ) -> Option<Spill> {
+        Some(on_the_way::<T>(inner)?.max(S::__SPILL))
+    }
+
+    fn no_serde_child<T: Slice, Wrapped>(
+        self,
+        _: &T::Action,
+        _: Option<usize>,
+        _: impl FnOnce(T::Action) -> Wrapped,
+    ) -> Option<Spill> {
+        Some(Spill::Nothing)
+    }
+}
