@@ -10,12 +10,9 @@ use syn::{Ident, spanned::Spanned};
 impl Emitter<'_> {
     pub(super) fn wire(&self, action: &ActionEnum) -> TokenStream {
         let (private, ActionEnum { slice, aliases, .. }) = (&self.private, action);
-        self.wire_with_check(
-            action,
-            &quote!(#private::aliased_name(#slice, &[#(#aliases),*])),
-            quote!(),
-            quote!(),
-        )
+        let types = action.variants.iter().filter_map(|variant| variant.type_strings().first());
+        let names = quote!(#private::slice_names(#slice, &[#(#aliases),*], &[#(#types),*]));
+        self.wire_with_check(action, &names, quote!(), quote!())
     }
 
     pub(super) fn combined_wire(&self, combined: &Combined) -> TokenStream {

@@ -1,6 +1,7 @@
 //! Writes a state or an action for the UI, without its secrets.
 
 use super::Redactor;
+use crate::wire::exact::unchecked;
 use crate::wire::json_text::{tokens, unquoted, value_len};
 use crate::wire::named::hiding::{self, HIDDEN, is_hidden};
 use crate::wire::walk::{Event, walk};
@@ -21,7 +22,9 @@ pub(super) struct Secrets {
 
 impl Secrets {
     pub(super) fn json(&self, value: &impl Serialize, is_action: bool) -> Result<Box<RawValue>> {
-        hiding::with(&self.names, || self.redacted(with_odd_floats(value)?, is_action))
+        hiding::with(&self.names, || {
+            self.redacted(unchecked(|| with_odd_floats(value))?, is_action)
+        })
     }
 
     fn redacted(&self, json: String, is_action: bool) -> Result<Box<RawValue>> {

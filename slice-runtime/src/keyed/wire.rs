@@ -34,7 +34,7 @@ where
 }
 
 impl<K: Serialize + DeserializeOwned + 'static, A: WireAction> WireAction for KeyedAction<K, A> {
-    const NAMES: Names = A::NAMES;
+    const NAMES: Names = Names::of_wrapper::<A>(CASES.0);
     const ALIASES: &'static [&'static str] = A::ALIASES;
 
     fn write<W: Serializer>(&self, mut out: Outgoing<W>) -> Result<W::Ok, W::Error> {

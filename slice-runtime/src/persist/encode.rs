@@ -3,7 +3,7 @@
 use super::fingerprint::{Fingerprint, Hasher};
 use super::loss::{self, Loss};
 use crate::wire::walk::{Event, finite, walk};
-use crate::wire::{restoring, text::json_cause};
+use crate::wire::{exact::unchecked, restoring, text::json_cause};
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::ser::{Formatter, PrettyFormatter, Serializer};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -33,14 +33,17 @@ impl Encoded {
         max_depth: usize,
     ) -> Result<Self, String> {
         let (mut hasher, mut indentation) = (Hasher::default(), 0);
-        let walked = walk(value, max_depth, &mut |event: Event<'_>| {
-            indentation += 2 * hasher.depth() + 5;
-            hasher.add(event);
-            finite(event)
-        });
-        let json = walked.and_then(|()| match layout {
-            Layout::Indented if indentation <= MAX_INDENTATION => indented(value),
-            _ => serde_json::to_string(value),
+        // What would read back as another value is still saved, and `fidelity` reports it.
+        let json = unchecked(|| {
+            walk(value, max_depth, &mut |event: Event<'_>| {
+                indentation += 2 * hasher.depth() + 5;
+                hasher.add(event);
+                finite(event)
+            })?;
+            match layout {
+                Layout::Indented if indentation <= MAX_INDENTATION => indented(value),
+                _ => serde_json::to_string(value),
+            }
         });
         Ok(Self { json: json.map_err(|error| error.to_string())?, fingerprint: hasher.finish() })
     }

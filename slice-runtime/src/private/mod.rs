@@ -38,7 +38,7 @@ pub use core::{fmt::Debug, marker::Copy, mem::discriminant};
 #[cfg(feature = "serde")]
 pub use {
     crate::wire::named::Named,
-    crate::wire::names::{aliased_name, first_clash, names_group, strip_segment},
+    crate::wire::names::{first_clash, names_group, slice_names, strip_segment},
     crate::wire::outgoing::{refuse_to_write, write_case},
     crate::wire::parameters::{Defaulted, Required},
     crate::wire::read::read_case,

@@ -81,7 +81,7 @@ mod wire {
     use serde::{Serializer, de::MapAccess};
 
     impl<A: WireAction> WireAction for UndoAction<A> {
-        const NAMES: Names = A::NAMES;
+        const NAMES: Names = Names::of_wrapper::<A>(CASES.0);
         const ALIASES: &'static [&'static str] = A::ALIASES;
 
         fn write<W: Serializer>(&self, out: Outgoing<W>) -> Result<W::Ok, W::Error> {

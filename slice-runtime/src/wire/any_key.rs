@@ -3,7 +3,7 @@
 //! The keys of a JSON object are strings. A map with a key that no string can stand for, such as a
 //! tuple, is written to JSON as a list of `[key, value]` pairs instead.
 
-use super::buffered::is_json;
+use super::format::is_json;
 use super::map_key::MapKey;
 use super::walk::{Event, walk};
 use alloc::string::String;

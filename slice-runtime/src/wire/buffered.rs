@@ -1,28 +1,65 @@
 //! A part of an action that has to wait until its type is known.
 
-use super::{checked::READABLE_DEPTH, json_text::depth};
+use super::captured::Captured;
+use super::format::{is_json, may_be_json};
+use super::keys::is_key;
+use super::{checked::READABLE_DEPTH, json_text::depth, json_text::members};
 use crate::text::OneLine;
 use alloc::string::{String, ToString};
 use alloc::{borrow::Cow, collections::BTreeMap, format, vec::Vec};
-use core::{any::type_name, fmt};
+use core::fmt;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, Visitor};
 use serde_json::{Value, value::RawValue};
 
-/// Whether a serializer or deserializer with the error type `E` is serde_json's. Only that one can
-/// keep a value as text.
-pub(super) fn is_json<E>() -> bool {
-    type_name::<E>() == type_name::<serde_json::Error>()
+/// A payload that was read ahead, in a form that loses nothing of what its format has.
+pub(super) enum Part {
+    Json(Buffered),
+    Other(Captured),
 }
 
-/// Whether a serializer or deserializer with the error type `E` is that of serde_qs, which Leptos
-/// uses for a server function's arguments. A form has no types and no order of keys, so an action
-/// travels in it as JSON text.
-pub(super) fn is_form<E>() -> bool {
-    type_name::<E>().starts_with("serde_qs::")
+impl Part {
+    /// `E` is the error of the format that the part is from.
+    pub(super) fn read<T, Seed, E: de::Error>(&self, seed: Seed, context: &str) -> Result<T, E>
+    where
+        Seed: for<'de> DeserializeSeed<'de, Value = T>,
+    {
+        match self {
+            Self::Json(json) => json.read(seed, context),
+            Self::Other(captured) if const { !may_be_json::<E>() } => {
+                seed.deserialize(captured.reader()).map_err(|error| in_context(&error, context))
+            }
+            Self::Other(_) => unreachable!("such a format's parts are kept as JSON"),
+        }
+    }
+
+    /// Its keys, if it is an object.
+    pub(super) fn keys(&self) -> Vec<String> {
+        match self {
+            Self::Json(json) => json.keys().unwrap_or_default(),
+            Self::Other(captured) => captured.keys(),
+        }
+    }
+
+    pub(super) fn is_null(&self) -> bool {
+        match self {
+            Self::Json(json) => json.is_null(),
+            Self::Other(captured) => captured.is_null(),
+        }
+    }
 }
 
-/// JSON text, which keeps the order of keys, and numbers of any width. A part from another format
-/// becomes such text too, so that each type of an app needs only one more deserializer.
+impl<'de> Deserialize<'de> for Part {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        if const { may_be_json::<D::Error>() } {
+            Buffered::deserialize(deserializer).map(Self::Json)
+        } else {
+            Captured::deserialize(deserializer).map(Self::Other)
+        }
+    }
+}
+
+/// JSON text, which keeps the order of keys, and numbers of any width. A `meta` has the shapes of JSON
+/// in every format, so it is always kept as this.
 pub(super) struct Buffered(Cow<'static, str>);
 
 impl Buffered {
@@ -51,13 +88,24 @@ impl Buffered {
             },
             Err(error) => error,
         };
-        Err(in_context(&error, context))
+        Err(in_context(&without_position(&error), context))
     }
 
     /// The value under `key`, if this is an object that has it.
     pub(super) fn entry(&self, key: &str) -> Option<Self> {
         let entries: BTreeMap<String, &RawValue> = serde_json::from_str(&self.0).ok()?;
-        Some(Self(entries.get(key)?.get().to_string().into()))
+        let formerly = || entries.iter().find(|(found, _)| is_key(found, key)).map(|entry| entry.1);
+        Some(Self(entries.get(key).or_else(formerly)?.get().to_string().into()))
+    }
+
+    /// Its keys with their repeats, if it is an object.
+    pub(super) fn keys(&self) -> Option<Vec<String>> {
+        let is_object = self.0.starts_with('{');
+        is_object.then(|| members(&self.0).flatten().map(|(key, _)| key).collect())
+    }
+
+    pub(super) fn is_null(&self) -> bool {
+        self.0 == "null"
     }
 
     /// The item at `index`, if this is a list that has it.
@@ -76,8 +124,8 @@ impl Buffered {
     }
 }
 
-fn in_context<E: de::Error>(error: &serde_json::Error, context: &str) -> E {
-    E::custom(format_args!("{context}: {}", OneLine(&without_position(error))))
+fn in_context<E: de::Error>(error: &dyn fmt::Display, context: &str) -> E {
+    E::custom(format_args!("{context}: {}", OneLine(error)))
 }
 
 /// The message of a JSON error, without the position that serde_json appends.
@@ -93,8 +141,15 @@ impl<'de> Deserialize<'de> for Buffered {
             // What `RawValue` asks for. Its own visitor would fail inside `#[serde(flatten)]`.
             deserializer.deserialize_newtype_struct("$serde_json::private::RawValue", TextOrValue)
         } else {
-            Ok(Self::of(&Value::deserialize(deserializer)?))
+            Self::from_other_format(deserializer)
         }
+    }
+}
+
+impl Buffered {
+    fn from_other_format<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let json = Captured::deserialize(deserializer)?.to_json().map_err(de::Error::custom)?;
+        Ok(Self(json.into()))
     }
 }
 

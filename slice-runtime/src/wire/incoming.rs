@@ -1,6 +1,7 @@
-use super::WireAction;
-use super::buffered::{Buffered, is_form};
-use crate::text::OneLine;
+use super::buffered::{Buffered, Part};
+use super::format::is_form;
+use super::strict::{Audit, StrictMap, Watched, may_be_strict, unknown_key};
+use super::{WireAction, nearest::unknown_type};
 use alloc::{format, string::String};
 use core::{fmt, marker::PhantomData};
 use serde::de::{
@@ -16,37 +17,32 @@ use serde_json::Value;
 pub fn deserialize<'de, A: WireAction, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<A, D::Error> {
-    if is_form::<D::Error>() {
-        return deserializer.deserialize_any(FormVisitor(PhantomData));
-    }
-    deserializer.deserialize_map(ActionVisitor(PhantomData))
+    ActionVisitor::<A, false>::read(deserializer)
 }
 
-/// Takes an action as JSON text, or as the fields of a form whose values are all strings.
-struct FormVisitor<A>(PhantomData<A>);
+pub(super) fn from_json<A: WireAction>(json: &str) -> serde_json::Result<A> {
+    ActionVisitor::<A, false>::read_json(json)
+}
 
-impl<'de, A: WireAction> Visitor<'de> for FormVisitor<A> {
-    type Value = A;
+pub(super) struct ActionVisitor<A, const IS_STRICT: bool>(PhantomData<A>);
 
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an action as JSON")
+impl<A: WireAction, const IS_STRICT: bool> ActionVisitor<A, IS_STRICT> {
+    pub(super) fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<A, D::Error> {
+        if is_form::<D::Error>() {
+            return deserializer.deserialize_any(FormVisitor(Self(PhantomData)));
+        }
+        deserializer.deserialize_map(Self(PhantomData))
     }
 
-    fn visit_str<E: Error>(self, json: &str) -> Result<A, E> {
+    fn read_json(json: &str) -> serde_json::Result<A> {
         let mut input = serde_json::Deserializer::from_str(json);
-        let action = input.deserialize_map(ActionVisitor(PhantomData)).map_err(E::custom)?;
-        input.end().map_err(E::custom)?;
+        let action = input.deserialize_map(Self(PhantomData))?;
+        input.end()?;
         Ok(action)
     }
-
-    fn visit_map<R: MapAccess<'de>>(self, map: R) -> Result<A, R::Error> {
-        ActionVisitor(PhantomData).visit_map(map)
-    }
 }
 
-struct ActionVisitor<A>(PhantomData<A>);
-
-impl<'de, A: WireAction> Visitor<'de> for ActionVisitor<A> {
+impl<'de, A: WireAction, const IS_STRICT: bool> Visitor<'de> for ActionVisitor<A, IS_STRICT> {
     type Value = A;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -54,44 +50,46 @@ impl<'de, A: WireAction> Visitor<'de> for ActionVisitor<A> {
     }
 
     fn visit_map<R: MapAccess<'de>>(self, map: R) -> Result<A, R::Error> {
-        let mut input = Incoming {
-            map,
-            payload: None,
-            seen: [false; 2],
-            meta: Buffered::NULL,
-            lent_meta: None,
-            error: Buffered::NULL,
-            ended: false,
-        };
-        let action_type: String = loop {
-            match input.next_main_key()? {
-                Some(Main::Type) => break input.map.next_value()?,
-                Some(Main::Payload) => input.payload = Some(input.map.next_value()?),
-                None => return Err(Error::missing_field("type")),
-            }
-        };
-        let unknown = || Err(unknown_type(&action_type));
-        let action = A::read(&action_type, &mut input).unwrap_or_else(unknown)?;
-        input.read_to_end()?;
-        Ok(action)
+        if IS_STRICT {
+            Incoming::new(StrictMap(map), Some(Audit::default())).read_action()
+        } else {
+            Incoming::new(map, None).read_action()
+        }
     }
 }
 
-fn unknown_type<E: Error>(action_type: &str) -> E {
-    E::custom(format_args!("unknown action type {}", OneLine(&format_args!("{action_type:?}"))))
+/// Takes an action as JSON text, or as the fields of a form whose values are all strings.
+struct FormVisitor<A, const IS_STRICT: bool>(ActionVisitor<A, IS_STRICT>);
+
+impl<'de, A: WireAction, const IS_STRICT: bool> Visitor<'de> for FormVisitor<A, IS_STRICT> {
+    type Value = A;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an action as JSON")
+    }
+
+    fn visit_str<E: Error>(self, json: &str) -> Result<A, E> {
+        ActionVisitor::<A, IS_STRICT>::read_json(json).map_err(E::custom)
+    }
+
+    fn visit_map<R: MapAccess<'de>>(self, map: R) -> Result<A, R::Error> {
+        self.0.visit_map(map)
+    }
 }
 
-/// The keys whose values the caller reads.
+/// The keys of an action. The caller of `next_main_key` reads the values of the first two.
 #[derive(Clone, Copy)]
 enum Main {
     Type,
     Payload,
+    Meta,
+    Error,
 }
 
-enum NextPayload {
+pub(super) enum NextPayload {
     /// It is the next value of the map.
     InMap,
-    Buffered(Buffered),
+    Buffered(Part),
     Absent,
 }
 
@@ -99,26 +97,65 @@ enum NextPayload {
 pub struct Incoming<R> {
     map: R,
     /// A payload that came before it was asked for. The usual order streams it instead.
-    payload: Option<Buffered>,
-    seen: [bool; 2],
+    payload: Option<Part>,
+    seen: [bool; 4],
     meta: Buffered,
     /// What [`Self::meta`] has lent out, for a wrapper to edit.
     lent_meta: Option<Value>,
     error: Buffered,
     ended: bool,
+    /// Only a [`Strict`](super::Strict) action has one.
+    audit: Option<Audit>,
 }
 
 impl<'de, R: MapAccess<'de>> Incoming<R> {
+    fn new(map: R, audit: Option<Audit>) -> Self {
+        let (meta, error) = (Buffered::NULL, Buffered::NULL);
+        Self {
+            map,
+            payload: None,
+            seen: [false; 4],
+            meta,
+            lent_meta: None,
+            error,
+            ended: false,
+            audit,
+        }
+    }
+
+    fn read_action<A: WireAction>(mut self) -> Result<A, R::Error> {
+        let action_type: String = loop {
+            match self.next_main_key()? {
+                Some(Main::Type) => break self.map.next_value()?,
+                Some(_) => self.payload = Some(self.map.next_value()?),
+                None => return Err(Error::missing_field("type")),
+            }
+        };
+        let unknown = || Err(Error::custom(unknown_type(&action_type, A::NAMES)));
+        let action = A::read(&action_type, &mut self).unwrap_or_else(unknown)?;
+        self.read_to_end()?;
+        if const { may_be_strict::<R>() }
+            && let Some(audit) = &self.audit
+        {
+            audit.finish(
+                self.payload.as_ref(),
+                &self.meta,
+                self.lent_meta.as_ref(),
+                &self.error,
+            )?;
+        }
+        Ok(action)
+    }
+
     /// Reads the payload. A missing one is `null`.
     ///
     /// # Errors
     ///
     /// If it is not a `T`.
     pub fn payload<T: DeserializeOwned>(&mut self) -> Result<T, R::Error> {
-        match self.next_payload()? {
-            NextPayload::InMap => self.map.next_value(),
-            NextPayload::Buffered(payload) => payload.read(PhantomData, "payload"),
-            NextPayload::Absent => Buffered::NULL.read(PhantomData, "missing payload"),
+        match self.read_payload(PhantomData)? {
+            Some(payload) => Ok(payload),
+            None => Buffered::NULL.read(PhantomData, "missing payload"),
         }
     }
 
@@ -128,6 +165,13 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
     ///
     /// If the rest of the action cannot be read.
     pub fn meta(&mut self) -> Result<&mut Value, R::Error> {
+        if let Some(audit) = &mut self.audit {
+            audit.has_lent_meta = true;
+        }
+        self.lend_meta()
+    }
+
+    fn lend_meta(&mut self) -> Result<&mut Value, R::Error> {
         self.read_to_end()?;
         let meta = self.lent_meta.take().map_or_else(|| self.meta.read(PhantomData, "meta"), Ok)?;
         Ok(self.lent_meta.insert(meta))
@@ -141,12 +185,15 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
     /// If there is none, or it is not a `T`.
     pub fn pop_meta<T: DeserializeOwned>(&mut self, key: &str) -> Result<T, R::Error> {
         let context = format!("meta.{key}");
-        let list = self.meta()?.get_mut(key).and_then(Value::as_array_mut);
+        if let Some(audit) = &mut self.audit {
+            audit.popped_lists.push(key.into());
+        }
+        let list = self.lend_meta()?.get_mut(key).and_then(Value::as_array_mut);
         let Some((item, index)) = list.and_then(|list| Some((list.pop()?, list.len()))) else {
             return Err(Error::custom(format_args!("missing field `{context}`")));
         };
         let exact = self.meta.entry(key).and_then(|list| list.item(index));
-        Buffered::unless_edited(exact, &item).read(PhantomData, &context)
+        self.read_part(&Part::Json(Buffered::unless_edited(exact, &item)), PhantomData, &context)
     }
 
     /// The action's `error`; `null` if it has none.
@@ -156,23 +203,52 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
     /// If the rest of the action cannot be read.
     pub fn error(&mut self) -> Result<Value, R::Error> {
         self.read_to_end()?;
+        if let Some(audit) = &mut self.audit {
+            audit.has_read_error = true;
+        }
         self.error.read(PhantomData, "error")
     }
 
-    /// Gives the payload to `seed`, and says whether there was one.
-    pub(super) fn read_payload<Seed>(&mut self, seed: Seed) -> Result<bool, R::Error>
+    /// Gives the payload to `seed`, if there is one.
+    pub(super) fn read_payload<T, Seed>(&mut self, seed: Seed) -> Result<Option<T>, R::Error>
     where
-        Seed: for<'any> DeserializeSeed<'any, Value = ()>,
+        Seed: for<'any> DeserializeSeed<'any, Value = T>,
     {
         match self.next_payload()? {
-            NextPayload::InMap => self.map.next_value_seed(seed)?,
-            NextPayload::Buffered(payload) => payload.read(seed, "payload")?,
-            NextPayload::Absent => return Ok(false),
+            NextPayload::InMap => self.stream_payload(seed).map(Some),
+            NextPayload::Buffered(payload) => self.read_part(&payload, seed, "payload").map(Some),
+            NextPayload::Absent => Ok(None),
         }
-        Ok(true)
     }
 
-    fn next_payload(&mut self) -> Result<NextPayload, R::Error> {
+    /// Reads a payload that is [`NextPayload::InMap`].
+    pub(super) fn stream_payload<Seed: DeserializeSeed<'de>>(
+        &mut self,
+        seed: Seed,
+    ) -> Result<Seed::Value, R::Error> {
+        if const { may_be_strict::<R>() } && self.audit.is_some() {
+            return self.map.next_value_seed(Watched(seed));
+        }
+        self.map.next_value_seed(seed)
+    }
+
+    /// An error starts with `context`, since it cannot have its position in the input.
+    pub(super) fn read_part<T, Seed>(
+        &self,
+        part: &Part,
+        seed: Seed,
+        context: &str,
+    ) -> Result<T, R::Error>
+    where
+        Seed: for<'any> DeserializeSeed<'any, Value = T>,
+    {
+        if const { may_be_strict::<R>() } && self.audit.is_some() {
+            return part.read(Watched(seed), context);
+        }
+        part.read(seed, context)
+    }
+
+    pub(super) fn next_payload(&mut self) -> Result<NextPayload, R::Error> {
         if self.payload.is_none() && self.next_main_key()?.is_some() {
             return Ok(NextPayload::InMap);
         }
@@ -189,17 +265,21 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
         Seed: for<'any> DeserializeSeed<'any, Value = T>,
     {
         let Some((entry, context)) = self.meta_entry(key)? else { return Ok(None) };
-        Ok(Some(entry.read(seed, &context)?))
+        self.read_part(&entry, seed, &context).map(Some)
     }
 
-    fn meta_entry(&mut self, key: &str) -> Result<Option<(Buffered, String)>, R::Error> {
+    /// The entry `key` of the `meta`, and its name for an error.
+    pub(super) fn meta_entry(&mut self, key: &str) -> Result<Option<(Part, String)>, R::Error> {
         self.read_to_end()?;
+        if let Some(audit) = &mut self.audit {
+            audit.read_keys.push(key.into());
+        }
         let exact = self.meta.entry(key);
         let entry = match &self.lent_meta {
             Some(lent) => lent.get(key).map(|value| Buffered::unless_edited(exact, value)),
             None => exact,
         };
-        Ok(entry.map(|entry| (entry, format!("meta.{key}"))))
+        Ok(entry.map(|entry| (Part::Json(entry), format!("meta.{key}"))))
     }
 
     fn read_to_end(&mut self) -> Result<(), R::Error> {
@@ -214,13 +294,22 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
             match self.map.next_key::<String>()?.as_deref() {
                 Some("type") => return self.once(Main::Type, "type"),
                 Some("payload") => return self.once(Main::Payload, "payload"),
-                Some("meta") => self.meta = self.map.next_value()?,
-                Some("error") => self.error = self.map.next_value()?,
+                Some("meta") => self.meta = self.side_value(Main::Meta, "meta")?,
+                Some("error") => self.error = self.side_value(Main::Error, "error")?,
+                Some(key) if self.audit.is_some() => return Err(unknown_key(&key)),
                 Some(_) => _ = self.map.next_value::<IgnoredAny>()?,
                 None => self.ended = true,
             }
         }
         Ok(None)
+    }
+
+    /// Unless the action is strict, the last of a repeated key counts.
+    fn side_value(&mut self, key: Main, name: &'static str) -> Result<Buffered, R::Error> {
+        if self.audit.is_some() {
+            self.once(key, name)?;
+        }
+        self.map.next_value()
     }
 
     fn once(&mut self, key: Main, name: &'static str) -> Result<Option<Main>, R::Error> {

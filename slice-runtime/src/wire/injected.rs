@@ -3,7 +3,8 @@
 //! An absent slice is `null`, and a present one is written bare. One whose own JSON is `null` is
 //! written as `{"@injected":null}`, so that it does not come back absent.
 
-use super::buffered::{Buffered, is_json, without_position};
+use super::buffered::{Buffered, without_position};
+use super::format::is_json;
 use super::json_text::members;
 use super::walk::{Container, Event, walk};
 use serde::de::{Deserialize, Deserializer, Error};

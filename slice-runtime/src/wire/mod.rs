@@ -10,19 +10,26 @@
 //!
 //! Reading takes the keys in any order, ignores those that it does not need, and treats a missing
 //! payload as `null`. The options `alias` and `default` keep the actions of an earlier version
-//! readable.
+//! readable. [`Strict`] reads an action from a client, and refuses the keys that it does not know.
 //!
 //! [`ActionLog`] reads a file of actions, and [`to_json`] writes only JSON that can be read again.
 //! The rest of this module is for the action of a hand-written [wrapper](crate::wrapper).
 
 #[cfg(any(feature = "entities", feature = "keyed"))]
 pub(crate) mod any_key;
+mod bare;
 pub(crate) mod buffered;
+mod captured;
 mod checked;
+pub(crate) mod exact;
+#[cfg(feature = "std")]
+mod flag;
+mod format;
 mod incoming;
 #[cfg(feature = "lazy")]
 pub(crate) mod injected;
 pub(crate) mod json_text;
+pub(crate) mod keys;
 #[cfg(feature = "std")]
 mod lines;
 #[cfg(feature = "std")]
@@ -35,11 +42,13 @@ mod map_key;
 pub(crate) mod marker;
 pub(crate) mod named;
 pub(crate) mod names;
+mod nearest;
 pub(crate) mod outgoing;
 pub(crate) mod parameters;
 pub(crate) mod read;
 #[cfg(feature = "std")]
 mod restoring;
+pub(crate) mod strict;
 #[cfg(feature = "std")]
 pub(crate) mod text;
 pub(crate) mod walk;
@@ -57,6 +66,7 @@ pub use names::Names;
 pub use outgoing::{Outgoing, serialize};
 #[cfg(feature = "std")]
 pub use restoring::{is_restoring, restoring};
+pub use strict::Strict;
 
 use crate::Action;
 use serde::{Serializer, de::MapAccess};

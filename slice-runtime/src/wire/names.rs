@@ -1,4 +1,7 @@
-//! Finds, at compile time, two slices that answer to one name.
+//! The names and the action types of a tree of slices. Two slices that answer to one name are found
+//! at compile time.
+
+use alloc::{format, string::String};
 
 /// The slice names that an action answers to. See [`WireAction::NAMES`](super::WireAction::NAMES).
 #[derive(Clone, Copy, Debug)]
@@ -6,8 +9,11 @@ pub struct Names(NameTree);
 
 #[derive(Clone, Copy, Debug)]
 enum NameTree {
-    /// A name, and its aliases.
-    One(&'static str, &'static [&'static str]),
+    /// A name, its aliases, and its action types.
+    One(&'static str, &'static [&'static str], &'static [&'static str]),
+    /// The names inside a wrapper, the name of that slice, and the wrapper's own cases.
+    #[allow(dead_code, reason = "only the wrappers make one")]
+    Wrapper(&'static Names, &'static str, &'static [&'static str]),
     /// Each field's prefix, empty or ending in a slash, and its names.
     Group(&'static [(&'static str, Names)]),
 }
@@ -15,13 +21,44 @@ enum NameTree {
 impl Names {
     /// One name.
     pub const fn one(name: &'static str) -> Self {
-        aliased_name(name, &[])
+        slice_names(name, &[], &[])
+    }
+
+    #[cfg(any(feature = "keyed", feature = "lazy", feature = "undo"))]
+    pub(crate) const fn of_wrapper<A: super::WireAction>(cases: &'static [&'static str]) -> Self {
+        Self(NameTree::Wrapper(const { &A::NAMES }, A::SLICE, cases))
+    }
+
+    /// Gives `visit` each action type, after `prefix`.
+    pub(super) fn for_each_type(self, prefix: &str, visit: &mut dyn FnMut(String)) {
+        match self.0 {
+            NameTree::One(_, _, types) => {
+                for action_type in types {
+                    visit(format!("{prefix}{action_type}"));
+                }
+            }
+            NameTree::Wrapper(inner, slice, cases) => {
+                inner.for_each_type(prefix, visit);
+                for case in cases {
+                    visit(format!("{prefix}{slice}/@{case}"));
+                }
+            }
+            NameTree::Group(fields) => {
+                for (inner_prefix, names) in fields {
+                    names.for_each_type(&format!("{prefix}{inner_prefix}"), visit);
+                }
+            }
+        }
     }
 }
 
-/// The names of a slice that had others before.
-pub const fn aliased_name(name: &'static str, aliases: &'static [&'static str]) -> Names {
-    Names(NameTree::One(name, aliases))
+/// The names of a slice, which has had the `aliases` before, and whose actions have these `types`.
+pub const fn slice_names(
+    name: &'static str,
+    aliases: &'static [&'static str],
+    types: &'static [&'static str],
+) -> Names {
+    Names(NameTree::One(name, aliases, types))
 }
 
 /// The names of a combined action.
@@ -66,11 +103,12 @@ const fn clashes(
     seen: &mut [(u64, usize); CELLS],
 ) -> bool {
     match names.0 {
-        NameTree::One(name, [alias, rest @ ..]) => {
+        NameTree::One(name, [alias, rest @ ..], _) => {
             clashes(Names::one(alias), prefix, field, seen)
-                || clashes(aliased_name(name, rest), prefix, field, seen)
+                || clashes(slice_names(name, rest, &[]), prefix, field, seen)
         }
-        NameTree::One(name, []) => {
+        NameTree::Wrapper(inner, ..) => clashes(*inner, prefix, field, seen),
+        NameTree::One(name, [], _) => {
             let hash = hash(prefix, name);
             let mut probes = 0;
             while probes < CELLS {

@@ -1,6 +1,6 @@
-use super::WireAction;
-use super::buffered::{is_form, is_json};
-use super::write::{Fields, Keys, Payload, WriteList};
+use super::format::{is_form, is_json};
+use super::write::{Fields, Payload, WriteList};
+use super::{WireAction, exact, keys::Keys};
 use crate::ActionType;
 use alloc::string::{String, ToString};
 use alloc::{boxed::Box, vec::Vec};
@@ -11,11 +11,13 @@ use serde_json::{Map, Value, value::RawValue};
 ///
 /// # Errors
 ///
-/// The serializer's.
+/// The serializer's. It also fails where the format would have the action read back as another, as
+/// JSON would for an argument `Some(None)`.
 pub fn serialize<A: WireAction, W: Serializer>(
     action: &A,
     serializer: W,
 ) -> Result<W::Ok, W::Error> {
+    exact::check::<A, W>(action)?;
     if is_form::<W::Error>() {
         let json = super::to_json(&Written(action)).map_err(Error::custom)?;
         return serializer.serialize_str(&json);
@@ -23,7 +25,8 @@ pub fn serialize<A: WireAction, W: Serializer>(
     write(action, serializer)
 }
 
-struct Written<'a, A>(&'a A);
+/// An action, without the check and whatever the format is.
+pub(super) struct Written<'a, A>(pub(super) &'a A);
 
 impl<A: WireAction> Serialize for Written<'_, A> {
     fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
@@ -83,6 +86,7 @@ impl<W: Serializer> Outgoing<W> {
     ///
     /// If `item` cannot be written as JSON.
     pub fn push_meta(&mut self, key: &str, item: &impl Serialize) -> Result<(), W::Error> {
+        exact::check_item(item, self.action_type.as_str())?;
         let mut list = self.meta(key).as_array_mut().map(core::mem::take).unwrap_or_default();
         let value = serde_json::to_value(item);
         if is_json::<W::Error>() {
@@ -161,7 +165,7 @@ impl<M: SerializeMap> Begun<M> {
             self.map.serialize_entry("meta", &meta)?;
         }
         if let Some(error) = &self.error {
-            self.map.serialize_entry("error", error)?;
+            self.map.serialize_entry("error", &Plain(error))?;
         }
         self.map.end()
     }
@@ -183,7 +187,30 @@ impl<L> Meta<'_, L> {
 #[serde(untagged)]
 enum Item<'a> {
     Exact(&'a RawValue),
-    Plain(&'a Value),
+    Plain(Plain<'a>),
+}
+
+/// A `Value` with numbers that any format can take. With serde_json's feature `arbitrary_precision`,
+/// which any crate may turn on, its own come out as structs of a private name.
+struct Plain<'a>(&'a Value);
+
+impl Serialize for Plain<'_> {
+    fn serialize<W: Serializer>(&self, out: W) -> Result<W::Ok, W::Error> {
+        match self.0 {
+            _ if is_json::<W::Error>() => self.0.serialize(out),
+            Value::Array(items) => out.collect_seq(items.iter().map(Plain)),
+            Value::Object(entries) => {
+                out.collect_map(entries.iter().map(|(key, value)| (key, Plain(value))))
+            }
+            Value::Number(number) => match (number.as_u64(), number.as_i64(), number.as_f64()) {
+                (Some(unsigned), ..) => out.serialize_u64(unsigned),
+                (_, Some(signed), _) => out.serialize_i64(signed),
+                (.., Some(float)) if number.is_f64() => out.serialize_f64(float),
+                _ => Err(Error::custom("number out of range")),
+            },
+            other => other.serialize(out),
+        }
+    }
 }
 
 impl<L: WriteList> Serialize for Meta<'_, L> {
@@ -192,24 +219,23 @@ impl<L: WriteList> Serialize for Meta<'_, L> {
         if is_json::<W::Error>() {
             self.own.1.write(self.own.0, &mut map)?;
         } else {
-            // Another format's `meta` is read back through a `Value`, so it is written as one.
+            // Another format's `meta` is read back as JSON, so it is written in the shapes of that.
             let own = serde_json::to_value(&self.own).map_err(Error::custom)?;
-            own.as_object()
-                .into_iter()
-                .flatten()
-                .try_for_each(|(key, value)| map.serialize_entry(key, value))?;
+            for (key, value) in own.as_object().into_iter().flatten() {
+                map.serialize_entry(key, &Plain(value))?;
+            }
         }
         for (key, value) in self.entries {
             let item = |(index, value)| {
                 let exact =
                     self.exact_items.iter().find(|exact| (&exact.0, exact.1) == (key, index));
-                exact.map_or(Item::Plain(value), |exact| Item::Exact(&exact.2))
+                exact.map_or(Item::Plain(Plain(value)), |exact| Item::Exact(&exact.2))
             };
             match value {
                 Value::Array(list) => {
                     map.serialize_entry(key, &Vec::from_iter(list.iter().enumerate().map(item)))?
                 }
-                _ => map.serialize_entry(key, value)?,
+                _ => map.serialize_entry(key, &Plain(value))?,
             }
         }
         map.end()

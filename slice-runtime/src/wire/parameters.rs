@@ -3,7 +3,7 @@
 //! Generated code describes them as a nested list, `(Required<A>, (Defaulted<B>, ()))`, and gets
 //! `(a, (b, ()))` back.
 
-use super::write::Keys;
+use super::keys::Keys;
 use core::marker::PhantomData;
 use serde::de::{Deserialize, DeserializeOwned, Deserializer, IgnoredAny};
 

@@ -3,14 +3,13 @@
 //! What is generic over a list here is compiled for each reducer of an app. So a list's shape is
 //! chosen in `const` blocks, which leaves the others out, and [`KeyReader`] does what it can alone.
 
-use super::Incoming;
-use super::buffered::Buffered;
-use super::parameters::ReadList;
-use super::write::Keys;
+use super::format::is_ron;
+use super::keys::{Keys, position};
+use super::{Incoming, bare, parameters::ReadList};
 use crate::text::OneLine;
-use alloc::{format, string::String};
+use alloc::string::String;
 use core::fmt;
-use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, Visitor};
+use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, Visitor};
 
 const ADVICE: &str =
     "if this action once had a single argument, mark the later ones `#[slice(default)]`";
@@ -22,8 +21,14 @@ pub fn read_case<'de, R: MapAccess<'de>, P: ReadList, M: ReadList>(
     meta_keys: Keys,
 ) -> Result<(P::Values, M::Values), R::Error> {
     let mut found = P::NONE_FOUND;
-    let is_there =
-        const { P::LEN > 0 } && input.read_payload(PayloadSeed::<P>(&mut found, keys))?;
+    let list = PayloadSeed::<P>(&mut found, keys);
+    let is_there = if const { bare::may_be_bare::<P>() } {
+        bare::read_payload(input, list)?
+    } else if const { P::LEN > 0 } {
+        input.read_payload(list)?.is_some()
+    } else {
+        false
+    };
     match P::finish(found, keys) {
         Ok(values) => Ok((values, read_meta::<R, M>(input, meta_keys)?)),
         Err(key) if is_there => Err(de::Error::missing_field(key)),
@@ -39,7 +44,15 @@ pub(crate) fn read_arguments<'de, R: MapAccess<'de>, P: ReadList, M: ReadList>(
     meta_keys: Keys,
 ) -> Result<(P::Values, M::Values), R::Error> {
     let mut found = P::NONE_FOUND;
-    let is_there = input.meta_with("arg", PayloadSeed::<P>(&mut found, keys))?.is_some();
+    let (list, entry) = (PayloadSeed::<P>(&mut found, keys), input.meta_entry("arg")?);
+    match &entry {
+        Some((part, context)) if const { bare::may_be_bare::<P>() } => {
+            bare::read_part(input, part, list, context)?;
+        }
+        Some((part, context)) => input.read_part(part, list, context)?,
+        None => {}
+    }
+    let is_there = entry.is_some();
     match P::finish(found, keys) {
         Ok(values) => Ok((values, read_meta::<R, M>(input, meta_keys)?)),
         Err(key) => Err(missing(key, if is_there { "meta.arg" } else { "missing `meta.arg`" })),
@@ -63,7 +76,7 @@ fn read_meta<'de, R: MapAccess<'de>, L: ReadList>(
 }
 
 /// Reads the value at one index of a list.
-struct One<'a, L: ReadList>(&'a mut L::Found, usize);
+pub(super) struct One<'a, L: ReadList>(pub(super) &'a mut L::Found, pub(super) usize);
 
 impl<'de, L: ReadList> DeserializeSeed<'de> for One<'_, L> {
     type Value = ();
@@ -74,7 +87,7 @@ impl<'de, L: ReadList> DeserializeSeed<'de> for One<'_, L> {
 }
 
 /// Reads a whole list, in the shape of a payload.
-struct PayloadSeed<'a, L: ReadList>(&'a mut L::Found, Keys);
+pub(super) struct PayloadSeed<'a, L: ReadList>(pub(super) &'a mut L::Found, pub(super) Keys);
 
 impl<'de, L: ReadList> DeserializeSeed<'de> for PayloadSeed<'_, L> {
     type Value = ();
@@ -82,35 +95,33 @@ impl<'de, L: ReadList> DeserializeSeed<'de> for PayloadSeed<'_, L> {
     fn deserialize<D: Deserializer<'de>>(self, payload: D) -> Result<(), D::Error> {
         // A binary format may not describe itself, and so can only hold the current shape.
         if const { L::LEN <= 1 } {
-            if const { L::REQUIRED < L::LEN } && payload.is_human_readable() {
+            if const { L::REQUIRED < L::LEN }
+                && payload.is_human_readable()
+                && !is_ron::<D::Error>()
+            {
                 return payload.deserialize_option(LoneDefault::<L>(self.0));
             }
             L::read(self.0, 0, payload)
-        } else if !payload.is_human_readable() {
-            payload.deserialize_map(self)
-        } else if const { L::REQUIRED != 1 } {
+        } else if const { L::REQUIRED != 1 } && payload.is_human_readable() {
             payload.deserialize_any(self)
         } else {
-            // An earlier version may have had only the parameter without `default`.
-            let (payload, key) = (Buffered::deserialize(payload)?, self.1[L::FIRST_REQUIRED]);
-            if payload.entry(key).is_some() {
-                return payload.read(KeyedPayload(self), "payload");
-            }
-            let context =
-                format!("the payload has no key `{key}`, so it was read as `{key}` alone");
-            payload.read(One::<L>(self.0, L::FIRST_REQUIRED), &context)
+            payload.deserialize_map(self)
         }
     }
 }
 
-/// A payload that is known to be an object.
-struct KeyedPayload<'a, L: ReadList>(PayloadSeed<'a, L>);
-
-impl<'de, L: ReadList> DeserializeSeed<'de> for KeyedPayload<'_, L> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, payload: D) -> Result<(), D::Error> {
-        payload.deserialize_map(self.0)
+impl<L: ReadList> PayloadSeed<'_, L> {
+    /// Reads the entries of an object. `first` is the index of its first key, if that has been read.
+    pub(super) fn read_entries<'de, M: MapAccess<'de>>(
+        self,
+        first: Option<usize>,
+        mut map: M,
+    ) -> Result<(), M::Error> {
+        let mut keys = KeyReader { keys: self.1, first, seen: 0, stranger: None };
+        while let Some(index) = keys.next(&mut map)? {
+            map.next_value_seed(One::<L>(self.0, index))?;
+        }
+        Ok(())
     }
 }
 
@@ -125,7 +136,7 @@ impl<'de, L: ReadList> Visitor<'de> for LoneDefault<'_, L> {
     }
 
     fn visit_unit<E: de::Error>(self) -> Result<(), E> {
-        Ok(())
+        self.visit_none()
     }
 
     fn visit_none<E: de::Error>(self) -> Result<(), E> {
@@ -153,12 +164,8 @@ impl<'de, L: ReadList> Visitor<'de> for PayloadSeed<'_, L> {
         Ok(())
     }
 
-    fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<(), M::Error> {
-        let mut keys = KeyReader { keys: self.1, seen: 0, stranger: None };
-        while let Some(index) = keys.next(&mut map)? {
-            map.next_value_seed(One::<L>(self.0, index))?;
-        }
-        Ok(())
+    fn visit_map<M: MapAccess<'de>>(self, map: M) -> Result<(), M::Error> {
+        self.read_entries(None, map)
     }
 }
 
@@ -169,6 +176,8 @@ fn expecting_keys(keys: Keys, f: &mut fmt::Formatter<'_>) -> fmt::Result {
 /// Reads the keys of a payload, and skips the values of those that are not expected.
 struct KeyReader {
     keys: Keys,
+    /// The index of a key that has been read already.
+    first: Option<usize>,
     /// A bit for each key. The compiler's recursion limit keeps a list shorter than this is wide.
     seen: u128,
     /// The first key that was not expected.
@@ -178,18 +187,16 @@ struct KeyReader {
 impl KeyReader {
     /// The index of the next expected key, whose value the caller has to read.
     fn next<'de, M: MapAccess<'de>>(&mut self, map: &mut M) -> Result<Option<usize>, M::Error> {
+        if let Some(index) = self.first.take() {
+            return self.note(index);
+        }
         while let Some(key) = map.next_key::<String>()? {
-            let Some(index) = self.keys.iter().position(|expected| *expected == key) else {
+            let Some(index) = position(self.keys, &key) else {
                 self.stranger.get_or_insert(key);
                 map.next_value::<IgnoredAny>()?;
                 continue;
             };
-            let bit = 1u128.unbounded_shl(index as u32);
-            if self.seen & bit != 0 {
-                return Err(de::Error::duplicate_field(self.keys[index]));
-            }
-            self.seen |= bit;
-            return Ok(Some(index));
+            return self.note(index);
         }
         match &self.stranger {
             Some(key) if self.seen == 0 => Err(de::Error::custom(format_args!(
@@ -199,5 +206,14 @@ impl KeyReader {
             ))),
             _ => Ok(None),
         }
+    }
+
+    fn note<E: de::Error>(&mut self, index: usize) -> Result<Option<usize>, E> {
+        let bit = 1u128.unbounded_shl(index as u32);
+        if self.seen & bit != 0 {
+            return Err(E::duplicate_field(self.keys[index]));
+        }
+        self.seen |= bit;
+        Ok(Some(index))
     }
 }

@@ -7,16 +7,7 @@ std::thread_local! {
 /// Runs `read`, which deserialises a state that another run of the program wrote. No run of a thunk
 /// is open in that, so a `Status` that was `Loading` is read as `Idle`.
 pub fn restoring<R>(read: impl FnOnce() -> R) -> R {
-    struct Reset(bool);
-
-    impl Drop for Reset {
-        fn drop(&mut self) {
-            IS_RESTORING.set(self.0);
-        }
-    }
-
-    let _reset = Reset(IS_RESTORING.replace(true));
-    read()
+    super::flag::with(&IS_RESTORING, read)
 }
 
 /// Whether this thread is inside [`restoring`]. A `Deserialize` impl asks this to leave out what

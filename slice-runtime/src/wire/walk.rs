@@ -59,6 +59,11 @@ pub(crate) fn walk<T: Serialize + ?Sized>(
     value.serialize(&mut Walk { listener, depth: 0, max_depth, is_raw: false })
 }
 
+/// Whether `W` is the serializer of a walk.
+pub(super) fn is_walk<W>() -> bool {
+    type_name::<W>() == type_name::<&mut Walk<'_, '_>>()
+}
+
 pub(crate) fn too_deep(max_depth: usize) -> Error {
     Error::custom(format_args!("it nests deeper than the limit of {max_depth}"))
 }

@@ -2,10 +2,8 @@
 //!
 //! Generated code passes them as a nested list, `(a, (b, ()))`, so that no struct is generated.
 
-use super::named::Named;
+use super::{keys::Keys, named::Named};
 use serde::ser::{Serialize, SerializeMap, Serializer};
-
-pub(crate) type Keys = &'static [&'static str];
 
 /// Values and their keys. It serialises as an object.
 pub struct Fields<L>(pub Keys, pub L);

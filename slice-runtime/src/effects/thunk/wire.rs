@@ -5,7 +5,8 @@
 
 use super::{ThunkError, ThunkMeta};
 use crate::RequestId;
-use crate::wire::write::{Fields, Keys, Payload, WriteList};
+use crate::wire::keys::Keys;
+use crate::wire::write::{Fields, Payload, WriteList};
 use crate::wire::{Incoming, Outgoing};
 use crate::wire::{parameters::ReadList, read::read_arguments};
 use core::hash::{Hash, Hasher};
@@ -120,6 +121,9 @@ pub fn read_run<'de, R: MapAccess<'de>, P: ReadList, M: ReadList, Args>(
     meta_keys: Keys,
     join: fn((P::Values, M::Values)) -> Args,
 ) -> Result<ThunkMeta<Args>, R::Error> {
+    if crate::wire::strict::is_reading() {
+        return Err(de::Error::custom("this is an action of a thunk, which only its run may send"));
+    }
     let request_id: Option<Arc<str>> = input.meta_with("requestId", PhantomData)?;
     Ok(ThunkMeta {
         request_id: RequestId(
