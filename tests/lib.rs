@@ -1,5 +1,6 @@
 //! Code that passes by compiling: the Rust blocks of the manual, and slices under strict lints.
 
+pub mod ledger;
 pub mod strict;
 
 /// A private payload for [`strict`], where serde's own derives would trip the lints.
@@ -14,6 +15,8 @@ mod manual {
     struct Tutorial;
     #[doc = include_str!("../docs/macros.md")]
     struct Macros;
+    #[doc = include_str!("../docs/rules.md")]
+    struct Rules;
     #[doc = include_str!("../docs/errors.md")]
     struct Errors;
     #[doc = include_str!("../docs/store.md")]

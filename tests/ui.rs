@@ -12,3 +12,10 @@ fn macro_errors() {
 fn compiler_errors() {
     trybuild::TestCases::new().compile_fail("ui/compiler/*.rs");
 }
+
+/// Each function in these cases is one way to reach a private field from another crate.
+#[rustversion::attr(not(stable(1.95)), ignore = "the snapshots are of Rust 1.95")]
+#[test]
+fn a_private_field_is_out_of_reach() {
+    trybuild::TestCases::new().compile_fail("ui/private/*.rs");
+}

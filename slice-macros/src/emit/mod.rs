@@ -74,7 +74,7 @@ impl<'a> Emitter<'a> {
         let lints = &self.lints;
         let items = aliases.iter().map(|Alias { name, plain, checked, .. }| match plain {
             Some(plain) => quote!(#lints #[cfg(doc)] type #name = #plain; #lints #[cfg(not(doc))] type #name = #checked;),
-            None => quote!(type #name = #checked;),
+            None => quote!(#lints type #name = #checked;),
         });
         items.collect()
     }

@@ -112,7 +112,7 @@ impl Emitter<'_> {
         let private = self.private_at(span);
         let policy = if failure.rolls_back { quote!(Rollback) } else { quote!(NoRollback) };
         quote_spanned! {span=>
-            <#output as #private::Outcome<Self, #private::#policy>>::attempt(self, __cx, #type_string, |__slice| Self::#method(__slice, #arguments), |__error| {
+            <#output as #private::Outcome<Self, #private::#policy, _>>::attempt(self, __cx, #type_string, |__slice| Self::#method(__slice, #arguments), |__error| {
                 use #private::HasSource as _;
                 (&&&#private::Caused(__error)).source_of()
             })

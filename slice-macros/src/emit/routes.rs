@@ -10,7 +10,26 @@ impl Emitter<'_> {
         let children = combined.children.iter().enumerate();
         let children = children.map(|(index, child)| self.route(combined, index, child));
         let own = combined.own.as_ref().map(|own| self.own_route(combined, own));
-        quote!(#(#children)* #own)
+        let withheld = self.withheld_variants(combined);
+        quote!(#(#children)* #own #withheld)
+    }
+
+    /// A function in place of each private field's variant. It cannot be called, and is there so
+    /// that the compiler's error gives the reason.
+    fn withheld_variants(&self, combined: &Combined) -> Option<TokenStream> {
+        let Self { private, lints, .. } = self;
+        let Combined { action, withheld, .. } = combined;
+        let (vis, ty, declared, bounds) =
+            (&action.vis, action.ty(), action.params.declare(), action.params.bounds());
+        (!withheld.is_empty()).then(|| {
+            quote! {
+                #lints
+                impl<#declared> #ty where #bounds {#(
+                    #[doc(hidden)]
+                    #vis fn #withheld<__A: #private::OutsidePrivateField>(__a: __A) -> Self { __a.never() }
+                )*}
+            }
+        })
     }
 
     fn route(&self, combined: &Combined, index: usize, child: &Child) -> TokenStream {

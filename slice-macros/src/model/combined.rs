@@ -18,6 +18,8 @@ pub struct Combined {
     pub action: ActionEnum,
     pub fields_ident: Ident,
     pub children: Vec<Child>,
+    /// The variants that the private fields would have had.
+    pub withheld: Vec<Ident>,
     /// With the `reducers` option: the struct as an `OwnReducers`.
     pub own: Option<TokenStream>,
     pub aliases: Vec<Alias>,
@@ -74,7 +76,7 @@ impl Combined {
             params.require(ty, name);
             quote!(#ty)
         };
-        let (mut children, mut variants) = (Vec::new(), Vec::new());
+        let (mut children, mut variants, mut withheld) = (Vec::new(), Vec::new(), Vec::new());
         for (field, options) in item.fields.iter().zip(field_options) {
             lints.collect(&field.attrs);
             let Some(name) = field.ident.as_ref().filter(|_| is_mounted(field, &options, errors))
@@ -82,7 +84,10 @@ impl Combined {
                 continue;
             };
             let mut variant = None;
-            if !options.private.is_present() {
+            if options.private.is_present() {
+                let name = names::variant(name, "", &mut Errors::default());
+                withheld.extend(name.filter(|name| !withheld.contains(name)));
+            } else {
                 variant = names::variant(name, "", errors)
                     .filter(|variant| taken.claim(&variant.to_string(), name, errors));
                 if variant.is_none() {
@@ -139,6 +144,7 @@ impl Combined {
             action,
             fields_ident,
             children,
+            withheld,
             own,
             aliases: aliases.into_vec(),
         })

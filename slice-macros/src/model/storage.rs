@@ -53,7 +53,10 @@ impl Planner<'_> {
             return self.refuse(ty, "an action cannot hold a `&mut` argument; take the value and keep the result in the state, or mark a helper method `#[slice(skip)]`");
         }
         let Some(borrow) = self.borrow_in(ty) else {
-            return Some((Storage::AsWritten, ty.to_token_stream()));
+            return Some((
+                Storage::AsWritten,
+                self.context.aliases.for_parts(ty, self.context.params),
+            ));
         };
         let container = last_segment(ty).map(|last| (last.ident.to_string(), type_arguments(last)));
         match (peel(ty), container.as_ref().map(|(name, arguments)| (name.as_str(), &arguments[..]))) {

@@ -187,23 +187,34 @@ pub fn first_borrow(ty: &Type, method: &syn::Generics) -> Option<TokenStream> {
     found
 }
 
-/// Whether `ty` names a type that could have a lifetime which is left out, as in `Cow<str>`.
-pub fn may_hide_a_lifetime(ty: &Type) -> bool {
+/// Calls `visit` on each outermost part of `ty` that could have a lifetime which is left out, as
+/// `Cow<str>` has.
+pub fn for_each_opaque(ty: &mut Type, visit: impl FnMut(&mut Type)) {
     const PLAIN: &str = "bool char str f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize \
         String Vec Option Result Box Rc Arc";
 
-    struct Finder(bool);
-    impl VisitMut for Finder {
-        fn visit_path_mut(&mut self, path: &mut syn::Path) {
+    struct Visitor<F>(F);
+    impl<F: FnMut(&mut Type)> VisitMut for Visitor<F> {
+        fn visit_type_mut(&mut self, ty: &mut Type) {
             let is_plain =
                 |last: &syn::PathSegment| PLAIN.split(' ').any(|name| last.ident == name);
-            self.0 |= !path.segments.last().is_some_and(is_plain);
-            visit_mut::visit_path_mut(self, path);
+            match ty {
+                Type::Path(path) if !path.path.segments.last().is_some_and(is_plain) => self.0(ty),
+                // These have lifetimes of their own.
+                Type::FnPtr(_) | Type::TraitObject(_) => {}
+                _ => visit_mut::visit_type_mut(self, ty),
+            }
         }
+
+        fn visit_expr_mut(&mut self, _: &mut syn::Expr) {}
     }
-    let mut finder = Finder(false);
-    finder.visit_type_mut(&mut ty.clone());
-    finder.0
+    Visitor(visit).visit_type_mut(ty);
+}
+
+pub fn may_hide_a_lifetime(ty: &Type) -> bool {
+    let mut is_found = false;
+    for_each_opaque(&mut ty.clone(), |_| is_found = true);
+    is_found
 }
 
 /// Whether `ty` has a lifetime, or could have one.

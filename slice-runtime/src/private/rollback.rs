@@ -12,36 +12,31 @@ pub struct Rollback;
 pub struct NoRollback;
 
 /// What a reducer of `S` may return. One trait carries every requirement, so that a wrong return
-/// type is one error.
+/// type is one error. An associated type in place of `E` would make it two.
 #[diagnostic::on_unimplemented(
     message = "a reducer returns nothing or `Result<(), E>`, not `{Self}`",
     label = "cannot be returned to whoever dispatched",
     note = "read the value with a selector, or mark a helper method `#[slice(skip)]`"
 )]
-pub trait Outcome<S, Policy>: Sized {
-    /// What the reducer fails with.
-    type Error;
-
+pub trait Outcome<S, Policy, E>: Sized {
     /// Runs `reducer` under the policy.
     fn attempt(
         slice: &mut S,
         cx: Context<'_>,
         action_type: &'static str,
         reducer: impl FnOnce(&mut S) -> Self,
-        source: FindSource<Self::Error>,
+        source: FindSource<E>,
     ) -> Result<(), Rejection>;
 }
 
-impl<S: Slice, E: Reason, Policy: Backup<S>> Outcome<S, Policy> for Result<(), E> {
-    type Error = E;
-
+impl<S: Slice, E: Reason, Policy: Backup<S>> Outcome<S, Policy, E> for Result<(), E> {
     #[inline]
     fn attempt(
         slice: &mut S,
         cx: Context<'_>,
         action_type: &'static str,
         reducer: impl FnOnce(&mut S) -> Self,
-        source: FindSource<Self::Error>,
+        source: FindSource<E>,
     ) -> Result<(), Rejection> {
         let mut attempt = Attempt { backup: Policy::backup(slice), slice, cx, rejected: false };
         let result = reducer(attempt.slice);

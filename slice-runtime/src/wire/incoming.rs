@@ -226,9 +226,6 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
         &mut self,
         seed: Seed,
     ) -> Result<Seed::Value, R::Error> {
-        if const { may_be_strict::<R>() } && self.audit.is_some() {
-            return self.map.next_value_seed(Watched(seed));
-        }
         self.map.next_value_seed(seed)
     }
 

@@ -67,7 +67,8 @@ pub(crate) fn is_reading() -> bool {
     IS_READING.get()
 }
 
-/// The map of a strict action. Its alignment is only a mark, for [`may_be_strict`].
+/// The map of a strict action, which watches each value. Its alignment is only a mark, for
+/// [`may_be_strict`].
 #[repr(align(64))]
 pub(super) struct StrictMap<R>(pub(super) R);
 
@@ -88,7 +89,7 @@ impl<'de, R: MapAccess<'de>> MapAccess<'de> for StrictMap<R> {
     }
 
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, value: V) -> Result<V::Value, R::Error> {
-        self.0.next_value_seed(value)
+        self.0.next_value_seed(Watched(value))
     }
 }
 

@@ -8,7 +8,7 @@ impl Counter {
     fn add(&mut self, _amount: u8) {}
 
     #[on(CounterAction::Add { _amount })]
-    fn added(&mut self, _amount: u8) {}
+    fn added(&mut self, _amount: &mut u8) {}
 }
 
 fn main() {}
