@@ -1,6 +1,6 @@
 use super::buffered::{Buffered, Part};
 use super::format::is_form;
-use super::strict::{Audit, StrictMap, Watched, may_be_strict, unknown_key};
+use super::strict::{Audit, Watched, may_be_strict, unknown_key};
 use super::{WireAction, nearest::unknown_type};
 use alloc::{format, string::String};
 use core::{fmt, marker::PhantomData};
@@ -17,16 +17,30 @@ use serde_json::Value;
 pub fn deserialize<'de, A: WireAction, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<A, D::Error> {
-    ActionVisitor::<A, false>::read(deserializer)
+    ActionVisitor::<A, Lenient>::read(deserializer)
 }
 
 pub(super) fn from_json<A: WireAction>(json: &str) -> serde_json::Result<A> {
-    ActionVisitor::<A, false>::read_json(json)
+    ActionVisitor::<A, Lenient>::read_json(json)
 }
 
-pub(super) struct ActionVisitor<A, const IS_STRICT: bool>(PhantomData<A>);
+/// How strictly an action is read. It is a type and not a flag, since the compiler follows the branch
+/// that is not taken too, and for an action that holds itself it would follow it without end.
+pub(super) trait Reading {
+    fn read<'de, A: WireAction, R: MapAccess<'de>>(map: R) -> Result<A, R::Error>;
+}
 
-impl<A: WireAction, const IS_STRICT: bool> ActionVisitor<A, IS_STRICT> {
+enum Lenient {}
+
+impl Reading for Lenient {
+    fn read<'de, A: WireAction, R: MapAccess<'de>>(map: R) -> Result<A, R::Error> {
+        Incoming::new(map, None).read_action()
+    }
+}
+
+pub(super) struct ActionVisitor<A, K>(PhantomData<(A, K)>);
+
+impl<A: WireAction, K: Reading> ActionVisitor<A, K> {
     pub(super) fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<A, D::Error> {
         if is_form::<D::Error>() {
             return deserializer.deserialize_any(FormVisitor(Self(PhantomData)));
@@ -42,7 +56,7 @@ impl<A: WireAction, const IS_STRICT: bool> ActionVisitor<A, IS_STRICT> {
     }
 }
 
-impl<'de, A: WireAction, const IS_STRICT: bool> Visitor<'de> for ActionVisitor<A, IS_STRICT> {
+impl<'de, A: WireAction, K: Reading> Visitor<'de> for ActionVisitor<A, K> {
     type Value = A;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -50,18 +64,14 @@ impl<'de, A: WireAction, const IS_STRICT: bool> Visitor<'de> for ActionVisitor<A
     }
 
     fn visit_map<R: MapAccess<'de>>(self, map: R) -> Result<A, R::Error> {
-        if IS_STRICT {
-            Incoming::new(StrictMap(map), Some(Audit::default())).read_action()
-        } else {
-            Incoming::new(map, None).read_action()
-        }
+        K::read(map)
     }
 }
 
 /// Takes an action as JSON text, or as the fields of a form whose values are all strings.
-struct FormVisitor<A, const IS_STRICT: bool>(ActionVisitor<A, IS_STRICT>);
+struct FormVisitor<A, K>(ActionVisitor<A, K>);
 
-impl<'de, A: WireAction, const IS_STRICT: bool> Visitor<'de> for FormVisitor<A, IS_STRICT> {
+impl<'de, A: WireAction, K: Reading> Visitor<'de> for FormVisitor<A, K> {
     type Value = A;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -69,7 +79,7 @@ impl<'de, A: WireAction, const IS_STRICT: bool> Visitor<'de> for FormVisitor<A, 
     }
 
     fn visit_str<E: Error>(self, json: &str) -> Result<A, E> {
-        ActionVisitor::<A, IS_STRICT>::read_json(json).map_err(E::custom)
+        ActionVisitor::<A, K>::read_json(json).map_err(E::custom)
     }
 
     fn visit_map<R: MapAccess<'de>>(self, map: R) -> Result<A, R::Error> {
@@ -109,7 +119,7 @@ pub struct Incoming<R> {
 }
 
 impl<'de, R: MapAccess<'de>> Incoming<R> {
-    fn new(map: R, audit: Option<Audit>) -> Self {
+    pub(super) fn new(map: R, audit: Option<Audit>) -> Self {
         let (meta, error) = (Buffered::NULL, Buffered::NULL);
         Self {
             map,
@@ -123,7 +133,7 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
         }
     }
 
-    fn read_action<A: WireAction>(mut self) -> Result<A, R::Error> {
+    pub(super) fn read_action<A: WireAction>(mut self) -> Result<A, R::Error> {
         let action_type: String = loop {
             match self.next_main_key()? {
                 Some(Main::Type) => break self.map.next_value()?,

@@ -1,7 +1,8 @@
 //! Reads an action that came from outside, and refuses all that plain reading would pass over.
 
 use super::buffered::{Buffered, Part};
-use super::{WireAction, incoming::ActionVisitor, keys::is_key};
+use super::incoming::{ActionVisitor, Incoming, Reading};
+use super::{WireAction, keys::is_key};
 use crate::text::OneLine;
 use alloc::string::{String, ToString};
 use alloc::{format, vec::Vec};
@@ -50,11 +51,19 @@ impl<A: Serialize> Serialize for Strict<A> {
 
 impl<'de, A: WireAction> Deserialize<'de> for Strict<A> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let read = || ActionVisitor::<A, true>::read(deserializer).map(Self);
+        let read = || ActionVisitor::<A, Audited>::read(deserializer).map(Self);
         #[cfg(feature = "effects")]
         return super::flag::with(&IS_READING, read);
         #[cfg(not(feature = "effects"))]
         read()
+    }
+}
+
+enum Audited {}
+
+impl Reading for Audited {
+    fn read<'de, A: WireAction, R: MapAccess<'de>>(map: R) -> Result<A, R::Error> {
+        Incoming::new(StrictMap(map), Some(Audit::default())).read_action()
     }
 }
 
@@ -70,7 +79,7 @@ pub(crate) fn is_reading() -> bool {
 /// The map of a strict action, which watches each value. Its alignment is only a mark, for
 /// [`may_be_strict`].
 #[repr(align(64))]
-pub(super) struct StrictMap<R>(pub(super) R);
+struct StrictMap<R>(R);
 
 /// True for a [`StrictMap`], and for hardly any other map. It is known at compile time, so an app that
 /// reads nothing strictly does not compile each payload's reader a second time.
