@@ -41,10 +41,15 @@ impl Emitter<'_> {
         let slices = children.iter().map(|child| &child.slice);
         let own = combined.own.iter();
         let json = cfg!(feature = "serde").then(|| {
+            let warnings = combined.not_skipped.iter().map(|field| {
+                let (lints, check) = (&self.lints, syn::Ident::new("no_serde", field.span()));
+                quote!(#lints { use #private::{HasSerde as _, LacksSerde as _}; (&&#private::JsonOf(self)).#check(); })
+            });
             quote! {
                 #[inline]
                 fn to_json(&self) -> #private::Option<#private::String> {
                     use #private::HasJson as _;
+                    #(#warnings)*
                     (&&#private::JsonOf(self)).json()
                 }
             }

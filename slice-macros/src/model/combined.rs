@@ -20,6 +20,8 @@ pub struct Combined {
     pub children: Vec<Child>,
     /// The variants that the private fields would have had.
     pub withheld: Vec<Ident>,
+    /// The `no_serde` fields that the struct's own serde, if it has any, is not known to skip.
+    pub not_skipped: Vec<Ident>,
     /// With the `reducers` option: the struct as an `OwnReducers`.
     pub own: Option<TokenStream>,
     pub aliases: Vec<Alias>,
@@ -47,7 +49,7 @@ impl Combined {
             .iter_mut()
             .map(|field| options::take(&mut field.attrs, &["combine"], errors))
             .collect();
-        leave_out_of_serde(item, &field_options);
+        let not_skipped = leave_out_of_serde(item, &field_options);
         if let Fields::Unnamed(fields) = &item.fields {
             errors.at(fields, "name the fields, as in `struct App { counter: Counter }`; each name becomes a variant of the action");
             return None;
@@ -145,6 +147,7 @@ impl Combined {
             fields_ident,
             children,
             withheld,
+            not_skipped,
             own,
             aliases: aliases.into_vec(),
         })
@@ -170,21 +173,27 @@ fn holding(
     Variant { ident, attrs, fields: vec![field], tag }
 }
 
-/// Has the struct's own derives of serde skip each `no_serde` field, unless its author does.
-fn leave_out_of_serde(item: &mut ItemStruct, options: &[CombineFieldOptions]) {
+/// Has the struct's own derives of serde skip each `no_serde` field, unless its author does. A
+/// derive above the macro is out of its reach, so it returns the fields that are left.
+fn leave_out_of_serde(item: &mut ItemStruct, options: &[CombineFieldOptions]) -> Vec<Ident> {
     let has = |attrs: &[Attribute], attr: &str, words: &[&str]| {
         let is_listed = |word: &Ident| words.iter().any(|listed| word == listed);
         attrs.iter().any(|one| one.path().is_ident(attr) && mentions(quote!(#one), &is_listed))
     };
-    if !has(&item.attrs, "derive", &["Serialize", "Deserialize"]) {
-        return;
-    }
+    let has_derive = has(&item.attrs, "derive", &["Serialize", "Deserialize"]);
+    let mut left = Vec::new();
     for (field, options) in item.fields.iter_mut().zip(options) {
         let skips = ["skip", "skip_serializing", "skip_deserializing"];
-        if options.no_serde.is_present() && !has(&field.attrs, "serde", &skips) {
+        if !options.no_serde.is_present() || has(&field.attrs, "serde", &skips) {
+            continue;
+        }
+        if has_derive {
             field.attrs.push(parse_quote!(#[serde(skip)]));
+        } else {
+            left.extend(field.ident.clone());
         }
     }
+    left
 }
 
 fn is_mounted(field: &syn::Field, options: &CombineFieldOptions, errors: &mut Errors) -> bool {

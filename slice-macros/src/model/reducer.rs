@@ -1,7 +1,8 @@
 use super::action::VariantField;
 use super::context::Context;
 use super::method::{Method, Receiver};
-use super::types::{first_impl_trait, peel, returned, without_lifetimes};
+use super::types::{first_borrow, first_impl_trait, last_segment, type_arguments};
+use super::types::{peel, returned, without_lifetimes};
 use super::{Errors, Param, Storage, Tag, Variant, Wire, names, param};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
@@ -83,7 +84,11 @@ impl Reducer {
         if !method.is_plain("a reducer", errors) {
             return None;
         }
-        let failure = returned(&method.sig.output).map(|ty| Failure {
+        let output = returned(&method.sig.output).filter(|ty| !matches!(peel(ty), Type::Never(_)));
+        if let Some(borrow) = output.and_then(borrowed_error) {
+            errors.at(borrow, "a reducer's error outlives the call, so it cannot borrow; write `&'static str` or an owned type such as `String`");
+        }
+        let failure = output.map(|ty| Failure {
             output: inferable(ty, &method.sig.generics),
             rolls_back: !method.options.no_rollback.is_present(),
         });
@@ -171,6 +176,16 @@ fn find_prepare<'a>(
         return Some(prepare);
     }
     None
+}
+
+/// The part of `E` that borrows from `self`, if `ty` is a `Result<(), E>`.
+fn borrowed_error(ty: &Type) -> Option<TokenStream> {
+    match &type_arguments(last_segment(ty).filter(|last| last.ident == "Result")?)[..] {
+        [Type::Tuple(unit), error] if unit.elems.is_empty() => {
+            first_borrow(error, &syn::Generics::default())
+        }
+        _ => None,
+    }
 }
 
 /// The return type as a function body can name it.

@@ -94,13 +94,14 @@ fn take_broken_member(input: ParseStream) -> TokenStream {
 }
 
 fn parse_method(input: ParseStream) -> syn::Result<ImplItemFn> {
-    let attrs = Attribute::parse_outer(input)?;
+    let mut attrs = Attribute::parse_outer(input)?;
     let vis: Visibility = input.parse()?;
     let sig: Signature = input.parse()?;
     if !input.peek(Brace) {
         return Err(input.error("expected a body"));
     }
-    let stmts = vec![Stmt::Expr(Expr::Verbatim(input.parse::<TokenTree>()?.into()), None)];
+    let body = without_inner_cfg(input.parse()?, &mut attrs);
+    let stmts = vec![Stmt::Expr(Expr::Verbatim(TokenTree::Group(body).into()), None)];
     let brace_token = Brace::default();
     Ok(ImplItemFn {
         attrs,
@@ -109,6 +110,28 @@ fn parse_method(input: ParseStream) -> syn::Result<ImplItemFn> {
         block: syn::Block { brace_token, stmts },
         modifiers: Default::default(),
     })
+}
+
+/// Moves each `#![cfg(..)]` of a method's body to its `attrs`, where it means the same.
+fn without_inner_cfg(body: Group, attrs: &mut Vec<Attribute>) -> Group {
+    let split = |input: ParseStream| Ok((Attribute::parse_inner(input)?, input.parse()?));
+    let starts_with_attribute =
+        |token| matches!(token, TokenTree::Punct(it) if it.as_char() == '#');
+    if !body.stream().into_iter().next().is_some_and(starts_with_attribute) {
+        return body;
+    }
+    let Ok((inner, rest)): syn::Result<(_, TokenStream)> = split.parse2(body.stream()) else {
+        return body;
+    };
+    let (moved, kept): (Vec<_>, Vec<_>) =
+        inner.into_iter().partition(|attr| attr.path().is_ident("cfg"));
+    if moved.is_empty() {
+        return body;
+    }
+    attrs.extend(moved.into_iter().map(|attr| Attribute { style: syn::AttrStyle::Outer, ..attr }));
+    let mut rebuilt = Group::new(Delimiter::Brace, quote!(#(#kept)* #rest));
+    rebuilt.set_span(body.span());
+    rebuilt
 }
 
 /// The tokens of an item from [`parse_item`]. Each body is the very group that came in, so the

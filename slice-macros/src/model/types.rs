@@ -200,6 +200,7 @@ pub fn for_each_opaque(ty: &mut Type, visit: impl FnMut(&mut Type)) {
                 |last: &syn::PathSegment| PLAIN.split(' ').any(|name| last.ident == name);
             match ty {
                 Type::Path(path) if !path.path.segments.last().is_some_and(is_plain) => self.0(ty),
+                Type::Macro(_) => self.0(ty),
                 // These have lifetimes of their own.
                 Type::FnPtr(_) | Type::TraitObject(_) => {}
                 _ => visit_mut::visit_type_mut(self, ty),

@@ -24,3 +24,20 @@ impl<T> HasJson for JsonOf<'_, T> {
         None
     }
 }
+
+/// Warns of a `no_serde` field in a struct whose serde the macro could not reach.
+#[allow(missing_docs)]
+pub trait HasSerde {
+    #[deprecated = "this field would be saved without its actions; move serde's derives below `#[combine]`, or add `#[serde(skip)]`"]
+    fn no_serde(&self) {}
+}
+
+impl<T: Serialize> HasSerde for &JsonOf<'_, T> {}
+
+/// What a struct without serde has in place of [`HasSerde`].
+#[allow(missing_docs)]
+pub trait LacksSerde {
+    fn no_serde(&self) {}
+}
+
+impl<T> LacksSerde for JsonOf<'_, T> {}

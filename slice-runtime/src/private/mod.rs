@@ -43,7 +43,7 @@ pub use {
     crate::wire::parameters::{Defaulted, Required},
     crate::wire::read::read_case,
     crate::wire::write::Fields,
-    json::{HasJson, JsonOf},
+    json::{HasJson, HasSerde, JsonOf, LacksSerde},
     serde,
 };
 

@@ -4,5 +4,6 @@ mod generics;
 mod hygiene;
 mod options;
 mod payloads;
+mod plain_rust;
 mod selectors;
 mod state;

@@ -17,4 +17,15 @@ impl Written {
     fn add(&mut self, _lines: Vec<Option<Line>>) {}
 }
 
+macro_rules! text {
+    () => { &str };
+}
+
+pub struct Expanded;
+
+#[slice(serde)]
+impl Expanded {
+    fn add(&mut self, _text: text!()) {}
+}
+
 fn main() {}
