@@ -16,6 +16,7 @@ mod memo;
 mod persist;
 mod reactions;
 mod rejection;
+mod rules;
 mod scope;
 mod selectors;
 mod store;

@@ -25,9 +25,9 @@ impl Part {
     {
         match self {
             Self::Json(json) => json.read(seed, context),
-            Self::Other(captured) if const { !may_be_json::<E>() } => {
-                seed.deserialize(captured.reader()).map_err(|error| in_context(&error, context))
-            }
+            Self::Other(captured) if const { !may_be_json::<E>() } => seed
+                .deserialize(captured.reader::<E>())
+                .map_err(|error| in_context(&error, context)),
             Self::Other(_) => unreachable!("such a format's parts are kept as JSON"),
         }
     }

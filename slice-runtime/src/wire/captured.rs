@@ -5,8 +5,8 @@
 use super::checked::READABLE_DEPTH;
 use super::format::is_ron;
 use alloc::{boxed::Box, string::String, vec::Vec};
-use core::fmt;
-use serde::de::value::{Error, MapAccessDeserializer, MapDeserializer, SeqDeserializer};
+use core::{fmt, marker::PhantomData};
+use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IntoDeserializer};
 use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde::{Serialize, Serializer, ser};
@@ -39,9 +39,9 @@ enum Dialect {
 }
 
 impl Captured {
-    /// A reader of the value, for its real type.
-    pub(super) fn reader(&self) -> Reader<'_> {
-        Reader(&self.node, self.dialect)
+    /// A reader of the value, for its real type. `E` is the error of the format that it came from.
+    pub(super) fn reader<E>(&self) -> Reader<'_, E> {
+        Reader(&self.node, self.dialect, PhantomData)
     }
 
     pub(super) fn is_binary(&self) -> bool {
@@ -205,28 +205,27 @@ impl Serialize for Node {
 }
 
 /// Reads a node as its own format would have.
-#[derive(Clone, Copy)]
-pub(super) struct Reader<'a>(&'a Node, Dialect);
+pub(super) struct Reader<'a, E>(&'a Node, Dialect, PhantomData<E>);
 
-impl<'a> Reader<'a> {
-    fn at(self, node: &'a Node) -> Self {
-        Self(node, self.1)
+impl<'a, E: de::Error> Reader<'a, E> {
+    fn at(&self, node: &'a Node) -> Self {
+        Self(node, self.1, PhantomData)
     }
 
     fn entries<'de>(
         self,
         entries: &'a [(Node, Node)],
-    ) -> MapDeserializer<'de, impl Iterator<Item = (Self, Self)>, Error> {
+    ) -> MapDeserializer<'de, impl Iterator<Item = (Self, Self)>, E> {
         MapDeserializer::new(entries.iter().map(move |(key, value)| (self.at(key), self.at(value))))
     }
 
     /// MessagePack has no integers this wide, so rmp-serde writes their bytes.
-    fn wide_bytes(self) -> Option<[u8; 16]> {
+    fn wide_bytes(&self) -> Option<[u8; 16]> {
         if let Node::Bytes(bytes) = self.0 { bytes.as_slice().try_into().ok() } else { None }
     }
 }
 
-impl<'de> IntoDeserializer<'de, Error> for Reader<'_> {
+impl<'de, E: de::Error> IntoDeserializer<'de, E> for Reader<'_, E> {
     type Deserializer = Self;
 
     fn into_deserializer(self) -> Self {
@@ -234,14 +233,14 @@ impl<'de> IntoDeserializer<'de, Error> for Reader<'_> {
     }
 }
 
-impl<'de> Deserializer<'de> for Reader<'_> {
-    type Error = Error;
+impl<'de, E: de::Error> Deserializer<'de> for Reader<'_, E> {
+    type Error = E;
 
     fn is_human_readable(&self) -> bool {
         self.1 != Dialect::Binary
     }
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, E> {
         match self.0 {
             Node::None | Node::Unit => visitor.visit_unit(),
             Node::Bool(value) => visitor.visit_bool(*value),
@@ -263,7 +262,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         }
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, E> {
         match self.0 {
             Node::None => visitor.visit_none(),
             Node::Unit if self.1 != Dialect::Ron => visitor.visit_none(),
@@ -276,7 +275,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         self,
         _: &'static str,
         visitor: V,
-    ) -> Result<V::Value, Error> {
+    ) -> Result<V::Value, E> {
         match self.0 {
             Node::List(items) if self.1 == Dialect::Ron && items.len() == 1 => {
                 visitor.visit_newtype_struct(self.at(&items[0]))
@@ -289,7 +288,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         self,
         _: &'static str,
         visitor: V,
-    ) -> Result<V::Value, Error> {
+    ) -> Result<V::Value, E> {
         match self.0 {
             Node::List(items) if items.is_empty() => visitor.visit_unit(),
             _ => self.deserialize_any(visitor),
@@ -301,7 +300,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         name: &'static str,
         _: &'static [&'static str],
         visitor: V,
-    ) -> Result<V::Value, Error> {
+    ) -> Result<V::Value, E> {
         match self.0 {
             _ if self.1 == Dialect::Ron => Err(de::Error::custom(format_args!(
                 "RON gives the variant of a `{name}` only if `type` comes first, and `meta` is not needed before it"
@@ -314,14 +313,14 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         }
     }
 
-    fn deserialize_u128<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_u128<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, E> {
         match self.wide_bytes() {
             Some(bytes) => visitor.visit_u128(u128::from_be_bytes(bytes)),
             None => self.deserialize_any(visitor),
         }
     }
 
-    fn deserialize_i128<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_i128<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, E> {
         match self.wide_bytes() {
             Some(bytes) => visitor.visit_i128(i128::from_be_bytes(bytes)),
             None => self.deserialize_any(visitor),

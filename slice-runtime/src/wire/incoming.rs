@@ -1,6 +1,6 @@
 use super::buffered::{Buffered, Part};
 use super::format::is_form;
-use super::strict::{Audit, Watched, may_be_strict, unknown_key};
+use super::strict::{Audit, Watched, is_reading, may_be_strict, unknown_key};
 use super::{WireAction, nearest::unknown_type};
 use alloc::{format, string::String};
 use core::{fmt, marker::PhantomData};
@@ -34,7 +34,8 @@ enum Lenient {}
 
 impl Reading for Lenient {
     fn read<'de, A: WireAction, R: MapAccess<'de>>(map: R) -> Result<A, R::Error> {
-        Incoming::new(map, None).read_action()
+        let is_in_strict_payload = const { may_be_strict::<R>() } && is_reading();
+        Incoming::new(map, is_in_strict_payload.then(Audit::default)).read_action()
     }
 }
 

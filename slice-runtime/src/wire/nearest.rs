@@ -14,13 +14,16 @@ pub(super) fn unknown_type(unknown: &str, names: Names) -> String {
     if unknown.len() > MAX_LEN {
         return message;
     }
-    let (slice, case) = split(unknown);
+    let unknown = unknown.to_lowercase();
+    let (slice, case) = split(&unknown);
     let mut offers: Vec<(usize, String)> = Vec::new();
     names.for_each_type("", &mut |known| {
-        let distance = distance(unknown, &known);
-        let is_near = distance <= known.chars().count() / 3
-            || split(&known).0 == slice
-            || split(&known).1 == case;
+        let lowered = known.to_lowercase();
+        // A thunk's name alone is as good as one slip away from each of its stages.
+        let distance = if split(&lowered).0 == unknown { 1 } else { distance(&unknown, &lowered) };
+        let is_near = distance <= lowered.chars().count() / 3
+            || split(&lowered).0 == slice
+            || split(&lowered).1 == case;
         if is_near {
             offers.insert(offers.partition_point(|offer| offer.0 <= distance), (distance, known));
             offers.truncate(MAX_OFFERS);

@@ -38,8 +38,10 @@ use serde_json::Value;
 /// # Ok::<(), serde_json::Error>(())
 /// ```
 ///
-/// Serde hides the keys inside a `flatten` field, and inside an enum that is untagged or has a `tag`.
-/// Give such a type `deny_unknown_fields`.
+/// A key is unknown if the payload's own `Deserialize` skips it, as it does a field with
+/// `skip_deserializing`. Serde hides the keys inside a `flatten` field, and inside an enum that is
+/// untagged or has a `tag`, so give such a type `deny_unknown_fields`. An action inside a payload is read
+/// strictly too, which needs the feature `std`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Strict<A>(pub A);
 
@@ -52,9 +54,9 @@ impl<A: Serialize> Serialize for Strict<A> {
 impl<'de, A: WireAction> Deserialize<'de> for Strict<A> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let read = || ActionVisitor::<A, Audited>::read(deserializer).map(Self);
-        #[cfg(feature = "effects")]
+        #[cfg(feature = "std")]
         return super::flag::with(&IS_READING, read);
-        #[cfg(not(feature = "effects"))]
+        #[cfg(not(feature = "std"))]
         read()
     }
 }
@@ -67,24 +69,30 @@ impl Reading for Audited {
     }
 }
 
-#[cfg(feature = "effects")]
+#[cfg(feature = "std")]
 std::thread_local!(static IS_READING: core::cell::Cell<bool> = const { core::cell::Cell::new(false) });
 
 /// Whether this thread is reading a [`Strict`] action, or an action in the payload of one.
-#[cfg(feature = "effects")]
 pub(crate) fn is_reading() -> bool {
-    IS_READING.get()
+    #[cfg(feature = "std")]
+    return IS_READING.get();
+    #[cfg(not(feature = "std"))]
+    false
 }
 
-/// The map of a strict action, which watches each value. Its alignment is only a mark, for
-/// [`may_be_strict`].
-#[repr(align(64))]
+/// The map of a strict action, which watches each value.
 struct StrictMap<R>(R);
 
-/// True for a [`StrictMap`], and for hardly any other map. It is known at compile time, so an app that
-/// reads nothing strictly does not compile each payload's reader a second time.
+// It is only a mark, for `may_be_strict`.
+impl<R> Drop for StrictMap<R> {
+    fn drop(&mut self) {}
+}
+
+/// True for a [`StrictMap`], and for the maps inside its values, each of which owns its last key. The
+/// maps of the formats themselves only borrow. It is known at compile time, so an app that reads
+/// nothing strictly does not compile each payload's reader a second time.
 pub(super) const fn may_be_strict<R>() -> bool {
-    align_of::<R>() >= align_of::<StrictMap<()>>()
+    core::mem::needs_drop::<R>()
 }
 
 impl<'de, R: MapAccess<'de>> MapAccess<'de> for StrictMap<R> {

@@ -3,6 +3,7 @@
 mod app;
 mod method;
 mod payload;
+mod signatures;
 mod slice;
 
 const APPS: u64 = 25;
@@ -13,8 +14,10 @@ fn main() {
         std::env::var("SLICE_SEED").map_or(0, |seed| seed.parse().expect("SLICE_SEED is a number"));
     let apps = (0..APPS)
         .map(|index| app::generate(&mut fastrand::Rng::with_seed(seed * APPS + index), index));
-    let path = std::path::Path::new(&std::env::var_os("OUT_DIR").unwrap()).join("apps.rs");
-    std::fs::write(path, String::from_iter(apps)).unwrap();
+    let folder = std::path::PathBuf::from(std::env::var_os("OUT_DIR").unwrap());
+    std::fs::write(folder.join("apps.rs"), String::from_iter(apps)).unwrap();
+    let signatures = signatures::generate(&mut fastrand::Rng::with_seed(seed));
+    std::fs::write(folder.join("signatures.rs"), signatures).unwrap();
 }
 
 /// What an app asks of its actions, which limits their payloads.

@@ -77,6 +77,7 @@ const WITHOUT_SERDE: &str = r#"
 Option<&'static str> | | Some("b")
 &[&'static str] | Vec<&'static str> | &["c"]
 std::sync::Arc<[u8]> | | [1].into()
+Option<for<'a> fn(&'a str) -> &'a str> | | None
 "#;
 
 pub fn generate(rng: &mut Rng, needs: Needs, is_generic: bool) -> Payload {
@@ -118,7 +119,7 @@ impl Payload {
     pub fn with_lifetime(self) -> String {
         let ty =
             self.ty.replace("&'x ", "&").replace("'_", "'x").replace("Cow<str>", "Cow<'x, str>");
-        ty.replace('&', "&'x ").replace("&'x 'static", "&'static")
+        ty.replace('&', "&'x ").replace("&'x '", "&'")
     }
 
     pub fn is_default(self) -> bool {

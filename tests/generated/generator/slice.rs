@@ -12,8 +12,10 @@ pub fn generate(rng: &mut Rng, needs: Needs, index: usize) -> String {
             ("<T, const N: usize>", "<T, N>", "<Item, 2>", "where T: Has + Clone + Debug")
         }
     };
+    // The block of a combined struct takes all that a slice's does.
+    let is_combined = rng.u8(..4) == 0;
     let (action, option) = match rng.bool() {
-        true => (format!("Slice{index}Action"), ""),
+        true => (format!("Slice{index}{}Action", if is_combined { "Own" } else { "" }), ""),
         false => ("Message".to_owned(), "action = Message,"),
     };
     let block = Block { action: &action, needs, is_generic };
@@ -22,9 +24,10 @@ pub fn generate(rng: &mut Rng, needs: Needs, index: usize) -> String {
     if rng.u8(..3) == 0 {
         members.push(method::thunk(rng, &block));
     }
+    let borrow = maybe(rng, 2, "&");
     members.extend((rng.bool() && needs != Needs::Nothing).then(|| Member {
-        items: "#[on(BellAction::Ring { _times } if *_times > 0)] fn heard(&mut self, _times: &u8) { self.log.push(\"ring\".into()) }".into(),
-        test: "scope.find::<Bell>().unwrap().dispatch(BellAction::ring(1)); expected.heard(&1);".into(),
+        items: format!("#[on(BellAction::Ring {{ _times }} if *_times > 0)] fn heard(&mut self, _times: {borrow}u8) {{ self.log.push(\"ring\".into()) }}"),
+        test: format!("scope.find::<Bell>().unwrap().dispatch(BellAction::ring(1)); expected.heard({borrow}1);"),
         ..Member::default()
     }));
 
@@ -57,7 +60,14 @@ pub fn generate(rng: &mut Rng, needs: Needs, index: usize) -> String {
     } else {
         ("", "")
     };
-    let (on_struct, skip) = if rng.bool() { ("#[slice]", "#[slice(skip)]") } else { ("", "") };
+    let combine = format!("#[slice_runtime::combine({options} reducers)]");
+    let (on_struct, skip, on_block) = match (is_combined, rng.bool()) {
+        (true, _) => (&*combine, "#[combine(skip)]", "slice_runtime::combine"),
+        (false, true) => ("#[slice]", "#[slice(skip)]", "slice"),
+        (false, false) => ("", "", "slice"),
+    };
+    let own_actions = if is_combined { "slice_runtime::__private::OwnReducers" } else { "Slice" };
+    let own_bounds = if is_combined && is_generic { "where T: Has + Clone + Debug" } else { "" };
     let skip_marker = if is_generic { skip } else { "" };
     format!(
         "mod slice_{index} {{
@@ -65,22 +75,24 @@ pub fn generate(rng: &mut Rng, needs: Needs, index: usize) -> String {
         use {{crate::*, futures::executor::block_on, slice_runtime::effects::ThunkContext, std::borrow::Cow, std::path::*}};
 
         {on_struct} #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-        pub struct Slice{index}{generics} {{ {skip} log: Vec<String>, {skip_marker} {marker} }}
+        pub struct Slice{index}{generics} {own_bounds} {{ {skip} log: Vec<String>, {skip_marker} {marker} }}
 
-        #[slice({options} {option} {case} {alias})]
+        #[{on_block}({options} {option} {case} {alias})]
         impl{declared} Slice{index}{parameters} {bounds} {{
             {items}
             #[cfg(any())] fn absent(&mut self, _: Missing) {{}}
+            #[allow(mismatched_lifetime_syntaxes)] pub fn last_or(&self, other: &str) -> Cow<str> {{ self.log.last().map_or(other.to_owned().into(), Into::into) }}
             #[must_use] fn log(&self) -> &[String] {{ &self.log }}
         }}
 
         pub type State = Slice{index}{arguments};
-        type Actions = <State as Slice>::Action;
+        type Actions = <State as {own_actions}>::Action;
 
         pub fn check(scope: slice_runtime::Scope<State>) {{
             #[allow(unused_mut)]
             let mut expected = scope.read(State::clone);
             {tests}
+            scope.read(|state| assert_eq!(Slice{index}Selectors::last_or(state, \"none\"), expected.last_or(\"none\")));
         }}
         }}\n"
     )
