@@ -4,6 +4,7 @@
 //! nothing for the reactions in the tree.
 
 use super::layers::{Layer, Layers};
+use super::no_serde::Spill;
 use crate::{Action, AnyThunk, Slice};
 use alloc::{boxed::Box, vec::Vec};
 use core::any::{Any, TypeId};
@@ -29,8 +30,10 @@ pub struct Matcher<'a> {
     is_named_by_others: bool,
     is_matched_by_others: bool,
     follows_thunks: bool,
-    /// Only the reactions that change what has serde count.
-    pub(super) is_for_serde: bool,
+    /// If there is one, only the reactions that reach at least this far beyond a `no_serde` field count.
+    pub(super) least_spill: Option<Spill>,
+    /// What the wrappers around the current slice make of a change in it.
+    pub(crate) wrappers_spill: Spill,
 }
 
 impl<'a> Matcher<'a> {
@@ -45,7 +48,8 @@ impl<'a> Matcher<'a> {
             is_named_by_others: false,
             is_matched_by_others: false,
             follows_thunks: false,
-            is_for_serde: false,
+            least_spill: None,
+            wrappers_spill: Spill::Nothing,
         }
     }
 
@@ -81,13 +85,13 @@ impl<'a> Matcher<'a> {
     /// Whether the patterns of a `no_serde` field are to be tried.
     #[inline]
     pub fn enters_no_serde(&self) -> bool {
-        !self.is_for_serde
+        self.least_spill.is_none_or(|least| self.wrappers_spill >= least)
     }
 
     /// Matches the start and the end of every run, for a wrapper that follows thunks.
     #[inline]
     pub(crate) fn follow_thunks(&mut self) {
-        if self.is_for_serde {
+        if self.least_spill.is_some() {
             return;
         }
         self.is_own = true;

@@ -26,15 +26,19 @@ pub(crate) fn on_the_way<S: Slice>(action: &S::Action) -> Option<Spill> {
 pub(crate) fn spill<S: Slice>(action: &S::Action) -> Option<Spill> {
     let mut spill = on_the_way::<S>(action)?;
     super::descent::with_layers::<S>(action, &mut |layers| {
-        let has_reaction = layers.matches(|matcher| {
-            matcher.is_for_serde = true;
-            S::__match(matcher);
-        });
-        if has_reaction {
+        if layers.matches(|matcher| match_reaching::<S>(matcher, Spill::State)) {
             spill = Spill::State;
+        } else if layers.matches(|matcher| match_reaching::<S>(matcher, Spill::History)) {
+            spill = spill.max(Spill::History);
         }
     });
     Some(spill)
+}
+
+#[cfg(feature = "persist")]
+fn match_reaching<S: Slice>(matcher: &mut super::matcher::Matcher<'_>, least: Spill) {
+    matcher.least_spill = Some(least);
+    S::__match(matcher);
 }
 
 struct OnTheWay<S>(PhantomData<S>);

@@ -292,7 +292,10 @@ impl<W: Wrapper> Slice for W {
 
     #[inline(always)]
     fn __match(matcher: &mut Matcher<'_>) {
+        let outer = matcher.wrappers_spill;
+        matcher.wrappers_spill = outer.max(<W as Wrapper>::__SPILL);
         W::Inner::__match(matcher);
+        matcher.wrappers_spill = outer;
         if W::FOLLOWS_THUNKS && W::Inner::__REACTS {
             matcher.follow_thunks();
         }

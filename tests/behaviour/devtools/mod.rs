@@ -1,4 +1,5 @@
 mod mock;
+mod no_serde;
 mod secrets;
 
 use crate::support::*;

@@ -6,6 +6,7 @@ mod journal;
 mod limits;
 mod loading;
 mod migrations;
+mod no_serde;
 mod promise;
 mod replaced;
 mod restart;

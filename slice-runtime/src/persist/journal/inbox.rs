@@ -32,6 +32,8 @@ pub struct Queue<A> {
     pub(super) last_rewind: u64,
     /// [`rewinds::count`] when an action that was left out first made a step of an undo history.
     unrecorded_step: Option<u64>,
+    /// Whether there was a rewind in the commit or the transaction that is being added.
+    has_just_rewound: bool,
     /// Whether the state may have got the `Loading` of a run that the journal has not seen start.
     pub(super) has_unknown_runs: bool,
 }
@@ -41,7 +43,14 @@ pub type CommitQueue<A> = Arc<Mutex<Queue<A>>>;
 impl<A> Queue<A> {
     pub(super) fn new(actions: Vec<A>) -> Self {
         let commits = actions.into_iter().map(|action| (Entry::Action(action), false)).collect();
-        Self { commits, weight: 0, last_rewind: 0, unrecorded_step: None, has_unknown_runs: false }
+        Self {
+            commits,
+            weight: 0,
+            last_rewind: 0,
+            unrecorded_step: None,
+            has_just_rewound: false,
+            has_unknown_runs: false,
+        }
     }
 }
 
@@ -89,18 +98,22 @@ pub(super) fn enqueue<S: Slice<Action: Clone + Serialize>>(
         }
     };
     let mut queue = lock(inbox);
+    // A transaction's commits come at its end, so its rewinds are not known to precede any of them.
+    queue.has_just_rewound |= rewinds::last() > queue.last_rewind;
+    if makes_step {
+        let since = if queue.has_just_rewound && has_more { 0 } else { rewinds::count() };
+        queue.unrecorded_step.get_or_insert(since);
+    }
     // A replay lacks the step, so from there on an undo would take it to another state.
-    if let Some(since) = queue.unrecorded_step
-        && rewinds::last() > since.max(queue.last_rewind)
+    if queue.unrecorded_step.is_some_and(|since| rewinds::last() > since)
+        && queue.has_just_rewound
         && matches!(entry, Entry::Action(_))
     {
         let reason =
             "there was an undo or a redo in a history that has steps of a `no_serde` field";
         entry = Entry::Gap(reason.into());
     }
-    if makes_step {
-        queue.unrecorded_step.get_or_insert_with(rewinds::count);
-    }
+    queue.has_just_rewound &= has_more;
     queue.commits.push((entry, has_more));
     queue.weight += weight;
     queue.has_unknown_runs |= has_unknown_runs;
