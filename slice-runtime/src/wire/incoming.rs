@@ -226,7 +226,7 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
         Seed: for<'any> DeserializeSeed<'any, Value = T>,
     {
         match self.next_payload()? {
-            NextPayload::InMap => self.stream_payload(seed).map(Some),
+            NextPayload::InMap => self.map.next_value_seed(seed).map(Some),
             NextPayload::Buffered(payload) => self.read_part(&payload, seed, "payload").map(Some),
             NextPayload::Absent => Ok(None),
         }
