@@ -275,3 +275,20 @@ pub fn print() {
 
     cases!(A "camelCase", B "PascalCase", C "snake_case", D "SCREAMING_SNAKE_CASE", E "kebab-case");
 }
+
+/// A context takes its slice's action, also from generic code and where the type is inferred.
+#[expect(dead_code, reason = "it passes by compiling")]
+fn dispatch_from_contexts<T: slice_runtime::Slice>(
+    generic: &ThunkContext<T>,
+    actions: [T::Action; 2],
+    session: &ThunkContext<Session>,
+) {
+    fn inferred<A>() -> A {
+        unreachable!()
+    }
+
+    let [first, second] = actions;
+    generic.dispatch(first);
+    let _: Result<(), slice_runtime::Rejection> = generic.try_dispatch(second);
+    session.dispatch(inferred());
+}

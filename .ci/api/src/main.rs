@@ -42,6 +42,13 @@ fn released_names(api: &PublicApi, released: &PublicApi) -> HashMap<String, Stri
     pairs.collect()
 }
 
+/// Released methods whose argument has become generic, so that it takes the action of any slice inside
+/// the context's. The comparison cannot see that, so `tests/released` calls them as they were called.
+const WIDENED: [&str; 2] = [
+    "pub fn slice_runtime::effects::ThunkContext<T, M>::dispatch(&self, <T as slice_runtime::Slice>::Action)",
+    "pub fn slice_runtime::effects::ThunkContext<T, M>::try_dispatch(&self, <T as slice_runtime::Slice>::Action) -> core::result::Result<(), slice_runtime::Rejection>",
+];
+
 fn lost(released: &PublicApi, current: &PublicApi) -> Vec<String> {
     let (old_names, new_names) =
         (released_names(released, released), released_names(current, released));
@@ -49,7 +56,9 @@ fn lost(released: &PublicApi, current: &PublicApi) -> Vec<String> {
         Vec::from_iter(current.items().map(|item| Item::parse(&item.to_string(), &new_names)));
     let is_lost = |line: &String| {
         let item = Item::parse(line, &old_names);
-        item.is_a_promise() && !current.iter().any(|current| current.keeps(&item))
+        item.is_a_promise()
+            && !WIDENED.contains(&line.as_str())
+            && !current.iter().any(|current| current.keeps(&item))
     };
     released.items().map(ToString::to_string).filter(is_lost).collect()
 }

@@ -9,27 +9,24 @@ use crate::selector::View;
 use crate::{Accepts, Action, Rejection, Selector, Slice};
 use core::fmt::{self, Debug, Display};
 use core::marker::PhantomData;
-use core::panic::{RefUnwindSafe, UnwindSafe};
+use core::panic::AssertUnwindSafe;
 
 /// An open transaction on the slice `S`, which is the whole state for one that a store has begun.
 /// See [`StoreHandle::transaction`].
 pub struct Transaction<'a, S: Slice, M: Mode> {
-    engine: Engine<'a, M>,
+    /// It is as safe to unwind through as the store is.
+    engine: AssertUnwindSafe<Engine<'a, M>>,
     /// It gives false once the run of a thunk that has begun the transaction is aborted.
-    may_dispatch: &'a dyn Fn() -> bool,
+    may_dispatch: AssertUnwindSafe<&'a dyn Fn() -> bool>,
     /// Another thread would wait for the very transaction that it is part of.
     this_thread_only: PhantomData<*const fn(S) -> S>,
 }
 
-impl<S: Slice, M: Mode> Debug for Transaction<'_, S, M> {
+impl<'a, S: Slice, M: Mode> Debug for Transaction<'a, S, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Transaction").field("slice", &S::Action::SLICE).finish_non_exhaustive()
     }
 }
-
-// As for the store.
-impl<S: Slice, M: Mode> UnwindSafe for Transaction<'_, S, M> {}
-impl<S: Slice, M: Mode> RefUnwindSafe for Transaction<'_, S, M> {}
 
 impl<S: Slice, M: Mode> Transaction<'_, S, M> {
     /// Sends an action through the middleware, as part of the transaction.
@@ -42,7 +39,7 @@ impl<S: Slice, M: Mode> Transaction<'_, S, M> {
     where
         S: Accepts<A, Path>,
     {
-        if !(self.may_dispatch)() {
+        if !(self.may_dispatch.0)() {
             return Err(run_was_aborted());
         }
         self.engine.send(S::wrap_action(action))
@@ -199,7 +196,11 @@ impl<M: Mode> Engine<'_, M> {
         may_dispatch: &dyn Fn() -> bool,
         body: impl FnOnce(&Transaction<'_, S, M>) -> Result<R, Rejection>,
     ) -> Result<R, Rejection> {
-        let transaction = Transaction { engine: self, may_dispatch, this_thread_only: PhantomData };
+        let transaction = Transaction {
+            engine: AssertUnwindSafe(self),
+            may_dispatch: AssertUnwindSafe(may_dispatch),
+            this_thread_only: PhantomData,
+        };
         let (mut body, mut result) = (Some(body), None);
         self.run_transaction(backing, &mut || {
             result = body.take().map(|body| body(&transaction));
