@@ -25,15 +25,17 @@ pub fn expand(which: Macro, options: TokenStream, input: TokenStream) -> TokenSt
         (Item::Struct(state), Macro::Slice) => {
             Some(emit::state(&runtime, &State::new(options, state, errors)))
         }
-        (Item::Struct(state), Macro::Combine) => Combined::new(options, state, errors)
-            .map(|combined| emit::combined(&runtime, &combined)),
+        (state @ (Item::Struct(_) | Item::Enum(_)), Macro::Combine) => {
+            Combined::new(options, state, errors)
+                .map(|combined| emit::combined(&runtime, &combined))
+        }
         (other, _) => {
             let advice = match which {
                 Macro::Slice => {
-                    "`#[slice]` goes on an impl block, or on a struct; an enum needs it on its impl block alone"
+                    "`#[slice]` goes on an impl block, or on a struct; an enum needs it on its impl block alone, or `#[combine]` if its variants hold slices"
                 }
                 Macro::Combine => {
-                    "`#[combine]` goes on a struct whose fields are slices, or on that struct's impl block"
+                    "`#[combine]` goes on a struct or an enum of slices, or on its impl block"
                 }
             };
             errors.at(syntax::keyword(other), advice);

@@ -3,7 +3,7 @@
 use crate::internal::PlaceKind;
 use crate::internal::group_endings;
 use crate::internal::own_cases::OwnCases;
-use crate::internal::{NeedsClone, Spill};
+use crate::internal::{Lender, NeedsClone, Spill};
 use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyThunk, Rejection, Slice};
 use core::hash::{Hash, Hasher};
@@ -172,10 +172,19 @@ impl<S: Slice + Default> Wrapper for Lazy<S> {
         action: Self::Action,
         forward: &mut Forward<'_, Self>,
     ) -> Result<(), Rejection> {
+        self.__apply_among(action, forward, None)
+    }
+
+    fn __apply_among(
+        &mut self,
+        action: Self::Action,
+        forward: &mut Forward<'_, Self>,
+        lender: Option<&Lender<'_>>,
+    ) -> Result<(), Rejection> {
         match (action, &mut self.0) {
             (LazyAction::Inject, slice) => _ = slice.get_or_insert_default(),
             (LazyAction::Eject, slice) => *slice = None,
-            (LazyAction::Inner(action), Some(slice)) => forward.to(slice, action)?,
+            (LazyAction::Inner(action), Some(slice)) => forward.to_among(slice, action, lender)?,
             (LazyAction::Inner(action), None) => {
                 return Err(Rejection::new(action.action_type(), NotInjected));
             }
@@ -195,6 +204,10 @@ impl<S: Slice + Default> Wrapper for Lazy<S> {
 
     fn readdress(_: &Self::Action, inner: S::Action) -> Option<Self::Action> {
         Some(LazyAction::Inner(inner))
+    }
+
+    fn __only(&self) -> Option<&S> {
+        self.get()
     }
 
     fn __group_endings(&self, run: u64, found: &mut dyn FnMut(Self::Action)) {

@@ -189,5 +189,7 @@ pub use store::{
 #[cfg(feature = "std")]
 #[doc(inline)]
 pub use store::{Scope, Store, Subscription, WeakScope, WeakStore};
-pub use tree::place::{Field, PrivateField};
+pub use tree::absent::Absent;
+pub use tree::option::{OptionAction, some};
+pub use tree::place::{Field, PrivateField, Variant};
 pub use tree::route::{Accepts, Contains};

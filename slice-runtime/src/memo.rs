@@ -1,6 +1,7 @@
 //! Selectors that remember their result (feature `memo`).
 
 use crate::Selector;
+use crate::internal::{Row, RowSet};
 use crate::selector::{Comparable, Inputs, Stamp, View};
 use crate::sync::lock;
 use core::hash::{Hash, Hasher};
@@ -12,28 +13,63 @@ use std::{rc::Rc, vec::Vec};
 /// How many stores, or instances of a slice, one memo serves before it forgets the oldest.
 const SOURCES: usize = 8;
 
-/// What the clones of a memo share. `P` points to a result, which `C` computes.
+/// What a memo asks its selector, whose types it does not know.
+enum Question<'a, 'b, S, P> {
+    Result(View<'a, S>, &'b mut Option<P>),
+    Row(View<'a, S>, &'b mut Option<Row<'a>>),
+}
+
+/// What the clones of a memo share. `P` points to a result, and `C` answers a [`Question`].
 struct Cache<P, C: ?Sized> {
     inputs: Inputs,
+    /// The collection, if the selector reads one row of one and nothing else.
+    rows: Option<RowSet>,
     /// One result per source, the most recently computed first.
-    results: Mutex<Vec<(Stamp, P)>>,
-    compute: C,
+    results: Mutex<Vec<Known<P>>>,
+    answer: C,
+}
+
+struct Known<P> {
+    stamp: Stamp,
+    /// If the input is one row of a collection, the result holds until that row changes.
+    row: Option<Stamp>,
+    result: P,
 }
 
 impl<P: Clone, C: ?Sized> Cache<P, C> {
+    fn row<'a, S>(&self, view: View<'a, S>) -> Option<Row<'a>>
+    where
+        C: Fn(Question<'_, '_, S, P>),
+    {
+        let mut row = None;
+        if self.rows.is_some() {
+            (self.answer)(Question::Row(view, &mut row));
+        }
+        row
+    }
+
     fn get<S>(&self, view: View<'_, S>) -> P
     where
-        C: Fn(View<'_, S>) -> P,
+        C: Fn(Question<'_, '_, S, P>),
     {
         let stamp = view.stamp(&self.inputs);
-        if let Some((_, result)) = lock(&self.results).iter().find(|(known, _)| *known == stamp) {
-            return result.clone();
+        if let Some(known) = lock(&self.results).iter().find(|known| known.stamp == stamp) {
+            return known.result.clone();
         }
-        let result = (self.compute)(view);
+        let row = self.row(view);
+        let still_holds = |known: &&Known<P>| {
+            known.stamp.same_source(&stamp)
+                && row.zip(known.row).is_some_and(|(row, earlier)| row.is_as_at(&earlier))
+        };
+        let mut result = lock(&self.results).iter().find(still_holds).map(|it| it.result.clone());
+        if result.is_none() {
+            (self.answer)(Question::Result(view, &mut result));
+        }
+        let result = result.expect("the selector has answered");
         let mut results = lock(&self.results);
-        results.retain(|(known, _)| !known.same_source(&stamp));
+        results.retain(|known| !known.stamp.same_source(&stamp));
         results.truncate(SOURCES - 1);
-        results.insert(0, (stamp, result.clone()));
+        results.insert(0, Known { stamp, row: row.map(|row| row.stamp()), result: result.clone() });
         result
     }
 }
@@ -46,7 +82,7 @@ pub struct Memoised;
 macro_rules! memo_types {
     ($(#[$memo_doc:meta])* $Memo:ident; $(#[$family_doc:meta])* $Family:ident; $Ptr:ident, $($bounds:tt)*) => {
         $(#[$memo_doc])*
-        pub struct $Memo<S, R>($Ptr<Cache<$Ptr<R>, dyn Fn(View<'_, S>) -> $Ptr<R> $($bounds)*>>);
+        pub struct $Memo<S, R>($Ptr<Cache<$Ptr<R>, dyn Fn(Question<'_, '_, S, $Ptr<R>>) $($bounds)*>>);
 
         impl<S, R> $Memo<S, R> {
             /// Remembers the result of any selector.
@@ -63,9 +99,12 @@ macro_rules! memo_types {
             where
                 F: Selector<S, Kind> $($bounds)*,
             {
-                let inputs = input.inputs();
-                let compute = move |view: View<'_, S>| $Ptr::new(derive(input.select(view)));
-                Self($Ptr::new(Cache { inputs, results: Mutex::default(), compute }))
+                let (inputs, rows) = (input.inputs(), input.__row_set());
+                let answer = move |question: Question<'_, '_, S, $Ptr<R>>| match question {
+                    Question::Result(view, result) => *result = Some($Ptr::new(derive(input.select(view)))),
+                    Question::Row(view, row) => *row = input.__row(view),
+                };
+                Self($Ptr::new(Cache { inputs, rows, results: Mutex::default(), answer }))
             }
         }
 
@@ -174,6 +213,14 @@ macro_rules! selector_for {
 
             fn select(&self, view: View<'_, S>) -> $Ptr<R> {
                 self.0.get(view)
+            }
+
+            fn __row_set(&self) -> Option<RowSet> {
+                self.0.rows.clone()
+            }
+
+            fn __row<'a>(&self, view: View<'a, S>) -> Option<Row<'a>> {
+                self.0.row(view)
             }
         }
     };

@@ -3,6 +3,7 @@ use crate::tree::descent::{Descent, lone_slot};
 use crate::tree::visit::{NeedsClone, Visitor};
 use crate::tree::{matcher::Matcher, no_serde::Spill, reduce::reduce_and_react};
 use crate::{Action, Rejection};
+use core::any::TypeId;
 
 /// State that changes through actions.
 ///
@@ -22,7 +23,7 @@ use crate::{Action, Rejection};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a slice",
     label = "not a slice",
-    note = "put `#[slice]` on its impl block; a field of plain data takes `#[combine(skip)]`"
+    note = "put `#[slice]` on its impl block; a field or a variant of plain data takes `#[combine(skip)]`"
 )]
 pub trait Slice: Sized + 'static {
     /// The actions that this slice reduces.
@@ -36,7 +37,7 @@ pub trait Slice: Sized + 'static {
     #[inline]
     fn reduce(&mut self, action: Self::Action) -> Result<(), Rejection> {
         match lone_slot::<Self, Self>(&action) {
-            Some(_) => self.__apply(action, Context::untracked()),
+            Some(_) => self.__apply(action, Context::alone()),
             None => reduce_and_react(self, action),
         }
     }
@@ -52,6 +53,10 @@ pub trait Slice: Sized + 'static {
     #[doc(hidden)]
     const __REACTS: bool = false;
 
+    /// Whether this slice or one inside it has a `read` parameter.
+    #[doc(hidden)]
+    const __READS: bool = false;
+
     /// What changes in this slice itself when an action passes through it to a child.
     #[doc(hidden)]
     const __SPILL: Spill = Spill::Nothing;
@@ -59,6 +64,13 @@ pub trait Slice: Sized + 'static {
     /// Runs the action's reducer, and no reaction.
     #[doc(hidden)]
     fn __apply(&mut self, action: Self::Action, cx: Context<'_>) -> Result<(), Rejection>;
+
+    /// The slices that the action's reducer reads, if that is in this slice's own impl block.
+    #[doc(hidden)]
+    #[inline]
+    fn __reads(_action: &Self::Action) -> &'static [TypeId] {
+        &[]
+    }
 
     /// Tries the patterns of this slice's reactions, and of those inside it, without running any.
     #[doc(hidden)]

@@ -1,4 +1,4 @@
-//! `Slice` and the field accessors of a combined struct.
+//! `Slice` and the field accessors of a combined struct or enum.
 
 use super::{Emitter, inline_routing};
 use crate::model::{Child, Combined};
@@ -14,26 +14,71 @@ impl Emitter<'_> {
         let (indices, types) = (0..count, children.iter().map(|child| &child.ty));
         let (routing, reactions) = (self.routing(combined), self.child_reactions(combined));
         let if_clone = self.if_clone();
-        let items = [self.structure(combined), self.routes(combined), self.fields(combined)];
+        let reads = self.child_reads(combined);
+        let visits = match combined.is_enum {
+            true => quote!(#(__visitor.variant::<#indices, #types>();)*),
+            false => quote!(__visitor.combined(); #(__visitor.field::<#indices, #types>();)*),
+        };
+        let items = [
+            self.structure(combined),
+            self.lends(combined),
+            self.routes(combined),
+            self.fields(combined),
+        ];
         quote! {
             #header {
                 type Action = #action;
                 const __SLOTS: #private::usize = <Self as #private::Combined>::OFFSETS[#count];
 
                 fn __visit(__visitor: &mut impl #private::Visitor<Self>) {
-                    __visitor.combined();
-                    #(__visitor.field::<#indices, #types>();)*
+                    #visits
                 }
 
                 #routing
                 #reactions
+                #reads
                 #if_clone
             }
             #(#items)*
         }
     }
 
-    /// `Combined`, and a `HasField` for each field.
+    fn child_reads(&self, combined: &Combined) -> TokenStream {
+        let (private, ident, action) =
+            (&self.private, &combined.action.ident, combined.action.ty());
+        let slices = combined.children.iter().map(|child| &child.slice).chain(&combined.own);
+        let others = (combined.action.variants.len() > 1).then(|| quote!(_ => &[]));
+        let of_block = combined.own.as_ref().map(|own| {
+            quote! {
+                #[inline]
+                fn __reads(__action: &#action) -> &'static [#private::TypeId] {
+                    match __action { #ident::Own(__a) => #own::__reads(__a), #others }
+                }
+            }
+        });
+        quote!(const __READS: #private::bool = #private::any(&[#(#slices::__READS),*]); #of_block)
+    }
+
+    /// Lets a field read the others. The variants of an enum are never there together.
+    fn lends(&self, combined: &Combined) -> TokenStream {
+        let (private, Combined { self_ty, params, children, .. }) = (&self.private, combined);
+        if combined.is_enum {
+            return TokenStream::new();
+        }
+        let header = self.implement(params, quote!(), quote!(#private::Lends), self_ty);
+        let (fields, types) =
+            (children.iter().map(|it| &it.field), children.iter().map(|it| &it.ty));
+        quote! {
+            #header {
+                #[inline]
+                fn with_parts(&mut self, __lend: &mut #private::Lend<'_>) {
+                    __lend(&mut [#(#private::part::<#types>(&mut self.#fields)),*]);
+                }
+            }
+        }
+    }
+
+    /// `Combined`, and a `HasField` or a `HasVariant` for each child.
     fn structure(&self, combined: &Combined) -> TokenStream {
         let private = &self.private;
         let Combined { self_ty, params, children, .. } = combined;
@@ -58,7 +103,7 @@ impl Emitter<'_> {
         let others = (combined.action.variants.len() > 1).then(|| quote!(_ => #private::None));
         let fields = children.iter().enumerate().map(|(index, child)| {
             let Child { field, ty, slice, variant, .. } = child;
-            let name = quote!(#private::HasField<#index, #ty>);
+            let name = self.has_child(combined, index, child);
             let header = self.implement(params, quote!(), name, self_ty);
             let actions = match variant {
                 Some(variant) => quote! {
@@ -69,9 +114,14 @@ impl Emitter<'_> {
                 },
                 None => quote!(const IS_PRIVATE: #private::bool = true;),
             };
+            let has_serde = (!child.has_serde).then(|| quote!(const HAS_SERDE: #private::bool = false;));
+            if combined.is_enum {
+                let get = self.if_there(child, false, quote!(#private::Some(__s)), quote!(#private::None));
+                return quote!(#header { #actions #has_serde #[inline] fn get(&self) -> #private::Option<&#ty> { #get } });
+            }
             quote! {
                 #header {
-                    #actions
+                    #actions #has_serde
                     #[inline] fn get(&self) -> &#ty { &self.#field }
                     #[inline] fn get_mut(&mut self) -> &mut #ty { &mut self.#field }
                     #[inline] fn copier() -> #private::Copier<#ty> {
@@ -91,6 +141,17 @@ impl Emitter<'_> {
         }
     }
 
+    pub(super) fn has_child(
+        &self,
+        combined: &Combined,
+        index: usize,
+        child: &Child,
+    ) -> TokenStream {
+        let (private, ty) = (&self.private, &child.ty);
+        let name = if combined.is_enum { quote!(HasVariant) } else { quote!(HasField) };
+        quote!(#private::#name<#index, #ty>)
+    }
+
     pub(super) fn offset(&self, index: usize) -> TokenStream {
         let private = &self.private;
         quote!(<Self as #private::Combined>::OFFSETS[#index])
@@ -106,7 +167,21 @@ impl Emitter<'_> {
             let Child { field, ty, slice, variant: Some(variant), .. } = child else { continue };
             let (offset, prefixed) = (self.offset(index), self.prefixed(child));
             let enter = if child.has_serde { quote!(child) } else { quote!(no_serde_child) };
-            apply.push(quote!(#ident::#variant(__a) => #slice::__apply(&mut self.#field, __a, __cx.at(#offset)) #prefixed));
+            let applied = if combined.is_enum {
+                let absent = self.absent(combined, child, quote!(__a), quote!(__cx.is_alone));
+                self.if_there(
+                    child,
+                    true,
+                    quote!(#slice::__apply(__s, __a, __cx.at(#offset))),
+                    absent,
+                )
+            } else {
+                quote! {
+                    if #slice::__READS { #private::apply_to_field::<Self, #index, #ty>(self, __a, __cx.at(#offset)) }
+                    else { #slice::__apply(&mut self.#field, __a, __cx.at(#offset)) }
+                }
+            };
+            apply.push(quote!(#ident::#variant(__a) => #applied #prefixed));
             descend.push(quote!(#ident::#variant(ref __a) => __descent.#enter::<#ty, _>(__a, #private::Some(#offset), #ident::#variant)));
         }
         if let Some(own) = &combined.own {
@@ -145,10 +220,18 @@ impl Emitter<'_> {
         let block = combined.own.iter();
         let part = |variant: &dyn quote::ToTokens| quote!(match __own { #private::Some(#ident::#variant(__a)) => #private::Some(__a), _ => #private::None });
         let children = combined.children.iter().enumerate().map(|(index, child)| {
-            let Child { field, slice, variant, .. } = child;
+            let Child { field, ty, slice, variant, .. } = child;
             let own = variant.as_ref().map_or(quote!(#private::None), |variant| part(variant));
             let offset = self.offset(index);
-            quote!(if #slice::__REACTS { __ran |= #slice::__react(&mut self.#field, #own, __cx.at(#offset)); })
+            let ran = if combined.is_enum {
+                self.if_there(child, true, quote!(#slice::__react(__s, __part, __cx)), quote!(false))
+            } else {
+                quote! {
+                    if #slice::__READS { #private::react_in_field::<#ty>(self, #index, __part, __cx) }
+                    else { #slice::__react(&mut self.#field, __part, __cx) }
+                }
+            };
+            quote!(if #slice::__REACTS { let (__part, __cx) = (#own, __cx.at(#offset)); __ran |= #ran; })
         });
         let own = combined.own.as_ref().map(|block| {
             let of_block = part(&quote!(Own));
@@ -174,21 +257,26 @@ impl Emitter<'_> {
         let (vis, with_defaults) = (&combined.action.vis, params.declare_type());
         let (declared, arguments, bounds) =
             (params.declare(), params.arguments(), params.static_bounds());
-        let doc = format!(
-            "The fields of `{}`, for addressing one instance of a slice that is mounted twice.",
-            combined.owner
-        );
+        let owner = &combined.owner;
+        let doc = match combined.is_enum {
+            true => format!("The places of the slices in the variants of `{owner}`."),
+            false => format!(
+                "The fields of `{owner}`, for addressing one instance of a slice that is mounted twice."
+            ),
+        };
         let functions = combined.children.iter().enumerate().map(|(index, child)| {
             let Child { field, accessor, ty, .. } = child;
-            let doc = format!("The field `{field}`.");
-            let (kind, make) = match child.variant {
-                Some(_) => (quote!(Field), quote!(field)),
-                None => (quote!(PrivateField), quote!(private_field)),
+            let doc =
+                format!("The {} `{field}`.", if combined.is_enum { "variant" } else { "field" });
+            let (kind, make, privacy) = match (combined.is_enum, child.variant.is_none()) {
+                (true, is_private) => (quote!(Variant), quote!(variant), quote!(#is_private)),
+                (false, false) => (quote!(Field), quote!(field), quote!()),
+                (false, true) => (quote!(PrivateField), quote!(private_field), quote!()),
             };
             quote! {
                 #[doc = #doc] #[inline]
-                #vis fn #accessor() -> #runtime::#kind<#self_ty, #ty> {
-                    #private::#make::<#self_ty, #index, #ty>()
+                #vis fn #accessor() -> #runtime::#kind<#self_ty, #ty, #privacy> {
+                    #private::#make::<#self_ty, #index, #ty, #privacy>()
                 }
             }
         });

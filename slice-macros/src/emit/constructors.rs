@@ -1,5 +1,5 @@
 use super::{Emitter, locals, tupled, turbofish};
-use crate::model::{Block, Constructor, Param, Prepare, Reducer, Storage, generated};
+use crate::model::{Block, Constructor, Conversion, Param, Prepare, Reducer, Storage, generated};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 
@@ -66,7 +66,9 @@ impl Emitter<'_> {
         let (private, locals) = (&self.private, locals("a", params.len()));
         let (types, values): (Vec<_>, Vec<_>) = (params.iter().zip(&locals).zip(borrows))
             .map(|((param @ Param { ty, stored, storage, .. }, local), borrows)| match storage {
-                _ if *borrows => (quote!(_), self.to_stored(param, local)),
+                _ if *borrows || !matches!(param.conversion, Conversion::None) => {
+                    (quote!(_), self.to_stored(param, local))
+                }
                 Storage::AsWritten => (quote!(#ty), quote!(#local)),
                 Storage::Owned(_) => (quote!(_), quote!(#private::Into::into(#local))),
                 _ => (quote!(#stored), quote!(#local)),

@@ -8,6 +8,7 @@ mod api;
 mod combine;
 mod constructors;
 mod reactions;
+mod reads;
 mod reducer;
 mod routes;
 mod selectors;
@@ -16,6 +17,7 @@ mod state;
 mod storage;
 mod thunk;
 mod traits;
+mod variants;
 mod wire;
 
 pub use state::state;

@@ -1,8 +1,8 @@
 //! The two passes over a slice's patterns: one before the owning reducer, to learn whether the
 //! action has to be copied, and one after it, to react.
 
-use super::{Emitter, inline_routing};
-use crate::model::{Arm, Binding, Block, Stage, generated, located_at};
+use super::{Emitter, inline_routing, reads::with_reads};
+use crate::model::{Arm, Binding, Block, Read, Stage, generated, located_at};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
@@ -12,20 +12,30 @@ impl Emitter<'_> {
         let reactions = Some(&block.members.reactions).filter(|reactions| !reactions.is_empty())?;
         let (private, inline, action, mark) =
             (&self.private, inline_routing(), block.action.ty(), self.mark(block));
-        let tests =
-            reactions.iter().flat_map(|reaction| reaction.arms.iter().map(|arm| self.test(arm)));
-        let runs = reactions.iter().filter_map(|reaction| Some((reaction, reaction.method.as_ref()?))).map(|(reaction, method)| {
-            reaction.arms.iter().rfold(quote!({}), |otherwise, arm| {
-                let (pattern, arguments) = (&arm.pattern, reaction.params.iter().map(|binding| self.reaction_argument(binding, arm)));
-                let guard = arm.guard.iter().map(|guard| &guard.condition);
-                quote! {
-                    match __cx.action(__own) {
-                        #private::Some(#pattern) #(if #guard)* => { #mark __ran = true; Self::#method(self, #(#arguments),*) }
-                        _ => #otherwise
+        let tests = reactions
+            .iter()
+            .flat_map(|reaction| reaction.arms.iter().map(|arm| self.test(arm, &reaction.reads)));
+        let runs = reactions
+            .iter()
+            .filter_map(|reaction| Some((reaction, reaction.method.as_ref()?)))
+            .map(|(reaction, method)| {
+                reaction.arms.iter().rfold(quote!({}), |otherwise, arm| {
+                    let (pattern, arguments) = (
+                        &arm.pattern,
+                        reaction.params.iter().map(|binding| self.reaction_argument(binding, arm)),
+                    );
+                    let guard = arm.guard.iter().map(|guard| &guard.condition);
+                    let arguments = with_reads(arguments, &reaction.reads);
+                    let call = quote!({ #mark __ran = true; Self::#method(self, #arguments) });
+                    let call = self.reading(&reaction.reads, call, &quote!(__cx.skip(__unread)));
+                    quote! {
+                        match __cx.action(__own) {
+                            #private::Some(#pattern) #(if #guard)* => #call,
+                            _ => #otherwise
+                        }
                     }
-                }
-            })
-        });
+                })
+            });
         let runtime = self.runtime;
         Some(quote! {
             const __REACTS: #private::bool = true;
@@ -45,12 +55,16 @@ impl Emitter<'_> {
         })
     }
 
-    fn test(&self, arm: &Arm) -> TokenStream {
+    fn test(&self, arm: &Arm, reads: &[Read]) -> TokenStream {
         let private = &self.private;
         let Arm { pattern, bindings, .. } = arm;
         let guard =
             arm.guard.iter().filter(|guard| !guard.reads_state).map(|guard| &guard.condition);
-        let matched = quote_spanned!(generated(pattern.span())=> __matcher.matched(__action));
+        let (span, slices) = (generated(pattern.span()), self.type_ids(reads));
+        let matched = match reads {
+            [] => quote_spanned!(span=> __matcher.matched(__action)),
+            _ => quote_spanned!(span=> __matcher.matched_reading(__action, #slices)),
+        };
         quote! {
             match __matcher.get() {
                 #private::Some(__action @ (#pattern)) #(if #guard)* => { #(let _ = #bindings;)* #matched }

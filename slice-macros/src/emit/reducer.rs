@@ -1,6 +1,6 @@
 //! `Slice` for an impl block, or `OwnReducers` for the block of a combined struct.
 
-use super::{Emitter, locals};
+use super::{Emitter, locals, reads::with_reads};
 use crate::model::{Block, Failure, Reducer, generated};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
@@ -17,6 +17,7 @@ impl Emitter<'_> {
         let only_once = self.implement(params, quote!(), only_once, self_ty);
         let (action, apply, reactions) =
             (block.action.ty(), self.apply(block), self.reactions(block));
+        let reads = self.reads(block);
         let if_clone = (!block.is_combined).then(|| self.if_clone());
         quote! {
             #only_once {}
@@ -29,6 +30,7 @@ impl Emitter<'_> {
                 }
 
                 #reactions
+                #reads
                 #if_clone
             }
         }
@@ -67,7 +69,8 @@ impl Emitter<'_> {
             return quote!(#check match __action {});
         }
         // A plain reducer is marked before it runs, so that its watchers hear of a panic too.
-        let can_fail = members.reducers.iter().any(|reducer| reducer.failure.is_some());
+        let can_fail =
+            members.reducers.iter().any(|it| it.failure.is_some() || !it.reads.is_empty());
         let ok = quote!(#private::Ok(()));
         let ((mark_all, ok_all), (mark_each, ok_each)) = match can_fail {
             true => ((None, None), (Some(&mark), Some(&ok))),
@@ -84,11 +87,13 @@ impl Emitter<'_> {
                 .iter()
                 .zip(&values)
                 .map(|(param, value)| self.to_argument(param, value));
-            let (method, arguments) = (&reducer.method, quote!(#(#arguments),*));
+            let (method, arguments) = (&reducer.method, with_reads(arguments, &reducer.reads));
             let body = match &reducer.failure {
                 Some(failure) => self.attempt(reducer, failure, &arguments),
                 None => quote!({ #mark_each Self::#method(self, #arguments); #ok_each }),
             };
+            let type_string = &reducer.type_string;
+            let body = self.reading(&reducer.reads, body, &quote!(__unread.reject(#type_string)));
             quote!(#action::#variant { #(#names: #values),* } => #body)
         });
         // A thunk's actions have no reducer: only reactions see them.

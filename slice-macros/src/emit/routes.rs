@@ -1,4 +1,5 @@
-//! `Contains` and `Accepts` for a combined struct: it has whatever one of its fields has.
+//! `Contains` and `Accepts` for a combined struct: it has whatever one of its fields has. An enum only
+//! accepts, since none of its slices is always there.
 
 use super::Emitter;
 use crate::model::{Child, Combined};
@@ -43,7 +44,15 @@ impl Emitter<'_> {
                 let inner = quote!(#runtime::#name<__T, __Path>);
                 (quote!(#header #ty: #inner), quote!(<#ty as #inner>))
             });
-        let has_field = quote!(<Self as #private::HasField<#index, #ty>>);
+        let has_child = self.has_child(combined, index, child);
+        let has_field = quote!(<Self as #has_child>);
+        let applied = if combined.is_enum {
+            let absent =
+                self.absent(combined, child, quote!(#accepts::wrap_action(__a)), quote!(true));
+            self.if_there(child, true, quote!(#accepts::__apply_alone(__s, __a)), absent)
+        } else {
+            quote!(#accepts::__apply_alone(&mut self.#field, __a))
+        };
         let (action, offset, prefixed) =
             (combined.action.ty(), self.offset(index), self.prefixed(child));
         let routed = quote! {
@@ -63,7 +72,7 @@ impl Emitter<'_> {
 
                 #[inline]
                 fn __apply_alone(&mut self, __a: __T) -> #private::Result<(), #runtime::Rejection> {
-                    #accepts::__apply_alone(&mut self.#field, __a) #prefixed
+                    #applied #prefixed
                 }
             }
         };
@@ -75,6 +84,9 @@ impl Emitter<'_> {
             }
         };
         let accepts = if child.variant.is_some() { routed } else { refused };
+        if combined.is_enum {
+            return accepts;
+        }
         quote! {
             #contains_header {
                 const __OFFSET: #private::usize = #offset + #contains::__OFFSET;

@@ -1,7 +1,7 @@
 //! Turns an argument into what its action stores, and back.
 
 use super::Emitter;
-use crate::model::{Param, Storage};
+use crate::model::{Conversion, Param, Storage};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
@@ -11,12 +11,29 @@ type Step<'a> = Box<dyn Fn(TokenStream) -> TokenStream + 'a>;
 impl Emitter<'_> {
     /// What the action stores for the argument `value`.
     pub(super) fn to_stored(&self, param: &Param, value: &dyn ToTokens) -> TokenStream {
-        let private = &self.private;
+        let (private, value) = (&self.private, self.converted(&param.conversion, value));
         match &param.storage {
             Storage::AsWritten => quote!(#value),
             Storage::Owned(borrowed) => quote!(<#borrowed as #private::ToOwned>::to_owned(#value)),
             Storage::Cow(_) => quote!(#private::Cow::into_owned(#value)),
             nested => self.copying(nested)(quote!(&#value)),
+        }
+    }
+
+    /// The `value` of an `impl Trait` parameter, as its concrete type.
+    fn converted(&self, conversion: &Conversion, value: &dyn ToTokens) -> TokenStream {
+        let private = &self.private;
+        match conversion {
+            Conversion::None => quote!(#value),
+            Conversion::Into => quote!(#private::Into::into(#value)),
+            Conversion::Collect(each) => {
+                let item = self.converted(each, &quote!(__item));
+                quote!(#private::collect(#value, |__item| #item))
+            }
+            Conversion::Option(inner) => {
+                let item = self.converted(inner, &quote!(__item));
+                quote!(#private::Option::map(#value, |__item| #item))
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! The constructor of a thunk.
 
 use super::{Emitter, locals, nested, tupled};
-use crate::model::{Block, Concurrency, ConditionInput, Param, Role, Thunk, generated};
+use crate::model::{Block, Concurrency, ConditionInput, Conversion, Param, Role, Thunk, generated};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
@@ -63,7 +63,11 @@ impl Emitter<'_> {
         let read_names = nested(readers.iter());
 
         let types = quote!(#self_ty, #given_type, #argument_type, #dependency_type, #supplied_type, #read_type);
-        let future = quote!(impl #private::Future<Output = #output> + use<#captured>);
+        // `use` would have to list an `impl Trait` parameter, which has no name.
+        let converts =
+            thunk.params.iter().any(|(it, _)| !matches!(it.conversion, Conversion::None));
+        let outlives = if converts { quote!('static) } else { quote!(use<#captured>) };
+        let future = quote!(impl #private::Future<Output = #output> + #outlives);
         let result = quote!(#runtime::effects::Thunk<#private::Itself<#self_ty>, #private::Job<#types, #future>>);
         let signature = self.signature(block, &thunk.constructor, true, result);
 

@@ -27,8 +27,9 @@ impl Emitter<'_> {
         });
         let clashes = action.variants.iter().filter(has_serde).enumerate().map(|(index, variant)| {
             let child = combined.children.iter().find(|child| child.variant.as_ref() == Some(&variant.ident));
+            let noun = if combined.is_enum { "variant" } else { "field" };
             let message = match child.map(|child| &child.field) {
-                Some(field) => format!("`{field}` answers to the same action types as an earlier field; write `#[combine(prefix = \"{field}\")]` on it"),
+                Some(field) => format!("`{field}` answers to the same action types as an earlier {noun}; write `#[combine(prefix = \"{field}\")]` on it"),
                 None => "the struct's own reducers answer to the same action types as a field; give their block another `name`, or the field a `prefix`".to_owned(),
             };
             let span = generated(variant.ident.span());

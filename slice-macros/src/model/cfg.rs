@@ -91,6 +91,7 @@ fn retain_members(item: &mut Item, keep: &mut dyn FnMut(&mut Vec<Attribute>) -> 
             Fields::Unnamed(fields) => retain(&mut fields.unnamed, |field| keep(&mut field.attrs)),
             Fields::Unit => {}
         },
+        Item::Enum(state) => retain(&mut state.variants, |variant| keep(&mut variant.attrs)),
         _ => {}
     }
 }

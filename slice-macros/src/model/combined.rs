@@ -1,15 +1,17 @@
-//! A struct under `#[combine]`.
+//! A struct or an enum under `#[combine]`.
 
 use super::action::VariantField;
+use super::children::{self, Mounted};
 use super::names::{self, Taken};
-use super::options::{self, CombineFieldOptions, CombineOptions};
-use super::types::{Scope, mentions, peel};
+use super::options::{self, CombineOptions};
+use super::types::Scope;
 use super::{ActionEnum, Alias, Aliases, Errors, Lints, Params, Tag, Variant, attrs};
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{Attribute, Fields, Ident, ItemStruct, Type, parse_quote};
+use syn::{Ident, Item, Type, parse_quote};
 
 pub struct Combined {
+    pub is_enum: bool,
     pub self_ty: Type,
     pub owner: Ident,
     pub params: Params,
@@ -28,7 +30,9 @@ pub struct Combined {
 }
 
 pub struct Child {
+    /// The name of the field, or of the enum's variant.
     pub field: Ident,
+    pub is_boxed: bool,
     pub accessor: Ident,
     /// `None` for a private field.
     pub variant: Option<Ident>,
@@ -41,28 +45,30 @@ pub struct Child {
 
 impl Combined {
     /// Takes the macro's attributes out of `item`. `None` if nothing can be generated.
-    pub fn new(options: TokenStream, item: &mut ItemStruct, errors: &mut Errors) -> Option<Self> {
+    pub fn new(options: TokenStream, item: &mut Item, errors: &mut Errors) -> Option<Self> {
         let runtime = options::runtime_path(options.clone());
         let options: CombineOptions = options::parse(options, errors);
-        let field_options: Vec<CombineFieldOptions> = item
-            .fields
-            .iter_mut()
-            .map(|field| options::take(&mut field.attrs, &["combine"], errors))
-            .collect();
-        let not_skipped = leave_out_of_serde(item, &field_options);
-        if let Fields::Unnamed(fields) = &item.fields {
-            errors.at(fields, "name the fields, as in `struct App { counter: Counter }`; each name becomes a variant of the action");
-            return None;
-        }
-
-        let owner = item.ident.clone();
-        let (_, arguments, _) = item.generics.split_for_impl();
-        let scope = Scope::new(&parse_quote!(#owner #arguments), &item.generics);
-        let self_ty = &scope.self_ty;
-        let mut params = Params::new(&item.generics, &scope);
+        let mounted = children::take(item, errors)?;
         let mut lints = Lints::default();
-        lints.collect(&item.attrs);
+        let (owner, generics, is_enum) = match &*item {
+            Item::Struct(item) => {
+                lints.collect(&item.attrs);
+                item.fields.iter().for_each(|field| lints.collect(&field.attrs));
+                (item.ident.clone(), &item.generics, false)
+            }
+            Item::Enum(item) => {
+                lints.collect(&item.attrs);
+                item.variants.iter().for_each(|variant| lints.collect(&variant.attrs));
+                (item.ident.clone(), &item.generics, true)
+            }
+            _ => return None,
+        };
+        let (_, arguments, _) = generics.split_for_impl();
+        let scope = Scope::new(&parse_quote!(#owner #arguments), generics);
+        let self_ty = &scope.self_ty;
+        let mut params = Params::new(generics, &scope);
 
+        let mut accessors = Taken::new("function name");
         let mut taken = Taken::new("variant");
         let reducers = options.reducers.is_present().then(|| options.reducers.span());
         if let Some(span) = reducers {
@@ -79,28 +85,35 @@ impl Combined {
             quote!(#ty)
         };
         let (mut children, mut variants, mut withheld) = (Vec::new(), Vec::new(), Vec::new());
-        for (field, options) in item.fields.iter().zip(field_options) {
-            lints.collect(&field.attrs);
-            let Some(name) = field.ident.as_ref().filter(|_| is_mounted(field, &options, errors))
-            else {
-                continue;
+        let mut not_skipped = Vec::new();
+        for Mounted { name, attrs, ty, is_boxed, options, may_be_saved } in mounted {
+            let name = &name;
+            let as_variant = |errors: &mut Errors| match is_enum {
+                true => Some(names::reuse(name)),
+                false => names::variant(name, "", errors),
             };
             let mut variant = None;
             if options.private.is_present() {
-                let name = names::variant(name, "", &mut Errors::default());
+                let name = as_variant(&mut Errors::default());
                 withheld.extend(name.filter(|name| !withheld.contains(name)));
             } else {
-                variant = names::variant(name, "", errors)
-                    .filter(|variant| taken.claim(&variant.to_string(), name, errors));
+                variant =
+                    as_variant(errors).filter(|it| taken.claim(&it.to_string(), name, errors));
                 if variant.is_none() {
                     continue;
                 }
             }
-            let ty = scope.resolve(&field.ty);
+            let accessor = if is_enum { names::function(name) } else { names::reuse(name) };
+            if !accessors.claim(&accessor.to_string(), name, errors) {
+                continue;
+            }
+            not_skipped.extend(may_be_saved.then(|| name.clone()));
+            let ty = scope.resolve(&ty);
             let ty = implementing(&ty, quote!(#runtime::Slice), "is_slice", &mut params);
             let child = Child {
                 field: name.clone(),
-                accessor: names::reuse(name),
+                is_boxed,
+                accessor,
                 variant,
                 slice: quote!(<#ty as #runtime::Slice>),
                 ty,
@@ -108,8 +121,11 @@ impl Combined {
                 has_serde: !options.no_serde.is_present(),
             };
             if let Some(variant) = child.variant.clone() {
-                let docs = attrs::carried(&field.attrs, &owner, || {
-                    format!("An action for the field `{name}`.")
+                let docs = attrs::carried(&attrs, &owner, || {
+                    format!(
+                        "An action for the {} `{name}`.",
+                        if is_enum { "variant" } else { "field" }
+                    )
                 });
                 let passed = &options.attr;
                 variants.push(holding(
@@ -139,6 +155,7 @@ impl Combined {
         action.check_wire_types(&aliases);
         let fields_ident = names::affixed("", &owner, "Fields");
         Some(Self {
+            is_enum,
             self_ty: scope.self_ty,
             owner,
             params,
@@ -171,65 +188,4 @@ fn holding(
         has_serde: child.is_none_or(|child| child.has_serde),
     };
     Variant { ident, attrs, fields: vec![field], tag }
-}
-
-/// Has the struct's own derives of serde skip each `no_serde` field, unless its author does. A
-/// derive above the macro is out of its reach, so it returns the fields that are left.
-fn leave_out_of_serde(item: &mut ItemStruct, options: &[CombineFieldOptions]) -> Vec<Ident> {
-    let has = |attrs: &[Attribute], attr: &str, words: &[&str]| {
-        let is_listed = |word: &Ident| words.iter().any(|listed| word == listed);
-        attrs.iter().any(|one| one.path().is_ident(attr) && mentions(quote!(#one), &is_listed))
-    };
-    let has_derive = has(&item.attrs, "derive", &["Serialize", "Deserialize"]);
-    let mut left = Vec::new();
-    for (field, options) in item.fields.iter_mut().zip(options) {
-        let skips = ["skip", "skip_serializing", "skip_deserializing"];
-        if !options.no_serde.is_present() || has(&field.attrs, "serde", &skips) {
-            continue;
-        }
-        if has_derive {
-            field.attrs.push(parse_quote!(#[serde(skip)]));
-        } else {
-            left.extend(field.ident.clone());
-        }
-    }
-    left
-}
-
-fn is_mounted(field: &syn::Field, options: &CombineFieldOptions, errors: &mut Errors) -> bool {
-    let mut refuse = |span, problem: String| errors.push(syn::Error::new(span, problem));
-    let without_actions =
-        [("skip", "skipped", options.skip), ("private", "private", options.private)];
-    if let Some((option, kind, _)) = without_actions.iter().find(|(.., flag)| flag.is_present()) {
-        if let Some(prefix) = &options.prefix {
-            let problem =
-                format!("a {kind} field has no actions to prefix; remove `prefix` or `{option}`");
-            refuse(prefix.span(), problem);
-        }
-        if let Some(attr) = options.attr.first() {
-            refuse(
-                attr.span,
-                format!("a {kind} field has no variant; remove `attr` or `{option}`"),
-            );
-        }
-    }
-    if options.skip.is_present() {
-        for (option, flag) in [("private", options.private), ("no_serde", options.no_serde)] {
-            if flag.is_present() {
-                let problem = format!(
-                    "`{option}` is for a slice, and a skipped field is plain data; remove `{option}` or `skip`"
-                );
-                refuse(flag.span(), problem);
-            }
-        }
-        return false;
-    }
-    let could_be_slice = matches!(peel(&field.ty), Type::Path(_) | Type::Macro(_));
-    if !could_be_slice {
-        errors.at(
-            &field.ty,
-            "this type is not a slice; a field of plain data takes `#[combine(skip)]`",
-        );
-    }
-    could_be_slice
 }

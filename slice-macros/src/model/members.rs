@@ -74,7 +74,9 @@ impl Sorter {
             Receiver::Exclusive if method.on.is_empty() => {
                 self.add_reducer(method, context, errors)
             }
-            Receiver::Exclusive => self.members.reactions.extend(Reaction::new(method, errors)),
+            Receiver::Exclusive => {
+                self.members.reactions.extend(Reaction::new(method, context, errors))
+            }
             Receiver::Other(receiver) => {
                 errors.at(receiver, "a reducer takes `&mut self` and a selector takes `&self`; write one of those, or mark the method `#[slice(skip)]`");
                 self.add_placeholder(method, context, errors);
@@ -119,7 +121,7 @@ impl Sorter {
                 Constructor::new(method, prepare.unwrap_or(method), context),
                 unknown.clone(),
             ));
-            vec![("", Vec::from_iter(param::passed(method).into_iter().map(|param| param.name)))]
+            vec![("", Vec::from_iter(param::given(method).into_iter().map(|param| param.name)))]
         };
         let variants = shapes.into_iter().filter_map(|(suffix, fields): (_, Vec<Ident>)| {
             let arguments = fields.iter().map(|name| Argument {

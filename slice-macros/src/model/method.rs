@@ -139,12 +139,22 @@ impl Method {
             ("abort_on", abort_on.first().map(|pattern| pattern.0.path.span()), "a thunk"),
             ("on", self.on.first().map(|on| on.path().span()), "a `&mut self` method"),
         ];
-        for ParamOptions { rename, dependency, provided, select, default, meta, attr, holds: _ } in
-            &self.param_options
+        for ParamOptions {
+            rename,
+            dependency,
+            provided,
+            read,
+            select,
+            default,
+            meta,
+            attr,
+            holds: _,
+        } in &self.param_options
         {
             given.push(("rename", rename.as_ref().map(|key| key.span()), "a reducer or a thunk"));
             given.push(("dependency", flag(dependency), "a parameter of a thunk"));
             given.push(("provided", flag(provided), "a parameter of a thunk"));
+            given.push(("read", flag(read), "a parameter of a reducer or a reaction"));
             given.push(("select", select.as_ref().map(Spanned::span), "a parameter of a thunk"));
             given.push(("default", flag(default), "a parameter of a reducer or a thunk"));
             given.push(("meta", flag(meta), "a parameter of a reducer or a thunk"));

@@ -49,6 +49,21 @@ pub fn variant(name: &Ident, suffix: &str, errors: &mut Errors) -> Option<Ident>
     valid.then(|| Ident::new(&text, generated(name.span())))
 }
 
+/// The function that is named after a variant.
+pub fn function(variant: &Ident) -> Ident {
+    let (text, span) = (Case::Snake.apply(variant), generated(variant.span()));
+    match &*text {
+        "crate" | "self" | "super" | "" => Ident::new(&format!("{text}_"), span),
+        _ if text.starts_with(|first: char| first.is_numeric()) => {
+            Ident::new(&format!("_{text}"), span)
+        }
+        _ if text == "gen" || syn::parse_str::<Ident>(&text).is_err() => {
+            Ident::new_raw(&text, span)
+        }
+        _ => Ident::new(&text, span),
+    }
+}
+
 /// A value of `rename_all`.
 #[derive(Clone, Copy, Default)]
 pub enum Case {

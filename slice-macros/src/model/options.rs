@@ -99,6 +99,7 @@ pub struct ParamOptions {
     pub rename: Option<LitStr>,
     pub dependency: Flag,
     pub provided: Flag,
+    pub read: Flag,
     pub select: Option<Path>,
     pub default: Flag,
     pub meta: Flag,

@@ -4,9 +4,9 @@ use super::context::Context;
 use super::method::Method;
 use super::names::{self, Taken};
 use super::options::ParamOptions;
-use super::{Errors, Storage, storage};
+use super::{Conversion, Errors, Storage, conversion, storage};
 use proc_macro2::TokenStream;
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::{Ident, Pat, Type, spanned::Spanned};
 
@@ -16,6 +16,7 @@ pub struct Param {
     pub name: Ident,
     /// As written, with `Self` resolved.
     pub ty: Type,
+    pub conversion: Conversion,
     pub storage: Storage,
     /// The type in the action.
     pub stored: TokenStream,
@@ -83,6 +84,7 @@ pub fn passed(method: &Method) -> Vec<Param> {
             Param {
                 name,
                 ty: (*input.ty).clone(),
+                conversion: Conversion::None,
                 storage: Storage::AsWritten,
                 stored: input.ty.to_token_stream(),
                 key: String::new(),
@@ -94,9 +96,16 @@ pub fn passed(method: &Method) -> Vec<Param> {
     params.collect()
 }
 
+/// The parameters that the caller of a constructor gives.
+pub fn given(method: &Method) -> Vec<Param> {
+    let mut params = passed(method);
+    params.retain(|param| !param.options.read.is_present());
+    params
+}
+
 /// The parameters of a reducer or thunk, which an action or a future has to own.
 pub fn stored(method: &Method, context: &Context, errors: &mut Errors) -> Vec<Param> {
-    let mut params = passed(method);
+    let (mut params, runtime) = (given(method), context.runtime);
     let (mut payload_keys, mut meta_keys) = (Taken::new("payload key"), Taken::new("`meta` key"));
     for param in &mut params {
         let rename = param.options.rename.as_ref();
@@ -114,8 +123,14 @@ pub fn stored(method: &Method, context: &Context, errors: &mut Errors) -> Vec<Pa
         } else {
             meta_keys.claim(&param.key, &param.name, errors);
         }
-        if let Some(planned) = storage::of(&param.ty, &method.sig.generics, context, errors) {
-            (param.storage, param.stored) = planned;
+        match conversion::of(&param.ty, &quote!(#runtime::__private)) {
+            Ok((conversion, ty)) => {
+                param.conversion = conversion;
+                if let Some(planned) = storage::of(&ty, &method.sig.generics, context, errors) {
+                    (param.storage, param.stored) = planned;
+                }
+            }
+            Err(tokens) => errors.at(tokens, "an action cannot hold this `impl Trait`; take `impl Into<T>`, `impl IntoIterator<Item = T>`, a concrete type or `Box<dyn Trait>`, or convert in a `prepare` function"),
         }
     }
     params

@@ -1,6 +1,6 @@
 use super::method::Method;
 use super::types::{self, first_impl_trait, peel, returned};
-use super::{ActionEnum, Errors, Stage, names, param};
+use super::{ActionEnum, Errors, Read, Stage, context::Context, names, param, read};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
@@ -12,6 +12,7 @@ pub struct Reaction {
     pub method: Option<Ident>,
     /// The bindings to pass.
     pub params: Vec<Binding>,
+    pub reads: Vec<Read>,
     /// Alternatives, each over one enum. Only the first that matches runs.
     pub arms: Vec<Arm>,
 }
@@ -39,9 +40,9 @@ pub struct Guard {
 
 impl Reaction {
     /// `None` if not even the patterns are of use.
-    pub fn new(method: &Method, errors: &mut Errors) -> Option<Self> {
+    pub fn new(method: &Method, context: &Context, errors: &mut Errors) -> Option<Self> {
         let before = errors.count();
-        method.allow_options("a reaction, which has no action of its own", &["on"], errors);
+        method.allow_options("a reaction, which has no action of its own", &["on", "read"], errors);
         if !(method.is_plain("a reaction", errors) && method.is_concrete("a reaction", errors)) {
             return None;
         }
@@ -52,13 +53,18 @@ impl Reaction {
         for attr in &method.on {
             arms.extend(parse_arms(attr, errors)?);
         }
-        let params =
-            method.inputs().filter_map(|input| bound_by_all(input, &arms, errors)).collect();
+        let bound =
+            method.inputs().zip(&method.param_options).filter(|(_, it)| !it.read.is_present());
+        let params = bound.filter_map(|(input, _)| bound_by_all(input, &arms, errors)).collect();
+        // The other options have their error already.
+        let reads =
+            if errors.count() == before { read::of(method, context, errors) } else { Vec::new() };
         // Without the feature, the thunk has the error.
         let is_supported = cfg!(feature = "effects") || arms.iter().all(|arm| arm.stage.is_none());
         is_supported.then(|| Self {
             method: (errors.count() == before).then(|| method.sig.ident.clone()),
             params,
+            reads,
             arms,
         })
     }
@@ -93,7 +99,7 @@ fn bound_by_all(input: &syn::PatType, arms: &[Arm], errors: &mut Errors) -> Opti
                 "a reaction to a thunk takes `status` and `meta`, not `{name}`; rename or remove the parameter"
             ),
             (None, 1) => format!(
-                "the pattern does not bind `{name}`; bind it, as in `Action::Case {{ {name}, .. }}`, or remove the parameter"
+                "the pattern does not bind `{name}`; bind it, as in `Action::Case {{ {name}, .. }}`, mark it `#[slice(read)]` if it is another slice, or remove it"
             ),
             (None, _) => format!(
                 "not every alternative binds `{name}`; bind it in each, or write one reaction per action"

@@ -3,7 +3,7 @@ use super::context::Context;
 use super::method::{Method, Receiver};
 use super::types::{first_borrow, first_impl_trait, last_segment, type_arguments};
 use super::types::{peel, returned, without_lifetimes};
-use super::{Errors, Param, Storage, Tag, Variant, Wire, names, param};
+use super::{Errors, Param, Read, Storage, Tag, Variant, Wire, names, param, read};
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::{Ident, Type, spanned::Spanned};
@@ -13,6 +13,7 @@ pub struct Reducer {
     pub variant: Ident,
     pub type_string: String,
     pub params: Vec<Param>,
+    pub reads: Vec<Read>,
     pub failure: Option<Failure>,
     pub constructor: Constructor,
     pub prepare: Option<Prepare>,
@@ -72,7 +73,7 @@ impl Constructor {
             name: names::reuse(&method.sig.ident),
             attrs: context.docs(method, &context.type_string(method)),
             generics: source.sig.generics.clone(),
-            params: param::passed(source),
+            params: param::given(source),
         }
     }
 }
@@ -93,13 +94,14 @@ impl Reducer {
             rolls_back: !method.options.no_rollback.is_present(),
         });
         let (role, own): (_, &[&str]) = match failure {
-            Some(_) => ("a reducer", &["prepare", "no_rollback"]),
-            None => ("a reducer that cannot fail", &["prepare"]),
+            Some(_) => ("a reducer", &["prepare", "read", "no_rollback"]),
+            None => ("a reducer that cannot fail", &["prepare", "read"]),
         };
         method.allow_options(role, &[own, &Method::ACTION_OPTIONS].concat(), errors);
         let params = method
             .is_concrete("a reducer", errors)
             .then(|| param::stored(method, context, errors))?;
+        let reads = read::of(method, context, errors);
         let source = match &method.options.prepare {
             Some(name) => find_prepare(name, params.len(), context, errors)?,
             None => method,
@@ -126,6 +128,7 @@ impl Reducer {
             variant: ident,
             type_string,
             params,
+            reads,
             failure,
             constructor: Constructor::new(method, source, context),
             prepare,

@@ -2,7 +2,7 @@
 
 use super::Errors;
 use super::context::Context;
-use super::types::{first_borrow, first_impl_trait, last_segment, peel, type_arguments};
+use super::types::{first_borrow, last_segment, peel, type_arguments};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::visit::{self, Visit};
@@ -33,10 +33,6 @@ pub fn of(
     context: &Context,
     errors: &mut Errors,
 ) -> Option<(Storage, TokenStream)> {
-    if let Some(tokens) = first_impl_trait(ty) {
-        errors.at(tokens, "an action cannot hold `impl Trait`; take a concrete type or `Box<dyn Trait>`, or convert in a `prepare` function");
-        return None;
-    }
     Planner { method, context, errors }.plan(ty)
 }
 

@@ -24,11 +24,16 @@ pub(crate) use crate::tree::rows::{FindLog, PlaceKind, Row, RowLog, Version};
 // A wrapper leads to the undo groups that a run has left open in its instances.
 pub(crate) use crate::tree::groups::group_endings;
 
+// The bundled wrappers pass on the slices that a reducer reads, and undo cannot replay such a one.
+pub(crate) use crate::tree::{descent::reads, lend::Lender};
+
 // A scope's transaction has to find out whether the root of its store can be cloned.
 pub(crate) use crate::tree::visit::NeedsClone;
 
 // The journal and DevTools cannot write the action of a `no_serde` field.
 pub(crate) use crate::tree::no_serde::{self, Spill};
+#[cfg(feature = "persist")]
+pub(crate) use crate::tree::no_serde_reads::reads_no_serde;
 
 // A checkpoint writes the fields of a combined struct one by one.
 pub(crate) use crate::tree::visit::{Combined, Visitor};

@@ -5,7 +5,7 @@ mod wire;
 
 use crate::internal::own_cases::OwnCases;
 use crate::internal::{FindLog, PlaceKind, Row, RowLog, group_endings};
-use crate::internal::{NeedsClone, Spill};
+use crate::internal::{Lender, NeedsClone, Spill};
 use crate::sync::unique_number;
 use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyAction, AnyThunk, Rejection, Slice};
@@ -229,6 +229,15 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
         action: Self::Action,
         forward: &mut Forward<'_, Self>,
     ) -> Result<(), Rejection> {
+        self.__apply_among(action, forward, None)
+    }
+
+    fn __apply_among(
+        &mut self,
+        action: Self::Action,
+        forward: &mut Forward<'_, Self>,
+        lender: Option<&Lender<'_>>,
+    ) -> Result<(), Rejection> {
         self.log.fit(self.instances.len());
         match action {
             KeyedAction::Insert(key) => {
@@ -246,7 +255,7 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
             KeyedAction::To(key, action) => match self.instances.get_mut(&key) {
                 Some(instance) => {
                     self.log.note(instance.row);
-                    forward.to(&mut instance.slice, action)?;
+                    forward.to_among(&mut instance.slice, action, lender)?;
                 }
                 None => return Err(Rejection::new(action.action_type(), NoSuchKey)),
             },

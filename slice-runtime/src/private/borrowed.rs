@@ -49,3 +49,8 @@ impl<T: Copy> ByValue for T {
         *self
     }
 }
+
+/// The items of an `impl IntoIterator` argument, each converted.
+pub fn collect<I: IntoIterator, T>(items: I, convert: impl FnMut(I::Item) -> T) -> Vec<T> {
+    items.into_iter().map(convert).collect()
+}

@@ -26,6 +26,22 @@ pub const fn is_slice<T: Slice>() -> bool {
     true
 }
 
+/// Compiles for the type of a `read` parameter.
+pub const fn is_readable<T: Readable + ?Sized>() -> bool {
+    true
+}
+
+/// `Slice`, with a message for a `read` parameter.
+#[diagnostic::on_unimplemented(
+    message = "a `read` parameter borrows a slice, and `{Self}` is not one",
+    label = "not a slice",
+    note = "take the slice that holds this value, or remove `#[slice(read)]` to put it in the action"
+)]
+pub trait Readable {}
+
+#[diagnostic::do_not_recommend]
+impl<S: Slice> Readable for S {}
+
 /// Compiles for a struct that has a `#[combine]` impl block.
 pub const fn has_reducers<T: OwnReducers>() -> bool {
     true

@@ -1,7 +1,6 @@
 //! What the code of `#[combine]` calls.
 
-use crate::tree::matcher::{Matcher, RootPatterns};
-use crate::tree::{context::Context, visit::Combined};
+use crate::tree::{context::Context, matcher::Matcher};
 use crate::{Action, Rejection, Slice};
 use core::any::TypeId;
 
@@ -22,13 +21,6 @@ pub const fn any(flags: &[bool]) -> bool {
         index += 1;
     }
     index < flags.len()
-}
-
-/// The lone slot in `S` of an action that has the lone slot `inner` in the field number `index`.
-#[inline]
-pub fn lone_slot_in<Root: Slice, S: Combined>(index: usize, inner: Option<usize>) -> Option<usize> {
-    // The direct route never builds the action of `S`, which a pattern may be over.
-    if Root::names::<S::Action>() { None } else { Some(S::OFFSETS[index] + inner?) }
 }
 
 /// Runs the reactions in a struct's own block. They see the struct's action type only if the action
@@ -59,8 +51,14 @@ pub fn react_in_block<S: Slice, A>(
 pub trait OwnReducers: Sized {
     type Action: Action;
     const __REACTS: bool = false;
+    const __READS: bool = false;
 
     fn __apply(&mut self, action: Self::Action, cx: Context<'_>) -> Result<(), Rejection>;
+
+    #[inline]
+    fn __reads(_action: &Self::Action) -> &'static [TypeId] {
+        &[]
+    }
 
     #[inline(always)]
     fn __match(_matcher: &mut Matcher<'_>) {}

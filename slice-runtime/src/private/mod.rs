@@ -11,14 +11,18 @@ mod source;
 
 pub use crate::rejection::prefix_rejection;
 pub use crate::selector::view::select_detached;
-pub use crate::tree::descent::{Descent, thunk_stage};
-pub use crate::tree::place::{OutsidePrivateField, field, private_field};
+pub use crate::tree::absent::absent;
+pub use crate::tree::descent::{Descent, lone_slot_in, thunk_stage};
+pub use crate::tree::lend::{
+    Lend, Lends, apply_to_field, part, react_in_field, read, read_if_there,
+};
+pub use crate::tree::place::{OutsidePrivateField, field, private_field, variant};
 pub use crate::tree::route::{AtOwn, Here, In};
 pub use crate::tree::visit::{
-    Combined, Copier, CopierOf, HasCopier, HasField, NeedsClone, Visitor,
+    Combined, Copier, CopierOf, HasCopier, HasField, HasVariant, NeedsClone, Visitor,
 };
 pub use crate::tree::{context::Context, matcher::Matcher};
-pub use borrowed::{ByValue, Returns, by_value, map_list, map_option};
+pub use borrowed::{ByValue, Returns, by_value, collect, map_list, map_option};
 pub use checked::*;
 pub use combined::*;
 pub use derives::*;
@@ -26,6 +30,7 @@ pub use rollback::{NoRollback, Outcome, Rollback};
 pub use source::{Caused, HasSource};
 
 pub use alloc::{borrow::Cow, borrow::ToOwned, string::String, vec::Vec};
+pub use core::any::TypeId;
 pub use core::cmp::{Eq, Ord, Ordering, PartialEq, PartialOrd};
 pub use core::hash::{Hash, Hasher};
 pub use core::option::Option::{self, None, Some};

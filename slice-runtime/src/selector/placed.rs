@@ -5,7 +5,7 @@ use super::shared::Lendable;
 use super::{Inputs, Selector, View};
 use crate::tree::place::Place;
 use crate::tree::rows::{FindLog, Row, find_log_through};
-use crate::{Contains, Field, PrivateField, Slice};
+use crate::{Contains, Field, PrivateField, Slice, Variant};
 use core::{fmt, marker::PhantomData};
 
 impl<Outer: Slice, Inner: Slice> Field<Outer, Inner> {
@@ -19,6 +19,13 @@ impl<Outer: Slice, Inner: Slice> PrivateField<Outer, Inner> {
     /// Runs `selector` on this field alone. A watcher of the result wakes for no other instance.
     pub fn select<F>(self, selector: F) -> InField<Outer, Inner, F> {
         self.0.select(selector)
+    }
+}
+
+impl<Outer: Slice, Inner: Slice, const IS_PRIVATE: bool> Variant<Outer, Inner, IS_PRIVATE> {
+    /// Runs `selector` on the slice in this variant, and yields `None` while the state is another.
+    pub fn select<F>(self, selector: F) -> IfPresent<Variant<Outer, Inner>, F> {
+        IfPresent::new(self.for_reading(), selector)
     }
 }
 

@@ -203,6 +203,8 @@ impl<M: Mode> Engine<'_, M> {
         }
 
         let may_have_removed = core.records.touched.rebuilt;
+        let skipped = (!core.records.touched.skipped.is_empty())
+            .then(|| core::mem::take(&mut core.records.touched.skipped));
         self.finish(guard, &mut panics);
 
         if let Some((batch, due)) = followed {
@@ -210,6 +212,9 @@ impl<M: Mode> Engine<'_, M> {
                 self.run_followers(due, may_have_removed, &mut panics);
             }
             batch.end(&mut panics);
+        }
+        if let Some(skipped) = skipped {
+            panics.catch(|| self.report_skipped(skipped));
         }
         panics.resume_or(result).or_else(Rejection::for_sender)
     }

@@ -3,6 +3,7 @@
 #[cfg(any(feature = "effects", feature = "undo"))]
 use super::groups::Sender;
 use super::layers::Layers;
+use super::lend::{Lender, Unread};
 use alloc::{boxed::Box, vec, vec::Vec};
 
 /// All that a reducer or a reaction gets from the dispatch, beside its action.
@@ -12,25 +13,48 @@ pub struct Context<'a> {
     slot: usize,
     /// The whole action, while the reactions run.
     pub(crate) layers: Option<&'a Layers<'a>>,
+    /// The slices around this one, while something that reads them runs.
+    pub lender: Option<&'a Lender<'a>>,
+    /// Whether the action passes no wrapper and has no reaction.
+    pub is_alone: bool,
 }
 
 impl<'a> Context<'a> {
     /// For a change that nothing has to hear of.
     #[inline]
     pub(crate) fn untracked() -> Self {
-        Self { touched: None, slot: 0, layers: None }
+        Self { touched: None, slot: 0, layers: None, lender: None, is_alone: false }
+    }
+
+    /// For an action that has a [lone slot](super::descent::lone_slot), which nothing tracks.
+    #[inline]
+    pub(crate) fn alone() -> Self {
+        Self { is_alone: true, ..Self::untracked() }
     }
 
     #[inline]
     pub(crate) fn new(touched: &'a mut Touched) -> Self {
-        Self { touched: Some(touched), slot: 0, layers: None }
+        Self { touched: Some(touched), ..Self::untracked() }
     }
 
     /// The context of a child whose first slot is `offset` further on.
     #[inline]
     pub fn at(&mut self, offset: usize) -> Context<'_> {
-        let (slot, layers) = (self.slot + offset, self.layers);
-        Context { touched: self.touched.as_deref_mut(), slot, layers }
+        Context { touched: self.touched.as_deref_mut(), slot: self.slot + offset, ..*self }
+    }
+
+    /// The context of this slice, among the slices of `lender`.
+    #[inline]
+    pub(crate) fn among<'b>(&'b mut self, lender: Option<&'b Lender<'b>>) -> Context<'b> {
+        Context { lender, ..self.at(0) }
+    }
+
+    /// Has the store's error handler told of a reaction that could not run.
+    #[cold]
+    pub fn skip(&mut self, unread: Unread) {
+        if let Some(touched) = self.touched.as_mut().filter(|it| !it.skipped.contains(&unread)) {
+            touched.skipped.push(unread);
+        }
     }
 
     /// The context in which this slice reacts to the action that has these `layers`.
@@ -69,7 +93,8 @@ pub(crate) struct Marker<'a> {
 impl Marker<'_> {
     #[inline]
     pub(crate) fn at(&mut self, offset: usize) -> Context<'_> {
-        Context { touched: self.touched.as_deref_mut(), slot: self.slot + offset, layers: None }
+        let slot = self.slot + offset;
+        Context { touched: self.touched.as_deref_mut(), slot, ..Context::untracked() }
     }
 
     /// The run of a thunk or a listener whose context has sent the action, if one has.
@@ -89,6 +114,8 @@ pub(crate) struct Touched {
     recent: Vec<usize>,
     /// Whether a slice with others inside was touched as a whole, which may have removed some.
     pub(crate) rebuilt: bool,
+    /// The reactions that lacked a slice to read, until the error handler has heard of them.
+    pub(crate) skipped: Vec<Unread>,
     #[cfg(any(feature = "effects", feature = "undo"))]
     pub(crate) sender: Option<Sender>,
 }
@@ -100,6 +127,7 @@ impl Touched {
             clock: 0,
             cleared: 0,
             rebuilt: false,
+            skipped: Vec::new(),
             #[cfg(any(feature = "effects", feature = "undo"))]
             sender: None,
             recent: Vec::with_capacity(slots),

@@ -4,9 +4,9 @@
 //! runtime asks along that way is a [`Descent`] here.
 
 use super::layers::Layers;
-use super::matcher::RootPatterns;
+use super::{matcher::RootPatterns, visit::Combined};
 use crate::{Action, AnyThunk, Slice};
-use core::marker::PhantomData;
+use core::{any::TypeId, marker::PhantomData};
 
 /// Is told where an action of the type `A` goes from the slice that has it.
 pub trait Descent<A> {
@@ -46,14 +46,22 @@ pub trait Descent<A> {
     }
 }
 
-/// The slot in `S` that the action touches, if it touches nothing else: it passes no wrapper, and
-/// no reaction in `Root` matches it.
+/// The slot in `S` that the action touches, if it touches nothing else: it passes no wrapper, it reads
+/// no other slice, and no reaction in `Root` matches it.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn lone_slot<Root: Slice, S: Slice>(action: &S::Action) -> Option<usize> {
     match Root::cloner(action) {
         Some(_) => None,
+        None if const { S::__READS } && !reads::<S>(action).is_empty() => None,
         None => S::__descend(action, LoneSlot::<Root>(PhantomData)),
     }
+}
+
+/// The lone slot in `S` of an action that has the lone slot `inner` in the slice number `index`.
+#[inline]
+pub fn lone_slot_in<Root: Slice, S: Combined>(index: usize, inner: Option<usize>) -> Option<usize> {
+    // The direct route never builds the action of `S`, which a pattern may be over.
+    if Root::names::<S::Action>() { None } else { Some(S::OFFSETS[index] + inner?) }
 }
 
 struct LoneSlot<Root>(PhantomData<Root>);
@@ -156,6 +164,42 @@ impl<A: Action> Descent<A> for ThunkStage {
         _: impl FnOnce(T::Action) -> Wrapped,
     ) -> Option<AnyThunk> {
         T::__descend(inner, self)
+    }
+}
+
+/// The slices that the reducer of `action` reads.
+#[inline]
+pub(crate) fn reads<S: Slice>(action: &S::Action) -> &'static [TypeId] {
+    if const { S::__READS } { S::__descend(action, Reads::<S>(action)) } else { &[] }
+}
+
+struct Reads<'a, S: Slice>(&'a S::Action);
+
+impl<S: Slice> Descent<S::Action> for Reads<'_, S> {
+    type Output = &'static [TypeId];
+
+    #[inline]
+    fn leaf(self, action: &S::Action) -> Self::Output {
+        S::__reads(action)
+    }
+
+    fn wrapper(self) -> Self::Output {
+        &[]
+    }
+
+    #[inline]
+    fn block<B: Action>(self, _: &B, _: fn(B) -> S::Action) -> Self::Output {
+        S::__reads(self.0)
+    }
+
+    #[inline]
+    fn child<T: Slice, Wrapped>(
+        self,
+        inner: &T::Action,
+        _: Option<usize>,
+        _: impl FnOnce(T::Action) -> Wrapped,
+    ) -> Self::Output {
+        reads::<T>(inner)
     }
 }
 

@@ -4,7 +4,7 @@
 //! asks the state for the actions that end them. Those are ordinary actions, so a replay needs to know
 //! nothing of runs.
 
-use super::visit::{HasField, Visitor};
+use super::visit::{HasField, HasVariant, Visitor};
 use crate::Slice;
 
 /// The run of a thunk or a listener that is dispatching.
@@ -41,7 +41,18 @@ impl<S: Slice> Visitor<S> for GroupSearch<'_, S> {
         }
     }
 
-    fn wrapper(&mut self, list_endings: ListEndings<S>) {
+    fn variant<const I: usize, T: Slice>(&mut self)
+    where
+        S: HasVariant<I, T>,
+    {
+        if const { T::__SLOTS > 1 && !S::IS_PRIVATE }
+            && let Some(slice) = self.slice.get()
+        {
+            group_endings(slice, self.run, &mut |action| (self.found)(S::wrap(action)));
+        }
+    }
+
+    fn wrapper<T: Slice>(&mut self, list_endings: ListEndings<S>, _: fn(&S) -> Option<&T>) {
         list_endings(self.slice, self.run, self.found);
     }
 }

@@ -34,6 +34,9 @@ pub struct Matcher<'a> {
     pub(super) least_spill: Option<Spill>,
     /// What the wrappers around the current slice make of a change in it.
     pub(crate) wrappers_spill: Spill,
+    /// Which slices are looked out for, and whether a reaction that matched reads one of them.
+    pub(super) looks_for: Option<fn(TypeId) -> bool>,
+    has_read: bool,
 }
 
 impl<'a> Matcher<'a> {
@@ -49,6 +52,8 @@ impl<'a> Matcher<'a> {
             is_matched_by_others: false,
             follows_thunks: false,
             least_spill: None,
+            looks_for: None,
+            has_read: false,
             wrappers_spill: Spill::Nothing,
         }
     }
@@ -71,6 +76,13 @@ impl<'a> Matcher<'a> {
         self.is_named = true;
         self.is_named_by_others |= !self.is_own;
         self.layer.action.downcast_ref()
+    }
+
+    /// Records that the pattern of a reaction which `reads` these slices matched `action`.
+    #[inline]
+    pub fn matched_reading<A: Reactable>(&mut self, action: &A, reads: &[TypeId]) {
+        self.has_read |= self.looks_for.is_some_and(|holds| reads.iter().copied().any(holds));
+        self.matched(action);
     }
 
     /// Records that a pattern matched `action`.
@@ -151,6 +163,12 @@ impl<'a> Layers<'a> {
     #[inline]
     pub(crate) fn matches(&self, patterns: Patterns) -> bool {
         self.matchers(patterns).any(|matcher| matcher.cloner.is_some())
+    }
+
+    /// Whether one of the `patterns` that match is of a reaction which reads a slice that is looked for.
+    #[cfg(feature = "persist")]
+    pub(super) fn match_a_reader(&self, patterns: Patterns) -> bool {
+        self.matchers(patterns).any(|matcher| matcher.has_read)
     }
 
     /// Whether an instance with these `patterns` has to get the action even if it was sent to

@@ -6,12 +6,17 @@
 //!
 //! Nothing here knows of a store.
 
+pub(crate) mod absent;
 pub(crate) mod context;
 pub(crate) mod descent;
 pub(crate) mod groups;
 pub(crate) mod layers;
+pub(crate) mod lend;
 pub(crate) mod matcher;
 pub(crate) mod no_serde;
+#[cfg(feature = "persist")]
+pub(crate) mod no_serde_reads;
+pub(crate) mod option;
 pub(crate) mod place;
 pub(crate) mod reduce;
 pub(crate) mod route;

@@ -22,7 +22,8 @@ use core::marker::PhantomData;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no slice `{T}`",
     label = "not mounted in `{Self}`",
-    note = "add it as a field of a `#[combine]` struct"
+    note = "add it as a field of a `#[combine]` struct",
+    note = "a slice that may be absent is reached at its place, such as `PageFields::home()` or `some::<Dialog>()`"
 )]
 pub trait Contains<T, Path> {
     /// The first slot of `T`.
@@ -70,7 +71,7 @@ pub trait Accepts<A, Path>: Slice {
     #[doc(hidden)]
     #[inline]
     fn __apply_alone(&mut self, action: A) -> Result<(), Rejection> {
-        self.__apply(Self::wrap_action(action), Context::untracked())
+        self.__apply(Self::wrap_action(action), Context::alone())
     }
 }
 

@@ -24,16 +24,23 @@ pub trait Visitor<S: Slice> {
     {
     }
 
-    /// `S` is a wrapper.
-    fn wrapper(&mut self, _list_endings: ListEndings<S>) {}
+    /// The variant that holds slice number `I` of a combined enum, or the inside of an `Option`.
+    fn variant<const I: usize, T: Slice>(&mut self)
+    where
+        S: HasVariant<I, T>,
+    {
+    }
+
+    /// `S` is a wrapper of instances of `T`. `only` gives the instance, if there is just one.
+    fn wrapper<T: Slice>(&mut self, _list_endings: ListEndings<S>, _only: fn(&S) -> Option<&T>) {}
 
     /// `S` is a wrapper that always holds this one slice.
     fn wrapped<T: Slice>(&mut self, _inner: Field<S, T>) {}
 }
 
-/// A struct with `#[combine]`.
+/// A struct or an enum with `#[combine]`.
 pub trait Combined: Slice {
-    /// The first slot of each field, and then the number of slots.
+    /// The first slot of each slice in it, and then the number of slots.
     const OFFSETS: &'static [usize];
 
     /// Tries the patterns of the struct's own impl block.
@@ -53,6 +60,7 @@ pub trait Combined: Slice {
 pub trait HasField<const I: usize, T: Slice>: Combined {
     /// A private field has no actions, and keeps the defaults of `wrap` and `find`.
     const IS_PRIVATE: bool = false;
+    const HAS_SERDE: bool = true;
 
     fn get(&self) -> &T;
     fn get_mut(&mut self) -> &mut T;
@@ -60,6 +68,23 @@ pub trait HasField<const I: usize, T: Slice>: Combined {
 
     fn wrap(_action: T::Action) -> Self::Action {
         unreachable!("no action is sent to a private field")
+    }
+
+    fn find(_action: &Self::Action) -> Option<&T::Action> {
+        None
+    }
+}
+
+/// A combined enum whose slice number `I` is a `T`. The items mirror those of [`HasField`].
+#[allow(missing_docs)]
+pub trait HasVariant<const I: usize, T: Slice>: Combined {
+    const IS_PRIVATE: bool = false;
+    const HAS_SERDE: bool = true;
+
+    fn get(&self) -> Option<&T>;
+
+    fn wrap(_action: T::Action) -> Self::Action {
+        unreachable!("no action is sent to a private variant")
     }
 
     fn find(_action: &Self::Action) -> Option<&T::Action> {

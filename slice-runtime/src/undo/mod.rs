@@ -9,7 +9,7 @@ mod runs;
 pub use action::{NoSuchStep, UndoAction};
 pub use policy::{Replay, Snapshots, UndoPolicy};
 
-use crate::internal::{NeedsClone, Spill, group_endings};
+use crate::internal::{Lender, NeedsClone, Spill, group_endings, reads};
 use crate::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
 use crate::{Action, Field, Rejection, Slice};
 use core::{fmt, marker::PhantomData};
@@ -88,12 +88,15 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
         &mut self,
         action: S::Action,
         forward: &mut Forward<'_, Self>,
+        lender: Option<&Lender<'_>>,
     ) -> Result<(), Rejection> {
         if P::resets(&action) {
             // Out of the way first, in case the reducer panics half done.
             let cleared = self.history.cleared();
             let history = core::mem::replace(&mut self.history, cleared);
-            forward.to(&mut self.present, action).inspect_err(|_| self.history = history)?;
+            forward
+                .to_among(&mut self.present, action, lender)
+                .inspect_err(|_| self.history = history)?;
             // The step of an open group has gone with the history.
             (self.previous, self.groups.has_step) = (None, false);
             return Ok(());
@@ -103,9 +106,11 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
             || self.groups.has_step
             || self.previous.as_ref().is_some_and(|previous| P::groups(previous, &action));
         let edit = self.history.begin(&self.present, joins);
+        // The slices that an action reads may have changed by the time of a replay.
+        let can_replay = P::REPLAY_LIMIT > 0 && reads::<S>(&action).is_empty();
         let (copy, previous) =
-            ((P::REPLAY_LIMIT > 0).then(|| action.clone()), recorded.then(|| action.clone()));
-        let result = forward.to(&mut self.present, action);
+            (can_replay.then(|| action.clone()), recorded.then(|| action.clone()));
+        let result = forward.to_among(&mut self.present, action, lender);
         match result {
             Ok(()) => {
                 self.history.accept(edit, copy, P::LIMIT, P::REPLAY_LIMIT);
@@ -132,9 +137,18 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
         action: Self::Action,
         forward: &mut Forward<'_, Self>,
     ) -> Result<(), Rejection> {
+        self.__apply_among(action, forward, None)
+    }
+
+    fn __apply_among(
+        &mut self,
+        action: Self::Action,
+        forward: &mut Forward<'_, Self>,
+        lender: Option<&Lender<'_>>,
+    ) -> Result<(), Rejection> {
         let is_of_group = matches!(action, UndoAction::BeginGroup | UndoAction::EndGroup);
         match action {
-            UndoAction::Inner(action) => return self.edit(action, forward),
+            UndoAction::Inner(action) => return self.edit(action, forward, lender),
             UndoAction::Undo => _ = self.history.jump(&mut self.present, -1),
             UndoAction::Redo => _ = self.history.jump(&mut self.present, 1),
             UndoAction::Jump(steps) if self.history.jump(&mut self.present, steps) => {}

@@ -43,6 +43,7 @@ pub(crate) mod marker;
 pub(crate) mod named;
 pub(crate) mod names;
 mod nearest;
+mod option;
 pub(crate) mod outgoing;
 pub(crate) mod parameters;
 pub(crate) mod read;

@@ -66,6 +66,7 @@ pub use crate::tree::place::{InstanceKey, Place, UniquePlace};
 use crate::tree::context::Context;
 use crate::tree::context::Marker;
 use crate::tree::descent::{Descent, thunk_stage};
+use crate::tree::lend::Lender;
 use crate::tree::visit::{NeedsClone, Visitor};
 use crate::tree::{groups::group_endings, layers::Layers, matcher::Matcher, no_serde::Spill};
 use crate::{Accepts, Action, AnyThunk, Contains, Field, Rejection, Slice};
@@ -117,6 +118,25 @@ pub trait Wrapper: Sized + 'static {
     /// An action addressed as `like` is, which carries `inner`. `None` if `like` carries none.
     fn readdress(like: &Self::Action, inner: InnerAction<Self>) -> Option<Self::Action>;
 
+    /// Does what [`apply`](Self::apply) does, and lets the inner slice read the slices of `lender`. A
+    /// `Forward` cannot hold those, since it is `Send` and they need not be `Sync`.
+    #[doc(hidden)]
+    fn __apply_among(
+        &mut self,
+        action: Self::Action,
+        forward: &mut Forward<'_, Self>,
+        lender: Option<&Lender<'_>>,
+    ) -> Result<(), Rejection> {
+        forward.is_barrier = lender.is_some();
+        self.apply(action, forward)
+    }
+
+    /// The instance, if this wrapper has one and never more.
+    #[doc(hidden)]
+    fn __only(&self) -> Option<&Self::Inner> {
+        Self::INNER.map(|inner| inner.of(self))
+    }
+
     /// Runs `job` if this wrapper is known to be `Clone`.
     #[doc(hidden)]
     fn __if_clone<J: NeedsClone<Self>>(_job: J) -> Option<J::Output> {
@@ -156,6 +176,8 @@ pub struct Forward<'a, W: Wrapper> {
     marker: Marker<'a>,
     /// Whether the inner slice has said what it touched.
     reported: bool,
+    /// Whether there are slices around the wrapper, which the inner one cannot be lent.
+    is_barrier: bool,
     wrapper: PhantomData<fn(W)>,
 }
 
@@ -166,8 +188,18 @@ impl<W: Wrapper> Forward<'_, W> {
     ///
     /// The reducer's rejection.
     pub fn to(&mut self, inner: &mut W::Inner, action: InnerAction<W>) -> Result<(), Rejection> {
+        self.to_among(inner, action, self.is_barrier.then_some(&Lender::Barrier))
+    }
+
+    /// Does what [`to`](Self::to) does, for [`Wrapper::__apply_among`].
+    pub(crate) fn to_among(
+        &mut self,
+        inner: &mut W::Inner,
+        action: InnerAction<W>,
+        lender: Option<&Lender<'_>>,
+    ) -> Result<(), Rejection> {
         self.reported = true;
-        inner.__apply(action, self.marker.at(1))
+        inner.__apply(action, self.marker.at(1).among(lender))
     }
 
     #[cfg(feature = "undo")]
@@ -250,7 +282,7 @@ impl<'a, W: Wrapper> Reaction<'a, W> {
     pub fn settle(&self, earlier: &mut W::Inner, as_aborted: bool) {
         let own = self.own.and_then(W::inner_action);
         let mut deliver = |layers: &Layers<'_>| {
-            earlier.__react(own, Context::untracked().reacting(layers));
+            earlier.__react(own, Context::untracked().among(self.cx.lender).reacting(layers));
         };
         match self.thunk_stage() {
             Some(stage) if as_aborted => {
@@ -273,13 +305,15 @@ impl<W: Wrapper> Slice for W {
 
     const __SLOTS: usize = 1 + W::Inner::__SLOTS;
     const __REACTS: bool = W::Inner::__REACTS;
+    const __READS: bool = W::Inner::__READS;
     const __SPILL: Spill = <W as Wrapper>::__SPILL;
 
     fn __apply(&mut self, action: W::Action, cx: Context<'_>) -> Result<(), Rejection> {
-        let forward = Forward { marker: cx.into_marker(), reported: false, wrapper: PhantomData };
+        let (lender, marker) = (cx.lender, cx.into_marker());
+        let forward = Forward { marker, reported: false, is_barrier: false, wrapper: PhantomData };
         let mut applying = Applying { forward, rejected: false };
         let is_abort = matches!(thunk_stage::<W>(&action), Some(AnyThunk::Aborted { .. }));
-        let mut result = self.apply(action, &mut applying.forward);
+        let mut result = self.__apply_among(action, &mut applying.forward, lender);
         applying.rejected = result.is_err();
         match &mut result {
             Ok(()) => applying.forward.marker.at(0).touch(1),
@@ -314,7 +348,7 @@ impl<W: Wrapper> Slice for W {
     }
 
     fn __visit(visitor: &mut impl Visitor<Self>) {
-        visitor.wrapper(W::__group_endings);
+        visitor.wrapper(W::__group_endings, W::__only);
         if let Some(inner) = W::INNER {
             visitor.wrapped(inner);
         }

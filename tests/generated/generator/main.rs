@@ -3,6 +3,7 @@
 mod app;
 mod method;
 mod payload;
+mod shapes;
 mod signatures;
 mod slice;
 
@@ -18,6 +19,8 @@ fn main() {
     std::fs::write(folder.join("apps.rs"), String::from_iter(apps)).unwrap();
     let signatures = signatures::generate(&mut fastrand::Rng::with_seed(seed));
     std::fs::write(folder.join("signatures.rs"), signatures).unwrap();
+    let shapes = shapes::generate(&mut fastrand::Rng::with_seed(seed));
+    std::fs::write(folder.join("shapes.rs"), shapes).unwrap();
 }
 
 /// What an app asks of its actions, which limits their payloads.

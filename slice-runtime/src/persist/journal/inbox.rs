@@ -1,6 +1,6 @@
 //! Holds a store's commits until the journal's writer takes them.
 
-use crate::internal::{Spill, no_serde, rewinds};
+use crate::internal::{Spill, no_serde, reads_no_serde, rewinds};
 use crate::persist::alarm::Alarm;
 use crate::store::Cause;
 use crate::sync::lock;
@@ -73,6 +73,11 @@ pub(super) fn enqueue<S: Slice<Action: Clone + Serialize>>(
     let mut makes_step = false;
     let mut entry = match cause {
         Cause::Action(action) => match no_serde::spill::<S>(action) {
+            None if reads_no_serde::<S>(action) => {
+                has_unknown_runs = true;
+                let action = action.action_type();
+                Entry::Gap(format!("{action} makes a slice read another in a `no_serde` field"))
+            }
             None => {
                 _ = catch_unwind(AssertUnwindSafe(|| weigh(action, &mut weight)));
                 let copy = catch_unwind(AssertUnwindSafe(|| action.clone()));

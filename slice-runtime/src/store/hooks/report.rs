@@ -5,7 +5,9 @@ use crate::store::mode::boxed::{CallRef, MaybeSync, Signature};
 use crate::store::mode::{Mode, Mutex, OnDrop};
 use crate::store::{StoreError, StoreHandle};
 use crate::text::OneLine;
+use crate::tree::lend::Unread;
 use crate::{Rejection, Slice};
+use alloc::{boxed::Box, vec::Vec};
 use core::any::Any;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
@@ -57,6 +59,13 @@ impl<M: Mode> Engine<'_, M> {
     #[cold]
     pub(crate) fn report_rejection(&self, rejection: Rejection) {
         self.report(StoreError::Rejected(rejection));
+    }
+
+    #[cold]
+    pub(in crate::store) fn report_skipped(&self, reactions: Vec<Unread>) {
+        for unread in reactions {
+            self.report(StoreError::Background { task: "reaction", error: Box::new(unread) });
+        }
     }
 
     #[cold]

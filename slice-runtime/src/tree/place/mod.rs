@@ -4,16 +4,18 @@ mod field;
 mod key;
 mod private;
 mod typed;
+mod variant;
 
 pub use field::{Field, field};
 pub use key::InstanceKey;
 pub use private::{OutsidePrivateField, PrivateField, private_field};
 pub(crate) use typed::ByType;
+pub use variant::{Variant, variant};
 
 use super::rows::{FindLog, PlaceKind, Row};
 use crate::{AnyAction, Slice};
 
-/// The way from a slice to one instance inside it: a combined field, or an entry of a wrapper.
+/// The way from a slice to one instance inside it: a combined field, a variant, or an entry of a wrapper.
 pub trait Place: Clone + 'static {
     /// The slice that holds the instance.
     type Outer: Slice;

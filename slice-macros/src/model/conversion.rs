@@ -1,0 +1,57 @@
+//! Parameters that are `impl Trait`, and the concrete types that an action holds for them.
+
+use super::types::{first_impl_trait, last_segment, peel, type_arguments};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::{GenericArgument, PathArguments, PathSegment, Type, TypeParamBound, parse_quote};
+
+/// How a constructor turns its argument into a value of the concrete type.
+#[derive(Clone)]
+pub enum Conversion {
+    None,
+    /// `impl Into<T>`.
+    Into,
+    /// `impl IntoIterator<Item = T>`, with the conversion of each item.
+    Collect(Box<Conversion>),
+    Option(Box<Conversion>),
+}
+
+/// The conversion for `ty`, and the type that it gives. The error is an `impl Trait` that has none.
+pub fn of(ty: &Type, private: &TokenStream) -> Result<(Conversion, Type), TokenStream> {
+    let Some(unsupported) = first_impl_trait(ty) else { return Ok((Conversion::None, ty.clone())) };
+    if let Some(target) = bound(ty, "Into").and_then(|into| type_arguments(into).first().copied()) {
+        return match first_impl_trait(target) {
+            None => Ok((Conversion::Into, target.clone())),
+            Some(inner) => Err(inner.to_token_stream()),
+        };
+    }
+    if let Some(item) = bound(ty, "IntoIterator").and_then(item_type) {
+        let (each, item) = of(item, private)?;
+        return Ok((Conversion::Collect(Box::new(each)), parse_quote!(#private::Vec<#item>)));
+    }
+    let option = last_segment(ty).filter(|last| last.ident == "Option");
+    if let Some(inner) = option.and_then(|option| type_arguments(option).first().copied()) {
+        let (each, inner) = of(inner, private)?;
+        return Ok((Conversion::Option(Box::new(each)), parse_quote!(#private::Option<#inner>)));
+    }
+    Err(unsupported.to_token_stream())
+}
+
+/// The trait of this `name`, if `ty` is an `impl` of it.
+fn bound<'a>(ty: &'a Type, name: &str) -> Option<&'a PathSegment> {
+    let Type::ImplTrait(opaque) = peel(ty) else { return None };
+    opaque.bounds.iter().find_map(|bound| match bound {
+        TypeParamBound::Trait(bound) => {
+            bound.path.segments.last().filter(|last| last.ident == name)
+        }
+        _ => None,
+    })
+}
+
+fn item_type(iterator: &PathSegment) -> Option<&Type> {
+    let PathArguments::AngleBracketed(arguments) = &iterator.arguments else { return None };
+    arguments.args.iter().find_map(|argument| match argument {
+        GenericArgument::AssocType(assoc) if assoc.ident == "Item" => Some(&assoc.ty),
+        _ => None,
+    })
+}

@@ -1,0 +1,61 @@
+//! The parameters with `#[slice(read)]`, which borrow another slice and are no part of an action.
+
+use super::Errors;
+use super::context::Context;
+use super::method::Method;
+use super::options::ParamOptions;
+use super::types::{first_impl_trait, last_segment, peel, type_arguments};
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use syn::Type;
+
+pub struct Read {
+    /// Its place among all the method's parameters.
+    pub position: usize,
+    pub slice: TokenStream,
+    pub is_optional: bool,
+    /// The method, as an error names it.
+    pub method: String,
+}
+
+pub fn of(method: &Method, context: &Context, errors: &mut Errors) -> Vec<Read> {
+    let mut reads = Vec::new();
+    for (position, (input, options)) in method.inputs().zip(&method.param_options).enumerate() {
+        if !options.read.is_present() {
+            continue;
+        }
+        if has_wire_option(options) {
+            let problem = "a `read` parameter is not in the action; remove its other options";
+            errors.push(syn::Error::new(options.read.span(), problem));
+        }
+        let optional = last_segment(&input.ty)
+            .filter(|last| last.ident == "Option")
+            .and_then(|last| type_arguments(last).first().copied());
+        let Some(slice) = borrowed(optional.unwrap_or(&input.ty)) else {
+            errors.at(&input.ty, "a `read` parameter borrows another slice, which it cannot change or keep; write `&Slice`, or `Option<&Slice>` if it may be absent");
+            continue;
+        };
+        let slice = match context.params.appear_in(slice) {
+            true => slice.to_token_stream(),
+            false => context.aliases.checked("is_readable", slice),
+        };
+        let method = format!("{}::{}", context.owner, method.sig.ident);
+        reads.push(Read { position, slice, is_optional: optional.is_some(), method });
+    }
+    reads
+}
+
+fn has_wire_option(options: &ParamOptions) -> bool {
+    options.rename.is_some()
+        || options.default.is_present()
+        || options.meta.is_present()
+        || !options.attr.is_empty()
+}
+
+/// The `T` of a `&T` that lasts only for the call.
+fn borrowed(ty: &Type) -> Option<&Type> {
+    let Type::Reference(reference) = peel(ty) else { return None };
+    let is_static = reference.lifetime.as_ref().is_some_and(|lifetime| lifetime.ident == "static");
+    let is_plain = reference.mutability.is_none() && !is_static && first_impl_trait(ty).is_none();
+    is_plain.then_some(&reference.elem)
+}

@@ -1,0 +1,68 @@
+//! Finds out whether an action makes a slice with serde read one in a `no_serde` field. A replay has
+//! that field at its default, so it would go another way.
+
+use super::descent::{reads, with_layers};
+use super::visit::{HasField, HasVariant, Visitor};
+use super::{groups::ListEndings, no_serde::Spill};
+use crate::Slice;
+use core::any::TypeId;
+
+/// It goes by types, so it is also true if another instance of such a slice is the nearer one.
+pub(crate) fn reads_no_serde<S: Slice>(action: &S::Action) -> bool {
+    if const { !S::__READS } {
+        return false;
+    }
+    let mut is_found = reads::<S>(action).iter().any(|&slice| is_left_out::<S>(slice));
+    with_layers::<S>(action, &mut |layers| {
+        is_found |= layers.match_a_reader(|matcher| {
+            matcher.least_spill = Some(Spill::State);
+            matcher.looks_for = Some(is_left_out::<S>);
+            S::__match(matcher);
+        });
+    });
+    is_found
+}
+
+/// Whether `S` has the slice `wanted` in a `no_serde` field.
+fn is_left_out<S: Slice>(wanted: TypeId) -> bool {
+    let mut search = LeftOut { wanted, has_serde: true, is_found: false };
+    search.enter::<S>(true);
+    search.is_found
+}
+
+struct LeftOut {
+    wanted: TypeId,
+    /// Whether all the fields on the way to the current slice have serde.
+    has_serde: bool,
+    is_found: bool,
+}
+
+impl LeftOut {
+    fn enter<T: Slice>(&mut self, has_serde: bool) {
+        let outer = self.has_serde;
+        self.has_serde &= has_serde;
+        self.is_found |= !self.has_serde && self.wanted == TypeId::of::<T>();
+        T::__visit(self);
+        self.has_serde = outer;
+    }
+}
+
+impl<S: Slice> Visitor<S> for LeftOut {
+    fn field<const I: usize, T: Slice>(&mut self)
+    where
+        S: HasField<I, T>,
+    {
+        self.enter::<T>(S::HAS_SERDE);
+    }
+
+    fn variant<const I: usize, T: Slice>(&mut self)
+    where
+        S: HasVariant<I, T>,
+    {
+        self.enter::<T>(S::HAS_SERDE);
+    }
+
+    fn wrapper<T: Slice>(&mut self, _: ListEndings<S>, _: fn(&S) -> Option<&T>) {
+        self.enter::<T>(true);
+    }
+}
