@@ -31,6 +31,31 @@ on_both_stores! {
     }
 
     #[test]
+    fn reading_another_slice_allocates_nothing() {
+        struct Cart(i64);
+
+        #[slice_runtime::slice]
+        impl Cart {
+            fn buy(&mut self, #[slice(read)] price: &Counter) { self.0 += price.value }
+
+            #[on(CounterAction::Increment)]
+            fn reprice(&mut self, #[slice(read)] price: &Counter) { self.0 -= price.value }
+        }
+
+        #[slice_runtime::combine]
+        struct Shop { cart: Option<Cart>, app: App }
+
+        let store = Store::new(Shop { cart: Some(Cart(0)), app: App::default() });
+        let dispatch = || {
+            store.dispatch(CounterAction::increment());
+            store.dispatch_all([CartAction::buy(), CartAction::buy()]);
+        };
+        dispatch();
+        assert_eq!(measure(dispatch).count_total, 0);
+        assert_eq!(store.read(|shop| shop.cart.as_ref().unwrap().0), 3);
+    }
+
+    #[test]
     fn subscribing_and_dropping_leaves_nothing_behind() {
         let store = Store::new(App::default());
         let _resident = store.watch(Counter::value, |_| {});

@@ -124,3 +124,19 @@ fn the_query_cache_replays_as_rtk_query_did() {
             .contains("line 1: missing field `op`")
     );
 }
+
+#[test]
+fn screens_goes_from_the_login_page_to_the_main_page_and_back() {
+    let printed = stdout(&mut example("screens"));
+    let expected = [
+        "the state is not `Page::Home(..)`",
+        "guest has the notes []",
+        "guest has the notes [\"buy tea\"]",
+        "no room for another note",
+        "Log out, and lose your notes?",
+        "back on the login page",
+        "the dialog has closed",
+    ];
+    assert_eq!(printed.lines().count(), expected.len(), "{printed}");
+    assert!(printed.lines().zip(expected).all(|(line, end)| line.ends_with(end)), "{printed}");
+}

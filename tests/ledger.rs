@@ -77,3 +77,10 @@ pub struct App {
     audit: Audit,
     importer: Importer,
 }
+
+#[combine]
+pub enum Vault {
+    #[combine(private)]
+    Open(Entries),
+    Shut,
+}

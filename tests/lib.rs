@@ -15,6 +15,8 @@ mod manual {
     struct Tutorial;
     #[doc = include_str!("../docs/macros.md")]
     struct Macros;
+    #[doc = include_str!("../docs/shapes.md")]
+    struct Shapes;
     #[doc = include_str!("../docs/rules.md")]
     struct Rules;
     #[doc = include_str!("../docs/errors.md")]

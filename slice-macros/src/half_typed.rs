@@ -33,6 +33,8 @@ fn only_the_half_typed_member_is_lost() {
         "fn half(&self) -> fn(u8) ->",
         "fn half<const N:",
         "#[slice(thunk)] async fn half",
+        "fn half(&mut self, #[slice(read)] other: &) {}",
+        "fn half(&mut self, n: impl Into<) {}",
         "const HALF",
         "const HALF: u8 = ;",
         "half",
@@ -76,6 +78,28 @@ fn an_unfinished_pattern_stays_a_pattern() {
         assert!(
             quote!(#expansion).to_string().contains("Session :: NameAVariantHere"),
             "{reaction}"
+        );
+    }
+}
+
+#[test]
+fn only_the_half_typed_variant_is_lost() {
+    let halves = ["Half()", "Half(Box<)", "Half(Home::)", "#[combine(pre)]", "Half:"];
+    for (half, position) in halves.into_iter().flat_map(|half| (0..3).map(move |at| (half, at))) {
+        let mut variants = vec!["Login(Login)", "Home(Home)"];
+        variants.insert(position, half);
+        let item = format!("enum Page {{ {} }}", variants.join(", "));
+        let expansion: File =
+            syn::parse2(expand(Macro::Combine, quote!(), item.parse().unwrap())).unwrap();
+        let action = expansion.items.iter().find_map(|item| match item {
+            Item::Enum(action) if action.ident == "PageAction" => Some(action),
+            _ => None,
+        });
+        let names = action.expect(&item).variants.iter().map(|variant| variant.ident.to_string());
+        assert_eq!(
+            Vec::from_iter(names.filter(|name| name != "Half")),
+            ["Login", "Home"],
+            "{item}"
         );
     }
 }

@@ -107,15 +107,15 @@ pub use rejection::Rejection;
 #[doc(inline)]
 pub use selector::Selector;
 pub use slice::Slice;
-/// Makes a struct of slices into one slice.
+/// Makes a struct or an enum of slices into one slice.
 ///
 /// It generates the enum `AppAction`, with a variant per field, and `AppFields`, which addresses
-/// one instance of a slice that is mounted twice.
+/// one instance of a slice that is mounted twice. For an enum, that gives each [`Variant`].
 ///
 /// | On | Options |
 /// |---|---|
-/// | the struct | `reducers`, and `action`, `vis`, `derive`, `no_derive`, `serde`, `alias`, `attr` and `crate` as for [`#[slice]`](macro@slice) |
-/// | a field | `prefix = "left"` for its type strings; `skip` for plain data; [`private`](PrivateField) for a slice that only the struct's own reducers change; `no_serde` for one whose actions stay in the process; `attr(...)` |
+/// | the struct or the enum | `reducers`, and `action`, `vis`, `derive`, `no_derive`, `serde`, `alias`, `attr` and `crate` as for [`#[slice]`](macro@slice) |
+/// | a field or a variant | `prefix = "left"` for its type strings; `skip` for plain data; [`private`](PrivateField) for a slice that only the struct's own reducers change; `no_serde` for one whose actions stay in the process; `attr(...)` |
 /// | an impl block, if the struct has `reducers` | those of `#[slice]`; its actions are `AppOwnAction` |
 ///
 /// ```
@@ -156,7 +156,7 @@ pub use slice_macros::combine;
 /// | the block | `name = "..."`, `action = Name`, `selectors = Name`, `vis = "..."`, `derive(...)`, `no_derive(...)`, `serde`, `rename_all = "camelCase"`, `alias = "..."`, `attr(...)`, `crate = path` |
 /// | a method | `skip`, `rename = "..."`, `alias = "..."`, `attr(...)`, `prepare = function`, `no_rollback` |
 /// | a thunk | `rename`, `alias`, `attr`, `concurrency = "latest"` or `"first"`, `per_argument`, `condition = method`, `abort_on = PATTERN` |
-/// | a parameter | `rename = "..."`, `default`, `meta`, `attr(...)`; in a thunk, `dependency`, `provided` or `select = Slice::method` |
+/// | a parameter | `rename = "..."`, `default`, `meta`, `attr(...)`; `read` to [borrow another slice](manual::shapes); in a thunk, `dependency`, `provided` or `select = Slice::method` |
 /// | a field, with `#[slice]` on the struct | `initial = value`, `vis = "..."`, `skip` |
 ///
 /// ```

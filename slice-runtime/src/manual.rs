@@ -13,6 +13,6 @@ macro_rules! pages {
 }
 
 pages! {
-    tutorial redux_toolkit macros rules errors store ui fullstack browser query effects testing memo
-    entities wrappers persistence upgrades devtools extending performance architecture
+    tutorial redux_toolkit macros shapes rules errors store ui fullstack browser query effects testing
+    memo entities wrappers persistence upgrades devtools extending performance architecture
 }

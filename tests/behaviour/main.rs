@@ -19,6 +19,7 @@ mod rejection;
 mod rules;
 mod scope;
 mod selectors;
+mod shapes;
 mod store;
 mod undo;
 mod wire;

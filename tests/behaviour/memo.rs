@@ -118,3 +118,44 @@ on_both_stores! {
         assert_eq!(Arc::strong_count(&token), 1 + 50);
     }
 }
+
+/// After each seeded edit, only the memos of the keys that it may have changed have run, and every
+/// memo has the value that its selector has.
+#[test]
+fn a_memo_of_one_key_lasts_until_that_key_changes() {
+    type Counters = Keyed<u8, Counter>;
+
+    for seed in 0..40 {
+        let (rng, runs) = (&mut fastrand::Rng::with_seed(seed), Log::default());
+        let store = slice_runtime::Store::new(Counters::from_iter(
+            (0..20).map(|key| (key, Counter::default())),
+        ));
+        let family =
+            MemoFamily::new(20, with!([runs] move |key| Counters::at(key).select(doubled(&runs))));
+        let _watches = Vec::from_iter((0..10).map(|key| store.watch(family.get(key), |_| {})));
+        let all = || Vec::from_iter((0..20).map(|key| *store.select(family.get(key))));
+        let mut earlier = store.snapshot();
+        all();
+        for _ in 0..30 {
+            let (at, kind) = (Counters::at(rng.u8(..20)), rng.u8(..10));
+            runs.take();
+            match kind {
+                0 => store.dispatch(at.remove()),
+                1 => store.dispatch(at.insert()),
+                2 => {
+                    _ = store.transaction(|tx| {
+                        tx.dispatch(at.action(CounterAction::add(1)))
+                            .and(Err::<(), _>(tx.abort("no")))
+                    })
+                }
+                3 => _ = store.replace(std::mem::replace(&mut earlier, store.snapshot())),
+                _ => _ = store.try_dispatch(at.action(CounterAction::add(1))),
+            }
+            let expected = store.read(|all| {
+                Vec::from_iter((0..20).map(|key| all.get(&key).map(|it| it.value * 2)))
+            });
+            assert_eq!(all(), expected, "seed {seed}");
+            assert!(matches!(kind, 2 | 3) || runs.take().len() <= 1, "seed {seed}");
+        }
+    }
+}

@@ -77,6 +77,11 @@ test('in Yew, a generated tree never runs the selector of a node that is gone, a
   assert.deepEqual(page.errors, []);
 });
 
+test('in Yew, a component comes and goes with its variant', async () => {
+  const page = await openTest(await browser.profile());
+  assert.deepEqual([await page.evaluate(() => wasm.yew_variant_fault()), page.errors], [undefined, []]);
+});
+
 test('in Yew, a render with a new id gets the values of that id', async () => {
   const page = await openTest(await browser.profile());
   assert.deepEqual(await page.evaluate(() => wasm.yew_renders_after_a_new_id()), ['1: 10 10 10', '2: 20 20 20']);

@@ -4,6 +4,7 @@ mod floors;
 mod ours;
 mod peers;
 mod reduce;
+mod shapes;
 mod workload;
 
 use slice_benches::Suite;
@@ -15,6 +16,7 @@ fn main() {
 
 fn cases(suite: &mut Suite) {
     reduce::run(suite);
+    shapes::run(suite);
     for workload in Workload::ALL {
         floors::run(suite, workload);
         ours::run(suite, workload);

@@ -238,3 +238,30 @@ fn a_query_ends_with_its_node() {
         assert_eq!(trial.subscribed(), [].into(), "seed {seed}");
     }
 }
+
+#[test]
+fn a_component_comes_and_goes_with_its_variant() {
+    use slice_tests_ui_state::pages::{self, Home, Page, PageFields};
+
+    _ = Executor::init_futures_executor();
+    let (owner, store, screen) = (Owner::new(), pages::store(), Rc::<RefCell<String>>::default());
+    owner.with(|| {
+        provide_store(store.clone());
+        let (page, screen) = (use_store::<Page>(), screen.clone());
+        let is_home = page.select(Page::is_home);
+        Effect::new(move || {
+            if !is_home.get() {
+                return *screen.borrow_mut() = "away".into();
+            }
+            let home = slice_leptos::use_scope(page.scope_at(PageFields::home()));
+            let (count, screen) = (untrack(|| home.select(Home::count)), screen.clone());
+            Effect::new(move || *screen.borrow_mut() = count.get().to_string());
+        });
+    });
+    Executor::poll_local();
+    for (actions, shown) in pages::story() {
+        actions.into_iter().for_each(|action| store.dispatch(action));
+        Executor::poll_local();
+        assert_eq!(*screen.borrow(), shown);
+    }
+}

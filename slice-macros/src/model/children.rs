@@ -92,7 +92,7 @@ impl Site {
                 None
             }
             fields => {
-                errors.at(&*fields, format!("a variant holds one slice, as in `{name}({name})`, or nothing; put several slices in a `#[combine]` struct, or mark plain data `#[combine(skip)]`"));
+                errors.at(&*fields, format!("a variant holds one slice, as in `{name}(Slice)`, or nothing; put several slices in a `#[combine]` struct, or mark plain data `#[combine(skip)]`"));
                 None
             }
         }

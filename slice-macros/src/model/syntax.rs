@@ -8,7 +8,7 @@ use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::token::{Brace, Paren};
-use syn::{Attribute, Expr, ImplItem, ImplItemFn, Item, Signature, Stmt, Visibility};
+use syn::{Attribute, Expr, ImplItem, ImplItemFn, Item, Signature, Stmt, Token, Visibility};
 
 pub fn parse_item(input: TokenStream, errors: &mut Errors) -> syn::Result<Item> {
     let mut tokens = Vec::from_iter(input.clone());
@@ -18,7 +18,16 @@ pub fn parse_item(input: TokenStream, errors: &mut Errors) -> syn::Result<Item> 
         let mut empty = Group::new(Delimiter::Brace, TokenStream::new());
         empty.set_span(body.span());
         tokens.push(empty.into());
-        if let Ok(Item::Impl(mut block)) = syn::parse2(TokenStream::from_iter(tokens)) {
+        let without_body = syn::parse2(TokenStream::from_iter(tokens));
+        if let Ok(Item::Enum(mut item)) = without_body {
+            item.variants = parse_variants
+                .parse2(body.stream())?
+                .into_iter()
+                .filter_map(|variant| variant.map_err(|error| errors.push(error)).ok())
+                .collect();
+            return Ok(Item::Enum(item));
+        }
+        if let Ok(Item::Impl(mut block)) = without_body {
             let parse_body = |input: ParseStream| {
                 block.attrs.extend(Attribute::parse_inner(input)?);
                 while !input.is_empty() {
@@ -31,6 +40,30 @@ pub fn parse_item(input: TokenStream, errors: &mut Errors) -> syn::Result<Item> 
         }
     }
     syn::parse2(input)
+}
+
+/// Each variant, or its error. One that does not parse reaches to the next comma.
+fn parse_variants(input: ParseStream) -> syn::Result<Vec<syn::Result<syn::Variant>>> {
+    use syn::parse::discouraged::Speculative;
+    let mut variants = Vec::new();
+    while !input.is_empty() {
+        let fork = input.fork();
+        match fork.parse() {
+            Ok(variant) if fork.is_empty() || fork.peek(Token![,]) => {
+                input.advance_to(&fork);
+                variants.push(Ok(variant));
+            }
+            _ => {
+                let mut broken = TokenStream::new();
+                while !input.is_empty() && !input.peek(Token![,]) {
+                    broken.extend([input.parse::<TokenTree>()?]);
+                }
+                variants.push(syn::parse2(broken));
+            }
+        }
+        input.parse::<Option<Token![,]>>()?;
+    }
+    Ok(variants)
 }
 
 fn parse_member(input: ParseStream, errors: &mut Errors) -> Option<ImplItem> {

@@ -91,7 +91,11 @@ impl Thunk {
             Concurrency::Overlapping => ("a thunk whose runs overlap", &own[..7]),
             _ => ("a thunk", &own[..]),
         };
-        method.allow_options(role, &[own, &Method::ACTION_OPTIONS].concat(), errors);
+        for options in method.param_options.iter().filter(|options| options.read.is_present()) {
+            let advice = "a thunk runs outside the store's lock, so it cannot borrow a slice; write `#[slice(select = Slice::method)]`, or take a `ThunkContext<Slice>`";
+            errors.push(syn::Error::new(options.read.span(), advice));
+        }
+        method.allow_options(role, &[own, &["read"], &Method::ACTION_OPTIONS].concat(), errors);
         let names = context.type_strings(method, errors);
 
         let mut reads = Vec::new();

@@ -49,6 +49,7 @@ use core::borrow::Borrow;
     label = "not a selector of `{S}`",
     note = "a selector takes `&T`, where `T` is `{S}` or a slice mounted in it; a closure names that type",
     note = "in a `Keyed` or a `Lazy`, select at the slice's place: `Tabs::at(key).select(..)`",
+    note = "in a variant or an `Option`, that is `PageFields::home().select(..)` or `some::<Dialog>().select(..)`",
     note = "it returns an owned value, `&U` or `Option<&U>`; clone any other borrow in a closure, or use `store.read`"
 )]
 pub trait Selector<S, Kind> {

@@ -1,6 +1,7 @@
 mod mock;
 mod no_serde;
 mod secrets;
+mod shapes;
 
 use crate::support::*;
 use mock::{Server, Ui};

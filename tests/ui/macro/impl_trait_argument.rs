@@ -5,7 +5,7 @@ pub struct Counter;
 
 #[slice]
 impl Counter {
-    fn rename(&mut self, _name: impl Into<String>) {}
+    fn rename(&mut self, _name: impl AsRef<str>) {}
 }
 
 fn main() {

@@ -5,6 +5,7 @@ mod selecting;
 mod support;
 mod suspense;
 mod trees;
+mod variants;
 
 use dioxus::core::NoOpMutations;
 use dioxus::prelude::*;

@@ -19,6 +19,8 @@ mod yew_rows;
 mod yew_suspense;
 #[cfg(target_family = "wasm")]
 mod yew_trees;
+#[cfg(target_family = "wasm")]
+mod yew_variants;
 
 /// The manual's page that needs a whole framework to compile.
 #[cfg(doctest)]

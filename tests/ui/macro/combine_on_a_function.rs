@@ -1,6 +1,4 @@
 use slice_runtime::combine;
 
 #[combine]
-pub enum App {}
-
 fn main() {}
