@@ -109,7 +109,7 @@ macro_rules! time_shape {
 }
 
 pub fn run(suite: &mut Suite) {
-    time_shape!(suite, "shape: variant", HomeAction::add(black_box(1)));
-    time_shape!(suite, "shape: option", DialogAction::scroll(black_box(1)));
-    time_shape!(suite, "shape: read", CartAction::buy(black_box(1)));
+    time_shape!(suite, "shape variant", HomeAction::add(black_box(1)));
+    time_shape!(suite, "shape option", DialogAction::scroll(black_box(1)));
+    time_shape!(suite, "shape read", CartAction::buy(black_box(1)));
 }
