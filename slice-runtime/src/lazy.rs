@@ -184,7 +184,9 @@ impl<S: Slice + Default> Wrapper for Lazy<S> {
         match (action, &mut self.0) {
             (LazyAction::Inject, slice) => _ = slice.get_or_insert_default(),
             (LazyAction::Eject, slice) => *slice = None,
-            (LazyAction::Inner(action), Some(slice)) => forward.to_among(slice, action, lender)?,
+            (LazyAction::Inner(action), Some(slice)) => {
+                forward.pass_among(slice, action, lender)?
+            }
             (LazyAction::Inner(action), None) => {
                 return Err(Rejection::new(action.action_type(), NotInjected));
             }

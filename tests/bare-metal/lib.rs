@@ -19,9 +19,27 @@ impl Led {
     }
 }
 
+#[derive(Clone, Default)]
+pub struct Buzzer(bool);
+
+#[slice]
+impl Buzzer {
+    pub fn follow(&mut self, #[slice(read)] led: &Led, unless: impl IntoIterator<Item = bool>) {
+        self.0 = led.0 && !unless.into_iter().any(|is_muted| is_muted);
+    }
+}
+
+#[combine]
+#[derive(Clone)]
+pub enum Port {
+    Buzzer(Buzzer),
+    Unplugged,
+}
+
 #[combine]
 #[derive(Clone, Default)]
 pub struct Board {
+    pub port: Option<Port>,
     #[cfg(feature = "undo")]
     pub led: slice_runtime::undo::Undoable<Led>,
     #[cfg(not(feature = "undo"))]
@@ -32,4 +50,5 @@ pub fn light(pin: fn(&bool)) {
     let store = LocalStore::new(Board::default());
     let _watch = store.watch(Led::is_on, pin);
     store.dispatch(LedAction::set(true));
+    store.dispatch(BuzzerAction::follow([false]));
 }

@@ -255,7 +255,7 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
             KeyedAction::To(key, action) => match self.instances.get_mut(&key) {
                 Some(instance) => {
                     self.log.note(instance.row);
-                    forward.to_among(&mut instance.slice, action, lender)?;
+                    forward.pass_among(&mut instance.slice, action, lender)?;
                 }
                 None => return Err(Rejection::new(action.action_type(), NoSuchKey)),
             },

@@ -95,7 +95,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
             let cleared = self.history.cleared();
             let history = core::mem::replace(&mut self.history, cleared);
             forward
-                .to_among(&mut self.present, action, lender)
+                .pass_among(&mut self.present, action, lender)
                 .inspect_err(|_| self.history = history)?;
             // The step of an open group has gone with the history.
             (self.previous, self.groups.has_step) = (None, false);
@@ -110,7 +110,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
         let can_replay = P::REPLAY_LIMIT > 0 && reads::<S>(&action).is_empty();
         let (copy, previous) =
             (can_replay.then(|| action.clone()), recorded.then(|| action.clone()));
-        let result = forward.to_among(&mut self.present, action, lender);
+        let result = forward.pass_among(&mut self.present, action, lender);
         match result {
             Ok(()) => {
                 self.history.accept(edit, copy, P::LIMIT, P::REPLAY_LIMIT);

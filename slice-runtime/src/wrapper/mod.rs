@@ -188,11 +188,11 @@ impl<W: Wrapper> Forward<'_, W> {
     ///
     /// The reducer's rejection.
     pub fn to(&mut self, inner: &mut W::Inner, action: InnerAction<W>) -> Result<(), Rejection> {
-        self.to_among(inner, action, self.is_barrier.then_some(&Lender::Barrier))
+        self.pass_among(inner, action, self.is_barrier.then_some(&Lender::Barrier))
     }
 
     /// Does what [`to`](Self::to) does, for [`Wrapper::__apply_among`].
-    pub(crate) fn to_among(
+    pub(crate) fn pass_among(
         &mut self,
         inner: &mut W::Inner,
         action: InnerAction<W>,

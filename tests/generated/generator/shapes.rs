@@ -9,7 +9,12 @@ const DERIVE: &str = "#[derive(Clone, Serialize, Deserialize)]";
 pub fn generate(rng: &mut Rng) -> String {
     let mut writer = Writer { rng, items: String::new(), count: 0 };
     for index in 0..TREES {
-        let tree = writer.structure(3);
+        // Chance seldom gives a cart in each wrapper exactly one price outside it.
+        let priced = ["Price", "Undoable<Cart, Replay>", "Keyed<u8, Undoable<Lazy<Cart>, Replay>>"];
+        let tree = match index {
+            0 => writer.structure_of(priced.map(String::from).into()),
+            _ => writer.structure(3),
+        };
         writer.items +=
             &format!("#[test] fn tree_{index}_equals_its_reference() {{ check::<{tree}>() }}\n");
     }
@@ -42,15 +47,19 @@ impl Writer<'_> {
     }
 
     fn structure(&mut self, depth: u8) -> String {
+        let types = (0..self.rng.usize(2..4)).map(|_| self.any(depth)).collect();
+        self.structure_of(types)
+    }
+
+    fn structure_of(&mut self, types: Vec<String>) -> String {
         let name = self.name("Group");
         let [mut fields, mut toggles, mut nodes, mut commands, mut watches] =
             [const { String::new() }; 5];
-        let count = self.rng.usize(2..4);
-        for index in 0..count {
-            let mut ty = self.any(depth);
+        let count = types.len();
+        for (index, mut ty) in types.into_iter().enumerate() {
             if self.rng.u8(..3) == 0 {
                 toggles += &format!(
-                    "if index == {index} {{ self.f{index} = self.f{index}.is_none().then(Default::default) }}"
+                    "if index == {index} {{ self.f{index} = self.f{index}.is_none().then(Default::default) }}\n"
                 );
                 commands += &format!(
                     "{} => (Op::Toggle({index}, <{ty}>::default().node()), {name}Action::Own({name}OwnAction::toggle({index}))),",
@@ -92,7 +101,7 @@ impl Writer<'_> {
             let held = if held.starts_with("Box") { &held } else { &ty };
             variants += &format!("#[combine(prefix = \"v{index}\")] V{index}({held}),");
             choices +=
-                &format!("if index == {index} {{ *self = Self::V{index}(Default::default()) }}");
+                &format!("if index == {index} {{ *self = Self::V{index}(Default::default()) }}\n");
             nodes += &format!("Self::V{index}(it) => Some(({index}, Box::new(it.node()))),");
             commands += &format!(
                 "{index} => inside::<{ty}, _>(rng, path, {index}, {name}Action::V{index}),"

@@ -1,6 +1,8 @@
 //! Generated trees of structs, enums, options and wrappers, whose leaves read each other, do what a
 //! hand-written reference does. `SLICE_SEED` picks other trees.
 
+#![allow(clippy::large_enum_variant, reason = "the generator boxes a variant by chance")]
+
 mod reference;
 mod subjects;
 
