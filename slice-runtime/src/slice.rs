@@ -23,7 +23,8 @@ use core::any::TypeId;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a slice",
     label = "not a slice",
-    note = "put `#[slice]` on its impl block; a field or a variant of plain data takes `#[combine(skip)]`"
+    note = "put `#[slice]` on its impl block; a field or a variant of plain data takes `#[combine(skip)]`",
+    note = "a slice may be in a `Box` only where that is all that a variant holds"
 )]
 pub trait Slice: Sized + 'static {
     /// The actions that this slice reduces.

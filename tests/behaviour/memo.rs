@@ -148,6 +148,7 @@ fn a_memo_of_one_key_lasts_until_that_key_changes() {
                             .and(Err::<(), _>(tx.abort("no")))
                     })
                 }
+                4 => _ = store.try_dispatch(at.action(CounterAction::take(99))),
                 3 => _ = store.replace(std::mem::replace(&mut earlier, store.snapshot())),
                 _ => _ = store.try_dispatch(at.action(CounterAction::add(1))),
             }
@@ -155,7 +156,7 @@ fn a_memo_of_one_key_lasts_until_that_key_changes() {
                 Vec::from_iter((0..20).map(|key| all.get(&key).map(|it| it.value * 2)))
             });
             assert_eq!(all(), expected, "seed {seed}");
-            assert!(matches!(kind, 2 | 3) || runs.take().len() <= 1, "seed {seed}");
+            assert!(kind == 3 || runs.take().len() <= 1, "seed {seed}");
         }
     }
 }

@@ -66,13 +66,14 @@ impl Emitter<'_> {
             return TokenStream::new();
         }
         let header = self.implement(params, quote!(), quote!(#private::Lends), self_ty);
+        let has_serde = children.iter().map(|child| child.has_serde);
         let (fields, types) =
             (children.iter().map(|it| &it.field), children.iter().map(|it| &it.ty));
         quote! {
             #header {
                 #[inline]
                 fn with_parts(&mut self, __lend: &mut #private::Lend<'_>) {
-                    __lend(&mut [#(#private::part::<#types>(&mut self.#fields)),*]);
+                    __lend(&mut [#((#private::part::<#types>(&mut self.#fields), #has_serde)),*]);
                 }
             }
         }

@@ -11,7 +11,7 @@ pub enum Conversion {
     None,
     /// `impl Into<T>`.
     Into,
-    /// `impl IntoIterator<Item = T>`, with the conversion of each item.
+    /// `impl IntoIterator<Item = T>` or a `Vec`, with the conversion of each item.
     Collect(Box<Conversion>),
     Option(Box<Conversion>),
 }
@@ -25,12 +25,14 @@ pub fn of(ty: &Type, private: &TokenStream) -> Result<(Conversion, Type), TokenS
             Some(inner) => Err(inner.to_token_stream()),
         };
     }
-    if let Some(item) = bound(ty, "IntoIterator").and_then(item_type) {
+    let inside = |name: &str| {
+        type_arguments(last_segment(ty).filter(|last| last.ident == name)?).first().copied()
+    };
+    if let Some(item) = bound(ty, "IntoIterator").and_then(item_type).or_else(|| inside("Vec")) {
         let (each, item) = of(item, private)?;
         return Ok((Conversion::Collect(Box::new(each)), parse_quote!(#private::Vec<#item>)));
     }
-    let option = last_segment(ty).filter(|last| last.ident == "Option");
-    if let Some(inner) = option.and_then(|option| type_arguments(option).first().copied()) {
+    if let Some(inner) = inside("Option") {
         let (each, inner) = of(inner, private)?;
         return Ok((Conversion::Option(Box::new(each)), parse_quote!(#private::Option<#inner>)));
     }

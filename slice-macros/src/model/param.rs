@@ -130,7 +130,7 @@ pub fn stored(method: &Method, context: &Context, errors: &mut Errors) -> Vec<Pa
                     (param.storage, param.stored) = planned;
                 }
             }
-            Err(tokens) => errors.at(tokens, "an action cannot hold this `impl Trait`; take `impl Into<T>`, `impl IntoIterator<Item = T>`, a concrete type or `Box<dyn Trait>`, or convert in a `prepare` function"),
+            Err(tokens) => errors.at(tokens, "an action cannot hold this `impl Trait`; it takes `impl Into<T>` and `impl IntoIterator<Item = T>`, alone or directly in an `Option`, a `Vec` or an `Item`; otherwise write a concrete type or `Box<dyn Trait>`, or convert in a `prepare` function"),
         }
     }
     params

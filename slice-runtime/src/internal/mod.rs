@@ -33,7 +33,7 @@ pub(crate) use crate::tree::visit::NeedsClone;
 // The journal and DevTools cannot write the action of a `no_serde` field.
 pub(crate) use crate::tree::no_serde::{self, Spill};
 #[cfg(feature = "persist")]
-pub(crate) use crate::tree::no_serde_reads::reads_no_serde;
+pub(crate) use crate::tree::no_serde_reads::{last_search, reads_no_serde};
 
 // A checkpoint writes the fields of a combined struct one by one.
 pub(crate) use crate::tree::visit::{Combined, Visitor};

@@ -176,6 +176,17 @@ impl<K: Ord, S> FromIterator<(K, S)> for Keyed<K, S> {
     }
 }
 
+/// Logs a row, unless it turns out not to have changed. After a panic it may have.
+struct Noting<'a>(&'a mut RowLog, Option<u32>);
+
+impl Drop for Noting<'_> {
+    fn drop(&mut self) {
+        if let Some(row) = self.1 {
+            self.0.note(row);
+        }
+    }
+}
+
 const CASES: OwnCases = OwnCases(&["insert", "remove"]);
 
 impl<K: 'static, A: Action> Action for KeyedAction<K, A> {
@@ -254,8 +265,9 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
                 .for_each(|removed| self.log.note(removed.row)),
             KeyedAction::To(key, action) => match self.instances.get_mut(&key) {
                 Some(instance) => {
-                    self.log.note(instance.row);
-                    forward.pass_among(&mut instance.slice, action, lender)?;
+                    let mut noting = Noting(&mut self.log, Some(instance.row));
+                    let result = forward.pass_among(&mut instance.slice, action, lender);
+                    result.inspect_err(|_| noting.1 = None)?;
                 }
                 None => return Err(Rejection::new(action.action_type(), NoSuchKey)),
             },
@@ -264,15 +276,6 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
     }
 
     fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
-        /// Logs a row, unless it turns out that no reaction ran. One that panics has run.
-        struct Noting<'a>(&'a mut RowLog, Option<u32>);
-
-        impl Drop for Noting<'_> {
-            fn drop(&mut self) {
-                self.1.into_iter().for_each(|row| self.0.note(row));
-            }
-        }
-
         let addressed = match reaction.own_action() {
             Some(KeyedAction::To(key, _)) => Some(key),
             _ => None,

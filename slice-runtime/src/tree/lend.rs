@@ -14,11 +14,15 @@ use core::{error::Error, fmt};
 /// A field of a combined struct, of any type.
 pub trait Part: Any {
     /// Shows `found` this slice if it is the `wanted` one, or else each such slice inside it.
-    fn search<'a>(&'a self, wanted: TypeId, found: &mut dyn FnMut(&'a dyn Any));
+    fn search<'a>(&'a self, has_serde: bool, wanted: TypeId, found: &mut dyn FnMut(&'a dyn Any));
 }
 
 impl<S: Slice> Part for S {
-    fn search<'a>(&'a self, wanted: TypeId, found: &mut dyn FnMut(&'a dyn Any)) {
+    fn search<'a>(&'a self, has_serde: bool, wanted: TypeId, found: &mut dyn FnMut(&'a dyn Any)) {
+        if !has_serde {
+            #[cfg(feature = "persist")]
+            super::no_serde_reads::note_search::<S>(wanted);
+        }
         if wanted == const { TypeId::of::<S>() } {
             found(self);
         } else if const { S::__SLOTS > 1 } {
@@ -38,7 +42,7 @@ impl<S: Slice> Visitor<S> for PartSearch<'_, '_, S> {
     where
         S: HasField<I, T>,
     {
-        self.slice.get().search(self.wanted, self.found);
+        self.slice.get().search(S::HAS_SERDE, self.wanted, self.found);
     }
 
     fn variant<const I: usize, T: Slice>(&mut self)
@@ -46,13 +50,13 @@ impl<S: Slice> Visitor<S> for PartSearch<'_, '_, S> {
         S: HasVariant<I, T>,
     {
         if let Some(slice) = self.slice.get() {
-            slice.search(self.wanted, self.found);
+            slice.search(S::HAS_SERDE, self.wanted, self.found);
         }
     }
 
     fn wrapper<T: Slice>(&mut self, _: ListEndings<S>, only: fn(&S) -> Option<&T>) {
         if let Some(slice) = only(self.slice) {
-            slice.search(self.wanted, self.found);
+            slice.search(true, self.wanted, self.found);
         }
     }
 }
@@ -64,7 +68,10 @@ pub trait Lends {
 }
 
 /// Is given the fields of a combined struct.
-pub type Lend<'a> = dyn FnMut(&mut [&mut dyn Part]) + 'a;
+pub type Lend<'a> = dyn FnMut(&mut [Lent<'_>]) + 'a;
+
+/// A field, and whether it has serde.
+type Lent<'a> = (&'a mut dyn Part, bool);
 
 /// Erases a field. Where `S` has an error of its own, a cast would add a second one.
 pub fn part<S: Slice>(field: &mut S) -> &mut dyn Part {
@@ -74,7 +81,7 @@ pub fn part<S: Slice>(field: &mut S) -> &mut dyn Part {
 /// The siblings of a slice, and then those of its parent.
 pub enum Lender<'a> {
     /// The fields before and after the slice, and the lender of their struct.
-    Siblings([&'a [&'a mut dyn Part]; 2], Option<&'a Lender<'a>>),
+    Siblings([&'a [Lent<'a>]; 2], Option<&'a Lender<'a>>),
     /// A wrapper that cannot pass on what is around it.
     Barrier,
 }
@@ -90,7 +97,7 @@ fn among_siblings(
         let (before, rest) = parts.split_at_mut(index);
         let (field, after) = rest.split_first_mut().expect("the struct has this field");
         let lender = Lender::Siblings([before, after], cx.lender);
-        work(*field, cx.among(Some(&lender)));
+        work(field.0, cx.among(Some(&lender)));
     });
 }
 
@@ -155,7 +162,9 @@ impl Unread {
 impl fmt::Display for Unread {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let problem = match self.lack {
-            Lack::Missing => "there is none beside its slice or further out",
+            Lack::Missing => {
+                "there is none beside its slice or further out; a slice does not find itself, or one in a `Keyed`"
+            }
             Lack::Ambiguous => "two of those are equally near",
             Lack::BehindBarrier => "a reducer cannot read outside a wrapper of the app's own",
         };
@@ -169,8 +178,8 @@ fn nearest<'a>(mut lender: Option<&Lender<'a>>, wanted: TypeId) -> Result<&'a dy
     while let Some(nearer) = lender {
         let Lender::Siblings(siblings, outer) = nearer else { return Err(Lack::BehindBarrier) };
         let (mut found, mut is_ambiguous) = (None, false);
-        for part in siblings.iter().copied().flatten() {
-            Part::search(&**part, wanted, &mut |slice| {
+        for (part, has_serde) in siblings.iter().copied().flatten() {
+            Part::search(&**part, *has_serde, wanted, &mut |slice| {
                 is_ambiguous |= found.replace(slice).is_some()
             });
         }

@@ -5,9 +5,26 @@ use super::descent::{reads, with_layers};
 use super::visit::{HasField, HasVariant, Visitor};
 use super::{groups::ListEndings, no_serde::Spill};
 use crate::Slice;
-use core::any::TypeId;
+use core::{any::TypeId, cell::Cell};
 
-/// It goes by types, so it is also true if another instance of such a slice is the nearer one.
+std::thread_local!(static SEARCHES: Cell<u64> = const { Cell::new(0) });
+
+/// Call when the search for a slice to read comes to a `no_serde` field, which is an `S`.
+pub(super) fn note_search<S: Slice>(wanted: TypeId) {
+    let mut search = LeftOut { wanted, has_serde: true, is_found: false };
+    search.enter::<S>(false);
+    if search.is_found {
+        SEARCHES.set(crate::sync::unique_number() as u64);
+    }
+}
+
+/// Changes whenever this thread has looked for a slice where a replay may find another.
+pub(crate) fn last_search() -> u64 {
+    SEARCHES.get()
+}
+
+/// Whether the types allow it. That is not enough, since another instance may be nearer, so a caller
+/// also asks [`last_search`].
 pub(crate) fn reads_no_serde<S: Slice>(action: &S::Action) -> bool {
     if const { !S::__READS } {
         return false;

@@ -24,6 +24,10 @@ impl Tags {
         self.0.extend(tags.into_iter().map(String::from).chain([last.into().into_owned()]));
     }
 
+    fn list(&mut self, tags: Vec<impl Into<String>>) {
+        self.extend(tags.into_iter().map(Into::into).collect::<Vec<String>>());
+    }
+
     #[slice(prepare = shouted)]
     fn maybe(&mut self, tag: Option<impl Into<String>>) {
         self.0.extend(tag.map(Into::into));
@@ -53,12 +57,13 @@ fn the_reducer_gets_what_the_constructor_was_given() {
         TagsAction::extend('b'..='b'),
         TagsAction::borrow(text.split(' '), "e"),
         TagsAction::maybe("f"),
+        TagsAction::list(vec!["g"]),
     ];
     for action in actions {
         let json = serde_json::to_string(&action).unwrap();
         tags.reduce(serde_json::from_str(&json).unwrap()).unwrap();
     }
-    assert_eq!(tags.0, ["a", "b", "c", "d", "e", "F"]);
+    assert_eq!(tags.0, ["a", "b", "c", "d", "e", "F", "g"]);
 }
 
 #[test]

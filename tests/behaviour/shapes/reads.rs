@@ -243,3 +243,27 @@ fn a_compact_journal_takes_a_checkpoint_there() {
         assert_eq!(replayed.cart, store.snapshot().cart);
     }
 }
+
+#[test]
+fn a_plain_journal_goes_on_if_the_search_has_met_no_slice_without_serde() {
+    #[combine(serde)]
+    #[expect(dead_code, reason = "the point is that one variant is not there")]
+    enum View {
+        Cart(Cart),
+        #[combine(no_serde)]
+        Live(Counter),
+    }
+
+    #[combine(serde)]
+    struct Root {
+        view: View,
+        app: App,
+    }
+
+    let root = Root { view: View::Cart(Cart(0)), app: App::default() };
+    let (folder, store) = (tempfile::tempdir().unwrap(), Store::new(root));
+    let journal = Journal::create(folder.path().join("log")).unwrap().start(&store).unwrap();
+    store.dispatch(CartAction::add(2));
+    store.dispatch(SessionAction::logged_in("guest"));
+    journal.close().unwrap();
+}

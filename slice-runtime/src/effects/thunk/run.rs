@@ -88,7 +88,8 @@ impl<F: Future + Unpin> Future for Run<F> {
     label = "cannot be run here",
     note = "`run` takes a thunk; a plain action goes to `dispatch`",
     note = "the thunk's slice and those of its contexts must be mounted and not private, and its arguments and value must be `Clone`",
-    note = "in a `Keyed` or a `Lazy`, aim it at the slice's place: `thunk.at(Tabs::at(key))`",
+    note = "if its slice may be absent, aim it at that one's place: `thunk.at(Tabs::at(key))`, `.at(PageFields::home())` or `.at(some::<Dialog>())`",
+    note = "a slice that its `condition` or a `select` reads must always be there; read the enum or the `Option` around it instead",
     note = "a `Store` needs arguments that are `Send`, and gives a `ThunkContext`; a `LocalStore` gives a `LocalThunkContext`"
 )]
 pub trait Runnable<S: Slice, M: Mode, Route> {

@@ -1,6 +1,6 @@
 //! Holds a store's commits until the journal's writer takes them.
 
-use crate::internal::{Spill, no_serde, reads_no_serde, rewinds};
+use crate::internal::{Spill, last_search, no_serde, reads_no_serde, rewinds};
 use crate::persist::alarm::Alarm;
 use crate::store::Cause;
 use crate::sync::lock;
@@ -32,6 +32,8 @@ pub struct Queue<A> {
     pub(super) last_rewind: u64,
     /// [`rewinds::count`] when an action that was left out first made a step of an undo history.
     unrecorded_step: Option<u64>,
+    /// What [`last_search`] gave after the last commit or transaction.
+    last_search: u64,
     /// Whether there was a rewind in the commit or the transaction that is being added.
     has_just_rewound: bool,
     /// Whether the state may have got the `Loading` of a run that the journal has not seen start.
@@ -48,6 +50,7 @@ impl<A> Queue<A> {
             weight: 0,
             last_rewind: 0,
             unrecorded_step: None,
+            last_search: 0,
             has_just_rewound: false,
             has_unknown_runs: false,
         }
@@ -57,8 +60,8 @@ impl<A> Queue<A> {
 /// Call under the store's lock, so that no transaction is there in part.
 pub(super) fn take<A>(inbox: &CommitQueue<A>, alarm: &Alarm) -> Queue<A> {
     let mut queue = lock(inbox);
-    let Queue { last_rewind, unrecorded_step, .. } = *queue;
-    let empty = Queue { last_rewind, unrecorded_step, ..Queue::new(Vec::new()) };
+    let Queue { last_rewind, unrecorded_step, last_search, .. } = *queue;
+    let empty = Queue { last_rewind, unrecorded_step, last_search, ..Queue::new(Vec::new()) };
     alarm.set_overfull(false);
     core::mem::replace(&mut *queue, empty)
 }
@@ -71,9 +74,10 @@ pub(super) fn enqueue<S: Slice<Action: Clone + Serialize>>(
 ) {
     let (mut weight, mut has_unknown_runs) = (size_of::<(S::Action, &str)>(), false);
     let mut makes_step = false;
+    let has_searched = lock(inbox).last_search != last_search();
     let mut entry = match cause {
         Cause::Action(action) => match no_serde::spill::<S>(action) {
-            None if reads_no_serde::<S>(action) => {
+            None if has_searched && reads_no_serde::<S>(action) => {
                 has_unknown_runs = true;
                 let action = action.action_type();
                 Entry::Gap(format!("{action} makes a slice read another in a `no_serde` field"))
@@ -119,6 +123,9 @@ pub(super) fn enqueue<S: Slice<Action: Clone + Serialize>>(
         entry = Entry::Gap(reason.into());
     }
     queue.has_just_rewound &= has_more;
+    if !has_more {
+        queue.last_search = last_search();
+    }
     queue.commits.push((entry, has_more));
     queue.weight += weight;
     queue.has_unknown_runs |= has_unknown_runs;
