@@ -85,8 +85,14 @@ impl Config {
         use send_wrapper::SendWrapper;
         const LONGEST_TIMEOUT: Duration = Duration::from_millis(i32::MAX as u64);
 
-        let sleep = |time: Duration| {
-            SendWrapper::new(gloo_timers::future::sleep(time.min(LONGEST_TIMEOUT)))
+        let sleep = |mut time: Duration| {
+            SendWrapper::new(async move {
+                while time > LONGEST_TIMEOUT {
+                    gloo_timers::future::sleep(LONGEST_TIMEOUT).await;
+                    time -= LONGEST_TIMEOUT;
+                }
+                gloo_timers::future::sleep(time).await;
+            })
         };
         let now = || Duration::from_millis(js_sys::Date::now() as u64);
         let listen: Listen = |tell| {
@@ -164,7 +170,7 @@ impl Config {
         Self { backoff: (first, longest), ..self }
     }
 
-    /// How long one attempt may take. By default there is no limit.
+    /// How long one attempt, or each page of one, may take. By default there is no limit.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
     }

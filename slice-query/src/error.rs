@@ -67,17 +67,22 @@ impl<E: fmt::Display + ?Sized> fmt::Display for QueryError<E> {
 impl<E: fmt::Display + fmt::Debug> Error for QueryError<E> {}
 
 #[cfg(feature = "serde")]
-mod json {
+pub(crate) mod json {
     use super::QueryError;
     use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
     #[derive(Serialize, Deserialize)]
     #[serde(rename_all = "snake_case")]
-    enum Written {
+    pub(crate) enum Written {
         Message(String),
         TimedOut,
         Panicked,
         Aborted,
+        /// In an action, an error whose type has serde.
+        Failure {
+            message: String,
+            value: serde_json::Value,
+        },
     }
 
     impl<E: std::fmt::Display + ?Sized> Serialize for QueryError<E> {
@@ -92,14 +97,22 @@ mod json {
         }
     }
 
+    impl Written {
+        pub(crate) fn into_error<E: ?Sized>(self) -> QueryError<E> {
+            match self {
+                Written::Message(message) | Written::Failure { message, .. } => {
+                    QueryError::Message(message.into())
+                }
+                Written::TimedOut => QueryError::TimedOut,
+                Written::Panicked => QueryError::Panicked,
+                Written::Aborted => QueryError::Aborted,
+            }
+        }
+    }
+
     impl<'de, E: ?Sized> Deserialize<'de> for QueryError<E> {
         fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            Ok(match Written::deserialize(deserializer)? {
-                Written::Message(message) => Self::Message(message.into()),
-                Written::TimedOut => Self::TimedOut,
-                Written::Panicked => Self::Panicked,
-                Written::Aborted => Self::Aborted,
-            })
+            Written::deserialize(deserializer).map(Written::into_error)
         }
     }
 }

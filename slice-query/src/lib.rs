@@ -104,7 +104,7 @@ pub use pages::Pages;
 /// | | `optimistic = function` | `fn(&mut Draft<Blog>, args)` |
 /// | | `writes = function` | `fn(&mut Writer<Blog>, args, &T)`, after a success |
 /// | either | `retries = count`, `retry_if = function` | `fn(&E) -> bool` |
-/// | | `timeout` | a `Duration`, for each attempt |
+/// | | `timeout` | a `Duration`, for each attempt or page |
 ///
 pub use slice_macros::api;
 pub use task::Task;

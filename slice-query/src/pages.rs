@@ -1,7 +1,8 @@
 //! Infinite queries.
 
+use crate::erased::{Order, typed_option};
 use crate::private::{Direction, Load};
-use std::{collections::VecDeque, sync::Arc};
+use std::{collections::VecDeque, sync::Arc, sync::atomic::Ordering::SeqCst};
 
 /// The data of an infinite query: pages of `T` in order, each with the `P` that fetched it.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,7 +53,7 @@ pub struct Paging<P, T> {
     pub max: usize,
 }
 
-impl<P: Clone, T> Paging<P, T> {
+impl<P: Clone + Send + Sync + 'static, T: Send + Sync + 'static> Paging<P, T> {
     /// Adds a page at one end, or fetches as many as there were, one after the other, since each
     /// says where the next starts.
     pub async fn load<E, F: Future<Output = Result<T, E>>>(
@@ -60,9 +61,11 @@ impl<P: Clone, T> Paging<P, T> {
         load: Load<Pages<P, T>>,
         fetch: impl Fn(P) -> F,
     ) -> Result<Pages<P, T>, E> {
-        let (max, held) = (self.max.max(1), load.current.as_deref());
+        let Order { direction, held, progress } = load.0;
+        let held = typed_option::<Pages<P, T>>(held);
+        let (max, held) = (self.max.max(1), held.as_deref());
         let mut pages = held.map(|held| held.pages.clone()).unwrap_or_default();
-        match (load.direction, held) {
+        match (direction, held) {
             (Direction::Next, Some(held)) => {
                 for param in &held.next {
                     pages.push_back((param.clone(), Arc::new(fetch(param.clone()).await?)));
@@ -80,6 +83,9 @@ impl<P: Clone, T> Paging<P, T> {
                 let mut next = Some(pages.drain(..).next().map_or(self.first, |(param, _)| param));
                 while let Some(param) = next.filter(|_| pages.len() < count) {
                     let page = fetch(param.clone()).await?;
+                    if let Some(progress) = &progress {
+                        progress.store(true, SeqCst);
+                    }
                     next = (self.next)(&param, &page);
                     pages.push_back((param, Arc::new(page)));
                 }

@@ -58,6 +58,10 @@ pub trait Slice: Sized + 'static {
     #[doc(hidden)]
     const __READS: bool = false;
 
+    /// Whether this slice's actions follow from what happens to its state, as a query cache's fetches do.
+    #[doc(hidden)]
+    const __IS_UPKEEP: bool = false;
+
     /// What changes in this slice itself when an action passes through it to a child.
     #[doc(hidden)]
     const __SPILL: Spill = Spill::Nothing;

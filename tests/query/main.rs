@@ -5,5 +5,8 @@ mod errors;
 mod faults;
 mod features;
 mod model;
+mod networks;
+mod sessions;
 mod signatures;
 mod stores;
+mod times;

@@ -18,6 +18,7 @@ impl Emitter<'_> {
         let (action, apply, reactions) =
             (block.action.ty(), self.apply(block), self.reactions(block));
         let reads = self.reads(block);
+        let upkeep = block.is_upkeep.then(|| quote!(const __IS_UPKEEP: #private::bool = true;));
         let if_clone = (!block.is_combined).then(|| self.if_clone());
         quote! {
             #only_once {}
@@ -31,6 +32,7 @@ impl Emitter<'_> {
 
                 #reactions
                 #reads
+                #upkeep
                 #if_clone
             }
         }

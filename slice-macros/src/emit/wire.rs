@@ -128,7 +128,9 @@ impl Emitter<'_> {
     /// The type and the value that an argument is written as.
     fn written(&self, argument: &Argument, value: &Ident) -> (TokenStream, TokenStream) {
         let (private, Argument { ty, names, .. }) = (&self.private, argument);
-        if names.is_empty() {
+        if let Some(way) = &argument.written_as {
+            (quote!(#private::As<#way, &#ty>), quote!(#private::As(#value, #private::PhantomData)))
+        } else if names.is_empty() {
             (quote!(&#ty), quote!(#value))
         } else {
             (quote!(#private::Named<'_, &#ty>), quote!(#private::Named(&[#(#names),*], #value)))
@@ -187,11 +189,15 @@ impl Emitter<'_> {
         let values =
             if wire.stage.is_some() { locals("b", wire.arguments.len()) } else { fields.clone() };
         let parts = [false, true].map(|in_meta| Part::new(wire, &values, in_meta));
-        let (keys, lists) = (parts.each_ref().map(Part::keys), parts.each_ref().map(Part::values));
+        let (keys, lists) =
+            (parts.each_ref().map(Part::keys), parts.each_ref().map(|part| part.patterns(private)));
         let types = parts.each_ref().map(|part| {
-            nested(part.0.iter().map(|(Argument { ty, has_default, .. }, _)| match has_default {
-                true => quote!(#private::Defaulted<#ty>),
-                false => quote!(#private::Required<#ty>),
+            nested(part.0.iter().map(|(Argument { ty, has_default, written_as, .. }, _)| {
+                match (has_default, written_as) {
+                    (true, _) => quote!(#private::Defaulted<#ty>),
+                    (false, None) => quote!(#private::Required<#ty>),
+                    (false, Some(way)) => quote!(#private::Required<#private::As<#way, #ty>>),
+                }
             }))
         });
         let (arguments, outcome) = (tupled(&values), &wire.outcome);
@@ -260,7 +266,11 @@ impl<'a> Part<'a> {
         quote!(#(#keys),*)
     }
 
-    fn values(&self) -> TokenStream {
-        nested(self.0.iter().map(|(_, value)| value))
+    /// What binds the variables to the values that were read.
+    fn patterns(&self, private: &TokenStream) -> TokenStream {
+        nested(self.0.iter().map(|(argument, value)| match argument.written_as {
+            Some(_) => quote!(#private::As(#value, _)),
+            None => quote!(#value),
+        }))
     }
 }

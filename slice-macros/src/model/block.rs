@@ -15,6 +15,7 @@ use syn::{Ident, ImplItem, ItemImpl, Type};
 pub struct Block {
     /// Whether these are the cross-slice reducers of a combined struct.
     pub is_combined: bool,
+    pub is_upkeep: bool,
     pub self_ty: Type,
     pub owner: Ident,
     pub params: Params,
@@ -76,6 +77,7 @@ impl Block {
             own_name(options.selectors.as_ref(), &[&owner, &action.ident], errors)
                 .unwrap_or_else(|| names::affixed("", &owner, "Selectors"));
         Some(Self {
+            is_upkeep: options.upkeep.is_present(),
             is_combined,
             self_ty: scope.self_ty,
             owner,

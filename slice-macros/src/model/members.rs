@@ -130,6 +130,7 @@ impl Sorter {
                 ty: unknown.clone(),
                 has_default: false,
                 in_meta: false,
+                written_as: None,
             });
             let wire = Wire {
                 arguments: arguments.collect(),

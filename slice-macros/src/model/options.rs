@@ -25,11 +25,11 @@ pub struct EnumOptions {
 /// Declares options that include the [`EnumOptions`]. With darling's `flatten`, an unknown option
 /// would not be offered the whole list.
 macro_rules! with_enum_options {
-    ($name:ident { $($field:ident: $ty:ty),* $(,)? }) => {
+    ($name:ident { $($(#[$attr:meta])* $field:ident: $ty:ty),* $(,)? }) => {
         #[derive(Default, FromMeta)]
         #[darling(default)]
         pub struct $name {
-            $(pub $field: $ty,)*
+            $($(#[$attr])* pub $field: $ty,)*
             action: Option<Ident>,
             vis: Option<Visibility>,
             derive: PathList,
@@ -63,6 +63,9 @@ with_enum_options!(BlockOptions {
     name: Option<Segment>,
     selectors: Option<Ident>,
     rename_all: Option<Case>,
+    /// Only `#[api]` writes it.
+    #[darling(rename = "__upkeep")]
+    upkeep: Flag,
 });
 
 with_enum_options!(CombineOptions { reducers: Flag });
@@ -108,6 +111,9 @@ pub struct ParamOptions {
     /// The names of the parameters that this one holds, with spaces between. Only `#[api]` writes it.
     #[darling(rename = "__holds")]
     pub holds: String,
+    /// A `WireAs` that writes and reads it. Only `#[api]` writes it.
+    #[darling(rename = "__as")]
+    pub written_as: Option<Path>,
 }
 
 #[derive(Default, FromMeta)]
@@ -300,8 +306,9 @@ fn explain(error: darling::Error, name: &str, path: &Path, item: &NestedMeta, er
         _ if message.starts_with("Unknown field") => {
             let message =
                 message.replace("Unknown field:", "unknown option").replace(". Did", "; did");
-            // That one is not for users.
-            let message = message.replace("`__holds`, ", "");
+            // These are not for users.
+            let hidden = ["`__as`, ", "`__holds`, ", "`__upkeep`, "];
+            let message = hidden.iter().fold(message, |message, name| message.replace(name, ""));
             return errors
                 .at(path, message.replace(". Available values:", "; the options here are"));
         }

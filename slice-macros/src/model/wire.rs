@@ -22,6 +22,7 @@ pub struct Argument {
     pub ty: TokenStream,
     pub has_default: bool,
     pub in_meta: bool,
+    pub written_as: Option<syn::Path>,
 }
 
 fn names_in_source(param: &Param) -> Vec<String> {
@@ -38,6 +39,7 @@ impl Wire {
             ty: param.stored.clone(),
             has_default: param.options.default.is_present(),
             in_meta: param.options.meta.is_present(),
+            written_as: param.options.written_as.clone(),
         });
         Self {
             names,

@@ -53,6 +53,8 @@ impl RefUnwindSafe for CallList {}
 #[derive(Clone, Default)]
 pub struct CallList {
     pub(crate) by_id: CowEntities<CallRecord>,
+    /// The ids and arguments of the accepted edits that wait for an earlier one, and are still layers.
+    pub(crate) accepted: Vec<(u64, Value)>,
 }
 
 impl CallList {

@@ -1,9 +1,9 @@
 //! Optimistic edits. A layer is a mutation's function with its arguments, so it can be run again on
 //! whatever data an entry has by then.
 
-use crate::erased::{Endpoints, Key, Value, borrowed, make_mut};
+use crate::erased::{AnyMutation, Endpoints, Key, Value, borrowed, make_mut};
 use crate::{Api, Query, QueryEndpoint};
-use std::{any::Any, fmt, marker::PhantomData};
+use std::{any::Any, collections::HashSet, fmt, marker::PhantomData};
 
 /// What a [`Draft`] does with the edits that it is given, and the cache that it does it to.
 pub enum Access<'a> {
@@ -86,14 +86,51 @@ pub(super) fn replay(cache: &mut dyn Any, endpoints: &Endpoints, only: Option<&K
             entries.set_edited(&key.args, false);
         }
     }
-    let mut layers = Vec::new();
-    for mutation in endpoints.mutations.iter().filter(|mutation| mutation.is_optimistic()) {
-        for call in mutation.calls(cache).by_id.iter() {
-            layers.extend(call.layer.clone().map(|args| (call.id, mutation, args)));
+    for layer in layers(cache, endpoints) {
+        layer.mutation.edit(Access::Shown(cache, only), &layer.args);
+    }
+}
+
+/// Makes each accepted edit part of the confirmed data, unless an earlier layer edits one of its
+/// entries. It stays on top of that one, so that the entry does not go back to the older edit.
+pub(super) fn confirm_in_order(cache: &mut dyn Any, endpoints: &Endpoints) {
+    let mut layers = layers(cache, endpoints);
+    layers.truncate(layers.iter().rposition(|layer| layer.is_accepted).map_or(0, |last| last + 1));
+    let (mut beneath, is_alone) = (HashSet::new(), layers.len() == 1);
+    for Layer { id, mutation, args, is_accepted } in layers {
+        let mut keys = Vec::new();
+        if !is_alone {
+            mutation.edit(Access::List(cache, &mut keys), &args);
+        }
+        if is_accepted && !keys.iter().any(|key| beneath.contains(key)) {
+            mutation.calls_mut(cache).accepted.retain(|(other, _)| *other != id);
+            mutation.edit(Access::Confirmed(cache), &args);
+        } else {
+            beneath.extend(keys);
         }
     }
-    layers.sort_unstable_by_key(|(id, ..)| *id);
-    for (_, mutation, args) in layers {
-        mutation.edit(Access::Shown(cache, only), &args);
+}
+
+struct Layer {
+    id: u64,
+    mutation: &'static dyn AnyMutation,
+    args: Value,
+    is_accepted: bool,
+}
+
+/// All the layers, from the bottom up.
+fn layers(cache: &dyn Any, endpoints: &Endpoints) -> Vec<Layer> {
+    let mut layers = Vec::new();
+    for &mutation in endpoints.mutations.iter().filter(|mutation| mutation.is_optimistic()) {
+        let calls = mutation.calls(cache);
+        for call in calls.by_id.iter() {
+            let layer = |args| Layer { id: call.id, mutation, args, is_accepted: false };
+            layers.extend(call.layer.clone().map(layer));
+        }
+        for (id, args) in calls.accepted.iter().cloned() {
+            layers.push(Layer { id, mutation, args, is_accepted: true });
+        }
     }
+    layers.sort_unstable_by_key(|layer| layer.id);
+    layers
 }

@@ -22,26 +22,29 @@ pub struct Revision {
     /// New for each cache that was made, loaded or reset.
     pub(crate) epoch: u64,
     pub(crate) id: u64,
+    /// The id before the last change.
+    pub(crate) parent: u64,
     /// How many changes led to it.
     pub(crate) count: u64,
 }
 
 impl Revision {
     /// That of a cache which is absent from its wrapper.
-    pub(crate) const ABSENT: Self = Self { epoch: u64::MAX, id: u64::MAX, count: 0 };
+    pub(crate) const ABSENT: Self =
+        Self { epoch: u64::MAX, id: u64::MAX, parent: Self::UNKNOWN, count: 0 };
 
     /// No cache has this id.
     pub(crate) const UNKNOWN: u64 = 0;
 
     fn advance(&mut self) {
-        (self.count, self.id) = (self.count + 1, unique());
+        (self.count, self.parent, self.id) = (self.count + 1, self.id, unique());
     }
 }
 
 impl Default for Revision {
     fn default() -> Self {
         let id = unique();
-        Self { epoch: id, id, count: 0 }
+        Self { epoch: id, id, parent: Self::UNKNOWN, count: 0 }
     }
 }
 

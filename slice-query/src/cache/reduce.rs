@@ -2,7 +2,7 @@
 
 #![allow(missing_docs, reason = "only generated code names them")]
 
-use super::layers::{Access, replay};
+use super::layers::{Access, confirm_in_order, replay};
 use super::{CallRecord, Entry};
 use crate::Api;
 use crate::erased::{AnyArgs, AnyError, AnyMutation, AnyQuery, Endpoints, Key, Value};
@@ -70,6 +70,10 @@ fn change_entry(
     entry.is_fetching &= matches!(event, QueryEvent::Written { .. });
     match event {
         QueryEvent::Pending => entry.is_fetching = true,
+        // An edit keeps the data's time. It makes the rest no newer, so a failure stands.
+        QueryEvent::Written { data, at } if entry.confirmed.is_some() && at == entry.updated_at => {
+            entry.confirmed = Some(data);
+        }
         QueryEvent::Fulfilled { data, at } | QueryEvent::Written { data, at } => {
             entry.confirmed = Some(data);
             entry.error = None;
@@ -115,8 +119,9 @@ fn change_call(
     };
     let Some(args) = old.and_then(|old| old.layer) else { return };
     if is_accepted {
-        mutation.edit(Access::Confirmed(cache), &args);
+        mutation.calls_mut(cache).accepted.push((id, args));
     }
+    confirm_in_order(cache, endpoints);
     // Not just those that the function picks now: it may look at the cache, and have picked others.
     replay(cache, endpoints, None);
 }

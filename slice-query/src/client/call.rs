@@ -107,7 +107,7 @@ impl HeldCall {
 
     fn cancel(&self) {
         let id = self.id;
-        self.engine.step(move |step| step.end_call(id, Err(QueryError::Aborted)));
+        self.engine.step(move |step| step.end_call(id, Err(QueryError::Aborted), false));
     }
 
     fn release(&self) {

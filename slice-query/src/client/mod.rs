@@ -18,7 +18,8 @@ use slice_runtime::{LocalScope, Scope};
 use std::{any::Any, fmt, marker::PhantomData, sync::Arc};
 
 /// Sends the requests of an [`Api`], and keeps its cache up to date. It is cheap to clone, and keeps
-/// the store alive. Give each cache one client.
+/// the store alive. A cache has one client: a new one takes it over, and the old one then only
+/// finishes its mutations.
 ///
 /// A call takes effect before it returns. From inside `read` or a transaction it waits until that ends,
 /// and is not rolled back.
@@ -81,7 +82,7 @@ impl<A: Api> Client<A> {
 
     /// Fetches as a subscriber would, without keeping the entry for longer than any unused one.
     pub fn prefetch<E: QueryEndpoint<Api = A>>(&self, query: Query<E>) {
-        self.engine.step_at(query.into_key(), |step, key| step.prefetch(key));
+        self.engine.step_at(query.into_key(), |step, key| step.prefetch_and_keep(key));
     }
 
     /// Ends the open request of `query`, if it has one. Whoever awaits it is told that it was aborted.
@@ -105,7 +106,8 @@ impl<A: Api> Client<A> {
         self.engine.write(query.into_key(), Arc::new(data));
     }
 
-    /// The same for an edit of the data, if there is some.
+    /// Edits the data of `query`, if it has some. An open request's reply is dropped, as for a
+    /// [`write`](Self::write). After two in a row, edits wait for the next reply and go on top of it.
     pub fn update<E: QueryEndpoint<Api = A>>(
         &self,
         query: Query<E>,
@@ -148,7 +150,7 @@ impl Engine {
     }
 
     fn update(self: &Arc<Self>, key: Key, edit: Edit) {
-        self.step(move |step| step.update(&key, edit));
+        self.step(move |step| step.update_or_hold(&key, edit));
     }
 }
 

@@ -24,9 +24,10 @@ impl Options {
     pub(crate) const PASSIVE: Self =
         Self { poll: None, on_focus: false, on_reconnect: false, is_passive: true };
 
-    /// This long after each reply. Among several subscribers, the shortest interval counts.
+    /// Fetches this long after each reply. Among several subscribers, the shortest interval counts.
+    /// `None` and zero both mean that it does not poll.
     pub fn poll(self, interval: impl Into<Option<Duration>>) -> Self {
-        Self { poll: interval.into(), ..self }
+        Self { poll: interval.into().filter(|interval| !interval.is_zero()), ..self }
     }
 
     /// When the app gains focus, unless its data is younger than a `stale_after`.

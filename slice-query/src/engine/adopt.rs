@@ -3,7 +3,7 @@
 use super::Step;
 use crate::cache::Revision;
 use crate::erased::Key;
-use crate::private::{CallEvent, Direction, QueryEvent};
+use crate::private::{CallEvent, QueryEvent};
 use std::{sync::atomic::Ordering::SeqCst, time::Duration};
 
 impl Step<'_> {
@@ -13,6 +13,9 @@ impl Step<'_> {
     }
 
     pub(super) fn catch_up(&mut self) {
+        if self.engine.is_retired.load(SeqCst) {
+            return self.retire();
+        }
         if !self.engine.is_behind() {
             return;
         }
@@ -22,13 +25,18 @@ impl Step<'_> {
         let went_back = std::mem::replace(&mut self.table.count, revision.count) > revision.count
             && !is_another;
         self.engine.resets.fetch_add(u64::from(is_another && !is_first), SeqCst);
-        self.engine.known.store(revision.id, SeqCst);
+        let last = self.engine.known.swap(revision.id, SeqCst);
+        self.table.has_gone_back = !is_another && (went_back || self.table.has_gone_back);
+        // A redo brings back data that is as old as an undo's.
+        let went_back = went_back
+            || (self.table.has_gone_back && last != Revision::UNKNOWN && last != revision.parent);
 
         let mut known =
             Vec::from_iter(self.table.slots.iter().map(|(key, slot)| (slot.id, key.clone())));
         known.sort_unstable_by_key(|(id, _)| *id);
         let mut keys = Vec::from_iter(known.into_iter().map(|(_, key)| key));
         if is_another {
+            self.blame_for_reset();
             keys.iter().for_each(|key| self.abort(key));
             self.table.calls.values_mut().for_each(|call| call.caller = None);
         }
@@ -56,16 +64,18 @@ impl Step<'_> {
     }
 
     /// Nothing that began for the last cache may reach this one.
-    fn abort(&mut self, key: &Key) {
+    pub(super) fn abort(&mut self, key: &Key) {
         self.end_request(key);
         let slot = self.slot(key);
         (slot.waiters, slot.stream, slot.updated_at, slot.is_stale) =
             (Vec::new(), None, None, false);
         slot.replied_at = None;
+        slot.held.clear();
     }
 
     fn adopt(&mut self, key: &Key, is_another: bool, went_back: bool) {
-        let found = self.entry(key).map(|entry| (key.tags(entry.confirmed.as_ref()), entry));
+        let found = self.entry(key).map(|entry| (self.tags(key, entry.confirmed.as_ref()), entry));
+        let invalidated_at = self.table.tags.invalidated_at.filter(|_| is_another);
         let slot = self.slot(key);
         let is_open = slot.request.is_some();
         let Some((tags, entry)) = found else {
@@ -75,13 +85,16 @@ impl Step<'_> {
             if slot.users == 0 {
                 return self.forget(key);
             }
-            self.set_tags(key, key.tags(None));
+            self.set_tags(key, self.tags(key, None));
             self.end_request(key);
             self.start_stream(key);
-            return if is_wanted { self.fetch(key, Direction::All) } else { self.schedule(key) };
+            return if is_wanted { self.fetch_again(key) } else { self.schedule(key) };
         };
         // Data that went back in time, or whose request is gone, is not what the server has.
         let is_outdated = went_back || entry.is_fetching && !is_open;
+        // Nor may that of another cache be, such as the one from before a reset that is undone.
+        slot.is_stale |=
+            invalidated_at.is_some_and(|at| Duration::from_millis(entry.updated_at) <= at);
         slot.is_stale |= is_outdated || entry.is_stale || entry.error.is_some();
         slot.updated_at = entry.confirmed.map(|_| Duration::from_millis(entry.updated_at));
         let fetches = slot.subscribers > 0 && (is_outdated || is_another);

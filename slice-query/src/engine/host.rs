@@ -1,5 +1,6 @@
 //! The cache's scope, without the type of the API or the mode of the store.
 
+use super::succession::Keepers;
 use crate::cache::Revision;
 use crate::config::Guard;
 use crate::erased::{CacheAction, Endpoints, borrowed, unboxed};
@@ -7,6 +8,7 @@ use crate::{Api, Config, endpoint::ActionOf};
 use send_wrapper::SendWrapper;
 use slice_runtime::effects::TaskContext;
 use slice_runtime::selector::Inputs;
+use slice_runtime::wrapper::InstanceKey;
 use slice_runtime::{Action, ActionType, LocalScope, Scope, StoreError};
 use std::{any::Any, convert::identity};
 
@@ -15,6 +17,9 @@ pub(crate) trait Host: Any + Send + Sync {
     fn reset_action(&self) -> CacheAction;
     fn action_type(&self, action: &CacheAction) -> ActionType;
     fn revision(&self) -> Revision;
+
+    /// The store's clients, and the key of this cache among them.
+    fn keepers(&self) -> (Keepers, InstanceKey);
 
     /// Calls `reader` once, unless the cache is absent.
     fn lend(&self, reader: &mut dyn FnMut(&dyn Any));
@@ -68,6 +73,10 @@ macro_rules! host {
 
             fn revision(&self) -> Revision {
                 self.0.try_read(A::__revision).unwrap_or(Revision::ABSENT)
+            }
+
+            fn keepers(&self) -> (Keepers, InstanceKey) {
+                (self.0.attachment(), self.0.key())
             }
 
             fn lend(&self, reader: &mut dyn FnMut(&dyn Any)) {

@@ -6,11 +6,15 @@
 
 mod adopt;
 mod attempt;
+mod clock;
 mod host;
 mod mutations;
+mod overlaps;
 mod requests;
 mod slot;
+mod storms;
 mod subscribers;
+mod succession;
 mod tags;
 mod timers;
 mod writes;
@@ -25,12 +29,12 @@ use crate::erased::{CacheAction, Key, Value};
 use crate::private::QueryEvent;
 use crate::task::Running;
 use crate::{Config, lock};
-use slice_runtime::{StoreError, effects::TaskContext};
+use slice_runtime::{StoreError, effects::TaskContext, wrapper::InstanceKey};
 use slot::Slot;
 use std::any::Any;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
@@ -40,6 +44,10 @@ pub struct Engine {
     api: Value,
     pub(crate) host: Box<dyn Host>,
     config: Config,
+    clock: clock::Clock,
+    keepers: (succession::Keepers, InstanceKey),
+    /// A newer client has taken the cache over.
+    is_retired: AtomicBool,
     context: TaskContext,
     queue: Mutex<VecDeque<Work>>,
     /// Whoever waits for this lock holds the store first.
@@ -56,12 +64,18 @@ struct Table {
     /// Those of the revision that it last described.
     epoch: u64,
     count: u64,
+    /// Whether this cache has gone back in time, so that it may also jump forward.
+    has_gone_back: bool,
     slots: HashMap<Key, Slot, foldhash::fast::FixedState>,
     /// The entries that nobody uses, longest unused first.
     unused: BTreeMap<u64, Key>,
     tags: tags::Tags,
     timers: timers::Timers,
     calls: HashMap<u64, mutations::OpenCall>,
+    /// The id of the call whose `writes` function is running.
+    writer: Option<u64>,
+    /// The entries that a call has just changed, and may have left with other data than the server's.
+    doubted: Vec<Key>,
 }
 
 pub struct Step<'a> {
@@ -74,16 +88,22 @@ impl Engine {
         let table = Table {
             epoch: Revision::UNKNOWN,
             count: 0,
+            has_gone_back: false,
             slots: HashMap::default(),
             unused: BTreeMap::new(),
             tags: Default::default(),
             timers: Default::default(),
             calls: HashMap::new(),
+            writer: None,
+            doubted: Vec::new(),
         };
         let engine = Arc::new(Self {
             api,
             context: host.task_context(),
+            keepers: host.keepers(),
+            is_retired: AtomicBool::new(false),
             host,
+            clock: clock::Clock::new(config.now.clone()),
             config,
             queue: Mutex::default(),
             table: Mutex::new(table),
@@ -105,6 +125,7 @@ impl Engine {
             }
         }));
         engine.guards.get_or_init(|| (watch, listeners));
+        engine.take_over();
         engine.step(|_| {});
         engine
     }
@@ -158,6 +179,7 @@ impl Engine {
             }));
             // The work may be another thread's, so the panic is not this caller's to get.
             if ran.is_err() {
+                step.table.writer = None;
                 self.known.store(Revision::UNKNOWN, SeqCst);
                 let error = "a function of the API, or an edit, panicked".into();
                 self.host.report(StoreError::Background { task: "the query cache", error });
@@ -169,13 +191,16 @@ impl Engine {
     }
 
     fn is_behind(&self) -> bool {
-        self.host.revision().id != self.known.load(SeqCst) && !self.host.is_previewing()
+        !self.is_retired.load(SeqCst)
+            && self.host.revision().id != self.known.load(SeqCst)
+            && !self.host.is_previewing()
     }
 }
 
 /// Nothing may stay loading.
 impl Drop for Engine {
     fn drop(&mut self) {
+        self.resign();
         let table = lock(&self.table);
         let open = table.slots.iter().filter(|(_, slot)| slot.request.is_some());
         for (key, _) in open {
@@ -188,7 +213,7 @@ impl Drop for Engine {
 
 impl Step<'_> {
     fn now(&self) -> Duration {
-        (self.engine.config.now)()
+        self.engine.clock.now()
     }
 
     fn is_absent(&self) -> bool {

@@ -2,11 +2,12 @@
 
 use super::attempt::{attempt, catching};
 use super::slot::Request;
+use super::storms::{Blame, poll_as};
 use super::{Engine, Step};
-use crate::erased::{AnyError, Key, Tag, Value};
+use crate::erased::{AnyError, Key, Order, Tag, Value};
 use crate::private::{Direction, QueryEvent};
 use crate::task::Running;
-use std::{sync::Arc, time::Duration};
+use std::{any::Any, future::poll_fn, pin::pin, sync::Arc, time::Duration};
 
 /// The data of a reply, with the tags that it provides.
 type Fetched = Result<(Value, Vec<Tag>), AnyError>;
@@ -15,11 +16,13 @@ impl Step<'_> {
     /// Sends a request, unless one is open. Another page is then fetched after that.
     pub(crate) fn fetch(&mut self, key: &Key, direction: Direction) {
         let is_absent = self.is_absent();
+        self.slot(key).blame.fetch_at = None;
         match &mut self.slot(key).request {
             Some(open) if direction != Direction::All && direction != open.direction => {
                 open.then = Some(direction)
             }
-            Some(_) => {}
+            // One more page does not refresh the others.
+            Some(open) => open.is_invalidated |= direction != open.direction,
             None if is_absent => self.slot(key).polled_from = self.now(),
             None => {
                 self.dispatch(key.action(QueryEvent::Pending));
@@ -31,6 +34,7 @@ impl Step<'_> {
                     direction,
                     is_overtaken: false,
                     is_invalidated: false,
+                    drops: 0,
                     then: None,
                     _task: task,
                 });
@@ -46,14 +50,22 @@ impl Step<'_> {
         self.spawn(Some(key.query.name()), async move {
             let query = key.query;
             let reply = catching(async {
-                let send = || query.fetch(api.clone(), key.args(), direction, held.clone());
-                let data =
-                    attempt(&config, query.policy(), id, |failure| query.retries(failure), send)
-                        .await?;
+                let send = |progress| {
+                    query.fetch(
+                        api.clone(),
+                        key.args(),
+                        Order { direction, held: held.clone(), progress },
+                    )
+                };
+                let retry_if = |failure: &dyn Any| query.retries(failure);
+                let data = attempt(&config, query.policy(), id, retry_if, &|| true, send).await.0?;
                 let tags = key.tags(Some(&data));
                 Ok((data, tags))
             });
-            let reply = reply.await;
+            let reply = {
+                let mut reply = pin!(reply);
+                poll_fn(|cx| poll_as(id, reply.as_mut(), cx)).await
+            };
             // So that an edit of the data need not copy it.
             drop(held);
             Engine::step_if_alive(&engine, move |step| step.finish(&key, id, reply));
@@ -76,6 +88,9 @@ impl Step<'_> {
         let is_invalidated = is_invalidated || request.is_invalidated;
         if request.is_overtaken {
             self.fetch(key, if is_invalidated { Direction::All } else { request.direction });
+            if let Some(next) = &mut self.slot(key).request {
+                next.drops = request.drops.saturating_add(1);
+            }
             let page = Some(request.direction).filter(|&direction| direction != Direction::All);
             return request.then.or(page).into_iter().for_each(|page| self.fetch(key, page));
         }
@@ -83,7 +98,9 @@ impl Step<'_> {
         let now = self.now();
         let slot = self.slot(key);
         slot.polled_from = now;
+        slot.poll_restarts = 0;
         slot.replied_at = Some(now);
+        let was_prefetching = std::mem::take(&mut slot.is_prefetching);
         let event = match reply {
             Ok((data, tags)) => {
                 // One more page does not make the others any newer.
@@ -91,11 +108,12 @@ impl Step<'_> {
                 let at = kept.unwrap_or(now).as_millis() as u64;
                 slot.updated_at = Some(Duration::from_millis(at));
                 slot.is_stale &= kept.is_some();
+                (slot.last_request, slot.blame) = (id, Blame::default());
                 self.set_tags(key, tags);
                 QueryEvent::Fulfilled { data, at }
             }
             Err(error) => {
-                slot.is_stale = true;
+                (slot.is_stale, slot.blame.failed_at) = (true, Some(now));
                 QueryEvent::Rejected { error }
             }
         };
@@ -103,7 +121,11 @@ impl Step<'_> {
         let waiters = std::mem::take(&mut self.slot(key).waiters);
         let (answered, waiting): (Vec<_>, _) =
             waiters.into_iter().partition(|waiter| !is_invalidated || waiter.after < id);
-        self.schedule(key);
+        if was_prefetching {
+            self.renew(key)
+        } else {
+            self.schedule(key)
+        }
         self.dispatch(key.action(event));
         self.slot(key).waiters = waiting;
         if !answered.is_empty()
@@ -137,6 +159,7 @@ impl Step<'_> {
             let now = self.now();
             let slot = self.slot(key);
             (slot.is_stale, slot.polled_from, slot.waiters) = (true, now, Vec::new());
+            slot.is_prefetching = false;
             self.schedule(key);
             self.dispatch(key.action(QueryEvent::Cancelled));
             self.release_updates(key);

@@ -1,6 +1,6 @@
 //! What the client knows of one entry.
 
-use super::Step;
+use super::{Step, storms::Blame};
 use crate::Options;
 use crate::cache::Entry;
 use crate::erased::{Edit, Key, Tag};
@@ -36,6 +36,8 @@ pub(super) struct Request {
     pub(super) is_overtaken: bool,
     /// A tag that the entry had was invalidated since.
     pub(super) is_invalidated: bool,
+    /// How many replies in a row were dropped before it, because they were overtaken.
+    pub(super) drops: u8,
     /// A page to fetch after it.
     pub(super) then: Option<Direction>,
     pub(super) _task: Running,
@@ -50,8 +52,6 @@ pub(super) struct Waiter {
 
 pub(super) struct Stream {
     pub(super) id: u64,
-    /// The updates that came during a request, and go on top of its reply.
-    pub(super) held: Vec<Edit>,
     pub(super) _task: Running,
 }
 
@@ -67,6 +67,10 @@ pub(super) struct Slot {
     /// How many subscribers have each interval, and the time that a poll is counted from.
     pub(super) polls: BTreeMap<Duration, usize>,
     pub(super) polled_from: Duration,
+    /// How often it has got a first poller since its last reply.
+    pub(super) poll_restarts: u8,
+    /// Its request is for a `prefetch`.
+    pub(super) is_prefetching: bool,
     /// Without users: its place among the unused entries, and since when it is one.
     pub(super) unused: Option<(u64, Duration)>,
     pub(super) timer: Option<(Duration, u64)>,
@@ -80,6 +84,13 @@ pub(super) struct Slot {
     pub(super) request: Option<Request>,
     pub(super) waiters: Vec<Waiter>,
     pub(super) stream: Option<Stream>,
+    /// The edits that wait for the open request, and go on top of its reply.
+    pub(super) held: Vec<Edit>,
+    pub(super) blame: Blame,
+    /// The id of the last request that has given it data.
+    pub(super) last_request: u64,
+    /// The id of the newest call that has changed it, and the moment at which any last did.
+    pub(super) last_call: (u64, u64),
 }
 
 impl Step<'_> {
@@ -104,8 +115,14 @@ impl Step<'_> {
                 request: None,
                 waiters: Vec::new(),
                 stream: None,
+                held: Vec::new(),
+                blame: Blame::default(),
+                last_request: 0,
+                last_call: (0, 0),
+                poll_restarts: 0,
+                is_prefetching: false,
             };
-            let tags = key.tags(None);
+            let tags = self.tags(key, None);
             self.table.slots.insert(key.clone(), slot);
             self.set_tags(key, tags);
         }

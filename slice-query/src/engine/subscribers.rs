@@ -1,8 +1,7 @@
 //! Who uses an entry.
 
-use super::Step;
 use super::slot::{Interest, Slot, Start, Stream, Waiter};
-use crate::Config;
+use super::{Engine, Step};
 use crate::cache::Entry;
 use crate::config::Occasion;
 use crate::erased::Key;
@@ -13,10 +12,14 @@ use std::time::Duration;
 /// that a client which serves many pages still renews its data.
 const ONE_PAGE: Duration = Duration::from_secs(10);
 
+/// A first poller starts the interval anew, as in RTK Query, but only this often between two replies.
+/// A screen that is always left before the interval is over would otherwise never be polled.
+const POLL_RESTARTS: u8 = 2;
+
 impl Step<'_> {
     pub(crate) fn add_user(&mut self, key: &Key, interest: Interest, start: Start) {
-        let config = &self.engine.config;
-        self.slot(key).count(interest, config);
+        let engine = self.engine;
+        self.slot(key).count(interest, engine);
         self.start_stream(key);
         if self.is_spared(key, start) { self.schedule(key) } else { self.prefetch(key) }
     }
@@ -37,13 +40,13 @@ impl Step<'_> {
 
     /// The same without the store, if the entry needs no request.
     pub(crate) fn add_user_quietly(&mut self, key: &Key, interest: Interest) -> bool {
-        let config = &self.engine.config;
+        let engine = self.engine;
         let slot = self
             .table
             .slots
             .get_mut(key)
-            .filter(|slot| !slot.needs_fetch(key, config) && !key.query.has_updates());
-        let is_hit = slot.map(|slot| slot.count(interest, config)).is_some();
+            .filter(|slot| !slot.needs_fetch(key, engine) && !key.query.has_updates());
+        let is_hit = slot.map(|slot| slot.count(interest, engine)).is_some();
         self.schedule(key);
         is_hit
     }
@@ -73,17 +76,28 @@ impl Step<'_> {
         if slot.listeners > 0 && slot.stream.is_none() && key.query.has_updates() {
             let id = self.engine.next_id();
             let task = self.stream(key, id);
-            self.slot(key).stream = Some(Stream { id, held: Vec::new(), _task: task });
+            let slot = self.slot(key);
+            // Data from before the stream may have missed updates.
+            slot.is_stale |= slot.updated_at.is_some();
+            slot.stream = Some(Stream { id, _task: task });
         }
     }
 
     /// Fetches, unless the entry has data that will do.
     pub(crate) fn prefetch(&mut self, key: &Key) {
-        let config = &self.engine.config;
-        match self.slot(key).needs_fetch(key, config) {
+        let engine = self.engine;
+        match self.slot(key).needs_fetch(key, engine) {
             true => self.fetch(key, Direction::All),
             false => self.schedule(key),
         }
+    }
+
+    /// Does what [`prefetch`](Self::prefetch) does, and counts as a use of the entry.
+    pub(crate) fn prefetch_and_keep(&mut self, key: &Key) {
+        self.prefetch(key);
+        let slot = self.slot(key);
+        slot.is_prefetching = slot.request.is_some();
+        self.renew(key);
     }
 
     /// Calls `answer` once the entry has no request open, or has a reply that is new enough.
@@ -113,7 +127,7 @@ impl Step<'_> {
     pub(crate) fn refetch_for(&mut self, occasion: Occasion) {
         let wanted = self.table.slots.iter().filter(|(key, slot)| {
             let count = if occasion == Occasion::Focus { slot.on_focus } else { slot.on_reconnect };
-            count > 0 && (slot.is_stale || slot.is_fresh(key, &self.engine.config) != Some(true))
+            count > 0 && (slot.is_stale || slot.is_fresh(key, self.engine) != Some(true))
         });
         let mut wanted = Vec::from_iter(wanted.map(|(key, slot)| (slot.id, key.clone())));
         wanted.sort_unstable_by_key(|(id, _)| *id);
@@ -122,7 +136,7 @@ impl Step<'_> {
 }
 
 impl Slot {
-    fn count(&mut self, interest: Interest, config: &Config) {
+    fn count(&mut self, interest: Interest, engine: &Engine) {
         self.users += 1;
         if let Interest::Subscribed(options) = interest {
             self.subscribers += 1;
@@ -130,22 +144,23 @@ impl Slot {
             self.on_focus += usize::from(options.on_focus);
             self.on_reconnect += usize::from(options.on_reconnect);
             if let Some(interval) = options.poll {
-                if self.polls.is_empty() {
-                    self.polled_from = (config.now)();
+                if self.polls.is_empty() && self.poll_restarts < POLL_RESTARTS {
+                    self.poll_restarts += 1;
+                    self.polled_from = engine.clock.now();
                 }
                 *self.polls.entry(interval).or_default() += 1;
             }
         }
     }
 
-    fn needs_fetch(&self, key: &Key, config: &Config) -> bool {
-        self.is_stale || self.updated_at.is_none() || self.is_fresh(key, config) == Some(false)
+    fn needs_fetch(&self, key: &Key, engine: &Engine) -> bool {
+        self.is_stale || self.updated_at.is_none() || self.is_fresh(key, engine) == Some(false)
     }
 
     /// `None` if its data does not age.
-    fn is_fresh(&self, key: &Key, config: &Config) -> Option<bool> {
+    fn is_fresh(&self, key: &Key, engine: &Engine) -> Option<bool> {
         let (limit, updated_at) =
-            (key.query.policy().stale_after.unwrap_or(config.stale_after), self.updated_at?);
-        (limit != Duration::MAX).then(|| (config.now)().saturating_sub(updated_at) < limit)
+            (key.query.policy().stale_after.unwrap_or(engine.config.stale_after), self.updated_at?);
+        (limit != Duration::MAX).then(|| engine.clock.is_within(limit, updated_at))
     }
 }

@@ -1,9 +1,12 @@
 //! Which entries provide a tag, and which tags were invalidated during the open requests.
 
 use super::Step;
-use crate::erased::{Key, Tag};
+use crate::erased::{Key, Tag, Value};
 use crate::private::Direction;
+use slice_runtime::StoreError;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
 
 #[derive(Default)]
 pub(super) struct Tags {
@@ -12,6 +15,8 @@ pub(super) struct Tags {
     /// When each was last invalidated, for as long as an older request may be open.
     invalidated: HashMap<Tag, u64>,
     pub(super) last_invalidation: u64,
+    /// The time of that on the clock.
+    pub(super) invalidated_at: Option<Duration>,
     open_requests: BTreeSet<u64>,
 }
 
@@ -42,6 +47,15 @@ impl Tags {
 }
 
 impl Step<'_> {
+    /// The tags that `key` provides with `data`. If its function panics, it provides none.
+    pub(super) fn tags(&self, key: &Key, data: Option<&Value>) -> Vec<Tag> {
+        catch_unwind(AssertUnwindSafe(|| key.tags(data))).unwrap_or_else(|_| {
+            let error = format!("the `provides` of `{}` panicked", key.query.name()).into();
+            self.engine.host.report(StoreError::Background { task: "the query cache", error });
+            Vec::new()
+        })
+    }
+
     pub(super) fn set_tags(&mut self, key: &Key, tags: Vec<Tag>) {
         let Some(slot) = self.table.slots.get_mut(key).filter(|slot| slot.tags != tags) else {
             return;
@@ -74,8 +88,12 @@ impl Step<'_> {
         if tags.is_empty() {
             return;
         }
+        if let Some(successor) = self.engine.successor() {
+            return successor.step(|step| step.invalidate(tags));
+        }
         matching.extend(self.providers(&tags));
         self.table.tags.last_invalidation = self.engine.next_id();
+        self.table.tags.invalidated_at = Some(self.now());
         tags.into_iter().for_each(|tag| self.table.tags.note(tag));
         for key in matching.values() {
             self.slot(key).request.iter_mut().for_each(|open| open.is_invalidated = true);

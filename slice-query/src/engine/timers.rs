@@ -9,7 +9,13 @@ pub(super) struct Timers {
     /// By time, and then by the slot's id.
     pub(super) due: BTreeMap<(Duration, u64), Key>,
     sleeper: Option<(Duration, Running)>,
+    /// A fetch has been scheduled since the sleeper began. That has to start again, since timers stand
+    /// still in a frozen page while the clock goes on.
+    has_new_fetch: bool,
 }
+
+/// However short `keep_unused` is, a prefetch has this long for its reply.
+const PREFETCH_TIME: Duration = Duration::from_secs(60);
 
 impl Step<'_> {
     /// Sets the entry's timer, after any change to its users or its request.
@@ -20,20 +26,31 @@ impl Step<'_> {
             let (_, since) = slot.unused.get_or_insert_with(|| {
                 let place = self.engine.next_id();
                 table.unused.insert(place, key.clone());
-                (place, (config.now)())
+                (place, self.engine.clock.now())
             });
-            since.checked_add(key.query.policy().keep_unused.unwrap_or(config.keep_unused))
+            let keep = key.query.policy().keep_unused.unwrap_or(config.keep_unused);
+            since.checked_add(if slot.is_prefetching { keep.max(PREFETCH_TIME) } else { keep })
         } else {
             slot.unused.take().iter().for_each(|(place, _)| _ = table.unused.remove(place));
             let interval = slot.polls.keys().next().filter(|_| slot.request.is_none());
-            interval.and_then(|&interval| slot.polled_from.checked_add(interval))
+            slot.blame.fetch_at.or_else(|| slot.polled_from.checked_add(*interval?))
         };
         let timer = due.map(|due| (due, slot.id));
         if timer != slot.timer {
             slot.timer.iter().for_each(|old| _ = table.timers.due.remove(old));
             table.timers.due.extend(timer.map(|timer| (timer, key.clone())));
+            table.timers.has_new_fetch |= slot.users > 0 && timer.is_some();
             slot.timer = timer;
         }
+    }
+
+    /// Gives an unused entry its whole time again.
+    pub(super) fn renew(&mut self, key: &Key) {
+        if let Some((place, _)) = self.table.slots.get_mut(key).and_then(|slot| slot.unused.take())
+        {
+            self.table.unused.remove(&place);
+        }
+        self.schedule(key);
     }
 
     /// Whether either of the next two has anything to do.
@@ -44,7 +61,7 @@ impl Step<'_> {
     /// A task that will wake too early is left to do so, which costs less than a new one.
     fn is_armed(&self) -> bool {
         match (self.table.timers.due.keys().next(), &self.table.timers.sleeper) {
-            (Some((due, _)), Some((wakes, _))) => wakes <= due,
+            (Some((due, _)), Some((wakes, _))) => wakes <= due && !self.table.timers.has_new_fetch,
             (due, sleeper) => due.is_none() && sleeper.is_none(),
         }
     }
@@ -61,13 +78,14 @@ impl Step<'_> {
         if self.is_armed() {
             return;
         }
+        self.table.timers.has_new_fetch = false;
         let Some(&(due, _)) = self.table.timers.due.keys().next() else {
             return self.table.timers.sleeper = None;
         };
-        let (engine, config) = (Arc::downgrade(self.engine), &self.engine.config);
-        let (sleep, now) = (config.sleep.clone(), config.now.clone());
+        let (engine, sleep) = (Arc::downgrade(self.engine), self.engine.config.sleep.clone());
         let task = self.spawn(None, async move {
-            sleep(due.saturating_sub(now())).await;
+            let Some(now) = engine.upgrade().map(|engine| engine.clock.now()) else { return };
+            sleep(due.saturating_sub(now)).await;
             Engine::step_if_alive(&engine, move |step| step.fire(due));
         });
         self.table.timers.sleeper = Some((due, task));

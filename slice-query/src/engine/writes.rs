@@ -10,14 +10,29 @@ use slice_runtime::StoreError;
 use std::sync::atomic::Ordering::SeqCst;
 use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 
+/// How many replies in a row the app's edits may have dropped.
+const MOST_DROPS: u8 = 2;
+
 impl Step<'_> {
     pub(crate) fn write(&mut self, key: &Key, data: Value) {
-        let at = self.now().as_millis() as u64;
-        let tags = key.tags(Some(&data));
+        let (mut at, tags) = (self.now().as_millis() as u64, self.tags(key, Some(&data)));
+        let slot = self.slot(key);
+        // With the time that the entry has, the cache would take it for an edit, which ends no failure.
+        at += u64::from(slot.is_stale && slot.updated_at == Some(Duration::from_millis(at)));
+        if self.is_outrun(key) {
+            return;
+        }
         let slot = self.slot(key);
         (slot.updated_at, slot.is_stale) = (Some(Duration::from_millis(at)), false);
+        slot.held.clear();
         self.overtake(key, tags);
+        self.renew(key);
         self.dispatch(key.action(QueryEvent::Written { data, at }));
+    }
+
+    /// Whether a call's `writes` is running, and a newer call has changed the entry already.
+    fn is_outrun(&mut self, key: &Key) -> bool {
+        self.table.writer.is_some_and(|id| !self.note_call(key, id))
     }
 
     /// Takes in the answer that a server rendered, unless the cache knows better: it has an answer
@@ -40,7 +55,7 @@ impl Step<'_> {
             || rendered.optimistic.is_some();
         if let Some(data) = rendered.optimistic.or(rendered.confirmed) {
             slot.updated_at = Some(Duration::from_millis(at));
-            self.set_tags(key, key.tags(Some(&data)));
+            self.set_tags(key, self.tags(key, Some(&data)));
             self.dispatch(key.action(QueryEvent::Written { data, at }));
         }
         if let Some(error) = rendered.error
@@ -51,6 +66,16 @@ impl Step<'_> {
         self.schedule(key);
     }
 
+    /// Edits that come more often than a request takes would otherwise have every reply dropped.
+    pub(crate) fn update_or_hold(&mut self, key: &Key, edit: Edit) {
+        match self.table.slots.get_mut(key) {
+            Some(slot) if slot.request.as_ref().is_some_and(|open| open.drops >= MOST_DROPS) => {
+                slot.held.push(edit)
+            }
+            _ => self.update(key, edit),
+        }
+    }
+
     /// The rest of the data is no newer for an edit, so the entry keeps its age.
     pub(crate) fn update(&mut self, key: &Key, edit: Box<dyn FnOnce(&mut Value) + '_>) {
         let held = self.read(|cache| {
@@ -58,10 +83,13 @@ impl Step<'_> {
             Some((entry.confirmed.clone()?, entry.updated_at))
         });
         let Some((mut data, at)) = held.flatten() else {
-            return self.overtake(key, key.tags(None));
+            return self.overtake(key, self.tags(key, None));
         };
+        if self.is_outrun(key) {
+            return;
+        }
         edit(&mut data);
-        self.overtake(key, key.tags(Some(&data)));
+        self.overtake(key, self.tags(key, Some(&data)));
         self.dispatch(key.action(QueryEvent::Written { data, at }));
     }
 
@@ -95,16 +123,15 @@ impl Step<'_> {
 
     fn receive(&mut self, key: &Key, stream: u64, edit: Edit) {
         let Some(slot) = self.table.slots.get_mut(key) else { return };
-        match slot.stream.as_mut().filter(|open| open.id == stream) {
-            Some(stream) if slot.request.is_some() => stream.held.push(edit),
+        match slot.stream.as_ref().filter(|open| open.id == stream) {
+            Some(_) if slot.request.is_some() => slot.held.push(edit),
             Some(_) => self.update(key, edit),
             None => {}
         }
     }
 
     pub(super) fn release_updates(&mut self, key: &Key) {
-        let Some(stream) = &mut self.slot(key).stream else { return };
-        for edit in std::mem::take(&mut stream.held) {
+        for edit in std::mem::take(&mut self.slot(key).held) {
             self.update(key, edit);
         }
     }

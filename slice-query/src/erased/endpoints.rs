@@ -7,7 +7,7 @@ use crate::engine::Step;
 use crate::private::{Broken, CallEvent, Direction, Policy, QueryEvent};
 use std::any::Any;
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::{pin::Pin, sync::Arc};
+use std::{pin::Pin, sync::Arc, sync::atomic::AtomicBool};
 
 pub type BoxFuture<T> = Pin<Box<dyn Future<Output = T> + Send>>;
 
@@ -19,6 +19,17 @@ pub type Sink = Arc<dyn Fn(Edit) + Send + Sync>;
 
 /// An action of the cache.
 pub type CacheAction = Box<dyn Any + Send>;
+
+/// What one attempt at a query is to fetch.
+pub struct Order {
+    pub(crate) direction: Direction,
+    /// The data that the entry has.
+    pub(crate) held: Option<Value>,
+    pub(crate) progress: Progress,
+}
+
+/// If an attempt has a timeout, it sets this after each page to start that anew.
+pub type Progress = Option<Arc<AtomicBool>>;
 
 pub struct Endpoints {
     pub queries: &'static [&'static dyn AnyQuery],
@@ -33,7 +44,7 @@ pub trait AnyQuery: Any + Sync {
     fn entries_mut<'a>(&self, cache: &'a mut dyn Any) -> &'a mut EntryList;
     fn action(&self, args: &dyn Any, event: QueryEvent) -> CacheAction;
     fn provides(&self, args: &dyn Any, data: Option<&Value>) -> Vec<Tag>;
-    fn fetch(&self, api: Value, args: &dyn Any, direction: Direction, held: Option<Value>) -> Sent;
+    fn fetch(&self, api: Value, args: &dyn Any, order: Order) -> Sent;
     fn has_updates(&self) -> bool;
     fn stream(&self, api: Value, args: &dyn Any, to: Sink) -> BoxFuture<Result<(), Broken>>;
 }
@@ -91,11 +102,6 @@ impl Key {
     /// The tags that it provides when it has this data.
     pub(crate) fn tags(&self, data: Option<&Value>) -> Vec<Tag> {
         self.query.provides(self.args(), data)
-    }
-
-    /// The tags that it provides with the data that it has in `cache`.
-    pub(crate) fn tags_in(&self, cache: &dyn Any) -> Vec<Tag> {
-        self.tags(self.entry(cache).and_then(|entry| entry.confirmed.as_ref()))
     }
 }
 

@@ -9,7 +9,8 @@ mod endpoints;
 mod keys;
 
 pub use endpoints::{
-    AnyMutation, AnyQuery, BoxFuture, CacheAction, Endpoints, Invocation, Key, Sent, Sink,
+    AnyMutation, AnyQuery, BoxFuture, CacheAction, Endpoints, Invocation, Key, Order, Progress,
+    Sent, Sink,
 };
 pub use keys::{AnyArgs, Args, Tag};
 

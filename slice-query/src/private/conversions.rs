@@ -3,15 +3,13 @@
 //! All of this is compiled for each endpoint of an app, so it holds no logic, and it writes out
 //! a `match` where a combinator would be one more function to compile.
 
-use super::{
-    Broken, CallEvent, Direction, Load, MutationDef, Policy, QueryDef, QueryEvent, Unopened,
-};
+use super::{Broken, CallEvent, Load, MutationDef, Policy, QueryDef, QueryEvent, Unopened};
 use crate::cache::{Access, CallList, EntryList};
 use crate::engine::Step;
 use crate::erased::{
-    AnyFailure, AnyMutation, AnyQuery, BoxFuture, CacheAction, Sent, Sink, Tag, Value,
+    AnyFailure, AnyMutation, AnyQuery, BoxFuture, CacheAction, Order, Sent, Sink, Tag, Value,
 };
-use crate::erased::{borrowed, borrowed_mut, cloned, typed, typed_option};
+use crate::erased::{borrowed, borrowed_mut, cloned, typed};
 use crate::{Draft, Endpoint, QueryEndpoint, Writer};
 use std::task::{Context, Poll};
 use std::{any::Any, marker::PhantomData, pin::Pin, sync::Arc};
@@ -64,8 +62,8 @@ impl<E: QueryEndpoint> AnyQuery for QueryDef<E> {
         Tag::list((self.provides)(borrowed(args), data_of(data)))
     }
 
-    fn fetch(&self, api: Value, args: &dyn Any, direction: Direction, held: Option<Value>) -> Sent {
-        let load = Load { direction, current: typed_option(held) };
+    fn fetch(&self, api: Value, args: &dyn Any, order: Order) -> Sent {
+        let load = Load(order, PhantomData);
         Box::pin(Erasing((self.fetch)(typed(api), borrowed::<E::Args>(args).clone(), load)))
     }
 

@@ -3,7 +3,7 @@
 use super::{CallEvent, QueryEvent};
 use crate::cache::{CallRecord, Entry};
 use crate::endpoint::{ActionOf, CacheOf, TagOf};
-use crate::erased::{BoxFuture, Sink, make_mut};
+use crate::erased::{BoxFuture, Order, Sink, make_mut};
 use crate::{Calls, Draft, Endpoint, Entries, Mutation, Query, QueryEndpoint, Updates, Writer};
 use slice_runtime::entities::CowEntities;
 use std::{error::Error, marker::PhantomData, sync::Arc, time::Duration};
@@ -16,10 +16,8 @@ pub enum Direction {
     Previous,
 }
 
-pub struct Load<T> {
-    pub(crate) direction: Direction,
-    pub(crate) current: Option<Arc<T>>,
-}
+/// An [`Order`] of a query with the data `T`.
+pub struct Load<T>(pub(crate) Order, pub(crate) PhantomData<fn() -> T>);
 
 /// The options that override the `Config`.
 #[derive(Clone, Copy)]
@@ -28,11 +26,18 @@ pub struct Policy {
     pub stale_after: Option<Duration>,
     pub timeout: Option<Duration>,
     pub retries: Option<u32>,
+    /// A mutation's `retry_if` has to allow each retry, and it cannot be asked about a timeout.
+    pub retries_timeouts: bool,
 }
 
 impl Policy {
-    pub const NONE: Self =
-        Self { keep_unused: None, stale_after: None, timeout: None, retries: None };
+    pub const NONE: Self = Self {
+        keep_unused: None,
+        stale_after: None,
+        timeout: None,
+        retries: None,
+        retries_timeouts: true,
+    };
 }
 
 /// Why a stream of updates has ended.

@@ -8,7 +8,9 @@ mod defs;
 
 pub use crate::cache::Revision;
 #[cfg(feature = "serde")]
-pub use crate::cache::json::{CacheField, ErrorForm, FormOf, WithSerde, WithoutSerde};
+pub use crate::cache::json::{
+    CacheField, ErrorForm, ErrorOf, FormOf, HasForm, WithSerde, WithoutSerde,
+};
 pub use crate::cache::reduce::{CallEvent, QueryEvent, reduce_call, reduce_query};
 pub use crate::erased::{Endpoints, cloned, erased_error, typed, typed_error};
 pub use crate::hooks::CacheJson;

@@ -27,6 +27,10 @@ pub(crate) use crate::tree::groups::group_endings;
 // The bundled wrappers pass on the slices that a reducer reads, and undo cannot replay such a one.
 pub(crate) use crate::tree::{descent::reads, lend::Lender};
 
+// What a query cache fetches after an undo is no step.
+#[cfg(feature = "undo")]
+pub(crate) use crate::tree::upkeep::is_upkeep;
+
 // A scope's transaction has to find out whether the root of its store can be cloned.
 pub(crate) use crate::tree::visit::NeedsClone;
 

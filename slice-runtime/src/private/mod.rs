@@ -48,6 +48,7 @@ pub use {
     crate::wire::parameters::{Defaulted, Required},
     crate::wire::read::read_case,
     crate::wire::write::Fields,
+    crate::wire::written_as::{As, WireAs},
     json::{HasJson, HasSerde, JsonOf, LacksSerde},
     serde,
 };

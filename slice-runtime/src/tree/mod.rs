@@ -21,4 +21,6 @@ pub(crate) mod place;
 pub(crate) mod reduce;
 pub(crate) mod route;
 pub(crate) mod rows;
+#[cfg(feature = "undo")]
+pub(crate) mod upkeep;
 pub(crate) mod visit;

@@ -9,7 +9,7 @@ mod runs;
 pub use action::{NoSuchStep, UndoAction};
 pub use policy::{Replay, Snapshots, UndoPolicy};
 
-use crate::internal::{Lender, NeedsClone, Spill, group_endings, reads};
+use crate::internal::{Lender, NeedsClone, Spill, group_endings, is_upkeep, reads};
 use crate::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
 use crate::{Action, Field, Rejection, Slice};
 use core::{fmt, marker::PhantomData};
@@ -42,6 +42,8 @@ pub struct Undoable<S: Slice, P = Snapshots> {
     /// The last recorded action, while the next one may still join its step.
     previous: Option<S::Action>,
     groups: Groups,
+    /// There has been no new step since the last undo or redo.
+    has_rewound: bool,
     policy: PhantomData<fn() -> P>,
 }
 
@@ -53,6 +55,7 @@ impl<S: Slice, P> Undoable<S, P> {
             history: History::new(),
             previous: None,
             groups: Groups::default(),
+            has_rewound: false,
             policy: PhantomData,
         }
     }
@@ -101,7 +104,8 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
             (self.previous, self.groups.has_step) = (None, false);
             return Ok(());
         }
-        let recorded = P::records(&action);
+        // An undo makes a query cache fetch. As a step, that would be all that the next undo takes back.
+        let recorded = P::records(&action) && !(self.has_rewound && is_upkeep::<S>(&action));
         let joins = !recorded
             || self.groups.has_step
             || self.previous.as_ref().is_some_and(|previous| P::groups(previous, &action));
@@ -116,6 +120,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
                 self.history.accept(edit, copy, P::LIMIT, P::REPLAY_LIMIT);
                 self.previous = previous.or(self.previous.take());
                 if !joins {
+                    self.has_rewound = false;
                     self.groups.note_step();
                 }
             }
@@ -147,6 +152,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
         lender: Option<&Lender<'_>>,
     ) -> Result<(), Rejection> {
         let is_of_group = matches!(action, UndoAction::BeginGroup | UndoAction::EndGroup);
+        let rewinds = matches!(action, UndoAction::Undo | UndoAction::Redo | UndoAction::Jump(_));
         match action {
             UndoAction::Inner(action) => return self.edit(action, forward, lender),
             UndoAction::Undo => _ = self.history.jump(&mut self.present, -1),
@@ -166,6 +172,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
                 }
             }
         }
+        self.has_rewound |= rewinds;
         if !is_of_group {
             self.groups.keep(0);
         }
@@ -254,6 +261,7 @@ impl<S: Slice<Action: Clone> + Clone, P> Clone for Undoable<S, P> {
             history: self.history.clone(),
             previous: self.previous.clone(),
             groups: self.groups.clone(),
+            has_rewound: self.has_rewound,
             policy: PhantomData,
         }
     }

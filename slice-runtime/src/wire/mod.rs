@@ -54,6 +54,7 @@ pub(crate) mod strict;
 pub(crate) mod text;
 pub(crate) mod walk;
 pub(crate) mod write;
+pub(crate) mod written_as;
 
 #[cfg(feature = "persist")]
 pub(crate) use checked::READABLE_DEPTH;

@@ -8,9 +8,6 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
 use syn::{Ident, Path, spanned::Spanned};
 
-/// How many fields the query crate's `Policy` has.
-const POLICY_FIELDS: usize = 4;
-
 /// A name for each argument, which no name of the user's can hide.
 fn bindings(endpoint: &Endpoint) -> Vec<Ident> {
     (0..endpoint.params.len()).map(|index| format_ident!("__argument{index}")).collect()
@@ -106,9 +103,8 @@ impl Emitter<'_> {
         let (text, action) = (name.to_string(), self.event_to_action(api, typed));
         let policy =
             endpoint.policy.iter().map(|(field, value)| quote!(#field: #private::Some(#value),));
-        // Clippy would warn the user of a base that gives no field.
-        let other_policy =
-            (endpoint.policy.len() < POLICY_FIELDS).then(|| quote!(..#private::Policy::NONE));
+        let is_guarded = endpoint.retry_if.is_some() && !typed.is_query();
+        let timeouts = is_guarded.then(|| quote!(retries_timeouts: false,));
         let retry_if = endpoint
             .retry_if
             .as_ref()
@@ -117,7 +113,7 @@ impl Emitter<'_> {
             const #def: &'static #private::#ty<#signature> = &#private::#ty {
                 name: #text,
                 action: #action,
-                policy: || #private::Policy { #(#policy)* #other_policy },
+                policy: || #private::Policy { #(#policy)* #timeouts ..#private::Policy::NONE },
                 retry_if: |__error| #retry_if,
                 #fields
             };

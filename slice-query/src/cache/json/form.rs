@@ -3,7 +3,7 @@
 
 use crate::QueryError;
 use crate::erased::{AnyError, AnyFailure, borrowed};
-use serde::{Serialize, de::DeserializeOwned};
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use slice_runtime::wire::to_json;
 use std::{any::Any, marker::PhantomData, sync::Arc};
@@ -61,11 +61,13 @@ pub trait WithSerde {
     fn __form(&self) -> ErrorForm;
 }
 
-impl<E: AnyFailure + Serialize + DeserializeOwned> WithSerde for FormOf<E> {
+// The compiler picks an impl without looking at lifetimes, so `DeserializeOwned` would be an error for
+// `&'static str`. Reading one fails, and it comes back as its message.
+impl<E: AnyFailure + Serialize + Deserialize<'static>> WithSerde for FormOf<E> {
     fn __form(&self) -> ErrorForm {
         ErrorForm {
             write: |error| serde_json::from_str(&to_json(borrowed::<E>(error)).ok()?).ok(),
-            read: |failure| Some(Arc::new(serde_json::from_value::<E>(failure).ok()?)),
+            read: |failure| Some(Arc::new(E::deserialize(failure).ok()?)),
             ..ErrorForm::MESSAGE_ONLY
         }
     }

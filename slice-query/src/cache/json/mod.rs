@@ -1,10 +1,12 @@
 //! A cache as JSON: a list of objects for each endpoint.
 
 mod form;
+mod in_action;
 mod read;
 mod write;
 
 pub use form::{ErrorForm, FormOf, WithSerde, WithoutSerde};
+pub use in_action::{ErrorOf, HasForm};
 
 use super::{Calls, Entries};
 use crate::{Endpoint, QueryEndpoint};

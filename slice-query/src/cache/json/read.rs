@@ -166,7 +166,7 @@ impl Reader {
             data: parts.data,
             error: form.error(parts.error, parts.failure),
         });
-        CallList { by_id: calls.collect() }
+        CallList { by_id: calls.collect(), accepted: Vec::new() }
     }
 }
 
