@@ -70,7 +70,6 @@ fn keep(cache: &mut Writer<'_, Slow>, _: &u32, _: &u32, _: &u32, reply: &u32) {
     cache.write(SlowQuery::value(), *reply);
 }
 
-#[expect(clippy::ptr_arg, reason = "it takes the endpoint's error")]
 fn never_arrived(error: &String) -> bool {
     error == "could not connect"
 }

@@ -92,6 +92,7 @@ impl Download {
     }
 
     #[slice(thunk)]
+    #[expect(dead_code, reason = "it only has to be in the action")]
     async fn fetch(url: String) -> Result<String, String> {
         Ok(url)
     }

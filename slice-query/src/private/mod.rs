@@ -9,7 +9,7 @@ mod defs;
 pub use crate::cache::Revision;
 #[cfg(feature = "serde")]
 pub use crate::cache::json::{
-    CacheField, ErrorForm, ErrorOf, FormOf, HasForm, WithSerde, WithoutSerde,
+    CacheField, ErrorForm, ErrorInAction, FormOf, LacksSerde, WithSerde, WithoutSerde,
 };
 pub use crate::cache::reduce::{CallEvent, QueryEvent, reduce_call, reduce_query};
 pub use crate::erased::{Endpoints, cloned, erased_error, typed, typed_error};

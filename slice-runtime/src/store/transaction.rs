@@ -22,7 +22,7 @@ pub struct Transaction<'a, S: Slice, M: Mode> {
     this_thread_only: PhantomData<*const fn(S) -> S>,
 }
 
-impl<'a, S: Slice, M: Mode> Debug for Transaction<'a, S, M> {
+impl<'a, S: Debug + Slice, M: Debug + Mode> Debug for Transaction<'a, S, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Transaction").field("slice", &S::Action::SLICE).finish_non_exhaustive()
     }

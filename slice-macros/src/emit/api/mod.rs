@@ -210,10 +210,9 @@ impl Emitter<'_> {
             }
         });
         let field_serde = api.has_serde.then(|| {
-            let items = endpoints.iter().enumerate();
-            TokenStream::from_iter(items.map(|(index, typed)| {
-                self.field_serde(cache, index, typed.endpoint, field_type(typed))
-            }))
+            let functions =
+                endpoints.iter().map(|typed| self.field_serde(typed.endpoint, field_type(typed)));
+            quote!(#lints impl #cache { #(#functions)* })
         });
         let skip = api.has_serde.then(|| quote!(#[serde(skip)]));
         let doc = format!(
@@ -233,14 +232,8 @@ impl Emitter<'_> {
 
     /// Writes and reads an endpoint's field of the cache. Only here, where the type of its error is
     /// known, can the compiler tell whether that has serde.
-    fn field_serde(
-        &self,
-        cache: &Ident,
-        index: usize,
-        endpoint: &Endpoint,
-        ty: TokenStream,
-    ) -> TokenStream {
-        let (Self { private, lints, .. }, error) = (self, &endpoint.error);
+    fn field_serde(&self, endpoint: &Endpoint, ty: TokenStream) -> TokenStream {
+        let (private, error) = (&self.private, &endpoint.error);
         let [write, read] = serde_functions(&endpoint.name);
         let (in_args, in_data) = (names_in_args(endpoint), names_in_data(endpoint));
         let form = quote!({
@@ -248,34 +241,34 @@ impl Emitter<'_> {
             (&#private::FormOf::<#error>::NEW).__form().with_names(&[#(#in_args),*], &[#(#in_data),*])
         });
         quote! {
-            #lints
-            impl #private::HasForm<#index> for #cache {
-                fn form() -> #private::ErrorForm #form
+            fn #write<__W: #private::serde::Serializer>(__field: &#ty, __to: __W) -> #private::Result<__W::Ok, __W::Error> {
+                #private::CacheField::write(__field, #form, __to)
             }
 
-            #lints
-            impl #cache {
-                fn #write<__W: #private::serde::Serializer>(__field: &#ty, __to: __W) -> #private::Result<__W::Ok, __W::Error> {
-                    #private::CacheField::write(__field, <Self as #private::HasForm<#index>>::form(), __to)
-                }
-
-                fn #read<'de, __D: #private::serde::Deserializer<'de>>(__from: __D) -> #private::Result<#ty, __D::Error> {
-                    #private::CacheField::read(<Self as #private::HasForm<#index>>::form(), __from)
-                }
+            fn #read<'de, __D: #private::serde::Deserializer<'de>>(__from: __D) -> #private::Result<#ty, __D::Error> {
+                #private::CacheField::read(#form, __from)
             }
         }
     }
 
     fn cache_slice(&self, api: &Api, endpoints: &[Typed]) -> TokenStream {
         let (Self { private, lints, .. }, Api { cache, name, self_ty, checked, .. }) = (self, api);
-        let reducers = endpoints.iter().enumerate().flat_map(|(index, typed)| {
+        let ways = Vec::from_iter(
+            (0..endpoints.len()).map(|index| affixed("__", cache, &format!("Error{index}"))),
+        );
+        // It depends on the error's type alone, so that endpoints with one such type share their code.
+        let aliases = endpoints.iter().zip(&ways).filter(|_| api.has_serde).map(|(typed, way)| {
+            let error = &typed.endpoint.error;
+            quote!(#lints type #way = #private::ErrorInAction<{ use #private::LacksSerde as _; #private::FormOf::<#error>::HAS_SERDE }>;)
+        });
+        let reducers = endpoints.iter().zip(&ways).flat_map(|(typed, way)| {
             let (Typed { def, endpoint: Endpoint { vis, .. }, .. }, is_query) = (typed, typed.is_query());
             self.events(typed).into_iter().map(move |Event { case, reducer, doc, fields }| {
                 let (names, types): (Vec<_>, Vec<_>) = fields.into_iter().unzip();
                 let (first, rest) = (&names[0], &names[1..]);
                 let options = names.iter().map(|name| {
                     if name == "error" && api.has_serde {
-                        return Some(quote!(#[slice(__as = #private::ErrorOf::<#cache, #index>)]));
+                        return Some(quote!(#[slice(__as = #way)]));
                     }
                     let held = match name.to_string().as_str() {
                         "args" => names_in_args(typed.endpoint).join(" "),
@@ -300,6 +293,8 @@ impl Emitter<'_> {
         });
         let (serde, unmarked) = (api.has_serde.then(|| quote!(serde)), api.unmarked_name.iter());
         quote! {
+            #(#aliases)*
+
             #[#private::runtime::slice(crate = #private::runtime, name = #name, __upkeep, #(alias = #unmarked,)* #serde)]
             #lints
             impl #cache {

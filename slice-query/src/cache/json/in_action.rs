@@ -1,30 +1,48 @@
 //! The error in a `rejected` action. It keeps its type if that has serde, so that a replay's reactions
 //! see what the live ones saw.
 
-use super::ErrorForm;
+use super::{ErrorForm, FormOf, WithSerde};
 use crate::QueryError;
 use crate::erased::{AnyError, AnyFailure, erased_error, typed_error};
 use crate::error::json::Written;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use slice_runtime::__private::WireAs;
-use std::marker::PhantomData;
 
-/// A cache that knows the form of the errors of its endpoint number `N`.
-#[allow(missing_docs)]
-pub trait HasForm<const N: usize> {
-    fn form() -> ErrorForm;
+/// Writes and reads the error of an endpoint whose own error type has serde, or has not.
+pub struct ErrorInAction<const HAS_SERDE: bool>;
+
+impl<E: Serialize + Deserialize<'static>> FormOf<E> {
+    /// The compiler prefers this constant to that of [`LacksSerde`].
+    pub const HAS_SERDE: bool = true;
 }
 
-/// Writes and reads those errors.
-pub struct ErrorOf<Cache, const N: usize>(PhantomData<Cache>);
+/// Gives [`FormOf`] its constant for an error without serde.
+#[allow(missing_docs)]
+pub trait LacksSerde {
+    const HAS_SERDE: bool = false;
+}
 
-impl<Cache: HasForm<N>, const N: usize, E: AnyFailure> WireAs<QueryError<E>> for ErrorOf<Cache, N> {
+impl<E> LacksSerde for FormOf<E> {}
+
+impl<E: AnyFailure + Serialize + Deserialize<'static>> WireAs<QueryError<E>>
+    for ErrorInAction<true>
+{
     fn write<W: Serializer>(error: &QueryError<E>, to: W) -> Result<W::Ok, W::Error> {
-        write(erased_error(error.clone()), &Cache::form(), to)
+        write(erased_error(error.clone()), &FormOf::<E>::NEW.__form(), to)
     }
 
     fn read<'de, D: Deserializer<'de>>(from: D) -> Result<QueryError<E>, D::Error> {
-        read(&Cache::form(), from).map(typed_error)
+        read(&FormOf::<E>::NEW.__form(), from).map(typed_error)
+    }
+}
+
+impl<E: AnyFailure> WireAs<QueryError<E>> for ErrorInAction<false> {
+    fn write<W: Serializer>(error: &QueryError<E>, to: W) -> Result<W::Ok, W::Error> {
+        error.serialize(to)
+    }
+
+    fn read<'de, D: Deserializer<'de>>(from: D) -> Result<QueryError<E>, D::Error> {
+        QueryError::deserialize(from)
     }
 }
 

@@ -6,7 +6,7 @@ mod read;
 mod write;
 
 pub use form::{ErrorForm, FormOf, WithSerde, WithoutSerde};
-pub use in_action::{ErrorOf, HasForm};
+pub use in_action::{ErrorInAction, LacksSerde};
 
 use super::{Calls, Entries};
 use crate::{Endpoint, QueryEndpoint};
