@@ -47,7 +47,7 @@
 //! |---|---|
 //! | `serde` | `#[api(serde)]`, for DevTools, saving and server rendering |
 //! | `tokio` | `Config::tokio` |
-//! | `web` | `Config::browser`, which also follows focus and the network |
+//! | `web` | `Config::browser`, which also follows focus, visibility and the network |
 
 #![warn(missing_docs)]
 
@@ -70,42 +70,13 @@ pub mod __private {
     pub use crate::private::*;
 }
 
-pub use cache::{Calls, Draft, Entries, MutationState, QueryState};
+pub use cache::{Activity, Calls, Draft, Entries, MutationState, QueryState};
 pub use client::{Call, Client, Options, Reply, Subscription, Updates, Writer};
 pub use config::Config;
 pub use endpoint::{Api, Endpoint, Mutation, Query, QueryEndpoint};
 pub use error::QueryError;
 pub use pages::Pages;
-/// Makes an impl block into an [`Api`]. Its methods stay as written.
-///
-/// | For `impl Blog`, it generates | Which is |
-/// |---|---|
-/// | `BlogCache`, `BlogCacheAction` | a slice with a field per endpoint, and its actions |
-/// | `BlogQuery::post(id)` | a [`Query`], for each method with `#[query]` |
-/// | `BlogMutation::edit(id, title)` | a [`Mutation`], for each method with `#[mutation]` |
-///
-/// An endpoint is an `async fn(&self, ...) -> Result<T, E>`. In the functions below, `args` stands
-/// for a reference to each of its arguments. Such a function may be in the block or outside it.
-///
-/// | On | Option | Meaning |
-/// |---|---|---|
-/// | the block | `tag = Type` | the type of the tags; by default `Tag` |
-/// | | `serde` | gives the cache and its actions JSON (feature `serde`) |
-/// | | `name = "..."` | the slice's name; by default the type's, in snake case |
-/// | | `local` | the futures need not be `Send`, and stay on the client's thread |
-/// | | `crate = path` | where this crate is |
-/// | a query | `provides = [..]` or `= function` | its tags; `fn(args, Option<&T>) -> impl IntoIterator` |
-/// | | `stale_after`, `keep_unused` | a `Duration`, in place of the [`Config`]'s |
-/// | | `updates = method` | `async fn(&self, arguments, Updates<T>)`, which runs while it is subscribed |
-/// | | `first_page = value` | makes its last parameter the page, and its data [`Pages`] |
-/// | | `next_page`, `previous_page` | `fn(&Page, &T) -> Option<Page>` |
-/// | | `max_pages = count` | how many pages it holds |
-/// | a mutation | `invalidates = [..]` or `= function` | as `provides`. The `Option` is `None` if the outcome is unknown |
-/// | | `optimistic = function` | `fn(&mut Draft<Blog>, args)` |
-/// | | `writes = function` | `fn(&mut Writer<Blog>, args, &T)`, after a success |
-/// | either | `retries = count`, `retry_if = function` | `fn(&E) -> bool` |
-/// | | `timeout` | a `Duration`, for each attempt or page |
-///
+#[doc = include_str!("api.md")]
 pub use slice_macros::api;
 pub use task::Task;
 

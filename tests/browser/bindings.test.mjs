@@ -91,3 +91,8 @@ test('in Yew, a boundary waits only while its query has nothing to show', async 
   const page = await openTest(await browser.profile());
   assert.deepEqual([await page.evaluate(() => wasm.yew_suspense_story()), page.errors], [undefined, []]);
 });
+
+test('in Yew, the query hooks go through an outage', async () => {
+  const page = await openTest(await browser.profile());
+  assert.deepEqual([await page.evaluate(() => wasm.yew_outage_story()), page.errors], [true, []]);
+});

@@ -80,3 +80,70 @@ test('the blog pages, edits optimistically, outlives its server, and shows in De
   assert(rows.some((row) => JSON.parse(row.payload).blog.post[0]?.optimistic?.title === 'Effects'));
   assert.deepEqual(page.errors.filter((error) => !error.startsWith('Failed to load resource')), []);
 });
+
+/** A page on a new server with the first post open, and the answers that it gets from then on. */
+async function openFirstPost() {
+  server?.kill();
+  const [url, profile] = [await serve(0), await browser.profile()];
+  const page = await open(profile, url.href);
+  const shows = (selector, text) => eventually(() => page.locator(selector).allTextContents(), [text]);
+  await page.click('text=Reducers');
+  await shows('h2', 'Reducers');
+  await shows('.status', 'Up to date');
+  const answers = [];
+  page.on('response', (response) => answers.push(`${response.status()} ${new URL(response.url()).pathname}`));
+  const cause = async (trouble) => {
+    await page.click(`text=${trouble}`);
+    await eventually(() => answers.splice(0), ['200 /trouble']);
+    await shows('.status', 'Up to date');
+  };
+  const retitle = async (title) => {
+    await page.fill('input', title);
+    await page.click('button:text("Save")');
+  };
+  return { profile, page, answers, shows, cause, retitle };
+}
+
+test('the blog renews an expired token once for all its requests', async () => {
+  const { page, answers, cause } = await openFirstPost();
+  await cause('Expire the token');
+  await page.evaluate(() => dispatchEvent(new Event('focus')));
+  await eventually(() => answers.toSorted(), ['200 /pages/0', '200 /posts/1', '200 /token', '401 /pages/0', '401 /posts/1']);
+});
+
+test('the blog sends an edit again once the pause that a 429 asked for is over', async () => {
+  const { page, answers, shows, cause, retitle } = await openFirstPost();
+  await cause('Throttle the server');
+  // The page's long timers are held, so that the test sees the pause without waiting for it.
+  await page.evaluate(() => {
+    const real = setTimeout;
+    window.timers = new Map();
+    window.setTimeout = (run, time) => (time >= 100 ? (timers.set(time, run), 0) : real(run, time));
+  });
+  await retitle('Patience');
+  await eventually(() => page.evaluate(() => timers.has(2000)), true);
+  assert.deepEqual(answers, ['429 /posts/1']);
+  await page.evaluate(() => timers.get(2000)());
+  await shows('.status', 'Up to date');
+  await shows('h2', 'Patience');
+});
+
+test('the blog keeps edits that are made offline, warns of them, and sends them in order', async () => {
+  const { profile, page, shows, retitle } = await openFirstPost();
+  const sent = [];
+  page.on('request', (request) => request.method() === 'PUT' && sent.push(request.postDataJSON()));
+  const warns = () => page.evaluate(() => !dispatchEvent(new Event('beforeunload', { cancelable: true })));
+  await profile.setOffline(true);
+  await eventually(() => page.evaluate(() => navigator.onLine), false);
+  await retitle('Drafts');
+  await retitle('Actions');
+  await shows('.status', 'Edits that wait for the network: 2');
+  await shows('h2', 'Actions');
+  assert.deepEqual([sent, await warns()], [[], true]);
+
+  await profile.setOffline(false);
+  await shows('.status', 'Up to date');
+  assert.deepEqual([sent, await warns()], [['Drafts', 'Actions'], false]);
+  await page.reload();
+  await eventually(() => page.locator('li').allTextContents(), ['Actions', 'Selectors']);
+});

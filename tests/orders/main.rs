@@ -1,4 +1,4 @@
-//! The rules of thunks, listeners and undo, in generated scenarios under seeded orders of their tasks.
+//! The rules of thunks, listeners, undo and queries, in generated scenarios under seeded orders of their tasks.
 
 /// Compiles the items once for each store, with `Store`, `ThunkContext` and `Mode` as the names of both.
 macro_rules! on_both_stores {
@@ -21,6 +21,7 @@ macro_rules! on_both_stores {
 
 mod pacing;
 mod panics;
+mod queries;
 mod runs;
 mod undo;
 mod waits;

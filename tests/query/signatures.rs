@@ -126,3 +126,36 @@ fn a_local_api_and_one_from_a_macro_work() {
         (7, 8)
     );
 }
+
+#[test]
+fn an_optional_borrow_is_an_argument_or_a_page() {
+    struct Search;
+
+    #[api(serde)]
+    impl Search {
+        #[query(first_page = None, next_page = after)]
+        async fn find(
+            &self,
+            words: Option<&str>,
+            ids: Option<&[u8]>,
+            cursor: Option<&str>,
+        ) -> Result<String, String> {
+            Ok(format!("{words:?} {ids:?} {cursor:?}"))
+        }
+
+        fn after(cursor: &Option<String>, _: &str) -> Option<Option<String>> {
+            cursor.is_none().then(|| Some("next".into()))
+        }
+    }
+
+    let (store, simulation) = (Store::<SearchCache>::default(), Simulation::default());
+    let client = Client::new(store.scope(), Search, simulation.config());
+    let found = client.subscribe(SearchQuery::find(Some(&String::from("tea")), None));
+    simulation.run();
+    found.next_page();
+    simulation.run();
+    assert_eq!(
+        Vec::from_iter(found.state().data.unwrap().iter()),
+        [r#"Some("tea") None None"#, r#"Some("tea") None Some("next")"#]
+    );
+}

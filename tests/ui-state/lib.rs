@@ -1,5 +1,6 @@
 //! One state for the tests of every binding, and seeded steps that change it in every way.
 
+pub mod outage;
 pub mod pages;
 pub mod shop;
 pub mod suspended;

@@ -173,3 +173,32 @@ fn a_bound_input_is_redrawn_when_the_reducer_leaves_the_value_as_it_was() {
         assert_eq!(rendered(), vec![("input".into(), "0".into()); 2]);
     });
 }
+
+#[test]
+fn the_query_hooks_go_through_an_outage() {
+    use slice_leptos::{query::use_mutation, use_scope};
+    use slice_tests_ui_state::outage::*;
+
+    let (mut story, shown) = (Story::open(), Rc::new(RefCell::new(String::new())));
+    mount(&Store::default()).with(|| {
+        provide_client(story.client.clone());
+        let (price, reprice) = (use_query(KioskQuery::price), use_mutation(KioskMutation::reprice));
+        let activity =
+            use_scope(story.client.scope().unwrap()).select(slice_query::Activity::of::<Kiosk>);
+        let label = shown.clone();
+        Effect::new(move || {
+            *label.borrow_mut() = status(price.state(), reprice.state(), activity.get())
+        });
+        Effect::new(move || note_render(price.data()));
+        let handles = Handles {
+            fetch: Box::new(move || price.fetch()),
+            restart: Box::new(move || price.restart()),
+            reprice: Box::new(move |price| reprice.run(price)),
+        };
+        Executor::poll_local();
+        while story.play(&handles).is_some() {
+            Executor::poll_local();
+            story.check(&shown.borrow());
+        }
+    });
+}

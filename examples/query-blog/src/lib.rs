@@ -1,9 +1,15 @@
 //! A blog's API and state, for the native tour beside this file and the page in `examples/web/blog`.
 
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
-use slice_query::{Draft, Pages, QueryError, api};
-use slice_runtime::{combine, slice};
-use std::{fmt, time::Duration};
+mod http;
+
+pub use http::Error;
+
+use http::{Http, Session, send};
+use reqwest::Method;
+use serde::{Deserialize, Serialize};
+use slice_query::{Client, Config, Draft, Pages, QueryError, api};
+use slice_runtime::{Store, combine, slice};
+use std::time::Duration;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Post {
@@ -23,58 +29,50 @@ pub enum Tag {
     Post(u32),
 }
 
-#[derive(Debug)]
-pub enum Error {
-    Refused(String),
-    Unreachable(reqwest::Error),
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Refused(reason) => f.write_str(reason),
-            Self::Unreachable(_) => f.write_str("the server cannot be reached"),
-        }
-    }
+/// What the server can be made to do, to see how the app copes.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Trouble {
+    ExpireToken,
+    /// It answers the next request with a 429, and asks for a pause of two seconds.
+    Throttle,
 }
 
 pub struct Blog {
-    http: reqwest::Client,
-    url: String,
+    http: Http,
 }
 
-#[api(serde)]
+#[api(serde, keep_equal)]
 impl Blog {
-    pub fn new(url: String) -> Self {
-        Self { http: reqwest::Client::new(), url }
-    }
-
     #[query(provides = list_tags, first_page = 0, next_page = next_page, max_pages = 5, retries = 2)]
     pub async fn posts(&self, page: u32) -> Result<Page, Error> {
-        send(self.http.get(format!("{}/pages/{page}", self.url))).await
+        send(self.http.request(Method::GET, &format!("pages/{page}"))).await
     }
 
-    #[query(provides = [Tag::Post(id)], retries = 2, retry_if = may_pass)]
+    #[query(provides = [Tag::Post(id)], retries = 2, retry_if = Error::may_pass)]
     pub async fn post(&self, id: u32) -> Result<Post, Error> {
-        send(self.http.get(format!("{}/posts/{id}", self.url))).await
+        send(self.http.request(Method::GET, &format!("posts/{id}"))).await
     }
 
-    #[mutation(invalidates = [Tag::Post(id)], optimistic = retitle, timeout = Duration::from_secs(10))]
+    #[mutation(invalidates = [Tag::Post(id)], optimistic = retitle, offline)]
+    #[mutation(timeout = Duration::from_secs(10), retries = 2, retry_if = Error::is_busy)]
     pub async fn edit_post(&self, id: u32, title: &str) -> Result<Post, Error> {
-        send(self.http.put(format!("{}/posts/{id}", self.url)).json(title)).await
+        send(self.http.request(Method::PUT, &format!("posts/{id}")).json(title)).await
+    }
+
+    #[mutation]
+    pub async fn cause(&self, trouble: Trouble) -> Result<(), Error> {
+        send(self.http.request(Method::POST, "trouble").json(&trouble)).await
     }
 }
 
-async fn send<T: DeserializeOwned>(request: reqwest::RequestBuilder) -> Result<T, Error> {
-    let response = request.send().await.map_err(Error::Unreachable)?;
-    match response.status().is_success() {
-        true => response.json().await.map_err(Error::Unreachable),
-        false => Err(response.text().await.map_or_else(Error::Unreachable, Error::Refused)),
-    }
-}
-
-fn may_pass(error: &Error) -> bool {
-    matches!(error, Error::Unreachable(_))
+/// A client of the server at `url`, which renews its token and heeds `Retry-After`.
+pub fn connect(store: &Store<App>, url: String, config: Config) -> Client<Blog> {
+    let http = Http::new(url, store.scope());
+    let blog = Blog { http: http.clone() };
+    let config = config
+        .reauthenticate(Error::is_expired, move || http.clone().renew_token())
+        .retry_after(Error::pause);
+    Client::new(store.scope(), blog, config)
 }
 
 fn next_page(number: &u32, page: &Page) -> Option<u32> {
@@ -133,4 +131,8 @@ impl Ui {
 pub struct App {
     pub blog: BlogCache,
     pub ui: Ui,
+    /// The token stays out of the journal and DevTools.
+    #[combine(no_serde)]
+    #[serde(skip)]
+    pub session: Session,
 }

@@ -1,9 +1,14 @@
 //! The blog's server. It takes its time over an edit, and refuses a title that another post has.
+//! It can be told to expire its token, or to be busy.
 
-use axum::extract::{Path, State};
-use axum::http::{StatusCode, header::CONTENT_TYPE};
-use axum::{Json, Router, routing::get};
-use query_blog::{Page, Post};
+use axum::extract::{Path, Request, State};
+use axum::http::StatusCode;
+use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, RETRY_AFTER};
+use axum::middleware::{Next, from_fn_with_state};
+use axum::response::{IntoResponse, Response};
+use axum::{Json, Router, routing, routing::get};
+use query_blog::{Page, Post, Trouble};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::{io, net::SocketAddr, path::PathBuf, time::Duration};
 
@@ -22,10 +27,15 @@ pub async fn start(port: u16, site: Option<PathBuf>) -> io::Result<SocketAddr> {
         title: title.to_string(),
         body: format!("All about {}.", title.to_lowercase()),
     });
+    let gate = Arc::<Gate>::default();
     let mut router = Router::new()
         .route("/pages/{page}", get(page))
         .route("/posts/{id}", get(post).put(edit))
-        .with_state(Arc::new(Mutex::new(posts.collect())));
+        .with_state(Arc::new(Mutex::new(posts.collect())))
+        .route_layer(from_fn_with_state(gate.clone(), admit))
+        .route("/token", routing::post(token))
+        .route("/trouble", routing::post(cause))
+        .with_state(gate);
     let files = [
         ("/", "index.html", "text/html"),
         ("/app.js", "app.js", "text/javascript"),
@@ -42,6 +52,39 @@ pub async fn start(port: u16, site: Option<PathBuf>) -> io::Result<SocketAddr> {
     let address = listener.local_addr();
     tokio::spawn(axum::serve(listener, router).into_future());
     address
+}
+
+#[derive(Default)]
+struct Gate {
+    token: AtomicU32,
+    is_busy: AtomicBool,
+}
+
+async fn admit(State(gate): State<Arc<Gate>>, request: Request, next: Next) -> Response {
+    let valid = format!("Bearer {}", gate.token.load(SeqCst));
+    if request.headers().get(AUTHORIZATION).is_none_or(|given| *given != valid) {
+        eprintln!("  server: 401");
+        StatusCode::UNAUTHORIZED.into_response()
+    } else if gate.is_busy.swap(false, SeqCst) {
+        eprintln!("  server: 429");
+        (StatusCode::TOO_MANY_REQUESTS, [(RETRY_AFTER, "2")]).into_response()
+    } else {
+        next.run(request).await
+    }
+}
+
+/// A real server would want a password or a refresh token for this.
+async fn token(State(gate): State<Arc<Gate>>) -> Json<u32> {
+    eprintln!("  server: a new token");
+    Json(gate.token.load(SeqCst))
+}
+
+async fn cause(State(gate): State<Arc<Gate>>, Json(trouble): Json<Trouble>) -> Json<()> {
+    match trouble {
+        Trouble::ExpireToken => _ = gate.token.fetch_add(1, SeqCst),
+        Trouble::Throttle => gate.is_busy.store(true, SeqCst),
+    }
+    Json(())
 }
 
 async fn page(State(posts): State<Posts>, Path(page): Path<usize>) -> Json<Page> {

@@ -108,11 +108,18 @@ pub struct ParamOptions {
     pub meta: Flag,
     #[darling(multiple)]
     pub attr: Vec<Passed>,
-    /// The names of the parameters that this one holds, with spaces between. Only `#[api]` writes it.
-    #[darling(rename = "__holds")]
+    /// They are one option, since darling lists the options in an error only if there are under ten.
+    #[darling(rename = "__api")]
+    pub of_api: ApiParamOptions,
+}
+
+/// The options of a parameter that only `#[api]` writes.
+#[derive(Clone, Default, FromMeta)]
+#[darling(default)]
+pub struct ApiParamOptions {
+    /// The names of the parameters that this one holds, with spaces between.
     pub holds: String,
-    /// A `WireAs` that writes and reads it. Only `#[api]` writes it.
-    #[darling(rename = "__as")]
+    /// A `WireAs` that writes and reads it.
     pub written_as: Option<Path>,
 }
 
@@ -307,7 +314,7 @@ fn explain(error: darling::Error, name: &str, path: &Path, item: &NestedMeta, er
             let message =
                 message.replace("Unknown field:", "unknown option").replace(". Did", "; did");
             // These are not for users.
-            let hidden = ["`__as`, ", "`__holds`, ", "`__upkeep`, "];
+            let hidden = ["`__api`, ", "`__upkeep`, "];
             let message = hidden.iter().fold(message, |message, name| message.replace(name, ""));
             return errors
                 .at(path, message.replace(". Available values:", "; the options here are"));
@@ -327,9 +334,8 @@ fn explain(error: darling::Error, name: &str, path: &Path, item: &NestedMeta, er
         "concurrency" => " = \"latest\"",
         "tag" => " = TypeName",
         "provides" | "invalidates" => " = [Tag::Case, ...]",
-        "optimistic" | "writes" | "updates" | "retry_if" | "next_page" | "previous_page" => {
-            " = function_name"
-        }
+        "optimistic" | "writes" | "updates" | "placeholder" | "retry_if" | "invalidate_if"
+        | "offline_if" | "next_page" | "previous_page" => " = function_name",
         "stale_after" | "keep_unused" | "timeout" => " = Duration::from_secs(30)",
         "retries" | "max_pages" | "first_page" => " = 1",
         _ => "",

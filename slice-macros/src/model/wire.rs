@@ -26,7 +26,7 @@ pub struct Argument {
 }
 
 fn names_in_source(param: &Param) -> Vec<String> {
-    let held = param.options.holds.split_whitespace().map(String::from);
+    let held = param.options.of_api.holds.split_whitespace().map(String::from);
     let is_in_key = |name: &&String| param.options.rename.is_none() && param.name.unraw() == name;
     param.bound.iter().filter(|name| !is_in_key(name)).cloned().chain(held).collect()
 }
@@ -39,7 +39,7 @@ impl Wire {
             ty: param.stored.clone(),
             has_default: param.options.default.is_present(),
             in_meta: param.options.meta.is_present(),
-            written_as: param.options.written_as.clone(),
+            written_as: param.options.of_api.written_as.clone(),
         });
         Self {
             names,

@@ -61,7 +61,7 @@ impl CallList {
     fn equals(&self, other: &Self, same: fn(&Value, &Value) -> bool) -> bool {
         self.by_id.len() == other.by_id.len()
             && self.by_id.iter().zip(other.by_id.iter()).all(|(one, other)| {
-                one.id == other.id
+                (one.id, one.is_waiting) == (other.id, other.is_waiting)
                     && is_same_data(&one.data, &other.data, same)
                     && one.error == other.error
             })
@@ -82,6 +82,7 @@ pub struct CallRecord {
     pub(crate) layer: Option<Value>,
     pub(crate) data: Option<Value>,
     pub(crate) error: Option<AnyError>,
+    pub(crate) is_waiting: bool,
 }
 
 impl CallRecord {

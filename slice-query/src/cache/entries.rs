@@ -61,11 +61,26 @@ pub struct EntryList {
     pub(crate) by_args: CowEntities<Entry>,
     /// The arguments of those that show an optimistic edit.
     pub(crate) edited: Arc<HashSet<Args>>,
+    /// How many of them have a request open.
+    pub(crate) fetching: usize,
 }
 
 impl EntryList {
     pub(crate) fn shown(&self, args: &dyn AnyArgs) -> Option<&Value> {
         self.by_args.get(args)?.shown()
+    }
+
+    pub(crate) fn set(&mut self, entry: Entry) {
+        self.fetching += usize::from(entry.is_fetching);
+        let old = self.by_args.set_one(entry);
+        self.fetching -= usize::from(old.is_some_and(|old| old.is_fetching));
+    }
+
+    pub(super) fn remove(&mut self, args: &dyn AnyArgs) {
+        if let Some(old) = self.by_args.remove_one(args) {
+            self.fetching -= usize::from(old.is_fetching);
+            self.set_edited(&old.args, false);
+        }
     }
 
     pub(super) fn set_edited(&mut self, args: &Args, is_edited: bool) {

@@ -3,6 +3,7 @@
 
 use crate::erased::{AnyMutation, Endpoints, Key, Value, borrowed, make_mut};
 use crate::{Api, Query, QueryEndpoint};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{any::Any, collections::HashSet, fmt, marker::PhantomData};
 
 /// What a [`Draft`] does with the edits that it is given, and the cache that it does it to.
@@ -69,8 +70,15 @@ impl Access<'_> {
                 entry.optimistic = entry.shown().cloned();
                 &mut entry.optimistic
             };
-            if let Some(data) = data {
-                edit(data);
+            match data {
+                // A copy, so that a panic leaves the server's data whole.
+                Some(confirmed) if is_confirmed => {
+                    let mut copy = confirmed.clone();
+                    edit(&mut copy);
+                    *confirmed = copy;
+                }
+                Some(shown) => edit(shown),
+                None => {}
             }
         });
     }
@@ -87,7 +95,10 @@ pub(super) fn replay(cache: &mut dyn Any, endpoints: &Endpoints, only: Option<&K
         }
     }
     for layer in layers(cache, endpoints) {
-        layer.mutation.edit(Access::Shown(cache, only), &layer.args);
+        if !layer.run(Access::Shown(cache, only)) {
+            layer.remove(cache);
+            return replay(cache, endpoints, None);
+        }
     }
 }
 
@@ -97,14 +108,14 @@ pub(super) fn confirm_in_order(cache: &mut dyn Any, endpoints: &Endpoints) {
     let mut layers = layers(cache, endpoints);
     layers.truncate(layers.iter().rposition(|layer| layer.is_accepted).map_or(0, |last| last + 1));
     let (mut beneath, is_alone) = (HashSet::new(), layers.len() == 1);
-    for Layer { id, mutation, args, is_accepted } in layers {
+    for layer in layers {
         let mut keys = Vec::new();
         if !is_alone {
-            mutation.edit(Access::List(cache, &mut keys), &args);
+            layer.run(Access::List(cache, &mut keys));
         }
-        if is_accepted && !keys.iter().any(|key| beneath.contains(key)) {
-            mutation.calls_mut(cache).accepted.retain(|(other, _)| *other != id);
-            mutation.edit(Access::Confirmed(cache), &args);
+        if layer.is_accepted && !keys.iter().any(|key| beneath.contains(key)) {
+            layer.remove(cache);
+            layer.run(Access::Confirmed(cache));
         } else {
             beneath.extend(keys);
         }
@@ -116,6 +127,23 @@ struct Layer {
     mutation: &'static dyn AnyMutation,
     args: Value,
     is_accepted: bool,
+}
+
+impl Layer {
+    /// Says whether its function returned. One that panics on newer data must not fail the request
+    /// that has brought that data.
+    fn run(&self, access: Access<'_>) -> bool {
+        catch_unwind(AssertUnwindSafe(|| self.mutation.edit(access, &self.args))).is_ok()
+    }
+
+    fn remove(&self, cache: &mut dyn Any) {
+        let calls = self.mutation.calls_mut(cache);
+        if self.is_accepted {
+            calls.accepted.retain(|(id, _)| *id != self.id);
+        } else {
+            calls.by_id.edit_one(&self.id, |call| call.layer = None);
+        }
+    }
 }
 
 /// All the layers, from the bottom up.

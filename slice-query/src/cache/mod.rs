@@ -1,5 +1,6 @@
 //! What is in the store: the parts of a cache, and their reducers.
 
+mod activity;
 mod calls;
 mod entries;
 #[cfg(feature = "serde")]
@@ -8,9 +9,11 @@ mod layers;
 pub(crate) mod reduce;
 mod state;
 
+pub use activity::Activity;
 pub use calls::{CallList, CallRecord, Calls};
 pub use entries::{Entries, Entry, EntryList};
 pub use layers::{Access, Draft};
+pub(crate) use state::is_same;
 pub use state::{MutationState, QueryState};
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

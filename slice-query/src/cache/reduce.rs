@@ -30,9 +30,20 @@ pub enum QueryEvent {
 
 /// What happens to a call of a mutation.
 pub enum CallEvent {
-    Pending { args: Value },
-    Fulfilled { args: Value, data: Value },
-    Rejected { args: Value, error: AnyError },
+    Pending {
+        args: Value,
+    },
+    /// Only an `offline` mutation has this event and the next.
+    Waiting,
+    Sent,
+    Fulfilled {
+        args: Value,
+        data: Value,
+    },
+    Rejected {
+        args: Value,
+        error: AnyError,
+    },
     Removed,
 }
 
@@ -82,13 +93,10 @@ fn change_entry(
         }
         QueryEvent::Rejected { error } => entry.error = Some(error),
         QueryEvent::Cancelled => entry.is_stale = true,
-        QueryEvent::Removed => {
-            entries.by_args.remove_one(args);
-            return entries.set_edited(&entry.args, false);
-        }
+        QueryEvent::Removed => return entries.remove(args),
     }
     let key = has_new_data.then(|| Key::new(query, entry.args.clone()));
-    entries.by_args.set_one(entry);
+    entries.set(entry);
     if let Some(key) = key {
         replay(cache, endpoints, Some(&key));
     }
@@ -102,12 +110,17 @@ fn change_call(
     event: CallEvent,
 ) {
     let calls = &mut mutation.calls_mut(cache).by_id;
-    let mut call = CallRecord { id, layer: None, data: None, error: None };
+    let mut call = CallRecord { id, layer: None, data: None, error: None, is_waiting: false };
     let (old, is_accepted) = match event {
         CallEvent::Pending { args } => {
             call.layer = mutation.is_optimistic().then(|| args.clone());
             calls.set_one(call);
             return mutation.edit(Access::Shown(cache, None), &args);
+        }
+        CallEvent::Waiting | CallEvent::Sent => {
+            let is_waiting = matches!(event, CallEvent::Waiting);
+            calls.edit_one(&id, |call| call.is_waiting = is_waiting && call.is_pending());
+            return;
         }
         CallEvent::Fulfilled { data, .. } => {
             (calls.set_one(CallRecord { data: Some(data), ..call }), true)

@@ -14,6 +14,9 @@ pub struct QueryState<T, E> {
     /// While there is no `data`: that of the query which a subscription had before it was
     /// [switched](crate::Subscription::switch). A reset of the cache ends it.
     pub previous: Option<Arc<T>>,
+    /// While there is no `data`: what the endpoint's `placeholder` function gave when the subscription
+    /// began. It is not in the cache, and a reset ends it.
+    pub placeholder: Option<Arc<T>>,
     /// Why the last request failed. It stays during the next one.
     pub error: Option<QueryError<E>>,
     /// Whether a request is open.
@@ -26,16 +29,20 @@ pub struct QueryState<T, E> {
 
 impl<T: Send + Sync + 'static, E: AnyFailure> QueryState<T, E> {
     pub(crate) fn of(entry: Option<&Entry>) -> Self {
-        Self::with_previous(entry, None)
+        Self::with_stand_ins(entry, (None, None))
     }
 
-    pub(crate) fn with_previous(entry: Option<&Entry>, previous: Option<Value>) -> Self {
-        let previous = typed_option(previous);
+    pub(crate) fn with_stand_ins(
+        entry: Option<&Entry>,
+        (previous, placeholder): (Option<Value>, Option<Value>),
+    ) -> Self {
+        let (previous, placeholder) = (typed_option(previous), typed_option(placeholder));
         let Some(entry) = entry else {
             let (is_fetching, is_optimistic) = (false, false);
             return Self {
                 data: None,
                 previous,
+                placeholder,
                 error: None,
                 is_fetching,
                 is_optimistic,
@@ -45,6 +52,7 @@ impl<T: Send + Sync + 'static, E: AnyFailure> QueryState<T, E> {
         Self {
             data: typed_option(entry.shown().cloned()),
             previous,
+            placeholder,
             error: entry.error.clone().map(typed_error),
             is_fetching: entry.is_fetching,
             is_optimistic: entry.optimistic.is_some(),
@@ -78,6 +86,7 @@ impl<T, E> Clone for QueryState<T, E> {
         Self {
             data: self.data.clone(),
             previous: self.previous.clone(),
+            placeholder: self.placeholder.clone(),
             error: self.error.clone(),
             ..*self
         }
@@ -89,6 +98,7 @@ impl<T: Debug, E: Debug> Debug for QueryState<T, E> {
         f.debug_struct("QueryState")
             .field("data", &self.data)
             .field("previous", &self.previous)
+            .field("placeholder", &self.placeholder)
             .field("error", &self.error)
             .field("is_fetching", &self.is_fetching)
             .field("is_optimistic", &self.is_optimistic)
@@ -100,6 +110,7 @@ impl<T, E: Display> PartialEq for QueryState<T, E> {
     fn eq(&self, other: &Self) -> bool {
         is_same(&self.data, &other.data)
             && is_same(&self.previous, &other.previous)
+            && is_same(&self.placeholder, &other.placeholder)
             && (self.is_fetching, self.is_optimistic) == (other.is_fetching, other.is_optimistic)
             && self.error == other.error
     }
@@ -113,17 +124,22 @@ pub struct MutationState<T, E> {
     pub data: Option<Arc<T>>,
     /// Why it failed.
     pub error: Option<QueryError<E>>,
-    /// Whether its request is open.
+    /// Whether it has begun and not ended. It may still be waiting to be sent.
     pub is_pending: bool,
+    /// Whether it is an `offline` mutation that waits for the network, or for an earlier one.
+    pub is_waiting: bool,
 }
 
 impl<T: Send + Sync + 'static, E: AnyFailure> MutationState<T, E> {
     pub(crate) fn of(call: Option<&CallRecord>) -> Self {
-        let Some(call) = call else { return Self { data: None, error: None, is_pending: false } };
+        let Some(call) = call else {
+            return Self { data: None, error: None, is_pending: false, is_waiting: false };
+        };
         Self {
             data: typed_option(call.data.clone()),
             error: call.error.clone().map(typed_error),
             is_pending: call.is_pending(),
+            is_waiting: call.is_waiting,
         }
     }
 }
@@ -137,11 +153,11 @@ impl<T, E> Clone for MutationState<T, E> {
 impl<T, E: Display> PartialEq for MutationState<T, E> {
     fn eq(&self, other: &Self) -> bool {
         is_same(&self.data, &other.data)
-            && self.is_pending == other.is_pending
+            && (self.is_pending, self.is_waiting) == (other.is_pending, other.is_waiting)
             && self.error == other.error
     }
 }
 
-fn is_same<T>(one: &Option<Arc<T>>, other: &Option<Arc<T>>) -> bool {
+pub(crate) fn is_same<T>(one: &Option<Arc<T>>, other: &Option<Arc<T>>) -> bool {
     one.as_ref().map(Arc::as_ptr) == other.as_ref().map(Arc::as_ptr)
 }

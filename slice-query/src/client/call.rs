@@ -1,6 +1,6 @@
 //! What a caller awaits.
 
-use super::hold::Hold;
+use super::{hold::Hold, lender::Loan};
 use crate::cache::CallRecord;
 use crate::endpoint::CacheOf;
 use crate::engine::Engine;
@@ -38,6 +38,10 @@ impl<E: QueryEndpoint> Reply<E> {
     pub(super) fn new(client: &Client<E::Api>, query: Query<E>, is_forced: bool) -> Self {
         let (receiver, hold) = ask(&client.engine, query.into_key(), is_forced);
         Self { receiver, hold: Some(hold), endpoint: PhantomData }
+    }
+
+    pub(crate) fn aborted() -> Self {
+        Self { receiver: oneshot::channel().1, hold: None, endpoint: PhantomData }
     }
 }
 
@@ -95,9 +99,9 @@ struct HeldCall {
 }
 
 impl HeldCall {
-    fn begin(engine: &Arc<Engine>, invocation: Invocation) -> Self {
+    fn begin(engine: &Arc<Engine>, loan: Loan, invocation: Invocation) -> Self {
         let ((sender, receiver), id) = (oneshot::channel(), engine.next_id());
-        engine.step(move |step| step.mutate(invocation, id, sender));
+        engine.step_unless_reset(loan, move |step| step.mutate(invocation, id, sender));
         Self { engine: engine.clone(), id, receiver }
     }
 
@@ -107,7 +111,7 @@ impl HeldCall {
 
     fn cancel(&self) {
         let id = self.id;
-        self.engine.step(move |step| step.end_call(id, Err(QueryError::Aborted), false));
+        self.engine.step(move |step| step.cancel_call(id));
     }
 
     fn release(&self) {
@@ -120,7 +124,7 @@ impl<E: Endpoint> Call<E> {
     pub(super) fn new(client: &Client<E::Api>, mutation: Mutation<E>) -> Self {
         Self {
             def: mutation.def,
-            held: HeldCall::begin(&client.engine, mutation.into_invocation()),
+            held: HeldCall::begin(&client.engine, client.loan, mutation.into_invocation()),
         }
     }
 
@@ -136,7 +140,7 @@ impl<E: Endpoint> Call<E> {
     }
 
     /// Drops its request, and removes its optimistic edit. The server may carry it out all the same,
-    /// so its tags are invalidated.
+    /// so its tags are invalidated, unless it was still waiting to be sent.
     pub fn cancel(&self) {
         self.held.cancel();
     }

@@ -5,8 +5,8 @@ use crate::cache::Entry;
 use crate::engine::{Engine, Interest, Start, Step};
 use crate::erased::{Key, Value};
 use crate::private::Direction;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::{any::Any, sync::Arc};
 
 /// Counts as a user of an entry until it is dropped.
 pub(super) struct Hold {
@@ -22,7 +22,7 @@ impl Hold {
         options: Options,
         start: Start,
     ) -> Self {
-        let interest = Interest::Subscribed(options);
+        let interest = Interest::Subscribed(options.with_defaults(engine.config.defaults));
         if !engine.try_quietly(|step| step.add_user_quietly(&key, interest)) {
             let key = key.clone();
             engine.step(move |step| step.add_user(&key, interest, start));
@@ -63,11 +63,28 @@ impl Hold {
     }
 
     /// What the entry shows now, for a subscription that goes on to another.
-    pub(super) fn previous(&self) -> Option<Arc<Previous>> {
+    pub(super) fn previous(&self) -> Option<Arc<StandIn>> {
+        self.stand_in(|| self.entry()?.shown().cloned())
+    }
+
+    /// What the endpoint's `placeholder` function gives, if the entry has no data. A subscriber that
+    /// is not on screen gets none, since a server and a browser have to render the same.
+    pub(super) fn placeholder(&self) -> Option<Arc<StandIn>> {
+        let make = self.key.query.extras().placeholder?;
+        if matches!(self.interest, Interest::Subscribed(options) if options.is_passive) {
+            return None;
+        }
+        let from_cache = |cache: &dyn Any| match self.key.entry(cache).and_then(Entry::shown) {
+            Some(_) => None,
+            None => make(cache, self.key.args()),
+        };
+        self.stand_in(|| self.engine.guarded(|| self.engine.host.read(from_cache)?)?)
+    }
+
+    fn stand_in(&self, data: impl FnOnce() -> Option<Value>) -> Option<Arc<StandIn>> {
         let resets = self.engine.resets.clone();
         let resets_then = resets.load(SeqCst);
-        let data = self.entry()?.shown()?.clone();
-        Some(Arc::new(Previous { key: self.key.clone(), data, resets, resets_then }))
+        Some(Arc::new(StandIn { key: self.key.clone(), data: data()?, resets, resets_then }))
     }
 }
 
@@ -85,18 +102,32 @@ impl Drop for Hold {
     }
 }
 
-/// The data of a subscription's earlier query. A reset ends it, since it may be a former user's.
-pub(super) struct Previous {
+/// Data that a subscription shows while its entry has none. A reset ends it, since it may be a former
+/// user's.
+pub(super) struct StandIn {
     pub(super) key: Key,
     data: Value,
     resets: Arc<AtomicU64>,
     resets_then: u64,
 }
 
-/// The data that stands in for that of `entry`, for as long as that has none.
-pub(super) fn stand_in(previous: &Option<Arc<Previous>>, entry: Option<&Entry>) -> Option<Value> {
-    let previous = previous.as_ref()?;
-    let is_shown = entry.and_then(Entry::shown).is_none()
-        && previous.resets.load(SeqCst) == previous.resets_then;
-    is_shown.then(|| previous.data.clone())
+#[derive(Clone, Default)]
+pub(super) struct StandIns {
+    /// The data of the subscription's earlier query.
+    pub(super) previous: Option<Arc<StandIn>>,
+    pub(super) placeholder: Option<Arc<StandIn>>,
+}
+
+impl StandIns {
+    /// The previous data and the placeholder, for as long as `entry` has no data.
+    pub(super) fn of(&self, entry: Option<&Entry>) -> (Option<Value>, Option<Value>) {
+        if entry.and_then(Entry::shown).is_some() {
+            return (None, None);
+        }
+        let data = |stand_in: &Option<Arc<StandIn>>| {
+            let StandIn { data, resets, resets_then, .. } = stand_in.as_deref()?;
+            (resets.load(SeqCst) == *resets_then).then(|| data.clone())
+        };
+        (data(&self.previous), data(&self.placeholder))
+    }
 }

@@ -2,17 +2,22 @@
 
 mod call;
 mod hold;
+mod lender;
+mod options;
 mod subscription;
 mod writer;
 
 pub use call::{Call, Reply};
-pub use subscription::{Options, Subscription};
+pub use lender::Lender;
+pub use options::Options;
+pub use subscription::Subscription;
 pub use writer::{Updates, Writer};
 
 use crate::config::Occasion;
 use crate::engine::{Engine, Host, InLocalStore, InStore, Step};
 use crate::erased::{Edit, Key, Tag, Value, make_mut};
-use crate::{Api, Config, Endpoint, Mutation, Query, QueryEndpoint};
+use crate::{Activity, Api, Config, Endpoint, Mutation, Query, QueryEndpoint};
+use lender::Loan;
 use send_wrapper::SendWrapper;
 use slice_runtime::{LocalScope, Scope};
 use std::{any::Any, fmt, marker::PhantomData, sync::Arc};
@@ -25,6 +30,7 @@ use std::{any::Any, fmt, marker::PhantomData, sync::Arc};
 /// and is not rolled back.
 pub struct Client<A: Api> {
     pub(crate) engine: Arc<Engine>,
+    loan: Loan,
     api: PhantomData<fn() -> A>,
 }
 
@@ -42,7 +48,8 @@ impl<A: Api> Client<A> {
     }
 
     fn start(host: impl Host, api: A, config: Config) -> Self {
-        Self { engine: Engine::start(Box::new(host), Arc::new(api), config), api: PhantomData }
+        let engine = Engine::start(Box::new(host), Arc::new(api), config);
+        Self { engine, loan: Loan(None), api: PhantomData }
     }
 
     /// The scope that [`new`](Self::new) was given. `None` for a [`local`](Self::local) client.
@@ -90,6 +97,34 @@ impl<A: Api> Client<A> {
         self.engine.step_at(query.into_key(), |step, key| step.cancel(key));
     }
 
+    /// Drops the open request of `query`, if it has one, and sends a new one. Use it for a "try again"
+    /// button, since a refetch would join a request that hangs. Whoever awaits the old request gets
+    /// the reply to the new one.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7));
+    /// client.restart(ShopQuery::price(7));
+    /// simulation.run();
+    /// assert_eq!(price.state().data.as_deref(), Some(&70));
+    /// ```
+    pub fn restart<E: QueryEndpoint<Api = A>>(&self, query: Query<E>) {
+        self.engine.step_at(query.into_key(), |step, key| step.restart(key));
+    }
+
+    /// Removes the entry of `query`, and ends its request. Whoever awaits it is told that it was
+    /// aborted. If it has subscribers, it is fetched again, and has no data until then.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// client.write(ShopQuery::price(7), 75);
+    /// client.remove(ShopQuery::price(7));
+    /// assert!(store.read(|cache| cache.price.is_empty()));
+    /// ```
+    pub fn remove<E: QueryEndpoint<Api = A>>(&self, query: Query<E>) {
+        self.engine.step_at(query.into_key(), |step, key| step.remove(key));
+    }
+
     /// Sends a mutation. It goes on if the result is dropped.
     pub fn mutate<E: Endpoint<Api = A>>(&self, mutation: Mutation<E>) -> Call<E> {
         Call::new(self, mutation)
@@ -103,7 +138,7 @@ impl<A: Api> Client<A> {
     /// Sets the data of `query`, and makes its entry if need be. The reply to a request that is open
     /// may be older, so that is dropped, and one fetch follows.
     pub fn write<E: QueryEndpoint<Api = A>>(&self, query: Query<E>, data: E::Data) {
-        self.engine.write(query.into_key(), Arc::new(data));
+        self.engine.write(self.loan, query.into_key(), Arc::new(data));
     }
 
     /// Edits the data of `query`, if it has some. An open request's reply is dropped, as for a
@@ -113,25 +148,78 @@ impl<A: Api> Client<A> {
         query: Query<E>,
         edit: impl FnOnce(&mut E::Data) + Send + 'static,
     ) {
-        self.engine.update(query.into_key(), Box::new(|data| edit(make_mut(data))));
+        self.engine.update(self.loan, query.into_key(), Box::new(|data| edit(make_mut(data))));
     }
 
     /// Empties the cache, as a logout should. Callers are told that they were aborted, no reply that is
     /// on its way gets in, and subscribers fetch again.
     ///
-    /// The cache's own `reset` action does the same, and so does putting another cache in its place.
+    /// Mutations that wait to be sent are dropped. This also resets the [linked](Config::linked)
+    /// clients. The cache's own `reset` action resets that cache alone, and so does putting another
+    /// cache in its place.
     pub fn reset(&self) {
-        self.engine.step(|step| step.reset());
+        if !self.loan.is_over(&self.engine) {
+            self.engine.step_all(|step| step.reset());
+        }
     }
 
-    /// Says that the app has gained focus, for [`Options::refetch_on_focus`].
+    /// How many requests are open or waiting now, in this cache and those of the
+    /// [linked](Config::linked) clients. To watch that, select [`Activity::of`].
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// client.prefetch(ShopQuery::price(7));
+    /// assert_eq!(client.activity().fetching, 1);
+    /// ```
+    pub fn activity(&self) -> Activity {
+        self.engine.activity()
+    }
+
+    /// Says that the app has gained focus, for [`Options::refetch_on_focus`]. It is then no longer
+    /// [hidden](Self::hidden). `Config::browser` calls this for you.
     pub fn focused(&self) {
-        self.engine.step(|step| step.refetch_for(Occasion::Focus));
+        self.engine.tell_all(Occasion::Focus);
     }
 
-    /// Says that the network is back, for [`Options::refetch_on_reconnect`].
+    /// Says that the app cannot be seen until it is [focused](Self::focused) again, for
+    /// [`Options::pause_while_hidden`]. `Config::browser` calls this for you.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # use {slice_query::Options, std::time::Duration};
+    /// let options = Options::default().poll(Duration::from_secs(5)).pause_while_hidden();
+    /// let price = client.subscribe_with(ShopQuery::price(7), options);
+    /// client.hidden();
+    /// simulation.advance(Duration::from_secs(60));
+    /// assert_eq!(simulation.tasks(), 0);
+    /// ```
+    pub fn hidden(&self) {
+        self.engine.tell_all(Occasion::Hide);
+    }
+
+    /// Says that the network is gone. Mutations with the option `offline` wait until it is
+    /// [back](Self::reconnected). Other requests are still tried. `Config::browser` calls this for you.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// client.disconnected();
+    /// let call = client.mutate(ShopMutation::buy(7)); // It is `#[mutation(offline)]`.
+    /// simulation.run();
+    /// assert!(call.state().is_waiting);
+    ///
+    /// client.reconnected();
+    /// simulation.run();
+    /// assert!(call.state().data.is_some());
+    /// ```
+    pub fn disconnected(&self) {
+        self.engine.tell_all(Occasion::Disconnect);
+    }
+
+    /// Says that the network is back, for [`Options::refetch_on_reconnect`] and the mutations that
+    /// wait. After [`disconnected`](Self::disconnected), it also restarts each query's open request,
+    /// which may never be answered. `Config::browser` calls this for you.
     pub fn reconnected(&self) {
-        self.engine.step(|step| step.refetch_for(Occasion::Reconnect));
+        self.engine.tell_all(Occasion::Reconnect);
     }
 }
 
@@ -145,18 +233,22 @@ impl Engine {
         self.step(|step| step.invalidate(tags));
     }
 
-    fn write(self: &Arc<Self>, key: Key, data: Value) {
-        self.step(move |step| step.write(&key, data));
+    fn write(self: &Arc<Self>, loan: Loan, key: Key, data: Value) {
+        self.step_unless_reset(loan, move |step| step.write(&key, data));
     }
 
-    fn update(self: &Arc<Self>, key: Key, edit: Edit) {
-        self.step(move |step| step.update_or_hold(&key, edit));
+    fn update(self: &Arc<Self>, loan: Loan, key: Key, edit: Edit) {
+        self.step_unless_reset(loan, move |step| step.update_or_hold(&key, edit));
+    }
+
+    fn tell_all(self: &Arc<Self>, occasion: Occasion) {
+        self.step_all(move |step| step.hear(occasion));
     }
 }
 
 impl<A: Api> Clone for Client<A> {
     fn clone(&self) -> Self {
-        Self { engine: self.engine.clone(), api: PhantomData }
+        Self { engine: self.engine.clone(), ..*self }
     }
 }
 

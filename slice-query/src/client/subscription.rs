@@ -1,45 +1,13 @@
-use super::hold::{Hold, Previous, stand_in};
+use super::hold::{Hold, StandIns};
 use crate::cache::Entry;
 use crate::endpoint::{EntryById, StateOf};
 use crate::engine::Start;
 use crate::erased::{Key, borrowed};
 use crate::private::{Direction, QueryDef};
-use crate::{Client, Pages, Query, QueryEndpoint, QueryState};
+use crate::{Client, Options, Pages, Query, QueryEndpoint, QueryState, Reply};
 use slice_runtime::entities::by_id;
 use slice_runtime::selector::{Map, map};
-use std::{fmt, sync::Arc, time::Duration};
-
-/// When a subscriber wants its entry fetched again. By default only an invalidation does that.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[must_use]
-pub struct Options {
-    pub(crate) poll: Option<Duration>,
-    pub(crate) on_focus: bool,
-    pub(crate) on_reconnect: bool,
-    /// The subscriber is not on screen, so it has no use for a stream of updates.
-    pub(crate) is_passive: bool,
-}
-
-impl Options {
-    pub(crate) const PASSIVE: Self =
-        Self { poll: None, on_focus: false, on_reconnect: false, is_passive: true };
-
-    /// Fetches this long after each reply. Among several subscribers, the shortest interval counts.
-    /// `None` and zero both mean that it does not poll.
-    pub fn poll(self, interval: impl Into<Option<Duration>>) -> Self {
-        Self { poll: interval.into().filter(|interval| !interval.is_zero()), ..self }
-    }
-
-    /// When the app gains focus, unless its data is younger than a `stale_after`.
-    pub fn refetch_on_focus(self) -> Self {
-        Self { on_focus: true, ..self }
-    }
-
-    /// When the network is back, unless its data is younger than a `stale_after`.
-    pub fn refetch_on_reconnect(self) -> Self {
-        Self { on_reconnect: true, ..self }
-    }
-}
+use std::fmt;
 
 type Found = Option<Option<Entry>>;
 
@@ -50,27 +18,33 @@ pub struct Subscription<E: QueryEndpoint> {
     options: Options,
     query: Option<Query<E>>,
     hold: Option<Hold>,
-    previous: Option<Arc<Previous>>,
+    stand_ins: StandIns,
 }
 
 impl<E: QueryEndpoint> Subscription<E> {
     pub(super) fn new(client: Client<E::Api>, query: Option<Query<E>>, options: Options) -> Self {
-        let mut subscription = Self { client, options, query, hold: None, previous: None };
+        let mut subscription =
+            Self { client, options, query, hold: None, stand_ins: StandIns::default() };
         subscription.renew_hold(Start::AsUsual);
         subscription
     }
 
     /// The new hold comes before the old one goes, so an entry that stays is never unused.
     fn renew_hold(&mut self, start: Start) {
+        self.stand_ins.placeholder = None;
         let Some(query) = &self.query else { return self.hold = None };
-        let key = query.clone().into_key();
-        self.hold = Some(Hold::subscribed(&self.client.engine, key, self.options, start));
+        let hold =
+            Hold::subscribed(&self.client.engine, query.clone().into_key(), self.options, start);
+        self.stand_ins.placeholder = hold.placeholder();
+        self.hold = Some(hold);
     }
 
     /// Takes another query, other options or both, in one step.
     pub(crate) fn change(&mut self, query: Option<Query<E>>, options: Options, start: Start) {
         if query != self.query {
-            self.previous = self.hold.as_ref().and_then(Hold::previous).or(self.previous.take());
+            if let Some(previous) = self.hold.as_ref().and_then(Hold::previous) {
+                self.stand_ins.previous = Some(previous);
+            }
         } else if options == self.options {
             return;
         }
@@ -117,7 +91,7 @@ impl<E: QueryEndpoint> Subscription<E> {
     /// The entry's data and status now.
     pub fn state(&self) -> StateOf<E> {
         let entry = self.hold.as_ref().and_then(Hold::entry);
-        QueryState::with_previous(entry.as_ref(), stand_in(&self.previous, entry.as_ref()))
+        QueryState::with_stand_ins(entry.as_ref(), self.stand_ins.of(entry.as_ref()))
     }
 
     /// A selector of that [`state`](Self::state), to watch. A switch needs a new one.
@@ -125,8 +99,8 @@ impl<E: QueryEndpoint> Subscription<E> {
         &self,
     ) -> Map<Option<EntryById<E>>, impl Fn(Found) -> StateOf<E> + Clone + Send + Sync + use<E>>
     {
-        let (previous, is_skipped) = (self.previous.clone(), self.hold.is_none());
-        let watched = match (&self.hold, &self.previous) {
+        let (stand_ins, is_skipped) = (self.stand_ins.clone(), self.hold.is_none());
+        let watched = match (&self.hold, &self.stand_ins.previous) {
             (Some(hold), _) => Some(Self::entry_selector(&hold.key)),
             // With no query, it watches the earlier one's entry, so that a reset still wakes it.
             (None, Some(previous)) => Some(Self::entry_selector(&previous.key)),
@@ -134,7 +108,7 @@ impl<E: QueryEndpoint> Subscription<E> {
         };
         map(watched, move |entry: Found| {
             let entry = if is_skipped { None } else { entry.flatten() };
-            QueryState::with_previous(entry.as_ref(), stand_in(&previous, entry.as_ref()))
+            QueryState::with_stand_ins(entry.as_ref(), stand_ins.of(entry.as_ref()))
         })
     }
 
@@ -145,6 +119,38 @@ impl<E: QueryEndpoint> Subscription<E> {
     /// Sends a request, unless one is open.
     pub fn refetch(&self) {
         self.request(Direction::All);
+    }
+
+    /// Sends a request, unless one is open, and gives a future of the reply. Await it to know when a
+    /// "pull to refresh" is over. Without a query, it ends as aborted.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7));
+    /// let reply = price.fetch();
+    /// simulation.run();
+    /// # use futures_util::FutureExt;
+    /// assert_eq!(*reply.now_or_never().unwrap().unwrap(), 70); // An app awaits it.
+    /// ```
+    pub fn fetch(&self) -> Reply<E> {
+        match &self.query {
+            Some(query) => self.client.fetch(query.clone()),
+            None => Reply::aborted(),
+        }
+    }
+
+    /// Drops the open request, if there is one, and sends a new one, as [`Client::restart`] does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7));
+    /// price.restart();
+    /// assert!(price.state().is_fetching);
+    /// ```
+    pub fn restart(&self) {
+        if let Some(query) = &self.query {
+            self.client.restart(query.clone());
+        }
     }
 
     fn request(&self, direction: Direction) {
@@ -162,7 +168,7 @@ impl<E: QueryEndpoint<Data = Pages<P, T>>, P, T> Subscription<E> {
         }
     }
 
-    /// The same before the first.
+    /// Fetches the page before the first, if there is one. Beyond `max_pages`, the last is dropped.
     pub fn previous_page(&self) {
         if self.state().data.is_some_and(|pages| pages.has_previous()) {
             self.request(Direction::Previous);

@@ -5,7 +5,8 @@ use crate::erased::make_mut;
 use crate::{Api, Query, QueryEndpoint};
 use std::{fmt, marker::PhantomData, sync::Arc};
 
-/// What a mutation's `writes` function puts the reply in. Watchers see that and the success as one change.
+/// What an endpoint's `writes` function puts the reply in. Watchers see that and the success as one
+/// change. A query's function leaves an entry alone if that may have newer data than the reply.
 pub struct Writer<'a, A: Api>(Step<'a>, PhantomData<fn() -> A>);
 
 impl<'a, A: Api> Writer<'a, A> {

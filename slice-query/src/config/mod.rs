@@ -1,12 +1,23 @@
-use crate::Task;
+//! What a client is given at its start.
+
+#[cfg(feature = "web")]
+mod browser;
+mod failures;
+
+pub(crate) use failures::FailureRules;
+
+use crate::{Options, Task};
 use slice_runtime::store::{MaybeSend, Shared};
 use slice_runtime::{ActionType, effects::Timer};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::{fmt, pin::Pin, sync::Arc, time::Duration};
 
 /// What a client is told of the world outside.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Occasion {
     Focus,
+    Hide,
+    Disconnect,
     Reconnect,
 }
 
@@ -28,6 +39,11 @@ pub struct Config {
     pub(crate) retries: u32,
     pub(crate) backoff: (Duration, Duration),
     pub(crate) timeout: Duration,
+    pub(crate) max_saved_age: Duration,
+    pub(crate) defaults: Options,
+    /// The clients of one store that have the same number here are linked.
+    pub(crate) link: Option<u64>,
+    pub(crate) failures: FailureRules,
 }
 
 impl Config {
@@ -58,6 +74,10 @@ impl Config {
             retries: 0,
             backoff: (Duration::from_millis(500), Duration::from_secs(30)),
             timeout: Duration::MAX,
+            max_saved_age: Duration::from_secs(24 * 60 * 60),
+            defaults: Options::default(),
+            link: None,
+            failures: FailureRules::default(),
         }
     }
 
@@ -76,46 +96,6 @@ impl Config {
             tokio::time::sleep,
             move || epoch + started.elapsed(),
         )
-    }
-
-    /// A page's event loop and clock (feature `web`). The client hears when the page gains focus and
-    /// when the network is back.
-    #[cfg(feature = "web")]
-    pub fn browser() -> Self {
-        use send_wrapper::SendWrapper;
-        const LONGEST_TIMEOUT: Duration = Duration::from_millis(i32::MAX as u64);
-
-        let sleep = |mut time: Duration| {
-            SendWrapper::new(async move {
-                while time > LONGEST_TIMEOUT {
-                    gloo_timers::future::sleep(LONGEST_TIMEOUT).await;
-                    time -= LONGEST_TIMEOUT;
-                }
-                gloo_timers::future::sleep(time).await;
-            })
-        };
-        let now = || Duration::from_millis(js_sys::Date::now() as u64);
-        let listen: Listen = |tell| {
-            let events = [
-                ("focus", Occasion::Focus),
-                ("visibilitychange", Occasion::Focus),
-                ("online", Occasion::Reconnect),
-            ];
-            let listeners = web_sys::window().map(|window| {
-                events.map(|(event, occasion)| {
-                    let (tell, document) = (tell.clone(), window.document());
-                    gloo_events::EventListener::new(&window, event, move |_| {
-                        if occasion == Occasion::Reconnect
-                            || !document.as_ref().is_some_and(|page| page.hidden())
-                        {
-                            tell(occasion);
-                        }
-                    })
-                })
-            });
-            Box::new(SendWrapper::new(listeners))
-        };
-        Self { listen: Some(listen), ..Self::new(wasm_bindgen_futures::spawn_local, sleep, now) }
     }
 
     /// `Config::browser()` in a browser and `Config::tokio()` anywhere else, for code that a server
@@ -165,7 +145,8 @@ impl Config {
     }
 
     /// The pause before a retry doubles from `first` up to `longest`, and is then shortened at random by
-    /// up to half. The default is half a second, up to 30.
+    /// up to half. The default is half a second, up to 30. After a request's tenth retry, the pause is
+    /// at least half a second.
     pub fn backoff(self, first: Duration, longest: Duration) -> Self {
         Self { backoff: (first, longest), ..self }
     }
@@ -173,6 +154,84 @@ impl Config {
     /// How long one attempt, or each page of one, may take. By default there is no limit.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
+    }
+
+    /// The age at which data that the client did not fetch itself, such as that of a saved cache,
+    /// counts as stale. It is still shown, and its first subscriber fetches it again. The default is
+    /// one day.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # let config = slice_query::testing::Simulation::default().config();
+    /// // After each start of the app, show what was saved and fetch all of it again.
+    /// let config = config.max_saved_age(Duration::ZERO);
+    /// ```
+    pub fn max_saved_age(self, max_saved_age: Duration) -> Self {
+        Self { max_saved_age, ..self }
+    }
+
+    /// Adds `defaults` to the [`Options`] of every subscriber, unless it has
+    /// [`without_defaults`](Options::without_defaults). A subscriber's own poll interval wins.
+    ///
+    /// ```
+    /// use slice_query::Options;
+    ///
+    /// # let config = slice_query::testing::Simulation::default().config();
+    /// let config = config.defaults(Options::default().refetch_on_focus().pause_while_hidden());
+    /// ```
+    pub fn defaults(self, defaults: Options) -> Self {
+        Self { defaults, ..self }
+    }
+
+    /// Makes one API of several `#[api]` blocks, which may be in different modules or crates. Give
+    /// each block's client a clone of the result.
+    ///
+    /// Linked clients invalidate each other's tags, send their `offline` mutations in one order, and
+    /// share each run of [`reauthenticate`](Self::reauthenticate). A call of `reset`, `focused`,
+    /// `hidden`, `disconnected` or `reconnected` on one reaches all. Clients of different stores are
+    /// never linked, so a server's visitors stay apart.
+    ///
+    /// ```
+    /// use slice_query::{Client, api, testing::Simulation};
+    /// use slice_runtime::{Store, combine};
+    ///
+    /// #[derive(Clone, PartialEq, Eq, Hash)]
+    /// enum Tag { Stock }
+    ///
+    /// struct Catalog;
+    ///
+    /// #[api]
+    /// impl Catalog {
+    ///     #[query(provides = [Tag::Stock])]
+    ///     async fn stock(&self) -> Result<u32, String> { Ok(7) }
+    /// }
+    ///
+    /// struct Orders;
+    ///
+    /// #[api]
+    /// impl Orders {
+    ///     #[mutation(invalidates = [Tag::Stock])]
+    ///     async fn buy(&self) -> Result<(), String> { Ok(()) }
+    /// }
+    ///
+    /// #[combine]
+    /// #[derive(Default)]
+    /// struct App { catalog: CatalogCache, orders: OrdersCache }
+    ///
+    /// let (store, simulation) = (Store::new(App::default()), Simulation::default());
+    /// let config = simulation.config().linked();
+    /// let catalog = Client::new(store.scope(), Catalog, config.clone());
+    /// let orders = Client::new(store.scope(), Orders, config);
+    ///
+    /// catalog.write(CatalogQuery::stock(), 8);
+    /// let stock = catalog.subscribe(CatalogQuery::stock());
+    /// orders.mutate(OrdersMutation::buy());
+    /// simulation.run();
+    /// assert_eq!(stock.state().data.as_deref(), Some(&7));
+    /// ```
+    pub fn linked(self) -> Self {
+        static NEXT_LINK: AtomicU64 = AtomicU64::new(0);
+        Self { link: Some(NEXT_LINK.fetch_add(1, Relaxed)), ..self }
     }
 
     /// Calls `inspect` with the type of each action that the client is about to dispatch. A test store

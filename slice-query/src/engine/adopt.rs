@@ -21,6 +21,7 @@ impl Step<'_> {
         }
         let revision = self.engine.host.revision();
         let is_first = self.table.epoch == Revision::UNKNOWN;
+        let was_absent = self.is_absent();
         let is_another = std::mem::replace(&mut self.table.epoch, revision.epoch) != revision.epoch;
         let went_back = std::mem::replace(&mut self.table.count, revision.count) > revision.count
             && !is_another;
@@ -31,14 +32,18 @@ impl Step<'_> {
         let went_back = went_back
             || (self.table.has_gone_back && last != Revision::UNKNOWN && last != revision.parent);
 
-        let mut known =
-            Vec::from_iter(self.table.slots.iter().map(|(key, slot)| (slot.id, key.clone())));
-        known.sort_unstable_by_key(|(id, _)| *id);
-        let mut keys = Vec::from_iter(known.into_iter().map(|(_, key)| key));
+        let mut keys = self.keys_where(|_, _| true);
+        if is_another && !is_first {
+            self.pass_reset_to_formers();
+            // A part that is only now put into the store is no logout.
+            if !was_absent && self.engine.group.renewals.abandon() {
+                self.count_failure();
+            }
+        }
         if is_another {
             self.blame_for_reset();
             keys.iter().for_each(|key| self.abort(key));
-            self.table.calls.values_mut().for_each(|call| call.caller = None);
+            self.abandon_calls();
         }
         let endpoints = self.engine.host.endpoints();
         let found = self.read(|cache| {
@@ -61,6 +66,7 @@ impl Step<'_> {
             }
         }
         keys.iter().for_each(|key| self.adopt(key, is_another, went_back));
+        self.show_calls_in_line();
     }
 
     /// Nothing that began for the last cache may reach this one.
@@ -69,13 +75,14 @@ impl Step<'_> {
         let slot = self.slot(key);
         (slot.waiters, slot.stream, slot.updated_at, slot.is_stale) =
             (Vec::new(), None, None, false);
-        slot.replied_at = None;
+        (slot.replied_at, slot.not_before) = (None, Duration::ZERO);
         slot.held.clear();
     }
 
     fn adopt(&mut self, key: &Key, is_another: bool, went_back: bool) {
         let found = self.entry(key).map(|entry| (self.tags(key, entry.confirmed.as_ref()), entry));
         let invalidated_at = self.table.tags.invalidated_at.filter(|_| is_another);
+        let engine = self.engine;
         let slot = self.slot(key);
         let is_open = slot.request.is_some();
         let Some((tags, entry)) = found else {
@@ -97,6 +104,10 @@ impl Step<'_> {
             invalidated_at.is_some_and(|at| Duration::from_millis(entry.updated_at) <= at);
         slot.is_stale |= is_outdated || entry.is_stale || entry.error.is_some();
         slot.updated_at = entry.confirmed.map(|_| Duration::from_millis(entry.updated_at));
+        slot.is_stale |= is_another
+            && slot
+                .updated_at
+                .is_some_and(|at| !engine.clock.is_within(engine.config.max_saved_age, at));
         let fetches = slot.subscribers > 0 && (is_outdated || is_another);
         self.set_tags(key, tags);
         if entry.is_fetching != is_open {

@@ -1,59 +1,200 @@
-//! One request: its timeout, its retries, and a panic in it.
+//! One request, from its first attempt to its last: timeouts, retries, new credentials, and waiting
+//! for the network.
 
-use crate::erased::{AnyError, AnyOutcome, Progress, Sent};
-use crate::private::Policy;
+use super::{Engine, group::Group, outbox::Ticket};
+use crate::erased::{AnyError, AnyFailure, AnyOutcome, BoxFuture, Progress, Sent};
+use crate::private::{Policy, Question};
 use crate::{Config, QueryError};
-use futures_util::FutureExt;
+use futures_util::{FutureExt, future::select};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::{
-    any::Any, future::poll_fn, panic::AssertUnwindSafe, sync::Arc, task::Poll, time::Duration,
-};
+use std::sync::{Arc, Weak};
+use std::{any::Any, future::poll_fn, panic::AssertUnwindSafe, task::Poll, time::Duration};
 
-/// Gives the last attempt's outcome, and whether any attempt has timed out. `seed` tells this request
-/// from others that began at the same time. It is tried again only while it `is_wanted`.
-pub(super) async fn attempt(
-    config: &Config,
+/// After this many retries, and in any wait for the network, a pause is at least [`SHORTEST_PAUSE`]
+/// whatever the app has chosen. So no option makes a loop without a delay.
+const QUICK_RETRIES: u32 = 10;
+const SHORTEST_PAUSE: Duration = Duration::from_millis(500);
+
+pub(super) struct Attempts {
+    engine: Weak<Engine>,
+    config: Arc<Config>,
+    group: Arc<Group>,
     policy: Policy,
-    seed: u64,
-    retry_if: impl Fn(&dyn Any) -> bool,
-    is_wanted: &(dyn Fn() -> bool + Sync),
-    send: impl Fn(Progress) -> Sent,
-) -> (AnyOutcome, bool) {
-    let (mut retries, timeout) =
-        (policy.retries.unwrap_or(config.retries), policy.timeout.unwrap_or(config.timeout));
-    let (first, longest) = config.backoff;
-    let (mut pause, mut has_timed_out) = (first.min(longest), false);
-    let mut jitter =
-        fastrand::Rng::with_seed(seed.rotate_left(32) ^ (config.now)().as_nanos() as u64);
-    loop {
-        let outcome = match timeout {
-            Duration::MAX => send(None).await.map_err(QueryError::Failed),
-            _ => {
-                let progress = Arc::default();
-                within(config, timeout, send(Some(Arc::clone(&progress))), &progress).await
+    /// That of the request or call.
+    id: u64,
+    /// For a mutation, the count of resets at its start. A reset ends a query's task, so that needs none.
+    pub(super) resets: Option<u64>,
+    pub(super) ticket: Option<Ticket>,
+    /// An earlier attempt may have been carried out, whatever the last one says.
+    pub(super) is_unsure: bool,
+}
+
+impl Attempts {
+    pub(super) fn new(engine: &Arc<Engine>, policy: Policy, id: u64) -> Self {
+        Self {
+            engine: Arc::downgrade(engine),
+            config: engine.config.clone(),
+            group: engine.group.clone(),
+            policy,
+            id,
+            resets: None,
+            ticket: None,
+            is_unsure: false,
+        }
+    }
+
+    /// Gives the last attempt's outcome. `answer` asks the endpoint's options about an error.
+    pub(super) async fn run(
+        &mut self,
+        answer: impl Fn(&dyn Any, Question) -> bool,
+        send: impl Fn(Progress) -> Sent,
+    ) -> AnyOutcome {
+        let config = self.config.clone();
+        let retries = self.policy.retries.unwrap_or(config.retries);
+        let timeout = self.policy.timeout.unwrap_or(config.timeout);
+        let (mut backoff, mut retried, mut may_renew) = (Backoff::new(self.id), 0, true);
+        let mut last_error = None;
+        loop {
+            let has_waited = self.wait_to_send().await || last_error.is_some();
+            // After a logout, it would go out as the next user.
+            if has_waited && !self.is_wanted() {
+                return Err(last_error.unwrap_or(QueryError::Aborted));
             }
-        };
-        let Err(error) = &outcome else { return (outcome, has_timed_out) };
-        has_timed_out |= matches!(error, QueryError::TimedOut);
-        if retries == 0 || !error.failure().map_or(policy.retries_timeouts, |it| retry_if(it)) {
-            return (outcome, has_timed_out);
+            let renewals = self.group.renewals.ended();
+            let mut error = match within(&config, timeout, &send).await {
+                Ok(data) => return Ok(data),
+                Err(error) => error,
+            };
+            self.is_unsure |= matches!(error, QueryError::TimedOut);
+
+            if may_renew && config.failures.is_expired(&error) && self.is_wanted() {
+                let Some(verdict) = self.engine.upgrade().map(|engine| engine.renew(renewals))
+                else {
+                    return Err(error);
+                };
+                match verdict.await {
+                    Ok(Err(failure)) => error = in_place_of(error, failure),
+                    // If a reset has dropped the run, the credentials may be new or the same.
+                    verdict => {
+                        (may_renew, last_error) = (verdict.is_err(), Some(error));
+                        continue;
+                    }
+                }
+            }
+            if config.failures.is_expired(&error) {
+                return Err(error);
+            }
+
+            let is_offline = error.failure().is_some_and(|it| answer(it, Question::Offline));
+            let may_retry = match error.failure() {
+                _ if is_offline || retried == retries => false,
+                Some(failure) => answer(failure, Question::Retry),
+                None => self.policy.retries_timeouts,
+            };
+            if !is_offline && !may_retry {
+                return Err(error);
+            }
+            let usual = backoff.next(&config);
+            let pause = config.failures.delay(&error).unwrap_or(usual);
+            if is_offline {
+                self.is_unsure = true;
+                self.wait_for_network(pause.max(SHORTEST_PAUSE)).await;
+            } else {
+                let is_quick = retried < QUICK_RETRIES;
+                (config.sleep)(if is_quick { pause } else { pause.max(SHORTEST_PAUSE) }).await;
+                retried += 1;
+            }
+            (may_renew, last_error) = (true, Some(error));
         }
-        (config.sleep)(pause - (pause / 2).mul_f64(jitter.f64())).await;
-        if !is_wanted() {
-            return (outcome, has_timed_out);
+    }
+
+    /// Waits for its turn in the line, and for credentials that are being renewed. Says whether it
+    /// may have had to.
+    async fn wait_to_send(&self) -> bool {
+        if let Some(ticket) = self.ticket {
+            if !self.group.outbox.is_turn(ticket) {
+                self.set_waiting(true);
+                self.group.outbox.turn(ticket).await;
+            }
+            self.set_waiting(false);
         }
-        (retries, pause) = (retries - 1, pause.saturating_mul(2).min(longest));
+        let renewal =
+            self.config.failures.renew.as_ref().and_then(|_| self.group.renewals.open_run());
+        let Some(renewal) = renewal else { return self.ticket.is_some() };
+        _ = renewal.await;
+        true
+    }
+
+    /// Nothing may ever say that the network is back, so it also tries again after `pause`.
+    async fn wait_for_network(&self, pause: Duration) {
+        if self.is_wanted() {
+            let reconnect = self.group.outbox.next_reconnect();
+            self.set_waiting(true);
+            select(reconnect, (self.config.sleep)(pause)).await;
+        }
+    }
+
+    fn set_waiting(&self, is_waiting: bool) {
+        let id = self.id;
+        Engine::step_if_alive(&self.engine, move |step| step.set_waiting(id, is_waiting));
+    }
+
+    fn is_wanted(&self) -> bool {
+        let Some(resets) = self.resets else { return true };
+        self.engine.upgrade().is_some_and(|engine| {
+            // Another thread may have reset the cache, and not yet have told the client.
+            if engine.is_behind() {
+                engine.step(|_| {});
+            }
+            engine.resets.load(SeqCst) == resets
+        })
     }
 }
 
-/// The outcome of `request`, unless it goes for `timeout` without `progress`.
-async fn within(
+/// The `failure` of a renewal, unless that is a linked client's and has another type than `refusal`.
+fn in_place_of(refusal: AnyError, failure: AnyError) -> AnyError {
+    match (refusal.failure(), failure.failure()) {
+        (Some(own), Some(other))
+            if (own as &dyn Any).type_id() != (other as &dyn Any).type_id() =>
+        {
+            refusal
+        }
+        _ => failure,
+    }
+}
+
+/// The pauses between attempts.
+struct Backoff {
+    /// It tells this request from others that have failed at the same time.
+    seed: u64,
+    last: Option<Duration>,
+}
+
+impl Backoff {
+    fn new(seed: u64) -> Self {
+        Self { seed: seed.rotate_left(32), last: None }
+    }
+
+    fn next(&mut self, config: &Config) -> Duration {
+        let (first, longest) = config.backoff;
+        let pause = self.last.map_or(first, |last| last.saturating_mul(2)).min(longest);
+        self.last = Some(pause);
+        let mut jitter = fastrand::Rng::with_seed(self.seed ^ (config.now)().as_nanos() as u64);
+        pause - (pause / 2).mul_f64(jitter.f64())
+    }
+}
+
+/// The outcome of what `send` begins, unless that goes for `timeout` without progress.
+pub(super) async fn within<T>(
     config: &Config,
     timeout: Duration,
-    mut request: Sent,
-    progress: &AtomicBool,
-) -> AnyOutcome {
-    let mut timer = (config.sleep)(timeout);
+    send: impl FnOnce(Progress) -> BoxFuture<Result<T, Arc<dyn AnyFailure>>>,
+) -> Result<T, AnyError> {
+    if timeout == Duration::MAX {
+        return send(None).await.map_err(QueryError::Failed);
+    }
+    let progress = Arc::<AtomicBool>::default();
+    let (mut request, mut timer) = (send(Some(progress.clone())), (config.sleep)(timeout));
     poll_fn(|cx| {
         if let Poll::Ready(outcome) = request.poll_unpin(cx) {
             return Poll::Ready(outcome.map_err(QueryError::Failed));

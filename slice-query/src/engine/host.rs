@@ -1,6 +1,6 @@
 //! The cache's scope, without the type of the API or the mode of the store.
 
-use super::succession::Keepers;
+use super::succession::Registry;
 use crate::cache::Revision;
 use crate::config::Guard;
 use crate::erased::{CacheAction, Endpoints, borrowed, unboxed};
@@ -19,7 +19,7 @@ pub(crate) trait Host: Any + Send + Sync {
     fn revision(&self) -> Revision;
 
     /// The store's clients, and the key of this cache among them.
-    fn keepers(&self) -> (Keepers, InstanceKey);
+    fn registry(&self) -> (Registry, InstanceKey);
 
     /// Calls `reader` once, unless the cache is absent.
     fn lend(&self, reader: &mut dyn FnMut(&dyn Any));
@@ -75,7 +75,7 @@ macro_rules! host {
                 self.0.try_read(A::__revision).unwrap_or(Revision::ABSENT)
             }
 
-            fn keepers(&self) -> (Keepers, InstanceKey) {
+            fn registry(&self) -> (Registry, InstanceKey) {
                 (self.0.attachment(), self.0.key())
             }
 

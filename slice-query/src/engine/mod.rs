@@ -7,10 +7,15 @@
 mod adopt;
 mod attempt;
 mod clock;
+mod group;
 mod host;
 mod mutations;
+mod occasions;
+mod outbox;
 mod overlaps;
+mod renewal;
 mod requests;
+mod seeds;
 mod slot;
 mod storms;
 mod subscribers;
@@ -25,17 +30,17 @@ pub(crate) use slot::{Interest, Start};
 
 use crate::cache::{Entry, Revision};
 use crate::config::Guard;
-use crate::erased::{CacheAction, Key, Value};
+use crate::erased::{AnyError, CacheAction, Key, Value};
 use crate::private::QueryEvent;
 use crate::task::Running;
-use crate::{Config, lock};
+use crate::{Config, QueryError, lock};
 use slice_runtime::{StoreError, effects::TaskContext, wrapper::InstanceKey};
 use slot::Slot;
 use std::any::Any;
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::Duration;
 
 type Work = Box<dyn FnOnce(&mut Step<'_>) + Send>;
@@ -43,9 +48,13 @@ type Work = Box<dyn FnOnce(&mut Step<'_>) + Send>;
 pub struct Engine {
     api: Value,
     pub(crate) host: Box<dyn Host>,
-    config: Config,
+    pub(crate) config: Arc<Config>,
     clock: clock::Clock,
-    keepers: (succession::Keepers, InstanceKey),
+    registry: succession::Registry,
+    cache_key: InstanceKey,
+    group: Arc<group::Group>,
+    /// The clients that kept the cache before this one.
+    formers: Mutex<Vec<Weak<Engine>>>,
     /// A newer client has taken the cache over.
     is_retired: AtomicBool,
     context: TaskContext,
@@ -72,10 +81,14 @@ struct Table {
     tags: tags::Tags,
     timers: timers::Timers,
     calls: HashMap<u64, mutations::OpenCall>,
-    /// The id of the call whose `writes` function is running.
-    writer: Option<u64>,
+    /// Whose `writes` function is running.
+    author: Option<writes::Author>,
     /// The entries that a call has just changed, and may have left with other data than the server's.
     doubted: Vec<Key>,
+    /// The network has been gone, and this client has not yet heard that it is back.
+    was_offline: bool,
+    /// How many queries had failed in the whole store at this cache's last reset.
+    failures_seen: u64,
 }
 
 pub struct Step<'a> {
@@ -85,6 +98,8 @@ pub struct Step<'a> {
 
 impl Engine {
     pub(crate) fn start(host: Box<dyn Host>, api: Value, config: Config) -> Arc<Self> {
+        let (registry, cache_key) = host.registry();
+        let group = succession::group_for(&registry, &cache_key, config.link);
         let table = Table {
             epoch: Revision::UNKNOWN,
             count: 0,
@@ -94,17 +109,22 @@ impl Engine {
             tags: Default::default(),
             timers: Default::default(),
             calls: HashMap::new(),
-            writer: None,
+            author: None,
             doubted: Vec::new(),
+            was_offline: group.outbox.is_offline(),
+            failures_seen: 0,
         };
         let engine = Arc::new(Self {
             api,
             context: host.task_context(),
-            keepers: host.keepers(),
+            registry,
+            cache_key,
+            group,
+            formers: Mutex::default(),
             is_retired: AtomicBool::new(false),
             host,
             clock: clock::Clock::new(config.now.clone()),
-            config,
+            config: Arc::new(config),
             queue: Mutex::default(),
             table: Mutex::new(table),
             known: AtomicU64::new(Revision::UNKNOWN),
@@ -112,11 +132,12 @@ impl Engine {
             next_id: AtomicU64::new(1),
             guards: OnceLock::new(),
         });
+        engine.take_over();
         let weak = Arc::downgrade(&engine);
         let listeners = engine.config.listen.map(|listen| {
             let weak = weak.clone();
             listen(Arc::new(move |occasion| {
-                Self::step_if_alive(&weak, move |step| step.refetch_for(occasion))
+                Self::step_if_alive(&weak, move |step| step.hear(occasion))
             }))
         });
         let watch = engine.host.on_touch(Box::new(move || {
@@ -125,7 +146,6 @@ impl Engine {
             }
         }));
         engine.guards.get_or_init(|| (watch, listeners));
-        engine.take_over();
         engine.step(|_| {});
         engine
     }
@@ -142,7 +162,7 @@ impl Engine {
     fn enqueue(self: &Arc<Self>, work: Work) {
         lock(&self.queue).push_back(work);
         let engine = self.clone();
-        self.host.when_free(Box::new(move || engine.host.exclusive(&|| engine.run_queue())));
+        self.host.when_free(Box::new(move || engine.host.exclusive(&|| engine.run_queues())));
     }
 
     /// Runs `work` without holding the store, if no step is running or waiting. It must not use the
@@ -161,33 +181,47 @@ impl Engine {
         is_done
     }
 
-    fn step_if_alive(
-        engine: &std::sync::Weak<Self>,
-        work: impl FnOnce(&mut Step<'_>) + Send + 'static,
-    ) {
+    fn step_if_alive(engine: &Weak<Self>, work: impl FnOnce(&mut Step<'_>) + Send + 'static) {
         if let Some(engine) = engine.upgrade() {
             engine.step(work);
+        }
+    }
+
+    /// A step may leave work for the other clients of the group.
+    fn run_queues(self: &Arc<Self>) {
+        self.run_queue();
+        let has_work = |engine: &Arc<Self>| !lock(&engine.queue).is_empty();
+        while let Some(engine) = self.others().into_iter().find(has_work) {
+            engine.run_queue();
+            self.run_queue();
         }
     }
 
     fn run_queue(self: &Arc<Self>) {
         let step = &mut Step { engine: self, table: &mut lock(&self.table) };
         while let Some(work) = { lock(&self.queue).pop_front() } {
-            let ran = catch_unwind(AssertUnwindSafe(|| {
+            let ran = self.guarded(|| {
                 step.catch_up();
                 work(step);
-            }));
-            // The work may be another thread's, so the panic is not this caller's to get.
-            if ran.is_err() {
-                step.table.writer = None;
+            });
+            if ran.is_none() {
                 self.known.store(Revision::UNKNOWN, SeqCst);
-                let error = "a function of the API, or an edit, panicked".into();
-                self.host.report(StoreError::Background { task: "the query cache", error });
                 step.catch_up();
             }
             step.trim_unused();
             step.arm_timer();
         }
+    }
+
+    /// Runs code of the app's. A step may be doing another thread's work, so a panic is not this
+    /// caller's to get. It goes to the store's error handler, and the result is `None`.
+    pub(crate) fn guarded<R>(&self, work: impl FnOnce() -> R) -> Option<R> {
+        let result = catch_unwind(AssertUnwindSafe(work)).ok();
+        if result.is_none() {
+            let error = "a function of the API, or an edit, panicked".into();
+            self.host.report(StoreError::Background { task: "the query cache", error });
+        }
+        result
     }
 
     fn is_behind(&self) -> bool {
@@ -212,6 +246,10 @@ impl Drop for Engine {
 }
 
 impl Step<'_> {
+    pub(crate) fn engine(&self) -> &Engine {
+        self.engine
+    }
+
     fn now(&self) -> Duration {
         self.engine.clock.now()
     }
@@ -229,6 +267,17 @@ impl Step<'_> {
         let (running, task) = Running::new(Box::pin(work), self.engine.context.clone(), request);
         (self.engine.config.spawn)(task);
         running
+    }
+
+    /// Has the app's `on_failure` function called once the store is free.
+    fn tell_of_failure(&self, endpoint: &'static str, error: &AnyError) {
+        if let Some(listener) = self.engine.config.failures.listener.clone()
+            && !matches!(error, QueryError::Aborted)
+        {
+            let (engine, error) = (self.engine.clone(), error.clone());
+            let tell = move || _ = engine.guarded(|| listener(endpoint, error));
+            self.engine.host.when_free(Box::new(tell));
+        }
     }
 
     /// Reads the real cache, and never a debugger's preview. `None` while it is absent.

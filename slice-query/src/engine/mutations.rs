@@ -1,13 +1,13 @@
 //! The calls of mutations.
 
-use super::Step;
-use super::attempt::{attempt, catching};
+use super::attempt::{Attempts, catching};
+use super::{Step, outbox::Ticket, writes::Author};
 use crate::QueryError;
-use crate::erased::{AnyOutcome, Invocation, Value};
-use crate::private::{CallEvent, Policy};
+use crate::erased::{AnyOutcome, Invocation, Tag, Value};
+use crate::private::{CallEvent, Lender, Policy, Question};
 use crate::task::Running;
 use futures_channel::oneshot::Sender;
-use std::{any::Any, sync::atomic::Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 
 /// A call that is pending, or whose handle is held.
 pub(super) struct OpenCall {
@@ -18,63 +18,100 @@ pub(super) struct OpenCall {
     /// may carry it out anyway, and then only invalidates.
     pub(super) caller: Option<Sender<AnyOutcome>>,
     is_held: bool,
+    /// For an `offline` mutation, until it ends or a reset finds it waiting.
+    ticket: Option<Ticket>,
+    is_waiting: bool,
+    was_sent: bool,
+}
+
+impl OpenCall {
+    /// Whether it is an `offline` mutation that the cache is to show as pending.
+    fn is_in_line(&self) -> bool {
+        self.ticket.is_some() && self.caller.is_some()
+    }
 }
 
 impl Step<'_> {
     pub(crate) fn mutate(&mut self, invocation: Invocation, id: u64, caller: Sender<AnyOutcome>) {
         let Invocation { mutation, args } = invocation.clone();
+        let policy = mutation.policy();
         self.dispatch(mutation.action(id, CallEvent::Pending { args: args.clone() }));
         // A write has to finish even if every handle to the client is dropped.
-        let (engine, resets) = (self.engine.clone(), self.engine.resets.load(SeqCst));
+        let (engine, outbox) = (self.engine.clone(), &self.engine.group.outbox);
+        let ticket = policy.waits_in_line.then(|| outbox.enter());
+        let is_waiting = ticket.is_some_and(|ticket| !outbox.is_turn(ticket));
+        let policy = Policy { retries: policy.retries.or(Some(0)), ..policy };
+        let (mut attempts, lender) = (Attempts::new(&engine, policy, id), Lender::new(&engine));
+        (attempts.resets, attempts.ticket) = (Some(engine.resets.load(SeqCst)), ticket);
         let task = self.spawn(Some(mutation.name()), async move {
-            let mut has_timed_out = false;
-            let outcome = catching(async {
-                let policy = mutation.policy();
-                let policy = Policy { retries: policy.retries.or(Some(0)), ..policy };
-                let send = |_| mutation.send(engine.api.clone(), &args);
-                let retry_if = |failure: &dyn Any| mutation.retries(failure);
-                // After a logout, a retry would go out as the next user.
-                let is_wanted = || engine.resets.load(SeqCst) == resets;
-                let outcome;
-                (outcome, has_timed_out) =
-                    attempt(&engine.config, policy, id, retry_if, &is_wanted, send).await;
-                outcome
-            });
+            let outcome = catching(attempts.run(
+                |failure, question| mutation.answer(failure, question),
+                |_| mutation.send(engine.api.clone(), lender.clone(), &args),
+            ));
             let outcome = outcome.await;
-            engine.step(move |step| step.end_call(id, outcome, has_timed_out));
+            engine.step(move |step| step.end_call(id, outcome, attempts.is_unsure));
         });
-        let call = OpenCall { invocation, task: Some(task), caller: Some(caller), is_held: true };
+        let call = OpenCall {
+            invocation,
+            task: Some(task),
+            caller: Some(caller),
+            is_held: true,
+            ticket,
+            is_waiting: false,
+            was_sent: ticket.is_none(),
+        };
         self.table.calls.insert(id, call);
+        if is_waiting {
+            self.set_waiting(id, true);
+        }
     }
 
-    pub(crate) fn end_call(&mut self, id: u64, outcome: AnyOutcome, has_timed_out: bool) {
+    /// With `false`, it is about to be sent.
+    pub(super) fn set_waiting(&mut self, id: u64, is_waiting: bool) {
+        let Some(call) = self.table.calls.get_mut(&id).filter(|call| call.is_in_line()) else {
+            return;
+        };
+        call.was_sent |= !is_waiting;
+        if std::mem::replace(&mut call.is_waiting, is_waiting) != is_waiting {
+            let event = if is_waiting { CallEvent::Waiting } else { CallEvent::Sent };
+            let action = call.invocation.mutation.action(id, event);
+            self.dispatch(action);
+        }
+    }
+
+    pub(crate) fn cancel_call(&mut self, id: u64) {
+        self.end_call(id, Err(QueryError::Aborted), false);
+    }
+
+    fn end_call(&mut self, id: u64, mut outcome: AnyOutcome, is_unsure: bool) {
         let Some(call) = self.table.calls.get_mut(&id).filter(|call| call.task.is_some()) else {
             return;
         };
         call.task = None;
-        let (caller, is_held) = (call.caller.take(), call.is_held);
-        let Invocation { mutation, args } = call.invocation.clone();
-        // Unless the server has refused every attempt, it may have been carried out.
-        let is_refused = matches!(outcome, Err(QueryError::Failed(_))) && !has_timed_out;
-        let tags = if is_refused {
-            Vec::new()
-        } else {
-            mutation.invalidates(&args, outcome.as_ref().ok())
-        };
+        let (caller, is_held, invocation) =
+            (call.caller.take(), call.is_held, call.invocation.clone());
+        if let Some(ticket) = call.ticket.take() {
+            self.engine.group.outbox.leave(ticket);
+        }
+        let is_refused = matches!(outcome, Err(QueryError::Failed(_))) && !is_unsure;
+        let mut may_have_happened = call.was_sent && !is_refused;
+        let tags = self.engine.guarded(|| invalidated(&invocation, &outcome, may_have_happened));
+        if tags.is_none() {
+            (outcome, may_have_happened) = (Err(QueryError::Panicked), true);
+        }
+        let tags = tags.unwrap_or_default();
         // An accepted edit may take from an entry the very tag that is to refresh it.
-        let providers = self.providers(&tags);
+        let mut outdated = self.providers(&tags);
         if caller.is_some() {
-            let waiting =
-                if mutation.is_optimistic() { self.accepted_layers() } else { Vec::new() };
-            match outcome.clone() {
-                Ok(data) => self.accept(Invocation { mutation, args }, id, data),
-                Err(error) => {
-                    self.dispatch(mutation.action(id, CallEvent::Rejected { args, error }))
+            if outcome.is_err() && may_have_happened {
+                // Its edit goes, and only the server knows whether that is right.
+                for key in self.edited_by(&invocation) {
+                    outdated.extend(self.table.slots.get(&key).map(|slot| (slot.id, key.clone())));
                 }
             }
-            self.doubt_late_edits(waiting);
+            self.show_outcome(invocation, id, outcome.clone());
         }
-        self.invalidate_with(tags, providers);
+        self.invalidate_with(tags, outdated);
         self.fetch_doubted();
         if !is_held {
             self.release_call(id);
@@ -84,6 +121,20 @@ impl Step<'_> {
         }
     }
 
+    fn show_outcome(&mut self, invocation: Invocation, id: u64, outcome: AnyOutcome) {
+        let mutation = invocation.mutation;
+        let waiting = if mutation.is_optimistic() { self.accepted_layers() } else { Vec::new() };
+        match outcome {
+            Ok(data) => self.accept(invocation, id, data),
+            Err(error) => {
+                self.tell_of_failure(mutation.name(), &error);
+                let event = CallEvent::Rejected { args: invocation.args, error };
+                self.dispatch(mutation.action(id, event));
+            }
+        }
+        self.doubt_late_edits(waiting);
+    }
+
     fn accept(&mut self, invocation: Invocation, id: u64, data: Value) {
         let (edited, Invocation { mutation, args }) = (self.edited_by(&invocation), invocation);
         let event = CallEvent::Fulfilled { args: args.clone(), data: data.clone() };
@@ -91,9 +142,40 @@ impl Step<'_> {
         for key in self.overtake_edited(edited) {
             self.note_call(&key, id);
         }
-        self.table.writer = Some(id);
-        mutation.write(Step { engine: self.engine, table: self.table }, &args, &data);
-        self.table.writer = None;
+        // The success has been dispatched, so it stands even if this panics.
+        self.write_as(Author::Call(id), |step| mutation.write(step, &args, &data));
+    }
+
+    /// At a reset, no caller gets an outcome, and nothing that waits is sent.
+    pub(super) fn abandon_calls(&mut self) {
+        for call in self.table.calls.values_mut() {
+            call.caller = None;
+            // One that is on its way keeps its place, so that no later one overtakes it.
+            if let Some(ticket) = call.ticket.take_if(|_| call.is_waiting || !call.was_sent) {
+                self.engine.group.outbox.leave(ticket);
+            }
+        }
+    }
+
+    /// An undo does not take a mutation out of the line, so the cache has to go on showing it.
+    pub(super) fn show_calls_in_line(&mut self) {
+        let in_line = self.table.calls.iter().filter(|(_, call)| call.is_in_line());
+        let mut in_line = Vec::from_iter(
+            in_line.map(|(id, call)| (*id, call.invocation.clone(), call.is_waiting)),
+        );
+        in_line.sort_unstable_by_key(|(id, ..)| *id);
+        for (id, Invocation { mutation, args }, is_waiting) in in_line {
+            let shown = self.read(|cache| Some(mutation.calls(cache).by_id.get(&id)?.is_waiting));
+            let shown = shown.flatten();
+            if shown.is_none() {
+                let pending = mutation.action(id, CallEvent::Pending { args });
+                self.engine.guarded(|| self.dispatch(pending));
+            }
+            if shown.unwrap_or(false) != is_waiting {
+                let event = if is_waiting { CallEvent::Waiting } else { CallEvent::Sent };
+                self.dispatch(mutation.action(id, event));
+            }
+        }
     }
 
     /// Its handle is gone, so it leaves the cache once it has ended.
@@ -105,5 +187,16 @@ impl Step<'_> {
             self.table.calls.remove(&id);
             self.dispatch(removal);
         }
+    }
+}
+
+/// The tags that a call invalidates when it has ended so.
+fn invalidated(call: &Invocation, outcome: &AnyOutcome, may_have_happened: bool) -> Vec<Tag> {
+    let failure = outcome.as_ref().err().and_then(QueryError::failure);
+    if may_have_happened || failure.is_some_and(|it| call.mutation.answer(it, Question::Invalidate))
+    {
+        call.mutation.invalidates(&call.args, outcome.as_ref().ok())
+    } else {
+        Vec::new()
     }
 }

@@ -55,7 +55,9 @@ impl Step<'_> {
     pub(super) fn edited_by(&self, Invocation { mutation, args }: &Invocation) -> Vec<Key> {
         let mut edited = Vec::new();
         if mutation.is_optimistic() {
-            self.read(|cache| mutation.edit(Access::List(cache, &mut edited), args));
+            self.read(|cache| {
+                self.engine.guarded(|| mutation.edit(Access::List(cache, &mut edited), args))
+            });
         }
         edited
     }
@@ -74,6 +76,9 @@ impl Step<'_> {
             slot.is_stale = true;
             if slot.subscribers > 0 {
                 self.fetch(&key, Direction::All);
+            } else if slot.users == 0 && slot.request.is_none() {
+                // A saved cache would not know that it is stale.
+                self.evict(&key);
             }
         }
     }

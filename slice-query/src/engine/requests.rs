@@ -1,13 +1,14 @@
 //! The requests of queries, and their replies.
 
-use super::attempt::{attempt, catching};
+use super::attempt::{Attempts, catching};
 use super::slot::Request;
-use super::storms::{Blame, poll_as};
+use super::storms::{Blame, poll_request};
 use super::{Engine, Step};
+use crate::QueryError;
 use crate::erased::{AnyError, Key, Order, Tag, Value};
-use crate::private::{Direction, QueryEvent};
+use crate::private::{Direction, Lender, QueryEvent};
 use crate::task::Running;
-use std::{any::Any, future::poll_fn, pin::pin, sync::Arc, time::Duration};
+use std::{future::poll_fn, pin::pin, sync::Arc, time::Duration};
 
 /// The data of a reply, with the tags that it provides.
 type Fetched = Result<(Value, Vec<Tag>), AnyError>;
@@ -45,26 +46,23 @@ impl Step<'_> {
 
     fn send(&self, key: Key, id: u64, direction: Direction) -> Running {
         let held = self.read(|cache| key.entry(cache)?.confirmed.clone()).flatten();
-        let (engine, api, config) =
-            (Arc::downgrade(self.engine), self.engine.api.clone(), self.engine.config.clone());
-        self.spawn(Some(key.query.name()), async move {
-            let query = key.query;
+        let (engine, api) = (Arc::downgrade(self.engine), self.engine.api.clone());
+        let (query, lender) = (key.query, Lender::new(self.engine));
+        let mut attempts = Attempts::new(self.engine, query.policy(), id);
+        self.spawn(Some(query.name()), async move {
             let reply = catching(async {
                 let send = |progress| {
-                    query.fetch(
-                        api.clone(),
-                        key.args(),
-                        Order { direction, held: held.clone(), progress },
-                    )
+                    let order = Order { direction, held: held.clone(), progress };
+                    query.fetch(api.clone(), lender.clone(), key.args(), order)
                 };
-                let retry_if = |failure: &dyn Any| query.retries(failure);
-                let data = attempt(&config, query.policy(), id, retry_if, &|| true, send).await.0?;
+                let data =
+                    attempts.run(|failure, question| query.answer(failure, question), send).await?;
                 let tags = key.tags(Some(&data));
                 Ok((data, tags))
             });
             let reply = {
                 let mut reply = pin!(reply);
-                poll_fn(|cx| poll_as(id, reply.as_mut(), cx)).await
+                poll_fn(|cx| poll_request(reply.as_mut(), cx)).await
             };
             // So that an edit of the data need not copy it.
             drop(held);
@@ -72,32 +70,33 @@ impl Step<'_> {
         })
     }
 
-    fn finish(&mut self, key: &Key, id: u64, reply: Fetched) {
-        if self
-            .table
-            .slots
-            .get(key)
-            .and_then(|slot| slot.request.as_ref())
-            .is_none_or(|open| open.id != id)
+    fn finish(&mut self, key: &Key, id: u64, mut reply: Fetched) {
+        let open = self.table.slots.get(key).and_then(|slot| slot.request.as_ref());
+        let Some(open) = open.filter(|open| open.id == id) else { return };
+        let is_invalidated = open.is_invalidated
+            || reply.as_ref().is_ok_and(|(_, tags)| self.table.tags.is_invalidated(tags, id));
+        let (direction, is_current) = (open.direction, !open.is_overtaken && !is_invalidated);
+        if let Ok((data, _)) = &reply
+            && is_current
+            && !self.seed_from(key, id, direction, data)
         {
-            return;
+            reply = Err(QueryError::Panicked);
         }
-        let is_invalidated =
-            reply.as_ref().is_ok_and(|(_, tags)| self.table.tags.is_invalidated(tags, id));
         let Some(request) = self.end_request(key) else { return };
-        let is_invalidated = is_invalidated || request.is_invalidated;
         if request.is_overtaken {
             self.fetch(key, if is_invalidated { Direction::All } else { request.direction });
             if let Some(next) = &mut self.slot(key).request {
                 next.drops = request.drops.saturating_add(1);
             }
-            let page = Some(request.direction).filter(|&direction| direction != Direction::All);
-            return request.then.or(page).into_iter().for_each(|page| self.fetch(key, page));
+            if let Some(page) = request.page_to_follow() {
+                self.fetch(key, page);
+            }
+            return;
         }
 
-        let now = self.now();
+        let (engine, now) = (self.engine, self.now());
         let slot = self.slot(key);
-        slot.polled_from = now;
+        (slot.polled_from, slot.not_before) = (now, now);
         slot.poll_restarts = 0;
         slot.replied_at = Some(now);
         let was_prefetching = std::mem::take(&mut slot.is_prefetching);
@@ -110,10 +109,14 @@ impl Step<'_> {
                 slot.is_stale &= kept.is_some();
                 (slot.last_request, slot.blame) = (id, Blame::default());
                 self.set_tags(key, tags);
-                QueryEvent::Fulfilled { data, at }
+                QueryEvent::Fulfilled { data: self.kept_if_equal(key, data), at }
             }
             Err(error) => {
                 (slot.is_stale, slot.blame.failed_at) = (true, Some(now));
+                let delay = engine.guarded(|| engine.config.failures.delay(&error)).flatten();
+                slot.not_before = now.saturating_add(delay.unwrap_or_default());
+                self.count_failure();
+                self.tell_of_failure(key.query.name(), &error);
                 QueryEvent::Rejected { error }
             }
         };
@@ -150,8 +153,26 @@ impl Step<'_> {
     }
 
     pub(crate) fn open_queries(&self) -> Vec<Key> {
-        let open = self.table.slots.iter().filter(|(_, slot)| slot.request.is_some());
-        open.map(|(key, _)| key.clone()).collect()
+        self.keys_where(|_, slot| slot.request.is_some())
+    }
+
+    /// Fetches all of the entry, in place of what an open request was to fetch.
+    pub(crate) fn restart(&mut self, key: &Key) {
+        if let Some(open) = &mut self.slot(key).request {
+            open.is_invalidated = true;
+            self.resend(key);
+        } else {
+            self.fetch(key, Direction::All);
+        }
+    }
+
+    /// Drops the open request, and sends it again. Those who wait for it go on waiting.
+    pub(super) fn resend(&mut self, key: &Key) {
+        let Some(old) = self.end_request(key) else { return };
+        self.fetch(key, if old.is_invalidated { Direction::All } else { old.direction });
+        if let Some(page) = old.page_to_follow() {
+            self.fetch(key, page);
+        }
     }
 
     pub(crate) fn cancel(&mut self, key: &Key) {

@@ -43,11 +43,31 @@ pub(super) struct Request {
     pub(super) _task: Running,
 }
 
+impl Request {
+    /// The page that is still wanted, if this request's reply is not used.
+    pub(super) fn page_to_follow(&self) -> Option<Direction> {
+        self.then.or(Some(self.direction).filter(|&direction| direction != Direction::All))
+    }
+}
+
 /// Someone who awaits a reply. Dropping it says that the request was aborted.
 pub(super) struct Waiter {
     /// The last invalidation before it came.
     pub(super) after: u64,
     pub(super) answer: Box<dyn FnOnce(&Entry) + Send>,
+}
+
+/// The shortest interval sorts first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Poll {
+    pub(super) interval: Duration,
+    pub(super) pauses_while_hidden: bool,
+}
+
+impl Poll {
+    pub(super) fn of(options: Options) -> Option<Self> {
+        Some(Self { interval: options.poll?, pauses_while_hidden: options.pauses_while_hidden })
+    }
 }
 
 pub(super) struct Stream {
@@ -64,9 +84,11 @@ pub(super) struct Slot {
     pub(super) listeners: usize,
     pub(super) on_focus: usize,
     pub(super) on_reconnect: usize,
-    /// How many subscribers have each interval, and the time that a poll is counted from.
-    pub(super) polls: BTreeMap<Duration, usize>,
+    /// How many subscribers poll in each way, and the time that a poll is counted from.
+    pub(super) polls: BTreeMap<Poll, usize>,
     pub(super) polled_from: Duration,
+    /// The server has asked to be left alone until then.
+    pub(super) not_before: Duration,
     /// How often it has got a first poller since its last reply.
     pub(super) poll_restarts: u8,
     /// Its request is for a `prefetch`.
@@ -89,6 +111,8 @@ pub(super) struct Slot {
     pub(super) blame: Blame,
     /// The id of the last request that has given it data.
     pub(super) last_request: u64,
+    /// The moment at which it was last written or edited.
+    pub(super) last_write: u64,
     /// The id of the newest call that has changed it, and the moment at which any last did.
     pub(super) last_call: (u64, u64),
 }
@@ -118,6 +142,8 @@ impl Step<'_> {
                 held: Vec::new(),
                 blame: Blame::default(),
                 last_request: 0,
+                last_write: 0,
+                not_before: Duration::ZERO,
                 last_call: (0, 0),
                 poll_restarts: 0,
                 is_prefetching: false,
@@ -129,13 +155,40 @@ impl Step<'_> {
         self.table.slots.get_mut(key).expect("it was just made")
     }
 
+    /// The keys of the slots that `match`, oldest first, so that requests go out in the same order at
+    /// every run.
+    pub(super) fn keys_where(&self, matches: impl Fn(&Key, &Slot) -> bool) -> Vec<Key> {
+        let slots = self.table.slots.iter().filter(|(key, slot)| matches(key, slot));
+        let mut found = Vec::from_iter(slots.map(|(key, slot)| (slot.id, key.clone())));
+        found.sort_unstable_by_key(|(id, _)| *id);
+        found.into_iter().map(|(_, key)| key).collect()
+    }
+
+    /// Takes the entry's data away even if it is in use. Its subscribers then fetch again.
+    pub(crate) fn remove(&mut self, key: &Key) {
+        let Some(slot) = self.table.slots.get(key) else { return };
+        if slot.users == 0 {
+            return self.evict(key);
+        }
+        self.abort(key);
+        self.slot(key).last_write = self.engine.next_id();
+        self.dispatch(key.action(QueryEvent::Removed));
+        self.set_tags(key, self.tags(key, None));
+        self.start_stream(key);
+        if self.slot(key).subscribers > 0 {
+            self.fetch(key, Direction::All)
+        } else {
+            self.schedule(key)
+        }
+    }
+
     /// Removes the entry, and ends its request.
     pub(super) fn evict(&mut self, key: &Key) {
         self.forget(key);
         self.dispatch(key.action(QueryEvent::Removed));
     }
 
-    /// The same for one that the cache lacks already.
+    /// Ends the request of an entry that the cache lacks, and drops its slot.
     pub(super) fn forget(&mut self, key: &Key) {
         self.set_tags(key, Vec::new());
         self.end_request(key);

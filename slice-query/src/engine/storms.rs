@@ -3,8 +3,8 @@
 //! Many apps reset the cache on a 401. A subscriber that stays then fetches, gets a 401, and so on.
 
 use super::Step;
-use crate::erased::Key;
 use crate::private::Direction;
+use crate::{erased::Key, lock};
 use std::{cell::Cell, pin::Pin, task::Context, task::Poll, time::Duration};
 
 /// A reset this soon after a failure is taken to be its result.
@@ -26,38 +26,51 @@ pub(super) struct Blame {
     pub(super) fetch_at: Option<Duration>,
 }
 
-thread_local!(static POLLED: Cell<u64> = const { Cell::new(0) });
+/// The failures of all the queries in a store. One API's failure may reset another's cache too.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Failures {
+    count: u64,
+    last_at: Duration,
+}
 
-/// Polls the request with this `id`, so that a reset from inside its endpoint is known to be its own.
-pub(super) fn poll_as<F: Future>(
-    id: u64,
+thread_local!(static IS_IN_REQUEST: Cell<bool> = const { Cell::new(false) });
+
+/// Polls a query's request, so that a reset from inside its endpoint is known to be one.
+pub(super) fn poll_request<F: Future>(
     request: Pin<&mut F>,
     cx: &mut Context<'_>,
 ) -> Poll<F::Output> {
-    let outer = POLLED.replace(id);
+    let outer = IS_IN_REQUEST.replace(true);
     let poll = request.poll(cx);
-    POLLED.set(outer);
+    IS_IN_REQUEST.set(outer);
     poll
 }
 
 impl Step<'_> {
+    pub(super) fn count_failure(&self) {
+        let (now, failures) = (self.now(), &mut lock(&self.engine.registry).failures);
+        *failures = Failures { count: failures.count + 1, last_at: now };
+    }
+
     /// Call at a reset, before the requests are ended.
     pub(super) fn blame_for_reset(&mut self) {
-        let (now, mut is_echo) = (self.now(), false);
+        let (now, failures) = (self.now(), lock(&self.engine.registry).failures);
+        let is_recent = |then| now.saturating_sub(then) < ECHO;
+        let is_new =
+            std::mem::replace(&mut self.table.failures_seen, failures.count) != failures.count;
+        let is_echo = IS_IN_REQUEST.get() || is_new && is_recent(failures.last_at);
         for slot in self.table.slots.values_mut() {
             let blame = &mut slot.blame;
-            if blame.failed_at.take().is_some_and(|then| now.saturating_sub(then) < ECHO)
-                || slot.request.as_ref().is_some_and(|open| open.id == POLLED.get())
-            {
-                (blame.resets, is_echo) = (blame.resets.saturating_add(1), true);
+            let has_failed = blame.failed_at.take().is_some_and(is_recent);
+            if !is_echo {
+                // Any other reset, such as that of a login, has every subscriber fetch at once.
+                blame.fetch_at = None;
+            } else if has_failed || slot.request.is_some() {
+                blame.resets = blame.resets.saturating_add(1);
                 blame.fetch_at = blame.resets.checked_sub(FREE_RESETS + 1).map(|doublings| {
                     now + FIRST_PAUSE.saturating_mul(1 << doublings.min(16)).min(LONGEST_PAUSE)
                 });
             }
-        }
-        // Any other reset, such as that of a login, has every subscriber fetch at once.
-        if !is_echo {
-            self.table.slots.values_mut().for_each(|slot| slot.blame.fetch_at = None);
         }
     }
 

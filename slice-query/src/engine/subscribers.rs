@@ -1,9 +1,8 @@
 //! Who uses an entry.
 
-use super::slot::{Interest, Slot, Start, Stream, Waiter};
+use super::slot::{Interest, Poll, Slot, Start, Stream, Waiter};
 use super::{Engine, Step};
 use crate::cache::Entry;
-use crate::config::Occasion;
 use crate::erased::Key;
 use crate::private::Direction;
 use std::time::Duration;
@@ -60,10 +59,10 @@ impl Step<'_> {
             slot.listeners -= usize::from(!options.is_passive);
             slot.on_focus -= usize::from(options.on_focus);
             slot.on_reconnect -= usize::from(options.on_reconnect);
-            if let Some(interval) = options.poll
-                && let Some(count) = slot.polls.remove(&interval).filter(|&count| count > 1)
+            if let Some(poll) = Poll::of(options)
+                && let Some(count) = slot.polls.remove(&poll).filter(|&count| count > 1)
             {
-                slot.polls.insert(interval, count - 1);
+                slot.polls.insert(poll, count - 1);
             }
             // From now on its data misses updates.
             slot.is_stale |= slot.listeners == 0 && slot.stream.take().is_some();
@@ -123,16 +122,6 @@ impl Step<'_> {
             self.wait(key, move |_| drop(guard));
         }
     }
-
-    pub(crate) fn refetch_for(&mut self, occasion: Occasion) {
-        let wanted = self.table.slots.iter().filter(|(key, slot)| {
-            let count = if occasion == Occasion::Focus { slot.on_focus } else { slot.on_reconnect };
-            count > 0 && (slot.is_stale || slot.is_fresh(key, self.engine) != Some(true))
-        });
-        let mut wanted = Vec::from_iter(wanted.map(|(key, slot)| (slot.id, key.clone())));
-        wanted.sort_unstable_by_key(|(id, _)| *id);
-        wanted.iter().for_each(|(_, key)| self.fetch(key, Direction::All));
-    }
 }
 
 impl Slot {
@@ -143,12 +132,12 @@ impl Slot {
             self.listeners += usize::from(!options.is_passive);
             self.on_focus += usize::from(options.on_focus);
             self.on_reconnect += usize::from(options.on_reconnect);
-            if let Some(interval) = options.poll {
+            if let Some(poll) = Poll::of(options) {
                 if self.polls.is_empty() && self.poll_restarts < POLL_RESTARTS {
                     self.poll_restarts += 1;
                     self.polled_from = engine.clock.now();
                 }
-                *self.polls.entry(interval).or_default() += 1;
+                *self.polls.entry(poll).or_default() += 1;
             }
         }
     }
@@ -158,7 +147,7 @@ impl Slot {
     }
 
     /// `None` if its data does not age.
-    fn is_fresh(&self, key: &Key, engine: &Engine) -> Option<bool> {
+    pub(super) fn is_fresh(&self, key: &Key, engine: &Engine) -> Option<bool> {
         let (limit, updated_at) =
             (key.query.policy().stale_after.unwrap_or(engine.config.stale_after), self.updated_at?);
         (limit != Duration::MAX).then(|| engine.clock.is_within(limit, updated_at))

@@ -1,39 +1,76 @@
-//! Hands a cache over from one client to the next. Two clients that both kept it would each undo
-//! what the other does, without end.
+//! The clients of one store. A new client takes a cache over from the last one, since two that both
+//! kept it would each undo what the other does, without end.
 
-use super::{Engine, Step};
+use super::{Engine, Step, group::Group, storms::Failures};
 use crate::cache::Revision;
 use crate::lock;
 use slice_runtime::wrapper::InstanceKey;
 use std::collections::HashMap;
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex, Weak};
 
-/// The newest client of each cache in a store.
-pub(crate) type Keepers = Arc<Mutex<HashMap<InstanceKey, Weak<Engine>>>>;
+#[derive(Default)]
+pub(crate) struct Clients {
+    /// The newest client of each cache.
+    keepers: HashMap<InstanceKey, Weak<Engine>>,
+    /// By the number that `Config::linked` gave them.
+    linked: HashMap<u64, Arc<Group>>,
+    pub(super) failures: Failures,
+}
+
+/// Each store has one.
+pub(crate) type Registry = Arc<Mutex<Clients>>;
+
+/// The group for a new client of `cache`. One that is not linked joins the client that it takes
+/// over from, whose mutations may still be waiting for the network.
+pub(super) fn group_for(registry: &Registry, cache: &InstanceKey, link: Option<u64>) -> Arc<Group> {
+    if let Some(link) = link {
+        return lock(registry).linked.entry(link).or_default().clone();
+    }
+    let former = lock(registry).keepers.get(cache).and_then(Weak::upgrade);
+    match former {
+        Some(former) if former.config.link.is_none() => former.group.clone(),
+        _ => Arc::default(),
+    }
+}
 
 impl Engine {
     pub(super) fn take_over(self: &Arc<Self>) {
-        let (keepers, cache) = &self.keepers;
-        let former = lock(keepers).insert(cache.clone(), Arc::downgrade(self));
+        let former = {
+            let mut clients = lock(&self.registry);
+            self.group.join(self);
+            // The group's last client may have left since this one was given it.
+            clients.linked.extend(self.config.link.map(|link| (link, self.group.clone())));
+            clients.keepers.insert(self.cache_key.clone(), Arc::downgrade(self))
+        };
         if let Some(former) = former.and_then(|former| former.upgrade()) {
-            former.is_retired.store(true, std::sync::atomic::Ordering::SeqCst);
+            former.is_retired.store(true, SeqCst);
             former.step(|_| {});
+            let mut formers = lock(&self.formers);
+            formers
+                .extend(lock(&former.formers).iter().filter(|it| it.strong_count() > 0).cloned());
+            formers.push(Arc::downgrade(&former));
         }
     }
 
     /// The client that keeps the cache now, if that is another.
     pub(super) fn successor(&self) -> Option<Arc<Self>> {
-        let (keepers, cache) = &self.keepers;
-        let keeper =
-            lock(keepers).get(cache).filter(|keeper| !std::ptr::eq(keeper.as_ptr(), self)).cloned();
-        keeper?.upgrade()
+        if !self.is_retired.load(SeqCst) {
+            return None;
+        }
+        lock(&self.registry).keepers.get(&self.cache_key)?.upgrade()
     }
 
     pub(super) fn resign(&self) {
-        let (keepers, cache) = &self.keepers;
-        let mut keepers = lock(keepers);
-        if keepers.get(cache).is_some_and(|keeper| std::ptr::eq(keeper.as_ptr(), self)) {
-            keepers.remove(cache);
+        let mut clients = lock(&self.registry);
+        let keeper = clients.keepers.get(&self.cache_key);
+        if keeper.is_some_and(|keeper| std::ptr::eq(keeper.as_ptr(), self)) {
+            clients.keepers.remove(&self.cache_key);
+        }
+        if !self.group.prune()
+            && let Some(link) = self.config.link
+        {
+            clients.linked.remove(&link);
         }
     }
 }
@@ -47,6 +84,15 @@ impl Step<'_> {
             for key in Vec::from_iter(self.table.slots.keys().cloned()) {
                 self.abort(&key);
             }
+        }
+    }
+
+    /// The cache's earlier clients no longer look at it, and their mutations have to hear of a reset.
+    pub(super) fn pass_reset_to_formers(&self) {
+        let formers = Vec::from_iter(lock(&self.engine.formers).iter().filter_map(Weak::upgrade));
+        for former in formers {
+            former.resets.fetch_add(1, SeqCst);
+            former.step(|step| step.abandon_calls());
         }
     }
 }

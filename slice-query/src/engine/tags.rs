@@ -84,12 +84,20 @@ impl Step<'_> {
     }
 
     /// `matching` are entries that count as providers too.
-    pub(super) fn invalidate_with(&mut self, tags: Vec<Tag>, mut matching: BTreeMap<u64, Key>) {
-        if tags.is_empty() {
-            return;
-        }
+    pub(super) fn invalidate_with(&mut self, tags: Vec<Tag>, matching: BTreeMap<u64, Key>) {
         if let Some(successor) = self.engine.successor() {
             return successor.step(|step| step.invalidate(tags));
+        }
+        if !tags.is_empty() && !self.engine.others().is_empty() {
+            let tags = tags.clone();
+            self.pass_on(|step| step.invalidate_own(tags, BTreeMap::new()));
+        }
+        self.invalidate_own(tags, matching);
+    }
+
+    fn invalidate_own(&mut self, tags: Vec<Tag>, mut matching: BTreeMap<u64, Key>) {
+        if tags.is_empty() && matching.is_empty() {
+            return;
         }
         matching.extend(self.providers(&tags));
         self.table.tags.last_invalidation = self.engine.next_id();

@@ -2,6 +2,7 @@
 
 use super::{Engine, Step};
 use crate::{erased::Key, task::Running};
+use std::sync::atomic::Ordering::SeqCst;
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 #[derive(Default)]
@@ -32,8 +33,14 @@ impl Step<'_> {
             since.checked_add(if slot.is_prefetching { keep.max(PREFETCH_TIME) } else { keep })
         } else {
             slot.unused.take().iter().for_each(|(place, _)| _ = table.unused.remove(place));
-            let interval = slot.polls.keys().next().filter(|_| slot.request.is_none());
-            slot.blame.fetch_at.or_else(|| slot.polled_from.checked_add(*interval?))
+            let is_hidden = self.engine.group.is_hidden.load(SeqCst);
+            let poll = slot.polls.keys().find(|poll| !(is_hidden && poll.pauses_while_hidden));
+            match (slot.blame.fetch_at, poll) {
+                (None, Some(poll)) if slot.request.is_none() => {
+                    slot.polled_from.checked_add(poll.interval).map(|due| due.max(slot.not_before))
+                }
+                (fetch_at, _) => fetch_at,
+            }
         };
         let timer = due.map(|due| (due, slot.id));
         if timer != slot.timer {

@@ -1,9 +1,9 @@
 //! Data that is no reply to an entry's own request.
 
-use super::{Engine, Step};
+use super::{Engine, Step, seeds::Source};
 use crate::cache::Entry;
 use crate::erased::{Edit, Key, Tag, Value};
-use crate::private::{Broken, QueryEvent};
+use crate::private::{Broken, Lender, QueryEvent};
 use crate::task::Running;
 use futures_util::FutureExt;
 use slice_runtime::StoreError;
@@ -13,26 +13,64 @@ use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 /// How many replies in a row the app's edits may have dropped.
 const MOST_DROPS: u8 = 2;
 
+/// The endpoint whose `writes` function is running.
+#[derive(Clone, Copy)]
+pub(super) enum Author {
+    /// A mutation, with the id of its call.
+    Call(u64),
+    Reply(Source),
+}
+
 impl Step<'_> {
+    /// Runs a `writes` function, and says whether it has returned.
+    pub(super) fn write_as(&mut self, author: Author, writes: impl FnOnce(Step<'_>)) -> bool {
+        let engine = self.engine;
+        self.table.author = Some(author);
+        let ran = engine.guarded(|| writes(Step { engine, table: self.table }));
+        self.table.author = None;
+        ran.is_some()
+    }
+
     pub(crate) fn write(&mut self, key: &Key, data: Value) {
-        let (mut at, tags) = (self.now().as_millis() as u64, self.tags(key, Some(&data)));
-        let slot = self.slot(key);
-        // With the time that the entry has, the cache would take it for an edit, which ends no failure.
-        at += u64::from(slot.is_stale && slot.updated_at == Some(Duration::from_millis(at)));
+        if let Some(Author::Reply(source)) = self.table.author {
+            return self.seed(key, data, None, source);
+        }
+        let tags = self.tags(key, Some(&data));
+        self.slot(key);
         if self.is_outrun(key) {
             return;
         }
-        let slot = self.slot(key);
-        (slot.updated_at, slot.is_stale) = (Some(Duration::from_millis(at)), false);
-        slot.held.clear();
+        let at = self.date(key, self.now());
+        self.slot(key).held.clear();
         self.overtake(key, tags);
         self.renew(key);
+        let data = self.kept_if_equal(key, data);
         self.dispatch(key.action(QueryEvent::Written { data, at }));
+    }
+
+    /// Notes that the entry gets whole new data from that `time`, and gives the time for its action.
+    pub(super) fn date(&mut self, key: &Key, time: Duration) -> u64 {
+        let (slot, mut at) = (self.slot(key), time.as_millis() as u64);
+        // With the time that the entry has, the cache would take it for an edit, which ends no failure.
+        at += u64::from(slot.is_stale && slot.updated_at == Some(Duration::from_millis(at)));
+        (slot.updated_at, slot.is_stale) = (Some(Duration::from_millis(at)), false);
+        at
+    }
+
+    /// With the option `keep_equal`, the entry's own data if that equals `data`. Its readers then see
+    /// no change.
+    pub(super) fn kept_if_equal(&self, key: &Key, data: Value) -> Value {
+        let Some(is_equal) = key.query.extras().is_equal else { return data };
+        match self.entry(key).and_then(|entry| entry.confirmed) {
+            Some(own) if self.engine.guarded(|| is_equal(&own, &data)) == Some(true) => own,
+            _ => data,
+        }
     }
 
     /// Whether a call's `writes` is running, and a newer call has changed the entry already.
     fn is_outrun(&mut self, key: &Key) -> bool {
-        self.table.writer.is_some_and(|id| !self.note_call(key, id))
+        let Some(Author::Call(id)) = self.table.author else { return false };
+        !self.note_call(key, id)
     }
 
     /// Takes in the answer that a server rendered, unless the cache knows better: it has an answer
@@ -82,20 +120,31 @@ impl Step<'_> {
             let entry = key.entry(cache)?;
             Some((entry.confirmed.clone()?, entry.updated_at))
         });
-        let Some((mut data, at)) = held.flatten() else {
-            return self.overtake(key, self.tags(key, None));
+        let source = match self.table.author {
+            Some(Author::Reply(source)) => Some(source),
+            _ => None,
         };
-        if self.is_outrun(key) {
+        let Some((mut data, at)) = held.flatten() else {
+            if source.is_none() {
+                self.overtake(key, self.tags(key, None));
+            }
+            return;
+        };
+        if self.is_outrun(key) || self.engine.guarded(|| edit(&mut data)).is_none() {
             return;
         }
-        edit(&mut data);
+        if let Some(source) = source {
+            return self.seed(key, data, Some(at), source);
+        }
         self.overtake(key, self.tags(key, Some(&data)));
+        let data = self.kept_if_equal(key, data);
         self.dispatch(key.action(QueryEvent::Written { data, at }));
     }
 
     /// The entry has changed, or would have, so an open request's reply must not replace its data.
     pub(super) fn overtake(&mut self, key: &Key, tags: Vec<Tag>) {
         let Some(slot) = self.table.slots.get_mut(key) else { return };
+        slot.last_write = self.engine.next_id();
         if let Some(open) = &mut slot.request {
             open.is_overtaken = true;
         }
@@ -110,7 +159,8 @@ impl Step<'_> {
             let key = target.clone();
             Engine::step_if_alive(&weak, move |step| step.receive(&key, id, edit));
         });
-        let stream = key.query.stream(self.engine.api.clone(), key.args(), sink);
+        let stream =
+            key.query.stream(self.engine.api.clone(), Lender::new(self.engine), key.args(), sink);
         self.spawn(None, async move {
             let ended = AssertUnwindSafe(stream).catch_unwind().await;
             if let Err(Broken(error)) = ended.unwrap_or_else(|_| Err(Broken("it panicked".into())))

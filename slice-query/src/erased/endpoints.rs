@@ -4,7 +4,7 @@ use super::keys::HASHER;
 use super::{AnyArgs, AnyFailure, Args, Edit, Tag, Value};
 use crate::cache::{Access, CallList, Entry, EntryList};
 use crate::engine::Step;
-use crate::private::{Broken, CallEvent, Direction, Policy, QueryEvent};
+use crate::private::{Broken, CallEvent, Direction, Extras, Lender, Policy, QueryEvent, Question};
 use std::any::Any;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::{pin::Pin, sync::Arc, sync::atomic::AtomicBool};
@@ -39,24 +39,31 @@ pub struct Endpoints {
 pub trait AnyQuery: Any + Sync {
     fn name(&self) -> &'static str;
     fn policy(&self) -> Policy;
-    fn retries(&self, failure: &dyn Any) -> bool;
+    fn answer(&self, failure: &dyn Any, question: Question) -> bool;
     fn entries<'a>(&self, cache: &'a dyn Any) -> &'a EntryList;
     fn entries_mut<'a>(&self, cache: &'a mut dyn Any) -> &'a mut EntryList;
     fn action(&self, args: &dyn Any, event: QueryEvent) -> CacheAction;
     fn provides(&self, args: &dyn Any, data: Option<&Value>) -> Vec<Tag>;
-    fn fetch(&self, api: Value, args: &dyn Any, order: Order) -> Sent;
+    fn fetch(&self, api: Value, lender: Lender, args: &dyn Any, order: Order) -> Sent;
+    fn extras(&self) -> &Extras;
     fn has_updates(&self) -> bool;
-    fn stream(&self, api: Value, args: &dyn Any, to: Sink) -> BoxFuture<Result<(), Broken>>;
+    fn stream(
+        &self,
+        api: Value,
+        lender: Lender,
+        args: &dyn Any,
+        to: Sink,
+    ) -> BoxFuture<Result<(), Broken>>;
 }
 
 pub trait AnyMutation: Sync {
     fn name(&self) -> &'static str;
     fn policy(&self) -> Policy;
-    fn retries(&self, failure: &dyn Any) -> bool;
+    fn answer(&self, failure: &dyn Any, question: Question) -> bool;
     fn calls<'a>(&self, cache: &'a dyn Any) -> &'a CallList;
     fn calls_mut<'a>(&self, cache: &'a mut dyn Any) -> &'a mut CallList;
     fn action(&self, id: u64, event: CallEvent) -> CacheAction;
-    fn send(&self, api: Value, args: &Value) -> Sent;
+    fn send(&self, api: Value, lender: Lender, args: &Value) -> Sent;
     fn invalidates(&self, args: &Value, data: Option<&Value>) -> Vec<Tag>;
     fn is_optimistic(&self) -> bool;
 

@@ -6,9 +6,11 @@ pub use rendered::{
     CacheJson, first_recorded, has_answer, loading, record, recorded, take_in, take_in_all,
 };
 
+use crate::cache::is_same;
 use crate::engine::Start;
 use crate::{
-    Api, Client, Endpoint, Options, Query, QueryEndpoint, QueryError, QueryState, Subscription,
+    Api, Client, Endpoint, Options, Query, QueryEndpoint, QueryError, QueryState, Reply,
+    Subscription,
 };
 use std::sync::Arc;
 
@@ -130,6 +132,27 @@ impl<E: QueryEndpoint> Default for Readiness<E> {
     fn default() -> Self {
         Self { shown: None }
     }
+}
+
+/// A query's state for a reader of its data. While it has data, it equals any state with the same
+/// data, so a refetch that brings nothing new does not wake that reader.
+pub struct ByData<E: QueryEndpoint>(pub StateOf<E>);
+
+impl<E: QueryEndpoint> Clone for ByData<E> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<E: QueryEndpoint> PartialEq for ByData<E> {
+    fn eq(&self, other: &Self) -> bool {
+        if self.0.data.is_some() { is_same(&self.0.data, &other.0.data) } else { self.0 == other.0 }
+    }
+}
+
+/// The reply for a hook whose component is gone.
+pub fn aborted<E: QueryEndpoint>() -> Reply<E> {
+    Reply::aborted()
 }
 
 /// Cancels every query that `client` has open, since the page that it served has ended.

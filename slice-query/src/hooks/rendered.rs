@@ -34,6 +34,7 @@ pub fn loading<T, E>() -> QueryState<T, E> {
     QueryState {
         data: None,
         previous: None,
+        placeholder: None,
         error: None,
         is_fetching: true,
         is_optimistic: false,
@@ -49,7 +50,7 @@ pub fn has_answer<T, E>(state: &QueryState<T, E>) -> bool {
 /// Puts into `cache` an entry for `query` whose state is `state`.
 pub fn record<E: QueryEndpoint>(cache: &mut CacheOf<E>, query: &Query<E>, state: &StateOf<E>) {
     let entry = state.clone().into_entry(Arc::new(query.args.clone()));
-    (query.def.entries_mut)(cache).0.by_args.set_one(entry);
+    (query.def.entries_mut)(cache).0.set(entry);
 }
 
 /// The state of `query` in `cache`, if that has an entry for it.

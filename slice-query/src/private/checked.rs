@@ -77,6 +77,20 @@ check!(
     Clone + Eq + Hash + Debug + Send + Sync + 'static
 );
 check!(
+    is_ordered_key,
+    OrderedKeyPart,
+    "a query's arguments are the key of its entry, so `{Self}` must be `Clone + Eq + Hash + Debug + Send + Sync`",
+    "a `HashMap` or a `HashSet` cannot be hashed; use a `BTreeMap` or a `BTreeSet`",
+    Clone + Eq + Hash + Debug + Send + Sync + 'static
+);
+check!(
+    is_comparable,
+    Comparable,
+    "`keep_equal` compares each reply with the last, so `{Self}` must be `PartialEq`",
+    "derive `PartialEq`, or write `keep_equal` only on the queries whose data has it",
+    PartialEq
+);
+check!(
     is_data,
     Cached,
     "the cache holds this, so `{Self}` must be `Clone + Send + Sync`",

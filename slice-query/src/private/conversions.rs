@@ -3,7 +3,8 @@
 //! All of this is compiled for each endpoint of an app, so it holds no logic, and it writes out
 //! a `match` where a combinator would be one more function to compile.
 
-use super::{Broken, CallEvent, Load, MutationDef, Policy, QueryDef, QueryEvent, Unopened};
+use super::{Broken, CallEvent, Extras, Lender, Load, MutationDef, Policy, QueryDef};
+use super::{QueryEvent, Question, Unopened};
 use crate::cache::{Access, CallList, EntryList};
 use crate::engine::Step;
 use crate::erased::{
@@ -42,8 +43,8 @@ impl<E: QueryEndpoint> AnyQuery for QueryDef<E> {
         (self.policy)()
     }
 
-    fn retries(&self, failure: &dyn Any) -> bool {
-        (self.retry_if)(borrowed(failure))
+    fn answer(&self, failure: &dyn Any, question: Question) -> bool {
+        (self.answer)(borrowed(failure), question)
     }
 
     fn entries<'a>(&self, cache: &'a dyn Any) -> &'a EntryList {
@@ -62,18 +63,28 @@ impl<E: QueryEndpoint> AnyQuery for QueryDef<E> {
         Tag::list((self.provides)(borrowed(args), data_of(data)))
     }
 
-    fn fetch(&self, api: Value, args: &dyn Any, order: Order) -> Sent {
+    fn fetch(&self, api: Value, lender: Lender, args: &dyn Any, order: Order) -> Sent {
         let load = Load(order, PhantomData);
-        Box::pin(Erasing((self.fetch)(typed(api), borrowed::<E::Args>(args).clone(), load)))
+        Box::pin(Erasing((self.fetch)(typed(api), lender, borrowed::<E::Args>(args).clone(), load)))
+    }
+
+    fn extras(&self) -> &Extras {
+        &self.extras
     }
 
     fn has_updates(&self) -> bool {
         self.updates.is_some()
     }
 
-    fn stream(&self, api: Value, args: &dyn Any, to: Sink) -> BoxFuture<Result<(), Broken>> {
+    fn stream(
+        &self,
+        api: Value,
+        lender: Lender,
+        args: &dyn Any,
+        to: Sink,
+    ) -> BoxFuture<Result<(), Broken>> {
         let Some(start) = self.updates else { unreachable!("it was asked whether it has updates") };
-        start(typed(api), borrowed::<E::Args>(args).clone(), Unopened(to, PhantomData))
+        start(typed(api), lender, borrowed::<E::Args>(args).clone(), Unopened(to, PhantomData))
     }
 }
 
@@ -86,8 +97,8 @@ impl<E: Endpoint> AnyMutation for MutationDef<E> {
         (self.policy)()
     }
 
-    fn retries(&self, failure: &dyn Any) -> bool {
-        (self.retry_if)(borrowed(failure))
+    fn answer(&self, failure: &dyn Any, question: Question) -> bool {
+        (self.answer)(borrowed(failure), question)
     }
 
     fn calls<'a>(&self, cache: &'a dyn Any) -> &'a CallList {
@@ -102,8 +113,8 @@ impl<E: Endpoint> AnyMutation for MutationDef<E> {
         Box::new((self.action)(id, event))
     }
 
-    fn send(&self, api: Value, args: &Value) -> Sent {
-        Box::pin(Erasing((self.send)(typed(api), cloned(args))))
+    fn send(&self, api: Value, lender: Lender, args: &Value) -> Sent {
+        Box::pin(Erasing((self.send)(typed(api), lender, cloned(args))))
     }
 
     fn invalidates(&self, args: &Value, data: Option<&Value>) -> Vec<Tag> {

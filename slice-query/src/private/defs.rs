@@ -1,12 +1,15 @@
 //! What the macro knows of each endpoint.
 
-use super::{CallEvent, QueryEvent};
+use super::{CallEvent, Lender, QueryEvent};
 use crate::cache::{CallRecord, Entry};
 use crate::endpoint::{ActionOf, CacheOf, TagOf};
-use crate::erased::{BoxFuture, Order, Sink, make_mut};
-use crate::{Calls, Draft, Endpoint, Entries, Mutation, Query, QueryEndpoint, Updates, Writer};
+use crate::engine::Step;
+use crate::erased::{BoxFuture, Order, Sink, Value, make_mut};
+use crate::{
+    Api, Calls, Draft, Endpoint, Entries, Mutation, Query, QueryEndpoint, Updates, Writer,
+};
 use slice_runtime::entities::CowEntities;
-use std::{error::Error, marker::PhantomData, sync::Arc, time::Duration};
+use std::{any::Any, borrow::Borrow, error::Error, marker::PhantomData, sync::Arc, time::Duration};
 
 /// What a request of an infinite query fetches. Any other has only the first.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,7 +19,7 @@ pub enum Direction {
     Previous,
 }
 
-/// An [`Order`] of a query with the data `T`.
+/// What one attempt at a query with the data `T` is to fetch.
 pub struct Load<T>(pub(crate) Order, pub(crate) PhantomData<fn() -> T>);
 
 /// The options that override the `Config`.
@@ -28,6 +31,8 @@ pub struct Policy {
     pub retries: Option<u32>,
     /// A mutation's `retry_if` has to allow each retry, and it cannot be asked about a timeout.
     pub retries_timeouts: bool,
+    /// It is an `offline` mutation.
+    pub waits_in_line: bool,
 }
 
 impl Policy {
@@ -37,7 +42,52 @@ impl Policy {
         timeout: None,
         retries: None,
         retries_timeouts: true,
+        waits_in_line: false,
     };
+}
+
+/// What an endpoint's options are asked about one of its errors.
+#[derive(Clone, Copy)]
+pub enum Question {
+    /// `retry_if`
+    Retry,
+    /// `invalidate_if`
+    Invalidate,
+    /// `offline_if`
+    Offline,
+}
+
+/// The options that few queries have. Their functions take erased values, so that the other queries
+/// need no code for them.
+pub struct Extras {
+    /// It takes the arguments and the data.
+    pub writes: Option<fn(Step<'_>, &dyn Any, &Value)>,
+    pub placeholder: Option<Placeholder>,
+    pub is_equal: Option<fn(&Value, &Value) -> bool>,
+}
+
+/// It takes the cache and the arguments.
+type Placeholder = fn(&dyn Any, &dyn Any) -> Option<Value>;
+
+impl Extras {
+    pub const NONE: Self = Self { writes: None, placeholder: None, is_equal: None };
+}
+
+#[cold]
+pub fn never_waits() -> ! {
+    unreachable!("only an `offline` mutation waits")
+}
+
+pub fn writer<A: Api>(step: Step<'_>) -> Writer<'_, A> {
+    Writer::new(step)
+}
+
+pub fn erased_data<T: Send + Sync + 'static>(data: Option<T>) -> Option<Value> {
+    Some(Arc::new(data?))
+}
+
+pub fn lend<T: ToOwned + ?Sized>(argument: &Option<T::Owned>) -> Option<&T> {
+    argument.as_ref().map(Borrow::borrow)
 }
 
 /// Why a stream of updates has ended.
@@ -54,8 +104,8 @@ type Failure<E> = <E as Endpoint>::Error;
 type Request<E> = BoxFuture<Result<Data<E>, Failure<E>>>;
 type Tags<E> = fn(&Args<E>, Option<&Data<E>>) -> Vec<TagOf<E>>;
 type Action<E> = ActionOf<<E as Endpoint>::Api>;
-type Fetch<E> = fn(Owner<E>, Args<E>, Load<Data<E>>) -> Request<E>;
-type Stream<E> = fn(Owner<E>, Args<E>, Unopened<Data<E>>) -> BoxFuture<Result<(), Broken>>;
+type Fetch<E> = fn(Owner<E>, Lender, Args<E>, Load<Data<E>>) -> Request<E>;
+type Stream<E> = fn(Owner<E>, Lender, Args<E>, Unopened<Data<E>>) -> BoxFuture<Result<(), Broken>>;
 type QueryAction<E> = fn(Args<E>, QueryEvent) -> Action<E>;
 type CallAction<E> = fn(u64, CallEvent) -> Action<E>;
 type Optimistic<E> = fn(&mut Draft<'_, <E as Endpoint>::Api>, &Args<E>);
@@ -70,8 +120,9 @@ pub struct QueryDef<E: QueryEndpoint> {
     pub fetch: Fetch<E>,
     pub provides: Tags<E>,
     pub updates: Option<Stream<E>>,
+    pub extras: Extras,
     pub policy: fn() -> Policy,
-    pub retry_if: fn(&E::Error) -> bool,
+    pub answer: fn(&E::Error, Question) -> bool,
 }
 
 pub struct MutationDef<E: Endpoint> {
@@ -80,12 +131,12 @@ pub struct MutationDef<E: Endpoint> {
     pub calls: fn(&CacheOf<E>) -> &Calls<E>,
     pub calls_mut: fn(&mut CacheOf<E>) -> &mut Calls<E>,
     pub action: CallAction<E>,
-    pub send: fn(Owner<E>, E::Args) -> Request<E>,
+    pub send: fn(Owner<E>, Lender, E::Args) -> Request<E>,
     pub invalidates: Tags<E>,
     pub optimistic: Option<Optimistic<E>>,
     pub writes: Option<Writes<E>>,
     pub policy: fn() -> Policy,
-    pub retry_if: fn(&E::Error) -> bool,
+    pub answer: fn(&E::Error, Question) -> bool,
 }
 
 pub fn query<E: QueryEndpoint>(def: &'static QueryDef<E>, args: E::Args) -> Query<E> {

@@ -12,7 +12,8 @@ pub use crate::cache::json::{
     CacheField, ErrorForm, ErrorInAction, FormOf, LacksSerde, WithSerde, WithoutSerde,
 };
 pub use crate::cache::reduce::{CallEvent, QueryEvent, reduce_call, reduce_query};
-pub use crate::erased::{Endpoints, cloned, erased_error, typed, typed_error};
+pub use crate::client::Lender;
+pub use crate::erased::{Endpoints, borrowed, cloned, equals, erased_error, typed, typed_error};
 pub use crate::hooks::CacheJson;
 pub use crate::pages::Paging;
 pub use checked::*;

@@ -18,8 +18,10 @@ pub use suspense::{UseSuspenseQuery, use_suspense_query, use_suspense_query_with
 use crate::own_runtime::use_own_runtime;
 use dioxus_core::{provide_context, try_consume_context, use_hook};
 use dioxus_signals::{CopyValue, Memo, ReadableExt};
-use slice_query::{Api, Client, Options, Pages, Query, QueryEndpoint, QueryState};
+use slice_query::hooks::ByData;
+use slice_query::{Api, Client, Options, Pages, Query, QueryEndpoint, QueryState, Reply};
 use slice_runtime::Scope;
+use std::sync::Arc;
 use subscription::{Hook, use_subscription};
 
 /// Makes a client on the first render, for this component and those below.
@@ -84,6 +86,7 @@ pub fn use_query_with<E: QueryEndpoint>(
 /// A `Copy` handle to a component's query.
 pub struct UseQuery<E: QueryEndpoint> {
     state: Memo<QueryState<E::Data, E::Error>>,
+    by_data: Memo<ByData<E>>,
     hook: CopyValue<Hook<E>>,
 }
 
@@ -93,9 +96,66 @@ impl<E: QueryEndpoint> UseQuery<E> {
         self.state.cloned()
     }
 
+    /// Its data. Reading it is tracked, and once there is data, the reader runs again only for other
+    /// data. With `keep_equal`, a refetch that brings nothing new so costs it nothing.
+    ///
+    /// ```
+    /// # struct Shop;
+    /// # #[slice_query::api] impl Shop {
+    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+    /// # }
+    /// # use dioxus::prelude::*;
+    /// # fn price() {
+    /// let price = slice_dioxus::query::use_query(ShopQuery::price(7));
+    /// _ = rsx! { if let Some(price) = price.data() { "{price} EUR" } };
+    /// # }
+    /// ```
+    pub fn data(&self) -> Option<Arc<E::Data>> {
+        self.by_data.cloned().0.data
+    }
+
     /// Sends a request, unless one is open.
     pub fn refetch(&self) {
         self.hook.read().subscription().refetch();
+    }
+
+    /// Sends a request, unless one is open, and gives a future of the reply. Without a query, it ends
+    /// as aborted.
+    ///
+    /// ```
+    /// # struct Shop;
+    /// # #[slice_query::api] impl Shop {
+    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+    /// # }
+    /// # use dioxus::prelude::*;
+    /// # fn price() {
+    /// let price = slice_dioxus::query::use_query(ShopQuery::price(7));
+    /// let refresh = async move {
+    ///     if let Err(error) = price.fetch().await {
+    ///         println!("Not refreshed: {error}");
+    ///     }
+    /// };
+    /// # }
+    /// ```
+    pub fn fetch(&self) -> Reply<E> {
+        self.hook.read().subscription().fetch()
+    }
+
+    /// Drops the open request, if there is one, and sends a new one. Use it for a "try again" button.
+    ///
+    /// ```
+    /// # struct Shop;
+    /// # #[slice_query::api] impl Shop {
+    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+    /// # }
+    /// # use dioxus::prelude::*;
+    /// # fn price() {
+    /// let price = slice_dioxus::query::use_query(ShopQuery::price(7));
+    /// _ = rsx! { button { onclick: move |_| price.restart(), "Try again" } };
+    /// # }
+    /// ```
+    pub fn restart(&self) {
+        self.hook.read().subscription().restart();
     }
 }
 

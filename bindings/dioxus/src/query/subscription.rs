@@ -4,7 +4,7 @@ use super::{UseQuery, scope_of, use_client};
 use crate::select::{Schedule, use_live};
 use dioxus_core::{Runtime, current_scope_id, needs_update, queue_effect, use_hook};
 use dioxus_signals::{CopyValue, WritableExt};
-use slice_query::hooks::{Follower, Phase, StateOf};
+use slice_query::hooks::{ByData, Follower, Phase, StateOf};
 use slice_query::{Options, Query, QueryEndpoint, Subscription};
 use slice_runtime::selector::map;
 use std::rc::Rc;
@@ -106,13 +106,14 @@ pub(super) fn use_subscription<E: QueryEndpoint>(
             }
         });
     }
-    let state =
-        use_live(scope_of(&client), map(live, move |live| rendered.clone().unwrap_or(live)));
+    let shown = move |live| rendered.clone().unwrap_or(live);
+    let state = use_live(scope_of(&client), map(live.clone(), shown.clone()));
+    let by_data = use_live(scope_of(&client), map(live, move |live| ByData(shown(live))));
     #[cfg(feature = "fullstack")]
     if let Some(query) = query.filter(|_| crate::request::is_server()) {
         // The read has the component render again when the state changes, and so write it again.
         let shown = dioxus_signals::ReadableExt::cloned(&state);
         hook.write().carrier.write(&client, &query, shown);
     }
-    UseQuery { state, hook }
+    UseQuery { state, by_data, hook }
 }

@@ -73,7 +73,7 @@ where
     let handle = use_subscription(Some(query.clone()), options, true);
     let component = Component::use_current();
     // The read has the component render again when the answer comes.
-    let state = handle.state();
+    let state = handle.by_data.cloned().0;
     let result = wait.write().check(&query, &state);
     result.inspect_err(|_| component.suspend()).map(|()| UseSuspenseQuery { query: handle, wait })
 }
@@ -92,7 +92,7 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
     /// If the query has failed. If only a refetch has, the data stays, and the error is in
     /// [`state`](UseQuery::state).
     pub fn get(&self) -> Result<Arc<E::Data>, QueryError<E::Error>> {
-        let state = self.state();
+        let state = self.query.by_data.cloned().0;
         let outcome = state.data.map(Ok).or(state.error.map(Err));
         outcome.unwrap_or_else(|| self.wait.read().last())
     }

@@ -1,5 +1,6 @@
 //! The bindings on a `VirtualDom`. `tests/browser` has them in a real page.
 
+mod outage;
 mod page;
 mod selecting;
 mod support;

@@ -24,7 +24,8 @@ pub use suspense::{UseSuspenseQuery, use_suspense_query, use_suspense_query_with
 #[cfg(feature = "fullstack")]
 pub(crate) use deferred::Deferred;
 
-use slice_query::{Options, Pages, Query, QueryEndpoint, QueryState, Subscription};
+use slice_query::{Options, Pages, Query, QueryEndpoint, QueryState, Reply, Subscription};
+use std::sync::Arc;
 use subscription::{Hook, Wanted};
 
 /// Subscribes to a query until the component unmounts. `query` may read signals, and gives `None` to
@@ -58,9 +59,67 @@ impl<E: QueryEndpoint> UseQuery<E> {
         self.0.state()
     }
 
+    /// Its data. Reading it is tracked, and once there is data, the reader runs again only for other
+    /// data. With `keep_equal`, a refetch that brings nothing new so costs it nothing.
+    ///
+    /// ```
+    /// # struct Shop;
+    /// # #[slice_query::api] impl Shop {
+    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+    /// # }
+    /// # use leptos::prelude::*;
+    /// # fn price() {
+    /// let price = slice_leptos::query::use_query(|| ShopQuery::price(7));
+    /// view! { <p>{move || price.data().map(|price| *price)}</p> };
+    /// # }
+    /// ```
+    #[track_caller]
+    pub fn data(&self) -> Option<Arc<E::Data>> {
+        self.0.data()
+    }
+
     /// Sends a request, unless one is open.
     pub fn refetch(&self) {
         self.0.act(Subscription::refetch);
+    }
+
+    /// Sends a request, unless one is open, and gives a future of the reply. Without a query, it ends
+    /// as aborted.
+    ///
+    /// ```
+    /// # struct Shop;
+    /// # #[slice_query::api] impl Shop {
+    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+    /// # }
+    /// # use leptos::prelude::*;
+    /// # fn price() {
+    /// let price = slice_leptos::query::use_query(|| ShopQuery::price(7));
+    /// let refresh = async move {
+    ///     if let Err(error) = price.fetch().await {
+    ///         println!("Not refreshed: {error}");
+    ///     }
+    /// };
+    /// # }
+    /// ```
+    pub fn fetch(&self) -> Reply<E> {
+        self.0.act(Subscription::fetch).unwrap_or_else(slice_query::hooks::aborted)
+    }
+
+    /// Drops the open request, if there is one, and sends a new one. Use it for a "try again" button.
+    ///
+    /// ```
+    /// # struct Shop;
+    /// # #[slice_query::api] impl Shop {
+    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+    /// # }
+    /// # use leptos::prelude::*;
+    /// # fn price() {
+    /// let price = slice_leptos::query::use_query(|| ShopQuery::price(7));
+    /// view! { <button on:click=move |_| price.restart()>"Try again"</button> };
+    /// # }
+    /// ```
+    pub fn restart(&self) {
+        self.0.act(Subscription::restart);
     }
 }
 

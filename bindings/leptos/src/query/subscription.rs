@@ -4,13 +4,13 @@ use super::client::{scope_of, use_client};
 use crate::hydration::{Hydration, Moment};
 use crate::reactive::{has_effects, is_server, lock};
 use crate::select::live_signal;
-use reactive_graph::computed::ArcMemo;
+use reactive_graph::computed::{ArcMemo, Memo};
 use reactive_graph::effect::{Effect, ImmediateEffect};
 use reactive_graph::graph::untrack;
 use reactive_graph::owner::{Owner, StoredValue, on_cleanup};
 use reactive_graph::traits::{Get, GetValue};
 use reactive_graph::wrappers::read::Signal;
-use slice_query::hooks::{self, Follower, Phase, StateOf};
+use slice_query::hooks::{self, ByData, Follower, Phase, StateOf};
 use slice_query::{Api, Options, Query, QueryEndpoint, Subscription};
 use slice_runtime::{Scope, selector::map};
 use std::sync::{Arc, Mutex};
@@ -54,6 +54,8 @@ impl<E: QueryEndpoint> PartialEq for Wanted<E> {
 
 pub(super) struct Hook<E: QueryEndpoint> {
     pub(super) current: Signal<(Wanted<E>, StateOf<E>)>,
+    /// A server has none.
+    by_data: Option<Memo<ByData<E>>>,
     pub(super) shared: StoredValue<Arc<Shared<E>>>,
 }
 
@@ -121,7 +123,8 @@ impl<E: QueryEndpoint> Hook<E> {
                 (wanted.clone(), rendered.clone().or(live).unwrap_or_else(hooks::loading))
             })
         });
-        Self { current, shared: StoredValue::new(shared) }
+        let by_data = (!is_server).then(|| Memo::new(move |_| ByData(current.get().1)));
+        Self { current, by_data, shared: StoredValue::new(shared) }
     }
 
     /// Subscribes now, and again whenever the hook's signals change, even if nothing reads it.
@@ -153,11 +156,21 @@ impl<E: QueryEndpoint> Hook<E> {
         state
     }
 
-    pub(super) fn act(&self, act: fn(&Subscription<E>)) {
-        if let Some(shared) = self.shared.try_get_value().filter(|shared| shared.is_mounted()) {
-            untrack(|| shared.follow());
-            shared.with_follower(|follower| act(follower.subscription()));
+    /// The data for a reader that does not wait.
+    #[track_caller]
+    pub(super) fn data(&self) -> Option<Arc<E::Data>> {
+        match self.by_data {
+            Some(memo) if !untrack(|| self.shared.get_value().is_hydrating()) => memo.get().0.data,
+            // A page has to know of each such read on a server and during hydration.
+            _ => self.state().data,
         }
+    }
+
+    /// `None` once the component is gone.
+    pub(super) fn act<R>(&self, act: fn(&Subscription<E>) -> R) -> Option<R> {
+        let shared = self.shared.try_get_value().filter(|shared| shared.is_mounted())?;
+        untrack(|| shared.follow());
+        shared.with_follower(|follower| act(follower.subscription()))
     }
 }
 

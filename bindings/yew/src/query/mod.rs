@@ -11,10 +11,11 @@ pub use mutation::{UseMutation, use_mutation};
 pub use suspense::{UseSuspenseQuery, use_suspense_query, use_suspense_query_with};
 
 use slice_query::hooks::Follower;
-use slice_query::{Api, Client, Options, Pages, Query, QueryEndpoint, QueryState};
+use slice_query::{Api, Client, Options, Pages, Query, QueryEndpoint, QueryState, Reply};
 use slice_runtime::Scope;
-use std::{cell::RefCell, panic::Location, rc::Rc};
-use subscription::{Request, use_subscription};
+use std::cell::{Cell, RefCell};
+use std::{panic::Location, rc::Rc, sync::Arc};
+use subscription::{Reads, Request, use_subscription};
 use yew::prelude::*;
 
 /// The client of the nearest `ContextProvider<Client<A>>`, or the one that an `AppProvider` made.
@@ -75,17 +76,80 @@ where
 pub struct UseQuery<E: QueryEndpoint> {
     state: QueryState<E::Data, E::Error>,
     follower: Rc<RefCell<Follower<E>>>,
+    reads: Rc<Cell<Reads>>,
 }
 
 impl<E: QueryEndpoint> UseQuery<E> {
     /// Its data and status.
     pub fn state(&self) -> QueryState<E::Data, E::Error> {
+        self.reads.set(Reads::Status);
         self.state.clone()
+    }
+
+    /// Its data. If a component calls this and never [`state`](Self::state), then once there is data
+    /// it renders again only for other data. With `keep_equal`, a refetch that brings nothing new so
+    /// costs it nothing.
+    ///
+    /// ```
+    /// # struct Shop;
+    /// # #[slice_query::api] impl Shop {
+    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+    /// # }
+    /// # use yew::prelude::*;
+    /// # #[hook] fn use_price() {
+    /// let price = slice_yew::query::use_query(ShopQuery::price(7));
+    /// html! { if let Some(price) = price.data() { {format!("{price} EUR")} } };
+    /// # }
+    /// ```
+    pub fn data(&self) -> Option<Arc<E::Data>> {
+        if self.reads.get() == Reads::Nothing {
+            self.reads.set(Reads::Data);
+        }
+        self.state.data.clone()
     }
 
     /// Sends a request, unless one is open.
     pub fn refetch(&self) {
         self.follower.borrow().subscription().refetch();
+    }
+
+    /// Sends a request, unless one is open, and gives a future of the reply. Without a query, it ends
+    /// as aborted.
+    ///
+    /// ```
+    /// # struct Shop;
+    /// # #[slice_query::api] impl Shop {
+    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+    /// # }
+    /// # use yew::prelude::*;
+    /// # #[hook] fn use_price() {
+    /// let price = slice_yew::query::use_query(ShopQuery::price(7));
+    /// let refresh = async move {
+    ///     if let Err(error) = price.fetch().await {
+    ///         println!("Not refreshed: {error}");
+    ///     }
+    /// };
+    /// # }
+    /// ```
+    pub fn fetch(&self) -> Reply<E> {
+        self.follower.borrow().subscription().fetch()
+    }
+
+    /// Drops the open request, if there is one, and sends a new one. Use it for a "try again" button.
+    ///
+    /// ```
+    /// # struct Shop;
+    /// # #[slice_query::api] impl Shop {
+    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
+    /// # }
+    /// # use yew::prelude::*;
+    /// # #[hook] fn use_price() {
+    /// let price = slice_yew::query::use_query(ShopQuery::price(7));
+    /// html! { <button onclick={move |_| price.restart()}>{"Try again"}</button> };
+    /// # }
+    /// ```
+    pub fn restart(&self) {
+        self.follower.borrow().subscription().restart();
     }
 }
 
@@ -103,6 +167,10 @@ impl<E: QueryEndpoint<Data = Pages<P, T>>, P, T> UseQuery<E> {
 
 impl<E: QueryEndpoint> Clone for UseQuery<E> {
     fn clone(&self) -> Self {
-        Self { state: self.state(), follower: self.follower.clone() }
+        Self {
+            state: self.state.clone(),
+            follower: self.follower.clone(),
+            reads: self.reads.clone(),
+        }
     }
 }

@@ -4,9 +4,11 @@ use super::{UseQuery, scope_of, use_client};
 use crate::reader::{Reader, use_reader};
 use crate::schedule;
 use crate::selection::Call;
-use slice_query::hooks::{Follower, Phase, StateOf};
+use slice_query::hooks::{ByData, Follower, Phase, StateOf};
 use slice_query::{Options, Query, QueryEndpoint};
-use std::{cell::RefCell, rc::Rc};
+use slice_runtime::selector::map;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 use yew::prelude::*;
 
 pub(super) struct Request<E: QueryEndpoint> {
@@ -25,6 +27,35 @@ struct Mounted<E: QueryEndpoint>(Rc<RefCell<Follower<E>>>);
 impl<E: QueryEndpoint> Drop for Mounted<E> {
     fn drop(&mut self) {
         self.0.borrow_mut().end();
+    }
+}
+
+/// What a component has asked its hook for so far.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reads {
+    Nothing,
+    Data,
+    Status,
+}
+
+/// A query's state, which counts as changed only in the parts that its component reads.
+struct Watched<E: QueryEndpoint> {
+    state: ByData<E>,
+    reads: Rc<Cell<Reads>>,
+}
+
+impl<E: QueryEndpoint> PartialEq for Watched<E> {
+    fn eq(&self, other: &Self) -> bool {
+        match self.reads.get() {
+            Reads::Data => self.state == other.state,
+            Reads::Nothing | Reads::Status => self.state.0 == other.state.0,
+        }
+    }
+}
+
+impl<E: QueryEndpoint> Clone for Watched<E> {
+    fn clone(&self) -> Self {
+        Self { state: self.state.clone(), reads: self.reads.clone() }
     }
 }
 
@@ -48,7 +79,13 @@ where
     if rendered.is_none() {
         follower.borrow_mut().follow(request.query.clone(), options, phase(request.suspends));
     }
-    let live = reader.select_query(&cache, follower.borrow().subscription().selector());
+    let reads = use_memo((), |()| Cell::new(Reads::Nothing));
+    let own_reads = reads.clone();
+    let watched = move |state| Watched { state: ByData(state), reads: own_reads.clone() };
+    let live = reader
+        .select_query(&cache, map(follower.borrow().subscription().selector(), watched))
+        .state
+        .0;
     // A reset has taken the data that its old children came from, and they stay while it waits.
     if request.suspends && reader.is_mounted() && live.is_loading() && live.previous.is_none() {
         schedule::note_removal(reader.id);
@@ -66,7 +103,7 @@ where
         }
         None => own.borrow_mut().follow(query, options, Phase::Mounted),
     });
-    UseQuery { state, follower }
+    UseQuery { state, follower, reads }
 }
 
 fn phase(suspends: bool) -> Phase {

@@ -111,7 +111,7 @@ impl<E: QueryEndpoint> Hook for Suspending<E> {
         if page.is_some_and(|page| page.has_versions() && !page.has_begun_late_parts()) {
             return Err(brief_suspension());
         }
-        shown.replace(Some((query, handle.state())));
+        shown.replace(Some((query, handle.state.clone())));
         Ok(UseSuspenseQuery { query: handle, outcome })
     }
 }

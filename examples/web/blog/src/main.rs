@@ -1,10 +1,10 @@
 //! The page of `examples/query-blog`, whose server serves it.
 
-use leptos::{ev::SubmitEvent, prelude::*};
-use query_blog::{App, Blog, BlogMutation, BlogQuery, Ui, UiAction, listed};
-use slice_leptos::query::{provide_client, use_mutation, use_query_with};
+use leptos::{ev, ev::SubmitEvent, prelude::*};
+use query_blog::{App, Blog, BlogMutation, BlogQuery, Trouble, Ui, UiAction, connect, listed};
+use slice_leptos::query::{provide_client, use_client, use_mutation, use_query, use_query_with};
 use slice_leptos::{provide_store, use_store};
-use slice_query::{Client, Config, Options};
+use slice_query::{Activity, Config, Options};
 use slice_runtime::{Store, devtools::DevTools};
 
 fn main() {
@@ -12,23 +12,20 @@ fn main() {
     mount_to_body(|| {
         let store =
             provide_store(Store::builder(App::default()).devtools(DevTools::new("Blog")).build());
-        let blog = Blog::new(location().origin().expect("a page has an origin"));
-        provide_client(Client::new(store.scope(), blog, Config::browser()));
-        view! { <List /> <Article /> }
+        let defaults = Options::default().refetch_on_focus().refetch_on_reconnect().pause_while_hidden();
+        let url = location().origin().expect("a page has an origin");
+        provide_client(connect(&store.store(), url, Config::browser().defaults(defaults)));
+        view! { <List /> <Article /> <Footer /> }
     });
-}
-
-fn keep_fresh() -> Options {
-    Options::default().refetch_on_focus().refetch_on_reconnect()
 }
 
 #[component]
 fn List() -> impl IntoView {
     let store = use_store::<App>();
     let posts =
-        use_query_with(BlogQuery::posts, || keep_fresh().poll(std::time::Duration::from_secs(30)));
+        use_query_with(BlogQuery::posts, || Options::default().poll(std::time::Duration::from_secs(30)));
     let items = move || {
-        let pages = posts.state().data?;
+        let pages = posts.data()?;
         let item = |post: &query_blog::Post| {
             let id = post.id;
             view! { <li><a href="#" on:click=move |_| store.dispatch(UiAction::open(id))>{post.title.clone()}</a></li> }
@@ -52,7 +49,7 @@ fn Article() -> impl IntoView {
     let store = use_store::<App>();
     let (opened, notice, title) =
         (store.select(Ui::opened), store.select(Ui::notice), RwSignal::new(String::new()));
-    let post = use_query_with(move || opened.get().map(BlogQuery::post), keep_fresh);
+    let post = use_query(move || opened.get().map(BlogQuery::post));
     let edit = use_mutation(move |id| BlogMutation::edit_post(id, &title.get()));
     let save = move |event: SubmitEvent| {
         event.prevent_default();
@@ -73,5 +70,31 @@ fn Article() -> impl IntoView {
                 <p class="notice">{notice}</p>
             </article>
         </Show>
+    }
+}
+
+#[component]
+fn Footer() -> impl IntoView {
+    let activity = use_store::<App>().select(Activity::of::<Blog>);
+    let client = use_client::<Blog>();
+    // Edits that wait for the network are lost with the page, so the browser is to ask first.
+    window_event_listener(ev::beforeunload, move |event| {
+        if client.activity().waiting > 0 {
+            event.prevent_default();
+        }
+    });
+    let cause = use_mutation(BlogMutation::cause);
+    let status = move || match activity.get() {
+        Activity { waiting: waiting @ 1.., .. } => format!("Edits that wait for the network: {waiting}"),
+        Activity { fetching: 0, sending: 0, .. } => "Up to date".into(),
+        _ => "Working".into(),
+    };
+    view! {
+        <footer>
+            <p class="status">{status}</p>
+            <button on:click=move |_| cause.run(Trouble::ExpireToken)>"Expire the token"</button>
+            " "
+            <button on:click=move |_| cause.run(Trouble::Throttle)>"Throttle the server"</button>
+        </footer>
     }
 }

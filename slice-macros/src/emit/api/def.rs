@@ -2,7 +2,7 @@
 //! options are evaluated there, so they may name `Self`.
 
 use super::{Emitter, Event, Typed, pack};
-use crate::model::api::{Api, Endpoint, Kind, Paging, Tags};
+use crate::model::api::{Api, Borrowed, ClientParam, Endpoint, Kind, Paging, Param, Tags};
 use crate::model::{affixed, generated, located_at, reuse};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
@@ -24,25 +24,39 @@ fn call(function: &Path, arguments: TokenStream) -> TokenStream {
     quote_spanned!(span=> #function(#arguments))
 }
 
+/// The arguments of a method after `self`: those of the request, the `last` one, and the client.
+fn with_client(
+    passed: &[TokenStream],
+    last: Option<TokenStream>,
+    client: &Option<ClientParam>,
+) -> TokenStream {
+    let mut arguments = Vec::from_iter(passed.iter().cloned().chain(last));
+    if let Some(client) = client {
+        let lent = located_at(quote!(&__lender.client::<Self>().await), generated(client.span));
+        arguments.insert(client.position.min(arguments.len()), lent);
+    }
+    quote!(#(#arguments),*)
+}
+
 impl Emitter<'_> {
     pub(super) fn def(&self, api: &Api, typed: &Typed) -> TokenStream {
         let (private, Typed { endpoint, signature, def, .. }) = (&self.private, typed);
         let Endpoint { name, .. } = endpoint;
         let names = bindings(endpoint);
         let args = pattern(&names);
-        // As the method takes them, from owned values.
-        let passed = Vec::from_iter(endpoint.params.iter().zip(&names).map(|(param, name)| {
-            if param.borrowed.is_some() { quote!(&#name) } else { quote!(#name) }
-        }));
+        let passed = Vec::from_iter(
+            endpoint.params.iter().zip(&names).map(|(param, name)| self.passed(param, name)),
+        );
         let task = |future: TokenStream| {
             let boxed = format_ident!("{}", if api.is_local { "local_task" } else { "task" });
             let span = generated(name.span());
             let function = located_at(quote!(#private::#boxed), span);
             quote_spanned!(span=> #function(async move { #future }))
         };
-        let request = |page: TokenStream| match endpoint.is_sound {
+        let request = |page: Option<TokenStream>| match endpoint.is_sound {
             true => {
-                quote_spanned!(generated(name.span())=> Self::#name(&__api, #(#passed,)* #page).await)
+                let arguments = with_client(&passed, page, &endpoint.client);
+                quote_spanned!(generated(name.span())=> Self::#name(&__api, #arguments).await)
             }
             false => quote!(::core::unreachable!()),
         };
@@ -56,30 +70,34 @@ impl Emitter<'_> {
 
         let tags = self.tags(endpoint, &names);
         let (ty, fields) = match &endpoint.kind {
-            Kind::Query { updates, paging } => {
+            Kind::Query { updates, updates_client, paging, .. } => {
                 let fetch = task(paging.as_ref().map_or_else(
-                    || request(quote!()),
+                    || request(None),
                     |paging| self.paged(paging, &endpoint.value, &args, request),
                 ));
                 let updates = optional(updates, &|method| {
-                    let stream = call(method, quote!(&__api, #(#passed,)* __updates.open()));
+                    let arguments =
+                        with_client(&passed, Some(quote!(__updates.open())), updates_client);
+                    let stream = call(method, quote!(&__api, #arguments));
                     let stream = task(
                         quote!(#private::EffectResult::into_result(#stream.await).map_err(#private::Broken)),
                     );
-                    quote!(|__api, #args, __updates| #stream)
+                    quote!(|__api, __lender, #args, __updates| #stream)
                 });
+                let extras = self.extras(api, typed, &names);
                 let fields = quote! {
+                    extras: #extras,
                     by_args: |cache| #private::by_args(&cache.#name),
                     entries: |cache| &cache.#name,
                     entries_mut: |cache| &mut cache.#name,
-                    fetch: |__api, #args, __load| #fetch,
+                    fetch: |__api, __lender, #args, __load| #fetch,
                     provides: #tags,
                     updates: #updates,
                 };
                 (quote!(QueryDef), fields)
             }
-            Kind::Mutation { optimistic, writes } => {
-                let send = task(request(quote!()));
+            Kind::Mutation { optimistic, writes, .. } => {
+                let send = task(request(None));
                 let optimistic = optional(optimistic, &|edit| {
                     let edit = call(edit, quote!(__draft, #(#names),*));
                     quote!(|__draft, #args| #edit)
@@ -92,7 +110,7 @@ impl Emitter<'_> {
                     by_id: |cache| #private::by_id(&cache.#name),
                     calls: |cache| &cache.#name,
                     calls_mut: |cache| &mut cache.#name,
-                    send: |__api, #args| #send,
+                    send: |__api, __lender, #args| #send,
                     invalidates: #tags,
                     optimistic: #optimistic,
                     writes: #writes,
@@ -105,19 +123,83 @@ impl Emitter<'_> {
             endpoint.policy.iter().map(|(field, value)| quote!(#field: #private::Some(#value),));
         let is_guarded = endpoint.retry_if.is_some() && !typed.is_query();
         let timeouts = is_guarded.then(|| quote!(retries_timeouts: false,));
-        let retry_if = endpoint
-            .retry_if
-            .as_ref()
-            .map_or(quote!(true), |function| call(function, quote!(__error)));
+        let in_line = typed.is_offline().then(|| quote!(waits_in_line: true,));
+        let answer = self.answer(endpoint);
         quote! {
             const #def: &'static #private::#ty<#signature> = &#private::#ty {
                 name: #text,
                 action: #action,
-                policy: || #private::Policy { #(#policy)* #timeouts ..#private::Policy::NONE },
-                retry_if: |__error| #retry_if,
+                policy: || #private::Policy { #(#policy)* #timeouts #in_line ..#private::Policy::NONE },
+                answer: #answer,
                 #fields
             };
         }
+    }
+
+    /// An owned argument, as the method takes it.
+    fn passed(&self, param: &Param, name: &Ident) -> TokenStream {
+        let private = &self.private;
+        match &param.borrowed {
+            Some(Borrowed::Always(_)) => quote!(&#name),
+            Some(Borrowed::Optional(ty)) => quote!(#private::lend::<#ty>(&#name)),
+            None => quote!(#name),
+        }
+    }
+
+    /// A function that answers each `Question` about an error.
+    fn answer(&self, endpoint: &Endpoint) -> TokenStream {
+        let private = &self.private;
+        let (invalidate_if, offline_if) = match &endpoint.kind {
+            Kind::Mutation { invalidate_if, offline_if, .. } => (invalidate_if, offline_if),
+            Kind::Query { .. } => (&None, &None),
+        };
+        let [retry, invalidate, offline] =
+            [(&endpoint.retry_if, true), (invalidate_if, false), (offline_if, false)].map(
+                |(function, default)| {
+                    function
+                        .as_ref()
+                        .map_or(quote!(#default), |function| call(function, quote!(__error)))
+                },
+            );
+        quote! {
+            |__error, __question| match __question {
+                #private::Question::Retry => #retry,
+                #private::Question::Invalidate => #invalidate,
+                #private::Question::Offline => #offline,
+            }
+        }
+    }
+
+    fn extras(&self, api: &Api, typed: &Typed, names: &[Ident]) -> TokenStream {
+        let (private, Typed { endpoint, args, data, .. }) = (&self.private, typed);
+        let (Api { checked, cache, .. }, mut fields) = (api, Vec::new());
+        if let Kind::Query { writes, placeholder, keeps_equal, .. } = &endpoint.kind
+            && endpoint.is_sound
+        {
+            let pattern = pattern(names);
+            let bind = quote!(let #pattern = #private::borrowed::<#args>(__args););
+            if let Some(function) = writes {
+                let write = call(function, quote!(__writer, #(#names,)* __data));
+                fields.push(quote!(writes: #private::Some(|__step, __args, __data| {
+                    #bind
+                    let __writer = &mut #private::writer::<#checked>(__step);
+                    let __data = #private::borrowed::<#data>(&**__data);
+                    #write
+                })));
+            }
+            if let Some(function) = placeholder {
+                let make = call(function, quote!(__cache, #(#names),*));
+                fields.push(quote!(placeholder: #private::Some(|__cache, __args| {
+                    #bind
+                    let __cache = #private::borrowed::<#cache>(__cache);
+                    #private::erased_data::<#data>(#make)
+                })));
+            }
+            if *keeps_equal {
+                fields.push(quote!(is_equal: #private::Some(#private::equals::<#data>)));
+            }
+        }
+        quote!(#private::Extras { #(#fields,)* ..#private::Extras::NONE })
     }
 
     fn paged(
@@ -125,7 +207,7 @@ impl Emitter<'_> {
         paging: &Paging,
         value: &TokenStream,
         args: &TokenStream,
-        request: impl Fn(TokenStream) -> TokenStream,
+        request: impl Fn(Option<TokenStream>) -> TokenStream,
     ) -> TokenStream {
         let (private, Paging { first, max, param, .. }) = (&self.private, paging);
         let [next, previous] = [&paging.next, &paging.previous].map(|function| {
@@ -135,10 +217,9 @@ impl Emitter<'_> {
         });
         let page = &param.stored;
         let max = max.as_ref().map_or(quote!(#private::usize::MAX), |max| quote!(#max));
-        let request =
-            request(if param.borrowed.is_some() { quote!(&__param) } else { quote!(__param) });
+        let request = request(Some(self.passed(param, &format_ident!("__param"))));
         quote! {
-            let (__api, __args) = (&__api, #args);
+            let (__api, __lender, __args) = (&__api, &__lender, #args);
             #private::Paging::<#page, #value> { first: #first, next: |__param, __page| #next, previous: |__param, __page| #previous, max: #max }
                 .load(__load, |__param| {
                     let #args = #private::Clone::clone(&__args);
@@ -182,6 +263,8 @@ impl Emitter<'_> {
             });
             quote!(#private::#event::#case { #(#rest),* } => #action::#reducer(which, #(#typed),*))
         });
-        quote!(|which, event| match event { #(#arms),* })
+        let never_waits = (!typed.is_query() && !typed.is_offline())
+            .then(|| quote!(_ => #private::never_waits(),));
+        quote!(|which, event| match event { #(#arms,)* #never_waits })
     }
 }

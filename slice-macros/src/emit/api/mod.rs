@@ -3,7 +3,7 @@
 mod def;
 
 use super::Emitter;
-use crate::model::api::{Api, Endpoint, Kind};
+use crate::model::api::{Api, Borrowed, Endpoint, Kind};
 use crate::model::{affixed, generated};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -64,6 +64,10 @@ fn names_in_data(endpoint: &Endpoint) -> Vec<String> {
 impl Typed<'_> {
     fn is_query(&self) -> bool {
         matches!(self.endpoint.kind, Kind::Query { .. })
+    }
+
+    fn is_offline(&self) -> bool {
+        matches!(self.endpoint.kind, Kind::Mutation { is_offline: true, .. })
     }
 }
 
@@ -168,7 +172,14 @@ impl Emitter<'_> {
             doc,
             fields: fields.split(' ').map(field).collect(),
         };
-        events.iter().map(event).collect()
+        let in_line: &[_] = match typed.is_offline() {
+            true => &[
+                ("Waiting", "id", "It waits for the network, or for an earlier call."),
+                ("Sent", "id", "It has waited, and now goes out."),
+            ],
+            false => &[],
+        };
+        events.iter().chain(in_line).map(event).collect()
     }
 
     fn cache(&self, api: &Api, endpoints: &[Typed]) -> TokenStream {
@@ -268,14 +279,14 @@ impl Emitter<'_> {
                 let (first, rest) = (&names[0], &names[1..]);
                 let options = names.iter().map(|name| {
                     if name == "error" && api.has_serde {
-                        return Some(quote!(#[slice(__as = #way)]));
+                        return Some(quote!(#[slice(__api(written_as = #way))]));
                     }
                     let held = match name.to_string().as_str() {
                         "args" => names_in_args(typed.endpoint).join(" "),
                         "data" => names_in_data(typed.endpoint).join(" "),
                         _ => String::new(),
                     };
-                    (!held.is_empty()).then(|| quote!(#[slice(__holds = #held)]))
+                    (!held.is_empty()).then(|| quote!(#[slice(__api(holds = #held))]))
                 });
                 let erased = rest.iter().map(|name| match name.to_string().as_str() {
                     "args" => quote!(#name: #private::Arc::new(#name)),
@@ -315,11 +326,19 @@ impl Emitter<'_> {
             let Typed { signature, def, endpoint: Endpoint { name, vis, docs, params, .. }, .. } = typed;
             let inputs = params.iter().map(|param| {
                 let (name, stored) = (&param.name, &param.stored);
-                param.borrowed.as_ref().map_or(quote!(#name: #stored), |borrowed| quote!(#name: &#borrowed))
+                match &param.borrowed {
+                    Some(Borrowed::Always(ty)) => quote!(#name: &#ty),
+                    Some(Borrowed::Optional(ty)) => quote!(#name: #private::Option<&#ty>),
+                    None => quote!(#name: #stored),
+                }
             });
             let args = pack(params.iter().map(|param| {
                 let name = &param.name;
-                if param.borrowed.is_some() { quote!(#private::ToOwned::to_owned(#name)) } else { quote!(#name) }
+                match &param.borrowed {
+                    Some(Borrowed::Always(_)) => quote!(#private::ToOwned::to_owned(#name)),
+                    Some(Borrowed::Optional(_)) => quote!(#name.map(#private::ToOwned::to_owned)),
+                    None => quote!(#name),
+                }
             }));
             let doc = docs.is_empty().then(|| format!("Names a request of `{owner}::{name}`.")).into_iter();
             quote! {

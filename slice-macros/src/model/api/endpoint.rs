@@ -1,8 +1,9 @@
 //! A method with `#[query]` or `#[mutation]`.
 
-use super::Context;
 use super::options::{MutationOptions, QueryOptions};
-use crate::model::types::{first_borrow, first_impl_trait, mentions, peel, returned, rewrite};
+use super::{ClientParam, Context};
+use crate::model::types::{first_borrow, first_impl_trait, last_segment, mentions, peel};
+use crate::model::types::{returned, rewrite, type_arguments};
 use crate::model::{Errors, located_at, options};
 use darling::util::PreservedStrExpr;
 use proc_macro2::{Span, TokenStream};
@@ -18,6 +19,7 @@ pub struct Endpoint {
     /// Whether its method can be called. If not, that was reported, and the rest is still generated.
     pub is_sound: bool,
     pub params: Vec<Param>,
+    pub client: Option<ClientParam>,
     /// What the method returns. For an infinite query, that is one page.
     pub value: TokenStream,
     pub error: TokenStream,
@@ -29,16 +31,37 @@ pub struct Endpoint {
 }
 
 pub enum Kind {
-    Query { updates: Option<Path>, paging: Option<Box<Paging>> },
-    Mutation { optimistic: Option<Path>, writes: Option<Path> },
+    Query {
+        updates: Option<Path>,
+        /// That of the `updates` method.
+        updates_client: Option<ClientParam>,
+        paging: Option<Box<Paging>>,
+        writes: Option<Path>,
+        placeholder: Option<Path>,
+        keeps_equal: bool,
+    },
+    Mutation {
+        optimistic: Option<Path>,
+        writes: Option<Path>,
+        invalidate_if: Option<Path>,
+        offline_if: Option<Path>,
+        is_offline: bool,
+    },
+}
+
+/// The type that a parameter borrows, and that a request keeps an owned copy of.
+pub enum Borrowed {
+    /// `&T`
+    Always(TokenStream),
+    /// `Option<&T>`
+    Optional(TokenStream),
 }
 
 pub struct Param {
     pub name: Ident,
     /// The names that its pattern binds, each with its path in the JSON.
     pub bound: Vec<String>,
-    /// For one that the method takes by reference, what it borrows.
-    pub borrowed: Option<TokenStream>,
+    pub borrowed: Option<Borrowed>,
     pub stored: TokenStream,
 }
 
@@ -89,7 +112,11 @@ impl Endpoint {
         check_signature(sig, errors);
         let mut inputs =
             Vec::from_iter(sig.inputs.iter().filter(|input| matches!(input, FnArg::Typed(_))));
-        let (value, error) = context.outcome(sig, errors);
+        let client = context.client_of(&sig.ident);
+        if let Some(client) = &client {
+            inputs.remove(client.position);
+        }
+        let (mut value, error) = context.outcome(sig, errors);
         let mut is_sound = errors.count() == before;
         let mut param = |index, input, check, errors: &mut Errors| {
             let before = errors.count();
@@ -114,15 +141,40 @@ impl Endpoint {
                 })
             });
             let policy = [given.retries, given.timeout, given.stale_after, given.keep_unused];
-            (
-                Kind::Query { updates: function(given.updates), paging },
-                given.provides,
-                given.retry_if,
-                policy,
-            )
+            let keeps_equal = given.keep_equal.is_present() || context.keeps_equal;
+            if keeps_equal && let Some(written) = returned(&sig.output) {
+                value =
+                    context.aliases.checked("is_comparable", &located_at(value, written.span()));
+            }
+            let updates = function(given.updates);
+            let kind = Kind::Query {
+                updates_client: updates.as_ref().and_then(|path| {
+                    match &Vec::from_iter(&path.segments)[..] {
+                        [owner, method] if owner.ident == "Self" => {
+                            context.client_of(&method.ident)
+                        }
+                        _ => None,
+                    }
+                }),
+                updates,
+                paging,
+                writes: function(given.writes),
+                placeholder: function(given.placeholder),
+                keeps_equal,
+            };
+            (kind, given.provides, given.retry_if, policy)
         } else {
             let given: MutationOptions = options::take(&mut marks, &["mutation"], errors);
+            if let (Some(function), None) = (&given.invalidate_if, &given.invalidates) {
+                errors.at(
+                    function,
+                    "this mutation has no tags to invalidate; add `invalidates = [...]`",
+                );
+            }
             let kind = Kind::Mutation {
+                is_offline: given.offline.is_present() || given.offline_if.is_some(),
+                offline_if: function(given.offline_if),
+                invalidate_if: function(given.invalidate_if),
                 optimistic: function(given.optimistic),
                 writes: function(given.writes),
             };
@@ -142,6 +194,7 @@ impl Endpoint {
             docs: method.attrs.iter().filter(|attr| attr.path().is_ident("doc")).cloned().collect(),
             is_sound,
             params,
+            client,
             value,
             error,
             tags: expression(tags).map(|tags| match tags {
@@ -156,6 +209,15 @@ impl Endpoint {
             retry_if: function(retry_if),
             kind,
         })
+    }
+
+    /// The parameters through which its methods are lent the client.
+    pub(super) fn clients(&self) -> impl Iterator<Item = &ClientParam> {
+        let of_updates = match &self.kind {
+            Kind::Query { updates_client, .. } => updates_client.as_ref(),
+            Kind::Mutation { .. } => None,
+        };
+        self.client.iter().chain(of_updates)
     }
 }
 
@@ -202,6 +264,10 @@ fn check_paging(given: &QueryOptions, has_page: bool, errors: &mut Errors) {
 }
 
 impl Context<'_> {
+    fn client_of(&self, method: &Ident) -> Option<ClientParam> {
+        self.clients.iter().find(|client| client.method == *method).cloned()
+    }
+
     /// A function of the block needs no `Self::`.
     fn resolve(&self, path: Path) -> Path {
         match path.get_ident().filter(|name| self.functions.contains(name)) {
@@ -284,7 +350,9 @@ impl Context<'_> {
             other => format_ident!("argument{index}", span = other.span()),
         };
         let (library, before, span) = (self.library, errors.count(), input.ty.span());
-        let (borrowed, stored) = match peel(&input.ty) {
+        let in_option = last_segment(peel(&input.ty)).filter(|last| last.ident == "Option");
+        let in_option = in_option.and_then(|option| type_arguments(option).pop());
+        let (borrowed, stored) = match peel(in_option.unwrap_or(&input.ty)) {
             Type::Reference(reference) if reference.mutability.is_some() => {
                 errors.at(&input.ty, "a request cannot hold a `&mut` argument; take the value");
                 (None, None)
@@ -292,16 +360,24 @@ impl Context<'_> {
             Type::Reference(reference)
                 if reference.lifetime.as_ref().is_none_or(|name| name.ident != "static") =>
             {
-                let borrowed = self
-                    .outside(&reference.elem, sig, errors)
-                    .map(|ty| self.aliases.checked("is_storable", &ty));
-                let owned = borrowed
-                    .as_ref()
-                    .map(|ty| quote_spanned!(span=> <#ty as #library::__private::ToOwned>::Owned));
-                (borrowed, owned)
+                let borrowed = self.outside(&reference.elem, sig, errors).map(|ty| {
+                    let ty = self.aliases.checked("is_storable", &ty);
+                    let owned = quote_spanned!(span=> <#ty as #library::__private::ToOwned>::Owned);
+                    match in_option {
+                        Some(_) => (
+                            Borrowed::Optional(ty),
+                            quote_spanned!(span=> #library::__private::Option<#owned>),
+                        ),
+                        None => (Borrowed::Always(ty), owned),
+                    }
+                });
+                borrowed.unzip()
             }
             _ => (None, self.outside(&input.ty, sig, errors)),
         };
+        let is_hashed = |name: &Ident| name == "HashMap" || name == "HashSet";
+        let is_unordered = check == "is_key" && mentions(input.ty.to_token_stream(), &is_hashed);
+        let check = if is_unordered { "is_ordered_key" } else { check };
         let stored =
             stored.map_or_else(|| self.unknown(errors, before), |ty| self.stored(check, ty, span));
         Param { name, bound: crate::model::param::bound_paths(&input.pat, ""), borrowed, stored }

@@ -1,9 +1,11 @@
 //! An impl block under `#[api]`.
 
+mod client;
 mod endpoint;
 mod options;
 
-pub use endpoint::{Endpoint, Kind, Paging, Tags};
+pub use client::ClientParam;
+pub use endpoint::{Borrowed, Endpoint, Kind, Paging, Param, Tags};
 
 use super::names::{Case, Taken, affixed};
 use super::types::{last_segment, peel};
@@ -38,6 +40,8 @@ struct Context<'a> {
     self_ty: &'a Type,
     aliases: &'a Aliases,
     functions: Vec<Ident>,
+    clients: Vec<ClientParam>,
+    keeps_equal: bool,
     has_serde: bool,
 }
 
@@ -60,11 +64,15 @@ impl Api {
             _ => None,
         }));
         let functions = methods.iter().map(|method| method.sig.ident.clone()).collect();
+        let clients =
+            methods.iter_mut().filter_map(|method| ClientParam::take(method, errors)).collect();
         let context = Context {
             library: &library,
             self_ty: &self_ty,
             aliases: &aliases,
             functions,
+            clients,
+            keeps_equal: options.keep_equal.is_present(),
             has_serde,
         };
 
@@ -74,6 +82,13 @@ impl Api {
         let mut endpoints = Vec::from_iter(
             methods.iter_mut().filter_map(|method| Endpoint::new(method, &context, errors)),
         );
+        for client in &context.clients {
+            let mut lent = endpoints.iter().flat_map(Endpoint::clients);
+            if !lent.any(|lent| lent.method == client.method) {
+                let advice = "only an endpoint or its `updates` method is lent the client; remove `#[api(client)]`, and pass the client on from there";
+                errors.push(syn::Error::new(client.span, advice));
+            }
+        }
         endpoints.retain(|endpoint| {
             let variant = super::names::variant(&endpoint.name, "", errors);
             variant.is_some_and(|variant| {

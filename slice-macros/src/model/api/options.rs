@@ -10,6 +10,7 @@ pub struct ApiOptions {
     pub name: Option<Segment>,
     pub serde: Flag,
     pub local: Flag,
+    pub keep_equal: Flag,
     #[darling(rename = "crate")]
     pub library: Option<Path>,
 }
@@ -24,6 +25,9 @@ pub struct QueryOptions {
     pub retry_if: Option<Path>,
     pub timeout: Option<Expression>,
     pub updates: Option<Path>,
+    pub writes: Option<Path>,
+    pub placeholder: Option<Path>,
+    pub keep_equal: Flag,
     pub first_page: Option<Expression>,
     pub next_page: Option<Path>,
     pub previous_page: Option<Path>,
@@ -34,9 +38,18 @@ pub struct QueryOptions {
 #[darling(default)]
 pub struct MutationOptions {
     pub invalidates: Option<Expression>,
+    pub invalidate_if: Option<Path>,
+    pub offline: Flag,
+    pub offline_if: Option<Path>,
     pub optimistic: Option<Path>,
     pub writes: Option<Path>,
     pub retries: Option<Expression>,
     pub retry_if: Option<Path>,
     pub timeout: Option<Expression>,
+}
+
+#[derive(Default, FromMeta)]
+#[darling(default)]
+pub struct ParamOptions {
+    pub client: Flag,
 }

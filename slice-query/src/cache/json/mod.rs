@@ -10,7 +10,7 @@ pub use in_action::{ErrorInAction, LacksSerde};
 
 use super::{Calls, Entries};
 use crate::{Endpoint, QueryEndpoint};
-use read::{read_calls, read_entries};
+use read::{is_saved_json, read_calls, read_entries, read_saved_calls, read_saved_entries};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use write::{write_calls, write_entries};
@@ -26,7 +26,7 @@ pub trait CacheField: Sized {
 /// Implements the traits of a field through the functions that write and read it. On its own, outside its
 /// cache, a field cannot know whether its error has serde.
 macro_rules! serde_for {
-    ($Field:ident, $Endpoint:ident, $write:ident, $read:ident) => {
+    ($Field:ident, $Endpoint:ident, $write:ident, $read:ident, $read_saved:ident) => {
         impl<E: $Endpoint> CacheField for $Field<E>
         where
             E::Args: Serialize + DeserializeOwned,
@@ -37,7 +37,7 @@ macro_rules! serde_for {
             }
 
             fn read<'de, D: Deserializer<'de>>(form: ErrorForm, from: D) -> Result<Self, D::Error> {
-                $read(&form, from)
+                if is_saved_json::<D>() { $read_saved(&form, from) } else { $read(&form, from) }
             }
         }
 
@@ -57,5 +57,5 @@ macro_rules! serde_for {
     };
 }
 
-serde_for!(Entries, QueryEndpoint, write_entries, read_entries);
-serde_for!(Calls, Endpoint, write_calls, read_calls);
+serde_for!(Entries, QueryEndpoint, write_entries, read_entries, read_saved_entries);
+serde_for!(Calls, Endpoint, write_calls, read_calls, read_saved_calls);

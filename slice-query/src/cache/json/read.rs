@@ -6,10 +6,11 @@ use super::ErrorForm;
 use crate::cache::{CallList, CallRecord, Entry, EntryList};
 use crate::erased::{AnyArgs, AnyError, Args, Value, borrowed};
 use crate::{Calls, Endpoint, Entries, QueryEndpoint};
-use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, IgnoredAny};
+use serde::de::{Deserialize, DeserializeOwned, DeserializeSeed, Deserializer, Error, IgnoredAny};
 use serde::de::{MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
 use slice_runtime::wire::is_restoring;
-use std::{fmt, marker::PhantomData, mem, sync::Arc};
+use std::{any::type_name, fmt, marker::PhantomData, mem, sync::Arc};
 
 pub(super) fn read_entries<'de, E, D: Deserializer<'de>>(
     form: &ErrorForm,
@@ -20,8 +21,42 @@ where
 {
     let mut reader = Reader::new(ENTRY);
     from.deserialize_seq(List::<E>(&mut reader, PhantomData))?;
-    let as_key = |args: &Value| borrowed::<E::Args>(&**args).to_shared();
-    Ok(Entries(reader.into_entries(form, as_key), PhantomData))
+    Ok(Entries(reader.into_entries(form, as_key::<E>), PhantomData))
+}
+
+fn as_key<E: QueryEndpoint>(args: &Value) -> Args {
+    borrowed::<E::Args>(&**args).to_shared()
+}
+
+/// Whether a cache that another run of the program has saved is being read from JSON text. Its types
+/// may have changed since, and only that reader can go on after a value that does not fit.
+pub(super) fn is_saved_json<D>() -> bool {
+    is_restoring() && type_name::<D>().starts_with("&mut serde_json::de::Deserializer<")
+}
+
+/// Reads entries from JSON, and leaves out those that no longer fit the endpoint's types. The server
+/// still has their data, which is not so for the app's other slices.
+pub(super) fn read_saved_entries<'de, E, D: Deserializer<'de>>(
+    form: &ErrorForm,
+    from: D,
+) -> Result<Entries<E>, D::Error>
+where
+    E: QueryEndpoint<Args: DeserializeOwned, Data: DeserializeOwned>,
+{
+    let read_one = |reader: &mut Reader, json: &str| {
+        Object::<E>(reader, PhantomData).deserialize(&mut serde_json::Deserializer::from_str(json))
+    };
+    let reader = Reader::of_those_that_fit(Vec::deserialize(from)?, read_one);
+    Ok(Entries(reader.into_entries(form, as_key::<E>), PhantomData))
+}
+
+/// No call outlives the program that has made it, so its types do not matter.
+pub(super) fn read_saved_calls<'de, E: Endpoint, D: Deserializer<'de>>(
+    _: &ErrorForm,
+    from: D,
+) -> Result<Calls<E>, D::Error> {
+    Vec::<IgnoredAny>::deserialize(from)?;
+    Ok(Calls::default())
 }
 
 pub(super) fn read_calls<'de, E, D: Deserializer<'de>>(
@@ -60,7 +95,7 @@ const ENTRY: &Shape = &Shape {
 
 const CALL: &Shape = &Shape {
     name: "CallRecord",
-    keys: &["id", "layer", "data", "error", "failure"],
+    keys: &["id", "layer", "data", "error", "failure", "is_waiting"],
     required: &["id"],
 };
 
@@ -75,6 +110,7 @@ struct Parts {
     failure: Option<serde_json::Value>,
     is_fetching: bool,
     is_stale: bool,
+    is_waiting: bool,
     updated_at: u64,
 }
 
@@ -94,6 +130,20 @@ struct Reader {
 impl Reader {
     fn new(shape: &'static Shape) -> Self {
         Self { shape, done: Vec::new(), current: Parts::default(), seen: Vec::new() }
+    }
+
+    fn of_those_that_fit(
+        entries: Vec<Box<RawValue>>,
+        read_one: fn(&mut Self, &str) -> serde_json::Result<()>,
+    ) -> Self {
+        let mut reader = Self::new(ENTRY);
+        for entry in entries {
+            if read_one(&mut reader, entry.get()).is_err() {
+                reader.current = Parts::default();
+                reader.seen.clear();
+            }
+        }
+        reader
     }
 
     /// Reads on to the next value that only the caller can read. `None` at the end of the object.
@@ -118,6 +168,7 @@ impl Reader {
                 "error" => self.current.error = map.next_value()?,
                 "is_fetching" => self.current.is_fetching = map.next_value()?,
                 "is_stale" => self.current.is_stale = map.next_value()?,
+                "is_waiting" => self.current.is_waiting = map.next_value()?,
                 "updated_at" => self.current.updated_at = map.next_value()?,
                 _ => self.current.failure = Some(map.next_value()?),
             }
@@ -151,7 +202,7 @@ impl Reader {
                 }
             }
             entries.set_edited(&entry.args, entry.optimistic.is_some());
-            entries.by_args.set_one(entry);
+            entries.set(entry);
         }
         entries
     }
@@ -165,6 +216,7 @@ impl Reader {
             layer: parts.args,
             data: parts.data,
             error: form.error(parts.error, parts.failure),
+            is_waiting: parts.is_waiting,
         });
         CallList { by_id: calls.collect(), accepted: Vec::new() }
     }

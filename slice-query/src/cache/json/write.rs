@@ -54,12 +54,12 @@ impl<E: Endpoint<Args: Serialize, Data: Serialize>> Serialize for Written<'_, Ca
     fn serialize<W: Serializer>(&self, to: W) -> Result<W::Ok, W::Error> {
         let Self(call, form, _) = *self;
         let failure = form.failure(&call.error);
-        let len = 2 + count([&call.layer, &call.data], &failure);
+        let len = 2 + usize::from(call.is_waiting) + count([&call.layer, &call.data], &failure);
         let mut out = to.serialize_struct("CallRecord", len)?;
         out.serialize_field("id", &call.id)?;
         optional::<E::Args, _>(&mut out, "layer", form.in_args, &call.layer)?;
         optional::<E::Data, _>(&mut out, "data", &[], &call.data)?;
-        out.serialize_field("error", &call.error)?;
+        call_status(&mut out, call)?;
         end(out, failure)
     }
 }
@@ -86,6 +86,12 @@ fn status<S: SerializeStruct>(out: &mut S, entry: &Entry) -> Result<(), S::Error
     out.serialize_field("is_fetching", &entry.is_fetching)?;
     out.serialize_field("is_stale", &entry.is_stale)?;
     out.serialize_field("updated_at", &entry.updated_at)
+}
+
+fn call_status<S: SerializeStruct>(out: &mut S, call: &CallRecord) -> Result<(), S::Error> {
+    out.serialize_field("error", &call.error)?;
+    // An `offline` mutation alone has this key, so what other mutations write stays as it was.
+    if call.is_waiting { out.serialize_field("is_waiting", &true) } else { Ok(()) }
 }
 
 fn end<S: SerializeStruct>(

@@ -12,6 +12,8 @@ mod bindings;
 mod runtime;
 #[cfg(target_family = "wasm")]
 #[path = "../../../../bindings/yew/tests/yew/price.rs"]
+mod yew_outage;
+#[cfg(target_family = "wasm")]
 mod yew_price;
 #[cfg(target_family = "wasm")]
 mod yew_rows;

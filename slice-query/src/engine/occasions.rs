@@ -1,0 +1,53 @@
+//! What the client does when the app gains focus or is hidden, and when the network goes or is back.
+
+use super::{Step, slot::Slot};
+use crate::config::Occasion;
+use crate::erased::Key;
+use crate::private::Direction;
+use std::sync::atomic::Ordering::SeqCst;
+
+impl Step<'_> {
+    pub(crate) fn hear(&mut self, occasion: Occasion) {
+        let outbox = &self.engine.group.outbox;
+        match occasion {
+            Occasion::Hide => self.set_hidden(true),
+            Occasion::Focus => {
+                self.set_hidden(false);
+                self.refetch(|slot| slot.on_focus > 0);
+            }
+            Occasion::Disconnect => {
+                outbox.disconnect();
+                self.table.was_offline = true;
+            }
+            Occasion::Reconnect => {
+                outbox.reconnect();
+                if std::mem::take(&mut self.table.was_offline) {
+                    for key in self.keys_where(|_, slot| slot.request.is_some()) {
+                        self.resend(&key);
+                    }
+                }
+                self.refetch(|slot| slot.on_reconnect > 0);
+            }
+        }
+    }
+
+    fn set_hidden(&mut self, is_hidden: bool) {
+        self.engine.group.is_hidden.store(is_hidden, SeqCst);
+        for key in self.keys_where(|_, slot| !slot.polls.is_empty()) {
+            self.schedule(&key);
+        }
+    }
+
+    /// Fetches each entry that `is_wanted`, unless its data is fresh or the server has asked for a pause.
+    fn refetch(&mut self, is_wanted: fn(&Slot) -> bool) {
+        let (engine, now) = (self.engine, self.now());
+        let is_due = |key: &Key, slot: &Slot| {
+            is_wanted(slot)
+                && slot.not_before <= now
+                && (slot.is_stale || slot.is_fresh(key, engine) != Some(true))
+        };
+        for key in self.keys_where(is_due) {
+            self.fetch(&key, Direction::All);
+        }
+    }
+}

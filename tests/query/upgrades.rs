@@ -1,0 +1,108 @@
+//! A cache that an earlier version of the app has saved.
+
+use crate::blog::{NONE, SECOND};
+use crate::shop::*;
+use serde::{Deserialize, Serialize};
+use slice_query::{Client, Config, api};
+use slice_runtime::persist::{MemoryStorage, Persist, Schema};
+use slice_runtime::{Store, wire};
+
+const DAY: u32 = 24 * 60 * 60;
+
+/// The requests of a subscriber to data that was saved this many seconds before.
+fn requests_after(seconds: u32, configure: fn(Config) -> Config) -> Vec<String> {
+    let shop = Shop::new();
+    let json = {
+        let _price = shop.price(0);
+        shop.store.read(|app| serde_json::to_string(&app.catalog).unwrap())
+    };
+    shop.after(seconds);
+    let store =
+        Store::<CatalogCache>::new(wire::restoring(|| serde_json::from_str(&json)).unwrap());
+    let client =
+        Client::new(store.scope(), Catalog(shop.http.clone()), configure(shop.simulation.config()));
+    let price = client.subscribe(CatalogQuery::price(0));
+    assert_eq!(price.state().data.as_deref(), Some(&1));
+    shop.after(9)
+}
+
+#[test]
+fn saved_data_is_shown_and_fetched_again_once_it_is_a_day_old() {
+    assert_eq!(requests_after(DAY - 1, |config| config), NONE);
+    assert_eq!(requests_after(DAY, |config| config), ["price 0"]);
+    assert_eq!(requests_after(9, |config| config.max_saved_age(9 * SECOND)), ["price 0"]);
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Price {
+    cents: u128,
+}
+
+struct NewCatalog;
+
+#[api(serde)]
+impl NewCatalog {
+    #[query]
+    async fn price(&self, item: usize) -> Result<Price, u16> {
+        Ok(Price { cents: item as u128 })
+    }
+
+    #[query]
+    async fn list(&self) -> Result<[u32; 3], u16> {
+        Ok([0; 3])
+    }
+
+    #[mutation]
+    async fn save(&self, _name: String) -> Result<(), u16> {
+        Ok(())
+    }
+}
+
+#[test]
+fn entries_whose_type_has_changed_are_left_out_and_the_rest_loads() {
+    let (shop, storage) = (Shop::new(), MemoryStorage::default());
+    let mut file = Persist::<App>::open(storage.clone(), Schema::default()).unwrap();
+    file.keep::<CatalogCache, _>("catalog").unwrap();
+    let autosave = file.attach(&shop.store).unwrap();
+    shop.catalog.write(CatalogQuery::price(0), 1);
+    shop.catalog.write(CatalogQuery::list(), [1, 2, 3]);
+    shop.catalog.mutate(CatalogMutation::save(0, 7));
+    autosave.flush().unwrap();
+    drop(autosave);
+
+    let mut file = Persist::<NewCatalogCache>::open(storage, Schema::default()).unwrap();
+    let cache: NewCatalogCache = file.keep("catalog").unwrap().unwrap();
+    assert_eq!((cache.price.len(), cache.list.data(&())), (0, Some(&[1, 2, 3])));
+    let _autosave = file.attach(&Store::new(cache)).unwrap();
+}
+
+const MIXED: &str = r#"{"price": [
+    {"args": 0, "data": 1, "is_fetching": false, "is_stale": false, "updated_at": 0},
+    {"args": 1, "data": {"cents": 340282366920938463463374607431768211455}, "is_fetching": false, "is_stale": false, "updated_at": 0}
+]}"#;
+
+#[test]
+fn an_entry_after_one_that_does_not_fit_is_read_exactly() {
+    let cache: NewCatalogCache = wire::restoring(|| serde_json::from_str(MIXED)).unwrap();
+    assert_eq!((cache.price.len(), cache.price.data(&1)), (1, Some(&Price { cents: u128::MAX })));
+}
+
+#[test]
+fn an_entry_that_does_not_fit_is_still_an_error_outside_a_restore() {
+    assert!(serde_json::from_str::<NewCatalogCache>(MIXED).is_err());
+}
+
+#[test]
+fn a_saved_cache_inside_a_tagged_enum_loads() {
+    #[derive(Deserialize)]
+    #[serde(tag = "page")]
+    enum Page {
+        Shop { cache: CatalogCache },
+    }
+
+    let json = r#"{"page": "Shop", "cache": {"price": [
+        {"args": 0, "data": 1, "is_fetching": false, "is_stale": false, "updated_at": 0}
+    ]}}"#;
+    let Page::Shop { cache } = wire::restoring(|| serde_json::from_str(json)).unwrap();
+    assert_eq!(cache.price.data(&0), Some(&1));
+}
