@@ -108,7 +108,7 @@ pub(super) fn use_subscription<E: QueryEndpoint>(
     }
     let shown = move |live| rendered.clone().unwrap_or(live);
     let state = use_live(scope_of(&client), map(live.clone(), shown.clone()));
-    let by_data = use_live(scope_of(&client), map(live, move |live| ByData(shown(live))));
+    let by_data = use_live(scope_of(&client), map(live, move |live| ByData::<E>(shown(live))));
     #[cfg(feature = "fullstack")]
     if let Some(query) = query.filter(|_| crate::request::is_server()) {
         // The read has the component render again when the state changes, and so write it again.

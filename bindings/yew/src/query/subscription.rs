@@ -81,7 +81,7 @@ where
     }
     let reads = use_memo((), |()| Cell::new(Reads::Nothing));
     let own_reads = reads.clone();
-    let watched = move |state| Watched { state: ByData(state), reads: own_reads.clone() };
+    let watched = move |state| Watched::<E> { state: ByData(state), reads: own_reads.clone() };
     let live = reader
         .select_query(&cache, map(follower.borrow().subscription().selector(), watched))
         .state
