@@ -2,8 +2,9 @@
 //! Endpoints answer at once, so only the cache's own work is timed.
 
 use slice_benches::{Suite, rtk};
-use slice_query::{Client, api, testing::Simulation};
-use slice_runtime::Store;
+use slice_query::{Client, Draft, api, testing::Simulation};
+use slice_runtime::entities::{CowEntities, Entity, by_id};
+use slice_runtime::{Store, slice};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::{any::Any, convert::Infallible, time::Instant};
 
@@ -27,6 +28,50 @@ impl Blog {
     async fn post(&self, id: u32) -> Result<Post, Infallible> {
         Ok(Post { id, title: format!("version {}", FETCHES.fetch_add(1, Relaxed)) })
     }
+
+    #[mutation(optimistic = clear_titles)]
+    async fn clear(&self, _count: u32) -> Result<(), Infallible> {
+        Ok(())
+    }
+}
+
+fn clear_titles(draft: &mut Draft<'_, Blog>, count: &u32) {
+    for id in 0..*count {
+        draft.edit(BlogQuery::post(id), |post| post.title.clear());
+    }
+}
+
+impl Entity for Post {
+    type Id = u32;
+
+    fn id(&self) -> u32 {
+        self.id
+    }
+}
+
+/// What a write would cost with no client: one watched row of an ordinary slice.
+struct Posts(CowEntities<Post>);
+
+#[slice]
+impl Posts {
+    fn set(&mut self, post: Post) {
+        self.0.set_one(post);
+    }
+
+    fn all(&self) -> &CowEntities<Post> {
+        &self.0
+    }
+}
+
+fn plain_write(suite: &mut Suite, size: u32) {
+    let store = Store::new(Posts((0..size).map(|id| Post { id, title: "0".into() }).collect()));
+    let watch = |id| store.watch(by_id(Posts::all, id), |_| _ = HEARD.fetch_add(1, Relaxed));
+    let (_watches, mut id, mut turn) = (Vec::from_iter((0..size).map(watch)), 0, 0u32);
+    suite.case(&format!("write to a plain slice, {size}"), || {
+        (id, turn) = ((id + 7919) % size, turn + 1);
+        let title = if (turn / size).is_multiple_of(2) { "even" } else { "odd" };
+        store.dispatch(PostsAction::set(Post { id, title: title.into() }));
+    });
 }
 
 fn filled(size: u32) -> (Client<Blog>, Simulation, Vec<Box<dyn Any>>) {
@@ -76,6 +121,18 @@ fn run(suite: &mut Suite, size: u32) {
         client.invalidate([id]);
         simulation.run();
     });
+
+    let mut edits = [(); 5].map(|()| {
+        let start = Instant::now();
+        client.mutate(BlogMutation::clear(size));
+        simulation.run();
+        start.elapsed()
+    });
+    edits.sort();
+    suite.record(
+        &format!("optimistic edit, per entry, {size}"),
+        edits[2].as_nanos() as f64 / f64::from(size),
+    );
 }
 
 fn main() {
@@ -85,6 +142,7 @@ fn main() {
 fn cases(suite: &mut Suite) {
     for size in [1000, 10_000, 100_000] {
         run(suite, size);
+        plain_write(suite, size);
     }
     for peer in PEERS {
         for case in CASES {
@@ -96,7 +154,7 @@ fn cases(suite: &mut Suite) {
             .iter()
             .for_each(|peer| suite.compare(&format!("{case} {peer}"), &format!("{case}, 10000")));
     }
-    for case in CASES.into_iter().chain(["fill, per entry"]) {
+    for case in CASES.into_iter().chain(["fill, per entry", "optimistic edit, per entry"]) {
         suite.compare(&format!("{case}, 10000"), &format!("{case}, 1000"));
         suite.compare(&format!("{case}, 100000"), &format!("{case}, 10000"));
     }

@@ -168,3 +168,59 @@ fn an_undo_leaves_a_waiting_call_in_view() {
     assert_eq!(client.activity().waiting, 1);
     assert_eq!(store.select(CatalogQuery::price(0).state()).data.as_deref(), Some(&7));
 }
+
+#[test]
+fn the_next_one_waits_out_a_pause_that_the_server_has_asked_of_the_last() {
+    let shop = Shop::with(|config, _| config.retry_after(|_: &u16| Some(30 * SECOND)));
+    shop.http.server().refusals.push_back(429);
+    shop.orders.mutate(OrdersMutation::bid(0, 7));
+    shop.orders.mutate(OrdersMutation::bid(0, 8));
+    assert_eq!((shop.after(30), shop.orders.activity().waiting), (vec!["bid 7".into()], 1));
+    assert_eq!(shop.after(1), ["bid 8"]);
+}
+
+#[test]
+fn one_keeps_its_place_while_the_renewal_times_out_or_is_put_off() {
+    for hangs in [true, false] {
+        let renew =
+            move || async move { if hangs { std::future::pending().await } else { Err(429) } };
+        let shop = Shop::with(|config, _| {
+            let pause = |status: &u16| (*status == 429).then_some(30 * SECOND);
+            config.reauthenticate(|status: &u16| *status == 401, renew).retry_after(pause)
+        });
+        shop.http.server().refusals.push_back(401);
+        let bid = shop.orders.mutate(OrdersMutation::bid(0, 7));
+        assert_eq!((shop.after(40), outcome(bid)), (vec!["bid 7".into(); 2], "()".into()));
+    }
+}
+
+#[test]
+fn one_that_another_awaits_goes_out_in_that_ones_turn() {
+    let shop = Shop::new();
+    shop.catalog.mutate(CatalogMutation::save_twice());
+    shop.orders.mutate(OrdersMutation::bid(0, 7));
+    assert_eq!(shop.after(9), ["save 5", "save 6", "bid 7"]);
+}
+
+#[test]
+fn a_former_users_request_does_not_hold_the_line_up() {
+    let shop = Shop::new();
+    shop.orders.mutate(OrdersMutation::bid(0, 7));
+    shop.after(0);
+    shop.catalog.reset();
+    shop.orders.mutate(OrdersMutation::bid(0, 8));
+    assert_eq!(shop.after(0), ["bid 8"]);
+}
+
+#[test]
+fn an_unused_entry_stays_for_as_long_as_it_shows_a_waiting_edit() {
+    let shop = Shop::new();
+    drop(shop.price(0));
+    shop.catalog.disconnected();
+    let save = shop.catalog.mutate(CatalogMutation::save(0, 7));
+    shop.after(999);
+    assert_eq!(shop.cached(0), Some(7));
+    save.cancel();
+    shop.after(120);
+    assert_eq!(shop.cached(0), None);
+}

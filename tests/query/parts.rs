@@ -80,3 +80,13 @@ fn a_mutation_from_before_a_reset_cannot_write_through_its_client() {
         assert_eq!((shop.after(1), shop.cached(0)), (vec!["post 7".into()], cached));
     }
 }
+
+#[test]
+fn an_endpoint_gets_another_entry_without_its_optimistic_edits() {
+    let shop = Shop::new();
+    let _price = shop.price(1);
+    shop.catalog.mutate(CatalogMutation::save(1, 50));
+    let double = shop.catalog.get(CatalogQuery::double(1));
+    shop.after(0);
+    assert_eq!(outcome(double), "4");
+}

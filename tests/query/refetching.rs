@@ -139,3 +139,38 @@ fn one_function_hears_each_final_failure_of_each_part() {
         expected.map(|(endpoint, status, message)| (endpoint, status, message.into(), true))
     );
 }
+
+#[test]
+fn a_subscriber_turns_a_default_poll_off() {
+    let shop = Shop::with(|config, _| config.defaults(Options::default().poll(4 * SECOND)));
+    let _still = shop.catalog.subscribe_with(CatalogQuery::price(1), Options::default().poll(None));
+    let _polled = shop.price(0);
+    assert_eq!(shop.after(9), ["price 0"; 2]);
+}
+
+#[test]
+fn a_reconnect_does_not_cut_short_a_pause_that_the_server_has_asked_for() {
+    let shop = Shop::with(|config, _| config.retries(1).retry_after(in_a_minute));
+    shop.http.server().refusals.push_back(429);
+    let _price = shop.price(0);
+    shop.catalog.disconnected();
+    shop.catalog.reconnected();
+    assert_eq!((shop.after(59), shop.after(1)), (vec![], vec!["price 0".into()]));
+}
+
+#[test]
+fn a_stream_that_has_failed_starts_again_at_a_restart_or_a_reconnect() {
+    for restarts in [true, false] {
+        let shop = Shop::new();
+        shop.http.server().refusals.push_back(500);
+        let ticker = shop.catalog.subscribe(CatalogQuery::ticker());
+        assert_eq!(shop.after(9), ["socket", "ticker"]);
+        if restarts {
+            ticker.restart();
+        } else {
+            shop.catalog.disconnected();
+            shop.catalog.reconnected();
+        }
+        assert_eq!(shop.after(9), ["socket", "ticker"]);
+    }
+}

@@ -93,3 +93,13 @@ fn without_keep_equal_each_reply_is_new_data() {
     shop.after(1);
     assert!(!Arc::ptr_eq(&first, &list.state().data.unwrap()));
 }
+
+#[test]
+fn a_list_does_not_bring_back_an_item_that_was_removed_during_its_request() {
+    let shop = Shop::new();
+    drop(shop.price(0));
+    shop.catalog.prefetch(CatalogQuery::prices());
+    shop.catalog.remove(CatalogQuery::price(0));
+    shop.after(1);
+    assert_eq!(shop.cached(0), None);
+}

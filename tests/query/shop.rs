@@ -130,6 +130,23 @@ impl Catalog {
         self.0.set("put", item, price).await
     }
 
+    #[query(updates = listen)]
+    pub async fn ticker(&self) -> Result<(), u16> {
+        self.0.send("ticker".into(), |_| ()).await
+    }
+
+    async fn listen(&self, _entry: Updates<()>) -> Result<(), String> {
+        self.0.send("socket".into(), |_| ()).await.map_err(|status| status.to_string())
+    }
+
+    #[mutation(offline)]
+    pub async fn save_twice(&self, #[api(client)] client: &Client<Self>) -> Result<(), u16> {
+        for price in [5, 6] {
+            client.mutate(CatalogMutation::save(0, price)).await.map_err(|_| 502u16)?;
+        }
+        Ok(())
+    }
+
     #[mutation]
     pub async fn post(&self, #[api(client)] client: &Client<Self>, price: u32) -> Result<(), u16> {
         self.0.set("post", 0, price).await?;

@@ -121,3 +121,11 @@ fn a_client_that_renews_and_lends_itself_lets_go_of_the_store() {
     assert_eq!(simulation.tasks(), 0);
     assert!(store.upgrade().is_none());
 }
+
+#[test]
+fn a_stream_that_was_refused_starts_again_once_its_query_has_a_new_token() {
+    let shop = Shop::new();
+    shop.http.server().token = 1;
+    let _ticker = shop.catalog.subscribe(CatalogQuery::ticker());
+    assert_eq!(shop.after(99), ["socket", "ticker", "renew", "ticker", "socket"]);
+}

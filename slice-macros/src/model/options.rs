@@ -310,6 +310,12 @@ fn from_items<T: FromMeta + Default>(mut items: Vec<NestedMeta>, errors: &mut Er
 fn explain(error: darling::Error, name: &str, path: &Path, item: &NestedMeta, errors: &mut Errors) {
     let message = syn::Error::from(error).to_string();
     let example = match name {
+        "offline" | "offline_if" | "optimistic" | "invalidates" | "invalidate_if"
+            if message.starts_with("Unknown field") =>
+        {
+            return errors
+                .at(path, format!("`{name}` is an option of `#[mutation]`; remove it here"));
+        }
         _ if message.starts_with("Unknown field") => {
             let message =
                 message.replace("Unknown field:", "unknown option").replace(". Did", "; did");

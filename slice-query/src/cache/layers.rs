@@ -146,6 +146,14 @@ impl Layer {
     }
 }
 
+/// Whether there may be any layer. If not, no entry shows an edit.
+pub(super) fn has_layers(cache: &dyn Any, endpoints: &Endpoints) -> bool {
+    endpoints.mutations.iter().any(|mutation| {
+        let calls = mutation.calls(cache);
+        mutation.is_optimistic() && !(calls.by_id.is_empty() && calls.accepted.is_empty())
+    })
+}
+
 /// All the layers, from the bottom up.
 fn layers(cache: &dyn Any, endpoints: &Endpoints) -> Vec<Layer> {
     let mut layers = Vec::new();

@@ -2,7 +2,7 @@
 
 #![allow(missing_docs, reason = "only generated code names them")]
 
-use super::layers::{Access, confirm_in_order, replay};
+use super::layers::{Access, confirm_in_order, has_layers, replay};
 use super::{CallRecord, Entry};
 use crate::Api;
 use crate::erased::{AnyArgs, AnyError, AnyMutation, AnyQuery, Endpoints, Key, Value};
@@ -75,9 +75,20 @@ fn change_entry(
     event: QueryEvent,
 ) {
     let entries = query.entries_mut(cache);
+    if matches!(event, QueryEvent::Removed) {
+        return entries.remove(args);
+    }
+    let has_new_data = matches!(event, QueryEvent::Fulfilled { .. } | QueryEvent::Written { .. });
     let known = entries.by_args.get(args).cloned();
     let mut entry = known.unwrap_or_else(|| Entry::new(args.to_shared()));
-    let has_new_data = matches!(event, QueryEvent::Fulfilled { .. } | QueryEvent::Written { .. });
+    apply(&mut entry, event);
+    entries.set(entry);
+    if has_new_data && has_layers(cache, endpoints) {
+        replay(cache, endpoints, Some(&Key::new(query, args.to_shared())));
+    }
+}
+
+fn apply(entry: &mut Entry, event: QueryEvent) {
     entry.is_fetching &= matches!(event, QueryEvent::Written { .. });
     match event {
         QueryEvent::Pending => entry.is_fetching = true,
@@ -92,13 +103,7 @@ fn change_entry(
             entry.updated_at = at;
         }
         QueryEvent::Rejected { error } => entry.error = Some(error),
-        QueryEvent::Cancelled => entry.is_stale = true,
-        QueryEvent::Removed => return entries.remove(args),
-    }
-    let key = has_new_data.then(|| Key::new(query, entry.args.clone()));
-    entries.set(entry);
-    if let Some(key) = key {
-        replay(cache, endpoints, Some(&key));
+        QueryEvent::Cancelled | QueryEvent::Removed => entry.is_stale = true,
     }
 }
 

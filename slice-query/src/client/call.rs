@@ -36,7 +36,7 @@ pub struct Reply<E: QueryEndpoint> {
 
 impl<E: QueryEndpoint> Reply<E> {
     pub(super) fn new(client: &Client<E::Api>, query: Query<E>, is_forced: bool) -> Self {
-        let (receiver, hold) = ask(&client.engine, query.into_key(), is_forced);
+        let (receiver, hold) = ask(&client.engine, client.loan, query.into_key(), is_forced);
         Self { receiver, hold: Some(hold), endpoint: PhantomData }
     }
 
@@ -45,14 +45,21 @@ impl<E: QueryEndpoint> Reply<E> {
     }
 }
 
-fn ask(engine: &Arc<Engine>, key: Key, is_forced: bool) -> (oneshot::Receiver<AnyOutcome>, Hold) {
+fn ask(
+    engine: &Arc<Engine>,
+    loan: Option<Loan>,
+    key: Key,
+    is_forced: bool,
+) -> (oneshot::Receiver<AnyOutcome>, Hold) {
     let (sender, receiver) = oneshot::channel();
     let hold = Hold::awaited(engine, key, move |step, key| {
         if is_forced {
             step.fetch(key, Direction::All);
         }
         step.wait(key, move |entry| {
-            if let Some(outcome) = entry.error.clone().map(Err).or(entry.shown().cloned().map(Ok)) {
+            // What an endpoint makes of an optimistic edit would stay after that was refused.
+            let data = if loan.is_some() { entry.confirmed.as_ref() } else { entry.shown() };
+            if let Some(outcome) = entry.error.clone().map(Err).or(data.cloned().map(Ok)) {
                 _ = sender.send(outcome);
             }
         });
@@ -99,9 +106,10 @@ struct HeldCall {
 }
 
 impl HeldCall {
-    fn begin(engine: &Arc<Engine>, loan: Loan, invocation: Invocation) -> Self {
+    fn begin(engine: &Arc<Engine>, loan: Option<Loan>, invocation: Invocation) -> Self {
         let ((sender, receiver), id) = (oneshot::channel(), engine.next_id());
-        engine.step_unless_reset(loan, move |step| step.mutate(invocation, id, sender));
+        let parent = loan.and_then(|loan| loan.call);
+        engine.step_unless_reset(loan, move |step| step.mutate(invocation, id, parent, sender));
         Self { engine: engine.clone(), id, receiver }
     }
 

@@ -18,12 +18,18 @@ pub(super) struct Hold {
 impl Hold {
     pub(super) fn subscribed(
         engine: &Arc<Engine>,
-        key: Key,
+        mut key: Key,
         options: Options,
         start: Start,
     ) -> Self {
         let interest = Interest::Subscribed(options.with_defaults(engine.config.defaults));
-        if !engine.try_quietly(|step| step.add_user_quietly(&key, interest)) {
+        let quietly = |step: &mut Step<'_>| {
+            if let Some(own) = step.own_key(&key) {
+                key = own;
+            }
+            step.add_user_quietly(&key, interest)
+        };
+        if !engine.try_quietly(quietly) {
             let key = key.clone();
             engine.step(move |step| step.add_user(&key, interest, start));
         }

@@ -6,26 +6,32 @@ use std::marker::PhantomData;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Weak};
 
-/// For a client that an endpoint was given, the count of resets when its request began.
+/// What a client that an endpoint was given knows of that endpoint's request.
 #[derive(Clone, Copy)]
-pub(super) struct Loan(pub(super) Option<u64>);
+pub(super) struct Loan {
+    /// The count of resets when it began.
+    resets: u64,
+    /// Its id, if it is the call of a mutation.
+    pub(super) call: Option<u64>,
+}
 
 /// What each request is given. Only an endpoint with an `#[api(client)]` parameter uses it.
 #[derive(Clone)]
 pub struct Lender {
     engine: Weak<Engine>,
-    resets: u64,
+    loan: Loan,
 }
 
 impl Lender {
-    pub(crate) fn new(engine: &Arc<Engine>) -> Self {
-        Self { engine: Arc::downgrade(engine), resets: engine.resets.load(SeqCst) }
+    pub(crate) fn new(engine: &Arc<Engine>, call: Option<u64>) -> Self {
+        let loan = Loan { resets: engine.resets.load(SeqCst), call };
+        Self { engine: Arc::downgrade(engine), loan }
     }
 
     /// If the client is gone, this never ends, and the request is about to be dropped.
     pub async fn client<A: Api>(&self) -> Client<A> {
         match self.engine.upgrade() {
-            Some(engine) => Client { engine, loan: Loan(Some(self.resets)), api: PhantomData },
+            Some(engine) => Client { engine, loan: Some(self.loan), api: PhantomData },
             None => std::future::pending().await,
         }
     }
@@ -35,19 +41,17 @@ impl Engine {
     /// A mutation goes on after a logout, and must not touch the next user's cache.
     pub(super) fn step_unless_reset(
         self: &Arc<Self>,
-        loan: Loan,
+        loan: Option<Loan>,
         work: impl FnOnce(&mut Step<'_>) + Send + 'static,
     ) {
         self.step(move |step| {
-            if !loan.is_over(step.engine()) {
+            if !step.engine().has_outlived(loan) {
                 work(step);
             }
         });
     }
-}
 
-impl Loan {
-    pub(super) fn is_over(self, engine: &Engine) -> bool {
-        self.0.is_some_and(|resets| resets != engine.resets.load(SeqCst))
+    pub(super) fn has_outlived(&self, loan: Option<Loan>) -> bool {
+        loan.is_some_and(|loan| loan.resets != self.resets.load(SeqCst))
     }
 }

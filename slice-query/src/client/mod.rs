@@ -30,7 +30,7 @@ use std::{any::Any, fmt, marker::PhantomData, sync::Arc};
 /// and is not rolled back.
 pub struct Client<A: Api> {
     pub(crate) engine: Arc<Engine>,
-    loan: Loan,
+    loan: Option<Loan>,
     api: PhantomData<fn() -> A>,
 }
 
@@ -41,7 +41,7 @@ impl<A: Api> Client<A> {
         Self::start(InStore::<A>(cache), api, config)
     }
 
-    /// The same in a `LocalStore`. The executor must run its tasks on this thread, since the client
+    /// A client for the `cache` in a `LocalStore`. The executor must run its tasks on this thread, since the client
     /// panics on any other.
     pub fn local(cache: LocalScope<A::Cache>, api: A, config: Config) -> Self {
         Self::start(InLocalStore::<A>(SendWrapper::new(cache)), api, config)
@@ -49,7 +49,7 @@ impl<A: Api> Client<A> {
 
     fn start(host: impl Host, api: A, config: Config) -> Self {
         let engine = Engine::start(Box::new(host), Arc::new(api), config);
-        Self { engine, loan: Loan(None), api: PhantomData }
+        Self { engine, loan: None, api: PhantomData }
     }
 
     /// The scope that [`new`](Self::new) was given. `None` for a [`local`](Self::local) client.
@@ -67,7 +67,7 @@ impl<A: Api> Client<A> {
         self.subscribe_with(query, Options::default())
     }
 
-    /// The same, with polling or refetching.
+    /// Subscribes as [`subscribe`](Self::subscribe) does, with polling or refetching.
     pub fn subscribe_with<E: QueryEndpoint<Api = A>>(
         &self,
         query: impl Into<Option<Query<E>>>,
@@ -76,13 +76,15 @@ impl<A: Api> Client<A> {
         Subscription::new(self.clone(), query.into(), options)
     }
 
-    /// The data of `query`: from the cache if that will do and no request is open, and otherwise once
-    /// a reply has come.
+    /// Gives the cached data of `query` if that is fresh and no request is open, and otherwise waits for
+    /// a reply. The data has the optimistic edits on top, unless an endpoint asks through its
+    /// `#[api(client)]` parameter.
     pub fn get<E: QueryEndpoint<Api = A>>(&self, query: Query<E>) -> Reply<E> {
         Reply::new(self, query, false)
     }
 
-    /// The same, but it always waits for a reply. It joins a request that is open.
+    /// Gives the data of `query` as [`get`](Self::get) does, but always waits for a reply. It joins a
+    /// request that is open.
     pub fn fetch<E: QueryEndpoint<Api = A>>(&self, query: Query<E>) -> Reply<E> {
         Reply::new(self, query, true)
     }
@@ -158,7 +160,7 @@ impl<A: Api> Client<A> {
     /// clients. The cache's own `reset` action resets that cache alone, and so does putting another
     /// cache in its place.
     pub fn reset(&self) {
-        if !self.loan.is_over(&self.engine) {
+        if !self.engine.has_outlived(self.loan) {
             self.engine.step_all(|step| step.reset());
         }
     }
@@ -233,11 +235,11 @@ impl Engine {
         self.step(|step| step.invalidate(tags));
     }
 
-    fn write(self: &Arc<Self>, loan: Loan, key: Key, data: Value) {
+    fn write(self: &Arc<Self>, loan: Option<Loan>, key: Key, data: Value) {
         self.step_unless_reset(loan, move |step| step.write(&key, data));
     }
 
-    fn update(self: &Arc<Self>, loan: Loan, key: Key, edit: Edit) {
+    fn update(self: &Arc<Self>, loan: Option<Loan>, key: Key, edit: Edit) {
         self.step_unless_reset(loan, move |step| step.update_or_hold(&key, edit));
     }
 

@@ -19,6 +19,7 @@ pub struct Options {
     pub(crate) pauses_while_hidden: bool,
     pub(crate) on_focus: bool,
     pub(crate) on_reconnect: bool,
+    has_own_poll: bool,
     ignores_defaults: bool,
     /// The subscriber is not on screen, so it has no use for a stream of updates or a placeholder.
     pub(crate) is_passive: bool,
@@ -30,6 +31,7 @@ impl Options {
         pauses_while_hidden: false,
         on_focus: false,
         on_reconnect: false,
+        has_own_poll: false,
         ignores_defaults: true,
         is_passive: true,
     };
@@ -37,7 +39,11 @@ impl Options {
     /// Fetches this long after each reply. Among several subscribers, the shortest interval counts.
     /// `None` and zero both mean that it does not poll.
     pub fn poll(self, interval: impl Into<Option<Duration>>) -> Self {
-        Self { poll: interval.into().filter(|interval| !interval.is_zero()), ..self }
+        Self {
+            poll: interval.into().filter(|interval| !interval.is_zero()),
+            has_own_poll: true,
+            ..self
+        }
     }
 
     /// Does not poll while the app is [hidden](crate::Client::hidden). A poll that has come due by
@@ -77,7 +83,7 @@ impl Options {
             return self;
         }
         Self {
-            poll: self.poll.or(defaults.poll),
+            poll: if self.has_own_poll { self.poll } else { defaults.poll },
             pauses_while_hidden: self.pauses_while_hidden || defaults.pauses_while_hidden,
             on_focus: self.on_focus || defaults.on_focus,
             on_reconnect: self.on_reconnect || defaults.on_reconnect,

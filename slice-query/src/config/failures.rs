@@ -81,7 +81,8 @@ impl Config {
     /// the [`backoff`](Self::backoff) counts. `delay` is asked about the errors of the type `E`.
     ///
     /// It adds no retry of its own. If a query has none left, the entry is not polled, nor fetched
-    /// for a focus or a reconnect, until that time is over.
+    /// for a focus or a reconnect, until that time is over. If an `offline` mutation has none left,
+    /// the next in line waits for that time.
     ///
     /// ```
     /// # use std::time::Duration;
@@ -103,9 +104,12 @@ impl Config {
     ///
     /// However many requests fail together, `renew` runs once, and new requests wait for it. It
     /// has to put the new token where the endpoints read it, which is usually a slice. If it fails,
-    /// its error becomes that of each request that was refused. The [`timeout`](Self::timeout)
-    /// applies to it, and a reset of the cache drops it. It must not await a client that has this
-    /// option, since that would wait for it in turn.
+    /// its error becomes that of each request that was refused. It times out after 30 seconds, or
+    /// after a shorter [`timeout`](Self::timeout), and a reset of the cache drops it. It must not await
+    /// a client that has this option, since that would wait for it in turn.
+    ///
+    /// `E` is the type that the endpoints return, and not a `QueryError`. Give a login's 401 another
+    /// error than an expired token's, so that a wrong password renews nothing.
     ///
     /// ```
     /// use slice_query::{Client, api, testing::Simulation};

@@ -7,9 +7,11 @@ use crate::private::{CallEvent, QueryEvent};
 use std::{sync::atomic::Ordering::SeqCst, time::Duration};
 
 impl Step<'_> {
+    /// Each client of the group does this.
     pub(crate) fn reset(&mut self) {
         self.dispatch(self.engine.host.reset_action());
         self.catch_up();
+        self.abandon_calls(false);
     }
 
     pub(super) fn catch_up(&mut self) {
@@ -43,7 +45,7 @@ impl Step<'_> {
         if is_another {
             self.blame_for_reset();
             keys.iter().for_each(|key| self.abort(key));
-            self.abandon_calls();
+            self.abandon_calls(!self.engine.others().is_empty());
         }
         let endpoints = self.engine.host.endpoints();
         let found = self.read(|cache| {

@@ -2,7 +2,7 @@
 //! for the network.
 
 use super::{Engine, group::Group, outbox::Ticket};
-use crate::erased::{AnyError, AnyFailure, AnyOutcome, BoxFuture, Progress, Sent};
+use crate::erased::{AnyError, AnyFailure, AnyOutcome, BoxFuture, Key, Progress, Sent};
 use crate::private::{Policy, Question};
 use crate::{Config, QueryError};
 use futures_util::{FutureExt, future::select};
@@ -25,6 +25,8 @@ pub(super) struct Attempts {
     /// For a mutation, the count of resets at its start. A reset ends a query's task, so that needs none.
     pub(super) resets: Option<u64>,
     pub(super) ticket: Option<Ticket>,
+    /// For a query, its entry.
+    pub(super) key: Option<Key>,
     /// An earlier attempt may have been carried out, whatever the last one says.
     pub(super) is_unsure: bool,
 }
@@ -39,6 +41,7 @@ impl Attempts {
             id,
             resets: None,
             ticket: None,
+            key: None,
             is_unsure: false,
         }
     }
@@ -67,13 +70,18 @@ impl Attempts {
             };
             self.is_unsure |= matches!(error, QueryError::TimedOut);
 
+            let mut is_renewal_put_off = false;
             if may_renew && config.failures.is_expired(&error) && self.is_wanted() {
                 let Some(verdict) = self.engine.upgrade().map(|engine| engine.renew(renewals))
                 else {
                     return Err(error);
                 };
                 match verdict.await {
-                    Ok(Err(failure)) => error = in_place_of(error, failure),
+                    Ok(Err(failure)) => {
+                        is_renewal_put_off = matches!(failure, QueryError::TimedOut)
+                            || config.failures.delay(&failure).is_some();
+                        error = in_place_of(error, failure);
+                    }
                     // If a reset has dropped the run, the credentials may be new or the same.
                     verdict => {
                         (may_renew, last_error) = (verdict.is_err(), Some(error));
@@ -85,24 +93,29 @@ impl Attempts {
                 return Err(error);
             }
 
-            let is_offline = error.failure().is_some_and(|it| answer(it, Question::Offline));
+            let asked = config.failures.delay(&error);
+            let is_offline = is_renewal_put_off && self.policy.waits_in_line
+                || error.failure().is_some_and(|it| answer(it, Question::Offline));
             let may_retry = match error.failure() {
                 _ if is_offline || retried == retries => false,
                 Some(failure) => answer(failure, Question::Retry),
                 None => self.policy.retries_timeouts,
             };
-            if !is_offline && !may_retry {
-                return Err(error);
-            }
-            let usual = backoff.next(&config);
-            let pause = config.failures.delay(&error).unwrap_or(usual);
             if is_offline {
                 self.is_unsure = true;
-                self.wait_for_network(pause.max(SHORTEST_PAUSE)).await;
-            } else {
-                let is_quick = retried < QUICK_RETRIES;
-                (config.sleep)(if is_quick { pause } else { pause.max(SHORTEST_PAUSE) }).await;
+                self.wait_for_network(asked, backoff.next(&config)).await;
+            } else if may_retry {
+                let shortest =
+                    if retried < QUICK_RETRIES { Duration::ZERO } else { SHORTEST_PAUSE };
+                let usual = backoff.next(&config);
+                self.note_delay(asked);
+                (config.sleep)(asked.unwrap_or(usual).max(shortest)).await;
                 retried += 1;
+            } else {
+                if let (Some(_), Some(delay)) = (self.ticket, asked) {
+                    self.group.outbox.hold_back((config.now)(), delay);
+                }
+                return Err(error);
             }
             (may_renew, last_error) = (true, Some(error));
         }
@@ -116,6 +129,13 @@ impl Attempts {
                 self.set_waiting(true);
                 self.group.outbox.turn(ticket).await;
             }
+            if self.is_wanted()
+                && let Some(delay) = self.group.outbox.take_delay(|| (self.config.now)())
+            {
+                self.set_waiting(true);
+                (self.config.sleep)(delay).await;
+                self.group.outbox.turn(ticket).await;
+            }
             self.set_waiting(false);
         }
         let renewal =
@@ -125,12 +145,25 @@ impl Attempts {
         true
     }
 
-    /// Nothing may ever say that the network is back, so it also tries again after `pause`.
-    async fn wait_for_network(&self, pause: Duration) {
-        if self.is_wanted() {
-            let reconnect = self.group.outbox.next_reconnect();
-            self.set_waiting(true);
-            select(reconnect, (self.config.sleep)(pause)).await;
+    /// Waits for as long as the server has `asked`, or else for the network. Nothing may ever say that
+    /// that is back, so it also tries again after the `usual` pause.
+    async fn wait_for_network(&self, asked: Option<Duration>, usual: Duration) {
+        if !self.is_wanted() {
+            return;
+        }
+        let reconnect = self.group.outbox.next_reconnect();
+        self.set_waiting(true);
+        let pause = (self.config.sleep)(asked.unwrap_or(usual).max(SHORTEST_PAUSE));
+        match asked {
+            Some(_) => pause.await,
+            None => drop(select(reconnect, pause).await),
+        }
+    }
+
+    /// Keeps a reconnect from cutting short a pause that the server has `asked` of a query.
+    fn note_delay(&self, asked: Option<Duration>) {
+        if let (Some(key), Some(delay)) = (self.key.clone(), asked) {
+            Engine::step_if_alive(&self.engine, move |step| step.hold_back(&key, delay));
         }
     }
 

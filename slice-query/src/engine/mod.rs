@@ -18,6 +18,7 @@ mod requests;
 mod seeds;
 mod slot;
 mod storms;
+mod streams;
 mod subscribers;
 mod succession;
 mod tags;
@@ -85,6 +86,8 @@ struct Table {
     author: Option<writes::Author>,
     /// The entries that a call has just changed, and may have left with other data than the server's.
     doubted: Vec<Key>,
+    /// The moment at which the app last removed an entry.
+    last_removal: u64,
     /// The network has been gone, and this client has not yet heard that it is back.
     was_offline: bool,
     /// How many queries had failed in the whole store at this cache's last reset.
@@ -113,6 +116,7 @@ impl Engine {
             doubted: Vec::new(),
             was_offline: group.outbox.is_offline(),
             failures_seen: 0,
+            last_removal: 0,
         };
         let engine = Arc::new(Self {
             api,

@@ -18,7 +18,7 @@ pub(super) struct OpenCall {
     /// may carry it out anyway, and then only invalidates.
     pub(super) caller: Option<Sender<AnyOutcome>>,
     is_held: bool,
-    /// For an `offline` mutation, until it ends or a reset finds it waiting.
+    /// For an `offline` mutation, until it ends or a reset takes it out of the line.
     ticket: Option<Ticket>,
     is_waiting: bool,
     was_sent: bool,
@@ -32,16 +32,27 @@ impl OpenCall {
 }
 
 impl Step<'_> {
-    pub(crate) fn mutate(&mut self, invocation: Invocation, id: u64, caller: Sender<AnyOutcome>) {
+    /// `parent` is the call whose endpoint makes this one.
+    pub(crate) fn mutate(
+        &mut self,
+        invocation: Invocation,
+        id: u64,
+        parent: Option<u64>,
+        caller: Sender<AnyOutcome>,
+    ) {
         let Invocation { mutation, args } = invocation.clone();
         let policy = mutation.policy();
         self.dispatch(mutation.action(id, CallEvent::Pending { args: args.clone() }));
         // A write has to finish even if every handle to the client is dropped.
         let (engine, outbox) = (self.engine.clone(), &self.engine.group.outbox);
-        let ticket = policy.waits_in_line.then(|| outbox.enter());
+        // A parent that has its turn may await this call, which must then not wait behind it.
+        let parent = parent.and_then(|parent| self.table.calls.get(&parent));
+        let has_turn = parent.is_some_and(|parent| parent.ticket.is_some());
+        let ticket = (policy.waits_in_line && !has_turn).then(|| outbox.enter());
         let is_waiting = ticket.is_some_and(|ticket| !outbox.is_turn(ticket));
         let policy = Policy { retries: policy.retries.or(Some(0)), ..policy };
-        let (mut attempts, lender) = (Attempts::new(&engine, policy, id), Lender::new(&engine));
+        let (mut attempts, lender) =
+            (Attempts::new(&engine, policy, id), Lender::new(&engine, Some(id)));
         (attempts.resets, attempts.ticket) = (Some(engine.resets.load(SeqCst)), ticket);
         let task = self.spawn(Some(mutation.name()), async move {
             let outcome = catching(attempts.run(
@@ -147,14 +158,21 @@ impl Step<'_> {
     }
 
     /// At a reset, no caller gets an outcome, and nothing that waits is sent.
-    pub(super) fn abandon_calls(&mut self) {
+    ///
+    /// If the linked parts keep their calls, one that is on its way `keeps_its_place`, so that none of
+    /// those overtakes it.
+    pub(super) fn abandon_calls(&mut self, keeps_its_place: bool) {
         for call in self.table.calls.values_mut() {
             call.caller = None;
-            // One that is on its way keeps its place, so that no later one overtakes it.
-            if let Some(ticket) = call.ticket.take_if(|_| call.is_waiting || !call.was_sent) {
+            let stays = keeps_its_place && call.was_sent && !call.is_waiting;
+            if !stays && let Some(ticket) = call.ticket.take() {
                 self.engine.group.outbox.leave(ticket);
             }
         }
+    }
+
+    pub(super) fn has_calls_in_line(&self) -> bool {
+        self.table.calls.values().any(OpenCall::is_in_line)
     }
 
     /// An undo does not take a mutation out of the line, so the cache has to go on showing it.

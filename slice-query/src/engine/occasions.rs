@@ -4,7 +4,7 @@ use super::{Step, slot::Slot};
 use crate::config::Occasion;
 use crate::erased::Key;
 use crate::private::Direction;
-use std::sync::atomic::Ordering::SeqCst;
+use std::{sync::atomic::Ordering::SeqCst, time::Duration};
 
 impl Step<'_> {
     pub(crate) fn hear(&mut self, occasion: Occasion) {
@@ -22,12 +22,30 @@ impl Step<'_> {
             Occasion::Reconnect => {
                 outbox.reconnect();
                 if std::mem::take(&mut self.table.was_offline) {
-                    for key in self.keys_where(|_, slot| slot.request.is_some()) {
-                        self.resend(&key);
-                    }
+                    self.resend_all();
                 }
                 self.refetch(|slot| slot.on_reconnect > 0);
             }
+        }
+    }
+
+    /// What was open while the network was gone may never be answered.
+    fn resend_all(&mut self) {
+        let now = self.now();
+        for key in self.keys_where(|_, slot| slot.not_before <= now) {
+            if self.revive_stream(&key) {
+                self.restart(&key);
+            } else {
+                self.resend(&key);
+            }
+        }
+    }
+
+    /// The server has asked that the entry is not fetched for `delay`.
+    pub(super) fn hold_back(&mut self, key: &Key, delay: Duration) {
+        let until = self.now().saturating_add(delay);
+        if let Some(slot) = self.table.slots.get_mut(key) {
+            slot.not_before = until;
         }
     }
 

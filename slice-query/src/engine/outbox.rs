@@ -3,7 +3,7 @@
 use crate::lock;
 use futures_channel::oneshot::{self, Receiver, Sender};
 use std::task::{Poll, Waker};
-use std::{collections::BTreeMap, future::poll_fn, sync::Mutex};
+use std::{collections::BTreeMap, future::poll_fn, sync::Mutex, time::Duration};
 
 #[derive(Default)]
 pub(super) struct Outbox(Mutex<Line>);
@@ -16,6 +16,8 @@ struct Line {
     issued: u64,
     /// Dropping it ends the first call's pause.
     pause: Option<Sender<()>>,
+    /// When the server asked the last call for a pause, and for how long.
+    asked: Option<(Duration, Duration)>,
 }
 
 /// A call's place in the line.
@@ -73,6 +75,17 @@ impl Outbox {
         let (sender, receiver) = oneshot::channel();
         let _earlier = lock(&self.0).pause.replace(sender);
         receiver
+    }
+
+    /// A call has failed, and the server wants no other for `delay`.
+    pub(super) fn hold_back(&self, now: Duration, delay: Duration) {
+        lock(&self.0).asked = Some((now, delay));
+    }
+
+    /// What is left of that delay, for the next call.
+    pub(super) fn take_delay(&self, now: impl FnOnce() -> Duration) -> Option<Duration> {
+        let (then, delay) = lock(&self.0).asked.take()?;
+        delay.checked_sub(now().saturating_sub(then))
     }
 
     pub(super) fn is_turn(&self, ticket: Ticket) -> bool {

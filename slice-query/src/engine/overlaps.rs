@@ -65,7 +65,7 @@ impl Step<'_> {
     pub(super) fn overtake_edited(&mut self, edited: Vec<Key>) -> Vec<Key> {
         for key in &edited {
             let data = self.entry(key).and_then(|entry| entry.confirmed);
-            self.overtake(key, self.tags(key, data.as_ref()));
+            self.overtake(key, data.as_ref());
         }
         edited
     }

@@ -7,6 +7,10 @@ use crate::lock;
 use crate::task::Running;
 use futures_channel::oneshot::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+/// All requests wait for a run, so it has a timeout even if they have none.
+const LONGEST_RUN: Duration = Duration::from_secs(30);
 
 /// How a run has ended.
 pub(super) type Verdict = Result<(), AnyError>;
@@ -77,7 +81,7 @@ impl Engine {
             let run = async move {
                 let verdict = catching(async {
                     let renew = config.failures.renew.as_ref().expect("an error was found expired");
-                    within(&config, config.timeout, |_| renew()).await
+                    within(&config, config.timeout.min(LONGEST_RUN), |_| renew()).await
                 });
                 group.renewals.end(ended, verdict.await);
             };

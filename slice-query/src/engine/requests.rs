@@ -47,8 +47,9 @@ impl Step<'_> {
     fn send(&self, key: Key, id: u64, direction: Direction) -> Running {
         let held = self.read(|cache| key.entry(cache)?.confirmed.clone()).flatten();
         let (engine, api) = (Arc::downgrade(self.engine), self.engine.api.clone());
-        let (query, lender) = (key.query, Lender::new(self.engine));
+        let (query, lender) = (key.query, Lender::new(self.engine, None));
         let mut attempts = Attempts::new(self.engine, query.policy(), id);
+        attempts.key = Some(key.clone());
         self.spawn(Some(query.name()), async move {
             let reply = catching(async {
                 let send = |progress| {
@@ -83,6 +84,9 @@ impl Step<'_> {
             reply = Err(QueryError::Panicked);
         }
         let Some(request) = self.end_request(key) else { return };
+        if reply.is_ok() {
+            self.revive_stream_after_renewal(key);
+        }
         if request.is_overtaken {
             self.fetch(key, if is_invalidated { Direction::All } else { request.direction });
             if let Some(next) = &mut self.slot(key).request {
@@ -158,6 +162,7 @@ impl Step<'_> {
 
     /// Fetches all of the entry, in place of what an open request was to fetch.
     pub(crate) fn restart(&mut self, key: &Key) {
+        self.revive_stream(key);
         if let Some(open) = &mut self.slot(key).request {
             open.is_invalidated = true;
             self.resend(key);

@@ -33,11 +33,15 @@ impl Step<'_> {
 
     /// Whether `source` may give `key` data that provides `tags`.
     fn may_seed(&self, key: &Key, tags: &[Tag], source: Source) -> bool {
-        let is_newest = self.table.slots.get(key).is_none_or(|slot| {
-            let is_kept_up = slot.request.is_some() || slot.stream.is_some();
-            slot.last_request.max(slot.last_write) <= source.request
-                && (slot.updated_at.is_none() || !is_kept_up && source.kept_since.is_none())
-        });
+        let is_newest = match self.table.slots.get(key) {
+            Some(slot) => {
+                let is_kept_up = slot.request.is_some() || slot.stream.is_some();
+                slot.last_request.max(slot.last_write) <= source.request
+                    && (slot.updated_at.is_none() || !is_kept_up && source.kept_since.is_none())
+            }
+            // It may be the entry that was removed.
+            None => self.table.last_removal < source.request,
+        };
         is_newest && !self.table.tags.is_invalidated(tags, source.request)
     }
 

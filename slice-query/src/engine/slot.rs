@@ -1,6 +1,6 @@
 //! What the client knows of one entry.
 
-use super::{Step, storms::Blame};
+use super::{Step, storms::Blame, streams::Stream};
 use crate::Options;
 use crate::cache::Entry;
 use crate::erased::{Edit, Key, Tag};
@@ -68,11 +68,6 @@ impl Poll {
     pub(super) fn of(options: Options) -> Option<Self> {
         Some(Self { interval: options.poll?, pauses_while_hidden: options.pauses_while_hidden })
     }
-}
-
-pub(super) struct Stream {
-    pub(super) id: u64,
-    pub(super) _task: Running,
 }
 
 pub(super) struct Slot {
@@ -155,6 +150,12 @@ impl Step<'_> {
         self.table.slots.get_mut(key).expect("it was just made")
     }
 
+    /// The table's own clone of `key`, if it has one. That is found again without a look at the
+    /// arguments.
+    pub(crate) fn own_key(&self, key: &Key) -> Option<Key> {
+        Some(self.table.slots.get_key_value(key)?.0.clone())
+    }
+
     /// The keys of the slots that `match`, oldest first, so that requests go out in the same order at
     /// every run.
     pub(super) fn keys_where(&self, matches: impl Fn(&Key, &Slot) -> bool) -> Vec<Key> {
@@ -166,6 +167,7 @@ impl Step<'_> {
 
     /// Takes the entry's data away even if it is in use. Its subscribers then fetch again.
     pub(crate) fn remove(&mut self, key: &Key) {
+        self.table.last_removal = self.engine.next_id();
         let Some(slot) = self.table.slots.get(key) else { return };
         if slot.users == 0 {
             return self.evict(key);

@@ -1,6 +1,6 @@
 //! Who uses an entry.
 
-use super::slot::{Interest, Poll, Slot, Start, Stream, Waiter};
+use super::slot::{Interest, Poll, Slot, Start, Waiter};
 use super::{Engine, Step};
 use crate::cache::Entry;
 use crate::erased::Key;
@@ -37,22 +37,25 @@ impl Step<'_> {
         }
     }
 
-    /// The same without the store, if the entry needs no request.
+    /// Does what [`add_user`](Self::add_user) does without the store, if the entry needs no request.
+    /// Says whether it could.
     pub(crate) fn add_user_quietly(&mut self, key: &Key, interest: Interest) -> bool {
         let engine = self.engine;
-        let slot = self
-            .table
-            .slots
-            .get_mut(key)
-            .filter(|slot| !slot.needs_fetch(key, engine) && !key.query.has_updates());
-        let is_hit = slot.map(|slot| slot.count(interest, engine)).is_some();
-        self.schedule(key);
-        is_hit
+        let Some(slot) = self.table.slots.get_mut(key) else { return false };
+        if slot.needs_fetch(key, engine) || key.query.has_updates() {
+            return false;
+        }
+        slot.count(interest, engine);
+        if slot.users == 1 || !slot.polls.is_empty() {
+            self.schedule(key);
+        }
+        true
     }
 
     /// It does not use the store.
     pub(crate) fn remove_user(&mut self, key: &Key, interest: Interest) {
-        let slot = self.slot(key);
+        let Some(slot) = self.table.slots.get_mut(key) else { return };
+        let was_polled = !slot.polls.is_empty();
         slot.users -= 1;
         if let Interest::Subscribed(options) = interest {
             slot.subscribers -= 1;
@@ -67,18 +70,8 @@ impl Step<'_> {
             // From now on its data misses updates.
             slot.is_stale |= slot.listeners == 0 && slot.stream.take().is_some();
         }
-        self.schedule(key);
-    }
-
-    pub(super) fn start_stream(&mut self, key: &Key) {
-        let slot = self.slot(key);
-        if slot.listeners > 0 && slot.stream.is_none() && key.query.has_updates() {
-            let id = self.engine.next_id();
-            let task = self.stream(key, id);
-            let slot = self.slot(key);
-            // Data from before the stream may have missed updates.
-            slot.is_stale |= slot.updated_at.is_some();
-            slot.stream = Some(Stream { id, _task: task });
+        if slot.users == 0 || was_polled {
+            self.schedule(key);
         }
     }
 

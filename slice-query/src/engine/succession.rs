@@ -92,7 +92,7 @@ impl Step<'_> {
         let formers = Vec::from_iter(lock(&self.engine.formers).iter().filter_map(Weak::upgrade));
         for former in formers {
             former.resets.fetch_add(1, SeqCst);
-            former.step(|step| step.abandon_calls());
+            former.step(|step| step.abandon_calls(false));
         }
     }
 }

@@ -18,6 +18,9 @@ pub(super) struct Timers {
 /// However short `keep_unused` is, a prefetch has this long for its reply.
 const PREFETCH_TIME: Duration = Duration::from_secs(60);
 
+/// However short `keep_unused` is, an entry that stays for an edit is looked at only this often.
+const EDIT_CHECK: Duration = Duration::from_secs(60);
+
 impl Step<'_> {
     /// Sets the entry's timer, after any change to its users or its request.
     pub(super) fn schedule(&mut self, key: &Key) {
@@ -98,6 +101,19 @@ impl Step<'_> {
         self.table.timers.sleeper = Some((due, task));
     }
 
+    /// An unused entry stays while it shows an edit that may be waiting for the network, since it could
+    /// not be fetched again. Says whether this one does.
+    fn keep_for_waiting_edit(&mut self, key: &Key, now: Duration) -> bool {
+        let stays = self.slot(key).users == 0
+            && self.entry(key).is_some_and(|entry| entry.optimistic.is_some())
+            && self.has_calls_in_line();
+        if stays && let Some((_, since)) = &mut self.slot(key).unused {
+            *since = now.saturating_add(EDIT_CHECK);
+            self.schedule(key);
+        }
+        stays
+    }
+
     /// The timer is believed even if the clock lags behind it.
     fn fire(&mut self, slept_until: Duration) {
         let now = self.now().max(slept_until);
@@ -107,7 +123,9 @@ impl Step<'_> {
         {
             let key = timer.remove();
             self.slot(&key).timer = None;
-            self.refresh(&key);
+            if !self.keep_for_waiting_edit(&key, now) {
+                self.refresh(&key);
+            }
         }
     }
 }

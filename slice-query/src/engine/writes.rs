@@ -1,14 +1,10 @@
 //! Data that is no reply to an entry's own request.
 
-use super::{Engine, Step, seeds::Source};
+use super::{Step, seeds::Source};
 use crate::cache::Entry;
-use crate::erased::{Edit, Key, Tag, Value};
-use crate::private::{Broken, Lender, QueryEvent};
-use crate::task::Running;
-use futures_util::FutureExt;
-use slice_runtime::StoreError;
-use std::sync::atomic::Ordering::SeqCst;
-use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
+use crate::erased::{Edit, Key, Value};
+use crate::private::QueryEvent;
+use std::{sync::atomic::Ordering::SeqCst, time::Duration};
 
 /// How many replies in a row the app's edits may have dropped.
 const MOST_DROPS: u8 = 2;
@@ -35,15 +31,21 @@ impl Step<'_> {
         if let Some(Author::Reply(source)) = self.table.author {
             return self.seed(key, data, None, source);
         }
-        let tags = self.tags(key, Some(&data));
-        self.slot(key);
+        let own = self.own_key(key);
+        let key = own.as_ref().unwrap_or(key);
+        if own.is_none() {
+            self.slot(key);
+        }
         if self.is_outrun(key) {
             return;
         }
         let at = self.date(key, self.now());
-        self.slot(key).held.clear();
-        self.overtake(key, tags);
-        self.renew(key);
+        self.overtake(key, Some(&data));
+        let slot = self.slot(key);
+        slot.held.clear();
+        if slot.users == 0 {
+            self.renew(key);
+        }
         let data = self.kept_if_equal(key, data);
         self.dispatch(key.action(QueryEvent::Written { data, at }));
     }
@@ -126,7 +128,7 @@ impl Step<'_> {
         };
         let Some((mut data, at)) = held.flatten() else {
             if source.is_none() {
-                self.overtake(key, self.tags(key, None));
+                self.overtake(key, None);
             }
             return;
         };
@@ -136,53 +138,20 @@ impl Step<'_> {
         if let Some(source) = source {
             return self.seed(key, data, Some(at), source);
         }
-        self.overtake(key, self.tags(key, Some(&data)));
+        self.overtake(key, Some(&data));
         let data = self.kept_if_equal(key, data);
         self.dispatch(key.action(QueryEvent::Written { data, at }));
     }
 
-    /// The entry has changed, or would have, so an open request's reply must not replace its data.
-    pub(super) fn overtake(&mut self, key: &Key, tags: Vec<Tag>) {
+    /// The entry has changed to `data`, or would have, so an open request's reply must not replace that.
+    pub(super) fn overtake(&mut self, key: &Key, data: Option<&Value>) {
         let Some(slot) = self.table.slots.get_mut(key) else { return };
         slot.last_write = self.engine.next_id();
         if let Some(open) = &mut slot.request {
             open.is_overtaken = true;
         }
-        self.set_tags(key, tags);
-        self.schedule(key);
-    }
-
-    pub(super) fn stream(&self, key: &Key, id: u64) -> Running {
-        let engine = Arc::downgrade(self.engine);
-        let (target, weak) = (key.clone(), engine.clone());
-        let sink = Arc::new(move |edit| {
-            let key = target.clone();
-            Engine::step_if_alive(&weak, move |step| step.receive(&key, id, edit));
-        });
-        let stream =
-            key.query.stream(self.engine.api.clone(), Lender::new(self.engine), key.args(), sink);
-        self.spawn(None, async move {
-            let ended = AssertUnwindSafe(stream).catch_unwind().await;
-            if let Err(Broken(error)) = ended.unwrap_or_else(|_| Err(Broken("it panicked".into())))
-                && let Some(engine) = engine.upgrade()
-            {
-                engine.host.report(StoreError::Background { task: "a query's updates", error });
-            }
-        })
-    }
-
-    fn receive(&mut self, key: &Key, stream: u64, edit: Edit) {
-        let Some(slot) = self.table.slots.get_mut(key) else { return };
-        match slot.stream.as_ref().filter(|open| open.id == stream) {
-            Some(_) if slot.request.is_some() => slot.held.push(edit),
-            Some(_) => self.update(key, edit),
-            None => {}
-        }
-    }
-
-    pub(super) fn release_updates(&mut self, key: &Key) {
-        for edit in std::mem::take(&mut self.slot(key).held) {
-            self.update(key, edit);
+        if key.query.extras().has_tags_from_data {
+            self.set_tags(key, self.tags(key, data));
         }
     }
 }

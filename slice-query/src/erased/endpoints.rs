@@ -91,7 +91,7 @@ pub struct Key {
 
 impl Key {
     pub(crate) fn new(query: &'static dyn AnyQuery, args: Args) -> Self {
-        Self { query, hash: HASHER.hash_one((query.name(), &args)), args }
+        Self { query, hash: HASHER.hash_one(query.name()) ^ args.hash_code(), args }
     }
 
     pub(crate) fn args(&self) -> &dyn AnyArgs {
@@ -113,10 +113,14 @@ impl Key {
 }
 
 impl PartialEq for Key {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.hash == other.hash
-            && self.query.name() == other.query.name()
-            && (Arc::ptr_eq(&self.args, &other.args) || self.args() == other.args())
+        // Two keys share their arguments only if one is a clone of the other.
+        Arc::ptr_eq(&self.args, &other.args)
+            || self.hash == other.hash
+                && (std::ptr::addr_eq(self.query, other.query)
+                    || self.query.name() == other.query.name())
+                && self.args() == other.args()
     }
 }
 

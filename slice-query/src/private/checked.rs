@@ -84,6 +84,13 @@ check!(
     Clone + Eq + Hash + Debug + Send + Sync + 'static
 );
 check!(
+    is_key_and_no_client,
+    KeyPartAndNoClient,
+    "a query's arguments are the key of its entry, so `{Self}` must be `Clone + Eq + Hash + Debug + Send + Sync`",
+    "if the endpoint is to be lent its client, write `#[api(client)]` before this parameter",
+    Clone + Eq + Hash + Debug + Send + Sync + 'static
+);
+check!(
     is_comparable,
     Comparable,
     "`keep_equal` compares each reply with the last, so `{Self}` must be `PartialEq`",

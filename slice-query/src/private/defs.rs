@@ -60,6 +60,8 @@ pub enum Question {
 /// The options that few queries have. Their functions take erased values, so that the other queries
 /// need no code for them.
 pub struct Extras {
+    /// Its `provides` is a function. A list sees only the arguments.
+    pub has_tags_from_data: bool,
     /// It takes the arguments and the data.
     pub writes: Option<fn(Step<'_>, &dyn Any, &Value)>,
     pub placeholder: Option<Placeholder>,
@@ -70,7 +72,8 @@ pub struct Extras {
 type Placeholder = fn(&dyn Any, &dyn Any) -> Option<Value>;
 
 impl Extras {
-    pub const NONE: Self = Self { writes: None, placeholder: None, is_equal: None };
+    pub const NONE: Self =
+        Self { has_tags_from_data: false, writes: None, placeholder: None, is_equal: None };
 }
 
 #[cold]

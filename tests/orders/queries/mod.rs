@@ -177,20 +177,21 @@ impl App {
 
     fn check_what_the_server_was_sent(&self) {
         let server = self.connection.server.state();
-        let values = |endpoints: &[&str]| {
-            let changes =
-                server.changes.iter().filter(|(endpoint, _)| endpoints.contains(endpoint));
-            Vec::from_iter(changes.map(|(_, value)| *value))
-        };
         assert_eq!(server.impostors, []);
-        assert!(
-            values(&["save", "book"]).is_sorted_by(|one, next| one < next),
-            "{:?}",
-            server.changes
-        );
-        let mut at_most_once = values(&["pay", "put", "post"]);
-        at_most_once.sort();
-        assert!(at_most_once.is_sorted_by(|one, next| one < next), "{:?}", server.changes);
+        for user in 0..=self.connection.token().user {
+            let values = |endpoints: &[&str]| {
+                let changes = server.changes.iter().filter(|(endpoint, change)| {
+                    endpoints.contains(endpoint) && change.user == user
+                });
+                Vec::from_iter(changes.map(|(_, change)| change.value))
+            };
+            let (in_order, mut at_most_once) =
+                (values(&["save", "book"]), values(&["pay", "put", "post"]));
+            at_most_once.sort();
+            for values in [in_order, at_most_once] {
+                assert!(values.is_sorted_by(|one, next| one < next), "{values:?}");
+            }
+        }
     }
 }
 

@@ -50,8 +50,8 @@ pub struct State {
     pub generation: u32,
     pub notes: [u32; NOTES],
     pub streams: Vec<(usize, UnboundedSender<u32>)>,
-    /// The endpoint and the value of each change, in the order in which they were carried out.
-    pub changes: Vec<(&'static str, u32)>,
+    /// Each change with its endpoint, in the order in which they were carried out.
+    pub changes: Vec<(&'static str, Change)>,
     pub requests: u32,
     pub renewals: u32,
     /// The changes that one user made, and that were sent as another.
@@ -125,7 +125,7 @@ impl Server {
         }
         let carry_out = |state: &mut State| {
             state.notes[change.note] = change.value;
-            state.changes.push((endpoint, change.value));
+            state.changes.push((endpoint, change));
             state.streams.retain(|(note, stream)| {
                 *note != change.note || stream.unbounded_send(change.value).is_ok()
             });

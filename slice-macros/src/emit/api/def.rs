@@ -195,6 +195,9 @@ impl Emitter<'_> {
                     #private::erased_data::<#data>(#make)
                 })));
             }
+            if matches!(endpoint.tags, Some(Tags::Function(_))) {
+                fields.push(quote!(has_tags_from_data: true));
+            }
             if *keeps_equal {
                 fields.push(quote!(is_equal: #private::Some(#private::equals::<#data>)));
             }

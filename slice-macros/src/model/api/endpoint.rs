@@ -375,9 +375,15 @@ impl Context<'_> {
             }
             _ => (None, self.outside(&input.ty, sig, errors)),
         };
-        let is_hashed = |name: &Ident| name == "HashMap" || name == "HashSet";
-        let is_unordered = check == "is_key" && mentions(input.ty.to_token_stream(), &is_hashed);
-        let check = if is_unordered { "is_ordered_key" } else { check };
+        let names = |names: &[&str]| {
+            mentions(input.ty.to_token_stream(), &|name| names.iter().any(|it| name == it))
+        };
+        // These differ only in their advice.
+        let check = match check {
+            "is_key" if names(&["HashMap", "HashSet"]) => "is_ordered_key",
+            "is_key" if names(&["Client"]) => "is_key_and_no_client",
+            check => check,
+        };
         let stored =
             stored.map_or_else(|| self.unknown(errors, before), |ty| self.stored(check, ty, span));
         Param { name, bound: crate::model::param::bound_paths(&input.pat, ""), borrowed, stored }
