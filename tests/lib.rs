@@ -51,4 +51,6 @@ mod manual {
     struct Architecture;
     #[doc = include_str!("../docs/performance.md")]
     struct Performance;
+    #[doc = include_str!("../docs/glossary.md")]
+    struct Glossary;
 }

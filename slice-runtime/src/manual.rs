@@ -14,5 +14,5 @@ macro_rules! pages {
 
 pages! {
     tutorial redux_toolkit macros shapes rules errors store ui fullstack browser query effects testing
-    memo entities wrappers persistence upgrades devtools extending performance architecture
+    memo entities wrappers persistence upgrades devtools extending performance glossary architecture
 }

@@ -69,6 +69,14 @@ impl<E: QueryEndpoint> Follower<E> {
         }
     }
 
+    /// Follows `query` for a component that is now on screen. Says whether that has to render again,
+    /// since it has only now got a placeholder.
+    pub fn mount(&mut self, query: Option<Query<E>>, options: Options) -> bool {
+        let was_passive = self.subscription.is_passive();
+        self.follow(query, options, Phase::Mounted);
+        was_passive && self.subscription.state().placeholder.is_some()
+    }
+
     /// Keeps `guard` until the open request ends, which costs less than watching the store. The
     /// guard may be dropped while the store is held. It is given back if this could not be arranged.
     pub fn keep_during_request<G: Send + 'static>(&self, guard: G) -> Option<G> {

@@ -65,7 +65,11 @@ impl<E: QueryEndpoint> Hook<E> {
                 self.follower.resume(self.query.clone(), self.options, None);
                 needs_update();
             }
-            None => self.follower.follow(self.query.clone(), self.options, Phase::Mounted),
+            None => {
+                if self.follower.mount(self.query.clone(), self.options) {
+                    needs_update();
+                }
+            }
         }
     }
 }

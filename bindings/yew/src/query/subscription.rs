@@ -101,7 +101,12 @@ where
             own.borrow_mut().resume(query, options, Some(rendered.answer));
             reader.render.force_update();
         }
-        None => own.borrow_mut().follow(query, options, Phase::Mounted),
+        None => {
+            let has_placeholder = own.borrow_mut().mount(query, options);
+            if has_placeholder {
+                reader.render.force_update();
+            }
+        }
     });
     UseQuery { state, follower, reads }
 }

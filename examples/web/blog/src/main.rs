@@ -12,7 +12,8 @@ fn main() {
     mount_to_body(|| {
         let store =
             provide_store(Store::builder(App::default()).devtools(DevTools::new("Blog")).build());
-        let defaults = Options::default().refetch_on_focus().refetch_on_reconnect().pause_while_hidden();
+        let defaults =
+            Options::default().refetch_on_focus().refetch_on_reconnect().pause_while_hidden();
         let url = location().origin().expect("a page has an origin");
         provide_client(connect(&store.store(), url, Config::browser().defaults(defaults)));
         view! { <List /> <Article /> <Footer /> }
@@ -22,8 +23,9 @@ fn main() {
 #[component]
 fn List() -> impl IntoView {
     let store = use_store::<App>();
-    let posts =
-        use_query_with(BlogQuery::posts, || Options::default().poll(std::time::Duration::from_secs(30)));
+    let posts = use_query_with(BlogQuery::posts, || {
+        Options::default().poll(std::time::Duration::from_secs(30))
+    });
     let items = move || {
         let pages = posts.data()?;
         let item = |post: &query_blog::Post| {
@@ -85,7 +87,9 @@ fn Footer() -> impl IntoView {
     });
     let cause = use_mutation(BlogMutation::cause);
     let status = move || match activity.get() {
-        Activity { waiting: waiting @ 1.., .. } => format!("Edits that wait for the network: {waiting}"),
+        Activity { waiting: waiting @ 1.., .. } => {
+            format!("Edits that wait for the network: {waiting}")
+        }
         Activity { fetching: 0, sending: 0, .. } => "Up to date".into(),
         _ => "Working".into(),
     };
