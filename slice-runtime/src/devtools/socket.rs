@@ -4,7 +4,7 @@ use core::net::SocketAddr;
 use serde_json::{Value, json};
 use std::io::{self, ErrorKind};
 use std::string::{String, ToString};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{format, net::TcpStream};
 use tungstenite::{Message, WebSocket, protocol::WebSocketConfig};
 
@@ -13,10 +13,10 @@ const MAX_MESSAGE_BYTES: usize = 32 << 20;
 /// How long a receive waits, and so how soon a new action is sent.
 pub(super) const POLL: Duration = Duration::from_millis(25);
 
-/// How long connecting, the handshake or a write may stall.
+/// How long connecting or the handshake may stall.
 const PATIENCE: Duration = Duration::from_secs(5);
 
-/// The server pings every 8 seconds.
+/// How long the server may send nothing, or take nothing. It pings every 8 seconds.
 const MAX_SILENCE: Duration = Duration::from_secs(30);
 
 pub(super) struct Socket {
@@ -24,7 +24,9 @@ pub(super) struct Socket {
     /// The server's name for this socket. It names the instance too, since an instance stays tied
     /// to the first socket that used it.
     id: String,
-    last_heard: Instant,
+    /// How long reads have waited in vain since the last message. Time that the app spends on its
+    /// own work, as on writing a large state, is not held against the server.
+    silence: Duration,
 }
 
 impl Socket {
@@ -32,7 +34,7 @@ impl Socket {
         let stream = TcpStream::connect_timeout(&server, PATIENCE)?;
         stream.set_nodelay(true)?;
         stream.set_read_timeout(Some(PATIENCE))?;
-        stream.set_write_timeout(Some(PATIENCE))?;
+        stream.set_write_timeout(Some(MAX_SILENCE))?;
         let config = WebSocketConfig::default()
             .max_message_size(Some(MAX_MESSAGE_BYTES))
             .max_frame_size(Some(MAX_MESSAGE_BYTES));
@@ -43,7 +45,7 @@ impl Socket {
         );
         let (socket, _) = opened.map_err(|error| io::Error::other(error.to_string()))?;
 
-        let mut connection = Self { socket, id: String::new(), last_heard: Instant::now() };
+        let mut connection = Self { socket, id: String::new(), silence: Duration::ZERO };
         connection.write(&json!({"event": "#handshake", "data": {}, "cid": 1}))?;
         let answer = connection.read()?.unwrap_or_default();
         connection.id = answer["data"]["id"]
@@ -87,16 +89,13 @@ impl Socket {
                     error.kind(),
                     ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted
                 );
-                return if is_quiet && self.last_heard.elapsed() < MAX_SILENCE {
-                    Ok(None)
-                } else {
-                    Err(error)
-                };
+                self.silence += POLL;
+                return if is_quiet && self.silence < MAX_SILENCE { Ok(None) } else { Err(error) };
             }
             Err(tungstenite::Error::Capacity(_)) => return Err(ErrorKind::FileTooLarge.into()),
             Err(error) => return Err(io::Error::other(error)),
         };
-        self.last_heard = Instant::now();
+        self.silence = Duration::ZERO;
         match message {
             // A ping is an empty text, and so is its answer.
             Message::Text(text) if text.is_empty() => {
