@@ -11,9 +11,9 @@ mod bindings;
 #[cfg(target_family = "wasm")]
 mod runtime;
 #[cfg(target_family = "wasm")]
-#[path = "../../../../bindings/yew/tests/yew/price.rs"]
 mod yew_outage;
 #[cfg(target_family = "wasm")]
+#[path = "../../../../bindings/yew/tests/yew/price.rs"]
 mod yew_price;
 #[cfg(target_family = "wasm")]
 mod yew_rows;
