@@ -5,6 +5,7 @@
 //! manual has [a page on full-stack apps](slice_runtime::manual::fullstack).
 
 #![warn(missing_docs)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[doc(hidden)]
 pub mod page;

@@ -10,7 +10,17 @@ use std::fmt::{self, Debug, Display};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-/// A set of endpoints. [`#[api]`](crate::api) implements it.
+/// A set of endpoints with one cache. [`#[api]`](crate::api) implements it. Name it to write code for
+/// any API.
+///
+/// ```
+#[doc = include_str!("client/example.txt")]
+/// fn is_saving<A: slice_query::Api>(client: &Client<A>) -> bool {
+///     client.activity().sending > 0
+/// }
+///
+/// assert!(!is_saving(&client));
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an API",
     note = "put `#[api]` on its impl block"
@@ -41,6 +51,14 @@ pub trait Api: Send + Sync + Sized + 'static {
 
 /// The types of an endpoint, written as a function: `fn(Blog, u32) -> Result<Post, Error>`. Several
 /// arguments are a tuple, and none are `()`.
+///
+/// ```
+#[doc = include_str!("client/example.txt")]
+/// type Buy = fn(Shop, u32) -> Result<u32, String>;
+///
+/// let purchase: slice_query::Call<Buy> = client.mutate(ShopMutation::buy(7));
+/// assert!(purchase.state().is_pending);
+/// ```
 pub trait Endpoint: 'static {
     /// The type that has the method.
     type Api: Api;
@@ -64,7 +82,17 @@ where
     type Error = E;
 }
 
-/// An [`Endpoint`] whose arguments can be the key of an entry, as a query's are.
+/// An [`Endpoint`] whose arguments can be the key of an entry, as a query's are. Name it to write code
+/// for any query.
+///
+/// ```
+#[doc = include_str!("client/example.txt")]
+/// fn has_failed<E: slice_query::QueryEndpoint>(entry: &slice_query::Subscription<E>) -> bool {
+///     entry.state().error.is_some()
+/// }
+///
+/// assert!(!has_failed(&client.subscribe(ShopQuery::price(7))));
+/// ```
 pub trait QueryEndpoint: Endpoint<Args: Eq + Hash + Debug> {}
 
 impl<E: Endpoint<Args: Eq + Hash + Debug>> QueryEndpoint for E {}
@@ -76,7 +104,15 @@ pub type StateOf<E> = QueryState<<E as Endpoint>::Data, <E as Endpoint>::Error>;
 pub type EntryById<E> = ById<CacheOf<E>, CowEntities<Entry>>;
 type ToState<E> = fn(Option<Entry>) -> StateOf<E>;
 
-/// A query with its arguments, which names one entry of the cache. It does nothing by itself.
+/// A query with its arguments, which names one entry of the cache. It does nothing until it is given to
+/// a [`Client`](crate::Client).
+///
+/// ```
+#[doc = include_str!("client/example.txt")]
+/// let query = ShopQuery::price(7);
+/// client.prefetch(query.clone());
+/// assert!(store.select(query.state()).is_fetching);
+/// ```
 #[must_use = "a query does nothing until it is given to a `Client`"]
 pub struct Query<E: QueryEndpoint> {
     pub(crate) def: &'static QueryDef<E>,
@@ -84,13 +120,24 @@ pub struct Query<E: QueryEndpoint> {
 }
 
 impl<E: QueryEndpoint> Query<E> {
-    /// Its arguments.
+    /// The query's arguments. Several are a tuple, and none are `()`.
+    ///
+    /// ```
+    #[doc = include_str!("client/example.txt")]
+    /// assert_eq!(ShopQuery::price(7).args(), &7);
+    /// ```
     pub fn args(&self) -> &E::Args {
         &self.args
     }
 
     /// A selector of the entry's [`QueryState`], for any store or scope that holds the cache. It sends
-    /// no request, and its watchers sleep through changes to other entries.
+    /// no request, and its watchers do not wake for other entries.
+    ///
+    /// ```
+    #[doc = include_str!("client/example.txt")]
+    /// client.write(ShopQuery::price(7), 75);
+    /// assert_eq!(store.select(ShopQuery::price(7).state()).data.as_deref(), Some(&75));
+    /// ```
     pub fn state(&self) -> Map<EntryById<E>, ToState<E>> {
         let entry = by_id(self.def.by_args, self.clone().into_key().args);
         map(entry, |entry| QueryState::of(entry.as_ref()))
@@ -127,7 +174,16 @@ impl<E: QueryEndpoint> Debug for Query<E> {
     }
 }
 
-/// A mutation with its arguments. It does nothing by itself.
+/// A mutation with its arguments. It does nothing until it is given to
+/// [`Client::mutate`](crate::Client::mutate).
+///
+/// ```
+#[doc = include_str!("client/example.txt")]
+/// let purchase = ShopMutation::buy(7);
+/// assert_eq!(client.activity().sending, 0);
+/// client.mutate(purchase);
+/// assert_eq!(client.activity().sending, 1);
+/// ```
 #[must_use = "a mutation does nothing until it is given to `Client::mutate`"]
 pub struct Mutation<E: Endpoint> {
     pub(crate) def: &'static MutationDef<E>,

@@ -1,6 +1,20 @@
 use std::{error::Error, fmt, sync::Arc};
 
-/// Why a request gave no value.
+/// Why a request gave no value: the endpoint's own error, or one of the client's reasons.
+///
+/// ```
+/// use slice_query::QueryError;
+///
+/// fn advice(error: &QueryError<u16>) -> &'static str {
+///     match error {
+///         QueryError::Failed(status) if **status == 404 => "It is gone.",
+///         QueryError::TimedOut => "Check your connection.",
+///         _ => "Try again.",
+///     }
+/// }
+///
+/// assert_eq!(advice(&QueryError::TimedOut), "Check your connection.");
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum QueryError<E: ?Sized> {
@@ -17,7 +31,14 @@ pub enum QueryError<E: ?Sized> {
 }
 
 impl<E: ?Sized> QueryError<E> {
-    /// The endpoint's own error.
+    /// The error that the endpoint returned, or `None` if the request ended for another reason.
+    ///
+    /// ```
+    /// use slice_query::QueryError;
+    ///
+    /// assert_eq!(QueryError::Failed(404.into()).failure(), Some(&404));
+    /// assert_eq!(QueryError::<u16>::TimedOut.failure(), None);
+    /// ```
     pub fn failure(&self) -> Option<&E> {
         if let Self::Failed(error) = self { Some(error) } else { None }
     }
@@ -45,7 +66,7 @@ impl<E: ?Sized> Clone for QueryError<E> {
     }
 }
 
-/// By message, since few errors can be compared.
+/// Two errors are equal if their messages are, since few error types can be compared.
 impl<E: fmt::Display + ?Sized> PartialEq for QueryError<E> {
     fn eq(&self, other: &Self) -> bool {
         self.to_string() == other.to_string()

@@ -50,6 +50,7 @@
 //! | `web` | `Config::browser`, which also follows focus, visibility and the network |
 
 #![warn(missing_docs)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod cache;
 mod client;

@@ -4,7 +4,15 @@ use crate::erased::{Order, typed_option};
 use crate::private::{Direction, Load};
 use std::{collections::VecDeque, sync::Arc, sync::atomic::Ordering::SeqCst};
 
-/// The data of an infinite query: pages of `T` in order, each with the `P` that fetched it.
+/// The data of a query with the option `first_page`: its pages of `T` in order, each with the `P` that
+/// fetched it.
+///
+/// ```
+#[doc = include_str!("client/pages_example.txt")]
+/// history.next_page();
+/// simulation.run();
+/// assert_eq!(Vec::from_iter(history.state().data.unwrap().iter()), ["page 5", "page 6"]);
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Pages<P, T> {
@@ -15,12 +23,23 @@ pub struct Pages<P, T> {
 }
 
 impl<P, T> Pages<P, T> {
-    /// The pages.
+    /// The pages that are loaded, from the first to the last.
+    ///
+    /// ```
+    #[doc = include_str!("client/pages_example.txt")]
+    /// assert_eq!(Vec::from_iter(history.state().data.unwrap().iter()), ["page 5"]);
+    /// ```
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &T> + ExactSizeIterator {
         self.pages.iter().map(|(_, page)| &**page)
     }
 
-    /// The pages, for an edit.
+    /// The pages that are loaded, to change in an `update` or an optimistic edit.
+    ///
+    /// ```
+    #[doc = include_str!("client/pages_example.txt")]
+    /// client.update(ChatQuery::history(), |pages| pages.iter_mut().for_each(|page| page.push('!')));
+    /// assert_eq!(Vec::from_iter(history.state().data.unwrap().iter()), ["page 5!"]);
+    /// ```
     pub fn iter_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut T>
     where
         T: Clone,
@@ -28,17 +47,34 @@ impl<P, T> Pages<P, T> {
         self.pages.iter_mut().map(|(_, page)| Arc::make_mut(page))
     }
 
-    /// What each was fetched with.
+    /// The number or cursor that each loaded page was fetched with.
+    ///
+    /// ```
+    #[doc = include_str!("client/pages_example.txt")]
+    /// assert_eq!(Vec::from_iter(history.state().data.unwrap().params()), [&5]);
+    /// ```
     pub fn params(&self) -> impl DoubleEndedIterator<Item = &P> + ExactSizeIterator {
         self.pages.iter().map(|(param, _)| param)
     }
 
-    /// Whether there is a page after the last.
+    /// Whether there is a page after the last loaded one, as for a "more" button.
+    ///
+    /// ```
+    #[doc = include_str!("client/pages_example.txt")]
+    /// history.next_page();
+    /// simulation.run();
+    /// assert!(!history.state().data.unwrap().has_next());
+    /// ```
     pub fn has_next(&self) -> bool {
         !self.next.is_empty()
     }
 
-    /// Whether there is a page before the first.
+    /// Whether there is a page before the first loaded one.
+    ///
+    /// ```
+    #[doc = include_str!("client/pages_example.txt")]
+    /// assert!(history.state().data.unwrap().has_previous());
+    /// ```
     pub fn has_previous(&self) -> bool {
         !self.previous.is_empty()
     }

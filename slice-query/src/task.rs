@@ -7,7 +7,17 @@ use slice_runtime::store::{CallbackMut, MaybeSend, Shared};
 use std::task::{Context, Poll, Waker};
 use std::{future::poll_fn, pin::Pin};
 
-/// A boxed future that is `Send`. In a browser, it can hold one that is not.
+/// A future that a client hands to the executor of its [`Config`](crate::Config). It is `Send`, and in
+/// a browser it can hold one that is not.
+///
+/// ```
+/// use slice_query::Task;
+///
+/// fn spawn(task: Task) {
+///     std::thread::spawn(|| block_on(task));
+/// }
+/// # fn block_on(_: Task) {}
+/// ```
 #[must_use = "a task does nothing unless it is spawned"]
 #[derive(Debug)]
 pub struct Task<T: 'static = ()> {

@@ -38,6 +38,7 @@
 //! | `query` | `TestStore::query_config`, for a client of `slice-query` |
 
 #![warn(missing_docs)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod clock;
 mod diff;

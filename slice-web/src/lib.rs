@@ -7,6 +7,7 @@
 //! manual has [a page on the browser](slice_runtime::manual::browser).
 
 #![warn(missing_docs)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod page_state;
 mod storage;

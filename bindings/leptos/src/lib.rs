@@ -36,6 +36,7 @@
 //! | `components` | `StoreProvider`, which needs the whole of `leptos` |
 
 #![warn(missing_docs)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[cfg(feature = "fullstack")]
 mod app;
@@ -74,6 +75,12 @@ use std::{any::type_name, fmt, ops::Deref};
 ///
 /// Leptos shares a context between sibling components. Where two siblings each need a store of the
 /// same type, use the component `StoreProvider`.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let store = provide_store(Store::new(App::default()));
+/// assert_eq!(store.store(), use_store::<App>().store());
+/// ```
 pub fn provide_store<S: Slice + Send + Sync>(store: Store<S>) -> UseStore<S> {
     let scope = Scope::from(store.clone());
     #[cfg(any(feature = "effects", feature = "query"))]
@@ -83,7 +90,15 @@ pub fn provide_store<S: Slice + Send + Sync>(store: Store<S>) -> UseStore<S> {
     handle
 }
 
-/// The store that [`provide_store`] was given.
+/// Gives a component a handle to the store that [`provide_store`] was given above it.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let store = use_store::<App>();
+/// let count = store.select(Counter::value);
+/// store.dispatch(CounterAction::add(1));
+/// assert_eq!(count.get(), 1);
+/// ```
 ///
 /// # Panics
 ///
@@ -98,6 +113,16 @@ pub fn use_store<S: Slice + Send + Sync>() -> UseStore<S> {
 
 /// A `Copy` handle to a store, which lasts as long as the component that provided it. Its other
 /// methods are those of [`UseScope`].
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let store = use_store::<App>();
+/// // Each handler takes its own copy.
+/// let (up, down) = (move || store.dispatch(CounterAction::add(1)), move || store.dispatch(CounterAction::add(-1)));
+/// up();
+/// down();
+/// assert_eq!(store.read(|app| app.counter.value()), 0);
+/// ```
 pub struct UseStore<S: Slice> {
     store: StoredValue<Store<S>>,
     scope: UseScope<S>,
@@ -105,6 +130,16 @@ pub struct UseStore<S: Slice> {
 
 impl<S: Slice + Send + Sync> UseStore<S> {
     /// The store itself, for transactions, listeners and the rest.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = use_store::<App>().store();
+    /// let both = store.transaction(|tx| {
+    ///     tx.dispatch(CounterAction::take())?;
+    ///     tx.dispatch(CounterAction::take())
+    /// });
+    /// assert!(both.is_err());
+    /// ```
     #[track_caller]
     pub fn store(&self) -> Store<S> {
         self.store.get_value()

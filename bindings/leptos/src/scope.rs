@@ -7,7 +7,19 @@ use slice_runtime::wrapper::UniquePlace;
 use slice_runtime::{Accepts, Contains, Rejection, Scope, Slice};
 use std::{any::type_name, fmt};
 
-/// Makes a scope usable in this component, which then need not know the root.
+/// Gives a component a handle to one slice, from a `Scope` that it takes as a prop. The component then
+/// need not know the rest of the app's state.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// fn counter_view(counter: Scope<Counter>) {
+///     let counter = use_scope(counter);
+///     counter.dispatch(CounterAction::add(1));
+///     assert_eq!(counter.select(Counter::value).get(), 1);
+/// }
+///
+/// counter_view(use_store::<App>().scope());
+/// ```
 pub fn use_scope<T: Slice>(scope: Scope<T>) -> UseScope<T> {
     UseScope {
         scope: StoredValue::new(scope),
@@ -22,6 +34,14 @@ fn current_component() -> StoredValue<Option<WeakOwner>> {
 }
 
 /// A `Copy` handle to one slice. Its methods panic once the component that made it is gone.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let counter = use_scope::<Counter>(use_store::<App>().scope());
+/// let on_click = move || counter.dispatch(CounterAction::add(1));
+/// on_click();
+/// assert_eq!(counter.read(Counter::value), 1);
+/// ```
 pub struct UseScope<T: Slice> {
     scope: StoredValue<Scope<T>>,
     /// The owner of the component that took this handle.
@@ -47,6 +67,13 @@ impl<T: Slice> UseScope<T> {
     }
 
     /// Sends an action. A rejection goes to the store's error handler.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = use_store::<App>();
+    /// store.dispatch(CounterAction::add(2));
+    /// assert_eq!(store.select(Counter::value).get(), 2);
+    /// ```
     #[track_caller]
     pub fn dispatch<A, UniquePath>(&self, action: A)
     where
@@ -55,7 +82,14 @@ impl<T: Slice> UseScope<T> {
         self.get().dispatch(action);
     }
 
-    /// Sends an action, and returns its rejection instead of reporting it.
+    /// Sends an action, and returns its rejection instead of reporting it. Use it where the component
+    /// shows the reason, as a form does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let rejection = use_store::<App>().try_dispatch(CounterAction::take()).unwrap_err();
+    /// assert!(rejection.to_string().contains("none left"));
+    /// ```
     ///
     /// # Errors
     ///
@@ -68,13 +102,24 @@ impl<T: Slice> UseScope<T> {
         self.get().try_dispatch(action)
     }
 
-    /// Borrows the state once, as an event handler does. Nothing is subscribed.
+    /// Borrows the state once, as an event handler does. Nothing runs again when the state changes.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// assert_eq!(use_store::<App>().read(|app| app.counter.value()), 0);
+    /// ```
     #[track_caller]
     pub fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
         Reading::here().read(&self.get(), reader)
     }
 
     /// A scope of this slice or of one inside it, to pass as a prop.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let counter: Scope<Counter> = use_store::<App>().scope();
+    /// assert_eq!(counter.select(Counter::value), 0);
+    /// ```
     #[track_caller]
     pub fn scope<U: Slice, UniquePath: 'static>(&self) -> Scope<U>
     where
@@ -83,7 +128,14 @@ impl<T: Slice> UseScope<T> {
         self.get().scope()
     }
 
-    /// A scope of the instance at a place: a field, a key or a lazy slice.
+    /// A scope of the slice at one place, such as a field, a key of a `Keyed` or a variant. Use it
+    /// where the slice's type alone does not say which is meant.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let counter = use_store::<App>().scope_at(AppFields::counter());
+    /// assert_eq!(counter.select(Counter::value), 0);
+    /// ```
     #[track_caller]
     pub fn scope_at<At, UniquePath: 'static>(&self, place: At) -> Scope<At::Inner>
     where

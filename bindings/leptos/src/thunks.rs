@@ -15,6 +15,15 @@ impl<T: Slice> UseScope<T> {
     /// Runs a thunk when the result is awaited. Dropping that aborts the run.
     ///
     /// Await it in a `Resource` to have a server wait for it. There it ends with the response.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = use_store::<App>();
+    /// let load = store.run(CounterAction::load());
+    /// any_spawner::Executor::spawn_local(async move { assert!(load.await.is_ok()) });
+    /// # any_spawner::Executor::poll_local();
+    /// # assert_eq!(store.read(|app| app.counter.value()), 7);
+    /// ```
     #[track_caller]
     pub fn run<K: RunsOn<Scope<T>, Route>, Route>(&self, thunk: K) -> Run<K::Future> {
         let run = self.get().run(thunk);
@@ -28,6 +37,15 @@ impl<T: Slice> UseScope<T> {
     ///
     /// A server does not wait for it, and one whose tasks move between threads, as axum's do, does
     /// not start it. While a page hydrates, it starts once that is done.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = use_store::<App>();
+    /// store.spawn(CounterAction::load());
+    /// # any_spawner::Executor::poll_local();
+    /// // Once the thunk has ended:
+    /// assert_eq!(store.select(Counter::value).get(), 7);
+    /// ```
     #[track_caller]
     pub fn spawn<K: RunsOn<Scope<T>, Route, Future: 'static>, Route>(
         &self,
@@ -54,6 +72,15 @@ impl<T: Slice> UseScope<T> {
     /// Starts a thunk that is aborted when the component that took this handle unmounts, as a search
     /// should be. One that an effect starts is aborted when that effect runs again. One that a
     /// handler starts outlives a redraw of its element, until that handler starts another.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = use_store::<App>();
+    /// store.spawn_scoped(CounterAction::load());
+    /// # any_spawner::Executor::poll_local();
+    /// // Once the thunk has ended:
+    /// assert_eq!(store.select(Counter::value).get(), 7);
+    /// ```
     #[track_caller]
     pub fn spawn_scoped<K, Route>(&self, thunk: K) -> AbortHandle
     where

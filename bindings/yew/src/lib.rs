@@ -38,6 +38,7 @@
 //! | `fullstack` | `AppProvider` and `use_suspense_query`, for [pages from a server](slice_runtime::manual::fullstack) |
 
 #![warn(missing_docs)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[cfg(feature = "fullstack")]
 mod app;

@@ -5,17 +5,37 @@ use slice_runtime::entities::{CowEntities, Entity};
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::{fmt, marker::PhantomData};
 
-/// The calls of one mutation that are open, or whose [`Call`](crate::Call) is still held, as a field of
-/// the cache.
+/// The calls of one mutation that have not ended, or whose [`Call`](crate::Call) is still kept. The
+/// cache has a field of this type for each mutation.
+///
+/// ```
+#[doc = include_str!("../client/example.txt")]
+/// client.mutate(ShopMutation::buy(7));
+/// simulation.run();
+/// assert_eq!(store.read(|cache| cache.buy.iter().count()), 0);
+/// ```
 pub struct Calls<E: Endpoint>(pub(crate) CallList, pub(crate) PhantomData<fn() -> E>);
 
 impl<E: Endpoint> Calls<E> {
-    /// Whether any is open.
+    /// Whether any call of this mutation has not ended, whoever made it.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// client.mutate(ShopMutation::buy(7));
+    /// assert!(store.read(|cache| cache.buy.is_pending()));
+    /// ```
     pub fn is_pending(&self) -> bool {
         self.0.by_id.iter().any(CallRecord::is_pending)
     }
 
-    /// The state of each, oldest first.
+    /// The state of each call, oldest first.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// client.mutate(ShopMutation::buy(7));
+    /// client.mutate(ShopMutation::buy(7));
+    /// assert_eq!(store.read(|cache| cache.buy.iter().filter(|call| call.is_waiting).count()), 1);
+    /// ```
     pub fn iter(&self) -> impl Iterator<Item = MutationState<E::Data, E::Error>> {
         self.0.by_id.iter().map(|call| MutationState::of(Some(call)))
     }

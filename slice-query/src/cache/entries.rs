@@ -6,26 +6,58 @@ use slice_runtime::entities::{CowEntities, Entity};
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::{collections::HashSet, fmt, marker::PhantomData, sync::Arc};
 
-/// The entries of one query, as a field of the cache.
+/// The entries of one query. The cache has a field of this type for each query, which a selector or a
+/// reaction can read with no client.
+///
+/// ```
+#[doc = include_str!("../client/example.txt")]
+/// client.write(ShopQuery::price(7), 75);
+/// assert_eq!(store.read(|cache| cache.price.data(&7).copied()), Some(75));
+/// ```
 pub struct Entries<E: QueryEndpoint>(pub(crate) EntryList, pub(crate) PhantomData<fn() -> E>);
 
 impl<E: QueryEndpoint> Entries<E> {
-    /// How many there are.
+    /// How many entries the query has, with those that have no data yet.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// client.prefetch(ShopQuery::price(7));
+    /// assert_eq!(store.read(|cache| cache.price.len()), 1);
+    /// ```
     pub fn len(&self) -> usize {
         self.0.by_args.len()
     }
 
-    /// Whether there are none.
+    /// Whether the query has no entry.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// assert!(store.read(|cache| cache.price.is_empty()));
+    /// ```
     pub fn is_empty(&self) -> bool {
         self.0.by_args.is_empty()
     }
 
-    /// The data of the entry with these arguments, with its optimistic edits.
+    /// The data of the entry with these arguments, with its optimistic edits. Several arguments are a
+    /// tuple, and none are `()`.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// client.write(ShopQuery::price(7), 75);
+    /// assert_eq!(store.read(|cache| cache.price.data(&8).copied()), None);
+    /// ```
     pub fn data(&self, args: &E::Args) -> Option<&E::Data> {
         Some(borrowed(&**self.0.shown(args)?))
     }
 
-    /// Each one's arguments and state, oldest first.
+    /// The arguments and the state of each entry, oldest first.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// client.write(ShopQuery::price(7), 75);
+    /// let items = store.read(|cache| Vec::from_iter(cache.price.iter().map(|(item, _state)| *item)));
+    /// assert_eq!(items, [7]);
+    /// ```
     pub fn iter(&self) -> impl Iterator<Item = (&E::Args, StateOf<E>)> {
         self.0.by_args.iter().map(|entry| (borrowed(&*entry.args), QueryState::of(Some(entry))))
     }

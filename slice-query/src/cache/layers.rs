@@ -19,10 +19,48 @@ pub enum Access<'a> {
 ///
 /// That function runs inside reducers, and again whenever an entry gets newer data, which may already
 /// have the change. So keep it pure, and make it set a value rather than add to one.
+///
+/// ```
+/// use slice_query::{Client, Draft, api, testing::Simulation};
+///
+/// struct Blog;
+///
+/// #[api]
+/// impl Blog {
+///     #[query]
+///     async fn title(&self, id: u32) -> Result<String, String> { Ok(format!("Post {id}")) }
+///
+///     #[mutation(optimistic = show_title)]
+///     async fn retitle(&self, _id: u32, _title: &str) -> Result<(), String> { Err("read-only".into()) }
+/// }
+///
+/// fn show_title(draft: &mut Draft<'_, Blog>, id: &u32, title: &str) {
+///     draft.edit(BlogQuery::title(*id), |shown| *shown = title.into());
+/// }
+///
+/// # let (store, simulation) = (slice_runtime::Store::new(BlogCache::default()), Simulation::default());
+/// # let client = Client::new(store.scope(), Blog, simulation.config());
+/// let title = client.subscribe(BlogQuery::title(1));
+/// simulation.run();
+/// client.mutate(BlogMutation::retitle(1, "Tea"));
+/// assert_eq!(*title.state().data.unwrap(), "Tea");
+/// simulation.run(); // The server refuses.
+/// assert_eq!(*title.state().data.unwrap(), "Post 1");
+/// ```
 pub struct Draft<'a, A: Api>(pub(crate) Access<'a>, pub(crate) PhantomData<fn() -> A>);
 
 impl<A: Api> Draft<'_, A> {
-    /// The cache, for finding the entries to edit.
+    /// The whole cache, for finding the entries to edit when their arguments are not known.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// fn make_all_free(draft: &mut slice_query::Draft<'_, Shop>) {
+    ///     let items = Vec::from_iter(draft.cache().price.iter().map(|(item, _)| *item));
+    ///     for item in items {
+    ///         draft.edit(ShopQuery::price(item), |price| *price = 0);
+    ///     }
+    /// }
+    /// ```
     pub fn cache(&self) -> &A::Cache {
         match &self.0 {
             Access::Shown(cache, _) | Access::Confirmed(cache) => borrowed(&**cache),
@@ -31,6 +69,13 @@ impl<A: Api> Draft<'_, A> {
     }
 
     /// Edits the data of `query`, now or once it has some.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// fn show_price(draft: &mut slice_query::Draft<'_, Shop>, item: &u32, price: &u32) {
+    ///     draft.edit(ShopQuery::price(*item), |shown| *shown = *price);
+    /// }
+    /// ```
     pub fn edit<E: QueryEndpoint<Api = A>>(
         &mut self,
         query: Query<E>,

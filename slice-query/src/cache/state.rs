@@ -7,6 +7,19 @@ use std::fmt::{self, Debug, Display};
 use std::sync::Arc;
 
 /// The data and the status of one entry. Data is compared by identity, so it needs no `PartialEq`.
+///
+/// ```
+#[doc = include_str!("../client/example.txt")]
+/// let price = client.subscribe(ShopQuery::price(7));
+/// simulation.run();
+/// let state = price.state();
+/// let text = match (&state.data, &state.error) {
+///     (Some(price), _) => format!("{price} EUR"),
+///     (None, Some(error)) => format!("No price: {error}"),
+///     (None, None) => "Loading".into(),
+/// };
+/// assert_eq!(text, "70 EUR");
+/// ```
 #[non_exhaustive]
 pub struct QueryState<T, E> {
     /// The last good reply, with the optimistic edits on top. A failure leaves it in place.
@@ -75,7 +88,17 @@ impl<T: Send + Sync + 'static, E: AnyFailure> QueryState<T, E> {
 }
 
 impl<T, E> QueryState<T, E> {
-    /// Whether it is fetching, and has no data yet.
+    /// Whether a request is open and there is no data yet, which is when to show a skeleton. During a
+    /// refetch it is false.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7));
+    /// assert!(price.state().is_loading());
+    /// simulation.run();
+    /// price.refetch();
+    /// assert!(!price.state().is_loading());
+    /// ```
     pub fn is_loading(&self) -> bool {
         self.is_fetching && self.data.is_none()
     }
@@ -117,6 +140,13 @@ impl<T, E: Display> PartialEq for QueryState<T, E> {
 }
 
 /// The status of one call of a mutation. Before any call, it has nothing and is not pending.
+///
+/// ```
+#[doc = include_str!("../client/example.txt")]
+/// let call = client.mutate(ShopMutation::buy(7));
+/// let label = if call.state().is_pending { "Buying" } else { "Buy" };
+/// assert_eq!(label, "Buying");
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct MutationState<T, E> {

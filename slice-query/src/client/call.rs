@@ -26,7 +26,21 @@ fn poll<T: Send + Sync + 'static, E: AnyFailure>(
     })
 }
 
-/// The future of [`Client::get`]. The request has begun already, and the entry stays until this ends.
+/// The future of [`Client::get`] and [`Client::fetch`]. The request has begun already, and the entry
+/// stays in the cache until this has ended.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// async fn total(client: &Client<Shop>) -> Result<u32, slice_query::QueryError<String>> {
+///     // Both requests are open before either is awaited.
+///     let (tea, cup) = (client.get(ShopQuery::price(1)), client.get(ShopQuery::price(2)));
+///     Ok(*tea.await? + *cup.await?)
+/// }
+/// # use futures_util::FutureExt;
+/// # for item in [1, 2] { client.prefetch(ShopQuery::price(item)) }
+/// # simulation.run();
+/// # assert_eq!(total(&client).now_or_never(), Some(Ok(30)));
+/// ```
 #[must_use = "await it, or use `prefetch`"]
 pub struct Reply<E: QueryEndpoint> {
     receiver: oneshot::Receiver<AnyOutcome>,
@@ -93,6 +107,14 @@ type CallSelector<E> = Map<
 
 /// One call of a mutation. Await it for the outcome, or keep it for its [`state`](Self::state), which
 /// stays in the cache for as long as this does. Dropping it cancels nothing.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// # use futures_util::FutureExt;
+/// let call = client.mutate(ShopMutation::buy(7));
+/// simulation.run();
+/// assert_eq!(*call.now_or_never().unwrap().unwrap(), 7); // An app awaits it.
+/// ```
 pub struct Call<E: Endpoint> {
     def: &'static MutationDef<E>,
     held: HeldCall,
@@ -136,12 +158,25 @@ impl<E: Endpoint> Call<E> {
         }
     }
 
-    /// Its status now.
+    /// The status of this call now, as for a button that is disabled while it saves.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let call = client.mutate(ShopMutation::buy(7));
+    /// assert!(call.state().is_pending);
+    /// ```
     pub fn state(&self) -> StateOf<E> {
         MutationState::of(self.held.record(self.def).as_ref())
     }
 
-    /// A selector of the [`state`](Self::state) of a call, or of none yet.
+    /// A selector of the [`state`](Self::state) of a call, to watch. With `None` it selects the state
+    /// from before any call.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let call = client.mutate(ShopMutation::buy(7));
+    /// assert!(store.select(slice_query::Call::selector(Some(&call))).is_pending);
+    /// ```
     pub fn selector(call: Option<&Self>) -> CallSelector<E> {
         let call = call.map(|call| by_id(call.def.by_id, call.held.id));
         map(call, |call| MutationState::of(call.flatten().as_ref()))
@@ -149,6 +184,13 @@ impl<E: Endpoint> Call<E> {
 
     /// Drops its request, and removes its optimistic edit. The server may carry it out all the same,
     /// so its tags are invalidated, unless it was still waiting to be sent.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let call = client.mutate(ShopMutation::buy(7));
+    /// call.cancel();
+    /// assert_eq!(call.state().error, Some(slice_query::QueryError::Aborted));
+    /// ```
     pub fn cancel(&self) {
         self.held.cancel();
     }

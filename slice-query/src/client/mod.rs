@@ -28,6 +28,13 @@ use std::{any::Any, fmt, marker::PhantomData, sync::Arc};
 ///
 /// A call takes effect before it returns. From inside `read` or a transaction it waits until that ends,
 /// and is not rolled back.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let price = client.subscribe(ShopQuery::price(7));
+/// simulation.run();
+/// assert_eq!(price.state().data.as_deref(), Some(&70));
+/// ```
 pub struct Client<A: Api> {
     pub(crate) engine: Arc<Engine>,
     loan: Option<Loan>,
@@ -35,14 +42,31 @@ pub struct Client<A: Api> {
 }
 
 impl<A: Api> Client<A> {
-    /// A client for the `cache` in a `Store`, which is usually `store.scope()`. It takes over the
-    /// entries that are there.
+    /// Makes a client for the `cache` in a `Store`, which is usually `store.scope()`. It takes over the
+    /// entries that are there, such as those of a saved cache. Make one for each API when the app
+    /// starts.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = slice_runtime::Store::new(ShopCache::default());
+    /// let client = Client::new(store.scope(), Shop, simulation.config()); // Or `Config::tokio()`.
+    /// client.prefetch(ShopQuery::price(7));
+    /// assert_eq!(store.read(|cache| cache.price.len()), 1);
+    /// ```
     pub fn new(cache: Scope<A::Cache>, api: A, config: Config) -> Self {
         Self::start(InStore::<A>(cache), api, config)
     }
 
-    /// A client for the `cache` in a `LocalStore`. The executor must run its tasks on this thread, since the client
-    /// panics on any other.
+    /// Makes a client for the `cache` in a `LocalStore`. The executor must run its tasks on this
+    /// thread, since the client panics on any other.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = slice_runtime::LocalStore::new(ShopCache::default());
+    /// let client = Client::local(store.scope(), Shop, simulation.config());
+    /// client.prefetch(ShopQuery::price(7));
+    /// assert_eq!(store.read(|cache| cache.price.len()), 1);
+    /// ```
     pub fn local(cache: LocalScope<A::Cache>, api: A, config: Config) -> Self {
         Self::start(InLocalStore::<A>(SendWrapper::new(cache)), api, config)
     }
@@ -52,14 +76,31 @@ impl<A: Api> Client<A> {
         Self { engine, loan: None, api: PhantomData }
     }
 
-    /// The scope that [`new`](Self::new) was given. `None` for a [`local`](Self::local) client.
+    /// The scope of this client's cache, for reading or watching it where you have no store. It is
+    /// `None` for a [`local`](Self::local) client.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// client.write(ShopQuery::price(7), 75);
+    /// let cache = client.scope().unwrap();
+    /// assert_eq!(cache.read(|cache| cache.price.data(&7).copied()), Some(75));
+    /// ```
     pub fn scope(&self) -> Option<Scope<A::Cache>> {
         let host: &dyn Any = &*self.engine.host;
         Some(host.downcast_ref::<InStore<A>>()?.0.clone())
     }
 
-    /// Keeps the entry of `query` in the cache and up to date, and fetches it if it has no data, or
-    /// stale data. `None` subscribes to nothing yet.
+    /// Keeps the entry of `query` in the cache and up to date, until the subscription is dropped. It
+    /// fetches the entry if that has no data, or stale data. Use it for data that is on screen. `None`
+    /// subscribes to nothing yet.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7));
+    /// assert!(price.state().is_loading());
+    /// simulation.run();
+    /// assert_eq!(price.state().data.as_deref(), Some(&70));
+    /// ```
     pub fn subscribe<E: QueryEndpoint<Api = A>>(
         &self,
         query: impl Into<Option<Query<E>>>,
@@ -68,6 +109,14 @@ impl<A: Api> Client<A> {
     }
 
     /// Subscribes as [`subscribe`](Self::subscribe) does, with polling or refetching.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe_with(ShopQuery::price(7), slice_query::Options::default().refetch_on_focus());
+    /// simulation.run();
+    /// client.focused();
+    /// assert!(price.state().is_fetching);
+    /// ```
     pub fn subscribe_with<E: QueryEndpoint<Api = A>>(
         &self,
         query: impl Into<Option<Query<E>>>,
@@ -79,22 +128,54 @@ impl<A: Api> Client<A> {
     /// Gives the cached data of `query` if that is fresh and no request is open, and otherwise waits for
     /// a reply. The data has the optimistic edits on top, unless an endpoint asks through its
     /// `#[api(client)]` parameter.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # use futures_util::FutureExt;
+    /// client.write(ShopQuery::price(7), 75);
+    /// let price = client.get(ShopQuery::price(7)).now_or_never().unwrap(); // An app awaits it.
+    /// assert_eq!(*price.unwrap(), 75);
+    /// ```
     pub fn get<E: QueryEndpoint<Api = A>>(&self, query: Query<E>) -> Reply<E> {
         Reply::new(self, query, false)
     }
 
     /// Gives the data of `query` as [`get`](Self::get) does, but always waits for a reply. It joins a
     /// request that is open.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # use futures_util::FutureExt;
+    /// client.write(ShopQuery::price(7), 75);
+    /// let reply = client.fetch(ShopQuery::price(7));
+    /// simulation.run();
+    /// assert_eq!(*reply.now_or_never().unwrap().unwrap(), 70); // An app awaits it.
+    /// ```
     pub fn fetch<E: QueryEndpoint<Api = A>>(&self, query: Query<E>) -> Reply<E> {
         Reply::new(self, query, true)
     }
 
-    /// Fetches as a subscriber would, without keeping the entry for longer than any unused one.
+    /// Fetches `query` unless it has fresh data, so that it is there when a subscriber comes. Call it
+    /// when the pointer is over a link. The entry stays for as long as any unused one does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// client.prefetch(ShopQuery::price(7));
+    /// simulation.run();
+    /// assert!(!client.subscribe(ShopQuery::price(7)).state().is_loading());
+    /// ```
     pub fn prefetch<E: QueryEndpoint<Api = A>>(&self, query: Query<E>) {
         self.engine.step_at(query.into_key(), |step, key| step.prefetch_and_keep(key));
     }
 
     /// Ends the open request of `query`, if it has one. Whoever awaits it is told that it was aborted.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7));
+    /// client.cancel(ShopQuery::price(7));
+    /// assert!(!price.state().is_fetching);
+    /// ```
     pub fn cancel<E: QueryEndpoint<Api = A>>(&self, query: Query<E>) {
         self.engine.step_at(query.into_key(), |step, key| step.cancel(key));
     }
@@ -127,24 +208,57 @@ impl<A: Api> Client<A> {
         self.engine.step_at(query.into_key(), |step, key| step.remove(key));
     }
 
-    /// Sends a mutation. It goes on if the result is dropped.
+    /// Sends a mutation. Await the [`Call`] for its outcome, or keep it for its state. The request goes
+    /// on if the call is dropped.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let call = client.mutate(ShopMutation::buy(7));
+    /// assert!(call.state().is_pending);
+    /// simulation.run();
+    /// assert!(call.state().data.is_some());
+    /// ```
     pub fn mutate<E: Endpoint<Api = A>>(&self, mutation: Mutation<E>) -> Call<E> {
         Call::new(self, mutation)
     }
 
-    /// Fetches each entry in use that provides one of the `tags`, and removes each other one that does.
+    /// Fetches each entry in use that provides one of the `tags`, and removes each unused one that
+    /// does. Call it when you learn of a change that no mutation of yours has made, as from a push
+    /// message.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7)); // It provides the tag 7.
+    /// simulation.run();
+    /// client.invalidate([7]);
+    /// assert!(price.state().is_fetching);
+    /// ```
     pub fn invalidate(&self, tags: impl IntoIterator<Item = A::Tag>) {
         self.engine.invalidate(Tag::list(Vec::from_iter(tags)));
     }
 
     /// Sets the data of `query`, and makes its entry if need be. The reply to a request that is open
     /// may be older, so that is dropped, and one fetch follows.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// client.write(ShopQuery::price(7), 75);
+    /// assert_eq!(client.subscribe(ShopQuery::price(7)).state().data.as_deref(), Some(&75));
+    /// ```
     pub fn write<E: QueryEndpoint<Api = A>>(&self, query: Query<E>, data: E::Data) {
         self.engine.write(self.loan, query.into_key(), Arc::new(data));
     }
 
-    /// Edits the data of `query`, if it has some. An open request's reply is dropped, as for a
-    /// [`write`](Self::write). After two in a row, edits wait for the next reply and go on top of it.
+    /// Edits the data of `query`, if it has some. The reply to a request that is open may be older, so
+    /// that is dropped, and one fetch follows. After two dropped replies in a row, edits wait for the
+    /// next reply and go on top of it.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// client.write(ShopQuery::price(7), 75);
+    /// client.update(ShopQuery::price(7), |price| *price -= 10);
+    /// assert_eq!(store.read(|cache| cache.price.data(&7).copied()), Some(65));
+    /// ```
     pub fn update<E: QueryEndpoint<Api = A>>(
         &self,
         query: Query<E>,
@@ -159,6 +273,13 @@ impl<A: Api> Client<A> {
     /// Mutations that wait to be sent are dropped. This also resets the [linked](Config::linked)
     /// clients. The cache's own `reset` action resets that cache alone, and so does putting another
     /// cache in its place.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// client.write(ShopQuery::price(7), 75);
+    /// client.reset();
+    /// assert!(store.read(|cache| cache.price.is_empty()));
+    /// ```
     pub fn reset(&self) {
         if !self.engine.has_outlived(self.loan) {
             self.engine.step_all(|step| step.reset());
@@ -179,6 +300,14 @@ impl<A: Api> Client<A> {
 
     /// Says that the app has gained focus, for [`Options::refetch_on_focus`]. It is then no longer
     /// [hidden](Self::hidden). `Config::browser` calls this for you.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe_with(ShopQuery::price(7), slice_query::Options::default().refetch_on_focus());
+    /// simulation.run();
+    /// client.focused();
+    /// assert!(price.state().is_fetching);
+    /// ```
     pub fn focused(&self) {
         self.engine.tell_all(Occasion::Focus);
     }
@@ -220,6 +349,14 @@ impl<A: Api> Client<A> {
     /// Says that the network is back, for [`Options::refetch_on_reconnect`] and the mutations that
     /// wait. After [`disconnected`](Self::disconnected), it also restarts each query's open request,
     /// which may never be answered. `Config::browser` calls this for you.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe_with(ShopQuery::price(7), slice_query::Options::default().refetch_on_reconnect());
+    /// simulation.run();
+    /// client.reconnected();
+    /// assert!(price.state().is_fetching);
+    /// ```
     pub fn reconnected(&self) {
         self.engine.tell_all(Occasion::Reconnect);
     }
@@ -254,7 +391,7 @@ impl<A: Api> Clone for Client<A> {
     }
 }
 
-/// By identity, so that it can be a prop.
+/// Clients are equal if one is a clone of the other, so a client can be a component's prop.
 impl<A: Api> PartialEq for Client<A> {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.engine, &other.engine)

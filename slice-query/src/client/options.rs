@@ -38,6 +38,16 @@ impl Options {
 
     /// Fetches this long after each reply. Among several subscribers, the shortest interval counts.
     /// `None` and zero both mean that it does not poll.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # use {slice_query::Options, std::time::Duration};
+    /// let _price = client.subscribe_with(ShopQuery::price(7), Options::default().poll(Duration::from_secs(5)));
+    /// simulation.run();
+    /// client.write(ShopQuery::price(7), 75);
+    /// simulation.advance(Duration::from_secs(5));
+    /// assert_eq!(store.read(|cache| cache.price.data(&7).copied()), Some(70));
+    /// ```
     pub fn poll(self, interval: impl Into<Option<Duration>>) -> Self {
         Self {
             poll: interval.into().filter(|interval| !interval.is_zero()),
@@ -58,11 +68,27 @@ impl Options {
     }
 
     /// Fetches when the app gains focus, unless the data is younger than a `stale_after`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe_with(ShopQuery::price(7), slice_query::Options::default().refetch_on_focus());
+    /// simulation.run();
+    /// client.focused();
+    /// assert!(price.state().is_fetching);
+    /// ```
     pub fn refetch_on_focus(self) -> Self {
         Self { on_focus: true, ..self }
     }
 
     /// Fetches when the network is back, unless the data is younger than a `stale_after`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe_with(ShopQuery::price(7), slice_query::Options::default().refetch_on_reconnect());
+    /// simulation.run();
+    /// client.reconnected();
+    /// assert!(price.state().is_fetching);
+    /// ```
     pub fn refetch_on_reconnect(self) -> Self {
         Self { on_reconnect: true, ..self }
     }

@@ -11,7 +11,19 @@ use std::fmt;
 
 type Found = Option<Option<Entry>>;
 
-/// Keeps an entry in the cache and up to date. Dropping it unsubscribes.
+/// Keeps an entry in the cache and up to date. Dropping it unsubscribes, so keep it for as long as the
+/// data is shown.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// type PriceQuery = fn(Shop, u32) -> Result<u32, String>;
+///
+/// struct PriceTag { price: slice_query::Subscription<PriceQuery> }
+///
+/// let tag = PriceTag { price: client.subscribe(ShopQuery::price(7)) };
+/// simulation.run();
+/// assert_eq!(tag.price.state().data.as_deref(), Some(&70));
+/// ```
 #[must_use = "dropping a subscription unsubscribes; keep it for as long as the data is shown"]
 pub struct Subscription<E: QueryEndpoint> {
     client: Client<E::Api>,
@@ -67,34 +79,78 @@ impl<E: QueryEndpoint> Subscription<E> {
         self.options.is_passive
     }
 
-    /// The client that made it.
+    /// The client that made this subscription, so that its holder need not keep one too.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7));
+    /// assert_eq!(price.client(), &client);
+    /// ```
     pub fn client(&self) -> &Client<E::Api> {
         &self.client
     }
 
-    /// What it is subscribed to.
+    /// The query that it is subscribed to, or `None` if it is skipped.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7));
+    /// assert_eq!(price.query(), Some(&ShopQuery::price(7)));
+    /// ```
     pub fn query(&self) -> Option<&Query<E>> {
         self.query.as_ref()
     }
 
     /// Subscribes to another query, or with `None` to nothing. Until the new one has data, the old
     /// one's is in [`QueryState::previous`].
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut price = client.subscribe(ShopQuery::price(7));
+    /// simulation.run();
+    /// price.switch(ShopQuery::price(8));
+    /// assert_eq!((price.state().data, price.state().previous.as_deref()), (None, Some(&70)));
+    /// ```
     pub fn switch(&mut self, query: impl Into<Option<Query<E>>>) {
         self.change(query.into(), self.options, Start::AsUsual);
     }
 
-    /// Changes when the entry is fetched again.
+    /// Changes when the entry is fetched again, as to stop polling a job that has finished.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # use {slice_query::Options, std::time::Duration};
+    /// let mut price = client.subscribe_with(ShopQuery::price(7), Options::default().poll(Duration::from_secs(5)));
+    /// price.set_options(Options::default());
+    /// assert_eq!(simulation.tasks(), 0);
+    /// ```
     pub fn set_options(&mut self, options: Options) {
         self.change(self.query().cloned(), options, Start::AsUsual);
     }
 
     /// The entry's data and status now.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7));
+    /// assert!(price.state().is_loading());
+    /// ```
     pub fn state(&self) -> StateOf<E> {
         let entry = self.hold.as_ref().and_then(Hold::entry);
         QueryState::with_stand_ins(entry.as_ref(), self.stand_ins.of(entry.as_ref()))
     }
 
-    /// A selector of that [`state`](Self::state), to watch. A switch needs a new one.
+    /// A selector of this subscription's [`state`](Self::state), to watch. After a
+    /// [`switch`](Self::switch), take a new one.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7));
+    /// let (screen, shown) = std::sync::mpsc::channel();
+    /// let _watch = store.watch(price.selector(), move |price| screen.send(price.data.clone()).unwrap());
+    /// simulation.run();
+    /// assert_eq!(shown.try_recv().unwrap().as_deref(), Some(&70));
+    /// ```
     pub fn selector(
         &self,
     ) -> Map<Option<EntryById<E>>, impl Fn(Found) -> StateOf<E> + Clone + Send + Sync + use<E>>
@@ -116,7 +172,15 @@ impl<E: QueryEndpoint> Subscription<E> {
         by_id(borrowed::<QueryDef<E>>(key.query).by_args, key.args.clone())
     }
 
-    /// Sends a request, unless one is open.
+    /// Sends a request, unless one is open. The data stays until the reply has come.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = client.subscribe(ShopQuery::price(7));
+    /// simulation.run();
+    /// price.refetch();
+    /// assert!(price.state().is_fetching && price.state().data.is_some());
+    /// ```
     pub fn refetch(&self) {
         self.request(Direction::All);
     }
@@ -162,6 +226,13 @@ impl<E: QueryEndpoint> Subscription<E> {
 
 impl<E: QueryEndpoint<Data = Pages<P, T>>, P, T> Subscription<E> {
     /// Fetches the page after the last, if there is one. Beyond `max_pages`, the first is dropped.
+    ///
+    /// ```
+    #[doc = include_str!("pages_example.txt")]
+    /// history.next_page();
+    /// simulation.run();
+    /// assert_eq!(Vec::from_iter(history.state().data.unwrap().iter()), ["page 5", "page 6"]);
+    /// ```
     pub fn next_page(&self) {
         if self.state().data.is_some_and(|pages| pages.has_next()) {
             self.request(Direction::Next);
@@ -169,6 +240,13 @@ impl<E: QueryEndpoint<Data = Pages<P, T>>, P, T> Subscription<E> {
     }
 
     /// Fetches the page before the first, if there is one. Beyond `max_pages`, the last is dropped.
+    ///
+    /// ```
+    #[doc = include_str!("pages_example.txt")]
+    /// history.previous_page();
+    /// simulation.run();
+    /// assert_eq!(Vec::from_iter(history.state().data.unwrap().iter()), ["page 4", "page 5"]);
+    /// ```
     pub fn previous_page(&self) {
         if self.state().data.is_some_and(|pages| pages.has_previous()) {
             self.request(Direction::Previous);

@@ -7,6 +7,31 @@ use std::{fmt, marker::PhantomData, sync::Arc};
 
 /// What an endpoint's `writes` function puts the reply in. Watchers see that and the success as one
 /// change. A query's function leaves an entry alone if that may have newer data than the reply.
+///
+/// ```
+/// use slice_query::{Client, Writer, api, testing::Simulation};
+///
+/// struct Blog;
+///
+/// #[api]
+/// impl Blog {
+///     #[query]
+///     async fn title(&self, id: u32) -> Result<String, String> { Ok(format!("Post {id}")) }
+///
+///     #[mutation(writes = keep_title)]
+///     async fn retitle(&self, _id: u32, title: &str) -> Result<String, String> { Ok(title.trim().into()) }
+/// }
+///
+/// fn keep_title(cache: &mut Writer<'_, Blog>, id: &u32, _sent: &str, stored: &str) {
+///     cache.write(BlogQuery::title(*id), stored.into());
+/// }
+///
+/// # let (store, simulation) = (slice_runtime::Store::new(BlogCache::default()), Simulation::default());
+/// # let client = Client::new(store.scope(), Blog, simulation.config());
+/// client.mutate(BlogMutation::retitle(1, " Tea "));
+/// simulation.run();
+/// assert_eq!(store.read(|cache| cache.title.data(&1).cloned()).unwrap(), "Tea");
+/// ```
 pub struct Writer<'a, A: Api>(Step<'a>, PhantomData<fn() -> A>);
 
 impl<'a, A: Api> Writer<'a, A> {
@@ -14,12 +39,27 @@ impl<'a, A: Api> Writer<'a, A> {
         Self(step, PhantomData)
     }
 
-    /// As [`Client::write`](crate::Client::write).
+    /// Sets the data of `query`, and makes its entry if need be, as
+    /// [`Client::write`](crate::Client::write) does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// fn keep_price(cache: &mut slice_query::Writer<'_, Shop>, item: &u32, price: &u32) {
+    ///     cache.write(ShopQuery::price(*item), *price);
+    /// }
+    /// ```
     pub fn write<E: QueryEndpoint<Api = A>>(&mut self, query: Query<E>, data: E::Data) {
         self.0.write(&query.into_key(), Arc::new(data));
     }
 
-    /// As [`Client::update`](crate::Client::update).
+    /// Edits the data of `query` if it has some, as [`Client::update`](crate::Client::update) does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// fn apply_discount(cache: &mut slice_query::Writer<'_, Shop>, item: &u32, discount: &u32) {
+    ///     cache.update(ShopQuery::price(*item), |price| *price -= discount);
+    /// }
+    /// ```
     pub fn update<E: QueryEndpoint<Api = A>>(
         &mut self,
         query: Query<E>,
@@ -37,7 +77,31 @@ impl<A: Api> fmt::Debug for Writer<'_, A> {
 
 type TypedEdit<T> = Box<dyn FnOnce(&mut T) + Send>;
 
-/// What a query's `updates` method streams into its entry with.
+/// Lets a query's `updates` method edit that query's entry, for each message of a stream.
+///
+/// ```
+/// use slice_query::{Client, Updates, api, testing::Simulation};
+///
+/// struct Blog;
+///
+/// #[api]
+/// impl Blog {
+///     #[query(updates = count_likes)]
+///     async fn likes(&self) -> Result<u32, String> { Ok(10) }
+///
+///     async fn count_likes(&self, likes: Updates<u32>) {
+///         for more in [1, 2] { // As from a socket.
+///             likes.update(move |likes| *likes += more);
+///         }
+///     }
+/// }
+///
+/// # let (store, simulation) = (slice_runtime::Store::new(BlogCache::default()), Simulation::default());
+/// # let client = Client::new(store.scope(), Blog, simulation.config());
+/// let likes = client.subscribe(BlogQuery::likes());
+/// simulation.run();
+/// assert_eq!(likes.state().data.as_deref(), Some(&13));
+/// ```
 pub struct Updates<T>(Arc<dyn Fn(TypedEdit<T>) + Send + Sync>);
 
 impl<T> Updates<T> {
@@ -47,6 +111,12 @@ impl<T> Updates<T> {
 
     /// Edits the entry's data, if it has some. During a request the edit waits, and goes on top of the
     /// reply, which may have it already.
+    ///
+    /// ```
+    /// fn on_message(messages: &slice_query::Updates<Vec<String>>, text: String) {
+    ///     messages.update(|messages| messages.push(text));
+    /// }
+    /// ```
     pub fn update(&self, edit: impl FnOnce(&mut T) + Send + 'static) {
         self.0(Box::new(edit));
     }

@@ -24,7 +24,17 @@ pub enum Occasion {
 pub(crate) type Guard = Box<dyn Send + Sync>;
 type Listen = fn(Arc<dyn Fn(Occasion) + Send + Sync>) -> Guard;
 
-/// A client's executor, timer and clock, and the defaults of its endpoints.
+/// A client's executor, timer and clock, and the defaults of its endpoints. Start from `Config::tokio`,
+/// `Config::browser` or, in a test, [`Simulation::config`](crate::testing::Simulation::config).
+///
+/// ```
+#[doc = include_str!("../client/example.txt")]
+/// # use std::time::Duration;
+/// let client = Client::new(store.scope(), Shop, simulation.config().retries(2).timeout(Duration::from_secs(10)));
+/// let price = client.subscribe(ShopQuery::price(7));
+/// simulation.run();
+/// assert!(price.state().data.is_some());
+/// ```
 #[derive(Clone)]
 #[must_use]
 pub struct Config {
@@ -47,8 +57,23 @@ pub struct Config {
 }
 
 impl Config {
-    /// `spawn` hands a task to an executor. `clock` gives the time since 1970, which goes into the
-    /// cache, so that saved data keeps its age.
+    /// A config for any executor. `spawn` hands a task to it, and `timer` sleeps on it. `clock` gives
+    /// the time since 1970, which goes into the cache, so that saved data keeps its age.
+    ///
+    /// ```
+    /// use slice_query::{Config, Task};
+    /// use std::time::{Duration, UNIX_EPOCH};
+    ///
+    /// # mod executor {
+    /// #     pub fn spawn(_: slice_query::Task) {}
+    /// #     pub async fn sleep(_: std::time::Duration) {}
+    /// # }
+    /// let config = Config::new(
+    ///     |task: Task| executor::spawn(task),
+    ///     |time: Duration| executor::sleep(time),
+    ///     || UNIX_EPOCH.elapsed().unwrap_or_default(),
+    /// );
+    /// ```
     pub fn new<T>(
         spawn: impl Fn(Task) + Send + Sync + 'static,
         timer: T,
@@ -83,6 +108,10 @@ impl Config {
 
     /// The current tokio runtime, and its clock (feature `tokio`). The client may then be used from
     /// any thread.
+    ///
+    /// ```no_run
+    /// let config = slice_query::Config::tokio().retries(2);
+    /// ```
     ///
     /// # Panics
     ///
@@ -123,23 +152,70 @@ impl Config {
     }
 
     /// How long an entry stays after its last subscriber has gone. The default is 60 seconds.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// # use std::time::Duration;
+    /// let client = Client::new(store.scope(), Shop, simulation.config().keep_unused(Duration::from_secs(300)));
+    /// client.prefetch(ShopQuery::price(7));
+    /// simulation.advance(Duration::from_secs(299));
+    /// assert_eq!(store.read(|cache| cache.price.len()), 1);
+    /// ```
     pub fn keep_unused(self, keep_unused: Duration) -> Self {
         Self { keep_unused, ..self }
     }
 
     /// How many entries without a subscriber may stay. Beyond that, the longest unused one goes. By
     /// default there is no bound.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// let client = Client::new(store.scope(), Shop, simulation.config().max_unused(100));
+    /// for item in 0..1000 {
+    ///     client.write(ShopQuery::price(item), 5);
+    /// }
+    /// assert_eq!(store.read(|cache| cache.price.len()), 100);
+    /// ```
     pub fn max_unused(self, max_unused: usize) -> Self {
         Self { max_unused, ..self }
     }
 
     /// The age at which a new subscriber fetches data again. By default it does not age.
+    ///
+    /// ```
+    #[doc = include_str!("../client/example.txt")]
+    /// # use std::time::Duration;
+    /// let client = Client::new(store.scope(), Shop, simulation.config().stale_after(Duration::from_secs(30)));
+    /// client.write(ShopQuery::price(7), 75);
+    /// simulation.advance(Duration::from_secs(30));
+    /// assert!(client.subscribe(ShopQuery::price(7)).state().is_fetching);
+    /// ```
     pub fn stale_after(self, stale_after: Duration) -> Self {
         Self { stale_after, ..self }
     }
 
     /// How often a failed query is tried again. The default is never. A mutation is only retried if it
     /// says so itself.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use slice_query::{Client, api, testing::Simulation};
+    /// struct Shop;
+    ///
+    /// #[api]
+    /// impl Shop {
+    ///     #[query]
+    ///     async fn price(&self) -> Result<u32, String> { Err("busy".into()) }
+    /// }
+    ///
+    /// # let (store, simulation) = (slice_runtime::Store::new(ShopCache::default()), Simulation::default());
+    /// let client = Client::new(store.scope(), Shop, simulation.config().retries(1));
+    /// let price = client.subscribe(ShopQuery::price());
+    /// simulation.run();
+    /// assert!(price.state().error.is_none()); // The retry is still to come.
+    /// simulation.advance(Duration::from_secs(1));
+    /// assert!(price.state().error.is_some());
+    /// ```
     pub fn retries(self, retries: u32) -> Self {
         Self { retries, ..self }
     }
@@ -147,11 +223,47 @@ impl Config {
     /// The pause before a retry doubles from `first` up to `longest`, and is then shortened at random by
     /// up to half. The default is half a second, up to 30. After a request's tenth retry, the pause is
     /// at least half a second.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use slice_query::{Client, api, testing::Simulation};
+    /// struct Shop;
+    ///
+    /// #[api]
+    /// impl Shop {
+    ///     #[query]
+    ///     async fn price(&self) -> Result<u32, String> { Err("busy".into()) }
+    /// }
+    ///
+    /// # let (store, simulation) = (slice_runtime::Store::new(ShopCache::default()), Simulation::default());
+    /// let client = Client::new(store.scope(), Shop, simulation.config().retries(1).backoff(Duration::from_secs(10), Duration::MAX));
+    /// let price = client.subscribe(ShopQuery::price());
+    /// simulation.advance(Duration::from_secs(4));
+    /// assert!(price.state().is_fetching);
+    /// ```
     pub fn backoff(self, first: Duration, longest: Duration) -> Self {
         Self { backoff: (first, longest), ..self }
     }
 
     /// How long one attempt, or each page of one, may take. By default there is no limit.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use slice_query::{Client, api, testing::Simulation};
+    /// struct Shop;
+    ///
+    /// #[api]
+    /// impl Shop {
+    ///     #[query]
+    ///     async fn price(&self) -> Result<u32, String> { std::future::pending().await }
+    /// }
+    ///
+    /// # let (store, simulation) = (slice_runtime::Store::new(ShopCache::default()), Simulation::default());
+    /// let client = Client::new(store.scope(), Shop, simulation.config().timeout(Duration::from_secs(10)));
+    /// let price = client.subscribe(ShopQuery::price());
+    /// simulation.advance(Duration::from_secs(10));
+    /// assert_eq!(price.state().error, Some(slice_query::QueryError::TimedOut));
+    /// ```
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
     }

@@ -71,7 +71,7 @@ pub struct Engine {
 }
 
 struct Table {
-    /// Those of the revision that it last described.
+    /// The epoch and count of the cache when this table last matched it.
     epoch: u64,
     count: u64,
     /// Whether this cache has gone back in time, so that it may also jump forward.
@@ -154,7 +154,8 @@ impl Engine {
         engine
     }
 
-    /// It rises, so it also says which of two things came first.
+    /// A new id for a slot, a request or a call. Ids rise, so they also serve as moments that say which
+    /// of two things came first.
     pub(crate) fn next_id(&self) -> u64 {
         self.next_id.fetch_add(1, SeqCst)
     }
@@ -228,6 +229,7 @@ impl Engine {
         result
     }
 
+    /// Whether something other than this client has changed the cache since its last step.
     fn is_behind(&self) -> bool {
         !self.is_retired.load(SeqCst)
             && self.host.revision().id != self.known.load(SeqCst)
@@ -235,7 +237,7 @@ impl Engine {
     }
 }
 
-/// Nothing may stay loading.
+/// The requests end with the client, so their entries must not stay marked as fetching.
 impl Drop for Engine {
     fn drop(&mut self) {
         self.resign();

@@ -29,7 +29,7 @@ pub(crate) enum Start {
 }
 
 pub(super) struct Request {
-    /// Also the moment at which it began.
+    /// Ids rise, so this is also the moment at which the request began.
     pub(super) id: u64,
     pub(super) direction: Direction,
     /// The entry was written since, so the reply may be older than its data.
@@ -195,8 +195,12 @@ impl Step<'_> {
         self.set_tags(key, Vec::new());
         self.end_request(key);
         if let Some(slot) = self.table.slots.remove(key) {
-            slot.unused.iter().for_each(|(place, _)| _ = self.table.unused.remove(place));
-            slot.timer.iter().for_each(|timer| _ = self.table.timers.due.remove(timer));
+            if let Some((place, _)) = slot.unused {
+                self.table.unused.remove(&place);
+            }
+            if let Some(timer) = slot.timer {
+                self.table.timers.due.remove(&timer);
+            }
         }
     }
 }

@@ -52,7 +52,7 @@ impl Step<'_> {
         true
     }
 
-    /// It does not use the store.
+    /// Counts one user of the entry less. It does not use the store, so it may run outside a step.
     pub(crate) fn remove_user(&mut self, key: &Key, interest: Interest) {
         let Some(slot) = self.table.slots.get_mut(key) else { return };
         let was_polled = !slot.polls.is_empty();
@@ -139,7 +139,7 @@ impl Slot {
         self.is_stale || self.updated_at.is_none() || self.is_fresh(key, engine) == Some(false)
     }
 
-    /// `None` if its data does not age.
+    /// Whether the data is younger than its `stale_after`. `None` if there is none, or it does not age.
     pub(super) fn is_fresh(&self, key: &Key, engine: &Engine) -> Option<bool> {
         let (limit, updated_at) =
             (key.query.policy().stale_after.unwrap_or(engine.config.stale_after), self.updated_at?);

@@ -12,10 +12,10 @@ use std::time::Duration;
 pub(super) struct Tags {
     /// By the id of the slot, so that requests go out in the same order at every run.
     providers: HashMap<Tag, BTreeMap<u64, Key>>,
-    /// When each was last invalidated, for as long as an older request may be open.
+    /// When each tag was last invalidated, for as long as an older request may be open.
     invalidated: HashMap<Tag, u64>,
     pub(super) last_invalidation: u64,
-    /// The time of that on the clock.
+    /// The time of the last invalidation on the clock.
     pub(super) invalidated_at: Option<Duration>,
     open_requests: BTreeSet<u64>,
 }
@@ -104,7 +104,9 @@ impl Step<'_> {
         self.table.tags.invalidated_at = Some(self.now());
         tags.into_iter().for_each(|tag| self.table.tags.note(tag));
         for key in matching.values() {
-            self.slot(key).request.iter_mut().for_each(|open| open.is_invalidated = true);
+            if let Some(open) = &mut self.slot(key).request {
+                open.is_invalidated = true;
+            }
             self.refresh(key);
         }
     }

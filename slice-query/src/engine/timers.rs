@@ -35,7 +35,9 @@ impl Step<'_> {
             let keep = key.query.policy().keep_unused.unwrap_or(config.keep_unused);
             since.checked_add(if slot.is_prefetching { keep.max(PREFETCH_TIME) } else { keep })
         } else {
-            slot.unused.take().iter().for_each(|(place, _)| _ = table.unused.remove(place));
+            if let Some((place, _)) = slot.unused.take() {
+                table.unused.remove(&place);
+            }
             let is_hidden = self.engine.group.is_hidden.load(SeqCst);
             let poll = slot.polls.keys().find(|poll| !(is_hidden && poll.pauses_while_hidden));
             match (slot.blame.fetch_at, poll) {
@@ -47,7 +49,9 @@ impl Step<'_> {
         };
         let timer = due.map(|due| (due, slot.id));
         if timer != slot.timer {
-            slot.timer.iter().for_each(|old| _ = table.timers.due.remove(old));
+            if let Some(old) = slot.timer {
+                table.timers.due.remove(&old);
+            }
             table.timers.due.extend(timer.map(|timer| (timer, key.clone())));
             table.timers.has_new_fetch |= slot.users > 0 && timer.is_some();
             slot.timer = timer;
@@ -63,7 +67,7 @@ impl Step<'_> {
         self.schedule(key);
     }
 
-    /// Whether either of the next two has anything to do.
+    /// Whether there are too many unused entries, or the timer has to be set.
     pub(super) fn needs_upkeep(&self) -> bool {
         self.table.unused.len() > self.engine.config.max_unused || !self.is_armed()
     }

@@ -12,6 +12,13 @@ use {crate::app::PageHandle, slice_fullstack::page::Page, std::marker::PhantomDa
 /// endpoints then run in that request's context.
 ///
 /// With the feature `fullstack`, what the hooks of an `#[api(serde)]` render goes to the browser.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let client = Client::new(store.scope(), Shop, simulation.config()); // Or `Config::platform()`.
+/// provide_client(client.clone());
+/// assert_eq!(use_client::<Shop>(), client);
+/// ```
 pub fn provide_client<A: Api>(client: Client<A>) {
     if let Some(scope) = client.scope() {
         request::adopt(&scope);
@@ -30,7 +37,16 @@ pub fn provide_client<A: Api>(client: Client<A>) {
     }
 }
 
-/// The client that [`provide_client`] was given, or that `provide_app` made.
+/// The client that [`provide_client`] was given, or that `provide_app` made. Use it to prefetch, to
+/// invalidate, or to await a mutation.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let client = use_client::<Shop>();
+/// let on_hover = move || client.prefetch(ShopQuery::price(7));
+/// on_hover();
+/// assert_eq!(use_client::<Shop>().activity().fetching, 1);
+/// ```
 ///
 /// # Panics
 ///

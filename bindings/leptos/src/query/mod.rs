@@ -30,6 +30,15 @@ use subscription::{Hook, Wanted};
 
 /// Subscribes to a query until the component unmounts. `query` may read signals, and gives `None` to
 /// skip it. A page from a server does not wait for it; `use_suspense_query` is the hook for that.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let item = RwSignal::new(7);
+/// let price = use_query(move || ShopQuery::price(item.get()));
+/// # answer();
+/// // Once the server has answered:
+/// assert_eq!(price.data().as_deref(), Some(&70));
+/// ```
 #[track_caller]
 pub fn use_query<E: QueryEndpoint, Q: Into<Option<Query<E>>>>(
     query: impl Fn() -> Q + Send + Sync + 'static,
@@ -38,6 +47,15 @@ pub fn use_query<E: QueryEndpoint, Q: Into<Option<Query<E>>>>(
 }
 
 /// Subscribes as [`use_query`] does, with polling or refetching. `options` may read signals too.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let price = use_query_with(|| ShopQuery::price(7), || Options::default().refetch_on_focus());
+/// # answer();
+/// // Once the server has answered:
+/// use_client::<Shop>().focused();
+/// assert!(price.state().is_fetching);
+/// ```
 #[track_caller]
 pub fn use_query_with<E: QueryEndpoint, Q: Into<Option<Query<E>>>>(
     query: impl Fn() -> Q + Send + Sync + 'static,
@@ -49,11 +67,25 @@ pub fn use_query_with<E: QueryEndpoint, Q: Into<Option<Query<E>>>>(
     UseQuery(hook)
 }
 
-/// A `Copy` handle to a component's query.
+/// A `Copy` handle to a component's query, from [`use_query`].
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let price = use_query(|| ShopQuery::price(7));
+/// let label = move || price.data().map_or("Loading".into(), |price| format!("{price} EUR"));
+/// assert_eq!(label(), "Loading");
+/// ```
 pub struct UseQuery<E: QueryEndpoint>(Hook<E>);
 
 impl<E: QueryEndpoint> UseQuery<E> {
-    /// Its data and status. Reading it is tracked.
+    /// The query's data and status. Reading it is tracked, so the reader runs again when either
+    /// changes.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = use_query(|| ShopQuery::price(7));
+    /// assert!(price.state().is_loading());
+    /// ```
     #[track_caller]
     pub fn state(&self) -> QueryState<E::Data, E::Error> {
         self.0.state()
@@ -63,15 +95,11 @@ impl<E: QueryEndpoint> UseQuery<E> {
     /// data. With `keep_equal`, a refetch that brings nothing new so costs it nothing.
     ///
     /// ```
-    /// # struct Shop;
-    /// # #[slice_query::api] impl Shop {
-    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-    /// # }
-    /// # use leptos::prelude::*;
-    /// # fn price() {
-    /// let price = slice_leptos::query::use_query(|| ShopQuery::price(7));
-    /// view! { <p>{move || price.data().map(|price| *price)}</p> };
-    /// # }
+    #[doc = include_str!("example.txt")]
+    /// let price = use_query(|| ShopQuery::price(7));
+    /// # answer();
+    /// // Once the server has answered:
+    /// assert_eq!(price.data().as_deref(), Some(&70));
     /// ```
     #[track_caller]
     pub fn data(&self) -> Option<Arc<E::Data>> {
@@ -79,6 +107,15 @@ impl<E: QueryEndpoint> UseQuery<E> {
     }
 
     /// Sends a request, unless one is open.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = use_query(|| ShopQuery::price(7));
+    /// # answer();
+    /// // Once the server has answered:
+    /// price.refetch();
+    /// assert!(price.state().is_fetching);
+    /// ```
     pub fn refetch(&self) {
         self.0.act(Subscription::refetch);
     }
@@ -87,19 +124,16 @@ impl<E: QueryEndpoint> UseQuery<E> {
     /// as aborted.
     ///
     /// ```
-    /// # struct Shop;
-    /// # #[slice_query::api] impl Shop {
-    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-    /// # }
-    /// # use leptos::prelude::*;
-    /// # fn price() {
-    /// let price = slice_leptos::query::use_query(|| ShopQuery::price(7));
-    /// let refresh = async move {
-    ///     if let Err(error) = price.fetch().await {
-    ///         println!("Not refreshed: {error}");
-    ///     }
-    /// };
-    /// # }
+    #[doc = include_str!("example.txt")]
+    /// let price = use_query(|| ShopQuery::price(7));
+    /// let is_refreshing = RwSignal::new(true);
+    /// any_spawner::Executor::spawn_local(async move {
+    ///     _ = price.fetch().await;
+    ///     is_refreshing.set(false);
+    /// });
+    /// # answer();
+    /// // Once the server has answered:
+    /// assert!(!is_refreshing.get());
     /// ```
     pub fn fetch(&self) -> Reply<E> {
         self.0.act(Subscription::fetch).unwrap_or_else(slice_query::hooks::aborted)
@@ -108,15 +142,11 @@ impl<E: QueryEndpoint> UseQuery<E> {
     /// Drops the open request, if there is one, and sends a new one. Use it for a "try again" button.
     ///
     /// ```
-    /// # struct Shop;
-    /// # #[slice_query::api] impl Shop {
-    /// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-    /// # }
-    /// # use leptos::prelude::*;
-    /// # fn price() {
-    /// let price = slice_leptos::query::use_query(|| ShopQuery::price(7));
-    /// view! { <button on:click=move |_| price.restart()>"Try again"</button> };
-    /// # }
+    #[doc = include_str!("example.txt")]
+    /// let price = use_query(|| ShopQuery::price(7));
+    /// let try_again = move || price.restart();
+    /// try_again();
+    /// assert!(price.state().is_fetching);
     /// ```
     pub fn restart(&self) {
         self.0.act(Subscription::restart);
@@ -125,11 +155,31 @@ impl<E: QueryEndpoint> UseQuery<E> {
 
 impl<E: QueryEndpoint<Data = Pages<P, T>>, P, T> UseQuery<E> {
     /// Fetches the page after the last, if there is one.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let reviews = use_query(ShopQuery::reviews); // It starts at page 5.
+    /// # answer();
+    /// reviews.next_page();
+    /// # answer();
+    /// // Once the server has answered:
+    /// assert_eq!(Vec::from_iter(reviews.data().unwrap().params()), [&5, &6]);
+    /// ```
     pub fn next_page(&self) {
         self.0.act(Subscription::next_page);
     }
 
     /// Fetches the page before the first, if there is one.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let reviews = use_query(ShopQuery::reviews); // It starts at page 5.
+    /// # answer();
+    /// reviews.previous_page();
+    /// # answer();
+    /// // Once the server has answered:
+    /// assert_eq!(Vec::from_iter(reviews.data().unwrap().params()), [&4, &5]);
+    /// ```
     pub fn previous_page(&self) {
         self.0.act(Subscription::previous_page);
     }

@@ -6,7 +6,15 @@ use reactive_graph::{signal::RwSignal, wrappers::read::Signal};
 use slice_query::{Call, Endpoint, Mutation, MutationState};
 use std::sync::Arc;
 
-/// Prepares a mutation, which `mutation` makes from what [`run`](UseMutation::run) is given.
+/// Gives a component a mutation to send from a handler, and the status of its last call. `mutation`
+/// makes the request from what [`run`](UseMutation::run) is given.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let buy = use_mutation(ShopMutation::buy);
+/// buy.run(7);
+/// assert!(buy.state().is_pending);
+/// ```
 #[track_caller]
 pub fn use_mutation<I: 'static, E: Endpoint>(
     mutation: impl Fn(I) -> Mutation<E> + Send + Sync + 'static,
@@ -19,20 +27,44 @@ pub fn use_mutation<I: 'static, E: Endpoint>(
     UseMutation { state, run: StoredValue::new(Arc::new(run)) }
 }
 
-/// A `Copy` handle to a component's mutation.
+/// A `Copy` handle to a component's mutation, from [`use_mutation`].
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let buy = use_mutation(ShopMutation::buy);
+/// let (on_click, is_disabled) = (move || buy.run(7), move || buy.state().is_pending);
+/// on_click();
+/// assert!(is_disabled());
+/// ```
 pub struct UseMutation<I: 'static, E: Endpoint> {
     state: Signal<MutationState<E::Data, E::Error>>,
     run: StoredValue<Arc<dyn Fn(I) + Send + Sync>>,
 }
 
 impl<I, E: Endpoint> UseMutation<I, E> {
-    /// Sends it. It goes on when the component unmounts. To await the outcome, use the client's `mutate`.
+    /// Sends the mutation. It goes on when the component unmounts. To await the outcome, use the
+    /// client's `mutate`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let buy = use_mutation(ShopMutation::buy);
+    /// buy.run(7);
+    /// # answer();
+    /// // Once the server has answered:
+    /// assert!(buy.state().data.is_some());
+    /// ```
     #[track_caller]
     pub fn run(&self, input: I) {
         self.run.get_value()(input);
     }
 
     /// The status of the last call. Reading it is tracked.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let buy = use_mutation(ShopMutation::buy);
+    /// assert!(!buy.state().is_pending);
+    /// ```
     pub fn state(&self) -> MutationState<E::Data, E::Error> {
         self.state.get()
     }

@@ -25,6 +25,14 @@ impl<T: Slice> UseScope<T> {
     /// The selector's value, as a signal that wakes its readers only when that value changes. The
     /// selector may read other signals. While the slice is absent, the signal keeps its last value.
     ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let store = use_store::<App>();
+    /// let is_positive = store.select(|counter: &Counter| counter.value() > 0);
+    /// store.dispatch(CounterAction::add(1));
+    /// assert!(is_positive.get());
+    /// ```
+    ///
     /// # Panics
     ///
     /// If the slice is absent now.
@@ -42,6 +50,19 @@ impl<T: Slice> UseScope<T> {
 
     /// [`select`](Self::select), for a selector that is made from signals:
     /// `move || by_id(Todos::list, id.get())`.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let factor = RwSignal::new(2);
+    /// let store = use_store::<App>();
+    /// let scaled = store.select_with(move || {
+    ///     let factor = factor.get();
+    ///     slice_runtime::selector::map(Counter::value, move |value| value * factor)
+    /// });
+    /// store.dispatch(CounterAction::add(5));
+    /// factor.set(3);
+    /// assert_eq!(scaled.get(), 15);
+    /// ```
     #[track_caller]
     pub fn select_with<F, Kind>(
         &self,
@@ -78,6 +99,13 @@ impl<T: Slice> UseScope<T> {
     /// ```
     ///
     /// If the reducer rejects or corrects what was typed, the input goes back to the store's value.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let (value, set_value) = use_store::<App>().bind(Counter::value, CounterAction::set);
+    /// set_value.set(5);
+    /// assert_eq!(value.get(), 5);
+    /// ```
     #[track_caller]
     pub fn bind<F, Kind, A, UniquePath>(
         &self,

@@ -24,7 +24,7 @@ impl ErrorForm {
     pub(super) const MESSAGE_ONLY: Self =
         Self { write: |_| None, read: |_| None, in_args: &[], in_data: &[] };
 
-    /// The same form, for an endpoint with these parameters.
+    /// This form, for an endpoint with these parameters.
     #[must_use]
     pub fn with_names(self, in_args: Names, in_data: Names) -> Self {
         Self { in_args, in_data, ..self }
