@@ -9,8 +9,18 @@ use crate::erased::once;
 use crate::{Accepts, Slice};
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Sends several actions with one notification. A rejection goes to the error handler, and
-    /// does not stop the rest.
+    /// Sends several actions of one type, and notifies the watchers once, at the end.
+    ///
+    /// A rejection goes to the error handler, and does not stop the other actions. For all or
+    /// nothing, use a [`transaction`](Self::transaction).
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let (sender, badge) = channel();
+    /// let _watch = store.watch(Cart::count, move |count| sender.send(*count).unwrap());
+    /// store.dispatch_all(["tea", "milk", "sugar"].map(CartAction::add));
+    /// assert_eq!(Vec::from_iter(badge.try_iter()), [3]);
+    /// ```
     pub fn dispatch_all<A, UniquePath>(&self, actions: impl IntoIterator<Item = A>)
     where
         S: Accepts<A, UniquePath>,
@@ -18,8 +28,22 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         self.batch(|| actions.into_iter().for_each(|action| self.dispatch(action)));
     }
 
-    /// Runs `body`, and notifies once at its end for all that this thread dispatches in it. It is
-    /// [`dispatch_all`](Self::dispatch_all) for the actions of several slices.
+    /// Runs `body`, and notifies the watchers once, at its end, of all that this thread dispatches
+    /// in it. Use it in place of [`dispatch_all`](Self::dispatch_all) for the actions of several
+    /// slices.
+    ///
+    /// Each action changes the state at once, and other threads may read and dispatch in between.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let (sender, redraws) = channel();
+    /// let _screen = store.subscribe(move |_| sender.send(()).unwrap());
+    /// store.batch(|| {
+    ///     store.dispatch(CartAction::add("tea"));
+    ///     store.dispatch(WalletAction::top_up(500));
+    /// });
+    /// assert_eq!(redraws.try_iter().count(), 1);
+    /// ```
     pub fn batch<R>(&self, body: impl FnOnce() -> R) -> R {
         self.engine().batch(false, body)
     }
@@ -27,6 +51,23 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Runs `body` while other threads wait to read or dispatch, and notifies once at the end.
     ///
     /// Use it to check and then dispatch without a race. Nothing is cloned or rolled back.
+    ///
+    /// Do not wait in `body` for another thread that uses the store, since that thread is waiting
+    /// for you.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let add_sample = || store.exclusive(|| {
+    ///     if store.select(Cart::count) == 0 {
+    ///         store.dispatch(CartAction::add("free sample"));
+    ///     }
+    /// });
+    /// std::thread::scope(|threads| {
+    ///     threads.spawn(add_sample);
+    ///     threads.spawn(add_sample);
+    /// });
+    /// assert_eq!(store.select(Cart::count), 1);
+    /// ```
     pub fn exclusive<R>(&self, body: impl FnOnce() -> R) -> R {
         self.engine().batch(true, body)
     }

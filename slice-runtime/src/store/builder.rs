@@ -1,16 +1,18 @@
 use super::{Commit, MaybeSend, MaybeSync, Mode, Next, StoreError, StoreHandle, WeakHandle};
 use crate::{Rejection, Slice};
 
-/// Sets a store up. See [`StoreHandle::builder`].
+/// Sets up a store with middleware, observers and an error handler, which stay for the store's
+/// life. [`StoreHandle::builder`] creates one.
 ///
 /// ```
-/// # use slice_runtime::{Store, log_actions, slice};
-/// # #[derive(Default)] struct Counter(i64);
-/// # #[slice] impl Counter {}
-/// let store = Store::builder(Counter::default())
-///     .middleware(log_actions)
-///     .on_error(|_store, error| eprintln!("{error}"))
+#[doc = include_str!("../examples/shop.txt")]
+/// let (sender, toasts) = channel();
+/// let store = Store::builder(Shop::default())
+///     .middleware(slice_runtime::log_actions)
+///     .on_error(move |_store, error| sender.send(error.to_string()).unwrap())
 ///     .build();
+/// store.dispatch(WalletAction::pay(250));
+/// assert_eq!(toasts.try_recv().unwrap(), "wallet/pay was rejected: not enough money");
 /// ```
 #[must_use = "call `build` to get the store"]
 #[derive(Debug)]
@@ -19,7 +21,15 @@ pub struct StoreBuilder<S: Slice, M: Mode> {
 }
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Starts a store with middleware, observers or an error handler.
+    /// Starts to set up a store that holds `state`. Use it in place of [`new`](Self::new) to add
+    /// middleware, observers or an error handler.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let store = Store::builder(Shop::default()).middleware(slice_runtime::log_actions).build();
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_eq!(store.select(Cart::count), 1);
+    /// ```
     pub fn builder(state: S) -> StoreBuilder<S, M> {
         StoreBuilder { store: Self::new(state) }
     }
@@ -28,6 +38,19 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 impl<S: Slice, M: Mode> StoreBuilder<S, M> {
     /// Adds [middleware](StoreHandle::add_middleware) for the store's life. The first one added
     /// sees an action first.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// use slice_runtime::Rejection;
+    ///
+    /// let store = Store::builder(Wallet::default())
+    ///     .middleware(|_store, action, next| match action {
+    ///         WalletAction::TopUp { cents: 10_000.. } => Err(Rejection::new("wallet/top_up", "over the limit")),
+    ///         _ => next.run(action),
+    ///     })
+    ///     .build();
+    /// assert!(store.try_dispatch(WalletAction::top_up(50_000)).is_err());
+    /// ```
     pub fn middleware<F>(self, middleware: F) -> Self
     where
         F: Fn(&StoreHandle<S, M>, S::Action, Next<'_, S, M>) -> Result<(), Rejection>
@@ -37,7 +60,18 @@ impl<S: Slice, M: Mode> StoreBuilder<S, M> {
         self.setup(|store| store.add_middleware(middleware).detach())
     }
 
-    /// Adds a [commit observer](StoreHandle::observe) for the store's life.
+    /// Adds an [observer](StoreHandle::observe) for the store's life. It sees each action that took
+    /// effect, with the state after it, and runs under the store's lock.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let (sender, balances) = channel();
+    /// let store = Store::builder(Wallet::default())
+    ///     .observe(move |commit| sender.send(commit.state().cents).unwrap())
+    ///     .build();
+    /// store.dispatch_all([WalletAction::top_up(500), WalletAction::pay(200)]);
+    /// assert_eq!(Vec::from_iter(balances.try_iter()), [500, 300]);
+    /// ```
     pub fn observe<F>(self, observer: F) -> Self
     where
         F: FnMut(Commit<'_, S>) + MaybeSend<M>,
@@ -47,7 +81,19 @@ impl<S: Slice, M: Mode> StoreBuilder<S, M> {
         self.setup(|store| store.observe(observer).detach())
     }
 
-    /// Replaces the error handler, which logs by default. It may read and dispatch.
+    /// Replaces the error handler, which logs by default. The handler gets each [`StoreError`]: the
+    /// rejections of [`dispatch`](StoreHandle::dispatch), and the failures of background work. It
+    /// may read and dispatch.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let (sender, toasts) = channel();
+    /// let store = Store::builder(Shop::default())
+    ///     .on_error(move |_store, error| sender.send(error.to_string()).unwrap())
+    ///     .build();
+    /// store.dispatch(WalletAction::pay(250));
+    /// assert!(toasts.try_recv().unwrap().ends_with("not enough money"));
+    /// ```
     pub fn on_error<F: Fn(&StoreHandle<S, M>, StoreError) + MaybeSync<M>>(
         self,
         handler: F,
@@ -73,13 +119,30 @@ impl<S: Slice, M: Mode> StoreBuilder<S, M> {
         self.setup(|store| store.add_error_inspector(inspect))
     }
 
-    /// Runs any other set-up on the store. Extensions build their one-line installers on it.
+    /// Calls `setup` with the store, right away. Use it for set-up that has no method on the
+    /// builder, or to write such a method for an extension.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let (sender, badge) = channel();
+    /// let store = Store::builder(Shop::default())
+    ///     .setup(|store| store.watch(Cart::count, move |count| sender.send(*count).unwrap()).detach())
+    ///     .build();
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_eq!(badge.try_recv(), Ok(1));
+    /// ```
     pub fn setup(self, setup: impl FnOnce(&StoreHandle<S, M>)) -> Self {
         setup(&self.store);
         self
     }
 
-    /// The store.
+    /// Ends the set-up, and returns the store.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let store = Store::builder(Wallet { cents: 500 }).middleware(slice_runtime::log_actions).build();
+    /// assert_eq!(store.select(Wallet::cents), 500);
+    /// ```
     pub fn build(self) -> StoreHandle<S, M> {
         self.store
     }

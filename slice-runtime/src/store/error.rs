@@ -2,17 +2,34 @@ use crate::Rejection;
 use alloc::boxed::Box;
 use core::{error::Error, fmt};
 
-/// A failure that has no caller to return to. The store's error handler gets it.
+/// A failure that has no caller to return to. The store's
+/// [error handler](super::StoreBuilder::on_error) gets it.
+///
+/// ```
+#[doc = include_str!("../examples/shop.txt")]
+/// use slice_runtime::StoreError;
+///
+/// let (sender, toasts) = channel();
+/// let store = Store::builder(Shop::default())
+///     .on_error(move |_store, error| match error {
+///         StoreError::Rejected(rejection) => sender.send(rejection.reason().to_string()).unwrap(),
+///         other => eprintln!("{other}"),
+///     })
+///     .build();
+/// store.dispatch(WalletAction::pay(250));
+/// assert_eq!(toasts.try_recv().unwrap(), "not enough money");
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum StoreError {
-    /// An action sent with `dispatch` or `dispatch_all` was rejected.
+    /// An action was rejected whose sender does not get the result, as with `dispatch`,
+    /// `dispatch_all` and `dispatch_later`.
     Rejected(Rejection),
-    /// Work beside the store failed.
+    /// Work that runs beside the store failed, such as a listener or a save.
     Background {
         /// What failed, such as `"listener"` or `"persist"`.
         task: &'static str,
-        /// Why.
+        /// The error that the work failed with.
         error: Box<dyn Error + Send + Sync>,
     },
 }

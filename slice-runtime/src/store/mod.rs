@@ -95,24 +95,59 @@ pub type Store<S> = StoreHandle<S, Shared>;
 /// A store for one thread, whose state and callbacks need not be `Send`.
 ///
 /// The methods are on [`StoreHandle`].
+///
+/// ```
+/// # use slice_runtime::{LocalStore, slice};
+/// # #[derive(Default)] struct Counter(i64);
+/// # #[slice] impl Counter {
+/// #     fn increment(&mut self) { self.0 += 1 }
+/// #     fn value(&self) -> i64 { self.0 }
+/// # }
+/// use std::{cell::Cell, rc::Rc};
+///
+/// let store = LocalStore::new(Counter::default());
+/// let shown = Rc::new(Cell::new(0));
+/// let label = shown.clone();
+/// let _watch = store.watch(Counter::value, move |value| label.set(*value));
+/// store.dispatch(CounterAction::increment());
+/// assert_eq!(shown.get(), 1);
+/// ```
 pub type LocalStore<S> = StoreHandle<S, Local>;
 
-/// A handle that does not keep its [`Store`] alive.
+/// A handle that does not keep its [`Store`] alive. [`StoreHandle::downgrade`] makes one, and has
+/// an example.
 #[cfg(feature = "std")]
 pub type WeakStore<S> = WeakHandle<S, Shared>;
 
-/// A handle that does not keep its [`LocalStore`] alive.
+/// A handle that does not keep its [`LocalStore`] alive. [`StoreHandle::downgrade`] makes one, and
+/// has an example.
 pub type WeakLocalStore<S> = WeakHandle<S, Local>;
 
 /// A handle to one slice of a [`Store`]. It is `Clone + Send + Sync`.
 ///
 /// The methods are on [`ScopeHandle`].
+///
+/// ```
+#[doc = include_str!("../examples/shop.txt")]
+/// let cart: Scope<Cart> = store.scope();
+/// std::thread::spawn(move || cart.dispatch(CartAction::add("tea"))).join().unwrap();
+/// assert_eq!(store.select(Cart::count), 1);
+/// ```
 #[cfg(feature = "std")]
 pub type Scope<T> = ScopeHandle<T, Shared>;
 
 /// A handle to one slice of a [`LocalStore`].
 ///
 /// The methods are on [`ScopeHandle`].
+///
+/// ```
+#[doc = include_str!("../examples/shop.txt")]
+/// use slice_runtime::{LocalScope, LocalStore};
+///
+/// let cart: LocalScope<Cart> = LocalStore::new(Shop::default()).scope();
+/// cart.dispatch(CartAction::add("tea"));
+/// assert_eq!(cart.select(Cart::count), 1);
+/// ```
 pub type LocalScope<T> = ScopeHandle<T, Local>;
 
 /// A [`Scope`] that does not keep its store alive.

@@ -24,11 +24,23 @@ use crate::{Accepts, Rejection, Slice};
 use core::any::Any;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Sends an action of any slice in the store. A rejection goes to the error handler.
+    /// Sends an action of any slice in the store through the middleware to its reducer. The
+    /// reactions to it run next, and then the watchers.
+    ///
+    /// A rejection goes to the [error handler](super::StoreBuilder::on_error), which logs it by
+    /// default. To handle it yourself, use [`try_dispatch`](Self::try_dispatch).
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// store.dispatch(CartAction::add("tea"));
+    /// store.dispatch(WalletAction::top_up(500));
+    /// assert_eq!(store.select((Cart::count, Wallet::cents)), (1, 500));
+    /// ```
     ///
     /// # Panics
     ///
-    /// When called from a reducer, a selector, an observer or [`read`](Self::read).
+    /// When called from a reducer, a selector, an observer or [`read`](Self::read). Use
+    /// [`dispatch_later`](Self::dispatch_later) there.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn dispatch<A, UniquePath>(&self, action: A)
     where
@@ -39,11 +51,22 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         }
     }
 
-    /// Sends an action, and returns its rejection instead of reporting it.
+    /// Sends an action, and returns its rejection instead of giving it to the error handler. Use it
+    /// when the caller has to know, as a form that shows the reason does.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let rejection = store.try_dispatch(WalletAction::pay(250)).unwrap_err();
+    /// assert_eq!(rejection.reason().to_string(), "not enough money");
+    /// ```
     ///
     /// # Errors
     ///
-    /// If the reducer or middleware rejects the action. One that middleware drops is `Ok`.
+    /// If the reducer or middleware rejects the action. An action that middleware drops gives `Ok`.
+    ///
+    /// # Panics
+    ///
+    /// When called from a reducer, a selector, an observer or [`read`](Self::read).
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn try_dispatch<A, UniquePath>(&self, action: A) -> Result<(), Rejection>
     where

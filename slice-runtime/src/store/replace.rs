@@ -11,8 +11,19 @@ use crate::erased::downcast;
 use core::any::Any;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Puts in a new state, and returns the old one. Every watcher wakes, middleware is not asked,
-    /// and observers see [`Cause::Replaced`].
+    /// Puts in a new state, and returns the old one. Use it to load a document, or to start afresh
+    /// after a logout.
+    ///
+    /// Every watcher checks its value, middleware is not asked, and observers see
+    /// [`Cause::Replaced`].
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// store.dispatch(CartAction::add("tea"));
+    /// let before_logout = store.replace(Shop::default());
+    /// assert_eq!(before_logout.cart.items, ["tea"]);
+    /// assert_eq!(store.select(Cart::count), 0);
+    /// ```
     pub fn replace(&self, state: S) -> S {
         self.engine().edit(|engine, core, panics| {
             engine.leave_preview(core, panics);
@@ -20,8 +31,18 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         })
     }
 
-    /// Like [`replace`](Self::replace), for a debugger: observers see [`Cause::TimeTravel`], so no
-    /// listener runs and nothing is saved.
+    /// Puts in another state for a debugger, and the app goes on from there. Unlike with
+    /// [`replace`](Self::replace), observers see [`Cause::TimeTravel`], so no listener runs and
+    /// nothing is saved.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let earlier = store.snapshot();
+    /// store.dispatch(CartAction::add("tea"));
+    /// store.time_travel(earlier);
+    /// store.dispatch(CartAction::add("coffee"));
+    /// assert_eq!(store.snapshot().cart.items, ["coffee"]);
+    /// ```
     ///
     /// # Panics
     ///
@@ -33,7 +54,22 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         });
     }
 
-    /// Time travel that lasts until the next dispatch, which first brings the real state back.
+    /// Shows `state` to readers and watchers for a while, and keeps the real state aside. A
+    /// debugger uses it to show a past state without losing the present one.
+    ///
+    /// The next dispatch first brings the real state back, and so does
+    /// [`end_preview`](Self::end_preview). Observers see [`Cause::Preview`].
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let earlier = store.snapshot();
+    /// store.dispatch(CartAction::add("tea"));
+    /// store.preview(earlier);
+    /// assert_eq!(store.select(Cart::count), 0);
+    ///
+    /// store.dispatch(CartAction::add("milk"));
+    /// assert_eq!(store.snapshot().cart.items, ["tea", "milk"]);
+    /// ```
     ///
     /// # Panics
     ///
@@ -51,17 +87,44 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         });
     }
 
-    /// Brings the real state back, if a [`preview`](Self::preview) is showing.
+    /// Brings the real state back if [`preview`](Self::preview) has put another in its place, and
+    /// otherwise does nothing.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// store.dispatch(CartAction::add("tea"));
+    /// store.preview(Shop::default());
+    /// store.end_preview();
+    /// assert_eq!(store.select(Cart::count), 1);
+    /// ```
     pub fn end_preview(&self) {
         self.engine().end_preview();
     }
 
-    /// Whether a [`preview`](Self::preview) is showing.
+    /// Returns whether the store shows a state from [`preview`](Self::preview) in place of its real
+    /// one.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// store.preview(Shop::default());
+    /// assert!(store.is_previewing());
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert!(!store.is_previewing());
+    /// ```
     pub fn is_previewing(&self) -> bool {
         self.engine().is_previewing()
     }
 
-    /// Like [`read`](Self::read), but of the real state while a [`preview`](Self::preview) is showing.
+    /// Lends the real state to `reader`, even while [`preview`](Self::preview) shows another. Use
+    /// it in place of [`read`](Self::read) in code that saves or sends the state.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// store.dispatch(CartAction::add("tea"));
+    /// store.preview(Shop::default());
+    /// assert_eq!(store.read(|shop| shop.cart.count()), 0);
+    /// assert_eq!(store.read_present(|shop| shop.cart.count()), 1);
+    /// ```
     pub fn read_present<R>(&self, reader: impl FnOnce(&S) -> R) -> R {
         let reading = self.engine().read();
         let states = downcast::<States<S, M>>(&reading.core.root);

@@ -9,6 +9,18 @@ use core::fmt;
 
 /// Keeps a callback registered. Dropping it unregisters the callback, and it does not keep the
 /// store alive. Name it as `Subscription` or [`LocalSubscription`](super::LocalSubscription).
+///
+/// Bind it to a name such as `_watch`, since `let _ =` drops it at once.
+///
+/// ```
+#[doc = include_str!("../examples/shop.txt")]
+/// let (sender, badge) = channel();
+/// let watch = store.watch(Cart::count, move |count| sender.send(*count).unwrap());
+/// store.dispatch(CartAction::add("tea"));
+/// drop(watch);
+/// store.dispatch(CartAction::add("milk"));
+/// assert_eq!(Vec::from_iter(badge.try_iter()), [1]);
+/// ```
 #[must_use = "dropping a subscription unsubscribes; keep it, or call `detach`"]
 pub struct SubscriptionHandle<M: Mode>(Option<Registered<M>>);
 
@@ -53,7 +65,16 @@ impl<M: Mode> SubscriptionHandle<M> {
         Self(Some(Registered::Hook(ticket, remove)))
     }
 
-    /// Keeps the callback for as long as the store lives.
+    /// Keeps the callback registered for as long as the store lives, so that you need not hold on
+    /// to the subscription.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let (sender, badge) = channel();
+    /// store.watch(Cart::count, move |count| sender.send(*count).unwrap()).detach();
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_eq!(badge.try_recv(), Ok(1));
+    /// ```
     pub fn detach(mut self) {
         self.0 = None;
     }

@@ -11,8 +11,20 @@ use core::fmt::{self, Debug, Display};
 use core::marker::PhantomData;
 use core::panic::AssertUnwindSafe;
 
-/// An open transaction on the slice `S`, which is the whole state for one that a store has begun.
-/// See [`StoreHandle::transaction`].
+/// An open transaction, which [`StoreHandle::transaction`] lends to its closure. The actions sent
+/// through it are kept only if that closure returns `Ok`.
+///
+/// `S` is the whole state if a store began the transaction, and the scope's slice if a scope did.
+///
+/// ```
+#[doc = include_str!("../examples/shop.txt")]
+/// let purchase = store.transaction(|tx| {
+///     tx.dispatch(CartAction::add("tea"))?;
+///     tx.dispatch(WalletAction::pay(250))
+/// });
+/// assert!(purchase.is_err());
+/// assert_eq!(store.select(Cart::count), 0);
+/// ```
 pub struct Transaction<'a, S: Slice, M: Mode> {
     /// It is as safe to unwind through as the store is.
     engine: AssertUnwindSafe<Engine<'a, M>>,
@@ -31,10 +43,20 @@ impl<'a, S: Debug + Slice, M: Debug + Mode> Debug for Transaction<'a, S, M> {
 impl<S: Slice, M: Mode> Transaction<'_, S, M> {
     /// Sends an action through the middleware, as part of the transaction.
     ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// store.transaction(|tx| {
+    ///     tx.dispatch(WalletAction::top_up(500))?;
+    ///     tx.dispatch(WalletAction::pay(200))
+    /// })?;
+    /// assert_eq!(store.select(Wallet::cents), 300);
+    /// # Ok::<(), slice_runtime::Rejection>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// The action's rejection. Return it to roll the transaction back. In a thunk, each action is
-    /// rejected once the run has been aborted.
+    /// rejected once the thunk has been aborted.
     pub fn dispatch<A, Path>(&self, action: A) -> Result<(), Rejection>
     where
         S: Accepts<A, Path>,
@@ -45,7 +67,16 @@ impl<S: Slice, M: Mode> Transaction<'_, S, M> {
         self.engine.send(S::wrap_action(action))
     }
 
-    /// Borrows the state as the transaction has left it so far.
+    /// Lends `reader` the state as the transaction has left it so far.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let receipt = store.transaction(|tx| {
+    ///     tx.dispatch(CartAction::add("tea"))?;
+    ///     Ok(tx.read(|shop| shop.cart.items.join(", ")))
+    /// });
+    /// assert_eq!(receipt.unwrap(), "tea");
+    /// ```
     ///
     /// # Panics
     ///
@@ -56,6 +87,18 @@ impl<S: Slice, M: Mode> Transaction<'_, S, M> {
     }
 
     /// Runs a selector on the state as the transaction has left it so far.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// store.dispatch(WalletAction::top_up(500));
+    /// store.transaction(|tx| {
+    ///     tx.dispatch(CartAction::add("tea"))?;
+    ///     let price = 200 * tx.select(Cart::count) as u32;
+    ///     tx.dispatch(WalletAction::pay(price))
+    /// })?;
+    /// assert_eq!(store.select(Wallet::cents), 300);
+    /// # Ok::<(), slice_runtime::Rejection>(())
+    /// ```
     ///
     /// # Panics
     ///
@@ -74,7 +117,21 @@ impl<S: Slice, M: Mode> Transaction<'_, S, M> {
         result
     }
 
-    /// A rejection with a cause of your own: `return Err(tx.abort("sold out"))`.
+    /// Makes a rejection with a cause of your own. Return it from the closure to roll the
+    /// transaction back: calling this does nothing by itself.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let order = store.transaction(|tx| {
+    ///     tx.dispatch(CartAction::add("tea"))?;
+    ///     if tx.select(Wallet::cents) == 0 {
+    ///         return Err(tx.abort("top up first"));
+    ///     }
+    ///     Ok(())
+    /// });
+    /// assert_eq!(order.unwrap_err().reason().to_string(), "top up first");
+    /// assert_eq!(store.select(Cart::count), 0);
+    /// ```
     pub fn abort(&self, cause: impl Display + Debug + Send + Sync + 'static) -> Rejection {
         Rejection::new("transaction", cause)
     }

@@ -12,9 +12,21 @@ impl<S: Slice, M: Mode> StoreHandle<S, M>
 where
     WeakHandle<S, M>: MaybeSync<M>,
 {
-    /// Calls `callback` after changes to any slice.
+    /// Calls `callback` after a change to any slice, until the subscription is dropped. Use it to
+    /// redraw a whole screen. To follow one value, [`watch`](Self::watch) does less work.
     ///
-    /// No lock is held then, so it may read, dispatch, subscribe and unsubscribe.
+    /// No lock is held during the call, so `callback` may read, dispatch, subscribe and
+    /// unsubscribe.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let (sender, titles) = channel();
+    /// let _window = store.subscribe(move |store| {
+    ///     sender.send(format!("Cart ({})", store.select(Cart::count))).unwrap();
+    /// });
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_eq!(titles.try_recv().unwrap(), "Cart (1)");
+    /// ```
     pub fn subscribe<F>(&self, callback: F) -> SubscriptionHandle<M>
     where
         F: FnMut(&Self) + MaybeSend<M>,
@@ -22,8 +34,9 @@ where
         self.subscribe_to(Inputs::all::<S>(), callback)
     }
 
-    /// Calls `callback` after any of the `inputs` was touched, and runs no selector. It suits code
-    /// that only marks itself dirty, and reads the state when it needs to.
+    /// Calls `callback` after a reducer or a reaction has run on any of the slices in `inputs`,
+    /// even if it changed nothing. No selector runs, so this suits code that only marks itself
+    /// dirty, and reads the state when it needs to.
     ///
     /// ```
     /// # use slice_runtime::{Store, slice};
@@ -49,7 +62,23 @@ where
         self.subscribe_with(inputs, callback, |callback, store| callback(store))
     }
 
-    /// [`subscribe_to`](Self::subscribe_to), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    /// Calls `logic` with `data` after a reducer or a reaction has run on any of the slices in
+    /// `inputs`. It is [`subscribe_to`](Self::subscribe_to) for
+    /// [code that is generic over the mode](crate::store#code-that-is-generic-over-the-mode).
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let (sender, badge) = channel();
+    /// let _badge = store.subscribe_with(store.inputs(&Cart::count), sender, |sender, store| {
+    ///     sender.send(store.select(Cart::count)).unwrap();
+    /// });
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_eq!(badge.try_recv(), Ok(1));
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the inputs are those of another state, and name a slice that this one cannot have.
     pub fn subscribe_with<T: MaybeSend<M>>(
         &self,
         inputs: Inputs,
@@ -60,9 +89,13 @@ where
         self.engine().subscribe::<S, T>(inputs, data, logic)
     }
 
-    /// Calls `callback` with the selector's value whenever that differs from the last one.
+    /// Calls `callback` with the selector's value whenever that differs from the last one, until
+    /// the subscription is dropped. It is not called with the current value:
+    /// [`select_and_watch`](Self::select_and_watch) returns that.
     ///
-    /// The selector runs once now, and after that only when a slice that it reads was touched.
+    /// The selector runs once now, and after that only when a slice that it reads was
+    /// [touched](Self#touched-slices). No lock is held while `callback` runs, so it may read and
+    /// dispatch.
     ///
     /// ```
     /// # use slice_runtime::{Store, slice};
@@ -92,8 +125,19 @@ where
         reading.watch(watcher, interest)
     }
 
-    /// [`watch`](Self::watch), which also returns the current value. No change can fall between the
-    /// two, as it can between a [`select`](Self::select) and a `watch`.
+    /// Returns the selector's current value, and calls `callback` whenever the value changes after
+    /// that. Use it to draw something and keep it up to date.
+    ///
+    /// No change can fall between the two steps, as another thread's can between a
+    /// [`select`](Self::select) and a [`watch`](Self::watch).
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let (sender, updates) = channel();
+    /// let (first, _watch) = store.select_and_watch(Cart::count, move |count| sender.send(*count).unwrap());
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_eq!((first, updates.try_recv()), (0, Ok(1)));
+    /// ```
     pub fn select_and_watch<F, Kind, C>(
         &self,
         selector: F,
@@ -108,7 +152,17 @@ where
         (first.clone(), reading.watch_from::<S, _, _, _>(Some(first), selector, callback, call))
     }
 
-    /// [`watch`](Self::watch), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    /// Calls `logic` with `data` and the selector's value whenever that value changes. It is
+    /// [`watch`](Self::watch) for
+    /// [code that is generic over the mode](crate::store#code-that-is-generic-over-the-mode).
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let (sender, badge) = channel();
+    /// let _watch = store.watch_with(Cart::count, sender, |sender, count| sender.send(*count).unwrap());
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_eq!(badge.try_recv(), Ok(1));
+    /// ```
     pub fn watch_with<F, Kind, T>(
         &self,
         selector: F,
@@ -124,8 +178,23 @@ where
         reading.watch_from::<S, _, _, _>(Some(first), selector, data, logic)
     }
 
-    /// Like [`watch`](Self::watch), with `same` in place of `==`. Use it for a float that may be
-    /// NaN, or a value that is not `PartialEq`.
+    /// Calls `callback` with the selector's value whenever `same` says that it differs from the
+    /// last one. Use it in place of [`watch`](Self::watch) for a float that may be NaN, or a value
+    /// that is not `PartialEq`.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// // With no items and no money this is NaN, which `==` would take for a change every time.
+    /// let budget_per_item = |cart: &Cart, wallet: &Wallet| f64::from(wallet.cents) / cart.count() as f64;
+    /// let (sender, updates) = channel();
+    /// let _watch = store.watch_by(
+    ///     budget_per_item,
+    ///     |old, new| old.is_nan() && new.is_nan() || old == new,
+    ///     move |budget| sender.send(*budget).unwrap(),
+    /// );
+    /// store.dispatch(CartAction::clear());
+    /// assert!(updates.try_recv().is_err());
+    /// ```
     pub fn watch_by<F, Kind, E, C>(
         &self,
         selector: F,

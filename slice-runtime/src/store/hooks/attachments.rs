@@ -6,8 +6,20 @@ use crate::store::{MaybeSend, StoreHandle};
 use core::any::TypeId;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// A clone of this store's one `T`, which is made on first use and dropped with the store.
-    /// An extension keeps its per-store data in such a type, usually around an `Arc`.
+    /// Returns a clone of this store's one value of the type `T`, which is created with `Default`
+    /// on first use and dropped with the store. An extension keeps its data for each store in such
+    /// a type, usually around an `Arc`.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// use std::sync::{Arc, Mutex};
+    ///
+    /// #[derive(Clone, Default)]
+    /// struct Analytics(Arc<Mutex<Vec<&'static str>>>);
+    ///
+    /// store.attachment::<Analytics>().0.lock().unwrap().push("cart opened");
+    /// assert_eq!(*store.attachment::<Analytics>().0.lock().unwrap(), ["cart opened"]);
+    /// ```
     pub fn attachment<T: Default + Clone + MaybeSend<M>>(&self) -> T {
         self.engine().attachment()
     }

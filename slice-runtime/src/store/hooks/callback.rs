@@ -11,19 +11,32 @@ impl<A: 'static, R: 'static> Signature for Takes<A, R> {
     type Output = R;
 }
 
-/// A boxed `Fn(A) -> R`, which is `Send + Sync` in the mode of a `Store`. Clones share it.
+/// A boxed `Fn(A) -> R`, which is `Send + Sync` in the mode of a `Store`. Clones share the one
+/// closure. An extension that works with both kinds of store uses it to keep a caller's closure for
+/// later.
 ///
 /// ```
-/// use slice_runtime::store::{Callback, MaybeSync, Mode};
+/// use slice_runtime::store::{Callback, Local, MaybeSync, Mode};
 ///
-/// fn boxed<M: Mode>(print: impl Fn(String) + MaybeSync<M>) -> Callback<M, u32> {
-///     Callback::new(print, |print, number: u32| print(number.to_string()))
+/// fn price_label<M: Mode>(translate: impl Fn(&str) -> String + MaybeSync<M>) -> Callback<M, u32, String> {
+///     Callback::new(translate, |translate, cents: u32| format!("{}: {cents}", translate("price")))
 /// }
+///
+/// assert_eq!(price_label::<Local>(str::to_uppercase).call(250), "PRICE: 250");
 /// ```
 pub struct Callback<M: Mode, A: 'static, R: 'static = ()>(SharedFn<M, Takes<A, R>>);
 
 impl<M: Mode, A, R> Callback<M, A, R> {
-    /// A callback that passes `data` to `logic`.
+    /// Creates a callback that calls `logic` with `data` and its argument. Put what need not be
+    /// `Send` on a `LocalStore` in `data`.
+    ///
+    /// ```
+    /// use slice_runtime::store::{Callback, Local};
+    ///
+    /// let currency = std::rc::Rc::new("EUR");
+    /// let label = Callback::<Local, u32, String>::new(currency, |currency, price| format!("{price} {currency}"));
+    /// assert_eq!(label.call(3), "3 EUR");
+    /// ```
     pub fn new<T: MaybeSync<M>>(
         data: T,
         logic: impl Fn(&T, A) -> R + Send + Sync + 'static,
@@ -31,7 +44,13 @@ impl<M: Mode, A, R> Callback<M, A, R> {
         Self(data.__bind::<Takes<A, R>>(logic))
     }
 
-    /// Calls it.
+    /// Calls the callback with `argument`, and returns its result.
+    ///
+    /// ```
+    /// # use slice_runtime::store::{Callback, Local};
+    /// let is_affordable = Callback::<Local, u32, bool>::new(500, |budget: &u32, price| price <= *budget);
+    /// assert!(is_affordable.call(250));
+    /// ```
     pub fn call(&self, argument: A) -> R {
         self.0.call(argument)
     }
@@ -49,11 +68,31 @@ impl<M: Mode, A, R> fmt::Debug for Callback<M, A, R> {
     }
 }
 
-/// A boxed `FnMut(A) -> R`, which is `Send` in the mode of a `Store`. See [`Callback`].
+/// A boxed `FnMut(A) -> R`, which is `Send` in the mode of a `Store`. Use it in place of a
+/// [`Callback`] for a closure that changes its own data.
+///
+/// ```
+/// use slice_runtime::store::{CallbackMut, Local, MaybeSend, Mode};
+///
+/// fn id_source<M: Mode>(next: impl FnMut() -> u32 + MaybeSend<M>) -> CallbackMut<M, (), u32> {
+///     CallbackMut::new(next, |next, ()| next())
+/// }
+///
+/// let mut last = 0;
+/// let mut ids = id_source::<Local>(move || { last += 1; last });
+/// assert_eq!([ids.call(()), ids.call(())], [1, 2]);
+/// ```
 pub struct CallbackMut<M: Mode, A: 'static, R: 'static = ()>(BoxFnMut<M, Takes<A, R>>);
 
 impl<M: Mode, A, R> CallbackMut<M, A, R> {
-    /// A callback that passes `data` to `logic`.
+    /// Creates a callback that calls `logic` with `data`, which it may change, and its argument.
+    ///
+    /// ```
+    /// # use slice_runtime::store::{CallbackMut, Local};
+    /// let mut is_new = CallbackMut::<Local, u32, bool>::new(std::collections::HashSet::new(), |seen, id| seen.insert(id));
+    /// assert!(is_new.call(7));
+    /// assert!(!is_new.call(7));
+    /// ```
     pub fn new<T: MaybeSend<M>>(
         data: T,
         logic: impl FnMut(&mut T, A) -> R + Send + 'static,
@@ -61,7 +100,14 @@ impl<M: Mode, A, R> CallbackMut<M, A, R> {
         Self(data.__bind_mut::<Takes<A, R>>(logic))
     }
 
-    /// Calls it.
+    /// Calls the callback with `argument`, and returns its result.
+    ///
+    /// ```
+    /// # use slice_runtime::store::{CallbackMut, Local};
+    /// let mut add_to_total = CallbackMut::<Local, u32, u32>::new(0, |total: &mut u32, price| { *total += price; *total });
+    /// add_to_total.call(250);
+    /// assert_eq!(add_to_total.call(100), 350);
+    /// ```
     pub fn call(&mut self, argument: A) -> R {
         self.0.call(argument)
     }

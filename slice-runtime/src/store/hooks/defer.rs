@@ -18,7 +18,11 @@ const MAX_NESTING: usize = 16;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// Sends an action as soon as this thread is not inside [`read`](Self::read), a selector, a
-    /// reducer or a transaction, which may be now. An immediate-mode UI uses it while it draws.
+    /// reducer, a transaction or [`exclusive`](Self::exclusive), which may be now. An
+    /// immediate-mode UI uses it while it draws.
+    ///
+    /// An action that waits for a transaction is not rolled back with it. A rejection goes to the
+    /// error handler.
     ///
     /// ```
     /// # use slice_runtime::{Store, slice};
@@ -36,14 +40,38 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         self.engine().send_later(S::wrap_action(action));
     }
 
-    /// Whether this thread is inside a reducer, a read or a transaction of this store. It must not
-    /// then wait for another thread that uses the store.
+    /// Returns whether this thread is inside a reducer, a read, a transaction or
+    /// [`exclusive`](Self::exclusive) on this store. It must not then wait for another thread that
+    /// uses the store, so check this before you block.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// assert!(!store.is_held());
+    /// store.read(|_shop| assert!(store.is_held()));
+    /// ```
     pub fn is_held(&self) -> bool {
         self.inner.lock.is_held()
     }
 
-    /// Runs `work` now, unless this thread is inside a reducer, a read or a transaction. Then it
-    /// runs when that ends. This is how a destructor can dispatch safely.
+    /// Runs `work` as soon as this thread is not inside a reducer, a read, a transaction or
+    /// [`exclusive`](Self::exclusive), which may be now. This is how a destructor can dispatch
+    /// safely.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// struct Checkout(Store<Shop>);
+    ///
+    /// impl Drop for Checkout {
+    ///     fn drop(&mut self) {
+    ///         self.0.defer(|store| store.dispatch(CartAction::clear()));
+    ///     }
+    /// }
+    ///
+    /// store.dispatch(CartAction::add("tea"));
+    /// let checkout = Checkout(store.clone());
+    /// store.read(|_| drop(checkout));
+    /// assert_eq!(store.select(Cart::count), 0);
+    /// ```
     pub fn defer<F>(&self, work: F)
     where
         F: FnOnce(&Self),
@@ -56,7 +84,18 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         });
     }
 
-    /// [`defer`](Self::defer), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    /// Calls `logic` with `data` as soon as this thread has let go of the store. It is
+    /// [`defer`](Self::defer) for
+    /// [code that is generic over the mode](crate::store#code-that-is-generic-over-the-mode).
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// store.read(|shop| {
+    ///     let missing = 500 - shop.wallet.cents;
+    ///     store.defer_with(missing, |missing, store| store.dispatch(WalletAction::top_up(missing)));
+    /// });
+    /// assert_eq!(store.select(Wallet::cents), 500);
+    /// ```
     pub fn defer_with<T: MaybeSend<M>>(
         &self,
         data: T,
@@ -66,8 +105,28 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         engine.defer(engine.work(data, |data, engine, _| logic(data, Self::of(engine))));
     }
 
-    /// Calls `logic` once it is known whether what this thread has just dispatched stays: now, with
-    /// `true`, unless a transaction is open. Other threads are still waiting when one ends.
+    /// Calls `logic` when this thread's open transaction ends, with `true` if it was kept and
+    /// `false` if it was rolled back. If none is open, it calls `logic` now, with `true`. Use it
+    /// for an effect that must not follow an action that is undone.
+    ///
+    /// When a transaction ends, other threads are still waiting while `logic` runs. A nested
+    /// transaction counts as kept only once the outermost one is.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let (sender, emails) = channel();
+    /// let purchase = store.transaction(|tx| {
+    ///     tx.dispatch(CartAction::add("tea"))?;
+    ///     store.after_transaction(sender, |sender, _store, is_kept| {
+    ///         if is_kept {
+    ///             sender.send("Thank you for your order").unwrap();
+    ///         }
+    ///     });
+    ///     tx.dispatch(WalletAction::pay(250))
+    /// });
+    /// assert!(purchase.is_err());
+    /// assert!(emails.try_recv().is_err());
+    /// ```
     pub fn after_transaction<T: MaybeSend<M>>(
         &self,
         data: T,

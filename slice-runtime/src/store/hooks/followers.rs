@@ -12,9 +12,25 @@ use alloc::{boxed::Box, vec::Vec};
 use core::{any::Any, marker::PhantomData};
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Calls `then` right after each accepted action that `matches`, before any watcher or other
-    /// thread sees the state. What it dispatches is in the state when that action's `dispatch`
-    /// returns, and is part of the same transaction. `matches` runs under the lock.
+    /// Calls `then` right after each accepted action for which `matches` returns true, before any
+    /// watcher or other thread sees the state. Use it in an extension that answers one action with
+    /// another. Both closures are given `data`.
+    ///
+    /// What `then` dispatches is in the state when the first action's `dispatch` returns, and is
+    /// part of the same transaction. `matches` runs under the lock, so it must not read or
+    /// dispatch.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let _empty_after_paying = store.follow_actions(
+    ///     (),
+    ///     |(), action| matches!(action.get(), Some(WalletAction::Pay { .. })),
+    ///     |(), store| store.dispatch(CartAction::clear()),
+    /// );
+    /// store.dispatch(CartAction::add("tea"));
+    /// store.dispatch_all([WalletAction::top_up(500), WalletAction::pay(250)]);
+    /// assert_eq!(store.select(Cart::count), 0);
+    /// ```
     pub fn follow_actions<T: MaybeSync<M>>(
         &self,
         data: T,
@@ -28,7 +44,23 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         )
     }
 
-    /// The same after each action that may have removed an instance from a wrapper.
+    /// Calls `then` right after each action that may have removed a slice, such as an entry of a
+    /// `Keyed` or the inside of an `Option`, and before any watcher or other thread sees the state.
+    /// Use it to free what you hold for such a slice. The slice may still be there, so check in
+    /// `then`.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/dialog.txt")]
+    /// store.dispatch(AppOwnAction::open_dialog());
+    /// let (sender, closed) = channel();
+    /// let _cleanup = store.follow_removals(sender, |sender, store| {
+    ///     if store.read(|app| app.dialog.is_none()) {
+    ///         sender.send(()).unwrap();
+    ///     }
+    /// });
+    /// store.dispatch(AppOwnAction::close_dialog());
+    /// assert!(closed.try_recv().is_ok());
+    /// ```
     pub fn follow_removals<T: MaybeSync<M>>(
         &self,
         data: T,

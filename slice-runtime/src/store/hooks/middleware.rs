@@ -10,13 +10,36 @@ use alloc::vec::Vec;
 use core::{any::Any, marker::PhantomData};
 
 /// The rest of the middleware chain, and then the reducer.
+/// [Middleware](StoreHandle::add_middleware) calls [`run`](Self::run) to let an action through, and
+/// drops the action by returning `Ok(())` without doing so.
+///
+/// ```
+#[doc = include_str!("../../examples/shop.txt")]
+/// let _read_only = store.add_middleware(|_store, action, next| match action {
+///     ShopAction::Cart(_) => Ok(()),
+///     _ => next.run(action),
+/// });
+/// store.dispatch(CartAction::add("tea"));
+/// assert_eq!(store.select(Cart::count), 0);
+/// ```
 pub struct Next<'a, S: Slice, M: Mode> {
     store: &'a StoreHandle<S, M>,
     rest: &'a [Middleware<M>],
 }
 
 impl<S: Slice, M: Mode> Next<'_, S, M> {
-    /// Passes an action on.
+    /// Passes an action on to the next middleware, or to the reducer if there is none. It need not
+    /// be the action that this middleware was given.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let _trim = store.add_middleware(|_store, action, next| match action {
+    ///     ShopAction::Cart(CartAction::Add { item }) => next.run(ShopAction::Cart(CartAction::add(item.trim()))),
+    ///     _ => next.run(action),
+    /// });
+    /// store.dispatch(CartAction::add("  tea "));
+    /// assert_eq!(store.snapshot().cart.items, ["tea"]);
+    /// ```
     ///
     /// # Errors
     ///
@@ -27,11 +50,12 @@ impl<S: Slice, M: Mode> Next<'_, S, M> {
 }
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Adds middleware inside the middleware that is already there.
+    /// Adds middleware, which wraps each dispatch until the subscription is dropped. It sees an
+    /// action after all the middleware that was added earlier.
     ///
     /// It runs outside the lock, so it may read the state before and after, change, reject or drop
-    /// the action, and dispatch others. To delay an action, keep a
-    /// [weak handle](Self::downgrade) and dispatch it later; it then passes the whole chain.
+    /// the action, and dispatch others. To delay an action, keep a [weak handle](Self::downgrade)
+    /// and dispatch it later; it then passes the whole chain.
     ///
     /// ```
     /// # use slice_runtime::{Action, Rejection, Store, slice};
@@ -56,7 +80,22 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         })
     }
 
-    /// [`add_middleware`](Self::add_middleware), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    /// Adds `logic` as middleware, and gives it `data` on each call. It is
+    /// [`add_middleware`](Self::add_middleware) for
+    /// [code that is generic over the mode](crate::store#code-that-is-generic-over-the-mode).
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// use slice_runtime::Action;
+    ///
+    /// let (sender, log) = channel();
+    /// let _log = store.add_middleware_with(sender, |sender, _store, action, next| {
+    ///     sender.send(action.action_type()).unwrap();
+    ///     next.run(action)
+    /// });
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_eq!(log.try_recv().unwrap(), "cart/add");
+    /// ```
     pub fn add_middleware_with<T, L>(&self, data: T, logic: L) -> SubscriptionHandle<M>
     where
         T: MaybeSync<M>,
@@ -124,10 +163,10 @@ impl<M: Mode> Engine<'_, M> {
 /// hold secrets and need not be `Debug`.
 ///
 /// ```
-/// # use slice_runtime::{Store, log_actions, slice};
-/// # #[derive(Default)] struct Counter(i64);
-/// # #[slice] impl Counter {}
-/// let store = Store::builder(Counter::default()).middleware(log_actions).build();
+#[doc = include_str!("../../examples/shop.txt")]
+/// let store = Store::builder(Shop::default()).middleware(slice_runtime::log_actions).build();
+/// store.dispatch(CartAction::add("tea")); // Logs "cart/add".
+/// assert_eq!(store.select(Cart::count), 1);
 /// ```
 ///
 /// # Errors

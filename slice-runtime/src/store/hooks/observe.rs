@@ -41,7 +41,17 @@ where
         self.observe_with(observer, |observer, commit| observer(commit))
     }
 
-    /// [`observe`](Self::observe), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    /// Calls `logic` with `data` and each [`Commit`], under the store's lock. It is
+    /// [`observe`](Self::observe) for
+    /// [code that is generic over the mode](crate::store#code-that-is-generic-over-the-mode).
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let (sender, balances) = channel();
+    /// let _audit = store.observe_with(sender, |sender, commit| sender.send(commit.state().wallet.cents).unwrap());
+    /// store.dispatch(WalletAction::top_up(500));
+    /// assert_eq!(balances.try_recv(), Ok(500));
+    /// ```
     pub fn observe_with<T: MaybeSend<M>>(
         &self,
         data: T,
@@ -57,10 +67,13 @@ where
         self.add_commit_observer(true, callback)
     }
 
-    /// Like [`observe`](Self::observe), without the state. The observer gets each commit's
-    /// [cause](Commit::cause), and whether [more](Commit::has_more) of the same transaction follow.
+    /// Adds an observer that sees exactly the actions that took effect, in order, without the
+    /// state. It gets each commit's [cause](Commit::cause), and whether [more](Commit::has_more) of
+    /// the same transaction follow.
     ///
-    /// It suits a log of actions, since a transaction of any length copies no state for it.
+    /// It suits a log of actions, since a transaction of any length copies no state for it, as it
+    /// does for [`observe`](Self::observe). It runs under the store's lock: keep it short, and do
+    /// not use the store from it.
     ///
     /// ```
     /// # use slice_runtime::{Store, slice};
@@ -87,7 +100,23 @@ where
         self.observe_actions_with(observer, |observer, cause, has_more| observer(cause, has_more))
     }
 
-    /// [`observe_actions`](Self::observe_actions), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    /// Calls `logic` with `data` and the cause of each commit, under the store's lock. It is
+    /// [`observe_actions`](Self::observe_actions) for
+    /// [code that is generic over the mode](crate::store#code-that-is-generic-over-the-mode).
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// use slice_runtime::{Action, store::Cause};
+    ///
+    /// let (sender, log) = channel();
+    /// let _log = store.observe_actions_with(sender, |sender, cause, _has_more| {
+    ///     if let Cause::Action(action) = cause {
+    ///         sender.send(action.action_type()).unwrap();
+    ///     }
+    /// });
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_eq!(log.try_recv().unwrap(), "cart/add");
+    /// ```
     pub fn observe_actions_with<T: MaybeSend<M>>(
         &self,
         data: T,
@@ -116,8 +145,20 @@ where
         })
     }
 
-    /// Adds an observer that learns which slices changed, and not the action. Nothing is cloned
-    /// for it, and a whole transaction is one change. It runs under the store's lock too.
+    /// Adds an observer that learns which slices were [touched](Self#touched-slices), and not by
+    /// which action. Nothing is cloned for it, and a whole transaction is one [`Change`].
+    ///
+    /// It runs under the store's lock: keep it short, and do not use the store from it.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart = store.inputs(&Cart::count);
+    /// let (sender, needs_saving) = channel();
+    /// let _observer = store.observe_changes(move |change| sender.send(change.touches(&cart)).unwrap());
+    /// store.dispatch(WalletAction::top_up(500));
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_eq!(Vec::from_iter(needs_saving.try_iter()), [false, true]);
+    /// ```
     pub fn observe_changes<F>(&self, observer: F) -> SubscriptionHandle<M>
     where
         F: FnMut(&Change<'_, S>) + MaybeSend<M>,
@@ -125,8 +166,23 @@ where
         self.observe_changes_with(observer, |observer, change| observer(change))
     }
 
-    /// Like [`observe_changes`](Self::observe_changes), at no cost to most dispatches: it may miss
-    /// any action but the first to touch a slice after each [stamp](crate::selector::View::stamp) of it.
+    /// Adds an observer for a dirty flag, which costs most dispatches nothing.
+    ///
+    /// After you take a [stamp](crate::selector::View::stamp) of a slice, `observer` runs on that
+    /// slice's next change. It may miss later ones until you stamp the slice again. In all else it
+    /// is like [`observe_changes`](Self::observe_changes), and it runs under the store's lock too.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart = store.inputs(&Cart::count);
+    /// let (sender, dirty) = channel();
+    /// let _observer = store.observe_stamped(move |_change| sender.send(()).unwrap());
+    ///
+    /// // Stamp the cart each time that you save it.
+    /// let (_saved, _stamp) = store.view(|view| (view.state().cart.clone(), view.stamp(&cart)));
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert!(dirty.try_recv().is_ok());
+    /// ```
     pub fn observe_stamped<F>(&self, observer: F) -> SubscriptionHandle<M>
     where
         F: FnMut(&Change<'_, S>) + MaybeSend<M>,
@@ -134,7 +190,19 @@ where
         self.observe_stamped_with(observer, |observer, change| observer(change))
     }
 
-    /// [`observe_changes`](Self::observe_changes), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    /// Calls `logic` with `data` and each [`Change`], under the store's lock. It is
+    /// [`observe_changes`](Self::observe_changes) for
+    /// [code that is generic over the mode](crate::store#code-that-is-generic-over-the-mode).
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let (sender, counts) = channel();
+    /// let _observer = store.observe_changes_with(sender, |sender, change| {
+    ///     sender.send(change.view().state().cart.count()).unwrap();
+    /// });
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_eq!(counts.try_recv(), Ok(1));
+    /// ```
     pub fn observe_changes_with<T: MaybeSend<M>>(
         &self,
         data: T,
@@ -143,7 +211,19 @@ where
         self.add_change_observer(data, false, logic)
     }
 
-    /// [`observe_stamped`](Self::observe_stamped), for [generic code](crate::store#code-that-is-generic-over-the-mode).
+    /// Calls `logic` with `data` on the first change to a slice after each
+    /// [stamp](crate::selector::View::stamp) of it, and perhaps on others. It is
+    /// [`observe_stamped`](Self::observe_stamped) for
+    /// [code that is generic over the mode](crate::store#code-that-is-generic-over-the-mode).
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let (sender, dirty) = channel();
+    /// let _observer = store.observe_stamped_with(sender, |sender, _change| sender.send(()).unwrap());
+    /// store.view(|view| view.stamp(&store.inputs(&Cart::count)));
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert!(dirty.try_recv().is_ok());
+    /// ```
     pub fn observe_stamped_with<T: MaybeSend<M>>(
         &self,
         data: T,

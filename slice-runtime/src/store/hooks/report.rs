@@ -11,10 +11,22 @@ use alloc::{boxed::Box, vec::Vec};
 use core::any::Any;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Gives an error to the error handler. The default one logs it at the `error` level, on one
-    /// short line.
+    /// Gives an error to the error handler. Use it for a failure that has no caller to return to.
     ///
-    /// An error that the handler itself causes is logged too, so that it cannot recurse.
+    /// The default handler logs it at the `error` level, on one short line. An error that a handler
+    /// itself causes is logged too, so that the handler cannot recurse.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// use slice_runtime::StoreError;
+    ///
+    /// let (sender, toasts) = channel();
+    /// let store = Store::builder(Shop::default())
+    ///     .on_error(move |_store, error| sender.send(error.to_string()).unwrap())
+    ///     .build();
+    /// store.report(StoreError::Background { task: "backup", error: "the disk is full".into() });
+    /// assert_eq!(toasts.try_recv().unwrap(), "backup failed: the disk is full");
+    /// ```
     #[cold]
     pub fn report(&self, error: StoreError) {
         self.engine().report(error);

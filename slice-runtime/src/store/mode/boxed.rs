@@ -55,6 +55,20 @@ impl<A, B> Pair<A, B> for (A, B) {}
 ///
 /// Code that is generic over the mode asks this of each type that it hands to a store. In a browser,
 /// which has one thread, it is just `'static` for both.
+///
+/// ```
+#[doc = include_str!("../../examples/shop.txt")]
+/// use slice_runtime::store::{MaybeSend, Mode, ScopeHandle};
+///
+/// fn on_cart_change<M: Mode>(cart: &ScopeHandle<Cart, M>, redraw: impl FnMut() + MaybeSend<M>) {
+///     cart.subscribe_to(cart.inputs(&Cart::count), redraw).detach();
+/// }
+///
+/// let (sender, redraws) = channel();
+/// on_cart_change(&store.scope(), move || sender.send(()).unwrap());
+/// store.dispatch(CartAction::add("tea"));
+/// assert!(redraws.try_recv().is_ok());
+/// ```
 pub trait MaybeSend<M: Mode>: Sized + 'static {
     #[doc(hidden)]
     fn __bind_mut<G: Signature>(
@@ -78,6 +92,23 @@ pub trait MaybeSend<M: Mode>: Sized + 'static {
 
 /// `Send + Sync + 'static` for a `Store`, and just `'static` for a
 /// [`LocalStore`](crate::LocalStore). See [`MaybeSend`].
+///
+/// It is the bound for what several threads may call at once, such as middleware.
+///
+/// ```
+#[doc = include_str!("../../examples/shop.txt")]
+/// use slice_runtime::store::{MaybeSync, Mode, StoreBuilder};
+///
+/// fn with_toasts<M: Mode>(builder: StoreBuilder<Shop, M>, show: impl Fn(&slice_runtime::StoreError) + MaybeSync<M>) -> StoreBuilder<Shop, M> {
+///     builder.inspect_errors(show)
+/// }
+///
+/// let (sender, toasts) = channel();
+/// let show = move |error: &slice_runtime::StoreError| sender.send(error.to_string()).unwrap();
+/// let store = with_toasts(Store::builder(Shop::default()), show).build();
+/// store.dispatch(WalletAction::pay(250));
+/// assert!(toasts.try_recv().is_ok());
+/// ```
 pub trait MaybeSync<M: Mode>: Sized + 'static {
     #[doc(hidden)]
     fn __bind<G: Signature>(

@@ -24,7 +24,21 @@ use boxed::{CallMut, CallRef, MaybeSend, MaybeSync, Signature};
 use core::ops::{Deref, DerefMut};
 use core::{any::Any, borrow::Borrow};
 
-/// How a store is shared: `Shared` between threads, or [`Local`] to one.
+/// How a store is shared: `Shared` between threads, or [`Local`] to one. Take it as a type
+/// parameter to write code for both kinds of store. It has no other implementations.
+///
+/// ```
+#[doc = include_str!("../../examples/shop.txt")]
+/// use slice_runtime::store::{Mode, ScopeHandle};
+///
+/// fn reorder<M: Mode>(cart: &ScopeHandle<Cart, M>) {
+///     cart.dispatch(CartAction::add("tea"));
+/// }
+///
+/// reorder(&store.scope());
+/// reorder(&slice_runtime::LocalStore::new(Shop::default()).scope());
+/// assert_eq!(store.select(Cart::count), 1);
+/// ```
 pub trait Mode: Primitives {}
 
 /// The building blocks of a mode. Unnameable outside the crate, which seals [`Mode`].

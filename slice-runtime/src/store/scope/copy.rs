@@ -29,7 +29,17 @@ pub struct StoreCopy<M: Mode> {
 }
 
 impl<M: Mode> StoreCopy<M> {
-    /// A copy of `original` that holds `state`. It has none of its middleware or watchers.
+    /// Creates a copy of `original` that holds `state`. It has none of the original's middleware or
+    /// watchers.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// use slice_runtime::store::StoreCopy;
+    ///
+    /// let rendered = StoreCopy::new(&store, Shop { wallet: Wallet { cents: 500 }, ..Shop::default() });
+    /// let wallet: Scope<Wallet> = store.scope();
+    /// assert_eq!(rendered.scope(&wallet).unwrap().select(Wallet::cents), 500);
+    /// ```
     pub fn new<S: RootState<M>>(original: &StoreHandle<S, M>, state: S) -> Self {
         Self {
             original: original.inner.parts.slots.store_id,
@@ -37,7 +47,17 @@ impl<M: Mode> StoreCopy<M> {
         }
     }
 
-    /// The scope that leads to the same slice in the copy, or `None` for a scope of another store.
+    /// Returns the scope that leads to the same slice in the copy, or `None` if `scope` is not one
+    /// of the original store's.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let rendered = slice_runtime::store::StoreCopy::new(&store, store.snapshot());
+    /// let ours: Scope<Cart> = store.scope();
+    /// let theirs: Scope<Cart> = Store::new(Shop::default()).scope();
+    /// assert!(rendered.scope(&ours).is_some());
+    /// assert!(rendered.scope(&theirs).is_none());
+    /// ```
     pub fn scope<T: Slice>(&self, scope: &ScopeHandle<T, M>) -> Option<ScopeHandle<T, M>> {
         let belongs = scope.engine().parts.slots.store_id == self.original;
         belongs.then(|| ScopeHandle::new(self.copy.clone(), scope.route.clone()))

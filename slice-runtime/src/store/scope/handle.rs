@@ -46,7 +46,21 @@ pub struct ScopeHandle<T: Slice, M: Mode> {
 }
 
 impl<S: RootState<M>, M: Mode> StoreHandle<S, M> {
-    /// A handle to the slice `T`, which is usually inferred.
+    /// Returns a handle to the slice `T`, which is usually inferred. Give it to code that should
+    /// know its own slice, and not the whole state.
+    ///
+    /// The store must hold exactly one `T`. If it has several, or the slice may be absent, use
+    /// [`scope_at`](Self::scope_at).
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// fn buy_button(cart: Scope<Cart>) {
+    ///     cart.dispatch(CartAction::add("tea"));
+    /// }
+    ///
+    /// buy_button(store.scope());
+    /// assert_eq!(store.select(Cart::count), 1);
+    /// ```
     pub fn scope<T: Slice, UniquePath: 'static>(&self) -> ScopeHandle<T, M>
     where
         S: Contains<T, UniquePath> + Accepts<T::Action, UniquePath>,
@@ -54,8 +68,19 @@ impl<S: RootState<M>, M: Mode> StoreHandle<S, M> {
         ScopeHandle::from(self.clone()).scope()
     }
 
-    /// A handle to the instance at a place: `AppFields::left()`, `Tabs::at(key)` or
-    /// `Lazy::<Admin>::place()`.
+    /// Returns a handle to the slice at `place`. Use it where the slice's type alone does not say
+    /// which one is meant, or where the slice may be absent.
+    ///
+    /// A place is a field such as `AppFields::left()`, a variant such as `PageFields::home()`,
+    /// `some::<Dialog>()`, `Tabs::at(key)` or `Lazy::<Admin>::place()`.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/editor.txt")]
+    /// // The editor has two panes, `left` and `right`.
+    /// let right: Scope<Pane> = store.scope_at(EditorFields::right());
+    /// right.dispatch(PaneAction::scroll_to(40));
+    /// assert_eq!(store.read(|editor| (editor.left.line, editor.right.line)), (0, 40));
+    /// ```
     pub fn scope_at<At, UniquePath: 'static>(&self, place: At) -> ScopeHandle<At::Inner, M>
     where
         At: UniquePlace + MaybeSend<M> + MaybeSync<M>,
@@ -73,7 +98,19 @@ impl<S: RootState<M>, M: Mode> From<StoreHandle<S, M>> for ScopeHandle<S, M> {
 }
 
 impl<T: Slice, M: Mode> ScopeHandle<T, M> {
-    /// Sends an action of this slice, or of one inside it. A rejection goes to the error handler.
+    /// Sends an action of this slice, or of one inside it. A rejection goes to the store's error
+    /// handler.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart: Scope<Cart> = store.scope();
+    /// cart.dispatch(CartAction::add("tea"));
+    /// assert_eq!(cart.select(Cart::count), 1);
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// When called from a reducer, a selector, an observer or [`read`](Self::read).
     pub fn dispatch<A, UniquePath>(&self, action: A)
     where
         T: Accepts<A, UniquePath>,
@@ -83,11 +120,19 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         }
     }
 
-    /// Sends an action, and returns its rejection instead of reporting it.
+    /// Sends an action, and returns its rejection instead of giving it to the error handler.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let wallet: Scope<Wallet> = store.scope();
+    /// let rejection = wallet.try_dispatch(WalletAction::pay(250)).unwrap_err();
+    /// assert_eq!(rejection.reason().to_string(), "not enough money");
+    /// ```
     ///
     /// # Errors
     ///
-    /// If the reducer or middleware rejects the action, or the slice is absent.
+    /// If the reducer or middleware rejects the action, or the slice is
+    /// [absent](Self#an-absent-slice).
     pub fn try_dispatch<A, UniquePath>(&self, action: A) -> Result<(), Rejection>
     where
         T: Accepts<A, UniquePath>,
@@ -95,7 +140,16 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         self.engine().send(T::wrap_action(action))
     }
 
-    /// Sends an action once this thread has stopped reading. See [`StoreHandle::dispatch_later`].
+    /// Sends an action as soon as this thread has let go of the store, which may be now. Use it
+    /// inside [`read`](Self::read), where `dispatch` would panic. [`StoreHandle::dispatch_later`]
+    /// has the details.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let wallet: Scope<Wallet> = store.scope();
+    /// wallet.read(|state| wallet.dispatch_later(WalletAction::top_up(500 - state.cents)));
+    /// assert_eq!(wallet.select(Wallet::cents), 500);
+    /// ```
     pub fn dispatch_later<A, UniquePath>(&self, action: A)
     where
         T: Accepts<A, UniquePath>,
@@ -104,17 +158,35 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         self.engine().send_later(T::wrap_action(action));
     }
 
-    /// Borrows the slice.
+    /// Lends the slice to `reader`, and returns its result. Reads may nest, but dispatching from
+    /// `reader` panics.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart: Scope<Cart> = store.scope();
+    /// cart.dispatch(CartAction::add("tea"));
+    /// assert!(cart.read(|cart| cart.items.iter().any(|item| item == "tea")));
+    /// ```
     ///
     /// # Panics
     ///
-    /// If it is [absent](Self#an-absent-slice).
+    /// If the slice is [absent](Self#an-absent-slice). [`try_read`](Self::try_read) gives `None`
+    /// then.
     #[track_caller]
     pub fn read<R>(&self, reader: impl FnOnce(&T) -> R) -> R {
         expect_present::<T, _>(self.try_read(reader), "try_read")
     }
 
-    /// Borrows the slice, unless it is absent.
+    /// Lends the slice to `reader`, or returns `None` if the slice is
+    /// [absent](Self#an-absent-slice).
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/dialog.txt")]
+    /// let dialog = store.scope_at(some::<Dialog>());
+    /// assert_eq!(dialog.try_read(|dialog| dialog.text.len()), None);
+    /// store.dispatch(AppOwnAction::open_dialog());
+    /// assert_eq!(dialog.try_read(|dialog| dialog.text.len()), Some(0));
+    /// ```
     pub fn try_read<R>(&self, reader: impl FnOnce(&T) -> R) -> Option<R> {
         let reading = self.engine().read();
         let result = reading.slice().map(View::state).map(reader);
@@ -122,22 +194,51 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         result
     }
 
-    /// Runs a [`Selector`] on the slice.
+    /// Runs a [`Selector`] on the slice, and returns its value.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let wallet: Scope<Wallet> = store.scope();
+    /// wallet.dispatch(WalletAction::top_up(500));
+    /// assert_eq!(wallet.select(Wallet::cents), 500);
+    /// ```
     ///
     /// # Panics
     ///
-    /// If it is [absent](Self#an-absent-slice).
+    /// If the slice is [absent](Self#an-absent-slice). [`try_select`](Self::try_select) gives
+    /// `None` then.
     #[track_caller]
     pub fn select<F: Selector<T, Kind>, Kind>(&self, selector: F) -> F::Output {
         expect_present::<T, _>(self.try_select(selector), "try_select")
     }
 
-    /// Runs a [`Selector`] on the slice, unless it is absent.
+    /// Runs a [`Selector`] on the slice, or returns `None` if the slice is
+    /// [absent](Self#an-absent-slice).
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/dialog.txt")]
+    /// let dialog = store.scope_at(some::<Dialog>());
+    /// assert_eq!(dialog.try_select(Dialog::text), None);
+    /// store.dispatch(AppOwnAction::open_dialog());
+    /// dialog.dispatch(DialogAction::typed('y'));
+    /// assert_eq!(dialog.try_select(Dialog::text).unwrap(), "y");
+    /// ```
     pub fn try_select<F: Selector<T, Kind>, Kind>(&self, selector: F) -> Option<F::Output> {
         self.try_view(|view| selector.select(view))
     }
 
-    /// Like [`try_read`](Self::try_read), in the form that a [`Selector`] takes.
+    /// Lends the slice to `reader` as a [`View`], or returns `None` if the slice is
+    /// [absent](Self#an-absent-slice). Use it to run a selector that you have only borrowed, or to
+    /// take a [stamp](View::stamp).
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart: Scope<Cart> = store.scope();
+    /// let version = || cart.try_view(|view| view.stamp(&cart.inputs(&Cart::count)));
+    /// let drawn = version();
+    /// cart.dispatch(CartAction::add("tea"));
+    /// assert_ne!(version(), drawn);
+    /// ```
     pub fn try_view<R>(&self, reader: impl FnOnce(View<'_, T>) -> R) -> Option<R> {
         let reading = self.engine().read();
         let result = reading.slice().map(reader);
@@ -145,7 +246,15 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         result
     }
 
-    /// A handle to a slice inside this one.
+    /// Returns a handle to the slice `U` inside this one, to pass on to a smaller part of the app.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let shop: Scope<Shop> = store.scope();
+    /// let cart: Scope<Cart> = shop.scope();
+    /// cart.dispatch(CartAction::add("tea"));
+    /// assert_eq!(shop.select(Cart::count), 1);
+    /// ```
     pub fn scope<U: Slice, UniquePath: 'static>(&self) -> ScopeHandle<U, M>
     where
         T: Contains<U, UniquePath> + Accepts<U::Action, UniquePath>,
@@ -153,7 +262,15 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         self.at(self.route.to_type::<T, U, UniquePath>())
     }
 
-    /// A handle to the instance at a place inside this slice.
+    /// Returns a handle to the slice at `place` inside this one: a field, a variant, or an entry of
+    /// a wrapper. [`StoreHandle::scope_at`] lists the kinds of place.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/editor.txt")]
+    /// let editor: Scope<Editor> = store.scope();
+    /// editor.scope_at(EditorFields::left()).dispatch(PaneAction::scroll_to(40));
+    /// assert_eq!(editor.read(|editor| editor.left.line), 40);
+    /// ```
     pub fn scope_at<At, UniquePath: 'static>(&self, place: At) -> ScopeHandle<At::Inner, M>
     where
         At: UniquePlace + MaybeSend<M> + MaybeSync<M>,
@@ -162,11 +279,19 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         self.at(self.route.to_type::<T, At::Outer, UniquePath>().to_place::<At, At>(place))
     }
 
-    /// A handle to any other slice of the store, if that has exactly one of the type `U`.
+    /// Returns a handle to any other slice of the store, or `None` unless the store has exactly one
+    /// of the type `U`. Use it where code that has only a scope needs a slice outside that scope.
     ///
     /// It looks where [`StoreHandle::scope`] would, but at run time. To be looked through, a
-    /// wrapper has to set [`Wrapper::INNER`](crate::wrapper::Wrapper::INNER).
-    /// It does not look into a private field.
+    /// wrapper has to set [`Wrapper::INNER`](crate::wrapper::Wrapper::INNER). It does not look into
+    /// a private field.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart: Scope<Cart> = store.scope();
+    /// let wallet = cart.find::<Wallet>().expect("the shop has one wallet");
+    /// assert_eq!(wallet.select(Wallet::cents), 0);
+    /// ```
     pub fn find<U: Slice>(&self) -> Option<ScopeHandle<U, M>> {
         self.search(false)
     }
@@ -179,12 +304,36 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         if count == 1 { Some(self.at(route?)) } else { None }
     }
 
-    /// Tells this instance from all others in its store.
+    /// Returns a key that tells this scope's slice from all others in its store, those of the same
+    /// type included. Use it to keep data for each slice in a map. It does not keep the store
+    /// alive.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/editor.txt")]
+    /// let left = store.scope_at(EditorFields::left());
+    /// let right = store.scope_at(EditorFields::right());
+    /// let titles = std::collections::HashMap::from([(left.key(), "Before"), (right.key(), "After")]);
+    /// assert_eq!(titles[&right.key()], "After");
+    /// ```
     pub fn key(&self) -> InstanceKey {
         self.route.key()
     }
 
-    /// A handle that does not keep the store alive, for callbacks to capture.
+    /// Returns a handle that does not keep the store alive. Capture this in the store's own
+    /// callbacks, since a callback that holds a scope keeps its store from being freed.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart: Scope<Cart> = store.scope();
+    /// let weak = cart.downgrade();
+    /// let _free_gift = cart.watch(Cart::count, move |&count| {
+    ///     if count == 1 && let Some(cart) = weak.upgrade() {
+    ///         cart.dispatch(CartAction::add("free biscuit"));
+    ///     }
+    /// });
+    /// cart.dispatch(CartAction::add("tea"));
+    /// assert_eq!(cart.select(Cart::count), 2);
+    /// ```
     pub fn downgrade(&self) -> WeakScopeHandle<T, M> {
         WeakScopeHandle {
             store: self.store.downgrade(),
@@ -269,7 +418,15 @@ impl<T: Slice, M: Mode> fmt::Debug for ScopeHandle<T, M> {
 impl<T: Slice, M: Mode> core::panic::UnwindSafe for ScopeHandle<T, M> {}
 impl<T: Slice, M: Mode> core::panic::RefUnwindSafe for ScopeHandle<T, M> {}
 
-/// A scope that does not keep its store alive. See [`ScopeHandle::downgrade`].
+/// A scope that does not keep its store alive, from [`ScopeHandle::downgrade`]. Name it as
+/// `WeakScope<T>` or [`WeakLocalScope<T>`](crate::WeakLocalScope).
+///
+/// ```
+#[doc = include_str!("../../examples/shop.txt")]
+/// let cart: slice_runtime::WeakScope<Cart> = store.scope().downgrade();
+/// drop(store);
+/// assert!(cart.upgrade().is_none());
+/// ```
 pub struct WeakScopeHandle<T: Slice, M: Mode> {
     store: AnyStore<M>,
     route: Route<M>,
@@ -277,7 +434,16 @@ pub struct WeakScopeHandle<T: Slice, M: Mode> {
 }
 
 impl<T: Slice, M: Mode> WeakScopeHandle<T, M> {
-    /// The scope, unless the store's last handle was dropped.
+    /// Returns the scope, or `None` if the store's last strong handle and scope have been dropped.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let weak: slice_runtime::WeakScope<Cart> = store.scope().downgrade();
+    /// if let Some(cart) = weak.upgrade() {
+    ///     cart.dispatch(CartAction::add("tea"));
+    /// }
+    /// assert_eq!(store.select(Cart::count), 1);
+    /// ```
     pub fn upgrade(&self) -> Option<ScopeHandle<T, M>> {
         Some(ScopeHandle::new(self.store.upgrade()?, self.route.clone()))
     }

@@ -10,8 +10,20 @@ use crate::{Selector, Slice};
 
 /// These do what the [store's methods](crate::store::StoreHandle) of the same names do.
 impl<T: Slice, M: Mode> ScopeHandle<T, M> {
-    /// Calls `callback` with the selector's value whenever that differs from the last one. A slice
-    /// that is absent now has no last value, so its first one is a change.
+    /// Calls `callback` with the selector's value whenever that differs from the last one, until
+    /// the subscription is dropped.
+    ///
+    /// Nothing is called while the slice is [absent](Self#an-absent-slice). A slice that is absent
+    /// now has no last value, so its first one counts as a change.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart: Scope<Cart> = store.scope();
+    /// let (sender, badge) = channel();
+    /// let _watch = cart.watch(Cart::count, move |count| sender.send(*count).unwrap());
+    /// cart.dispatch(CartAction::add("tea"));
+    /// assert_eq!(badge.try_recv(), Ok(1));
+    /// ```
     pub fn watch<F, Kind, C>(&self, selector: F, callback: C) -> SubscriptionHandle<M>
     where
         F: Selector<T, Kind, Output: MaybeSend<M>, Value: PartialEq> + MaybeSend<M>,
@@ -20,7 +32,17 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         self.watch_with(selector, callback, call)
     }
 
-    /// [`watch`](Self::watch), which also returns the current value, with no gap between the two.
+    /// Returns the selector's current value, and calls `callback` whenever the value changes after
+    /// that. No change can fall between the two steps.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart: Scope<Cart> = store.scope();
+    /// let (sender, updates) = channel();
+    /// let (first, _watch) = cart.select_and_watch(Cart::count, move |count| sender.send(*count).unwrap());
+    /// cart.dispatch(CartAction::add("tea"));
+    /// assert_eq!((first, updates.try_recv()), (0, Ok(1)));
+    /// ```
     ///
     /// # Panics
     ///
@@ -41,7 +63,18 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         (first.clone(), reading.watch_from::<T, _, _, _>(Some(first), selector, callback, call))
     }
 
-    /// [`watch`](Self::watch), for code that is generic over the mode.
+    /// Calls `logic` with `data` and the selector's value whenever that value changes. It is
+    /// [`watch`](Self::watch) for
+    /// [code that is generic over the mode](crate::store#code-that-is-generic-over-the-mode).
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart: Scope<Cart> = store.scope();
+    /// let (sender, badge) = channel();
+    /// let _watch = cart.watch_with(Cart::count, sender, |sender, count| sender.send(*count).unwrap());
+    /// cart.dispatch(CartAction::add("tea"));
+    /// assert_eq!(badge.try_recv(), Ok(1));
+    /// ```
     pub fn watch_with<F, Kind, D: MaybeSend<M>>(
         &self,
         selector: F,
@@ -56,12 +89,40 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         reading.watch_from::<T, _, _, _>(first, selector, data, logic)
     }
 
-    /// The slices that `selector` reads, for [`subscribe_to`](Self::subscribe_to).
+    /// Returns the set of slices that `selector` reads, without running it. Pass the set to this
+    /// scope's [`subscribe_to`](Self::subscribe_to), and not to the store's, since it is relative
+    /// to this slice.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart: Scope<Cart> = store.scope();
+    /// let (sender, redraws) = channel();
+    /// let _badge = cart.subscribe_to(cart.inputs(&Cart::count), move || sender.send(()).unwrap());
+    /// store.dispatch(WalletAction::top_up(500));
+    /// assert!(redraws.try_recv().is_err());
+    /// ```
     pub fn inputs<F: Selector<T, Kind>, Kind>(&self, selector: &F) -> Inputs {
         selector.inputs()
     }
 
-    /// Calls `callback` after any of the `inputs` was touched, which includes the slice's removal.
+    /// Calls `callback` after a reducer or a reaction has run on any of the slices in `inputs`, and
+    /// after this scope's slice was removed. No selector runs, so this suits code that only marks
+    /// itself dirty.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/dialog.txt")]
+    /// store.dispatch(AppOwnAction::open_dialog());
+    /// let dialog = store.scope_at(some::<Dialog>());
+    /// let (sender, redraws) = channel();
+    /// let _view = dialog.subscribe_to(dialog.inputs(&Dialog::text), move || sender.send(()).unwrap());
+    /// dialog.dispatch(DialogAction::typed('y'));
+    /// store.dispatch(AppOwnAction::close_dialog());
+    /// assert_eq!(redraws.try_iter().count(), 2);
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the inputs are those of another state, and name a slice that this one cannot have.
     pub fn subscribe_to(
         &self,
         inputs: Inputs,
@@ -70,7 +131,19 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         self.subscribe_with(inputs, callback, |callback| callback())
     }
 
-    /// [`subscribe_to`](Self::subscribe_to), for code that is generic over the mode.
+    /// Calls `logic` with `data` after a reducer or a reaction has run on any of the slices in
+    /// `inputs`. It is [`subscribe_to`](Self::subscribe_to) for
+    /// [code that is generic over the mode](crate::store#code-that-is-generic-over-the-mode), and
+    /// panics as that does.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// let cart: Scope<Cart> = store.scope();
+    /// let (sender, redraws) = channel();
+    /// let _badge = cart.subscribe_with(cart.inputs(&Cart::count), sender, |sender| sender.send(()).unwrap());
+    /// cart.dispatch(CartAction::add("tea"));
+    /// assert!(redraws.try_recv().is_ok());
+    /// ```
     pub fn subscribe_with<D: MaybeSend<M>>(
         &self,
         inputs: Inputs,
@@ -80,14 +153,20 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         self.engine().subscribe::<T, D>(inputs, data, move |data, _| logic(data))
     }
 
-    /// Reads a value for a UI, and says when that value may be out of date. The UI then pulls again,
-    /// in its own order, so the selector of a row that is about to be removed never runs. The store
-    /// does not keep `selector`, which need not be `Send`.
+    /// Reads a value now, and tells you when that value may be out of date. Use it to write a
+    /// binding for a UI framework. The UI then pulls again in its own order, so the selector of a
+    /// row that is about to be removed never runs.
     ///
-    /// `read` runs unless the slice is absent, and no change falls between it and the subscription.
-    /// Once what `selector` reads was touched, `expire` runs under the store's read lock, and so
-    /// before any callback. Then `wake` runs, as a callback. Only the first call of each is sure
-    /// to come. `by_id` and a `Keyed` instance sleep through changes to other rows.
+    /// - `selector` only says which slices to follow. The store neither runs nor keeps it, so it
+    ///   need not be `Send`. With `by_id` or a key of a `Keyed`, changes to other rows are ignored.
+    /// - `read` runs now, unless the slice is absent. No change falls between it and the
+    ///   subscription.
+    /// - `expire` runs once one of those slices was
+    ///   [touched](crate::store::StoreHandle#touched-slices). It runs under the store's read lock,
+    ///   and so before any callback.
+    /// - `wake` runs after that, as an ordinary callback.
+    ///
+    /// Only the first call of `expire` and of `wake` is sure to come.
     ///
     /// ```
     /// # use slice_runtime::{Scope, Selector, Store, slice};
