@@ -72,10 +72,59 @@ use crate::tree::{groups::group_endings, layers::Layers, matcher::Matcher, no_se
 use crate::{Accepts, Action, AnyThunk, Contains, Field, Rejection, Slice};
 use core::marker::PhantomData;
 
-/// The action of the slice inside `W`.
+/// The action type of the slice inside the wrapper `W`.
 pub type InnerAction<W> = <<W as Wrapper>::Inner as Slice>::Action;
 
-/// A slice that holds instances of another. No method has a default, so none can be forgotten.
+/// A slice that holds instances of another slice, and decides which actions reach them. Implement
+/// it to add behaviour to any slice, as undo does. No method has a default, so none can be
+/// forgotten.
+///
+/// This wrapper makes a slice read-only. [`Place`] has an example with several instances.
+///
+/// ```
+#[doc = include_str!("../examples/lockable.txt")]
+/// // struct Lockable<S> { inner: S, is_locked: bool }
+/// // enum LockAction<A> { Lock, Inner(A) }
+/// impl<S: Slice> Wrapper for Lockable<S> {
+///     type Inner = S;
+///     type Action = LockAction<S::Action>;
+///
+///     fn apply(&mut self, action: Self::Action, forward: &mut Forward<'_, Self>) -> Result<(), Rejection> {
+///         match action {
+///             LockAction::Lock => self.is_locked = true,
+///             LockAction::Inner(action) if self.is_locked => {
+///                 return Err(Rejection::new(action.action_type(), "it is locked"));
+///             }
+///             LockAction::Inner(action) => forward.to(&mut self.inner, action)?,
+///         }
+///         Ok(())
+///     }
+///
+///     fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
+///         if !self.is_locked {
+///             reaction.deliver(&mut self.inner);
+///         }
+///     }
+///
+///     fn inner_action(action: &Self::Action) -> Option<&S::Action> {
+///         match action {
+///             LockAction::Inner(inner) => Some(inner),
+///             LockAction::Lock => None,
+///         }
+///     }
+///
+///     fn readdress(like: &Self::Action, inner: S::Action) -> Option<Self::Action> {
+///         match like {
+///             LockAction::Inner(_) => Some(LockAction::Inner(inner)),
+///             LockAction::Lock => None,
+///         }
+///     }
+/// }
+///
+/// let store = Store::new(Lockable { inner: Note::default(), is_locked: false });
+/// store.dispatch(LockAction::Lock);
+/// assert!(store.try_dispatch(LockAction::Inner(NoteAction::typed('a'))).is_err());
+/// ```
 pub trait Wrapper: Sized + 'static {
     /// The wrapped slice.
     type Inner: Slice;
@@ -88,17 +137,20 @@ pub trait Wrapper: Sized + 'static {
     /// from a scope, reach the slices inside.
     const INNER: Option<Field<Self, Self::Inner>> = None;
 
-    /// Whether [`react`](Self::react) is also called at the start and the end of every thunk's run.
-    /// A wrapper that keeps earlier states needs that, to [settle](Reaction::settle) them.
+    /// Whether [`react`](Self::react) is also called at the start and the end of every thunk's run,
+    /// if the inner slice has any reaction. A wrapper that keeps earlier states needs that, to
+    /// [finish the thunk](Reaction::settle) in those too.
     const FOLLOWS_THUNKS: bool = false;
 
     /// What changes in the wrapper itself when it passes an action on.
     #[doc(hidden)]
     const __SPILL: Spill = Spill::State;
 
-    /// Reduces an action. Pass the inner slice's actions on through `forward`.
+    /// Reduces an action of the wrapper. Pass the inner slice's actions on with [`Forward::to`], as
+    /// the [trait's example](Self) does.
     ///
-    /// An action that succeeds without being passed on counts as touching the whole inner slice.
+    /// An action that succeeds without being passed on counts as a change to the whole inner slice,
+    /// so all of its watchers check their values.
     ///
     /// # Errors
     ///
@@ -109,13 +161,18 @@ pub trait Wrapper: Sized + 'static {
         forward: &mut Forward<'_, Self>,
     ) -> Result<(), Rejection>;
 
-    /// Delivers a reaction to each instance. Called only when a pattern of the inner slice matches.
+    /// Lets each instance react to an action, by handing it to [`Reaction::deliver`] or
+    /// [`Reaction::deliver_to_bystander`]. It is called only when an `#[on]` pattern of the inner
+    /// slice matches, unless the wrapper [follows thunks](Self::FOLLOWS_THUNKS).
     fn react(&mut self, reaction: &mut Reaction<'_, Self>);
 
-    /// The inner slice's action that `action` carries, if any.
+    /// Returns the inner slice's action that `action` carries, or `None` for one of the wrapper's
+    /// own. This is how reactions see the inner slice's actions through the wrapper.
     fn inner_action(action: &Self::Action) -> Option<&InnerAction<Self>>;
 
-    /// An action addressed as `like` is, which carries `inner`. `None` if `like` carries none.
+    /// Returns an action that carries `inner` to the same instance as `like` goes to, or `None` if
+    /// `like` is one of the wrapper's own. The store uses it to copy an action for the reactions,
+    /// so the wrapper's action need not be `Clone`.
     fn readdress(like: &Self::Action, inner: InnerAction<Self>) -> Option<Self::Action>;
 
     /// Does what [`apply`](Self::apply) does, and lets the inner slice read the slices of `lender`. A
@@ -152,26 +209,52 @@ pub trait Wrapper: Sized + 'static {
     }
 }
 
-/// A wrapper that takes the inner slice's bare actions.
+/// A wrapper that takes the inner slice's actions as they are, so that an app can dispatch them
+/// without wrapping them first.
+///
+/// ```
+#[doc = include_str!("../examples/lockable.txt")]
+#[doc = include_str!("../examples/lockable_wrapper.txt")]
+/// impl<S: Slice> ForwardsActions for Lockable<S> {
+///     fn outer_action(inner: S::Action) -> LockAction<S::Action> { LockAction::Inner(inner) }
+/// }
+///
+/// store.dispatch(NoteAction::typed('a'));
+/// assert_eq!(store.read(|note| note.inner.text.clone()), "a");
+/// ```
 pub trait ForwardsActions: Wrapper {
-    /// The wrapper's action that carries `inner`.
+    /// Returns the wrapper's action that carries `inner` to the wrapped slice.
     fn outer_action(inner: InnerAction<Self>) -> Self::Action;
 }
 
-/// A wrapper that always has one instance, which selectors may read directly.
+/// A wrapper that always holds exactly one instance, so that the inner slice's selectors work as if
+/// it were not wrapped.
+///
+/// ```
+#[doc = include_str!("../examples/lockable.txt")]
+#[doc = include_str!("../examples/lockable_wrapper.txt")]
+/// impl<S: Slice> ExposesInner for Lockable<S> {
+///     fn inner(&self) -> &S { &self.inner }
+/// }
+///
+/// store.dispatch(LockAction::Inner(NoteAction::typed('a')));
+/// assert_eq!(store.select(Note::text), "a");
+/// ```
 pub trait ExposesInner: Wrapper {
-    /// The instance.
+    /// Borrows the wrapped slice.
     fn inner(&self) -> &Self::Inner;
 }
 
 impl<W: ForwardsActions + ExposesInner> Field<W, W::Inner> {
-    /// The one instance in the wrapper `W`, for [`Wrapper::INNER`].
+    /// Names the one instance in the wrapper `W`, for [`Wrapper::INNER`]. The
+    /// [module's example](crate::wrapper) uses it.
     pub const fn inner() -> Self {
         Self { index: 0, offset: 1, get: W::inner, wrap: W::outer_action, find: W::inner_action }
     }
 }
 
-/// Passes an action on to the inner slice, and records what it touches.
+/// Passes an action on to the inner slice, and records which slices changed, so that the store
+/// knows which watchers to run. [`Wrapper::apply`] is given one, and [`Wrapper`] has an example.
 pub struct Forward<'a, W: Wrapper> {
     marker: Marker<'a>,
     /// Whether the inner slice has said what it touched.
@@ -182,7 +265,8 @@ pub struct Forward<'a, W: Wrapper> {
 }
 
 impl<W: Wrapper> Forward<'_, W> {
-    /// Runs the reducer of `inner`. Reactions come later, through [`Wrapper::react`].
+    /// Runs the reducer of the instance `inner` on `action`. Its reactions come later, through
+    /// [`Wrapper::react`].
     ///
     /// # Errors
     ///
@@ -207,12 +291,16 @@ impl<W: Wrapper> Forward<'_, W> {
         self.marker.sender()
     }
 
-    /// Records a change to the inner slice beyond what the forwarded action made.
+    /// Records that anything in the wrapper may have changed, so that all its watchers check their
+    /// values. Call it if you pass an action on and also change or remove an instance yourself. For
+    /// an action that you do not pass on, it is done for you.
     pub fn touch_all(&mut self) {
         self.marker.at(0).touch(<W as Slice>::__SLOTS);
     }
 
-    /// The same for an action that only adds an instance, so that no run has to look for its own.
+    /// Records that the action has only added an instance, as in the example of [`Place`]. Watchers
+    /// check their values as after [`touch_all`](Self::touch_all), but running thunks need not
+    /// check whether their own instance is gone.
     pub fn touch_added(&mut self) {
         self.reported = true;
         for slot in 0..<W as Slice>::__SLOTS {
@@ -221,7 +309,8 @@ impl<W: Wrapper> Forward<'_, W> {
     }
 }
 
-/// Settles on drop, so that a wrapper which panics half way wakes its watchers.
+/// Marks the whole wrapper as touched when dropped, unless the action was rejected or has said what
+/// it touched. Doing so on drop wakes the watchers of a wrapper that panics half way.
 struct Applying<'a, W: Wrapper> {
     forward: Forward<'a, W>,
     rejected: bool,
@@ -235,7 +324,8 @@ impl<W: Wrapper> Drop for Applying<'_, W> {
     }
 }
 
-/// An action that the inner slice reacts to.
+/// An action that the inner slice reacts to. [`Wrapper::react`] is given one, and delivers it to
+/// its instances. [`Wrapper`] has an example with one instance, and [`Place`] has one with several.
 pub struct Reaction<'a, W: Wrapper> {
     layers: &'a Layers<'a>,
     own: Option<&'a W::Action>,
@@ -244,41 +334,49 @@ pub struct Reaction<'a, W: Wrapper> {
 }
 
 impl<'a, W: Wrapper> Reaction<'a, W> {
-    /// The action, if it was addressed to this wrapper. [`Wrapper::apply`] has just run it then.
+    /// Returns the action if it was sent to this very wrapper, in which case [`Wrapper::apply`] has
+    /// just run it. Use it to find out which instance the action was for.
     pub fn own_action(&self) -> Option<&'a W::Action> {
         self.own
     }
 
-    /// Runs the reactions of the only instance, or of the addressed one. Says whether any ran.
+    /// Runs the reactions of `inner`, and returns whether any ran. Use it for the wrapper's only
+    /// instance, or for the one that the action was sent to.
     pub fn deliver(&mut self, inner: &mut W::Inner) -> bool {
         self.run(inner, self.own.and_then(W::inner_action))
     }
 
-    /// The same for an instance that the action did not address. It skips the reactions to its
-    /// own action type.
+    /// Runs the reactions of an instance that the action was not sent to, and returns whether any
+    /// ran. It skips the reactions to the inner slice's own action type, since those are for the
+    /// addressed instance alone.
     pub fn deliver_to_bystander(&mut self, inner: &mut W::Inner) -> bool {
         self.run(inner, None)
     }
 
-    /// Whether a pattern of the inner slice matches. Only a wrapper that
-    /// [follows thunks](Wrapper::FOLLOWS_THUNKS) is called when none does.
+    /// Returns whether an `#[on]` pattern of the inner slice matches the action. Only a wrapper
+    /// that [follows thunks](Wrapper::FOLLOWS_THUNKS) is called when none does.
     pub fn is_matched(&self) -> bool {
         self.layers.matches(W::Inner::__match)
     }
 
-    /// Whether an instance that the action did not address may react to it. If not, a wrapper with
-    /// many instances can [`deliver`](Self::deliver) to the addressed one, and skip the others.
+    /// Returns whether an instance that the action was not sent to may react to it. If not, a
+    /// wrapper with many instances can [`deliver`](Self::deliver) to the addressed one, and skip
+    /// the others.
     pub fn concerns_bystanders(&self) -> bool {
         self.layers.concern_bystanders(W::Inner::__match)
     }
 
-    /// The action's stage, if it is a thunk's and the wrapper follows thunks.
+    /// Returns which stage of a thunk the action reports, or `None` if it is not a thunk's action.
+    /// Rely on it only in a wrapper that [follows thunks](Wrapper::FOLLOWS_THUNKS).
     pub fn thunk_stage(&self) -> Option<&'a AnyThunk> {
         self.layers.find()
     }
 
-    /// Ends this action's run in an `earlier` state of the instance, which saw it start: as it has
-    /// really ended, or else `as_aborted`. No watcher wakes.
+    /// Finishes this action's thunk in `earlier`, a snapshot of the instance in which the thunk is
+    /// still loading, so that restoring the snapshot shows no stale spinner.
+    ///
+    /// The snapshot reacts to the thunk's real end, or with `as_aborted`, as if the thunk had been
+    /// aborted. No watcher wakes.
     pub fn settle(&self, earlier: &mut W::Inner, as_aborted: bool) {
         let own = self.own.and_then(W::inner_action);
         let mut deliver = |layers: &Layers<'_>| {
