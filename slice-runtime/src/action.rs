@@ -18,10 +18,35 @@ pub trait Action: 'static {
     /// The name of the action's slice, such as `counter`.
     const SLICE: &'static str;
 
-    /// The slice's name and the case, such as `counter/add`.
+    /// Returns the action's type string, such as `counter/add`: the name of the slice, and then
+    /// that of the reducer. Use it in logs and messages.
+    ///
+    /// ```
+    #[doc = include_str!("examples/shop.txt")]
+    /// use slice_runtime::Action;
+    ///
+    /// assert_eq!(WalletAction::top_up(500).action_type(), "wallet/top_up");
+    /// ```
     fn action_type(&self) -> ActionType;
 
-    /// If this is one of a thunk's actions, which one. A wrapper's action asks the one inside it.
+    /// Returns which stage of a thunk this action reports, or `None` if it is not a thunk's action.
+    /// Middleware can use it to follow all requests. A wrapper's action answers for the action
+    /// inside it.
+    ///
+    /// ```
+    #[doc = include_str!("examples/shop.txt")]
+    /// use slice_runtime::{Action, AnyThunk};
+    ///
+    /// let (sender, failures) = channel();
+    /// let _failures = store.add_middleware(move |_store, action, next| {
+    ///     if let Some(AnyThunk::Failed { message, .. }) = action.thunk_stage() {
+    ///         sender.send(message).unwrap();
+    ///     }
+    ///     next.run(action)
+    /// });
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert!(failures.try_recv().is_err());
+    /// ```
     fn thunk_stage(&self) -> Option<AnyThunk> {
         None
     }
@@ -36,12 +61,42 @@ pub trait Action: 'static {
     }
 }
 
-/// An action of a store whose root is not known.
+/// An action of any slice, for code that does not know the type of the store's state.
+/// [`follow_actions`](crate::store::StoreHandle::follow_actions) hands one to its filter.
+///
+/// ```
+#[doc = include_str!("examples/shop.txt")]
+/// use slice_runtime::AnyAction;
+///
+/// fn is_payment(action: AnyAction<'_>) -> bool {
+///     matches!(action.get(), Some(WalletAction::Pay { .. }))
+/// }
+///
+/// let (sender, payments) = channel();
+/// let _receipts = store.follow_actions(sender, |_, action| is_payment(action), |sender, _| sender.send(()).unwrap());
+/// store.dispatch_all([WalletAction::top_up(500), WalletAction::pay(250)]);
+/// assert_eq!(payments.try_iter().count(), 1);
+/// ```
 #[derive(Clone, Copy)]
 pub struct AnyAction<'a>(pub(crate) &'a Layers<'a>);
 
 impl<'a> AnyAction<'a> {
-    /// The action as the slice, the wrapper or the combined struct whose action is `A` gets it.
+    /// Returns the action as an `A`, or `None` if it is not for a slice whose action type is `A`.
+    /// An action of a nested slice is also available as the action of each wrapper and combined
+    /// struct around that slice.
+    ///
+    /// ```
+    #[doc = include_str!("examples/shop.txt")]
+    /// let (sender, seen) = channel();
+    /// let _cart_edits = store.follow_actions(
+    ///     sender,
+    ///     |_, action| action.get::<CartAction>().is_some() && action.get::<ShopAction>().is_some(),
+    ///     |sender, _store| sender.send("the cart was edited").unwrap(),
+    /// );
+    /// store.dispatch(CartAction::add("tea"));
+    /// store.dispatch(WalletAction::top_up(500));
+    /// assert_eq!(seen.try_iter().count(), 1);
+    /// ```
     pub fn get<A: 'static>(self) -> Option<&'a A> {
         self.0.find()
     }
@@ -53,17 +108,40 @@ impl fmt::Debug for AnyAction<'_> {
     }
 }
 
-/// The type string of an action, such as `counter/add`.
+/// The type string of an action, such as `counter/add`. [`Action::action_type`] returns it, and it
+/// can be printed or compared with a `&str`.
+///
+/// ```
+#[doc = include_str!("examples/shop.txt")]
+/// use slice_runtime::Action;
+///
+/// let action_type = CartAction::add("tea").action_type();
+/// assert_eq!(action_type, "cart/add");
+/// assert_eq!(format!("sent {action_type}"), "sent cart/add");
+/// ```
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ActionType(Cow<'static, str>);
 
 impl ActionType {
-    /// The whole string.
+    /// Returns the type as a string slice.
+    ///
+    /// ```
+    #[doc = include_str!("examples/shop.txt")]
+    /// use slice_runtime::Action;
+    ///
+    /// assert!(CartAction::clear().action_type().as_str().starts_with("cart/"));
+    /// ```
     pub fn as_str(&self) -> &str {
         &self.0
     }
 
-    /// This type under `prefix`: `counter/add` under `left` is `left/counter/add`.
+    /// Returns this type with `prefix` and a slash before it, as `#[combine(prefix = "...")]`
+    /// writes it.
+    ///
+    /// ```
+    /// # use slice_runtime::ActionType;
+    /// assert_eq!(ActionType::from("counter/add").prefixed("left"), "left/counter/add");
+    /// ```
     #[must_use]
     pub fn prefixed(self, prefix: &str) -> Self {
         format!("{prefix}/{self}").into()

@@ -5,7 +5,17 @@ use crate::{Action, ActionType};
 use alloc::format;
 use core::fmt;
 
-/// Tells one run of a thunk from all others, in this process and in any other.
+/// Tells one run of a thunk from all others, in this process and in any other. The actions that
+/// start and end a run carry the same id, so a slice can pair them up.
+///
+/// ```
+/// # #[cfg(feature = "effects")] {
+#[doc = include_str!("examples/thunk.txt")]
+/// // `stages` holds the start and the end of one run of `User::fetch`.
+/// let ids = Vec::from_iter(stages.iter().map(|stage| stage.request_id().to_string()));
+/// assert_eq!(ids[0], ids[1]);
+/// # }
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RequestId(pub(crate) Arc<str>);
 
@@ -43,29 +53,55 @@ pub enum AnyThunk {
     /// A run has started.
     #[non_exhaustive]
     Pending { thunk: &'static str, request_id: RequestId },
-    /// It gave a value.
+    /// The run has returned a value.
     #[non_exhaustive]
     Fulfilled { thunk: &'static str, request_id: RequestId },
-    /// It failed or panicked. The `message` is the error's `Display`, or else its `Debug`.
+    /// The run has failed or panicked. The `message` is the error's `Display`, or else its `Debug`.
     #[non_exhaustive]
     Failed { thunk: &'static str, request_id: RequestId, message: alloc::string::String },
-    /// It was aborted, dropped or superseded.
+    /// The run was aborted, dropped, or superseded by a newer one.
     #[non_exhaustive]
     Aborted { thunk: &'static str, request_id: RequestId },
 }
 
 impl AnyThunk {
-    /// The thunk's name, without the prefix that its slice may be mounted under.
+    /// Returns the thunk's name, such as `users/fetch`. It lacks any `prefix` that `#[combine]`
+    /// gives the thunk's slice.
+    ///
+    /// ```
+    /// # #[cfg(feature = "effects")] {
+    #[doc = include_str!("examples/thunk.txt")]
+    /// // `stages` holds the start and the end of one run of `User::fetch`.
+    /// assert_eq!(stages[0].thunk(), "user/fetch");
+    /// # }
+    /// ```
     pub fn thunk(&self) -> &'static str {
         self.parts().0
     }
 
-    /// The run's id.
+    /// Returns the id of the run, which its start and its end have in common.
+    ///
+    /// ```
+    /// # #[cfg(feature = "effects")] {
+    #[doc = include_str!("examples/thunk.txt")]
+    /// // `stages` holds the start and the end of one run of `User::fetch`.
+    /// assert_eq!(stages[0].request_id(), stages[1].request_id());
+    /// # }
+    /// ```
     pub fn request_id(&self) -> &RequestId {
         self.parts().1
     }
 
-    /// Whether the run is over.
+    /// Returns whether the run is over, which it is in every stage but `Pending`.
+    ///
+    /// ```
+    /// # #[cfg(feature = "effects")] {
+    #[doc = include_str!("examples/thunk.txt")]
+    /// // `stages` holds the start and the end of one run of `User::fetch`.
+    /// assert!(!stages[0].is_end());
+    /// assert!(stages[1].is_end());
+    /// # }
+    /// ```
     pub fn is_end(&self) -> bool {
         !matches!(self, Self::Pending { .. })
     }

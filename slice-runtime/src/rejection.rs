@@ -64,8 +64,20 @@ trait AnyCause: Any + fmt::Display + fmt::Debug + Send + Sync {}
 impl<E: Any + fmt::Display + fmt::Debug + Send + Sync> AnyCause for E {}
 
 impl Rejection {
-    /// Refuses an action of the given type. To keep the [sources](Error::source) of an error, pass it
-    /// as a `Box<dyn Error + Send + Sync>`. A reducer's error keeps them in any case.
+    /// Creates the rejection of an action of the given type. Middleware returns one to refuse an
+    /// action. A reducer just returns its own error.
+    ///
+    /// To keep the [sources](Error::source) of an error, pass it as a
+    /// `Box<dyn Error + Send + Sync>`. A reducer's error keeps them in any case.
+    ///
+    /// ```
+    #[doc = include_str!("examples/shop.txt")]
+    /// use slice_runtime::{Action, Rejection};
+    ///
+    /// let _closed = store.add_middleware(|_, action, _| Err(Rejection::new(action.action_type(), "we are closed")));
+    /// let rejection = store.try_dispatch(CartAction::add("tea")).unwrap_err();
+    /// assert_eq!(rejection.to_string(), "cart/add was rejected: we are closed");
+    /// ```
     #[cold]
     pub fn new<E>(action_type: impl Into<ActionType>, cause: E) -> Self
     where
@@ -91,7 +103,8 @@ impl Rejection {
         rejection
     }
 
-    /// What the sender of the action is told.
+    /// What the sender of the action is told: this rejection, or `Ok` if the action was only
+    /// needless.
     pub(crate) fn for_sender(self) -> Result<(), Self> {
         if self.0.head().is_needless { Ok(()) } else { Err(self) }
     }
@@ -106,17 +119,50 @@ impl Rejection {
         self.0.head().is_waived
     }
 
-    /// The type of the refused action.
+    /// Returns the type string of the action that was refused.
+    ///
+    /// ```
+    #[doc = include_str!("examples/shop.txt")]
+    /// let rejection = store.try_dispatch(WalletAction::pay(250)).unwrap_err();
+    /// assert_eq!(rejection.action_type().as_str(), "wallet/pay");
+    /// ```
     pub fn action_type(&self) -> &ActionType {
         &self.0.head().action_type
     }
 
-    /// The cause alone, to show to a person.
+    /// Returns the cause without the action's type, to show to a person.
+    ///
+    /// ```
+    #[doc = include_str!("examples/shop.txt")]
+    /// let rejection = store.try_dispatch(WalletAction::pay(250)).unwrap_err();
+    /// assert_eq!(format!("Sorry, {}.", rejection.reason()), "Sorry, not enough money.");
+    /// ```
     pub fn reason(&self) -> &dyn fmt::Display {
         self.0.cause()
     }
 
-    /// The original cause, if it is an `E`.
+    /// Returns the error that the reducer or middleware gave, or `None` if that is not an `E`. Use
+    /// it to handle each kind of failure in its own way.
+    ///
+    /// ```
+    /// # use slice_runtime::{Store, slice};
+    /// use std::num::{IntErrorKind, ParseIntError};
+    ///
+    /// #[derive(Clone)]
+    /// struct Quantity(u8);
+    ///
+    /// #[slice]
+    /// impl Quantity {
+    ///     fn entered(&mut self, text: &str) -> Result<(), ParseIntError> {
+    ///         self.0 = text.parse()?;
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// let rejection = Store::new(Quantity(1)).try_dispatch(QuantityAction::entered("999")).unwrap_err();
+    /// let error = rejection.downcast_ref::<ParseIntError>().unwrap();
+    /// assert_eq!(*error.kind(), IntErrorKind::PosOverflow);
+    /// ```
     pub fn downcast_ref<E: 'static>(&self) -> Option<&E> {
         (self.0.cause() as &dyn Any).downcast_ref()
     }
@@ -151,7 +197,8 @@ impl Error for Rejection {
     }
 }
 
-/// The source of a cause that is of one of the error types which can be told without a bound.
+/// The source of a cause that has no `Error` bound. Only a boxed error and another rejection can be
+/// recognised without one.
 pub(crate) fn source_of_known(cause: &dyn Any) -> Option<&(dyn Error + 'static)> {
     match cause.downcast_ref::<Box<dyn Error + Send + Sync>>() {
         Some(error) => error.source(),

@@ -30,7 +30,18 @@ pub trait Slice: Sized + 'static {
     /// The actions that this slice reduces.
     type Action: Action;
 
-    /// Runs one complete dispatch with `self` as the root: the reducer, then the reactions.
+    /// Runs one complete dispatch with `self` as the whole state: the reducer, then the reactions.
+    /// It needs no store, so use it to test a slice or to replay a log.
+    ///
+    /// ```
+    #[doc = include_str!("examples/shop.txt")]
+    /// use slice_runtime::Slice;
+    ///
+    /// let mut wallet = Wallet { cents: 500 };
+    /// assert!(wallet.reduce(WalletAction::pay(200)).is_ok());
+    /// assert!(wallet.reduce(WalletAction::pay(400)).is_err());
+    /// assert_eq!(wallet.cents, 300);
+    /// ```
     ///
     /// # Errors
     ///

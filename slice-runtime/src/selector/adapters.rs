@@ -6,7 +6,8 @@ use super::{Inputs, Selector, View};
 use crate::tree::rows::{FindLog, Row};
 use core::{fmt, marker::PhantomData};
 
-/// Yields what `convert` makes of the value of `selector`.
+/// Makes a selector that passes the value of `selector` through `convert`. It reads the same slices
+/// as `selector`, and a watcher of it is called only when the converted value changes.
 ///
 /// ```
 /// # use slice_runtime::{Store, selector::map, slice};
@@ -19,7 +20,7 @@ pub fn map<F, G>(selector: F, convert: G) -> Map<F, G> {
     Map(selector, convert)
 }
 
-/// See [`map`].
+/// A selector that converts the value of another. [`map`] makes one, and has an example.
 #[derive(Clone)]
 pub struct Map<F, G>(F, G);
 

@@ -2,7 +2,19 @@ use crate::{Contains, Field, Slice};
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// A set of mounted slices: the ones that a selector reads.
+/// A set of the slices in a state, usually the ones that a selector reads. A store's `inputs`
+/// method returns one, and its `subscribe_to` takes one.
+///
+/// A set is relative to the state that it was made for, so do not use a scope's set with the store.
+///
+/// ```
+#[doc = include_str!("../examples/shop.txt")]
+/// let (sender, redraws) = channel();
+/// let _badge = store.subscribe_to(store.inputs(&Cart::count), move |_| sender.send(()).unwrap());
+/// store.dispatch(WalletAction::top_up(500));
+/// store.dispatch(CartAction::add("tea"));
+/// assert_eq!(redraws.try_iter().count(), 1);
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Inputs {
     /// The lowest slots. Most selectors read one slice, and so need no allocation.
@@ -12,24 +24,57 @@ pub struct Inputs {
 }
 
 impl Inputs {
-    /// Every slice of the state `S`.
+    /// Returns the set of every slice in the state `S`.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// use slice_runtime::selector::Inputs;
+    ///
+    /// let everything = Inputs::all::<Shop>();
+    /// let saved = store.view(|view| view.stamp(&everything));
+    /// store.dispatch(WalletAction::top_up(500));
+    /// assert_ne!(store.view(|view| view.stamp(&everything)), saved);
+    /// ```
     pub fn all<S: Slice>() -> Self {
         Self::range(0..S::__SLOTS)
     }
 
-    /// The slice `T` of the state `S`, with everything inside it.
+    /// Returns the set of the slice `T` in the state `S`, with everything inside that slice. Write
+    /// `_` for `Path`.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// use slice_runtime::selector::Inputs;
+    ///
+    /// assert_eq!(Inputs::of::<Shop, Cart, _>(), store.inputs(&Cart::count));
+    /// ```
     pub fn of<S: Contains<T, Path>, T: Slice, Path>() -> Self {
         Self::range(S::__OFFSET..S::__OFFSET + T::__SLOTS)
     }
 
-    /// One field of a combined struct in the state `S`, with everything inside it.
+    /// Returns the set of one field of a combined struct in the state `S`, with everything inside
+    /// that field. Use it where the state has several slices of the field's type.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/editor.txt")]
+    /// use slice_runtime::selector::Inputs;
+    ///
+    /// let left = Inputs::of_field::<Editor, _, _, _>(EditorFields::left());
+    /// assert_eq!(left, store.inputs(&EditorFields::left().select(Pane::line)));
+    /// ```
     pub fn of_field<S: Contains<Outer, Path>, Outer: Slice, T: Slice, Path>(
         field: Field<Outer, T>,
     ) -> Self {
         Self::all::<T>().shifted(S::__OFFSET + field.offset)
     }
 
-    /// The slices of both sets.
+    /// Returns the set of the slices that are in either set.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let checkout = store.inputs(&Cart::count).union(store.inputs(&Wallet::cents));
+    /// assert_eq!(checkout, store.inputs(&(Cart::count, Wallet::cents)));
+    /// ```
     #[must_use]
     pub fn union(self, other: Self) -> Self {
         let mut union = Self::default();

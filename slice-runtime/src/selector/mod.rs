@@ -29,7 +29,9 @@ pub use view::{Stamp, View};
 use crate::tree::rows::{FindLog, Row};
 use core::borrow::Borrow;
 
-/// Computes a value from the state `S`, and knows which slices it reads.
+/// Computes a value from the state `S`, and knows which slices it reads. It is what `select` and
+/// `watch` take. A slice's `&self` methods and closures over slices are selectors already, and
+/// [the module](self) lists the other kinds.
 ///
 /// `Kind` keeps the implementations apart. Leave it to inference.
 ///
@@ -59,13 +61,43 @@ pub trait Selector<S, Kind> {
     /// The form in which two outputs are compared: `str` for a selector that borrows one.
     type Value: ?Sized;
 
-    /// The slices that [`select`](Self::select) reads.
+    /// Returns the slices that [`select`](Self::select) reads. A watcher runs its selector again
+    /// only after an action has reached one of them.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// use slice_runtime::selector::{Inputs, Selector};
+    ///
+    /// assert_eq!(Selector::<Shop, _>::inputs(&Cart::count), Inputs::of::<Shop, Cart, _>());
+    /// ```
     fn inputs(&self) -> Inputs;
 
-    /// Computes the value.
+    /// Computes the value from the state in `view`. An app usually calls the store's `select`,
+    /// which calls this.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// use slice_runtime::Selector;
+    ///
+    /// store.dispatch(CartAction::add("tea"));
+    /// let (count, cents) = store.view(|view| (Cart::count.select(view), Wallet::cents.select(view)));
+    /// assert_eq!((count, cents), (1, 0));
+    /// ```
     fn select(&self, view: View<'_, S>) -> Self::Output;
 
-    /// Replaces `last` with the current value unless the two are the `same`, and says if it did.
+    /// Replaces `last` with the current value unless `same` finds the two equal, and returns
+    /// whether it did. A watcher calls this, so a selector that borrows can compare before it
+    /// clones.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// use slice_runtime::Selector;
+    ///
+    /// let mut shown = store.select(Cart::count);
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert!(store.view(|view| Cart::count.refresh(view, &mut shown, PartialEq::eq)));
+    /// assert_eq!(shown, 1);
+    /// ```
     #[inline]
     fn refresh(
         &self,
@@ -81,7 +113,7 @@ pub trait Selector<S, Kind> {
         changed
     }
 
-    /// The collection, if it reads one row of one and nothing else.
+    /// The collection that this selector reads, if it reads one row of it and nothing else.
     #[doc(hidden)]
     fn __row_set(&self) -> Option<rows::RowSet> {
         None
@@ -96,7 +128,7 @@ pub trait Selector<S, Kind> {
         None
     }
 
-    /// That row. `None` while the collection is absent.
+    /// The one row that this selector reads, or `None` while its collection is absent.
     #[doc(hidden)]
     fn __row<'a>(&self, _view: View<'a, S>) -> Option<Row<'a>> {
         None

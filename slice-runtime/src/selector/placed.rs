@@ -9,21 +9,51 @@ use crate::{Contains, Field, PrivateField, Slice, Variant};
 use core::{fmt, marker::PhantomData};
 
 impl<Outer: Slice, Inner: Slice> Field<Outer, Inner> {
-    /// Runs `selector` on this field alone. A watcher of the result wakes for no other instance.
+    /// Makes a selector that runs `selector` on this field alone. Use it where the state has
+    /// several slices of one type. A watcher of the result is not woken by the others.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/editor.txt")]
+    /// store.dispatch(EditorAction::Left(PaneAction::scroll_to(40)));
+    /// assert_eq!(store.select(EditorFields::left().select(Pane::line)), 40);
+    /// assert_eq!(store.select(EditorFields::right().select(Pane::line)), 0);
+    /// ```
     pub fn select<F>(self, selector: F) -> InField<Outer, Inner, F> {
         InField { field: self, selector }
     }
 }
 
 impl<Outer: Slice, Inner: Slice> PrivateField<Outer, Inner> {
-    /// Runs `selector` on this field alone. A watcher of the result wakes for no other instance.
+    /// Makes a selector that runs `selector` on this private field alone. A watcher of the result
+    /// is not woken by other slices of the same type.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// #[combine]
+    /// struct Account {
+    ///     #[combine(private)]
+    ///     savings: Wallet,
+    /// }
+    ///
+    /// let store = Store::new(Account { savings: Wallet { cents: 500 } });
+    /// assert_eq!(store.select(AccountFields::savings().select(Wallet::cents)), 500);
+    /// ```
     pub fn select<F>(self, selector: F) -> InField<Outer, Inner, F> {
         self.0.select(selector)
     }
 }
 
 impl<Outer: Slice, Inner: Slice, const IS_PRIVATE: bool> Variant<Outer, Inner, IS_PRIVATE> {
-    /// Runs `selector` on the slice in this variant, and yields `None` while the state is another.
+    /// Makes a selector that runs `selector` on the slice in this variant, and yields `None` while
+    /// the state is another variant.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/dialog.txt")]
+    /// assert_eq!(store.select(some::<Dialog>().select(Dialog::text)), None);
+    /// store.dispatch(AppOwnAction::open_dialog());
+    /// store.dispatch(DialogAction::typed('y'));
+    /// assert_eq!(store.select(some::<Dialog>().select(Dialog::text)).unwrap(), "y");
+    /// ```
     pub fn select<F>(self, selector: F) -> IfPresent<Variant<Outer, Inner>, F> {
         IfPresent::new(self.for_reading(), selector)
     }
@@ -31,7 +61,14 @@ impl<Outer: Slice, Inner: Slice, const IS_PRIVATE: bool> Variant<Outer, Inner, I
 
 pub struct Placed<Path, Kind>(PhantomData<(Path, Kind)>);
 
-/// A selector on one field, from [`Field::select`].
+/// A selector that reads one field of a combined struct. [`Field::select`] makes one.
+///
+/// ```
+#[doc = include_str!("../examples/editor.txt")]
+/// let left_line = EditorFields::left().select(Pane::line);
+/// store.dispatch(EditorAction::Left(PaneAction::scroll_to(40)));
+/// assert_eq!(store.select(&left_line), 40);
+/// ```
 pub struct InField<Outer: Slice, Inner: Slice, F> {
     field: Field<Outer, Inner>,
     selector: F,
@@ -95,7 +132,16 @@ where
     }
 }
 
-/// A selector on an instance that may be absent. It yields `None` while it is.
+/// A selector that reads a slice which may be absent, and yields `None` while it is. The `select`
+/// method of a [`Variant`], or of an entry of a wrapper, makes one.
+///
+/// ```
+#[doc = include_str!("../examples/dialog.txt")]
+/// let text = some::<Dialog>().select(Dialog::text);
+/// assert_eq!(store.select(&text), None);
+/// store.dispatch(AppOwnAction::open_dialog());
+/// assert_eq!(store.select(&text).unwrap(), "");
+/// ```
 #[derive(Clone)]
 pub struct IfPresent<P, F> {
     place: P,
@@ -103,7 +149,15 @@ pub struct IfPresent<P, F> {
 }
 
 impl<P: Place, F> IfPresent<P, F> {
-    /// Runs `selector` on the instance at `place`.
+    /// Makes a selector that runs `selector` on the slice at `place`. Use it to select through a
+    /// [`Place`] of your own.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/dialog.txt")]
+    /// use slice_runtime::wrapper::IfPresent;
+    ///
+    /// assert_eq!(store.select(IfPresent::new(some::<Dialog>(), Dialog::text)), None);
+    /// ```
     pub fn new(place: P, selector: F) -> Self {
         Self { place, selector }
     }
@@ -155,8 +209,24 @@ where
 ///
 /// A method, or a closure that captures nothing, is the same as any other of its type. Other `Copy`
 /// selectors cannot be looked into, so they count as different.
+///
+/// ```
+#[doc = include_str!("../examples/editor.txt")]
+/// let line = |pane: slice_runtime::Field<Editor, Pane>| pane.select(Pane::line);
+/// assert_eq!(line(EditorFields::left()), line(EditorFields::left()));
+/// assert_ne!(line(EditorFields::left()), line(EditorFields::right()));
+/// ```
 pub trait Comparable {
-    /// `true` only if both are sure to select the same value.
+    /// Returns `true` only if both selectors are sure to select the same value.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/editor.txt")]
+    /// use slice_runtime::selector::Comparable;
+    ///
+    /// let is_past = |limit: u32| move |pane: &Pane| pane.line > limit;
+    /// assert!(Pane::line.is_same(&Pane::line));
+    /// assert!(!is_past(40).is_same(&is_past(40))); // What a closure has captured cannot be compared.
+    /// ```
     fn is_same(&self, other: &Self) -> bool;
 }
 

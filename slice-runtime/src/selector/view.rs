@@ -9,7 +9,14 @@ pub(crate) trait Clock {
     fn stamp(&self, inputs: &Inputs, offset: usize, address: usize) -> Stamp;
 }
 
-/// The state as a [`Selector`](super::Selector) gets it.
+/// A borrow of the state that can also tell when its slices last changed. A
+/// [`Selector`](super::Selector) reads the state through it, and a store's `view` method lends one.
+///
+/// ```
+#[doc = include_str!("../examples/shop.txt")]
+/// store.dispatch(CartAction::add("tea"));
+/// assert_eq!(store.view(|view| view.state().cart.count()), 1);
+/// ```
 pub struct View<'a, S> {
     state: &'a S,
     clock: &'a dyn Clock,
@@ -30,13 +37,30 @@ impl<'a, S> View<'a, S> {
         Self { state, clock, offset: 0 }
     }
 
-    /// The state.
+    /// Returns the state that this view borrows.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// assert!(store.view(|view| view.state().cart.items.is_empty()));
+    /// ```
     #[inline]
     pub fn state(self) -> &'a S {
         self.state
     }
 
-    /// A token that stays equal for as long as none of the `inputs` is touched.
+    /// Returns a token for the current version of the slices in `inputs`. Later stamps equal it
+    /// until a reducer or a reaction runs on one of those slices, or the state is replaced. Keep it
+    /// beside something that you have computed, to learn cheaply whether that is out of date.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let cart = store.inputs(&Cart::count);
+    /// let saved = store.view(|view| view.stamp(&cart));
+    /// store.dispatch(WalletAction::top_up(500));
+    /// assert_eq!(store.view(|view| view.stamp(&cart)), saved);
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert_ne!(store.view(|view| view.stamp(&cart)), saved);
+    /// ```
     pub fn stamp(self, inputs: &Inputs) -> Stamp {
         self.clock.stamp(inputs, self.offset, core::ptr::from_ref(self.state).addr())
     }
@@ -62,7 +86,17 @@ impl<'a> AnyView<'a> {
     }
 }
 
-/// One version of some slices in one store. See [`View::stamp`].
+/// A token for one version of some slices in one store, from [`View::stamp`]. If two stamps of the
+/// same slices are equal, those slices have not changed in between.
+///
+/// ```
+#[doc = include_str!("../examples/shop.txt")]
+/// let cart_version = || store.view(|view| view.stamp(&store.inputs(&Cart::count)));
+/// let drawn = cart_version();
+/// store.dispatch(CartAction::add("tea"));
+/// let needs_redraw = cart_version() != drawn;
+/// assert!(needs_redraw);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stamp {
     pub(crate) store: usize,
@@ -73,12 +107,32 @@ pub struct Stamp {
 }
 
 impl Stamp {
-    /// Whether its slices are as the store was built with them: nothing has touched them yet.
+    /// Returns whether the stamped slices were still as the store was created with them: no action
+    /// had reached them, and the state had not been replaced.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let cart = store.inputs(&Cart::count);
+    /// assert!(store.view(|view| view.stamp(&cart)).is_initial());
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert!(!store.view(|view| view.stamp(&cart)).is_initial());
+    /// ```
     pub fn is_initial(&self) -> bool {
         self.time == 0
     }
 
-    /// Whether both are versions of the same slices, old or new.
+    /// Returns whether both stamps were taken from a view of the same slice in the same store, at
+    /// whatever time. It does not compare their inputs. A cache can use it to find the entry that a
+    /// newer stamp supersedes.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// let stamp = |store: &Store<Shop>| store.view(|view| view.stamp(&store.inputs(&Cart::count)));
+    /// let before = stamp(&store);
+    /// store.dispatch(CartAction::add("tea"));
+    /// assert!(stamp(&store).same_source(&before));
+    /// assert!(!stamp(&Store::new(Shop::default())).same_source(&before));
+    /// ```
     pub fn same_source(&self, other: &Self) -> bool {
         (self.store, self.offset, self.address) == (other.store, other.offset, other.address)
     }

@@ -26,7 +26,8 @@ use crate::{Accepts, Action, ActionType, AnyThunk, Rejection, Slice};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct OptionAction<A>(pub A);
 
-/// The place of the slice in an `Option<S>`. Select there, run a thunk `at` it, or give it to `scope_at`.
+/// Names the slice inside an `Option<S>`, which may be absent. Call `select` on the result, run a
+/// thunk `at` it, or give it to `scope_at`.
 ///
 /// ```
 /// # use slice_runtime::{Store, combine, slice, some};

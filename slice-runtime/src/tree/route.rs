@@ -7,7 +7,8 @@ use super::{context::Context, descent::lone_slot};
 use crate::{Rejection, Slice};
 use core::marker::PhantomData;
 
-/// State that is, or holds at any depth, the slice `T`. Leave `Path` to inference.
+/// State that is, or holds at any depth, the slice `T`. Use it as a bound in a function that needs
+/// one slice, and should work with any app that has it. Leave `Path` to inference.
 ///
 /// ```
 /// # use slice_runtime::{Contains, combine, slice};
@@ -30,11 +31,21 @@ pub trait Contains<T, Path> {
     #[doc(hidden)]
     const __OFFSET: usize;
 
-    /// Borrows the slice.
+    /// Borrows the slice `T` from this state.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// use slice_runtime::Contains;
+    ///
+    /// let shop = Shop::default();
+    /// let wallet: &Wallet = shop.slice();
+    /// assert_eq!(wallet.cents, 0);
+    /// ```
     fn slice(&self) -> &T;
 }
 
-/// State that is, or holds at any depth, a slice whose action is `A`. Leave `Path` to inference.
+/// State that is, or holds at any depth, a slice whose action is `A`. This bound is what lets a
+/// store's `dispatch` take the action of any of its slices. Leave `Path` to inference.
 ///
 /// ```
 /// # use slice_runtime::{Accepts, combine, slice};
@@ -54,10 +65,30 @@ pub trait Contains<T, Path> {
     note = "a thunk is not dispatched: use `store.run(thunk).await`"
 )]
 pub trait Accepts<A, Path>: Slice {
-    /// Turns the slice's action into this state's.
+    /// Turns the action of a slice inside this state into the state's own action, as
+    /// [`Slice::reduce`] and middleware need it.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// use slice_runtime::{Accepts, Slice};
+    ///
+    /// let mut shop = Shop::default();
+    /// shop.reduce(Shop::wrap_action(CartAction::add("tea"))).unwrap();
+    /// assert_eq!(shop.cart.items, ["tea"]);
+    /// ```
     fn wrap_action(action: A) -> Self::Action;
 
-    /// The slice's action inside this state's, if that is what it holds.
+    /// Returns the slice's action inside this state's action, or `None` if that is for another
+    /// slice. Middleware can use it to pick out the actions of one slice, however deep that is.
+    ///
+    /// ```
+    #[doc = include_str!("../examples/shop.txt")]
+    /// use slice_runtime::Accepts;
+    ///
+    /// let action = ShopAction::Cart(CartAction::clear());
+    /// assert_eq!(Shop::find_action(&action), Some(&CartAction::Clear));
+    /// assert_eq!(Shop::find_action(&action), None::<&WalletAction>);
+    /// ```
     fn find_action(action: &Self::Action) -> Option<&A>;
 
     /// The slot that the action touches, if it touches nothing else in the state `Root`.

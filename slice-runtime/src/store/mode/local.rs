@@ -8,7 +8,16 @@ use alloc::{boxed::Box, rc};
 use core::any::Any;
 use core::cell::{Cell, Ref, RefCell, RefMut};
 
-/// The mode of [`LocalStore`](crate::LocalStore): no `Send` bounds and no atomics.
+/// The [`Mode`] of a [`LocalStore`](crate::LocalStore), which stays on one thread. It needs no
+/// `Send` bounds and no atomics.
+///
+/// ```
+#[doc = include_str!("../../examples/shop.txt")]
+/// use slice_runtime::{LocalStore, store::Local, store::StoreHandle};
+///
+/// let store: LocalStore<Shop> = StoreHandle::<_, Local>::new(Shop::default());
+/// assert_eq!(store.select(Cart::count), 0);
+/// ```
 #[derive(Debug)]
 pub enum Local {}
 

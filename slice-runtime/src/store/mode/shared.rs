@@ -10,7 +10,15 @@ use core::any::Any;
 use core::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::{Arc, PoisonError, Weak};
 
-/// The mode of [`Store`](crate::Store): any thread may use the handle.
+/// The [`Mode`] of a [`Store`](crate::Store), which any thread may use.
+///
+/// ```
+#[doc = include_str!("../../examples/shop.txt")]
+/// use slice_runtime::store::{Shared, StoreHandle};
+///
+/// let store: Store<Shop> = StoreHandle::<_, Shared>::new(Shop::default());
+/// assert_eq!(std::thread::spawn(move || store.select(Cart::count)).join().unwrap(), 0);
+/// ```
 #[derive(Debug)]
 pub enum Shared {}
 

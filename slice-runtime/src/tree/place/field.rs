@@ -4,7 +4,9 @@ use crate::{Action, AnyAction, Slice};
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
-/// One field of a `#[combine]` struct. `AppFields::left()` gives the field `left` of `App`.
+/// Names one field of a `#[combine]` struct: `AppFields::left()` is the field `left` of `App`. Use
+/// it where the state has several slices of one type, to select from one, run a thunk `at` it, or
+/// give it to `scope_at`.
 ///
 /// ```
 /// # use slice_runtime::{Store, combine, slice};
@@ -36,7 +38,14 @@ pub const fn field<S: HasField<I, T>, const I: usize, T: Slice>() -> Field<S, T>
 }
 
 impl<Outer: Slice, Inner: Slice> Field<Outer, Inner> {
-    /// Borrows the field.
+    /// Borrows this field from `outer`, the struct that has it.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/editor.txt")]
+    /// let focused = EditorFields::right();
+    /// store.dispatch(EditorAction::Right(PaneAction::scroll_to(40)));
+    /// assert_eq!(store.read(|editor| focused.of(editor).line), 40);
+    /// ```
     pub fn of(self, outer: &Outer) -> &Inner {
         (self.get)(outer)
     }

@@ -5,8 +5,17 @@ use alloc::{vec, vec::Vec};
 use core::hash::{Hash, Hasher};
 use core::{any::Any, fmt};
 
-/// Tells apart the instances in a wrapper, or all the slices in a store. The default is the key of
-/// a wrapper's only instance, and of a store's root.
+/// Tells one slice from the others in its wrapper, or from all others in its store. A scope's `key`
+/// method returns one, which you can compare or use as the key of a map.
+///
+/// The default is the key of a wrapper's only instance, and of a store's whole state.
+///
+/// ```
+#[doc = include_str!("../../examples/editor.txt")]
+/// let left = store.scope_at(EditorFields::left());
+/// assert_eq!(left.key(), left.clone().key());
+/// assert_ne!(left.key(), store.scope_at(EditorFields::right()).key());
+/// ```
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct InstanceKey {
     slot: usize,
@@ -15,18 +24,42 @@ pub struct InstanceKey {
 }
 
 impl InstanceKey {
-    /// Equal to another if the two `key`s are.
+    /// Creates the key of one entry of a wrapper, for [`UniquePlace::key`]. Two are equal if their
+    /// `key`s have the same type and are equal.
+    ///
+    /// ```
+    /// # use slice_runtime::wrapper::InstanceKey;
+    /// assert_eq!(InstanceKey::new("inbox"), InstanceKey::new("inbox"));
+    /// assert_ne!(InstanceKey::new("inbox"), InstanceKey::new("drafts"));
+    /// ```
     pub fn new(key: impl Eq + Hash + Send + Sync + 'static) -> Self {
         Self { slot: 0, keys: vec![Arc::new(key)] }
     }
 
-    /// The key of the instance at `place` inside this one.
+    /// Returns the key of the slice at `place`, given that this is the key of the slice which has
+    /// that place.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/editor.txt")]
+    /// let editor: Scope<Editor> = store.scope();
+    /// let left = editor.scope_at(EditorFields::left());
+    /// assert_eq!(editor.key().at(&EditorFields::left()), left.key());
+    /// ```
     #[must_use]
     pub fn at(self, place: &impl UniquePlace) -> Self {
         self.then(place.__offset(), place.key())
     }
 
-    /// Whether this is the instance `outer`, which is a `T`, or one inside it.
+    /// Returns whether this key is `outer`, or that of a slice inside it. `T` is the type of the
+    /// slice whose key is `outer`.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/editor.txt")]
+    /// let editor: Scope<Editor> = store.scope();
+    /// let left = editor.scope_at(EditorFields::left());
+    /// assert!(left.key().is_within::<Editor>(&editor.key()));
+    /// assert!(!editor.key().is_within::<Pane>(&left.key()));
+    /// ```
     pub fn is_within<T: Slice>(&self, outer: &Self) -> bool {
         (outer.slot..outer.slot + T::__SLOTS).contains(&self.slot) && self.has_keys_of(outer)
     }

@@ -53,7 +53,19 @@ pub trait OutsidePrivateField {
 }
 
 impl<Outer: Slice, Inner: Slice> PrivateField<Outer, Inner> {
-    /// Borrows the field.
+    /// Borrows this field from `outer`, the struct that has it.
+    ///
+    /// ```
+    #[doc = include_str!("../../examples/shop.txt")]
+    /// #[combine]
+    /// struct Account {
+    ///     #[combine(private)]
+    ///     savings: Wallet,
+    /// }
+    ///
+    /// let account = Account { savings: Wallet { cents: 500 } };
+    /// assert_eq!(AccountFields::savings().of(&account).cents, 500);
+    /// ```
     pub fn of(self, outer: &Outer) -> &Inner {
         self.0.of(outer)
     }

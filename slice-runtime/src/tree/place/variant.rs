@@ -4,11 +4,12 @@ use crate::{Action, AnyAction, Slice};
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
-/// The place of the slice in one variant of a `#[combine]` enum, or in an `Option`.
+/// Names the slice in one variant of a `#[combine]` enum, or in an `Option`. That slice is absent
+/// while the state is another variant.
 ///
-/// `PageFields::home()` gives the variant `Home` of `Page`, and [`some`](crate::some) gives the inside
-/// of an `Option`. Select there, run a thunk `at` it, or give it to `scope_at`. A variant that is
-/// marked `private` can only be selected from.
+/// `PageFields::home()` gives the variant `Home` of `Page`, and [`some`](crate::some) gives the
+/// inside of an `Option`. Select there, run a thunk `at` it, or give it to `scope_at`. A variant
+/// that is marked `private` can only be selected from.
 ///
 /// ```
 /// # use slice_runtime::{Store, combine, slice};
