@@ -18,7 +18,19 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, Weak};
 use std::{vec, vec::Vec};
 
-/// Aborts one run of a thunk, from any thread. See [`Run::abort_handle`](super::Run::abort_handle).
+/// Aborts one run of a thunk, from any thread. Keep it for a Cancel button.
+///
+/// Get one from [`Run::abort_handle`](super::Run::abort_handle), or from the store's `spawn`.
+/// Dropping the handle aborts nothing.
+///
+/// ```
+#[doc = include_str!("thunk/example.txt")]
+/// # let store = Store::new(User::default());
+/// let request = store.start(UserAction::fetch(7));
+/// let cancel_button = request.abort_handle();
+/// cancel_button.abort();
+/// assert_eq!(block_on(request), Err(ThunkError::Aborted));
+/// ```
 #[derive(Clone)]
 pub struct AbortHandle(Arc<RunNode>);
 
@@ -131,8 +143,19 @@ impl RunTree {
 }
 
 impl AbortHandle {
-    /// Wakes the run, which then drops its future and ends, as do the runs that it started. Their
-    /// `rejected` actions come before any later action of a thunk or a listener, however late they are polled.
+    /// Aborts the run, and the runs that it started. Each drops its future at its next poll.
+    ///
+    /// Their `rejected` actions come before any later action of a thunk or a listener, however late
+    /// the executor polls them.
+    ///
+    /// ```
+    #[doc = include_str!("thunk/example.txt")]
+    /// # let store = Store::new(User::default());
+    /// let request = store.start(UserAction::fetch(7));
+    /// request.abort_handle().abort();
+    /// assert!(block_on(request).is_err());
+    /// assert_eq!(store.select(User::name), Status::Idle);
+    /// ```
     pub fn abort(&self) {
         let mut edges = lock(&self.0.tree.0);
         // What is below an aborted node was aborted with it, or as it was made.
@@ -152,7 +175,17 @@ impl AbortHandle {
         }
     }
 
-    /// Whether [`abort`](Self::abort) was called, or the run was dropped or superseded.
+    /// Returns whether [`abort`](Self::abort) was called, or the run was dropped, or a newer run
+    /// replaced it under `concurrency = "latest"`.
+    ///
+    /// ```
+    #[doc = include_str!("thunk/example.txt")]
+    /// # let store = Store::new(User::default());
+    /// let request = store.start(UserAction::fetch(7));
+    /// let handle = request.abort_handle();
+    /// drop(request);
+    /// assert!(handle.is_aborted());
+    /// ```
     pub fn is_aborted(&self) -> bool {
         self.0.is_aborted.load(SeqCst)
     }

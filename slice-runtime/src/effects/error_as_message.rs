@@ -33,11 +33,12 @@ fn with_message<E: Display, F>(error: &ThunkError<E>) -> ThunkError<F> {
     }
 }
 
-/// Writes the status.
+/// Writes a [`Status`], with its error as the text of its `Display`. Serde calls this for a field
+/// that is marked as the [module](self) shows.
 ///
 /// # Errors
 ///
-/// The serializer's.
+/// Fails if the serializer does.
 pub fn serialize<T: Serialize, E: Display, W: Serializer>(
     status: &Status<T, E>,
     serializer: W,
@@ -51,11 +52,12 @@ pub fn serialize<T: Serialize, E: Display, W: Serializer>(
     status.serialize(serializer)
 }
 
-/// Reads it back.
+/// Reads a [`Status`] that [`serialize`] wrote. The thunk's own error comes back as
+/// [`ThunkError::Message`].
 ///
 /// # Errors
 ///
-/// The deserializer's.
+/// Fails if the input is not such a status.
 pub fn deserialize<'de, T: Deserialize<'de>, E, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<Status<T, E>, D::Error> {

@@ -10,7 +10,19 @@ use futures_util::task::AtomicWaker;
 use std::boxed::Box;
 use std::sync::{Arc, Mutex};
 
-/// The changes of a selector's value. See [`StoreHandle::stream`].
+/// A `Stream` of a selector's new values, made by [`StoreHandle::stream`].
+///
+/// It holds only the latest value that has not been read, and ends when the store is dropped.
+///
+/// ```
+#[doc = include_str!("listener/example.txt")]
+/// # use futures::{StreamExt, executor::block_on};
+/// let mut online = store.stream(Editor::is_online);
+/// store.dispatch(EditorAction::disconnected());
+/// assert_eq!(block_on(online.next()), Some(false));
+/// drop(store);
+/// assert_eq!(block_on(online.next()), None);
+/// ```
 #[must_use = "a stream does nothing unless it is polled"]
 pub struct Changes<T, M: Mode> {
     latest: Arc<Latest<T>>,
@@ -81,7 +93,20 @@ where
 }
 
 impl<S: Slice, M: Mode> ScopeHandle<S, M> {
-    /// The values that [`watch`](Self::watch) would give, as [`StoreHandle::stream`] has them.
+    /// Returns a `Stream` of the values that [`watch`](Self::watch) would give for a selector on
+    /// this scope's slice.
+    ///
+    /// It holds one value, so a slow reader skips to the latest. It does not keep the store alive,
+    /// and ends when the store is dropped.
+    ///
+    /// ```
+    #[doc = include_str!("listener/example.txt")]
+    /// # use futures::{StreamExt, executor::block_on};
+    /// let editor: slice_runtime::Scope<Editor> = store.scope();
+    /// let mut texts = editor.stream(Editor::text);
+    /// editor.dispatch(EditorAction::typed('a'));
+    /// assert_eq!(block_on(texts.next()).unwrap(), "a");
+    /// ```
     pub fn stream<F, Kind>(&self, selector: F) -> Changes<F::Output, M>
     where
         F: Selector<S, Kind, Output: Clone, Value: PartialEq>,

@@ -9,9 +9,21 @@ use core::{error::Error, fmt, panic::Location};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{boxed::Box, format, string::String};
 
-/// A future for an executor, from [`Listeners`](super::Listeners) or `spawn`. It is `Send` for a `Store`.
+/// Background work that the store hands to your executor: a listener's effect, or a spawned thunk.
 ///
-/// Its `Display` says what it is and where in the app's code it comes from, for a log or a trace.
+/// It is a future, and is `Send` for a `Store`. Its `Display` says what it is and where in the
+/// app's code it comes from, for a log or a trace.
+///
+/// ```
+#[doc = include_str!("thunk/example.txt")]
+/// let (sender, tasks) = std::sync::mpsc::channel();
+/// let store = Store::builder(User::default()).executor(move |task| sender.send(task).unwrap()).build();
+/// store.spawn(UserAction::fetch(7));
+///
+/// let task = tasks.recv().unwrap();
+/// assert!(task.to_string().starts_with("the thunk spawned at"));
+/// block_on(task);
+/// ```
 #[must_use = "a task does nothing unless it is spawned"]
 pub struct Task<M: Mode> {
     future: Option<BoxedFuture<M>>,
@@ -36,8 +48,8 @@ fn poll(future: &mut (impl Future + Unpin), waker: &Waker) -> Poll<()> {
 }
 
 impl<M: Mode> Task<M> {
-    /// A task that enters its store's `context` whenever it is polled. What it dispatches before it
-    /// first waits has this `lineage`.
+    /// Makes a task that enters its store's `context` whenever it is polled. `lineage` applies to
+    /// the first poll only, and so to what the task dispatches before it first waits.
     pub(super) fn within<F>(
         future: F,
         context: TaskContext,
@@ -77,19 +89,39 @@ impl<M: Mode> fmt::Display for Task<M> {
     }
 }
 
-/// The clock for debouncing and throttling. Any `Fn(Duration) -> impl Future` is one.
+/// The clock that a listener uses to debounce or throttle.
+///
+/// Any `Fn(Duration) -> impl Future` is a timer, so you can pass your executor's `sleep` function.
+/// Implement the trait to supply [`now`](Self::now) too.
+///
+/// ```
+/// use slice_runtime::effects::Timer;
+/// use std::{future::Ready, time::Duration};
+///
+/// /// Lets a test skip every delay.
+/// struct NoDelay;
+///
+/// impl Timer for NoDelay {
+///     type Sleep = Ready<()>;
+///     fn sleep(&self, _: Duration) -> Ready<()> { std::future::ready(()) }
+/// }
+/// # use futures::FutureExt;
+/// assert!(NoDelay.sleep(Duration::from_secs(60)).now_or_never().is_some());
+/// ```
 pub trait Timer {
-    /// See [`sleep`](Self::sleep).
+    /// The future that [`sleep`](Self::sleep) returns.
     type Sleep: Future;
 
-    /// A future that ends after `duration`. It is made inside a spawned task.
+    /// Returns a future that ends after `duration`. It is called inside a spawned task, so it may
+    /// rely on the executor's context.
     fn sleep(&self, duration: Duration) -> Self::Sleep;
 
-    /// The time since any fixed moment, on the clock that `sleep` follows. Any thread that dispatches
-    /// may ask for it.
+    /// Returns the time since any fixed moment, on the clock that `sleep` follows. It may be called
+    /// on any thread that dispatches.
     ///
-    /// With it, a delay counts from its trigger. Without it, a delay counts from when the executor
-    /// first polls its task, which is later if that is busy or its clock was moved on.
+    /// If it returns a time, a delay counts from its trigger. With the default, `None`, a delay
+    /// counts from when the executor first polls its task, which is later if the executor is busy
+    /// or its clock was moved on.
     fn now(&self) -> Option<Duration> {
         None
     }
@@ -146,13 +178,29 @@ impl Timer for TokioTimer {
 
 pub(super) type Failure = Box<dyn Error + Send + Sync>;
 
-/// What a listener's effect returns: nothing, or a `Result` whose error is to be reported.
+/// What a listener's effect may return: `()`, or a `Result<(), E>` whose error goes to the store's
+/// error handler.
+///
+/// ```
+/// # use slice_runtime::{Store, effects::Listeners, slice};
+/// # #[derive(Default)] struct Editor { text: String }
+/// # #[slice] impl Editor { fn typed(&mut self, key: char) { self.text.push(key) } }
+/// let (sender, errors) = std::sync::mpsc::channel();
+/// let store = Store::builder(Editor::default())
+///     .on_error(move |_, error| sender.send(error.to_string()).unwrap())
+///     .build();
+/// # let listeners = Listeners::new(&store, drop);
+/// let _save = listeners.on_action(|_: &EditorAction| true).call(|_, ()| Err("the disk is full"));
+///
+/// store.dispatch(EditorAction::typed('a'));
+/// assert!(errors.try_recv().unwrap().contains("the disk is full"));
+/// ```
 pub trait EffectResult {
-    /// The effect's outcome.
+    /// Converts what the effect returned into a `Result` with a boxed error.
     ///
     /// # Errors
     ///
-    /// The effect's own.
+    /// Returns the error that the effect returned.
     fn into_result(self) -> Result<(), Box<dyn Error + Send + Sync>>;
 }
 

@@ -37,6 +37,18 @@ pub struct TaskContext(Arc<Mutex<Option<Surround>>>);
 impl TaskContext {
     /// Sets the function that surrounds each poll, in place of any earlier one. It must call its
     /// argument once. Tasks that have started already get it too.
+    ///
+    /// ```
+    #[doc = include_str!("thunk/example.txt")]
+    /// # let store = Store::new(User::default());
+    /// let (sender, trace) = std::sync::mpsc::channel();
+    /// store.task_context().set(move |poll| {
+    ///     sender.send("request 7").unwrap();
+    ///     poll();
+    /// });
+    /// store.task_context().enter(|| ());
+    /// assert_eq!(trace.try_recv(), Ok("request 7"));
+    /// ```
     pub fn set(&self, wrapper: impl Fn(&mut dyn FnMut()) + Send + Sync + 'static) {
         *lock(&self.0) = Some(Arc::new(wrapper));
     }
@@ -65,14 +77,16 @@ impl fmt::Debug for TaskContext {
 }
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// The [`TaskContext`] of this store's background tasks.
+    /// Returns the [`TaskContext`] of this store, with which you can wrap each poll of its
+    /// background tasks. That type has an example.
     pub fn task_context(&self) -> TaskContext {
         self.engine().shared_attachment()
     }
 }
 
 impl<T: Slice, M: Mode> ScopeHandle<T, M> {
-    /// The [`TaskContext`] of the background tasks of this scope's store.
+    /// Returns the [`TaskContext`] of this scope's store, with which you can wrap each poll of its
+    /// background tasks. That type has an example.
     pub fn task_context(&self) -> TaskContext {
         self.engine().shared_attachment()
     }

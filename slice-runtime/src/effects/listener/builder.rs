@@ -16,8 +16,21 @@ use std::{boxed::Box, sync::Arc, vec::Vec};
 /// Takes the next trigger: a value for the effect, and the position in the log just after it.
 type Source<S, M, T> = CallbackMut<M, (), Option<(T, Cursor<<S as Slice>::Action>)>>;
 
-/// A listener that still needs its effect, which will get a `T`. `ASYNC` is set by the options
-/// that only make sense for [`spawn`](Self::spawn).
+/// A listener that has its trigger and still needs its effect, which will get a `T`.
+///
+/// [`Listeners`](super::Listeners) makes one, and [`call`](Self::call) or [`spawn`](Self::spawn)
+/// finishes it. Options such as [`latest`](Self::latest) apply only to async effects, so they set
+/// `ASYNC`, which leaves only `spawn`.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let listener = listeners.on_change(Editor::text).latest();
+/// let _upload = listener.spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+///
+/// store.dispatch(EditorAction::typed('a'));
+/// # run_tasks();
+/// assert_eq!(store.select(Editor::uploads), ["a"]);
+/// ```
 #[must_use = "a listener does nothing until `call` or `spawn` gives it an effect"]
 pub struct Listener<S: Slice, M: Mode, T: 'static, const ASYNC: bool = false> {
     supervisor: Arc<Supervisor<S, M>>,
@@ -41,7 +54,17 @@ where
         Self { supervisor, source, inputs, observer, pacing: Pacing::default() }
     }
 
-    /// Calls `effect` for each trigger, when the watchers are called. No lock is held.
+    /// Calls `effect` for each trigger, when the store calls its watchers. Use it for quick work
+    /// that awaits nothing. No lock is held, so the effect may read and dispatch.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let (sender, titles) = std::sync::mpsc::channel();
+    /// let _title = listeners.on_change(Editor::text).call(move |_store, text| sender.send(text));
+    ///
+    /// store.dispatch(EditorAction::typed('a'));
+    /// assert_eq!(titles.try_recv().unwrap(), "a");
+    /// ```
     pub fn call<F, R>(self, effect: F) -> ListenerHandle<S, M>
     where
         F: FnMut(&StoreHandle<S, M>, T) -> R,
@@ -57,17 +80,61 @@ impl<S: Slice, M: Mode, T, const ASYNC: bool> Listener<S, M, T, ASYNC>
 where
     WeakHandle<S, M>: MaybeSync<M>,
 {
-    /// Makes each run cancel the earlier ones when it starts.
+    /// Makes each run of the effect cancel the earlier ones when it starts. Use it when only the
+    /// newest result matters, as in a search. It replaces an earlier [`first`](Self::first).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _upload = listeners
+    ///     .on_change(Editor::text)
+    ///     .latest()
+    ///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+    ///
+    /// // All three keys come before the executor polls an upload.
+    /// store.dispatch_all("tea".chars().map(EditorAction::typed));
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["tea"]);
+    /// ```
     pub fn latest(self) -> Listener<S, M, T, true> {
         self.paced(|pacing| pacing.overlap = Overlap::CancelsEarlier)
     }
 
-    /// Ignores the triggers that come while a run is open.
+    /// Ignores the triggers that come while a run of the effect has not finished. Use it so that a
+    /// double click submits once. It replaces an earlier [`latest`](Self::latest).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _upload = listeners
+    ///     .on_change(Editor::text)
+    ///     .first()
+    ///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+    ///
+    /// // All three keys come before the first upload has finished.
+    /// store.dispatch_all("tea".chars().map(EditorAction::typed));
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["t"]);
+    /// ```
     pub fn first(self) -> Listener<S, M, T, true> {
         self.paced(|pacing| pacing.overlap = Overlap::IsIgnored)
     }
 
-    /// Runs the effect for a trigger only when no other follows within `delay`.
+    /// Runs the effect for a trigger only when no other follows within `delay`. Use it to wait
+    /// until the user stops typing. It replaces an earlier [`throttle`](Self::throttle).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # use std::time::Duration;
+    /// # let timer = |_: Duration| std::future::ready(());
+    /// let _autosave = listeners
+    ///     .on_change(Editor::text)
+    ///     .debounce(timer, Duration::from_millis(300))
+    ///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+    ///
+    /// store.dispatch_all("tea".chars().map(EditorAction::typed));
+    /// # run_tasks();
+    /// // 300 ms later:
+    /// assert_eq!(store.select(Editor::uploads), ["tea"]);
+    /// ```
     pub fn debounce<C>(self, timer: C, delay: Duration) -> Listener<S, M, T, true>
     where
         C: Timer + MaybeSync<M>,
@@ -78,6 +145,23 @@ where
 
     /// Runs the effect at most once per `period`: at once for the first trigger, and at the end of
     /// the period for the last of those that came during it.
+    ///
+    /// It replaces an earlier [`debounce`](Self::debounce).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # use std::time::Duration;
+    /// # let timer = |_: Duration| std::future::ready(());
+    /// let _preview = listeners
+    ///     .on_change(Editor::text)
+    ///     .throttle(timer, Duration::from_secs(1))
+    ///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+    ///
+    /// store.dispatch_all("tea".chars().map(EditorAction::typed));
+    /// # run_tasks();
+    /// // A second later:
+    /// assert_eq!(store.select(Editor::uploads), ["t", "tea"]);
+    /// ```
     pub fn throttle<C>(self, timer: C, period: Duration) -> Listener<S, M, T, true>
     where
         C: Timer + MaybeSync<M>,
@@ -132,8 +216,24 @@ where
         Listener { supervisor, source, inputs, observer, pacing }
     }
 
-    /// Spawns a run of `effect` for each trigger. Runs overlap, unless [`latest`](Self::latest) or
-    /// [`first`](Self::first).
+    /// Hands the async `effect` to the executor for each trigger. Each such call is a *run*, and
+    /// gets a [`ListenerContext`] and the trigger's value.
+    ///
+    /// Runs overlap, unless you have called [`latest`](Self::latest) or [`first`](Self::first).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # async fn upload(_: &str) -> std::io::Result<()> { Ok(()) }
+    /// let _upload = listeners.on_change(Editor::text).spawn(|cx, text| async move {
+    ///     upload(&text).await?;
+    ///     cx.dispatch(EditorAction::uploaded(text));
+    ///     Ok::<(), std::io::Error>(())
+    /// });
+    ///
+    /// store.dispatch(EditorAction::typed('a'));
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["a"]);
+    /// ```
     #[track_caller]
     pub fn spawn<F, Fut>(mut self, effect: F) -> ListenerHandle<S, M>
     where
@@ -192,6 +292,19 @@ where
 
 /// Keeps a listener. Dropping it removes the listener, and lets the runs that have started finish.
 /// A trigger that still waits for its debounce or throttle starts no run.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let upload = listeners
+///     .on_change(Editor::text)
+///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+///
+/// store.dispatch(EditorAction::typed('a'));
+/// drop(upload);
+/// store.dispatch(EditorAction::typed('b'));
+/// # run_tasks();
+/// assert_eq!(store.select(Editor::uploads), ["a"]);
+/// ```
 #[must_use = "dropping the handle removes the listener; keep it, or call `detach`"]
 pub struct ListenerHandle<S: Slice, M: Mode> {
     supervisor: Option<Arc<Supervisor<S, M>>>,
@@ -199,14 +312,41 @@ pub struct ListenerHandle<S: Slice, M: Mode> {
 }
 
 impl<S: Slice, M: Mode> ListenerHandle<S, M> {
-    /// Cancels this listener's runs, and a trigger that waits for its timer. The listener stays.
+    /// Cancels this listener's unfinished effects, and any trigger that still waits for its
+    /// debounce or throttle. The listener stays, so later triggers run as usual.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let upload = listeners
+    ///     .on_change(Editor::text)
+    ///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+    ///
+    /// store.dispatch(EditorAction::typed('a'));
+    /// upload.cancel_runs();
+    /// store.dispatch(EditorAction::typed('b'));
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["ab"]);
+    /// ```
     pub fn cancel_runs(&self) {
         if let Some(supervisor) = &self.supervisor {
             supervisor.cancel(&self.node, u64::MAX);
         }
     }
 
-    /// Keeps the listener until the store is dropped or the listeners are cleared.
+    /// Gives up the handle, and keeps the listener until the store is dropped or the listeners are
+    /// [cleared](super::Listeners::clear).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// listeners
+    ///     .on_change(Editor::text)
+    ///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) })
+    ///     .detach();
+    ///
+    /// store.dispatch(EditorAction::typed('a'));
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["a"]);
+    /// ```
     pub fn detach(mut self) {
         self.supervisor = None;
     }

@@ -11,11 +11,26 @@ use futures_channel::oneshot;
 use futures_util::FutureExt;
 use std::{boxed::Box, sync::Arc};
 
-/// What one run of an async listener can do. It does not keep the store alive.
+/// Lets a listener's async effect read the state, dispatch, wait and start child tasks.
+///
+/// Each run, which is one call of the effect, gets its own. It does not keep the store alive.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let _upload = listeners.on_change(Editor::text).spawn(|cx, text| async move {
+///     if cx.select(Editor::is_online) {
+///         cx.dispatch(EditorAction::uploaded(text));
+///     }
+/// });
+///
+/// store.dispatch(EditorAction::typed('a'));
+/// # run_tasks();
+/// assert_eq!(store.select(Editor::uploads), ["a"]);
+/// ```
 pub struct ListenerContext<S: Slice, M: Mode> {
     pub(super) supervisor: Arc<Supervisor<S, M>>,
     pub(super) listener: u64,
-    /// The node above the runs that compete with this one, and its own.
+    /// The node of the cancellation tree that is above this run and the runs that compete with it.
     pub(super) rivals: AbortHandle,
     pub(super) abort: AbortHandle,
     pub(super) backlog: Arc<Backlog<S::Action>>,
@@ -39,13 +54,28 @@ impl<S: Slice, M: Mode> Clone for ListenerContext<S, M> {
 }
 
 impl<S: Slice, M: Mode> ListenerContext<S, M> {
-    /// That of the task which is asking, since a clone of the context may be in a fork.
+    /// Returns the backlog of the task that is being polled, since a clone of the context may have
+    /// moved into a fork, which has its own.
     pub(super) fn backlog(&self) -> Arc<Backlog<S::Action>> {
         let of_task = current_task().and_then(|task| self.supervisor.backlog(task));
         of_task.unwrap_or_else(|| self.backlog.clone())
     }
 
-    /// The store. A handle that is held across an `await` keeps the store alive.
+    /// Returns the store, for what the context does not offer, such as running a thunk.
+    ///
+    /// A handle that is held across an `await` keeps the store alive. What you dispatch through it
+    /// takes effect even after this run has been cancelled.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _upload = listeners.on_change(Editor::text).spawn(|cx, text| async move {
+    ///     cx.store().dispatch_all([EditorAction::uploaded(text), EditorAction::disconnected()]);
+    /// });
+    ///
+    /// store.dispatch(EditorAction::typed('a'));
+    /// # run_tasks();
+    /// assert!(!store.select(Editor::is_online));
+    /// ```
     ///
     /// # Panics
     ///
@@ -54,7 +84,19 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
         self.supervisor.store.upgrade().expect("the listener's store is gone")
     }
 
-    /// Dispatches an action, unless this run has ended or was cancelled.
+    /// Dispatches an action, unless this run has ended or was cancelled. So an effect that has been
+    /// cancelled cannot overwrite a newer result.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _upload = listeners.on_change(Editor::text).spawn(|cx, text| async move {
+    ///     cx.dispatch(EditorAction::uploaded(text));
+    /// });
+    ///
+    /// store.dispatch(EditorAction::typed('a'));
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["a"]);
+    /// ```
     pub fn dispatch<A, Path>(&self, action: A)
     where
         S: Accepts<A, Path>,
@@ -68,24 +110,86 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
         });
     }
 
-    /// Runs a selector on the current state. It panics as [`store`](Self::store) does.
+    /// Runs a selector on the current state, which may have changed since the trigger.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _upload = listeners.on_change(Editor::is_online).spawn(|cx, _| async move {
+    ///     cx.dispatch(EditorAction::uploaded(cx.select(Editor::text)));
+    /// });
+    ///
+    /// store.dispatch_all([EditorAction::disconnected(), EditorAction::typed('a')]);
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["a"]);
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the store is gone, which can only be if the context was moved out of its effect.
     pub fn select<F: Selector<S, Kind>, Kind>(&self, selector: F) -> F::Output {
         self.store().select(selector)
     }
 
     /// Cancels this listener's runs that started before this one. Under
     /// [`per_key`](super::Listener::per_key), it cancels only those with the same key.
+    ///
+    /// Use it in place of [`latest`](super::Listener::latest) when the effect has to decide for
+    /// itself.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _upload = listeners.on_change(Editor::text).spawn(|cx, text| async move {
+    ///     cx.cancel_earlier();
+    ///     cx.until(Editor::is_online).await;
+    ///     cx.dispatch(EditorAction::uploaded(text));
+    /// });
+    ///
+    /// store.dispatch(EditorAction::disconnected());
+    /// store.dispatch_all("hi".chars().map(EditorAction::typed));
+    /// # run_tasks();
+    /// store.dispatch(EditorAction::reconnected());
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["hi"]);
+    /// ```
     pub fn cancel_earlier(&self) {
         self.supervisor.cancel(&self.rivals, self.abort.id());
     }
 
-    /// Removes the listener. The runs that have begun go on, and no other begins.
+    /// Removes the listener, as an effect that should happen once does. The runs that have begun go
+    /// on, and no other begins.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _first_draft = listeners.on_change(Editor::text).spawn(|cx, text| async move {
+    ///     cx.unsubscribe();
+    ///     cx.dispatch(EditorAction::uploaded(text));
+    /// });
+    ///
+    /// store.dispatch_all("hi".chars().map(EditorAction::typed));
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["h"]);
+    /// ```
     pub fn unsubscribe(&self) {
         self.is_closed.store(true, SeqCst);
         self.supervisor.remove(self.listener);
     }
 
-    /// Spawns a child task, which is cancelled when this run ends.
+    /// Spawns a child task, which is cancelled when this run ends. Await the [`Child`] for its
+    /// result.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _upload = listeners.on_change(Editor::text).spawn(|cx, text| async move {
+    ///     let formatting = cx.fork(async move { text.to_uppercase() });
+    ///     if let Some(text) = formatting.await {
+    ///         cx.dispatch(EditorAction::uploaded(text));
+    ///     }
+    /// });
+    ///
+    /// store.dispatch(EditorAction::typed('a'));
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["A"]);
+    /// ```
     #[track_caller]
     pub fn fork<F: Future>(&self, future: F) -> Child<F::Output>
     where
@@ -128,7 +232,22 @@ pub struct Child<T> {
 }
 
 impl<T> Child<T> {
-    /// Cancels the task.
+    /// Cancels the child task, which is dropped at its next poll. The run that forked it goes on.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _upload = listeners.on_change(Editor::text).spawn(|cx, text| async move {
+    ///     let spinner = cx.fork(std::future::pending::<()>());
+    ///     spinner.cancel();
+    ///     if spinner.await.is_none() {
+    ///         cx.dispatch(EditorAction::uploaded(text));
+    ///     }
+    /// });
+    ///
+    /// store.dispatch(EditorAction::typed('a'));
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["a"]);
+    /// ```
     pub fn cancel(&self) {
         self.abort.abort();
     }

@@ -60,12 +60,26 @@ impl<S: Slice, M: Mode> Clone for Listeners<S, M> {
     }
 }
 
-/// What a matcher returns: `bool`, or `Option<T>` to hand a value to the effect.
+/// What a function that picks actions may return: `bool`, or `Option<T>` to hand a value from the
+/// action to the effect.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let typed_key = |action: &EditorAction| match action {
+///     EditorAction::Typed { key } => Some(*key),
+///     _ => None,
+/// };
+/// let (sender, keys) = std::sync::mpsc::channel();
+/// let _click = listeners.on_action(typed_key).call(move |_, key| sender.send(key));
+///
+/// store.dispatch(EditorAction::typed('a'));
+/// assert_eq!(keys.try_recv(), Ok('a'));
+/// ```
 pub trait Matched {
-    /// What the effect gets.
+    /// The value that the effect gets: `()` for a `bool`, and `T` for an `Option<T>`.
     type Value: 'static;
 
-    /// The value, if the action matched.
+    /// Returns the value for the effect, or `None` if the action did not match.
     fn into_value(self) -> Option<Self::Value>;
 }
 
@@ -91,8 +105,23 @@ impl<S: Slice, M: Mode> Listeners<S, M>
 where
     WeakHandle<S, M>: MaybeSync<M>,
 {
-    /// Listeners for `store`, whose async effects `spawn` hands to an executor. They do not keep
-    /// the store alive, and dropping the store cancels their effects.
+    /// Creates a set of listeners for `store`. `spawn` hands each async effect to your executor, as
+    /// `|task| drop(tokio::spawn(task))` does.
+    ///
+    /// The listeners do not keep the store alive, and dropping the store cancels their effects.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let (sender, tasks) = std::sync::mpsc::channel();
+    /// let listeners = Listeners::new(&store, move |task| sender.send(task).unwrap());
+    /// let _upload = listeners
+    ///     .on_change(Editor::text)
+    ///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+    ///
+    /// store.dispatch(EditorAction::typed('a'));
+    /// futures::executor::block_on(tasks.recv().unwrap());
+    /// assert_eq!(store.select(Editor::uploads), ["a"]);
+    /// ```
     pub fn new<F>(store: &StoreHandle<S, M>, spawn: F) -> Self
     where
         F: Fn(Task<M>) + MaybeSync<M>,
@@ -107,8 +136,22 @@ where
         }
     }
 
-    /// Starts a listener for the actions that `matcher` picks. Its argument may be the action of
-    /// any slice in the store.
+    /// Begins a listener that is triggered by each action that `matcher` picks. Finish it with
+    /// [`call`](Listener::call) or [`spawn`](Listener::spawn).
+    ///
+    /// The matcher may take the action of any slice in the store. It returns `bool`, or `Option<T>`
+    /// to hand a value to the effect.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _sync = listeners
+    ///     .on_action(|action: &EditorAction| *action == EditorAction::Reconnected)
+    ///     .spawn(|cx, ()| async move { cx.dispatch(EditorAction::uploaded(cx.select(Editor::text))) });
+    ///
+    /// store.dispatch_all([EditorAction::typed('a'), EditorAction::reconnected()]);
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["a"]);
+    /// ```
     pub fn on_action<A, Path, F, R>(&self, matcher: F) -> Listener<S, M, R::Value>
     where
         S: Accepts<A, Path>,
@@ -124,7 +167,19 @@ where
         Listener::new(self.supervisor.clone(), source, Inputs::all::<S>(), None)
     }
 
-    /// Starts a listener for each change of a selector's value, which the effect gets.
+    /// Begins a listener that is triggered by each change of a selector's value. The effect gets
+    /// the new value. Use it when it does not matter which action made the change.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _upload = listeners
+    ///     .on_change(Editor::text)
+    ///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+    ///
+    /// store.dispatch_all("hi".chars().map(EditorAction::typed));
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["h", "hi"]);
+    /// ```
     pub fn on_change<F, Kind>(&self, selector: F) -> Listener<S, M, F::Output>
     where
         F: Selector<S, Kind, Output: Clone + 'static, Value: PartialEq>,
@@ -134,7 +189,19 @@ where
         self.on_values(selector, |_| (), |(), now| now)
     }
 
-    /// The same, for an effect that gets the previous value and the new one.
+    /// Begins a listener that is triggered by each change of a selector's value. The effect gets
+    /// the previous value and the new one, as `(before, now)`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let (sender, changes) = std::sync::mpsc::channel();
+    /// let _banner = listeners
+    ///     .on_transition(Editor::is_online)
+    ///     .call(move |_, (before, now)| sender.send((before, now)));
+    ///
+    /// store.dispatch(EditorAction::disconnected());
+    /// assert_eq!(changes.try_recv(), Ok((true, false)));
+    /// ```
     pub fn on_transition<F, Kind, T>(&self, selector: F) -> Listener<S, M, (T, T)>
     where
         F: Selector<S, Kind, Output = T, Value: PartialEq>,
@@ -145,7 +212,8 @@ where
         self.on_values(selector, T::clone, |before, now| (before, now))
     }
 
-    /// `keep` takes what `join` needs of the previous value.
+    /// Builds a listener on a selector. Before each refresh, `keep` copies what is needed of the
+    /// previous value, and `join` makes the effect's argument from that and the new value.
     fn on_values<F, Kind, Kept: 'static, T: 'static>(
         &self,
         selector: F,
@@ -177,7 +245,19 @@ where
         Listener::new(self.supervisor.clone(), source, inputs, observer)
     }
 
-    /// Removes every listener, and cancels every effect that is running.
+    /// Removes every listener, and cancels every effect that is running. Use it at a logout.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _upload = listeners
+    ///     .on_change(Editor::text)
+    ///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+    ///
+    /// store.dispatch(EditorAction::typed('a'));
+    /// listeners.clear(); // The upload has not been polled yet.
+    /// # run_tasks();
+    /// assert!(store.select(Editor::uploads).is_empty());
+    /// ```
     pub fn clear(&self) {
         self.supervisor.clear();
     }

@@ -11,13 +11,15 @@ use futures_util::task::AtomicWaker;
 use std::boxed::Box;
 use std::sync::{Arc, Mutex};
 
-/// Remembers when a condition last held. See [`Listeners::track`].
+/// Remembers when a condition was last true, so that [`ListenerContext::until_seen`] cannot miss
+/// it. [`Listeners::track`] makes one, and tracking stops when its last clone is dropped.
 pub struct Sighting<M: Mode> {
     last: Arc<Mutex<Last>>,
     _observer: Arc<Option<SubscriptionHandle<M>>>,
 }
 
-/// A position in the log of actions.
+/// When the condition was last true. `At` holds a position in the log of actions. The variants are
+/// ordered by time, so one comparison says whether it was true since a trigger.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Last {
     Never,
@@ -35,7 +37,9 @@ impl<S: Slice, M: Mode> Listeners<S, M>
 where
     WeakHandle<S, M>: MaybeSync<M>,
 {
-    /// Follows `condition` from now on, for [`ListenerContext::until_seen`].
+    /// Follows the selector `condition` from now on, so that an effect can ask whether it has been
+    /// true at any moment since its trigger. [`ListenerContext::until_seen`] asks that, and has an
+    /// example.
     pub fn track<F, Kind>(&self, condition: F) -> Sighting<M>
     where
         F: Selector<S, Kind, Output = bool>,
@@ -71,8 +75,27 @@ impl<S: Slice, M: Mode> ListenerContext<S, M>
 where
     WeakHandle<S, M>: MaybeSync<M>,
 {
-    /// Waits until a [tracked](Listeners::track) condition has held, at this run's trigger or after
-    /// any action since. Unlike [`until`](Self::until), it cannot miss one that came and went.
+    /// Waits until a [tracked](Listeners::track) condition has been true, at this run's trigger or
+    /// after any action since. Unlike [`until`](Self::until), it cannot miss a condition that
+    /// became false again before the task was polled.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let offline = listeners.track(|editor: &Editor| editor.is_offline);
+    /// let _resend = listeners.on_change(Editor::text).spawn(move |cx, text| {
+    ///     let outage = cx.until_seen(&offline);
+    ///     async move {
+    ///         outage.await;
+    ///         cx.dispatch(EditorAction::uploaded(text));
+    ///     }
+    /// });
+    ///
+    /// // The outage is over before the effect is first polled.
+    /// store.dispatch(EditorAction::typed('a'));
+    /// store.dispatch_all([EditorAction::disconnected(), EditorAction::reconnected()]);
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["a"]);
+    /// ```
     pub fn until_seen(&self, condition: &Sighting<M>) -> Seen<M>
     where
         Arc<AtomicWaker>: MaybeSend<M>,
@@ -89,7 +112,8 @@ where
     }
 }
 
-/// The future of [`ListenerContext::until_seen`].
+/// A future that waits until a tracked condition has been true. [`ListenerContext::until_seen`]
+/// makes it, and has an example.
 #[must_use = "a future does nothing unless it is awaited"]
 pub struct Seen<M: Mode> {
     condition: Sighting<M>,

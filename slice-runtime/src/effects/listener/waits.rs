@@ -24,6 +24,21 @@ where
     ///
     /// A run keeps no actions while it awaits something else, such as a request. To get one that
     /// comes meanwhile, call this before that `await`, and await its result afterwards.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _catch_up = listeners
+    ///     .on_action(|action: &EditorAction| *action == EditorAction::Disconnected)
+    ///     .spawn(|cx, ()| async move {
+    ///         cx.next_action(|action: &EditorAction| *action == EditorAction::Reconnected).await;
+    ///         cx.dispatch(EditorAction::uploaded(cx.select(Editor::text)));
+    ///     });
+    ///
+    /// store.dispatch_all([EditorAction::disconnected(), EditorAction::typed('a')]);
+    /// store.dispatch(EditorAction::reconnected());
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["a"]);
+    /// ```
     pub fn next_action<A, Path, F, R>(&self, matcher: F) -> NextAction<S, M, F, R::Value>
     where
         S: Accepts<A, Path>,
@@ -45,6 +60,21 @@ where
     ///
     /// It looks from this call on, so it misses what came and went while the task was being
     /// scheduled. [`until_seen`](Self::until_seen) does not.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _upload = listeners.on_change(Editor::text).spawn(|cx, text| async move {
+    ///     cx.until(Editor::is_online).await;
+    ///     cx.dispatch(EditorAction::uploaded(text));
+    /// });
+    ///
+    /// store.dispatch_all([EditorAction::disconnected(), EditorAction::typed('a')]);
+    /// # run_tasks();
+    /// assert!(store.select(Editor::uploads).is_empty());
+    /// store.dispatch(EditorAction::reconnected());
+    /// # run_tasks();
+    /// assert_eq!(store.select(Editor::uploads), ["a"]);
+    /// ```
     pub fn until<F, Kind>(&self, condition: F) -> Until<M>
     where
         F: Selector<S, Kind, Output = bool, Value: PartialEq>,
@@ -59,7 +89,8 @@ where
     }
 }
 
-/// The future of [`ListenerContext::next_action`].
+/// A future that waits for a matching action, and gives the matcher's value.
+/// [`ListenerContext::next_action`] makes it, and has an example.
 #[must_use = "a future does nothing unless it is awaited"]
 pub struct NextAction<S: Slice, M: Mode, F, T> {
     matcher: F,
@@ -101,7 +132,8 @@ impl<S: Slice, M: Mode, F, T> Drop for NextAction<S, M, F, T> {
     }
 }
 
-/// The future of [`ListenerContext::until`].
+/// A future that waits until a selector gives `true`. [`ListenerContext::until`] makes it, and has
+/// an example.
 #[must_use = "a future does nothing unless it is awaited"]
 pub struct Until<M: Mode>(Option<Changes<bool, M>>);
 

@@ -4,7 +4,28 @@ use crate::RequestId;
 use core::{error::Error, fmt};
 use std::sync::Arc;
 
-/// Says which run a thunk's action belongs to.
+/// The request id and the arguments of one run of a thunk. Its `pending`, `fulfilled` and
+/// `rejected` actions each carry them, as `meta`.
+///
+/// ```
+#[doc = include_str!("context_example.txt")]
+/// # use slice_runtime::effects::ThunkMeta;
+/// #[derive(Default)]
+/// struct Posts { deleted: Vec<u32> }
+///
+/// #[slice]
+/// impl Posts {
+///     #[slice(thunk)]
+///     async fn delete(id: u32) -> Result<(), String> { Ok(()) }
+///
+///     #[on(PostsAction::DeleteFulfilled { meta, .. })]
+///     fn note_deleted(&mut self, meta: &ThunkMeta<u32>) { self.deleted.push(*meta.args()) }
+/// }
+///
+/// let store = Store::new(Posts::default());
+/// block_on(store.run(PostsAction::delete(3))).unwrap();
+/// assert_eq!(store.read(|posts| posts.deleted.clone()), [3]);
+/// ```
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ThunkMeta<Args> {
     pub(super) request_id: RequestId,
@@ -23,7 +44,15 @@ impl<Args: fmt::Debug> fmt::Debug for ThunkMeta<Args> {
 }
 
 impl<Args> ThunkMeta<Args> {
-    /// A new run's `meta`, for testing a reaction without running the thunk.
+    /// Makes a `meta` with a new request id. Use it to test a reaction without running the thunk.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # use slice_runtime::effects::ThunkMeta;
+    /// let store = Store::new(User::default());
+    /// store.dispatch(UserAction::FetchPending { meta: ThunkMeta::new(7) });
+    /// assert!(store.select(User::name).is_loading());
+    /// ```
     pub fn new(args: Args) -> Self {
         Self {
             request_id: super::request_id::next(),
@@ -33,18 +62,44 @@ impl<Args> ThunkMeta<Args> {
         }
     }
 
-    /// The same in all the actions of one run.
+    /// Returns the id that all the actions of one run share. Use it to match a result to its
+    /// `pending`, as an optimistic update must.
+    ///
+    /// ```
+    /// # use slice_runtime::effects::ThunkMeta;
+    /// let request = ThunkMeta::new("tea");
+    /// let retry = ThunkMeta::new("tea");
+    /// assert_ne!(request.request_id(), retry.request_id());
+    /// ```
     pub fn request_id(&self) -> &RequestId {
         &self.request_id
     }
 
-    /// The thunk's arguments: `()`, the one, or a tuple. Dependencies and contexts are not here.
+    /// Returns the thunk's arguments: `()` for none, the value for one, and a tuple for several.
+    /// Dependencies and contexts are left out.
+    ///
+    /// ```
+    /// # use slice_runtime::effects::ThunkMeta;
+    /// let meta = ThunkMeta::new(("tea", 2));
+    /// let (query, page) = *meta.args();
+    /// assert_eq!((query, page), ("tea", 2));
+    /// ```
     pub fn args(&self) -> &Args {
         &self.args
     }
 }
 
-/// Why a run gave no value.
+/// Why a thunk gave no value: it failed, was aborted, or never started.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// # let store = Store::new(User::default());
+/// let toast = match block_on(store.run(UserAction::fetch(404))) {
+///     Ok(_) | Err(ThunkError::Aborted | ThunkError::Skipped) => None,
+///     Err(error) => Some(error.to_string()),
+/// };
+/// assert_eq!(toast.unwrap(), "no such user");
+/// ```
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -57,8 +112,8 @@ pub enum ThunkError<E> {
     Failed(Arc<E>),
     /// The run was aborted, dropped, or superseded under `concurrency = "latest"`.
     Aborted,
-    /// The run never started, and made no action: because of its `condition`, an open run under
-    /// `concurrency = "first"`, or middleware that rejected `pending`.
+    /// The thunk never started, and dispatched no action. Its `condition` was false, another run
+    /// was unfinished under `concurrency = "first"`, or middleware rejected `pending`.
     Skipped,
     /// The thunk panicked. Only the action says so; the caller gets the panic.
     Panicked,
@@ -69,12 +124,28 @@ pub enum ThunkError<E> {
 }
 
 impl<E> ThunkError<E> {
-    /// Whether this is [`Aborted`](Self::Aborted).
+    /// Returns whether the run was [aborted](Self::Aborted), which an app seldom shows as an error.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let store = Store::new(User::default());
+    /// let request = store.start(UserAction::fetch(7));
+    /// store.abort_runs();
+    /// assert!(block_on(request).unwrap_err().is_aborted());
+    /// ```
     pub fn is_aborted(&self) -> bool {
         matches!(self, Self::Aborted)
     }
 
-    /// The thunk's own error, if it [`Failed`](Self::Failed).
+    /// Returns the error that the thunk itself returned, or `None` for any variant but
+    /// [`Failed`](Self::Failed).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let store = Store::new(User::default());
+    /// let error = block_on(store.run(UserAction::fetch(404))).unwrap_err();
+    /// assert_eq!(error.failure().unwrap(), "no such user");
+    /// ```
     pub fn failure(&self) -> Option<&E> {
         match self {
             Self::Failed(error) => Some(error),
@@ -115,7 +186,22 @@ impl<E: fmt::Display> fmt::Display for ThunkError<E> {
 
 impl<E: fmt::Display + fmt::Debug> Error for ThunkError<E> {}
 
-/// Where a thunk stands. A reaction with `#[on(thunk = ...)]` is given the new one.
+/// Whether a thunk is idle, loading, done or failed. Keep it in the state for the UI to show.
+///
+/// A reaction with `#[on(thunk = ...)]` is given the new status at each of the thunk's actions.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// # let store = Store::new(User::default());
+/// block_on(store.run(UserAction::fetch(7))).unwrap();
+/// let label = match store.select(User::name) {
+///     Status::Idle => String::new(),
+///     Status::Loading => "Loading...".into(),
+///     Status::Ready(name) => name,
+///     Status::Failed(error) => error.to_string(),
+/// };
+/// assert_eq!(label, "Ada");
+/// ```
 #[derive(Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(
     feature = "serde",
@@ -123,10 +209,11 @@ impl<E: fmt::Display + fmt::Debug> Error for ThunkError<E> {}
     serde(rename_all = "camelCase", from = "WrittenStatus<T, E>")
 )]
 pub enum Status<T, E> {
-    /// It has not run, or its last run was aborted.
+    /// The thunk has not run, or its last run was aborted.
     #[default]
     Idle,
-    /// A run is open. Saved state has none, so `Persist` loads this as `Idle`.
+    /// The thunk has started and not finished. No thunk survives a restart, so `Persist` loads this
+    /// as `Idle`.
     Loading,
     /// The last run gave this value.
     Ready(T),
@@ -158,12 +245,26 @@ impl<T, E> From<WrittenStatus<T, E>> for Status<T, E> {
 }
 
 impl<T, E> Status<T, E> {
-    /// Whether a run is open.
+    /// Returns whether the thunk has started and not finished, which is when to show a spinner.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let store = Store::new(User::default());
+    /// let _request = store.start(UserAction::fetch(7));
+    /// assert!(store.select(User::name).is_loading());
+    /// ```
     pub fn is_loading(&self) -> bool {
         matches!(self, Self::Loading)
     }
 
-    /// The value, if it is [`Ready`](Self::Ready).
+    /// Returns the thunk's value if the status is [`Ready`](Self::Ready), and otherwise `None`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let store = Store::new(User::default());
+    /// block_on(store.run(UserAction::fetch(7))).unwrap();
+    /// assert_eq!(store.select(User::name).value().unwrap(), "Ada");
+    /// ```
     pub fn value(&self) -> Option<&T> {
         match self {
             Self::Ready(value) => Some(value),
@@ -171,7 +272,14 @@ impl<T, E> Status<T, E> {
         }
     }
 
-    /// The error, if it [`Failed`](Self::Failed).
+    /// Returns the error if the status is [`Failed`](Self::Failed), and otherwise `None`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let store = Store::new(User::default());
+    /// block_on(store.run(UserAction::fetch(404))).unwrap_err();
+    /// assert_eq!(store.select(User::name).error().unwrap().to_string(), "no such user");
+    /// ```
     pub fn error(&self) -> Option<&ThunkError<E>> {
         match self {
             Self::Failed(error) => Some(error),

@@ -69,8 +69,24 @@ pub struct Thunk<At, J> {
 }
 
 impl<At: Place, J> Thunk<At, J> {
-    /// Aims the thunk at one instance of its slice: a [`Field`](crate::Field), or an entry of a
-    /// wrapper. Its actions, its context and its `concurrency` are then that instance's.
+    /// Chooses which copy of its slice the thunk runs on, when the state has several or may have
+    /// none. `place` is a [`Field`](crate::Field), or an entry of a wrapper, such as
+    /// `Tabs::at(key)`.
+    ///
+    /// The thunk's actions and its context then go to that copy, and its `concurrency` counts only
+    /// the runs there.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// #[slice_runtime::combine]
+    /// #[derive(Default)]
+    /// struct Chat { me: User, partner: User }
+    ///
+    /// let store = Store::new(Chat::default());
+    /// block_on(store.run(UserAction::fetch(7).at(ChatFields::partner()))).unwrap();
+    /// assert_eq!(store.read(|chat| chat.partner.name()), Status::Ready("Ada".into()));
+    /// assert_eq!(store.read(|chat| chat.me.name()), Status::Idle);
+    /// ```
     pub fn at<Outer, Path>(self, place: Outer) -> Thunk<Nested<Outer, At, Path>, J>
     where
         Outer: UniquePlace<

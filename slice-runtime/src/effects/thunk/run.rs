@@ -14,20 +14,39 @@ use core::pin::Pin;
 use core::task::{Context, Poll};
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
-    /// Runs a [`Thunk`]. The future works on any executor, and is `Send` when its parts are.
+    /// Returns a future that runs a [`Thunk`] and gives its result. It works on any executor, and
+    /// is `Send` when the thunk's future, arguments and result are.
     ///
     /// Its first poll dispatches `pending`, and exactly one `fulfilled` or `rejected` follows.
     /// Dropping it aborts the run. It keeps the store alive.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = Store::new(User::default());
+    /// assert_eq!(block_on(store.run(UserAction::fetch(7))).unwrap(), "Ada");
+    /// ```
     pub fn run<T: Runnable<S, M, Route>, Route>(&self, thunk: T) -> Run<T::Future> {
         let abort = RunTree::root(&self.engine());
         Run { future: thunk.__prepare(self, &abort), abort }
     }
 
-    /// Aborts every open run. Their `rejected` actions are in the state when this returns, and they
-    /// dispatch nothing more. A run that has not been polled yet is not open.
+    /// Aborts every thunk that has started and not finished. Their `rejected` actions are in the
+    /// state when this returns, and they dispatch nothing more. A future from [`run`](Self::run)
+    /// that has not been polled yet has not started, and is left alone.
     ///
-    /// To log out and reset in one step, call it and then [`replace`](Self::replace) inside
+    /// To log out and reset in one step, call this and then [`replace`](Self::replace) inside
     /// [`exclusive`](Self::exclusive).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = Store::new(User::default());
+    /// let request = store.start(UserAction::fetch(7));
+    /// store.exclusive(|| {
+    ///     store.abort_runs();
+    ///     store.replace(User::default());
+    /// });
+    /// assert_eq!(block_on(request), Err(ThunkError::Aborted));
+    /// ```
     pub fn abort_runs(&self)
     where
         Self: Host,
@@ -37,13 +56,31 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 }
 
 impl<S: Slice, M: Mode> ScopeHandle<S, M> {
-    /// Runs a [`Thunk`] of this slice, or of one inside it, as [`StoreHandle::run`] does.
+    /// Returns a future that runs a [`Thunk`] of this scope's slice, or of a slice inside it. It
+    /// behaves as that of [`StoreHandle::run`] does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let store = Store::new(User::default());
+    /// let user: slice_runtime::Scope<User> = store.scope();
+    /// assert_eq!(block_on(user.run(UserAction::fetch(7))).unwrap(), "Ada");
+    /// ```
     pub fn run<T: RunsOn<Self, Route>, Route>(&self, thunk: T) -> Run<T::Future> {
         Run::new(self, thunk, RunTree::root(&self.engine()))
     }
 
-    /// Aborts the open runs of this instance and of the slices inside it, and the runs that they
-    /// started, as [`StoreHandle::abort_runs`] does.
+    /// Aborts the unfinished thunks of this scope's slice and of the slices inside it, and the
+    /// thunks that they started. Use it when a page closes. Their `rejected` actions are in the
+    /// state when this returns.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let store = Store::new(User::default());
+    /// let user: slice_runtime::Scope<User> = store.scope();
+    /// let _request = user.start(UserAction::fetch(7));
+    /// user.abort_runs();
+    /// assert_eq!(user.select(User::name), Status::Idle);
+    /// ```
     pub fn abort_runs(&self)
     where
         Self: Host,
@@ -52,7 +89,16 @@ impl<S: Slice, M: Mode> ScopeHandle<S, M> {
     }
 }
 
-/// One run of a thunk. See [`StoreHandle::run`].
+/// One execution of a thunk, as a future of `Result<T, ThunkError<E>>`. [`StoreHandle::run`] makes
+/// one, and dropping it aborts the thunk.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// # let store = Store::new(User::default());
+/// let run = store.run(UserAction::fetch(7));
+/// assert_eq!(store.select(User::name), Status::Idle); // Nothing happens before the first poll.
+/// assert_eq!(block_on(run).unwrap(), "Ada");
+/// ```
 #[must_use = "a run starts when it is first polled; await it, or use `spawn` in place of `run` to start it and go on"]
 pub struct Run<F> {
     pub(super) future: F,
@@ -68,7 +114,16 @@ impl<F> Run<F> {
         Self { future: thunk.__prepare(host, &abort), abort }
     }
 
-    /// A handle that aborts this run. Before the first poll, that leaves no action at all.
+    /// Returns a handle that aborts this run from elsewhere. A run that is aborted before it has
+    /// started dispatches no action at all.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let store = Store::new(User::default());
+    /// let run = store.run(UserAction::fetch(7));
+    /// run.abort_handle().abort();
+    /// assert_eq!(block_on(run), Err(ThunkError::Aborted));
+    /// ```
     pub fn abort_handle(&self) -> AbortHandle {
         self.abort.clone()
     }
@@ -82,7 +137,23 @@ impl<F: Future + Unpin> Future for Run<F> {
     }
 }
 
-/// A [`Thunk`] that a store of `S` can run. Leave `Route` to inference.
+/// A [`Thunk`] that a store of `S` can run. Use it as a bound in a function that takes any thunk,
+/// and leave `Route` to inference.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// use slice_runtime::{effects::Runnable, store::Shared};
+///
+/// fn run_now<T: Runnable<User, Shared, Route>, Route>(
+///     store: &Store<User>,
+///     thunk: T,
+/// ) -> <T::Future as Future>::Output {
+///     block_on(store.run(thunk))
+/// }
+///
+/// let store = Store::new(User::default());
+/// assert_eq!(run_now(&store, UserAction::fetch(7)).unwrap(), "Ada");
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{S}` has no slice for this thunk, or this store cannot run it",
     label = "cannot be run here",

@@ -12,8 +12,18 @@ use std::sync::{Arc, Mutex};
 type Executor<M> = Arc<Mutex<Option<Callback<M, Task<M>>>>>;
 
 impl<S: Slice, M: Mode> StoreBuilder<S, M> {
-    /// Says how [`spawn`](StoreHandle::spawn) hands a run to an executor, for example
-    /// `|task| drop(tokio::spawn(task))`.
+    /// Tells the store how [`spawn`](StoreHandle::spawn) hands a thunk to your executor, for
+    /// example `|task| drop(tokio::spawn(task))`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let (sender, tasks) = std::sync::mpsc::channel();
+    /// let store = Store::builder(User::default()).executor(move |task| sender.send(task).unwrap()).build();
+    ///
+    /// store.spawn(UserAction::fetch(7));
+    /// block_on(tasks.recv().unwrap());
+    /// assert_eq!(store.select(User::name), Status::Ready("Ada".into()));
+    /// ```
     pub fn executor(self, spawn: impl Fn(Task<M>) + MaybeSync<M>) -> Self
     where
         Executor<M>: MaybeSend<M>,
@@ -58,14 +68,37 @@ where
 macro_rules! spawn_on {
     ($handle:ident) => {
         impl<S: Slice, M: Mode> $handle<S, M> {
-            /// Like [`run`](Self::run), but `pending` is dispatched now, and not at the first poll.
+            /// Dispatches a thunk's `pending` action now, and returns the future that does the
+            /// rest. Use it in place of [`run`](Self::run), which waits for the first poll, when
+            /// the state must show `Loading` at once.
+            ///
+            /// ```
+            #[doc = include_str!("example.txt")]
+            /// let store = Store::new(User::default());
+            /// let request = store.start(UserAction::fetch(7));
+            /// assert!(store.select(User::name).is_loading());
+            /// assert_eq!(block_on(request).unwrap(), "Ada");
+            /// ```
             pub fn start<T: RunsOn<Self, Route>, Route>(&self, thunk: T) -> Run<T::Future> {
                 start(self, thunk, RunTree::root(&self.engine()))
             }
 
             /// Starts a [`Thunk`](super::Thunk) now, and leaves it to the store's
-            /// [executor](StoreBuilder::executor). Its result reaches only its actions. The handle
-            /// may be dropped.
+            /// [executor](StoreBuilder::executor). Use it where you cannot await, as in a click
+            /// handler.
+            ///
+            /// The result arrives only through the thunk's actions. The returned handle can abort
+            /// the thunk, and dropping it does nothing.
+            ///
+            /// ```
+            #[doc = include_str!("example.txt")]
+            /// # let (sender, tasks) = std::sync::mpsc::channel();
+            /// # let spawn = move |task| sender.send(task).unwrap();
+            /// let store = Store::builder(User::default()).executor(spawn).build();
+            /// store.spawn(UserAction::fetch(7));
+            /// assert!(store.select(User::name).is_loading());
+            /// # block_on(tasks.recv().unwrap());
+            /// ```
             ///
             /// # Panics
             ///
