@@ -13,7 +13,8 @@ use std::{rc::Rc, vec::Vec};
 /// How many stores, or instances of a slice, one memo serves before it forgets the oldest.
 const SOURCES: usize = 8;
 
-/// What a memo asks its selector, whose types it does not know.
+/// What a memo asks of its selector. The selector's type is erased behind one closure, which writes
+/// its answer into the `Option`.
 enum Question<'a, 'b, S, P> {
     Result(View<'a, S>, &'b mut Option<P>),
     Row(View<'a, S>, &'b mut Option<Row<'a>>),
@@ -85,7 +86,17 @@ macro_rules! memo_types {
         pub struct $Memo<S, R>($Ptr<Cache<$Ptr<R>, dyn Fn(Question<'_, '_, S, $Ptr<R>>) $($bounds)*>>);
 
         impl<S, R> $Memo<S, R> {
-            /// Remembers the result of any selector.
+            /// Makes a memo that remembers the result of `selector`. Keep the memo, in a struct or
+            /// a static, because a new one starts empty.
+            ///
+            /// The selector must read nothing but its arguments.
+            ///
+            /// ```
+            #[doc = include_str!("memo_example.txt")]
+            /// let best = Memo::new(|scores: &Scores| scores.0.iter().copied().max());
+            /// let store = Store::new(Scores(vec![40, 90, 70]));
+            /// assert_eq!(*store.select(&best), Some(90));
+            /// ```
             pub fn new<F, Kind>(selector: F) -> Self
             where
                 F: Selector<S, Kind, Output = R> $($bounds)*,
@@ -93,8 +104,16 @@ macro_rules! memo_types {
                 Self::map(selector, |output| output)
             }
 
-            /// Remembers what `derive` makes of the `input` selector, which may be a memo, or a
-            /// tuple of selectors.
+            /// Makes a memo that remembers what `derive` computes from the output of `input`. The
+            /// input may be a selector, another memo, or a tuple of selectors.
+            ///
+            /// ```
+            #[doc = include_str!("memo_example.txt")]
+            /// let total = Memo::new(|scores: &Scores| scores.0.iter().sum::<u32>());
+            /// let label = Memo::map(total, |total| format!("{total} points"));
+            /// let store = Store::new(Scores(vec![40, 90]));
+            /// assert_eq!(*store.select(&label), "130 points");
+            /// ```
             pub fn map<F, Kind>(input: F, derive: impl Fn(F::Output) -> R $($bounds)*) -> Self
             where
                 F: Selector<S, Kind> $($bounds)*,
@@ -151,7 +170,17 @@ macro_rules! memo_types {
         }
 
         impl<S, A: Clone + Eq + Hash, R> $Family<S, A, R> {
-            /// Keeps the memos of up to `capacity` arguments. `selector` gives the selector for one.
+            /// Makes a family that keeps the memos of the `capacity` most recently used arguments.
+            /// `selector` takes an argument, and returns the selector for it.
+            ///
+            /// ```
+            #[doc = include_str!("memo_example.txt")]
+            /// let rank = MemoFamily::new(100, |own: u32| {
+            ///     move |scores: &Scores| 1 + scores.0.iter().filter(|&&score| score > own).count()
+            /// });
+            /// let store = Store::new(Scores(vec![40, 70, 90]));
+            /// assert_eq!(*store.select(rank.get(70)), 2);
+            /// ```
             ///
             /// # Panics
             ///
@@ -166,7 +195,16 @@ macro_rules! memo_types {
                 Self { make: $Ptr::new(move |argument| $Memo::new(selector(argument))), members }
             }
 
-            /// The selector for `argument`. It keeps working after the family has forgotten it.
+            /// Returns the memo for `argument`, and makes it if the family has none. The memo keeps
+            /// working after the family has forgotten it.
+            ///
+            /// ```
+            #[doc = include_str!("memo_example.txt")]
+            /// let score_of = MemoFamily::new(100, |player: usize| move |scores: &Scores| scores.0[player]);
+            /// let store = Store::new(Scores(vec![40, 70]));
+            /// assert_eq!(*store.select(score_of.get(1)), 70);
+            /// assert_eq!(score_of.get(1), score_of.get(1)); // Both calls give one memo.
+            /// ```
             pub fn get(&self, argument: A) -> $Memo<S, R> {
                 if let Some(memo) = lock(&self.members).get(&argument) {
                     return memo.clone();
@@ -227,9 +265,12 @@ macro_rules! selector_for {
 }
 
 memo_types! {
-    /// A selector on the state `S` that recomputes only after one of its input slices was touched.
+    /// A selector on the state `S` that remembers its result. It recomputes only after an action
+    /// has reached one of the slices that it reads. Use it for derived data that is costly, such as
+    /// a filtered list.
     ///
-    /// It yields an `Arc<R>`, so a hit neither clones nor compares anything. Clones share the cache.
+    /// It yields an `Arc<R>`, so a remembered result is neither cloned nor compared. Clones of a
+    /// memo share the cache.
     ///
     /// ```
     /// # use slice_runtime::{Store, combine, memo::Memo, slice};
@@ -269,9 +310,33 @@ memo_types! {
 
 memo_types! {
     /// A [`Memo`] for one thread, whose selector need not be `Send` or `Sync`. It yields an `Rc<R>`.
+    ///
+    /// ```
+    /// # use slice_runtime::{LocalStore, memo::LocalMemo, slice};
+    /// # use std::rc::Rc;
+    /// # struct Scores(Vec<u32>);
+    /// # #[slice] impl Scores {}
+    /// let unit: Rc<str> = "points".into();
+    /// let label = LocalMemo::new(move |scores: &Scores| format!("{} {unit}", scores.0[0]));
+    /// let store = LocalStore::new(Scores(vec![40]));
+    /// assert_eq!(*store.select(&label), "40 points");
+    /// ```
     LocalMemo;
 
-    /// A [`MemoFamily`] of [`LocalMemo`]s.
+    /// A [`LocalMemo`] per argument, of which the most recently used are kept. Use it in place of a
+    /// [`MemoFamily`] when the selector is not `Send` or `Sync`.
+    ///
+    /// ```
+    /// # use slice_runtime::{LocalStore, memo::LocalMemoFamily, slice};
+    /// # use std::rc::Rc;
+    /// # struct Words(Vec<&'static str>);
+    /// # #[slice] impl Words {}
+    /// let matches = LocalMemoFamily::new(20, |prefix: Rc<str>| {
+    ///     move |words: &Words| words.0.iter().filter(|word| word.starts_with(&*prefix)).count()
+    /// });
+    /// let store = LocalStore::new(Words(vec!["tea", "team", "milk"]));
+    /// assert_eq!(*store.select(matches.get("te".into())), 2);
+    /// ```
     LocalMemoFamily;
 
     Rc, + 'static

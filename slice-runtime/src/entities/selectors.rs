@@ -9,9 +9,9 @@ use core::{fmt, marker::PhantomData};
 
 type IdOf<C> = <<C as Collection>::Entity as Entity>::Id;
 
-/// [`Entities`] or [`CowEntities`].
+/// Either [`Entities`] or [`CowEntities`], so that [`by_id`] and [`ids`] work on both.
 pub trait Collection: 'static {
-    /// What it holds.
+    /// The type of the entities that the collection holds.
     type Entity: Entity;
 
     #[doc(hidden)]
@@ -47,7 +47,11 @@ macro_rules! collection {
 collection!(Entities);
 collection!(CowEntities, Clone);
 
-/// Selects a clone of the entity with this id. Watching it costs nothing when another one changes.
+/// Makes a selector for a clone of the entity with this id, or `None` if there is none. `list`
+/// finds the collection in its slice.
+///
+/// Use it for a component that shows one row: watching it costs nothing when another entity
+/// changes.
 ///
 /// ```
 /// # use slice_runtime::{Store, slice};
@@ -68,15 +72,39 @@ pub fn by_id<S, C: Collection>(list: fn(&S) -> &C, id: IdOf<C>) -> ById<S, C> {
     ById(ids(list), id)
 }
 
-/// Selects the ids, in order. Watching it costs nothing when only an entity's contents change.
+/// Makes a selector for a collection's ids, in order. `list` finds the collection in its slice.
+///
+/// Use it for a component that shows the list: watching it costs nothing when only an entity's
+/// contents change.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// # use slice_runtime::{Store, slice};
+/// use slice_runtime::entities::{Entities, ids};
+///
+/// #[derive(Default)]
+/// struct Shelf(Entities<Book>);
+///
+/// #[slice]
+/// impl Shelf {
+///     fn add(&mut self, book: Book) { self.0.add_one(book); }
+///     fn books(&self) -> &Entities<Book> { &self.0 }
+/// }
+///
+/// let store = Store::new(Shelf::default());
+/// store.dispatch(ShelfAction::add(Book { id: 1, title: "Dune" }));
+/// assert_eq!(store.select(ids(Shelf::books)), [1]);
+/// ```
 pub fn ids<S, C: Collection>(list: fn(&S) -> &C) -> Ids<S, C> {
     Ids(list)
 }
 
-/// See [`by_id`].
+/// A selector for one entity of the collection `C` in the slice `S`. [`by_id`] makes it, and has an
+/// example.
 pub struct ById<S, C: Collection>(Ids<S, C>, IdOf<C>);
 
-/// See [`ids`].
+/// A selector for the ids of the collection `C` in the slice `S`. [`ids`] makes it, and has an
+/// example.
 pub struct Ids<S, C>(fn(&S) -> &C);
 
 pub struct InList<Path>(PhantomData<Path>);
@@ -162,7 +190,8 @@ impl<S, C: Collection> Clone for ById<S, C> {
     }
 }
 
-/// One function may have two addresses, so two that are alike may still differ.
+/// Compares the addresses of the functions. One function may have two addresses, so two selectors
+/// that were made alike may still be unequal.
 impl<S, C> PartialEq for Ids<S, C> {
     fn eq(&self, other: &Self) -> bool {
         core::ptr::fn_addr_eq(self.0, other.0)
