@@ -9,10 +9,11 @@ use crate::{Action, ActionType, AnyThunk, Rejection, Slice};
 use core::hash::{Hash, Hasher};
 use core::{error::Error, fmt, marker::PhantomData};
 
-/// The slice `S`, once it has been injected. It serialises as `null` until then.
+/// Wraps a slice `S` that is absent until an action *injects* it. Use it for a part of the app that
+/// most sessions never open. It serialises as `null` while it is absent.
 ///
-/// It takes the bare actions of `S`. While it is absent, they are rejected with [`NotInjected`],
-/// its reactions do not run, and its selectors yield `None`.
+/// It takes the actions of `S` as they are. While the slice is absent, they are rejected with
+/// [`NotInjected`], its reactions do not run, and its selectors yield `None`.
 ///
 /// ```
 /// # use slice_runtime::{Store, slice};
@@ -41,7 +42,16 @@ pub struct Lazy<S>(
     Option<S>,
 );
 
-/// The actions of a [`Lazy`] slice whose inner slice takes `A`.
+/// The actions of a [`Lazy`] slice whose inner slice takes `A`. [`Lazy::inject`] and
+/// [`Lazy::eject`] make the first two.
+///
+/// ```
+#[doc = include_str!("lazy_example.txt")]
+/// use slice_runtime::lazy::LazyAction;
+///
+/// store.dispatch_all([LazyAction::Inject, LazyAction::Inner(AdminAction::ban())]);
+/// assert_eq!(store.select(Lazy::<Admin>::select(Admin::bans)), Some(1));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum LazyAction<A> {
@@ -53,7 +63,14 @@ pub enum LazyAction<A> {
     Inner(A),
 }
 
-/// The cause of the rejection of an action for a slice that is absent.
+/// The reason why an action is rejected when its [`Lazy`] slice is absent.
+///
+/// ```
+#[doc = include_str!("lazy_example.txt")]
+/// # use slice_runtime::lazy::NotInjected;
+/// let rejection = store.try_dispatch(AdminAction::ban()).unwrap_err();
+/// assert!(rejection.downcast_ref::<NotInjected>().is_some());
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NotInjected;
@@ -67,33 +84,69 @@ impl fmt::Display for NotInjected {
 impl Error for NotInjected {}
 
 impl<S: Slice + Default> Lazy<S> {
-    /// The action [`LazyAction::Inject`].
+    /// Returns the action that creates the slice from its `Default`. If the slice is there already,
+    /// it stays as it is.
+    ///
+    /// ```
+    #[doc = include_str!("lazy_example.txt")]
+    /// store.dispatch(Lazy::<Admin>::inject());
+    /// assert_eq!(store.select(Lazy::<Admin>::select(Admin::bans)), Some(0));
+    /// ```
     pub fn inject() -> LazyAction<S::Action> {
         LazyAction::Inject
     }
 
-    /// The action [`LazyAction::Eject`].
+    /// Returns the action that drops the slice and its state. Its unfinished thunks are aborted.
+    ///
+    /// ```
+    #[doc = include_str!("lazy_example.txt")]
+    /// store.dispatch_all([Lazy::<Admin>::inject(), Lazy::<Admin>::eject()]);
+    /// assert_eq!(store.select(Lazy::<Admin>::select(Admin::bans)), None);
+    /// ```
     pub fn eject() -> LazyAction<S::Action> {
         LazyAction::Eject
     }
 
-    /// Runs `selector` on the slice, and yields `None` while it is absent.
+    /// Makes a selector that runs `selector` on the slice, and yields `None` while it is absent.
+    ///
+    /// ```
+    #[doc = include_str!("lazy_example.txt")]
+    /// let bans = || Lazy::<Admin>::select(Admin::bans);
+    /// assert_eq!(store.select(bans()), None);
+    /// store.dispatch(Lazy::<Admin>::inject());
+    /// assert_eq!(store.select(bans()), Some(0));
+    /// ```
     pub fn select<F>(selector: F) -> IfPresent<Injected<S>, F> {
         IfPresent::new(Self::place(), selector)
     }
 
-    /// The slice's place, to run a thunk at or to scope to.
+    /// Returns the address of the inner slice. Give it to a store's `scope_at` for a handle to that
+    /// slice, or to a thunk's `at`.
+    ///
+    /// ```
+    #[doc = include_str!("lazy_example.txt")]
+    /// store.dispatch(Lazy::<Admin>::inject());
+    /// let admin = store.scope_at(Lazy::<Admin>::place());
+    /// admin.dispatch(AdminAction::ban());
+    /// assert_eq!(admin.select(Admin::bans), 1);
+    /// ```
     pub fn place() -> Injected<S> {
         Injected(PhantomData)
     }
 
-    /// The slice, if it is there.
+    /// Returns the slice, or `None` while it is absent.
+    ///
+    /// ```
+    #[doc = include_str!("lazy_example.txt")]
+    /// assert!(Lazy::<Admin>::default().get().is_none());
+    /// assert_eq!(Lazy::from(Admin { bans: 2 }).get().unwrap().bans, 2);
+    /// ```
     pub fn get(&self) -> Option<&S> {
         self.0.as_ref()
     }
 
-    /// The slice, to change it, if it has been injected. A combined struct's own reducer can use it,
-    /// and so can a test that says how the state must change.
+    /// Returns the slice for changing, or `None` while it is absent. Use it in a combined struct's
+    /// own reducer, or in a test that says how the state must change.
     ///
     /// ```
     /// # use slice_runtime::{Slice, lazy::Lazy, slice};
@@ -225,7 +278,7 @@ impl<S: Slice + Default> ForwardsActions for Lazy<S> {
     }
 }
 
-/// The place of the slice in a [`Lazy`].
+/// The address of the slice inside a [`Lazy`]. [`Lazy::place`] makes it, and has an example.
 pub struct Injected<S>(PhantomData<fn() -> S>);
 
 impl<S> Clone for Injected<S> {

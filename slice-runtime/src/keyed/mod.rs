@@ -13,10 +13,11 @@ use alloc::collections::BTreeMap;
 use core::hash::{Hash, Hasher};
 use core::{borrow::Borrow, error::Error, fmt, marker::PhantomData};
 
-/// Instances of the slice `S`, by key. It serialises as a map.
+/// Holds one copy of the slice `S` per key, such as one per open tab. Each copy is called an
+/// *instance*, and actions insert and remove them. It serialises as a map.
 ///
-/// A reaction to another slice runs in every instance, in key order. The instances share their
-/// watchers' wake-ups: a change to one runs the selectors of all, and calls back only for its own.
+/// A reaction to another slice runs in every instance, in key order. An action for one key runs
+/// only the watched selectors of that key, among those made with [`AtKey::select`].
 ///
 /// ```
 /// # use slice_runtime::{Store, slice};
@@ -55,7 +56,7 @@ pub struct Keyed<K: Ord, S> {
 #[derive(Clone)]
 struct Instance<S> {
     slice: S,
-    /// Its key in the log, since a `K` cannot be hashed.
+    /// Identifies this instance in the log of changed rows, since `K` need not be `Hash`.
     row: u32,
 }
 
@@ -88,7 +89,17 @@ impl<K: fmt::Debug + Ord, S: fmt::Debug> fmt::Debug for Keyed<K, S> {
     }
 }
 
-/// The actions of a [`Keyed`] slice whose instances take `A`. [`Keyed::at`] makes them.
+/// The actions of a [`Keyed`] slice whose instances take `A`. The methods of [`AtKey`] make them,
+/// and you can match on them in a reaction or a listener.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// use slice_runtime::keyed::KeyedAction;
+///
+/// store.dispatch(KeyedAction::Insert(1));
+/// store.dispatch(KeyedAction::To(1, TabAction::go("example.com")));
+/// assert_eq!(store.select(Tabs::at(1).select(Tab::url)).unwrap(), "example.com");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum KeyedAction<K, A> {
@@ -100,7 +111,14 @@ pub enum KeyedAction<K, A> {
     To(K, A),
 }
 
-/// The cause of the rejection of an action for a key that has no instance.
+/// The reason why an action is rejected when its key has not been inserted, or has been removed.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// # use slice_runtime::keyed::NoSuchKey;
+/// let rejection = store.try_dispatch(Tabs::at(9).action(TabAction::go("news"))).unwrap_err();
+/// assert!(rejection.downcast_ref::<NoSuchKey>().is_some());
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NoSuchKey;
@@ -114,12 +132,27 @@ impl fmt::Display for NoSuchKey {
 impl Error for NoSuchKey {}
 
 impl<K: Ord, S> Keyed<K, S> {
-    /// The instance for `key`, to send it actions, select from it or run a thunk at it.
+    /// Returns the address of the slice under `key`, with which to insert it, send it actions,
+    /// select from it or run a thunk on it. The key need not exist yet.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let tab = Tabs::at(1);
+    /// store.dispatch_all([tab.insert(), tab.action(TabAction::go("news"))]);
+    /// assert_eq!(store.select(tab.select(Tab::url)).unwrap(), "news");
+    /// ```
     pub fn at(key: K) -> AtKey<K, S> {
         AtKey(key, PhantomData)
     }
 
-    /// The instance for `key`, if there is one.
+    /// Returns the slice under `key`, if there is one.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let tabs = Tabs::from_iter([(1, Tab { url: "home".into() })]);
+    /// assert_eq!(tabs.get(&1).unwrap().url, "home");
+    /// assert!(tabs.get(&2).is_none());
+    /// ```
     pub fn get<Q: Ord + ?Sized>(&self, key: &Q) -> Option<&S>
     where
         K: Borrow<Q>,
@@ -127,8 +160,8 @@ impl<K: Ord, S> Keyed<K, S> {
         self.instances.get(key).map(|instance| &instance.slice)
     }
 
-    /// The instance with this key, to change it. A combined struct's own reducer can use it, and so
-    /// can a test that says how the state must change.
+    /// Returns the slice under `key` for changing, if there is one. Use it in a combined struct's
+    /// own reducer, or in a test that says how the state must change.
     ///
     /// ```
     /// # use slice_runtime::keyed::Keyed;
@@ -146,17 +179,36 @@ impl<K: Ord, S> Keyed<K, S> {
         Some(&mut instance.slice)
     }
 
-    /// The keys and their instances, in key order.
+    /// Iterates over the keys and their slices, in key order.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// store.dispatch_all([Tabs::at(2).insert(), Tabs::at(1).insert()]);
+    /// let tab_bar = store.read(|tabs| Vec::from_iter(tabs.iter().map(|(key, _)| *key)));
+    /// assert_eq!(tab_bar, [1, 2]);
+    /// ```
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (&K, &S)> + ExactSizeIterator {
         self.instances.iter().map(|(key, instance)| (key, &instance.slice))
     }
 
-    /// How many instances there are.
+    /// Returns the number of keys.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// store.dispatch_all([Tabs::at(1).insert(), Tabs::at(2).insert()]);
+    /// assert_eq!(store.select(Tabs::len), 2);
+    /// ```
     pub fn len(&self) -> usize {
         self.instances.len()
     }
 
-    /// Whether there are none.
+    /// Returns whether there are no keys.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// store.dispatch_all([Tabs::at(1).insert(), Tabs::at(1).remove()]);
+    /// assert!(store.select(Tabs::is_empty));
+    /// ```
     pub fn is_empty(&self) -> bool {
         self.instances.is_empty()
     }
@@ -176,7 +228,8 @@ impl<K: Ord, S> FromIterator<(K, S)> for Keyed<K, S> {
     }
 }
 
-/// Logs a row, unless it turns out not to have changed. After a panic it may have.
+/// Logs a row as changed when it is dropped, so that a panic in a reducer logs it too. The row is
+/// set to `None` once it is known not to have changed.
 struct Noting<'a>(&'a mut RowLog, Option<u32>);
 
 impl Drop for Noting<'_> {
@@ -317,7 +370,16 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
     }
 }
 
-/// One key of a [`Keyed`] slice. See [`Keyed::at`].
+/// The address of one slice in a [`Keyed`], made by [`Keyed::at`]. It makes actions and selectors
+/// for that key. Give it to a store's `scope_at` for a handle to that slice, or to a thunk's `at`.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// store.dispatch(Tabs::at(1).insert());
+/// let tab = store.scope_at(Tabs::at(1));
+/// tab.dispatch(TabAction::go("news"));
+/// assert_eq!(tab.select(Tab::url), "news");
+/// ```
 pub struct AtKey<K, S>(K, PhantomData<fn() -> S>);
 
 impl<K: Clone, S> Clone for AtKey<K, S> {
@@ -347,22 +409,55 @@ impl<K: fmt::Debug, S> fmt::Debug for AtKey<K, S> {
 }
 
 impl<K: Ord + Clone + 'static, S: Slice + Default> AtKey<K, S> {
-    /// [`KeyedAction::Insert`] for this key.
+    /// Returns the action that puts a default slice under this key. If the key has one already,
+    /// that one stays.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// store.dispatch(Tabs::at(1).insert());
+    /// assert_eq!(store.select(Tabs::at(1).select(Tab::url)).unwrap(), "");
+    /// ```
     pub fn insert(&self) -> KeyedAction<K, S::Action> {
         KeyedAction::Insert(self.0.clone())
     }
 
-    /// [`KeyedAction::Remove`] for this key.
+    /// Returns the action that removes the slice under this key, if there is one. Its unfinished
+    /// thunks are aborted.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let tab = Tabs::at(1);
+    /// store.dispatch_all([tab.insert(), tab.remove()]);
+    /// assert_eq!(store.select(tab.select(Tab::url)), None);
+    /// ```
     pub fn remove(&self) -> KeyedAction<K, S::Action> {
         KeyedAction::Remove(self.0.clone())
     }
 
-    /// [`KeyedAction::To`] this key.
+    /// Addresses `action` to the slice under this key. Dispatching the result is rejected with
+    /// [`NoSuchKey`] if there is no such slice.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// store.dispatch_all([Tabs::at(1).insert(), Tabs::at(2).insert()]);
+    /// store.dispatch(Tabs::at(2).action(TabAction::go("news")));
+    /// assert_eq!(store.select(Tabs::at(1).select(Tab::url)).unwrap(), "");
+    /// assert_eq!(store.select(Tabs::at(2).select(Tab::url)).unwrap(), "news");
+    /// ```
     pub fn action(&self, action: S::Action) -> KeyedAction<K, S::Action> {
         KeyedAction::To(self.0.clone(), action)
     }
 
-    /// Runs `selector` on this key's instance, and yields `None` while there is none.
+    /// Makes a selector that runs `selector` on the slice under this key, and yields `None` while
+    /// there is none.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let url = || Tabs::at(1).select(Tab::url);
+    /// assert_eq!(store.select(url()), None);
+    /// store.dispatch(Tabs::at(1).insert());
+    /// assert_eq!(store.select(url()), Some(String::new()));
+    /// ```
     pub fn select<F>(&self, selector: F) -> IfPresent<Self, F> {
         IfPresent::new(self.clone(), selector)
     }

@@ -5,6 +5,16 @@ use core::{error::Error, fmt};
 /// The actions of an [`Undoable`](super::Undoable) slice whose inner slice takes `A`.
 ///
 /// In a store with several such slices, name one: `UndoAction::<NoteAction>::Undo`.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let store = Store::new(Undoable::<Note>::default());
+/// store.dispatch_all("tea".chars().map(NoteAction::typed));
+/// store.dispatch(UndoAction::Jump(-2));
+/// assert_eq!(store.select(Note::text), "t");
+/// store.dispatch(UndoAction::Redo);
+/// assert_eq!(store.select(Note::text), "te");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum UndoAction<A> {
@@ -17,16 +27,28 @@ pub enum UndoAction<A> {
     Jump(isize),
     /// Forgets the history, and keeps the present.
     Clear,
-    /// An action of the inner slice. Dispatching it bare does the same.
+    /// An action of the inner slice. Dispatching that action without this wrapper has the same
+    /// effect.
     Inner(A),
-    /// Makes all that follows one step, up to the matching `EndGroup`, or an undo, redo or clear.
+    /// Makes all the actions that follow one step, as a drag needs. The group lasts until the
+    /// matching `EndGroup`, or an undo, a redo, a jump or a clear. Groups nest.
     BeginGroup,
-    /// Ends a group.
+    /// Ends the group that the matching `BeginGroup` began.
     EndGroup,
 }
 
 impl<A> UndoAction<A> {
-    /// These actions as one step, for `dispatch_all`.
+    /// Puts `actions` between `BeginGroup` and `EndGroup`, so that one undo takes them all back.
+    /// Give the result to `dispatch_all`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = Store::new(Undoable::<Note>::default());
+    /// let paste = "tea".chars().map(NoteAction::typed);
+    /// store.dispatch_all(UndoAction::group(paste));
+    /// store.dispatch(UndoAction::Undo);
+    /// assert_eq!(store.select(Note::text), "");
+    /// ```
     pub fn group(actions: impl IntoIterator<Item = A>) -> impl Iterator<Item = Self> {
         [Self::BeginGroup]
             .into_iter()
@@ -35,7 +57,15 @@ impl<A> UndoAction<A> {
     }
 }
 
-/// The cause of the rejection of a jump beyond the history.
+/// The reason why an [`UndoAction::Jump`] is rejected when the history does not reach that far.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// # use slice_runtime::undo::NoSuchStep;
+/// let store = Store::new(Undoable::<Note>::default());
+/// let rejection = store.try_dispatch(UndoAction::Jump(-1)).unwrap_err();
+/// assert!(rejection.downcast_ref::<NoSuchStep>().is_some());
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NoSuchStep;

@@ -16,10 +16,11 @@ use core::{fmt, marker::PhantomData};
 use group::Groups;
 use history::History;
 
-/// The slice `S` with a history. Its actions, selectors, reactions and thunks work as before.
+/// Wraps the slice `S` to give it undo and redo. Its actions, selectors, reactions and thunks work
+/// as before, and [`UndoAction`] moves through its history.
 ///
-/// Each accepted action is a step, unless the [`UndoPolicy`] says otherwise. It serialises and
-/// compares as the present state alone, so a loaded one has nothing to undo.
+/// Each accepted action is one step of that history, unless the [`UndoPolicy`] says otherwise. It
+/// serialises and compares as the present state alone, so a loaded one has nothing to undo.
 ///
 /// ```
 /// # use slice_runtime::{Store, slice};
@@ -48,7 +49,13 @@ pub struct Undoable<S: Slice, P = Snapshots> {
 }
 
 impl<S: Slice, P> Undoable<S, P> {
-    /// `present`, with nothing to undo.
+    /// Wraps the state `present`, with nothing to undo or redo.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let note = Undoable::<Note>::new(Note { text: "Draft".into(), ..Note::default() });
+    /// assert!(!note.can_undo());
+    /// ```
     pub fn new(present: S) -> Self {
         Self {
             present,
@@ -60,27 +67,64 @@ impl<S: Slice, P> Undoable<S, P> {
         }
     }
 
-    /// The current state.
+    /// Returns the wrapped slice as it is now.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = Store::new(Undoable::<Note>::default());
+    /// store.dispatch(NoteAction::typed('a'));
+    /// assert_eq!(store.read(|note| note.present().text.clone()), "a");
+    /// ```
     pub fn present(&self) -> &S {
         &self.present
     }
 
-    /// How many steps can be undone.
+    /// Returns how many steps can be undone.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = Store::new(Undoable::<Note>::default());
+    /// store.dispatch_all("tea".chars().map(NoteAction::typed));
+    /// assert_eq!(store.select(Undoable::<Note>::undo_steps), 3);
+    /// ```
     pub fn undo_steps(&self) -> usize {
         self.history.past_len()
     }
 
-    /// How many steps can be redone.
+    /// Returns how many steps can be redone. A new step discards them.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = Store::new(Undoable::<Note>::default());
+    /// store.dispatch_all("tea".chars().map(NoteAction::typed));
+    /// store.dispatch(UndoAction::Jump(-2));
+    /// assert_eq!(store.select(Undoable::<Note>::redo_steps), 2);
+    /// ```
     pub fn redo_steps(&self) -> usize {
         self.history.future_len()
     }
 
-    /// Whether there is a step to undo.
+    /// Returns whether there is a step to undo. Use it as a selector to enable an Undo button.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = Store::new(Undoable::<Note>::default());
+    /// store.dispatch(NoteAction::typed('a'));
+    /// assert!(store.select(Undoable::<Note>::can_undo));
+    /// ```
     pub fn can_undo(&self) -> bool {
         self.undo_steps() > 0
     }
 
-    /// Whether there is a step to redo.
+    /// Returns whether there is a step to redo. Use it as a selector to enable a Redo button.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let store = Store::new(Undoable::<Note>::default());
+    /// store.dispatch(NoteAction::typed('a'));
+    /// store.dispatch(UndoAction::Undo);
+    /// assert!(store.select(Undoable::<Note>::can_redo));
+    /// ```
     pub fn can_redo(&self) -> bool {
         self.redo_steps() > 0
     }

@@ -1,28 +1,22 @@
 use crate::Slice;
 
-/// Decides what an [`Undoable`](super::Undoable) records, and how. Every item has a default.
+/// Decides which actions an [`Undoable`](super::Undoable) makes into steps, and how it stores them.
+/// Every item has a default.
 ///
-/// It is a type, so it also holds for a state that comes from `Default` or from a file.
+/// A policy is a type and not a value, so it also applies to a state that comes from `Default` or
+/// from a file.
 ///
 /// ```
-/// # use slice_runtime::{slice, undo::{UndoPolicy, Undoable}};
-/// # #[derive(Clone)] struct Editor;
-/// # #[slice] impl Editor { fn typed(&mut self, key: char) {} fn scrolled(&mut self) {} }
-/// enum Editing {}
+#[doc = include_str!("example.txt")]
+/// enum LongHistory {}
 ///
-/// impl UndoPolicy<Editor> for Editing {
+/// impl UndoPolicy<Note> for LongHistory {
 ///     const LIMIT: usize = 500;
-///
-///     fn records(action: &EditorAction) -> bool {
-///         *action != EditorAction::Scrolled
-///     }
-///
-///     fn groups(_previous: &EditorAction, next: &EditorAction) -> bool {
-///         matches!(next, EditorAction::Typed { key } if *key != ' ')
-///     }
 /// }
 ///
-/// type Document = Undoable<Editor, Editing>;
+/// let store = Store::new(Undoable::<Note, LongHistory>::default());
+/// store.dispatch_all((0..600).map(NoteAction::scrolled));
+/// assert_eq!(store.read(|note| note.undo_steps()), 500);
 /// ```
 pub trait UndoPolicy<S: Slice>: 'static {
     /// The most steps that can be undone.
@@ -38,24 +32,75 @@ pub trait UndoPolicy<S: Slice>: 'static {
     /// Whether a reaction to another slice's action is a step. If not, it joins the current one.
     const RECORDS_REACTIONS: bool = true;
 
-    /// Whether the action is a step. One that is not joins the current step, ends no group, and
-    /// leaves what can be redone.
+    /// Returns whether the action is a step of its own. By default every action is. One that is not
+    /// joins the current step, ends no group, and leaves what can be redone.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// enum TextOnly {}
+    ///
+    /// impl UndoPolicy<Note> for TextOnly {
+    ///     fn records(action: &NoteAction) -> bool { !matches!(action, NoteAction::Scrolled { .. }) }
+    /// }
+    ///
+    /// let store = Store::new(Undoable::<Note, TextOnly>::default());
+    /// store.dispatch_all([NoteAction::typed('a'), NoteAction::scrolled(9)]);
+    /// store.dispatch(UndoAction::Undo);
+    /// assert_eq!(store.select(Note::text), "");
+    /// ```
     fn records(_action: &S::Action) -> bool {
         true
     }
 
-    /// Whether `next` joins the step of the recorded action before it.
+    /// Returns whether the next action joins the step of the recorded action before it, so that one
+    /// undo takes both back. By default it does not.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// enum ByWord {}
+    ///
+    /// impl UndoPolicy<Note> for ByWord {
+    ///     fn groups(_: &NoteAction, next: &NoteAction) -> bool { *next != NoteAction::typed(' ') }
+    /// }
+    ///
+    /// let store = Store::new(Undoable::<Note, ByWord>::default());
+    /// store.dispatch_all("green tea".chars().map(NoteAction::typed));
+    /// store.dispatch(UndoAction::Undo);
+    /// assert_eq!(store.select(Note::text), "green");
+    /// ```
     fn groups(_previous: &S::Action, _next: &S::Action) -> bool {
         false
     }
 
-    /// Whether the action starts the history afresh, as loading a document should.
+    /// Returns whether the action clears the history, as opening another document should. By
+    /// default none does.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// enum PerDocument {}
+    ///
+    /// impl UndoPolicy<Note> for PerDocument {
+    ///     fn resets(action: &NoteAction) -> bool { matches!(action, NoteAction::Opened { .. }) }
+    /// }
+    ///
+    /// let store = Store::new(Undoable::<Note, PerDocument>::default());
+    /// store.dispatch_all([NoteAction::typed('a'), NoteAction::opened("Dear Ada")]);
+    /// assert!(!store.read(|note| note.can_undo()));
+    /// ```
     fn resets(_action: &S::Action) -> bool {
         false
     }
 }
 
-/// The default [`UndoPolicy`]: a snapshot per step, for up to `LIMIT` steps.
+/// The default [`UndoPolicy`], which clones the slice at every step and keeps up to `LIMIT` steps.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// # use slice_runtime::undo::Snapshots;
+/// let store = Store::new(Undoable::<Note, Snapshots<2>>::default());
+/// store.dispatch_all("tea".chars().map(NoteAction::typed));
+/// assert_eq!(store.read(|note| note.undo_steps()), 2);
+/// ```
 #[derive(Debug)]
 pub enum Snapshots<const LIMIT: usize = 100> {}
 
@@ -65,6 +110,15 @@ impl<S: Slice, const LIMIT: usize> UndoPolicy<S> for Snapshots<LIMIT> {
 
 /// An [`UndoPolicy`] for large states: it keeps actions, and an undo replays up to 128 of them from
 /// a snapshot. The reducers must be deterministic.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// # use slice_runtime::undo::Replay;
+/// let store = Store::new(Undoable::<Note, Replay>::default());
+/// store.dispatch_all("tea".chars().map(NoteAction::typed));
+/// store.dispatch(UndoAction::Undo);
+/// assert_eq!(store.select(Note::text), "te");
+/// ```
 #[derive(Debug)]
 pub enum Replay<const LIMIT: usize = 100> {}
 
