@@ -15,7 +15,7 @@ use std::{boxed::Box, vec::Vec};
 /// The pause after a failed write, which doubles from the first up to the second.
 const RETRY: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(30));
 
-/// Who wants a save.
+/// What has asked for a save.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Occasion {
     Background,
@@ -27,7 +27,8 @@ pub(super) enum Occasion {
 
 /// What writes a file of state, or a journal.
 pub(super) trait Writer<S: Slice> {
-    /// Whether a save may dispatch, which must then be one step with its look at the state.
+    /// Whether a save may dispatch. If so, the whole save runs with the store to itself, so that
+    /// nothing comes between its reading of the state and its dispatch.
     fn dispatches(&self) -> bool {
         false
     }
@@ -107,10 +108,11 @@ impl<S: Slice, M: Mode> SaveJob<S, M> {
     }
 }
 
-/// Saves when it is told to, on either store, and keeps that store alive. It starts no thread and
-/// reads no clock, so an executor, a browser or a game's loop can drive it.
+/// Saves a `Store` or a `LocalStore` when you tell it to, and keeps that store alive. It starts no
+/// thread and reads no clock, so an executor, a browser or a game's loop can drive it.
+/// [`Persist::attach`](super::Persist::attach) makes one, as does a journal's `attach`.
 ///
-/// Dropping it flushes; [`close`](Self::close) does so and returns the result.
+/// Dropping it saves what is unsaved. [`close`](Self::close) does so too, and returns the result.
 ///
 /// ```
 /// # use slice_runtime::{LocalStore, slice, persist::{MemoryStorage, Persist, Schema}};
@@ -131,9 +133,11 @@ impl<S: Slice, M: Mode> SaveJob<S, M> {
 #[must_use = "dropping it stops saving; keep it until the program ends"]
 pub struct Autosave<S: Slice, M: Mode = Shared> {
     job: Arc<SaveJob<S, M>>,
-    /// Until it is closed. It is made where its bounds hold.
+    /// Flushes on drop, and is `None` once closed. It is a function pointer because `Drop` cannot
+    /// have the bounds that flushing needs, and `new` has them.
     on_drop: Option<fn(&Self)>,
-    /// It holds the job, so the job cannot hold it.
+    /// The observer from `with_back_pressure`. It owns the job, so keeping it in the job would make
+    /// a cycle.
     back_pressure: Mutex<Option<SubscriptionHandle<M>>>,
 }
 
@@ -170,8 +174,9 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
         Self { job: Arc::new(job), on_drop: Some(on_drop), back_pressure: Mutex::new(None) }
     }
 
-    /// Has a dispatcher that finds the backlog too long save it, once it has let go of the store.
-    /// So it waits for the disk with no lock held, and needs no other thread to be running.
+    /// Makes a thread that dispatches while the backlog is too long write that backlog itself, once
+    /// it has let go of the store. It then waits for the disk with no lock held, and needs no other
+    /// thread to be running.
     pub(super) fn with_back_pressure(self) -> Self
     where
         S: RootState<M>,
@@ -204,6 +209,19 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
     /// It resolves again until a save has begun, so it can be a branch of a `select!`. If that keeps
     /// dropping the timer, the times get shorter, and the save begins within three times the first.
     /// For the exact time, pin the whole saving loop outside the `select!`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let mut file = Persist::open(storage.clone(), Schema::default())?;
+    /// # let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+    /// let autosave = file.attach(&store)?;
+    /// store.dispatch(NotesAction::add("Buy tea"));
+    /// let delay = futures::executor::block_on(autosave.due());
+    /// assert!(delay <= std::time::Duration::from_secs(1));
+    /// // Sleep for `delay`, so that more changes can gather, and then:
+    /// autosave.save();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn due(&self) -> impl Future<Output = Duration> + Send + use<S, M> {
         let alarm = self.job.alarm.clone();
         poll_fn(move |cx| alarm.poll_open(cx.waker()))
@@ -211,22 +229,57 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
 
     /// Saves what has changed, if anything. A failure goes to the store's error handler, and a
     /// failed write becomes [`due`](Self::due) again.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let mut file = Persist::open(storage.clone(), Schema::default())?;
+    /// # let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+    /// let autosave = file.attach(&store)?;
+    /// store.dispatch(NotesAction::add("Buy tea"));
+    /// autosave.save();
+    /// assert!(saved_text().contains("Buy tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn save(&self) {
         self.job.write_and_report(Occasion::Background);
     }
 
-    /// Returns once everything dispatched so far is durable.
+    /// Saves now, and returns once everything dispatched so far is durable. Unlike
+    /// [`save`](Self::save), it returns a failure to the caller.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let mut file = Persist::open(storage.clone(), Schema::default())?;
+    /// # let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+    /// let autosave = file.attach(&store)?;
+    /// store.dispatch(NotesAction::add("Buy tea"));
+    /// autosave.flush()?;
+    /// assert!(saved_text().contains("Buy tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// Why it is not, such as [`PersistError::StoreHeld`] inside a read or a transaction. Nothing is
-    /// forgotten, so a later flush may succeed.
+    /// If the state could not be saved. Inside a read or a transaction, that is
+    /// [`PersistError::StoreHeld`]. No change is forgotten, so a later flush may succeed.
     pub fn flush(&self) -> Result<(), PersistError> {
         self.job.write(Occasion::Flush)
     }
 
     /// Flushes, and then removes every older copy of the state: the backups, and the actions
     /// in a [`CompactJournal`](super::CompactJournal). Call it after a logout.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let storage = MemoryStorage::with(r#"{"format":1,"schema":1,"slices":{}}"#);
+    /// # let file = Persist::open(storage.clone(), Schema::version(2).migrate_from(1, |_| Ok(())))?;
+    /// # let store = Store::new(Notes::default());
+    /// let autosave = file.attach(&store)?;
+    /// assert!(storage.backup(1).is_some()); // The migration has made it.
+    /// autosave.remove_backups()?;
+    /// assert!(storage.backup(1).is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -235,11 +288,24 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
         self.job.write(Occasion::RemoveBackups)
     }
 
-    /// Flushes, stops saving, and releases the file.
+    /// Saves what is unsaved, stops saving, and releases the file. Call it before the app exits, to
+    /// learn whether the last save worked.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let mut file = Persist::open(storage.clone(), Schema::default())?;
+    /// # let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+    /// let autosave = file.attach(&store)?;
+    /// store.dispatch(NotesAction::add("Buy tea"));
+    /// autosave.close()?;
+    /// assert!(saved_text().contains("Buy tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// See [`flush`](Self::flush).
+    /// If the state could not be saved. Inside a read or a transaction, that is
+    /// [`PersistError::StoreHeld`].
     pub fn close(mut self) -> Result<(), PersistError> {
         self.on_drop.take_if(|_| !self.job.store.is_held());
         self.job.write(Occasion::Close)

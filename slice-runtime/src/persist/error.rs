@@ -9,6 +9,14 @@ use std::{boxed::Box, format, io, path::Path};
 /// `file` is the [storage's name](super::Storage::name), or the lock, backup or temporary file that
 /// is at fault. A file of state is as it was before, unless the message says otherwise. A journal
 /// may have gained whole lines.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let damaged = MemoryStorage::with(r#"{"format": 1, "sche"#);
+/// let result = Persist::<Notes>::open(damaged, Schema::default());
+/// assert!(matches!(result, Err(PersistError::Unreadable { line: 1, .. })));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the variants describe their fields")]

@@ -7,11 +7,22 @@ use std::path::{Path, PathBuf};
 use std::string::{String, ToString};
 use std::{time::Duration, vec::Vec};
 
-/// A [`Storage`] in a file, which it keeps to itself for as long as it lives.
+/// A [`Storage`] in a file. It locks the file against other writers until it is dropped.
 ///
-/// A save goes to `FILE.saving`, which is synced and then renamed. The lock is the operating system's,
-/// on `FILE.lock`, so it ends with the process; the empty file stays. On Unix, the files keep their
-/// owner, and others cannot read them.
+/// A save goes to `FILE.saving`, which is synced and then renamed. The lock is the operating
+/// system's, on `FILE.lock`, so it ends with the process; the empty file stays. On Unix, the files
+/// keep their owner, and others cannot read them.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let mut file = Persist::open(FileStorage::open(&path)?, Schema::default())?;
+/// let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+/// let saver = file.start(&store)?;
+/// store.dispatch(NotesAction::add("Buy tea"));
+/// saver.close()?;
+/// assert!(std::fs::read_to_string(&path)?.contains("Buy tea"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct FileStorage {
     name: String,
@@ -26,6 +37,13 @@ pub struct FileStorage {
 impl FileStorage {
     /// Locks the file at `path`, which need not exist. Missing folders are made.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let _first_window = FileStorage::open(&path)?;
+    /// assert!(matches!(FileStorage::open(&path), Err(PersistError::InUse { .. })));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// [`PersistError::InUse`] if it is locked already, or an I/O error.
@@ -33,11 +51,19 @@ impl FileStorage {
         Self::open_within(path, Duration::ZERO)
     }
 
-    /// The same, but waits up to `patience` for another process to finish.
+    /// Locks the file at `path`, and waits up to `patience` if another process has it. Use it in a
+    /// command-line tool whose runs may overlap.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let storage = FileStorage::open_within(&path, std::time::Duration::from_secs(5))?;
+    /// assert_eq!(storage.name(), path.display().to_string());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// See [`open`](Self::open).
+    /// [`PersistError::InUse`] if it is still locked after that time, or an I/O error.
     pub fn open_within(path: impl AsRef<Path>, patience: Duration) -> Result<Self, PersistError> {
         let name = path.as_ref().display().to_string();
         let path = resolve(path.as_ref()).map_err(PersistError::io(&name))?;
@@ -45,7 +71,7 @@ impl FileStorage {
         Ok(Self { name, stamp: FileMetadata::at(&path), path, lock })
     }
 
-    /// The folder may have become writable since the file was opened.
+    /// Takes the lock if opening could not, since the folder may have become writable meanwhile.
     fn lock(&mut self) -> io::Result<()> {
         if self.lock.is_none() {
             self.lock = FileLock::beside(&self.path, &self.name, Duration::ZERO)
@@ -71,7 +97,8 @@ impl Storage for FileStorage {
         Ok(Some(bytes))
     }
 
-    /// What another program has put there meanwhile is kept as `FILE.replaced.bak`.
+    /// Replaces the file. If another program has changed it meanwhile, that version is kept as
+    /// `FILE.replaced.bak`.
     fn write(&mut self, document: &[u8]) -> io::Result<()> {
         self.lock()?;
         if FileMetadata::at(&self.path) != self.stamp {
@@ -82,13 +109,14 @@ impl Storage for FileStorage {
         written.map(drop)
     }
 
-    /// To `FILE.v1.bak`, or to `FILE.v1.2.bak` and so on if another backup has that name.
+    /// Writes the copy to `FILE.v1.bak` for schema 1, or to `FILE.v1.2.bak` and so on if another
+    /// backup has that name.
     fn back_up(&mut self, schema: u32, document: &[u8]) -> io::Result<()> {
         self.lock()?;
         backups::keep(&self.path, BackupReason::Schema(schema), document)
     }
 
-    /// Also what a crash left of a save or a backup.
+    /// Removes the backups, and whatever a crash has left of a save or a backup.
     fn remove_backups(&mut self) -> io::Result<()> {
         backups::remove_all(&self.path)
     }

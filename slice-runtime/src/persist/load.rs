@@ -12,10 +12,24 @@ use crate::{Accepts, Contains, Field, Slice, Store, wire};
 use serde::{Serialize, de::DeserializeOwned};
 use std::{boxed::Box, format, io, string::String, sync::Arc, time::Duration, vec::Vec};
 
-/// A loaded file, from which the state `S` takes the slices that it keeps. See the
-/// [module](super) for an example.
+/// Loads saved slices for the state `S`, and then sets up their saving.
 ///
-/// A saved slice that nothing [keeps](Self::keep) stays in the file as it is.
+/// Call [`open`](Self::open), then [`keep`](Self::keep) for each slice, build the store from what
+/// that returns, and call [`start`](Self::start). A saved slice that you do not keep stays in the
+/// file as it is.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let mut file = Persist::open(storage.clone(), Schema::default())?;
+/// let notes: Notes = file.keep("notes")?.unwrap_or_default();
+/// let store = Store::new(notes);
+/// let saver = file.start(&store)?;
+///
+/// store.dispatch(NotesAction::add("Buy tea"));
+/// saver.close()?;
+/// assert!(saved_text().contains("Buy tea"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[must_use = "nothing is saved until `start` or `attach` is called"]
 pub struct Persist<S> {
     storage: Box<dyn Storage>,
@@ -30,11 +44,21 @@ pub struct Persist<S> {
 }
 
 impl<S: Slice> Persist<S> {
-    /// Reads the storage, and migrates in memory what is older than `schema`. Nothing is written.
+    /// Reads the storage, and migrates the data in memory if it is older than `schema`. Nothing is
+    /// written. A storage with no document is a first run, and not an error.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut file = Persist::<Notes>::open(FileStorage::open(&path)?, Schema::default())?;
+    /// let saved: Option<Notes> = file.keep("notes")?;
+    /// assert!(saved.is_none()); // This is the first run.
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// If there is a document and it is damaged, newer, or cannot be migrated. None is a first run.
+    /// If the storage cannot be read, or its document is damaged, too large, newer than `schema`,
+    /// or cannot be migrated.
     pub fn open(mut storage: impl Storage, mut schema: Schema) -> Result<Self, PersistError> {
         let file = storage.name();
         let bytes = match storage.read(MAX_BYTES + 1) {
@@ -74,6 +98,16 @@ impl<S: Slice> Persist<S> {
     /// If `T` does not read all that was saved, the error handler gets
     /// [`PartlyLoaded`](PersistError::PartlyLoaded), and the file is backed up before a save drops it.
     ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let storage = MemoryStorage::with(r#"{"format":1,"schema":1,"slices":{"notes":{"list":["Tea"]}}}"#);
+    /// let mut file = Persist::open(storage, Schema::default())?;
+    /// let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+    /// let _saver = file.start(&store)?;
+    /// assert_eq!(store.read(|notes| notes.list.clone()), ["Tea"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If what was saved is not a `T`, or has a key twice. The slice is not kept then.
@@ -90,12 +124,28 @@ impl<S: Slice> Persist<S> {
         self.add(name, Inputs::of::<S, T, Path>(), slice, Taken::text)
     }
 
-    /// Like [`keep`](Self::keep), but a save holds dispatches up only while it clones the slice, and
-    /// serialises the clone. Use it for a slice whose clone is cheap, as that of `CowEntities` is.
+    /// Saves the slice `T` under `name` and returns what was saved there, as [`keep`](Self::keep)
+    /// does, but serialises a clone of it. Dispatches then wait only for the cloning, so use it for
+    /// a large slice whose clone is cheap, as that of `CowEntities` is.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut file = Persist::open(storage.clone(), Schema::default())?;
+    /// let store = Store::<Notes>::new(file.keep_cloned("notes")?.unwrap_or_default());
+    /// let saver = file.start(&store)?;
+    /// store.dispatch(NotesAction::add("Buy tea"));
+    /// saver.close()?;
+    /// assert!(saved_text().contains("Buy tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// See [`keep`](Self::keep).
+    /// If what was saved is not a `T`, or has a key twice. The slice is not kept then.
+    ///
+    /// # Panics
+    ///
+    /// If `name` is kept already.
     pub fn keep_cloned<T, Path>(&mut self, name: &str) -> Result<Option<T>, PersistError>
     where
         T: Slice + Serialize + DeserializeOwned + Clone + Send,
@@ -105,13 +155,33 @@ impl<S: Slice> Persist<S> {
         self.add(name, Inputs::of::<S, T, Path>(), slice, Taken::clone_of)
     }
 
-    /// Like [`keep`](Self::keep), and takes in what others save to a [shared](Storage::is_shared)
-    /// storage, such as a browser's other tabs. It dispatches `action` with their slice, so the
-    /// reducer has to put that in.
+    /// Saves the slice `T` under `name` and returns what was saved there, as [`keep`](Self::keep)
+    /// does, and also takes in what others save to a [shared](Storage::is_shared) storage, such as
+    /// a browser's other tabs.
+    ///
+    /// When another has saved the slice, the store gets `action(their_slice)`. The reducer of that
+    /// action has to put their slice into the state.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut file = Persist::<Notes>::open(storage.clone(), Schema::default())?;
+    /// // The reducer is `fn replaced(&mut self, notes: Notes) { *self = notes }`.
+    /// let notes = file.keep_in_sync("notes", NotesAction::replaced)?;
+    /// let store = Store::new(notes.unwrap_or_default());
+    /// let saver = file.start(&store)?;
+    /// store.dispatch(NotesAction::add("Buy tea"));
+    /// saver.close()?;
+    /// assert!(saved_text().contains("Buy tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// See [`keep`](Self::keep).
+    /// If what was saved is not a `T`, or has a key twice. The slice is not kept then.
+    ///
+    /// # Panics
+    ///
+    /// If `name` is kept already.
     pub fn keep_in_sync<T, A, Path, ActionPath>(
         &mut self,
         name: &str,
@@ -135,11 +205,31 @@ impl<S: Slice> Persist<S> {
         Ok(saved)
     }
 
-    /// Like [`keep`](Self::keep), for one instance of a slice that is mounted twice.
+    /// Saves the slice in `field` under `name` and returns what was saved there. Use it in place of
+    /// [`keep`](Self::keep) when the state has several slices of one type.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// #[slice_runtime::combine]
+    /// struct App { home: Notes, work: Notes }
+    ///
+    /// let mut file = Persist::<App>::open(storage.clone(), Schema::default())?;
+    /// let work = file.keep_field("work", AppFields::work())?.unwrap_or_default();
+    /// let store = Store::new(App { home: Notes::default(), work });
+    /// let saver = file.start(&store)?;
+    /// store.dispatch(AppAction::Work(NotesAction::add("Call Ada")));
+    /// saver.close()?;
+    /// assert!(saved_text().contains("Call Ada"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// See [`keep`](Self::keep).
+    /// If what was saved is not a `T`, or has a key twice. The slice is not kept then.
+    ///
+    /// # Panics
+    ///
+    /// If `name` is kept already.
     pub fn keep_field<Outer, T, Path>(
         &mut self,
         name: &str,
@@ -216,18 +306,44 @@ impl<S: Slice> Persist<S> {
         notices
     }
 
-    /// How long after a change its save starts at the latest. The default is one second.
+    /// Sets how long after a change its save starts at the latest. The default is one second. A
+    /// longer delay means fewer writes, and more to lose in a crash.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let mut file = Persist::open(storage.clone(), Schema::default())?;
+    /// # let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+    /// let saver = file.max_delay(std::time::Duration::from_secs(30)).start(&store)?;
+    /// store.dispatch(NotesAction::add("Buy tea"));
+    /// saver.flush()?; // A flush does not wait for the delay.
+    /// assert!(saved_text().contains("Buy tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn max_delay(mut self, max_delay: Duration) -> Self {
         self.max_delay = max_delay;
         self
     }
 
-    /// Follows `store`, and leaves it to the caller to run the saves. After a migration, it first
-    /// backs the old document up and writes the new one.
+    /// Begins to note the changes of `store`, and returns an [`Autosave`] with which you run the
+    /// saves. Use it in place of [`start`](Self::start) for a `LocalStore`, or to save without a
+    /// thread.
+    ///
+    /// After a migration, it first backs the old document up and writes the new one.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut file = Persist::open(storage.clone(), Schema::default())?;
+    /// let store = LocalStore::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+    /// let autosave = file.attach(&store)?;
+    /// store.dispatch(NotesAction::add("Buy tea"));
+    /// autosave.save();
+    /// assert!(saved_text().contains("Buy tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// If that fails.
+    /// If the backup or the write after a migration fails.
     pub fn attach<M: Mode>(
         mut self,
         store: &StoreHandle<S, M>,
@@ -273,12 +389,25 @@ impl<S: Slice> Persist<S> {
 }
 
 impl<S: Slice + Send + Sync> Persist<S> {
-    /// [Attaches](Self::attach) to `store`, and saves on a thread of its own or, in a browser,
-    /// with the page's timers.
+    /// Starts saving the kept slices of `store` in the background: on a thread of its own or, in a
+    /// browser, with the page's timers. Keep the [`Saver`] for as long as the app runs.
+    ///
+    /// After a migration, it first backs the old document up and writes the new one.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// # let mut file = Persist::open(storage.clone(), Schema::default())?;
+    /// # let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+    /// let saver = file.start(&store)?;
+    /// store.dispatch(NotesAction::add("Buy tea"));
+    /// saver.close()?;
+    /// assert!(saved_text().contains("Buy tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// If attaching fails, or the thread cannot be started.
+    /// If the backup or the write after a migration fails, or the thread cannot be started.
     pub fn start(self, store: &Store<S>) -> Result<Saver, PersistError> {
         let file = self.storage.name();
         Saver::start(self.attach(store)?).map_err(PersistError::io(file))

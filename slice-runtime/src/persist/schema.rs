@@ -6,10 +6,10 @@ use core::{error::Error, fmt};
 use serde_json::value::RawValue;
 use std::{boxed::Box, collections::BTreeMap, string::String, vec::Vec};
 
-/// The saved slices as JSON, by name.
+/// The saved slices as JSON values, by name. A step given to [`Schema::migrate_from`] edits them.
 pub type Slices = serde_json::Map<String, serde_json::Value>;
 
-/// The saved slices as JSON text, by name.
+/// The saved slices as JSON text, by name. A step given to [`Schema::migrate_raw_from`] edits them.
 pub type RawSlices = BTreeMap<String, Box<RawValue>>;
 
 type MigrationError = Box<dyn Error + Send + Sync>;
@@ -20,9 +20,10 @@ enum Migration {
     Raw(Step<RawSlices>),
 }
 
-/// The version of an app's saved data, and how older data gets there. The default is version 1.
+/// The version of an app's saved data, and the migrations that bring older data up to it. The
+/// default is version 1, with none.
 ///
-/// Make it in one function, and give that to [`Persist::open`](super::Persist::open) and to
+/// Build it in one function, and give it to [`Persist::open`](super::Persist::open) or
 /// [`CompactJournal::resume_with`](super::CompactJournal::resume_with).
 ///
 /// ```
@@ -40,13 +41,41 @@ pub struct Schema {
 }
 
 impl Schema {
-    /// The version that this build writes.
+    /// Creates a schema with the version that this build writes. Raise it when the saved shape
+    /// changes, and add a step with [`migrate_from`](Self::migrate_from). Data of a newer version
+    /// is refused.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let from_the_future = MemoryStorage::with(r#"{"format":1,"schema":3,"slices":{}}"#);
+    /// let result = Persist::<Notes>::open(from_the_future, Schema::version(2));
+    /// assert!(matches!(result, Err(PersistError::Newer { found: 3, .. })));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn version(version: u32) -> Self {
         Self { version, migrations: BTreeMap::new() }
     }
 
-    /// Adds the step from `version` to the next. Whatever it moves or leaves alone keeps its text:
-    /// the order of keys, and numbers of any width.
+    /// Adds the step that turns data of `version` into data of the next version. It edits the
+    /// slices as JSON values.
+    ///
+    /// Whatever the step moves or leaves alone keeps its text: the order of keys, and numbers of
+    /// any width.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// // Version 1 had a single note.
+    /// let schema = Schema::version(2).migrate_from(1, |slices| {
+    ///     let text = slices["notes"]["text"].take();
+    ///     slices["notes"] = serde_json::json!({"list": [text]});
+    ///     Ok(())
+    /// });
+    ///
+    /// let old = MemoryStorage::with(r#"{"format":1,"schema":1,"slices":{"notes":{"text":"Tea"}}}"#);
+    /// let notes: Notes = Persist::<Notes>::open(old, schema)?.keep("notes")?.unwrap();
+    /// assert_eq!(notes.list, ["Tea"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Panics
     ///
@@ -59,11 +88,28 @@ impl Schema {
         self.add(version, Migration::Values(Box::new(migration)))
     }
 
-    /// The same for a step that gets each slice as text, and so parses only what it needs.
+    /// Adds the step from `version` to the next, and gives it each slice as JSON text. Use it in
+    /// place of [`migrate_from`](Self::migrate_from) for a large file, since it parses only what it
+    /// needs.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// // Version 1 called the slice "memos".
+    /// let schema = Schema::version(2).migrate_raw_from(1, |slices| {
+    ///     let memos = slices.remove("memos").ok_or("no memos")?;
+    ///     slices.insert("notes".into(), memos);
+    ///     Ok(())
+    /// });
+    ///
+    /// let old = MemoryStorage::with(r#"{"format":1,"schema":1,"slices":{"memos":{"list":["Tea"]}}}"#);
+    /// let notes: Notes = Persist::<Notes>::open(old, schema)?.keep("notes")?.unwrap();
+    /// assert_eq!(notes.list, ["Tea"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Panics
     ///
-    /// As [`migrate_from`](Self::migrate_from) does.
+    /// If `version` has a step already, or is not older than the current one.
     pub fn migrate_raw_from(
         self,
         version: u32,

@@ -35,12 +35,23 @@ pub struct CompactJournal {
 }
 
 impl CompactJournal {
-    /// Reads a journal of schema version 1 into `state`, as [`Journal::replay`] does. A checkpoint
-    /// replaces `state`, but for the slices that it lacks.
+    /// Reads a journal of schema version 1 into `state`, and leaves the file as it is. The
+    /// checkpoint replaces `state`, except for the slices that it lacks, and the later actions are
+    /// then applied. No effect runs.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// std::fs::write(&path, r#"{"type":"notes/add","payload":"Tea"}"#)?;
+    /// let mut notes = Notes::default();
+    /// CompactJournal::replay(&path, &mut notes)?;
+    /// assert_eq!(notes.list, ["Tea"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// At the first bad line, unless it is a torn last one.
+    /// At the first bad line, unless it is a last line that was cut short. `state` then has the
+    /// actions before it.
     pub fn replay<S: Slice<Action: DeserializeOwned> + DeserializeOwned>(
         path: impl AsRef<Path>,
         state: &mut S,
@@ -48,8 +59,22 @@ impl CompactJournal {
         Self::replay_with(path, Schema::default(), state)
     }
 
-    /// Reads a journal as [`replay`](Self::replay) does, and migrates an older checkpoint in memory.
-    /// [`resume_with`](Self::resume_with) has an example.
+    /// Reads a journal into `state` as [`replay`](Self::replay) does, and migrates a checkpoint
+    /// that is older than `schema`. The file is left as it is.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// # std::fs::write(&path, r#"{"type":"@@journal/checkpoint","payload":{"text":"Tea"},"meta":{"open":[]}}"#)?;
+    /// // Version 1 had a single note.
+    /// let schema = Schema::version(2).migrate_from(1, |slices| {
+    ///     slices["notes"] = serde_json::json!({"list": [slices["notes"]["text"]]});
+    ///     Ok(())
+    /// });
+    /// let mut notes = Notes::default();
+    /// CompactJournal::replay_with(&path, schema, &mut notes)?;
+    /// assert_eq!(notes.list, ["Tea"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -62,8 +87,22 @@ impl CompactJournal {
         Journal::replay_with(path.as_ref(), state, Some((checkpoint::read, schema)))
     }
 
-    /// Continues a journal of schema version 1, or starts one, as [`Journal::resume`] does. A
-    /// checkpoint replaces `state`, but for the slices that it lacks.
+    /// Opens a journal of schema version 1 to continue it, or creates it if it is missing. It first
+    /// reads the file into `state`, from which you then build the store.
+    ///
+    /// The checkpoint replaces `state`, except for the slices that it lacks. What the file leaves
+    /// unfinished is ended as [`Journal::resume`] describes.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// std::fs::write(&path, r#"{"type":"notes/add","payload":"Tea"}"#)?;
+    /// let mut notes = Notes::default();
+    /// let (journal, _) = CompactJournal::resume(&path, &mut notes)?;
+    /// let store = Store::new(notes);
+    /// let _saver = journal.start(&store)?;
+    /// assert_eq!(store.read(|notes| notes.list.clone()), ["Tea"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -114,7 +153,20 @@ impl CompactJournal {
         Ok((Self { journal, version }, replayed))
     }
 
-    /// Records `store`, beginning with a checkpoint, and leaves it to the caller to run the writes.
+    /// Records `store`, beginning with a checkpoint, and returns an [`Autosave`] with which you run
+    /// the writes. Use it in place of [`start`](Self::start) for a `LocalStore`.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let mut notes = Notes::default();
+    /// let (journal, _) = CompactJournal::resume(&path, &mut notes)?;
+    /// let store = LocalStore::new(notes);
+    /// let autosave = journal.attach(&store);
+    /// store.dispatch(NotesAction::add("Tea"));
+    /// autosave.flush()?;
+    /// assert!(std::fs::read_to_string(&path)?.contains("Tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn attach<S, M: Mode>(mut self, store: &StoreHandle<S, M>) -> Autosave<S, M>
     where
         S: RootState<M>
@@ -129,7 +181,20 @@ impl CompactJournal {
         Recorder::attach(store, self.journal, Some(compactor))
     }
 
-    /// [Attaches](Self::attach) to `store`, and writes on a thread of its own.
+    /// Records `store`, beginning with a checkpoint, and writes on a thread of its own. Keep the
+    /// [`Saver`] for as long as the app runs.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let mut notes = Notes::default();
+    /// let (journal, _) = CompactJournal::resume(&path, &mut notes)?;
+    /// let store = Store::new(notes);
+    /// let saver = journal.start(&store)?;
+    /// store.dispatch(NotesAction::add("Tea"));
+    /// saver.close()?;
+    /// assert!(std::fs::read_to_string(&path)?.contains("Tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///

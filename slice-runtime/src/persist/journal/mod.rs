@@ -51,12 +51,22 @@ pub struct Journal {
 }
 
 impl Journal {
-    /// Reduces the actions of a journal into `state`, a line at a time. There is no store, so no
-    /// effect runs. The file is only read.
+    /// Applies the actions of a journal to `state`, a line at a time. Give it the state that the
+    /// recorded store started from. There is no store, so no effect runs. The file is only read.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// std::fs::write(&path, r#"{"type":"notes/add","payload":"Tea"}"#)?;
+    /// let mut notes = Notes::default();
+    /// Journal::replay(&path, &mut notes)?;
+    /// assert_eq!(notes.list, ["Tea"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// At the first bad line, unless it is a torn last one. `state` has the actions before it.
+    /// At the first bad line, unless it is a last line that was cut short. `state` then has the
+    /// actions before it.
     pub fn replay<S: Slice<Action: DeserializeOwned>>(
         path: impl AsRef<Path>,
         state: &mut S,
@@ -64,7 +74,16 @@ impl Journal {
         Self::replay_with(path.as_ref(), state, None)
     }
 
-    /// Starts a new journal.
+    /// Creates a new journal file, to record one session. Use [`resume`](Self::resume) to continue
+    /// a file that may exist.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let store = Store::new(Notes::default());
+    /// Journal::create(&path)?.start(&store)?.close()?;
+    /// assert!(Journal::create(&path).is_err()); // A recording is never overwritten.
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -74,12 +93,26 @@ impl Journal {
         Ok(Self { file, found: Found::default(), accepted: Vec::new() })
     }
 
-    /// Continues a journal, or starts one: [replays](Self::replay) it into `state`, from which the
-    /// store should then be built. The runs of thunks that it leaves open get their `rejected`, as
-    /// aborted, and its open undo groups end. A torn end is cut off by the first write.
+    /// Opens a journal to append to it, or creates it if it is missing. It first
+    /// [replays](Self::replay) the file into `state`, from which you then build the store.
     ///
-    /// At a change that could not be recorded, it stops, and gives the state before it. The error
-    /// handler is told, and the whole file is kept as `FILE.unreplayed.bak`.
+    /// Thunks that the file leaves unfinished get their `rejected` action, as aborted, and undo
+    /// groups that it leaves unfinished are ended. A last line that was cut short is removed by the
+    /// first write.
+    ///
+    /// The replay stops at a change that could not be recorded, and `state` is then the state
+    /// before it. The error handler is told, and the whole file is kept as `FILE.unreplayed.bak`.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// std::fs::write(&path, r#"{"type":"notes/add","payload":"Tea"}"#)?;
+    /// let mut notes = Notes::default();
+    /// let (journal, _) = Journal::resume(&path, &mut notes)?;
+    /// let store = Store::new(notes);
+    /// let _saver = journal.start(&store)?;
+    /// assert_eq!(store.read(|notes| notes.list.clone()), ["Tea"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -129,12 +162,24 @@ impl Journal {
         Ok((Self { file, found, accepted }, replayed))
     }
 
-    /// Records every commit of `store` from now on, and leaves it to the caller to run the writes.
+    /// Records every action that takes effect in `store` from now on, and returns an [`Autosave`]
+    /// with which you run the writes. Use it in place of [`start`](Self::start) for a `LocalStore`.
     /// The error handler is told if the store has changed already.
     ///
-    /// Replacing the state, time travel other than a preview, a panic in a reducer and an action
-    /// that would not read back cannot be replayed. Each is reported as an error, and leaves a line
-    /// at which a replay stops. A [`CompactJournal`] has no such gaps.
+    /// Some changes cannot be replayed: replacing the state, time travel that does more than show a
+    /// past state, a panic in a reducer, and an action that would not read back. Each is reported
+    /// as an error, and leaves a line at which a replay stops. A [`CompactJournal`] has no such
+    /// gaps.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let store = LocalStore::new(Notes::default());
+    /// let autosave = Journal::create(&path)?.attach(&store);
+    /// store.dispatch(NotesAction::add("Tea"));
+    /// autosave.flush()?;
+    /// assert!(std::fs::read_to_string(&path)?.contains("notes/add"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn attach<S, M: Mode>(self, store: &StoreHandle<S, M>) -> Autosave<S, M>
     where
         S: RootState<M> + Slice<Action: Clone + Serialize + DeserializeOwned + MaybeSend<M>>,
@@ -145,7 +190,19 @@ impl Journal {
         Recorder::attach(store, self, None)
     }
 
-    /// [Attaches](Self::attach) to `store`, and writes on a thread of its own.
+    /// Records every action that takes effect in `store` from now on, and writes on a thread of its
+    /// own. Call it before the first dispatch. [`attach`](Self::attach) lists the changes that
+    /// cannot be recorded.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// let store = Store::new(Notes::default());
+    /// let saver = Journal::create(&path)?.start(&store)?;
+    /// store.dispatch(NotesAction::add("Tea"));
+    /// saver.close()?;
+    /// assert!(std::fs::read_to_string(&path)?.contains(r#"{"type":"notes/add","payload":"Tea"}"#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///

@@ -10,7 +10,18 @@ use crate::wire::{ActionLog, LogError, marker::Checkpoint, restoring};
 use serde::de::DeserializeOwned;
 use std::io;
 
-/// What a replay found.
+/// Says whether a replay had to leave out the end of a journal, as it does after a crash in the
+/// middle of a write.
+///
+/// ```
+#[doc = include_str!("../example.txt")]
+/// std::fs::write(&path, "{\"type\":\"notes/add\",\"payload\":\"Tea\"}\n{\"type\":\"no")?;
+/// let mut notes = Notes::default();
+/// let replayed = Journal::replay(&path, &mut notes)?;
+/// assert_eq!(replayed.torn_line, Some(2));
+/// assert_eq!(notes.list, ["Tea"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Replayed {

@@ -9,7 +9,7 @@ use core::fmt;
 use std::{boxed::Box, io, sync::Arc};
 use thread::Pacer;
 
-/// An [`Autosave`], whatever its state.
+/// An [`Autosave`] with the type of its state erased, so that `Saver` is not generic.
 trait Driven: Send + Sync {
     fn save(&self);
     fn flush(&self) -> Result<(), PersistError>;
@@ -46,11 +46,23 @@ impl<S: Slice + Send + Sync> Driven for Autosave<S> {
     }
 }
 
-/// Saves in the background for as long as it lives, and keeps its store alive meanwhile.
+/// Saves a store in the background until it is dropped, and keeps that store alive.
+/// [`Persist::start`](super::Persist::start) makes one, as does a journal's `start`.
 ///
 /// A background failure goes to the store's error handler, and a failed write is tried again.
-/// Dropping the saver flushes; [`close`](Self::close) does so and returns the result. In a browser it
-/// also saves when the page is hidden or left.
+/// Dropping the saver saves what is unsaved. [`close`](Self::close) does so too, and returns the
+/// result. In a browser it also saves when the page is hidden or left.
+///
+/// ```
+#[doc = include_str!("../example.txt")]
+/// # let mut file = Persist::open(storage.clone(), Schema::default())?;
+/// # let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+/// let saver = file.start(&store)?;
+/// store.dispatch(NotesAction::add("Buy tea"));
+/// drop(saver);
+/// assert!(saved_text().contains("Buy tea"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[must_use = "dropping the saver stops saving; keep it until the program ends, or call `detach`"]
 pub struct Saver(Option<Saving>);
 
@@ -76,34 +88,80 @@ impl Saver {
 
     /// Keeps saving for as long as the program runs, as a page needs once its `main` has returned.
     /// Elsewhere, prefer [`close`](Self::close): a process that ends saves nothing more.
+    ///
+    /// ```no_run
+    #[doc = include_str!("../example.txt")]
+    /// # let mut file = Persist::open(storage.clone(), Schema::default())?;
+    /// # let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+    /// file.start(&store)?.detach();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn detach(self) {
         core::mem::forget(self);
     }
 
-    /// Returns once everything dispatched so far is durable.
+    /// Saves now, and returns once everything dispatched so far is durable. Call it before you tell
+    /// the user that their work is saved.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// # let mut file = Persist::open(storage.clone(), Schema::default())?;
+    /// # let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+    /// let saver = file.start(&store)?;
+    /// store.dispatch(NotesAction::add("Buy tea"));
+    /// saver.flush()?;
+    /// assert!(saved_text().contains("Buy tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// Why it is not, such as [`PersistError::StoreHeld`] inside a read or a transaction. Nothing is
-    /// forgotten, so a later flush may succeed.
+    /// If the state could not be saved. Inside a read or a transaction, that is
+    /// [`PersistError::StoreHeld`]. No change is forgotten, so a later flush may succeed.
     pub fn flush(&self) -> Result<(), PersistError> {
         self.0.iter().try_for_each(|running| running.autosave.flush())
     }
 
-    /// See [`Autosave::remove_backups`].
+    /// Flushes, and then removes every older copy of the state: the backups, and the actions in a
+    /// [`CompactJournal`](super::CompactJournal). Call it after a logout.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// # let storage = MemoryStorage::with(r#"{"format":1,"schema":1,"slices":{}}"#);
+    /// # let file = Persist::open(storage.clone(), Schema::version(2).migrate_from(1, |_| Ok(())))?;
+    /// # let store = Store::new(Notes::default());
+    /// let saver = file.start(&store)?;
+    /// assert!(storage.backup(1).is_some()); // The migration has made it.
+    /// saver.remove_backups()?;
+    /// assert!(storage.backup(1).is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// If a copy may be left.
+    /// If a copy may be left. A plain [`Journal`](super::Journal) always refuses.
     pub fn remove_backups(&self) -> Result<(), PersistError> {
         self.0.iter().try_for_each(|running| running.autosave.remove_backups())
     }
 
-    /// Flushes, stops saving, and releases the file.
+    /// Saves what is unsaved, stops saving, and releases the file. Call it before the app exits,
+    /// since `std::process::exit` runs no destructor.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// # let mut file = Persist::open(storage.clone(), Schema::default())?;
+    /// # let store = Store::<Notes>::new(file.keep("notes")?.unwrap_or_default());
+    /// let saver = file.start(&store)?;
+    /// store.dispatch(NotesAction::add("Buy tea"));
+    /// saver.close()?;
+    /// assert!(saved_text().contains("Buy tea"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// See [`flush`](Self::flush).
+    /// If the state could not be saved. Inside a read or a transaction, that is
+    /// [`PersistError::StoreHeld`].
     pub fn close(mut self) -> Result<(), PersistError> {
         let running = self.0.take_if(|running| !running.autosave.is_held());
         running.ok_or(PersistError::StoreHeld)?.stop().close()
