@@ -19,7 +19,8 @@ use std::vec::Vec;
 #[derive(Default)]
 pub(super) struct Bell {
     waker: Mutex<Option<Waker>>,
-    /// Only then does a commit ring, so a dispatch does not pay for a UI that is absent or slow.
+    /// Whether the connection is ready for more rows. A commit rings only if it is, so a dispatch
+    /// does not pay for a UI that is absent or slow.
     wants_rows: AtomicBool,
 }
 
@@ -30,14 +31,15 @@ impl Bell {
     }
 }
 
-/// The store owns it, and through it the history.
+/// Records commits into the history. The store owns it as an observer, so the history is dropped
+/// with the store.
 pub struct Historian<S: Shown> {
     history: Arc<Mutex<Timeline<S>>>,
     hidden: Vec<ActionFilter<S>>,
     _farewell: Farewell,
 }
 
-/// Rings once the history is gone.
+/// Wakes the monitor when it is dropped, just after the history, so that the monitor ends.
 struct Farewell(Arc<Bell>);
 
 impl Drop for Farewell {
@@ -46,9 +48,20 @@ impl Drop for Farewell {
     }
 }
 
-/// Keeps the UI up to date, and carries its commands out. See [`DevTools::attach`].
+/// Sends a store's actions to the DevTools UI, and carries out the UI's commands.
+/// [`DevTools::attach`] makes one.
 ///
-/// As a future, it ends with the store, which it does not keep alive.
+/// Spawn it as a future, or call [`serve`](Self::serve) each frame. The future ends when the store
+/// is dropped, and does not keep the store alive.
+///
+/// ```no_run
+#[doc = include_str!("example.txt")]
+/// # use futures::task::LocalSpawnExt;
+/// # let spawner = futures::executor::LocalPool::new().spawner();
+/// let store = slice_runtime::LocalStore::new(App::default());
+/// let monitor = DevTools::new("My app").attach(&store);
+/// spawner.spawn_local(monitor).unwrap();
+/// ```
 #[must_use = "a monitor does nothing unless it is spawned, or `serve` is called"]
 pub struct Monitor<S: Shown, M: Mode>(Option<Running<S, M>>);
 
@@ -59,8 +72,8 @@ struct Running<S: Shown, M: Mode> {
 }
 
 impl<S: Slice> DevTools<S> {
-    /// Shows either store, and leaves it to the caller to run the [`Monitor`] on a thread that may use
-    /// that store. Its state need not be `Send` for a `LocalStore`.
+    /// Connects a `Store` or a `LocalStore` to DevTools, and returns the [`Monitor`] that you must
+    /// run on a thread that may use that store. The state of a `LocalStore` need not be `Send`.
     ///
     /// ```no_run
     /// # use slice_runtime::{LocalStore, devtools::DevTools, slice};
@@ -109,7 +122,19 @@ impl<S: Slice> DevTools<S> {
 }
 
 impl<S: Shown + RootState<M>, M: Mode> Monitor<S, M> {
-    /// Does what there is to do, and never waits. A loop without an executor calls it each frame.
+    /// Carries out the commands that have come from the UI, and sends it what is new. It never
+    /// waits, so a loop that has no executor can call it each frame.
+    ///
+    /// ```no_run
+    #[doc = include_str!("example.txt")]
+    /// # let store = slice_runtime::LocalStore::new(App::default());
+    /// # fn draw(_: &App) {}
+    /// let mut monitor = DevTools::new("My game").attach(&store);
+    /// loop {
+    ///     monitor.serve();
+    ///     store.read(draw);
+    /// }
+    /// ```
     pub fn serve(&mut self) {
         _ = Pin::new(self).poll(&mut Context::from_waker(Waker::noop()));
     }

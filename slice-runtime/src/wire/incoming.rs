@@ -9,7 +9,16 @@ use serde::de::{
 };
 use serde_json::Value;
 
-/// Deserializes an action from the wire format.
+/// Deserializes an action from the wire format. Call it from the `Deserialize` impl of an action
+/// whose [`WireAction`] impl you have written.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let json = serde_json::json!({"type": "counter/add", "payload": 5});
+/// let action: CounterAction = slice_runtime::wire::deserialize(json)?;
+/// assert_eq!(action, CounterAction::add(5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 ///
@@ -104,7 +113,11 @@ pub(super) enum NextPayload {
     Absent,
 }
 
-/// An action that is being read. Asking for its `meta` before its payload buffers the payload.
+/// The rest of an action whose type has been read. [`WireAction::read`] takes the payload, `meta`
+/// and `error` from it, and that trait has an example.
+///
+/// Ask for the payload first if you can, because asking for `meta` before it makes the payload wait
+/// in a buffer.
 pub struct Incoming<R> {
     map: R,
     /// A payload that came before it was asked for. The usual order streams it instead.
@@ -158,7 +171,7 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
         Ok(action)
     }
 
-    /// Reads the payload. A missing one is `null`.
+    /// Reads the action's payload as a `T`. A missing payload is read as `null`.
     ///
     /// # Errors
     ///
@@ -170,7 +183,7 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
         }
     }
 
-    /// The action's `meta`; `null` if it has none.
+    /// Returns the action's `meta`, or `null` if it has none.
     ///
     /// # Errors
     ///
@@ -207,7 +220,7 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
         self.read_part(&Part::Json(Buffered::unless_edited(exact, &item)), PhantomData, &context)
     }
 
-    /// The action's `error`; `null` if it has none.
+    /// Returns the action's `error`, or `null` if it has none.
     ///
     /// # Errors
     ///

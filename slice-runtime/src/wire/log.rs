@@ -62,7 +62,16 @@ pub(crate) enum Entry<A> {
 }
 
 impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
-    /// Reads from `reader`, through a buffer of its own.
+    /// Creates a log that reads actions from `reader`, such as a file. It has a buffer of its own.
+    /// Iterate over it, or call [`replay`](Self::replay).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let file = br#"{"type":"counter/add","payload":5}"#;
+    /// let actions: Vec<CounterAction> = ActionLog::new(&file[..]).collect::<Result<_, _>>()?;
+    /// assert_eq!(actions, [CounterAction::add(5)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(reader: R) -> Self {
         Self {
             lines: Lines::new(reader),
@@ -76,13 +85,32 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
         }
     }
 
-    /// The number of the line that was read last, counted from 1.
+    /// Returns the number of the line that was read last, counted from 1. Use it to say where an
+    /// action came from.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let file = "\n\n{\"type\":\"counter/add\",\"payload\":5}";
+    /// let mut log = ActionLog::<CounterAction, _>::new(file.as_bytes());
+    /// log.next();
+    /// assert_eq!(log.line(), 3);
+    /// ```
     pub fn line(&self) -> usize {
         self.line
     }
 
-    /// Reduces each action in turn, and returns how many there were. No store is involved, so no
-    /// middleware or effect runs.
+    /// Applies each action to `state` in turn, and returns how many there were. No store is
+    /// involved, so no middleware or effect runs.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let file = r#"{"type":"counter/add","payload":5}
+    /// {"type":"counter/add","payload":2}"#;
+    /// let mut counter = Counter::default();
+    /// assert_eq!(ActionLog::new(file.as_bytes()).replay(&mut counter)?, 2);
+    /// assert_eq!(counter.0, 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///

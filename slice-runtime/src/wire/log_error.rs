@@ -4,6 +4,14 @@ use std::{io, string::String};
 
 /// Why a line of an [`ActionLog`](super::ActionLog) failed. Its message is one short line, whatever
 /// the file holds.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// # use slice_runtime::wire::LogError;
+/// let file = "{\"type\":\"counter/add\",\"payload\":\"five\"}\n";
+/// let error = ActionLog::new(file.as_bytes()).replay(&mut Counter::default()).unwrap_err();
+/// assert!(matches!(error, LogError::Invalid { line: 1, .. }));
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum LogError {
@@ -38,7 +46,14 @@ pub enum LogError {
 }
 
 impl LogError {
-    /// The line's number, counted from 1.
+    /// Returns the number of the line that failed, counted from 1.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let file = "{\"type\":\"counter/add\",\"payload\":5}\nnot JSON\n";
+    /// let error = ActionLog::new(file.as_bytes()).replay(&mut Counter::default()).unwrap_err();
+    /// assert_eq!(error.line(), 2);
+    /// ```
     pub fn line(&self) -> usize {
         let (Self::Io { line, .. }
         | Self::Invalid { line, .. }

@@ -73,10 +73,50 @@ pub use strict::Strict;
 use crate::Action;
 use serde::{Serializer, de::MapAccess};
 
-/// An action that has a wire format.
+/// An action that can be written and read in the [wire format](self).
 ///
-/// After implementing it by hand, implement `Serialize` with [`serialize`] and `Deserialize` with
-/// [`deserialize`].
+/// The macros' `serde` option implements it, so you do that by hand only for the action of your own
+/// wrapper. Then implement `Serialize` with [`serialize`] and `Deserialize` with [`deserialize`].
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// use serde::{Serializer, de::MapAccess};
+/// use slice_runtime::wire::{self, Incoming, Names, Outgoing, WireAction};
+/// use slice_runtime::{Action, ActionType};
+///
+/// /// An action of the inner slice, and the user who sent it.
+/// struct Signed<A> { user: String, action: A }
+///
+/// impl<A: Action> Action for Signed<A> {
+///     const SLICE: &'static str = A::SLICE;
+///     fn action_type(&self) -> ActionType { self.action.action_type() }
+/// }
+///
+/// impl<A: WireAction> WireAction for Signed<A> {
+///     const NAMES: Names = A::NAMES;
+///     const ALIASES: &'static [&'static str] = A::ALIASES;
+///
+///     fn write<W: Serializer>(&self, mut out: Outgoing<W>) -> Result<W::Ok, W::Error> {
+///         out.push_meta("users", &self.user)?;
+///         self.action.write(out)
+///     }
+///
+///     fn read<'de, R: MapAccess<'de>>(
+///         action_type: &str,
+///         input: &mut Incoming<R>,
+///     ) -> Option<Result<Self, R::Error>> {
+///         let action = A::read(action_type, input)?;
+///         Some(action.and_then(|action| Ok(Self { user: input.pop_meta("users")?, action })))
+///     }
+/// }
+///
+/// let signed = Signed { user: "ada".into(), action: CounterAction::add(5) };
+/// let json = wire::serialize(&signed, serde_json::value::Serializer)?;
+/// assert_eq!(json["meta"]["users"][0], "ada");
+/// let read: Signed<CounterAction> = wire::deserialize(json)?;
+/// assert_eq!(read.user, "ada");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no wire format",
     label = "needs the `serde` option",
@@ -90,15 +130,15 @@ pub trait WireAction: Action + Sized {
     /// Earlier names of [`Action::SLICE`]. A wrapper gives its inner action's.
     const ALIASES: &'static [&'static str] = &[];
 
-    /// Writes everything but the type, which `out` already has.
+    /// Writes this action's payload, `meta` and `error` to `out`, which already has its type.
     ///
     /// # Errors
     ///
-    /// The serializer's.
+    /// Fails if the serializer does.
     fn write<W: Serializer>(&self, out: Outgoing<W>) -> Result<W::Ok, W::Error>;
 
-    /// Reads an action of the given type. `None`, with `input` untouched, if the type is not one
-    /// of this action's.
+    /// Reads an action whose type is `action_type` from `input`. If that type is not one of this
+    /// action's, it must return `None` and leave `input` untouched, so that another slice can try.
     fn read<'de, R: MapAccess<'de>>(
         action_type: &str,
         input: &mut Incoming<R>,

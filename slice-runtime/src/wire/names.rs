@@ -3,7 +3,9 @@
 
 use alloc::{format, string::String};
 
-/// The slice names that an action answers to. See [`WireAction::NAMES`](super::WireAction::NAMES).
+/// The slice names that an action's types may start with, as
+/// [`WireAction::NAMES`](super::WireAction::NAMES) gives them. `#[combine]` compares them at
+/// compile time, to refuse two slices with one name.
 #[derive(Clone, Copy, Debug)]
 pub struct Names(NameTree);
 
@@ -19,7 +21,7 @@ enum NameTree {
 }
 
 impl Names {
-    /// One name.
+    /// Creates the names of a hand-written action whose types all start with `name/`.
     pub const fn one(name: &'static str) -> Self {
         slice_names(name, &[], &[])
     }

@@ -7,12 +7,20 @@ use alloc::{boxed::Box, vec::Vec};
 use serde::ser::{Error, Serialize, SerializeMap, Serializer};
 use serde_json::{Map, Value, value::RawValue};
 
-/// Serializes an action in the wire format.
+/// Serializes an action in the wire format. Call it from the `Serialize` impl of an action whose
+/// [`WireAction`] impl you have written.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let json = slice_runtime::wire::serialize(&CounterAction::add(5), serde_json::value::Serializer)?;
+/// assert_eq!(json, serde_json::json!({"type": "counter/add", "payload": 5}));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
 ///
-/// The serializer's. It also fails where the format would have the action read back as another, as
-/// JSON would for an argument `Some(None)`.
+/// Fails if the serializer does. It also fails where the format would have the action read back as
+/// another, as JSON would for an argument `Some(None)`.
 pub fn serialize<A: WireAction, W: Serializer>(
     action: &A,
     serializer: W,
@@ -63,7 +71,11 @@ pub fn refuse_to_write<W: Serializer>(out: Outgoing<W>) -> Result<W::Ok, W::Erro
     )))
 }
 
-/// An action that is being written.
+/// An action that is being written, and has its type so far. [`WireAction::write`] gets one, and
+/// that trait has an example.
+///
+/// Add to its `meta` first. Then finish it with [`payload`](Self::payload) or
+/// [`without_payload`](Self::without_payload), or pass it on to an inner action's `write`.
 pub struct Outgoing<W> {
     serializer: W,
     action_type: ActionType,
@@ -74,7 +86,7 @@ pub struct Outgoing<W> {
 }
 
 impl<W: Serializer> Outgoing<W> {
-    /// The entry `key` of the action's `meta`, which starts as `null`.
+    /// Returns the entry `key` of the action's `meta` for you to set. A new entry is `null`.
     pub fn meta(&mut self, key: &str) -> &mut Value {
         self.meta.entry(key).or_insert(Value::Null)
     }
@@ -107,20 +119,20 @@ impl<W: Serializer> Outgoing<W> {
         self.error = Some(error);
     }
 
-    /// Ends an action that has no payload.
+    /// Finishes writing an action that has no payload.
     ///
     /// # Errors
     ///
-    /// The serializer's.
+    /// Fails if the serializer does.
     pub fn without_payload(self) -> Result<W::Ok, W::Error> {
         self.end(None::<&()>, Fields(&[], ()))
     }
 
-    /// Ends an action with its payload.
+    /// Finishes writing the action, with `payload` as its payload.
     ///
     /// # Errors
     ///
-    /// The serializer's.
+    /// Fails if the serializer does.
     pub fn payload<T: Serialize + ?Sized>(self, payload: &T) -> Result<W::Ok, W::Error> {
         self.end(Some(payload), Fields(&[], ()))
     }
