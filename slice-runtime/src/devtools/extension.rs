@@ -23,7 +23,7 @@ pub(super) struct Connection {
 }
 
 impl Connection {
-    /// `None` without the extension.
+    /// Connects to the extension, or returns `None` if it is not installed.
     pub(super) fn open(name: String, _: SocketAddr, bell: Arc<Bell>) -> io::Result<Option<Self>> {
         let extension = get(&js_sys::global(), "__REDUX_DEVTOOLS_EXTENSION__");
         if extension.is_undefined() {
@@ -102,7 +102,7 @@ pub(super) fn spawn(monitor: impl Future<Output = ()> + 'static) -> io::Result<(
     Ok(())
 }
 
-/// In milliseconds since 1970.
+/// The time in milliseconds since 1970.
 pub(super) fn now() -> u64 {
     js_sys::Date::now() as u64
 }

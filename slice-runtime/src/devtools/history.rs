@@ -38,7 +38,8 @@ pub(super) struct Timeline<S: Shown> {
     /// The index of the row that is being previewed.
     pub(super) cursor: Option<usize>,
     pub(super) paused: bool,
-    /// Changed in another way than by new rows, so the UI needs all of it again.
+    /// Whether the history has changed other than by new rows, so that the UI needs all of it
+    /// again.
     pub(super) rewritten: bool,
     /// The next time travel is the monitor's own, and already part of the history.
     pub(super) expects_travel: bool,

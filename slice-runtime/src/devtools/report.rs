@@ -14,7 +14,8 @@ use std::{boxed::Box, format, vec::Vec};
 /// of more than 100 MiB, and a Skip brings the whole history back here.
 const MAX_BYTES: usize = 24 << 20;
 
-/// A history has two rows whatever their size, and the first one's state twice.
+/// The most that one action may take. It is lower than `MAX_BYTES`, since a history keeps two rows
+/// whatever their size, and has the first one's state twice.
 const MAX_ACTION_BYTES: usize = 8 << 20;
 
 /// What the UI is told. The texts are JSON.
@@ -101,7 +102,7 @@ impl Reporter {
         })
     }
 
-    /// For a UI that has just opened.
+    /// Has the omissions reported again, for a UI that has just opened.
     pub(super) fn repeat_omissions(&mut self) {
         self.omissions.values_mut().for_each(|is_known| *is_known = false);
     }

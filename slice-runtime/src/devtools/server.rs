@@ -52,7 +52,7 @@ impl Connection {
 
     pub(super) fn send(&mut self, messages: Vec<Message>) {
         let mut mail = lock(&self.mail);
-        // They would be for a socket that has closed meanwhile.
+        // The messages are dropped if they were written for a socket that has closed meanwhile.
         if mail.is_open && !mail.commands.iter().any(is_disconnected) {
             mail.messages = messages;
             mail.awaits_answer &= !mail.commands.is_empty();
@@ -152,7 +152,7 @@ pub(super) fn spawn(monitor: impl Future<Output = ()> + Send + 'static) -> io::R
     thread::Builder::new().name("slice-devtools".into()).spawn(run).map(drop)
 }
 
-/// In milliseconds since 1970.
+/// The time in milliseconds since 1970.
 pub(super) fn now() -> u64 {
     SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_millis() as u64)
 }

@@ -12,7 +12,8 @@ use std::string::{String, ToString};
 use std::sync::{Arc, Mutex, Weak};
 use std::{vec, vec::Vec};
 
-/// It holds the store and the history only for a moment at a time.
+/// What one connection knows of the app and the UI. It holds the store and the history only for a
+/// moment at a time.
 pub(super) struct Session<S: Shown, M: Mode> {
     store: WeakHandle<S, M>,
     history: Weak<Mutex<Timeline<S>>>,

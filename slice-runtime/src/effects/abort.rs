@@ -35,17 +35,18 @@ use std::{vec, vec::Vec};
 pub struct AbortHandle(Arc<RunNode>);
 
 struct RunNode {
-    /// It rises, so it also says which of two runs is older.
+    /// Ids are handed out in rising order, so the lower of two belongs to the older run.
     id: u64,
     tree: RunTree,
     is_aborted: AtomicBool,
-    /// Aborted by a transaction that may yet be rolled back.
+    /// Whether a transaction has aborted the run and may yet be rolled back. The run may not
+    /// dispatch meanwhile.
     is_suspended: AtomicBool,
-    /// It is a thunk's, which has had its `pending` and is owed a final action.
+    /// Whether this is a thunk's run that has had its `pending`, and is owed a final action.
     is_open: AtomicBool,
-    /// Its parent is only the run that awaits it.
+    /// Whether its parent merely awaits it, and did not start it through a context.
     is_awaited: AtomicBool,
-    /// It has begun an undo group at some time.
+    /// Whether the run has ever begun an undo group, which then has to be ended with it.
     has_groups: AtomicBool,
     task: AtomicWaker,
 }
@@ -68,14 +69,15 @@ pub(super) fn polling(run: Option<AbortHandle>) -> impl Sized {
     Restore(POLLED.try_with(|polled| polled.replace(run)).unwrap_or_default())
 }
 
-/// A store has one, as an attachment.
+/// The cancellation tree of one store, which keeps it as an attachment.
 #[derive(Clone, Default)]
 pub(super) struct RunTree(Arc<Mutex<Edges>>);
 
-/// No handle may be dropped while these are locked.
+/// The links between the nodes. No handle may be dropped while they are locked, because dropping a
+/// node takes the same lock.
 #[derive(Default)]
 struct Edges {
-    /// By the id of the parent, and then by their own.
+    /// Keyed by the parent's id and then the child's, so a range gives one node's children by age.
     children: BTreeMap<(u64, u64), Weak<RunNode>>,
     parents: BTreeMap<u64, u64>,
     /// The runs that were aborted, and may still be owed a `rejected`, or the end of a group. With
@@ -89,7 +91,7 @@ impl Edges {
         self.parents.insert(child, parent);
     }
 
-    /// Gives the parent that the node had.
+    /// Unlinks a node from its parent, and returns that parent's id.
     fn detach(&mut self, id: u64) -> Option<u64> {
         let parent = self.parents.remove(&id)?;
         self.children.remove(&(parent, id));
@@ -200,7 +202,7 @@ impl AbortHandle {
         self.0.id
     }
 
-    /// The handle of a run that is aborted with this one.
+    /// Makes the node of a child run, which is aborted when this one is.
     pub(super) fn child(&self) -> Self {
         let child = self.0.tree.clone().node();
         let mut edges = lock(&self.0.tree.0);
@@ -238,7 +240,8 @@ impl AbortHandle {
         }
     }
 
-    /// Lets go of the runs that this one has only awaited. It may have handed them on.
+    /// Unlinks the runs that this one has only awaited, so that its end does not abort them. It may
+    /// have handed them on to another task.
     pub(super) fn release_awaited(&self) {
         let children = lock(&self.0.tree.0).children_before(self.id(), u64::MAX);
         for child in children.iter().filter_map(|(_, node)| node.upgrade()) {
@@ -264,7 +267,7 @@ impl AbortHandle {
         lock(&self.0.tree.0).detach(self.id());
     }
 
-    /// Does that for each child whose id is below `end`.
+    /// Aborts and unlinks each child whose id is below `end`.
     pub(super) fn abort_children_before(&self, end: u64) {
         let children = lock(&self.0.tree.0).children_before(self.id(), end);
         for child in children.iter().filter_map(|(_, node)| node.upgrade()) {
@@ -272,7 +275,9 @@ impl AbortHandle {
         }
     }
 
-    /// Takes the runs of this store that were aborted through their handles. See [`Edges`].
+    /// Takes the list of this store's runs that were aborted through their handles, and may still
+    /// be owed a `rejected` or the end of an undo group. Each id comes with whether it has had a
+    /// group.
     pub(super) fn take_unnoticed(&self) -> Vec<(u64, bool)> {
         core::mem::take(&mut lock(&self.0.tree.0).unnoticed)
     }

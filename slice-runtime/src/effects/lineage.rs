@@ -29,7 +29,7 @@ pub(super) struct Lineage {
 impl Lineage {
     pub(super) const NONE: Self = Self { generations: 0, descendants: None };
 
-    /// That of an action which this thread dispatches now.
+    /// The lineage of an action that this thread dispatches now.
     pub(super) fn current() -> Self {
         CURRENT.try_with(|current| current.borrow().clone()).unwrap_or(Self::NONE)
     }

@@ -8,7 +8,8 @@ use super::thunk::OpenRuns;
 use crate::internal::{Engine, Panics};
 use crate::store::Mode;
 
-/// Calls `dispatch` unless `run` was aborted. That is one step for every other thread.
+/// Calls `dispatch` unless `run` was aborted. Other threads are kept out of the store from the
+/// check until the dispatch is done.
 pub(super) fn unless_aborted<M: Mode>(
     engine: &Engine<'_, M>,
     run: &AbortHandle,
@@ -37,7 +38,7 @@ pub(super) fn catch_up<M: Mode>(engine: &Engine<'_, M>, any: &AbortHandle) {
     panics.resume();
 }
 
-/// Does that as soon as this thread may dispatch. A destructor can call it.
+/// Runs [`catch_up`] as soon as this thread may dispatch, which makes it safe in a destructor.
 pub(super) fn catch_up_soon<M: Mode>(engine: &Engine<'_, M>, any: &AbortHandle) {
     if !any.has_unnoticed() {
         return;

@@ -57,7 +57,7 @@ impl<T, const LEAF: usize> CowVec<T, LEAF> {
 }
 
 impl<T: Clone, const LEAF: usize> CowVec<T, LEAF> {
-    /// `items` is not empty.
+    /// Makes a list of `items`, which must not be empty.
     pub(super) fn from_slice(items: &[T]) -> Self {
         let (mut level, mut height) =
             (Vec::from_iter(items.chunks(LEAF).map(|leaf| Chunk::Leaf(leaf.into()))), 0);

@@ -76,7 +76,7 @@ pub struct Plain<T> {
     index: HashTable<Address>,
 }
 
-/// The table uses both ends of a hash.
+/// Spreads a hash over 64 bits, since the hash table uses both its high and its low bits.
 fn widened(hash: u32) -> u64 {
     (u64::from(hash) << 32) | u64::from(hash)
 }

@@ -7,7 +7,8 @@ use core::{ops::Range, slice};
 
 pub struct Ordered<'a, K, M: Memory, P: Pointers> {
     table: &'a Table<K, M, P>,
-    /// What is left: the rest of a leaf of the order, then whole leaves, then the start of one.
+    /// The ranks still to visit are in three parts: `front` is the rest of one leaf of the order,
+    /// `middle` has the positions of whole leaves, and `back` is the start of one more leaf.
     front: slice::Iter<'a, Rank<K>>,
     middle: Range<usize>,
     back: slice::Iter<'a, Rank<K>>,

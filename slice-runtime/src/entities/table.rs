@@ -14,20 +14,21 @@ const IDS: u32 = 0;
 /// The space between the labels of two entities that were added one after the other.
 const GAP: u64 = 1 << 32;
 
-/// Its `key` and `label` are kept, not recomputed, so that interior mutability cannot break the order.
+/// An entity with its id and its sort key. The key is stored and not recomputed, so that interior
+/// mutability cannot break the order.
 #[derive(Clone)]
 pub struct Record<T, Id, K> {
     pub(super) id: Id,
     pub(super) entity: T,
     key: K,
-    /// Orders those with equal keys.
+    /// Orders the records whose keys are equal.
     label: u64,
 }
 
 #[derive(Clone)]
 pub enum Slot<R> {
     Full(R),
-    /// The next free slot.
+    /// An unused slot, with the number of the next one in the list of free slots.
     Free(Option<u32>),
 }
 
@@ -60,7 +61,7 @@ pub struct Table<K, M, P: Pointers> {
     pub(super) memory: M,
     pub(super) order: Tree<Rank<K>, P>,
     first_free: Option<u32>,
-    /// No label is higher.
+    /// An upper bound on the labels in use.
     top_label: u64,
     hasher: DefaultHashBuilder,
     log: RowLog,
@@ -82,7 +83,8 @@ where
         self.hasher.hash_one(id) as u32
     }
 
-    /// The row of one entity, or else of the list of ids.
+    /// The row in the change log for the entity with this `id`, or for the list of ids if it is
+    /// `None`.
     pub(super) fn row(&self, id: Option<&Id>) -> Row<'_> {
         Row { log: &self.log, key: id.map_or(IDS, |id| self.hash(id)) }
     }
@@ -139,7 +141,8 @@ where
     pub(super) fn remove(&mut self, at: Address) -> Record<T, Id, K> {
         [at.hash, IDS].into_iter().for_each(|key| self.log.note(key));
         let rank = self.rank(at.slot);
-        // First, since this is where a shared entity's clone could panic.
+        // This comes before any other change, since it may clone a shared entity, which could
+        // panic.
         let slot = self.memory.get_mut(at.slot);
         self.order.remove(&rank);
         let Slot::Full(record) = mem::replace(slot, Slot::Free(self.first_free.replace(at.slot)))
@@ -196,7 +199,8 @@ where
         self.order.insert((key, label, slot));
     }
 
-    /// Only for a table whose keys are all equal.
+    /// Moves a record to `position` by giving it a new label. All keys must be equal, as they are
+    /// in insertion order.
     pub(super) fn move_to(&mut self, at: Address, position: usize) {
         let rank = self.rank(at.slot);
         self.log.note(IDS);
@@ -225,7 +229,7 @@ where
         self.set_label(rank.0, label, at.slot);
     }
 
-    /// From the label before `positions` to the one after them.
+    /// The range from the label just before `positions` to the label just after them.
     fn labels_around(&self, positions: Range<usize>) -> Range<u64> {
         let before = positions.start.checked_sub(1).and_then(|before| self.order.get(before));
         before.map_or(0, |rank| rank.1)

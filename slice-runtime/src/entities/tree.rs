@@ -18,7 +18,7 @@ pub enum Node<T, P: Pointers> {
 }
 
 pub struct Subtree<T, P: Pointers> {
-    /// No item in it is less, and every item in the child before it is.
+    /// A separator: no item in this subtree is less, and every item in the subtree before it is.
     least: T,
     tree: Tree<T, P>,
 }
@@ -80,7 +80,7 @@ impl<T: Ord + Clone, P: Pointers> Tree<T, P> {
         }
     }
 
-    /// Gives the upper half, if it has grown too wide.
+    /// Inserts `item`. If the node has then grown too wide, it splits, and returns its upper half.
     fn insert_or_split(&mut self, item: T) -> Option<Subtree<T, P>> {
         let upper = match P::make_mut(&mut self.root) {
             Node::Leaf(items) => {
@@ -103,7 +103,7 @@ impl<T: Ord + Clone, P: Pointers> Tree<T, P> {
         upper.map(Subtree::of)
     }
 
-    /// `item` is in the tree.
+    /// Removes `item`, which must be in the tree.
     pub(super) fn remove(&mut self, item: &T) {
         self.remove_below(item);
         if let Node::Branch(children) = &*self.root

@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 pub struct Alarm {
     delay: Duration,
     request: Mutex<Wish>,
-    /// So much is waiting that a dispatcher has to save it before it goes on.
+    /// Whether so much is unsaved that a thread which dispatches has to save it before it goes on.
     is_overfull: AtomicBool,
 }
 
@@ -17,9 +17,9 @@ pub struct Alarm {
 struct Wish {
     /// The shortest delay that was asked for since the last save began.
     within: Option<Duration>,
-    /// How often a listener has been told of it.
+    /// How often the listener has been told of this request.
     answers: u32,
-    /// It is for a change, and not only for another try after a failure.
+    /// Whether the request is for a change, and not only for another try after a failure.
     is_for_a_change: bool,
     listener: Option<Waker>,
 }
@@ -71,7 +71,8 @@ impl Alarm {
         match 1_u32.checked_shl(halvings) {
             Some(divisor) => Poll::Ready(within / divisor),
             None if halvings.is_multiple_of(2) => Poll::Ready(Duration::ZERO),
-            // A loop that only ever asks must let its executor run the timers.
+            // Every other answer is now `Pending`, so that a loop which never awaits anything else
+            // still lets its executor run the timers.
             None => {
                 drop(request);
                 waker.wake_by_ref();

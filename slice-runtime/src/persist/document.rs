@@ -106,7 +106,7 @@ impl Fragment {
         Self { range: 0..text.len(), source: Arc::new(text) }
     }
 
-    /// A whole file. In UTF-8 it is not copied.
+    /// Decodes a whole file. The bytes are not copied if they are UTF-8.
     pub(super) fn decode(file: &str, bytes: Vec<u8>) -> Result<(Self, Original), PersistError> {
         if bytes.len() > MAX_BYTES {
             return Err(PersistError::TooLarge { file: file.into() });
@@ -137,7 +137,7 @@ impl Fragment {
         after(&self.source[..self.range.start])
     }
 
-    /// `context` starts the message of an error.
+    /// Parses this value. The message of an error starts with `context`.
     pub(super) fn parse<'a, T: Deserialize<'a>>(
         &'a self,
         file: &str,

@@ -91,7 +91,7 @@ pub(super) struct Fidelity {
 /// Reads the JSON of one type, for code that does not know the type. None of it needs the state.
 #[derive(Clone, Copy)]
 pub(super) struct Reader {
-    /// It fails if the JSON does not read back at all.
+    /// Finds how a value comes back from its JSON, and fails if it does not read back at all.
     pub(super) fidelity: fn(&Encoded) -> Result<Fidelity, String>,
     /// What a restart would load from this JSON.
     pub(super) loaded: fn(&str) -> Option<Fingerprint>,
@@ -136,7 +136,8 @@ fn loaded<T: Serialize + DeserializeOwned>(json: &str) -> Option<Fingerprint> {
     Fingerprint::of(&restoring(|| serde_json::from_str::<T>(json)).ok()?).ok()
 }
 
-/// The user's code may panic on the odd values that a search for losses gives it.
+/// Reads `json` as a `T` and writes it again. A panic gives `None`, since the user's code may panic
+/// on the odd values that a search for losses gives it.
 pub(super) fn rewritten<T: Serialize + DeserializeOwned>(json: &str) -> Option<String> {
     let rewrite = || serde_json::to_string(&serde_json::from_str::<T>(json).ok()?).ok();
     catch_unwind(rewrite).ok().flatten()

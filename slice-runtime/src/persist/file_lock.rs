@@ -10,7 +10,7 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 use std::{collections::BTreeSet, thread};
 
-/// What this process holds on a platform without locks.
+/// The files that this process has locked, on a platform that has no file locks.
 static HELD: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 #[derive(Debug)]

@@ -10,9 +10,11 @@ const MAX_DEPTH: usize = 500;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Fingerprint {
-    /// It ignores the order of a `HashMap` and a `HashSet`, so it says whether a value has changed.
+    /// A hash that ignores the order of a `HashMap` and a `HashSet`. It says whether a value has
+    /// changed.
     pub(super) value: u64,
-    /// It ignores the order of every collection, since a copy of another crate's may have its own.
+    /// A hash that ignores the order of every collection. It compares a value with its copy, in
+    /// which another crate's collection may have another order.
     pub(super) contents: u64,
 }
 

@@ -35,7 +35,7 @@ pub(super) struct Kept<S> {
     pub(super) name: String,
     pub(super) inputs: Inputs,
     pub(super) reader: Reader,
-    /// What was loaded. `None` if the file lacked it.
+    /// The fingerprint of the slice as it was loaded, or `None` if the file lacked it.
     pub(super) loaded: Option<Fingerprint>,
     pub(super) take: Of<S, Taken>,
     pub(super) fingerprint: Of<S, Option<Fingerprint>>,

@@ -36,7 +36,7 @@ impl Leaf<'_> {
     }
 }
 
-/// `json` must be valid.
+/// Calls `visit` for each leaf of `json`, which must be valid.
 pub(super) fn for_each_leaf(json: &str, mut visit: impl FnMut(Leaf<'_>)) {
     let (mut levels, mut is_key, mut previous) = (Vec::<Enclosing<'_>>::new(), false, (0, ""));
     for (offset, token) in tokens(json) {
@@ -88,7 +88,7 @@ fn hash_value(token: &str) -> u64 {
     }
 }
 
-/// It is equal for two texts that have the same leaves.
+/// A hash of all the leaves, which is equal for two texts that have the same ones in any order.
 pub(super) fn sum(json: &str) -> u64 {
     let mut sum = 0;
     for_each_leaf(json, |leaf| sum = add(sum, leaf.hash()));

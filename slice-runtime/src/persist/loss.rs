@@ -11,7 +11,7 @@ use core::ops::Range;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::{format, string::String, vec::Vec};
 
-/// Each takes one more reading of the text.
+/// The most groups of suspects that are put to the test, since each test reads the text once more.
 const MAX_TRIALS: usize = 32;
 
 pub(super) struct Loss {
@@ -19,7 +19,8 @@ pub(super) struct Loss {
     pub(super) what: String,
     /// The key under which it is lost.
     pub(super) key: String,
-    /// It is not simply left out: a default stands in its place, or its key is there twice.
+    /// Whether the value is worse than left out: a default stands in its place, or its key is there
+    /// twice.
     pub(super) is_misread: bool,
 }
 
@@ -29,10 +30,10 @@ pub(super) type Rewrite<'a> = &'a dyn Fn(&str) -> Option<String>;
 /// Leaves that are likely to be missing for one reason.
 struct Suspects {
     ranges: Vec<Range<usize>>,
-    /// Of the first.
+    /// The path of the first of these leaves.
     path: String,
     key: String,
-    /// One is a number that has come back as another.
+    /// Whether one of them is a number that has come back as another.
     is_rounded: bool,
     are_empty: bool,
 }
@@ -74,7 +75,8 @@ struct StandIns {
     any_filled: bool,
 }
 
-/// Whether their values have turned up elsewhere, and the depth and the key at which they are missing.
+/// What groups the missing leaves: whether their values have turned up elsewhere, and the depth and
+/// the key at which they are missing.
 type Explanation = (bool, usize, String);
 
 fn suspects(
@@ -149,7 +151,7 @@ fn with_other_values(json: &str, ranges: &[Range<usize>]) -> String {
     text + &json[copied..]
 }
 
-/// Such as `list[].title`.
+/// The path of a leaf for a message, such as `list[].title`.
 fn path(leaf: &Leaf<'_>) -> String {
     const MAX_CHARS: usize = 100;
     let steps = leaf.levels.iter().map(|level| match level.key {

@@ -18,7 +18,8 @@ pub(super) struct Target {
     pub(super) document: Document,
     /// The schema version and the bytes of a document that has to be copied before it is replaced.
     pub(super) backup: Option<(u32, Original)>,
-    /// Of the document as it was last read or written. A shared storage has its bytes in `sharing`.
+    /// The hash of the document as it was last read or written. A shared storage has none, and
+    /// keeps the bytes in `sharing`.
     pub(super) hash: Option<u64>,
     pub(super) sharing: Option<Sharing>,
 }
@@ -26,10 +27,12 @@ pub(super) struct Target {
 pub struct StateWriter<S> {
     tracker: Arc<Tracker<S>>,
     target: Target,
-    /// Stays until it is written or a newer one replaces it, so a failed save can be repeated.
+    /// The latest capture of the state. It stays until it is written or a newer one replaces it, so
+    /// that a failed save can be repeated.
     unsaved: Option<Capture>,
     saved: Option<Vec<Encoded>>,
-    /// For each slice, whether it was exact at the last save. The handler hears when that ends.
+    /// For each slice, whether it read back unchanged at the last save. The error handler is told
+    /// only when that stops being so.
     were_exact: Vec<bool>,
 }
 
@@ -69,7 +72,8 @@ impl<S: Slice> StateWriter<S> {
         if is_same && theirs.schema == self.target.document.schema {
             return Ok(true);
         }
-        // Theirs may well be newer, and this program has nothing to add to it.
+        // The other program's version may well be newer, and this one has nothing to add, so it is
+        // not overwritten.
         Err(PersistError::Conflict { file, cause: "has replaced the file".into() })
     }
 
@@ -82,7 +86,8 @@ impl<S: Slice> StateWriter<S> {
         let Target { storage, document, sharing: Some(sharing), .. } = &mut self.target else {
             return Ok(());
         };
-        // What cannot be written may not be replaced by what others wrote either.
+        // A state that could not be serialised still has unsaved changes, so what others wrote must
+        // not replace it.
         let Ok(unsaved) = self.unsaved.as_mut().map(Result::as_mut).transpose() else {
             return Ok(());
         };
@@ -166,7 +171,7 @@ impl<S: Slice> Writer<S> for StateWriter<S> {
         if self.target.sharing.is_some() {
             self.catch_up(store, notices)?;
         } else if !is_background && !self.has_news() && !self.is_still_saved()? {
-            // With nothing known to be saved, the whole state is news again.
+            // The document is gone or damaged, so the whole state has to be written again.
             let saved = self.saved.take().map(Ok);
             self.unsaved = saved.or_else(|| self.tracker.take(store, Want::Any));
         }

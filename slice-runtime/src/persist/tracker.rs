@@ -17,14 +17,15 @@ pub(super) type Capture = Result<Vec<Encoded>, String>;
 /// Which state a save wants.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Want {
-    /// One that has changed.
+    /// Only a state that has changed since the last capture.
     Changed,
-    /// Also one that the file has never held.
+    /// A state that has changed, or that has a slice which the file has never held.
     Unsaved,
     Any,
 }
 
-/// Shared between the store's observer and whoever saves. The store's lock orders its fields.
+/// The record of what is unsaved, which the store's observer shares with whoever saves. The store's
+/// lock orders the accesses to its atomics, so they can be relaxed.
 pub(super) struct Tracker<S> {
     pub(super) kept: Vec<Kept<S>>,
     inputs: Inputs,
@@ -33,12 +34,14 @@ pub(super) struct Tracker<S> {
     dirty: AtomicBool,
     /// The file lacks a slice, which is still as the app made it.
     is_incomplete: AtomicBool,
-    /// Taken just before time travel, which would otherwise be saved in its place.
+    /// The unsaved state from just before time travel. Without it, a save would write the state
+    /// that was travelled to.
     before_travel: Mutex<Option<Vec<Taken>>>,
 }
 
 impl<S: Slice> Tracker<S> {
-    /// Takes up what has happened to the state since it was loaded.
+    /// Starts tracking. A state that has changed or been migrated since it was loaded is dirty at
+    /// once.
     pub(super) fn new(
         kept: Vec<Kept<S>>,
         alarm: Arc<Alarm>,
@@ -65,7 +68,8 @@ impl<S: Slice> Tracker<S> {
         })
     }
 
-    /// On the dispatching thread. Once the state is dirty, the store has no need to call this.
+    /// Notes a change, on the dispatching thread. Once the state is dirty, the store may skip this
+    /// call until `mark_clean`.
     pub(super) fn observe(&self, change: &Change<'_, S>) {
         let dirty = self.dirty.load(Relaxed);
         match change.travelled_from() {
@@ -88,11 +92,11 @@ impl<S: Slice> Tracker<S> {
 
     fn mark_clean(&self, view: View<'_, S>) {
         self.dirty.store(false, Relaxed);
-        // Has the store report the next change.
+        // Taking a stamp makes the store report the next change to these slices.
         view.stamp(&self.inputs);
     }
 
-    /// The state, if it is one that the save wants.
+    /// Captures the kept slices, or returns `None` if `want` says that there is no need to save.
     pub(super) fn take<M: Mode>(&self, store: &StoreHandle<S, M>, want: Want) -> Option<Capture> {
         let taken = store.view(|view| {
             let before_travel = lock(&self.before_travel).take();

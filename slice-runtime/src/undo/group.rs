@@ -5,11 +5,12 @@ use alloc::vec::Vec;
 #[derive(Clone, Default)]
 pub(super) struct Groups {
     depth: usize,
-    /// For each that a thunk or a listener has begun, the id of that run.
+    /// For each open group that a thunk or a listener has begun, the id of that run.
     runs: Vec<u64>,
-    /// The same for each that something other than its run has ended.
+    /// The ids of the runs whose group was ended by something else, such as an undo. Their own
+    /// `EndGroup` is still to come, and must end no other group.
     ended_early: Vec<u64>,
-    /// Whether their step has been started.
+    /// Whether the open groups have made their step yet. Later actions join it.
     pub(super) has_step: bool,
 }
 
@@ -46,7 +47,7 @@ impl Groups {
     }
 }
 
-/// Says whether `run` was in the list.
+/// Removes the last occurrence of `run`, and returns whether there was one.
 fn remove(runs: &mut Vec<u64>, run: Option<u64>) -> bool {
     let index = runs.iter().rposition(|&other| Some(other) == run);
     index.map(|index| runs.remove(index)).is_some()

@@ -20,9 +20,10 @@ pub(super) struct History<S: Slice> {
     /// How to get the present back. `None` if only a snapshot will do, which is then taken as late
     /// as possible: when the present is left.
     current: Option<StateOf<S>>,
-    /// The next step is last.
+    /// The steps that can be redone, with the nearest one last.
     future: Vec<StateOf<S>>,
-    /// A step of actions has seen the same runs start as the step before it.
+    /// Which runs the present has seen start. A step that is kept as actions needs no such record,
+    /// since it has seen the same runs start as the step before it.
     pub(super) runs: Runs,
 }
 
@@ -37,7 +38,7 @@ impl<S: Slice> History<S> {
         Self { past: VecDeque::new(), current: None, future: Vec::new(), runs: Runs::default() }
     }
 
-    /// The same present, with nothing to undo or redo.
+    /// A history for the same present, with nothing to undo or redo.
     pub(super) fn cleared(&self) -> Self {
         Self { runs: self.runs.clone(), ..Self::new() }
     }
@@ -60,7 +61,8 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
             self.past.push_back(current);
             return Edit::NewStep { future: mem::take(&mut self.future) };
         }
-        // The next step's actions lead on from the present as it is now.
+        // A next step that is kept as actions depends on the present as it is now. The present is
+        // about to change, so that step becomes a snapshot.
         if let Some(next @ State::Actions(_)) = self.future.last_mut() {
             *next =
                 State::Snapshot(Arc::new(next.follow(present.clone())), self.runs.started.clone());
@@ -77,7 +79,8 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
         }
     }
 
-    /// `action` is what made the change, if replaying it would make it again.
+    /// Completes an edit that took effect. `action` is the one that made the change, or `None` if
+    /// replaying it might not make that change again.
     pub(super) fn accept(
         &mut self,
         edit: Edit<S>,
@@ -177,7 +180,8 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
         )
     }
 
-    /// The oldest snapshot moves on to the next state, so a full history costs no clone.
+    /// Drops the oldest step. If the next is kept as actions, they are applied to the dropped
+    /// snapshot, so a full history costs no clone.
     fn forget_oldest(&mut self) {
         if let (Some(State::Snapshot(oldest, runs)), Some(next @ State::Actions(_))) =
             (self.past.pop_front(), self.past.front_mut())
@@ -187,8 +191,9 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
     }
 }
 
-/// Makes a snapshot of each of the `steps` in which the run with this `number` has started. `before`
-/// is the state before them if that is such a one, and the result is the same for the last step.
+/// Makes a snapshot of each of the `steps` in which the run with this `number` has started.
+/// `before` is the state before the first step, if the run has started in it. Returns the state of
+/// the last step, if the run has started in that.
 fn take_snapshots<'a, S: Slice<Action: Clone> + Clone>(
     steps: impl Iterator<Item = &'a mut StateOf<S>>,
     mut before: Option<(Arc<S>, SeenRuns)>,

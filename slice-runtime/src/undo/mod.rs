@@ -43,7 +43,7 @@ pub struct Undoable<S: Slice, P = Snapshots> {
     /// The last recorded action, while the next one may still join its step.
     previous: Option<S::Action>,
     groups: Groups,
-    /// There has been no new step since the last undo or redo.
+    /// Whether there has been an undo, a redo or a jump since the last new step.
     has_rewound: bool,
     policy: PhantomData<fn() -> P>,
 }
@@ -138,7 +138,8 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
         lender: Option<&Lender<'_>>,
     ) -> Result<(), Rejection> {
         if P::resets(&action) {
-            // Out of the way first, in case the reducer panics half done.
+            // The history is cleared before the reducer runs, in case that panics half done. A
+            // rejection puts it back.
             let cleared = self.history.cleared();
             let history = core::mem::replace(&mut self.history, cleared);
             forward
@@ -148,7 +149,8 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Undoable<S, P> {
             (self.previous, self.groups.has_step) = (None, false);
             return Ok(());
         }
-        // An undo makes a query cache fetch. As a step, that would be all that the next undo takes back.
+        // An undo can make a query cache fetch. If the cache's own actions were steps, the next
+        // undo would take back only those, so they join the current step.
         let recorded = P::records(&action) && !(self.has_rewound && is_upkeep::<S>(&action));
         let joins = !recorded
             || self.groups.has_step
@@ -244,8 +246,9 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
         }
         match reaction.thunk_stage() {
             Some(stage) if stage.is_end() => {
-                // To undo a run's end is to go to where it gave nothing. An end that is no step
-                // cannot be undone, so it holds in the other states too.
+                // The history's other states must not show this run as open. If its end is a step,
+                // undoing that leads to a state in which the run gave nothing, so they get it as
+                // aborted. An end that is no step cannot be undone, so they get the real end.
                 let is_step = reaction
                     .own_action()
                     .and_then(Self::inner_action)

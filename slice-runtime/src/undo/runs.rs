@@ -23,10 +23,10 @@ const EARLIER: u64 = 0;
 /// The open runs that an undoable slice has heard of.
 #[derive(Clone, Default)]
 pub(super) struct Runs {
-    /// One that changed nothing when it started has no number.
+    /// The number of each open run. A run whose start changed nothing has `None`.
     numbers: BTreeMap<RequestId, Option<u64>>,
     last_number: u64,
-    /// Those of the present state.
+    /// The runs that the present state has seen start.
     pub(super) started: SeenRuns,
 }
 

@@ -18,7 +18,7 @@ pub(super) const fn may_be_bare<L: ReadList>() -> bool {
     L::LEN > 1 && L::REQUIRED == 1
 }
 
-/// Says whether there was a payload.
+/// Reads the payload in either form, and returns whether there was one.
 pub(super) fn read_payload<'de, R: MapAccess<'de>, L: ReadList>(
     input: &mut Incoming<R>,
     PayloadSeed(found, keys): PayloadSeed<'_, L>,

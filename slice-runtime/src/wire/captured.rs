@@ -58,7 +58,7 @@ impl Captured {
         entries.iter().filter_map(|(key, _)| key.as_text().map(String::from)).collect()
     }
 
-    /// It fails where JSON would say something else than the value does.
+    /// Writes the value as JSON, and fails if that would change its meaning.
     pub(super) fn to_json(&self) -> serde_json::Result<String> {
         super::to_json(&self.node)
     }

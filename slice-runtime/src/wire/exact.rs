@@ -50,7 +50,7 @@ pub(super) fn check<A: WireAction, W: Serializer>(action: &A) -> Result<(), W::E
     let json = unchecked(|| serde_json::to_string(&Written(action)));
     match json.and_then(|json| incoming::from_json::<A>(&json)) {
         Ok(copy) if doubts(&Written(&copy), limits) == count => Ok(()),
-        // Its reader will refuse it, which is as good.
+        // The action cannot be read back at all, so at least it cannot be taken for another.
         Err(_) if is_json => Ok(()),
         _ => Err(would_differ(action.action_type().as_str())),
     }

@@ -17,14 +17,14 @@ use std::{io, string::String};
 pub enum LogError {
     /// The line could not be read.
     Io {
-        /// Its number.
+        /// The number of the line, counted from 1.
         line: usize,
         /// The reader's error.
         source: io::Error,
     },
     /// The line is not an action.
     Invalid {
-        /// Its number.
+        /// The number of the line, counted from 1.
         line: usize,
         /// The byte at which reading stopped, counted from 1.
         column: usize,
@@ -33,7 +33,7 @@ pub enum LogError {
     },
     /// In a replay, the reducer rejected the line's action.
     Rejected {
-        /// Its number.
+        /// The number of the line, counted from 1.
         line: usize,
         /// The reducer's answer.
         rejection: Rejection,

@@ -81,7 +81,8 @@ impl Marker {
     }
 }
 
-/// Whether a line that is cut short was a checkpoint. No kill can cut one, so that is damage.
+/// Whether a line that is cut short was a checkpoint. A checkpoint is written all at once, so a
+/// killed writer cannot have cut it, and the file is damaged.
 pub(super) fn starts_checkpoint(text: &str) -> bool {
     let text = text
         .strip_prefix(r#"{"type":"@@journal/text","payload":"{\"type\":\""#)

@@ -6,7 +6,8 @@ use alloc::{format, string::String, vec::Vec};
 
 const MAX_OFFERS: usize = 3;
 
-/// A longer type is no slip of the hand, and would take long to compare.
+/// The longest type for which others are suggested. A longer one is no typo, and would take long to
+/// compare.
 const MAX_LEN: usize = 200;
 
 pub(super) fn unknown_type(unknown: &str, names: Names) -> String {

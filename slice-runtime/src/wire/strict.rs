@@ -83,7 +83,7 @@ pub(crate) fn is_reading() -> bool {
 /// The map of a strict action, which watches each value.
 struct StrictMap<R>(R);
 
-// It is only a mark, for `may_be_strict`.
+// This impl does nothing but make the type need a drop, which is how `may_be_strict` knows it.
 impl<R> Drop for StrictMap<R> {
     fn drop(&mut self) {}
 }

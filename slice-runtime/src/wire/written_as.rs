@@ -1,4 +1,5 @@
-//! An argument that is written in another way than its own serde has. The query cache's errors are.
+//! Writes and reads an argument in another way than its own serde impls do. The query cache uses
+//! this for its errors.
 
 use core::marker::PhantomData;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};

@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
 std::thread_local! {
-    /// The task of a listener that this thread is polling.
+    /// The id of the listener's task that this thread is polling, if any.
     static TASK: Cell<Option<u64>> = const { Cell::new(None) };
 }
 
@@ -29,7 +29,7 @@ pub(super) struct Backlog<A> {
 struct Places<A> {
     /// The end of the log when the task woke, for as long as it is awake.
     woke_at: Option<Cursor<A>>,
-    /// Where the next wait starts, if that is anywhere else.
+    /// Where the next wait starts. `None` means at `woke_at`.
     next: Option<Cursor<A>>,
     /// How many waits have given an action.
     found: u64,
@@ -64,7 +64,7 @@ impl<A> Backlog<A> {
         fork
     }
 
-    /// The task is awake until the result is dropped.
+    /// Marks the task as being polled on this thread, until the result is dropped.
     pub(super) fn wake(&self, log: &Log<A>) -> impl Sized {
         struct Awake<'a, A>(&'a Backlog<A>, Option<u64>);
 
@@ -100,7 +100,8 @@ impl<A> Backlog<A> {
         }
     }
 
-    /// A wait that was moved into another task has no say in where this one goes on.
+    /// Whether this backlog's own task is being polled, or no task is. A wait that was moved into
+    /// another task must not change where this task's next wait starts.
     fn is_current(&self) -> bool {
         current_task().is_none_or(|task| task == self.task)
     }
@@ -163,7 +164,8 @@ impl<A> Wait<A> {
         if places.woke_at.is_some() {
             Arc::make_mut(&mut places.taken).insert(cursor.position());
         }
-        // Of two waits that were joined, the later action counts.
+        // If another wait has finished since this one began, the two were joined, and the next wait
+        // starts after the later of their actions.
         let is_joined = places.found != found_before;
         let is_behind =
             places.next.as_ref().is_some_and(|next| next.position() > cursor.position());

@@ -267,8 +267,9 @@ where
                 inputs,
                 (supervisor.clone(), source, effect),
                 move |(supervisor, source, effect), store| {
-                    // All are taken first. What the effects dispatch then waits for the next round,
-                    // where the store's limit on rounds stops a listener that triggers itself for ever.
+                    // All the triggers are taken before any effect runs. What the effects dispatch
+                    // then waits for the next round, where the store's limit on rounds stops a
+                    // listener that triggers itself for ever.
                     let next = || catching(|| source.call(())).transpose();
                     for trigger in Vec::from_iter(core::iter::from_fn(next))
                         .into_iter()

@@ -34,7 +34,7 @@ impl<M: Mode> Delay<M> {
         }))
     }
 
-    /// The time, if the timer tells it.
+    /// The time on the timer's clock, if it has one.
     pub(super) fn now(&self) -> Option<Duration> {
         let Answer::Now(now) = self.0.call(Question::Now) else { unreachable!("it was asked so") };
         now

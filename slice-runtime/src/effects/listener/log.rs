@@ -7,7 +7,8 @@ use crate::effects::{lineage::Lineage, lock};
 use std::sync::{Arc, Mutex};
 
 struct Logged<A> {
-    /// It is empty while this is the end of the log. A change such as `replace` has no action.
+    /// The next action, and the cursor after it. It is `None` while this is the end of the log. The
+    /// action is `None` for a change that has none, such as `replace`.
     entry: Mutex<Option<(Option<A>, Cursor<A>)>>,
     /// How many entries came before it, and the lineage of the last of those.
     position: u64,
@@ -22,7 +23,7 @@ impl<A> Cursor<A> {
         Self(Arc::new(Logged { entry: Mutex::new(None), position, lineage: Lineage::current() }))
     }
 
-    /// It is higher for a later cursor.
+    /// How many entries come before this cursor.
     pub(super) fn position(&self) -> u64 {
         self.0.position
     }
@@ -31,7 +32,7 @@ impl<A> Cursor<A> {
         lock(&self.0.entry).is_none()
     }
 
-    /// That of the action just before it.
+    /// The lineage of the action just before this cursor.
     pub(super) fn lineage(&self) -> &Lineage {
         &self.0.lineage
     }
@@ -50,7 +51,7 @@ impl<A> Cursor<A> {
         let node = self.0.clone();
         let entry = lock(&node.entry);
         let (action, next) = entry.as_ref()?;
-        // Moved on first, so that a matcher which panics does not meet the action again.
+        // The cursor moves first, so that a matcher which panics does not meet the action again.
         *self = next.clone();
         Some(action.as_ref().and_then(matcher))
     }
@@ -62,7 +63,7 @@ impl<A> Clone for Cursor<A> {
     }
 }
 
-// In a loop, since recursion would overflow the stack on a long backlog.
+// The list is freed in a loop, since recursion would overflow the stack on a long backlog.
 impl<A> Drop for Logged<A> {
     fn drop(&mut self) {
         let mut entry = lock(&self.entry).take();

@@ -142,7 +142,8 @@ where
         started
     }
 
-    /// `cause` is the lineage of the trigger.
+    /// Spawns a run of the effect, unless `first` or the limit on endless loops forbids it. `cause`
+    /// is the lineage of the trigger.
     fn start(
         self: &Arc<Self>,
         lane: &Arc<LaneOf<S, T>>,

@@ -21,13 +21,14 @@ use std::{boxed::Box, vec::Vec};
 /// A task that is about to be spawned.
 pub(super) struct Spawned<A> {
     pub(super) abort: AbortHandle,
-    /// A timer has none.
+    /// `None` for a timer's task, which waits for no actions.
     pub(super) backlog: Option<Arc<Backlog<A>>>,
     pub(super) lineage: Lineage,
     pub(super) origin: Origin,
 }
 
-/// What the supervisor's observer holds. The store drops it with itself, which cancels the tasks.
+/// The log and the root node, as the supervisor's observer holds them. Dropping the store drops
+/// this, which cancels every task.
 pub struct Feed<A>(Log<A>, AbortHandle);
 
 impl<A> Drop for Feed<A> {
@@ -41,7 +42,7 @@ pub struct Supervisor<S: Slice, M: Mode> {
     pub(super) log: Log<S::Action>,
     root: AbortHandle,
     listeners: Mutex<BTreeMap<u64, Vec<SubscriptionHandle<M>>>>,
-    /// Those of the tasks, by the ids of their nodes.
+    /// The backlog of each task, by the id of its node.
     backlogs: Mutex<BTreeMap<u64, Arc<Backlog<S::Action>>>>,
     spawn: Callback<M, Task<M>>,
     context: TaskContext,
@@ -85,7 +86,8 @@ impl<S: Slice, M: Mode> Supervisor<S, M> {
         }
     }
 
-    /// The listener is entered before `subscribe` can make it run, so it may remove itself at once.
+    /// Registers a listener and its subscriptions. It is registered before `subscribe` can make it
+    /// run, so that its first run can already remove it.
     pub(super) fn add(
         &self,
         listener: u64,
@@ -148,7 +150,7 @@ impl<S: Slice, M: Mode, F: Future<Output: EffectResult>> Future for Supervised<S
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        // Held for the whole poll, so that an effect can count on its store.
+        // The store is held for the whole poll, so that an effect can count on it.
         let Some(store) = self.supervisor.store.upgrade().filter(|_| !self.abort.poll_aborted(cx))
         else {
             return Poll::Ready(());

@@ -1,6 +1,7 @@
 //! Drives one run of a thunk from `pending` to its final action.
 //!
-//! This is compiled for each thunk, so it only moves that thunk's values. `open_runs.rs` decides.
+//! This code is compiled again for each thunk, so it only moves that thunk's values around. The
+//! decisions are made in `open_runs.rs`, which is compiled once for each mode.
 
 use super::host::Host;
 use super::job::{Concurrency, Job, MakeAction};
@@ -35,7 +36,8 @@ pub(super) struct Site<H: Host> {
     pub(super) abort: AbortHandle,
 }
 
-/// [`begin`], made where its bounds hold, so that the future's type need not repeat them.
+/// A pointer to [`begin`]. It is taken where that function's bounds hold, so that the future's type
+/// need not repeat them.
 type Begin<H, T, J, Args, Fut> = fn(&Site<H>, J) -> Result<Started<H, T, Args, Fut>, Refusal>;
 
 enum Phase<H: Host, T: Slice, J, Args, Fut: Future<Output: ThunkResult>> {
@@ -107,7 +109,7 @@ where
         aborted_action: Mutex::new(aborted_action),
         is_finished: false.into(),
     };
-    // All that can panic comes first, so that no run is left open.
+    // Everything that can panic comes before the run is opened, so that a panic leaves none open.
     let contexts = (Own::supply(host, route, abort), others);
     let body = Box::pin((job.start)(meta.args.clone(), job.dependencies, contexts));
     let pending = &mut Parcel::new(action(Stage::Pending, meta.clone()));

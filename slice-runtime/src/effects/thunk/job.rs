@@ -20,7 +20,7 @@ pub struct Job<S: Slice, Given, Args, Deps, Supplied, Reads, Fut: Future<Output:
     pub action: MakeAction<S, Args, Fut::Output>,
     pub name: &'static str,
     pub concurrency: Concurrency,
-    /// With `per_argument`.
+    /// Makes a key of the arguments, if the thunk has `per_argument`.
     pub key: Option<fn(&Args) -> InstanceKey>,
     pub abort_on: Option<fn(&Committed<'_>) -> bool>,
 }

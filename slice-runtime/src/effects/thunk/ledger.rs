@@ -13,19 +13,20 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::{Arc, Mutex};
 use std::{boxed::Box, vec::Vec};
 
-/// One run, as others see it.
+/// What the store knows of one open run, without the thunk's types.
 pub struct Open<M: Mode> {
     pub(super) abort: AbortHandle,
     pub(super) request_id: RequestId,
     /// The way from the root to its instance.
     pub(super) route: Route<M>,
     pub(super) name: &'static str,
-    /// The runs that compete with it have the same keys: of their instance, and of their arguments.
+    /// The key of its instance and, under `per_argument`, of its arguments. Runs of one thunk
+    /// compete if these are equal. `None` if the thunk's runs may overlap.
     pub(super) rivalry: Option<(InstanceKey, Option<InstanceKey>)>,
     pub(super) abort_on: Option<AbortOn>,
-    /// Makes the parcel of its `rejected`, for an abort.
+    /// Makes the `rejected` action that an abort sends, with its type erased.
     pub(super) aborted_action: Mutex<CallbackMut<M, (), Box<dyn Any>>>,
-    /// Its future has ended or was dropped.
+    /// Whether its future has ended or was dropped, so that a rollback cannot let it go on.
     pub(super) is_finished: AtomicBool,
 }
 
@@ -58,12 +59,13 @@ struct ThunkRuns<M: Mode> {
 pub(super) struct Ledger<M: Mode> {
     by_id: BTreeMap<u64, Arc<Open<M>>>,
     by_rivalry: HashMap<(&'static str, (InstanceKey, Option<InstanceKey>)), u64>,
-    /// By their slot and their name.
+    /// The runs of each thunk, by the slot of its slice and the thunk's name.
     by_thunk: BTreeMap<(usize, &'static str), ThunkRuns<M>>,
-    /// What a transaction may yet take back, oldest first.
+    /// The transitions that a transaction may yet roll back, oldest first.
     undecided: BTreeMap<u64, (Arc<Open<M>>, Transition)>,
     transitions: u64,
-    /// Each is there only while some run needs it, since a follower makes every dispatch slower.
+    /// This subscription and the next exist only while some run needs them, since a follower makes
+    /// every dispatch slower.
     pub(super) follower_of_actions: Option<SubscriptionHandle<M>>,
     pub(super) follower_of_removals: Option<SubscriptionHandle<M>>,
 }
@@ -88,7 +90,8 @@ impl<M: Mode> Ledger<M> {
     pub(super) fn rival(&self, run: &Open<M>) -> Option<AbortHandle> {
         let id = self.by_rivalry.get(&(run.name, run.rivalry.clone()?))?;
         let rival = &self.by_id.get(id)?.abort;
-        // One that was aborted while its `pending` is on the way ends as soon as that is in.
+        // A rival that was aborted while its `pending` is still in the middleware does not count,
+        // since it ends as soon as that action is in the state.
         (rival.is_open() || !rival.is_aborted()).then(|| rival.clone())
     }
 
@@ -146,14 +149,15 @@ impl<M: Mode> Ledger<M> {
         Some(run)
     }
 
-    /// Gives the transition's number.
+    /// Notes a transition made inside a transaction, and returns its number.
     pub(super) fn add_undecided(&mut self, run: &Arc<Open<M>>, transition: Transition) -> u64 {
         self.transitions += 1;
         self.undecided.insert(self.transitions, (run.clone(), transition));
         self.transitions
     }
 
-    /// That transition and all after it, unless it was taken with an earlier one.
+    /// Takes the transition with this number and all later ones. It takes none if that one has
+    /// already been taken along with an earlier one.
     pub(super) fn take_undecided(&mut self, number: u64) -> Vec<(Arc<Open<M>>, Transition)> {
         if !self.undecided.contains_key(&number) {
             return Vec::new();

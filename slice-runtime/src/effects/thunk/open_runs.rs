@@ -14,14 +14,14 @@ use core::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex};
 use std::{string::String, vec::Vec};
 
-/// A store has one, as an attachment.
+/// The open runs of one store, which keeps them as an attachment.
 pub struct OpenRuns<M: Mode>(Arc<Mutex<Ledger<M>>>);
 
 /// Why a run made no action.
 pub(super) enum Refusal {
     Aborted,
     Skipped,
-    /// What the store could not supply.
+    /// The store could not supply a parameter, which the text names.
     Missing(String),
 }
 
@@ -46,7 +46,7 @@ fn finish<M: Mode>(
 }
 
 impl<M: Mode> OpenRuns<M> {
-    /// Those of a store that has had a run.
+    /// The open runs of a store on which a thunk has already been run.
     fn of(engine: &Engine<'_, M>) -> Self {
         engine.attached().expect("a run has made the attachment")
     }
@@ -65,7 +65,7 @@ impl<M: Mode> OpenRuns<M> {
             }
             self.abort(engine, &rival);
         }
-        // A child of the rival, perhaps.
+        // Aborting a rival has also aborted this run, if the rival is its parent.
         if run.abort.is_aborted() {
             return Err(Refusal::Aborted);
         }
@@ -87,7 +87,8 @@ impl<M: Mode> OpenRuns<M> {
         Ok(run)
     }
 
-    /// From now on, an action that matches `abort_on` or removes the run's instance aborts it.
+    /// Makes sure that an action which matches `abort_on`, or removes the run's instance, aborts
+    /// it.
     fn follow(&self, engine: &Engine<'_, M>, run: &Arc<Open<M>>) {
         let (needs_actions, needs_removals) = lock(&self.0).file(run);
         if needs_actions {
@@ -184,7 +185,8 @@ impl<M: Mode> OpenRuns<M> {
         let number = lock(&self.0).add_undecided(run, transition);
         engine.after_transaction(engine.work(M::admit(()), move |_, engine, is_kept| {
             let runs = Self::of(engine);
-            // A transaction's first transition decides them all, so none is half undone at a dispatch.
+            // The callback of a transaction's first transition settles them all, so that no
+            // dispatch finds them half rolled back.
             let transitions = lock(&runs.0).take_undecided(number);
             if !is_kept {
                 return runs.take_back(engine, &transitions);

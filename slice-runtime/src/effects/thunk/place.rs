@@ -20,7 +20,7 @@ pub struct Nested<Outer, Inner, Path>(
 
 /// The place of a thunk, which a store in the mode `M` can keep.
 pub trait Aim<M: Mode>: Place {
-    /// `route`, which leads to the outer slice, and on to the instance.
+    /// Extends `route`, which leads to the outer slice, to the instance at this place.
     fn after(self, route: Route<M>) -> Route<M>;
 }
 

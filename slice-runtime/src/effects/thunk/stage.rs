@@ -6,17 +6,18 @@ use core::fmt::{Debug, Display};
 use std::format;
 use std::string::{String, ToString};
 
-/// For `pending`.
+/// Describes a `pending` action.
 pub fn stage_pending<Args>(thunk: &'static str, meta: &ThunkMeta<Args>) -> Option<AnyThunk> {
     Some(AnyThunk::Pending { thunk, request_id: meta.request_id.clone() })
 }
 
-/// For `fulfilled`.
+/// Describes a `fulfilled` action.
 pub fn stage_fulfilled<Args>(thunk: &'static str, meta: &ThunkMeta<Args>) -> Option<AnyThunk> {
     Some(AnyThunk::Fulfilled { thunk, request_id: meta.request_id.clone() })
 }
 
-/// For `rejected`. Redux Toolkit can send one for a skipped run, which has no start to end.
+/// Describes a `rejected` action. Redux Toolkit can send one for a skipped run, which has no start
+/// to end.
 pub fn stage_rejected<Args, E>(
     thunk: &'static str,
     meta: &ThunkMeta<Args>,

@@ -153,6 +153,26 @@ where
 impl<S: Slice, M: Mode> StoreBuilder<S, M> {
     /// Gives thunks a value, such as an API client: each parameter of its type that is marked
     /// `#[slice(provided)]` gets a clone. A second value of one type replaces the first.
+    ///
+    /// ```
+    /// # use futures::executor::block_on;
+    /// # use slice_runtime::{Store, slice};
+    /// #[derive(Clone)]
+    /// struct Api { host: &'static str }
+    ///
+    /// struct Links;
+    ///
+    /// #[slice]
+    /// impl Links {
+    ///     #[slice(thunk)]
+    ///     async fn share(#[slice(provided)] api: Api, id: u32) -> Result<String, String> {
+    ///         Ok(format!("{}/{id}", api.host))
+    ///     }
+    /// }
+    ///
+    /// let store = Store::builder(Links).provide(Api { host: "example.com" }).build();
+    /// assert_eq!(block_on(store.run(LinksAction::share(7))).unwrap(), "example.com/7");
+    /// ```
     pub fn provide<T: Clone>(self, value: T) -> Self
     where
         Provision<T>: MaybeSend<M>,

@@ -23,18 +23,22 @@ pub(super) struct Compactor<S> {
     replayed: fn(&mut dyn Read) -> Option<Fingerprint>,
     pub(super) reader: Reader,
     pub(super) schema: u32,
-    /// What the last checkpoint had that the state lacks.
+    /// The slices that the last checkpoint had and the state lacks, as JSON. Each new checkpoint
+    /// carries them along.
     unkept: Vec<(String, String)>,
-    /// The file cannot lead to the present state, so nothing may be added to it.
+    /// Whether a checkpoint must come next. The file does not replay to the present state then, so
+    /// no action may be added to it.
     pub(super) is_needed: bool,
-    /// Only a change before the start would keep the file from leading to the present state.
+    /// Whether the file may be continued if the first checkpoint cannot be written. It has the
+    /// current schema, so it replays to the present state unless that was changed before the start.
     pub(super) may_go_on: bool,
     /// The state may have a `Loading` whose run the journal does not know, and so could not end.
     /// Only a checkpoint that no action follows is read without it.
     pub(super) may_have_unknown_runs: bool,
-    /// The file's length at which the next one is worth it.
+    /// The file's length at which the next checkpoint is worth writing.
     pub(super) due_at: u64,
-    /// `rewinds::count` at the last one. It has no undo history, so a later undo needs another.
+    /// `rewinds::count` at the last checkpoint. A checkpoint has no undo history, so a later undo
+    /// needs another.
     pub(super) rewinds: u64,
     was_exact: bool,
 }
@@ -80,7 +84,8 @@ impl<S: Slice> Compactor<S> {
         Snapshot { json, fingerprint, is_combined: combined::is_combined(state) }
     }
 
-    /// Replaces the file by a checkpoint. After a failure, `is_needed` says whether it can go on.
+    /// Replaces the file by a checkpoint. After a failure, actions may be appended to the old file
+    /// only if `is_needed` is false.
     pub(super) fn write(
         &mut self,
         snapshot: Snapshot,

@@ -98,7 +98,7 @@ impl JournalFile {
         Ok(())
     }
 
-    /// Its length once all is written.
+    /// The file's length once the unwritten lines are in it.
     pub(super) fn len(&self) -> u64 {
         self.length + self.backlog() as u64
     }
@@ -173,7 +173,7 @@ impl JournalFile {
 
     fn switch_to(&mut self, file: File) -> io::Result<()> {
         (self.stamp, self.file) = (FileMetadata::of(&file.metadata()?), file);
-        // It is on the old file, which would stay on the disk for as long as it is open.
+        // This lock is on the old file, which would stay on the disk for as long as it is open.
         self._locks[1] = None;
         Ok(())
     }
@@ -200,7 +200,8 @@ impl JournalFile {
     fn append(&mut self) -> io::Result<()> {
         self.back_up()?;
         if close_to_others(&self.file).is_err() {
-            // It is another user's. A copy is ours, where the folder allows one.
+            // The file is another user's. A copy belongs to us, if the folder allows one to be
+            // made.
             _ = self.copy_anew();
         }
         let is_blank = self.len() == 0;

@@ -25,7 +25,7 @@ pub(super) enum Entry<A> {
 }
 
 pub struct Queue<A> {
-    /// Each commit, and whether its transaction goes on.
+    /// Each commit, and whether more commits of its transaction follow.
     pub(super) commits: Vec<(Entry<A>, bool)>,
     weight: usize,
     /// See [`rewinds::last`].
@@ -57,7 +57,8 @@ impl<A> Queue<A> {
     }
 }
 
-/// Call under the store's lock, so that no transaction is there in part.
+/// Takes the waiting commits. Call it under the store's lock, so that it never takes only a part of
+/// a transaction.
 pub(super) fn take<A>(inbox: &CommitQueue<A>, alarm: &Alarm) -> Queue<A> {
     let mut queue = lock(inbox);
     let Queue { last_rewind, unrecorded_step, last_search, .. } = *queue;

@@ -20,7 +20,8 @@ pub(super) fn of_action<A: Serialize + DeserializeOwned>(
     })
 }
 
-/// Any reader stops at this line, and quotes its type.
+/// The line that stands for a change which cannot be replayed. Any reader stops at it, and quotes
+/// its type, which holds the `reason`.
 pub(super) fn gap(reason: &str) -> String {
     json!({"type": format!("{GAP}: {reason}")}).to_string()
 }

@@ -13,11 +13,11 @@ type Id = (&'static str, RequestId);
 
 #[derive(Debug, Default)]
 pub(super) struct RecordedRuns {
-    /// By the order in which they began.
+    /// The runs, keyed by the order in which they began.
     runs: BTreeMap<u64, RecordedRun>,
-    /// Those that a line may still end.
+    /// The key in `runs` of each run that a later line may still end.
     places: BTreeMap<Id, u64>,
-    /// The numbered ones, by their target.
+    /// The keys in `runs` of the runs that have format 1's numbers as ids, by their target.
     numbered: BTreeMap<Addressee, Vec<u64>>,
     count: u64,
     last_number: u64,
@@ -97,12 +97,13 @@ impl RecordedRuns {
         }
     }
 
-    /// Their `pending` lines, oldest first.
+    /// The `pending` lines of the open runs, oldest first.
     pub(super) fn lines(&self) -> Vec<&str> {
         self.runs.values().map(|run| run.pending.as_str()).collect()
     }
 
-    /// The actions that abort them, newest first, as a child ends before its parent.
+    /// The actions that abort the open runs. The newest is first, since a child ends before its
+    /// parent.
     pub(super) fn aborts<A: Action + serde::de::DeserializeOwned>(&self) -> Vec<A> {
         self.lines()
             .into_iter()

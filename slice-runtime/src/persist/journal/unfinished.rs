@@ -84,7 +84,8 @@ impl Unfinished {
         }
     }
 
-    /// The actions that end it all. The runs end first, so that their ends join an open group.
+    /// The actions that end the open runs and undo groups. The runs end first, so that their ends
+    /// join an open group.
     pub(super) fn endings<A: Action + DeserializeOwned>(&self) -> Vec<A> {
         let lines = self.groups.iter().flat_map(|(end, open)| core::iter::repeat_n(end, *open));
         let mut endings = self.runs.aborts();

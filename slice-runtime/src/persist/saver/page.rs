@@ -11,11 +11,11 @@ use std::sync::{Arc, Weak};
 use std::{io, rc::Rc};
 use wasm_bindgen::prelude::*;
 
-/// A worker has none of them.
+/// The events that say whether the page is visible. A web worker gets none of them.
 const EVENTS: [&str; 3] = ["visibilitychange", "pagehide", "pageshow"];
 
-/// How many saves a hidden page makes at once in a second. One whose state streams in goes on with
-/// its timers.
+/// How many saves a second a hidden page makes without waiting for a timer. Beyond that, as when
+/// its state streams in, it goes back to its timers.
 const PROMPT_SAVES: u32 = 10;
 
 pub(super) struct Pacer(Arc<Alarm>);

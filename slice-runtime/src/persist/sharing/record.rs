@@ -8,28 +8,31 @@ use std::string::{String, ToString};
 /// What is known of one kept slice.
 #[derive(Default)]
 pub(super) struct SliceRecord {
-    /// What the storage has.
+    /// The slice's text as the storage has it now.
     pub(super) stored: Option<Fragment>,
-    /// What it had when the state last agreed with it. `None` on a first run.
+    /// The slice's text in the storage when the state last agreed with it. `None` on a first run.
     pub(super) seen: Option<Fragment>,
-    /// Whether the storage has been found to have it, agreed or not.
+    /// Whether the storage has ever been seen to hold this slice, whether or not the state agreed.
     pub(super) was_stored: bool,
-    /// What the state had when they last agreed.
+    /// The fingerprint of the state's slice when it last agreed with the storage.
     pub(super) own: Option<Fingerprint>,
-    /// What another has done to it, if the state's own change can therefore not be saved.
+    /// What another writer has done to the slice, if that keeps the state's own change from being
+    /// saved.
     pub(super) refusal: Option<Objection>,
     /// The storage has something in it that this program does not read.
     pub(super) is_partly_read: bool,
-    /// The error handler has heard of that, and of its removal.
+    /// Whether the error handler has been told that the slice is only partly read.
     pub(super) has_told_of_loss: bool,
     pub(super) has_told_of_removal: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Objection {
-    /// No slice is saved, since one action may have changed this one and others.
+    /// Another writer has changed the slice too. No slice is saved then, since one action may have
+    /// changed this one and others.
     Changed,
-    /// The state's slice would bring some of it back. The others are saved.
+    /// Another writer has removed the slice, and saving ours would bring some of it back. The other
+    /// slices are still saved.
     Removed,
 }
 
@@ -50,8 +53,10 @@ impl SliceRecord {
         (self.seen, self.own, self.has_told_of_removal) = (self.stored.clone(), Some(own), false);
     }
 
-    /// `loaded` gives the value that some JSON loads as. So neither the order of a `HashMap` nor a
-    /// `Loading` counts as a change. `is_initial` says that their slice is one that nobody changed.
+    /// Decides what to do about this slice, and notes in `refusal` whether it can be saved. Texts
+    /// are compared by the value that they load as, which `loaded` gives, so neither the order of a
+    /// `HashMap` nor a `Loading` counts as a change. `is_initial` says that the stored slice is
+    /// still as the app made it.
     pub(super) fn compare(
         &mut self,
         ours: Option<&Encoded>,
