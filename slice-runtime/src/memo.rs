@@ -93,7 +93,7 @@ macro_rules! memo_types {
             ///
             /// ```
             #[doc = include_str!("memo_example.txt")]
-            /// let best = Memo::new(|scores: &Scores| scores.0.iter().copied().max());
+            #[doc = concat!("let best = ", stringify!($Memo), "::new(|scores: &Scores| scores.0.iter().copied().max());")]
             /// let store = Store::new(Scores(vec![40, 90, 70]));
             /// assert_eq!(*store.select(&best), Some(90));
             /// ```
@@ -109,8 +109,8 @@ macro_rules! memo_types {
             ///
             /// ```
             #[doc = include_str!("memo_example.txt")]
-            /// let total = Memo::new(|scores: &Scores| scores.0.iter().sum::<u32>());
-            /// let label = Memo::map(total, |total| format!("{total} points"));
+            #[doc = concat!("let total = ", stringify!($Memo), "::new(|scores: &Scores| scores.0.iter().sum::<u32>());")]
+            #[doc = concat!("let label = ", stringify!($Memo), r#"::map(total, |total| format!("{total} points"));"#)]
             /// let store = Store::new(Scores(vec![40, 90]));
             /// assert_eq!(*store.select(&label), "130 points");
             /// ```
@@ -175,7 +175,7 @@ macro_rules! memo_types {
             ///
             /// ```
             #[doc = include_str!("memo_example.txt")]
-            /// let rank = MemoFamily::new(100, |own: u32| {
+            #[doc = concat!("let rank = ", stringify!($Family), "::new(100, |own: u32| {")]
             ///     move |scores: &Scores| 1 + scores.0.iter().filter(|&&score| score > own).count()
             /// });
             /// let store = Store::new(Scores(vec![40, 70, 90]));
@@ -200,7 +200,7 @@ macro_rules! memo_types {
             ///
             /// ```
             #[doc = include_str!("memo_example.txt")]
-            /// let score_of = MemoFamily::new(100, |player: usize| move |scores: &Scores| scores.0[player]);
+            #[doc = concat!("let score_of = ", stringify!($Family), "::new(100, |player: usize| move |scores: &Scores| scores.0[player]);")]
             /// let store = Store::new(Scores(vec![40, 70]));
             /// assert_eq!(*store.select(score_of.get(1)), 70);
             /// assert_eq!(score_of.get(1), score_of.get(1)); // Both calls give one memo.

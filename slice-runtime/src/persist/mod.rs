@@ -13,13 +13,14 @@
 //! # let folder = tempfile::tempdir()?;
 //! # let path = folder.path().join("notes.json");
 //!
-//! let mut file = Persist::open(FileStorage::open(path)?, Schema::default())?;
+//! let mut file = Persist::open(FileStorage::open(&path)?, Schema::default())?;
 //! let app = App { notes: file.keep("notes")?.unwrap_or_default(), cursor: Cursor::default() };
 //! let store = Store::new(app);
 //! let saver = file.start(&store)?;
 //!
 //! store.dispatch(NotesAction::add("Buy tea"));
 //! saver.close()?;
+//! assert!(std::fs::read_to_string(&path)?.contains("Buy tea"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 

@@ -27,12 +27,19 @@ enum Migration {
 /// [`CompactJournal::resume_with`](super::CompactJournal::resume_with).
 ///
 /// ```
-/// # use slice_runtime::persist::Schema;
-/// let schema = Schema::version(2).migrate_from(1, |slices| {
-///     let notes = slices.remove("memos").ok_or("no memos")?;
-///     slices.insert("notes".into(), notes);
-///     Ok(())
-/// });
+#[doc = include_str!("example.txt")]
+/// fn schema() -> Schema {
+///     Schema::version(2).migrate_from(1, |slices| {
+///         let notes = slices.remove("memos").ok_or("no memos")?;
+///         slices.insert("notes".into(), notes);
+///         Ok(())
+///     })
+/// }
+///
+/// let old = MemoryStorage::with(r#"{"format":1,"schema":1,"slices":{"memos":{"list":["Tea"]}}}"#);
+/// let notes: Notes = Persist::<Notes>::open(old, schema())?.keep("notes")?.unwrap();
+/// assert_eq!(notes.list, ["Tea"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[must_use]
 pub struct Schema {

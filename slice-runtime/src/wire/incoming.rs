@@ -114,10 +114,29 @@ pub(super) enum NextPayload {
 }
 
 /// The rest of an action whose type has been read. [`WireAction::read`] takes the payload, `meta`
-/// and `error` from it, and that trait has an example.
+/// and `error` from it.
 ///
 /// Ask for the payload first if you can, because asking for `meta` before it makes the payload wait
 /// in a buffer.
+///
+/// ```
+#[doc = include_str!("by_hand_example.txt")]
+/// impl WireAction for SetVolume {
+///     const NAMES: Names = Names::one("player");
+///
+///     fn read<'de, R: MapAccess<'de>>(
+///         action_type: &str,
+///         input: &mut Incoming<R>,
+///     ) -> Option<Result<Self, R::Error>> {
+///         (action_type == "player/setVolume").then(|| input.payload().map(SetVolume))
+///     }
+/// #   fn write<W: Serializer>(&self, out: Outgoing<W>) -> Result<W::Ok, W::Error> { out.payload(&self.0) }
+/// }
+///
+/// let json = serde_json::json!({"type": "player/setVolume", "payload": 7});
+/// assert_eq!(wire::deserialize::<SetVolume, _>(json)?, SetVolume(7));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Incoming<R> {
     map: R,
     /// A payload that came before it was asked for. The usual order streams it instead.

@@ -71,11 +71,28 @@ pub fn refuse_to_write<W: Serializer>(out: Outgoing<W>) -> Result<W::Ok, W::Erro
     )))
 }
 
-/// An action that is being written, and has its type so far. [`WireAction::write`] gets one, and
-/// that trait has an example.
+/// An action that is being written, and has its type so far. [`WireAction::write`] gets one.
 ///
 /// Add to its `meta` first. Then finish it with [`payload`](Self::payload) or
 /// [`without_payload`](Self::without_payload), or pass it on to an inner action's `write`.
+///
+/// ```
+#[doc = include_str!("by_hand_example.txt")]
+/// impl WireAction for SetVolume {
+///     const NAMES: Names = Names::one("player");
+///
+///     fn write<W: Serializer>(&self, mut out: Outgoing<W>) -> Result<W::Ok, W::Error> {
+///         *out.meta("source") = "remote".into();
+///         out.payload(&self.0)
+///     }
+/// #   fn read<'de, R: MapAccess<'de>>(_: &str, _: &mut Incoming<R>) -> Option<Result<Self, R::Error>> { None }
+/// }
+///
+/// let json = wire::serialize(&SetVolume(7), serde_json::value::Serializer)?;
+/// assert_eq!(json["payload"], 7);
+/// assert_eq!(json["meta"]["source"], "remote");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Outgoing<W> {
     serializer: W,
     action_type: ActionType,

@@ -9,13 +9,14 @@ use core::task::{Context, Poll, ready};
 /// Lets a thunk read the slice `T` and dispatch its actions, without naming the root.
 ///
 /// Take it as a parameter of the thunk, and [`run`](crate::store::StoreHandle::run) supplies it.
-/// `ThunkContext<Self>` is the instance that the thunk runs on. A thunk may take more, for other
-/// slices. On a `LocalStore`, take a [`LocalThunkContext`].
+/// `ThunkContext<Self>` is for the slice that the thunk runs on, and a thunk may take more, for
+/// other slices. On a `LocalStore`, take a [`LocalThunkContext`].
 ///
 /// ```
-/// # use slice_runtime::{effects::ThunkContext, slice};
-/// # struct Session { token: String }
+#[doc = include_str!("context_example.txt")]
+/// # struct Session { user: String }
 /// # #[slice] impl Session {}
+/// # #[slice_runtime::combine] struct App { session: Session, upload: Upload }
 /// struct Upload { percent: u8 }
 ///
 /// #[slice]
@@ -23,12 +24,16 @@ use core::task::{Context, Poll, ready};
 ///     fn progressed(&mut self, percent: u8) { self.percent = percent }
 ///
 ///     #[slice(thunk)]
-///     async fn send(this: ThunkContext<Self>, session: ThunkContext<Session>) -> Result<(), String> {
-///         let _token = session.read(|session| session.token.clone());
-///         this.dispatch(UploadAction::progressed(50));
-///         Ok(())
+///     async fn send(this: ThunkContext<Self>, session: ThunkContext<Session>) -> Result<String, String> {
+///         let url = session.read(|session| format!("/files/{}", session.user));
+///         this.dispatch(UploadAction::progressed(100));
+///         Ok(url)
 ///     }
 /// }
+///
+/// let store = Store::new(App { session: Session { user: "ada".into() }, upload: Upload { percent: 0 } });
+/// assert_eq!(block_on(store.run(UploadAction::send())).unwrap(), "/files/ada");
+/// assert_eq!(store.read(|app| app.upload.percent), 100);
 /// ```
 pub struct ThunkContext<T: Slice, M: Mode = Shared> {
     scope: WeakScopeHandle<T, M>,

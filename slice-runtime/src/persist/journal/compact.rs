@@ -24,6 +24,10 @@ use std::{path::Path, sync::Arc};
 /// let journal = journal.start(&store)?;
 /// store.dispatch(CounterAction::add(5));
 /// journal.close()?;
+///
+/// let mut after_restart = Counter::default();
+/// CompactJournal::replay(&path, &mut after_restart)?;
+/// assert_eq!(after_restart.0, 5);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug)]
