@@ -27,7 +27,9 @@ pub(super) struct Bell {
 impl Bell {
     pub(super) fn ring(&self) {
         let waker = lock(&self.waker).take();
-        waker.into_iter().for_each(Waker::wake);
+        if let Some(waker) = waker {
+            waker.wake();
+        }
     }
 }
 

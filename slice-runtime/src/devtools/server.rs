@@ -99,7 +99,8 @@ impl Courier {
                 if !mail.commands.back().is_some_and(is_disconnected) {
                     mail.commands.push_back(Ok(Command::Disconnected));
                 }
-                (mail.is_open, mail.awaits_answer) = (false, false);
+                mail.is_open = false;
+                mail.awaits_answer = false;
             });
             thread::sleep(RECONNECT);
         }

@@ -85,7 +85,8 @@ impl<S: Shown + RootState<M>, M: Mode> Session<S, M> {
                 self.lock = None;
                 self.reporter.repeat_omissions();
                 let mut history = lock(&history);
-                (history.paused, history.rewritten) = (false, true);
+                history.paused = false;
+                history.rewritten = true;
                 let is_previewing = history.cursor.is_some();
                 drop(history);
                 if is_previewing {
@@ -201,9 +202,12 @@ fn rewrite<S: Shown, M: Mode>(
         store.end_preview();
         let mut copy = lock(history).clone();
         let state = edit(&mut copy)?;
-        (copy.rewritten, copy.expects_travel) = (true, state.is_some());
+        copy.rewritten = true;
+        copy.expects_travel = state.is_some();
         *lock(history) = copy;
-        state.into_iter().for_each(|state| store.time_travel(state));
+        if let Some(state) = state {
+            store.time_travel(state);
+        }
         Ok(())
     })
 }

@@ -321,7 +321,9 @@ impl AbortHandle {
 impl Drop for RunNode {
     fn drop(&mut self) {
         let mut edges = lock(&self.tree.0);
-        let parent = edges.detach(self.id).filter(|_| !*self.is_awaited.get_mut());
+        let parent = edges.detach(self.id);
+        // A parent that has only awaited this run does not inherit its children.
+        let parent = if *self.is_awaited.get_mut() { None } else { parent };
         for (child, node) in edges.children_before(self.id, u64::MAX) {
             edges.detach(child);
             if let Some(parent) = parent {

@@ -49,7 +49,8 @@ impl Alarm {
     /// Call as a save begins, which answers all that has been asked so far.
     pub(super) fn reset(&self) {
         let mut request = lock(&self.request);
-        (request.within, request.is_for_a_change) = (None, false);
+        request.within = None;
+        request.is_for_a_change = false;
     }
 
     /// Gives each request once, to a listener that keeps its own deadline.
@@ -57,7 +58,10 @@ impl Alarm {
         let mut request = lock(&self.request);
         request.listener = Some(waker.clone());
         let is_new = core::mem::replace(&mut request.answers, 1) == 0;
-        request.within.filter(|_| is_new).map_or(Poll::Pending, Poll::Ready)
+        match request.within {
+            Some(within) if is_new => Poll::Ready(within),
+            _ => Poll::Pending,
+        }
     }
 
     /// Gives a request again and again until a save begins, to a listener that may drop its timer.

@@ -85,7 +85,10 @@ impl<S: Slice, M: Mode> SaveJob<S, M> {
     fn write_and_report(&self, occasion: Occasion) {
         let (error, may_pass): (Box<dyn Error + Send + Sync>, _) =
             match catch_unwind(AssertUnwindSafe(|| self.write(occasion))) {
-                Ok(Ok(())) => return *lock(&self.pause) = RETRY.0,
+                Ok(Ok(())) => {
+                    *lock(&self.pause) = RETRY.0;
+                    return;
+                }
                 Ok(Err(error @ (PersistError::Io { .. } | PersistError::StoreHeld))) => {
                     (error.into(), true)
                 }
@@ -322,7 +325,9 @@ impl<S: Slice, M: Mode> Autosave<S, M> {
 
 impl<S: Slice, M: Mode> Drop for Autosave<S, M> {
     fn drop(&mut self) {
-        self.on_drop.into_iter().for_each(|on_drop| on_drop(self));
+        if let Some(on_drop) = self.on_drop {
+            on_drop(self);
+        }
     }
 }
 

@@ -98,7 +98,8 @@ impl<S: Slice> Compactor<S> {
         let (line, flaw) = match line {
             Ok(line) => line,
             Err(cause) => {
-                (self.due_at, self.may_have_unknown_runs) = (2 * file.len(), false);
+                self.due_at = 2 * file.len();
+                self.may_have_unknown_runs = false;
                 if may_go_on && let Some(present) = snapshot.fingerprint {
                     let replayed = (self.replayed)(&mut file.with_unwritten()?);
                     self.is_needed = replayed != Some(present);
@@ -117,7 +118,8 @@ impl<S: Slice> Compactor<S> {
             let cause = format!("a checkpoint: {flaw}");
             notices.push(PersistError::Inexact { file: file.name.clone(), cause });
         }
-        (self.is_needed, self.due_at) = (false, file.len() + MIN_TAIL.max(file.len() / 2));
+        self.is_needed = false;
+        self.due_at = file.len() + MIN_TAIL.max(file.len() / 2);
         Ok(())
     }
 
@@ -136,7 +138,7 @@ impl<S: Slice> Compactor<S> {
         } else {
             self.may_have_unknown_runs = false;
         }
-        let fields = state.json.strip_prefix('{').filter(|_| is_combined);
+        let fields = if is_combined { state.json.strip_prefix('{') } else { None };
         let meta = CheckpointMeta {
             open: runs.lines().into_iter().map(String::from).collect(),
             slice: fields.is_none().then(|| S::Action::SLICE.into()),

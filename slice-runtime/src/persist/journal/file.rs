@@ -92,7 +92,8 @@ impl JournalFile {
 
     /// Has the next line go where a replay has ended.
     pub(super) fn continue_at(&mut self, end: End) -> Result<(), PersistError> {
-        (self.length, self.has_format) = (end.offset, end.has_format);
+        self.length = end.offset;
+        self.has_format = end.has_format;
         self.lacks_newline = end.lacks_newline;
         self.hash = hash_of(&self.file, self.length).map_err(PersistError::io(&self.name))?;
         Ok(())
@@ -172,7 +173,8 @@ impl JournalFile {
     }
 
     fn switch_to(&mut self, file: File) -> io::Result<()> {
-        (self.stamp, self.file) = (FileMetadata::of(&file.metadata()?), file);
+        self.stamp = FileMetadata::of(&file.metadata()?);
+        self.file = file;
         // This lock is on the old file, which would stay on the disk for as long as it is open.
         self._locks[1] = None;
         Ok(())
@@ -253,7 +255,9 @@ impl JournalFile {
         restart().map_err(PersistError::io(&self.name))?;
         self.hash = DefaultHasher::new();
         self.hash.write(text.as_bytes());
-        (self.length, self.lacks_newline, self.has_format) = (text.len() as u64, false, true);
+        self.length = text.len() as u64;
+        self.lacks_newline = false;
+        self.has_format = true;
         self.forget_unwritten();
         Ok(())
     }

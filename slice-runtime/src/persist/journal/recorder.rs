@@ -214,7 +214,8 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
                 let cause = "has overwritten the journal".into();
                 return Err(PersistError::Conflict { file: self.file.name.clone(), cause });
             };
-            (compactor.is_needed, compactor.may_go_on) = (true, false);
+            compactor.is_needed = true;
+            compactor.may_go_on = false;
         }
         self.audit(notices)?;
         self.compact(store, notices)?;
@@ -231,7 +232,8 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Writer<S> for Recor
     ) -> Result<(), PersistError> {
         self.record(store.read(|_| inbox::take(&self.inbox, &self.alarm)), notices);
         if let (Some(compactor), Occasion::RemoveBackups) = (&mut self.compactor, occasion) {
-            (compactor.is_needed, compactor.may_go_on) = (true, false);
+            compactor.is_needed = true;
+            compactor.may_go_on = false;
         }
         let written = self.write(store, occasion, notices);
         if self.file.backlog() > MAX_BACKLOG {

@@ -115,7 +115,9 @@ impl Sharing {
                 notices.push(PersistError::partly_loaded(&file, &kept.name, &loss));
             }
         }
-        (*document, self.file, self.is_outdated) = (latest, bytes, false);
+        *document = latest;
+        self.file = bytes;
+        self.is_outdated = false;
         Ok(())
     }
 
@@ -214,6 +216,7 @@ impl Sharing {
                 record.agree(ours.fingerprint);
             }
         }
-        (self.file, self.is_outdated) = (Some(file.into()), false);
+        self.file = Some(file.into());
+        self.is_outdated = false;
     }
 }

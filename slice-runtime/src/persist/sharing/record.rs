@@ -50,7 +50,9 @@ impl SliceRecord {
     }
 
     pub(super) fn agree(&mut self, own: Fingerprint) {
-        (self.seen, self.own, self.has_told_of_removal) = (self.stored.clone(), Some(own), false);
+        self.seen = self.stored.clone();
+        self.own = Some(own);
+        self.has_told_of_removal = false;
     }
 
     /// Decides what to do about this slice, and notes in `refusal` whether it can be saved. Texts
