@@ -10,7 +10,8 @@ pub(crate) mod own_cases;
 #[cfg(feature = "persist")]
 pub(crate) mod rewinds;
 
-// Thunks run on the store's engine, so that each compiles little, and on a route to their instance.
+// Thunks use the store's engine directly, so that each one adds little code to compile. They reach
+// their instance by a route.
 pub(crate) use crate::store::cascade::ENDLESS_LOOP;
 pub(crate) use crate::store::route::{HoldsPlace, Link, Route};
 pub(crate) use crate::store::{
@@ -24,10 +25,11 @@ pub(crate) use crate::tree::rows::{FindLog, PlaceKind, Row, RowLog, Version};
 // A wrapper leads to the undo groups that a run has left open in its instances.
 pub(crate) use crate::tree::groups::group_endings;
 
-// The bundled wrappers pass on the slices that a reducer reads, and undo cannot replay such a one.
+// The bundled wrappers pass on the slices that a reducer reads, and undo has to know whether an
+// action's reducer reads any, since it cannot replay such an action.
 pub(crate) use crate::tree::{descent::reads, lend::Lender};
 
-// What a query cache fetches after an undo is no step.
+// Undo records no step for what a query cache fetches after an undo.
 #[cfg(feature = "undo")]
 pub(crate) use crate::tree::upkeep::is_upkeep;
 

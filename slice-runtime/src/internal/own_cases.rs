@@ -9,10 +9,13 @@ use alloc::format;
 pub(crate) struct OwnCases(pub(crate) &'static [&'static str]);
 
 impl OwnCases {
+    /// The type string of the wrapper's own action `case`, such as `doc/@undo`.
     pub(crate) fn own<A: Action>(&self, case: &str) -> ActionType {
         format!("{}/@{case}", A::SLICE).into()
     }
 
+    /// The type string of an inner action that the wrapper passes on. It gets `/inner` if it could
+    /// be taken for one of the wrapper's own.
     pub(crate) fn passed<A: Action>(&self, inner: &A) -> ActionType {
         let inner = inner.action_type();
         if self.split(A::SLICE, inner.as_str()).is_some() {

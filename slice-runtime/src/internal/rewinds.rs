@@ -10,6 +10,7 @@ std::thread_local!(static LAST: Cell<u64> = const { Cell::new(0) });
 
 static COUNT: AtomicU64 = AtomicU64::new(0);
 
+/// Records that this thread has just restored a state from an undo history.
 #[cfg(feature = "undo")]
 pub(crate) fn note() {
     LAST.set(COUNT.fetch_add(1, SeqCst) + 1);
@@ -20,6 +21,7 @@ pub(crate) fn last() -> u64 {
     LAST.get()
 }
 
+/// How many rewinds all threads have made so far.
 pub(crate) fn count() -> u64 {
     COUNT.load(SeqCst)
 }

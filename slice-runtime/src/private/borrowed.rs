@@ -10,7 +10,7 @@ pub fn map_option<T, U>(
     option.into_iter().next().map(convert)
 }
 
-/// The same for a slice or a `Vec`.
+/// Converts each item of a slice or a `Vec`, for code that cannot count on the prelude.
 pub fn map_list<T, U>(list: impl IntoIterator<Item = T>, convert: impl FnMut(T) -> U) -> Vec<U> {
     list.into_iter().map(convert).collect()
 }

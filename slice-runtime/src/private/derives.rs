@@ -40,11 +40,14 @@ pub fn same_variant<A>(left: &A, right: &A) -> bool {
 pub fn debug_variant(f: &mut Formatter<'_>, names: &str, values: &[&dyn Debug]) -> fmt::Result {
     let Some((name, keys)) = names.split_once(' ') else {
         let mut variant = f.debug_tuple(names);
-        return values.iter().fold(&mut variant, |variant, value| variant.field(value)).finish();
+        for value in values {
+            variant.field(value);
+        }
+        return variant.finish();
     };
     let mut variant = f.debug_struct(name);
-    keys.split(' ')
-        .zip(values)
-        .fold(&mut variant, |variant, (key, value)| variant.field(key, value))
-        .finish()
+    for (key, value) in keys.split(' ').zip(values) {
+        variant.field(key, value);
+    }
+    variant.finish()
 }

@@ -3,8 +3,9 @@
 use alloc::string::String;
 use serde::Serialize;
 
-/// `(&&JsonOf(state)).json()` is `Some` if the state has serde: a method that takes the receiver as
-/// it is comes before one that dereferences it.
+/// Gets JSON with no bound on `T`: `(&&JsonOf(state)).json()` is `Some` if the state has serde.
+/// Method lookup tries the impl for `&JsonOf` first, and falls back to the one for `JsonOf` if its
+/// bound does not hold.
 pub struct JsonOf<'a, T>(pub &'a T);
 
 /// See [`JsonOf`].

@@ -49,7 +49,8 @@ impl<S: Slice, E: Reason, Policy: Backup<S>> Outcome<S, Policy, E> for Result<()
     }
 }
 
-/// Settles on drop, so that a panic is covered too.
+/// When dropped, restores the backup if there still is one, or else marks the slice as touched
+/// unless it was rejected. Doing so on drop covers a reducer that panics too.
 struct Attempt<'a, 't, S: Slice> {
     slice: &'a mut S,
     backup: Option<S>,

@@ -3,8 +3,9 @@
 use crate::rejection::source_of_known;
 use core::{any::Any, error::Error};
 
-/// `(&&&Caused(error)).source_of()` uses the best trait that the error has: a method that takes the
-/// receiver as it is comes before those that dereference it.
+/// Finds an error's source with no bound on `E`, as `(&&&Caused(error)).source_of()`. Method lookup
+/// tries the impl with the most references first, and drops one reference each time that an impl's
+/// bounds do not hold.
 pub struct Caused<'a, E>(pub &'a E);
 
 /// See [`Caused`].

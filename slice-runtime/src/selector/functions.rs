@@ -6,7 +6,8 @@ use crate::{Contains, Slice};
 use alloc::borrow::ToOwned;
 use core::{borrow::Borrow, marker::PhantomData};
 
-/// Lets a closure return a borrow of its argument, which Rust does not infer by itself.
+/// Lets a closure return a borrow of its argument, which Rust does not infer by itself. The
+/// selector yields an owned copy, and a watcher makes that copy only when the value has changed.
 ///
 /// ```
 /// # use slice_runtime::{Store, selector::by_ref, slice};
@@ -14,7 +15,7 @@ use core::{borrow::Borrow, marker::PhantomData};
 /// # #[slice] impl User {}
 /// # let store = Store::new(User { name: "root".into() });
 /// let name: String = store.select(by_ref(|user: &User| user.name.as_str()));
-/// # assert_eq!(name, "root");
+/// assert_eq!(name, "root");
 /// ```
 pub fn by_ref<T, U: ?Sized, F: Fn(&T) -> &U>(selector: F) -> F {
     selector

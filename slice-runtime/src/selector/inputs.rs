@@ -77,6 +77,7 @@ impl Inputs {
     /// ```
     #[must_use]
     pub fn union(self, other: Self) -> Self {
+        // Merges the two sorted lists of ranges, and joins the ranges that meet or overlap.
         let mut union = Self::default();
         let mut sides = [self.ranges().peekable(), other.ranges().peekable()];
         loop {

@@ -10,7 +10,7 @@
 //! | [`Field::select`](crate::Field::select), for one instance of a slice | the selector's value |
 //! | [`map`] of a selector | what a function makes of its value |
 //! | an `Option` of a selector | an `Option` of its value |
-//! | any of these behind `&`, `Rc` or `Arc` | the same |
+//! | any of these behind `&`, `Rc` or `Arc` | that selector's value |
 
 mod adapters;
 mod functions;

@@ -8,8 +8,8 @@ use core::marker::PhantomData;
 
 pub struct Pointer<Kind>(PhantomData<Kind>);
 
-/// A selector that is not a function. A reference to a function is a function already, and a second
-/// impl for it would leave the compiler unable to choose.
+/// A selector that is not a function, and so may be used behind `&`. A reference to a function is a
+/// function already, and a second impl for it would leave the compiler unable to choose.
 pub trait Lendable {}
 
 impl<F: Lendable + ?Sized> Lendable for &F {}

@@ -11,7 +11,8 @@ const OUTLIVES_ABORTS: bool = cfg!(all(
     not(target_feature = "atomics")
 ));
 
-/// Nothing catches such a panic, so the thread counts as panicking ever after.
+/// Whether an earlier panic has aborted. Nothing catches such a panic, so the thread counts as
+/// panicking ever after.
 #[inline(always)]
 fn has_aborted() -> bool {
     #[cfg(feature = "std")]
@@ -27,8 +28,9 @@ pub(super) fn refuse_after_abort() {
     );
 }
 
-/// Counts in `unfinished` until the result is dropped. What begins after an abort is not counted,
-/// so any count that is left by then was cut short.
+/// Adds one to `unfinished` until the result is dropped, and panics if an abort has cut earlier
+/// work short. Work that begins after an abort is not counted, so a count that remains then can
+/// only be of work that never ended.
 #[inline(always)]
 pub(super) fn begin_work(unfinished: &impl Word) -> impl Sized {
     if OUTLIVES_ABORTS && unfinished.get() != 0 {

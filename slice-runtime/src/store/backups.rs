@@ -13,16 +13,18 @@ use core::{any::Any, marker::PhantomData, mem};
 /// Works on the [`Backups`] of a store, for a transaction that does not know the state's type. What
 /// a method returns in a box is to be dropped with no lock held.
 pub(super) trait Backing: Sync {
-    /// Begins a transaction. Gives the number of copies, and where the enclosing one's copies start.
+    /// Begins a transaction. Returns how many copies there are so far, and the index at which those
+    /// of the enclosing transaction start.
     fn begin(&self, root: &mut dyn AnyRoot) -> (usize, usize);
 
     fn count(&self, root: &mut dyn AnyRoot) -> usize;
 
-    /// Takes the state from how it was when there were `from` copies to when there were `to`. Each
-    /// copy between them is traded for its part of the state, so the way back is still open.
+    /// Moves the state from how it was when there were `from` copies to how it was when there were
+    /// `to`. Each copy in between is swapped with its part of the state, so nothing is lost, and a
+    /// second call can move the state back.
     fn travel(&self, root: &mut dyn AnyRoot, from: usize, to: usize);
 
-    /// Ends a nested transaction, whose enclosing one starts at `enclosing`.
+    /// Ends a nested transaction. The copies of the enclosing one start at the index `enclosing`.
     fn end_nested(&self, root: &mut dyn AnyRoot, enclosing: usize, keep: Keep) -> Box<dyn Any>;
 
     fn end_outermost(&self, root: &mut dyn AnyRoot) -> Box<dyn Any>;
@@ -48,7 +50,8 @@ impl<S: Slice, M: Mode> BackingOf<S, M> {
         const { &Self(PhantomData) }
     }
 
-    /// The same without the bound. It is `None` unless the macros have found `S` to be `Clone`.
+    /// The backing, for a caller that has no `S: Clone` bound. It is `None` unless the macros have
+    /// found `S` to be `Clone`.
     pub(super) fn find() -> Option<&'static dyn Backing> {
         S::__if_clone(Self(PhantomData))
     }
@@ -113,7 +116,7 @@ impl<S: Slice + Clone, M: Mode> Backing for BackingOf<S, M> {
 
 pub(super) struct Backups<S: Slice, M: Mode> {
     copies: Vec<SliceCopy<S, M>>,
-    /// Where those of the innermost transaction start.
+    /// The index at which the copies of the innermost transaction start.
     innermost: usize,
     /// Does [`AnyRoot::back_up`](super::root::AnyRoot::back_up). It is a pointer, so that only a
     /// program with a transaction compiles it.
@@ -167,12 +170,13 @@ impl<S: Slice, M: Mode> Backups<S, M> {
 struct Copying<'a, S, M: Mode> {
     layers: &'a Layers<'a>,
     copies: &'a mut Vec<SliceCopy<S, M>>,
-    /// The copies from here on need not be made again.
+    /// A slice that has a copy at this index or later need not be copied again.
     start: usize,
 }
 
 impl<S, M: Mode> Copying<'_, S, M> {
-    /// Copies the fields of `outer` that may change. False if more than those may.
+    /// Copies the fields of `outer` that the action may change. Returns false if it may change more
+    /// than those, in which case the caller has to copy all of `outer`.
     fn by_fields<Outer: Slice>(
         &mut self,
         outer: &Outer,
@@ -191,6 +195,7 @@ struct CopyingFields<'a, 'b, S, M: Mode, Outer: Slice> {
     slot: usize,
     /// The action, until a field turns out to be its target.
     action: Option<&'a Outer::Action>,
+    /// Whether the copies of single fields hold all that the action may change in `outer`.
     is_covered: bool,
 }
 

@@ -90,7 +90,8 @@ impl<M: Mode> Engine<'_, M> {
 
 type Exclusive<'a, M> = <Lock<M> as StateLock<Core<M>>>::Exclusive<'a>;
 
-/// Holds back the notification of what this thread dispatches. Nothing may unwind past it.
+/// Holds back the notification of what this thread dispatches. Only [`Batch::end`] ends it, and
+/// dropping it does not, so its owner has to catch every panic until then.
 #[must_use]
 pub(super) struct Batch<'a, M: Mode> {
     engine: &'a Engine<'a, M>,

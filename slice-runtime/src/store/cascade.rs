@@ -19,7 +19,7 @@ pub(super) const WIDTH_LIMIT: u64 = 1_000_000;
 const STACK_LIMIT: usize =
     if cfg!(any(windows, target_family = "wasm")) { 640 << 10 } else { 1280 << 10 };
 
-/// A few levels are no loop, whatever the addresses on the stack say.
+/// Nesting up to this depth is never taken for a loop, however much stack it seems to use.
 const SHALLOW: usize = 32;
 
 pub(crate) const ENDLESS_LOOP: &str = "callbacks kept dispatching, for more than 1000 rounds or \
@@ -55,7 +55,8 @@ crate::sync::checked::per_thread! {
     static PROGRESS: Progress = Progress::new();
 }
 
-/// A store's way to the cascade of the current thread. Without `std`, each store has its own.
+/// Gives a store the [`Progress`] of the current thread's cascade, which may span several stores.
+/// Without `std` there are no thread-locals, so each store has its own.
 pub(super) struct Cascade(#[cfg(not(feature = "std"))] Progress);
 
 impl Cascade {
@@ -117,7 +118,8 @@ impl Cascade {
         panic!("{ENDLESS_LOOP}")
     }
 
-    /// Call before callbacks that may dispatch.
+    /// Opens a level, and breaks the cascade if it has used too much stack. Call it before
+    /// callbacks that may dispatch.
     pub(super) fn enter(&self) -> Level<'_> {
         let marker = 0_u8;
         let here = core::ptr::from_ref(core::hint::black_box(&marker)).addr();
@@ -156,10 +158,12 @@ impl Drop for Level<'_> {
 pub(super) struct Rounds<'a> {
     level: Level<'a>,
     number: usize,
-    /// How much may still be begun after [`ROUND_LIMIT`] rounds.
+    /// How many more dispatches and pieces of deferred work may begin after [`ROUND_LIMIT`] rounds.
     allowance: u64,
     ceiling: u64,
+    /// The most dispatches that one round has made.
     widest: u64,
+    /// How many rounds were wider than all before them.
     growths: u32,
 }
 
@@ -171,11 +175,14 @@ impl<'a> Rounds<'a> {
 
     /// Forgets the rounds so far, since another thread has caused the next one.
     pub(super) fn restart(&mut self) {
-        (self.number, self.ceiling) = (0, self.level.outer_ceiling);
-        (self.widest, self.growths) = (1, 0);
+        self.number = 0;
+        self.ceiling = self.level.outer_ceiling;
+        self.widest = 1;
+        self.growths = 0;
     }
 
-    /// Call before each round. `width` is how much the last one began.
+    /// Sets the limit for the next round. Call it before each one, with the number of dispatches or
+    /// pieces of work that the previous round began as `width`.
     pub(super) fn next(&mut self, width: u64) {
         let count = self.level.cascade.count();
         self.number += 1;
@@ -183,7 +190,8 @@ impl<'a> Rounds<'a> {
             self.ceiling = self.ceiling.min(count + self.allowance);
         }
         if width > self.widest {
-            (self.widest, self.growths) = (width, self.growths + 1);
+            self.widest = width;
+            self.growths += 1;
         }
         // A big job fans out once or twice, and a loop with branches does so in every round.
         let limit = if self.growths < 2 { u64::MAX } else { count + WIDTH_LIMIT.max(self.widest) };

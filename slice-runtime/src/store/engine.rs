@@ -19,7 +19,8 @@ use crate::tree::context::Touched;
 use alloc::vec::Vec;
 use core::any::{Any, TypeId};
 
-/// One slice of one store, borrowed from a scope. A store lends the one for its root.
+/// A borrowed store, with the route to one of its slices. A scope lends the engine for its own
+/// slice, and a store lends the one for its root.
 pub struct Engine<'a, M: Mode> {
     pub(super) parts: &'a Parts<M>,
     pub(super) lock: &'a Lock<M>,
@@ -36,7 +37,8 @@ impl<M: Mode> Clone for Engine<'_, M> {
 
 impl<M: Mode> Copy for Engine<'_, M> {}
 
-/// What a store has outside the state's lock. That lock comes before any lock in here.
+/// What a store keeps outside the state's lock. To avoid deadlock, a thread that needs that lock
+/// and one of these takes the state's lock first.
 pub(super) struct Parts<M: Mode> {
     pub(super) slots: Slots<M>,
     pub(super) notifier: M::Ptr<Notifier<M>>,
@@ -45,7 +47,8 @@ pub(super) struct Parts<M: Mode> {
     pub(super) has_middleware: M::Word,
     pub(super) has_deferred: M::Word,
     pub(super) attachments: M::Mutex<Vec<(TypeId, M::Any)>>,
-    /// See `aborts.rs`.
+    /// How many dispatches and batches are under way. It reveals one that a panic in a browser has
+    /// cut short; see `aborts.rs`.
     pub(super) unfinished: M::Word,
     pub(super) cascade: Cascade,
 }
@@ -80,7 +83,8 @@ pub(super) struct Records<M: Mode> {
     pub(super) is_in_transaction: bool,
     /// While a preview is showing, the function that brings the real state back.
     pub(super) leave_preview: Option<LeavePreview<M>>,
-    /// Changes were posted in the middle of this write, and its end has to deliver them.
+    /// Whether changes were put in the notifier's inbox in the middle of this write, so that its
+    /// end has to deliver them.
     pub(super) has_posted: bool,
 }
 
@@ -129,7 +133,8 @@ pub(crate) struct Reading<'a, M: Mode> {
     on_panic: DisownDeferred<'a, M>,
 }
 
-/// A thread that panics in a read may never come back for the work that it has deferred.
+/// Hands this thread's deferred work to the other threads when dropped, which happens only if a
+/// read panics. The thread may then never come back to run that work.
 struct DisownDeferred<'a, M: Mode>(Engine<'a, M>);
 
 impl<M: Mode> Drop for DisownDeferred<'_, M> {

@@ -7,7 +7,7 @@ use crate::tree::groups::Sender;
 use alloc::vec::Vec;
 use core::mem;
 
-/// Call these with the other threads kept out.
+/// The caller has to keep the other threads out, since the store notes only one sender at a time.
 impl<M: Mode> Engine<'_, M> {
     /// Runs `dispatch` on behalf of `run`, and then calls `on_group` if that has begun a group.
     pub(crate) fn send_as(&self, run: u64, dispatch: &mut dyn FnMut(), on_group: &dyn Fn()) {
@@ -21,6 +21,7 @@ impl<M: Mode> Engine<'_, M> {
         dispatch();
     }
 
+    /// Dispatches the actions that end the undo groups which `run` has left open.
     pub(crate) fn end_groups(&self, run: u64) {
         let mut endings = Vec::new();
         self.lock.read().root.group_endings(run, &mut |parcel| endings.push(parcel));

@@ -210,7 +210,7 @@ impl<S: Slice, M: Mode> fmt::Debug for StoreHandle<S, M> {
     }
 }
 
-// Promise: a panic leaves the store usable.
+// A panic leaves the store usable, so a handle may be used again after `catch_unwind`.
 impl<S: Slice, M: Mode> core::panic::UnwindSafe for StoreHandle<S, M> {}
 impl<S: Slice, M: Mode> core::panic::RefUnwindSafe for StoreHandle<S, M> {}
 

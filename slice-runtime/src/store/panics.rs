@@ -33,7 +33,8 @@ impl Panics {
         }
     }
 
-    /// The same, and otherwise gives back the result of a [`catch`](Self::catch).
+    /// Lets the first panic go on if there was one, and otherwise unwraps `caught`, which is the
+    /// result of a [`catch`](Self::catch).
     #[inline]
     pub(crate) fn resume_or<R>(self, caught: Option<R>) -> R {
         self.resume();

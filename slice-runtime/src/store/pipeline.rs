@@ -147,7 +147,8 @@ impl<M: Mode> Engine<'_, M> {
         }
     }
 
-    /// The start of the tracked route. It counts the dispatch as part of this thread's cascade.
+    /// Counts the dispatch as part of this thread's cascade, and returns whether it can skip
+    /// `start_middleware`: there is no middleware, and no endless loop has to be stopped.
     #[inline]
     fn goes_straight_to_commit(&self) -> bool {
         self.parts.cascade.admits() && self.parts.has_middleware.get() == 0

@@ -31,15 +31,16 @@ pub trait AnyRoot: Any {
     #[cfg(feature = "effects")]
     fn group_endings(&self, run: u64, found: &mut dyn FnMut(alloc::boxed::Box<dyn Any>));
 
-    /// Has the open transaction copy what the action may change, or else the whole state. With
-    /// `again`, it does so even where it has an earlier copy. Gives the number of its copies.
+    /// Has the open transaction copy what the action in `parcel` may change, or the whole state if
+    /// there is no action. With `again`, it also copies what it has an earlier copy of. Returns how
+    /// many copies the transaction has then.
     fn back_up(&mut self, parcel: Option<&dyn Any>, again: bool) -> usize;
 }
 
 /// Carries an action through the engine. It stays on the stack of whoever dispatches.
 pub(crate) struct Parcel<A> {
     action: Option<A>,
-    /// For the commit observers, since the reducer consumes the action.
+    /// A clone of the action for the commit observers, since the reducer consumes the original.
     pub(super) copy: Option<A>,
 }
 

@@ -161,7 +161,7 @@ impl<M: Mode> Route<M> {
         self.0.is_none()
     }
 
-    /// The outermost comes first.
+    /// The places on the route, the outermost first.
     #[inline]
     pub(crate) fn links(&self) -> &[Link<M>] {
         self.0.as_ref().map_or(&[], |links| links)
@@ -174,7 +174,7 @@ impl<M: Mode> Route<M> {
         Self(Some(M::ptr(links)))
     }
 
-    /// This route, which leads to an `S`, and on to the slice `T` in that.
+    /// Extends this route, which leads to an `S`, to the slice `T` inside that.
     pub(crate) fn to_type<S, T: Slice, Path: 'static>(&self) -> Self
     where
         S: Contains<T, Path> + Accepts<T::Action, Path>,
@@ -185,7 +185,7 @@ impl<M: Mode> Route<M> {
         self.then(Link::admitted(ByType::<S, T, Path>::NEW))
     }
 
-    /// This route, and on to a place in the slice that it leads to.
+    /// Extends this route to a place inside the slice that it leads to.
     pub(crate) fn to_place<At: UniquePlace, P: HoldsPlace<At> + MaybeSync<M>>(
         &self,
         holder: P,
@@ -194,7 +194,7 @@ impl<M: Mode> Route<M> {
         self.then(Link::new::<At, P>(holder.__into_shared_any(), offset))
     }
 
-    /// The slice in the state that `root` shows, unless it is absent.
+    /// Follows the route from `root` to its slice. Returns `None` if that is absent.
     #[inline]
     pub(crate) fn descend<'a>(&self, root: AnyView<'a>) -> Option<AnyView<'a>> {
         let mut view = root;

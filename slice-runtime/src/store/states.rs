@@ -11,7 +11,7 @@ pub(super) struct States<S: Slice, M: Mode> {
     pub(super) shown: S,
     /// The real state, while the one shown is a preview.
     pub(super) present: Option<S>,
-    /// Those of the open transaction.
+    /// The copies that the open transaction can go back to.
     pub(super) backups: Option<Backups<S, M>>,
 }
 

@@ -26,7 +26,8 @@ pub struct SubscriptionHandle<M: Mode>(Option<Registered<M>>);
 
 enum Registered<M: Mode> {
     Watcher(M::Weak<Notifier<M>>, WatcherId),
-    /// With what removes the hook, unless that is left to whoever finds its ticket cancelled.
+    /// Middleware, an observer or a follower. The callback removes it from the store. A follower
+    /// has none, since the dispatch that finds its ticket cancelled removes it.
     Hook(Ticket<M>, Option<SharedFn<M, Remove>>),
 }
 

@@ -26,11 +26,12 @@ use core::panic::AssertUnwindSafe;
 /// assert_eq!(store.select(Cart::count), 0);
 /// ```
 pub struct Transaction<'a, S: Slice, M: Mode> {
-    /// It is as safe to unwind through as the store is.
+    /// A panic leaves the store usable, so the engine is as safe to unwind through as the store is.
     engine: AssertUnwindSafe<Engine<'a, M>>,
-    /// It gives false once the run of a thunk that has begun the transaction is aborted.
+    /// If a thunk has begun the transaction, this returns false once that thunk is aborted.
     may_dispatch: AssertUnwindSafe<&'a dyn Fn() -> bool>,
-    /// Another thread would wait for the very transaction that it is part of.
+    /// Keeps the transaction on its thread. Another thread that used it would wait for it to end,
+    /// and so deadlock.
     this_thread_only: PhantomData<*const fn(S) -> S>,
 }
 
@@ -144,12 +145,16 @@ pub(crate) fn run_was_aborted() -> Rejection {
 
 /// Where a transaction, outermost or nested, goes back to.
 struct Savepoint {
+    /// How many copies of slices there were when it began.
     backups: usize,
-    /// Where the backups of the enclosing one start.
+    /// The index at which the copies of the enclosing transaction start.
     enclosing: usize,
+    /// How many commits were being held back from the observers.
     commits: usize,
     is_outermost: bool,
+    /// How many callbacks of `after_transaction` were waiting.
     waiting: usize,
+    /// The notifier's time then, which shows whether a watcher was added since.
     notifier_time: u64,
 }
 
@@ -246,7 +251,7 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
 }
 
 impl<M: Mode> Engine<'_, M> {
-    /// The slice at the end of the route is an `S`.
+    /// Runs a transaction on the slice at the end of the route, which has to be an `S`.
     fn transaction<S: Slice, R>(
         self,
         backing: &dyn Backing,
@@ -266,7 +271,8 @@ impl<M: Mode> Engine<'_, M> {
         result.expect("only a panic leaves no result")
     }
 
-    /// `body` says whether what it has dispatched is to be kept.
+    /// The part of a transaction that is not generic. `body` returns whether its actions are to be
+    /// kept.
     fn run_transaction(&self, backing: &dyn Backing, body: &mut dyn FnMut() -> bool) {
         self.in_batch(true, &mut || {
             let mut panics = Panics::default();
@@ -303,7 +309,8 @@ impl<M: Mode> Engine<'_, M> {
         }
     }
 
-    // In these two, what is discarded is dropped last, with no lock held.
+    // `keep` and `roll_back` bind what they discard to a name, so that it is dropped only after
+    // `finish` has let go of the lock. Its destructors may use the store.
 
     fn keep(&self, backing: &dyn Backing, savepoint: &Savepoint, panics: &mut Panics) {
         let mut guard = self.lock.write();
@@ -326,7 +333,8 @@ impl<M: Mode> Engine<'_, M> {
         observers.tell_held(&mut held, root, &mut reach, panics);
         reach(root, end);
         let _discarded = backing.end_outermost(root);
-        (observers.holds_states, records.is_in_transaction) = (false, false);
+        observers.holds_states = false;
+        records.is_in_transaction = false;
         self.finish(guard, panics);
     }
 
@@ -343,7 +351,8 @@ impl<M: Mode> Engine<'_, M> {
         }
 
         let _discarded = backing.end_outermost(root);
-        (records.observers.holds_states, records.is_in_transaction) = (false, false);
+        records.observers.holds_states = false;
+        records.is_in_transaction = false;
         // Only a watcher that was added meanwhile has seen what is now undone.
         if self.parts.notifier.time() != savepoint.notifier_time {
             self.post_changes(records);

@@ -217,7 +217,8 @@ where
 }
 
 impl<M: Mode> Engine<'_, M> {
-    /// The slice is an `S`. `logic` is given the store's handle.
+    /// Subscribes to `inputs` of the slice at the end of the route, which has to be an `S`. `logic`
+    /// is given the store's handle.
     pub(super) fn subscribe<S: Slice, T: MaybeSend<M>>(
         &self,
         inputs: Inputs,
@@ -236,7 +237,8 @@ impl<M: Mode> Engine<'_, M> {
 }
 
 impl<M: Mode> Reading<'_, M> {
-    /// Watches the slice, which is an `S`, from the value `first`. That is `None` if it is absent.
+    /// Watches the slice at the end of the route, which has to be an `S`. `first` is the selector's
+    /// current value, or `None` if the slice is absent.
     pub(super) fn watch_from<S: Slice, F, Kind, T: MaybeSend<M>>(
         self,
         first: Option<F::Output>,
@@ -272,7 +274,8 @@ pub(super) fn call<V>(callback: &mut impl FnMut(&V), value: &V) {
     callback(value);
 }
 
-/// What a watcher that holds a value does when it is asked.
+/// Handles one request to a watcher whose last value is `last`. The result matters only for
+/// `Check`, where it says whether the value has changed.
 #[inline]
 fn answer<S: 'static, F: Selector<S, Kind>, Kind>(
     request: Request<'_>,

@@ -29,9 +29,11 @@ impl fmt::Display for Absent {
 
 impl Error for Absent {}
 
-/// Rejects an action of the slice `S`, which is there only in the variant `wanted`. The end of a run
-/// that was aborted is no error, since it is what follows when a slice goes. An action `is_alone` if
-/// it passes no wrapper and has no reaction.
+/// Rejects an action of the slice `S`, which is there only in the variant `wanted`.
+///
+/// The action that ends an aborted run is no error, since removing a slice aborts its runs.
+/// `is_alone` says that the action passes no wrapper and has no reaction, so that nothing else has
+/// to hear of it.
 #[cold]
 #[inline(never)]
 pub fn absent<S: Slice>(

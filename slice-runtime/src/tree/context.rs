@@ -49,10 +49,13 @@ impl<'a> Context<'a> {
         Context { lender, ..self.at(0) }
     }
 
-    /// Has the store's error handler told of a reaction that could not run.
+    /// Notes a reaction that could not run for lack of a slice to read, so that the store can tell
+    /// its error handler.
     #[cold]
     pub fn skip(&mut self, unread: Unread) {
-        if let Some(touched) = self.touched.as_mut().filter(|it| !it.skipped.contains(&unread)) {
+        if let Some(touched) = &mut self.touched
+            && !touched.skipped.contains(&unread)
+        {
             touched.skipped.push(unread);
         }
     }
@@ -84,7 +87,8 @@ impl<'a> Context<'a> {
     }
 }
 
-/// The part of a context that a case reducer needs. It holds no action, so it is `Send` and `Sync`.
+/// The part of a context that marks slots as touched, which is all that a wrapper's `Forward`
+/// needs. It holds no action, so it is `Send` and `Sync`.
 pub(crate) struct Marker<'a> {
     touched: Option<&'a mut Touched>,
     slot: usize,

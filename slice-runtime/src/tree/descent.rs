@@ -8,7 +8,8 @@ use super::{matcher::RootPatterns, visit::Combined};
 use crate::{Action, AnyThunk, Slice};
 use core::{any::TypeId, marker::PhantomData};
 
-/// Is told where an action of the type `A` goes from the slice that has it.
+/// A question about an action of the type `A`. The slice that has the action calls the one method
+/// that says where the action goes next.
 pub trait Descent<A> {
     /// The answer to its question.
     type Output;
@@ -57,7 +58,8 @@ pub(crate) fn lone_slot<Root: Slice, S: Slice>(action: &S::Action) -> Option<usi
     }
 }
 
-/// The lone slot in `S` of an action that has the lone slot `inner` in the slice number `index`.
+/// Turns `inner`, an action's lone slot in the slice number `index` of `S`, into its lone slot in
+/// `S`. An action has a lone slot if that is the only one that it touches.
 #[inline]
 pub fn lone_slot_in<Root: Slice, S: Combined>(index: usize, inner: Option<usize>) -> Option<usize> {
     // The direct route never builds the action of `S`, which a pattern may be over.

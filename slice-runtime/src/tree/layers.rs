@@ -26,14 +26,14 @@ impl<'a> Layer<'a> {
 pub struct Layers<'a> {
     layer: Layer<'a>,
     outer: Option<&'a Layers<'a>>,
-    /// Apart, since most actions have none.
+    /// It is behind a reference to keep this struct small, since most actions have none.
     disguise: Option<&'a Disguise<'a>>,
 }
 
 /// How the reactions are to see an action other than as it is.
 #[derive(Clone, Copy, Default)]
 struct Disguise<'a> {
-    /// What they get in place of the layers of these types.
+    /// Values that the reactions get in place of the layers of the same types.
     stand_ins: &'a [Box<dyn Any>],
     /// The action type of a combined struct, if this action is for another instance of it.
     hidden: Option<TypeId>,

@@ -101,7 +101,8 @@ fn among_siblings(
     });
 }
 
-/// Runs the reducer of an action for the field number `I`, in which something reads.
+/// Runs the reducer of an action for the field number `I`, which holds a method with a `read`
+/// parameter. The other fields are lent only if this action's reducer reads.
 #[inline]
 pub fn apply_to_field<S: HasField<I, T> + Lends, const I: usize, T: Slice>(
     outer: &mut S,
@@ -120,7 +121,8 @@ pub fn apply_to_field<S: HasField<I, T> + Lends, const I: usize, T: Slice>(
     result
 }
 
-/// Runs the reactions of the field number `index`, in which something reads.
+/// Runs the reactions of the field number `index`, which holds a method with a `read` parameter,
+/// and lends them the other fields.
 pub fn react_in_field<T: Slice>(
     outer: &mut dyn Lends,
     index: usize,

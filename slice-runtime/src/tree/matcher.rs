@@ -22,19 +22,23 @@ pub struct Matcher<'a> {
     /// After a match, the `fn(&A) -> A` that clones the layer. The reacting slice supplies it,
     /// since only that slice may ask for `Clone`.
     cloner: Option<&'static dyn Any>,
-    /// After a match, what copies the layer as [`Action::__into_aborted`] has it.
+    /// After a match, the function that copies the layer and passes it through
+    /// [`Action::__into_aborted`].
     aborter: Option<Aborter>,
     /// Whether a pattern is over the layer's type.
     is_named: bool,
-    /// These two count only the patterns of slices whose own action type the layer is not.
+    /// This and `is_matched_by_others` leave out a slice's patterns over its own action type, since
+    /// those apply only to the instance that the action was sent to.
     is_named_by_others: bool,
     is_matched_by_others: bool,
     follows_thunks: bool,
-    /// If there is one, only the reactions that reach at least this far beyond a `no_serde` field count.
+    /// If set, the reactions inside a `no_serde` field count only if they change at least this much
+    /// outside that field.
     pub(super) least_spill: Option<Spill>,
-    /// What the wrappers around the current slice make of a change in it.
+    /// What else changes, in the wrappers around the current slice, when that slice does.
     pub(crate) wrappers_spill: Spill,
-    /// Which slices are looked out for, and whether a reaction that matched reads one of them.
+    /// If set, it picks out the slices of interest, and `has_read` notes whether a reaction that
+    /// matched reads one of them.
     pub(super) looks_for: Option<fn(TypeId) -> bool>,
     has_read: bool,
 }
@@ -58,8 +62,8 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// Comes before the patterns of an impl block, with the action types of the block and of its
-    /// slice. Those differ only for a combined struct.
+    /// Notes whose patterns are tried next. `Block` is the action type of the impl block, and
+    /// `Whole` is that of its slice. They differ only for a combined struct.
     #[inline]
     pub fn enter<Block: 'static, Whole: 'static>(&mut self) {
         let id = self.layer.id;

@@ -1,8 +1,11 @@
 //! The tree of slices: how an action finds its slice, which slices it touches, and which react.
 //!
-//! Each mounted slice has a *slot*. That is its number in a walk that visits a parent before its
-//! children, so a slice and all inside it are one range of slots. Slots are fixed at compile time,
-//! and the instances in a wrapper share theirs.
+//! Each slice in the tree has a *slot*. That is its number in a walk that visits a parent before
+//! its children, so a slice and all inside it are one range of slots. Slots are fixed at compile
+//! time, and the instances in a wrapper share theirs.
+//!
+//! An action *touches* a slot when a reducer or a reaction runs on its slice, whether or not that
+//! changes anything.
 //!
 //! Nothing here knows of a store.
 

@@ -15,7 +15,8 @@ pub enum Spill {
     State,
 }
 
-/// `None` if `action` has a wire form. Otherwise, what the wrappers on its way make of it.
+/// Returns `None` unless `action` is for a `no_serde` field. If it is, returns what it changes in
+/// the wrappers on its way to that field.
 #[allow(dead_code, reason = "only the journal and DevTools ask")]
 pub(crate) fn on_the_way<S: Slice>(action: &S::Action) -> Option<Spill> {
     S::__descend(action, OnTheWay::<S>(PhantomData))

@@ -18,13 +18,15 @@ pub(super) fn note_search<S: Slice>(wanted: TypeId) {
     }
 }
 
-/// Changes whenever this thread has looked for a slice where a replay may find another.
+/// A number that changes whenever this thread's search for a slice to read comes to a `no_serde`
+/// field that may hold one. A replay could find something else there.
 pub(crate) fn last_search() -> u64 {
     SEARCHES.get()
 }
 
-/// Whether the types allow it. That is not enough, since another instance may be nearer, so a caller
-/// also asks [`last_search`].
+/// Whether, going by the types alone, `action` may make a slice with serde read one in a `no_serde`
+/// field. Another instance may be nearer and be found first, so a caller also checks
+/// [`last_search`].
 pub(crate) fn reads_no_serde<S: Slice>(action: &S::Action) -> bool {
     if const { !S::__READS } {
         return false;

@@ -10,10 +10,11 @@ use alloc::{boxed::Box, vec::Vec};
 /// How many changes a log holds at least. A large collection's holds one for every fourth row.
 const MIN_CAPACITY: usize = 32;
 
-/// Two collections with one version have the same contents.
+/// Identifies the contents of a collection: two that have the same version have the same contents.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Version {
-    /// A line of versions is continued by one collection only. Its clones start lines of their own.
+    /// Identifies one history of changes, which only one collection adds to. A clone starts a line
+    /// of its own at its first change.
     pub(crate) line: usize,
     pub(crate) changes: u64,
 }
@@ -21,7 +22,7 @@ pub struct Version {
 /// The last rows that changed in a collection. It plays no part in comparisons.
 pub struct RowLog {
     version: Version,
-    /// Where this line branched off.
+    /// The version of the collection that this one was cloned from, at which its own line began.
     branch: Option<Version>,
     /// A ring of the keys of the last changes. Rows that share a key only wake each other. It is
     /// empty until the first change to this copy, which starts a line.
@@ -33,7 +34,7 @@ pub struct RowLog {
 }
 
 impl RowLog {
-    /// Call before the row changes.
+    /// Records a change to the row that has this key. Call it before the row changes.
     #[inline]
     pub fn note(&mut self, key: u32) {
         if self.keys.len() != self.capacity {
@@ -43,7 +44,7 @@ impl RowLog {
         self.version.changes += 1;
     }
 
-    /// Call when the collection grows.
+    /// Lets the log grow with its collection. Call it when the number of rows goes up.
     #[inline]
     pub fn fit(&mut self, rows: usize) {
         self.capacity = self.capacity.max((rows / 4).next_power_of_two());
@@ -55,14 +56,16 @@ impl RowLog {
             self.branch = Some(self.version);
             self.version.line = unique_number();
         }
-        (self.keys, self.first) = (alloc::vec![0; self.capacity], self.version.changes);
+        self.keys = alloc::vec![0; self.capacity];
+        self.first = self.version.changes;
     }
 
     pub(crate) fn version(&self) -> Version {
         self.version
     }
 
-    /// The keys of all the rows that changed, if it knows them.
+    /// The keys of all the rows that changed after the version `seen`, or `None` if the log does
+    /// not reach back to that.
     pub(crate) fn since(&self, seen: Version) -> Option<impl Iterator<Item = u32>> {
         let mut lines = self.branch.into_iter().chain([self.version]);
         let is_ancestor = lines.any(|end| end.line == seen.line && seen.changes <= end.changes);
@@ -107,11 +110,12 @@ pub type FindLog<S> = Box<dyn Fn(&S) -> &RowLog + Send>;
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
     pub(crate) log: &'a RowLog,
-    /// Two rows may share one.
+    /// The key under which the log notes this row. Two rows may share a key, which only costs a
+    /// needless check.
     pub key: u32,
 }
 
-/// What a place is to the rows at or below it.
+/// How a place affects the watchers of rows at or below it.
 #[derive(Clone, Copy, PartialEq)]
 pub enum PlaceKind {
     /// Nothing is known, so whatever is watched there is always checked.
@@ -122,7 +126,8 @@ pub enum PlaceKind {
     Row,
 }
 
-/// `inner`, seen from the state that holds its slice.
+/// Turns `inner`, which finds a log in the slice `T`, into a function that finds it in the state
+/// `S` around that slice.
 pub(crate) fn find_log_through<S: 'static, T: 'static>(
     slice: impl Fn(&S) -> &T + Send + 'static,
     inner: FindLog<T>,

@@ -8,7 +8,8 @@ use crate::{Field, Slice};
 use alloc::{boxed::Box, string::String};
 use core::{any::Any, marker::PhantomData};
 
-/// Is shown what is directly inside the slice `S`. A slice that holds no other shows nothing.
+/// A walk over what is directly inside the slice `S`, which calls one of these methods for each
+/// part. A slice that holds no other calls none.
 pub trait Visitor<S: Slice> {
     /// `S` is a combined struct. Its fields follow.
     fn combined(&mut self)
@@ -100,8 +101,9 @@ pub enum Copier<T> {
     Missing,
 }
 
-/// `(&&&CopierOf::<T>::NEW).copier()` is the best that `T` has: a method that takes the receiver as
-/// it is comes before those that dereference it.
+/// Picks the best [`Copier`] for `T` with no bound on `T`, as `(&&&CopierOf::<T>::NEW).copier()`.
+/// Method lookup tries the impl with the most references first, and drops one reference each time
+/// that an impl's bounds do not hold.
 pub struct CopierOf<T>(PhantomData<T>);
 
 impl<T> CopierOf<T> {

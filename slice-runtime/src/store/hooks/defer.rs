@@ -12,8 +12,9 @@ use crate::{Accepts, Slice};
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
-/// Work that deferred work defers runs inside it, down to this depth. Any deeper waits until the
-/// work around it has returned, so that a long chain needs no stack.
+/// When deferred work defers more work, the new work runs at once, nested inside it, down to this
+/// depth. Deeper work waits until the work around it has returned, so that a long chain does not
+/// overflow the stack.
 const MAX_NESTING: usize = 16;
 
 impl<S: Slice, M: Mode> StoreHandle<S, M> {
@@ -148,7 +149,7 @@ pub struct Work<M: Mode> {
 struct Later<M>(PhantomData<M>);
 
 impl<M: Mode> Signature for Later<M> {
-    /// With the engine comes whether the transaction was kept.
+    /// The engine, and whether the transaction that the work waited for was kept.
     type Args<'a> = (&'a Engine<'a, M>, bool);
     type Output = ();
 }
@@ -208,7 +209,7 @@ impl<M: Mode> Engine<'_, M> {
         }
     }
 
-    /// Leaves this thread's work to any other.
+    /// Lets any thread run the work that this thread has deferred, since this one is panicking.
     #[cold]
     pub(in crate::store) fn disown_deferred(&self) {
         if !self.lock.is_held() {

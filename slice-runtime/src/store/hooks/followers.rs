@@ -1,4 +1,5 @@
-//! Work that follows an action at once, as part of the same step.
+//! *Followers*: callbacks that run right after an action, before any watcher or other thread sees
+//! the state, so that what they dispatch is part of the same step.
 
 use super::ticket::Ticket;
 use crate::store::engine::{Core, Engine};
@@ -106,7 +107,8 @@ impl<M: Mode> Follower<M> {
     }
 }
 
-/// A cancelled follower stays until a dispatch meets it, so cancelling needs no handle.
+/// The callbacks of `follow_actions` and `follow_removals`. A cancelled one stays until a dispatch
+/// finds it, so that its subscription needs no handle to the store.
 pub(in crate::store) struct Followers<M: Mode> {
     of_actions: Vec<M::Ptr<Follower<M>>>,
     of_removals: Vec<M::Ptr<Follower<M>>>,
@@ -122,8 +124,10 @@ impl<M: Mode> Followers<M> {
         self.of_actions.is_empty() && self.of_removals.is_empty()
     }
 
-    /// The caller drops them with no lock held. There may be a follower of removals per row of a
-    /// table, so that list is only swept when it is about to grow, and from its end.
+    /// Removes the cancelled followers, which the caller has to drop with no lock held.
+    ///
+    /// There may be a follower of removals for each row of a table. To keep a dispatch cheap, that
+    /// list is swept in full only when it is about to grow, and otherwise only at its end.
     fn take_cancelled(&mut self) -> Vec<M::Ptr<Follower<M>>> {
         let is_cancelled = |follower: &mut M::Ptr<Follower<M>>| !follower.ticket.is_active();
         let mut cancelled = Vec::from_iter(self.of_actions.extract_if(.., is_cancelled));
@@ -138,7 +142,8 @@ impl<M: Mode> Followers<M> {
 }
 
 impl<M: Mode> Engine<'_, M> {
-    /// `then` gets what `matches` has found in the action.
+    /// Adds a follower whose `matches` returns what it has found in the action, which `then` is
+    /// given.
     pub(crate) fn follow_actions<T: MaybeSync<M>, Found: 'static>(
         &self,
         data: T,

@@ -118,7 +118,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 struct Intercept<M>(PhantomData<M>);
 
 impl<M: Mode> Signature for Intercept<M> {
-    /// With the engine come the action's parcel and the rest of the chain.
+    /// The engine, the action's parcel, and the rest of the chain.
     type Args<'a> = (&'a Engine<'a, M>, &'a mut dyn Any, &'a [Middleware<M>]);
     type Output = Result<(), Rejection>;
 }

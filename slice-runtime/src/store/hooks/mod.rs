@@ -16,8 +16,8 @@ use super::mode::{Mode, boxed::SharedFn};
 use alloc::vec::Vec;
 use defer::Work;
 
-/// The hooks that run outside the state's lock. Each is cloned or taken out before it runs, so
-/// none runs under the lock of these either.
+/// The hooks that run outside the state's lock. Each is cloned or taken out before it runs, so the
+/// mutex around this struct is not held then either.
 pub(super) struct Hooks<M: Mode> {
     /// Replaced rather than edited, so that a dispatch can run its own copy.
     pub(super) middleware: M::Ptr<Vec<middleware::Middleware<M>>>,
@@ -25,7 +25,7 @@ pub(super) struct Hooks<M: Mode> {
     error_inspectors: Vec<SharedFn<M, report::Inspect>>,
     /// The threads that are inside the error handler.
     reporting: Vec<usize>,
-    /// Each with the thread that is to run it, or `None` if any may.
+    /// The deferred work, each piece with the thread that is to run it, or `None` if any may.
     deferred: Vec<(Option<usize>, Work<M>)>,
     /// The threads that are running deferred work, once for each level of it.
     draining: Vec<usize>,

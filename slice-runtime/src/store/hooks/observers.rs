@@ -42,7 +42,8 @@ impl Signature for OnChange {
 
 struct Observer<M: Mode, G: Signature> {
     ticket: Ticket<M>,
-    /// One of commits that is not thorough reads no state, and one of changes may miss some.
+    /// For an observer of commits, whether it reads the state. For an observer of changes, whether
+    /// it must see every change, and not only the first after a stamp.
     is_thorough: bool,
     /// Never locked, only reached through the state's write lock. The mutex lets a callback that
     /// is not `Sync` sit beside the state, which readers share.
@@ -51,9 +52,11 @@ struct Observer<M: Mode, G: Signature> {
 
 /// Copies the actions of one root. Only commit observers need those to be `Clone`.
 pub(super) struct ActionCopier<M: Mode> {
-    /// These two put a copy in a [`Parcel`], and lend that.
+    /// Puts a clone of a [`Parcel`]'s action in that parcel.
     keep: fn(&mut dyn Any),
+    /// Borrows that clone from the parcel.
     kept: fn(&dyn Any) -> Option<&dyn Any>,
+    /// Clones an action into a box, to hold until a transaction ends.
     boxed: fn(&dyn Any) -> M::Any,
 }
 
@@ -73,7 +76,8 @@ impl<M: Mode> ActionCopier<M> {
 /// A commit of an open transaction, which observers see only if that succeeds.
 pub(in crate::store) struct HeldCommit<M: Mode> {
     cause: Cause<M::Mutex<M::Any>>,
-    /// How many backups the transaction had then, if the state after it can be reached again.
+    /// How many backups the transaction had at this commit, by which the state after it can be
+    /// restored. It is `None` if no observer wanted that state.
     backups: Option<usize>,
 }
 
@@ -84,7 +88,8 @@ pub(in crate::store) struct Observers<M: Mode> {
     copier: Option<ActionCopier<M>>,
     count: u64,
     pub(in crate::store) held: Vec<HeldCommit<M>>,
-    /// Whether the state after some held commit has to stay within reach.
+    /// Whether an observer wants the state after some held commit. Each later action then has to
+    /// copy its slices again.
     pub(in crate::store) holds_states: bool,
     /// How many backups the open transaction had before its last change.
     backups: usize,
@@ -125,7 +130,8 @@ impl<M: Mode> Observers<M> {
         self.of_changes.push(Observer { ticket, is_thorough: !sparse, callback });
     }
 
-    /// The caller drops them with no lock held: they may own other subscriptions.
+    /// Removes the cancelled observers. The caller has to drop them with no lock held, since they
+    /// may own other subscriptions.
     pub(super) fn take_cancelled(&mut self) -> impl Sized + use<M> {
         let of_commits = self.of_commits.extract_if(.., |observer| !observer.ticket.is_active());
         let of_changes = self.of_changes.extract_if(.., |observer| !observer.ticket.is_active());
@@ -187,7 +193,8 @@ impl<M: Mode> Observers<M> {
 }
 
 impl<M: Mode> Core<M> {
-    /// Call in a transaction, before the action in `parcel` or else before any change.
+    /// Has the open transaction copy what the action in `parcel` may change, or with `None` the
+    /// whole state. Call it before the change.
     #[cold]
     pub(in crate::store) fn back_up(&mut self, parcel: Option<&dyn Any>) {
         let observers = &mut self.records.observers;
@@ -219,7 +226,9 @@ impl<M: Mode> Core<M> {
         });
     }
 
-    /// Says whether one of them took a stamp, which the next action has to put out of date.
+    /// Tells the observers of changes which slots were touched. Returns whether one of them took a
+    /// stamp, in which case those slots must stay tracked, so that the next action puts the stamp
+    /// out of date.
     #[inline]
     pub(in crate::store) fn tell_change_observers(
         &mut self,

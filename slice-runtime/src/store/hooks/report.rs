@@ -51,7 +51,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 }
 
-/// It gets each error ahead of the handler.
+/// The signature of a callback of `inspect_errors`, which sees each error before the handler does.
 pub(super) struct Inspect;
 
 impl Signature for Inspect {

@@ -1,7 +1,7 @@
 use crate::store::mode::{Mode, Word};
 
-/// Shared by a subscription and the hook that it registered, and says whether that is still wanted.
-/// Removing a hook may have to wait, so the ticket is checked before every call.
+/// A flag that a subscription shares with the hook that it registered, which says whether the hook
+/// is still wanted. Removing a hook may have to wait, so the ticket is checked before every call.
 pub(in crate::store) struct Ticket<M: Mode>(M::Ptr<M::Word>);
 
 impl<M: Mode> Ticket<M> {

@@ -24,7 +24,7 @@ pub trait CallRef<G: Signature> {
 
 pub type BoxFnMut<M, G> = <M as Primitives>::FnMut<G>;
 
-/// Its clones are one callback.
+/// A callback behind a shared pointer, so that its clones all call the same closure.
 pub type SharedFn<M, G> = <M as Primitives>::Fn<G>;
 
 pub(super) struct Joined<T, L>(pub(super) T, pub(super) L);
@@ -85,7 +85,8 @@ pub trait MaybeSend<M: Mode>: Sized + 'static {
     #[doc(hidden)]
     fn __pair<B: MaybeSend<M>>(self, second: B) -> impl MaybeSend<M> + Pair<Self, B>;
 
-    /// An impl knows only of its own type that it is `Send`, so `__pair` ends in the other's.
+    /// The second half of `__pair`. An impl knows only that its own type is `Send`, so the first
+    /// value's impl passes that value here, where both are known to be.
     #[doc(hidden)]
     fn __pair_after<A: Send + 'static>(self, first: A) -> impl MaybeSend<M> + Pair<A, Self>;
 }

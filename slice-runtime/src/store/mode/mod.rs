@@ -82,7 +82,8 @@ pub trait Primitives: Sized + 'static {
     /// `None` if the copy could not be kept in this mode.
     fn copy<T>(copier: &Copier<T>, part: &T) -> Option<Self::Any>;
 
-    /// `value`, known to have the bounds of this mode because it has those of any.
+    /// Returns `value` as a type that has the bounds of this mode. A value that is `Send + Sync`
+    /// suits every mode, but generic code cannot prove that by itself.
     fn admit<T: Clone + Send + Sync + 'static>(
         value: T,
     ) -> impl Borrow<T> + MaybeSend<Self> + MaybeSync<Self>
@@ -96,14 +97,16 @@ pub trait Primitives: Sized + 'static {
     fn fence();
 }
 
-/// A shared number. It orders nothing: the locks around it do.
+/// A number that several handles share. Its reads and writes are not ordered with other memory, so
+/// it relies on the locks around it for that.
 pub trait Word {
     fn new(value: usize) -> Self;
     fn get(&self) -> usize;
     fn set(&self, value: usize);
 }
 
-/// A lock for bookkeeping. A thread that holds it may only try to take it again.
+/// A lock for bookkeeping. It is not re-entrant: a thread that holds it may call `try_lock`, but
+/// not `lock`.
 pub trait Mutex<T> {
     type Guard<'a>: DerefMut<Target = T>
     where
@@ -134,8 +137,9 @@ pub trait StateLock<T: ?Sized> {
 
     fn write(&self) -> Self::Write<'_>;
 
-    /// A write for the direct route. It may give `None` where [`write`](Self::write) would panic,
-    /// since code that unwinds has to drop the action, and that keeps it out of the registers.
+    /// Takes the write lock for the direct route. It may return `None` where [`write`](Self::write)
+    /// would panic, and the tracked route then panics instead. A possible panic here would need
+    /// code to drop the action, which would keep the action out of the registers.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn write_directly(&self) -> Option<Self::Write<'_>> {
         Some(self.write())

@@ -135,7 +135,8 @@ impl Drop for NotedWrite<'_> {
     }
 }
 
-/// A guard of the `RwLock`, after the note of which thread has it, so that the note ends first.
+/// A guard of the `RwLock`, with the note of which thread holds it. The note is the first field, so
+/// that it is dropped before the lock is released.
 pub struct Noted<N, G>(N, G);
 
 impl<N, G: Deref> Deref for Noted<N, G> {
@@ -170,7 +171,8 @@ impl<T: ?Sized> SharedLock<T> {
         self.value.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Another thread has the turn. It waits for a read that this one has begun already.
+    /// Finishes taking the read lock while another thread has the turn. A nested read goes ahead,
+    /// since that thread is waiting for the outer read to end. A new read waits for the turn.
     #[cold]
     fn read_in_turn<'a>(&'a self, value: RwLockReadGuard<'a, T>) -> RwLockReadGuard<'a, T> {
         if self.threads.is_reading() {
@@ -272,7 +274,8 @@ impl<T: ?Sized> StateLock<T> for SharedLock<T> {
         Noted(self.threads.note_read(), RwLockWriteGuard::downgrade(value))
     }
 
-    // Whoever takes the lock after this sees the holder.
+    // The write guard is dropped at once. It has ordered the store to `holder` before any later
+    // read or write, so each of those sees that the turn is taken.
     fn exclusive(&self) -> Option<Turn<'_>> {
         self.wait_for_others().0
     }

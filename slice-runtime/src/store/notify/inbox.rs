@@ -29,17 +29,21 @@ pub(in crate::store) struct Notifier<M: Mode> {
 pub(super) type FirstRow = Option<(u32, Version)>;
 
 struct Inbox<M: Mode> {
-    /// Moves on with every new watcher.
+    /// A counter that goes up with each new watcher. It orders watchers and changes, so that no
+    /// watcher is called for a change that came before it.
     time: u64,
-    /// The slots whose watchers are yet to be told, and per slot the time of that change, or zero.
+    /// The slots whose watchers are yet to be told of a change.
     changed: Vec<usize>,
+    /// For each slot, the `time` of its last such change, or zero if it has none.
     changed_at: Box<[u64]>,
     /// Whether one of those changes is from another thread than the notifying one.
     has_outside_change: bool,
-    /// The watchers that are yet to enter the table, oldest first, less those that were dropped.
+    /// The watchers that are yet to enter the table, oldest first. One that was dropped meanwhile
+    /// is `None`.
     added: Vec<(WatcherId, Option<Watcher<M>>, FirstRow)>,
-    /// Those that are yet to leave it, and how many of them it has been told to skip.
+    /// The watchers that are yet to leave the table.
     removed: Vec<WatcherId>,
+    /// How many of `removed` the table has already been told to skip.
     silenced: usize,
     /// What each watcher wakes for, by its index, and the indices that are free.
     interests: Vec<Option<Interest>>,
@@ -82,7 +86,8 @@ impl<M: Mode> Notifier<M> {
         self.watcher_counts[slot].get() != 0
     }
 
-    /// Watchers and middleware are added without the state's lock, so this asks of them again.
+    /// Stops tracking `slot`, unless it is needed after all. Watchers and middleware are added
+    /// without the state's lock, so this checks for them again under the inbox's lock.
     #[inline(never)]
     pub(super) fn untrack(&self, slot: usize, slots: &Slots<M>, has_middleware: &M::Word) {
         if slots.is_tracked(slot) {
@@ -96,7 +101,8 @@ impl<M: Mode> Notifier<M> {
         slots.track_all();
     }
 
-    /// Call under the inbox's lock. If this gives `None`, the notifying thread will read the mail.
+    /// Tries to take the table, and must be called under the inbox's lock. If it returns `None`,
+    /// the thread that has the table is sure to read the mail.
     fn try_table(&self) -> Option<TableGuard<'_, M>> {
         self.table.try_lock().or_else(|| {
             self.has_mail.set(1);
@@ -131,7 +137,8 @@ impl<M: Mode> Notifier<M> {
         id
     }
 
-    /// The caller drops the watcher with no lock held: it may own other subscriptions.
+    /// Removes a watcher, or leaves that to the notifying thread. The caller has to drop the result
+    /// with no lock held, since a watcher may own other subscriptions.
     #[must_use]
     pub(in crate::store) fn remove(&self, id: WatcherId) -> Option<Watcher<M>> {
         let inbox = &mut *self.inbox.lock();
@@ -187,7 +194,8 @@ impl<M: Mode> Notifier<M> {
         self.announce_by_mail(touched)
     }
 
-    /// The round that this begins is empty, and the next one has the mail.
+    /// Puts the changes in the inbox, and takes the table if this thread is to notify. The round
+    /// that it begins is empty, and the following one reads the inbox.
     #[inline(never)]
     fn announce_by_mail(&self, touched: &[usize]) -> Option<TableGuard<'_, M>> {
         let inbox = &mut *self.inbox.lock();
@@ -223,7 +231,8 @@ impl<M: Mode> Notifier<M> {
         Some(table)
     }
 
-    /// Lets go of the table after a round, unless there is mail for another.
+    /// Lets go of the table after a round. If mail has come, it returns the table instead, and the
+    /// caller has to run another round.
     #[inline]
     pub(super) fn release<'a>(&'a self, table: TableGuard<'a, M>) -> Option<TableGuard<'a, M>> {
         if self.has_mail.get() != 0 {

@@ -38,7 +38,7 @@ impl Members {
         }
     }
 
-    /// Gives the new member's index.
+    /// Files a watcher under `key`, and returns its index.
     pub(super) fn add(&mut self, id: WatcherId, key: Option<u32>) -> u32 {
         let index = self.list.len() as u32;
         if self.list.len() == self.buckets.len() {
@@ -60,7 +60,8 @@ impl Members {
         }
     }
 
-    /// Gives the member that now has this index.
+    /// Removes the member at `index`. The last member moves into the gap, and is returned so that
+    /// the caller can note its new index.
     pub(super) fn remove(&mut self, index: u32) -> Option<WatcherId> {
         let last = self.list.len() as u32 - 1;
         self.unlink(index);
@@ -82,7 +83,8 @@ impl Members {
         let bucket = self.bucket(self.list[index as usize].key);
         let next = core::mem::replace(&mut self.buckets[bucket], index);
         let member = &mut self.list[index as usize];
-        (member.previous, member.next) = (END, next);
+        member.previous = END;
+        member.next = next;
         if let Some(next) = self.list.get_mut(next as usize) {
             next.previous = index;
         }

@@ -40,7 +40,8 @@ impl<M: Mode> Reading<'_, M> {
 }
 
 impl<'a, M: Mode> Engine<'a, M> {
-    /// A watcher that holds a value comes with the `root` from which it took that.
+    /// Registers a watcher of the slice at the end of the route. One that holds a value comes with
+    /// the `root` from which it took that value, so that its row can be found in the same state.
     pub(super) fn add_watcher(
         &self,
         callback: BoxFnMut<M, Watch>,

@@ -12,12 +12,13 @@ use alloc::vec::Vec;
 
 pub(super) struct RowGroup {
     pub(super) set: RowSet,
-    /// Each watcher that has a key holds its value at this version.
+    /// The version of the collection at which each member that is filed under a key took its value.
     seen: Option<Version>,
-    /// One without a key is checked at the next change, whatever that is.
+    /// The watchers, by the key of their row. One without a key is checked at the next change to
+    /// any row.
     pub(super) members: Members,
     pub(super) is_due: bool,
-    /// These two are kept for their memory.
+    /// This and `suspects` are scratch lists, which are kept so that a round need not allocate.
     changed: Vec<u32>,
     suspects: Vec<WatcherId>,
 }
@@ -33,11 +34,16 @@ impl RowGroup {
         if self.members.all().next().is_none() {
             self.seen = row.map(|(_, version)| version);
         }
-        let key = row.filter(|&(_, version)| self.seen == Some(version)).map(|(key, _)| key);
+        // A watcher whose value is of another version gets no key, so the next change checks it.
+        let key = match row {
+            Some((key, version)) if self.seen == Some(version) => Some(key),
+            _ => None,
+        };
         self.members.add(id, key)
     }
 
-    /// Lists the watchers of the rows that have changed, if the collection's log knows those.
+    /// Puts the watchers of the rows that have changed in `suspects`. Returns false if the
+    /// collection's log cannot say which rows those are.
     fn list_changed(&mut self, row: Row<'_>) -> bool {
         let seen = self.seen.replace(row.log.version());
         let Some(keys) = seen.and_then(|seen| row.log.since(seen)) else { return false };

@@ -13,16 +13,18 @@ use core::any::Any;
 /// Names a watcher, and sorts in the order of registration.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::store) struct WatcherId {
-    /// The inbox's time when it was added, which no other has.
+    /// The inbox's time when the watcher was added. No two watchers have the same.
     pub(super) since: u64,
     /// Its place in the table, which a later watcher may take.
     pub(super) index: u32,
 }
 
-/// The `since` of no watcher.
+/// A `since` that no watcher has. It marks a free index, or a watcher that must not be called
+/// again.
 const NOBODY: u64 = 0;
 
-/// Each watcher at its index, with its `since` for as long as it is to be called.
+/// The watchers by index. Beside each is its `since`, which becomes [`NOBODY`] when its
+/// subscription is dropped.
 pub(super) struct Watchers<M: Mode>(Vec<(u64, Option<Watcher<M>>)>);
 
 impl<M: Mode> Watchers<M> {
@@ -142,7 +144,8 @@ impl<M: Mode> WatcherTable<M> {
         Some(watcher)
     }
 
-    /// A watcher is not due for a change that came before it, and `time_of` says when a slot changed.
+    /// Lists the watchers of the `changed` slots as due. `time_of` says when a slot changed, so
+    /// that a watcher which was added after that is left out.
     #[inline]
     pub(super) fn begin_round(&mut self, changed: &[usize], mut time_of: impl FnMut(usize) -> u64) {
         self.due.clear();
@@ -169,7 +172,8 @@ impl<M: Mode> WatcherTable<M> {
         }
     }
 
-    /// Runs the selectors of the due watchers, and leaves only those due whose value has changed.
+    /// Runs the selectors of the due watchers. One whose value is unchanged gets an index that no
+    /// watcher has, so that [`call`](Self::call) skips it.
     #[inline]
     pub(super) fn check(
         &mut self,

@@ -13,7 +13,7 @@ use core::any::Any;
 pub(in crate::store) enum Request<'a> {
     /// Run the selector, and say whether the value has changed.
     Check(&'a AnyView<'a>),
-    /// Run the callback. This is the store's handle, and the state is unlocked.
+    /// Run the callback, with this handle to the store. The state is unlocked.
     Call(&'a &'a dyn Any),
     /// Give the row that the selector reads.
     Locate(&'a mut Locate<'a>),
@@ -93,7 +93,7 @@ impl<M: Mode> Watcher<M> {
         Self { callback, route, has_selector: !matches!(interest, Interest::Touch(_)), member: 0 }
     }
 
-    /// Says whether the callback is due.
+    /// Runs the selector, if there is one, and returns whether the callback has to be called.
     #[inline]
     pub(super) fn check(&mut self, root: &AnyView<'_>) -> bool {
         if self.route.is_root() {

@@ -18,7 +18,8 @@ pub(super) trait StoreType<M: Mode>: Sync {
     fn downgrade(&self, store: &dyn Any) -> M::SharedAny;
     fn upgrade(&self, weak: &dyn Any) -> Option<M::SharedAny>;
 
-    /// What a transaction needs of a state that holds other slices. The error is the state's name.
+    /// What a scope's transaction needs in order to copy the store's state. If that state is not
+    /// known to be `Clone`, the error is the name of its type.
     fn backing(&self) -> Result<&'static dyn Backing, &'static str>;
 
     /// Gives `found` the route to each `wanted` slice.

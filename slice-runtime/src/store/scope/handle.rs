@@ -296,7 +296,8 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         self.search(false)
     }
 
-    /// With `only_reads` it looks into private fields too, and the result must not dispatch.
+    /// Finds the store's one slice of the type `U`. With `only_reads` it looks into private fields
+    /// too, so the caller must not dispatch through the result.
     pub(crate) fn search<U: Slice>(&self, only_reads: bool) -> Option<ScopeHandle<U, M>> {
         let (wanted, mut count, mut route) =
             (Wanted { ty: TypeId::of::<U>(), only_reads }, 0, None);
@@ -356,7 +357,8 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         self.store.engine().at(&self.route)
     }
 
-    /// The scope that has lent `engine`, made anew for a callback.
+    /// Builds a scope for the slice that `engine` leads to. A callback gets its scope this way,
+    /// since holding one would keep the store alive.
     pub(super) fn of(engine: &Engine<'_, M>, ty: &'static dyn StoreType<M>) -> Self {
         Self::new(AnyStore { handle: ty.share(engine.handle), ty }, engine.route.clone())
     }
@@ -414,7 +416,7 @@ impl<T: Slice, M: Mode> fmt::Debug for ScopeHandle<T, M> {
     }
 }
 
-// As for the store.
+// A panic leaves the store usable, so a scope may be used again after `catch_unwind`.
 impl<T: Slice, M: Mode> core::panic::UnwindSafe for ScopeHandle<T, M> {}
 impl<T: Slice, M: Mode> core::panic::RefUnwindSafe for ScopeHandle<T, M> {}
 

@@ -1,4 +1,5 @@
-//! A handle to one slice. It is a store whose type is erased, and a route to the slice in that.
+//! A handle to one slice. It consists of a store whose type is erased, and the route from that
+//! store's root to the slice.
 
 // Rustdoc lists the handle's methods in the order of these modules.
 mod handle;

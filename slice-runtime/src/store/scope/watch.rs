@@ -200,7 +200,8 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
 }
 
 impl<M: Mode> Reading<'_, M> {
-    /// The part of `pull` that is the same for every selector. `row` has the key of its row.
+    /// The part of `pull` that does not depend on the selector's type. If the selector reads one
+    /// row, `row` has that row's key and the way to its collection's log.
     #[inline(never)]
     fn wake_later<T: Slice>(
         self,
