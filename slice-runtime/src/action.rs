@@ -34,18 +34,26 @@ pub trait Action: 'static {
     /// inside it.
     ///
     /// ```
-    #[doc = include_str!("examples/shop.txt")]
+    /// # #[cfg(feature = "effects")] {
+    /// # use slice_runtime::{Store, slice};
+    /// # struct User;
+    /// # #[slice] impl User {
+    /// #     #[slice(thunk)]
+    /// #     async fn fetch() -> Result<String, String> { Err("offline".into()) }
+    /// # }
+    /// # let store = Store::new(User);
     /// use slice_runtime::{Action, AnyThunk};
     ///
-    /// let (sender, failures) = channel();
-    /// let _failures = store.add_middleware(move |_store, action, next| {
+    /// let (sender, toasts) = std::sync::mpsc::channel();
+    /// let _toasts = store.add_middleware(move |_store, action, next| {
     ///     if let Some(AnyThunk::Failed { message, .. }) = action.thunk_stage() {
     ///         sender.send(message).unwrap();
     ///     }
     ///     next.run(action)
     /// });
-    /// store.dispatch(CartAction::add("tea"));
-    /// assert!(failures.try_recv().is_err());
+    /// futures::executor::block_on(store.run(UserAction::fetch())).unwrap_err();
+    /// assert_eq!(toasts.try_recv().unwrap(), "offline");
+    /// # }
     /// ```
     fn thunk_stage(&self) -> Option<AnyThunk> {
         None
@@ -73,7 +81,11 @@ pub trait Action: 'static {
 /// }
 ///
 /// let (sender, payments) = channel();
-/// let _receipts = store.follow_actions(sender, |_, action| is_payment(action), |sender, _| sender.send(()).unwrap());
+/// let _receipts = store.follow_actions(
+///     sender,
+///     |_, action| is_payment(action),
+///     |sender, _| sender.send(()).unwrap(),
+/// );
 /// store.dispatch_all([WalletAction::top_up(500), WalletAction::pay(250)]);
 /// assert_eq!(payments.try_iter().count(), 1);
 /// ```

@@ -255,7 +255,9 @@ pub use slice_macros::combine;
 ///
 /// // This keeps the password out of logs.
 /// impl fmt::Debug for LoginAction {
-///     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result { write!(f, "{}", self.action_type()) }
+///     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+///         write!(f, "{}", self.action_type())
+///     }
 /// }
 ///
 /// assert_eq!(format!("{:?}", LoginAction::typed("secret".into())), "login/typed");
@@ -285,7 +287,9 @@ pub use slice_macros::combine;
 ///         self.sort();
 ///     }
 ///
-///     fn with_id(text: &str) -> (u32, String) { (NEXT_ID.fetch_add(1, Ordering::Relaxed), text.into()) }
+///     fn with_id(text: &str) -> (u32, String) {
+///         (NEXT_ID.fetch_add(1, Ordering::Relaxed), text.into())
+///     }
 ///
 ///     #[slice(skip)]
 ///     fn sort(&mut self) { self.0.sort() }
@@ -401,7 +405,13 @@ pub use slice_macros::combine;
 ///
 /// #[slice]
 /// impl Search {
-///     #[slice(thunk, concurrency = "latest", per_argument, condition = has_text, abort_on = SearchAction::Cleared)]
+///     #[slice(
+///         thunk,
+///         concurrency = "latest",
+///         per_argument,
+///         condition = has_text,
+///         abort_on = SearchAction::Cleared,
+///     )]
 ///     async fn load(
 ///         #[slice(provided)] api: Api,
 ///         #[slice(select = Search::text)] text: String,

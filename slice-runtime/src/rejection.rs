@@ -74,7 +74,9 @@ impl Rejection {
     #[doc = include_str!("examples/shop.txt")]
     /// use slice_runtime::{Action, Rejection};
     ///
-    /// let _closed = store.add_middleware(|_, action, _| Err(Rejection::new(action.action_type(), "we are closed")));
+    /// let _closed = store.add_middleware(|_, action, _| {
+    ///     Err(Rejection::new(action.action_type(), "we are closed"))
+    /// });
     /// let rejection = store.try_dispatch(CartAction::add("tea")).unwrap_err();
     /// assert_eq!(rejection.to_string(), "cart/add was rejected: we are closed");
     /// ```
@@ -159,7 +161,8 @@ impl Rejection {
     ///     }
     /// }
     ///
-    /// let rejection = Store::new(Quantity(1)).try_dispatch(QuantityAction::entered("999")).unwrap_err();
+    /// let rejection =
+    ///     Store::new(Quantity(1)).try_dispatch(QuantityAction::entered("999")).unwrap_err();
     /// let error = rejection.downcast_ref::<ParseIntError>().unwrap();
     /// assert_eq!(*error.kind(), IntErrorKind::PosOverflow);
     /// ```

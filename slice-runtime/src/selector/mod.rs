@@ -80,7 +80,8 @@ pub trait Selector<S, Kind> {
     /// use slice_runtime::Selector;
     ///
     /// store.dispatch(CartAction::add("tea"));
-    /// let (count, cents) = store.view(|view| (Cart::count.select(view), Wallet::cents.select(view)));
+    /// let (count, cents) =
+    ///     store.view(|view| (Cart::count.select(view), Wallet::cents.select(view)));
     /// assert_eq!((count, cents), (1, 0));
     /// ```
     fn select(&self, view: View<'_, S>) -> Self::Output;

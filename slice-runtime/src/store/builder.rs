@@ -45,7 +45,9 @@ impl<S: Slice, M: Mode> StoreBuilder<S, M> {
     ///
     /// let store = Store::builder(Wallet::default())
     ///     .middleware(|_store, action, next| match action {
-    ///         WalletAction::TopUp { cents: 10_000.. } => Err(Rejection::new("wallet/top_up", "over the limit")),
+    ///         WalletAction::TopUp { cents: 10_000.. } => {
+    ///             Err(Rejection::new("wallet/top_up", "over the limit"))
+    ///         }
     ///         _ => next.run(action),
     ///     })
     ///     .build();
@@ -140,7 +142,8 @@ impl<S: Slice, M: Mode> StoreBuilder<S, M> {
     ///
     /// ```
     #[doc = include_str!("../examples/shop.txt")]
-    /// let store = Store::builder(Wallet { cents: 500 }).middleware(slice_runtime::log_actions).build();
+    /// let store =
+    ///     Store::builder(Wallet { cents: 500 }).middleware(slice_runtime::log_actions).build();
     /// assert_eq!(store.select(Wallet::cents), 500);
     /// ```
     pub fn build(self) -> StoreHandle<S, M> {

@@ -94,7 +94,10 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     #[doc = include_str!("../examples/shop.txt")]
     /// use slice_runtime::Selector;
     ///
-    /// fn label<F: Selector<Shop, Kind, Output = usize>, Kind>(store: &Store<Shop>, count: &F) -> String {
+    /// fn label<F: Selector<Shop, Kind, Output = usize>, Kind>(
+    ///     store: &Store<Shop>,
+    ///     count: &F,
+    /// ) -> String {
     ///     format!("{} items", store.view(|view| count.select(view)))
     /// }
     ///
@@ -130,7 +133,8 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     /// ```
     #[doc = include_str!("../examples/shop.txt")]
     /// let (sender, redraws) = channel();
-    /// let _badge = store.subscribe_to(store.inputs(&Cart::count), move |_| sender.send(()).unwrap());
+    /// let _badge =
+    ///     store.subscribe_to(store.inputs(&Cart::count), move |_| sender.send(()).unwrap());
     /// store.dispatch(WalletAction::top_up(500));
     /// store.dispatch(CartAction::add("tea"));
     /// assert_eq!(redraws.try_iter().count(), 1);
@@ -268,7 +272,10 @@ impl<S: Slice, M: Mode> fmt::Debug for WeakHandle<S, M> {
 #[doc = include_str!("../examples/shop.txt")]
 /// use slice_runtime::store::{Mode, RootState, StoreHandle};
 ///
-/// fn log_changes<S: RootState<M>, M: Mode>(store: &StoreHandle<S, M>, log: std::sync::mpsc::Sender<&'static str>) {
+/// fn log_changes<S: RootState<M>, M: Mode>(
+///     store: &StoreHandle<S, M>,
+///     log: std::sync::mpsc::Sender<&'static str>,
+/// ) {
 ///     store.observe_changes_with((), move |(), _| log.send("changed").unwrap()).detach();
 /// }
 ///

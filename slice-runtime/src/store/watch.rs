@@ -134,7 +134,8 @@ where
     /// ```
     #[doc = include_str!("../examples/shop.txt")]
     /// let (sender, updates) = channel();
-    /// let (first, _watch) = store.select_and_watch(Cart::count, move |count| sender.send(*count).unwrap());
+    /// let (first, _watch) =
+    ///     store.select_and_watch(Cart::count, move |count| sender.send(*count).unwrap());
     /// store.dispatch(CartAction::add("tea"));
     /// assert_eq!((first, updates.try_recv()), (0, Ok(1)));
     /// ```
@@ -159,7 +160,8 @@ where
     /// ```
     #[doc = include_str!("../examples/shop.txt")]
     /// let (sender, badge) = channel();
-    /// let _watch = store.watch_with(Cart::count, sender, |sender, count| sender.send(*count).unwrap());
+    /// let _watch =
+    ///     store.watch_with(Cart::count, sender, |sender, count| sender.send(*count).unwrap());
     /// store.dispatch(CartAction::add("tea"));
     /// assert_eq!(badge.try_recv(), Ok(1));
     /// ```
@@ -185,7 +187,8 @@ where
     /// ```
     #[doc = include_str!("../examples/shop.txt")]
     /// // With no items and no money this is NaN, which `==` would take for a change every time.
-    /// let budget_per_item = |cart: &Cart, wallet: &Wallet| f64::from(wallet.cents) / cart.count() as f64;
+    /// let budget_per_item =
+    ///     |cart: &Cart, wallet: &Wallet| f64::from(wallet.cents) / cart.count() as f64;
     /// let (sender, updates) = channel();
     /// let _watch = store.watch_by(
     ///     budget_per_item,

@@ -89,7 +89,11 @@ pub type InnerAction<W> = <<W as Wrapper>::Inner as Slice>::Action;
 ///     type Inner = S;
 ///     type Action = LockAction<S::Action>;
 ///
-///     fn apply(&mut self, action: Self::Action, forward: &mut Forward<'_, Self>) -> Result<(), Rejection> {
+///     fn apply(
+///         &mut self,
+///         action: Self::Action,
+///         forward: &mut Forward<'_, Self>,
+///     ) -> Result<(), Rejection> {
 ///         match action {
 ///             LockAction::Lock => self.is_locked = true,
 ///             LockAction::Inner(action) if self.is_locked => {
@@ -294,6 +298,39 @@ impl<W: Wrapper> Forward<'_, W> {
     /// Records that anything in the wrapper may have changed, so that all its watchers check their
     /// values. Call it if you pass an action on and also change or remove an instance yourself. For
     /// an action that you do not pass on, it is done for you.
+    ///
+    /// ```
+    /// # use slice_runtime::wrapper::{Forward, Reaction, Wrapper};
+    /// # use slice_runtime::{Rejection, Store, slice};
+    /// # #[derive(Default)] struct Question { answer: String }
+    /// # #[slice] impl Question { fn answered(&mut self, text: &str) { self.answer = text.into() } }
+    /// /// Moves on to a new question after each answer.
+    /// struct Quiz { current: Question, done: Vec<Question> }
+    ///
+    /// impl Wrapper for Quiz {
+    ///     type Inner = Question;
+    ///     type Action = QuestionAction;
+    ///
+    ///     fn apply(
+    ///         &mut self,
+    ///         action: QuestionAction,
+    ///         forward: &mut Forward<'_, Self>,
+    ///     ) -> Result<(), Rejection> {
+    ///         forward.to(&mut self.current, action)?;
+    ///         self.done.push(std::mem::take(&mut self.current));
+    ///         forward.touch_all();
+    ///         Ok(())
+    ///     }
+    /// #     fn react(&mut self, reaction: &mut Reaction<'_, Self>) { reaction.deliver(&mut self.current); }
+    /// #     fn inner_action(action: &QuestionAction) -> Option<&QuestionAction> { Some(action) }
+    /// #     fn readdress(_: &QuestionAction, inner: QuestionAction) -> Option<QuestionAction> { Some(inner) }
+    ///     // ...
+    /// }
+    ///
+    /// let store = Store::new(Quiz { current: Question::default(), done: Vec::new() });
+    /// store.dispatch(QuestionAction::answered("Paris"));
+    /// store.read(|quiz| assert_eq!(quiz.done[0].answer, "Paris"));
+    /// ```
     pub fn touch_all(&mut self) {
         self.marker.at(0).touch(<W as Slice>::__SLOTS);
     }
@@ -368,6 +405,7 @@ impl<'a, W: Wrapper> Reaction<'a, W> {
 
     /// Returns which stage of a thunk the action reports, or `None` if it is not a thunk's action.
     /// Rely on it only in a wrapper that [follows thunks](Wrapper::FOLLOWS_THUNKS).
+    /// [`settle`](Self::settle) has an example.
     pub fn thunk_stage(&self) -> Option<&'a AnyThunk> {
         self.layers.find()
     }
@@ -377,6 +415,77 @@ impl<'a, W: Wrapper> Reaction<'a, W> {
     ///
     /// The snapshot reacts to the thunk's real end, or with `as_aborted`, as if the thunk had been
     /// aborted. No watcher wakes.
+    ///
+    /// ```
+    /// # #[cfg(feature = "effects")] {
+    /// # use slice_runtime::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
+    /// # use slice_runtime::{Action, ActionType, AnyThunk, Rejection, RequestId, Store, slice};
+    /// # #[derive(Clone, Default)] struct Feed { loading: u32 }
+    /// # #[slice] impl Feed {
+    /// #     #[slice(thunk)]
+    /// #     async fn refresh() -> Result<(), String> { Ok(()) }
+    /// #     #[on(AnyThunk::Pending { .. })]
+    /// #     fn started(&mut self) { self.loading += 1 }
+    /// #     #[on(AnyThunk::Fulfilled { .. } | AnyThunk::Failed { .. } | AnyThunk::Aborted { .. })]
+    /// #     fn ended(&mut self) { self.loading -= 1 }
+    /// # }
+    /// # enum BookmarkAction { Save, Inner(FeedAction) }
+    /// # impl Action for BookmarkAction {
+    /// #     const SLICE: &'static str = "feed";
+    /// #     fn action_type(&self) -> ActionType {
+    /// #         match self { Self::Save => "feed/@save".into(), Self::Inner(inner) => inner.action_type() }
+    /// #     }
+    /// # }
+    /// /// A feed, and the ids of the thunks that it is waiting for.
+    /// #[derive(Clone, Default)]
+    /// struct Version { feed: Feed, running: Vec<RequestId> }
+    ///
+    /// #[derive(Default)]
+    /// struct Bookmarked { present: Version, saved: Version }
+    ///
+    /// impl Wrapper for Bookmarked {
+    ///     const FOLLOWS_THUNKS: bool = true;
+    ///
+    ///     fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
+    ///         reaction.deliver(&mut self.present.feed);
+    ///         let Some(stage) = reaction.thunk_stage() else { return };
+    ///         if !stage.is_end() {
+    ///             return self.present.running.push(stage.request_id().clone());
+    ///         }
+    ///         self.present.running.retain(|id| id != stage.request_id());
+    ///         if self.saved.running.contains(stage.request_id()) {
+    ///             reaction.settle(&mut self.saved.feed, true);
+    ///         }
+    ///     }
+    /// #     type Inner = Feed;
+    /// #     type Action = BookmarkAction;
+    /// #     fn apply(&mut self, action: BookmarkAction, forward: &mut Forward<'_, Self>) -> Result<(), Rejection> {
+    /// #         match action {
+    /// #             BookmarkAction::Save => Ok(self.saved = self.present.clone()),
+    /// #             BookmarkAction::Inner(action) => forward.to(&mut self.present.feed, action),
+    /// #         }
+    /// #     }
+    /// #     fn inner_action(action: &BookmarkAction) -> Option<&FeedAction> {
+    /// #         if let BookmarkAction::Inner(inner) = action { Some(inner) } else { None }
+    /// #     }
+    /// #     fn readdress(like: &BookmarkAction, inner: FeedAction) -> Option<BookmarkAction> {
+    /// #         Self::inner_action(like).map(|_| BookmarkAction::Inner(inner))
+    /// #     }
+    ///     // ...
+    /// }
+    /// # impl ForwardsActions for Bookmarked {
+    /// #     fn outer_action(inner: FeedAction) -> BookmarkAction { BookmarkAction::Inner(inner) }
+    /// # }
+    /// # impl ExposesInner for Bookmarked { fn inner(&self) -> &Feed { &self.present.feed } }
+    ///
+    /// let store = Store::new(Bookmarked::default());
+    /// let refresh = store.start(FeedAction::refresh());
+    /// store.dispatch(BookmarkAction::Save);
+    /// assert_eq!(store.read(|state| state.saved.feed.loading), 1);
+    /// futures::executor::block_on(refresh).unwrap();
+    /// assert_eq!(store.read(|state| state.saved.feed.loading), 0);
+    /// # }
+    /// ```
     pub fn settle(&self, earlier: &mut W::Inner, as_aborted: bool) {
         let own = self.own.and_then(W::inner_action);
         let mut deliver = |layers: &Layers<'_>| {

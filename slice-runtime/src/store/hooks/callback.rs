@@ -18,7 +18,9 @@ impl<A: 'static, R: 'static> Signature for Takes<A, R> {
 /// ```
 /// use slice_runtime::store::{Callback, Local, MaybeSync, Mode};
 ///
-/// fn price_label<M: Mode>(translate: impl Fn(&str) -> String + MaybeSync<M>) -> Callback<M, u32, String> {
+/// fn price_label<M: Mode>(
+///     translate: impl Fn(&str) -> String + MaybeSync<M>,
+/// ) -> Callback<M, u32, String> {
 ///     Callback::new(translate, |translate, cents: u32| format!("{}: {cents}", translate("price")))
 /// }
 ///
@@ -34,7 +36,9 @@ impl<M: Mode, A, R> Callback<M, A, R> {
     /// use slice_runtime::store::{Callback, Local};
     ///
     /// let currency = std::rc::Rc::new("EUR");
-    /// let label = Callback::<Local, u32, String>::new(currency, |currency, price| format!("{price} {currency}"));
+    /// let label = Callback::<Local, u32, String>::new(currency, |currency, price| {
+    ///     format!("{price} {currency}")
+    /// });
     /// assert_eq!(label.call(3), "3 EUR");
     /// ```
     pub fn new<T: MaybeSync<M>>(
@@ -48,7 +52,8 @@ impl<M: Mode, A, R> Callback<M, A, R> {
     ///
     /// ```
     /// # use slice_runtime::store::{Callback, Local};
-    /// let is_affordable = Callback::<Local, u32, bool>::new(500, |budget: &u32, price| price <= *budget);
+    /// let is_affordable =
+    ///     Callback::<Local, u32, bool>::new(500, |budget: &u32, price| price <= *budget);
     /// assert!(is_affordable.call(250));
     /// ```
     pub fn call(&self, argument: A) -> R {
@@ -89,7 +94,10 @@ impl<M: Mode, A, R> CallbackMut<M, A, R> {
     ///
     /// ```
     /// # use slice_runtime::store::{CallbackMut, Local};
-    /// let mut is_new = CallbackMut::<Local, u32, bool>::new(std::collections::HashSet::new(), |seen, id| seen.insert(id));
+    /// let mut is_new =
+    ///     CallbackMut::<Local, u32, bool>::new(std::collections::HashSet::new(), |seen, id| {
+    ///         seen.insert(id)
+    ///     });
     /// assert!(is_new.call(7));
     /// assert!(!is_new.call(7));
     /// ```
@@ -104,7 +112,10 @@ impl<M: Mode, A, R> CallbackMut<M, A, R> {
     ///
     /// ```
     /// # use slice_runtime::store::{CallbackMut, Local};
-    /// let mut add_to_total = CallbackMut::<Local, u32, u32>::new(0, |total: &mut u32, price| { *total += price; *total });
+    /// let mut add_to_total = CallbackMut::<Local, u32, u32>::new(0, |total: &mut u32, price| {
+    ///     *total += price;
+    ///     *total
+    /// });
     /// add_to_total.call(250);
     /// assert_eq!(add_to_total.call(100), 350);
     /// ```

@@ -64,7 +64,8 @@ impl<A> Cause<A> {
 /// ```
 #[doc = include_str!("../../examples/shop.txt")]
 /// let (sender, history) = channel();
-/// let _debugger = store.observe(move |commit| sender.send((commit.number(), commit.state().clone())).unwrap());
+/// let _debugger = store
+///     .observe(move |commit| sender.send((commit.number(), commit.state().clone())).unwrap());
 /// store.dispatch(CartAction::add("tea"));
 /// let (number, shop) = history.try_recv().unwrap();
 /// assert_eq!((number, shop.cart.count()), (1, 1));
@@ -101,7 +102,8 @@ impl<'a, S: Slice> Commit<'a, S> {
     /// use slice_runtime::store::Cause;
     ///
     /// let (sender, was_loaded) = channel();
-    /// let _log = store.observe(move |commit| sender.send(commit.cause() == Cause::Replaced).unwrap());
+    /// let _log =
+    ///     store.observe(move |commit| sender.send(commit.cause() == Cause::Replaced).unwrap());
     /// store.replace(Shop::default());
     /// assert_eq!(was_loaded.try_recv(), Ok(true));
     /// ```
@@ -187,7 +189,9 @@ impl<'a, S> Change<'a, S> {
     /// ```
     #[doc = include_str!("../../examples/shop.txt")]
     /// let (sender, counts) = channel();
-    /// let _observer = store.observe_changes(move |change| sender.send(change.view().state().cart.count()).unwrap());
+    /// let _observer = store.observe_changes(move |change| {
+    ///     sender.send(change.view().state().cart.count()).unwrap()
+    /// });
     /// store.dispatch(CartAction::add("tea"));
     /// assert_eq!(counts.try_recv(), Ok(1));
     /// ```
@@ -202,7 +206,8 @@ impl<'a, S> Change<'a, S> {
     #[doc = include_str!("../../examples/shop.txt")]
     /// let wallet = store.inputs(&Wallet::cents);
     /// let (sender, answers) = channel();
-    /// let _observer = store.observe_changes(move |change| sender.send(change.touches(&wallet)).unwrap());
+    /// let _observer =
+    ///     store.observe_changes(move |change| sender.send(change.touches(&wallet)).unwrap());
     /// store.dispatch(CartAction::add("tea"));
     /// assert_eq!(answers.try_recv(), Ok(false));
     /// ```

@@ -34,7 +34,9 @@ impl<S: Slice, M: Mode> Next<'_, S, M> {
     /// ```
     #[doc = include_str!("../../examples/shop.txt")]
     /// let _trim = store.add_middleware(|_store, action, next| match action {
-    ///     ShopAction::Cart(CartAction::Add { item }) => next.run(ShopAction::Cart(CartAction::add(item.trim()))),
+    ///     ShopAction::Cart(CartAction::Add { item }) => {
+    ///         next.run(ShopAction::Cart(CartAction::add(item.trim())))
+    ///     }
     ///     _ => next.run(action),
     /// });
     /// store.dispatch(CartAction::add("  tea "));

@@ -48,7 +48,9 @@ where
     /// ```
     #[doc = include_str!("../../examples/shop.txt")]
     /// let (sender, balances) = channel();
-    /// let _audit = store.observe_with(sender, |sender, commit| sender.send(commit.state().wallet.cents).unwrap());
+    /// let _audit = store.observe_with(sender, |sender, commit| {
+    ///     sender.send(commit.state().wallet.cents).unwrap()
+    /// });
     /// store.dispatch(WalletAction::top_up(500));
     /// assert_eq!(balances.try_recv(), Ok(500));
     /// ```
@@ -154,7 +156,8 @@ where
     #[doc = include_str!("../../examples/shop.txt")]
     /// let cart = store.inputs(&Cart::count);
     /// let (sender, needs_saving) = channel();
-    /// let _observer = store.observe_changes(move |change| sender.send(change.touches(&cart)).unwrap());
+    /// let _observer =
+    ///     store.observe_changes(move |change| sender.send(change.touches(&cart)).unwrap());
     /// store.dispatch(WalletAction::top_up(500));
     /// store.dispatch(CartAction::add("tea"));
     /// assert_eq!(Vec::from_iter(needs_saving.try_iter()), [false, true]);
@@ -219,7 +222,8 @@ where
     /// ```
     #[doc = include_str!("../../examples/shop.txt")]
     /// let (sender, dirty) = channel();
-    /// let _observer = store.observe_stamped_with(sender, |sender, _change| sender.send(()).unwrap());
+    /// let _observer =
+    ///     store.observe_stamped_with(sender, |sender, _change| sender.send(()).unwrap());
     /// store.view(|view| view.stamp(&store.inputs(&Cart::count)));
     /// store.dispatch(CartAction::add("tea"));
     /// assert!(dirty.try_recv().is_ok());

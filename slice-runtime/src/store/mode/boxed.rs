@@ -100,7 +100,10 @@ pub trait MaybeSend<M: Mode>: Sized + 'static {
 #[doc = include_str!("../../examples/shop.txt")]
 /// use slice_runtime::store::{MaybeSync, Mode, StoreBuilder};
 ///
-/// fn with_toasts<M: Mode>(builder: StoreBuilder<Shop, M>, show: impl Fn(&slice_runtime::StoreError) + MaybeSync<M>) -> StoreBuilder<Shop, M> {
+/// fn with_toasts<M: Mode>(
+///     builder: StoreBuilder<Shop, M>,
+///     show: impl Fn(&slice_runtime::StoreError) + MaybeSync<M>,
+/// ) -> StoreBuilder<Shop, M> {
 ///     builder.inspect_errors(show)
 /// }
 ///

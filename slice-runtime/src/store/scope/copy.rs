@@ -36,7 +36,8 @@ impl<M: Mode> StoreCopy<M> {
     #[doc = include_str!("../../examples/shop.txt")]
     /// use slice_runtime::store::StoreCopy;
     ///
-    /// let rendered = StoreCopy::new(&store, Shop { wallet: Wallet { cents: 500 }, ..Shop::default() });
+    /// let rendered =
+    ///     StoreCopy::new(&store, Shop { wallet: Wallet { cents: 500 }, ..Shop::default() });
     /// let wallet: Scope<Wallet> = store.scope();
     /// assert_eq!(rendered.scope(&wallet).unwrap().select(Wallet::cents), 500);
     /// ```

@@ -122,7 +122,9 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     /// let cart: Scope<Cart> = store.scope();
     /// cart.dispatch(CartAction::add("tea"));
     /// cart.read(|state| {
-    ///     cart.defer_with(state.items[0].clone(), |again, cart| cart.dispatch(CartAction::add(&again)));
+    ///     cart.defer_with(state.items[0].clone(), |again, cart| {
+    ///         cart.dispatch(CartAction::add(&again))
+    ///     });
     /// });
     /// assert_eq!(cart.select(Cart::count), 2);
     /// ```
@@ -203,7 +205,9 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     /// let wallet: Scope<Wallet> = store.scope();
     /// let (sender, outcome) = channel();
     /// let payment = wallet.transaction(|tx| {
-    ///     wallet.after_transaction(sender, |sender, _wallet, is_kept| sender.send(is_kept).unwrap());
+    ///     wallet.after_transaction(sender, |sender, _wallet, is_kept| {
+    ///         sender.send(is_kept).unwrap()
+    ///     });
     ///     tx.dispatch(WalletAction::pay(250))
     /// });
     /// assert!(payment.is_err());

@@ -313,7 +313,8 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     #[doc = include_str!("../../examples/editor.txt")]
     /// let left = store.scope_at(EditorFields::left());
     /// let right = store.scope_at(EditorFields::right());
-    /// let titles = std::collections::HashMap::from([(left.key(), "Before"), (right.key(), "After")]);
+    /// let titles =
+    ///     std::collections::HashMap::from([(left.key(), "Before"), (right.key(), "After")]);
     /// assert_eq!(titles[&right.key()], "After");
     /// ```
     pub fn key(&self) -> InstanceKey {

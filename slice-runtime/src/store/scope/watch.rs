@@ -39,7 +39,8 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     #[doc = include_str!("../../examples/shop.txt")]
     /// let cart: Scope<Cart> = store.scope();
     /// let (sender, updates) = channel();
-    /// let (first, _watch) = cart.select_and_watch(Cart::count, move |count| sender.send(*count).unwrap());
+    /// let (first, _watch) =
+    ///     cart.select_and_watch(Cart::count, move |count| sender.send(*count).unwrap());
     /// cart.dispatch(CartAction::add("tea"));
     /// assert_eq!((first, updates.try_recv()), (0, Ok(1)));
     /// ```
@@ -71,7 +72,8 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     #[doc = include_str!("../../examples/shop.txt")]
     /// let cart: Scope<Cart> = store.scope();
     /// let (sender, badge) = channel();
-    /// let _watch = cart.watch_with(Cart::count, sender, |sender, count| sender.send(*count).unwrap());
+    /// let _watch =
+    ///     cart.watch_with(Cart::count, sender, |sender, count| sender.send(*count).unwrap());
     /// cart.dispatch(CartAction::add("tea"));
     /// assert_eq!(badge.try_recv(), Ok(1));
     /// ```
@@ -114,7 +116,8 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     /// store.dispatch(AppOwnAction::open_dialog());
     /// let dialog = store.scope_at(some::<Dialog>());
     /// let (sender, redraws) = channel();
-    /// let _view = dialog.subscribe_to(dialog.inputs(&Dialog::text), move || sender.send(()).unwrap());
+    /// let _view =
+    ///     dialog.subscribe_to(dialog.inputs(&Dialog::text), move || sender.send(()).unwrap());
     /// dialog.dispatch(DialogAction::typed('y'));
     /// store.dispatch(AppOwnAction::close_dialog());
     /// assert_eq!(redraws.try_iter().count(), 2);
@@ -140,7 +143,8 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     #[doc = include_str!("../../examples/shop.txt")]
     /// let cart: Scope<Cart> = store.scope();
     /// let (sender, redraws) = channel();
-    /// let _badge = cart.subscribe_with(cart.inputs(&Cart::count), sender, |sender| sender.send(()).unwrap());
+    /// let _badge = cart
+    ///     .subscribe_with(cart.inputs(&Cart::count), sender, |sender| sender.send(()).unwrap());
     /// cart.dispatch(CartAction::add("tea"));
     /// assert!(redraws.try_recv().is_ok());
     /// ```

@@ -22,7 +22,9 @@ use crate::{AnyAction, Slice};
 /// selectors can reach them. With [`UniquePlace`], scopes and thunks can too.
 ///
 /// ```
-/// use slice_runtime::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
+/// use slice_runtime::wrapper::{
+///     Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper,
+/// };
 /// use slice_runtime::{Action, ActionType, AnyAction, Rejection, Slice, Store, slice};
 ///
 /// #[derive(Default)]
@@ -53,7 +55,11 @@ use crate::{AnyAction, Slice};
 ///     type Inner = Tab;
 ///     type Action = TabsAction;
 ///
-///     fn apply(&mut self, action: TabsAction, forward: &mut Forward<'_, Self>) -> Result<(), Rejection> {
+///     fn apply(
+///         &mut self,
+///         action: TabsAction,
+///         forward: &mut Forward<'_, Self>,
+///     ) -> Result<(), Rejection> {
 ///         match action {
 ///             TabsAction::Open => {
 ///                 self.0.push(Tab::default());
@@ -173,7 +179,11 @@ pub trait Place: Clone + 'static {
 #[doc = include_str!("../../examples/editor.txt")]
 /// use slice_runtime::wrapper::UniquePlace;
 ///
-/// fn go_to_line(editor: &Scope<Editor>, pane: impl UniquePlace<Outer = Editor, Inner = Pane> + Send + Sync, line: u32) {
+/// fn go_to_line(
+///     editor: &Scope<Editor>,
+///     pane: impl UniquePlace<Outer = Editor, Inner = Pane> + Send + Sync,
+///     line: u32,
+/// ) {
 ///     editor.scope_at(pane).dispatch(PaneAction::scroll_to(line));
 /// }
 ///
