@@ -224,3 +224,17 @@ fn an_unused_entry_stays_for_as_long_as_it_shows_a_waiting_edit() {
     shop.after(120);
     assert_eq!(shop.cached(0), None);
 }
+
+#[test]
+fn a_reset_drops_those_that_wait_while_their_cache_is_absent() {
+    use slice_runtime::{Store, lazy::Lazy};
+
+    let (shop, store) = (Shop::new(), Store::<Lazy<OrdersCache>>::default());
+    let cache = store.scope_at(Lazy::<OrdersCache>::place());
+    let client = Client::new(cache, Orders(shop.http.clone()), shop.simulation.config());
+    client.disconnected();
+    client.mutate(OrdersMutation::bid(0, 7));
+    client.reset();
+    client.reconnected();
+    assert_eq!(shop.after(9), NONE);
+}

@@ -11,7 +11,12 @@ impl Step<'_> {
     pub(crate) fn reset(&mut self) {
         self.dispatch(self.engine.host.reset_action());
         self.catch_up();
-        self.abandon_calls(false);
+        if self.is_absent() {
+            // No action has told of this reset, and its mutations are a former user's all the same.
+            self.engine.resets.fetch_add(1, SeqCst);
+            self.abandon_calls(false);
+        }
+        self.leave_line_for_abandoned_calls();
     }
 
     pub(super) fn catch_up(&mut self) {

@@ -171,6 +171,15 @@ impl Step<'_> {
         }
     }
 
+    /// After a reset of the whole group, no call is left that could overtake one from before.
+    pub(super) fn leave_line_for_abandoned_calls(&mut self) {
+        for call in self.table.calls.values_mut().filter(|call| call.caller.is_none()) {
+            if let Some(ticket) = call.ticket.take() {
+                self.engine.group.outbox.leave(ticket);
+            }
+        }
+    }
+
     pub(super) fn has_calls_in_line(&self) -> bool {
         self.table.calls.values().any(OpenCall::is_in_line)
     }

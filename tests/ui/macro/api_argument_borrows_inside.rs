@@ -5,7 +5,7 @@ struct Blog;
 #[api]
 impl Blog {
     #[query]
-    async fn post(&self, _id: Option<&str>) -> Result<String, String> {
+    async fn post(&self, _id: Vec<&str>) -> Result<String, String> {
         todo!()
     }
 }
