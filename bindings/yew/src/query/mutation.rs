@@ -39,7 +39,7 @@ impl<I, E: Endpoint> UseMutation<I, E> {
         self.run.emit(input);
     }
 
-    /// The same as a callback, for an event.
+    /// A callback that sends the mutation, to give to an event.
     pub fn callback(&self) -> Callback<I> {
         self.run.clone()
     }
