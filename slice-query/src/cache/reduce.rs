@@ -75,20 +75,9 @@ fn change_entry(
     event: QueryEvent,
 ) {
     let entries = query.entries_mut(cache);
-    if matches!(event, QueryEvent::Removed) {
-        return entries.remove(args);
-    }
     let has_new_data = matches!(event, QueryEvent::Fulfilled { .. } | QueryEvent::Written { .. });
     let known = entries.by_args.get(args).cloned();
     let mut entry = known.unwrap_or_else(|| Entry::new(args.to_shared()));
-    apply(&mut entry, event);
-    entries.set(entry);
-    if has_new_data && has_layers(cache, endpoints) {
-        replay(cache, endpoints, Some(&Key::new(query, args.to_shared())));
-    }
-}
-
-fn apply(entry: &mut Entry, event: QueryEvent) {
     entry.is_fetching &= matches!(event, QueryEvent::Written { .. });
     match event {
         QueryEvent::Pending => entry.is_fetching = true,
@@ -103,7 +92,12 @@ fn apply(entry: &mut Entry, event: QueryEvent) {
             entry.updated_at = at;
         }
         QueryEvent::Rejected { error } => entry.error = Some(error),
-        QueryEvent::Cancelled | QueryEvent::Removed => entry.is_stale = true,
+        QueryEvent::Cancelled => entry.is_stale = true,
+        QueryEvent::Removed => return entries.remove(args),
+    }
+    entries.set(entry);
+    if has_new_data && has_layers(cache, endpoints) {
+        replay(cache, endpoints, Some(&Key::new(query, args.to_shared())));
     }
 }
 

@@ -1,7 +1,7 @@
 //! The calls of mutations.
 
 use super::attempt::{Attempts, catching};
-use super::{Step, outbox::Ticket, writes::Author};
+use super::{Step, outbox::Outbox, outbox::Ticket, writes::Author};
 use crate::QueryError;
 use crate::erased::{AnyOutcome, Invocation, Tag, Value};
 use crate::private::{CallEvent, Lender, Policy, Question};
@@ -28,6 +28,12 @@ impl OpenCall {
     /// Whether it is an `offline` mutation that the cache is to show as pending.
     fn is_in_line(&self) -> bool {
         self.ticket.is_some() && self.caller.is_some()
+    }
+
+    fn leave_line(&mut self, outbox: &Outbox) {
+        if let Some(ticket) = self.ticket.take() {
+            outbox.leave(ticket);
+        }
     }
 }
 
@@ -84,8 +90,7 @@ impl Step<'_> {
         };
         call.was_sent |= !is_waiting;
         if std::mem::replace(&mut call.is_waiting, is_waiting) != is_waiting {
-            let event = if is_waiting { CallEvent::Waiting } else { CallEvent::Sent };
-            let action = call.invocation.mutation.action(id, event);
+            let action = call.invocation.mutation.action(id, line_event(is_waiting));
             self.dispatch(action);
         }
     }
@@ -101,9 +106,7 @@ impl Step<'_> {
         call.task = None;
         let (caller, is_held, invocation) =
             (call.caller.take(), call.is_held, call.invocation.clone());
-        if let Some(ticket) = call.ticket.take() {
-            self.engine.group.outbox.leave(ticket);
-        }
+        call.leave_line(&self.engine.group.outbox);
         let is_refused = matches!(outcome, Err(QueryError::Failed(_))) && !is_unsure;
         let mut may_have_happened = call.was_sent && !is_refused;
         let tags = self.engine.guarded(|| invalidated(&invocation, &outcome, may_have_happened));
@@ -165,8 +168,8 @@ impl Step<'_> {
         for call in self.table.calls.values_mut() {
             call.caller = None;
             let stays = keeps_its_place && call.was_sent && !call.is_waiting;
-            if !stays && let Some(ticket) = call.ticket.take() {
-                self.engine.group.outbox.leave(ticket);
+            if !stays {
+                call.leave_line(&self.engine.group.outbox);
             }
         }
     }
@@ -174,9 +177,7 @@ impl Step<'_> {
     /// After a reset of the whole group, no call is left that could overtake one from before.
     pub(super) fn leave_line_for_abandoned_calls(&mut self) {
         for call in self.table.calls.values_mut().filter(|call| call.caller.is_none()) {
-            if let Some(ticket) = call.ticket.take() {
-                self.engine.group.outbox.leave(ticket);
-            }
+            call.leave_line(&self.engine.group.outbox);
         }
     }
 
@@ -199,8 +200,7 @@ impl Step<'_> {
                 self.engine.guarded(|| self.dispatch(pending));
             }
             if shown.unwrap_or(false) != is_waiting {
-                let event = if is_waiting { CallEvent::Waiting } else { CallEvent::Sent };
-                self.dispatch(mutation.action(id, event));
+                self.dispatch(mutation.action(id, line_event(is_waiting)));
             }
         }
     }
@@ -215,6 +215,10 @@ impl Step<'_> {
             self.dispatch(removal);
         }
     }
+}
+
+fn line_event(is_waiting: bool) -> CallEvent {
+    if is_waiting { CallEvent::Waiting } else { CallEvent::Sent }
 }
 
 /// The tags that a call invalidates when it has ended so.

@@ -32,7 +32,8 @@ impl Step<'_> {
     /// What was open while the network was gone may never be answered.
     fn resend_all(&mut self) {
         let now = self.now();
-        for key in self.keys_where(|_, slot| slot.not_before <= now) {
+        let is_open = |slot: &Slot| slot.request.is_some() || slot.stream.is_some();
+        for key in self.keys_where(|_, slot| is_open(slot) && slot.not_before <= now) {
             if self.revive_stream(&key) {
                 self.restart(&key);
             } else {
