@@ -94,9 +94,9 @@ impl Step<'_> {
         let is_open = slot.request.is_some();
         let Some((tags, entry)) = found else {
             // Those who only awaited it have been told that they were aborted.
-            let is_wanted = slot.subscribers > 0 || !slot.waiters.is_empty();
+            let is_wanted = slot.users.subscribers > 0 || !slot.waiters.is_empty();
             slot.updated_at = None;
-            if slot.users == 0 {
+            if slot.users.all == 0 {
                 return self.forget(key);
             }
             self.set_tags(key, self.tags(key, None));
@@ -115,7 +115,7 @@ impl Step<'_> {
             && slot
                 .updated_at
                 .is_some_and(|at| !engine.clock.is_within(engine.config.max_saved_age, at));
-        let fetches = slot.subscribers > 0 && (is_outdated || is_another);
+        let fetches = slot.users.subscribers > 0 && (is_outdated || is_another);
         self.set_tags(key, tags);
         if entry.is_fetching != is_open {
             self.dispatch(key.action(if is_open {

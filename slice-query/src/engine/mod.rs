@@ -23,11 +23,13 @@ mod subscribers;
 mod succession;
 mod tags;
 mod timers;
+mod users;
 mod writes;
 
 use host::announce;
 pub(crate) use host::{Host, InLocalStore, InStore};
-pub(crate) use slot::{Interest, Start};
+pub(crate) use slot::Start;
+pub(crate) use users::Interest;
 
 use crate::cache::{Entry, Revision};
 use crate::config::Guard;
@@ -173,10 +175,10 @@ impl Engine {
     /// Runs `work` without holding the store, if no step is running or waiting. It must not use the
     /// store, and says whether it could do without. This is what makes a cache hit cheap.
     pub(crate) fn try_quietly(self: &Arc<Self>, work: impl FnOnce(&mut Step<'_>) -> bool) -> bool {
-        let Some(mut table) = self.table.try_lock().ok().filter(|_| lock(&self.queue).is_empty())
-        else {
+        let Ok(mut table) = self.table.try_lock() else { return false };
+        if !lock(&self.queue).is_empty() {
             return false;
-        };
+        }
         let step = &mut Step { engine: self, table: &mut table };
         let (is_done, needs_upkeep) = (work(step), step.needs_upkeep());
         drop(table);

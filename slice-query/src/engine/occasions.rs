@@ -13,7 +13,7 @@ impl Step<'_> {
             Occasion::Hide => self.set_hidden(true),
             Occasion::Focus => {
                 self.set_hidden(false);
-                self.refetch(|slot| slot.on_focus > 0);
+                self.refetch(|slot| slot.users.on_focus > 0);
             }
             Occasion::Disconnect => {
                 outbox.disconnect();
@@ -24,7 +24,7 @@ impl Step<'_> {
                 if std::mem::take(&mut self.table.was_offline) {
                     self.resend_all();
                 }
-                self.refetch(|slot| slot.on_reconnect > 0);
+                self.refetch(|slot| slot.users.on_reconnect > 0);
             }
         }
     }
@@ -52,7 +52,7 @@ impl Step<'_> {
 
     fn set_hidden(&mut self, is_hidden: bool) {
         self.engine.group.is_hidden.store(is_hidden, SeqCst);
-        for key in self.keys_where(|_, slot| !slot.polls.is_empty()) {
+        for key in self.keys_where(|_, slot| slot.users.any_polls()) {
             self.schedule(&key);
         }
     }

@@ -74,9 +74,9 @@ impl Step<'_> {
         for key in std::mem::take(&mut self.table.doubted) {
             let Some(slot) = self.table.slots.get_mut(&key) else { continue };
             slot.is_stale = true;
-            if slot.subscribers > 0 {
+            if slot.users.subscribers > 0 {
                 self.fetch(&key, Direction::All);
-            } else if slot.users == 0 && slot.request.is_none() {
+            } else if slot.users.all == 0 && slot.request.is_none() {
                 // A saved cache would not know that it is stale.
                 self.evict(&key);
             }

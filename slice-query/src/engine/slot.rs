@@ -1,19 +1,11 @@
 //! What the client knows of one entry.
 
-use super::{Step, storms::Blame, streams::Stream};
-use crate::Options;
+use super::{Step, storms::Blame, streams::Stream, users::Users};
 use crate::cache::Entry;
 use crate::erased::{Edit, Key, Tag};
 use crate::private::{Direction, QueryEvent};
 use crate::task::Running;
-use std::{collections::BTreeMap, time::Duration};
-
-/// Why someone keeps an entry.
-#[derive(Clone, Copy)]
-pub(crate) enum Interest {
-    Subscribed(Options),
-    Awaited,
-}
+use std::time::Duration;
 
 /// Whether a new user of an entry sends a request.
 #[derive(Clone, Copy)]
@@ -57,30 +49,10 @@ pub(super) struct Waiter {
     pub(super) answer: Box<dyn FnOnce(&Entry) + Send>,
 }
 
-/// The shortest interval sorts first.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Poll {
-    pub(super) interval: Duration,
-    pub(super) pauses_while_hidden: bool,
-}
-
-impl Poll {
-    pub(super) fn of(options: Options) -> Option<Self> {
-        Some(Self { interval: options.poll?, pauses_while_hidden: options.pauses_while_hidden })
-    }
-}
-
 pub(super) struct Slot {
     pub(super) id: u64,
-    /// The subscribers, and those who await it.
-    pub(super) users: usize,
-    pub(super) subscribers: usize,
-    /// The subscribers that want its stream of updates.
-    pub(super) listeners: usize,
-    pub(super) on_focus: usize,
-    pub(super) on_reconnect: usize,
-    /// How many subscribers poll in each way, and the time that a poll is counted from.
-    pub(super) polls: BTreeMap<Poll, usize>,
+    pub(super) users: Users,
+    /// The time from which the next poll is counted.
     pub(super) polled_from: Duration,
     /// The server has asked to be left alone until then.
     pub(super) not_before: Duration,
@@ -118,12 +90,7 @@ impl Step<'_> {
         if !self.table.slots.contains_key(key) {
             let slot = Slot {
                 id: self.engine.next_id(),
-                users: 0,
-                subscribers: 0,
-                listeners: 0,
-                on_focus: 0,
-                on_reconnect: 0,
-                polls: BTreeMap::new(),
+                users: Users::default(),
                 polled_from: Duration::ZERO,
                 unused: None,
                 timer: None,
@@ -169,7 +136,7 @@ impl Step<'_> {
     pub(crate) fn remove(&mut self, key: &Key) {
         self.table.last_removal = self.engine.next_id();
         let Some(slot) = self.table.slots.get(key) else { return };
-        if slot.users == 0 {
+        if slot.users.all == 0 {
             return self.evict(key);
         }
         self.abort(key);
@@ -177,7 +144,7 @@ impl Step<'_> {
         self.dispatch(key.action(QueryEvent::Removed));
         self.set_tags(key, self.tags(key, None));
         self.start_stream(key);
-        if self.slot(key).subscribers > 0 {
+        if self.slot(key).users.subscribers > 0 {
             self.fetch(key, Direction::All)
         } else {
             self.schedule(key)

@@ -19,7 +19,7 @@ pub(super) struct Stream {
 impl Step<'_> {
     pub(super) fn start_stream(&mut self, key: &Key) {
         let slot = self.slot(key);
-        if slot.listeners > 0 && slot.stream.is_none() && key.query.has_updates() {
+        if slot.users.listeners > 0 && slot.stream.is_none() && key.query.has_updates() {
             let id = self.engine.next_id();
             let task = self.stream(key, id);
             let renewals = self.engine.group.renewals.ended();

@@ -1,7 +1,7 @@
-//! Who uses an entry.
+//! What happens when an entry gains or loses a user.
 
-use super::slot::{Interest, Poll, Slot, Start, Waiter};
-use super::{Engine, Step};
+use super::slot::{Slot, Start, Waiter};
+use super::{Engine, Interest, Step};
 use crate::cache::Entry;
 use crate::erased::Key;
 use crate::private::Direction;
@@ -46,7 +46,7 @@ impl Step<'_> {
             return false;
         }
         slot.count(interest, engine);
-        if slot.users == 1 || !slot.polls.is_empty() {
+        if slot.users.all == 1 || slot.users.any_polls() {
             self.schedule(key);
         }
         true
@@ -55,22 +55,13 @@ impl Step<'_> {
     /// Counts one user of the entry less. It does not use the store, so it may run outside a step.
     pub(crate) fn remove_user(&mut self, key: &Key, interest: Interest) {
         let Some(slot) = self.table.slots.get_mut(key) else { return };
-        let was_polled = !slot.polls.is_empty();
-        slot.users -= 1;
-        if let Interest::Subscribed(options) = interest {
-            slot.subscribers -= 1;
-            slot.listeners -= usize::from(!options.is_passive);
-            slot.on_focus -= usize::from(options.on_focus);
-            slot.on_reconnect -= usize::from(options.on_reconnect);
-            if let Some(poll) = Poll::of(options)
-                && let Some(count) = slot.polls.remove(&poll).filter(|&count| count > 1)
-            {
-                slot.polls.insert(poll, count - 1);
-            }
+        let was_polled = slot.users.any_polls();
+        slot.users.remove(interest);
+        if slot.users.listeners == 0 && slot.stream.take().is_some() {
             // From now on its data misses updates.
-            slot.is_stale |= slot.listeners == 0 && slot.stream.take().is_some();
+            slot.is_stale = true;
         }
-        if slot.users == 0 || was_polled {
+        if slot.users.all == 0 || was_polled {
             self.schedule(key);
         }
     }
@@ -119,19 +110,11 @@ impl Step<'_> {
 
 impl Slot {
     fn count(&mut self, interest: Interest, engine: &Engine) {
-        self.users += 1;
-        if let Interest::Subscribed(options) = interest {
-            self.subscribers += 1;
-            self.listeners += usize::from(!options.is_passive);
-            self.on_focus += usize::from(options.on_focus);
-            self.on_reconnect += usize::from(options.on_reconnect);
-            if let Some(poll) = Poll::of(options) {
-                if self.polls.is_empty() && self.poll_restarts < POLL_RESTARTS {
-                    self.poll_restarts += 1;
-                    self.polled_from = engine.clock.now();
-                }
-                *self.polls.entry(poll).or_default() += 1;
-            }
+        let was_polled = self.users.any_polls();
+        self.users.add(interest);
+        if !was_polled && self.users.any_polls() && self.poll_restarts < POLL_RESTARTS {
+            self.poll_restarts += 1;
+            self.polled_from = engine.clock.now();
         }
     }
 

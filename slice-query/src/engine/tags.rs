@@ -113,7 +113,7 @@ impl Step<'_> {
 
     /// Fetches an entry that is in use, and removes one that is not.
     pub(super) fn refresh(&mut self, key: &Key) {
-        match self.slot(key).users {
+        match self.slot(key).users.all {
             0 => self.evict(key),
             _ => self.fetch(key, Direction::All),
         }

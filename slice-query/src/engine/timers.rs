@@ -26,7 +26,7 @@ impl Step<'_> {
     pub(super) fn schedule(&mut self, key: &Key) {
         let (table, config) = (&mut *self.table, &self.engine.config);
         let Some(slot) = table.slots.get_mut(key) else { return };
-        let due = if slot.users == 0 {
+        let due = if slot.users.all == 0 {
             let (_, since) = slot.unused.get_or_insert_with(|| {
                 let place = self.engine.next_id();
                 table.unused.insert(place, key.clone());
@@ -39,7 +39,8 @@ impl Step<'_> {
                 table.unused.remove(&place);
             }
             let is_hidden = self.engine.group.is_hidden.load(SeqCst);
-            let poll = slot.polls.keys().find(|poll| !(is_hidden && poll.pauses_while_hidden));
+            let poll =
+                slot.users.polls.keys().find(|poll| !(is_hidden && poll.pauses_while_hidden));
             match (slot.blame.fetch_at, poll) {
                 (None, Some(poll)) if slot.request.is_none() => {
                     slot.polled_from.checked_add(poll.interval).map(|due| due.max(slot.not_before))
@@ -53,7 +54,7 @@ impl Step<'_> {
                 table.timers.due.remove(&old);
             }
             table.timers.due.extend(timer.map(|timer| (timer, key.clone())));
-            table.timers.has_new_fetch |= slot.users > 0 && timer.is_some();
+            table.timers.has_new_fetch |= slot.users.all > 0 && timer.is_some();
             slot.timer = timer;
         }
     }
@@ -108,7 +109,7 @@ impl Step<'_> {
     /// An unused entry stays while it shows an edit that may be waiting for the network, since it could
     /// not be fetched again. Says whether this one does.
     fn keep_for_waiting_edit(&mut self, key: &Key, now: Duration) -> bool {
-        let stays = self.slot(key).users == 0
+        let stays = self.slot(key).users.all == 0
             && self.entry(key).is_some_and(|entry| entry.optimistic.is_some())
             && self.has_calls_in_line();
         if stays && let Some((_, since)) = &mut self.slot(key).unused {

@@ -43,7 +43,7 @@ impl Step<'_> {
         self.overtake(key, Some(&data));
         let slot = self.slot(key);
         slot.held.clear();
-        if slot.users == 0 {
+        if slot.users.all == 0 {
             self.renew(key);
         }
         let data = self.kept_if_equal(key, data);
