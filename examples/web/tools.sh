@@ -101,6 +101,11 @@ cargo_for() {
     env "${compiler[@]}" cargo "$command" --locked --target "$target" --target-dir "$web_target" "$@"
 }
 
+# Runs a command with clippy as the compiler of our own crates, and warnings denied.
+linted() {
+    RUSTC_WORKSPACE_WRAPPER=clippy-driver CLIPPY_ARGS=-Dwarnings "$@"
+}
+
 # cargo_web COMMAND ARGUMENT...: runs cargo for this machine, in the workspace of the UI examples.
 cargo_web() {
     cargo "$1" --locked --manifest-path "$web/Cargo.toml" --target-dir "$web_target/host" "${@:2}"
