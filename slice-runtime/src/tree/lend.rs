@@ -139,14 +139,14 @@ pub fn react_in_field<T: Slice>(
 }
 
 /// Why a method did not get a slice that it reads.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Unread {
     method: &'static str,
     slice: &'static str,
     lack: Lack,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Lack {
     Missing,
     Ambiguous,
@@ -171,6 +171,14 @@ impl fmt::Display for Unread {
             Lack::BehindBarrier => "a reducer cannot read outside a wrapper of the app's own",
         };
         write!(f, "`{}` reads `{}`, and {problem}", self.method, self.slice)
+    }
+}
+
+// Every store can report this error, and a derived `Debug` would add the Unicode tables for escaping
+// a string to every page.
+impl fmt::Debug for Unread {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 
