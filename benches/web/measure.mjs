@@ -68,10 +68,11 @@ for (const framework of process.argv.length > 2 ? process.argv.slice(2) : ['lept
     const [script, [own, bare, store]] = [0, 1].map((part) => rounds.map((side) => median(side.map((times) => times[step][part]))));
     console.log(`| ${step} | ${[own, bare / own, store / own, ...script].map((value) => value.toFixed(2)).join(' | ')} |`);
   }
-  const files = names.map((name) => readFileSync(`${process.env.SITES}/${name}_bg.wasm`));
   for (const [label, size] of Object.entries({ 'wasm': (file) => file.length, 'gzipped': (file) => gzipSync(file).length })) {
-    const [own, bare, store] = files.map((file) => size(file) / 1000);
+    const weigh = (name) => size(readFileSync(`${process.env.SITES}/${name}_bg.wasm`)) / 1000;
+    const [own, bare, store] = names.map(weigh);
     console.log(`| ${label}, KB | ${own.toFixed(0)} | +${(bare - own).toFixed(0)} | +${(store - own).toFixed(0)} | | | |`);
+    if (framework === 'leptos') console.log(`| ${label}, with no binding | | | +${(weigh('leptos-unbound') - own).toFixed(0)} | | | |`);
   }
   for (const page of pages) await page.close();
 }
