@@ -20,28 +20,31 @@ pub(super) struct Attempts {
     config: Arc<Config>,
     group: Arc<Group>,
     policy: Policy,
-    /// That of the request or call.
+    /// The id of the request or of the call.
     id: u64,
-    /// For a mutation, the count of resets at its start. A reset ends a query's task, so that needs none.
-    pub(super) resets: Option<u64>,
-    pub(super) ticket: Option<Ticket>,
-    /// For a query, its entry.
-    pub(super) key: Option<Key>,
-    /// An earlier attempt may have been carried out, whatever the last one says.
+    subject: Subject,
+    /// Whether the server may have carried out an earlier attempt, whatever the last one says.
     pub(super) is_unsure: bool,
 }
 
+/// What the attempts are for.
+pub(super) enum Subject {
+    /// The request of the entry with this key. A reset ends its task.
+    Query(Key),
+    /// A call of a mutation. Its task outlives a reset, so it compares the count of `resets` at its
+    /// start with the current one. A call that waits in the offline line has a `ticket`.
+    Call { resets: u64, ticket: Option<Ticket> },
+}
+
 impl Attempts {
-    pub(super) fn new(engine: &Arc<Engine>, policy: Policy, id: u64) -> Self {
+    pub(super) fn new(engine: &Arc<Engine>, policy: Policy, id: u64, subject: Subject) -> Self {
         Self {
             engine: Arc::downgrade(engine),
             config: engine.config.clone(),
             group: engine.group.clone(),
             policy,
             id,
-            resets: None,
-            ticket: None,
-            key: None,
+            subject,
             is_unsure: false,
         }
     }
@@ -112,7 +115,7 @@ impl Attempts {
                 (config.sleep)(asked.unwrap_or(usual).max(shortest)).await;
                 retried += 1;
             } else {
-                if let (Some(_), Some(delay)) = (self.ticket, asked) {
+                if let (Some(_), Some(delay)) = (self.ticket(), asked) {
                     self.group.outbox.hold_back((config.now)(), delay);
                 }
                 return Err(error);
@@ -124,7 +127,7 @@ impl Attempts {
     /// Waits for its turn in the line, and for credentials that are being renewed. Says whether it
     /// may have had to.
     async fn wait_to_send(&self) -> bool {
-        if let Some(ticket) = self.ticket {
+        if let Some(ticket) = self.ticket() {
             if !self.group.outbox.is_turn(ticket) {
                 self.set_waiting(true);
                 self.group.outbox.turn(ticket).await;
@@ -140,7 +143,7 @@ impl Attempts {
         }
         let renewal =
             self.config.failures.renew.as_ref().and_then(|_| self.group.renewals.open_run());
-        let Some(renewal) = renewal else { return self.ticket.is_some() };
+        let Some(renewal) = renewal else { return self.ticket().is_some() };
         _ = renewal.await;
         true
     }
@@ -162,7 +165,8 @@ impl Attempts {
 
     /// Keeps a reconnect from cutting short a pause that the server has `asked` of a query.
     fn note_delay(&self, asked: Option<Duration>) {
-        if let (Some(key), Some(delay)) = (self.key.clone(), asked) {
+        if let (Subject::Query(key), Some(delay)) = (&self.subject, asked) {
+            let key = key.clone();
             Engine::step_if_alive(&self.engine, move |step| step.hold_back(&key, delay));
         }
     }
@@ -172,8 +176,16 @@ impl Attempts {
         Engine::step_if_alive(&self.engine, move |step| step.set_waiting(id, is_waiting));
     }
 
+    fn ticket(&self) -> Option<Ticket> {
+        match self.subject {
+            Subject::Query(_) => None,
+            Subject::Call { ticket, .. } => ticket,
+        }
+    }
+
+    /// Whether the request may still be sent, which a mutation from before a reset may not.
     fn is_wanted(&self) -> bool {
-        let Some(resets) = self.resets else { return true };
+        let Subject::Call { resets, .. } = self.subject else { return true };
         self.engine.upgrade().is_some_and(|engine| {
             // Another thread may have reset the cache, and not yet have told the client.
             if engine.is_behind() {

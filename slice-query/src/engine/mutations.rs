@@ -1,6 +1,6 @@
 //! The calls of mutations.
 
-use super::attempt::{Attempts, catching};
+use super::attempt::{Attempts, Subject, catching};
 use super::{Step, outbox::Outbox, outbox::Ticket, writes::Author};
 use crate::QueryError;
 use crate::erased::{AnyOutcome, Invocation, Tag, Value};
@@ -57,9 +57,9 @@ impl Step<'_> {
         let ticket = (policy.waits_in_line && !has_turn).then(|| outbox.enter());
         let is_waiting = ticket.is_some_and(|ticket| !outbox.is_turn(ticket));
         let policy = Policy { retries: policy.retries.or(Some(0)), ..policy };
-        let (mut attempts, lender) =
-            (Attempts::new(&engine, policy, id), Lender::new(&engine, Some(id)));
-        (attempts.resets, attempts.ticket) = (Some(engine.resets.load(SeqCst)), ticket);
+        let subject = Subject::Call { resets: engine.resets.load(SeqCst), ticket };
+        let mut attempts = Attempts::new(&engine, policy, id, subject);
+        let lender = Lender::new(&engine, Some(id));
         let task = self.spawn(Some(mutation.name()), async move {
             let outcome = catching(attempts.run(
                 |failure, question| mutation.answer(failure, question),
@@ -153,7 +153,8 @@ impl Step<'_> {
         let (edited, Invocation { mutation, args }) = (self.edited_by(&invocation), invocation);
         let event = CallEvent::Fulfilled { args: args.clone(), data: data.clone() };
         self.dispatch(mutation.action(id, event));
-        for key in self.overtake_edited(edited) {
+        self.overtake_edited(&edited);
+        for key in edited {
             self.note_call(&key, id);
         }
         // The success has been dispatched, so it stands even if this panics.

@@ -44,7 +44,9 @@ impl Step<'_> {
             HashSet::<_>::from_iter(self.accepted_layers().into_iter().map(|it| it.0));
         waiting.retain(|(id, _)| !still_waiting.contains(id));
         for (id, invocation) in waiting {
-            for key in self.overtake_edited(self.edited_by(&invocation)) {
+            let edited = self.edited_by(&invocation);
+            self.overtake_edited(&edited);
+            for key in edited {
                 if self.table.slots.get(&key).is_some_and(|slot| slot.last_request > id) {
                     self.table.doubted.push(key);
                 }
@@ -62,12 +64,15 @@ impl Step<'_> {
         edited
     }
 
-    pub(super) fn overtake_edited(&mut self, edited: Vec<Key>) -> Vec<Key> {
-        for key in &edited {
-            let data = self.entry(key).and_then(|entry| entry.confirmed);
+    /// Keeps the open requests of the `edited` entries from replacing their data with older data.
+    pub(super) fn overtake_edited(&mut self, edited: &[Key]) {
+        for key in edited {
+            let mut data = None;
+            if key.query.extras().has_tags_from_data {
+                data = self.entry(key).and_then(|entry| entry.confirmed);
+            }
             self.overtake(key, data.as_ref());
         }
-        edited
     }
 
     pub(super) fn fetch_doubted(&mut self) {

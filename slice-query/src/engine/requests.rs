@@ -1,6 +1,6 @@
 //! The requests of queries, and their replies.
 
-use super::attempt::{Attempts, catching};
+use super::attempt::{Attempts, Subject, catching};
 use super::slot::Request;
 use super::storms::{Blame, poll_request};
 use super::{Engine, Step};
@@ -48,8 +48,8 @@ impl Step<'_> {
         let held = self.read(|cache| key.entry(cache)?.confirmed.clone()).flatten();
         let (engine, api) = (Arc::downgrade(self.engine), self.engine.api.clone());
         let (query, lender) = (key.query, Lender::new(self.engine, None));
-        let mut attempts = Attempts::new(self.engine, query.policy(), id);
-        attempts.key = Some(key.clone());
+        let mut attempts =
+            Attempts::new(self.engine, query.policy(), id, Subject::Query(key.clone()));
         self.spawn(Some(query.name()), async move {
             let reply = catching(async {
                 let send = |progress| {
