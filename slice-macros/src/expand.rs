@@ -1,4 +1,4 @@
-//! The stages of an expansion: parse, settle `cfg`, build a model, emit.
+//! Runs one expansion from start to end: parse the item, settle its `cfg`s, build a model, emit.
 
 use crate::emit;
 use crate::model::{Block, Combined, Errors, Macro, State, cfg, options, syntax};
@@ -6,7 +6,8 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::Item;
 
-/// The user's item is always part of the output, so that an error does not make it vanish.
+/// Expands `#[slice]` or `#[combine]`. The user's item is always part of the output. If an error
+/// made it vanish, every use of it would be reported as an error too.
 pub fn expand(which: Macro, options: TokenStream, input: TokenStream) -> TokenStream {
     let errors = &mut Errors::default();
     let mut item = match syntax::parse_item(input.clone(), errors) {
@@ -46,6 +47,7 @@ pub fn expand(which: Macro, options: TokenStream, input: TokenStream) -> TokenSt
     quote!(#errors #item #generated)
 }
 
+/// Expands `#[api]`, in the same steps as [`expand`].
 #[cfg(feature = "query")]
 pub fn expand_api(options: TokenStream, input: TokenStream) -> TokenStream {
     use crate::model::api;

@@ -1,11 +1,12 @@
-//! Expands blocks as an editor has them while a member is being typed.
+//! Tests that a half-typed member, as an editor sends it, costs the expansion nothing else.
 
 use crate::expand::expand;
 use crate::model::Macro;
 use quote::quote;
 use syn::{File, ImplItem, Item};
 
-/// The expansion with `member` at a `position` among three whole ones. It has to parse.
+/// Expands a block that has `member` at `position` among three complete methods. It panics if the
+/// output does not parse.
 fn expand_with(member: &str, position: usize) -> File {
     let mut members = vec![
         "fn add(&mut self, amount: i64) { self.0 += amount }",

@@ -1,6 +1,8 @@
-//! The macros of [`slice-runtime`](https://docs.rs/slice-runtime), and `slice-query`, which
-//! re-export and document them. Depend on those crates.
+//! The macros `#[slice]`, `#[combine]` and `#[api]`. Do not depend on this crate itself:
+//! [`slice-runtime`](https://docs.rs/slice-runtime) and `slice-query` re-export and document them.
 
+// To read this crate, start at `expand`. It has `model` parse and validate the user's item, and
+// then has `emit` write the generated code.
 mod emit;
 mod expand;
 #[cfg(test)]
@@ -33,7 +35,7 @@ pub fn api(options: TokenStream, item: TokenStream) -> TokenStream {
     expand::expand_api(options.into(), item.into()).into()
 }
 
-/// The text of a page of the manual, for the runtime's own documentation.
+/// Expands to the text of one page of the manual, so that the runtime can show it in its rustdoc.
 #[doc(hidden)]
 #[proc_macro]
 pub fn __manual_page(name: TokenStream) -> TokenStream {

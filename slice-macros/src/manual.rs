@@ -2,7 +2,8 @@
 
 use std::{env, fs, path::Path};
 
-/// The page `name.md`. A package has the manual in its own folder, and a clone one level up.
+/// Reads the manual's page `name.md`, without its images and with its links rewritten for rustdoc.
+/// A published package has the manual in its own folder, and a clone has it one level up.
 pub fn page(name: &str) -> Option<String> {
     let package = env::var_os("CARGO_MANIFEST_DIR")?;
     let read = |folder| {
@@ -13,7 +14,8 @@ pub fn page(name: &str) -> Option<String> {
         .map(|text| text.lines().filter(|line| !line.starts_with("![")).map(relink).collect())
 }
 
-/// A link to a page leads to its module, and one to another file of the repository is left as text.
+/// Rewrites the links in one line. A link to another page leads to that page's module. A link to
+/// any other file of the repository becomes plain text, since rustdoc has no such file.
 fn relink(mut line: &str) -> String {
     let mut text = String::new();
     while let Some((before, after)) = line.split_once("](")

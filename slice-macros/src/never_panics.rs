@@ -1,4 +1,4 @@
-//! Generates items, damages them at random, and expands them.
+//! Tests that the macros never panic, by expanding generated items that are damaged at random.
 
 use crate::expand::expand;
 use crate::model::{Macro, mentions};
@@ -88,11 +88,11 @@ fn damaged_items_give_errors_and_never_a_panic() {
             .map(|text: String| damage(rng, text.parse().unwrap(), rarity));
         let expanded = std::panic::catch_unwind(|| expand(which, options.clone(), item.clone()));
         let expanded = expanded.unwrap_or_else(|_| panic!("seed {seed}: #[{options}] {item}"));
-        *(if mentions(expanded, &|name| name == "compile_error") {
-            &mut refused
+        if mentions(expanded, &|name| name == "compile_error") {
+            refused += 1;
         } else {
-            &mut accepted
-        }) += 1;
+            accepted += 1;
+        }
     }
     assert!(accepted > 600 && refused > 600, "{accepted} accepted, {refused} refused");
 }
@@ -122,11 +122,11 @@ const T: u8 = 1;
         let expanded =
             std::panic::catch_unwind(|| crate::expand::expand_api(options.clone(), item.clone()));
         let expanded = expanded.unwrap_or_else(|_| panic!("seed {seed}: #[{options}] {item}"));
-        *(if mentions(expanded, &|name| name == "compile_error") {
-            &mut refused
+        if mentions(expanded, &|name| name == "compile_error") {
+            refused += 1;
         } else {
-            &mut accepted
-        }) += 1;
+            accepted += 1;
+        }
     }
     assert!(accepted > 300 && refused > 300, "{accepted} accepted, {refused} refused");
 }

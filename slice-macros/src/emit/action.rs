@@ -1,4 +1,4 @@
-//! The action enum, and its `Action`.
+//! Writes the action enum and its impl of `Action`.
 
 use super::{Emitter, locals};
 use crate::model::{ActionEnum, Tag, Variant};
@@ -7,7 +7,8 @@ use quote::quote;
 use syn::{Ident, Member};
 
 impl Variant {
-    /// `Self::Add { amount: VALUE }`, as a pattern or an expression, for any shape of variant.
+    /// Writes `Self::Add { amount: VALUE }`, as a pattern or an expression. Braces suit a variant
+    /// of any shape, since a tuple variant can be written `Self::Add { 0: VALUE }`.
     pub(super) fn with<T: quote::ToTokens>(
         &self,
         values: impl IntoIterator<Item = T>,
@@ -17,14 +18,15 @@ impl Variant {
         quote!(Self::#ident { #(#members: #values),* })
     }
 
-    /// A pattern that binds every field, and the variables.
+    /// Returns a pattern that binds every field of the variant, and the variables that it binds.
     pub(super) fn bind(&self, prefix: &str) -> (TokenStream, Vec<Ident>) {
         let locals = locals(prefix, self.fields.len());
         (self.with(&locals), locals)
     }
 }
 
-/// A `match` on `&self`. An empty enum has to be dereferenced for that.
+/// Writes a `match` on `&self` with one arm per variant. An enum with no variants is dereferenced
+/// first, since the compiler does not count a reference to it as empty.
 pub(super) fn match_self(
     action: &ActionEnum,
     arm: impl Fn(&Variant) -> TokenStream,
@@ -38,7 +40,8 @@ pub(super) fn match_self(
 }
 
 impl Emitter<'_> {
-    /// `constructors` are the names of the functions that the enum gets.
+    /// Writes the enum, its impl of `Action`, and its standard traits. `constructors` names the
+    /// functions that the enum will get, which a variant must not hide.
     pub(super) fn action_enum(&self, action: &ActionEnum, constructors: &[&Ident]) -> TokenStream {
         let ActionEnum { ident, vis, doc, params, derives, attrs, .. } = action;
         let (lints, declared, bounds) = (&self.lints, params.declare_type(), params.bounds());
@@ -99,7 +102,8 @@ fn declare(variant: &Variant, constructors: &[&Ident]) -> TokenStream {
         }
     });
     match fields.first().map(|field| &field.member) {
-        // In a script without capitals, a unit variant would hide the constructor of its name.
+        // In a writing system without capitals, a method and its variant have the same name. A unit
+        // variant would then hide the constructor, and one with braces does not.
         None if constructors.contains(&ident) => quote!(#attrs #ident {}),
         None => quote!(#attrs #ident),
         Some(Member::Named(_)) => quote!(#attrs #ident { #(#declared),* }),

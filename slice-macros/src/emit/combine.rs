@@ -1,4 +1,4 @@
-//! `Slice` and the field accessors of a combined struct or enum.
+//! Writes the impl of `Slice` and the place accessors for a struct or an enum under `#[combine]`.
 
 use super::{Emitter, inline_routing};
 use crate::model::{Child, Combined};
@@ -43,6 +43,8 @@ impl Emitter<'_> {
         }
     }
 
+    /// Writes the items of `Slice` that say whether any child, or the struct's own block, has a
+    /// `#[slice(read)]` parameter.
     fn child_reads(&self, combined: &Combined) -> TokenStream {
         let (private, ident, action) =
             (&self.private, &combined.action.ident, combined.action.ty());
@@ -59,7 +61,8 @@ impl Emitter<'_> {
         quote!(const __READS: #private::bool = #private::any(&[#(#slices::__READS),*]); #of_block)
     }
 
-    /// Lets a field read the others. The variants of an enum are never there together.
+    /// Implements `Lends`, through which a reducer in one field borrows the other fields. An enum
+    /// gets no such impl, since only one of its variants exists at a time.
     fn lends(&self, combined: &Combined) -> TokenStream {
         let (private, Combined { self_ty, params, children, .. }) = (&self.private, combined);
         if combined.is_enum {
@@ -79,7 +82,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// `Combined`, and a `HasField` or a `HasVariant` for each child.
+    /// Implements `Combined`, and `HasField` or `HasVariant` for each child. The runtime's generic
+    /// code reaches the children through these traits.
     fn structure(&self, combined: &Combined) -> TokenStream {
         let private = &self.private;
         let Combined { self_ty, params, children, .. } = combined;
@@ -142,6 +146,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// Names the trait through which the runtime reaches the child at `index`.
     pub(super) fn has_child(
         &self,
         combined: &Combined,
@@ -153,12 +158,13 @@ impl Emitter<'_> {
         quote!(#private::#name<#index, #ty>)
     }
 
+    /// Writes the number of the child's first slot, counted from the first slot of its parent.
     pub(super) fn offset(&self, index: usize) -> TokenStream {
         let private = &self.private;
         quote!(<Self as #private::Combined>::OFFSETS[#index])
     }
 
-    /// The methods that follow an action down to its slice.
+    /// Writes `__apply` and `__descend`, which follow an action down to the slice that owns it.
     fn routing(&self, combined: &Combined) -> TokenStream {
         let Self { runtime, private, .. } = self;
         let (ident, action, inline) =
@@ -202,13 +208,15 @@ impl Emitter<'_> {
         }
     }
 
-    /// The call that makes the rejection of a field's action name it as the struct does.
+    /// Writes the `map_err` that adds a child's `prefix` to the action type in a rejection. Returns
+    /// `None` for a child without a prefix.
     pub(super) fn prefixed(&self, child: &Child) -> Option<TokenStream> {
         let (private, prefix) = (&self.private, child.prefix.as_ref()?);
         Some(quote!(.map_err(|__e| #private::prefix_rejection(__e, #prefix))))
     }
 
-    /// The methods that visit every slice: in field order, and children before their parent.
+    /// Writes `__match` and `__react`, which offer an action to every slice's reactions. Children
+    /// go in the order of their fields, and before their parent.
     fn child_reactions(&self, combined: &Combined) -> TokenStream {
         let private = &self.private;
         let (ident, action, inline) =
@@ -252,6 +260,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// Writes `AppFields`, which has a function for each child that returns its place.
     fn fields(&self, combined: &Combined) -> TokenStream {
         let Self { runtime, private, lints } = self;
         let Combined { self_ty, params, fields_ident: ident, .. } = combined;

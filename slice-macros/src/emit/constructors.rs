@@ -1,3 +1,5 @@
+//! Writes the functions that make actions, such as `CounterAction::add`.
+
 use super::{Emitter, locals, tupled, turbofish};
 use crate::model::{Block, Constructor, Conversion, Param, Prepare, Reducer, Storage, generated};
 use proc_macro2::TokenStream;
@@ -24,7 +26,9 @@ impl Emitter<'_> {
         quote!(#lints impl<#declared> #ty where #bounds { #(#reducers)* #(#thunks)* #(#placeholders)* })
     }
 
-    /// One that `needs_slice` calls into the slice, so it declares the parameters that the enum lacks.
+    /// Writes a constructor's signature. The action enum has only the generic parameters that its
+    /// payloads use. A constructor that `needs_slice` calls a function of the slice, so it has to
+    /// declare the slice's other parameters itself.
     pub(super) fn signature(
         &self,
         block: &Block,
@@ -53,6 +57,7 @@ impl Emitter<'_> {
         quote!(#attrs #allowed #[inline] #vis fn #name<#(#own,)* #lacking>(#(#params),*) -> #output where #bounds #(#predicates),*)
     }
 
+    /// Writes the constructor of one reducer, which calls its `prepare` function if it has one.
     fn constructor(&self, block: &Block, reducer: &Reducer) -> TokenStream {
         let Reducer { variant, params, constructor, .. } = reducer;
         let signature = self.signature(block, constructor, reducer.prepare.is_some(), quote!(Self));
@@ -62,7 +67,8 @@ impl Emitter<'_> {
             return quote!(#[must_use] #signature { Self::#variant { #(#names: #values),* } });
         };
 
-        // For a borrowed parameter, the function may return the borrowed or the owned form.
+        // For a parameter that the reducer borrows, `prepare` may return the borrowed or the owned
+        // form. Where that leaves the type open it is written as `_`, and the value is converted.
         let (private, locals) = (&self.private, locals("a", params.len()));
         let (types, values): (Vec<_>, Vec<_>) = (params.iter().zip(&locals).zip(borrows))
             .map(|((param @ Param { ty, stored, storage, .. }, local), borrows)| match storage {

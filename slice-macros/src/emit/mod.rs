@@ -1,6 +1,9 @@
-//! Turns a model into tokens. Nothing here can fail.
+//! Turns a model into tokens. Nothing here can fail, since `model` has reported every mistake.
 //!
-//! Generated code names everything by its full path, and starts its own variables with `__`.
+//! Generated code names everything by its full path, and starts its own variables with `__`, so that
+//! it does not clash with the user's names. A call such as `(&&&Probe(x)).method()` picks an impl by
+//! the traits that a type has: method lookup drops one `&` at a time, and takes the first impl whose
+//! bounds hold.
 
 mod action;
 #[cfg(feature = "query")]
@@ -27,6 +30,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::{Ident, Path};
 
+/// Writes all the items for an impl block under `#[slice]` or `#[combine]`.
 pub fn block(runtime: &Path, block: &Block) -> TokenStream {
     let cx = Emitter::new(runtime, &block.lints);
     let constructors = Vec::from_iter(block.members.reducers.iter().map(|reducer| &reducer.method));
@@ -41,6 +45,7 @@ pub fn block(runtime: &Path, block: &Block) -> TokenStream {
     parts.into_iter().collect()
 }
 
+/// Writes all the items for a struct or an enum under `#[combine]`.
 pub fn combined(runtime: &Path, combined: &Combined) -> TokenStream {
     let cx = Emitter::new(runtime, &combined.lints);
     [
@@ -53,17 +58,22 @@ pub fn combined(runtime: &Path, combined: &Combined) -> TokenStream {
     .collect()
 }
 
+/// Writes all the items for an impl block under `#[api]`.
 #[cfg(feature = "query")]
 pub fn api(api: &crate::model::api::Api) -> TokenStream {
     let cx = Emitter::new(&api.library, &api.lints);
     [cx.aliases(&api.aliases), cx.api(api)].into_iter().collect()
 }
 
-/// What every emitter needs.
+/// The paths and attributes that all generated items share. Each file of this module adds the
+/// methods that write one kind of item.
 struct Emitter<'a> {
+    /// The path of the library that generated code calls: `slice-runtime`, or `slice-query` for an
+    /// API.
     runtime: &'a Path,
-    /// The path of `__private`.
+    /// The path of that library's `__private` module.
     private: TokenStream,
+    /// The `#[allow]` attributes that go on each generated item.
     lints: TokenStream,
 }
 
@@ -72,6 +82,8 @@ impl<'a> Emitter<'a> {
         Self { runtime, private: quote!(#runtime::__private), lints: lints.to_token_stream() }
     }
 
+    /// Declares the type aliases that check the user's types. Rustdoc gets the plain type, so that
+    /// the docs show what the user wrote.
     fn aliases(&self, aliases: &[Alias]) -> TokenStream {
         let lints = &self.lints;
         let items = aliases.iter().map(|Alias { name, plain, checked, .. }| match plain {
@@ -81,7 +93,8 @@ impl<'a> Emitter<'a> {
         items.collect()
     }
 
-    /// The start of a trait impl, up to and including a `where` clause that may be extended.
+    /// Writes the header of a trait impl. It ends inside the `where` clause, so the caller may add
+    /// bounds before the body.
     fn implement(
         &self,
         params: &Params,
@@ -93,28 +106,32 @@ impl<'a> Emitter<'a> {
         quote!(#lints impl<#extra_params #declared> #name for #ty where #bounds)
     }
 
-    /// The path of `__private`, such that an error in a call through it underlines `span`.
+    /// Returns the path of `__private`, placed so that an error in a call through it underlines
+    /// `span`.
     fn private_at(&self, span: Span) -> TokenStream {
         located_at(self.private.clone(), span)
     }
 }
 
-/// Routing has to be inlined for an action's path to fold away. Debug builds would only pay for it.
+/// Returns the `inline` attributes for a method that routes an action. An optimised build has to
+/// inline the whole route before it can fold the `match`es away. A debug build folds nothing, so
+/// forced inlining would only slow its compilation.
 fn inline_routing() -> TokenStream {
     quote!(#[cfg_attr(debug_assertions, inline)] #[cfg_attr(not(debug_assertions), inline(always))])
 }
 
-/// The variables `__a0`, `__a1` and so on, for a `prefix` of `a`.
+/// Makes `count` variable names: `__a0`, `__a1` and so on, for a `prefix` of `a`.
 fn locals(prefix: &str, count: usize) -> Vec<Ident> {
     (0..count).map(|index| format_ident!("__{prefix}{index}")).collect()
 }
 
-/// `(a, (b, ()))`, as an expression, a pattern or a type.
+/// Writes `(a, (b, ()))`, as an expression, a pattern or a type. The runtime can implement a trait
+/// for such a list of any length, which it cannot do for flat tuples.
 fn nested<T: ToTokens>(items: impl DoubleEndedIterator<Item = T>) -> TokenStream {
     items.rfold(quote!(()), |rest, item| quote!((#item, #rest)))
 }
 
-/// Nothing as `()`, one item as itself, and more as a tuple.
+/// Writes no items as `()`, one item as itself, and several as a tuple.
 fn tupled<T: ToTokens>(items: &[T]) -> TokenStream {
     match items {
         [item] => quote!(#item),
@@ -122,7 +139,7 @@ fn tupled<T: ToTokens>(items: &[T]) -> TokenStream {
     }
 }
 
-/// `::<T, N>`, for calling a function that has the same generics as the caller.
+/// Writes `::<T, N>`, for calling a function that has the same generics as its caller.
 fn turbofish(generics: &syn::Generics) -> TokenStream {
     let names = generics.params.iter().filter_map(|param| match param {
         syn::GenericParam::Type(param) => Some(&param.ident),
@@ -132,7 +149,8 @@ fn turbofish(generics: &syn::Generics) -> TokenStream {
     quote!(::<#(#names),*>)
 }
 
-/// A type as the subject of a bound, where a `for<'a>` at its start would belong to the bound.
+/// Prepares a type to stand on the left of a bound. A type that starts with `for<'a>` gets
+/// parentheses, since the compiler would otherwise read the `for` as part of the bound.
 fn bounded(ty: &TokenStream) -> TokenStream {
     if ty.to_string().starts_with("for ") || ty.to_string().starts_with("for<") {
         quote!((#ty))

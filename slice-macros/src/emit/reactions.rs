@@ -1,5 +1,7 @@
-//! The two passes over a slice's patterns: one before the owning reducer, to learn whether the
-//! action has to be copied, and one after it, to react.
+//! Writes the two passes over a slice's `#[on]` patterns.
+//!
+//! A reducer consumes its action. So `__match` runs before the reducer, to learn whether any
+//! reaction needs a copy of the action, and `__react` runs after it, on that copy.
 
 use super::{Emitter, inline_routing, reads::with_reads};
 use crate::model::{Arm, Binding, Block, Read, Stage, generated, located_at};
@@ -9,9 +11,14 @@ use syn::spanned::Spanned;
 
 impl Emitter<'_> {
     pub(super) fn reactions(&self, block: &Block) -> Option<TokenStream> {
-        let reactions = Some(&block.members.reactions).filter(|reactions| !reactions.is_empty())?;
-        let (private, inline, action, mark) =
-            (&self.private, inline_routing(), block.action.ty(), self.mark(block));
+        let reactions = &block.members.reactions;
+        if reactions.is_empty() {
+            return None;
+        }
+        let private = &self.private;
+        let inline = inline_routing();
+        let action = block.action.ty();
+        let mark = self.mark(block);
         let tests = reactions
             .iter()
             .flat_map(|reaction| reaction.arms.iter().map(|arm| self.test(arm, &reaction.reads)));
@@ -19,6 +26,8 @@ impl Emitter<'_> {
             .iter()
             .filter_map(|reaction| Some((reaction, reaction.method.as_ref()?)))
             .map(|(reaction, method)| {
+                // Each arm is nested in the `_` case of the one before, so only the first match
+                // runs.
                 reaction.arms.iter().rfold(quote!({}), |otherwise, arm| {
                     let (pattern, arguments) = (
                         &arm.pattern,
@@ -55,6 +64,8 @@ impl Emitter<'_> {
         })
     }
 
+    /// Writes the first pass for one arm. A guard that reads `self` is left out, since it has to
+    /// see the state after the reducer. The action is then copied whenever the pattern matches.
     fn test(&self, arm: &Arm, reads: &[Read]) -> TokenStream {
         let private = &self.private;
         let Arm { pattern, bindings, .. } = arm;
@@ -73,7 +84,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// What an arm passes for one parameter.
+    /// Writes the value that an arm passes for one parameter of the reaction.
     fn reaction_argument(&self, Binding { name, by_value }: &Binding, arm: &Arm) -> TokenStream {
         let span = generated(name.span());
         let private = self.private_at(span);

@@ -1,11 +1,13 @@
-//! Gives a reducer or a reaction the slices that it reads.
+//! Writes the code that lends a reducer or a reaction the slices of its `#[slice(read)]`
+//! parameters.
 
 use super::{Emitter, locals};
 use crate::model::{Block, Read};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-/// All the arguments of a method, given those that come from its action.
+/// Writes a method's whole argument list, by putting the borrowed slices in among the `arguments`
+/// that come from its action.
 pub(super) fn with_reads(
     arguments: impl Iterator<Item = TokenStream>,
     reads: &[Read],
@@ -18,7 +20,8 @@ pub(super) fn with_reads(
 }
 
 impl Emitter<'_> {
-    /// Runs `call` with each of the `reads` in a variable, or else `unread` with `__unread`.
+    /// Wraps `call` in code that borrows each of the `reads` into a variable. If one cannot be
+    /// borrowed, that code runs `unread` instead, with the reason in `__unread`.
     pub(super) fn reading(
         &self,
         reads: &[Read],
@@ -43,7 +46,8 @@ impl Emitter<'_> {
         quote!(const { &[#(#private::TypeId::of::<#slices>()),*] })
     }
 
-    /// The items of `Slice` that say what a block reads, if it does.
+    /// Writes the items of `Slice` that say which slices each action reads. Returns `None` if the
+    /// block has no `read` parameter.
     pub(super) fn reads(&self, block: &Block) -> Option<TokenStream> {
         let (private, members) = (&self.private, &block.members);
         let (ident, action) = (&block.action.ident, block.action.ty());

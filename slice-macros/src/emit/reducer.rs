@@ -1,4 +1,5 @@
-//! `Slice` for an impl block, or `OwnReducers` for the block of a combined struct.
+//! Writes the impl that sends each action to its method. That is `Slice` for an ordinary block, and
+//! `OwnReducers` for the block of a combined struct.
 
 use super::{Emitter, locals, reads::with_reads};
 use crate::model::{Block, Failure, Reducer, generated};
@@ -13,6 +14,8 @@ impl Emitter<'_> {
         let implemented =
             if block.is_combined { quote!(#private::OwnReducers) } else { quote!(#runtime::Slice) };
         let header = self.implement(params, quote!(), implemented, self_ty);
+        // A second `#[slice]` block on one type implements this trait twice. The compiler's error
+        // prints the trait's name, so the name is the advice.
         let only_once = quote!(#private::OneSliceImplPerType_MoveTheOtherMethodsIntoItOrSplitTheStateWithCombine);
         let only_once = self.implement(params, quote!(), only_once, self_ty);
         let (action, apply, reactions) =
@@ -38,7 +41,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// Lets a scope's transaction, which does not know the root, find out whether that is `Clone`.
+    /// Writes `__if_clone`, which runs a job only if this type is `Clone`. A transaction on a scope
+    /// has to copy the root, and cannot ask for that bound since it does not know the root's type.
     pub(super) fn if_clone(&self) -> TokenStream {
         let private = &self.private;
         quote! {
@@ -49,7 +53,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// Marks every slot of the slice: the reducers of a combined struct may write to any field.
+    /// Writes the statement that marks the slice as touched. The block of a combined struct marks
+    /// all the slots inside it, since its methods may write to any field.
     pub(super) fn mark(&self, block: &Block) -> TokenStream {
         let runtime = self.runtime;
         if block.is_combined {
@@ -59,6 +64,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// Writes the body of `__apply`: the `match` that calls the reducer of each action.
     fn apply(&self, block: &Block) -> TokenStream {
         let private = &self.private;
         let (action, members, mark) = (&block.action.ident, &block.members, self.mark(block));
@@ -70,7 +76,10 @@ impl Emitter<'_> {
         if block.action.variants.is_empty() {
             return quote!(#check match __action {});
         }
-        // A plain reducer is marked before it runs, so that its watchers hear of a panic too.
+        // A reducer that cannot fail is marked as touched before it runs, so that watchers hear of
+        // its changes even if it panics. If no reducer can fail, one mark and one `Ok` serve the
+        // whole `match`. Otherwise each arm has its own, so that a rejected action is not marked
+        // here.
         let can_fail =
             members.reducers.iter().any(|it| it.failure.is_some() || !it.reads.is_empty());
         let ok = quote!(#private::Ok(()));
@@ -79,11 +88,9 @@ impl Emitter<'_> {
             false => ((Some(&mark), Some(&ok)), (None, None)),
         };
         let arms = members.reducers.iter().map(|reducer| {
-            let (variant, names, values) = (
-                &reducer.variant,
-                reducer.params.iter().map(|param| &param.name),
-                locals("a", reducer.params.len()),
-            );
+            let variant = &reducer.variant;
+            let names = reducer.params.iter().map(|param| &param.name);
+            let values = locals("a", reducer.params.len());
             let arguments = reducer
                 .params
                 .iter()
@@ -108,6 +115,8 @@ impl Emitter<'_> {
         }
     }
 
+    /// Writes the call to a reducer that returns a `Result`. The runtime's `Outcome` turns an error
+    /// into a rejection, and rolls the slice back unless the reducer has `no_rollback`.
     fn attempt(
         &self,
         reducer: &Reducer,

@@ -1,5 +1,7 @@
-//! `Contains` and `Accepts` for a combined struct: it has whatever one of its fields has. An enum only
-//! accepts, since none of its slices is always there.
+//! Writes `Contains` and `Accepts`, by which the compiler finds a slice inside a combined type.
+//!
+//! A struct contains and accepts whatever one of its fields does. An enum only accepts actions,
+//! since none of its slices is always there.
 
 use super::Emitter;
 use crate::model::{Child, Combined};
@@ -15,8 +17,9 @@ impl Emitter<'_> {
         quote!(#(#children)* #own #withheld)
     }
 
-    /// A function in place of each private field's variant. It cannot be called, and is there so
-    /// that the compiler's error gives the reason.
+    /// Writes a function in place of the variant that each private field would have had. No type
+    /// meets its bound, so a user who writes the variant gets an error that says the field is
+    /// private.
     fn withheld_variants(&self, combined: &Combined) -> Option<TokenStream> {
         let Self { private, lints, .. } = self;
         let Combined { action, withheld, .. } = combined;
@@ -33,6 +36,8 @@ impl Emitter<'_> {
         })
     }
 
+    /// Writes the impls that lead to one child. `In<index, _>` in the path keeps the impls of
+    /// different children from overlapping.
     fn route(&self, combined: &Combined, index: usize, child: &Child) -> TokenStream {
         let Self { runtime, private, .. } = self;
         let Combined { self_ty, params, .. } = combined;
@@ -76,7 +81,8 @@ impl Emitter<'_> {
                 }
             }
         };
-        // No type meets this bound. The impl is there so that the compiler's error gives the reason.
+        // A private child gets this impl, whose bound no type meets. Dispatching its action from
+        // outside then gives an error that says why, instead of one about a missing impl.
         let refused = quote! {
             #accepts_header, __T: #private::OutsidePrivateField {
                 fn wrap_action(__a: __T) -> #action { #private::OutsidePrivateField::never(&__a) }
@@ -99,7 +105,7 @@ impl Emitter<'_> {
         }
     }
 
-    /// The route to the reducers of the struct's own block.
+    /// Implements `Accepts` for the actions of the struct's own impl block.
     fn own_route(&self, combined: &Combined, own: &TokenStream) -> TokenStream {
         let Self { runtime, private, .. } = self;
         let Combined { self_ty, params, .. } = combined;

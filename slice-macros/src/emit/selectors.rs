@@ -1,4 +1,5 @@
-//! `CounterSelectors`: the `&self` methods, for any state that holds the slice.
+//! Writes `CounterSelectors`, which offers a slice's `&self` methods on any state that holds the
+//! slice.
 
 use super::{Emitter, turbofish};
 use crate::model::{Block, Param, Selector};
@@ -34,7 +35,8 @@ impl Emitter<'_> {
                 }
             }
         });
-        // The root is a parameter of the type, so that a generic selector keeps its own turbofish.
+        // The root is a parameter of the type and not of each function, so that a generic selector
+        // takes the same turbofish as the user's method.
         quote! {
             #[doc = #doc] #lints
             #vis struct #ident<__Root, __Path, #declared>(#private::PhantomData<fn(__Root, __Path, &#self_ty)>) where #bounds;

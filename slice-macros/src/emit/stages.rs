@@ -1,4 +1,5 @@
-//! The methods of `Action` that tell a thunk's actions from the others.
+//! Writes the methods of `Action` that recognise the pending, fulfilled and rejected actions of a
+//! thunk.
 
 use super::Emitter;
 use super::action::match_self;
@@ -7,13 +8,15 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 impl Emitter<'_> {
+    /// Writes `thunk_stage` and `__into_aborted`. Returns `None` if the enum cannot hold a thunk's
+    /// action, since the trait's defaults then do.
     pub(super) fn stages(&self, action: &ActionEnum) -> Option<TokenStream> {
         let Self { runtime, private, .. } = self;
         let may_have_thunks = |tag: &Tag| !matches!(tag, Tag::Case(Wire { stage: None, .. }));
-        action
-            .variants
-            .iter()
-            .find(|variant| cfg!(feature = "effects") && may_have_thunks(&variant.tag))?;
+        let has_stages = action.variants.iter().any(|variant| may_have_thunks(&variant.tag));
+        if !cfg!(feature = "effects") || !has_stages {
+            return None;
+        }
 
         let stage = match_self(action, |variant| {
             let ident = &variant.ident;
@@ -46,7 +49,8 @@ impl Emitter<'_> {
                 },
             }
         });
-        // A thunk's variants are `pending`, `fulfilled` and `rejected`, in that order.
+        // The model adds a thunk's variants side by side, as pending, fulfilled and rejected. So
+        // each window of three that starts with a pending variant is one thunk.
         let ends = action.variants.windows(3).filter(|three| {
             matches!(three[0].tag, Tag::Case(Wire { stage: Some(Stage::Pending), .. }))
         });

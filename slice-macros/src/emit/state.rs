@@ -1,4 +1,4 @@
-//! The field selectors and `Default` of a struct under `#[slice]`.
+//! Writes the field selectors and the `Default` impl of a struct under `#[slice]`.
 
 use super::Emitter;
 use crate::model::{State, generated, located_at};
@@ -13,7 +13,7 @@ pub fn state(runtime: &Path, state: &State) -> TokenStream {
     let selectors = state.fields.iter().filter_map(|field| {
         let (selector, member, ty) = (field.selector.as_ref()?, &field.member, &field.ty);
         let (attrs, vis, name) = (&selector.attrs, &selector.vis, &selector.name);
-        // A field of a packed struct may not be borrowed, and the error belongs on that field.
+        // Borrowing a field of a packed struct is an error, which should underline that field.
         let member = located_at(quote!(#member), name.span());
         let borrow = quote_spanned!(name.span()=> &self.#member);
         Some(quote!(#attrs #[inline] #vis fn #name(&self) -> &(#ty) { #borrow }))
@@ -22,6 +22,8 @@ pub fn state(runtime: &Path, state: &State) -> TokenStream {
     quote!(#lints impl #declared #ident #arguments #where_clause { #(#selectors)* } #default)
 }
 
+/// Implements `Default` from the fields' `initial` options. A generic field without one adds a
+/// `Default` bound.
 fn default(cx: &Emitter, state: &State) -> TokenStream {
     let Emitter { private, lints, .. } = cx;
     let (ident, (declared, arguments, where_clause)) =

@@ -1,15 +1,17 @@
-//! Turns an argument into what its action stores, and back.
+//! Writes the conversions between a method's argument and the owned value that its action stores.
 
 use super::Emitter;
 use crate::model::{Conversion, Param, Storage};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
-/// Makes one value from a reference to another, which it is given as an expression.
+/// One conversion. It takes an expression that is a reference to a value, and returns an expression
+/// for the converted value.
 type Step<'a> = Box<dyn Fn(TokenStream) -> TokenStream + 'a>;
 
 impl Emitter<'_> {
-    /// What the action stores for the argument `value`.
+    /// Writes the expression that turns the constructor's argument `value` into what the action
+    /// stores.
     pub(super) fn to_stored(&self, param: &Param, value: &dyn ToTokens) -> TokenStream {
         let (private, value) = (&self.private, self.converted(&param.conversion, value));
         match &param.storage {
@@ -20,7 +22,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// The `value` of an `impl Trait` parameter, as its concrete type.
+    /// Writes the expression that turns the `value` of an `impl Trait` parameter into its concrete
+    /// type.
     fn converted(&self, conversion: &Conversion, value: &dyn ToTokens) -> TokenStream {
         let private = &self.private;
         match conversion {
@@ -37,7 +40,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// The argument, from the stored `value`. It may borrow from temporaries of its statement.
+    /// Writes the expression that turns the stored `value` back into the method's argument. The
+    /// result may borrow from temporaries, so it has to be used in the same statement.
     pub(super) fn to_argument(&self, param: &Param, value: &syn::Ident) -> TokenStream {
         let private = &self.private;
         match &param.storage {
@@ -49,6 +53,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// Returns the step that makes an owned copy of a value with borrows inside it.
     fn copying<'a>(&'a self, storage: &'a Storage) -> Step<'a> {
         let private = &self.private;
         match storage {
@@ -65,8 +70,12 @@ impl Emitter<'_> {
         }
     }
 
-    /// `&[&str]` needs a `Vec<&str>` to point to, which has to outlive the expression that makes it.
-    /// So each level of borrowing is a step of its own, over the whole value.
+    /// Returns the steps that borrow a stored value in the form that the method takes.
+    ///
+    /// One step is not enough. To lend a `Vec<String>` as `&[&str]`, there must first be a
+    /// `Vec<&str>` to point to, and that has to outlive the call. So each level of borrowing is a
+    /// separate step over the whole value, and its result is a temporary that lasts for the
+    /// statement.
     fn lending<'a>(&'a self, storage: &'a Storage) -> Vec<Step<'a>> {
         let private = &self.private;
         let inside = |inner| self.lending(inner).into_iter().map(|step| self.each(storage, step));
@@ -123,10 +132,12 @@ impl Emitter<'_> {
     }
 }
 
+/// Makes `step` look through one more reference.
 fn dereferenced(step: Step<'_>) -> Step<'_> {
     Box::new(move |value| step(quote!(*#value)))
 }
 
+/// Combines a step for each part of a tuple into one step over the whole tuple.
 fn tuple(steps: Vec<Step<'_>>) -> Step<'_> {
     Box::new(move |value| {
         let parts = steps

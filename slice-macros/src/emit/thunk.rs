@@ -1,4 +1,5 @@
-//! The constructor of a thunk.
+//! Writes a thunk's constructor, which packs its arguments and its options into the runtime's
+//! `Job`.
 
 use super::{Emitter, locals, nested, tupled};
 use crate::model::{Block, Concurrency, ConditionInput, Conversion, Param, Role, Thunk, generated};
@@ -7,7 +8,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 impl Thunk {
-    /// What `map` makes of each parameter whose role is `wanted`.
+    /// Applies `map` to each parameter whose role is `wanted`, in the order of the signature.
     fn each(
         &self,
         wanted: fn(Role) -> bool,
@@ -34,6 +35,8 @@ impl Emitter<'_> {
         let Self { runtime, private, .. } = self;
         let Thunk { method, type_string, output, arguments: argument_type, .. } = thunk;
         let (self_ty, captured) = (&block.self_ty, block.params.arguments());
+        // Gives the type, the pattern and the value of the parameters that have one role, each as a
+        // tuple.
         let from_caller = |wanted| {
             let values = thunk.each(wanted, |param, _| self.to_stored(param, &param.name));
             [thunk.each(wanted, stored), thunk.each(wanted, name), values]
@@ -42,6 +45,8 @@ impl Emitter<'_> {
         let [given_type, given_names, given] = from_caller(|role| role == Role::Argument);
         let [dependency_type, dependency_names, dependencies] =
             from_caller(|role| role == Role::Dependency);
+        // The parameters that the store supplies: the thunk's own context, and then a list of the
+        // other contexts and the provided values.
         let supplied = |plain: fn(&Param, Role) -> TokenStream,
                         provided: &dyn Fn(TokenStream) -> TokenStream| {
             let own = tupled(&thunk.each(|role| role == Role::OwnContext, plain));
@@ -63,7 +68,8 @@ impl Emitter<'_> {
         let read_names = nested(readers.iter());
 
         let types = quote!(#self_ty, #given_type, #argument_type, #dependency_type, #supplied_type, #read_type);
-        // `use` would have to list an `impl Trait` parameter, which has no name.
+        // `use<..>` has to list every type parameter, and an `impl Trait` parameter has no name to
+        // list. A constructor that has one promises `'static` instead.
         let converts =
             thunk.params.iter().any(|(it, _)| !matches!(it.conversion, Conversion::None));
         let outlives = if converts { quote!('static) } else { quote!(use<#captured>) };
@@ -136,7 +142,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// The value of a parameter with `select`, from the thunk's own slice or through a `reader`.
+    /// Writes the value of a parameter that has `select`. It comes from another slice if there is a
+    /// `reader`, and otherwise from the thunk's own.
     fn selected(
         &self,
         block: &Block,
@@ -156,15 +163,18 @@ impl Emitter<'_> {
         quote_spanned!(span=> { let __value: #stored = #value; __value })
     }
 
+    /// Writes the optional closure that says whether an action matches the thunk's `abort_on`
+    /// patterns.
     fn abort_on(&self, thunk: &Thunk) -> TokenStream {
         let private = &self.private;
         let tests = thunk.abort_on.iter().map(|arm| {
             let (pattern, bindings, guard) = (&arm.pattern, &arm.bindings, arm.guard.iter().map(|guard| &guard.condition));
             quote!((match __action.get::<_, Self>() { #private::Some(#pattern) #(if #guard)* => { #(let _ = #bindings;)* true } _ => false }))
         });
-        match thunk.abort_on.is_empty() {
-            true => quote!(#private::None),
-            false => quote!(#private::Some(|__action| #(#tests)||*)),
+        if thunk.abort_on.is_empty() {
+            quote!(#private::None)
+        } else {
+            quote!(#private::Some(|__action| #(#tests)||*))
         }
     }
 }

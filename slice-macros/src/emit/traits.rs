@@ -1,5 +1,7 @@
-//! The standard traits of an action, which it has when its payloads do. See `derives.rs` in the
-//! runtime.
+//! Writes `Clone`, `Debug`, `PartialEq` and the other standard traits of an action enum.
+//!
+//! A `derive` would fail on a payload that lacks the trait. These impls instead apply only when all
+//! the payloads have it, through the helper traits in the runtime's `derives.rs`.
 
 use super::action::match_self;
 use super::{Emitter, bounded};
@@ -9,6 +11,7 @@ use quote::{format_ident, quote};
 use syn::{Member, ext::IdentExt};
 
 impl Emitter<'_> {
+    /// Implements the standard trait called `name`, with one bound for each distinct payload type.
     pub(super) fn automatic(&self, action: &ActionEnum, name: &str) -> TokenStream {
         let Self { private, lints, .. } = self;
         let method = match name {
@@ -25,9 +28,12 @@ impl Emitter<'_> {
         let payloads = fields.map(|field| &field.ty).filter(|ty| seen.insert(ty.to_string()));
         let payloads = payloads.map(bounded);
         let (method, indices) = (method.iter(), (0..).map(Literal::usize_unsuffixed));
-        // With the enum's own bounds, and not `'static`: a derived `Eq` or `Copy` relies on these.
+        // The impl has the enum's own bounds and adds no `'static`. A derived `Eq` or `Copy` needs
+        // its supertrait under exactly those bounds.
         let (declared, bounds, ty) = (action.params.declare(), action.params.bounds(), action.ty());
-        // Clippy wants a derived `PartialEq` beside a derived `Hash`, and `Eq` beside one otherwise.
+        // Clippy objects to a hand-written `PartialEq` beside a derived `Hash`, and to a derived
+        // `PartialEq` without `Eq`. So that impl counts as derived only if the user asked for more
+        // traits.
         let is_marked =
             name != "PartialEq" || !action.derives.is_empty() || action.automatic.len() > 3;
         let marker = is_marked.then(|| quote!(#[automatically_derived]));

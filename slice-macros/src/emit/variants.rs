@@ -1,4 +1,5 @@
-//! What differs for a combined enum, whose slices are each there only in one variant.
+//! Writes the parts that are special to a combined enum, where a slice exists only in its own
+//! variant.
 
 use super::Emitter;
 use crate::model::{Child, Combined};
@@ -6,7 +7,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 impl Emitter<'_> {
-    /// `present` with the child's slice in `__s`, or else `absent`. It borrows as `self` does.
+    /// Writes a `match` that runs `present` if the enum holds this child, and `absent` if not.
+    /// `present` finds the slice in `__s`, borrowed mutably if `is_mut`.
     pub(super) fn if_there(
         &self,
         child: &Child,
@@ -16,12 +18,13 @@ impl Emitter<'_> {
     ) -> TokenStream {
         let (field, mutability) = (&child.field, is_mut.then(|| quote!(mut)));
         let unboxed = child.is_boxed.then(|| quote!(let __s = &#mutability **__s;));
-        // The `Option` keeps the last arm reachable in an enum with one variant.
+        // Matching on `Some(self)` keeps the `_` arm reachable in an enum with one variant, so that
+        // the compiler does not warn.
         let private = &self.private;
         quote!(match #private::Some(&#mutability *self) { #private::Some(Self::#field(__s)) => { #unboxed #present } _ => #absent })
     }
 
-    /// What becomes of the child's `action` while the enum has another variant.
+    /// Writes the call that deals with a child's `action` when the enum is in another variant.
     pub(super) fn absent(
         &self,
         combined: &Combined,

@@ -1,4 +1,5 @@
-//! `WireAction`, `Serialize` and `Deserialize`.
+//! Writes `WireAction`, `Serialize` and `Deserialize` for an action enum that has the `serde`
+//! option.
 
 use super::action::match_self;
 use super::{Emitter, locals, nested, tupled};
@@ -15,6 +16,8 @@ impl Emitter<'_> {
         self.wire_with_check(action, &names, quote!(), quote!())
     }
 
+    /// Writes the impls for a combined type's action, with a compile-time check that no two
+    /// children answer to the same action type.
     pub(super) fn combined_wire(&self, combined: &Combined) -> TokenStream {
         let Self { runtime, private, lints } = self;
         let action = &combined.action;
@@ -39,15 +42,17 @@ impl Emitter<'_> {
         let ty = action.ty();
         let check = quote!(match #private::first_clash(<#ty as #runtime::wire::WireAction>::NAMES) { #(#clashes)* _ => {} });
         let names = quote!(#private::names_group(&[#(#groups),*]));
-        // The names of a generic struct are known only once it is used.
-        match action.params.is_empty() {
-            true => {
-                self.wire_with_check(action, &names, quote!(#lints const _: () = #check;), quote!())
-            }
-            false => self.wire_with_check(action, &names, quote!(), quote!(const { #check };)),
+        // A `const` item cannot name generic parameters. So a generic type is checked inside its
+        // methods, when the compiler instantiates them.
+        if action.params.is_empty() {
+            self.wire_with_check(action, &names, quote!(#lints const _: () = #check;), quote!())
+        } else {
+            self.wire_with_check(action, &names, quote!(), quote!(const { #check };))
         }
     }
 
+    /// Writes the three impls. `item_check` goes beside them, and `inline_check` inside their
+    /// methods.
     fn wire_with_check(
         &self,
         action: &ActionEnum,
@@ -103,7 +108,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// What the variant needs of generic types. The others are checked by their aliases.
+    /// Writes the serde bounds for the variant's generic payloads. A concrete payload needs none,
+    /// since its alias has checked it.
     fn bounds(&self, action: &ActionEnum, variant: &Variant) -> TokenStream {
         let Self { runtime, private, .. } = self;
         let serde = quote!(#private::serde::Serialize + #private::serde::de::DeserializeOwned);
@@ -119,13 +125,17 @@ impl Emitter<'_> {
                     let default = has_default.then(|| quote!(+ #private::Default));
                     quote!(#ty: #serde #default,)
                 });
-                let outcome = wire.outcome.iter().filter(|_| wire.outcome_is_generic);
-                quote!(#(#arguments)* #(#outcome: #serde,)*)
+                let outcome = match &wire.outcome {
+                    Some(outcome) if wire.outcome_is_generic => quote!(#outcome: #serde,),
+                    _ => quote!(),
+                };
+                quote!(#(#arguments)* #outcome)
             }
         }
     }
 
-    /// The type and the value that an argument is written as.
+    /// Returns the type and the expression that an argument is serialised as. An argument that has
+    /// extra names or a custom format goes in a wrapper.
     fn written(&self, argument: &Argument, value: &Ident) -> (TokenStream, TokenStream) {
         let (private, Argument { ty, names, .. }) = (&self.private, argument);
         if let Some(way) = &argument.written_as {
@@ -137,6 +147,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// Writes the `match` arm that serialises one variant.
     fn write(&self, variant: &Variant) -> TokenStream {
         let Self { runtime, private, .. } = self;
         let (pattern, fields) = variant.bind("a");
@@ -175,7 +186,8 @@ impl Emitter<'_> {
         quote!(#pattern => { let #arguments = #run.args(); #private::WrittenRun { meta: #run, arg: #payload, entries: #meta }.#end })
     }
 
-    /// A statement that returns if `__type` is this variant's.
+    /// Writes a statement that reads this variant and returns it, if `__type` is one of its type
+    /// strings.
     fn read(&self, variant: &Variant) -> TokenStream {
         let private = &self.private;
         let (built, fields) = variant.bind("a");
@@ -220,6 +232,8 @@ impl Emitter<'_> {
         quote!(if #(__type == #names)||* { return #private::Some(#result); })
     }
 
+    /// Writes a statement that lets a child's action try to read `__type`, with the child's prefix
+    /// removed.
     fn read_child(
         &self,
         variant: &Ident,
@@ -240,7 +254,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// How a thunk's error travels, which depends on the traits that it has.
+    /// Writes the expression that picks how a thunk's error is serialised, by whether its type has
+    /// serde.
     fn error_form(&self, error: &Option<TokenStream>) -> TokenStream {
         let (span, private) = (generated(error.span()), self.private_at(error.span()));
         quote_spanned!(span=> { use #private::{WithSerde as _, WithoutSerde as _}; (&#private::FormOf::<#error>::NEW).form() })
@@ -266,7 +281,7 @@ impl<'a> Part<'a> {
         quote!(#(#keys),*)
     }
 
-    /// What binds the variables to the values that were read.
+    /// Writes the pattern that binds these variables to the values that were read.
     fn patterns(&self, private: &TokenStream) -> TokenStream {
         nested(self.0.iter().map(|(argument, value)| match argument.written_as {
             Some(_) => quote!(#private::As(#value, _)),

@@ -1,4 +1,4 @@
-//! The action enum, which slices and combined structs both have.
+//! The model of an action enum, which both a slice and a combined type have.
 
 use super::names::Case;
 use super::options::{EnumOptions, with_aliases};
@@ -12,17 +12,18 @@ pub struct ActionEnum {
     pub ident: Ident,
     pub vis: Visibility,
     pub doc: String,
-    /// The name that starts the type strings.
+    /// The slice's name, which is the first part of each type string, as in `counter/add`.
     pub slice: String,
-    /// Its earlier names.
+    /// The slice's earlier names, under which stored actions are still read.
     pub aliases: Vec<String>,
-    /// From the `attr` option.
+    /// The attributes that the user passed with the `attr` option.
     pub attrs: TokenStream,
-    /// Only those that a payload uses.
+    /// The slice's generic parameters that a payload uses. An enum may not declare any others.
     pub params: Params,
     pub variants: Vec<Variant>,
     pub derives: Vec<Path>,
-    /// The standard traits to implement ourselves, each when the payloads have it.
+    /// The standard traits that the macro implements itself. Each impl applies if all the payloads
+    /// have that trait.
     pub automatic: Vec<&'static str>,
     pub serde: bool,
 }
@@ -48,18 +49,21 @@ impl VariantField {
 
 /// Where a variant's type string comes from.
 pub enum Tag {
+    /// The variant belongs to a reducer or a thunk, and has type strings of its own.
     Case(Wire),
     /// The variant holds another action, which may be mounted under a prefix.
     Child {
         prefix: Option<String>,
         action: TokenStream,
-        /// The field's type, unless it holds the actions of a combined struct's own block.
+        /// The child's type. It is `None` for the variant that holds the actions of a combined
+        /// struct's own block.
         slice: Option<TokenStream>,
         /// False for a `no_serde` field.
         has_serde: bool,
     },
 }
 
+/// Which of a thunk's three actions a variant is.
 #[derive(Clone, Copy)]
 pub enum Stage {
     Pending,
@@ -88,7 +92,8 @@ impl Stage {
 }
 
 impl Variant {
-    /// The type strings that it is read under, of which the first is its own.
+    /// Returns the type strings that the variant is read under. The first is the one that is
+    /// written.
     pub fn type_strings(&self) -> &[String] {
         match &self.tag {
             Tag::Case(wire) => &wire.names,
@@ -104,13 +109,15 @@ fn is_named(path: &Path, name: &str) -> bool {
 }
 
 impl EnumOptions {
-    /// The enum's name: the chosen one, or the `owner`'s with a `suffix`.
+    /// Returns the enum's name: the one in the `action` option, or else `owner` followed by
+    /// `suffix`.
     pub fn ident(&self, owner: &Ident, suffix: &str, errors: &mut Errors) -> Ident {
         own_name(self.action.as_ref(), &[owner], errors)
             .unwrap_or_else(|| names::affixed("", owner, suffix))
     }
 
-    /// The slice's name, and then its aliases. Unless one is `chosen`, the `owner` gives the name.
+    /// Returns the slice's name, followed by its aliases. The name is `chosen`, or else `owner` in
+    /// snake case.
     pub fn slice_names(
         &self,
         owner: &Ident,
@@ -160,8 +167,9 @@ impl ActionEnum {
             !derives.iter().chain(options.no_derive.iter()).any(|path| is_named(path, name))
         };
         let mut automatic = Vec::from_iter(AUTOMATIC.into_iter().filter(is_automatic));
-        // A standard derive asks its trait of each type parameter. That is wrong for the action of
-        // a generic slice, or any other `<T as Trait>::Type`.
+        // A standard derive puts its bound on each type parameter `T`. A payload such as
+        // `<T as Slice>::Action` needs the bound on that type instead, so the macro writes those
+        // impls itself.
         let is_projection = |ty: &TokenStream| {
             params.appear_in(ty)
                 && mentions(ty.clone(), &|word| word == "as")
@@ -192,9 +200,13 @@ impl ActionEnum {
         }
     }
 
-    /// Has the compiler check, once each, that the payloads can go over the wire.
+    /// Replaces each concrete payload type with an alias that checks it for serde. A type without
+    /// serde then gives one error, instead of one in each generated impl.
     pub fn check_wire_types(&mut self, aliases: &Aliases) {
-        for variant in self.variants.iter_mut().filter(|_| self.serde) {
+        if !self.serde {
+            return;
+        }
+        for variant in &mut self.variants {
             match &mut variant.tag {
                 Tag::Case(wire) => wire.check_types(&self.params, aliases),
                 Tag::Child { has_serde: false, .. } => {}
@@ -211,7 +223,8 @@ impl ActionEnum {
     }
 }
 
-/// A type name that the user chose, unless one of the `others` has it.
+/// Returns the type name that the user chose in an option. If it clashes with one of the `others`,
+/// this reports that and returns `None`.
 pub fn own_name(chosen: Option<&Ident>, others: &[&Ident], errors: &mut Errors) -> Option<Ident> {
     let chosen = chosen?;
     if others.contains(&chosen) {
@@ -224,7 +237,7 @@ pub fn own_name(chosen: Option<&Ident>, others: &[&Ident], errors: &mut Errors) 
     Some(names::reuse(chosen))
 }
 
-/// The user's visibility, for use on a generated item.
+/// Copies the user's visibility for a generated item, with spans that count as macro output.
 pub fn generated_vis(vis: &Visibility) -> Visibility {
     let tokens = vis.to_token_stream().into_iter().map(|mut token| {
         token.set_span(names::generated(token.span()));

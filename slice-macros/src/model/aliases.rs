@@ -1,6 +1,9 @@
-//! Names for the user's types that keep one mistake to one error. See `checked.rs` in the runtime.
+//! Type aliases that check the user's types, so that one mistake gives one error.
 //!
-//! Each check is written once, in an alias, since the compiler counts every copy of an error.
+//! Generated code names a user's type many times, and the compiler would report an unmet bound at
+//! each of them. So the bound is checked once, in an alias, and the generated code names the alias.
+//! If the check fails, the alias becomes the compiler's error type, about which it reports nothing
+//! more. The runtime's `checked.rs` has the checks.
 
 use super::{Params, names, types::for_each_opaque};
 use proc_macro2::{Span, TokenStream};
@@ -8,19 +11,22 @@ use quote::{ToTokens, quote, quote_spanned};
 use std::cell::RefCell;
 use syn::{Ident, Path, Type};
 
+/// The aliases that one expansion has asked for so far.
 pub struct Aliases {
     runtime: Path,
-    /// Unique in the user's module, as the action's name is.
+    /// The start of each alias's name. It is the action's name, which is unique in the user's
+    /// module.
     stem: Ident,
     entries: RefCell<Vec<Alias>>,
 }
 
 pub struct Alias {
     pub name: Ident,
-    /// What the docs show instead, if there is such a type.
+    /// The type as the user wrote it, which rustdoc shows in place of the check.
     pub plain: Option<TokenStream>,
-    /// The same type, or the compiler's silent error type if the check does not compile.
+    /// The user's type if the check compiles, and otherwise the compiler's silent error type.
     pub checked: TokenStream,
+    /// The text of the check, by which a second request for it finds this alias.
     key: String,
 }
 
@@ -29,14 +35,16 @@ impl Aliases {
         Self { runtime: runtime.clone(), stem: action.clone(), entries: RefCell::default() }
     }
 
-    /// A name for `ty`, which has to pass the runtime's function `check`. A constant cannot see
-    /// generic parameters, so `ty` must not have any.
+    /// Returns an alias of `ty` that makes it pass the runtime's function `check`. The check runs
+    /// in a constant, which cannot see generic parameters, so `ty` must not mention any.
     pub fn checked(&self, check: &str, ty: &dyn ToTokens) -> TokenStream {
         let (runtime, check) = (&self.runtime, Ident::new(check, Span::call_site()));
         self.add(quote!(#runtime::__private::#check::<#ty>()), Some(ty.to_token_stream()))
     }
 
-    /// `ty`, with a name for each part that may lack a lifetime, so that this is reported once.
+    /// Returns `ty` with an alias in place of each part that might hide a lifetime, as a user's
+    /// `Token` does if it is a `Token<'a>`. The missing lifetime is then reported once, in the
+    /// alias.
     pub fn for_parts(&self, ty: &Type, params: &Params) -> TokenStream {
         let mut ty = ty.clone();
         for_each_opaque(&mut ty, |part| {
@@ -50,7 +58,8 @@ impl Aliases {
         ty.into_token_stream()
     }
 
-    /// A name for a type that is unknown because of `error`, which the alias then reports.
+    /// Returns an alias to use for a type that `error` has left unknown. The alias reports that
+    /// error, and the compiler then accepts it wherever it is used.
     pub fn unknown(&self, error: &syn::Error) -> TokenStream {
         let error = error.to_compile_error();
         self.add(quote!((#error)), None)
@@ -77,8 +86,8 @@ impl Aliases {
     }
 }
 
-/// The alias `name`, such that an error about it underlines all of `written`. The empty argument
-/// list gives it a second token, which stands where `written` ends.
+/// Places the alias `name` so that an error about it underlines all of `written`. A span can cover
+/// only one token, so the name stands where `written` starts, and an empty `<>` where it ends.
 fn in_place_of(name: TokenStream, written: TokenStream) -> TokenStream {
     let mut spans = written.into_iter().map(|token| token.span());
     let first = spans.next().unwrap_or_else(Span::call_site);

@@ -1,4 +1,4 @@
-//! The user's attributes that carry over to generated items.
+//! Carries the user's docs, deprecations and allowed lints over to the generated items.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -11,6 +11,8 @@ use syn::{Attribute, Expr, ExprLit, Ident, Lit, Meta, Token, punctuated::Punctua
 pub struct Lints(Vec<TokenStream>);
 
 impl Lints {
+    /// Adds the lints that `attrs` allow or expect. A deprecated item adds `deprecated`, since
+    /// generated code has to use it.
     pub fn collect(&mut self, attrs: &[Attribute]) {
         for attr in attrs {
             let allow = match &attr.meta {
@@ -34,8 +36,11 @@ impl Lints {
     }
 }
 
-/// An item that may be dead counts as used, with all that it calls. On a generated item, that would
-/// hide the user's unused methods, and leave an `expect(dead_code)` on them unfulfilled.
+/// Returns `lint` for use on a generated item, leaving out `dead_code`, also as a part of `unused`.
+///
+/// The compiler counts an item that allows dead code as used, along with all that it calls. On a
+/// generated item, that would hide the user's unused methods, and leave an `expect(dead_code)` on
+/// them unfulfilled.
 fn without_dead_code(lint: &Meta) -> Option<TokenStream> {
     match lint {
         Meta::Path(path) if path.is_ident("dead_code") => None,
@@ -52,7 +57,8 @@ impl ToTokens for Lints {
     }
 }
 
-/// The docs and deprecation of a method or field of `owner`, for an item generated from it.
+/// Returns the docs and the deprecation of a method or a field of `owner`, for an item that is
+/// generated from it. `fallback` gives the docs if the user wrote none.
 pub fn carried(
     attrs: &[Attribute],
     owner: &Ident,
@@ -70,7 +76,8 @@ pub fn carried(
                     }
                     computed => computed.to_token_stream(),
                 };
-                // Hidden while doctests are collected, so that each runs once.
+                // The copy is left out while rustdoc collects doctests, so that each example runs
+                // once.
                 tokens.extend(quote!(#[cfg_attr(not(doctest), doc = #text)]));
                 documented = true;
             }
@@ -81,16 +88,19 @@ pub fn carried(
         }
     }
     if documented {
-        // A private reducer may link to private items, and its action is public.
+        // A private reducer's docs may link to private items, and their copy is on a public action.
         tokens.extend(quote!(#[cfg_attr(doc, allow(rustdoc::private_intra_doc_links))] #[cfg_attr(doctest, doc = "Docs.")]));
     } else {
-        let fallback = Some(fallback()).filter(|text| !text.is_empty());
-        tokens.extend(fallback.map(|text| quote!(#[doc = #text])));
+        let text = fallback();
+        if !text.is_empty() {
+            tokens.extend(quote!(#[doc = #text]));
+        }
     }
     tokens
 }
 
-/// What a function that only calls a method needs, to be treated as that method is.
+/// Returns a method's `must_use` and `track_caller`, for a generated function that only calls that
+/// method and should behave like it.
 pub fn of_the_call(attrs: &[Attribute]) -> TokenStream {
     let kept = attrs
         .iter()
@@ -99,7 +109,8 @@ pub fn of_the_call(attrs: &[Attribute]) -> TokenStream {
     quote!(#(#[#metas])*)
 }
 
-/// On the generated item, a link to `Self` would lead to the wrong type.
+/// Replaces `Self` with `owner` in the links of a doc comment, since `Self` is another type on the
+/// generated item. Code blocks are left alone, and `in_code` carries that state from line to line.
 fn relink(text: &str, owner: &Ident, in_code: &mut bool) -> String {
     let lines = text.split('\n').map(|line| {
         *in_code ^= line.trim_start().starts_with("```");

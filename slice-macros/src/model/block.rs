@@ -1,4 +1,4 @@
-//! An impl block under `#[slice]` or `#[combine]`.
+//! The model of an impl block under `#[slice]` or `#[combine]`.
 
 use super::Macro;
 use super::action::own_name;
@@ -13,10 +13,14 @@ use proc_macro2::TokenStream;
 use syn::{Ident, ImplItem, ItemImpl, Type};
 
 pub struct Block {
-    /// Whether these are the cross-slice reducers of a combined struct.
+    /// Whether the block is under `#[combine]`, so that its reducers see all the fields of a
+    /// combined struct.
     pub is_combined: bool,
+    /// Whether this is a query cache, whose actions are housekeeping and not the user's doing. Undo
+    /// treats those apart. Only `#[api]` sets it, through the hidden option `__upkeep`.
     pub is_upkeep: bool,
     pub self_ty: Type,
+    /// The name of the slice's type, without its path or its generic arguments.
     pub owner: Ident,
     pub params: Params,
     pub lints: Lints,
@@ -27,7 +31,8 @@ pub struct Block {
 }
 
 impl Block {
-    /// Takes the macro's attributes out of `item`. `None` if nothing can be generated.
+    /// Builds the model, and takes the macro's attributes out of `item`. Returns `None` if nothing
+    /// can be generated.
     pub fn new(
         which: Macro,
         options: TokenStream,
@@ -45,7 +50,9 @@ impl Block {
         let name = options.name.as_ref().map(|name| name.0.clone());
         let case = options.rename_all.unwrap_or_default();
         let mut params = Params::new(&item.generics, &scope);
-        methods.iter().flat_map(Method::bounds_for_the_slice).for_each(|bound| params.add(bound));
+        for bound in methods.iter().flat_map(Method::bounds_for_the_slice) {
+            params.add(bound);
+        }
         let is_combined = which == Macro::Combine;
         let options_for_enum = options.for_enum();
         let action = options_for_enum.ident(
@@ -70,9 +77,11 @@ impl Block {
         let mut action =
             ActionEnum::new(options_for_enum, action, &owner, name, &params, variants, errors);
         action.check_wire_types(&aliases);
-        let arms = members.reactions.iter_mut().flat_map(|reaction| &mut reaction.arms);
-        arms.chain(members.thunks.iter_mut().flat_map(|thunk| &mut thunk.abort_on))
-            .for_each(|arm| arm.qualify(&action));
+        let on = members.reactions.iter_mut().flat_map(|reaction| &mut reaction.arms);
+        let abort_on = members.thunks.iter_mut().flat_map(|thunk| &mut thunk.abort_on);
+        for arm in on.chain(abort_on) {
+            arm.qualify(&action);
+        }
         let selectors_ident =
             own_name(options.selectors.as_ref(), &[&owner, &action.ident], errors)
                 .unwrap_or_else(|| names::affixed("", &owner, "Selectors"));
@@ -119,7 +128,7 @@ fn take_methods(
     methods
 }
 
-/// The name of the type that the block is for.
+/// Returns the name of the block's type, or reports why this impl block cannot be a slice.
 fn owner(which: Macro, item: &ItemImpl, errors: &mut Errors) -> Option<Ident> {
     let name = which.name();
     if let Some((path, _)) = &item.trait_ {

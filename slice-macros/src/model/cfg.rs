@@ -10,6 +10,8 @@ use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Fields, FnArg, Ident, ImplItem, Item, Meta, Path, Token};
 
+/// Emits `item` once for each outcome of its first `cfg` predicate. Returns `None` if no predicate
+/// is left, and the item can be expanded.
 pub fn split(
     item: &Item,
     runtime: &Path,
@@ -43,8 +45,10 @@ struct Conditional {
 impl Conditional {
     fn parse(attr: &Attribute) -> Option<Self> {
         let is_cfg = attr.path().is_ident("cfg");
-        let list =
-            attr.meta.require_list().ok().filter(|_| is_cfg || attr.path().is_ident("cfg_attr"))?;
+        if !is_cfg && !attr.path().is_ident("cfg_attr") {
+            return None;
+        }
+        let list = attr.meta.require_list().ok()?;
         let mut tokens = list.tokens.clone().into_iter();
         let predicate = tokens
             .by_ref()
@@ -55,7 +59,8 @@ impl Conditional {
     }
 }
 
-/// Rewrites `attrs` for a known predicate, and says whether their owner still exists.
+/// Rewrites `attrs` on the assumption that `predicate` holds, or that it does not. Returns false if
+/// a `cfg` then removes the member that has these attributes.
 fn assume(attrs: &mut Vec<Attribute>, predicate: &str, holds: bool) -> bool {
     for attr in std::mem::take(attrs) {
         match Conditional::parse(&attr).filter(|found| found.predicate.to_string() == predicate) {
@@ -75,13 +80,14 @@ fn retain_members(item: &mut Item, keep: &mut dyn FnMut(&mut Vec<Attribute>) -> 
     match item {
         Item::Impl(block) => block.items.retain_mut(|member| match member {
             ImplItem::Fn(method) => {
-                keep(&mut method.attrs) && {
-                    retain(&mut method.sig.inputs, |input| match input {
-                        FnArg::Receiver(receiver) => keep(&mut receiver.attrs),
-                        FnArg::Typed(param) => keep(&mut param.attrs),
-                    });
-                    true
+                if !keep(&mut method.attrs) {
+                    return false;
                 }
+                retain(&mut method.sig.inputs, |input| match input {
+                    FnArg::Receiver(receiver) => keep(&mut receiver.attrs),
+                    FnArg::Typed(param) => keep(&mut param.attrs),
+                });
+                true
             }
             ImplItem::Macro(call) => keep(&mut call.attrs),
             _ => true,

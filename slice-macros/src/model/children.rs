@@ -1,4 +1,4 @@
-//! The fields of a combined struct or the variants of a combined enum, and which of them are slices.
+//! Finds the slices among the fields of a combined struct, or the variants of a combined enum.
 
 use super::Errors;
 use super::options::{self, CombineFieldOptions};
@@ -14,11 +14,13 @@ pub struct Mounted {
     pub ty: Type,
     pub is_boxed: bool,
     pub options: CombineFieldOptions,
-    /// Whether it is `no_serde`, and the item's own serde, if it has any, is not known to skip it.
+    /// Whether this is a `no_serde` child that the macro could not mark `#[serde(skip)]`. If the
+    /// parent turns out to have serde, it would save the child, so generated code checks for that.
     pub may_be_saved: bool,
 }
 
-/// Takes the macro's attributes off the fields or variants of `item`. `None` if they are of no use.
+/// Takes the macro's attributes off the fields or variants of `item`, and returns those that hold a
+/// slice. Returns `None` if the item has a shape that cannot be combined.
 pub fn take(item: &mut Item, errors: &mut Errors) -> Option<Vec<Mounted>> {
     let mut mounted = Vec::new();
     match item {
@@ -27,7 +29,8 @@ pub fn take(item: &mut Item, errors: &mut Errors) -> Option<Vec<Mounted>> {
             let is_tuple = matches!(item.fields, Fields::Unnamed(_));
             for field in &mut item.fields {
                 let options = options::take(&mut field.attrs, &["combine"], errors);
-                if let Some(name) = field.ident.clone().filter(|_| site.is_slice(&options, errors))
+                if let Some(name) = field.ident.clone()
+                    && site.is_slice(&options, errors)
                 {
                     mounted.extend(site.mount(name, field.attrs.clone(), field, options, errors));
                 }
@@ -50,12 +53,13 @@ pub fn take(item: &mut Item, errors: &mut Errors) -> Option<Vec<Mounted>> {
 
 /// The struct or enum that the children are in.
 struct Site {
-    /// What a message calls a child.
+    /// The word for a child in an error message: "field" or "variant".
     noun: &'static str,
     owner: Ident,
     derives_serde: bool,
 }
 
+/// Whether one of `attrs` is called `attr`, and mentions any of the `words`.
 fn has(attrs: &[Attribute], attr: &str, words: &[&str]) -> bool {
     let is_listed = |word: &Ident| words.iter().any(|listed| word == listed);
     attrs.iter().any(|one| one.path().is_ident(attr) && mentions(quote!(#one), &is_listed))
@@ -98,7 +102,8 @@ impl Site {
         }
     }
 
-    /// `field` is the struct's, or the one in the variant.
+    /// Checks one child's type, and builds its model. `field` is a struct's field, or the only
+    /// field of a variant.
     fn mount(
         &self,
         name: Ident,
@@ -125,7 +130,8 @@ impl Site {
             errors.at(field.ty.to_token_stream(), "a slice cannot hold itself, since its action would have no end; keep a flat `Keyed` of nodes that name each other by key, or mark this `#[combine(skip)]`");
             return None;
         }
-        // A derive above the macro is out of its reach.
+        // A `no_serde` child is also left out of the parent's own serde. The macro can do that only
+        // if it sees the derive, and it does not see one that is written above it.
         let skips = ["skip", "skip_serializing", "skip_deserializing"];
         let needs_skip = options.no_serde.is_present() && !has(&field.attrs, "serde", &skips);
         if needs_skip && self.derives_serde {
@@ -135,7 +141,7 @@ impl Site {
         Some(Mounted { name, attrs, ty, is_boxed, options, may_be_saved })
     }
 
-    /// Whether `ty` is the owner, or a wrapper of ours round it.
+    /// Whether `ty` is the combined type itself, alone or inside one of the library's wrappers.
     fn is_held_by(&self, ty: &Type) -> bool {
         let (Type::Path(path), Some(last)) = (peel(ty), last_segment(ty)) else { return false };
         let inner = match &*last.ident.to_string() {
@@ -150,7 +156,8 @@ impl Site {
         type_arguments(last).get(inner).is_some_and(|inner| self.is_held_by(inner))
     }
 
-    /// Reports the options that exclude each other. False for plain data.
+    /// Returns whether the child is a slice, and not plain data with `skip`. It also reports
+    /// options that exclude each other.
     fn is_slice(&self, options: &CombineFieldOptions, errors: &mut Errors) -> bool {
         let mut refuse = |span, problem: String| errors.push(syn::Error::new(span, problem));
         let noun = self.noun;

@@ -1,4 +1,4 @@
-//! A struct or an enum under `#[combine]`.
+//! The model of a struct or an enum under `#[combine]`.
 
 use super::action::VariantField;
 use super::children::{self, Mounted};
@@ -16,7 +16,8 @@ pub struct Combined {
     pub owner: Ident,
     pub params: Params,
     pub lints: Lints,
-    /// A variant per child that is not private, and then `Own`.
+    /// The action enum. It has a variant for each child that is not private, and with the
+    /// `reducers` option a last one called `Own`.
     pub action: ActionEnum,
     pub fields_ident: Ident,
     pub children: Vec<Child>,
@@ -24,7 +25,7 @@ pub struct Combined {
     pub withheld: Vec<Ident>,
     /// The `no_serde` fields that the struct's own serde, if it has any, is not known to skip.
     pub not_skipped: Vec<Ident>,
-    /// With the `reducers` option: the struct as an `OwnReducers`.
+    /// The tokens `<Type as OwnReducers>`, if the struct has the `reducers` option.
     pub own: Option<TokenStream>,
     pub aliases: Vec<Alias>,
 }
@@ -33,18 +34,20 @@ pub struct Child {
     /// The name of the field, or of the enum's variant.
     pub field: Ident,
     pub is_boxed: bool,
+    /// The name of the function that returns the child's place, as in `AppFields::counter`.
     pub accessor: Ident,
-    /// `None` for a private field.
+    /// The child's variant in the action enum. A private child has none.
     pub variant: Option<Ident>,
     pub ty: TokenStream,
-    /// `<Type as Slice>`.
+    /// The tokens `<Type as Slice>`, for the child's type.
     pub slice: TokenStream,
     pub prefix: Option<String>,
     pub has_serde: bool,
 }
 
 impl Combined {
-    /// Takes the macro's attributes out of `item`. `None` if nothing can be generated.
+    /// Builds the model, and takes the macro's attributes out of `item`. Returns `None` if nothing
+    /// can be generated.
     pub fn new(options: TokenStream, item: &mut Item, errors: &mut Errors) -> Option<Self> {
         let runtime = options::runtime_path(options.clone());
         let options: CombineOptions = options::parse(options, errors);
@@ -53,12 +56,16 @@ impl Combined {
         let (owner, generics, is_enum) = match &*item {
             Item::Struct(item) => {
                 lints.collect(&item.attrs);
-                item.fields.iter().for_each(|field| lints.collect(&field.attrs));
+                for field in &item.fields {
+                    lints.collect(&field.attrs);
+                }
                 (item.ident.clone(), &item.generics, false)
             }
             Item::Enum(item) => {
                 lints.collect(&item.attrs);
-                item.variants.iter().for_each(|variant| lints.collect(&variant.attrs));
+                for variant in &item.variants {
+                    lints.collect(&variant.attrs);
+                }
                 (item.ident.clone(), &item.generics, true)
             }
             _ => return None,
@@ -77,6 +84,8 @@ impl Combined {
         let options_for_enum = options.for_enum();
         let action = options_for_enum.ident(&owner, "Action", errors);
         let aliases = Aliases::new(&runtime, &action);
+        // Makes `ty` implement a trait: through an alias if it is concrete, and through a bound on
+        // the impls if it is generic.
         let implementing = |ty: &Type, name: TokenStream, check: &str, params: &mut Params| {
             if !params.appear_in(ty) {
                 return aliases.checked(check, ty);
@@ -95,7 +104,11 @@ impl Combined {
             let mut variant = None;
             if options.private.is_present() {
                 let name = as_variant(&mut Errors::default());
-                withheld.extend(name.filter(|name| !withheld.contains(name)));
+                if let Some(name) = name
+                    && !withheld.contains(&name)
+                {
+                    withheld.push(name);
+                }
             } else {
                 variant =
                     as_variant(errors).filter(|it| taken.claim(&it.to_string(), name, errors));
@@ -107,7 +120,9 @@ impl Combined {
             if !accessors.claim(&accessor.to_string(), name, errors) {
                 continue;
             }
-            not_skipped.extend(may_be_saved.then(|| name.clone()));
+            if may_be_saved {
+                not_skipped.push(name.clone());
+            }
             let ty = scope.resolve(&ty);
             let ty = implementing(&ty, quote!(#runtime::Slice), "is_slice", &mut params);
             let child = Child {
@@ -171,14 +186,16 @@ impl Combined {
     }
 }
 
-/// A tuple variant that holds the action of `slice`, which is a `child` or the struct's own block.
+/// Makes the tuple variant that holds the action of `slice`. That is a `child`, or the struct's own
+/// block if `child` is `None`.
 fn holding(
     ident: Ident,
     attrs: TokenStream,
     slice: &TokenStream,
     child: Option<&Child>,
 ) -> Variant {
-    // Wholly at the field, which an error about the action then underlines.
+    // Every token gets the field's span, so that an error about the child's action underlines the
+    // field.
     let ty = names::located_at(quote!(#slice::Action), ident.span());
     let field = VariantField { member: 0.into(), ty: ty.clone(), attrs: TokenStream::new() };
     let tag = Tag::Child {

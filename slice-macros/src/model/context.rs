@@ -1,3 +1,6 @@
+//! Gives each method's model the facts of its impl block, and derives type strings and docs from
+//! them.
+
 use super::method::Method;
 use super::names::Case;
 use super::{Aliases, Errors, Params, attrs, options};
@@ -23,7 +26,8 @@ impl<'a> Context<'a> {
         self.methods.iter().find(|method| method.sig.ident == *name)
     }
 
-    /// The type strings that the method's action is read under. The first is the one that is written.
+    /// Returns the type strings that the method's action is read under: each name of the slice with
+    /// each name of the method. The first is the one that is written.
     pub fn type_strings(&self, method: &Method, errors: &mut Errors) -> Vec<String> {
         let rename = method.options.rename.as_ref();
         let case = rename.map_or_else(|| self.case.apply(&method.sig.ident), |name| name.0.clone());
@@ -41,13 +45,14 @@ impl<'a> Context<'a> {
         self.type_strings(method, &mut Errors::default()).swap_remove(0)
     }
 
-    /// The attributes of a variant of the method, whose action has this `type_string`.
+    /// Returns the docs and the `attr` attributes for the method's variant that has this
+    /// `type_string`.
     pub fn variant_attrs(&self, method: &Method, type_string: &str) -> TokenStream {
         let (docs, passed) = (self.docs(method, type_string), &method.options.attr);
         quote::quote!(#docs #(#passed)*)
     }
 
-    /// The method's docs, and then the `type_string`.
+    /// Returns the method's docs, followed by a line that names the `type_string`.
     pub fn docs(&self, method: &Method, type_string: &str) -> TokenStream {
         let line = format!(" Action type: `{type_string}`.");
         let carried = attrs::carried(&method.attrs, self.owner, String::new);

@@ -1,4 +1,4 @@
-//! Parameters that are `impl Trait`, and the concrete types that an action holds for them.
+//! Finds the concrete type that an action stores for an `impl Trait` parameter.
 
 use super::types::{first_impl_trait, last_segment, peel, type_arguments};
 use proc_macro2::TokenStream;
@@ -16,7 +16,8 @@ pub enum Conversion {
     Option(Box<Conversion>),
 }
 
-/// The conversion for `ty`, and the type that it gives. The error is an `impl Trait` that has none.
+/// Returns the conversion for `ty`, and the concrete type that it gives. If `ty` has an
+/// `impl Trait` that cannot be converted, the error holds those tokens.
 pub fn of(ty: &Type, private: &TokenStream) -> Result<(Conversion, Type), TokenStream> {
     let Some(unsupported) = first_impl_trait(ty) else { return Ok((Conversion::None, ty.clone())) };
     if let Some(target) = bound(ty, "Into").and_then(|into| type_arguments(into).first().copied()) {
@@ -39,7 +40,7 @@ pub fn of(ty: &Type, private: &TokenStream) -> Result<(Conversion, Type), TokenS
     Err(unsupported.to_token_stream())
 }
 
-/// The trait of this `name`, if `ty` is an `impl` of it.
+/// Returns the bound called `name`, if `ty` is an `impl Trait` that has one.
 fn bound<'a>(ty: &'a Type, name: &str) -> Option<&'a PathSegment> {
     let Type::ImplTrait(opaque) = peel(ty) else { return None };
     opaque.bounds.iter().find_map(|bound| match bound {

@@ -1,8 +1,10 @@
+//! Collects the user's mistakes, so that one build reports all of them.
+
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
 use std::fmt::Display;
 
-/// The mistakes found so far. All of them are reported in one build.
+/// The mistakes found so far. As tokens, they are one `compile_error!` each.
 #[derive(Default)]
 pub struct Errors(Vec<syn::Error>);
 
@@ -28,6 +30,8 @@ impl Errors {
         self.0.pop()
     }
 
+    /// Returns the number of mistakes. Callers compare it before and after a step, to learn whether
+    /// that step found any.
     pub fn count(&self) -> usize {
         self.0.len()
     }

@@ -1,4 +1,6 @@
-//! Generic parameters, with every bound in the `where` clause so that subsets are easy to take.
+//! Keeps an item's generic parameters in a form from which generated items can take a subset.
+//!
+//! Every bound is moved to the `where` clause, so a parameter can be dropped apart from its bounds.
 
 use super::types::{Scope, mentions};
 use proc_macro2::{Ident, TokenStream};
@@ -7,12 +9,13 @@ use syn::{
     GenericArgument, GenericParam, PathArguments, TypeParamBound, WherePredicate, parse_quote,
 };
 
-/// Type and const parameters. Lifetimes are gone: see [`Scope`].
+/// The type and const parameters of an item, with their bounds. There are no lifetime parameters,
+/// since [`Scope`] has replaced them with `'static`.
 #[derive(Clone, Default)]
 pub struct Params {
     params: Vec<GenericParam>,
     predicates: Vec<syn::PredicateType>,
-    /// The parameters of a struct that have a default, each with that.
+    /// Each parameter that has a default, with that default.
     defaults: Vec<(Ident, TokenStream)>,
 }
 
@@ -70,12 +73,13 @@ impl Params {
         self.params.iter().map(name)
     }
 
+    /// Whether `tokens` mention any of these parameters.
     pub fn appear_in(&self, tokens: impl ToTokens) -> bool {
         !self.is_empty()
             && mentions(tokens.into_token_stream(), &|ident| self.names().any(|name| name == ident))
     }
 
-    /// Adds a method's bound, if it constrains one of these.
+    /// Adds a bound from a method's `where` clause, if it mentions one of these parameters.
     pub fn add(&mut self, predicate: syn::PredicateType) {
         if self.appear_in(&predicate) {
             self.predicates.push(predicate);
@@ -88,13 +92,14 @@ impl Params {
         }
     }
 
-    /// The parameters that are not in `other`, with all the bounds.
+    /// Returns the parameters that are not in `other`. All the bounds are kept.
     pub fn without(&self, other: &Self) -> Self {
         let params = self.params.iter().filter(|param| !other.params.contains(param));
         Self { params: params.cloned().collect(), ..self.clone() }
     }
 
-    /// The parameters that `tokens` use, with the bounds that need no others.
+    /// Returns the parameters that `tokens` mention, with the bounds that mention no other
+    /// parameter.
     pub fn used_by(&self, tokens: &TokenStream) -> Self {
         let params = self
             .params
@@ -119,7 +124,9 @@ impl Params {
         used
     }
 
-    /// `Iterator<Item = U>` can lose `U` and still give `T::Item` its meaning; `Into<U>` cannot.
+    /// Rewrites `bound` so that it mentions none of these parameters, or returns `None` if that
+    /// cannot be done. `Iterator<Item = U>` becomes `Iterator`, which still gives `T::Item` its
+    /// meaning. `Into<U>` means nothing without `U`.
     fn remove_from(&self, mut bound: TypeParamBound) -> Option<TypeParamBound> {
         if let TypeParamBound::Trait(bound) = &mut bound
             && let Some(PathArguments::AngleBracketed(list)) =
@@ -138,13 +145,14 @@ impl Params {
         (!self.appear_in(&bound)).then_some(bound)
     }
 
-    /// `T, const N: usize,`
+    /// Writes the parameters for an impl or a function: `T, const N: usize,`.
     pub fn declare(&self) -> TokenStream {
         let params = &self.params;
         quote!(#(#params,)*)
     }
 
-    /// `T = u8, const N: usize,`, for the declaration of a type.
+    /// Writes the parameters with their defaults, for the declaration of a type:
+    /// `T = u8, const N: usize,`.
     pub fn declare_type(&self) -> TokenStream {
         let declared = self.params.iter().map(|param| {
             match self.defaults.iter().find(|(owner, _)| owner == name(param)) {
@@ -155,7 +163,7 @@ impl Params {
         declared.collect()
     }
 
-    /// `T, N,`
+    /// Writes the parameters as arguments: `T, N,`.
     pub fn arguments(&self) -> TokenStream {
         let names = self.names();
         quote!(#(#names,)*)
@@ -167,7 +175,7 @@ impl Params {
         quote!(#(#predicates,)*)
     }
 
-    /// The same, and `'static` for each type.
+    /// Writes the user's bounds, and a `'static` bound for each type parameter.
     pub fn static_bounds(&self) -> TokenStream {
         let types =
             self.params.iter().filter(|param| matches!(param, GenericParam::Type(_))).map(name);

@@ -1,4 +1,4 @@
-//! Gives each method of a block its role.
+//! Sorts the methods of an impl block into reducers, reactions, selectors and thunks.
 
 use super::action::VariantField;
 use super::context::Context;
@@ -17,12 +17,14 @@ pub struct Members {
     pub reactions: Vec<Reaction>,
     pub selectors: Vec<Selector>,
     pub thunks: Vec<Thunk>,
-    /// The constructors of methods with an error, and what they return. They exist, as do their
-    /// variants, so that the code that uses them has no error.
+    /// The constructors of the methods that have a mistake, each with its return type. They and
+    /// their variants are still generated, so that the code which uses them gets no errors of its
+    /// own.
     pub placeholders: Vec<(Constructor, TokenStream)>,
 }
 
-/// The members, and the variants that they add to the action.
+/// Gives each method its role. Returns the members, and the variants that they add to the action
+/// enum.
 pub fn sort(context: &Context, errors: &mut Errors) -> (Members, Vec<Variant>) {
     let mut sorter = Sorter {
         members: Members::default(),
@@ -45,7 +47,7 @@ struct Sorter {
     variants: Vec<Variant>,
     idents: Taken,
     type_strings: Taken,
-    /// The type of whatever an error has left unknown.
+    /// The alias that all placeholders use for the types that a mistake has left unknown.
     unknown: Option<TokenStream>,
 }
 
@@ -69,7 +71,7 @@ impl Sorter {
             Receiver::None => {
                 method.allow_options("a function without `self`, which is left alone", &[], errors)
             }
-            // The `prepare` option has the error.
+            // A `prepare` function must not take `self`. The reducer that names it reports that.
             _ if is_prepare() => {}
             Receiver::Exclusive if method.on.is_empty() => {
                 self.add_reducer(method, context, errors)
@@ -103,6 +105,8 @@ impl Sorter {
         }
     }
 
+    /// Adds a constructor and variants of unknown types for a method whose mistake has been
+    /// reported.
     fn add_placeholder(&mut self, method: &Method, context: &Context, errors: &mut Errors) {
         if self.unknown.is_none() {
             self.unknown = errors.pop().map(|error| context.aliases.unknown(&error));
@@ -155,7 +159,8 @@ impl Sorter {
         }
     }
 
-    /// Adds the variants unless one of their names is taken.
+    /// Adds the variants, and returns true. If one of their names or type strings is taken, it
+    /// reports that and adds none.
     fn claim(&mut self, method: &Method, variants: Vec<Variant>, errors: &mut Errors) -> bool {
         let owner = &method.sig.ident;
         let free = variants.iter().all(|variant| {

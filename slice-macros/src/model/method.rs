@@ -1,4 +1,4 @@
-//! A method with the macro's attributes taken off, and its signature resolved.
+//! What all methods have in common before their role is known: options, receiver and signature.
 
 use super::Errors;
 use super::options::{self, MethodOptions, ParamOptions};
@@ -14,11 +14,13 @@ use syn::{
 pub struct Method {
     pub attrs: Vec<Attribute>,
     pub vis: Visibility,
-    /// Reads the same outside the impl block.
+    /// The signature, with `Self` and the block's lifetimes replaced so that it means the same
+    /// outside the impl block.
     pub sig: Signature,
     pub receiver: Receiver,
     pub options: MethodOptions,
     pub param_options: Vec<ParamOptions>,
+    /// The method's `#[on(..)]` attributes, which make it a reaction.
     pub on: Vec<Attribute>,
     /// An option could not be read, so the method's role is a guess.
     pub has_bad_option: bool,
@@ -32,10 +34,12 @@ pub enum Receiver {
     Other(TokenStream),
 }
 
-/// Both macros take `#[slice(...)]` on a method, and `#[combine(...)]` would be an easy slip.
+/// The attributes that hold a method's options. Under both macros that is `#[slice(..)]`, but
+/// `#[combine(..)]` is an easy slip, so it is accepted too.
 const ATTRIBUTES: &[&str] = &["slice", "combine"];
 
 impl Method {
+    /// Builds the model, and takes the macro's attributes off `method` and its parameters.
     pub fn take(method: &mut ImplItemFn, scope: &Scope, errors: &mut Errors) -> Self {
         let before = errors.count();
         let options = options::take(&mut method.attrs, ATTRIBUTES, errors);
@@ -65,9 +69,12 @@ impl Method {
         })
     }
 
-    /// The part of the method's `where` clause that the whole slice has to meet. Any action may
-    /// come to a slice, so it is one only where each of its reducers and reactions can be called. A
-    /// thunk is called only where it is made, but its arguments' types have to exist.
+    /// Returns the bounds in the method's `where` clause that the whole slice has to meet.
+    ///
+    /// A slice may be sent any of its actions, so it needs all the bounds of its reducers and
+    /// reactions. A thunk's bounds are checked on its constructor instead. The exception is `Clone`
+    /// or `ToOwned` on a borrowed argument, without which the action enum could not name the owned
+    /// type.
     pub fn bounds_for_the_slice(&self) -> Vec<syn::PredicateType> {
         let is_own = |name: &syn::Ident| {
             self.sig.generics.lifetimes().any(|own| own.lifetime.ident == *name)
@@ -153,7 +160,9 @@ impl Method {
             given.push(("attr", attr.first().map(|attr| attr.span), "a reducer or a thunk"));
         }
         for (name, span, owner) in given {
-            if let Some(span) = span.filter(|_| !allowed.contains(&name)) {
+            if let Some(span) = span
+                && !allowed.contains(&name)
+            {
                 errors.push(syn::Error::new(
                     span,
                     format!("`{name}` is for {owner}, and this is {role}; remove it"),
@@ -162,9 +171,12 @@ impl Method {
         }
     }
 
-    /// Reports what would keep generated code from simply calling the method. True if nothing.
+    /// Returns whether generated code can simply call the method. If it is `unsafe`, or `async`
+    /// without being a thunk, this reports that.
     pub fn is_plain(&self, role: &str, errors: &mut Errors) -> bool {
-        if let Some(token) = self.sig.asyncness.filter(|_| !self.options.thunk.is_present()) {
+        if let Some(token) = self.sig.asyncness
+            && !self.options.thunk.is_present()
+        {
             let advice = "for async work write a thunk, `#[slice(thunk)] async fn name(arguments)` without `self`, or mark the method `#[slice(skip)]`";
             errors.at(token, format!("{role} cannot be `async`; {advice}"));
         } else if let Safety::Unsafe(token) = self.sig.safety {
@@ -176,7 +188,7 @@ impl Method {
         false
     }
 
-    /// Reports a type or const parameter. True if there is none.
+    /// Returns whether the method has no type or const parameter. If it has one, this reports it.
     pub fn is_concrete(&self, role: &str, errors: &mut Errors) -> bool {
         let generic = self
             .sig
@@ -195,11 +207,13 @@ impl Method {
     }
 }
 
-/// Piece by piece, since the receiver and the patterns must stay as they are.
+/// Rewrites a signature for use outside the impl block. Each type is rewritten separately, since
+/// the receiver and the parameters' patterns must stay as they are.
 fn resolve(sig: &Signature, scope: &Scope) -> Signature {
     let mut sig = sig.clone();
     let mut where_clause = sig.generics.where_clause.as_ref().map(|clause| scope.resolve(clause));
-    // Generated code knows `Self: Slice`. As a bound it would hide which type the action is.
+    // A bound `Self: Slice` is dropped. It holds anyway, and under it the compiler would no longer
+    // see which type `Self::Action` is.
     for predicate in where_clause.iter_mut().flat_map(|clause| &mut clause.predicates) {
         if let WherePredicate::Type(predicate) = predicate
             && predicate.bounded_ty == scope.self_ty

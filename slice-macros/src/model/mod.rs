@@ -1,4 +1,8 @@
-//! Turns the user's tokens into a validated model. Every mistake is found here.
+//! Turns the user's tokens into a validated model. Every mistake that the macros report is found
+//! here.
+//!
+//! A mistake does not stop the work. It is added to [`Errors`], and the model keeps as much as it
+//! can, so that the rest of the user's code still compiles and shows no further errors.
 
 mod action;
 mod aliases;

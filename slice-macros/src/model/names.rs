@@ -13,7 +13,8 @@ pub fn generated(user: Span) -> Span {
     Span::call_site().located_at(user)
 }
 
-/// `tokens`, such that an error about them underlines `span`. They resolve as before.
+/// Moves `tokens` so that an error about them underlines `span`. The names in them resolve as
+/// before.
 pub fn located_at(tokens: TokenStream, span: Span) -> TokenStream {
     let tokens = tokens.into_iter().map(|mut token| {
         token.set_span(token.span().located_at(span));
@@ -22,19 +23,20 @@ pub fn located_at(tokens: TokenStream, span: Span) -> TokenStream {
     tokens.collect()
 }
 
-/// The user's name, for use on a generated item.
+/// Copies the user's name for a generated item, with a span that counts as macro output.
 pub fn reuse(name: &Ident) -> Ident {
     let mut name = name.clone();
     name.set_span(generated(name.span()));
     name
 }
 
-/// `name` with text on either side.
+/// Makes a generated name from the user's `name`, with text before and after it.
 pub fn affixed(before: &str, name: &Ident, after: &str) -> Ident {
     Ident::new(&format!("{before}{}{after}", name.unraw()), generated(name.span()))
 }
 
-/// The variant for a method or a field.
+/// Makes the variant's name for a method or a field, in upper camel case. If that is not a valid
+/// name, this reports it and returns `None`.
 pub fn variant(name: &Ident, suffix: &str, errors: &mut Errors) -> Option<Ident> {
     let text = name.unraw().to_string().to_upper_camel_case() + suffix;
     let valid = text.starts_with(char::is_alphabetic) && syn::parse_str::<Ident>(&text).is_ok();
@@ -49,7 +51,8 @@ pub fn variant(name: &Ident, suffix: &str, errors: &mut Errors) -> Option<Ident>
     valid.then(|| Ident::new(&text, generated(name.span())))
 }
 
-/// The function that is named after a variant.
+/// Makes a function's name from a variant's, in snake case. A keyword becomes a raw identifier, and
+/// a name that cannot be raw gets an underscore.
 pub fn function(variant: &Ident) -> Ident {
     let (text, span) = (Case::Snake.apply(variant), generated(variant.span()));
     match &*text {
@@ -81,7 +84,9 @@ const CASELESS: char = '\u{4e00}';
 
 impl Case {
     pub fn apply(self, name: &Ident) -> String {
-        // The conversion would take a combining mark for a space, so a letter stands in for each.
+        // `heck` treats a combining mark, such as a vowel sign, as a word break and drops it. So
+        // each mark is replaced by a caseless letter during the conversion, and put back
+        // afterwards.
         let name = name.unraw().to_string();
         let is_kept = |part: &char| *part == CASELESS || !(part.is_alphanumeric() || *part == '_');
         let masked = name.chars().map(|part| if is_kept(&part) { CASELESS } else { part });
@@ -90,7 +95,9 @@ impl Case {
         self.convert(&String::from_iter(masked)).chars().map(restore).collect()
     }
 
-    /// The name without its combining marks, if it has any. Stored actions may spell it so.
+    /// Returns the spelling that a plain case conversion gives, which drops combining marks, if
+    /// that differs from [`apply`](Self::apply). Stored actions may use it, so it is read as an
+    /// alias.
     pub fn unmarked(self, name: &Ident) -> Option<String> {
         let unmarked = self.convert(&name.unraw().to_string());
         (unmarked != self.apply(name)).then_some(unmarked)
@@ -124,7 +131,8 @@ impl darling::FromMeta for Case {
     }
 }
 
-/// Names of one kind, each with the user's identifier that it came from.
+/// The generated names of one kind that are in use, each with the user's identifier that it came
+/// from.
 pub struct Taken {
     kind: &'static str,
     owners: HashMap<String, Ident>,
@@ -135,7 +143,7 @@ impl Taken {
         Self { kind, owners: HashMap::new() }
     }
 
-    /// Whether `name` was still free.
+    /// Takes `name` for `owner`, and returns whether it was free. A clash is reported on `owner`.
     pub fn claim(&mut self, name: &str, owner: &Ident, errors: &mut Errors) -> bool {
         let Some(first) = self.owners.get(name) else {
             self.owners.insert(name.to_owned(), owner.clone());

@@ -1,4 +1,5 @@
-//! The options of each attribute. One bad option does not cost the others.
+//! Parses the options of each attribute. A bad option is reported and dropped, and the others still
+//! apply.
 
 use super::Errors;
 use super::names::Case;
@@ -22,8 +23,8 @@ pub struct EnumOptions {
     pub attr: Vec<Passed>,
 }
 
-/// Declares options that include the [`EnumOptions`]. With darling's `flatten`, an unknown option
-/// would not be offered the whole list.
+/// Declares a struct of options that also has the fields of [`EnumOptions`]. Darling's `flatten`
+/// would do that too, but its error for an unknown option would then not list all the valid ones.
 macro_rules! with_enum_options {
     ($name:ident { $($(#[$attr:meta])* $field:ident: $ty:ty),* $(,)? }) => {
         #[derive(Default, FromMeta)]
@@ -63,7 +64,7 @@ with_enum_options!(BlockOptions {
     name: Option<Segment>,
     selectors: Option<Ident>,
     rename_all: Option<Case>,
-    /// Only `#[api]` writes it.
+    /// Marks the cache that `#[api]` generates. It is not for users.
     #[darling(rename = "__upkeep")]
     upkeep: Flag,
 });
@@ -108,7 +109,8 @@ pub struct ParamOptions {
     pub meta: Flag,
     #[darling(multiple)]
     pub attr: Vec<Passed>,
-    /// They are one option, since darling lists the options in an error only if there are under ten.
+    /// The options that only `#[api]` writes. They are grouped as one, since darling's error lists
+    /// the valid options only if there are fewer than ten.
     #[darling(rename = "__api")]
     pub of_api: ApiParamOptions,
 }
@@ -117,9 +119,10 @@ pub struct ParamOptions {
 #[derive(Clone, Default, FromMeta)]
 #[darling(default)]
 pub struct ApiParamOptions {
-    /// The names of the parameters that this one holds, with spaces between.
+    /// The names of the endpoint's parameters that are inside this one, with their paths, separated
+    /// by spaces.
     pub holds: String,
-    /// A `WireAs` that writes and reads it.
+    /// A type that implements `WireAs`, and serialises this parameter in place of its own serde.
     pub written_as: Option<Path>,
 }
 
@@ -151,7 +154,8 @@ impl FromMeta for Pattern {
     }
 }
 
-/// A pattern is no expression, so `abort_on = PATTERN` is read as `abort_on(PATTERN)`.
+/// Rewrites `abort_on = PATTERN` as `abort_on(PATTERN)`. What follows `=` has to parse as an
+/// expression, which a pattern may not, whereas parentheses may hold any tokens.
 fn with_patterns_in_brackets(options: TokenStream) -> TokenStream {
     let is = |token: &TokenTree, symbol| matches!(token, TokenTree::Punct(punct) if punct.as_char() == symbol);
     let (mut rewritten, mut tokens) = (TokenStream::new(), options.into_iter().peekable());
@@ -228,7 +232,7 @@ impl darling::FromMeta for Concurrency {
     }
 }
 
-/// `name`, and then its `aliases`.
+/// Returns `name` followed by its `aliases`, and reports an alias that repeats an earlier name.
 pub fn with_aliases(
     name: String,
     aliases: &[SpannedValue<Segment>],
@@ -248,7 +252,8 @@ pub fn with_aliases(
     names
 }
 
-/// The path of the runtime crate. Mistakes are left to the full parse.
+/// Returns the path of the runtime crate, from the `crate` option. It ignores mistakes in the
+/// options, which the full parse reports.
 pub fn runtime_path(tokens: TokenStream) -> Path {
     let options: StateOptions = parse(tokens, &mut Errors::default());
     options.runtime.unwrap_or_else(|| parse_quote!(::slice_runtime))
@@ -281,6 +286,8 @@ fn split(tokens: TokenStream, errors: &mut Errors) -> Vec<NestedMeta> {
     })
 }
 
+/// Parses a list of options. Each is first tried alone, so that a bad one can be reported and left
+/// out.
 fn from_items<T: FromMeta + Default>(mut items: Vec<NestedMeta>, errors: &mut Errors) -> T {
     let mut seen = Vec::new();
     items.retain(|item| {

@@ -1,4 +1,5 @@
-//! The parameters of a method, and how an action stores them.
+//! The model of a method's parameter: its name, its key in JSON, and the type that an action
+//! stores.
 
 use super::context::Context;
 use super::method::Method;
@@ -14,12 +15,13 @@ use syn::{Ident, Pat, Type, spanned::Spanned};
 pub struct Param {
     /// The name in the pattern, or `arg0` and so on by position.
     pub name: Ident,
-    /// As written, with `Self` resolved.
+    /// The type as the user wrote it, with `Self` replaced.
     pub ty: Type,
     pub conversion: Conversion,
     pub storage: Storage,
     /// The type in the action.
     pub stored: TokenStream,
+    /// The parameter's key in JSON. It is empty unless the parameter comes from [`stored`].
     pub key: String,
     /// The names that its pattern binds, each with its path in the JSON, as `Named` takes them.
     pub bound: Vec<String>,
@@ -35,7 +37,11 @@ pub fn bound_name(pat: &Pat) -> Option<&Ident> {
     }
 }
 
-/// Outside a plain tuple, a name stands for the whole value that it is bound in.
+/// Lists the names that `pat` binds, each followed by the path of its value in the JSON. So
+/// `(user, password)` gives `user/0` and `password/1`.
+///
+/// Only a tuple without `..` has paths that are certain. In any other pattern, a name gets the path
+/// of the whole value that the pattern matches.
 pub fn bound_paths(pat: &Pat, path: &str) -> Vec<String> {
     let inside = |pat| bound_paths(pat, path);
     let anywhere = |pat| {
@@ -54,7 +60,8 @@ pub fn bound_paths(pat: &Pat, path: &str) -> Vec<String> {
         Pat::Tuple(pat) => pat.elems.iter().flat_map(anywhere).collect(),
         Pat::TupleStruct(pat) => pat.elems.iter().flat_map(anywhere).collect(),
         Pat::Slice(pat) => pat.elems.iter().flat_map(anywhere).collect(),
-        // A field that is bound under its own name has that name in the JSON.
+        // A field that is bound under its own name already has that name in the JSON, so only the
+        // renamed ones are listed.
         Pat::Struct(pat) => {
             let renamed = pat.fields.iter().filter(|field| field.colon_token.is_some());
             renamed.flat_map(|field| anywhere(&field.pat)).collect()
@@ -63,7 +70,8 @@ pub fn bound_paths(pat: &Pat, path: &str) -> Vec<String> {
     }
 }
 
-/// The parameters of a method that generated code only calls.
+/// Returns all the parameters of a method, as written. It is for a method that generated code only
+/// calls, and whose arguments no action stores.
 pub fn passed(method: &Method) -> Vec<Param> {
     let mut taken = Vec::from_iter(
         method
@@ -96,14 +104,16 @@ pub fn passed(method: &Method) -> Vec<Param> {
     params.collect()
 }
 
-/// The parameters that the caller of a constructor gives.
+/// Returns the parameters without those that have `#[slice(read)]`, which a constructor does not
+/// take.
 pub fn given(method: &Method) -> Vec<Param> {
     let mut params = passed(method);
     params.retain(|param| !param.options.read.is_present());
     params
 }
 
-/// The parameters of a reducer or thunk, which an action or a future has to own.
+/// Returns the parameters of a reducer or a thunk, each with its JSON key and the owned type in
+/// which an action or a future keeps it.
 pub fn stored(method: &Method, context: &Context, errors: &mut Errors) -> Vec<Param> {
     let (mut params, runtime) = (given(method), context.runtime);
     let (mut payload_keys, mut meta_keys) = (Taken::new("payload key"), Taken::new("`meta` key"));
@@ -136,5 +146,6 @@ pub fn stored(method: &Method, context: &Context, errors: &mut Errors) -> Vec<Pa
     params
 }
 
+/// The keys that the library itself writes in the `meta` of a thunk's action.
 const THUNK_KEYS: [&str; 6] =
     ["arg", "requestId", "requestStatus", "aborted", "condition", "rejectedWithValue"];

@@ -1,3 +1,6 @@
+//! The model of a reaction: a `&mut self` method with `#[on(..)]`, and the patterns in that
+//! attribute.
+
 use super::method::Method;
 use super::types::{self, first_impl_trait, peel, returned};
 use super::{ActionEnum, Errors, Read, Stage, context::Context, names, param, read};
@@ -8,18 +11,21 @@ use syn::visit::{self, Visit};
 use syn::{Attribute, Expr, Ident, Pat, Path, Token, Type};
 
 pub struct Reaction {
-    /// `None` after an error. The patterns stay, so that an editor can complete inside them.
+    /// The method to call, or `None` if it has a mistake. The patterns are emitted even then, so
+    /// that an editor can complete inside them.
     pub method: Option<Ident>,
-    /// The bindings to pass.
+    /// The method's parameters that come from the pattern's bindings.
     pub params: Vec<Binding>,
     pub reads: Vec<Read>,
-    /// Alternatives, each over one enum. Only the first that matches runs.
+    /// The alternatives of the pattern, which may each be of another action enum. Only the first
+    /// that matches runs.
     pub arms: Vec<Arm>,
 }
 
 pub struct Binding {
     pub name: Ident,
-    /// The parameter's type, if that is no reference. The binding is then copied.
+    /// The parameter's type, if it is not a reference. The pattern binds a reference, so the value
+    /// is then copied out of it.
     pub by_value: Option<Type>,
 }
 
@@ -34,12 +40,13 @@ pub struct Arm {
 #[derive(Clone)]
 pub struct Guard {
     pub condition: TokenStream,
-    /// Such a guard can only be judged after the owning reducer has run.
+    /// Whether the guard mentions `self`. It can then only be judged after the action's reducer has
+    /// run.
     pub reads_state: bool,
 }
 
 impl Reaction {
-    /// `None` if not even the patterns are of use.
+    /// Builds the model. Returns `None` if a mistake leaves not even the patterns usable.
     pub fn new(method: &Method, context: &Context, errors: &mut Errors) -> Option<Self> {
         let before = errors.count();
         method.allow_options("a reaction, which has no action of its own", &["on", "read"], errors);
@@ -56,10 +63,12 @@ impl Reaction {
         let bound =
             method.inputs().zip(&method.param_options).filter(|(_, it)| !it.read.is_present());
         let params = bound.filter_map(|(input, _)| bound_by_all(input, &arms, errors)).collect();
-        // The other options have their error already.
+        // After a mistake the `read` parameters are not checked, since that could report the same
+        // option twice.
         let reads =
             if errors.count() == before { read::of(method, context, errors) } else { Vec::new() };
-        // Without the feature, the thunk has the error.
+        // Without the feature `effects`, the thunk itself reports that it needs it. A reaction to
+        // it is dropped without a second error.
         let is_supported = cfg!(feature = "effects") || arms.iter().all(|arm| arm.stage.is_none());
         is_supported.then(|| Self {
             method: (errors.count() == before).then(|| method.sig.ident.clone()),
@@ -71,7 +80,8 @@ impl Reaction {
 }
 
 impl Arm {
-    /// Adds the generic arguments to the slice's `own` action, which a pattern cannot infer.
+    /// Adds the generic arguments wherever the pattern names the slice's `own` action enum. The
+    /// action is found by its type, so the compiler has nothing to infer them from.
     pub fn qualify(&mut self, own: &ActionEnum) {
         if !own.params.is_empty() && !self.pattern.to_string().contains('<') {
             let arguments = own.params.arguments();
@@ -83,6 +93,7 @@ impl Arm {
     }
 }
 
+/// Checks that every arm binds the parameter `input`, and that its type can be passed.
 fn bound_by_all(input: &syn::PatType, arms: &[Arm], errors: &mut Errors) -> Option<Binding> {
     let ty = &input.ty;
     let Some(name) = param::bound_name(&input.pat) else {
@@ -124,7 +135,10 @@ fn parse_arms(attr: &Attribute, errors: &mut Errors) -> Option<Vec<Arm>> {
         return None;
     };
     let is_thunk = |input: ParseStream| {
-        Ok((input.peek(Ident) && input.peek2(Token![=]), input.parse::<TokenStream>()?).0)
+        let starts_with_option = input.peek(Ident) && input.peek2(Token![=]);
+        // A parser fails unless it consumes all its input.
+        input.parse::<TokenStream>()?;
+        Ok(starts_with_option)
     };
     let tokens = with_paths_finished(list.tokens.clone());
     let arms = if is_thunk.parse2(tokens.clone()).ok()? {
@@ -135,7 +149,7 @@ fn parse_arms(attr: &Attribute, errors: &mut Errors) -> Option<Vec<Arm>> {
     arms.map_err(|error| errors.push(error)).ok()
 }
 
-/// A pattern with its guard, as an arm per alternative.
+/// Parses `PATTERN | PATTERN if GUARD` into one arm for each alternative. Each arm gets the guard.
 pub fn parse_patterns(tokens: TokenStream) -> syn::Result<Vec<Arm>> {
     let parse = |input: ParseStream| {
         let pattern = Pat::parse_multi_with_leading_vert(input)?;
@@ -152,8 +166,8 @@ pub fn parse_patterns(tokens: TokenStream) -> syn::Result<Vec<Arm>> {
     parse.parse2(tokens)
 }
 
-/// Puts a name after each `::` that lacks one. The compiler then reports that there is no such
-/// variant, and an editor offers those that there are.
+/// Puts a made-up name after each `::` that has none, so that a half-typed pattern parses. The
+/// compiler then reports that there is no such variant, and an editor offers the real ones.
 fn with_paths_finished(pattern: TokenStream) -> TokenStream {
     let (mut finished, mut tokens) = (Vec::new(), pattern.into_iter().peekable());
     let is = |token: Option<&TokenTree>, symbol| matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == symbol);
@@ -181,7 +195,7 @@ fn misuse(tokens: &dyn ToTokens) -> syn::Error {
     syn::Error::new_spanned(tokens, "write `#[on(thunk = UsersAction::fetch)]`, or a pattern")
 }
 
-/// `thunk = UsersAction::fetch | PostsAction::load`.
+/// Parses `thunk = UsersAction::fetch | PostsAction::load`.
 fn parse_thunks(input: ParseStream) -> syn::Result<Vec<Arm>> {
     let (keyword, _): (Ident, Token![=]) = (input.parse()?, input.parse()?);
     let paths = syn::punctuated::Punctuated::<Path, Token![|]>::parse_separated_nonempty(input)?;
@@ -192,15 +206,14 @@ fn parse_thunks(input: ParseStream) -> syn::Result<Vec<Arm>> {
     Ok(arms?.into_iter().flatten().collect())
 }
 
-/// A thunk stands for its three variants.
+/// Makes an arm for each of the three variants of the thunk at `path`.
 fn thunk_arms(path: Path) -> syn::Result<Vec<Arm>> {
     let arms = Stage::ALL.into_iter().map(|stage| {
         let mut variant = path.clone();
-        let last = variant
-            .segments
-            .last_mut()
-            .filter(|_| path.segments.len() > 1)
-            .ok_or_else(|| misuse(&path))?;
+        let last = match variant.segments.last_mut() {
+            Some(last) if path.segments.len() > 1 => last,
+            _ => return Err(misuse(&path)),
+        };
         last.ident = names::variant(&last.ident, stage.name(), &mut Errors::default())
             .ok_or_else(|| misuse(&path))?;
         let pattern = match stage {
@@ -215,7 +228,8 @@ fn thunk_arms(path: Path) -> syn::Result<Vec<Arm>> {
 
 fn guard(condition: &Expr) -> Guard {
     let reads_state = std::cell::Cell::new(false);
-    // The user's `self` may have another hygiene than the generated method's.
+    // If a `macro_rules!` wrote the user's `self`, hygiene would keep it from naming the `self` of
+    // the generated method. So it gets the macro's own span.
     let condition = types::rewrite(condition.to_token_stream(), &|site| {
         let is_self = site.ident == "self" && !site.starts_path;
         reads_state.set(reads_state.get() || is_self);
@@ -257,7 +271,8 @@ fn names_an_enum(pattern: &Pat) -> bool {
     }
 }
 
-/// Only name resolution can tell `None` from a binding, so this goes by convention.
+/// Whether a lone name in a pattern is a variable, and not a variant such as `None`. A macro cannot
+/// resolve names, so this goes by the case of the first letter.
 fn is_binding(pattern: &syn::PatIdent) -> bool {
     !pattern.ident.to_string().starts_with(char::is_uppercase)
 }

@@ -1,4 +1,5 @@
-//! The parameters with `#[slice(read)]`, which borrow another slice and are no part of an action.
+//! The model of a parameter with `#[slice(read)]`, which borrows another slice and is not in the
+//! action.
 
 use super::Errors;
 use super::context::Context;
@@ -10,11 +11,11 @@ use quote::ToTokens;
 use syn::Type;
 
 pub struct Read {
-    /// Its place among all the method's parameters.
+    /// The parameter's index among those after `self`.
     pub position: usize,
     pub slice: TokenStream,
     pub is_optional: bool,
-    /// The method, as an error names it.
+    /// The method's name as `Slice::method`, for the error that a missing slice causes at run time.
     pub method: String,
 }
 
@@ -52,7 +53,7 @@ fn has_wire_option(options: &ParamOptions) -> bool {
         || !options.attr.is_empty()
 }
 
-/// The `T` of a `&T` that lasts only for the call.
+/// Returns the `T` of a `&T`, unless the reference is `mut` or `'static`, or has an `impl Trait`.
 fn borrowed(ty: &Type) -> Option<&Type> {
     let Type::Reference(reference) = peel(ty) else { return None };
     let is_static = reference.lifetime.as_ref().is_some_and(|lifetime| lifetime.ident == "static");

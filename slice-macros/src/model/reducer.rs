@@ -1,3 +1,5 @@
+//! The model of a reducer: a `&mut self` method, with its variant and its constructor.
+
 use super::action::VariantField;
 use super::context::Context;
 use super::method::{Method, Receiver};
@@ -19,11 +21,12 @@ pub struct Reducer {
     pub prepare: Option<Prepare>,
 }
 
-/// The function whose arguments the constructor takes.
+/// A reducer's `prepare` function. The action's constructor takes this function's arguments, and
+/// stores what it returns.
 pub struct Prepare {
     pub name: Ident,
-    /// For each of the reducer's arguments, whether the function returns it as the reducer takes it,
-    /// still to be copied.
+    /// For each of the reducer's arguments, whether the function returns it in borrowed form, so
+    /// that the constructor still has to make an owned copy.
     pub borrows: Vec<bool>,
 }
 
@@ -33,7 +36,8 @@ impl Prepare {
             Some(Type::Tuple(tuple)) if params.len() != 1 => {
                 Vec::from_iter(tuple.elems.iter().map(Some))
             }
-            whole => vec![whole.filter(|_| params.len() == 1); params.len()],
+            whole if params.len() == 1 => vec![whole],
+            _ => vec![None; params.len()],
         };
         let borrows = |(param, ty): (&Param, Option<&Type>)| match (
             &param.storage,
@@ -52,7 +56,8 @@ impl Prepare {
     }
 }
 
-/// The reducer returns something, which had better be a `Result`.
+/// The return type of a reducer that has one. The compiler checks that it is a `Result`, since a
+/// macro cannot see through an alias.
 pub struct Failure {
     pub output: Type,
     pub rolls_back: bool,
@@ -67,7 +72,8 @@ pub struct Constructor {
 }
 
 impl Constructor {
-    /// The constructor of `method`, with the arguments of `source`.
+    /// Makes the constructor of `method`. It takes the arguments of `source`, which is the method
+    /// itself or its `prepare` function.
     pub fn new(method: &Method, source: &Method, context: &Context) -> Self {
         Self {
             name: names::reuse(&method.sig.ident),
@@ -79,7 +85,7 @@ impl Constructor {
 }
 
 impl Reducer {
-    /// `None` after an error.
+    /// Builds the reducer and its variant. Returns `None` if the method has a mistake.
     pub fn new(method: &Method, context: &Context, errors: &mut Errors) -> Option<(Self, Variant)> {
         let before = errors.count();
         if !method.is_plain("a reducer", errors) {
@@ -98,17 +104,20 @@ impl Reducer {
             None => ("a reducer that cannot fail", &["prepare", "read"]),
         };
         method.allow_options(role, &[own, &Method::ACTION_OPTIONS].concat(), errors);
-        let params = method
-            .is_concrete("a reducer", errors)
-            .then(|| param::stored(method, context, errors))?;
+        if !method.is_concrete("a reducer", errors) {
+            return None;
+        }
+        let params = param::stored(method, context, errors);
         let reads = read::of(method, context, errors);
         let source = match &method.options.prepare {
             Some(name) => find_prepare(name, params.len(), context, errors)?,
             None => method,
         };
         let wire = Wire::new(context.type_strings(method, errors), &params);
-        let ident =
-            names::variant(&method.sig.ident, "", errors).filter(|_| errors.count() == before)?;
+        let ident = names::variant(&method.sig.ident, "", errors)?;
+        if errors.count() != before {
+            return None;
+        }
 
         let type_string = wire.names[0].clone();
         let fields = params
@@ -137,7 +146,8 @@ impl Reducer {
     }
 }
 
-/// `position` is where the argument is in the JSON.
+/// Makes the variant's field for one parameter. `position` says where the argument is in the JSON,
+/// for the field's docs.
 fn field(method: &Method, param: &Param, position: &str, context: &Context) -> VariantField {
     let copy =
         if matches!(param.storage, Storage::AsWritten) { "The" } else { "An owned copy of the" };
@@ -150,6 +160,7 @@ fn field(method: &Method, param: &Param, position: &str, context: &Context) -> V
     field
 }
 
+/// Finds the function that `prepare` names, and checks that it can return `arity` arguments.
 fn find_prepare<'a>(
     name: &Ident,
     arity: usize,
@@ -191,7 +202,8 @@ fn borrowed_error(ty: &Type) -> Option<TokenStream> {
     }
 }
 
-/// The return type as a function body can name it.
+/// Returns the return type as it can be written inside another function's body. The method's
+/// lifetimes become `'_`, and a type with `impl Trait` becomes `_`.
 fn inferable(ty: &Type, generics: &syn::Generics) -> Type {
     match first_impl_trait(ty) {
         Some(_) => syn::parse_quote_spanned!(ty.span()=> _),

@@ -1,3 +1,6 @@
+//! The model of a selector: a `&self` method, rewritten as a function of any state that holds the
+//! slice.
+
 use super::action::generated_vis;
 use super::context::Context;
 use super::method::{Method, Receiver};
@@ -7,8 +10,8 @@ use super::{Errors, Param, attrs, names, param};
 use proc_macro2::TokenStream;
 use syn::{CapturedParam, Ident, Lifetime, ReturnType, TypeParamBound, Visibility, parse_quote};
 
-/// A `&self` method, as a function of any root. The generated type has the parameters `__Root`
-/// and `__Path`.
+/// One function of the generated `CounterSelectors` type. It takes a `&__Root` in place of `&self`,
+/// where `__Root` and `__Path` are parameters of that type.
 pub struct Selector {
     pub method: Ident,
     pub name: Ident,
@@ -21,7 +24,7 @@ pub struct Selector {
 }
 
 impl Selector {
-    /// `None` after an error.
+    /// Builds the model. Returns `None` if the method cannot be a selector.
     pub fn new(method: &Method, context: &Context, errors: &mut Errors) -> Option<Self> {
         let Context { runtime, owner, .. } = context;
         method.allow_options("a selector, since it takes `&self`", &[], errors);
@@ -29,7 +32,8 @@ impl Selector {
             return None;
         }
         let mut generics = method.sig.generics.clone();
-        // Without `self`, elision would no longer tie the result to the state.
+        // The generated function has no `self`, so elision would not tie its result to the state.
+        // The root's lifetime gets a name instead.
         let root_lifetime = match &method.receiver {
             Receiver::Shared(Some(named)) => named.clone(),
             _ => {
@@ -43,7 +47,9 @@ impl Selector {
             for_each_impl_trait(ty, capture_root);
             let has_rival = method.inputs().any(|input| may_borrow(&input.ty));
             if has_rival && may_hide_a_lifetime(ty) && first_impl_trait(ty).is_none() {
-                // In a function pointer, what is left out stands for the one parameter's lifetime.
+                // The type may hide a lifetime, as `Iter<T>` does, and with a second borrowed
+                // parameter the compiler could not elide it. Inside `fn(&()) -> _` there is only
+                // one candidate, and `Returns` sets that to the root's lifetime.
                 **ty = parse_quote!(<fn(&()) -> #ty as #runtime::__private::Returns<#root_lifetime>>::Type);
             }
         }
@@ -64,7 +70,9 @@ impl Selector {
     }
 }
 
-/// `use<...>` has to list every type parameter in scope, and cannot list `'static`.
+/// Adapts the `use<..>` of a returned `impl Trait`. It has to list every type parameter in scope,
+/// so it gains `__Root` and `__Path`. It may not list `'static`, which the block's lifetimes have
+/// become.
 fn capture_root(opaque: &mut syn::TypeImplTrait) {
     for bound in &mut opaque.bounds {
         if let TypeParamBound::PreciseCapture(capture) = bound {

@@ -1,4 +1,5 @@
-//! A struct under `#[slice]`.
+//! The model of a struct under `#[slice]`, which gets a selector for each field and perhaps
+//! `Default`.
 
 use super::action::generated_vis;
 use super::options::{self, BlockOptions, StateFieldOptions, StateOptions};
@@ -40,7 +41,7 @@ impl State {
         let fields = item.fields.iter_mut().zip(members).map(|(field, member)| {
             lints.collect(&field.attrs);
             let options: StateFieldOptions = options::take(&mut field.attrs, &["slice"], errors);
-            let name = field.ident.as_ref().filter(|_| !options.skip.is_present());
+            let name = if options.skip.is_present() { None } else { field.ident.as_ref() };
             if name.is_none() && options.vis.is_some() {
                 errors.at(&*field, "`vis` is for a field's selector, and a skipped or unnamed field has none; remove it");
             }
@@ -54,12 +55,12 @@ impl State {
         });
         let fields: Vec<_> = fields.collect();
 
-        let mut initial = fields.iter().find_map(|field| field.initial.as_ref());
+        let initial = fields.iter().find_map(|field| field.initial.as_ref());
         let derives_default = item.attrs.iter().any(|attr| {
             attr.path().is_ident("derive")
                 && mentions(attr.to_token_stream(), &|ident| ident == "Default")
         });
-        if let Some(value) = initial.take_if(|_| derives_default) {
+        if derives_default && let Some(value) = initial {
             errors.at(
                 value,
                 "`initial` generates `Default`; remove `Default` from the struct's `derive`",
@@ -69,12 +70,14 @@ impl State {
             ident: item.ident.clone(),
             generics: item.generics.clone(),
             lints,
-            implements_default: initial.is_some(),
+            implements_default: initial.is_some() && !derives_default,
             fields,
         }
     }
 }
 
+/// Checks the options on a struct. If they would be valid on an impl block, the error says to move
+/// them there.
 fn check_options(tokens: TokenStream, errors: &mut Errors) {
     let (mut here, mut on_a_block) = (Errors::default(), Errors::default());
     let _: StateOptions = options::parse(tokens.clone(), &mut here);

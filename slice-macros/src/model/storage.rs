@@ -1,4 +1,4 @@
-//! How an action owns an argument that the method borrows.
+//! Decides how an action owns an argument that its method borrows, such as a `String` for a `&str`.
 
 use super::Errors;
 use super::context::Context;
@@ -8,12 +8,14 @@ use quote::{ToTokens, quote};
 use syn::visit::{self, Visit};
 use syn::{GenericArgument, Generics, PathArguments, Type};
 
+/// The shape of a parameter's type, as far as it matters for making an owned copy.
 #[derive(Clone)]
 pub enum Storage {
+    /// The type borrows nothing, and is stored as it is.
     AsWritten,
     /// A borrow of this type, stored in its `ToOwned` form.
     Owned(TokenStream),
-    /// The same for a `Cow`.
+    /// A `Cow` of this type, stored in its `ToOwned` form.
     Cow(TokenStream),
     // The rest have a borrow somewhere inside.
     Option(Box<Storage>),
@@ -26,7 +28,8 @@ pub enum Storage {
     Tuple(Vec<Storage>),
 }
 
-/// How `ty` is stored, and as what type. `None` after an error.
+/// Returns how `ty` is stored, and the type of the stored value. If an action cannot own it, this
+/// reports that and returns `None`.
 pub fn of(
     ty: &Type,
     method: &Generics,
@@ -74,6 +77,7 @@ impl Planner<'_> {
         }
     }
 
+    /// Plans a container of `inner`. `storage` and `stored` wrap the inner plan and the inner type.
     fn inside(
         &mut self,
         inner: &Type,
@@ -112,8 +116,9 @@ impl Planner<'_> {
     }
 }
 
-/// A `Cow` whose lifetime is left out altogether. With a sized argument, that could as well be a
-/// type of the user's that has no lifetime, so only the usual unsized ones count.
+/// Finds a `Cow` that is written without its lifetime, as in `Cow<str>`. The user may have a type
+/// of that name with no lifetime, so it counts only if its argument is one of the usual unsized
+/// types, or its path goes through `borrow`.
 fn first_bare_cow(ty: &Type) -> Option<TokenStream> {
     struct Finder(Option<TokenStream>);
 
@@ -130,7 +135,8 @@ fn first_bare_cow(ty: &Type) -> Option<TokenStream> {
             visit::visit_path(self, path);
         }
 
-        // These have lifetimes of their own.
+        // A lifetime inside `fn(..)` or `Fn(..)` belongs to that signature, and borrows nothing
+        // from the caller.
         fn visit_type_fn_ptr(&mut self, _: &syn::TypeFnPtr) {}
         fn visit_parenthesized_generic_arguments(
             &mut self,

@@ -1,4 +1,4 @@
-//! Parses an item as an editor has it, half typed.
+//! Parses an item that may be half typed, as it is when an editor expands the macro.
 //!
 //! Method bodies stay plain tokens, so they cannot break the expansion, and no time goes into code
 //! that the macros never look at. A member that does not parse is the only one that is lost.
@@ -42,7 +42,8 @@ pub fn parse_item(input: TokenStream, errors: &mut Errors) -> syn::Result<Item> 
     syn::parse2(input)
 }
 
-/// Each variant, or its error. One that does not parse reaches to the next comma.
+/// Parses each variant of an enum, or gives its error. A broken variant is taken to end at the next
+/// comma.
 fn parse_variants(input: ParseStream) -> syn::Result<Vec<syn::Result<syn::Variant>>> {
     use syn::parse::discouraged::Speculative;
     let mut variants = Vec::new();
@@ -66,6 +67,7 @@ fn parse_variants(input: ParseStream) -> syn::Result<Vec<syn::Result<syn::Varian
     Ok(variants)
 }
 
+/// Parses one member of an impl block. A broken member is reported and skipped.
 fn parse_member(input: ParseStream, errors: &mut Errors) -> Option<ImplItem> {
     use syn::parse::discouraged::Speculative;
     let attempt = |parse: fn(ParseStream) -> syn::Result<ImplItem>| {
@@ -75,7 +77,8 @@ fn parse_member(input: ParseStream, errors: &mut Errors) -> Option<ImplItem> {
     let member = attempt(|input| parse_method(input).map(ImplItem::Fn))
         .or_else(|_| attempt(ImplItem::parse));
     if member.is_err() {
-        // Parsed again by itself, so that the error cannot point into the next member.
+        // The broken member is parsed again by itself, so that its error cannot point into the next
+        // one.
         let broken = take_broken_member(input);
         let last = broken.clone().into_iter().last();
         let error = parse_method.parse2(broken.clone()).err()?;
@@ -88,15 +91,18 @@ fn parse_member(input: ParseStream, errors: &mut Errors) -> Option<ImplItem> {
     member.ok()
 }
 
-/// A reaction that does nothing, with the `#[on]` of a broken member. An editor can then still
-/// complete inside the pattern.
+/// Makes an empty reaction that has the `#[on]` attributes of a broken member, so that an editor
+/// can still complete inside the pattern. `number` makes its name unique.
 fn keep_patterns(broken: TokenStream, number: usize) -> Option<ImplItem> {
     let attrs =
         |input: ParseStream| Ok((Attribute::parse_outer(input)?, input.parse::<TokenStream>()?));
     let (mut attrs, _) = attrs.parse2(broken).ok()?;
     attrs.retain(|attr| attr.path().is_ident("on"));
     let name = quote::format_ident!("__unfinished{number}");
-    syn::parse2(quote!(#(#attrs)* fn #name(&mut self) {})).ok().filter(|_| !attrs.is_empty())
+    if attrs.is_empty() {
+        return None;
+    }
+    syn::parse2(quote!(#(#attrs)* fn #name(&mut self) {})).ok()
 }
 
 /// Takes tokens up to the end of a body, or to the start of the next member.
@@ -110,7 +116,8 @@ fn take_broken_member(input: ParseStream) -> TokenStream {
             other => other.to_string(),
         };
         let is_start = STARTS.contains(&&*text);
-        // `fn(u8)` is a type, and `<const N>` a parameter.
+        // These keywords do not always start a member: `fn(u8)` and `*const u8` are types, and
+        // `<const N>` is a parameter.
         let is_inner = text == "fn" && input.peek2(Paren)
             || text == "const"
                 && tokens.last().is_some_and(|last| ["<", ",", "*"].contains(&&*last.to_string()));
@@ -126,6 +133,7 @@ fn take_broken_member(input: ParseStream) -> TokenStream {
     tokens.into_iter().collect()
 }
 
+/// Parses a method's attributes and signature, and keeps its body as unparsed tokens.
 fn parse_method(input: ParseStream) -> syn::Result<ImplItemFn> {
     let mut attrs = Attribute::parse_outer(input)?;
     let vis: Visibility = input.parse()?;
@@ -167,8 +175,8 @@ fn without_inner_cfg(body: Group, attrs: &mut Vec<Attribute>) -> Group {
     rebuilt
 }
 
-/// The tokens of an item from [`parse_item`]. Each body is the very group that came in, so the
-/// compiler recognises a syntax error in it as one that it has already reported.
+/// Turns an item from [`parse_item`] back into tokens. Each body is the same token group that came
+/// in, so the compiler recognises a syntax error in it as one that it has already reported.
 pub fn print_item(mut item: Item) -> TokenStream {
     if let Item::Impl(block) = &mut item {
         for member in &mut block.items {

@@ -1,3 +1,5 @@
+//! The model of a thunk: an `async fn` with `#[slice(thunk)]`, and the three variants that it adds.
+
 use super::action::VariantField;
 use super::context::Context;
 use super::method::{Method, Receiver};
@@ -13,13 +15,14 @@ use syn::{Ident, Type};
 pub struct Thunk {
     pub method: Ident,
     pub type_string: String,
-    /// Pending, fulfilled and rejected.
+    /// The names of its pending, fulfilled and rejected variants, in that order.
     pub variants: Vec<Ident>,
     pub params: Vec<(Param, Role)>,
-    /// The stored arguments: nothing, the one, or a tuple.
+    /// The type of the arguments that its actions record: `()`, a single type, or a tuple.
     pub arguments: TokenStream,
     pub output: Type,
     pub concurrency: Concurrency,
+    /// The span of the `per_argument` option, if it is given.
     pub per_argument: Option<Span>,
     pub condition: Option<Condition>,
     pub abort_on: Vec<Arm>,
@@ -33,8 +36,8 @@ pub struct Thunk {
 pub enum Role {
     /// From the caller, and recorded in the actions.
     Argument,
-    /// From the state when the run starts, and recorded: by this method, of the thunk's own instance
-    /// or of the slice at this index of the `reads`.
+    /// Selected from the state when the run starts, and recorded in the actions. The index says
+    /// which of the thunk's `reads` it comes from, and `None` means the thunk's own slice.
     Selected(Option<usize>),
     /// From the store's builder.
     Provided,
@@ -52,20 +55,21 @@ pub struct Condition {
 }
 
 pub enum ConditionInput {
-    /// One of the thunk's.
+    /// The thunk's argument of this name.
     Argument(Ident),
-    /// The slice at this index of the `reads`.
+    /// The slice at this index of the thunk's `reads`.
     Slice(usize),
 }
 
 impl Role {
+    /// Whether the parameter's value goes into the `meta` of the thunk's actions.
     pub fn is_recorded(self) -> bool {
         matches!(self, Self::Argument | Self::Selected(_))
     }
 }
 
 impl Thunk {
-    /// `None` after an error.
+    /// Builds the thunk and its three variants. Returns `None` if the method has a mistake.
     pub fn new(
         method: &Method,
         context: &Context,
@@ -87,6 +91,7 @@ impl Thunk {
             "condition",
             "per_argument",
         ];
+        // `per_argument` is last in the list, so that it can be left out for runs that overlap.
         let (role, own) = match concurrency {
             Concurrency::Overlapping => ("a thunk whose runs overlap", &own[..7]),
             _ => ("a thunk", &own[..]),
@@ -111,7 +116,10 @@ impl Thunk {
             .and_then(|name| find_condition(name, &arguments, &mut reads, context, errors));
         let idents =
             Stage::ALL.iter().map(|stage| names::variant(&method.sig.ident, stage.name(), errors));
-        let idents = idents.collect::<Option<Vec<_>>>().filter(|_| errors.count() == before)?;
+        let idents = idents.collect::<Option<Vec<_>>>()?;
+        if errors.count() != before {
+            return None;
+        }
 
         let is_plain = last_segment(output).is_some_and(|last| last.ident == "Result")
             || context.params.appear_in(output);
@@ -161,7 +169,8 @@ impl Thunk {
         Some((thunk, variants))
     }
 
-    /// The caller gives what the store does not.
+    /// Makes the thunk's constructor. It leaves out the parameters that the store supplies:
+    /// contexts, provided values and selected values.
     pub fn constructor(method: &Method, context: &Context) -> Constructor {
         let mut constructor = Constructor::new(method, method, context);
         constructor.params.retain(|param| {
@@ -173,6 +182,7 @@ impl Thunk {
     }
 }
 
+/// Checks that the method can be a thunk, and returns its return type.
 fn check_signature<'a>(method: &'a Method, errors: &mut Errors) -> Option<&'a Type> {
     let sig = &method.sig;
     let output =
@@ -203,6 +213,8 @@ fn context_slice(ty: &Type) -> Option<&Type> {
     type_arguments(segment).first().copied()
 }
 
+/// Returns each parameter with its role, and adds the slices that `select` names to `reads`. Only
+/// the first context of the thunk's own type is its own instance's.
 fn with_roles(
     method: &Method,
     context: &Context,
@@ -262,7 +274,8 @@ fn abort_patterns(method: &Method, errors: &mut Errors) -> Vec<Arm> {
     all
 }
 
-/// The index in `reads` of the slice that has the method at `path`, unless that is `Self`.
+/// Adds the slice of `select = Slice::method` to `reads`, and returns its index there. Returns
+/// `None` if it is the thunk's own slice.
 fn selected_slice(
     path: &syn::Path,
     context: &Context,
@@ -287,7 +300,8 @@ fn read(reads: &mut Vec<TokenStream>, slice: TokenStream, context: &Context) -> 
     reads.len() - 1
 }
 
-/// Tells a slice from a misspelt argument, as far as tokens can.
+/// Guesses from its name whether `ty` is a slice. A condition's parameter that matches no argument
+/// of the thunk is either another slice or a misspelt argument, and a macro cannot resolve types.
 fn could_be_slice(ty: &Type) -> bool {
     last_segment(ty).map(|last| last.ident.to_string()).is_some_and(|name| {
         name.starts_with(char::is_uppercase) && !["String", "Vec", "Option"].contains(&&*name)
@@ -324,7 +338,8 @@ fn find_condition(
     Some(Condition { method: name.clone(), inputs: inputs.collect() })
 }
 
-/// The type of the value or of the error, and whether it depends on generic parameters.
+/// Returns the type of the value or the error that this stage's action holds, and whether it
+/// depends on generic parameters. The pending action holds neither.
 fn outcome(stage: Stage, output: &Type, context: &Context) -> Option<(TokenStream, bool)> {
     let runtime = context.runtime;
     let arguments = last_segment(output).filter(|last| last.ident == "Result").map(type_arguments);
@@ -335,7 +350,8 @@ fn outcome(stage: Stage, output: &Type, context: &Context) -> Option<(TokenStrea
         (Stage::Fulfilled, _) => quote!(<#output as #runtime::__private::ThunkResult>::Value),
         (Stage::Rejected, _) => quote!(<#output as #runtime::__private::ThunkResult>::Error),
     };
-    // As in `io::Result<T>`, an alias with one argument fixes the error.
+    // An alias with one argument, such as `io::Result<T>`, has an error type that does not depend
+    // on `T`.
     let is_fixed = matches!((stage, arguments.as_deref()), (Stage::Rejected, Some([_])));
     let is_generic = !is_fixed && context.params.appear_in(&ty);
     Some((ty, is_generic))

@@ -1,4 +1,4 @@
-//! Rewrites the user's types so that they mean the same outside the impl block.
+//! Inspects the user's types, and rewrites them so that they mean the same outside the impl block.
 
 use proc_macro2::{Group, Ident, Spacing, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
@@ -43,6 +43,7 @@ pub fn returned(output: &syn::ReturnType) -> Option<&Type> {
     }
 }
 
+/// Whether any identifier in `tokens`, at any depth, passes the test `name`.
 pub fn mentions(tokens: TokenStream, name: &dyn Fn(&Ident) -> bool) -> bool {
     tokens.into_iter().any(|token| match token {
         TokenTree::Ident(ident) => name(&ident),
@@ -51,10 +52,12 @@ pub fn mentions(tokens: TokenStream, name: &dyn Fn(&Ident) -> bool) -> bool {
     })
 }
 
-/// The identifier that a rewrite looks at, with its neighbours.
+/// An identifier that [`rewrite`] offers for replacement, with what the tokens beside it say about
+/// it.
 pub struct Site<'a> {
     pub ident: &'a Ident,
     pub is_lifetime: bool,
+    /// Whether `::` follows it.
     pub starts_path: bool,
 }
 
@@ -81,7 +84,8 @@ pub fn rewrite(tokens: TokenStream, replace: &dyn Fn(Site) -> Option<TokenStream
     rewritten.collect()
 }
 
-/// What `Self` and the item's lifetime parameters stand for. State is `'static`, so they are.
+/// What `Self` and the item's lifetime parameters stand for outside the item. A slice has to be
+/// `'static`, so each of those lifetimes is `'static`.
 pub struct Scope {
     pub self_ty: Type,
     lifetimes: Vec<Ident>,
@@ -96,7 +100,8 @@ impl Scope {
         scope
     }
 
-    /// `node` as it reads outside the item.
+    /// Returns `node` with `Self` and the item's lifetimes replaced, so that it can be used outside
+    /// the item.
     pub fn resolve<T: ToTokens + syn::parse::Parse + Clone>(&self, node: &T) -> T {
         let is_special = |ident: &Ident| ident == "Self" || self.lifetimes.contains(ident);
         if !mentions(node.to_token_stream(), &is_special) {
@@ -116,8 +121,9 @@ impl Scope {
     }
 }
 
-/// Visits the lifetimes that belong to the enclosing function: not those of `fn(&T)` or `Fn(&T)`.
-/// An elided one is `None`, and comes with its `&`.
+/// Calls a function on each lifetime that belongs to the enclosing method, and skips those inside
+/// `fn(&T)` or `Fn(&T)`. The function gets the lifetime, or `None` if it is elided, and the tokens
+/// to underline for it.
 struct Lifetimes<F>(F);
 
 impl<F: FnMut(&mut Option<Lifetime>, TokenStream)> VisitMut for Lifetimes<F> {
@@ -148,6 +154,7 @@ fn is_elided(lifetime: Option<&Lifetime>) -> bool {
     lifetime.is_none_or(|lifetime| lifetime.ident == "_")
 }
 
+/// Puts `name` in place of each elided lifetime in `ty`.
 pub fn name_elided(ty: &mut Type, name: &Lifetime) {
     let mut visitor = Lifetimes(|lifetime: &mut Option<Lifetime>, _| {
         if is_elided(lifetime.as_ref()) {
@@ -161,7 +168,8 @@ fn is_declared(lifetime: &Lifetime, method: &syn::Generics) -> bool {
     method.lifetimes().any(|param| param.lifetime == *lifetime)
 }
 
-/// `ty` for a `let`, where the method's lifetimes have no names.
+/// Returns `ty` with `'_` in place of the method's own lifetimes, for code in which those are not
+/// declared.
 pub fn without_lifetimes(ty: &Type, method: &syn::Generics) -> Type {
     let mut ty = ty.clone();
     let mut visitor = Lifetimes(|lifetime: &mut Option<Lifetime>, _| {
@@ -187,8 +195,8 @@ pub fn first_borrow(ty: &Type, method: &syn::Generics) -> Option<TokenStream> {
     found
 }
 
-/// Calls `visit` on each outermost part of `ty` that could have a lifetime which is left out, as
-/// `Cow<str>` has.
+/// Calls `visit` on each outermost part of `ty` that might hide a lifetime, as `Cow<str>` does.
+/// That is any macro, and any path other than the well-known types that have none.
 pub fn for_each_opaque(ty: &mut Type, visit: impl FnMut(&mut Type)) {
     const PLAIN: &str = "bool char str f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize \
         String Vec Option Result Box Rc Arc";
@@ -201,7 +209,8 @@ pub fn for_each_opaque(ty: &mut Type, visit: impl FnMut(&mut Type)) {
             match ty {
                 Type::Path(path) if !path.path.segments.last().is_some_and(is_plain) => self.0(ty),
                 Type::Macro(_) => self.0(ty),
-                // These have lifetimes of their own.
+                // A lifetime that is elided inside one of these belongs to that type, and not to
+                // the method.
                 Type::FnPtr(_) | Type::TraitObject(_) => {}
                 _ => visit_mut::visit_type_mut(self, ty),
             }

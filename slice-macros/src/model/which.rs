@@ -1,3 +1,5 @@
+//! Tells `#[slice]` from `#[combine]`, which share most of their expansion.
+
 /// The attribute that is being expanded.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Macro {

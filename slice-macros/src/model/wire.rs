@@ -1,4 +1,4 @@
-//! What a reducer's or a thunk's action is on the wire.
+//! The model of how a reducer's or a thunk's action is serialised.
 
 use super::{Aliases, Param, Params, Stage};
 use proc_macro2::TokenStream;
@@ -8,6 +8,7 @@ pub struct Wire {
     /// The type strings that are read. The first is the one that is written.
     pub names: Vec<String>,
     pub arguments: Vec<Argument>,
+    /// Which of a thunk's actions this is. It is `None` for a reducer's action.
     pub stage: Option<Stage>,
     /// The value of `fulfilled`, or the error of `rejected`.
     pub outcome: Option<TokenStream>,
@@ -17,7 +18,8 @@ pub struct Wire {
 
 pub struct Argument {
     pub key: String,
-    /// What the source calls it or its parts, where the key does not say. DevTools hides by these.
+    /// The names that the source code has for this argument or its parts, where they differ from
+    /// the key. DevTools hides a value by these names too.
     pub names: Vec<String>,
     pub ty: TokenStream,
     pub has_default: bool,
@@ -50,8 +52,8 @@ impl Wire {
         }
     }
 
-    /// Has the compiler check, once each, that the types can go over the wire. An error needs no
-    /// serde, and is checked where it is written.
+    /// Replaces each concrete type with an alias that checks it for serde. A thunk's error is left
+    /// out, since it can be written without serde.
     pub fn check_types(&mut self, params: &Params, aliases: &Aliases) {
         for argument in self.arguments.iter_mut().filter(|argument| !params.appear_in(&argument.ty))
         {

@@ -1,5 +1,7 @@
-//! What the client needs to know of one endpoint, as a constant in the API's own impl block. The user's
-//! options are evaluated there, so they may name `Self`.
+//! Writes an endpoint's definition: the constant that tells the client how to call and cache it.
+//!
+//! The constant is in an impl block of the API's own type. The user's options are evaluated there,
+//! so they may name `Self`.
 
 use super::{Emitter, Event, Typed, pack};
 use crate::model::api::{Api, Borrowed, ClientParam, Endpoint, Kind, Paging, Param, Tags};
@@ -8,7 +10,8 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
 use syn::{Ident, Path, spanned::Spanned};
 
-/// A name for each argument, which no name of the user's can hide.
+/// Makes a variable name for each argument. The user's own names are not used, since one of them
+/// could hide a function that an option names.
 fn bindings(endpoint: &Endpoint) -> Vec<Ident> {
     (0..endpoint.params.len()).map(|index| format_ident!("__argument{index}")).collect()
 }
@@ -17,14 +20,16 @@ fn pattern(names: &[Ident]) -> TokenStream {
     pack(names.iter().map(|name| quote!(#name)))
 }
 
-/// A call that is blamed on the option which names the function.
+/// Writes a call to a function that an option names. If the function has the wrong signature, the
+/// error underlines that option.
 fn call(function: &Path, arguments: TokenStream) -> TokenStream {
     let span = generated(function.span());
     let arguments = located_at(arguments, span);
     quote_spanned!(span=> #function(#arguments))
 }
 
-/// The arguments of a method after `self`: those of the request, the `last` one, and the client.
+/// Writes the arguments of a method after `self`. The request's arguments come first, then `last`
+/// if there is one, and the client goes in at the position where the method declares it.
 fn with_client(
     passed: &[TokenStream],
     last: Option<TokenStream>,
@@ -39,6 +44,7 @@ fn with_client(
 }
 
 impl Emitter<'_> {
+    /// Writes the `QueryDef` or `MutationDef` constant of one endpoint.
     pub(super) fn def(&self, api: &Api, typed: &Typed) -> TokenStream {
         let (private, Typed { endpoint, signature, def, .. }) = (&self.private, typed);
         let Endpoint { name, .. } = endpoint;
@@ -53,20 +59,22 @@ impl Emitter<'_> {
             let function = located_at(quote!(#private::#boxed), span);
             quote_spanned!(span=> #function(async move { #future }))
         };
-        let request = |page: Option<TokenStream>| match endpoint.is_sound {
-            true => {
-                let arguments = with_client(&passed, page, &endpoint.client);
-                quote_spanned!(generated(name.span())=> Self::#name(&__api, #arguments).await)
+        // An endpoint with a reported mistake is never called, since the call would add more errors.
+        let request = |page: Option<TokenStream>| {
+            if !endpoint.is_sound {
+                return quote!(::core::unreachable!());
             }
-            false => quote!(::core::unreachable!()),
+            let arguments = with_client(&passed, page, &endpoint.client);
+            quote_spanned!(generated(name.span())=> Self::#name(&__api, #arguments).await)
         };
-        let optional = |function: &Option<Path>, closure: &dyn Fn(&Path) -> TokenStream| {
-            function
-                .as_ref()
-                .filter(|_| endpoint.is_sound)
-                .map(closure)
-                .map_or(quote!(#private::None), |closure| quote!(#private::Some(#closure)))
-        };
+        let optional =
+            |function: &Option<Path>, closure: &dyn Fn(&Path) -> TokenStream| match function {
+                Some(function) if endpoint.is_sound => {
+                    let closure = closure(function);
+                    quote!(#private::Some(#closure))
+                }
+                _ => quote!(#private::None),
+            };
 
         let tags = self.tags(endpoint, &names);
         let (ty, fields) = match &endpoint.kind {
@@ -121,6 +129,8 @@ impl Emitter<'_> {
         let (text, action) = (name.to_string(), self.event_to_action(api, typed));
         let policy =
             endpoint.policy.iter().map(|(field, value)| quote!(#field: #private::Some(#value),));
+        // A mutation that timed out may have reached the server. Its `retry_if` only judges the
+        // endpoint's own errors, so timeouts are left out of its retries.
         let is_guarded = endpoint.retry_if.is_some() && !typed.is_query();
         let timeouts = is_guarded.then(|| quote!(retries_timeouts: false,));
         let in_line = typed.is_offline().then(|| quote!(waits_in_line: true,));
@@ -136,7 +146,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// An owned argument, as the method takes it.
+    /// Writes the expression that gives a stored argument to the method, borrowed if the method
+    /// takes a reference.
     fn passed(&self, param: &Param, name: &Ident) -> TokenStream {
         let private = &self.private;
         match &param.borrowed {
@@ -146,7 +157,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// A function that answers each `Question` about an error.
+    /// Writes the closure that the client asks about a failed request: whether to retry it, to
+    /// invalidate its tags, or to treat it as offline. Without an option, only a retry is allowed.
     fn answer(&self, endpoint: &Endpoint) -> TokenStream {
         let private = &self.private;
         let (invalidate_if, offline_if) = match &endpoint.kind {
@@ -170,6 +182,8 @@ impl Emitter<'_> {
         }
     }
 
+    /// Writes the `Extras` of a query, which hold the options `writes`, `placeholder` and
+    /// `keep_equal`, and say whether its tags depend on its data.
     fn extras(&self, api: &Api, typed: &Typed, names: &[Ident]) -> TokenStream {
         let (private, Typed { endpoint, args, data, .. }) = (&self.private, typed);
         let (Api { checked, cache, .. }, mut fields) = (api, Vec::new());
@@ -205,6 +219,8 @@ impl Emitter<'_> {
         quote!(#private::Extras { #(#fields,)* ..#private::Extras::NONE })
     }
 
+    /// Writes the body of an infinite query's fetch, which has `Paging::load` call the method once
+    /// for each page that is needed.
     fn paged(
         &self,
         paging: &Paging,
@@ -232,12 +248,15 @@ impl Emitter<'_> {
         }
     }
 
+    /// Writes the closure that gives a request's tags, from `provides` or `invalidates`.
     fn tags(&self, endpoint: &Endpoint, names: &[Ident]) -> TokenStream {
         let (private, args) = (&self.private, pattern(names));
-        let tags = match endpoint.tags.as_ref().filter(|_| endpoint.is_sound) {
-            None => return quote!(|_, _| #private::Vec::new()),
-            Some(Tags::Function(function)) => call(function, quote!(#(#names,)* __data)),
-            Some(Tags::Listed(list)) => {
+        let tags = match &endpoint.tags {
+            Some(Tags::Function(function)) if endpoint.is_sound => {
+                call(function, quote!(#(#names,)* __data))
+            }
+            Some(Tags::Listed(list)) if endpoint.is_sound => {
+                // The list may name any argument, so each is bound under the user's own name.
                 let copies = endpoint.params.iter().zip(names).map(|(param, name)| {
                     let own = reuse(&param.name);
                     quote!(let #own = #private::Clone::clone(#name);)
@@ -245,6 +264,7 @@ impl Emitter<'_> {
                 let used = endpoint.params.iter().map(|param| &param.name);
                 quote!({ #(#copies)* #(let _ = &#used;)* #list })
             }
+            _ => return quote!(|_, _| #private::Vec::new()),
         };
         let span =
             generated(endpoint.tags.as_ref().map_or_else(proc_macro2::Span::call_site, Tags::span));
@@ -253,6 +273,8 @@ impl Emitter<'_> {
         quote!(|#args, __data| #collect)
     }
 
+    /// Writes the closure that turns an event of the client's engine, whose values have their types
+    /// erased, into the cache's typed action.
     fn event_to_action(&self, api: &Api, typed: &Typed) -> TokenStream {
         let (private, action) = (&self.private, affixed("", &api.cache, "Action"));
         let event = if typed.is_query() { quote!(QueryEvent) } else { quote!(CallEvent) };

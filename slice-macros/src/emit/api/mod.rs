@@ -1,4 +1,5 @@
-//! An API's cache, which is a `#[slice]` like any other, and the constructors of its requests.
+//! Writes an API's cache, which is a `#[slice]` like any other, and the constructors of its
+//! requests.
 
 mod def;
 
@@ -14,20 +15,24 @@ struct Typed<'a> {
     endpoint: &'a Endpoint,
     args: TokenStream,
     data: TokenStream,
+    /// The type `fn(Api, Args) -> Result<Data, Error>`, which stands for the endpoint in generic
+    /// types such as `Query<_>`.
     signature: TokenStream,
+    /// The name of the constant that holds the endpoint's definition.
     def: Ident,
 }
 
-/// Something that happens to an entry or a call. It is a reducer of the cache, and so an action.
+/// Something that can happen to a query's entry or a mutation's call. Each event becomes a reducer
+/// of the cache, and so an action.
 struct Event {
     case: Ident,
     reducer: Ident,
     doc: &'static str,
-    /// The first says which entry or call it is.
+    /// The reducer's parameters. The first one identifies the entry or the call.
     fields: Vec<(Ident, TokenStream)>,
 }
 
-/// One value stands for itself, and any other number is a tuple.
+/// Writes one value as itself, and any other number of values as a tuple.
 fn pack(parts: impl IntoIterator<Item = TokenStream>) -> TokenStream {
     match &Vec::from_iter(parts)[..] {
         [only] => only.clone(),
@@ -40,7 +45,8 @@ fn serde_functions(endpoint: &Ident) -> [Ident; 2] {
     ["write", "read"].map(|verb| format_ident!("__{verb}_{}", endpoint.unraw().to_string()))
 }
 
-/// Where each parameter stands in the JSON of an endpoint's arguments, so that DevTools can hide it.
+/// Lists each parameter's name with its path in the JSON of the endpoint's arguments, as `name/0`.
+/// That JSON has no keys, so DevTools needs this list to hide a value by its name.
 fn names_in_args(endpoint: &Endpoint) -> Vec<String> {
     if let [only] = &endpoint.params[..] {
         return only.bound.clone();
@@ -54,7 +60,8 @@ fn names_in_args(endpoint: &Endpoint) -> Vec<String> {
     names.collect()
 }
 
-/// Where the parameter of a page stands in the JSON of an endpoint's data.
+/// Lists the paths at which an infinite query's page parameter appears in the JSON of its data, so
+/// that DevTools can hide it there too.
 fn names_in_data(endpoint: &Endpoint) -> Vec<String> {
     let Kind::Query { paging: Some(paging), .. } = &endpoint.kind else { return Vec::new() };
     let name = paging.param.name.unraw();
@@ -85,11 +92,9 @@ impl Emitter<'_> {
                 .map(|typed| &typed.def);
             quote!(&[#(<#self_ty>::#defs),*])
         });
-        let (action, state, slice) = (
-            affixed("", cache, "Action"),
-            self.cache(api, &endpoints),
-            self.cache_slice(api, &endpoints),
-        );
+        let action = affixed("", cache, "Action");
+        let state = self.cache(api, &endpoints);
+        let slice = self.cache_slice(api, &endpoints);
         let constructors = [true, false].map(|is_query| self.requests(api, &endpoints, is_query));
         let json = api.has_serde.then(|| {
             quote!(const __JSON: #private::Option<#private::CacheJson<#cache>> = #private::Some(#private::CacheJson::NEW);)
@@ -134,6 +139,7 @@ impl Emitter<'_> {
         Typed { endpoint, args, data, signature, def }
     }
 
+    /// Lists the events of one endpoint, each with the fields and the docs of its action.
     fn events(&self, typed: &Typed) -> Vec<Event> {
         let (library, private) = (self.runtime, &self.private);
         let Typed { args, data, endpoint: Endpoint { name, error, .. }, .. } = typed;
@@ -182,6 +188,7 @@ impl Emitter<'_> {
         events.iter().chain(in_line).map(event).collect()
     }
 
+    /// Writes the cache struct, which has one field for each endpoint.
     fn cache(&self, api: &Api, endpoints: &[Typed]) -> TokenStream {
         let (Self { runtime: library, private, lints }, Api { cache, owner, .. }) = (self, api);
         let field_type = |typed: &Typed| {
@@ -201,7 +208,8 @@ impl Emitter<'_> {
             });
             quote!(#[doc = #doc] #serde #vis #name: #ty)
         });
-        // With `for`, a bound that does not hold takes the impl away instead of failing.
+        // The cache is `PartialEq` only if all its fields are. A bound on a concrete type that does
+        // not hold is a compile error, but under `for<'a>` it only makes the impl not apply.
         let bounds = endpoints.iter().map(field_type);
         let comparisons = endpoints
             .iter()
@@ -241,8 +249,9 @@ impl Emitter<'_> {
         }
     }
 
-    /// Writes and reads an endpoint's field of the cache. Only here, where the type of its error is
-    /// known, can the compiler tell whether that has serde.
+    /// Generates the functions that serialise and deserialise one endpoint's field of the cache.
+    /// They cannot be generic code in the library, since the compiler can tell whether an error
+    /// type has serde only where that type is concrete.
     fn field_serde(&self, endpoint: &Endpoint, ty: TokenStream) -> TokenStream {
         let (private, error) = (&self.private, &endpoint.error);
         let [write, read] = serde_functions(&endpoint.name);
@@ -262,16 +271,22 @@ impl Emitter<'_> {
         }
     }
 
+    /// Writes the cache's impl block, with a reducer for each event. The block has `#[slice]` on
+    /// it, so a second expansion generates its actions.
     fn cache_slice(&self, api: &Api, endpoints: &[Typed]) -> TokenStream {
         let (Self { private, lints, .. }, Api { cache, name, self_ty, checked, .. }) = (self, api);
         let ways = Vec::from_iter(
             (0..endpoints.len()).map(|index| affixed("__", cache, &format!("Error{index}"))),
         );
-        // It depends on the error's type alone, so that endpoints with one such type share their code.
-        let aliases = endpoints.iter().zip(&ways).filter(|_| api.has_serde).map(|(typed, way)| {
-            let error = &typed.endpoint.error;
-            quote!(#lints type #way = #private::ErrorInAction<{ use #private::LacksSerde as _; #private::FormOf::<#error>::HAS_SERDE }>;)
-        });
+        // Each alias says how an endpoint's error is written in an action. It depends only on the
+        // error's type, so endpoints that have the same error type share the compiled code.
+        let mut aliases = Vec::new();
+        if api.has_serde {
+            for (typed, way) in endpoints.iter().zip(&ways) {
+                let error = &typed.endpoint.error;
+                aliases.push(quote!(#lints type #way = #private::ErrorInAction<{ use #private::LacksSerde as _; #private::FormOf::<#error>::HAS_SERDE }>;));
+            }
+        }
         let reducers = endpoints.iter().zip(&ways).flat_map(|(typed, way)| {
             let (Typed { def, endpoint: Endpoint { vis, .. }, .. }, is_query) = (typed, typed.is_query());
             self.events(typed).into_iter().map(move |Event { case, reducer, doc, fields }| {
@@ -317,7 +332,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// `BlogQuery` or `BlogMutation`, if the API has one of that kind.
+    /// Writes `BlogQuery` or `BlogMutation`, the empty enum whose functions make requests. Returns
+    /// `None` if the API has no endpoint of that kind.
     fn requests(&self, api: &Api, endpoints: &[Typed], is_query: bool) -> Option<TokenStream> {
         let (Self { runtime: library, private, lints }, Api { owner, self_ty, .. }) = (self, api);
         let kind = if is_query { "Query" } else { "Mutation" };

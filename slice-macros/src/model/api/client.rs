@@ -1,4 +1,4 @@
-//! A parameter with `#[api(client)]`, through which a method is lent the client.
+//! Finds the parameter with `#[api(client)]`, through which a method borrows the query client.
 
 use super::options::ParamOptions;
 use crate::model::{Errors, options};
@@ -8,14 +8,15 @@ use syn::{FnArg, Ident, ImplItemFn, spanned::Spanned};
 #[derive(Clone)]
 pub struct ClientParam {
     pub method: Ident,
-    /// Among the parameters after `self`.
+    /// The parameter's index among those after `self`.
     pub position: usize,
-    /// That of its type.
+    /// The span of the parameter's type, which errors about it underline.
     pub span: Span,
 }
 
 impl ClientParam {
-    /// Takes the attribute off the parameters of `method`.
+    /// Removes `#[api(..)]` from the parameters of `method`, and returns the one that takes the
+    /// client.
     pub(super) fn take(method: &mut ImplItemFn, errors: &mut Errors) -> Option<Self> {
         let mut found = None;
         let inputs = method.sig.inputs.iter_mut().filter_map(|input| match input {

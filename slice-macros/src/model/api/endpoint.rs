@@ -1,4 +1,4 @@
-//! A method with `#[query]` or `#[mutation]`.
+//! The model of an endpoint: a method with `#[query]` or `#[mutation]`.
 
 use super::options::{MutationOptions, QueryOptions};
 use super::{ClientParam, Context};
@@ -16,15 +16,16 @@ pub struct Endpoint {
     pub name: Ident,
     pub vis: syn::Visibility,
     pub docs: Vec<Attribute>,
-    /// Whether its method can be called. If not, that was reported, and the rest is still generated.
+    /// Whether generated code may call the method. If not, the mistake has been reported, and the
+    /// endpoint's other items are still generated so that the code which uses them compiles.
     pub is_sound: bool,
     pub params: Vec<Param>,
     pub client: Option<ClientParam>,
-    /// What the method returns. For an infinite query, that is one page.
+    /// The `Ok` type of the method. For an infinite query, that is one page.
     pub value: TokenStream,
     pub error: TokenStream,
     pub tags: Option<Tags>,
-    /// The fields of its `Policy` that it sets.
+    /// The fields of the library's `Policy` that the endpoint's options set, each with its value.
     pub policy: Vec<(Ident, Expr)>,
     pub retry_if: Option<Path>,
     pub kind: Kind,
@@ -33,7 +34,7 @@ pub struct Endpoint {
 pub enum Kind {
     Query {
         updates: Option<Path>,
-        /// That of the `updates` method.
+        /// The parameter through which the `updates` method borrows the client, if it does.
         updates_client: Option<ClientParam>,
         paging: Option<Box<Paging>>,
         writes: Option<Path>,
@@ -89,7 +90,8 @@ impl Tags {
 }
 
 impl Endpoint {
-    /// `None` for a method that is no endpoint.
+    /// Takes `#[query]` or `#[mutation]` off `method`, and builds its model. Returns `None` for a
+    /// method that has neither.
     pub(super) fn new(
         method: &mut ImplItemFn,
         context: &Context,
@@ -106,6 +108,7 @@ impl Endpoint {
                 "an endpoint is a query or a mutation; keep one of the two attributes",
             );
         }
+        // A bare `#[query]` has no options to parse.
         marks.retain(|attr| !matches!(attr.meta, Meta::Path(_)));
 
         let (sig, before) = (&method.sig, errors.count());
@@ -129,7 +132,7 @@ impl Endpoint {
         let expression = |option: Option<PreservedStrExpr>| option.map(Expr::from);
         let (kind, tags, retry_if, policy) = if is_query {
             let given: QueryOptions = options::take(&mut marks, &["query"], errors);
-            let page = inputs.pop_if(|_| given.first_page.is_some());
+            let page = if given.first_page.is_some() { inputs.pop() } else { None };
             check_paging(&given, page.is_some(), errors);
             let paging = expression(given.first_page).zip(page).map(|(first, page)| {
                 Box::new(Paging {
@@ -211,7 +214,8 @@ impl Endpoint {
         })
     }
 
-    /// The parameters through which its methods are lent the client.
+    /// Returns the parameters through which the endpoint and its `updates` method borrow the
+    /// client.
     pub(super) fn clients(&self) -> impl Iterator<Item = &ClientParam> {
         let of_updates = match &self.kind {
             Kind::Query { updates_client, .. } => updates_client.as_ref(),
@@ -268,7 +272,8 @@ impl Context<'_> {
         self.clients.iter().find(|client| client.method == *method).cloned()
     }
 
-    /// A function of the block needs no `Self::`.
+    /// Puts `Self::` before a bare name that is a function of this block, so that an option need
+    /// not.
     fn resolve(&self, path: Path) -> Path {
         match path.get_ident().filter(|name| self.functions.contains(name)) {
             Some(name) => syn::parse_quote_spanned!(name.span()=> Self::#name),
@@ -276,7 +281,8 @@ impl Context<'_> {
         }
     }
 
-    /// `ty` as it is named outside the block. `None` after an error.
+    /// Returns `ty` as code outside the impl block has to write it, with `Self` replaced. Returns
+    /// `None` if the cache cannot hold that type.
     fn outside(&self, ty: &Type, sig: &Signature, errors: &mut Errors) -> Option<TokenStream> {
         let is_generic =
             |name: &Ident| sig.generics.type_params().any(|param| param.ident == *name);
@@ -293,18 +299,22 @@ impl Context<'_> {
         (!mentions(tokens.clone(), &is_generic)).then_some(tokens)
     }
 
-    /// `ty`, once it has passed `check`, and has JSON if it needs that.
+    /// Returns an alias of `ty` that makes it pass `check`, and also checks it for serde if the API
+    /// has that option.
     fn stored(&self, check: &str, ty: TokenStream, span: Span) -> TokenStream {
         let checked = located_at(self.aliases.checked(check, &ty), span);
         if self.has_serde { self.aliases.checked("is_serde", &checked) } else { checked }
     }
 
-    /// A type that the compiler keeps silent about, in place of one that the last error is about.
+    /// Returns a stand-in for a type that had a mistake. If an error has been added since there
+    /// were `before` of them, it moves into the stand-in's alias, which keeps the compiler from
+    /// reporting more.
     fn unknown(&self, errors: &mut Errors, before: usize) -> TokenStream {
         let error = (errors.count() > before).then(|| errors.pop()).flatten();
         error.map_or(quote!(()), |error| self.aliases.unknown(&error))
     }
 
+    /// Returns the `Ok` type and the `Err` type of an endpoint's result.
     fn outcome(&self, sig: &Signature, errors: &mut Errors) -> (TokenStream, TokenStream) {
         let (library, before) = (self.library, errors.count());
         let written = returned(&sig.output);
@@ -378,7 +388,7 @@ impl Context<'_> {
         let names = |names: &[&str]| {
             mentions(input.ty.to_token_stream(), &|name| names.iter().any(|it| name == it))
         };
-        // These differ only in their advice.
+        // These checks ask for the same traits as `is_key`, and give advice that fits the type.
         let check = match check {
             "is_key" if names(&["HashMap", "HashSet"]) => "is_ordered_key",
             "is_key" if names(&["Client"]) => "is_key_and_no_client",

@@ -1,4 +1,4 @@
-//! An impl block under `#[api]`.
+//! The model of an impl block under `#[api]`.
 
 mod client;
 mod endpoint;
@@ -19,13 +19,14 @@ pub struct Api {
     /// The path of `slice-query`.
     pub library: Path,
     pub owner: Ident,
-    /// As the user wrote it, and as it is once it has been checked.
+    /// The API's type, as the user wrote it.
     pub self_ty: Type,
+    /// An alias of the API's type that checks its bounds.
     pub checked: TokenStream,
     pub cache: Ident,
     pub name: String,
     pub tag: TokenStream,
-    /// See [`Case::unmarked`].
+    /// Another spelling of `name` that stored actions may have. [`Case::unmarked`] explains it.
     pub unmarked_name: Option<String>,
     pub has_serde: bool,
     pub is_local: bool,
@@ -46,7 +47,8 @@ struct Context<'a> {
 }
 
 impl Api {
-    /// Takes the macro's attributes out of `item`. `None` if nothing can be generated.
+    /// Builds the model, and takes the macro's attributes out of `item`. Returns `None` if nothing
+    /// can be generated.
     pub fn new(options: TokenStream, item: &mut ItemImpl, errors: &mut Errors) -> Option<Self> {
         let library = library(options.clone());
         let options: ApiOptions = parse(options, errors);
@@ -78,7 +80,9 @@ impl Api {
 
         let (mut lints, mut variants) = (Lints::default(), Taken::new("actions"));
         lints.collect(&item.attrs);
-        methods.iter().for_each(|method| lints.collect(&method.attrs));
+        for method in &methods {
+            lints.collect(&method.attrs);
+        }
         let mut endpoints = Vec::from_iter(
             methods.iter_mut().filter_map(|method| Endpoint::new(method, &context, errors)),
         );
@@ -103,16 +107,19 @@ impl Api {
             );
         }
 
-        // Without the option, the tags are of the type called `Tag`, and a missing one is blamed on its first use.
+        // Without the `tag` option, tags have the type called `Tag`. That name gets the span of the
+        // first option that lists tags, so that the error points there if no such type exists.
         let used_at = endpoints.iter().find_map(|endpoint| endpoint.tags.as_ref().map(Tags::span));
         let tag = options
             .tag
             .map(ToTokens::into_token_stream)
             .or(used_at.map(|span| Ident::new("Tag", span).into_token_stream()));
+        let unmarked_name =
+            if options.name.is_none() { Case::Snake.unmarked(&owner) } else { None };
         Some(Self {
             tag: tag.map_or(quote!(()), |tag| aliases.checked("is_tag", &tag)),
             checked: aliases.checked("is_api", &self_ty),
-            unmarked_name: Case::Snake.unmarked(&owner).filter(|_| options.name.is_none()),
+            unmarked_name,
             name: options.name.map_or_else(|| Case::Snake.apply(&owner), |name| name.0),
             is_local: options.local.is_present(),
             aliases: aliases.into_vec(),
@@ -127,12 +134,14 @@ impl Api {
     }
 }
 
-/// The path of `slice-query`. Mistakes are left to the full parse.
+/// Returns the path of `slice-query`, from the `crate` option. It ignores mistakes in the options,
+/// which [`Api::new`] reports.
 pub fn library(options: TokenStream) -> Path {
     let options: ApiOptions = parse(options, &mut Errors::default());
     options.library.unwrap_or_else(|| parse_quote!(::slice_query))
 }
 
+/// Returns the name of the API's type, or reports why this impl block cannot be an API.
 fn owner(item: &ItemImpl, errors: &mut Errors) -> Option<Ident> {
     let segment = last_segment(peel(&item.self_ty));
     let (span, advice) = match (&item.trait_, segment) {

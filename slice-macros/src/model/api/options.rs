@@ -1,3 +1,5 @@
+//! The options of `#[api]`, `#[query]` and `#[mutation]`, as the user writes them.
+
 use crate::model::options::Segment;
 use darling::FromMeta;
 use darling::util::{Flag, PreservedStrExpr as Expression};
