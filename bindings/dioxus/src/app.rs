@@ -1,4 +1,5 @@
-//! Sets a page up, and carries its state in Dioxus's own hydration data.
+//! Provides a full-stack app's store, and carries its state to the browser in Dioxus's hydration
+//! data.
 //!
 //! The provider's data goes out with the first part of the page. If a shared slice changes after
 //! that, the components that use the store in a later part carry the new value themselves.
@@ -16,18 +17,29 @@ use slice_runtime::{Scope, Slice};
 use std::{cell::Cell, panic::Location, rc::Rc};
 
 /// A hook that provides a store and its query clients, for a page that a server renders and a
-/// browser hydrates (feature `fullstack`). Call it first in the root component.
+/// browser hydrates (feature `fullstack`). Call it first in the root component. [`AppSetup`] says
+/// which APIs there are, and which slices go to the browser.
 ///
-/// ```no_run
-/// # use slice_runtime::{Store, combine};
-/// # struct Shop;
-/// # #[slice_query::api(serde)] impl Shop {
-/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-/// # }
-/// # #[combine] #[derive(Clone, Default)] struct App { shop: ShopCache }
+/// ```
+/// # use slice_runtime::{Store, combine, slice};
+/// # #[derive(Clone, serde::Serialize, serde::Deserialize)] struct Session { user: String }
+/// # #[slice] impl Session { fn user(&self) -> String { self.user.clone() } }
+/// # #[combine] #[derive(Clone)] struct App { session: Session }
+/// # fn initial_state() -> App { App { session: Session { user: "guest".into() } } }
+/// use dioxus::prelude::*;
 /// use slice_dioxus::{AppSetup, use_app_provider};
 ///
-/// let store = use_app_provider(|| AppSetup::new(Store::new(App::default())).api(Shop));
+/// fn root() -> Element {
+///     let store = use_app_provider(|| {
+///         AppSetup::new(Store::new(initial_state())).share(|app| &mut app.session)
+///     });
+///     let user = store.select(Session::user);
+///     rsx! { "Hello, {user}" }
+/// }
+///
+/// let mut dom = VirtualDom::new(root);
+/// dom.rebuild_in_place();
+/// assert_eq!(dioxus_ssr::render(&dom), "Hello, guest");
 /// ```
 ///
 /// On a server, the store's tasks run in the request's context, and end with the response.
@@ -54,6 +66,8 @@ pub fn use_app_provider<S: Slice + Clone + Send + Sync>(
     })
 }
 
+/// Ends the page's thunks and queries when Dioxus drops the provider, which is when the response
+/// ends.
 struct EndOfRequest(Page);
 
 impl Drop for EndOfRequest {
@@ -62,7 +76,8 @@ impl Drop for EndOfRequest {
     }
 }
 
-/// Writes `page` now, and again after each change, since Dioxus does not say when it sends it.
+/// Writes `page` into `entry`, and again after each change. Dioxus does not say when it sends the
+/// entry, so that has to be up to date at all times.
 fn keep_written(page: Page, entry: Entry) {
     entry.write(page.write());
     let mut subscription = None;
@@ -76,7 +91,8 @@ fn keep_written(page: Page, entry: Entry) {
     }));
 }
 
-/// A task of the root runs once this pass has been rendered, and before any other.
+/// Has the store take the server's last state once the current pass is rendered. The task is
+/// spawned in the root, since Dioxus runs the root's tasks before any other.
 fn catch_up_soon(page: Page) {
     Runtime::current().in_scope(ScopeId::ROOT, || spawn_isomorphic(async move { page.catch_up() }));
 }
@@ -95,21 +111,23 @@ impl Entry {
         self.0.clone().insert(&json, Location::caller());
     }
 
-    /// What the server wrote, if this component is hydrating.
+    /// Returns what the server wrote here, if this component is hydrating.
     pub(crate) fn read(&self) -> Option<String> {
         self.0.get().ok()
     }
 }
 
-/// A hook that has the current component carry the shared slices as they are at this render. It is
-/// for one that selects, and for one that only takes a handle, since it may await a thunk.
+/// A hook that has the current component send the shared slices to the browser, as they are at this
+/// render. A component that only takes a handle needs it too, since it may await a thunk that
+/// changes them.
 pub(crate) fn use_carrier() {
     if let Some(carrier) = use_hook(|| dioxus_core::has_context().or_else(Carrier::new)) {
         carrier.note_read();
     }
 }
 
-/// Carries the shared slices for a component, unless one above it in the same part of the page does.
+/// Sends the shared slices along with one component, if they have changed since the provider or a
+/// component above it in the same suspense boundary sent them.
 struct Carrier {
     page: Page,
     entry: Entry,
@@ -119,7 +137,7 @@ struct Carrier {
 }
 
 impl Carrier {
-    /// Makes the current component's, if it is under a provider.
+    /// Makes the current component's carrier. Returns `None` if no `use_app_provider` is above it.
     fn new() -> Option<Rc<Self>> {
         let (page, entry) = (try_consume_context::<Page>()?, Entry::new());
         if let Some(json) = entry.read() {
@@ -131,7 +149,8 @@ impl Carrier {
         Some(provide_context(Rc::new(Self { page, entry, above, boundary, version: Cell::new(0) })))
     }
 
-    /// Call when the component has read the store.
+    /// Notes that the component has read the store. On a server, it writes the slices if they are
+    /// newer than what this carrier and those above it hold.
     fn note_read(&self) {
         if !is_server() {
             return;
@@ -145,7 +164,7 @@ impl Carrier {
     }
 }
 
-/// The state that the server rendered, while the current component hydrates.
+/// Returns the state that the server rendered, or `None` unless the current component is hydrating.
 pub(crate) fn rendered_state() -> Option<StoreCopy<Shared>> {
     if !is_hydrating() || Runtime::try_current()?.try_current_scope_id().is_none() {
         return None;
@@ -153,6 +172,8 @@ pub(crate) fn rendered_state() -> Option<StoreCopy<Shared>> {
     try_consume_context::<Page>()?.rendered_state(None)
 }
 
+/// Returns a scope of the same slice in the state that the server rendered, while the current
+/// component is hydrating.
 pub(crate) fn as_rendered<T: Slice>(scope: &Scope<T>) -> Option<Scope<T>> {
     rendered_state()?.scope(scope)
 }

@@ -32,6 +32,12 @@
 //! # assert_eq!(dioxus_ssr::render(&dom), "<button>0</button>");
 //! ```
 //!
+//! # Reading the examples
+//!
+//! The examples share a root slice `App` with one field, `counter`. They show a component on a
+//! `TestPage`, which provides the store, gives the page's text, and clicks its `Button`. Those
+//! two stand in for a browser, and are not part of this crate.
+//!
 //! # Features
 //!
 //! | Feature | Adds |
@@ -68,8 +74,24 @@ use slice_runtime::store::{RootState, Shared};
 use slice_runtime::{Scope, Slice, Store};
 use std::{any::type_name, fmt, ops::Deref};
 
-/// A hook that makes a store on the first render, for this component and those below. On a server,
-/// each request so gets its own.
+/// A hook that makes a store on the first render, and provides it to this component and those
+/// below. Call it in the root component. On a server, each request then gets a store of its own.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// fn root() -> Element {
+///     use_store_provider(|| Store::new(Counter(3)));
+///     rsx! { Count {} }
+/// }
+///
+/// #[component]
+/// fn Count() -> Element {
+///     let count = use_store::<Counter>().select(Counter::value);
+///     rsx! { "{count}" }
+/// }
+///
+/// assert_eq!(TestPage::new(root).text(), "3");
+/// ```
 pub fn use_store_provider<S: RootState<Shared>>(make: impl FnOnce() -> Store<S>) -> UseStore<S> {
     use_own_runtime();
     use_hook(|| provide(make()))
@@ -82,13 +104,39 @@ fn provide<S: RootState<Shared>>(store: Store<S>) -> UseStore<S> {
     provide_context(UseStore { scope: UseScope::new(scope), store: CopyValue::new(store) })
 }
 
-/// [`use_store_provider`], for a store that is there already. It is a hook too, and keeps the store
-/// of the first render.
+/// A hook that provides an existing store to this component and those below. Use it when code
+/// outside the UI, such as a test, holds the store too. It keeps the store of the first render, and
+/// ignores those of later ones.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// fn root(store: Store<Counter>) -> Element {
+///     let count = provide_store(store).select(Counter::value);
+///     rsx! { "{count}" }
+/// }
+///
+/// let store = Store::new(Counter(0));
+/// store.dispatch(CounterAction::add(3));
+/// let mut dom = VirtualDom::new_with_props(root, store.clone());
+/// dom.rebuild_in_place();
+/// assert_eq!(dioxus_ssr::render(&dom), "3");
+/// ```
 pub fn provide_store<S: RootState<Shared>>(store: Store<S>) -> UseStore<S> {
     use_store_provider(|| store)
 }
 
-/// A hook that finds the provided store.
+/// A hook that gives a component a handle to the nearest store of the state `S` that is provided
+/// above it. The component selects and dispatches through that handle.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// fn count() -> Element {
+///     let count = use_store::<App>().select(Counter::value);
+///     rsx! { "{count} items" }
+/// }
+///
+/// assert_eq!(TestPage::new(count).text(), "0 items");
+/// ```
 ///
 /// # Panics
 ///
@@ -104,15 +152,52 @@ pub fn use_store<S: Slice>() -> UseStore<S> {
     handle
 }
 
-/// A `Copy` handle to a store, which lasts as long as the component that provided it. Its other
-/// methods are those of [`UseScope`].
+/// A `Copy` handle to a store, from [`use_store`]. It lasts as long as the component that provided
+/// the store, and has all the methods of [`UseScope`].
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// fn stepper() -> Element {
+///     let store = use_store::<App>();
+///     // Each closure takes its own copy of the handle.
+///     let step = move |amount| store.dispatch(CounterAction::add(amount));
+///     let count = store.select(Counter::value);
+///     rsx! { Button { onclick: move |_| step(10), "{count}" } }
+/// }
+///
+/// let mut page = TestPage::new(stepper);
+/// page.click();
+/// assert_eq!(page.text(), "10");
+/// ```
 pub struct UseStore<S: Slice> {
     store: CopyValue<Store<S>>,
     scope: UseScope<S>,
 }
 
 impl<S: Slice> UseStore<S> {
-    /// The store itself, for transactions, listeners and the rest.
+    /// Returns the `Store` behind this handle. Use it for what the handle has no method for, such
+    /// as a transaction or a listener.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// fn take_two() -> Element {
+    ///     let store = use_store::<App>();
+    ///     let count = store.select(Counter::value);
+    ///     let onclick = move |_| {
+    ///         let outcome = store.store().transaction(|tx| {
+    ///             tx.dispatch(CounterAction::add(1))?;
+    ///             tx.dispatch(CounterAction::take())?;
+    ///             tx.dispatch(CounterAction::take())
+    ///         });
+    ///         assert!(outcome.is_err());
+    ///     };
+    ///     rsx! { Button { onclick, "{count}" } }
+    /// }
+    ///
+    /// let mut page = TestPage::new(take_two);
+    /// page.click();
+    /// assert_eq!(page.text(), "0");
+    /// ```
     #[track_caller]
     pub fn store(&self) -> Store<S> {
         self.store.cloned()

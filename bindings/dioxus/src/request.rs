@@ -7,7 +7,8 @@ use slice_runtime::{Scope, Slice};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Waker};
 
-/// The request of each component that provides one store, or a client of it.
+/// The requests that use one store. There is an entry for each component that provides the store,
+/// or a client of it.
 #[derive(Clone, Default)]
 struct Requests(Arc<Mutex<Vec<FullstackContext>>>);
 
@@ -16,13 +17,15 @@ impl Requests {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// A store that several requests share belongs to none of them.
+    /// Returns the one request that uses the store. If several share it, this returns `None`, so
+    /// that no task sees the wrong visitor's request.
     fn only(&self) -> Option<FullstackContext> {
         let requests = self.lock();
         requests.first().filter(|first| requests.iter().all(|other| other == *first)).cloned()
     }
 }
 
+/// Removes one entry from [`Requests`] when the component that added it is dropped.
 struct Adoption(Requests, FullstackContext);
 
 impl Drop for Adoption {
@@ -46,7 +49,8 @@ pub(crate) fn adopt<T: Slice>(scope: &Scope<T>) {
     requests.lock().push(request.clone());
     CopyValue::new(Adoption(requests.clone(), request));
     scope.task_context().set(move |poll| match requests.only() {
-        // The context can only be entered by a future, which here ends at its first poll.
+        // Dioxus can enter a request's context only around a future. This one never waits, so a
+        // single poll runs it to its end.
         Some(request) => {
             let entered = std::pin::pin!(request.scope(async { poll() }));
             _ = entered.poll(&mut Context::from_waker(Waker::noop()));

@@ -1,3 +1,5 @@
+//! Carries the state of one query hook from the server to the browser, in Dioxus's hydration data.
+
 use super::coming::Coming;
 use crate::app::Entry;
 use dioxus_core::{Runtime, ScopeId, schedule_update, spawn_isomorphic};
@@ -6,7 +8,7 @@ use slice_query::{Api, Client, Query, QueryEndpoint};
 use slice_runtime::StoreError;
 use std::rc::Rc;
 
-/// Carries one hook's state to the browser, as a cache with one entry.
+/// One hook's entry in the hydration data. The state travels as a cache that holds only that query.
 pub(super) struct Carrier<E: QueryEndpoint> {
     entry: Entry,
     written: Option<(Query<E>, StateOf<E>)>,
@@ -14,7 +16,8 @@ pub(super) struct Carrier<E: QueryEndpoint> {
 }
 
 impl<E: QueryEndpoint> Carrier<E> {
-    /// It also gives what the server showed, if the component is hydrating.
+    /// Makes the hook's carrier. If the component is hydrating, it also returns what the server
+    /// showed.
     pub(super) fn new(
         client: &Client<E::Api>,
         query: Option<&Query<E>>,
@@ -24,7 +27,8 @@ impl<E: QueryEndpoint> Carrier<E> {
         let Some(query) = query else { return (carrier, None) };
         let Some((query, rendered)) = carrier.read(client, query) else { return (carrier, None) };
         if hooks::has_answer(&rendered) {
-            // A task of the root runs before any hook subscribes, in this part of the page or another.
+            // The answer goes into the cache in a task of the root. That runs before any hook
+            // subscribes, so no hook sends a request for it.
             let (client, answer) = (client.clone(), rendered.clone());
             let take_in = async move { hooks::take_in(&client, query, answer) };
             Runtime::current().in_scope(ScopeId::ROOT, || spawn_isomorphic(take_in));
@@ -34,11 +38,13 @@ impl<E: QueryEndpoint> Carrier<E> {
         (carrier, Some(rendered))
     }
 
-    /// Whether a later part of the page will bring the answer. If so, the component renders again then.
+    /// Returns whether a later part of the streamed page will bring the answer. If so, it also has
+    /// the component render again when that part arrives.
     pub(super) fn waits_for_the_server(&self, query: &Query<E>, rendered: &StateOf<E>) -> bool {
-        let Some(coming) = Coming::find(query).filter(|_| !hooks::has_answer(rendered)) else {
+        if hooks::has_answer(rendered) {
             return false;
-        };
+        }
+        let Some(coming) = Coming::find(query) else { return false };
         let render = schedule_update();
         coming.then(move || render());
         true
@@ -61,8 +67,9 @@ impl<E: QueryEndpoint> Carrier<E> {
         }
     }
 
-    /// The server's arguments may differ from `query`'s, if its props changed after the part above
-    /// was sent. The HTML is hydrated from the server's even so.
+    /// Reads the query that the server rendered, and its state. That query may differ from `query`,
+    /// if the component's props changed on the server after its parent was sent. Hydration has to
+    /// match the HTML, so the server's is used even then.
     fn read(&self, client: &Client<E::Api>, query: &Query<E>) -> Option<(Query<E>, StateOf<E>)> {
         let cache = (E::Api::__JSON?.read)(&self.entry.read()?);
         hooks::first_recorded(&cache.map_err(|error| report(client, error)).ok()?, query)

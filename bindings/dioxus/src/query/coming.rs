@@ -1,4 +1,5 @@
-//! The queries whose answers a server is still to stream to this page.
+//! Tracks the queries whose answers the server has yet to stream, so that the browser does not
+//! fetch them.
 
 use dioxus_core::{provide_root_context, try_consume_context};
 use slice_query::{Query, QueryEndpoint};
@@ -8,8 +9,10 @@ use std::rc::{Rc, Weak};
 
 type Table<E> = Rc<RefCell<HashMap<Query<E>, Weak<Coming>>>>;
 
-/// The hooks that hydrated while waiting for one query hold this. Dioxus drops them when their part
-/// of the page arrives.
+/// An answer that is on its way from the server, with the callbacks that wait for it.
+///
+/// The suspended hooks of that query each hold an `Rc` of it. Dioxus drops those hooks when their
+/// part of the page arrives, so the drop of this value is the signal that the answer has come.
 #[derive(Default)]
 pub(super) struct Coming(RefCell<Vec<Box<dyn FnOnce()>>>);
 
@@ -18,6 +21,7 @@ impl Coming {
         try_consume_context::<Table<E>>()?.borrow().get(query)?.upgrade()
     }
 
+    /// Notes that the server will send the answer to `query`, for as long as the result is kept.
     pub(super) fn expect<E: QueryEndpoint>(query: &Query<E>) -> Rc<Self> {
         Self::find(query).unwrap_or_else(|| {
             let table: Table<E> =

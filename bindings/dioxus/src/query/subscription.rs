@@ -1,4 +1,4 @@
-//! The subscription behind a query hook, from a server's render to a mounted component.
+//! Keeps the subscription behind a query hook, through a server's render, hydration and mounting.
 
 use super::{UseQuery, scope_of, use_client};
 use crate::select::{Schedule, use_live};
@@ -13,9 +13,9 @@ pub(super) struct Hook<E: QueryEndpoint> {
     follower: Follower<E>,
     query: Option<Query<E>>,
     options: Options,
-    /// What the server showed, until the hook subscribes.
+    /// What the server showed. A hydrating hook shows this until it subscribes.
     rendered: Option<StateOf<E>>,
-    /// An effect is queued that has it subscribe.
+    /// Whether the effect that calls `mount` is queued and has not run yet.
     is_mounting: bool,
     is_mounted: bool,
     #[cfg(feature = "fullstack")]
@@ -27,6 +27,8 @@ impl<E: QueryEndpoint> Hook<E> {
         self.follower.subscription()
     }
 
+    /// Follows the query and the options of this render, unless the hook still shows the server's
+    /// state.
     fn render(&mut self, query: Option<Query<E>>, options: Options, suspends: bool) {
         if query != self.query {
             self.rendered = None;
@@ -42,7 +44,8 @@ impl<E: QueryEndpoint> Hook<E> {
         } else if !cfg!(target_family = "wasm") {
             Phase::Server
         } else if suspends {
-            // It may never be mounted, if it hands an old error to a boundary.
+            // A suspending hook cannot leave its fetch until it is mounted. If the cache has an old
+            // error, the component may pass that to an error boundary, and never be mounted.
             Phase::Mounted
         } else {
             Phase::Mounting
@@ -50,6 +53,8 @@ impl<E: QueryEndpoint> Hook<E> {
         self.follower.follow(self.query.clone(), options, phase);
     }
 
+    /// Subscribes in full, once the component is on screen. It holds off while the server is still
+    /// to stream the answer.
     fn mount(&mut self) {
         Schedule::current().note_effect();
         self.is_mounting = false;
@@ -114,8 +119,11 @@ pub(super) fn use_subscription<E: QueryEndpoint>(
     let state = use_live(scope_of(&client), map(live.clone(), shown.clone()));
     let by_data = use_live(scope_of(&client), map(live, move |live| ByData::<E>(shown(live))));
     #[cfg(feature = "fullstack")]
-    if let Some(query) = query.filter(|_| crate::request::is_server()) {
-        // The read has the component render again when the state changes, and so write it again.
+    if let Some(query) = query
+        && crate::request::is_server()
+    {
+        // Reading the memo subscribes the component. It then renders again when the state changes,
+        // and writes the new state here.
         let shown = dioxus_signals::ReadableExt::cloned(&state);
         hook.write().carrier.write(&client, &query, shown);
     }

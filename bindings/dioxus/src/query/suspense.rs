@@ -1,4 +1,4 @@
-//! A query that a `SuspenseBoundary` waits for.
+//! The hooks for a query that a `SuspenseBoundary` waits for.
 
 use super::{UseQuery, use_subscription, wait::Wait};
 use crate::select::Component;
@@ -8,18 +8,12 @@ use serde::{Serialize, de::DeserializeOwned};
 use slice_query::{Api, Options, Query, QueryEndpoint, QueryError};
 use std::{ops::Deref, sync::Arc};
 
-/// Subscribes to a query that the page waits for (feature `fullstack`). The component suspends until
-/// the query has data or an error. A server puts that in the HTML, and the browser starts from it
-/// with no second request. The API needs `#[api(serde)]`.
+/// A hook that subscribes to a query that the page waits for (feature `fullstack`). The component
+/// suspends until the query has data or an error. A server puts that in the HTML, and the browser
+/// starts from it with no second request. The API needs `#[api(serde)]`.
 ///
 /// ```
-/// # struct Shop;
-/// # #[slice_query::api(serde)] impl Shop {
-/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-/// # }
-/// use dioxus::prelude::*;
-/// use slice_dioxus::query::use_suspense_query;
-///
+#[doc = include_str!("example.txt")]
 /// #[component]
 /// fn Price(item: u32) -> Element {
 ///     match use_suspense_query(ShopQuery::price(item))?.get() {
@@ -27,9 +21,13 @@ use std::{ops::Deref, sync::Arc};
 ///         Err(error) => rsx! { "No price: {error}" },
 ///     }
 /// }
+///
+/// let mut page = TestPage::new(|| rsx! { Price { item: 7 } });
+/// assert_eq!(page.text(), "Loading"); // The fallback of the `SuspenseBoundary` above.
+/// assert_eq!(page.text_after_reply(), "70 EUR");
 /// ```
 ///
-/// Once it has data, it is an ordinary subscription, and a refetch shows no fallback.
+/// Once the query has data, it is an ordinary subscription, and a refetch shows no fallback.
 ///
 /// # Errors
 ///
@@ -42,19 +40,21 @@ where
     use_suspense_query_with(query, Options::default())
 }
 
-/// Subscribes as [`use_suspense_query`] does, with polling or refetching in the browser.
+/// A hook that waits for a query as [`use_suspense_query`] does, with [`Options`]. Use it to poll
+/// or to refetch once the page is in a browser.
 ///
 /// ```
-/// # struct Shop;
-/// # #[slice_query::api(serde)] impl Shop {
-/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-/// # }
-/// # use dioxus::prelude::*;
-/// # use slice_dioxus::query::use_suspense_query_with;
-/// # fn price() -> Element {
-/// let on_focus = slice_query::Options::default().refetch_on_focus();
-/// let price = use_suspense_query_with(ShopQuery::price(7), on_focus)?.get()?;
-/// # rsx! { "{price}" } }
+#[doc = include_str!("example.txt")]
+/// fn visits() -> Element {
+///     let on_focus = Options::default().refetch_on_focus();
+///     let count = use_suspense_query_with(ShopQuery::visits(), on_focus)?.get()?;
+///     rsx! { "{count}" }
+/// }
+///
+/// let mut page = TestPage::new(visits);
+/// assert_eq!(page.text_after_reply(), "1");
+/// page.client.focused();
+/// assert_eq!(page.text_after_reply(), "2");
 /// ```
 ///
 /// # Errors
@@ -72,20 +72,50 @@ where
     let query = wait.read().query_to_show(query);
     let handle = use_subscription(Some(query.clone()), options, true);
     let component = Component::use_current();
-    // The read has the component render again when the answer comes.
+    // Reading the memo subscribes the component, so that it renders again when the answer comes.
     let state = handle.by_data.cloned().0;
     let result = wait.write().check(&query, &state);
-    result.inspect_err(|_| component.suspend()).map(|()| UseSuspenseQuery { query: handle, wait })
+    if let Err(suspended) = result {
+        component.suspend();
+        return Err(suspended);
+    }
+    Ok(UseSuspenseQuery { query: handle, wait })
 }
 
-/// A `Copy` handle to a query that has data or an error. Its other methods are those of [`UseQuery`].
+/// A `Copy` handle to a query that has data or an error, from [`use_suspense_query`]. Read it with
+/// [`get`](Self::get). It also has all the methods of [`UseQuery`].
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// fn visits() -> Element {
+///     let visits = use_suspense_query(ShopQuery::visits())?;
+///     let count = visits.get()?;
+///     rsx! { Button { onclick: move |_| visits.refetch(), "{count}" } }
+/// }
+///
+/// let mut page = TestPage::new(visits);
+/// assert_eq!(page.text_after_reply(), "1");
+/// page.click();
+/// assert_eq!(page.text(), "1"); // A refetch shows no fallback.
+/// ```
 pub struct UseSuspenseQuery<E: QueryEndpoint> {
     query: UseQuery<E>,
     wait: CopyValue<Wait<E>>,
 }
 
 impl<E: QueryEndpoint> UseSuspenseQuery<E> {
-    /// The data, or the error of a query that has none. Reading it is tracked.
+    /// Returns the query's data, or its error if it has no data. A component that reads it renders
+    /// again when that changes. Use `?` to hand the error to an `ErrorBoundary`.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// fn price() -> Element {
+    ///     let price = use_suspense_query(ShopQuery::price(7))?.get()?;
+    ///     rsx! { "{price} EUR" }
+    /// }
+    ///
+    /// assert_eq!(TestPage::new(price).text_after_reply(), "70 EUR");
+    /// ```
     ///
     /// # Errors
     ///

@@ -10,7 +10,7 @@ use std::{cell::Cell, rc::Rc};
 pub(super) struct Wait<E: QueryEndpoint> {
     readiness: Readiness<E>,
     gate: Option<Gate>,
-    /// What it showed last.
+    /// The query that the hook last showed, with its outcome.
     last: Option<(Query<E>, Outcome<E>)>,
 }
 
@@ -19,7 +19,9 @@ impl<E: QueryEndpoint> Wait<E> {
         Self { readiness: Readiness::default(), gate: None, last: None }
     }
 
-    /// That is `wanted`, unless a server has sent this part of the page, and so cannot change it.
+    /// Returns the query that this render should show. That is `wanted`, unless a server has
+    /// already sent this part of the page. What was sent cannot change, so the hook then keeps its
+    /// last query.
     pub(super) fn query_to_show(&self, wanted: Query<E>) -> Query<E> {
         match &self.last {
             Some((shown, _)) if is_sent() => shown.clone(),
@@ -31,6 +33,8 @@ impl<E: QueryEndpoint> Wait<E> {
         self.last.as_ref().map_or(Err(QueryError::Aborted), |(_, outcome)| outcome.clone())
     }
 
+    /// Returns `Ok` if the component can render its content, and otherwise the error that suspends
+    /// it.
     pub(super) fn check(
         &mut self,
         query: &Query<E>,
@@ -39,13 +43,14 @@ impl<E: QueryEndpoint> Wait<E> {
         self.gate.take_if(|gate| gate.state.get() == State::Passed);
         match (self.readiness.outcome(query, state), &self.gate) {
             (Some(outcome), None) => self.last = Some((query.clone(), outcome)),
-            // A server patches no DOM, and is spared the extra render.
+            // The gate protects the browser's DOM. A server has none, so it skips the extra render.
             (Some(outcome), Some(gate)) if is_server() => {
                 gate.task.cancel();
                 (self.gate, self.last) = (None, Some((query.clone(), outcome)));
             }
             (Some(_), Some(gate)) => return Err(gate.suspend(State::Open)),
-            // Dioxus would not render it again, and the response would never end.
+            // Dioxus does not resume a component in a boundary that it has sent. Suspending here
+            // would keep the response open for ever, so the last outcome is shown.
             (None, _) if is_sent() && self.last.is_some() => {}
             (None, _) => {
                 let state = if is_sent() { State::Open } else { State::Shut };
@@ -73,8 +78,11 @@ struct Gate {
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
+    /// The query has no outcome yet, and the task waits.
     Shut,
+    /// The outcome is there, and the task ends at its next poll.
     Open,
+    /// The task has ended, so the next render may show the content.
     Passed,
 }
 

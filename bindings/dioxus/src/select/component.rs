@@ -1,4 +1,7 @@
-//! A component that selects, and its place among the others.
+//! Tracks each component that selects: its selections, its parent, and whether it is suspended.
+//!
+//! A selector may have captured a value that an earlier selection gave, in this component or in one
+//! above. So before a selector runs, the component checks that none of those has a newer value.
 
 use super::schedule::Schedule;
 use super::selection::AnySelection;
@@ -13,26 +16,29 @@ pub(crate) struct Component {
     pub(super) id: usize,
     pub(super) scope: ScopeId,
     pub(super) height: usize,
-    /// Whether the schedule has it among those that are to be refreshed.
+    /// Whether the component is in the schedule's list of those to refresh.
     pub(super) is_due: Cell<bool>,
     /// The nearest component above it that selects.
     parent: Option<Rc<Component>>,
-    /// In the order of their calls.
+    /// The component's calls of `select`, in their order.
     selections: RefCell<Vec<Weak<dyn AnySelection>>>,
     renders: Cell<u64>,
     render_context: Option<ReactiveContext>,
-    /// Whether its effects run. They do not on a server, or while it has only been suspended.
+    /// Whether one of its effects has run. None does on a server, or in a component that has been
+    /// suspended ever since it was made.
     is_mounted: Cell<bool>,
-    /// Its last render waits for a query, so its children still have the props of the one before.
+    /// Whether its last render suspended on a query. Its children then still have the props of the
+    /// render before.
     is_suspended: Cell<bool>,
-    /// The components below it that became due meanwhile.
+    /// The components below it that became due while it was suspended. They wait for its next
+    /// render.
     held: RefCell<Vec<Weak<Component>>>,
-    /// Whether a component above has it among those.
+    /// Whether this component is in the `held` list of one above it.
     is_held: Cell<bool>,
 }
 
 impl Component {
-    /// A hook that gives the current component, which the first call in it makes.
+    /// A hook that returns the current component's record. The first call in a component makes it.
     pub(crate) fn use_current() -> Rc<Self> {
         let component = use_hook(|| has_context().unwrap_or_else(Self::provide));
         let weak = Rc::downgrade(&component);
@@ -112,15 +118,17 @@ impl Component {
             .find(|above| above.is_suspended.get())
     }
 
-    /// The list is not borrowed while the caller works with one of them.
+    /// Iterates over the selections. The list is borrowed anew for each, so that the caller is free
+    /// to run code that borrows it.
     fn selections(&self) -> impl Iterator<Item = Rc<dyn AnySelection>> {
         let count = self.selections.borrow().len();
         (0..count).filter_map(|index| self.selections.borrow()[index].upgrade())
     }
 
-    /// Whether one of the values that the selection at `index` may have captured passes `test`.
-    /// They are those of the components above, from the top down, and this one's earlier ones.
-    /// Any of them may have changed while a component above is suspended.
+    /// Whether `test` holds for any selection whose value the one at `index` may have captured.
+    /// Those are all the selections of the components above, and the earlier ones of this
+    /// component. It is also true while a component above is suspended, since any of its values may
+    /// have changed.
     fn any_before(&self, index: usize, test: &dyn Fn(&dyn AnySelection) -> bool) -> bool {
         let in_parent =
             |parent: &Rc<Self>| parent.is_suspended.get() || parent.any_before(usize::MAX, test);
@@ -128,10 +136,13 @@ impl Component {
             || self.selections().take(index).any(|selection| test(&*selection))
     }
 
+    /// Whether a value that the selection at `index` may have captured is out of date.
     pub(super) fn has_news_before(&self, index: usize, is_settled: bool) -> bool {
         self.any_before(index, &|selection| selection.has_news(is_settled))
     }
 
+    /// Whether a value that the selection at `index` may have captured is out of date, or has
+    /// changed so recently that no render has used it yet.
     pub(super) fn is_unsettled_before(&self, index: usize) -> bool {
         self.any_before(index, &|selection| {
             selection.is_just_published() || selection.has_news(true)
@@ -143,9 +154,9 @@ impl Component {
         self.selections().any(|selection| selection.is_due() && selection.needs_current_props())
     }
 
-    /// Gives its readers what has changed. It stops once it is sure to render, since that brings
-    /// the selectors that go with the new value. `is_settled` says that no earlier value is still on
-    /// its way to a component.
+    /// Runs the selectors that are due, in order, and gives new values to their readers. It stops
+    /// as soon as this component is sure to render, since that render brings fresh selectors for
+    /// the rest. `is_settled` says that no earlier value is still on its way to a component.
     pub(super) fn refresh(self: &Rc<Self>, is_settled: bool) {
         if let Some(above) = self.suspended_ancestor() {
             if !self.is_held.replace(true) {

@@ -1,4 +1,5 @@
-//! What any thread may do to a selection.
+//! The thread-safe part of a selection, through which a dispatch on any thread marks it as out of
+//! date.
 
 use super::schedule::Inbox;
 use dioxus_core::ReactiveContext;
@@ -7,6 +8,8 @@ use std::sync::{Arc, OnceLock};
 
 pub(super) struct Marks {
     pub(super) is_expired: AtomicBool,
+    /// The reactive context of the selection's memo. Marking it dirty makes the next read
+    /// recompute.
     pub(super) memo: OnceLock<ReactiveContext>,
     /// The schedule's inbox, and the id that the selection's component has there.
     inbox: Arc<Inbox>,
@@ -18,7 +21,8 @@ impl Marks {
         Self { is_expired: AtomicBool::new(false), memo: OnceLock::new(), inbox, component }
     }
 
-    /// Has the selector run again when the memo is read, or else on the schedule.
+    /// Marks the selection as out of date. Its selector runs again when the memo is next read, or
+    /// when the schedule reaches its component, whichever comes first.
     pub(super) fn expire(&self) {
         self.is_expired.store(true, SeqCst);
         if let Some(memo) = self.memo.get() {
@@ -27,7 +31,8 @@ impl Marks {
         self.inbox.post(Some(self.component));
     }
 
-    /// Has the selector run again on the schedule.
+    /// Marks the selection as out of date for the schedule alone. Until then, a read gets the old
+    /// value.
     pub(super) fn schedule(&self) {
         self.is_expired.store(true, SeqCst);
         self.inbox.post(Some(self.component));

@@ -1,4 +1,4 @@
-//! Turns a selector into a memo.
+//! Turns a selector into a Dioxus memo.
 //!
 //! A selector captures its component's props and values, so it may run only when those are current.
 //! A change therefore only marks a `selection`. The `schedule` then goes through the `component`s
@@ -24,11 +24,26 @@ use slice_runtime::{Selector, Slice};
 use source::Source;
 
 impl<T: Slice> UseScope<T> {
-    /// The selector's value, as a memo that re-renders its readers only when that value changes. The
-    /// selector may capture props and read signals. While the slice is absent, the memo keeps its
-    /// last value.
+    /// Returns a selector's value as a memo, whose readers render again only when that value
+    /// changes. Use it for whatever a component shows. The selector may capture props and read
+    /// signals. While the slice is absent, the memo keeps its last value.
     ///
     /// It is a hook: call it on every render, and in the same order.
+    ///
+    /// ```
+    #[doc = include_str!("../example.txt")]
+    /// #[component]
+    /// fn Goal(target: i64) -> Element {
+    ///     let store = use_store::<App>();
+    ///     let missing = store.select(move |counter: &Counter| target - counter.value());
+    ///     let onclick = move |_| store.dispatch(CounterAction::add(1));
+    ///     rsx! { Button { onclick, "{missing} to go" } }
+    /// }
+    ///
+    /// let mut page = TestPage::new(|| rsx! { Goal { target: 10 } });
+    /// page.click();
+    /// assert_eq!(page.text(), "9 to go");
+    /// ```
     ///
     /// # Panics
     ///
@@ -50,8 +65,8 @@ impl<T: Slice> UseScope<T> {
     }
 }
 
-/// Selects from the store's own state, whatever a page recorded. It is for the query hooks, which
-/// carry their state to the browser themselves.
+/// A hook that selects from the store's current state, even during hydration. The query hooks use
+/// it, since they carry their state to the browser themselves.
 #[cfg(feature = "query")]
 #[track_caller]
 pub(crate) fn use_live<T: Slice, F, Kind>(

@@ -15,16 +15,18 @@ use std::rc::{Rc, Weak};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Poll, Waker};
 
-/// One for each `VirtualDom`.
+/// The components of one `VirtualDom` that select, and the order in which to refresh them.
 #[derive(Default)]
 pub(crate) struct Schedule {
     inbox: Arc<Inbox>,
-    /// Each component at its id, and the ids that are free again. Mail for one that has gone may
-    /// reach the next with its id, which then finds nothing to do.
+    /// Each component, at the index of its id. Ids are reused, so a late message for a component
+    /// that is gone may reach its successor. That is harmless, since the successor has nothing
+    /// marked.
     components: RefCell<Vec<Weak<Component>>>,
     free_ids: RefCell<Vec<usize>>,
     /// The components that are to be refreshed, by height.
     due: RefCell<Vec<Vec<Weak<Component>>>>,
+    /// Whether a [`Runner`] exists. There is at most one at a time.
     has_runner: Cell<bool>,
     /// Whether a memo has had a new value since the last time that nothing was due.
     has_changed: Cell<bool>,
@@ -32,10 +34,12 @@ pub(crate) struct Schedule {
     changes: Cell<u64>,
     turn: Cell<u64>,
     has_effects: Cell<bool>,
+    /// The throwaway dom in which [`taskless`] makes memos.
     spare_dom: RefCell<Option<VirtualDom>>,
 }
 
-/// Where any thread can leave a component for the schedule.
+/// The ids of the components that have been marked, and the waker of the schedule's task. Any
+/// thread may post to it.
 #[derive(Default)]
 pub(super) struct Inbox(Mutex<(Vec<usize>, Option<Waker>)>);
 
@@ -59,6 +63,8 @@ impl Inbox {
 }
 
 impl Schedule {
+    /// Returns the schedule of the current `VirtualDom`. The first call makes it, and starts its
+    /// task.
     pub(crate) fn current() -> Rc<Self> {
         try_consume_context().unwrap_or_else(|| {
             let schedule = provide_root_context(Rc::new(Self::default()));
@@ -97,7 +103,7 @@ impl Schedule {
         first: V,
         recompute: impl Fn() -> V + 'static,
     ) -> (Memo<V>, ReactiveContext) {
-        // The next turn drops the spare dom.
+        // This wakes the schedule, whose next turn drops the spare dom along with the memo's task.
         self.inbox.post(None);
         let mut spare = self.spare_dom.borrow_mut();
         taskless::memo(spare.get_or_insert_with(taskless::spare_dom), first, recompute)
@@ -118,7 +124,7 @@ impl Schedule {
         self.has_effects.set(true);
     }
 
-    /// Whether an effect has ever run here, as none does on a server.
+    /// Whether an effect has ever run in this `VirtualDom`. None does on a server.
     #[cfg(feature = "query")]
     pub(crate) fn has_effects(&self) -> bool {
         self.has_effects.get()
@@ -135,13 +141,15 @@ impl Schedule {
         }
     }
 
-    /// A component that is due at this height, and one that is mounted if there is any.
+    /// Picks the component in which the task for this height is to run. A mounted one is preferred,
+    /// since only there can the task wait for effects.
     fn host_at(&self, height: usize) -> Option<Rc<Component>> {
         let due = self.due.borrow();
         let components = || due[height].iter().rev().filter_map(Weak::upgrade);
         components().find(|component| component.is_mounted()).or_else(|| components().next())
     }
 
+    /// Reads the inbox, and starts a [`Runner`] for the topmost height that has components due.
     fn take_turn(self: &Rc<Self>, waker: &Waker) {
         self.turn.update(|turn| turn + 1);
         drop(self.spare_dom.take());
@@ -165,7 +173,8 @@ impl Schedule {
     }
 }
 
-/// The task of one height. Dioxus drops it if its component goes, and the schedule then starts another.
+/// The task that refreshes the components at one height. If its host component unmounts, Dioxus
+/// drops the task, and the schedule then starts another.
 struct Runner(Rc<Schedule>);
 
 impl Runner {
@@ -183,20 +192,27 @@ impl Runner {
         if waits {
             after_effects().await;
         } else if has_changed {
-            // A render may hand a value on through a signal, which Dioxus notices only after a task.
+            // A render above may pass a new value down through a signal, which Dioxus notices only
+            // after it has run a task. One yield for each height lets the value get here.
             for _ in 0..height {
                 yield_now().await;
             }
         }
+        // A component further up may have become due during the wait, and has to go first.
         if schedule.first_height() != Some(height) {
             return;
         }
         schedule.due.borrow_mut()[height].drain(..due.len());
-        components().for_each(|component| component.is_due.set(false));
+        for component in components() {
+            component.is_due.set(false);
+        }
         schedule.has_changed.set(has_changed && schedule.first_height().is_some());
-        // Meanwhile, one of the app's effects may have taken a value that nothing has rendered yet.
+        // During the wait, one of the app's effects may have read a new value that nothing has
+        // rendered yet. The count of changes shows that.
         let is_settled = (waits || !has_effects) && changes == schedule.changes.get();
-        components().for_each(|component| component.refresh(is_settled));
+        for component in components() {
+            component.refresh(is_settled);
+        }
     }
 }
 
@@ -207,7 +223,8 @@ impl Drop for Runner {
     }
 }
 
-/// A server can leave another page's runtime on the thread, so the task enters its own.
+/// Spawns `task` in a component. A server can leave another page's runtime as the thread's current
+/// one, so the task enters its own at each poll.
 fn spawn_in(scope: ScopeId, task: impl Future<Output = ()> + 'static) {
     let (runtime, mut task) = (Runtime::current(), Box::pin(task));
     let own = runtime.clone();

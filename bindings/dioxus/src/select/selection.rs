@@ -1,4 +1,4 @@
-//! One call of `select`, and its value.
+//! Keeps the value of one call of `select`, and decides when its selector may run again.
 
 use super::component::Component;
 use super::marks::Marks;
@@ -13,25 +13,30 @@ use std::sync::{Arc, atomic::Ordering::SeqCst};
 
 const ABSENT: &str = "cannot select from a slice that is absent";
 
-/// A [`Selection`], whatever its value.
+/// A [`Selection`] with its value's type erased, so that a component can list all of its own.
 pub(super) trait AnySelection {
-    /// Whether it has been marked, and the last render came as far as its call.
+    /// Whether the selection is marked as out of date, and its selector can be trusted. One that
+    /// needs current props cannot, if the last render ended before it reached this call.
     fn is_due(&self) -> bool;
 
+    /// Whether the selector has captured something that may not fit a newer state, such as an
+    /// index.
     fn needs_current_props(&self) -> bool;
 
-    /// Runs its selector if the store has moved on, and says whether it has a new value that its
-    /// readers have not had yet. Unless `is_settled`, one that needs current props does not run,
-    /// and is taken to have one.
+    /// Returns whether there is a new value that the readers have not had yet, and runs the
+    /// selector to find out if the store has changed. A selector that needs current props runs only
+    /// if `is_settled`, and is otherwise assumed to have a new value.
     fn has_news(&self, is_settled: bool) -> bool;
 
     /// Whether its readers got a new value so recently that Dioxus has not rendered since.
     fn is_just_published(&self) -> bool;
 
-    /// Runs its selector if that is due and safe, and says whether it was safe.
+    /// Runs the selector if it is due. Returns false if it has to wait, because a value that it may
+    /// have captured is out of date.
     fn refresh(&self, is_settled: bool) -> bool;
 
-    /// Gives a new value to its readers. It says whether its own component will render for that.
+    /// Gives a new value to the memo's readers. Returns whether its own component is one of them,
+    /// and so will render.
     fn publish(&self) -> bool;
 }
 
@@ -44,15 +49,16 @@ pub(super) struct Selection<V: 'static> {
     /// A value that is newer than the memo's.
     next: RefCell<Option<V>>,
     marks: Arc<Marks>,
-    /// The selector runs in this, which hears of the signals that it reads.
+    /// The reactive context that the selector runs in. It marks the selection when a signal that
+    /// the selector read changes.
     signals: ReactiveContext,
     subscription: Cell<Option<Subscription>>,
     stamp: Cell<Option<Stamp>>,
     row: Cell<Option<u32>>,
     row_stamp: Cell<Option<Stamp>>,
-    /// Its component's render that last passed it a selector.
+    /// The number of the component's last render that reached this call, and so gave it a selector.
     rendered_in: Cell<u64>,
-    /// The schedule's turn in which a reader took a new value from it.
+    /// The schedule's turn in which a reader last took a new value ahead of the schedule.
     read_in: Cell<Option<u64>>,
 }
 
@@ -101,14 +107,17 @@ impl<V: Clone + PartialEq + 'static> Selection<V> {
         let source = self.source.borrow();
         let has_moved = !source.has_scope_of(&earlier);
         let is_another = has_moved || !source.has_selector_type_of(&earlier);
-        // A hot patch changes a selector's code, and not its type.
+        // A selector that captures nothing gives the same value until the store changes, so it need
+        // not run. In a debug build it always runs, since a hot patch changes its code and not its
+        // type.
         if is_another
             || source.captures
             || cfg!(debug_assertions)
             || self.marks.is_expired.load(SeqCst)
         {
             let (stamp, row) = (self.stamp.get(), self.row.get());
-            // Another thread may have removed this component, and its parent is yet to find out.
+            // Another thread may have changed the store since the parent rendered, and removed what
+            // this component shows. The selector then waits for the parent to render again.
             let is_early =
                 || source.stamp() != stamp && self.component.has_news_before(self.index, true);
             let value = self.pull(true, &|new_row| is_another || new_row != row || !is_early());
@@ -120,14 +129,16 @@ impl<V: Clone + PartialEq + 'static> Selection<V> {
         self.leave_rendered_state();
     }
 
-    /// After hydration, the schedule brings it to the store's own state.
+    /// If this render read the server's state, has the schedule select again from the store's own.
     fn leave_rendered_state(&self) {
         if self.source.borrow().is_hydrating {
             self.marks.schedule();
         }
     }
 
-    /// What the memo gives a reader who comes between a change and the schedule, as a handler does.
+    /// Recomputes the memo for a reader that comes after a change and before the schedule, as an
+    /// event handler does. It gets the new value if the selector can safely run, and otherwise the
+    /// old one.
     fn read(&self) -> V {
         if self.is_due() {
             let is_harmless = !self.needs_current_props();
@@ -144,10 +155,13 @@ impl<V: Clone + PartialEq + 'static> Selection<V> {
         }
     }
 
-    /// If the selector may not run, the selection stays due.
+    /// Runs the selector on the store, and subscribes to the next change. If `may_run` refuses,
+    /// this returns `None`, and the selection stays due.
     fn pull(&self, is_rendering: bool, may_run: MayRun<'_>) -> Option<V> {
         let (marks, was_refused) = (self.marks.clone(), Cell::new(false));
-        // Each row of a list asks about the list's ids, which must not be read again for that.
+        // Every row of a list asks whether the list's selection has news. If that reads one row and
+        // has not been marked, its row's stamp answers, and the selector need not run for each of
+        // them.
         let was_expired = marks.is_expired.swap(false, SeqCst);
         let known_row = if is_rendering || was_expired { None } else { self.row_stamp.get() };
         let may_run = |row| {
@@ -158,7 +172,7 @@ impl<V: Clone + PartialEq + 'static> Selection<V> {
         let source = self.source.borrow();
         let pull = || source.pull(is_rendering, Request { may_run: &may_run, known_row, marks });
         let Pulled { value, stamp, row, row_stamp, subscription } = match known_row {
-            // The selector may not run, and the signals that it read last time still count.
+            // The selector might be skipped, so the signals that it read last time stay subscribed.
             Some(_) => self.signals.run_in(pull),
             None => self.signals.reset_and_run_in(pull),
         };
@@ -173,6 +187,7 @@ impl<V: Clone + PartialEq + 'static> Selection<V> {
         value
     }
 
+    /// Stores `value` as the memo's next one, unless the memo already has an equal value.
     fn keep(&self, value: Option<V>) {
         if let Some(value) = value {
             let is_new = *self.memo().peek() != value;

@@ -1,4 +1,5 @@
-//! A scope and a selector with their types erased, so that the rest is compiled once for each value.
+//! Erases the types of a scope and a selector, so that the rest of `select` is compiled once for
+//! each type of value, and not once for each selector.
 
 use super::marks::Marks;
 use slice_runtime::selector::{Inputs, Stamp, View};
@@ -18,8 +19,8 @@ pub(super) struct Pulled<V> {
     pub(super) subscription: Subscription,
 }
 
-/// Is asked while the store is being read, with the selector's row. If it says no, the selector
-/// does not run.
+/// Decides whether the selector may run. It is called while the store is being read, with the key
+/// of the selector's row if it reads only one.
 pub(super) type MayRun<'a> = &'a dyn Fn(Option<u32>) -> bool;
 
 /// What one read of the store is given.
@@ -40,11 +41,12 @@ trait AnySource<V> {
 pub(super) struct Source<V> {
     parts: Box<dyn AnySource<V>>,
     selector_type: TypeId,
-    /// Its selector may differ from one render to the next.
+    /// Whether the selector captures anything, and so may give another value at each render.
     pub(super) captures: bool,
-    /// What its selector captured may name something that a later state lacks.
+    /// Whether the selector has captured something that may not fit a newer state, such as an
+    /// index. A selector of one row is exempt, since it copes with a row that is gone.
     pub(super) needs_current_props: bool,
-    /// It reads the state that a server rendered, for one render.
+    /// Whether this render reads the state that the server rendered, instead of the store's own.
     pub(super) is_hydrating: bool,
 }
 
@@ -82,7 +84,7 @@ impl<V: 'static> Source<V> {
         }
     }
 
-    /// Says that its selector suits any state.
+    /// Declares that the selector can run on any state, whatever it has captured.
     #[cfg(feature = "query")]
     pub(super) fn harmless(self) -> Self {
         Self { needs_current_props: false, ..self }
@@ -92,7 +94,7 @@ impl<V: 'static> Source<V> {
         self.parts.pull(is_rendering, request)
     }
 
-    /// The version of what it reads, now.
+    /// Returns the current stamp of the slices that the selector reads.
     pub(super) fn stamp(&self) -> Option<Stamp> {
         self.parts.stamp()
     }
@@ -106,7 +108,8 @@ impl<V: 'static> Source<V> {
     }
 }
 
-// These two are not closures in `Source::new`, which would have other types for each selector.
+// These two are functions because closures in `Source::new` would have a new type for each
+// selector, and `Scope::pull` would be compiled again for each.
 fn do_nothing() {}
 
 fn waker(marks: Arc<Marks>) -> impl FnMut() + Send {
@@ -124,8 +127,11 @@ struct Parts<T: Slice, V> {
 
 impl<T: Slice, V> AnySource<V> for Parts<T, V> {
     fn pull(&self, is_rendering: bool, request: Request<'_>) -> Pulled<V> {
-        let rendered = self.rendered.as_ref().filter(|_| is_rendering);
-        (self.pull)(rendered.unwrap_or(&self.scope), request)
+        let scope = match &self.rendered {
+            Some(rendered) if is_rendering => rendered,
+            _ => &self.scope,
+        };
+        (self.pull)(scope, request)
     }
 
     fn stamp(&self) -> Option<Stamp> {

@@ -15,7 +15,8 @@ pub(super) fn spare_dom() -> VirtualDom {
     VirtualDom::new(VNode::empty)
 }
 
-/// A memo of the current component that starts as `first`, and the context that marks it.
+/// Makes a memo that belongs to the current component and starts as `first`. It also returns the
+/// memo's reactive context, by which the caller marks it dirty.
 pub(super) fn memo<V: PartialEq + 'static>(
     spare: &VirtualDom,
     first: V,
@@ -25,6 +26,7 @@ pub(super) fn memo<V: PartialEq + 'static>(
     let (mut first, context) = (Some(first), Rc::new(Cell::new(None)));
     let found = context.clone();
     let memo = spare.in_scope(ScopeId::ROOT, || {
+        // With the component's owners in place, the memo's storage outlives the spare dom.
         provide_context(owners.0);
         provide_context(owners.1);
         Memo::new(move || {
