@@ -1,4 +1,6 @@
-//! Sets a page up, and carries its state in the text that Yew writes after a component's children.
+//! Provides a full-stack app's store, and carries its state to the browser as Yew's prepared state.
+//!
+//! Yew writes that after a component's children, so the provider's covers all that they rendered.
 
 use crate::StoreProvider;
 use slice_fullstack::{AppSetup, page::Page};
@@ -6,7 +8,7 @@ use slice_runtime::{Slice, Store};
 use std::cell::Cell;
 use yew::prelude::*;
 
-/// The props of an [`AppProvider`].
+/// The props of an [`AppProvider`], which `html!` fills in from the element's attributes.
 #[derive(Properties)]
 pub struct AppProviderProps<S: Slice> {
     /// Makes the set-up. It is called once, when the provider is made.
@@ -24,23 +26,30 @@ impl<S: Slice> PartialEq for AppProviderProps<S> {
 
 /// Provides a store and its query clients, for a page that a server renders and a browser hydrates
 /// (feature `fullstack`). Put it at the top of the root component, outside any `Suspense`.
+/// [`AppSetup`] says which APIs there are, and which slices go to the browser.
 ///
 /// ```
-/// # use slice_runtime::{Store, combine};
-/// # struct Shop;
-/// # #[slice_query::api(serde)] impl Shop {
-/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-/// # }
-/// # #[combine] #[derive(Clone, Default)] struct App { shop: ShopCache }
+/// # use slice_runtime::{Store, combine, slice};
+/// # #[derive(Clone, serde::Serialize, serde::Deserialize)] struct Session { user: String }
+/// # #[slice] impl Session {}
+/// # #[combine] #[derive(Clone)] struct App { session: Session }
+/// # fn initial_state() -> App { App { session: Session { user: "guest".into() } } }
 /// # #[component] fn Routes() -> Html { html! {} }
 /// use slice_yew::{AppProvider, AppSetup};
 /// use yew::prelude::*;
 ///
 /// #[component]
 /// fn Root() -> Html {
-///     let setup = |()| AppSetup::new(Store::new(App::default())).api(Shop);
+///     let setup = |()| AppSetup::new(Store::new(initial_state())).share(|app| &mut app.session);
 ///     html! { <AppProvider<App> {setup}><Routes /></AppProvider<App>> }
 /// }
+///
+/// # let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
+/// # tokio::task::LocalSet::new().block_on(&runtime, async {
+/// // The server's HTML carries the shared slice to the browser.
+/// let html = yew::LocalServerRenderer::<Root>::new().render().await;
+/// assert!(html.contains(r#"{"user":"guest"}"#));
+/// # });
 /// ```
 ///
 /// On a server, the store's thunks end when the page has been rendered.
@@ -64,7 +73,8 @@ impl<S: Slice + Clone + Send + Sync> Component for AppProvider<S> {
     }
 
     fn view(&self, context: &Context<Self>) -> Html {
-        // Yew renders a hydrated component again once the first pass is over, ahead of any effect.
+        // Yew renders a hydrated component a second time, after the first pass and before any
+        // effect. That is the moment to give the store the server's last state.
         if self.has_viewed.replace(true) && !self.is_on_screen {
             self.page.catch_up();
         }
@@ -91,6 +101,8 @@ impl<S: Slice + Clone + Send + Sync> Component for AppProvider<S> {
     }
 
     fn destroy(&mut self, _: &Context<Self>) {
+        // A provider that goes without having been on screen was on a server, and its request is
+        // over.
         if !self.is_on_screen {
             self.page.end_request();
         }

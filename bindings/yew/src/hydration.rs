@@ -1,8 +1,8 @@
-//! Has one component read what a server rendered, until it is on screen.
+//! Has a component read the state that the server rendered, until that component is on screen.
 //!
 //! Yew does not tell a hook whether its component is hydrating, and a part under `Suspense` may do
-//! so long after the rest. So the page counts the components that began at each site on the server,
-//! and that many at the site are taken to hydrate.
+//! so long after the rest. So the server counts the components by the site of their first read, and
+//! the browser takes that many components at each site to be hydrating.
 
 use crate::schedule;
 use crate::selection::{Call, Selection};
@@ -11,21 +11,26 @@ use slice_runtime::{Scope, Selector, Slice};
 use std::cell::Cell;
 
 thread_local! {
-    /// A component that is on screen is making new children, which no server has rendered.
+    /// Set while a component that is on screen renders again. Any children that it makes are new,
+    /// so they must not be taken for ones that the server rendered.
     static IS_MAKING_CHILDREN: Cell<bool> = const { Cell::new(false) };
 }
 
+/// Which state a component reads.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
-    /// A server renders it, or a browser renders it for the first time with no server.
+    /// It reads the store, and the page notes what it read. This is the role on a server, and in
+    /// the first render of a browser that has no server's page.
     Recorded,
+    /// It reads the state that it read on the server.
     Hydrating,
+    /// It reads the store, and subscribes to it.
     Live,
 }
 
 pub(crate) struct Hydration {
     pub(crate) page: Option<Page>,
-    /// `None` until its first read.
+    /// The component's role, which its first read decides.
     role: Cell<Option<Role>>,
 }
 
@@ -34,7 +39,8 @@ impl Hydration {
         Self { page, role: Cell::new(None) }
     }
 
-    /// The component's role. `call` is the place of the read that asks.
+    /// Returns the component's role. The first call decides it, from `call`, the location of that
+    /// read.
     pub(crate) fn role(&self, call: Call) -> Role {
         let role = self.role.get().unwrap_or_else(|| match &self.page {
             None => Role::Live,
@@ -48,7 +54,8 @@ impl Hydration {
                 if was_rendered || page.is_in_first_pass() { Role::Hydrating } else { Role::Live }
             }
         });
-        // With no server, a component that suspended in the first pass has nothing left to record.
+        // A component that suspended in the first pass of a browser with no server is still
+        // `Recorded` when it resumes. Nothing needs its record, so it reads as a live one.
         let has_no_server =
             role == Role::Recorded && self.page.as_ref().is_some_and(Page::is_in_browser);
         self.role.set(Some(role));
@@ -58,14 +65,19 @@ impl Hydration {
         role
     }
 
-    /// The component renders again before it has been on screen.
+    /// Notes that the component renders again without having been on screen.
     pub(crate) fn begin_second_attempt(&self) {
-        // A server does that only for one that had suspended. In a browser, the provider tells.
-        if let Some(page) = self.page.as_ref().filter(|page| !page.is_in_browser()) {
+        // A server renders a component twice only if it had suspended, so the late parts have begun.
+        // In a browser, `AppProvider` says when they begin.
+        if let Some(page) = &self.page
+            && !page.is_in_browser()
+        {
             page.begin_late_parts();
         }
     }
 
+    /// Notes that a component on screen renders again, so that its new children do not count as
+    /// hydrating.
     pub(crate) fn begin_later_render(&self) {
         if self.page.as_ref().is_some_and(Page::has_components_left)
             && !IS_MAKING_CHILDREN.replace(true)
@@ -74,7 +86,8 @@ impl Hydration {
         }
     }
 
-    /// The component is on screen. This says whether it has yet to subscribe to the store.
+    /// Makes the component live, once it is on screen. Returns whether it has read without
+    /// subscribing, and so has to select again.
     pub(crate) fn end(&self) -> bool {
         self.role.replace(Some(Role::Live)).is_some_and(|role| role != Role::Live)
     }
@@ -120,7 +133,8 @@ impl Hydration {
     }
 }
 
-/// One component may be rendered in the first pass and again in a part that had to wait.
+/// Returns the site under which a read is recorded. One line of code may run in the first pass and
+/// again in a part that had suspended, and see two states, so the late read gets a site of its own.
 fn site_of_read(page: &Page, call: Call) -> Site {
     let site = Site::of(call);
     if page.has_begun_late_parts() { site.under_suspense() } else { site }

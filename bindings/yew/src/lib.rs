@@ -29,6 +29,13 @@
 //! }
 //! ```
 //!
+//! # Reading the examples
+//!
+//! The examples share a root slice `App` with one field, `counter`. They show a component on a
+//! `TestPage`, which provides the store, gives the page's text, and clicks its `Button`. Those
+//! two are not part of this crate. The page is rendered afresh each time, as a server does it, so
+//! the store keeps its state and Yew's effects do not run.
+//!
 //! # Features
 //!
 //! | Feature | Adds |
@@ -64,12 +71,12 @@ use slice_runtime::{Slice, Store};
 use std::{any::type_name, fmt, ops::Deref};
 use yew::prelude::*;
 
-/// The props of a [`StoreProvider`].
+/// The props of a [`StoreProvider`], which `html!` fills in from the element's attributes.
 #[derive(Properties)]
 pub struct StoreProviderProps<S: Slice> {
-    /// On a server, give each request a new one.
+    /// The store to provide. On a server, give each request a new one.
     pub store: Store<S>,
-    /// The components that may use it.
+    /// The components that may use the store.
     #[prop_or_default]
     pub children: Html,
 }
@@ -80,7 +87,26 @@ impl<S: Slice> PartialEq for StoreProviderProps<S> {
     }
 }
 
-/// Makes a store available to its children. Yew provides a context only through a component.
+/// Makes a store available to its children, which find it with [`use_store`]. Put it at the top of
+/// the root component.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// #[component]
+/// fn Page() -> Html {
+///     // The memo keeps one store across the renders of this component.
+///     let store = (*use_memo((), |()| Store::new(Counter(3)))).clone();
+///     html! { <StoreProvider<Counter> {store}><Count /></StoreProvider<Counter>> }
+/// }
+///
+/// #[component]
+/// fn Count() -> Html {
+///     let count = use_store::<Counter>().select(Counter::value);
+///     html! { {count} }
+/// }
+///
+/// assert_eq!(TestPage::new(html! { <Page /> }).text(), "3");
+/// ```
 #[component]
 pub fn StoreProvider<S: Slice>(props: &StoreProviderProps<S>) -> Html {
     html! {
@@ -90,11 +116,23 @@ pub fn StoreProvider<S: Slice>(props: &StoreProviderProps<S>) -> Html {
     }
 }
 
-/// The store of the nearest [`StoreProvider`].
+/// A hook that gives a component a handle to the nearest store of the state `S` that is provided
+/// above it. The component selects and dispatches through that handle.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// #[component]
+/// fn Count() -> Html {
+///     let count = use_store::<App>().select(Counter::value);
+///     html! { {format!("{count} items")} }
+/// }
+///
+/// assert_eq!(TestPage::new(html! { <Count /> }).text(), "0 items");
+/// ```
 ///
 /// # Panics
 ///
-/// If there is none with this state.
+/// If no [`StoreProvider`] above has a store of this state.
 #[hook]
 pub fn use_store<S>() -> UseStore<S>
 where
@@ -106,14 +144,51 @@ where
     UseStore { scope: use_scope(store.clone().into()), store }
 }
 
-/// One component's handle to a store. Its other methods are those of [`UseScope`].
+/// One component's handle to a store, from [`use_store`]. It has all the methods of [`UseScope`].
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// #[component]
+/// fn Stepper() -> Html {
+///     let store = use_store::<App>();
+///     let count = store.select(Counter::value);
+///     html! { <Button onclick={store.callback(|_| CounterAction::add(10))}>{count}</Button> }
+/// }
+///
+/// let page = TestPage::new(html! { <Stepper /> });
+/// page.click();
+/// assert_eq!(page.text(), "10");
+/// ```
 pub struct UseStore<S: Slice> {
     store: Store<S>,
     scope: UseScope<S>,
 }
 
 impl<S: Slice> UseStore<S> {
-    /// The store itself, for transactions, listeners and the rest.
+    /// Returns the `Store` behind this handle. Use it for what the handle has no method for, such
+    /// as a transaction or a listener.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// #[component]
+    /// fn TakeTwo() -> Html {
+    ///     let store = use_store::<App>();
+    ///     let count = store.select(Counter::value);
+    ///     let onclick = move |_| {
+    ///         let outcome = store.store().transaction(|tx| {
+    ///             tx.dispatch(CounterAction::add(1))?;
+    ///             tx.dispatch(CounterAction::take())?;
+    ///             tx.dispatch(CounterAction::take())
+    ///         });
+    ///         assert!(outcome.is_err());
+    ///     };
+    ///     html! { <Button {onclick}>{count}</Button> }
+    /// }
+    ///
+    /// let page = TestPage::new(html! { <TakeTwo /> });
+    /// page.click();
+    /// assert_eq!(page.text(), "0");
+    /// ```
     pub fn store(&self) -> Store<S> {
         self.store.clone()
     }

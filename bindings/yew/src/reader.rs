@@ -1,4 +1,4 @@
-//! What one component selected in its last render.
+//! Keeps what one component selected in its last render, to find out when it has to render again.
 
 use crate::schedule;
 use crate::selection::{AnySelection, Call, Selection};
@@ -9,22 +9,26 @@ use yew::functional::UseForceUpdateHandle;
 use yew::prelude::*;
 
 pub(crate) struct Reader {
-    /// A parent's is lower than its children's.
+    /// A serial number. A parent is made before its children, so its id is lower than theirs.
     pub(crate) id: u64,
     pub(crate) render: UseForceUpdateHandle,
     selections: RefCell<Vec<Box<dyn AnySelection>>>,
-    /// Those of the render before, which this one has yet to repeat.
+    /// The selections of the previous render, whose values this render may reuse.
     earlier: RefCell<VecDeque<Box<dyn AnySelection>>>,
-    /// This render came before its turn, with props that may be out of date. It gets the earlier
-    /// values, which fit those props, and another render follows.
+    /// Whether this render came before that of a possible parent, so that its props may be out of
+    /// date. It then gets the previous values, which fit those props, and another render follows.
     is_early: Cell<bool>,
     /// Whether a render of it has reached the screen.
     is_mounted: Cell<bool>,
-    /// No reader with a lower id is inside this one. One that is suspended has no children yet.
+    /// The lowest id that a reader inside this component can have. A component that suspends makes
+    /// its children only later, so this may be well above its own id.
     first_child: Cell<u64>,
-    /// How many renders had reached the screen when its own last began.
+    /// The schedule's count of commits when this component last began to render, until it is
+    /// mounted.
     commits_seen: Cell<Option<u64>>,
-    /// It follows a query, and may suspend for long on a change that removes nothing.
+    /// Whether the reader belongs to a query hook. Such a component may stay suspended for a long
+    /// time after a change that removes no children, so the schedule does not hold others back for
+    /// it.
     pub(crate) is_of_query: Cell<bool>,
     #[cfg(feature = "fullstack")]
     pub(crate) hydration: crate::hydration::Hydration,
@@ -32,7 +36,8 @@ pub(crate) struct Reader {
     pub(crate) runs: crate::thunks::Runs,
 }
 
-/// Lives exactly as long as the component, where callbacks may keep the reader.
+/// Unsubscribes the reader when the component unmounts. The reader's own drop would be too late,
+/// since a callback may keep it.
 struct Mounted(Rc<Reader>);
 
 impl Drop for Mounted {
@@ -44,7 +49,7 @@ impl Drop for Mounted {
     }
 }
 
-/// The current component's reader, at the start of a render.
+/// A hook that returns a reader for the current component, and tells it that a render begins.
 #[hook]
 pub(crate) fn use_reader() -> Rc<Reader> {
     let render = use_force_update();
@@ -87,7 +92,9 @@ impl Reader {
         if self.commits_seen.get().is_some() {
             self.hydration.begin_second_attempt();
         }
-        // Hydration renders twice before any effect, and makes the children the first time.
+        // A hydrating component renders twice with no commit in between, and makes its children the
+        // first time. So a second render moves `first_child` on only if something was committed
+        // since.
         let commits = Some(schedule::commits());
         if self.commits_seen.replace(commits) != commits {
             self.first_child.set(schedule::next_id());
@@ -128,8 +135,8 @@ impl Reader {
         self.keep(selection)
     }
 
-    /// Selects from the store's own state, whatever a page recorded. It is for the query hooks,
-    /// which carry their state to the browser themselves.
+    /// Selects from the store's current state, even during hydration. The query hooks use it, since
+    /// they carry their state to the browser themselves.
     #[cfg(feature = "query")]
     #[track_caller]
     pub(crate) fn select_query<T: Slice, F, Kind: 'static>(
@@ -154,10 +161,11 @@ impl Reader {
         if self.is_early.get() && selection.value.is_none() {
             self.repeat(&mut selection);
         }
-        // A browser that hydrates has a value already, and subscribes once it is done.
+        // A hydrating component already has its value, and subscribes only once it is on screen.
         if selection.value.is_none() {
             selection.pull(self.id);
         }
+        // The slice is absent, so the value of the last render stands.
         if selection.value.is_none() {
             self.repeat(&mut selection);
         }
@@ -166,7 +174,8 @@ impl Reader {
         value
     }
 
-    /// Gives `selection` the value that the render before got for it, if that selected the same.
+    /// Gives `selection` the value from the previous render, if that render made the same
+    /// selection.
     fn repeat<T: Slice, F: Selector<T, Kind> + 'static, Kind: 'static>(
         &self,
         selection: &mut Selection<T, F, Kind>,
@@ -187,6 +196,7 @@ impl Reader {
         self.selections.borrow().iter().any(|selection| selection.needs_current_props())
     }
 
+    /// Runs the selectors again, and returns whether the component has to render.
     pub(crate) fn has_changed(&self) -> bool {
         self.earlier.take();
         self.is_early.get() || self.selections.borrow_mut().iter_mut().any(|one| one.pull(self.id))

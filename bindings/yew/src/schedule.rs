@@ -1,7 +1,8 @@
-//! Decides which components render after a change.
+//! Decides which components render after a change, and in what order.
 //!
-//! Yew has no memo that it pulls, so the selectors run here: oldest component first, and only once
-//! the renders before have been done. A row that its parent removes so never runs its selector.
+//! Yew has no lazy memo, so the selectors run here. The oldest component goes first, and each waits
+//! until the renders before it are done. So a row that its parent removes is gone before its turn,
+//! and never runs its selector on a state that lacks it.
 
 use crate::reader::Reader;
 use std::cell::{Cell, RefCell};
@@ -16,19 +17,21 @@ use yew::scheduler::{self, Runnable};
 #[derive(Default)]
 struct Schedule {
     readers: HashMap<u64, Rc<Reader>, ById>,
+    /// The readers whose slices have changed since they last selected.
     expired: HashSet<u64, ById>,
-    /// The expired readers, oldest first, and some that no longer are. A `BTreeSet` would do for
-    /// both, but a page has to download its code.
+    /// The expired readers, oldest first. It may also hold ids that are not in `expired` any more,
+    /// which are skipped. One `BTreeSet` could replace both, but its code would enlarge the page's
+    /// download.
     queue: BinaryHeap<Reverse<u64>>,
     is_running: bool,
     /// Whether this run has found a new value that may remove a component.
     has_found_change: bool,
     /// The readers that have begun to render for such a value, and have not reached the screen.
     rendering: HashSet<u64, ById>,
-    /// Those of them that have suspended. They still show their old children, which may be gone
-    /// from the state.
+    /// The readers from `rendering` that had not reached the screen when Yew went idle, and so have
+    /// suspended. They still show their old children, whose data may be gone from the state.
     suspended: HashSet<u64, ById>,
-    /// The expired readers that may be such children.
+    /// The expired readers that may be children of a suspended one. They wait until that resumes.
     held: HashSet<u64, ById>,
     commits: u64,
 }
@@ -61,7 +64,7 @@ static NEXT_ID: AtomicU64 = AtomicU64::new(0);
 
 pub(crate) fn add(reader: impl FnOnce(u64) -> Reader) -> Rc<Reader> {
     let reader = Rc::new(reader(NEXT_ID.fetch_add(1, Relaxed)));
-    // A server renders each component once.
+    // A server never renders a component again for a change, so it schedules nothing.
     if cfg!(target_family = "wasm") {
         SCHEDULE.with_borrow_mut(|schedule| schedule.readers.insert(reader.id, reader.clone()));
     }
@@ -89,7 +92,7 @@ pub(crate) fn remove(id: u64) {
     }
 }
 
-/// A reader's render has reached the screen.
+/// Notes that a reader's render has reached the screen.
 pub(crate) fn commit(id: u64) {
     SCHEDULE.with_borrow_mut(|schedule| schedule.commits += 1);
     stop_waiting_for(id);
@@ -110,9 +113,13 @@ fn stop_waiting_for(id: u64) {
             HashSet::default()
         }
     });
-    released.into_iter().for_each(expire);
+    for id in released {
+        expire(id);
+    }
 }
 
+/// Notes that a slice which the reader selects from has changed, and starts a run if none is going
+/// on.
 pub(crate) fn expire(id: u64) {
     let starts = SCHEDULE.with_borrow_mut(|schedule| {
         if !schedule.readers.contains_key(&id) || !schedule.expired.insert(id) {
@@ -123,15 +130,17 @@ pub(crate) fn expire(id: u64) {
     });
     if starts {
         before_the_next_render(|| {
-            // These renders then come ahead of one that a younger component has asked for itself.
+            // A selector that does not depend on props can be checked at once. Its component then
+            // renders ahead of a younger one that has asked for a render itself.
             render_next(|reader| !reader.needs_current_props());
             yew::platform::spawn_local(run());
         });
     }
 }
 
-/// Whether a component that Yew is rendering may see the new state: no older one, which may be its
-/// parent, is still to render. If not, it stays expired.
+/// Returns whether a component that Yew is rendering may see the new state. It may not while an
+/// older component, which could be its parent, has yet to render. It then stays expired, and
+/// renders again later.
 pub(crate) fn take_turn(reader: &Reader) -> bool {
     let id = reader.id;
     let (is_expired, is_held) = SCHEDULE.with_borrow_mut(|schedule| {
@@ -147,8 +156,8 @@ pub(crate) fn take_turn(reader: &Reader) -> bool {
     true
 }
 
-/// Finds the oldest component whose values changed, and has it render. It gives up at the first one
-/// that it may not check.
+/// Has the oldest component whose values have changed render, and returns whether there was one. It
+/// stops at the first component that `may_check` refuses.
 fn render_next(may_check: impl Fn(&Reader) -> bool) -> bool {
     while let Some(reader) = SCHEDULE.with_borrow_mut(|schedule| schedule.take_next(&may_check)) {
         if reader.has_changed() {
@@ -188,6 +197,7 @@ impl Schedule {
     }
 }
 
+/// Renders the expired components one by one, and lets Yew finish each before it checks the next.
 async fn run() {
     loop {
         until_yew_is_idle().await;
@@ -205,16 +215,18 @@ async fn run() {
     });
 }
 
-/// After 16 ms of work, Yew leaves the rest for a timer. Only when it has not does it run a new job
-/// ahead of this task's next turn.
+/// Waits until Yew has no renders left to do.
+///
+/// After 16 ms of work, Yew leaves the rest to a timer, and it has no way to ask whether it did. So
+/// this gives it a job and yields once. If the job has run by then, Yew was idle.
 pub(crate) async fn until_yew_is_idle() {
     // Outside a browser, Yew does all its work at once.
     if !cfg!(target_family = "wasm") {
         return;
     }
     loop {
-        let (has_run, (sender, receiver)) =
-            (Rc::new(Cell::new(false)), yew::platform::pinned::oneshot::channel());
+        let has_run = Rc::new(Cell::new(false));
+        let (sender, receiver) = yew::platform::pinned::oneshot::channel();
         let flag = has_run.clone();
         before_the_next_render(move || {
             flag.set(true);
@@ -228,7 +240,7 @@ pub(crate) async fn until_yew_is_idle() {
     }
 }
 
-/// Yew runs `job` after its pending first renders, and ahead of all others.
+/// Has Yew run `job` after any pending first renders, and before it renders any component again.
 pub(crate) fn before_the_next_render(job: impl FnOnce() + 'static) {
     struct Job<F>(F);
 

@@ -1,17 +1,19 @@
-//! One call of `select`, and its value.
+//! Keeps the value of one call of `select`, and finds out whether it has changed.
 
 use crate::schedule;
 use slice_runtime::{Scope, Selector, Slice, Subscription};
 use std::{any::Any, marker::PhantomData, panic::Location};
 
+/// The place in the app's code where a hook or `select` was called.
 pub(crate) type Call = &'static Location<'static>;
 
-/// A [`Selection`], whatever its types.
+/// A [`Selection`] with its types erased, so that a reader can list all of its own.
 pub(crate) trait AnySelection: Any {
     /// Selects again, and says whether the value changed.
     fn pull(&mut self, reader: u64) -> bool;
 
-    /// Whether what its selector captured may name something that a later state lacks.
+    /// Whether the selector has captured something that may not fit a newer state, such as an
+    /// index.
     fn needs_current_props(&self) -> bool;
 }
 
@@ -23,6 +25,8 @@ pub(crate) struct Selection<T: Slice, F: Selector<T, Kind>, Kind> {
     /// The key of the row that it read, if it reads only one.
     row: Option<u32>,
     subscription: Option<Subscription>,
+    /// Whether the selector can run on any state. It can if it captures nothing, or reads one row
+    /// by key.
     pub(crate) is_harmless: bool,
     kind: PhantomData<Kind>,
 }
@@ -56,7 +60,7 @@ impl<T: Slice, F: Selector<T, Kind>, Kind> Selection<T, F, Kind> {
         (self.value, self.row) = (earlier.value, earlier.row);
     }
 
-    /// Takes its value from `scope`, once.
+    /// Selects from `scope` without subscribing. `on_read` runs while the store is being read.
     #[cfg(feature = "fullstack")]
     pub(crate) fn read_from(&mut self, scope: &Scope<T>, on_read: impl FnOnce()) {
         self.value = scope.try_view(|view| {
@@ -77,7 +81,10 @@ where
                 self.row = self.selector.__row(view).map(|row| row.key);
                 match &mut self.value {
                     Some(last) => self.selector.refresh(view, last, PartialEq::eq),
-                    none => none.replace(self.selector.select(view)).is_none(),
+                    None => {
+                        self.value = Some(self.selector.select(view));
+                        true
+                    }
                 }
             },
             do_nothing,
@@ -92,7 +99,8 @@ where
     }
 }
 
-// These two are not closures in `pull`, which would have another type for each selector.
+// These two are functions because closures in `pull` would have a new type for each selector, and
+// `Scope::pull` would be compiled again for each.
 fn do_nothing() {}
 
 fn waker(reader: u64) -> impl FnMut() + Send {

@@ -1,3 +1,5 @@
+//! The methods that run a thunk from a component, and that tie the run to the component's life.
+
 use crate::UseScope;
 use slice_runtime::effects::{AbortHandle, Run, RunsOn};
 use slice_runtime::{Scope, Slice};
@@ -5,15 +7,50 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use yew::platform::spawn_local;
 
-/// A thunk's future need not be `Send`.
+/// These methods run thunks (feature `effects`). A thunk's future need not be `Send`.
 impl<T: Slice> UseScope<T> {
-    /// Runs a thunk when the result is awaited. Dropping that aborts the run.
+    /// Returns a future that runs a thunk and gives its result. Use it when the component needs
+    /// that result. Nothing starts until the future is awaited, and dropping it aborts the run.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// #[component]
+    /// fn Loader() -> Html {
+    ///     let store = use_store::<App>();
+    ///     let count = store.select(Counter::value);
+    ///     let onclick = move |_| {
+    ///         let load = store.run(CounterAction::load());
+    ///         yew::platform::spawn_local(async move { assert_eq!(load.await, Ok(7)) });
+    ///     };
+    ///     html! { <Button {onclick}>{count}</Button> }
+    /// }
+    ///
+    /// let page = TestPage::new(html! { <Loader /> });
+    /// page.click();
+    /// assert_eq!(page.text(), "7");
+    /// ```
     #[track_caller]
     pub fn run<K: RunsOn<Scope<T>, Route>, Route>(&self, thunk: K) -> Run<K::Future> {
         self.scope.run(thunk)
     }
 
-    /// Starts a thunk that goes on when this component unmounts, as a save should.
+    /// Starts a thunk in the background, and returns a handle that can abort it. The thunk goes on
+    /// when this component unmounts, so use this for work that must finish, such as a save.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// #[component]
+    /// fn Loader() -> Html {
+    ///     let store = use_store::<App>();
+    ///     let count = store.select(Counter::value);
+    ///     let onclick = move |_| _ = store.spawn(CounterAction::load());
+    ///     html! { <Button {onclick}>{count}</Button> }
+    /// }
+    ///
+    /// let page = TestPage::new(html! { <Loader /> });
+    /// page.click();
+    /// assert_eq!(page.text(), "7");
+    /// ```
     #[track_caller]
     pub fn spawn<K: RunsOn<Scope<T>, Route, Future: 'static>, Route>(
         &self,
@@ -25,7 +62,22 @@ impl<T: Slice> UseScope<T> {
         abort
     }
 
-    /// Starts a thunk that is aborted when this component unmounts, as a search should be.
+    /// Starts a thunk in the background, and aborts it when the current component unmounts. Use it
+    /// for work that only this component wants, such as a search.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// #[component]
+    /// fn Loader() -> Html {
+    ///     let store = use_store::<App>();
+    ///     let count = store.select(Counter::value);
+    ///     // The effect runs when the component is on screen, and so never on a server.
+    ///     use_effect_with((), move |()| _ = store.spawn_scoped(CounterAction::load()));
+    ///     html! { {count} }
+    /// }
+    ///
+    /// assert_eq!(TestPage::new(html! { <Loader /> }).text(), "0");
+    /// ```
     #[track_caller]
     pub fn spawn_scoped<K, Route>(&self, thunk: K) -> AbortHandle
     where
@@ -42,10 +94,11 @@ impl<T: Slice> UseScope<T> {
     }
 }
 
-/// The runs that end with one component.
+/// The runs from `spawn_scoped` that are to be aborted when one component unmounts.
 #[derive(Default)]
 pub(crate) struct Runs {
-    /// What aborts each. As closures, they leave that code out of a page that runs no thunk.
+    /// A closure that aborts each run. Holding closures instead of `AbortHandle`s keeps the code
+    /// for aborting out of an app that runs no thunk.
     open: RefCell<BTreeMap<u64, Box<dyn Fn()>>>,
     is_ended: Cell<bool>,
 }
@@ -63,6 +116,8 @@ impl Runs {
 
     pub(crate) fn end(&self) {
         self.is_ended.set(true);
-        self.open.borrow().values().for_each(|abort| abort());
+        for abort in self.open.borrow().values() {
+            abort();
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! The subscription behind a query hook, from a server's render to a mounted component.
+//! Keeps the subscription behind a query hook, through a server's render, hydration and mounting.
 
 use super::{UseQuery, scope_of, use_client};
 use crate::reader::{Reader, use_reader};
@@ -17,11 +17,13 @@ pub(super) struct Request<E: QueryEndpoint> {
     #[cfg_attr(not(feature = "fullstack"), expect(dead_code))]
     pub(super) call: Call,
     pub(super) suspends: bool,
-    /// What the server showed, if it came with the component and not with a page.
+    /// What the server showed, if that came with the component itself because there is no
+    /// `AppProvider`.
     pub(super) sent: Option<StateOf<E>>,
 }
 
-/// Lives exactly as long as the component, where callbacks may keep the follower.
+/// Ends the subscription when the component unmounts. The follower's own drop would be too late,
+/// since a callback may keep it.
 struct Mounted<E: QueryEndpoint>(Rc<RefCell<Follower<E>>>);
 
 impl<E: QueryEndpoint> Drop for Mounted<E> {
@@ -30,7 +32,8 @@ impl<E: QueryEndpoint> Drop for Mounted<E> {
     }
 }
 
-/// What a component has asked its hook for so far.
+/// How much of the query's state the component has read so far. A change to the rest causes no
+/// render.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Reads {
     Nothing,
@@ -59,7 +62,8 @@ impl<E: QueryEndpoint> Clone for Watched<E> {
     }
 }
 
-/// What a hydrating hook shows, and the answer that its cache is then to take in.
+/// What a hydrating hook shows, and the server's answer, which goes into the cache afterwards. They
+/// differ if the server rendered this hook before the answer came.
 struct Rendered<E: QueryEndpoint> {
     shown: StateOf<E>,
     answer: StateOf<E>,
@@ -86,7 +90,8 @@ where
         .select_query(&cache, map(follower.borrow().subscription().selector(), watched))
         .state
         .0;
-    // A reset has taken the data that its old children came from, and they stay while it waits.
+    // A reset of the cache has removed the data that this component's children were made from. Yew
+    // keeps those children while it suspends, so the schedule must hold their selectors back.
     if request.suspends && reader.is_mounted() && live.is_loading() && live.previous.is_none() {
         schedule::note_removal(reader.id);
     }
@@ -121,6 +126,7 @@ fn phase(suspends: bool) -> Phase {
     }
 }
 
+/// Returns what the server showed for this hook, if the component is hydrating.
 fn rendered<E: QueryEndpoint>(request: &Request<E>, _reader: &Reader) -> Option<Rendered<E>> {
     #[cfg(feature = "fullstack")]
     if _reader.hydration.role(request.call) == crate::hydration::Role::Hydrating
@@ -129,7 +135,8 @@ fn rendered<E: QueryEndpoint>(request: &Request<E>, _reader: &Reader) -> Option<
         let (query, site) =
             (request.query.as_ref()?, slice_fullstack::page::Site::of(request.call));
         let answer = api.shown(query)?;
-        // A hook that waits has never been rendered without its answer.
+        // A server never renders a suspending hook without its answer. So if the page has none, the
+        // server did not render this one.
         if request.suspends && answer.is_loading() {
             return None;
         }
@@ -140,7 +147,7 @@ fn rendered<E: QueryEndpoint>(request: &Request<E>, _reader: &Reader) -> Option<
     request.sent.clone().map(|answer| Rendered { shown: answer.clone(), answer })
 }
 
-/// On a server, has the page note what the hook shows.
+/// Returns the state that the hook should show. On a server, the page decides that and records it.
 fn record<E: QueryEndpoint>(
     _request: &Request<E>,
     _reader: &Reader,
@@ -152,10 +159,10 @@ fn record<E: QueryEndpoint>(
         && let Some(query) = &_request.query
     {
         let site = slice_fullstack::page::Site::of(_request.call);
-        return match _request.suspends {
-            true => api.show_awaited(query, live),
-            false => api.show(site, Some(_reader.id as usize), query, live),
-        };
+        if _request.suspends {
+            return api.show_awaited(query, live);
+        }
+        return api.show(site, Some(_reader.id as usize), query, live);
     }
     live
 }

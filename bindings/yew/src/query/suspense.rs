@@ -1,4 +1,4 @@
-//! A query that a `Suspense` waits for.
+//! The hooks for a query that a `Suspense` waits for.
 
 use super::subscription::{Request, use_subscription};
 use super::{UseQuery, scope_of, use_client};
@@ -19,13 +19,7 @@ use yew::suspense::{Suspension, SuspensionResult};
 /// starts from it with no second request. The API needs `#[api(serde)]`.
 ///
 /// ```
-/// # struct Shop;
-/// # #[slice_query::api(serde)] impl Shop {
-/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-/// # }
-/// use slice_yew::query::use_suspense_query;
-/// use yew::prelude::*;
-///
+#[doc = include_str!("example.txt")]
 /// #[component]
 /// fn Price() -> HtmlResult {
 ///     Ok(match use_suspense_query(ShopQuery::price(7))?.get() {
@@ -33,9 +27,12 @@ use yew::suspense::{Suspension, SuspensionResult};
 ///         Err(error) => html! { {format!("No price: {error}")} },
 ///     })
 /// }
+///
+/// let page = TestPage::new(html! { <Suspense fallback="Loading"><Price /></Suspense> });
+/// assert_eq!(page.text(), "70 EUR");
 /// ```
 ///
-/// Once it has data, it is an ordinary subscription, and a refetch shows no fallback.
+/// Once the query has data, it is an ordinary subscription, and a refetch shows no fallback.
 #[track_caller]
 pub fn use_suspense_query<E>(
     query: Query<E>,
@@ -46,19 +43,19 @@ where
     use_suspense_query_with(query, Options::default())
 }
 
-/// A hook that subscribes as [`use_suspense_query`] does, with polling or refetching in the browser.
+/// A hook that waits for a query as [`use_suspense_query`] does, with [`Options`]. Use it to poll
+/// or to refetch once the page is in a browser.
 ///
 /// ```
-/// # struct Shop;
-/// # #[slice_query::api(serde)] impl Shop {
-/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-/// # }
-/// # use slice_yew::query::use_suspense_query_with;
-/// # use yew::prelude::*;
-/// # #[component] fn Price() -> HtmlResult {
-/// let on_focus = slice_query::Options::default().refetch_on_focus();
-/// let price = use_suspense_query_with(ShopQuery::price(7), on_focus)?.get();
-/// # Ok(html! {}) }
+#[doc = include_str!("example.txt")]
+/// #[component]
+/// fn Visits() -> HtmlResult {
+///     let on_focus = Options::default().refetch_on_focus();
+///     let visits = use_suspense_query_with(ShopQuery::visits(), on_focus)?;
+///     Ok(html! { if let Ok(count) = visits.get() { {*count} } })
+/// }
+///
+/// assert_eq!(TestPage::new(html! { <Visits /> }).text(), "1");
 /// ```
 #[track_caller]
 pub fn use_suspense_query_with<E>(
@@ -71,7 +68,8 @@ where
     Suspending { query, options, call: Location::caller() }
 }
 
-/// It is written by hand, since one of its hooks runs only where there is no page.
+/// The hook behind [`use_suspense_query_with`]. It implements `Hook` by hand, since it calls some
+/// hooks only when there is no page, and `#[hook]` allows no hook in a branch.
 struct Suspending<E: QueryEndpoint> {
     query: Query<E>,
     options: Options,
@@ -80,7 +78,8 @@ struct Suspending<E: QueryEndpoint> {
 
 struct Wait<E: QueryEndpoint> {
     readiness: Readiness<E>,
-    /// The subscription ends the suspension when the entry changes, or when it is dropped.
+    /// The query that is awaited, its suspension, and the subscription that ends the suspension
+    /// when the cache's entry changes or when it is dropped.
     watch: Option<(Query<E>, Suspension, Subscription)>,
 }
 
@@ -106,8 +105,9 @@ impl<E: QueryEndpoint> Hook for Suspending<E> {
             return Err(wait.suspend(&client, &query));
         };
         wait.watch = None;
-        // Where the state changes while a server renders, both sides have to agree on which parts
-        // came late. So this one does, even if its answer is there already.
+        // If the state can change while a server renders, both sides have to agree on which parts
+        // came late. So this hook always suspends in the first pass, even if its answer is already
+        // there.
         if page.is_some_and(|page| page.has_versions() && !page.has_begun_late_parts()) {
             return Err(brief_suspension());
         }
@@ -118,7 +118,8 @@ impl<E: QueryEndpoint> Hook for Suspending<E> {
 
 impl<E: QueryEndpoint> Wait<E> {
     fn suspend(&mut self, client: &Client<E::Api>, query: &Query<E>) -> Suspension {
-        // A new suspension would end the last one, which has Yew render again, without end.
+        // The open suspension is reused. Replacing it would end it, Yew would render again, and
+        // that render would replace it once more, without end.
         if let Some((watched, suspension, _)) = &self.watch
             && watched == query
             && !suspension.resumed()
@@ -140,20 +141,22 @@ impl<E: QueryEndpoint> Wait<E> {
     }
 }
 
-/// Ends once the pass that is being rendered is over.
+/// Returns a suspension that ends as soon as Yew has finished the current pass.
 fn brief_suspension() -> Suspension {
     Suspension::from_future(crate::schedule::until_yew_is_idle())
 }
 
 type Shown<E> = Rc<RefCell<Option<(Query<E>, StateOf<E>)>>>;
 
-/// Without an `AppProvider`, the answer travels with its component, in Yew's own way.
+/// Carries the answer to the browser with its own component, through Yew's `use_transitive_state!`.
+/// This is for a page with no `AppProvider`. In the browser, it returns what the server sent.
 fn carry<E: QueryEndpoint>(
     query: &Query<E>,
     shown: Shown<E>,
     context: &mut HookContext,
 ) -> SuspensionResult<Option<StateOf<E>>> {
-    // Yew leaves the closure out of a build that renders no pages.
+    // Yew's macro drops the closure from a build without server rendering, which leaves this
+    // unused.
     let _write = move || {
         let (json, (query, state)) = E::Api::__JSON.zip(shown.take())?;
         let mut cache = (json.empty)();
@@ -165,15 +168,41 @@ fn carry<E: QueryEndpoint>(
     Ok(cache.run(context).as_ref().as_ref().and_then(|cache| hooks::recorded(cache, query)))
 }
 
-/// A query that has data or an error, as it was at this render. Its other methods are those of
-/// [`UseQuery`].
+/// A query that has data or an error, as it was at this render, from [`use_suspense_query`]. Read
+/// it with [`get`](Self::get). It also has all the methods of [`UseQuery`].
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// #[component]
+/// fn Visits() -> HtmlResult {
+///     let visits = use_suspense_query(ShopQuery::visits())?;
+///     let count = *visits.get().unwrap_or_default();
+///     Ok(html! { <Button onclick={move |_| visits.refetch()}>{count}</Button> })
+/// }
+///
+/// let page = TestPage::new(html! { <Visits /> });
+/// page.click();
+/// assert_eq!(page.text_after_reply(), "2");
+/// ```
 pub struct UseSuspenseQuery<E: QueryEndpoint> {
     query: UseQuery<E>,
     outcome: Outcome<E>,
 }
 
 impl<E: QueryEndpoint> UseSuspenseQuery<E> {
-    /// The data, or the error of a query that has none.
+    /// Returns the query's data, or its error if it has no data. There is no loading case to
+    /// handle, since the hook has already waited.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// #[component]
+    /// fn Price() -> HtmlResult {
+    ///     let price = use_suspense_query(ShopQuery::price(7))?.get();
+    ///     Ok(html! { {price.map_or("No price".into(), |price| format!("{price} EUR"))} })
+    /// }
+    ///
+    /// assert_eq!(TestPage::new(html! { <Price /> }).text(), "70 EUR");
+    /// ```
     ///
     /// # Errors
     ///
