@@ -1,4 +1,5 @@
-//! Sets a page up, and carries its state in the same stream as Leptos's own resources.
+//! Provides a full-stack app's store, and carries its state to the browser in the stream that
+//! Leptos uses for its own resources.
 
 use crate::hydration::{Hydration, Moment};
 use crate::query::Deferred;
@@ -14,17 +15,22 @@ use std::sync::{Arc, Mutex};
 
 /// Provides a store and its query clients, for a page that a server renders and a browser hydrates
 /// (feature `fullstack`). Call it at the top of the root component, which both sides run.
+/// [`AppSetup`] says which APIs there are, and which slices go to the browser.
 ///
-/// ```no_run
-/// # use slice_runtime::{Store, combine};
-/// # struct Shop;
-/// # #[slice_query::api(serde)] impl Shop {
-/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-/// # }
-/// # #[combine] #[derive(Clone, Default)] struct App { shop: ShopCache }
-/// use slice_leptos::{AppSetup, provide_app};
+/// ```
+/// # use slice_runtime::{Store, combine, slice};
+/// # #[derive(Clone, serde::Serialize, serde::Deserialize)] struct Session { user: String }
+/// # #[slice] impl Session {}
+/// # #[combine] #[derive(Clone)] struct App { session: Session }
+/// # fn initial_state() -> App { App { session: Session { user: "guest".into() } } }
+/// # let owner = reactive_graph::owner::Owner::new();
+/// # owner.set();
+/// use slice_leptos::{AppSetup, provide_app, use_store};
 ///
-/// let store = provide_app(AppSetup::new(Store::new(App::default())).api(Shop));
+/// provide_app(AppSetup::new(Store::new(initial_state())).share(|app| &mut app.session));
+///
+/// // In any component below:
+/// assert_eq!(use_store::<App>().read(|app| app.session.user.clone()), "guest");
 /// ```
 ///
 /// On a server, the store's tasks run in the request's context, and end with the response.
@@ -35,8 +41,8 @@ pub fn provide_app<S: Slice + Clone + Send + Sync>(setup: AppSetup<S>) -> UseSto
     handle
 }
 
-/// A page in a context. It is let go when the request ends, even if Leptos leaks the owner whose
-/// context this is.
+/// The form in which a [`Page`] is put in a context. It drops the page when the request ends, even
+/// if Leptos leaks the owner that has the context.
 #[derive(Clone)]
 pub(crate) struct PageHandle {
     /// This must not be a `StoredValue`. Leptos may write a response's data with the stored values of
@@ -51,14 +57,15 @@ struct Open {
 }
 
 impl PageHandle {
-    /// Has a server write `page` after all its HTML, or has a browser read it.
+    /// On a server, arranges for `page` to be written after all its HTML. In a browser, reads what
+    /// the server wrote.
     pub(crate) fn carry(page: Page) -> Self {
         let open = Open { page: page.clone(), kept: Vec::new() };
         let handle = Self { page: Arc::new(Mutex::new(Some(open))), deferred: Deferred::default() };
         let (cell, is_server) = (handle.page.clone(), is_server());
         on_cleanup(move || {
             let open = lock(&cell).take();
-            if let Some(open) = open.filter(|_| is_server) {
+            if is_server && let Some(open) = open {
                 open.page.end_request();
             }
         });
@@ -78,8 +85,9 @@ impl PageHandle {
                         }
                     };
                     send();
-                    // A resource that no boundary waits for may run a thunk after the last HTML.
-                    // The response waits for that resource, and the browser keeps the last text.
+                    // A resource that no boundary waits for may run a thunk after the last HTML has
+                    // gone. The response stays open for that resource, so the page is written again
+                    // after each change, and the browser keeps the last copy.
                     let changes = page.on_change(send);
                     on_cleanup(move || drop(changes));
                 }
@@ -88,12 +96,9 @@ impl PageHandle {
                 if let Some(json) = context.read_data(&id) {
                     page.read(&json);
                 }
-                let steps: [(_, fn(&Page)); 2] =
-                    [(Moment::CatchUp, Page::catch_up), (Moment::Restore, Page::start)];
-                for (moment, step) in steps {
-                    let page = page.clone();
-                    hydration.at(moment, move || step(&page));
-                }
+                let own = page.clone();
+                hydration.at(Moment::CatchUp, move || own.catch_up());
+                hydration.at(Moment::Restore, move || page.start());
             }
             _ => {
                 page.catch_up();
@@ -105,7 +110,8 @@ impl PageHandle {
         handle
     }
 
-    /// `is_queued` stays set while this writes, since Leptos has its queue locked meanwhile.
+    /// Serialises the page. `is_queued` stays set until that is done, since Leptos has its queue
+    /// locked meanwhile, and a change must not try to add to it.
     async fn write(self, is_queued: Arc<AtomicBool>) -> String {
         let Some(page) = self.get() else { return String::new() };
         let (version, json) = (page.version(), page.write());
@@ -114,7 +120,7 @@ impl PageHandle {
         if page.version() == version { json } else { page.write() }
     }
 
-    /// That of the nearest [`provide_app`].
+    /// Returns the page of the nearest [`provide_app`].
     pub(crate) fn of_app() -> Option<Self> {
         use_context()
     }
@@ -131,7 +137,8 @@ impl PageHandle {
     }
 }
 
-/// The site of a read by the current component or effect.
+/// Returns the site under which a read is recorded. A read under a suspense boundary gets a site of
+/// its own, since a server renders it later and may see another state.
 pub(crate) fn site_of_read(site: Site) -> Site {
     if use_context::<SuspenseContext>().is_some() { site.under_suspense() } else { site }
 }

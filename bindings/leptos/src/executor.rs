@@ -1,3 +1,5 @@
+//! Finds a way to run a thunk's future, which need not be `Send`, on the current thread.
+
 use reactive_graph::spawn_local;
 use std::pin::Pin;
 
@@ -24,7 +26,8 @@ impl Executor {
         use tokio::runtime::{Handle, RuntimeFlavor};
 
         let Ok(runtime) = Handle::try_current() else { return Self::Local };
-        // Tokio has no other way to ask for a `LocalSet`. A request is spared the panic's message.
+        // The only way to ask tokio whether there is a `LocalSet` is to spawn and see if that
+        // panics. A server does not try, since each request would print the panic's message.
         if !crate::reactive::is_server()
             && std::panic::catch_unwind(|| spawn_local(async {})).is_ok()
         {

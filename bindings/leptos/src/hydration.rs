@@ -70,7 +70,8 @@ impl Hydration {
         Some(hydration)
     }
 
-    /// Whether it is still going on. If so, the current observer runs again when it has ended.
+    /// Whether the page is still hydrating. If so, the current memo or effect runs again when that
+    /// ends.
     #[cfg(feature = "query")]
     pub(crate) fn is_running(&self) -> bool {
         use reactive_graph::{graph::Observer, traits::Track};
@@ -82,7 +83,7 @@ impl Hydration {
         is_running
     }
 
-    /// Has `work` done at that moment.
+    /// Queues `work` to be done at `moment`.
     pub(crate) fn at(&self, moment: Moment, work: impl FnOnce() + 'static) {
         RUNNING.with_borrow_mut(|running| {
             if let Some((_, waiting)) = running {

@@ -129,7 +129,8 @@ pub struct UseStore<S: Slice> {
 }
 
 impl<S: Slice + Send + Sync> UseStore<S> {
-    /// The store itself, for transactions, listeners and the rest.
+    /// Returns the `Store` behind this handle. Use it for what the handle has no method for, such
+    /// as a transaction or a listener.
     ///
     /// ```
     #[doc = include_str!("example.txt")]

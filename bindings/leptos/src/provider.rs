@@ -1,3 +1,5 @@
+//! The component that provides a store to its own children only.
+
 use crate::provide_store;
 use leptos::prelude::*;
 use leptos::tachys::reactive_graph::OwnedView;
@@ -27,12 +29,15 @@ use slice_runtime::{Slice, Store};
 ///         <StoreProvider store=Store::new(Counter(2))><Count /></StoreProvider>
 ///     }
 /// }
+///
+/// let html = Owner::new().with(|| view! { <Scoreboard /> }.to_html());
+/// assert!(html.starts_with('1') && html.ends_with('2'));
 /// ```
 #[component]
 pub fn StoreProvider<S, C>(
-    /// On a server, give each request a new one.
+    /// The store to provide. On a server, give each request a new one.
     store: Store<S>,
-    /// The components that may use it.
+    /// The components that may use the store.
     children: TypedChildren<C>,
 ) -> impl IntoView
 where

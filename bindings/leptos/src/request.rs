@@ -20,8 +20,9 @@ struct Provider {
 }
 
 impl Providers {
-    /// The innermost provider's owner. A store that several requests share belongs to none of them,
-    /// so it gets an owner with no context, as does one whose request has ended.
+    /// Returns the owner that the store's tasks run under, which is that of the innermost provider.
+    /// If several requests share the store, or its request has ended, this is a new owner with no
+    /// context, so that no task sees the wrong visitor's request.
     fn owner(&self) -> Owner {
         let providers = lock(&self.0);
         let last = providers
@@ -33,14 +34,18 @@ impl Providers {
 
 /// On a server, gives the tasks of `scope`'s store the current request's context until that ends.
 pub(crate) fn adopt<T: Slice>(scope: &Scope<T>) {
-    let Some(owner) = Owner::current().filter(|_| is_server()) else { return };
+    if !is_server() {
+        return;
+    }
+    let Some(owner) = Owner::current() else { return };
     let request_id = owner.shared_context().map_or(0, |request| Arc::as_ptr(&request).addr());
     let (providers, owner_id) = (scope.attachment::<Providers>(), owner.debug_id());
     lock(&providers.0).push(Provider { owner: owner.downgrade(), owner_id, request_id });
 
     let own = providers.clone();
     scope.task_context().set(move |poll| {
-        // They are all held, for the reason that `use_context` gives.
+        // The task may look up a context. The owners above are kept alive meanwhile, to avoid the
+        // deadlock that `reactive::use_context` describes.
         let owner = own.owner();
         holding_ancestors(Some(&owner), || owner.with(poll));
     });

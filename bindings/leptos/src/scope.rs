@@ -1,3 +1,5 @@
+//! The handle through which a component reads one slice and dispatches to it.
+
 use crate::select::Reading;
 use reactive_graph::owner::StoredValue;
 #[cfg(feature = "effects")]
@@ -50,7 +52,8 @@ pub struct UseScope<T: Slice> {
 }
 
 impl<T: Slice> UseScope<T> {
-    /// A provider's handle, for the current component.
+    /// Returns a copy of a provider's handle that belongs to the current component, so that its
+    /// scoped thunks end with that component.
     pub(crate) fn taken_here(self) -> Self {
         Self {
             scope: self.scope,
@@ -66,7 +69,8 @@ impl<T: Slice> UseScope<T> {
         )
     }
 
-    /// Sends an action. A rejection goes to the store's error handler.
+    /// Sends an action to the store. Call it from an event handler. If the action is rejected, the
+    /// store's error handler gets the rejection.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -82,8 +86,8 @@ impl<T: Slice> UseScope<T> {
         self.get().dispatch(action);
     }
 
-    /// Sends an action, and returns its rejection instead of reporting it. Use it where the component
-    /// shows the reason, as a form does.
+    /// Sends an action, and returns its rejection instead of reporting it. Use it where the
+    /// component shows the reason, as a form does.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -102,7 +106,8 @@ impl<T: Slice> UseScope<T> {
         self.get().try_dispatch(action)
     }
 
-    /// Borrows the state once, as an event handler does. Nothing runs again when the state changes.
+    /// Borrows the current state for the length of a closure. Use it in an event handler. It
+    /// subscribes to nothing, so use [`select`](Self::select) for a value that the component shows.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -113,7 +118,8 @@ impl<T: Slice> UseScope<T> {
         Reading::here().read(&self.get(), reader)
     }
 
-    /// A scope of this slice or of one inside it, to pass as a prop.
+    /// Returns a `Scope` of this slice, or of a slice inside it, found by its type. Pass it as a
+    /// prop to a component that calls [`use_scope`].
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -128,8 +134,8 @@ impl<T: Slice> UseScope<T> {
         self.get().scope()
     }
 
-    /// A scope of the slice at one place, such as a field, a key of a `Keyed` or a variant. Use it
-    /// where the slice's type alone does not say which is meant.
+    /// Returns a `Scope` of the slice at one place, such as a field, a key of a `Keyed` or a
+    /// variant. Use it where the slice's type alone does not say which instance is meant.
     ///
     /// ```
     #[doc = include_str!("example.txt")]

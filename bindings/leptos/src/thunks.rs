@@ -1,3 +1,5 @@
+//! The methods that run a thunk from a component, and that tie the run to the component's life.
+
 use crate::UseScope;
 use crate::executor::Executor;
 use crate::hydration::{Hydration, Moment};
@@ -10,9 +12,10 @@ use slice_runtime::{Scope, Slice};
 use std::panic::Location;
 use std::sync::{Arc, Mutex};
 
-/// A thunk's future need not be `Send`.
+/// These methods run thunks (feature `effects`). A thunk's future need not be `Send`.
 impl<T: Slice> UseScope<T> {
-    /// Runs a thunk when the result is awaited. Dropping that aborts the run.
+    /// Returns a future that runs a thunk and gives its result. Use it when the component needs
+    /// that result. Nothing starts until the future is awaited, and dropping it aborts the run.
     ///
     /// Await it in a `Resource` to have a server wait for it. There it ends with the response.
     ///
@@ -33,7 +36,8 @@ impl<T: Slice> UseScope<T> {
         run
     }
 
-    /// Starts a thunk that goes on when this component unmounts, as a save should.
+    /// Starts a thunk in the background, and returns a handle that can abort it. The thunk goes on
+    /// when this component unmounts, so use this for work that must finish, such as a save.
     ///
     /// A server does not wait for it, and one whose tasks move between threads, as axum's do, does
     /// not start it. While a page hydrates, it starts once that is done.
@@ -53,7 +57,9 @@ impl<T: Slice> UseScope<T> {
     ) -> AbortHandle {
         let (scope, hydration) = (self.get(), Hydration::current());
         let executor = Executor::here();
-        // A server and the browser that hydrates its page both render the state from before the run.
+        // A server and the browser that hydrates its page must both render the state from before
+        // the run. So only a component that is already on screen dispatches the pending action at
+        // once.
         let is_on_screen =
             hydration.is_none() && !is_server() && matches!(executor, Executor::Local);
         let run = if is_on_screen { scope.start(thunk) } else { self.run(thunk) };
@@ -109,8 +115,11 @@ impl<T: Slice> UseScope<T> {
     }
 }
 
-/// The scoped runs that have outlived a cleanup of one owner, by the place of their call. Inside
-/// `untrack` an effect looks like a handler, and this is how its next run still ends the last.
+/// The scoped runs that are still going after one owner was cleaned up, each with the place of its
+/// call. The next call from the same place aborts them.
+///
+/// An effect that calls `spawn_scoped` inside `untrack` looks like an event handler. This is how
+/// such an effect still ends its last run when it runs again.
 #[derive(Clone)]
 struct Outlived {
     owner: Option<usize>,

@@ -1,4 +1,4 @@
-//! Runs the function that gives a suspending hook its query.
+//! Runs the closure that gives a suspending hook its query, and finds out why if it gives none.
 
 use super::subscription::Blocker;
 use crate::reactive::is_server;
@@ -12,14 +12,15 @@ thread_local! {
     static IS_RUNNING: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Whether such a function is running. It must not be given another query's earlier data, from
-/// which it would make a request that nobody wants.
+/// Whether a hook's query closure is running. If it reads another query that is loading, it must
+/// not get that query's earlier data, from which it would make a request that nobody wants.
 pub(super) fn is_being_made() -> bool {
     IS_RUNNING.get()
 }
 
-/// The query that `make` gives. If it gives none, this also says whether it has read a resource or
-/// another query that is still loading, which a boundary of its own finds out.
+/// Returns the query that `make` gives. If it gives none, it may have read a resource or a query
+/// that is still loading. To find out, `make` runs again under a suspense boundary made for the
+/// purpose, with which anything that is loading registers.
 pub(super) fn query_or_blocker<Q>(make: impl Fn() -> Option<Q>) -> (Option<Q>, Option<Blocker>) {
     let _running = Running(IS_RUNNING.replace(true));
     if let Some(query) = make() {
@@ -43,7 +44,7 @@ pub(super) fn query_or_blocker<Q>(make: impl Fn() -> Option<Q>) -> (Option<Q>, O
     }
 }
 
-/// Puts the flag back to what it was.
+/// Restores the earlier value of [`IS_RUNNING`] when it is dropped.
 struct Running(bool);
 
 impl Drop for Running {

@@ -1,4 +1,4 @@
-//! Provides a client, and finds it.
+//! Provides a query client to the components below, and finds it from there.
 
 use crate::reactive::{is_server, use_context};
 use crate::request;
@@ -27,8 +27,11 @@ pub fn provide_client<A: Api>(client: Client<A>) {
     provide_context(PageOf::<A>(PageHandle::carry(Page::of_client(client.clone())), PhantomData));
     provide_context(client);
 
-    // When a visitor hangs up, Leptos may leak an owner with all its contexts.
-    if let Some(owner) = Owner::current().filter(|_| is_server()).map(|owner| owner.downgrade()) {
+    // When a visitor hangs up, Leptos may leak an owner with all its contexts. The client is taken
+    // out at cleanup, so that it does not leak too.
+    if is_server()
+        && let Some(owner) = Owner::current().map(|owner| owner.downgrade())
+    {
         on_cleanup(move || {
             if let Some(owner) = owner.upgrade() {
                 owner.with(take_context::<Client<A>>);

@@ -3,8 +3,9 @@
 use crate::reactive::lock;
 use std::sync::{Arc, Mutex};
 
-/// A server's queries that are yet to be sent. The first read of any sends them all, so they load
-/// side by side. Leptos also runs an app to list its routes, and nothing reads them then.
+/// A server's queries that are yet to be sent. The first read of any of them sends them all, so
+/// that they load side by side. They are not sent sooner because Leptos also runs an app just to
+/// list its routes, and nothing reads them then.
 #[derive(Clone, Default)]
 pub(crate) struct Deferred(Arc<Mutex<Starts>>);
 

@@ -1,10 +1,12 @@
+//! The guard that makes a server's suspense boundary wait for a query.
+
 use reactive_graph::computed::suspense::TaskHandle;
 use reactive_graph::{signal::ArcTrigger, traits::Notify};
 
 /// Keeps a server's boundary waiting for a query until it is dropped.
 ///
-/// The boundary then reads its children again, on any thread. So the memos that have read the hook
-/// are told first, such as the one in a `<Show>`.
+/// The boundary then reads its children again, perhaps on another thread. So before it releases the
+/// boundary, the drop marks the memos that have read the hook, such as the one in a `<Show>`.
 pub(super) struct Hold {
     pub(super) recheck: ArcTrigger,
     pub(super) _task: TaskHandle,

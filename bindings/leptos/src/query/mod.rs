@@ -1,4 +1,4 @@
-//! Hooks for [`slice_query`] (feature `query`).
+//! Hooks that give a component data from [`slice_query`]'s cache (feature `query`).
 
 #[cfg(feature = "fullstack")]
 mod argument;
@@ -91,8 +91,9 @@ impl<E: QueryEndpoint> UseQuery<E> {
         self.0.state()
     }
 
-    /// Its data. Reading it is tracked, and once there is data, the reader runs again only for other
-    /// data. With `keep_equal`, a refetch that brings nothing new so costs it nothing.
+    /// Returns the query's data, or `None` if there is none yet. Reading it is tracked, and once
+    /// there is data, the reader runs again only when the data changes. With the endpoint option
+    /// `keep_equal`, a refetch that brings equal data wakes no reader.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -106,7 +107,8 @@ impl<E: QueryEndpoint> UseQuery<E> {
         self.0.data()
     }
 
-    /// Sends a request, unless one is open.
+    /// Asks the server for the data again, unless a request is already on its way. Use it for a
+    /// "refresh" button. The old data stays on screen meanwhile.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -120,8 +122,9 @@ impl<E: QueryEndpoint> UseQuery<E> {
         self.0.act(Subscription::refetch);
     }
 
-    /// Sends a request, unless one is open, and gives a future of the reply. Without a query, it ends
-    /// as aborted.
+    /// Asks the server for the data again, and returns a future of the reply. Use it when a handler
+    /// has to know how the refresh ended. A request that is already on its way is shared. If the
+    /// query is skipped, the future ends as aborted.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -139,7 +142,8 @@ impl<E: QueryEndpoint> UseQuery<E> {
         self.0.act(Subscription::fetch).unwrap_or_else(slice_query::hooks::aborted)
     }
 
-    /// Drops the open request, if there is one, and sends a new one. Use it for a "try again" button.
+    /// Drops the request that is on its way, if there is one, and sends a new one. Use it for a
+    /// "try again" button.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -154,7 +158,8 @@ impl<E: QueryEndpoint> UseQuery<E> {
 }
 
 impl<E: QueryEndpoint<Data = Pages<P, T>>, P, T> UseQuery<E> {
-    /// Fetches the page after the last, if there is one.
+    /// Fetches the page after the last loaded one, if there is one. Use it for a "load more" button
+    /// on an infinite query.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -169,7 +174,8 @@ impl<E: QueryEndpoint<Data = Pages<P, T>>, P, T> UseQuery<E> {
         self.0.act(Subscription::next_page);
     }
 
-    /// Fetches the page before the first, if there is one.
+    /// Fetches the page before the first loaded one, if there is one. Use it for a list that starts
+    /// in the middle, such as a chat.
     ///
     /// ```
     #[doc = include_str!("example.txt")]

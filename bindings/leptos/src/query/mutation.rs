@@ -1,3 +1,5 @@
+//! The hook through which a component sends a mutation and shows its status.
+
 use super::client::{scope_of, use_client};
 use crate::select::live_signal;
 use reactive_graph::owner::StoredValue;
@@ -42,8 +44,8 @@ pub struct UseMutation<I: 'static, E: Endpoint> {
 }
 
 impl<I, E: Endpoint> UseMutation<I, E> {
-    /// Sends the mutation. It goes on when the component unmounts. To await the outcome, use the
-    /// client's `mutate`.
+    /// Sends the mutation that the hook makes from `input`. The request goes on when the component
+    /// unmounts. To await the outcome, use the client's `mutate` instead.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -58,12 +60,15 @@ impl<I, E: Endpoint> UseMutation<I, E> {
         self.run.get_value()(input);
     }
 
-    /// The status of the last call. Reading it is tracked.
+    /// Returns the status of the last call that this hook sent, with its data or its error. Reading
+    /// it is tracked, so the reader runs again when it changes.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
     /// let buy = use_mutation(ShopMutation::buy);
     /// assert!(!buy.state().is_pending);
+    /// buy.run(7);
+    /// assert!(buy.state().is_pending);
     /// ```
     pub fn state(&self) -> MutationState<E::Data, E::Error> {
         self.state.get()

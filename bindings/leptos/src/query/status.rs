@@ -1,4 +1,4 @@
-//! Whether a suspending hook has something to show.
+//! Works out whether a suspending hook has something to show, or has to wait.
 
 use super::subscription::{Blocker, Hook};
 use crate::reactive::lock;
@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 
 pub(super) enum Status<E: QueryEndpoint> {
     Skipped,
-    /// A server cannot know its argument.
+    /// The query's argument comes from a `LocalResource`, so a server cannot know it.
     LeftToBrowser,
     Waiting {
         earlier: Option<Arc<E::Data>>,
@@ -20,7 +20,8 @@ pub(super) enum Status<E: QueryEndpoint> {
 /// What a hook's readers have been given so far.
 pub(super) struct History<E: QueryEndpoint> {
     readiness: Readiness<E>,
-    /// It has failed or been skipped since its last data, which must then not come back.
+    /// Whether the query has failed or been skipped since it last had data. If so, that data must
+    /// not be shown again while the next one loads.
     has_gap: bool,
 }
 
@@ -38,7 +39,7 @@ impl<E: QueryEndpoint> Status<E> {
         });
         let Some((wanted, state)) = current else { return Self::Skipped };
         let mut history = lock(history);
-        let earlier = state.previous.clone().filter(|_| !history.has_gap);
+        let earlier = if history.has_gap { None } else { state.previous.clone() };
         let status = match (&wanted.query, wanted.blocker) {
             (None, None) => Self::Skipped,
             (None, Some(Blocker::Local)) => Self::LeftToBrowser,

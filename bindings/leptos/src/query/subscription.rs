@@ -1,4 +1,4 @@
-//! The subscription behind a query hook, which follows the hook's signals.
+//! Keeps the subscription behind a query hook, and has it follow the hook's signals.
 
 use super::client::{scope_of, use_client};
 use crate::hydration::{Hydration, Moment};
@@ -23,7 +23,7 @@ use {
     slice_fullstack::page::{PageApi, Site},
 };
 
-/// What a hook's functions ask for.
+/// The query and the options that a hook's closures currently give.
 pub(super) struct Wanted<E: QueryEndpoint> {
     pub(super) query: Option<Query<E>>,
     pub(super) options: Options,
@@ -54,7 +54,8 @@ impl<E: QueryEndpoint> PartialEq for Wanted<E> {
 
 pub(super) struct Hook<E: QueryEndpoint> {
     pub(super) current: Signal<(Wanted<E>, StateOf<E>)>,
-    /// A server has none.
+    /// A memo of the state that ignores changes of status once there is data. A server has none,
+    /// since it reads a hook from several threads.
     by_data: Option<Memo<ByData<E>>>,
     pub(super) shared: StoredValue<Arc<Shared<E>>>,
 }
@@ -68,7 +69,7 @@ pub(super) struct Shared<E: QueryEndpoint> {
     hydration: Option<Hydration>,
     #[cfg(feature = "fullstack")]
     page: Option<Arc<PageApi<E::Api>>>,
-    /// Has the readers of a suspending hook look again.
+    /// Makes the readers of a suspending hook work out its status again.
     #[cfg(feature = "fullstack")]
     pub(super) recheck: ArcTrigger,
 }
@@ -99,7 +100,7 @@ impl<E: QueryEndpoint> Hook<E> {
             {
                 // A server makes a boundary's children several times over, and the next ones must
                 // still find the entry and its request.
-                if let Some(page) = page.filter(|_| is_server) {
+                if is_server && let Some(page) = page {
                     page.keep(_follower);
                 }
                 shared.recheck.notify();
@@ -166,7 +167,8 @@ impl<E: QueryEndpoint> Hook<E> {
         }
     }
 
-    /// `None` once the component is gone.
+    /// Calls `act` on the subscription, after bringing that up to date with the hook's signals.
+    /// Returns `None` once the component is gone.
     pub(super) fn act<R>(&self, act: fn(&Subscription<E>) -> R) -> Option<R> {
         let shared = self.shared.try_get_value().filter(|shared| shared.is_mounted())?;
         untrack(|| shared.follow());
@@ -179,8 +181,9 @@ impl<E: QueryEndpoint> Shared<E> {
         lock(&self.follower).is_some()
     }
 
-    /// On a server, the state for a hook that waits. An answer is fixed for the whole page, so the
-    /// store is watched only until one has come, and only for a reader that would hear of it.
+    /// On a server, returns the state for a hook that waits. The first answer is fixed for the
+    /// whole page. So this subscribes to the store only while there is no answer, and only if a
+    /// memo or an effect is reading.
     #[cfg(feature = "fullstack")]
     pub(super) fn awaited(&self, hook: Hook<E>) -> Option<(Wanted<E>, StateOf<E>)> {
         let Some(page) = &self.page else { return hook.current.try_get() };
@@ -223,7 +226,8 @@ impl<E: QueryEndpoint> Shared<E> {
     }
 
     fn with_follower<R>(&self, body: impl FnOnce(&mut Follower<E>) -> R) -> Option<R> {
-        // Watchers run once the lock is free.
+        // The batch holds watchers back until the follower is unlocked, since one may read this
+        // hook.
         self.cache.batch(|| lock(&self.follower).as_mut().map(body))
     }
 
@@ -240,7 +244,10 @@ impl<E: QueryEndpoint> Shared<E> {
 
     /// What the server showed, for as long as the page hydrates.
     fn rendered(&self, wanted: &Wanted<E>) -> Option<StateOf<E>> {
-        let query = wanted.query.as_ref().filter(|_| self.is_hydrating())?;
+        let query = wanted.query.as_ref()?;
+        if !self.is_hydrating() {
+            return None;
+        }
         // An app may have put the server's cache into the store itself.
         let cached = || self.cache.try_select(query.state()).filter(hooks::has_answer);
         Some(self.sent(query).or_else(cached).unwrap_or_else(hooks::loading))
@@ -261,7 +268,8 @@ impl<E: QueryEndpoint> Shared<E> {
         }
     }
 
-    /// Makes a read that does not wait give the same on the server and during hydration.
+    /// Returns the state for a read that does not wait. A server records what it showed at this
+    /// site, and a hydrating browser shows the same, so that the HTML matches.
     #[cfg(feature = "fullstack")]
     #[track_caller]
     pub(super) fn glance(&self, query: &Query<E>, live: StateOf<E>) -> StateOf<E> {
@@ -271,7 +279,8 @@ impl<E: QueryEndpoint> Shared<E> {
         if self.is_server {
             return page.show(site(), current_reader(), query, live);
         }
-        // A reader whose value stays the same is not to run again when hydration ends.
+        // A tracked `is_hydrating` makes the reader run again when hydration ends. Only a reader
+        // that was shown the loading state needs that, so the first check is untracked.
         if untrack(|| self.is_hydrating()) && page.was_early(site(), query) && self.is_hydrating() {
             return hooks::loading();
         }
@@ -279,7 +288,8 @@ impl<E: QueryEndpoint> Shared<E> {
     }
 }
 
-/// Tells apart those that may read again with a newer state: a suspense boundary, or else a memo.
+/// Identifies the part of the page that is reading, if it is one that may read again and see a
+/// newer state. That is the nearest suspense boundary, or else the current memo.
 #[cfg(feature = "fullstack")]
 fn current_reader() -> Option<usize> {
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -300,15 +310,15 @@ fn memoised<T: Clone + PartialEq + Send + Sync + 'static>(
     Box::new(move || memo.get())
 }
 
-/// A server reads a hook from several threads at once, so it has no memo. The function still gets
-/// the context of the component that gave it.
+/// Wraps `function` so that it runs under the current component's owner, and finds its contexts. A
+/// server uses this in place of a memo, since it reads a hook from several threads at once.
 fn in_this_owner<E: QueryEndpoint>(
     function: impl Fn() -> Wanted<E> + Send + Sync + 'static,
 ) -> Boxed<Wanted<E>> {
     let owner = Owner::current().map(|owner| owner.downgrade());
     Box::new(move || match owner.as_ref().and_then(|owner| owner.upgrade()) {
         Some(owner) => owner.with(&function),
-        // Its visitor has hung up, and the signals that it reads are going.
+        // The visitor has hung up, and the signals that the function reads are being disposed of.
         None => Wanted { query: None, options: Options::default(), blocker: None },
     })
 }

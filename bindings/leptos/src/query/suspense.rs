@@ -1,4 +1,4 @@
-//! A query that a `<Suspense>` boundary waits for.
+//! The hooks for a query that a `<Suspense>` boundary waits for.
 
 use super::UseQuery;
 use super::argument::{self, query_or_blocker};
@@ -25,21 +25,19 @@ use std::{ops::Deref, pin::Pin};
 ///
 /// `query` may read signals, and gives `None` to skip it. The API needs `#[api(serde)]`.
 ///
-/// ```no_run
-/// # use reactive_graph::{signal::RwSignal, traits::Get};
-/// # struct Shop;
-/// # #[slice_query::api(serde)] impl Shop {
-/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-/// # }
-/// # let id = RwSignal::new(7);
-/// use slice_leptos::query::use_suspense_query;
-///
-/// let price = use_suspense_query(move || ShopQuery::price(id.get()));
-/// let label = move || price.get().map(|price| price.map(|price| format!("{price} EUR")));
+/// ```
+#[doc = include_str!("example.txt")]
+/// let item = RwSignal::new(7);
+/// let price = use_suspense_query(move || ShopQuery::price(item.get()));
 /// // In a view: <Suspense fallback=|| "Loading">{label}</Suspense>
+/// let label = move || price.get().map(|price| price.map(|price| format!("{price} EUR")));
+/// assert_eq!(label(), None);
+/// # answer();
+/// // Once the server has answered:
+/// assert_eq!(label(), Some(Ok("70 EUR".into())));
 /// ```
 ///
-/// Once it has data, it is an ordinary subscription, and a refetch shows no fallback.
+/// Once the query has data, it is an ordinary subscription, and a refetch shows no fallback.
 #[track_caller]
 pub fn use_suspense_query<E, Q>(
     query: impl Fn() -> Q + Send + Sync + 'static,
@@ -51,18 +49,17 @@ where
     use_suspense_query_with(query, Options::default)
 }
 
-/// Subscribes as [`use_suspense_query`] does, with polling or refetching in the browser.
+/// Waits for a query as [`use_suspense_query`] does, with [`Options`]. Use it to poll or to refetch
+/// once the page is in a browser.
 ///
-/// ```no_run
-/// # struct Shop;
-/// # #[slice_query::api(serde)] impl Shop {
-/// #     #[query] async fn price(&self, item: u32) -> Result<u32, String> { Ok(item) }
-/// # }
-/// use slice_leptos::query::use_suspense_query_with;
-/// use slice_query::Options;
-///
+/// ```
+#[doc = include_str!("example.txt")]
 /// let on_focus = || Options::default().refetch_on_focus();
 /// let price = use_suspense_query_with(|| ShopQuery::price(7), on_focus);
+/// # answer();
+/// // Once the server has answered:
+/// use_client::<Shop>().focused();
+/// assert!(price.state().is_fetching);
 /// ```
 #[track_caller]
 pub fn use_suspense_query_with<E, Q>(
@@ -104,11 +101,20 @@ pub struct UseSuspenseQuery<E: QueryEndpoint> {
 }
 
 impl<E: QueryEndpoint> UseSuspenseQuery<E> {
-    /// The data, or the error of a query that has none. Reading it is tracked.
+    /// Returns the query's data, or its error if it has no data. Reading it is tracked.
     ///
     /// While the query loads, the nearest `<Suspense>` waits, and this gives `None`. After its
     /// argument has changed it gives the earlier data instead, which a `<Transition>` keeps showing.
     /// If a refetch fails, the data stays, and the error is in [`state`](UseQuery::state).
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let price = use_suspense_query(|| ShopQuery::price(7));
+    /// assert_eq!(price.get(), None);
+    /// # answer();
+    /// // Once the server has answered:
+    /// assert_eq!(price.get(), Some(Ok(70.into())));
+    /// ```
     #[track_caller]
     #[expect(clippy::type_complexity, reason = "an alias would hide what the caller matches on")]
     pub fn get(&self) -> Option<Result<Arc<E::Data>, QueryError<E::Error>>> {
@@ -122,7 +128,8 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
         shown(status)
     }
 
-    /// Nothing waits for a read outside a boundary, so a server may render it before its answer.
+    /// Returns what a read outside any boundary shows. Nothing waits for such a read, so a server
+    /// may render it before the answer comes, and hydration has to show the same.
     #[track_caller]
     fn glance(&self, status: Status<E>) -> Option<Outcome<E>> {
         let hook = self.query.0;
@@ -152,7 +159,8 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
         }
     }
 
-    /// Ends when it no longer waits. It gives `None` if it is left to the browser.
+    /// Waits until the hook stops waiting, and returns its outcome. Returns `None` if the query is
+    /// left to the browser.
     async fn settled(self) -> Option<Outcome<E>> {
         until(|| match self.status.try_get() {
             Some(Status::Waiting { .. }) => None,
@@ -176,8 +184,11 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
     /// ```
     #[must_use]
     pub fn blocking(self) -> Self {
-        if let Some(context) = Owner::current_shared_context().filter(|_| is_server()) {
-            // The response's own task has no owner, and may not have this request's signals.
+        if is_server()
+            && let Some(context) = Owner::current_shared_context()
+        {
+            // The response's own task polls this future. That task has no owner, and without this
+            // request's it might not find the request's signals.
             let owner = Owner::current().map(|owner| owner.downgrade());
             let mut outcome = Box::pin(self.settled());
             context.defer_stream(Box::pin(std::future::poll_fn(move |cx| {
@@ -199,8 +210,8 @@ fn shown<E: QueryEndpoint>(status: Status<E>) -> Option<Outcome<E>> {
     }
 }
 
-/// Has a server send the nearest boundary's fallback, as a `LocalResource` does. It says whether
-/// there is one.
+/// Has a server send the nearest boundary's fallback, as a `LocalResource` does. Returns whether
+/// there is such a boundary.
 fn leave_boundary_to_browser() -> bool {
     use_context::<LocalResourceNotifier>().map(|mut boundary| boundary.notify()).is_some()
 }
@@ -221,7 +232,8 @@ impl<E: QueryEndpoint> IntoFuture for UseSuspenseQuery<E> {
                 None if leave_boundary_to_browser() => std::future::pending().await,
                 None => Err(QueryError::Aborted),
             };
-            // A `Suspend` runs again when what it has read changes.
+            // This read subscribes the `Suspend` that awaits the query, so that it runs again on a
+            // change.
             if Observer::get().is_some() {
                 self.status.try_get();
             }

@@ -6,7 +6,8 @@ use std::task::{Poll, Waker};
 
 /// Ends once `check` gives a value. It is tried again whenever a signal that it read may have changed.
 pub(super) async fn until<T>(check: impl Fn() -> Option<T>) -> T {
-    // Signals hold an observer weakly, so they forget the one of each earlier poll.
+    // Signals hold their observers weakly. So this keeps the latest poll's observer alive, and
+    // replacing it unsubscribes the one before.
     let mut _observer = None;
     std::future::poll_fn(|cx| {
         let node = Arc::new(Waking(cx.waker().clone()));

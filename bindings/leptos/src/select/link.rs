@@ -1,4 +1,5 @@
-//! How a change in the store wakes a memo, and when that memo may run its selector.
+//! Links a memo to the store: a change wakes the memo, and the link decides when its selector may
+//! run.
 //!
 //! The memos of one owner form a *level*. A memo on a level above may decide whether the components
 //! below it stay, so a memo keeps its old value until the levels above it have settled.
@@ -17,29 +18,31 @@ use std::thread::{self, ThreadId};
 pub(super) const HAS_THREADS: bool =
     cfg!(any(not(target_family = "wasm"), target_feature = "atomics"));
 
-/// What the store knows of one memo.
+/// The part of one memo that the store holds, and through which it marks that memo.
 pub(super) struct Link {
     memo: OnceLock<AnySubscriber>,
     level: Arc<Level>,
     expired: Expired,
     is_outdated: Option<Arc<IsOutdated>>,
     state: Mutex<State>,
-    /// A memo can lose a mark that comes while its own thread is checking it. So a change from any
-    /// other thread than this one wakes the readers through the trigger too, whatever the value.
+    /// The thread that made the memo, and a trigger that its readers also track. A memo can lose a
+    /// mark that arrives while its own thread is checking it. So a change from any other thread
+    /// also fires the trigger, even if the value turns out to be the same.
     home: Option<(ThreadId, ArcTrigger)>,
 }
 
 #[derive(Default)]
 struct State {
     is_expired: bool,
-    /// The first wake since the memo last ran, or zero.
+    /// The number of the first wake since the memo last ran, or zero if there has been none.
     woken_in: usize,
-    /// The period in which its level counted it as one that is yet to run.
+    /// The period in which the memo's level counted it among those that have yet to run.
     counted_in: Option<usize>,
     reader: Option<Reader>,
 }
 
-/// Who is asking for the value. Without one, Leptos is only checking whether an effect has to run.
+/// What kind of code is reading the value. If there is no reader, Leptos is only checking whether
+/// an effect has to run.
 #[derive(Clone, Copy, PartialEq)]
 enum Reader {
     Handler,
@@ -67,13 +70,13 @@ impl Link {
         link
     }
 
-    /// The memo's function calls this first.
+    /// Learns which memo this link belongs to. The memo's function calls it before anything else.
     pub(super) fn begin(&self) {
         self.memo.get_or_init(|| Observer::get().expect("a memo observes its own function"));
     }
 
-    /// Reads the memo. That gets the new value even if the memo is yet to be woken, so no reader
-    /// sees half of an action.
+    /// Reads the memo through `read`. An expired memo is marked first, even if its wake has not
+    /// come yet, so that no reader sees one value from before an action and another from after it.
     pub(super) fn read<V>(&self, read: impl FnOnce() -> V) -> V {
         if let Some((_, trigger)) = &self.home {
             trigger.track();
@@ -92,8 +95,9 @@ impl Link {
     }
 
     fn current_reader(&self) -> Reader {
-        // Leptos does not say what an observer is. Every memo has the size of ours, whatever its
-        // value. An effect of that size would only be spared the wait, as a memo is.
+        // Leptos does not say whether an observer is a memo or an effect, so this goes by its size.
+        // Every memo has the size of ours, whatever its value. If an effect had that size too, it
+        // would only skip the wait, as a memo does.
         let size = |node: &AnySubscriber| node.1.upgrade().map(|node| size_of_val(&*node));
         match Observer::get() {
             None => Reader::Handler,
@@ -118,7 +122,9 @@ impl Link {
                         !pace.has_turn_ended()
                             || (1..above.woken_in.load(SeqCst)).contains(&state.woken_in)
                     }
-                    // Within the turn of the dispatch, it is a handler that reads through a memo.
+                    // With no reader, Leptos is checking a memo or an effect. During the dispatch's
+                    // own turn, that can only be for a handler that reads through a memo, which
+                    // does not wait.
                     None => pace.has_turn_ended(),
                 }
         };
@@ -134,8 +140,8 @@ impl Link {
         waits
     }
 
-    /// Is asked while the store is being read. Another thread may have changed what a level above
-    /// reads, and not have told it yet.
+    /// Whether the memo has to keep its value because another thread has changed what a level above
+    /// reads, and has not woken that level yet. It is called while the store is being read.
     pub(super) fn waits_for_another_thread(self: &Arc<Self>) -> bool {
         let pace = &self.level.pace;
         if !pace.is_threaded()
@@ -154,7 +160,8 @@ impl Link {
         waits
     }
 
-    /// The memo has a new value, which its readers have yet to act on.
+    /// Notes that the memo has a new value. The levels below wait until its readers have acted on
+    /// that.
     pub(super) fn has_changed(&self) {
         if self.level.has_below.load(SeqCst) {
             self.level.unrest().has_changed = true;
@@ -182,7 +189,7 @@ impl Link {
         }
     }
 
-    /// The trigger of a memo whose home is another thread.
+    /// Returns the memo's trigger if the current thread is not the one that made the memo.
     fn trigger_from_afar(&self) -> Option<&ArcTrigger> {
         if !HAS_THREADS {
             return None;
@@ -232,7 +239,7 @@ struct Level {
     above: Option<Arc<Level>>,
     depth: usize,
     pace: Arc<Pace>,
-    /// They are listed only where another thread can dispatch.
+    /// The level's memos. The list is kept only on targets where another thread can dispatch.
     links: Mutex<Vec<Weak<Link>>>,
     has_below: AtomicBool,
     woken_in: AtomicUsize,
@@ -277,7 +284,8 @@ impl Level {
         std::iter::successors(self.above.as_deref(), |level| level.above.as_deref())
     }
 
-    /// That of the current period. What was left in an earlier one has settled.
+    /// Locks the level's unrest for the current period. Whatever was left from an earlier period
+    /// counts as settled, and is cleared.
     fn unrest(&self) -> MutexGuard<'_, Unrest> {
         let mut unrest = lock(&self.unrest);
         let period = self.pace.period();
@@ -316,7 +324,8 @@ impl Level {
             };
             !is_told && link.is_outdated.as_ref().is_some_and(|is_outdated| is_outdated())
         };
-        // In this order, since telling a memo is what unsettles its level.
+        // Waking a memo moves it from "behind" to "unsettled". The checks go in that same order, so
+        // that a wake between the two is not missed.
         links.iter().any(is_behind) || self.is_unsettled()
     }
 }
@@ -336,13 +345,19 @@ impl Expired {
         let links = from_the_top_down(links);
         let number = WAKES.fetch_add(1, SeqCst);
         let _markings = Vec::from_iter(links.iter().map(|link| link.note_wake(number)));
-        let wake = || links.iter().for_each(|link| link.mark_and_notify());
-        // A batch holds immediate effects back, but those of every thread.
+        let wake = || {
+            for link in &links {
+                link.mark_and_notify();
+            }
+        };
+        // A batch holds immediate effects back until all the memos are marked. It would hold back
+        // those of every thread, so it is used only where there is just one.
         if HAS_THREADS || links.len() < 2 { wake() } else { batch(wake) }
     }
 }
 
-/// Sorts by level, and keeps the order within one. It is much less code to download than `sort`.
+/// Sorts links by the depth of their level, and keeps their order within a level. The standard
+/// `sort` would add much more code to a page's download.
 pub(super) fn from_the_top_down(links: Vec<Arc<Link>>) -> Vec<Arc<Link>> {
     let mut levels: Vec<Vec<Arc<Link>>> = Vec::new();
     for link in links {

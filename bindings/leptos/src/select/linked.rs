@@ -1,4 +1,5 @@
-//! A selected value on screen: a memo that its link marks when the store changes.
+//! Makes the signal of a selected value in a browser: a memo that its link marks when the store
+//! changes.
 
 use super::link::Link;
 use super::source::{ABSENT, Pull, Source};
@@ -8,7 +9,8 @@ use reactive_graph::{computed::ArcMemo, traits::Get, wrappers::read::Signal};
 use slice_runtime::store::{Shared, StoreCopy};
 use std::sync::Mutex;
 
-/// While `copy` gives a state, the memo reads that in place of the store's.
+/// Makes the signal. For as long as `copy` returns a state, the memo reads that instead of the
+/// store's. With `is_read_now`, the selector runs at once, and not at the first read.
 pub(super) fn signal<V: Clone + Send + Sync + 'static>(
     source: Source<V>,
     copy: impl Fn() -> Option<StoreCopy<Shared>> + Send + Sync + 'static,

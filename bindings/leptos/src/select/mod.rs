@@ -22,8 +22,9 @@ use source::Source;
 use std::sync::Arc;
 
 impl<T: Slice> UseScope<T> {
-    /// The selector's value, as a signal that wakes its readers only when that value changes. The
-    /// selector may read other signals. While the slice is absent, the signal keeps its last value.
+    /// Returns a selector's value as a signal, which wakes its readers only when that value
+    /// changes. Use it for whatever a component shows. The selector may read other signals. While
+    /// the slice is absent, the signal keeps its last value.
     ///
     /// ```
     #[doc = include_str!("../example.txt")]
@@ -48,8 +49,8 @@ impl<T: Slice> UseScope<T> {
         self.select_with(move || selector.clone())
     }
 
-    /// [`select`](Self::select), for a selector that is made from signals:
-    /// `move || by_id(Todos::list, id.get())`.
+    /// Selects as [`select`](Self::select) does, with a selector that a closure makes. Use it when
+    /// the selector is built from signals, as in `move || by_id(Todos::list, id.get())`.
     ///
     /// ```
     #[doc = include_str!("../example.txt")]
@@ -133,8 +134,8 @@ impl<T: Slice> UseScope<T> {
     }
 }
 
-/// A signal of the store's own state, whatever a page recorded. It is for the query hooks, which
-/// carry their state to the browser themselves.
+/// Returns a signal of the store's current state, even during hydration. The query hooks use it,
+/// since they carry their state to the browser themselves.
 #[cfg(feature = "query")]
 pub(crate) fn live_signal<T: Slice, F, Kind>(
     scope: slice_runtime::Scope<T>,
@@ -145,7 +146,8 @@ where
 {
     let source = move || Source::new(scope, selector);
     if crate::reactive::is_server() {
-        // A hook that waits seldom needs it.
+        // On a server, a suspending hook usually gets its answer from the page and never reads this
+        // signal, so the reader is made on first use.
         let read = std::sync::LazyLock::new(|| served::reader(source(), None, || {}));
         Signal::derive(move || std::sync::LazyLock::force(&read)())
     } else {

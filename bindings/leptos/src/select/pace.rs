@@ -10,10 +10,11 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, Weak};
 use std::task::{Poll, Waker};
 
-/// How many effects may hand a list's ids on, one to the next, before the list is drawn.
+/// How many quiet rounds of the effect queue end a period. An app may pass a list's ids through
+/// this many effects, one after another, and its rows still wait for the list to be drawn.
 const ROUNDS: usize = 8;
 
-/// One for each tree of levels.
+/// The clock that all the levels of one tree share.
 #[derive(Default)]
 pub(super) struct Pace {
     is_running: AtomicBool,
@@ -49,8 +50,8 @@ impl Pace {
         HAS_THREADS && self.is_threaded.load(SeqCst)
     }
 
-    /// Comes before a change marks a memo, so that the task runs ahead of the effects that this
-    /// wakes. The period goes on for as long as the result is kept.
+    /// Starts a turn. Call it before a change marks a memo, so that the task is queued ahead of the
+    /// effects which that mark wakes. The period cannot end while the result is kept.
     pub(super) fn begin_turn(&self) -> Marking<'_> {
         *lock(&self.unmarked) += 1;
         self.has_turn_ended.store(false, SeqCst);
@@ -105,7 +106,8 @@ impl Drop for Pace {
     }
 }
 
-/// A memo that is about to be marked. The thread that does so may be held up for any length of time.
+/// Keeps the period from ending while a thread is about to mark a memo, since that thread may be
+/// held up for any length of time.
 pub(super) struct Marking<'a>(&'a Pace);
 
 impl Drop for Marking<'_> {

@@ -1,6 +1,7 @@
-//! A selected value on a server, where each read goes to the store.
+//! Makes the signal of a selected value on a server, where each read goes to the store.
 //!
-//! A request's tasks read and dispatch on several threads at once, which a memo does not survive.
+//! It is not a memo, because a request's tasks read and dispatch on several threads at once, and a
+//! Leptos memo does not work under that.
 
 use super::source::{ABSENT, Listener, Pull, Source};
 use crate::reactive::lock;
@@ -12,7 +13,8 @@ use slice_runtime::Subscription;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
-/// `last` is the value to keep if the slice goes. `on_read` runs while the store is being read.
+/// Makes the signal. `last` is the value to give if the slice becomes absent, and `on_read` runs
+/// while the store is being read.
 pub(super) fn signal<V: Clone + Send + Sync + 'static>(
     source: Source<V>,
     last: Option<V>,
@@ -62,8 +64,8 @@ impl Listener for Watch {
     }
 }
 
-/// Each tracked read has a watch of its own. If a later read replaced it, a change that fell
-/// between the two might never be told.
+/// The subscriptions of one signal. Each tracked read has its own, which stays until it has fired.
+/// If a later read replaced it, the earlier reader might never hear of a change between the two.
 #[derive(Default)]
 struct Watches {
     changed: ArcTrigger,
@@ -85,7 +87,8 @@ impl Watches {
     }
 }
 
-/// The value of a slice that may go, as it is now.
+/// Selects the current value, to have one in case the slice becomes absent. Returns `None` for a
+/// slice that is always there.
 #[track_caller]
 pub(super) fn first_value<V>(source: &Source<V>) -> Option<V> {
     if source.is_fixed {

@@ -1,4 +1,5 @@
-//! A scope and a selector with their types erased, so that the rest is compiled once for each value.
+//! Erases the types of a scope and a selector, so that the rest of `select` is compiled once for
+//! each type of value, and not once for each selector.
 
 use super::link::{Expired, HAS_THREADS};
 use crate::reactive::lock;
@@ -17,7 +18,7 @@ pub(super) trait Listener: Send + Sync {
 pub(super) struct Pull<'a> {
     /// The state to read in place of the store's.
     pub(super) copy: Option<StoreCopy<Shared>>,
-    /// Is asked while the store is being read. If it says no, the selector does not run.
+    /// Decides whether the selector may run. It is called while the store is being read.
     pub(super) may_run: &'a dyn Fn() -> bool,
     pub(super) listener: Option<Arc<dyn Listener>>,
 }
@@ -30,7 +31,8 @@ pub(super) type IsOutdated = dyn Fn() -> bool + Send + Sync;
 pub(super) struct Source<V> {
     /// Brings a value up to date, and says whether it changed. An absent slice leaves it as it is.
     pub(super) read: Arc<Read<V>>,
-    /// It is needed only where another thread can dispatch.
+    /// Checks for a change that the store has not announced yet. It is `None` on targets where no
+    /// other thread can dispatch.
     pub(super) is_outdated: Option<Arc<IsOutdated>>,
     pub(super) expired: Expired,
     /// Whether its slice is always there.
@@ -58,7 +60,9 @@ impl<V> Source<V> {
                 if !(pull.may_run)() {
                     return false;
                 }
-                // A selector of one row sleeps through changes that move its stamp on.
+                // A selector of one row is not woken by changes to other rows, though they move the
+                // slice's stamp. That stamp would make it look outdated for ever, so none is kept
+                // for it.
                 if HAS_THREADS
                     && let Some(last_read) = &last_read
                     && is_watched
@@ -70,7 +74,10 @@ impl<V> Source<V> {
                 }
                 match last {
                     Some(last) => selector.refresh(view, last, PartialEq::eq),
-                    None => last.replace(selector.select(view)).is_none(),
+                    None => {
+                        *last = Some(selector.select(view));
+                        true
+                    }
                 }
             };
             let scope = copy.as_ref().unwrap_or(&scope);
@@ -96,7 +103,8 @@ impl<V> Clone for Source<V> {
     }
 }
 
-/// These are not closures in `Source::new`, which would have other types for each selector.
+/// Makes the two callbacks of `Scope::pull`. As closures in `Source::new`, they would have a new
+/// type for each selector.
 fn callbacks(listener: Arc<dyn Listener>) -> (impl FnMut() + Send, impl FnMut() + Send) {
     let other = listener.clone();
     (move || other.clone().expire(), move || listener.wake())
