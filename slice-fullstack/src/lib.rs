@@ -15,7 +15,8 @@ pub use setup::AppSetup;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// What a page has recorded stays valid whatever panicked.
+/// Locks a mutex, and ignores poisoning: a page's records stay valid even if a component has
+/// panicked.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,3 +1,5 @@
+//! [`AppSetup`], the builder in which an app says what its server sends to its browser.
+
 use crate::page::{AnyApi, Page, PageApi, SharedSlice, SharedState};
 use serde::{Serialize, de::DeserializeOwned};
 use slice_query::{Api, Client, Config};
@@ -20,6 +22,9 @@ type Startup<S> = Box<dyn FnOnce(&Store<S>) + Send>;
 ///     .share(|app| &mut app.session)
 ///     .restore("cart", Schema::default, CartAction::restored);
 /// ```
+///
+/// In the examples of its methods, `hydrate` stands in for the framework. It takes a server's
+/// set-up and a browser's, and returns the browser's store once the page has hydrated.
 #[must_use = "a set-up does nothing until it is given to a binding's provider"]
 pub struct AppSetup<S: Slice> {
     store: Store<S>,
@@ -29,18 +34,34 @@ pub struct AppSetup<S: Slice> {
 }
 
 impl<S: Slice + Clone + Send + Sync> AppSetup<S> {
-    /// Starts from `store`, which may come from a builder. None of its state goes to the browser
-    /// until [`share`](Self::share) or [`api`](Self::api) says so.
+    /// Starts a set-up from `store`, which may come from a builder. None of its state goes to the
+    /// browser until [`share`](Self::share) or [`api`](Self::api) says so.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let on_server = Store::new(App::default());
+    /// on_server.dispatch(CartAction::add(7));
+    ///
+    /// let browser = hydrate(AppSetup::new(on_server), AppSetup::new(Store::new(App::default())));
+    /// assert!(browser.read(|app| app.cart.0.is_empty()));
+    /// ```
     pub fn new(store: Store<S>) -> Self {
         Self { store, shared: Vec::new(), apis: Vec::new(), startups: Vec::new() }
     }
 
-    /// Sends one slice to the browser, which then hydrates from what the server rendered and goes
-    /// on from the server's last value. `place` finds the slice in the state.
+    /// Sends one slice to the browser, which hydrates from what the server rendered and then goes
+    /// on from the server's last value. Use it for what only the server knows, such as who is
+    /// logged in. `place` finds the slice in the state.
     ///
-    /// ```no_run
+    /// ```
     #[doc = include_str!("example.txt")]
-    /// AppSetup::new(Store::new(App::default())).share(|app| &mut app.session);
+    /// let setup = |store: Store<App>| AppSetup::new(store).share(|app| &mut app.session);
+    ///
+    /// let on_server = Store::new(App::default());
+    /// on_server.dispatch(SessionAction::log_in("guest".into()));
+    ///
+    /// let browser = hydrate(setup(on_server), setup(Store::new(App::default())));
+    /// assert_eq!(browser.read(|app| app.session.0.clone()), Some("guest".into()));
     /// ```
     ///
     /// The visitor can read all of a shared slice in the page's source. A slice that is not shared
@@ -54,8 +75,9 @@ impl<S: Slice + Clone + Send + Sync> AppSetup<S> {
         self
     }
 
-    /// Makes a query client for `api`, which the hooks then find. The entries that the server's
-    /// hooks render go to the browser, and the rest of the cache does not.
+    /// Makes a query client for `api`, which the query hooks then find. Call it once for each API
+    /// whose cache is in the state. The entries that the server's hooks render go to the browser,
+    /// and the rest of the cache does not.
     ///
     /// ```no_run
     #[doc = include_str!("example.txt")]
@@ -135,18 +157,24 @@ impl<S: Slice + Clone + Send + Sync> AppSetup<S> {
     /// Runs `start` in the browser once the page has hydrated, and never on a server. Use it for
     /// whatever would make the first render differ from the server's.
     ///
-    /// ```no_run
+    /// ```
     #[doc = include_str!("example.txt")]
     /// # fn item_in_the_address_bar() -> u32 { 7 }
-    /// AppSetup::new(Store::new(App::default()))
-    ///     .after_hydration(|store| store.dispatch(CartAction::add(item_in_the_address_bar())));
+    /// let setup = || {
+    ///     AppSetup::new(Store::new(App::default()))
+    ///         .after_hydration(|store| store.dispatch(CartAction::add(item_in_the_address_bar())))
+    /// };
+    ///
+    /// let browser = hydrate(setup(), setup());
+    /// assert_eq!(browser.read(|app| app.cart.0.clone()), [7]);
     /// ```
     pub fn after_hydration(mut self, start: impl FnOnce(&Store<S>) + Send + 'static) -> Self {
         self.startups.push(Box::new(start));
         self
     }
 
-    /// What a binding's provider works with.
+    /// Turns the set-up into its store and the page that records it. A binding's provider calls
+    /// this.
     #[doc(hidden)]
     pub fn __into_page(self) -> (Store<S>, Page) {
         let Self { store, shared, apis, startups } = self;

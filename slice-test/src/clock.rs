@@ -11,14 +11,25 @@ thread_local! {
     static CURRENT: RefCell<Option<TestTimer>> = const { RefCell::new(None) };
 }
 
-/// The clock of one [`TestStore`](crate::TestStore), as a [`Timer`] for `debounce` and `throttle`.
-/// [`TestStore::timer`](crate::TestStore::timer) gives it.
+/// The fake clock of one [`TestStore`](crate::TestStore), from its
+/// [`timer`](crate::TestStore::timer) method. Give it to code that takes a [`Timer`], such as a
+/// listener's `debounce` or `throttle`.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// use slice_runtime::effects::Timer;
+///
+/// let mut test = TestStore::new(Counter(0));
+/// let timer = test.timer();
+/// test.advance(Duration::from_secs(5));
+/// assert_eq!(timer.now(), Some(Duration::from_secs(5)));
+/// ```
 #[derive(Clone)]
 pub struct TestTimer(Arc<Mutex<Clock>>);
 
 struct Clock {
     now: Duration,
-    /// By the time at which they end, and then by their number.
+    /// The sleeps that have not ended, ordered by their end and then by when they were made.
     sleepers: BTreeMap<(Duration, u64), Option<Waker>>,
     count: u64,
     /// Picks the length of each [`sleep_between`], in a seeded order.
@@ -48,7 +59,9 @@ impl TestTimer {
             wakers.extend(sleeper.remove());
         }
         drop(clock);
-        wakers.into_iter().for_each(Waker::wake);
+        for waker in wakers {
+            waker.wake();
+        }
     }
 
     /// Makes this the clock of [`sleep`], until the result is dropped.
@@ -94,7 +107,19 @@ impl fmt::Debug for TestTimer {
     }
 }
 
-/// The future of a [`TestTimer`]. It counts from when it was made.
+/// The future that a [`TestTimer`]'s `sleep` returns. Its time counts from when it was made, and
+/// not from its first poll.
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// use slice_runtime::effects::Timer;
+///
+/// let mut test = TestStore::new(Counter(0));
+/// let sleep = test.timer().sleep(Duration::from_secs(5));
+/// test.advance(Duration::from_secs(3));
+/// test.block_on(sleep);
+/// assert_eq!(test.elapsed(), Duration::from_secs(5));
+/// ```
 #[must_use = "a future does nothing unless it is awaited"]
 #[derive(Debug)]
 pub struct Sleep {

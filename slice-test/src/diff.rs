@@ -1,4 +1,5 @@
-//! Shows where two states differ, and little else.
+//! Formats the difference between two states for a failure message, and leaves out what is the
+//! same.
 
 use crate::wording::{WIDTH, shortened};
 use similar::{Algorithm, DiffTag, capture_diff_slices};
@@ -10,8 +11,8 @@ const LENGTH: usize = 40;
 /// A line of either state, with `-`, `+` or a space before it.
 type Line = (char, String);
 
-/// The lines that differ, each under those of the structs and lists that it is in. `None` if both
-/// states print the same.
+/// Returns the lines that differ, each under the opening lines of the structs and lists that it is
+/// in. Returns `None` if both states print the same.
 pub(crate) fn diff(expected: &dyn Debug, actual: &dyn Debug) -> Option<String> {
     let lines = merged(&format!("{expected:#?}"), &format!("{actual:#?}"));
     let is_shown = pick(&lines);
@@ -49,7 +50,8 @@ fn merged(expected: &str, actual: &str) -> Vec<Line> {
     lines
 }
 
-/// Cuts the middle out of a long line, so that the place where it leaves `other` stays in view.
+/// Cuts the middle out of a long line, so that the first place where it differs from `other` stays
+/// in view.
 fn near_difference(line: &str, other: &str) -> String {
     const KEPT: usize = WIDTH / 4;
     let same = line.chars().zip(other.chars()).take_while(|(one, other)| one == other).count();

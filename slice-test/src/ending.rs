@@ -1,4 +1,4 @@
-//! What a test has left undone when its store is dropped.
+//! Fails a test that has left something unchecked, when its store is dropped.
 
 use crate::lock;
 use crate::store::Harness;
@@ -7,7 +7,8 @@ use crate::wording::{count, list};
 use slice_runtime::{Slice, store::Mode};
 
 impl<S: Slice, M: Mode> Harness<S, M> {
-    /// Lines that say what could still bring an action, each after a line break.
+    /// Describes the tasks and timers that could still bring an action, for the end of a failure
+    /// message. Each line starts with a line break.
     pub(crate) fn what_is_awaited(&self) -> String {
         let running = self.executor.running();
         if running.is_empty() {
@@ -70,7 +71,8 @@ impl<S: Slice, M: Mode> Harness<S, M> {
 impl<S: Slice, M: Mode> Drop for Harness<S, M> {
     fn drop(&mut self) {
         let leftovers = if std::thread::panicking() { Vec::new() } else { self.leftovers() };
-        // A run holds its store, so the store would never be freed.
+        // Each running task holds the store. Unless the tasks are dropped, the store is never
+        // freed.
         self.executor.drop_tasks(|_| true);
         if !leftovers.is_empty() {
             panic!(

@@ -7,11 +7,12 @@ use std::sync::{Arc, Mutex, Weak};
 use std::task::{Context, Wake, Waker};
 use std::{cell::RefCell, pin::Pin, rc::Rc, time::Duration};
 
-/// How many polls in a row are taken for tasks that never come to rest.
+/// After this many polls with no time passing, the tasks are taken to be in an endless loop.
 const POLL_LIMIT: usize = 1_000_000;
 
 pub(crate) struct Job<F: ?Sized = dyn Future<Output = ()>> {
-    /// `None` for one that may go on for ever, as the timer of a query client does.
+    /// What a failure message calls the task. It is `None` for a task that may go on for ever
+    /// without failing the test, as the timer of a query client does.
     pub(crate) name: Option<String>,
     pub(crate) future: Pin<Box<F>>,
 }
@@ -56,11 +57,13 @@ pub(crate) struct Executor {
     pub(crate) timer: TestTimer,
     queue: Arc<Mutex<Queue>>,
     jobs: Rc<RefCell<BTreeMap<u64, Job>>>,
-    /// Picks the next task, in a seeded order. Otherwise they take turns.
+    /// Under `in_many_orders`, this picks which ready task runs next. Without it, they run in the
+    /// order in which they were woken.
     random: Option<fastrand::Rng>,
 }
 
-/// The tasks have not come to rest. This is the name of the last one that ran.
+/// The error for tasks that keep waking with no time passing. It has the name of the last one that
+/// ran.
 pub(crate) struct Restless(pub(crate) String);
 
 impl Executor {
@@ -123,7 +126,8 @@ impl Executor {
             while let Some(id) = self.next_ready() {
                 polls += 1;
                 self.take_arrivals();
-                // It is out of the list while it runs, since it may spawn others.
+                // The task is taken out of `jobs` while it runs, since it may borrow that map to
+                // spawn others.
                 let Some(mut job) = self.jobs.borrow_mut().remove(&id) else { continue };
                 let name = job.name.as_deref().unwrap_or("a task of the query client");
                 let waker = Arc::new(TaskWaker(Arc::downgrade(&self.queue), id));
@@ -156,10 +160,10 @@ impl Executor {
         self.jobs.borrow().values().filter_map(|job| job.name.clone()).collect()
     }
 
-    /// Drops the tasks that `is_doomed` picks, and those of their kind that this sets off. A panic
-    /// in that is ignored, since the test may be panicking already.
+    /// Drops the tasks that `is_doomed` picks, and any such tasks that dropping them starts. A
+    /// panic in a drop is ignored, since the test may be panicking already.
     pub(crate) fn drop_tasks(&self, is_doomed: fn(&Job) -> bool) {
-        // A listener may answer each abort with a new run.
+        // A listener may answer each abort with a new run, so the number of rounds is limited.
         for _ in 0..100 {
             self.take_arrivals();
             let doomed =

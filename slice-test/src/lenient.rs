@@ -28,7 +28,15 @@ impl<S: Slice, M: Mode> TestStore<S, M> {
 }
 
 impl<S: Slice, M: Mode> TestStore<S, M, false> {
-    /// Sends an action, and lets the tasks run. [`lenient`](TestStore::lenient) has an example.
+    /// Sends an action in a lenient test, and lets the tasks run. It does not check the state, so
+    /// read the store afterwards for what matters.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut test = TestStore::new(Counter(1)).lenient();
+    /// test.send(CounterAction::add(2));
+    /// assert_eq!(test.store().select(Counter::value), 3);
+    /// ```
     ///
     /// # Panics
     ///
@@ -41,8 +49,21 @@ impl<S: Slice, M: Mode> TestStore<S, M, false> {
         self.0.send(S::wrap_action(action));
     }
 
-    /// Takes the oldest action of an effect that `matcher` picks, and passes over those before it.
-    /// If `matcher` returns an `Option`, this gives its value. [`spawn`](Self::spawn) has an example.
+    /// Checks that an effect has dispatched an action that `matcher` accepts. It takes the oldest
+    /// such action, and skips those before it. If `matcher` returns an `Option`, this returns its
+    /// value.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut test = TestStore::new(Counter(0)).lenient();
+    /// test.spawn(test.store().run(CounterAction::load()));
+    /// // The thunk's pending action is skipped.
+    /// let loaded = test.receive(|action: &CounterAction| match action {
+    ///     CounterAction::LoadFulfilled { value, .. } => Some(*value),
+    ///     _ => None,
+    /// });
+    /// assert_eq!(loaded, 7);
+    /// ```
     ///
     /// # Panics
     ///

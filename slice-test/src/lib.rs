@@ -60,7 +60,7 @@ pub use store::TestStore;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// Locks our own bookkeeping, which stays valid when a test fails.
+/// Locks a mutex, and ignores poisoning: the test store's records stay valid when a test panics.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -11,7 +11,9 @@ thread_local! {
     static SEED: Cell<u64> = const { Cell::new(0) };
 }
 
-/// What picks the order for a new test store, unless its tasks are to take turns.
+/// Returns the generator that orders the tasks of a new test store. It is `None` outside
+/// [`in_many_orders`] and for its first order, where tasks run in the order in which they were
+/// woken.
 pub(crate) fn random() -> Option<fastrand::Rng> {
     (SEED.get() != 0).then(|| fastrand::Rng::with_seed(SEED.get()))
 }

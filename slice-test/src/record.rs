@@ -1,4 +1,4 @@
-//! What has happened in a test's store, and is yet to be checked.
+//! Records the actions and errors in a test's store, until the test checks them.
 
 use crate::{lock, wording::count};
 use slice_runtime::store::Commit;
@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::sync::{Arc, Mutex};
 
 pub(crate) struct Record<S: Slice> {
-    /// The state after the last change. A lenient store keeps none.
+    /// The state after the last change. It is `None` in a lenient store, which compares no states.
     pub(crate) latest: Option<Arc<S>>,
     pub(crate) unreceived: VecDeque<Step<S>>,
     /// The types of the actions that a query client has dispatched.
@@ -22,7 +22,7 @@ pub(crate) struct Step<S: Slice> {
     pub(crate) states: Option<(Arc<S>, Arc<S>)>,
 }
 
-/// An effect's panic, or something that the error handler has heard.
+/// A panic in an effect, or an error that went to the store's error handler.
 pub(crate) struct Problem {
     pub(crate) message: String,
     pub(crate) is_panic: bool,
@@ -30,8 +30,13 @@ pub(crate) struct Problem {
 
 impl<S: Slice> Record<S> {
     pub(crate) fn new() -> Self {
-        let (unreceived, cache_actions, open_runs, problems) = Default::default();
-        Self { latest: None, unreceived, cache_actions, open_runs, problems }
+        Self {
+            latest: None,
+            unreceived: VecDeque::new(),
+            cache_actions: Arc::default(),
+            open_runs: BTreeMap::new(),
+            problems: Vec::new(),
+        }
     }
 
     pub(crate) fn note(&mut self, commit: &Commit<'_, S>)
@@ -53,7 +58,8 @@ impl<S: Slice> Record<S> {
     }
 
     fn is_of_cache(&self, action: &S::Action) -> bool {
-        // A `prefix` of its field comes before the type that the client knows.
+        // A cache in a field with a `prefix` has that prefix on its action types, and the client
+        // does not know it. So each tail of the type is tried.
         let action_type = action.action_type();
         let known = lock(&self.cache_actions);
         let mut suffixes =

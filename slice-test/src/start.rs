@@ -1,4 +1,4 @@
-//! The ways to make a test store.
+//! The constructors of a test store, which connect a store to the test's executor and record.
 
 use crate::executor::{Executor, Job};
 use crate::record::Record;
@@ -11,8 +11,8 @@ use std::panic::Location;
 use std::sync::{Arc, Mutex};
 
 impl<S: Slice<Action: Clone + Send> + Clone + Send + Sync> TestStore<S> {
-    /// A test on a [`Store`] that holds `state`. For middleware or provided values, start from a
-    /// builder instead.
+    /// Starts a test on a [`Store`] that holds `state`. For middleware or provided values, use
+    /// `TestStore::from` on a store's builder instead.
     ///
     /// ```
     /// # use slice_runtime::{Store, log_actions, slice};
@@ -33,7 +33,8 @@ impl<S: Slice<Action: Clone + Send> + Clone + Send + Sync> TestStore<S> {
 }
 
 impl<S: Slice<Action: Clone> + Clone> TestStore<S, Local> {
-    /// A test on a [`LocalStore`], for state, actions or effects that are not `Send`.
+    /// Starts a test on a [`LocalStore`] that holds `state`. Use it for state, actions or effects
+    /// that are not `Send`.
     ///
     /// ```
     /// # use slice_runtime::slice;
@@ -57,11 +58,12 @@ impl<S: Slice<Action: Clone> + Clone> TestStore<S, Local> {
     }
 }
 
-/// Both modes start alike, but only code for one of them can show that a closure suits it.
+/// Implements `From<StoreBuilder>` for one mode. The code is the same for both, but it cannot be
+/// generic over the mode: whether a closure meets a mode's bounds is known only for a concrete one.
 macro_rules! from_builder {
     ($Mode:ident, $spawner:ident, $($bounds:tt)*) => {
-        /// A test on the builder's store. The test's executor takes the place of the builder's, and
-        /// all else stays, its error handler included.
+        /// Starts a test on the builder's store. The test's executor replaces the builder's, and
+        /// everything else stays, including the error handler.
         impl<S: $($bounds)*> From<StoreBuilder<S, $Mode>> for TestStore<S, $Mode> {
             #[track_caller]
             #[allow(clippy::arc_with_non_send_sync, reason = "both modes share the record's type")]

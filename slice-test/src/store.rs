@@ -1,4 +1,4 @@
-//! What a strict and a lenient test store have in common.
+//! [`TestStore`], and the methods that a strict and a lenient test have in common.
 
 use crate::executor::{Executor, Job, Restless};
 use crate::record::{Problem, Record};
@@ -29,6 +29,17 @@ const ALARM_LIMIT: usize = 1_000_000;
 /// | check actions | `send`, `receive`, [`send_rejected`](Self::send_rejected) |
 /// | let time pass | [`advance`](Self::advance), [`block_on`](Self::block_on) |
 /// | finish | [`take_errors`](Self::take_errors), [`abort_tasks`](Self::abort_tasks) |
+///
+/// ```
+#[doc = include_str!("example.txt")]
+/// let mut test = TestStore::new(Counter(0));
+/// test.send(CounterAction::add(2), |counter| counter.0 = 2);
+///
+/// // A thunk dispatches two actions, and the test has to receive both.
+/// test.spawn(test.store().run(CounterAction::load()));
+/// test.receive(|it: &CounterAction| matches!(it, CounterAction::LoadPending { .. }), |_| {});
+/// test.receive(|it: &CounterAction| matches!(it, CounterAction::LoadFulfilled { .. }), |_| {});
+/// ```
 pub struct TestStore<S: Slice, M: Mode = Shared, const STRICT: bool = true>(
     pub(crate) Harness<S, M>,
 );
@@ -38,14 +49,15 @@ pub(crate) struct Harness<S: Slice, M: Mode> {
     pub(crate) listeners: Listeners<S, M>,
     pub(crate) executor: Executor,
     pub(crate) record: Arc<Mutex<Record<S>>>,
-    /// It is made where the mode is known, since its bounds cannot be named.
+    /// Removes the listeners and aborts the runs. It is a function pointer because those calls need
+    /// bounds that code generic over the mode cannot name.
     pub(crate) abort_effects: fn(&Self),
     pub(crate) made_at: &'static Location<'static>,
 }
 
 impl<S: Slice, M: Mode, const STRICT: bool> TestStore<S, M, STRICT> {
-    /// The store itself, to read it or to start a thunk. What is dispatched through it counts as an
-    /// effect's action.
+    /// Returns the store under test, to read it or to start a thunk. An action that is dispatched
+    /// through it counts as an effect's, so a strict test has to receive it.
     ///
     /// ```
     /// # use slice_runtime::slice;
@@ -59,19 +71,54 @@ impl<S: Slice, M: Mode, const STRICT: bool> TestStore<S, M, STRICT> {
         &self.0.store
     }
 
-    /// The store's listeners, whose effects run on the test's executor. The
-    /// [crate's first example](crate) shows them.
+    /// Returns the store's listeners, whose effects run on the test's executor. Register the app's
+    /// listeners on it before sending the actions that they react to.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut test = TestStore::new(Counter(0));
+    /// test.listeners()
+    ///     .on_action(|action: &CounterAction| *action == CounterAction::add(13))
+    ///     .spawn(|cx, ()| async move { cx.dispatch(CounterAction::add(1)) })
+    ///     .detach();
+    ///
+    /// test.send(CounterAction::add(13), |counter| counter.0 = 13);
+    /// test.receive(|it: &CounterAction| *it == CounterAction::add(1), |counter| counter.0 = 14);
+    /// ```
     pub fn listeners(&self) -> &Listeners<S, M> {
         &self.0.listeners
     }
 
-    /// The test's clock, for a listener's `debounce` or `throttle`. The
-    /// [crate's first example](crate) shows it.
+    /// Returns the test's clock. Give it to a listener's `debounce` or `throttle` in place of a
+    /// real timer.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut test = TestStore::new(Counter(0)).lenient();
+    /// test.listeners()
+    ///     .on_change(Counter::value)
+    ///     .debounce(test.timer(), Duration::from_secs(1))
+    ///     .spawn(|cx, _value| async move { cx.dispatch(CounterAction::saved()) })
+    ///     .detach();
+    ///
+    /// test.send(CounterAction::add(1));
+    /// test.advance(Duration::from_secs(1));
+    /// test.receive(|action: &CounterAction| *action == CounterAction::Saved);
+    /// ```
     pub fn timer(&self) -> TestTimer {
         self.0.executor.timer.clone()
     }
 
-    /// How far the test's clock has moved. [`sleep`](crate::sleep) has an example.
+    /// Returns how far the test's clock has moved. Use it to check how long a delay or a series of
+    /// retries took.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut test = TestStore::new(Counter(0));
+    /// test.advance(Duration::from_secs(2));
+    /// test.block_on(slice_test::sleep(Duration::from_secs(3)));
+    /// assert_eq!(test.elapsed(), Duration::from_secs(5));
+    /// ```
     pub fn elapsed(&self) -> Duration {
         self.0.executor.timer.elapsed()
     }
@@ -94,16 +141,41 @@ impl<S: Slice, M: Mode, const STRICT: bool> TestStore<S, M, STRICT> {
         self.0.executor.local_spawner()(Job { name, future: Box::pin(async { _ = future.await }) });
     }
 
-    /// Runs the tasks until each has ended or waits, without moving the clock. Every other step does
-    /// this too, so call it only before reading the store. [`in_many_orders`](crate::in_many_orders)
-    /// has an example.
+    /// Runs the tasks until each has ended or is waiting, without moving the clock. Every other
+    /// step does this too, so call it only before reading the store directly.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut test = TestStore::new(Counter(0)).lenient();
+    /// let store = test.store().clone();
+    /// test.spawn(async move { store.dispatch(CounterAction::add(1)) });
+    /// assert_eq!(test.store().select(Counter::value), 0);
+    ///
+    /// test.settle();
+    /// assert_eq!(test.store().select(Counter::value), 1);
+    /// ```
     #[track_caller]
     pub fn settle(&mut self) {
         self.0.settle();
     }
 
-    /// Moves the clock on, and runs each task at the moment that it waits for. The
-    /// [crate's first example](crate) shows it.
+    /// Moves the clock on by `duration`, and runs each task at the moment that it waits for. Use it
+    /// to get past a delay, or to check that nothing happens before one ends.
+    ///
+    /// ```
+    #[doc = include_str!("example.txt")]
+    /// let mut test = TestStore::new(Counter(0)).lenient();
+    /// let store = test.store().clone();
+    /// test.spawn(async move {
+    ///     slice_test::sleep(Duration::from_secs(60)).await;
+    ///     store.dispatch(CounterAction::add(1));
+    /// });
+    ///
+    /// test.advance(Duration::from_secs(59));
+    /// assert_eq!(test.store().select(Counter::value), 0);
+    /// test.advance(Duration::from_secs(1));
+    /// assert_eq!(test.store().select(Counter::value), 1);
+    /// ```
     #[track_caller]
     pub fn advance(&mut self, duration: Duration) {
         self.0.run_until(self.elapsed().saturating_add(duration));
@@ -123,7 +195,8 @@ impl<S: Slice, M: Mode, const STRICT: bool> TestStore<S, M, STRICT> {
     ///
     /// # Panics
     ///
-    /// If nothing is left that could wake the future, or it is not ready after 100,000 timers.
+    /// If nothing is left that could wake the future, or it is not ready after a million timers
+    /// and wake-ups.
     #[track_caller]
     pub fn block_on<F: IntoFuture>(&mut self, future: F) -> F::Output {
         let (timer, woken) = (self.timer(), Arc::new(Woken(AtomicBool::new(true))));
@@ -186,8 +259,8 @@ impl<S: Slice, M: Mode, const STRICT: bool> TestStore<S, M, STRICT> {
         }
     }
 
-    /// Takes the messages of the errors and of the effects' panics so far, which then no longer fail
-    /// the test.
+    /// Returns the messages of the errors and of the effects' panics so far. Use it in a test that
+    /// expects them: once taken, they do not fail the test.
     ///
     /// ```
     /// # use slice_runtime::slice;

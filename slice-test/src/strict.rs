@@ -39,7 +39,8 @@ impl<S: Slice + Clone + Debug + PartialEq, M: Mode> TestStore<S, M> {
         let action_type = action.action_type();
         self.0.expect_all_received(&action_type);
         let before = lock(&self.0.record).latest.clone();
-        // Middleware may drop the action, or send others in its place. Then it changes nothing.
+        // Middleware may drop the action, or send others in its place. It then has no step of its
+        // own, and the test has to expect no change.
         let sent = self.0.send(action);
         let states = sent.and_then(|step| step.states).or(before.clone().zip(before));
         let (before, after) = states.expect("a strict store keeps its states");
@@ -123,7 +124,8 @@ impl<S: Slice, M: Mode> Harness<S, M> {
     pub(crate) fn send(&mut self, action: S::Action) -> Option<Step<S>> {
         self.settle();
         let (action_type, earlier) = (action.action_type(), lock(&self.record).unreceived.len());
-        // The tasks wait, so that none of their actions can be taken for this one.
+        // No task runs until this action's step is taken from the record, so that an effect's
+        // action of the same type cannot be mistaken for it.
         if let Err(rejection) = self.store.try_dispatch(action) {
             self.fail(format!("{rejection}\nIf that is right, write `test.send_rejected(..)`."));
         }

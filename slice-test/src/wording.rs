@@ -2,8 +2,9 @@
 
 use std::any::Any;
 
-/// How many items of a list are shown, and how many characters of a line.
+/// The most items of a list that a message shows.
 const ITEMS: usize = 10;
+/// The most characters of a line that a message shows.
 pub(crate) const WIDTH: usize = 160;
 
 /// "1 action" or "2 actions".

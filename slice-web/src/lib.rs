@@ -18,7 +18,8 @@ pub use page_state::escaped as __script_text;
 pub use page_state::{page_state, state_script};
 pub use storage::LocalStorage;
 
-/// `None` in a worker, and on other targets, where `web_sys` would panic.
+/// Returns the page's window. It is `None` in a worker, and on any target but a browser's, where
+/// calling `web_sys` would panic.
 fn window() -> Option<web_sys::Window> {
-    cfg!(all(target_family = "wasm", target_os = "unknown")).then(web_sys::window).flatten()
+    if cfg!(all(target_family = "wasm", target_os = "unknown")) { web_sys::window() } else { None }
 }

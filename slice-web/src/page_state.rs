@@ -1,10 +1,13 @@
+//! Carries a server's state to the browser in a `<script>` element of the page.
+
 use serde::{Serialize, de::DeserializeOwned};
 use slice_runtime::wire::{restoring, to_json};
 
 const ID: &str = "slice-state";
 
-/// A `<script>` element that holds `state` as JSON, for a server to put in its page. Whatever the
-/// state contains stays text.
+/// Returns a `<script>` element that holds `state` as JSON. A server puts it in its HTML, and the
+/// browser reads it with [`page_state`]. The JSON is escaped, so no text in the state can end the
+/// element or run as a script.
 ///
 /// ```
 /// let script = slice_web::state_script(&["</script>"])?;
@@ -20,24 +23,42 @@ pub fn state_script(state: &impl Serialize) -> serde_json::Result<String> {
     Ok(format!(r#"<script type="application/json" id="{ID}">{json}</script>"#))
 }
 
-/// The state in this page's [`state_script`], if it has one. The server's runs are not open here, so
-/// a `Status` that was `Loading` comes as `Idle`.
+/// Reads the state that a server put in this page with [`state_script`]. Call it when the app
+/// starts, to make the store. It returns `None` if the page has no such element, or outside a
+/// browser.
+///
+/// The server's thunks are not running in the browser, so a `Status` that was `Loading` is read as
+/// `Idle`.
+///
+/// ```
+/// # use slice_runtime::{Store, slice};
+/// #[derive(Default, serde::Deserialize)]
+/// struct Cart { items: Vec<u32> }
+/// # #[slice] impl Cart {}
+///
+/// // With no state from a server, the app starts from its default.
+/// let store = Store::new(slice_web::page_state::<Cart>()?.unwrap_or_default());
+/// assert!(store.read(|cart| cart.items.is_empty()));
+/// # Ok::<(), serde_json::Error>(())
+/// ```
 ///
 /// # Errors
 ///
-/// If it is not an `S`.
+/// If the element's JSON cannot be read as an `S`.
 pub fn page_state<S: DeserializeOwned>() -> serde_json::Result<Option<S>> {
-    // Any element may have the id, in text that a visitor wrote. None of those is a script.
+    // Markup that a visitor wrote could give some element this id. Such markup is not allowed
+    // scripts, so only a `script` is accepted.
     let script = || crate::window()?.document()?.query_selector(&format!("script#{ID}")).ok()?;
     let json = script().and_then(|script| script.text_content());
     json.map(|json| restoring(|| serde_json::from_str(&json))).transpose()
 }
 
-/// JSON that can stand inside a `<script>`. The characters that could end one occur only inside
-/// JSON's strings, where an escape means the same.
+/// Escapes JSON so that it can stand inside a `<script>`. The characters that could end the element
+/// occur only inside JSON strings, where an escape means the same.
 #[doc(hidden)]
 pub fn escaped(json: String) -> String {
-    // With no early exit, the compiler checks many bytes at a time.
+    // This is a `fold` and not an `any`: with no early exit, the compiler checks many bytes at a
+    // time.
     if !json.bytes().fold(false, |found, byte| found | matches!(byte, b'<' | b'>' | b'&')) {
         return json;
     }

@@ -1,3 +1,5 @@
+//! Saves a store's state in the browser's `localStorage`, and hears when another tab saves.
+
 use crate::writers::Writers;
 use gloo_events::EventListener;
 use send_wrapper::SendWrapper;
@@ -7,7 +9,8 @@ use std::{fmt, io, sync::Arc, task::Waker};
 use web_sys::wasm_bindgen::{JsCast, JsValue};
 use web_sys::{DomException, StorageEvent};
 
-/// One key of the browser's `localStorage`, as a [`Storage`] that tabs share.
+/// One key of the browser's `localStorage`, as a [`Storage`] that tabs share. Give it to
+/// `Persist::open` to keep state across reloads, and in step between tabs.
 ///
 /// ```no_run
 /// use slice_runtime::persist::{Persist, Schema};
@@ -33,12 +36,13 @@ pub struct LocalStorage {
     listeners: Option<SendWrapper<[EventListener; 3]>>,
 }
 
-/// What the page's events say about a clearing of the storage.
+/// What the page's events have said about whether the storage was cleared.
 #[derive(Default)]
 struct Heard {
-    /// The page is in the back/forward cache, where it gets no events.
+    /// Whether the page is in the back/forward cache, where it gets no events and could miss a
+    /// clearing.
     is_away: AtomicBool,
-    /// There may have been one since the last read.
+    /// Whether the storage may have been cleared since the last read.
     may_be_cleared: AtomicBool,
 }
 
@@ -58,11 +62,23 @@ impl Heard {
 }
 
 impl LocalStorage {
-    /// Keeps the document under `key`, and a migration's backup under `KEY.v1.bak`.
+    /// Opens `key` in the browser's `localStorage`. The saved state goes under that key, and the
+    /// backup that a migration makes goes under `KEY.v1.bak`.
+    ///
+    /// A server has no such storage, and a browser may forbid it, so be ready to run without:
+    ///
+    /// ```
+    /// use slice_web::LocalStorage;
+    ///
+    /// match LocalStorage::open("notes") {
+    ///     Ok(storage) => { /* Give it to `Persist::open`. */ }
+    ///     Err(error) => assert!(error.to_string().contains("there is no localStorage here")),
+    /// }
+    /// ```
     ///
     /// # Errors
     ///
-    /// If the browser forbids storage, or this is no page.
+    /// If the browser forbids storage, or the code is not running in a browser's page.
     pub fn open(key: impl Into<String>) -> Result<Self, PersistError> {
         let key = key.into();
         area().map_err(|source| PersistError::Io { file: name(&key), source })?;
@@ -105,7 +121,8 @@ impl Storage for LocalStorage {
             .write(text(document)?, |text| area()?.set_item(&self.key, text).map_err(failure))
     }
 
-    /// To `KEY.v1.bak`, or to `KEY.v1.2.bak` and so on if another backup has that name.
+    /// Saves a copy under `KEY.v1.bak`. If a different backup has that key, it uses `KEY.v1.2.bak`,
+    /// and so on.
     fn back_up(&mut self, schema: u32, document: &[u8]) -> io::Result<()> {
         let (area, document) = (area()?, text(document)?);
         let mut key = format!("{}.v{schema}.bak", self.key);
@@ -122,7 +139,7 @@ impl Storage for LocalStorage {
         self.take_backups().map(drop)
     }
 
-    /// They are put back if the document does not fit even so.
+    /// Removes the backups to make room for `document`. They are put back if it still does not fit.
     fn __write_over_backups(&mut self, document: &[u8]) -> Option<io::Result<()>> {
         let (area, backups) = (area().ok()?, self.take_backups().ok()?);
         if self.write(document).is_ok() {

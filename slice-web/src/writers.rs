@@ -2,22 +2,25 @@
 //!
 //! A save reads before it writes, but browsers give tabs no lock on `localStorage`, and one tab sees
 //! another's write a moment late. So a stored document starts with one more key, `writers`, which
-//! lists the last write of each tab that it builds on. A tab that misses its own there has lost it.
+//! lists the last write of each tab that it builds on. If a tab reads a list that lacks its own last
+//! write, then another tab has overwritten that write.
 
 use std::io;
 
 const START: &str = r#"{"writers":""#;
 const END: &str = r#"","#;
 
-/// A tab that has saved nothing while this many others did cannot tell.
+/// The most tabs that the list holds. If this many others save after a tab's last write, that tab
+/// cannot tell whether the write was lost.
 const MAX_WRITERS: usize = 32;
 
 pub(crate) struct Writers {
-    /// It changes whenever the storage has been cleared, so that the lists before and after a
-    /// clearing have no tab in common.
+    /// This tab's random id. It changes whenever the storage has been cleared, so that the lists
+    /// from before and after a clearing have no tab in common.
     tab: u64,
     writes: u64,
-    /// As last read or written, oldest first. Each is `TAB.WRITES`.
+    /// The list as this tab last read or wrote it, oldest first. Each item is a tab's id and its
+    /// count of writes, as `TAB.WRITES`.
     list: Vec<String>,
 }
 
@@ -34,8 +37,9 @@ impl Writers {
         u64::from_str_radix(tab_of(write), 16) == Ok(self.tab)
     }
 
-    /// The document in what is `stored`. `may_be_cleared` says that the page has heard of a clearing
-    /// since it last read, or has been where it could not have heard.
+    /// Takes the `writers` key off the `stored` text, and returns the document. It fails if this
+    /// tab's last write was overwritten. `may_be_cleared` says that the storage may have been
+    /// cleared since the last read, which would also explain a missing write.
     pub(crate) fn read(
         &mut self,
         stored: Option<String>,
@@ -65,17 +69,21 @@ impl Writers {
             return false;
         }
         if list.len() >= MAX_WRITERS {
-            // A full list drops its oldest first, so it would have dropped these before this tab's.
+            // A full list drops its oldest writes first, so this tab's may simply have aged out. It
+            // has not if a write older than it is still there.
             let is_older = |write: &&str| {
                 self.is_own(write) || self.list[..own].iter().any(|older| older == write)
             };
             return list.iter().any(is_older);
         }
-        // Two first saves to an empty storage look just as a save after a clearing does.
+        // A list with no tab in common usually follows a clearing. But two tabs that each make the
+        // first save to an empty storage look the same, so that is assumed unless a clearing was
+        // heard of.
         is_related || (self.list.len() == 1 && !may_be_cleared)
     }
 
-    /// Has `store` store a `document`, which is a JSON object with at least one key.
+    /// Adds the `writers` key to `document`, and calls `store` with the result. The document must
+    /// be a JSON object with at least one key.
     pub(crate) fn write(
         &mut self,
         document: &str,
@@ -157,7 +165,9 @@ mod tests {
         let mut stored = save(&mut tab, &None);
         assert!(tab.write(DOCUMENT, |_| Err(io::ErrorKind::StorageFull.into())).is_err());
         assert!(tab.read(stored.clone(), false).is_ok());
-        (1..100).for_each(|other| stored = save(&mut Writers::new(other), &stored));
+        for other in 1..100 {
+            stored = save(&mut Writers::new(other), &stored);
+        }
         assert!(stored.as_ref().unwrap().len() < 200);
         save(&mut tab, &stored);
         assert_eq!(tab.read(None, false).unwrap(), None);

@@ -1,7 +1,8 @@
-//! The text of a page: a JSON array of its query caches, and last the part that names them.
+//! Lays out a page's text: a JSON array of its query caches, and then one item that refers to them
+//! by index.
 //!
-//! A cache is most of that text. Inside a struct it would have to be a `RawValue`, and making one
-//! of those parses it a second time.
+//! The caches are most of that text, and each is already a string of JSON. To nest one in a struct
+//! it would have to become a `RawValue`, which parses it again. An array can simply be concatenated.
 
 use super::Failure;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
@@ -21,7 +22,8 @@ impl CachesOut {
         CacheIndex(self.0.len() - 1)
     }
 
-    /// The whole text, which is safe inside a `<script>`.
+    /// Joins the caches and `last` into the page's text, escaped so that it is safe inside a
+    /// `<script>`.
     pub(super) fn finish(self, last: &impl Serialize) -> String {
         let last = serde_json::to_string(last).expect("it holds only numbers and JSON");
         let caches = self.0.iter().flat_map(|cache| [cache, ","]);

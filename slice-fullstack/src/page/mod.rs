@@ -1,4 +1,4 @@
-//! What the bindings use to carry a page's state from its server to its browser.
+//! The record through which the bindings carry a page's state from its server to its browser.
 //!
 //! A server renders the parts of a page at different moments, and the state may change in between.
 //! So a [`Page`] records what each [`Site`] in the code has read. While the browser hydrates, it
@@ -41,13 +41,15 @@ type Startup = Box<dyn FnOnce() + Send>;
 pub struct Page(Arc<Parts>);
 
 struct Parts {
-    /// `None` for a client that was provided on its own.
+    /// The store and its shared slices. It is `None` for a client that was provided without an
+    /// `AppSetup`.
     state: Option<Box<dyn AnyState>>,
     apis: Vec<Arc<dyn AnyApi>>,
-    /// On a server, how many components began at each site. In a browser, how many are yet to.
+    /// On a server, how many components made their first read at each site. In a browser, how many
+    /// of those have yet to hydrate.
     components: Mutex<BTreeMap<Site, usize>>,
     startup: Mutex<Option<Startup>>,
-    /// It is in a browser, so it records nothing.
+    /// Whether the page is known to be in a browser, where it records nothing.
     is_in_browser: AtomicBool,
     has_ended_first_pass: AtomicBool,
     has_begun_late_parts: AtomicBool,
@@ -102,7 +104,7 @@ impl Page {
     }
 
     fn recording_state(&self) -> Option<&dyn AnyState> {
-        self.0.state.as_deref().filter(|_| !self.is_in_browser())
+        if self.is_in_browser() { None } else { self.0.state.as_deref() }
     }
 
     /// On a server, notes that `site` reads the state as it is now. Call it while reading the
@@ -130,8 +132,8 @@ impl Page {
         Some(self.0.state.as_ref()?.on_change(Box::new(changed)))
     }
 
-    /// All that the browser needs, as JSON that is safe inside a `<script>`. A part that cannot be
-    /// written is left out, and the store's error handler is told.
+    /// Serialises all that the browser needs, as JSON that is safe inside a `<script>`. A part that
+    /// cannot be written is left out, and the store's error handler is told.
     pub fn write(&self) -> String {
         let mut caches = CachesOut::default();
         let written = Written {
@@ -142,7 +144,8 @@ impl Page {
         caches.finish(&written)
     }
 
-    /// Only the shared slices as they are now, for a later part of a streamed page.
+    /// Serialises only the current values of the shared slices, for a later part of a streamed
+    /// page.
     pub fn write_latest(&self) -> String {
         CachesOut::default().finish(&Written {
             state: self.0.state.as_ref().and_then(|state| state.write(false)),
@@ -222,13 +225,15 @@ impl Page {
         self.0.has_begun_late_parts.load(SeqCst)
     }
 
-    /// In a browser, which version of the state `site` read on the server, unless that is the last.
+    /// In a browser, returns the version of the state that `site` read on the server. `None` stands
+    /// for the last version.
     pub fn version_at(&self, site: Site) -> Option<usize> {
         self.0.state.as_ref()?.version_at(site)
     }
 
-    /// In a browser, the state as it was on the server, in a [version](Self::version_at) or at last.
-    /// `None` if the store itself will do.
+    /// In a browser, returns the state as it was on the server in a [version](Self::version_at),
+    /// where `None` asks for the last. It returns `None` if the store's own state is the one to
+    /// read.
     pub fn rendered_state(&self, version: Option<usize>) -> Option<StoreCopy<Shared>> {
         self.0.state.as_ref()?.copy(version)
     }
@@ -238,7 +243,8 @@ impl Page {
     pub fn end_first_pass(&self) {
         self.0.has_ended_first_pass.store(true, SeqCst);
         if !self.0.is_in_browser.swap(true, SeqCst) {
-            // No server rendered it, and what it has noted was its own first render.
+            // No server rendered this page. The components that it counted are from its own first
+            // render, and none of them is waiting to hydrate.
             lock(&self.0.components).clear();
         }
         if let Some(state) = &self.0.state {
@@ -271,7 +277,7 @@ impl Page {
     }
 }
 
-/// By identity, so that it can be a context.
+/// Pages are compared by identity. Yew needs `PartialEq` of a context.
 impl PartialEq for Page {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)

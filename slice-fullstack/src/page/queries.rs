@@ -1,4 +1,5 @@
-//! What the query hooks of one API rendered on the server.
+//! Records what the query hooks of one API showed on the server, so that the browser shows the
+//! same.
 //!
 //! The first answer that a hook sees for a query is fixed for the whole page, so every part of the
 //! page shows the same one. A hook that does not wait may have been rendered before that came, and
@@ -23,7 +24,7 @@ pub(crate) struct WrittenQueries {
     loading: BTreeMap<Site, CacheIndex>,
 }
 
-/// A [`PageApi`], whatever its API.
+/// A [`PageApi`] with its API's type erased, so that a page can list several.
 pub(crate) trait AnyApi: Any + Send + Sync {
     fn write(&self, caches: &mut CachesOut) -> Option<WrittenQueries>;
     fn read(&self, written: WrittenQueries, caches: &CachesIn<'_>);
@@ -42,16 +43,17 @@ struct Rendered<A: Api> {
     answers: A::Cache,
     /// On a server, the [`Glances`] at each endpoint type.
     glances: HashMap<TypeId, Box<dyn AnyGlances<A>>>,
-    /// In a browser, what the server made of those.
+    /// In a browser, the queries that each site showed as loading on the server.
     loading: BTreeMap<Site, A::Cache>,
     has_arrived: bool,
 }
 
-/// The reads that did not wait.
+/// The reads of one endpoint by hooks that do not wait for the answer. Such a read is a *glance*.
 struct Glances<E: QueryEndpoint>(HashMap<(Site, Query<E>), Glance>);
 
 struct Glance {
-    /// The one part of the page that has read it, and so may render again with a newer state.
+    /// The part of the page that has read this query at this site, as long as only one has. That
+    /// part may render again and see a newer state.
     only_reader: Option<usize>,
     was_loading: bool,
 }
@@ -79,13 +81,16 @@ impl<E: QueryEndpoint> AnyGlances<E::Api> for Glances<E> {
 }
 
 impl<A: Api> Rendered<A> {
+    /// Returns the page's answer for `query`. If there is none yet and `live` has an outcome, that
+    /// becomes the answer for the rest of the page.
     fn answer<E: QueryEndpoint<Api = A>>(
         &mut self,
         query: &Query<E>,
         live: &StateOf<E>,
     ) -> Option<StateOf<E>> {
         if hooks::recorded(&self.answers, query).is_none() {
-            Readiness::default().outcome(query, live).map(drop)?;
+            // A query that is still loading has no answer to fix.
+            _ = Readiness::default().outcome(query, live)?;
             hooks::record(&mut self.answers, query, live);
         }
         hooks::recorded(&self.answers, query)
@@ -112,7 +117,7 @@ impl<A: Api> PageApi<A> {
         Self { client, rendered }
     }
 
-    /// Its client.
+    /// Returns the query client of this API.
     pub fn client(&self) -> &Client<A> {
         &self.client
     }
@@ -132,9 +137,11 @@ impl<A: Api> PageApi<A> {
         lock(rendered).answer(query, &live).unwrap_or(live)
     }
 
-    /// On a server, what a hook that does not wait is to show. `reader` tells apart the parts of
-    /// the page that render more than once. The browser knows only the site, so once a second part
-    /// has read there, what the site shows stays as it is.
+    /// On a server, returns the state that a hook which does not wait should show, and records it.
+    ///
+    /// `reader` identifies a part of the page that may render more than once. While only that part
+    /// has read at `site`, a later render may show a newer state. Once a second part has read
+    /// there, the state is fixed, since the browser can tell reads apart only by their site.
     pub fn show<E: QueryEndpoint<Api = A>>(
         &self,
         site: Site,
@@ -193,7 +200,8 @@ impl<A: Api> PageApi<A> {
     fn try_read(&self, written: WrittenQueries, caches: &CachesIn<'_>) -> Result<(), Failure> {
         let (Some(json), Some(rendered)) = (A::__JSON, &self.rendered) else { return Ok(()) };
         let answers = (json.read)(caches.get(written.answers)?)?;
-        // At once, so that a component's `prefetch`, or its selector of the cache, finds them too.
+        // The answers go into the cache before any hook subscribes, so that a component's
+        // `prefetch`, or its selector of the cache, finds them too.
         hooks::take_in_all(&self.client, &answers);
         let mut rendered = lock(rendered);
         rendered.answers = answers;

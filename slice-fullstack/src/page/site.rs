@@ -1,8 +1,10 @@
+//! Names a place in the app's code in a way that a server and a browser agree on.
+
 use serde::{Deserialize, Serialize};
 use std::panic::Location;
 
-/// A place in an app's code that reads the state. It is the same in the server's build and the
-/// browser's, which the order in which components are made is not.
+/// A place in an app's code that reads the state. Reads are matched by site, because a site is the
+/// same in the server's build and the browser's, and the order in which components are made is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Site(u32);
 
@@ -20,7 +22,7 @@ impl Site {
         self.and(b"suspense")
     }
 
-    /// Goes on with an FNV-1a hash, which is the same on every target.
+    /// Adds `bytes` to the hash. It uses FNV-1a, which gives the same result on every target.
     fn and(self, bytes: &[u8]) -> Self {
         Self(
             bytes

@@ -1,4 +1,5 @@
-//! The shared slices on their way: written on the server, and put into stores in the browser.
+//! Moves the shared slices: it serialises them on the server, and puts them into the browser's
+//! store.
 
 use super::versions::{SharedSlice, Versions};
 use super::written::{LAST, WrittenState};
@@ -10,7 +11,7 @@ use slice_runtime::{Scope, Slice, Store, Subscription, wire};
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
 
-/// A [`SharedState`], whatever its root.
+/// A [`SharedState`] with its root's type erased. `Page` documents the methods that call these.
 pub(crate) trait AnyState: Send + Sync {
     fn note_read(&self, site: Site);
     fn version(&self) -> u64;
@@ -28,7 +29,8 @@ pub(crate) trait AnyState: Send + Sync {
     fn report(&self, error: Failure);
 }
 
-/// Whoever takes one of its locks and the store's takes the store's first.
+/// A store and the slices of it that go to the browser. Code that needs both the store's lock and
+/// one of the mutexes here takes the store's first, so that the two cannot deadlock.
 pub(crate) struct SharedState<S: Slice> {
     store: Store<S>,
     shared: Vec<SharedSlice<S>>,
@@ -41,8 +43,10 @@ struct Arrived<S> {
     written: Arc<WrittenState>,
     /// The whole state when the first render ended.
     before_events: Option<S>,
-    /// The stores that hydrating readers read, by version, and the state that they were made from.
+    /// The copies of the state that hydrating components read, one for each version.
     copies: HashMap<usize, StoreCopy<Shared>>,
+    /// The store's stamp when the copies were made. Until the first render ends, a change to the
+    /// store makes them out of date.
     copied_at: Option<Stamp>,
     /// For each shared slice, the server's JSON that the store was given last. It is `None` once
     /// the visitor has changed the slice, which the server's later values must not undo.
@@ -118,9 +122,12 @@ impl<S: Slice + Clone + Send + Sync> AnyState for SharedState<S> {
     }
 
     fn write(&self, with_history: bool) -> Option<WrittenState> {
-        let (last, first, sites) = self.with_versions(|versions| match with_history {
-            true => (versions.last.clone(), versions.first.clone(), versions.sites.clone()),
-            false => (versions.last.clone(), versions.last.clone(), BTreeMap::new()),
+        let (last, first, sites) = self.with_versions(|versions| {
+            if with_history {
+                (versions.last.clone(), versions.first.clone(), versions.sites.clone())
+            } else {
+                (versions.last.clone(), versions.last.clone(), BTreeMap::new())
+            }
         });
         WrittenState::new(&last, &first, &sites).map_err(|error| self.report(error)).ok()
     }
@@ -171,7 +178,8 @@ impl<S: Slice + Clone + Send + Sync> AnyState for SharedState<S> {
                 if self.shared.is_empty() {
                     return None;
                 }
-                // A component may have dispatched to another slice, as it did on the server.
+                // A copy takes its unshared slices from the store. A component may have dispatched
+                // to one of those, as it did on the server, and then the copies are made again.
                 let now = Some(view.stamp(&Inputs::all::<S>()));
                 if std::mem::replace(&mut arrived.copied_at, now) != now {
                     arrived.copies.clear();
@@ -180,7 +188,7 @@ impl<S: Slice + Clone + Send + Sync> AnyState for SharedState<S> {
             let copy = arrived.copies.entry(version).or_insert_with(|| {
                 let mut state = arrived.before_events.as_ref().unwrap_or(view.state()).clone();
                 for (slice, json) in self.shared.iter().zip(arrived.written.slices(version)) {
-                    // `give` reports a slice that cannot be read.
+                    // The error is dropped because `give` reports it.
                     _ = (slice.put)(&mut state, json);
                 }
                 StoreCopy::new(&self.store, state)
@@ -201,7 +209,8 @@ impl<S: Slice + Clone + Send + Sync> AnyState for SharedState<S> {
     }
 
     fn catch_up(&self) {
-        // In a batch, so that what watchers do in return counts as a change since.
+        // The batch delays the watchers until the stamps are taken. Whatever they dispatch then
+        // counts as the visitor's change, which later parts of the page must not undo.
         self.store.batch(|| {
             self.give(LAST);
             let stamps = self.stamps();

@@ -1,4 +1,4 @@
-//! On a server, the values that the shared slices had while the page was rendered.
+//! Keeps the values that the shared slices had at each moment at which a server's page read them.
 
 use super::{Failure, Site};
 use serde::{Serialize, de::DeserializeOwned};
@@ -9,7 +9,8 @@ use slice_runtime::{Contains, Slice};
 use std::collections::BTreeMap;
 use std::{any::type_name, sync::Arc};
 
-/// A clone of one slice, which can write itself. Most are dropped without being written.
+/// A clone of one slice, as a closure that serialises it. Most clones are dropped without being
+/// sent, so the JSON is made only on demand.
 pub(super) type SliceValue = Arc<dyn Fn() -> Result<Box<RawValue>, Failure> + Send + Sync>;
 
 type Put<S> = Box<dyn Fn(&mut S, &RawValue) -> Result<(), Failure> + Send + Sync>;
@@ -55,11 +56,12 @@ pub(super) struct Version {
 
 /// The versions that the browser will need.
 pub(super) struct Versions {
-    /// The state at set-up. The browser starts from it, since its components do again what the
-    /// server's did as they were made.
+    /// The state when the set-up was made. The browser starts from it, since its components will
+    /// repeat whatever the server's dispatched while they were made.
     pub(super) first: Arc<Version>,
     pub(super) last: Arc<Version>,
-    /// What each site read last. An earlier read was that of a render that had to wait.
+    /// The version that each site read last. Earlier reads do not count, since they belong to
+    /// renders that suspended and were thrown away.
     pub(super) sites: BTreeMap<Site, Arc<Version>>,
 }
 
@@ -71,7 +73,8 @@ impl Versions {
         Self { last: first.clone(), first, sites: BTreeMap::new() }
     }
 
-    /// Makes `last` the state in `view`.
+    /// Adds a new last version if a shared slice has been touched. Untouched slices share their
+    /// value with the version before.
     pub(super) fn update<S>(&mut self, shared: &[SharedSlice<S>], view: View<'_, S>) {
         let pairs = || shared.iter().zip(&self.last.slices);
         if pairs().all(|(slice, (stamp, _))| view.stamp(&slice.inputs) == *stamp) {

@@ -1,4 +1,4 @@
-//! The shared slices as they stand in a page.
+//! The form in which the versions of the shared slices are serialised into a page.
 
 use super::versions::Version;
 use super::{Failure, Site};
@@ -12,12 +12,13 @@ type WrittenVersion = Vec<usize>;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct WrittenState {
-    /// Each value once, however many versions have it.
+    /// The JSON of each distinct value. Versions that have the same value share one entry.
     values: Vec<Box<RawValue>>,
     /// The last version, and after it those that the other fields name.
     versions: Vec<WrittenVersion>,
     /// How often the slices had changed by the last version.
     pub(super) number: u64,
+    /// The index of the version that the browser starts from.
     pub(super) first: usize,
     /// The sites that read another version than the last.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
