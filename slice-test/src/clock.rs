@@ -145,8 +145,8 @@ impl Drop for Sleep {
     }
 }
 
-/// Waits on the clock of the test store that runs this future. Use it in a fake server or API, which
-/// then needs no handle to that store.
+/// Waits on the clock of the test store that runs this future. Use it in a fake server or API,
+/// which then needs no handle to that store.
 ///
 /// ```
 /// # use slice_runtime::slice;
@@ -168,8 +168,8 @@ pub async fn sleep(duration: Duration) {
 }
 
 /// Waits for a time between two lengths, as a network does. Each order of
-/// [`in_many_orders`](crate::in_many_orders) picks other times, so that replies overtake each other.
-/// In any other test it waits for `shortest`.
+/// [`in_many_orders`](crate::in_many_orders) picks other times, so that replies overtake each
+/// other. In any other test it waits for `shortest`.
 ///
 /// ```
 /// # use slice_runtime::slice;

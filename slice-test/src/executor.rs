@@ -114,8 +114,8 @@ impl Executor {
         Some(id)
     }
 
-    /// Runs the tasks, and moves the clock from each timer to the next until it gets to `end`. A task
-    /// that panics is dropped, and `on_panic` is told.
+    /// Runs the tasks, and moves the clock from each timer to the next until it gets to `end`. A
+    /// task that panics is dropped, and `on_panic` is told.
     pub(crate) fn run_until(
         &mut self,
         end: Duration,

@@ -9,8 +9,8 @@ use slice_runtime::{Accepts, Slice};
 
 impl<S: Slice, M: Mode> TestStore<S, M> {
     /// Makes the test check only what it asks for. Its `send` and `receive` take no closure for the
-    /// state, which needs no `PartialEq`. Actions may go unreceived, tasks may go on, and errors are
-    /// ignored. An effect's panic still fails the test.
+    /// state, which needs no `PartialEq`. Actions may go unreceived, tasks may go on, and errors
+    /// are ignored. An effect's panic still fails the test.
     ///
     /// ```
     /// # use slice_runtime::slice;

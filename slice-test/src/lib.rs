@@ -28,7 +28,10 @@
 //!
 //! test.send(EditorAction::typed('a'), |editor| editor.text.push('a'));
 //! test.advance(DELAY);
-//! test.receive(|action: &EditorAction| *action == EditorAction::Saved, |editor| editor.is_saved = true);
+//! test.receive(
+//!     |action: &EditorAction| *action == EditorAction::Saved,
+//!     |editor| editor.is_saved = true,
+//! );
 //! ```
 //!
 //! # Features

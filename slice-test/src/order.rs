@@ -7,7 +7,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 const VARIABLE: &str = "SLICE_TEST_SEED";
 
 thread_local! {
-    /// The seed of the order that this thread's new test stores follow. With zero, tasks take turns.
+    /// The seed of the order that this thread's new test stores follow. With zero, tasks take
+    /// turns.
     static SEED: Cell<u64> = const { Cell::new(0) };
 }
 
@@ -18,8 +19,8 @@ pub(crate) fn random() -> Option<fastrand::Rng> {
     (SEED.get() != 0).then(|| fastrand::Rng::with_seed(SEED.get()))
 }
 
-/// Runs `scenario` `count` times, to find races. In each run, the test stores that it makes poll their
-/// tasks in another order, and [`sleep_between`](crate::sleep_between) picks other times.
+/// Runs `scenario` `count` times, to find races. In each run, the test stores that it makes poll
+/// their tasks in another order, and [`sleep_between`](crate::sleep_between) picks other times.
 ///
 /// The orders are the same every time. A failure names its seed, and with that in the environment
 /// variable `SLICE_TEST_SEED`, only that order runs.

@@ -6,9 +6,9 @@ use slice_query::{Config, Task};
 use slice_runtime::{Slice, store::Mode};
 
 impl<S: Slice, M: Mode, const STRICT: bool> TestStore<S, M, STRICT> {
-    /// The `Config` for a query client of this store (feature `query`). Its requests, retries and polls
-    /// follow the test's clock. The cache's own actions need not be received, and only a request counts
-    /// as a running task.
+    /// Returns a `Config` that runs a query client on the test's executor and clock (feature
+    /// `query`). Give it to `Client::new` to test requests, retries and polls without waiting. The
+    /// cache's own actions need not be received, and only a request counts as a running task.
     ///
     /// ```
     /// use slice_query::{Client, api};

@@ -133,7 +133,7 @@ impl<S: Slice, M: Mode, const STRICT: bool> TestStore<S, M, STRICT> {
     /// # #[slice] impl User { #[slice(thunk)] async fn load() -> Result<u32, String> { Ok(7) } }
     /// let mut test = TestStore::new(User).lenient();
     /// test.spawn(test.store().run(UserAction::load()));
-    /// test.receive(|action: &UserAction| matches!(action, UserAction::LoadFulfilled { value: 7, .. }));
+    /// test.receive(|it: &UserAction| matches!(it, UserAction::LoadFulfilled { value: 7, .. }));
     /// ```
     #[track_caller]
     pub fn spawn(&self, future: impl Future + 'static) {
@@ -279,8 +279,8 @@ impl<S: Slice, M: Mode, const STRICT: bool> TestStore<S, M, STRICT> {
         problems.into_iter().map(|problem| problem.message).collect()
     }
 
-    /// Removes the listeners and aborts all that is running. Call it at the end of a test whose effects
-    /// never end. The actions that this causes need not be received.
+    /// Removes the listeners and aborts all that is running. Call it at the end of a test whose
+    /// effects never end. The actions that this causes need not be received.
     ///
     /// ```
     /// # use slice_runtime::slice;

@@ -47,9 +47,9 @@ impl<S: Slice + Clone + Debug + PartialEq, M: Mode> TestStore<S, M> {
         self.0.compare(&action_type, &before, &after, change);
     }
 
-    /// Takes the oldest action that an effect has dispatched, and checks it and its change of state.
-    /// `matcher` is over the actions of any slice. It returns a `bool`, or an `Option` of something
-    /// from the action that this then gives back. `change` is as for `send`.
+    /// Takes the oldest action that an effect has dispatched, and checks it and its change of
+    /// state. `matcher` is over the actions of any slice. It returns a `bool`, or an `Option` of
+    /// something from the action that this then gives back. `change` is as for `send`.
     ///
     /// ```
     /// # use slice_runtime::{effects::Status, slice};
@@ -57,7 +57,8 @@ impl<S: Slice + Clone + Debug + PartialEq, M: Mode> TestStore<S, M> {
     /// # #[derive(Clone, Debug, Default, PartialEq)] struct User { name: Status<String, String> }
     /// # #[slice] impl User {
     /// #     #[slice(thunk)] async fn load() -> Result<String, String> { Ok("Ada".into()) }
-    /// #     #[on(thunk = UserAction::load)] fn track(&mut self, status: Status<String, String>) { self.name = status }
+    /// #     #[on(thunk = UserAction::load)]
+    /// #     fn track(&mut self, status: Status<String, String>) { self.name = status }
     /// # }
     /// let mut test = TestStore::new(User::default());
     /// test.spawn(test.store().run(UserAction::load()));

@@ -1,7 +1,8 @@
 //! The browser side of [`slice_runtime`].
 //!
 //! - [`LocalStorage`] keeps state across reloads and between tabs.
-//! - [`state_script`] and [`page_state`] carry a server's state to the client that hydrates its page.
+//! - [`state_script`] and [`page_state`] carry a server's state to the client that hydrates its
+//!   page.
 //!
 //! It compiles for every target, so code that a server and a client share needs no `cfg`. The
 //! manual has [a page on the browser](slice_runtime::manual::browser).

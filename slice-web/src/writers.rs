@@ -1,9 +1,9 @@
 //! Finds out that another tab has overwritten a save without having seen it.
 //!
-//! A save reads before it writes, but browsers give tabs no lock on `localStorage`, and one tab sees
-//! another's write a moment late. So a stored document starts with one more key, `writers`, which
-//! lists the last write of each tab that it builds on. If a tab reads a list that lacks its own last
-//! write, then another tab has overwritten that write.
+//! A save reads before it writes, but browsers give tabs no lock on `localStorage`, and one tab
+//! sees another's write a moment late. So a stored document starts with one more key, `writers`,
+//! which lists the last write of each tab that it builds on. If a tab reads a list that lacks its
+//! own last write, then another tab has overwritten that write.
 
 use std::io;
 

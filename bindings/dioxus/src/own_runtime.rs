@@ -5,8 +5,8 @@ use std::{cell::Cell, rc::Rc};
 
 /// A hook that has the current component render in its own page's runtime.
 ///
-/// Dioxus's server pauses a page after 32 renders in a row, and one action can cause that many. When
-/// the page resumes, the thread's current runtime may be that of another page.
+/// Dioxus's server pauses a page after 32 renders in a row, and one action can cause that many.
+/// When the page resumes, the thread's current runtime may be that of another page.
 pub(crate) fn use_own_runtime() {
     if cfg!(target_family = "wasm") {
         return;

@@ -45,8 +45,8 @@ pub fn provide_app<S: Slice + Clone + Send + Sync>(setup: AppSetup<S>) -> UseSto
 /// if Leptos leaks the owner that has the context.
 #[derive(Clone)]
 pub(crate) struct PageHandle {
-    /// This must not be a `StoredValue`. Leptos may write a response's data with the stored values of
-    /// another request in place, and would find that visitor's page.
+    /// This must not be a `StoredValue`. Leptos may write a response's data with the stored values
+    /// of another request in place, and would find that visitor's page.
     page: Arc<Mutex<Option<Open>>>,
     pub(crate) deferred: Deferred,
 }

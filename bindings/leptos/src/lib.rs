@@ -118,7 +118,8 @@ pub fn use_store<S: Slice + Send + Sync>() -> UseStore<S> {
 #[doc = include_str!("example.txt")]
 /// let store = use_store::<App>();
 /// // Each handler takes its own copy.
-/// let (up, down) = (move || store.dispatch(CounterAction::add(1)), move || store.dispatch(CounterAction::add(-1)));
+/// let up = move || store.dispatch(CounterAction::add(1));
+/// let down = move || store.dispatch(CounterAction::add(-1));
 /// up();
 /// down();
 /// assert_eq!(store.read(|app| app.counter.value()), 0);

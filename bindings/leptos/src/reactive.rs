@@ -16,8 +16,8 @@ pub(crate) fn is_server() -> bool {
 /// Finds a context, as Leptos's function of this name does.
 ///
 /// Leptos's takes a reference to each owner above while it has the current one locked. If a visitor
-/// hangs up just then, that reference is the last, and dropping it waits for the same lock for ever.
-/// So this keeps those owners alive until the lock is released.
+/// hangs up just then, that reference is the last, and dropping it waits for the same lock for
+/// ever. So this keeps those owners alive until the lock is released.
 pub(crate) fn use_context<T: Clone + 'static>() -> Option<T> {
     let owner = if cfg!(target_family = "wasm") { None } else { Owner::current() };
     holding_ancestors(owner.as_ref(), reactive_graph::owner::use_context)

@@ -9,8 +9,8 @@ use slice_runtime::wrapper::UniquePlace;
 use slice_runtime::{Accepts, Contains, Rejection, Scope, Slice};
 use std::{any::type_name, fmt};
 
-/// Gives a component a handle to one slice, from a `Scope` that it takes as a prop. The component then
-/// need not know the rest of the app's state.
+/// Gives a component a handle to one slice, from a `Scope` that it takes as a prop. The component
+/// then need not know the rest of the app's state.
 ///
 /// ```
 #[doc = include_str!("example.txt")]

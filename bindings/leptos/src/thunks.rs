@@ -75,9 +75,9 @@ impl<T: Slice> UseScope<T> {
         abort
     }
 
-    /// Starts a thunk that is aborted when the component that took this handle unmounts, as a search
-    /// should be. One that an effect starts is aborted when that effect runs again. One that a
-    /// handler starts outlives a redraw of its element, until that handler starts another.
+    /// Starts a thunk that is aborted when the component that took this handle unmounts, as a
+    /// search should be. One that an effect starts is aborted when that effect runs again. One that
+    /// a handler starts outlives a redraw of its element, until that handler starts another.
     ///
     /// ```
     #[doc = include_str!("example.txt")]

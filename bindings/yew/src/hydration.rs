@@ -67,8 +67,8 @@ impl Hydration {
 
     /// Notes that the component renders again without having been on screen.
     pub(crate) fn begin_second_attempt(&self) {
-        // A server renders a component twice only if it had suspended, so the late parts have begun.
-        // In a browser, `AppProvider` says when they begin.
+        // A server renders a component twice only if it had suspended, so the late parts have
+        // begun. In a browser, `AppProvider` says when they begin.
         if let Some(page) = &self.page
             && !page.is_in_browser()
         {

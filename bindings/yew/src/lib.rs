@@ -17,8 +17,8 @@
 //!
 //! #[component]
 //! fn App() -> Html {
-//!     let store = use_memo((), |()| Store::new(Counter::default()));
-//!     html! { <StoreProvider<Counter> store={(*store).clone()}><Button /></StoreProvider<Counter>> }
+//!     let store = (*use_memo((), |()| Store::new(Counter::default()))).clone();
+//!     html! { <StoreProvider<Counter> {store}><Button /></StoreProvider<Counter>> }
 //! }
 //!
 //! #[component]

@@ -2,7 +2,8 @@
 //! by index.
 //!
 //! The caches are most of that text, and each is already a string of JSON. To nest one in a struct
-//! it would have to become a `RawValue`, which parses it again. An array can simply be concatenated.
+//! it would have to become a `RawValue`, which parses it again. An array can simply be
+//! concatenated.
 
 use super::Failure;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};

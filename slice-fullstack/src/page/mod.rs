@@ -127,7 +127,8 @@ impl Page {
         self.recording_state().map_or(0, AnyState::version)
     }
 
-    /// On a server, calls `changed` after each change to a shared slice, until the result is dropped.
+    /// On a server, calls `changed` after each change to a shared slice, until the result is
+    /// dropped.
     pub fn on_change(&self, changed: impl FnMut() + Send + 'static) -> Option<Subscription> {
         Some(self.0.state.as_ref()?.on_change(Box::new(changed)))
     }
@@ -252,7 +253,8 @@ impl Page {
         }
     }
 
-    /// In a browser, gives the store the server's last state, once all that has arrived is hydrated.
+    /// In a browser, gives the store the server's last state, once all that has arrived is
+    /// hydrated.
     pub fn catch_up(&self) {
         self.end_first_pass();
         if let Some(state) = &self.0.state {

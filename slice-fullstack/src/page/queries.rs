@@ -127,7 +127,8 @@ impl<A: Api> PageApi<A> {
         hooks::recorded(&lock(self.rendered.as_ref()?).answers, query)
     }
 
-    /// On a server, what a hook that waits is to show for `query`, whose state in the cache is `live`.
+    /// On a server, what a hook that waits is to show for `query`, whose state in the cache is
+    /// `live`.
     pub fn show_awaited<E: QueryEndpoint<Api = A>>(
         &self,
         query: &Query<E>,
@@ -165,14 +166,16 @@ impl<A: Api> PageApi<A> {
         answer.unwrap_or_else(hooks::loading)
     }
 
-    /// In a browser, what a hook that waits showed on the server. `None` if the server sent nothing.
+    /// In a browser, what a hook that waits showed on the server. `None` if the server sent
+    /// nothing.
     pub fn shown<E: QueryEndpoint<Api = A>>(&self, query: &Query<E>) -> Option<StateOf<E>> {
         let rendered = lock(self.rendered.as_ref()?);
         let answer = || hooks::recorded(&rendered.answers, query).unwrap_or_else(hooks::loading);
         rendered.has_arrived.then(answer)
     }
 
-    /// In a browser, whether `site` showed `query` as loading on the server, before its answer came.
+    /// In a browser, whether `site` showed `query` as loading on the server, before its answer
+    /// came.
     pub fn was_early<E: QueryEndpoint<Api = A>>(&self, site: Site, query: &Query<E>) -> bool {
         let Some(rendered) = &self.rendered else { return false };
         lock(rendered)

@@ -1,9 +1,9 @@
 //! Turns a model into tokens. Nothing here can fail, since `model` has reported every mistake.
 //!
-//! Generated code names everything by its full path, and starts its own variables with `__`, so that
-//! it does not clash with the user's names. A call such as `(&&&Probe(x)).method()` picks an impl by
-//! the traits that a type has: method lookup drops one `&` at a time, and takes the first impl whose
-//! bounds hold.
+//! Generated code names everything by its full path, and starts its own variables with `__`, so
+//! that it does not clash with the user's names. A call such as `(&&&Probe(x)).method()` picks an
+//! impl by the traits that a type has: method lookup drops one `&` at a time, and takes the first
+//! impl whose bounds hold.
 
 mod action;
 #[cfg(feature = "query")]

@@ -75,7 +75,8 @@ fn assume(attrs: &mut Vec<Attribute>, predicate: &str, holds: bool) -> bool {
     true
 }
 
-/// Visits the attributes of the methods, parameters and fields, and drops those that `keep` refuses.
+/// Visits the attributes of the methods, parameters and fields, and drops those that `keep`
+/// refuses.
 fn retain_members(item: &mut Item, keep: &mut dyn FnMut(&mut Vec<Attribute>) -> bool) {
     match item {
         Item::Impl(block) => block.items.retain_mut(|member| match member {

@@ -1,8 +1,8 @@
 //! Refreshes the components whose values may have changed, one height of the tree at a time.
 //!
-//! Dioxus runs tasks and renders in the order of their components' heights, and effects once nothing
-//! else is left. So each height gets a short task in one of its components, which runs after the
-//! renders above it.
+//! Dioxus runs tasks and renders in the order of their components' heights, and effects once
+//! nothing else is left. So each height gets a short task in one of its components, which runs
+//! after the renders above it.
 
 use super::component::Component;
 use super::taskless;

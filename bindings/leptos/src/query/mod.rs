@@ -28,8 +28,9 @@ use slice_query::{Options, Pages, Query, QueryEndpoint, QueryState, Reply, Subsc
 use std::sync::Arc;
 use subscription::{Hook, Wanted};
 
-/// Subscribes to a query until the component unmounts. `query` may read signals, and gives `None` to
-/// skip it. A page from a server does not wait for it; `use_suspense_query` is the hook for that.
+/// Subscribes to a query until the component unmounts. `query` may read signals, and gives `None`
+/// to skip it. A page from a server does not wait for it; `use_suspense_query` is the hook for
+/// that.
 ///
 /// ```
 #[doc = include_str!("example.txt")]
@@ -46,7 +47,8 @@ pub fn use_query<E: QueryEndpoint, Q: Into<Option<Query<E>>>>(
     use_query_with(query, Options::default)
 }
 
-/// Subscribes as [`use_query`] does, with polling or refetching. `options` may read signals too.
+/// Subscribes to a query as [`use_query`] does, with [`Options`]. Use it to poll, or to refetch
+/// when the window gets the focus or the network comes back. `options` may read signals too.
 ///
 /// ```
 #[doc = include_str!("example.txt")]

@@ -104,8 +104,8 @@ impl<E: QueryEndpoint> UseSuspenseQuery<E> {
     /// Returns the query's data, or its error if it has no data. Reading it is tracked.
     ///
     /// While the query loads, the nearest `<Suspense>` waits, and this gives `None`. After its
-    /// argument has changed it gives the earlier data instead, which a `<Transition>` keeps showing.
-    /// If a refetch fails, the data stays, and the error is in [`state`](UseQuery::state).
+    /// argument has changed it gives the earlier data instead, which a `<Transition>` keeps
+    /// showing. If a refetch fails, the data stays, and the error is in [`state`](UseQuery::state).
     ///
     /// ```
     #[doc = include_str!("example.txt")]

@@ -4,7 +4,8 @@ use reactive_graph::graph::{AnySource, AnySubscriber, ReactiveNode, Subscriber, 
 use std::sync::{Arc, Weak};
 use std::task::{Poll, Waker};
 
-/// Ends once `check` gives a value. It is tried again whenever a signal that it read may have changed.
+/// Ends once `check` gives a value. It is tried again whenever a signal that it read may have
+/// changed.
 pub(super) async fn until<T>(check: impl Fn() -> Option<T>) -> T {
     // Signals hold their observers weakly. So this keeps the latest poll's observer alive, and
     // replacing it unsubscribes the one before.

@@ -1,8 +1,8 @@
 //! Turns a selector into a signal.
 //!
-//! On screen, that is a memo which pulls from the store (`linked`). A change only marks the memo, so
-//! the selector runs when Leptos asks for the value, and a row that its parent removes never runs
-//! it (`link`, `pace`). A server reads the store directly (`served`).
+//! On screen, that is a memo which pulls from the store (`linked`). A change only marks the memo,
+//! so the selector runs when Leptos asks for the value, and a row that its parent removes never
+//! runs it (`link`, `pace`). A server reads the store directly (`served`).
 
 mod link;
 mod linked;

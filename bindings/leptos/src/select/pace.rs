@@ -1,8 +1,8 @@
 //! Keeps time for the memos that wait for the levels above them.
 //!
-//! Leptos does not say when its effects have all run. So a task takes its place in their queue: when
-//! it first runs, the turn of the dispatch has ended, and after a few more rounds of that queue the
-//! *period* has ended, and what changed in it counts as settled.
+//! Leptos does not say when its effects have all run. So a task takes its place in their queue:
+//! when it first runs, the turn of the dispatch has ended, and after a few more rounds of that
+//! queue the *period* has ended, and what changed in it counts as settled.
 
 use super::link::{HAS_THREADS, Link, from_the_top_down};
 use crate::reactive::{has_effects, lock, yield_now};

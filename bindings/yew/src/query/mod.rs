@@ -3,8 +3,8 @@
 //! Provide the client with Yew's `ContextProvider`, or give the API to an `AppProvider`. Then read
 //! with [`use_query`], and write with [`use_mutation`].
 //!
-//! The examples share an API called `Shop`. Their `TestPage` stands in for a browser: it provides
-//! the client, and `text_after_reply` lets the server answer before it gives the page's text.
+//! The examples share an API called `Shop`. Their `TestPage` provides the client and renders the
+//! page, and `text_after_reply` first lets the fake server answer.
 
 mod mutation;
 mod subscription;

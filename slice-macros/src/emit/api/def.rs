@@ -59,7 +59,8 @@ impl Emitter<'_> {
             let function = located_at(quote!(#private::#boxed), span);
             quote_spanned!(span=> #function(async move { #future }))
         };
-        // An endpoint with a reported mistake is never called, since the call would add more errors.
+        // An endpoint with a reported mistake is never called, since the call would add more
+        // errors.
         let request = |page: Option<TokenStream>| {
             if !endpoint.is_sound {
                 return quote!(::core::unreachable!());
