@@ -202,7 +202,7 @@ impl<E: Endpoint> Clone for Mutation<E> {
     }
 }
 
-// The arguments may be a password.
+// The arguments are left out, since they may include a password.
 impl<E: Endpoint> Debug for Mutation<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct(self.def.name).finish_non_exhaustive()

@@ -1,3 +1,5 @@
+//! The error of a query or a mutation, and its form in JSON.
+
 use std::{error::Error, fmt, sync::Arc};
 
 /// Why a request gave no value: the endpoint's own error, or one of the client's reasons.

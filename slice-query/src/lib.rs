@@ -83,7 +83,7 @@ pub use task::Task;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// The client's bookkeeping stays valid whatever panicked.
+/// Locks `mutex` even if it is poisoned. The client's bookkeeping stays valid whatever panicked.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,4 +1,4 @@
-//! Infinite queries.
+//! The data of an infinite query, and how its pages are fetched.
 
 use crate::erased::{Order, typed_option};
 use crate::private::{Direction, Load};
@@ -17,7 +17,8 @@ use std::{collections::VecDeque, sync::Arc, sync::atomic::Ordering::SeqCst};
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Pages<P, T> {
     pages: VecDeque<(P, Arc<T>)>,
-    // Lists of none or one, since a `P` may itself be written as `null`.
+    // The parameters of the pages beyond each end. Each list has at most one item. They are not
+    // `Option`s, because a `P` may itself be written as `null`.
     previous: Vec<P>,
     next: Vec<P>,
 }
@@ -90,8 +91,8 @@ pub struct Paging<P, T> {
 }
 
 impl<P: Clone + Send + Sync + 'static, T: Send + Sync + 'static> Paging<P, T> {
-    /// Adds a page at one end, or fetches as many as there were, one after the other, since each
-    /// says where the next starts.
+    /// Adds a page at one end, or fetches all the loaded pages again. A refetch goes one page at a time,
+    /// since each page says where the next starts.
     pub async fn load<E, F: Future<Output = Result<T, E>>>(
         self,
         load: Load<Pages<P, T>>,

@@ -1,3 +1,5 @@
+//! The calls of one mutation, as the cache holds them.
+
 use super::MutationState;
 use crate::Endpoint;
 use crate::erased::{AnyError, Value, equals, is_same_data};
@@ -65,7 +67,8 @@ impl<E: Endpoint> fmt::Debug for Calls<E> {
     }
 }
 
-// A trait object has neither of these, though the values in it usually have both.
+// The `dyn` values inside would opt the list out of both traits, though the app's types usually have
+// them.
 impl UnwindSafe for CallList {}
 impl RefUnwindSafe for CallList {}
 
@@ -73,7 +76,8 @@ impl RefUnwindSafe for CallList {}
 #[derive(Clone, Default)]
 pub struct CallList {
     pub(crate) by_id: CowEntities<CallRecord>,
-    /// The ids and arguments of the accepted edits that wait for an earlier one, and are still layers.
+    /// The ids and arguments of the calls that the server has accepted, but whose optimistic edits stay
+    /// layers until an earlier call ends.
     pub(crate) accepted: Vec<(u64, Value)>,
 }
 
@@ -94,9 +98,11 @@ impl fmt::Debug for CallList {
     }
 }
 
+/// The status of one call, without the endpoint's types.
 #[derive(Clone)]
 pub struct CallRecord {
-    /// It rises from call to call, whatever the mutation.
+    /// Ids rise from call to call across all the mutations of a client, so they give the order of
+    /// layers.
     pub(crate) id: u64,
     /// The arguments, for as long as an optimistic edit needs them.
     pub(crate) layer: Option<Value>,

@@ -1,3 +1,5 @@
+//! The entries of one query, as the cache holds them.
+
 use super::QueryState;
 use crate::QueryEndpoint;
 use crate::endpoint::StateOf;
@@ -91,9 +93,9 @@ impl<E: QueryEndpoint> fmt::Debug for Entries<E> {
 #[derive(Clone, Default)]
 pub struct EntryList {
     pub(crate) by_args: CowEntities<Entry>,
-    /// The arguments of those that show an optimistic edit.
+    /// The arguments of the entries that show an optimistic edit.
     pub(crate) edited: Arc<HashSet<Args>>,
-    /// How many of them have a request open.
+    /// How many entries have a request open.
     pub(crate) fetching: usize,
 }
 
@@ -142,12 +144,13 @@ impl fmt::Debug for EntryList {
     }
 }
 
+/// The data and status of one query with one set of arguments, without the endpoint's types.
 #[derive(Clone)]
 pub struct Entry {
     pub(crate) args: Args,
     /// What the server said, with the edits that it has accepted since.
     pub(crate) confirmed: Option<Value>,
-    /// That data under the layers of the open mutations, if any of them edits it.
+    /// The confirmed data with the optimistic edits on top, if any mutation edits this entry.
     pub(crate) optimistic: Option<Value>,
     pub(crate) error: Option<AnyError>,
     pub(crate) is_fetching: bool,
@@ -187,6 +190,7 @@ impl Entity for Entry {
     }
 }
 
-// A trait object has neither of these, though the values in it usually have both.
+// The `dyn` values inside would opt the list out of both traits, though the app's types usually have
+// them.
 impl UnwindSafe for EntryList {}
 impl RefUnwindSafe for EntryList {}

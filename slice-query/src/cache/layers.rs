@@ -6,12 +6,13 @@ use crate::{Api, Query, QueryEndpoint};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::{any::Any, collections::HashSet, fmt, marker::PhantomData};
 
-/// What a [`Draft`] does with the edits that it is given, and the cache that it does it to.
+/// Which data a [`Draft`] edits, with the cache that holds it.
 pub enum Access<'a> {
     /// Edits what is shown: of every entry, or only of the one with this key.
     Shown(&'a mut dyn Any, Option<&'a Key>),
+    /// Edits the confirmed data, once the server has accepted the call.
     Confirmed(&'a mut dyn Any),
-    /// Only lists the entries.
+    /// Edits nothing, and lists the keys of the entries that would be edited.
     List(&'a dyn Any, &'a mut Vec<Key>),
 }
 
@@ -116,7 +117,7 @@ impl Access<'_> {
                 &mut entry.optimistic
             };
             match data {
-                // A copy, so that a panic leaves the server's data whole.
+                // Edit a copy, so that a panic leaves the server's data whole.
                 Some(confirmed) if is_confirmed => {
                     let mut copy = confirmed.clone();
                     edit(&mut copy);
@@ -129,7 +130,8 @@ impl Access<'_> {
     }
 }
 
-/// Works out anew what the entry with the `only` key shows, or else what every entry does.
+/// Runs the layers again on the confirmed data: for the entry with the `only` key, or else for every
+/// entry. A layer that panics is removed.
 pub(super) fn replay(cache: &mut dyn Any, endpoints: &Endpoints, only: Option<&Key>) {
     let keys = only.map_or_else(|| endpoints.edited(cache), |key| vec![key.clone()]);
     for key in keys {
@@ -147,8 +149,8 @@ pub(super) fn replay(cache: &mut dyn Any, endpoints: &Endpoints, only: Option<&K
     }
 }
 
-/// Makes each accepted edit part of the confirmed data, unless an earlier layer edits one of its
-/// entries. It stays on top of that one, so that the entry does not go back to the older edit.
+/// Makes each accepted edit part of the confirmed data, unless an earlier layer edits one of the same
+/// entries. Such an edit stays a layer, since otherwise the older edit would be shown on top of it.
 pub(super) fn confirm_in_order(cache: &mut dyn Any, endpoints: &Endpoints) {
     let mut layers = layers(cache, endpoints);
     layers.truncate(layers.iter().rposition(|layer| layer.is_accepted).map_or(0, |last| last + 1));
@@ -175,8 +177,8 @@ struct Layer {
 }
 
 impl Layer {
-    /// Says whether its function returned. One that panics on newer data must not fail the request
-    /// that has brought that data.
+    /// Runs the mutation's `optimistic` function, and returns `false` if it panicked. A panic on newer
+    /// data must not fail the request that brought that data.
     fn run(&self, access: Access<'_>) -> bool {
         catch_unwind(AssertUnwindSafe(|| self.mutation.edit(access, &self.args))).is_ok()
     }

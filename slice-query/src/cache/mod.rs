@@ -24,6 +24,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub struct Revision {
     /// New for each cache that was made, loaded or reset.
     pub(crate) epoch: u64,
+    /// New at each change, and unique in the process.
     pub(crate) id: u64,
     /// The id before the last change.
     pub(crate) parent: u64,
@@ -32,7 +33,7 @@ pub struct Revision {
 }
 
 impl Revision {
-    /// That of a cache which is absent from its wrapper.
+    /// The revision reported for a cache that is absent from its wrapper.
     pub(crate) const ABSENT: Self =
         Self { epoch: u64::MAX, id: u64::MAX, parent: Self::UNKNOWN, count: 0 };
 

@@ -20,7 +20,7 @@ pub enum QueryEvent {
     },
     /// Its request has ended without a reply.
     Cancelled,
-    /// Data that is no reply to its request.
+    /// The entry gets data that is not the reply to its own request.
     Written {
         data: Value,
         at: u64,
@@ -33,7 +33,7 @@ pub enum CallEvent {
     Pending {
         args: Value,
     },
-    /// Only an `offline` mutation has this event and the next.
+    /// The call has to wait in the offline line. Only an `offline` mutation has this event and `Sent`.
     Waiting,
     Sent,
     Fulfilled {
@@ -81,7 +81,7 @@ fn change_entry(
     entry.is_fetching &= matches!(event, QueryEvent::Written { .. });
     match event {
         QueryEvent::Pending => entry.is_fetching = true,
-        // An edit keeps the data's time. It makes the rest no newer, so a failure stands.
+        // A write with the entry's own time is an edit. It makes the data no newer, so an error stays.
         QueryEvent::Written { data, at } if entry.confirmed.is_some() && at == entry.updated_at => {
             entry.confirmed = Some(data);
         }
@@ -134,6 +134,7 @@ fn change_call(
         mutation.calls_mut(cache).accepted.push((id, args));
     }
     confirm_in_order(cache, endpoints);
-    // Not just those that the function picks now: it may look at the cache, and have picked others.
+    // Replay every entry. An `optimistic` function can look at the cache, so it may have edited other
+    // entries earlier than it would pick at this point.
     replay(cache, endpoints, None);
 }

@@ -24,8 +24,8 @@ use std::sync::Arc;
 pub struct QueryState<T, E> {
     /// The last good reply, with the optimistic edits on top. A failure leaves it in place.
     pub data: Option<Arc<T>>,
-    /// While there is no `data`: that of the query which a subscription had before it was
-    /// [switched](crate::Subscription::switch). A reset of the cache ends it.
+    /// While there is no `data`, the data of the query that the subscription had before it was
+    /// [switched](crate::Subscription::switch). A reset of the cache clears it.
     pub previous: Option<Arc<T>>,
     /// While there is no `data`: what the endpoint's `placeholder` function gave when the subscription
     /// began. It is not in the cache, and a reset ends it.

@@ -1,4 +1,4 @@
-//! What a caller awaits.
+//! The futures that a caller awaits: [`Reply`] for a query, and [`Call`] for a mutation.
 
 use super::{hold::Hold, lender::Loan};
 use crate::cache::CallRecord;
@@ -59,6 +59,8 @@ impl<E: QueryEndpoint> Reply<E> {
     }
 }
 
+/// Fetches the entry if it needs that or `is_forced`, and returns the receiver of its outcome. The hold
+/// keeps the entry in the cache meanwhile.
 fn ask(
     engine: &Arc<Engine>,
     loan: Option<Loan>,
@@ -71,7 +73,8 @@ fn ask(
             step.fetch(key, Direction::All);
         }
         step.wait(key, move |entry| {
-            // What an endpoint makes of an optimistic edit would stay after that was refused.
+            // An endpoint gets only confirmed data. Anything that it derived from an optimistic edit
+            // would stay in the cache after the server refused the edit.
             let data = if loan.is_some() { entry.confirmed.as_ref() } else { entry.shown() };
             if let Some(outcome) = entry.error.clone().map(Err).or(data.cloned().map(Ok)) {
                 _ = sender.send(outcome);
@@ -212,7 +215,7 @@ impl<E: Endpoint> Future for Call<E> {
     }
 }
 
-// The arguments may be a password.
+// The arguments are left out, since they may include a password.
 impl<E: Endpoint> fmt::Debug for Call<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Call").field(&format_args!("{} {{ .. }}", self.def.name)).finish()

@@ -6,12 +6,12 @@ use std::marker::PhantomData;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Weak};
 
-/// What a client that an endpoint was given knows of that endpoint's request.
+/// Marks a client that was lent to an endpoint, and describes that endpoint's request.
 #[derive(Clone, Copy)]
 pub(super) struct Loan {
-    /// The count of resets when it began.
+    /// The count of resets when the request began.
     resets: u64,
-    /// Its id, if it is the call of a mutation.
+    /// The id of the call, if the request is a mutation's.
     pub(super) call: Option<u64>,
 }
 
@@ -28,7 +28,8 @@ impl Lender {
         Self { engine: Arc::downgrade(engine), loan }
     }
 
-    /// If the client is gone, this never ends, and the request is about to be dropped.
+    /// The client for the endpoint to use. If the client was dropped, this never ends, and the request
+    /// is about to be dropped too.
     pub async fn client<A: Api>(&self) -> Client<A> {
         match self.engine.upgrade() {
             Some(engine) => Client { engine, loan: Some(self.loan), api: PhantomData },
@@ -38,7 +39,8 @@ impl Lender {
 }
 
 impl Engine {
-    /// A mutation goes on after a logout, and must not touch the next user's cache.
+    /// Runs `work` as a step, unless the client is lent and the cache was reset since the loan began. A
+    /// mutation goes on after a logout, and must not touch the next user's cache.
     pub(super) fn step_unless_reset(
         self: &Arc<Self>,
         loan: Option<Loan>,
@@ -51,6 +53,7 @@ impl Engine {
         });
     }
 
+    /// Whether the cache has been reset since the request of `loan` began.
     pub(super) fn has_outlived(&self, loan: Option<Loan>) -> bool {
         loan.is_some_and(|loan| loan.resets != self.resets.load(SeqCst))
     }

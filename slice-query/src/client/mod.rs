@@ -1,4 +1,4 @@
-//! What an app calls.
+//! The [`Client`], through which an app subscribes to queries and sends mutations.
 
 mod call;
 mod hold;
@@ -37,6 +37,7 @@ use std::{any::Any, fmt, marker::PhantomData, sync::Arc};
 /// ```
 pub struct Client<A: Api> {
     pub(crate) engine: Arc<Engine>,
+    /// Set if this handle was lent to an endpoint through an `#[api(client)]` parameter.
     loan: Option<Loan>,
     api: PhantomData<fn() -> A>,
 }
@@ -362,7 +363,8 @@ impl<A: Api> Client<A> {
     }
 }
 
-/// A closure in a generic method would be compiled for each endpoint, so these make them.
+/// These methods build the closures for the client's steps. Inside a generic method of [`Client`], each
+/// closure would be compiled again for every endpoint.
 impl Engine {
     fn step_at(self: &Arc<Self>, key: Key, work: fn(&mut Step<'_>, &Key)) {
         self.step(move |step| work(step, &key));

@@ -19,6 +19,7 @@ pub struct Options {
     pub(crate) pauses_while_hidden: bool,
     pub(crate) on_focus: bool,
     pub(crate) on_reconnect: bool,
+    /// Whether `poll` was called, even with `None`. The default interval then does not apply.
     has_own_poll: bool,
     ignores_defaults: bool,
     /// The subscriber is not on screen, so it has no use for a stream of updates or a placeholder.

@@ -1,3 +1,5 @@
+//! A subscriber's handle to one entry of the cache.
+
 use super::hold::{Hold, StandIns};
 use crate::cache::Entry;
 use crate::endpoint::{EntryById, StateOf};
@@ -41,7 +43,8 @@ impl<E: QueryEndpoint> Subscription<E> {
         subscription
     }
 
-    /// The new hold comes before the old one goes, so an entry that stays is never unused.
+    /// Holds the entry of the current query. The new hold is taken before the old one is dropped, so an
+    /// entry that stays never counts as unused.
     fn renew_hold(&mut self, start: Start) {
         self.stand_ins.placeholder = None;
         let Some(query) = &self.query else { return self.hold = None };

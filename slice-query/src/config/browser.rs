@@ -1,11 +1,11 @@
-//! A page's event loop, clock and events.
+//! The config for a browser, which uses the page's event loop, clock and events.
 
 use super::{Config, Guard, Occasion};
 use gloo_events::EventListener;
 use send_wrapper::SendWrapper;
 use std::{sync::Arc, time::Duration};
 
-/// A browser ends a longer timeout at once.
+/// The longest timeout that a browser supports. It fires a longer one at once.
 const LONGEST_TIMEOUT: Duration = Duration::from_millis(i32::MAX as u64);
 
 impl Config {

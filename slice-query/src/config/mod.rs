@@ -1,4 +1,4 @@
-//! What a client is given at its start.
+//! The [`Config`] that a client is given at its start.
 
 #[cfg(feature = "web")]
 mod browser;
@@ -21,6 +21,7 @@ pub enum Occasion {
     Reconnect,
 }
 
+/// Keeps a subscription or some event listeners alive until it is dropped.
 pub(crate) type Guard = Box<dyn Send + Sync>;
 type Listen = fn(Arc<dyn Fn(Occasion) + Send + Sync>) -> Guard;
 

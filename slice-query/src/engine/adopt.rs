@@ -7,18 +7,25 @@ use crate::private::{CallEvent, QueryEvent};
 use std::{sync::atomic::Ordering::SeqCst, time::Duration};
 
 impl Step<'_> {
-    /// Each client of the group does this.
+    /// Resets this client's cache and abandons its mutations. `Client::reset` runs this on every client
+    /// of the group.
     pub(crate) fn reset(&mut self) {
         self.dispatch(self.engine.host.reset_action());
         self.catch_up();
         if self.is_absent() {
-            // No action has told of this reset, and its mutations are a former user's all the same.
+            // An absent cache gets no `reset` action, so `catch_up` saw no reset. The open mutations
+            // still belong to the user who has logged out, so they are abandoned here.
             self.engine.resets.fetch_add(1, SeqCst);
             self.abandon_calls(false);
         }
         self.leave_line_for_abandoned_calls();
     }
 
+    /// Brings the table in line with the cache, if something other than this client has changed the
+    /// cache. Every queued step begins with this.
+    ///
+    /// A new epoch means that another cache has taken the old one's place, as at a reset or a load. A
+    /// lower count in the same epoch means that the cache went back in time, as at an undo.
     pub(super) fn catch_up(&mut self) {
         if self.engine.is_retired.load(SeqCst) {
             return self.retire();
@@ -35,14 +42,16 @@ impl Step<'_> {
         self.engine.resets.fetch_add(u64::from(is_another && !is_first), SeqCst);
         let last = self.engine.known.swap(revision.id, SeqCst);
         self.table.has_gone_back = !is_another && (went_back || self.table.has_gone_back);
-        // A redo brings back data that is as old as an undo's.
+        // A redo raises the count, but the data that it brings back is old too. It shows as a revision
+        // that is not the child of the last one known.
         let went_back = went_back
             || (self.table.has_gone_back && last != Revision::UNKNOWN && last != revision.parent);
 
         let mut keys = self.keys_where(|_, _| true);
         if is_another && !is_first {
             self.pass_reset_to_formers();
-            // A part that is only now put into the store is no logout.
+            // A cache that was absent and has just been mounted is not a logout, so a renewal of the
+            // credentials may go on.
             if !was_absent && self.engine.group.renewals.abandon() {
                 self.count_failure();
             }
@@ -62,11 +71,13 @@ impl Step<'_> {
         let (cached, mut edited, calls) = found.unwrap_or_default();
         keys.extend(cached.into_iter().filter(|key| !self.table.slots.contains_key(key)));
 
+        // Remove the calls that the cache shows but whose outcome this client will never deliver.
         for (mutation, call) in calls {
             let own = self.table.calls.get(&call.id).filter(|_| !is_another);
             if own.is_none_or(|own| call.is_pending() && own.caller.is_none()) {
                 if call.is_pending() {
-                    // The server may have accepted its edit.
+                    // The server may have accepted this call, so the entries that show an optimistic
+                    // edit may be out of date.
                     edited.drain(..).for_each(|key| self.slot(&key).is_stale = true);
                 }
                 self.dispatch(mutation.action(call.id, CallEvent::Removed));
@@ -76,7 +87,8 @@ impl Step<'_> {
         self.show_calls_in_line();
     }
 
-    /// Nothing that began for the last cache may reach this one.
+    /// Ends the entry's request and stream, drops its waiters and held edits, and forgets the age of its
+    /// data. Work that began for the old data can then not reach the entry.
     pub(super) fn abort(&mut self, key: &Key) {
         self.end_request(key);
         let slot = self.slot(key);
@@ -86,6 +98,9 @@ impl Step<'_> {
         slot.held.clear();
     }
 
+    /// Makes the slot of `key` describe the entry that the cache holds, and fetches the entry if it is
+    /// in use and may be out of date. `is_another` says that the whole cache was replaced, and
+    /// `went_back` that an undo or a redo restored an earlier version of it.
     fn adopt(&mut self, key: &Key, is_another: bool, went_back: bool) {
         let found = self.entry(key).map(|entry| (self.tags(key, entry.confirmed.as_ref()), entry));
         let invalidated_at = self.table.tags.invalidated_at.filter(|_| is_another);
@@ -93,7 +108,8 @@ impl Step<'_> {
         let slot = self.slot(key);
         let is_open = slot.request.is_some();
         let Some((tags, entry)) = found else {
-            // Those who only awaited it have been told that they were aborted.
+            // The cache has no such entry. After a reset, users who only awaited a reply have been told
+            // that it was aborted, so they are no reason to fetch.
             let is_wanted = slot.users.subscribers > 0 || !slot.waiters.is_empty();
             slot.updated_at = None;
             if slot.users.all == 0 {
@@ -104,9 +120,11 @@ impl Step<'_> {
             self.start_stream(key);
             return if is_wanted { self.fetch_again(key) } else { self.schedule(key) };
         };
-        // Data that went back in time, or whose request is gone, is not what the server has.
+        // The data may differ from the server's if an undo restored it, or if the entry is marked as
+        // fetching and its request is gone.
         let is_outdated = went_back || entry.is_fetching && !is_open;
-        // Nor may that of another cache be, such as the one from before a reset that is undone.
+        // A cache that was swapped in, as when a reset is undone, has missed the invalidations since.
+        // Any of its data that is no newer than the last invalidation counts as stale.
         slot.is_stale |=
             invalidated_at.is_some_and(|at| Duration::from_millis(entry.updated_at) <= at);
         slot.is_stale |= is_outdated || entry.is_stale || entry.error.is_some();

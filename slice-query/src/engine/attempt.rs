@@ -11,10 +11,11 @@ use std::sync::{Arc, Weak};
 use std::{any::Any, future::poll_fn, panic::AssertUnwindSafe, task::Poll, time::Duration};
 
 /// After this many retries, and in any wait for the network, a pause is at least [`SHORTEST_PAUSE`]
-/// whatever the app has chosen. So no option makes a loop without a delay.
+/// whatever the app has chosen. So no option can make the client retry in a busy loop.
 const QUICK_RETRIES: u32 = 10;
 const SHORTEST_PAUSE: Duration = Duration::from_millis(500);
 
+/// Sends one request as often as its policy allows, and waits between the attempts.
 pub(super) struct Attempts {
     engine: Weak<Engine>,
     config: Arc<Config>,
@@ -49,7 +50,8 @@ impl Attempts {
         }
     }
 
-    /// Gives the last attempt's outcome. `answer` asks the endpoint's options about an error.
+    /// Sends the request until it succeeds or may not be tried again, and returns the last attempt's
+    /// outcome. `answer` asks the endpoint's options about an error, such as whether to retry it.
     pub(super) async fn run(
         &mut self,
         answer: impl Fn(&dyn Any, Question) -> bool,
@@ -62,7 +64,8 @@ impl Attempts {
         let mut last_error = None;
         loop {
             let has_waited = self.wait_to_send().await || last_error.is_some();
-            // After a logout, it would go out as the next user.
+            // If the cache was reset during the wait, the request would be sent with the next user's
+            // credentials.
             if has_waited && !self.is_wanted() {
                 return Err(last_error.unwrap_or(QueryError::Aborted));
             }
@@ -85,7 +88,9 @@ impl Attempts {
                             || config.failures.delay(&failure).is_some();
                         error = in_place_of(error, failure);
                     }
-                    // If a reset has dropped the run, the credentials may be new or the same.
+                    // The credentials were renewed, or a reset dropped the renewal, so send again. A
+                    // dropped renewal may have left the old credentials, so only then may another follow
+                    // at once.
                     verdict => {
                         (may_renew, last_error) = (verdict.is_err(), Some(error));
                         continue;
@@ -124,8 +129,8 @@ impl Attempts {
         }
     }
 
-    /// Waits for its turn in the line, and for credentials that are being renewed. Says whether it
-    /// may have had to.
+    /// Waits for the call's turn in the offline line, and for any renewal of the credentials to end.
+    /// Returns whether it may have waited, in which case the caller checks for a reset.
     async fn wait_to_send(&self) -> bool {
         if let Some(ticket) = self.ticket() {
             if !self.group.outbox.is_turn(ticket) {
@@ -148,8 +153,8 @@ impl Attempts {
         true
     }
 
-    /// Waits for as long as the server has `asked`, or else for the network. Nothing may ever say that
-    /// that is back, so it also tries again after the `usual` pause.
+    /// Waits for as long as the server has `asked`, or else until the network is back. The client may
+    /// never be told of a reconnect, so that wait also ends after the `usual` pause.
     async fn wait_for_network(&self, asked: Option<Duration>, usual: Duration) {
         if !self.is_wanted() {
             return;
@@ -196,7 +201,9 @@ impl Attempts {
     }
 }
 
-/// The `failure` of a renewal, unless that is a linked client's and has another type than `refusal`.
+/// Picks the error for a request whose credentials were refused and could not be renewed. That is the
+/// renewal's `failure`, unless a linked client with another error type ran the renewal. The request then
+/// keeps its own `refusal`.
 fn in_place_of(refusal: AnyError, failure: AnyError) -> AnyError {
     match (refusal.failure(), failure.failure()) {
         (Some(own), Some(other))
@@ -210,7 +217,7 @@ fn in_place_of(refusal: AnyError, failure: AnyError) -> AnyError {
 
 /// The pauses between attempts.
 struct Backoff {
-    /// It tells this request from others that have failed at the same time.
+    /// Seeds the jitter, so that requests which failed at the same time do not retry at the same time.
     seed: u64,
     last: Option<Duration>,
 }
@@ -229,7 +236,8 @@ impl Backoff {
     }
 }
 
-/// The outcome of what `send` begins, unless that goes for `timeout` without progress.
+/// Awaits the request that `send` begins. Fails with `TimedOut` if the request goes for `timeout`
+/// without ending or reporting progress.
 pub(super) async fn within<T>(
     config: &Config,
     timeout: Duration,

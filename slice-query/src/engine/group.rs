@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, Weak};
 #[derive(Default)]
 pub(super) struct Group {
     members: Mutex<Vec<Weak<Engine>>>,
-    /// It spares each step of a lone client the lock.
+    /// Whether there is more than one member. A lone client reads this at each step, and skips the lock.
     has_several: AtomicBool,
     pub(super) outbox: Outbox,
     pub(super) renewals: Renewals,
@@ -67,7 +67,8 @@ impl Engine {
 }
 
 impl Step<'_> {
-    /// Has the group's other clients do `work` after this step, before the store is let go.
+    /// Queues `work` for each other client of the group. It runs after this step, before the store is
+    /// released.
     pub(super) fn pass_on(&self, work: impl FnOnce(&mut Step<'_>) + Clone + Send + 'static) {
         for other in self.engine.others() {
             lock(&other.queue).push_back(Box::new(work.clone()));

@@ -12,6 +12,7 @@ use slice_runtime::wrapper::InstanceKey;
 use slice_runtime::{Action, ActionType, LocalScope, Scope, StoreError};
 use std::{any::Any, convert::identity};
 
+/// What the engine needs of the store that holds its cache. Most methods forward to the cache's scope.
 pub(crate) trait Host: Any + Send + Sync {
     fn endpoints(&self) -> &'static Endpoints;
     fn reset_action(&self) -> CacheAction;
@@ -26,17 +27,19 @@ pub(crate) trait Host: Any + Send + Sync {
 
     fn dispatch(&self, action: CacheAction);
     fn dispatch_later(&self, action: CacheAction);
+    /// Runs `work` at once, or when this thread has released the store if it is holding it.
     fn when_free(&self, work: Box<dyn FnOnce() + Send>);
     fn exclusive(&self, body: &dyn Fn());
     fn is_previewing(&self) -> bool;
     fn end_preview(&self);
     fn task_context(&self) -> TaskContext;
     fn report(&self, error: StoreError);
+    /// Calls `callback` after each action that touches the cache, until the guard is dropped.
     fn on_touch(&self, callback: Box<dyn FnMut() + Send>) -> Guard;
 }
 
 impl dyn Host {
-    /// `None` while the cache is absent.
+    /// Calls `reader` with the cache. Returns `None` while the cache is absent.
     pub(crate) fn read<R>(&self, reader: impl FnOnce(&dyn Any) -> R) -> Option<R> {
         let (mut reader, mut result) = (Some(reader), None);
         self.lend(&mut |cache| result = reader.take().map(|reader| reader(cache)));
@@ -44,7 +47,7 @@ impl dyn Host {
     }
 }
 
-/// Call before the client dispatches `action`.
+/// Shows `action` to the app's `inspect_actions` function. Call this before dispatching the action.
 pub(super) fn announce(config: &Config, host: &dyn Host, action: &CacheAction) {
     if let Some(inspect) = &config.inspect_actions {
         inspect(host.action_type(action));
@@ -55,7 +58,8 @@ pub(crate) struct InStore<A: Api>(pub(crate) Scope<A::Cache>);
 
 pub(crate) struct InLocalStore<A: Api>(pub(crate) SendWrapper<LocalScope<A::Cache>>);
 
-/// `$shareable` makes a subscription to that store `Send + Sync`.
+/// Implements [`Host`] for one kind of store. `$shareable` makes that store's subscription
+/// `Send + Sync`.
 macro_rules! host {
     ($Host:ident, $shareable:expr) => {
         impl<A: Api> Host for $Host<A> {

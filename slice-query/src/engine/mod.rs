@@ -1,8 +1,8 @@
-//! What is outside the store: subscribers, requests, timers and the index of tags.
+//! The part of a client that is outside the store: subscribers, requests, timers and the index of tags.
 //!
 //! All of it changes in *steps*. A step holds the store exclusively, so what it decides and what it
 //! dispatches are one change to every watcher and every other thread. Steps run in the order in which
-//! they were asked for, and one that is asked for while this thread holds the store waits for that.
+//! they were asked for. If this thread already holds the store, the step waits until it is released.
 
 mod adopt;
 mod attempt;
@@ -48,6 +48,7 @@ use std::time::Duration;
 
 type Work = Box<dyn FnOnce(&mut Step<'_>) + Send>;
 
+/// The state behind a `Client` and its clones, without the API's types.
 pub struct Engine {
     api: Value,
     pub(crate) host: Box<dyn Host>,
@@ -61,22 +62,26 @@ pub struct Engine {
     /// A newer client has taken the cache over.
     is_retired: AtomicBool,
     context: TaskContext,
+    /// The steps that have been asked for and have not yet run.
     queue: Mutex<VecDeque<Work>>,
-    /// Whoever waits for this lock holds the store first.
+    /// To avoid a deadlock, take the store before waiting for this lock. `try_quietly` never waits for
+    /// it.
     table: Mutex<Table>,
     /// The id of the cache's revision that the table describes.
     known: AtomicU64,
     /// How often another cache has taken the place of the one before, as it does at a reset.
     pub(crate) resets: Arc<AtomicU64>,
     next_id: AtomicU64,
+    /// Keep alive the subscription to the cache, and the listeners for focus and network events.
     guards: OnceLock<(Guard, Option<Guard>)>,
 }
 
+/// Everything that steps change.
 struct Table {
     /// The epoch and count of the cache when this table last matched it.
     epoch: u64,
     count: u64,
-    /// Whether this cache has gone back in time, so that it may also jump forward.
+    /// Whether an undo has ever taken this cache back in time. If so, a redo may take it forward.
     has_gone_back: bool,
     slots: HashMap<Key, Slot, foldhash::fast::FixedState>,
     /// The entries that nobody uses, longest unused first.
@@ -84,9 +89,10 @@ struct Table {
     tags: tags::Tags,
     timers: timers::Timers,
     calls: HashMap<u64, mutations::OpenCall>,
-    /// Whose `writes` function is running.
+    /// The call or reply whose `writes` function is running, if any.
     author: Option<writes::Author>,
-    /// The entries that a call has just changed, and may have left with other data than the server's.
+    /// The entries that a call has just changed, and whose data may differ from the server's.
+    /// `fetch_doubted` refreshes them when the call ends.
     doubted: Vec<Key>,
     /// The moment at which the app last removed an entry.
     last_removal: u64,
@@ -96,6 +102,7 @@ struct Table {
     failures_seen: u64,
 }
 
+/// One change to the engine in progress. The other files of this module add its methods.
 pub struct Step<'a> {
     engine: &'a Arc<Engine>,
     table: &'a mut Table,
@@ -162,6 +169,7 @@ impl Engine {
         self.next_id.fetch_add(1, SeqCst)
     }
 
+    /// Queues `work` as a step. It runs before this returns, unless this thread is holding the store.
     pub(crate) fn step(self: &Arc<Self>, work: impl FnOnce(&mut Step<'_>) + Send + 'static) {
         self.enqueue(Box::new(work));
     }
@@ -172,8 +180,9 @@ impl Engine {
         self.host.when_free(Box::new(move || engine.host.exclusive(&|| engine.run_queues())));
     }
 
-    /// Runs `work` without holding the store, if no step is running or waiting. It must not use the
-    /// store, and says whether it could do without. This is what makes a cache hit cheap.
+    /// Runs `work` without holding the store, if no step is running or waiting. This is what makes a
+    /// cache hit cheap. `work` must not use the store, and returns whether it managed without. If this
+    /// returns `false`, the caller has to do the work in an ordinary step.
     pub(crate) fn try_quietly(self: &Arc<Self>, work: impl FnOnce(&mut Step<'_>) -> bool) -> bool {
         let Ok(mut table) = self.table.try_lock() else { return false };
         if !lock(&self.queue).is_empty() {
@@ -194,7 +203,7 @@ impl Engine {
         }
     }
 
-    /// A step may leave work for the other clients of the group.
+    /// Runs the queued steps of this client, and then any that those queued for the rest of the group.
     fn run_queues(self: &Arc<Self>) {
         self.run_queue();
         let has_work = |engine: &Arc<Self>| !lock(&engine.queue).is_empty();
@@ -220,8 +229,9 @@ impl Engine {
         }
     }
 
-    /// Runs code of the app's. A step may be doing another thread's work, so a panic is not this
-    /// caller's to get. It goes to the store's error handler, and the result is `None`.
+    /// Runs the app's code, and catches a panic in it. A step may be doing another thread's work, so the
+    /// panic must not unwind into this caller. It goes to the store's error handler, and the result is
+    /// `None`.
     pub(crate) fn guarded<R>(&self, work: impl FnOnce() -> R) -> Option<R> {
         let result = catch_unwind(AssertUnwindSafe(work)).ok();
         if result.is_none() {
@@ -266,7 +276,8 @@ impl Step<'_> {
         self.table.epoch == Revision::ABSENT.epoch
     }
 
-    /// `request` is the name of the endpoint, if the work is a request.
+    /// Starts `work` on the app's executor. Dropping the result ends it. If the work is a request,
+    /// `request` is the name of its endpoint.
     fn spawn(
         &self,
         request: Option<&'static str>,
@@ -300,8 +311,10 @@ impl Step<'_> {
         self.read(|cache| key.entry(cache).cloned())?
     }
 
-    /// If the action is refused, panics, or has a reaction change the cache, the table no longer
-    /// describes that, and a later step catches up.
+    /// Dispatches `action` to the cache, unless the cache is absent.
+    ///
+    /// The table stays in step only if the cache advances by exactly one revision. If the action is
+    /// rejected, panics, or sets off a reaction that changes the cache, a later step catches up.
     fn dispatch(&mut self, action: CacheAction) {
         if self.is_absent() {
             return;

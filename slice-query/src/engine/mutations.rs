@@ -1,4 +1,4 @@
-//! The calls of mutations.
+//! Starts and ends the calls of mutations, and applies their outcomes to the cache.
 
 use super::attempt::{Attempts, Subject, catching};
 use super::{Step, outbox::Outbox, outbox::Ticket, writes::Author};
@@ -9,18 +9,20 @@ use crate::task::Running;
 use futures_channel::oneshot::Sender;
 use std::sync::atomic::Ordering::SeqCst;
 
-/// A call that is pending, or whose handle is held.
+/// A call that is pending, or whose `Call` handle the app still holds.
 pub(super) struct OpenCall {
     invocation: Invocation,
-    /// While it is pending.
+    /// The task that sends the request. It is `None` once the call has ended.
     task: Option<Running>,
-    /// A reset drops this, and takes the call out of the cache. The request goes on, since the server
-    /// may carry it out anyway, and then only invalidates.
+    /// Where the outcome goes. A reset drops this, and takes the call out of the cache. The request goes
+    /// on, since the server may carry it out anyway, but its end then only invalidates tags.
     pub(super) caller: Option<Sender<AnyOutcome>>,
+    /// Whether the app still holds the call's handle.
     is_held: bool,
-    /// For an `offline` mutation, until it ends or a reset takes it out of the line.
+    /// The place of an `offline` mutation in the line, until the call ends or a reset takes it out.
     ticket: Option<Ticket>,
     is_waiting: bool,
+    /// Whether any attempt may have reached the server.
     was_sent: bool,
 }
 
@@ -38,7 +40,8 @@ impl OpenCall {
 }
 
 impl Step<'_> {
-    /// `parent` is the call whose endpoint makes this one.
+    /// Starts the call `id`, whose outcome goes to `caller`. If another mutation's endpoint is making
+    /// this call, `parent` is the id of that mutation's call.
     pub(crate) fn mutate(
         &mut self,
         invocation: Invocation,
@@ -49,9 +52,11 @@ impl Step<'_> {
         let Invocation { mutation, args } = invocation.clone();
         let policy = mutation.policy();
         self.dispatch(mutation.action(id, CallEvent::Pending { args: args.clone() }));
-        // A write has to finish even if every handle to the client is dropped.
+        // The task holds the engine, because a write has to finish even if every client handle is
+        // dropped.
         let (engine, outbox) = (self.engine.clone(), &self.engine.group.outbox);
-        // A parent that has its turn may await this call, which must then not wait behind it.
+        // A parent that is first in the offline line may await this call. Queueing the call behind its
+        // parent would deadlock.
         let parent = parent.and_then(|parent| self.table.calls.get(&parent));
         let has_turn = parent.is_some_and(|parent| parent.ticket.is_some());
         let ticket = (policy.waits_in_line && !has_turn).then(|| outbox.enter());
@@ -83,7 +88,8 @@ impl Step<'_> {
         }
     }
 
-    /// With `false`, it is about to be sent.
+    /// Shows in the cache whether an `offline` call is waiting. `false` means that it is about to be
+    /// sent.
     pub(super) fn set_waiting(&mut self, id: u64, is_waiting: bool) {
         let Some(call) = self.table.calls.get_mut(&id).filter(|call| call.is_in_line()) else {
             return;
@@ -99,6 +105,8 @@ impl Step<'_> {
         self.end_call(id, Err(QueryError::Aborted), false);
     }
 
+    /// Ends a pending call: shows its outcome, invalidates its tags and answers its caller. `is_unsure`
+    /// says that the server may have carried out an earlier attempt, even if the last was refused.
     fn end_call(&mut self, id: u64, mut outcome: AnyOutcome, is_unsure: bool) {
         let Some(call) = self.table.calls.get_mut(&id).filter(|call| call.task.is_some()) else {
             return;
@@ -114,11 +122,13 @@ impl Step<'_> {
             (outcome, may_have_happened) = (Err(QueryError::Panicked), true);
         }
         let tags = tags.unwrap_or_default();
-        // An accepted edit may take from an entry the very tag that is to refresh it.
+        // Find the providers before the outcome is shown, since an accepted edit may take from an entry
+        // the very tag that should refresh it.
         let mut outdated = self.providers(&tags);
         if caller.is_some() {
             if outcome.is_err() && may_have_happened {
-                // Its edit goes, and only the server knows whether that is right.
+                // The optimistic edit is rolled back, but the server may have made the change. So the
+                // edited entries are refreshed too.
                 for key in self.edited_by(&invocation) {
                     outdated.extend(self.table.slots.get(&key).map(|slot| (slot.id, key.clone())));
                 }
@@ -149,6 +159,7 @@ impl Step<'_> {
         self.doubt_late_edits(waiting);
     }
 
+    /// Dispatches a call's success, which confirms its optimistic edit, and runs its `writes` function.
     fn accept(&mut self, invocation: Invocation, id: u64, data: Value) {
         let (edited, Invocation { mutation, args }) = (self.edited_by(&invocation), invocation);
         let event = CallEvent::Fulfilled { args: args.clone(), data: data.clone() };
@@ -161,10 +172,10 @@ impl Step<'_> {
         self.write_as(Author::Call(id), |step| mutation.write(step, &args, &data));
     }
 
-    /// At a reset, no caller gets an outcome, and nothing that waits is sent.
+    /// Abandons every call at a reset. No caller gets an outcome, and no waiting call is sent.
     ///
-    /// If the linked parts keep their calls, one that is on its way `keeps_its_place`, so that none of
-    /// those overtakes it.
+    /// With `keeps_its_place`, a call that is being sent stays first in the offline line. Linked clients
+    /// that were not reset still have calls in that line, and those must not overtake it.
     pub(super) fn abandon_calls(&mut self, keeps_its_place: bool) {
         for call in self.table.calls.values_mut() {
             call.caller = None;
@@ -175,7 +186,8 @@ impl Step<'_> {
         }
     }
 
-    /// After a reset of the whole group, no call is left that could overtake one from before.
+    /// Takes every abandoned call out of the offline line. When the whole group is reset, no call is
+    /// left that could overtake one of them, so none needs to keep its place.
     pub(super) fn leave_line_for_abandoned_calls(&mut self) {
         for call in self.table.calls.values_mut().filter(|call| call.caller.is_none()) {
             call.leave_line(&self.engine.group.outbox);
@@ -186,7 +198,8 @@ impl Step<'_> {
         self.table.calls.values().any(OpenCall::is_in_line)
     }
 
-    /// An undo does not take a mutation out of the line, so the cache has to go on showing it.
+    /// Puts the calls of the offline line back into a cache that has lost them. An undo does not take a
+    /// mutation out of the line, so the cache has to go on showing it.
     pub(super) fn show_calls_in_line(&mut self) {
         let in_line = self.table.calls.iter().filter(|(_, call)| call.is_in_line());
         let mut in_line = Vec::from_iter(
@@ -206,7 +219,7 @@ impl Step<'_> {
         }
     }
 
-    /// Its handle is gone, so it leaves the cache once it has ended.
+    /// Notes that the call's handle was dropped. The call leaves the cache as soon as it has ended.
     pub(crate) fn release_call(&mut self, id: u64) {
         let Some(call) = self.table.calls.get_mut(&id) else { return };
         call.is_held = false;
@@ -222,7 +235,8 @@ fn line_event(is_waiting: bool) -> CallEvent {
     if is_waiting { CallEvent::Waiting } else { CallEvent::Sent }
 }
 
-/// The tags that a call invalidates when it has ended so.
+/// The tags that `call` invalidates, given its outcome. A call that surely had no effect invalidates
+/// none, unless the endpoint's options ask for that.
 fn invalidated(call: &Invocation, outcome: &AnyOutcome, may_have_happened: bool) -> Vec<Tag> {
     let failure = outcome.as_ref().err().and_then(QueryError::failure);
     if may_have_happened || failure.is_some_and(|it| call.mutation.answer(it, Question::Invalidate))

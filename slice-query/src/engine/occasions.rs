@@ -29,7 +29,8 @@ impl Step<'_> {
         }
     }
 
-    /// What was open while the network was gone may never be answered.
+    /// Sends the open requests again and restarts the failed streams. A request that was open while the
+    /// network was gone may never be answered.
     fn resend_all(&mut self) {
         let now = self.now();
         let is_open = |slot: &Slot| slot.request.is_some() || slot.stream.is_some();

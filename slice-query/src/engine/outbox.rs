@@ -11,10 +11,10 @@ pub(super) struct Outbox(Mutex<Line>);
 #[derive(Default)]
 struct Line {
     is_offline: bool,
-    /// By ticket. The first stays here while it is being sent.
+    /// The calls in order, each with the waker of its task. The first stays here while it is being sent.
     calls: BTreeMap<Ticket, Option<Waker>>,
     issued: u64,
-    /// Dropping it ends the first call's pause.
+    /// Dropping this sender ends the first call's wait for the network.
     pause: Option<Sender<()>>,
     /// When the server asked the last call for a pause, and for how long.
     asked: Option<(Duration, Duration)>,
@@ -70,7 +70,7 @@ impl Outbox {
         }
     }
 
-    /// A future that ends at the next reconnect, for the first call.
+    /// A future that ends at the next reconnect. Only the first call in the line awaits one.
     pub(super) fn next_reconnect(&self) -> Receiver<()> {
         let (sender, receiver) = oneshot::channel();
         let _earlier = lock(&self.0).pause.replace(sender);
@@ -82,7 +82,8 @@ impl Outbox {
         lock(&self.0).asked = Some((now, delay));
     }
 
-    /// What is left of that delay, for the next call.
+    /// Takes what is left of the delay from [`hold_back`](Self::hold_back), for the next call to wait
+    /// out.
     pub(super) fn take_delay(&self, now: impl FnOnce() -> Duration) -> Option<Duration> {
         let (then, delay) = lock(&self.0).asked.take()?;
         delay.checked_sub(now().saturating_sub(then))

@@ -1,4 +1,7 @@
-//! Calls whose changes to one entry overlap, with each other or with a reply.
+//! Handles calls whose changes to one entry overlap, with each other or with a query's reply.
+//!
+//! The client cannot know in which order the server applied such changes. So it marks the entry as
+//! *doubted*, and fetches it again.
 
 use super::Step;
 use crate::cache::Access;
@@ -9,8 +12,8 @@ use std::collections::HashSet;
 impl Step<'_> {
     /// Notes that the call `id` changes an entry, and says whether it is the newest call to do so.
     ///
-    /// If the entry has had another change while the call was open, only the server knows which of
-    /// the two it took last. So the entry is fetched.
+    /// If another call or a reply changed the entry while this call was open, only the server knows
+    /// which change came last. So the entry is doubted.
     pub(super) fn note_call(&mut self, key: &Key, id: u64) -> bool {
         let moment = self.engine.next_id();
         let Some(slot) = self.table.slots.get_mut(key) else { return true };
@@ -22,7 +25,8 @@ impl Step<'_> {
         newest <= id
     }
 
-    /// The accepted edits that wait for an earlier one, each with its call's id.
+    /// The optimistic edits that the server has accepted, but that stay layers until an earlier call
+    /// ends. Each comes with its call's id.
     pub(super) fn accepted_layers(&self) -> Vec<(u64, Invocation)> {
         let mut layers = Vec::new();
         self.read(|cache| {
@@ -35,7 +39,8 @@ impl Step<'_> {
         layers
     }
 
-    /// Those of the `waiting` edits that are confirmed now may have gone on top of a newer reply.
+    /// Doubts each entry in which an edit was confirmed late, on top of a reply that is newer than the
+    /// edit's call. `waiting` is what `accepted_layers` returned before the latest call ended.
     pub(super) fn doubt_late_edits(&mut self, mut waiting: Vec<(u64, Invocation)>) {
         if waiting.is_empty() {
             return;
@@ -54,6 +59,7 @@ impl Step<'_> {
         }
     }
 
+    /// The keys of the entries that the call's `optimistic` function edits.
     pub(super) fn edited_by(&self, Invocation { mutation, args }: &Invocation) -> Vec<Key> {
         let mut edited = Vec::new();
         if mutation.is_optimistic() {
@@ -75,6 +81,8 @@ impl Step<'_> {
         }
     }
 
+    /// Marks each doubted entry as stale. It is fetched if it has subscribers, and removed if it is
+    /// unused.
     pub(super) fn fetch_doubted(&mut self) {
         for key in std::mem::take(&mut self.table.doubted) {
             let Some(slot) = self.table.slots.get_mut(&key) else { continue };
@@ -82,7 +90,7 @@ impl Step<'_> {
             if slot.users.subscribers > 0 {
                 self.fetch(&key, Direction::All);
             } else if slot.users.all == 0 && slot.request.is_none() {
-                // A saved cache would not know that it is stale.
+                // Staleness is noted only in the slot, so a saved cache would keep the data as fresh.
                 self.evict(&key);
             }
         }

@@ -9,10 +9,11 @@ use futures_channel::oneshot::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-/// All requests wait for a run, so it has a timeout even if they have none.
+/// The longest that a renewal may take. Every request waits for it, so it needs a timeout even if the
+/// requests have none.
 const LONGEST_RUN: Duration = Duration::from_secs(30);
 
-/// How a run has ended.
+/// How one run of the app's renewal function has ended.
 pub(super) type Verdict = Result<(), AnyError>;
 
 #[derive(Default)]
@@ -22,13 +23,15 @@ pub(super) struct Renewals(Mutex<State>);
 struct State {
     /// How many runs have ended or were dropped.
     ended: u64,
-    /// `None` if the last run was dropped.
+    /// The verdict of the last run, or `None` if that run was dropped.
     last: Option<Verdict>,
+    /// The task of the run in progress, and the requests that await its verdict.
     open: Option<(Running, Vec<Sender<Verdict>>)>,
 }
 
 impl Renewals {
-    /// A request notes this before it reads the credentials.
+    /// How many runs have ended. A request notes this before it reads the credentials, to learn later
+    /// whether they have been renewed since.
     pub(super) fn ended(&self) -> u64 {
         lock(&self.0).ended
     }
@@ -67,16 +70,18 @@ impl Renewals {
 }
 
 impl Engine {
-    /// The verdict for a request whose credentials were refused. It read those when `ended` runs had
-    /// ended. If one has ended since, that counts, and no new one begins. The receiver is cancelled if
-    /// its run was dropped.
+    /// Renews the credentials for a request that the server refused, and gives the verdict.
+    ///
+    /// `ended` is how many runs had ended when the request read its credentials. If a run is open or has
+    /// ended since, the request gets that run's verdict, and no new run begins. The receiver is
+    /// cancelled if the run is dropped.
     pub(super) fn renew(&self, ended: u64) -> Receiver<Verdict> {
         let (sender, receiver) = oneshot::channel();
         let mut state = lock(&self.group.renewals.0);
         if let Some((_, waiters)) = &mut state.open {
             waiters.push(sender);
         } else if state.ended == ended {
-            // It is a task of its own, so that a new token is not lost when its request is cancelled.
+            // The run has its own task, so that a new token is not lost if the request is cancelled.
             let (group, config) = (Arc::clone(&self.group), Arc::clone(&self.config));
             let run = async move {
                 let verdict = catching(async {

@@ -14,7 +14,8 @@ use std::{future::poll_fn, pin::pin, sync::Arc, time::Duration};
 type Fetched = Result<(Value, Vec<Tag>), AnyError>;
 
 impl Step<'_> {
-    /// Sends a request, unless one is open. Another page is then fetched after that.
+    /// Sends a request for the entry, unless one is open. If the open request fetches something else
+    /// than `direction` asks for, a second request follows it.
     pub(crate) fn fetch(&mut self, key: &Key, direction: Direction) {
         let is_absent = self.is_absent();
         self.slot(key).blame.fetch_at = None;
@@ -22,7 +23,7 @@ impl Step<'_> {
             Some(open) if direction != Direction::All && direction != open.direction => {
                 open.then = Some(direction)
             }
-            // One more page does not refresh the others.
+            // The open request may fetch only one page, and then a refresh of all pages must follow.
             Some(open) => open.is_invalidated |= direction != open.direction,
             None if is_absent => self.slot(key).polled_from = self.now(),
             None => {
@@ -44,6 +45,7 @@ impl Step<'_> {
         self.schedule(key);
     }
 
+    /// Spawns the task of the request `id`, which hands its reply to [`finish`](Self::finish).
     fn send(&self, key: Key, id: u64, direction: Direction) -> Running {
         let held = self.read(|cache| key.entry(cache)?.confirmed.clone()).flatten();
         let (engine, api) = (Arc::downgrade(self.engine), self.engine.api.clone());
@@ -65,12 +67,14 @@ impl Step<'_> {
                 let mut reply = pin!(reply);
                 poll_fn(|cx| poll_request(reply.as_mut(), cx)).await
             };
-            // So that an edit of the data need not copy it.
+            // Release the old data first, so that an edit of it need not copy it.
             drop(held);
             Engine::step_if_alive(&engine, move |step| step.finish(&key, id, reply));
         })
     }
 
+    /// Takes the reply to the request `id`. The reply is ignored if that request was ended meanwhile. If
+    /// the entry was written meanwhile, the reply is dropped and the request is sent again.
     fn finish(&mut self, key: &Key, id: u64, mut reply: Fetched) {
         let open = self.table.slots.get(key).and_then(|slot| slot.request.as_ref());
         let Some(open) = open.filter(|open| open.id == id) else { return };
@@ -106,7 +110,7 @@ impl Step<'_> {
         let was_prefetching = std::mem::take(&mut slot.is_prefetching);
         let event = match reply {
             Ok((data, tags)) => {
-                // One more page does not make the others any newer.
+                // One more page does not make the other pages any newer, so the entry keeps its time.
                 let kept = slot.updated_at.filter(|_| request.direction != Direction::All);
                 let at = kept.unwrap_or(now).as_millis() as u64;
                 slot.updated_at = Some(Duration::from_millis(at));
@@ -124,7 +128,8 @@ impl Step<'_> {
                 QueryEvent::Rejected { error }
             }
         };
-        // Whoever came after an invalidation wants what the server has had since.
+        // A waiter that came after an invalidation needs newer data than this reply, so it waits for the
+        // next one.
         let waiters = std::mem::take(&mut self.slot(key).waiters);
         let (answered, waiting): (Vec<_>, _) =
             waiters.into_iter().partition(|waiter| !is_invalidated || waiter.after < id);
@@ -160,7 +165,8 @@ impl Step<'_> {
         self.keys_where(|_, slot| slot.request.is_some())
     }
 
-    /// Fetches all of the entry, in place of what an open request was to fetch.
+    /// Fetches the whole entry with a new request, which replaces any open one. A failed stream restarts
+    /// too.
     pub(crate) fn restart(&mut self, key: &Key) {
         self.revive_stream(key);
         if let Some(open) = &mut self.slot(key).request {

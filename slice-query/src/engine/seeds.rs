@@ -1,7 +1,7 @@
 //! What a query's `writes` function puts into other entries, as when a list fills its items.
 //!
-//! The reply is as old as its request. So it leaves alone each entry that may know better, and it never
-//! has another request's reply dropped.
+//! A reply is only as new as the start of its request. So seeding skips each entry that may have newer
+//! data, and never causes another request's reply to be dropped.
 
 use super::{Step, writes::Author};
 use crate::erased::{Key, Tag, Value};
@@ -12,12 +12,13 @@ use std::time::Duration;
 #[derive(Clone, Copy)]
 pub(super) struct Source {
     request: u64,
-    /// If it adds one page, when the others came. It then only fills entries that have no data.
+    /// If the reply only adds a page, the time at which the other pages came. Such a reply seeds only
+    /// entries that have no data.
     kept_since: Option<Duration>,
 }
 
 impl Step<'_> {
-    /// Runs the `writes` function of `key`, if it has one. Says whether all went well.
+    /// Runs the `writes` function of `key`, if it has one. Returns `false` if that function panicked.
     pub(super) fn seed_from(
         &mut self,
         key: &Key,
@@ -39,13 +40,15 @@ impl Step<'_> {
                 slot.last_request.max(slot.last_write) <= source.request
                     && (slot.updated_at.is_none() || !is_kept_up && source.kept_since.is_none())
             }
-            // It may be the entry that was removed.
+            // If the app removed any entry during the request, it may have been this one, which must not
+            // come back.
             None => self.table.last_removal < source.request,
         };
         is_newest && !self.table.tags.is_invalidated(tags, source.request)
     }
 
-    /// `edited_at` is the entry's own time, if `data` is only an edit of what it had.
+    /// Writes `data` from the reply `source` to `key`, unless the entry may have newer data. If `data`
+    /// is only an edit of what the entry had, `edited_at` is the entry's time, which it keeps.
     pub(super) fn seed(&mut self, key: &Key, data: Value, edited_at: Option<u64>, source: Source) {
         let tags = self.tags(key, Some(&data));
         if !self.may_seed(key, &tags, source) {

@@ -20,9 +20,9 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 #[derive(Default)]
 pub(super) struct Blame {
     pub(super) failed_at: Option<Duration>,
-    /// How many it has caused since its last good reply.
+    /// How many resets the entry has caused since its last good reply.
     resets: u32,
-    /// When it is to be fetched.
+    /// When the entry's pause ends and it is fetched, if it has to pause.
     pub(super) fetch_at: Option<Duration>,
 }
 
@@ -35,7 +35,8 @@ pub(super) struct Failures {
 
 thread_local!(static IS_IN_REQUEST: Cell<bool> = const { Cell::new(false) });
 
-/// Polls a query's request, so that a reset from inside its endpoint is known to be one.
+/// Polls a query's request, and marks the thread meanwhile. `blame_for_reset` can then tell that a reset
+/// came from inside an endpoint.
 pub(super) fn poll_request<F: Future>(
     request: Pin<&mut F>,
     cx: &mut Context<'_>,
@@ -52,7 +53,9 @@ impl Step<'_> {
         *failures = Failures { count: failures.count + 1, last_at: now };
     }
 
-    /// Call at a reset, before the requests are ended.
+    /// Blames a reset on the entries that have just failed or are fetching, if a failure seems to have
+    /// caused it. An entry that is blamed too often gets a pause. Call this before the requests are
+    /// ended.
     pub(super) fn blame_for_reset(&mut self) {
         let (now, failures) = (self.now(), lock(&self.engine.registry).failures);
         let is_recent = |then| now.saturating_sub(then) < ECHO;

@@ -1,4 +1,4 @@
-//! The `updates` methods of queries.
+//! Runs the `updates` method of a query, which streams edits to an entry while it has subscribers.
 
 use super::{Engine, Step};
 use crate::erased::{Edit, Key};
@@ -41,7 +41,8 @@ impl Step<'_> {
         has_failed
     }
 
-    /// Call at a good reply. A stream that has failed with older credentials may work now.
+    /// Restarts the entry's stream if it failed and the credentials have been renewed since it began.
+    /// Call this when the entry gets a good reply.
     pub(super) fn revive_stream_after_renewal(&mut self, key: &Key) {
         let group = &self.engine.group;
         if self
@@ -86,6 +87,8 @@ impl Step<'_> {
         })
     }
 
+    /// Applies an edit from the entry's current stream. During a request, the edit is held for the
+    /// reply.
     fn receive(&mut self, key: &Key, stream: u64, edit: Edit) {
         let Some(slot) = self.table.slots.get_mut(key) else { return };
         match slot.stream.as_ref().filter(|open| open.id == stream) {
@@ -95,6 +98,7 @@ impl Step<'_> {
         }
     }
 
+    /// Applies the edits that were held while the entry's request was open.
     pub(super) fn release_updates(&mut self, key: &Key) {
         for edit in std::mem::take(&mut self.slot(key).held) {
             self.update(key, edit);

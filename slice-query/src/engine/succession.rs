@@ -1,5 +1,5 @@
-//! The clients of one store. A new client takes a cache over from the last one, since two that both
-//! kept it would each undo what the other does, without end.
+//! Tracks the clients of one store. A new client takes a cache over from the last one, since two clients
+//! of one cache would each undo what the other does, without end.
 
 use super::{Engine, Step, group::Group, storms::Failures};
 use crate::cache::Revision;
@@ -13,12 +13,12 @@ use std::sync::{Arc, Mutex, Weak};
 pub(crate) struct Clients {
     /// The newest client of each cache.
     keepers: HashMap<InstanceKey, Weak<Engine>>,
-    /// By the number that `Config::linked` gave them.
+    /// The groups of linked clients, by the number that `Config::linked` gave them.
     linked: HashMap<u64, Arc<Group>>,
     pub(super) failures: Failures,
 }
 
-/// Each store has one.
+/// The clients of one store, kept as an attachment of that store.
 pub(crate) type Registry = Arc<Mutex<Clients>>;
 
 /// The group for a new client of `cache`. One that is not linked joins the client that it takes
@@ -35,11 +35,13 @@ pub(super) fn group_for(registry: &Registry, cache: &InstanceKey, link: Option<u
 }
 
 impl Engine {
+    /// Joins the group, becomes the cache's client, and retires the client that the cache had before.
     pub(super) fn take_over(self: &Arc<Self>) {
         let former = {
             let mut clients = lock(&self.registry);
             self.group.join(self);
-            // The group's last client may have left since this one was given it.
+            // The group's last client may have been dropped since `group_for`, which removes the group
+            // from the registry. So it is put back.
             clients.linked.extend(self.config.link.map(|link| (link, self.group.clone())));
             clients.keepers.insert(self.cache_key.clone(), Arc::downgrade(self))
         };
@@ -53,7 +55,7 @@ impl Engine {
         }
     }
 
-    /// The client that keeps the cache now, if that is another.
+    /// The cache's current client, if this one is retired.
     pub(super) fn successor(&self) -> Option<Arc<Self>> {
         if !self.is_retired.load(SeqCst) {
             return None;
@@ -61,6 +63,7 @@ impl Engine {
         lock(&self.registry).keepers.get(&self.cache_key)?.upgrade()
     }
 
+    /// Removes this client from the registry and from its group, when it is dropped.
     pub(super) fn resign(&self) {
         let mut clients = lock(&self.registry);
         let keeper = clients.keepers.get(&self.cache_key);
@@ -76,7 +79,7 @@ impl Engine {
 }
 
 impl Step<'_> {
-    /// From now on this client takes its cache for absent. Its mutations still go on.
+    /// Ends this client's queries, and makes it treat its cache as absent. Its mutations go on.
     pub(super) fn retire(&mut self) {
         if std::mem::replace(&mut self.table.epoch, Revision::ABSENT.epoch)
             != Revision::ABSENT.epoch
@@ -87,7 +90,8 @@ impl Step<'_> {
         }
     }
 
-    /// The cache's earlier clients no longer look at it, and their mutations have to hear of a reset.
+    /// Tells the cache's retired clients of a reset. They do not watch the cache, but their mutations
+    /// have to be abandoned too.
     pub(super) fn pass_reset_to_formers(&self) {
         let formers = Vec::from_iter(lock(&self.engine.formers).iter().filter_map(Weak::upgrade));
         for former in formers {

@@ -10,10 +10,12 @@ use std::time::Duration;
 
 #[derive(Default)]
 pub(super) struct Tags {
-    /// By the id of the slot, so that requests go out in the same order at every run.
+    /// The entries that provide each tag. They are sorted by the id of their slot, so that requests go
+    /// out in the same order at every run.
     providers: HashMap<Tag, BTreeMap<u64, Key>>,
     /// When each tag was last invalidated, for as long as an older request may be open.
     invalidated: HashMap<Tag, u64>,
+    /// The moment of the last invalidation, from `Engine::next_id`. It is 0 if there has been none.
     pub(super) last_invalidation: u64,
     /// The time of the last invalidation on the clock.
     pub(super) invalidated_at: Option<Duration>,
@@ -32,10 +34,13 @@ impl Tags {
         }
     }
 
+    /// Whether any of `tags` was invalidated after `request` began.
     pub(super) fn is_invalidated(&self, tags: &[Tag], request: u64) -> bool {
         tags.iter().any(|tag| self.invalidated.get(tag).is_some_and(|&moment| moment > request))
     }
 
+    /// Records that `tag` was just invalidated, if any request is open. When the map is full, it first
+    /// drops the records that are older than every open request.
     fn note(&mut self, tag: Tag) {
         let Some(&oldest) = self.open_requests.first() else { return };
         if self.invalidated.len() == self.invalidated.capacity() {
@@ -83,7 +88,8 @@ impl Step<'_> {
         self.invalidate_with(tags, BTreeMap::new());
     }
 
-    /// `matching` are entries that count as providers too.
+    /// Invalidates `tags` in every client of the group, and also refreshes this client's entries in
+    /// `matching`. A retired client passes the tags to its successor.
     pub(super) fn invalidate_with(&mut self, tags: Vec<Tag>, matching: BTreeMap<u64, Key>) {
         if let Some(successor) = self.engine.successor() {
             return successor.step(|step| step.invalidate(tags));

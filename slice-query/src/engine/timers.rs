@@ -1,4 +1,4 @@
-//! Polling and eviction. An entry waits for one of them at most, and one task sleeps for all.
+//! Times polling and eviction. Each entry has at most one timer, and one task sleeps until the earliest.
 
 use super::{Engine, Step};
 use crate::{erased::Key, task::Running};
@@ -7,18 +7,19 @@ use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 #[derive(Default)]
 pub(super) struct Timers {
-    /// By time, and then by the slot's id.
+    /// The entries that have a timer, sorted by when it is due and then by the slot's id.
     pub(super) due: BTreeMap<(Duration, u64), Key>,
+    /// The task that sleeps, and the time at which it wakes.
     sleeper: Option<(Duration, Running)>,
-    /// A fetch has been scheduled since the sleeper began. That has to start again, since timers stand
-    /// still in a frozen page while the clock goes on.
+    /// Whether a fetch has been scheduled since the sleeper began. The sleeper then has to be replaced,
+    /// because in a frozen page timers stand still while the clock goes on, so it may wake late.
     has_new_fetch: bool,
 }
 
 /// However short `keep_unused` is, a prefetch has this long for its reply.
 const PREFETCH_TIME: Duration = Duration::from_secs(60);
 
-/// However short `keep_unused` is, an entry that stays for an edit is looked at only this often.
+/// However short `keep_unused` is, an entry that is kept for a waiting edit is checked only this often.
 const EDIT_CHECK: Duration = Duration::from_secs(60);
 
 impl Step<'_> {
@@ -59,7 +60,7 @@ impl Step<'_> {
         }
     }
 
-    /// Gives an unused entry its whole time again.
+    /// Starts an unused entry's `keep_unused` time again.
     pub(super) fn renew(&mut self, key: &Key) {
         if let Some((place, _)) = self.table.slots.get_mut(key).and_then(|slot| slot.unused.take())
         {
@@ -73,7 +74,8 @@ impl Step<'_> {
         self.table.unused.len() > self.engine.config.max_unused || !self.is_armed()
     }
 
-    /// A task that will wake too early is left to do so, which costs less than a new one.
+    /// Whether the sleeper suits the earliest timer. A sleeper that will wake too early is kept, which
+    /// costs less than a new task.
     fn is_armed(&self) -> bool {
         match (self.table.timers.due.keys().next(), &self.table.timers.sleeper) {
             (Some((due, _)), Some((wakes, _))) => wakes <= due && !self.table.timers.has_new_fetch,
@@ -106,8 +108,8 @@ impl Step<'_> {
         self.table.timers.sleeper = Some((due, task));
     }
 
-    /// An unused entry stays while it shows an edit that may be waiting for the network, since it could
-    /// not be fetched again. Says whether this one does.
+    /// Puts off the eviction of an unused entry that shows an optimistic edit while calls wait in the
+    /// offline line, since the entry could not be fetched again. Returns whether the entry stays.
     fn keep_for_waiting_edit(&mut self, key: &Key, now: Duration) -> bool {
         let stays = self.slot(key).users.all == 0
             && self.entry(key).is_some_and(|entry| entry.optimistic.is_some())
@@ -119,7 +121,8 @@ impl Step<'_> {
         stays
     }
 
-    /// The timer is believed even if the clock lags behind it.
+    /// Polls or evicts each entry whose timer is due. The time is taken to be at least `slept_until`,
+    /// even if the clock lags behind the executor's timer.
     fn fire(&mut self, slept_until: Duration) {
         let now = self.now().max(slept_until);
         self.table.timers.sleeper = None;

@@ -1,4 +1,4 @@
-//! Data that is no reply to an entry's own request.
+//! Writes and edits an entry with data that is not the reply to its own request.
 
 use super::{Step, seeds::Source};
 use crate::cache::Entry;
@@ -6,7 +6,7 @@ use crate::erased::{Edit, Key, Value};
 use crate::private::QueryEvent;
 use std::{sync::atomic::Ordering::SeqCst, time::Duration};
 
-/// How many replies in a row the app's edits may have dropped.
+/// How many replies in a row the app's edits may cause to be dropped. Further edits wait for a reply.
 const MOST_DROPS: u8 = 2;
 
 /// The endpoint whose `writes` function is running.
@@ -18,7 +18,7 @@ pub(super) enum Author {
 }
 
 impl Step<'_> {
-    /// Runs a `writes` function, and says whether it has returned.
+    /// Runs a `writes` function on behalf of `author`. Returns `false` if it panicked.
     pub(super) fn write_as(&mut self, author: Author, writes: impl FnOnce(Step<'_>)) -> bool {
         let engine = self.engine;
         self.table.author = Some(author);
@@ -50,17 +50,19 @@ impl Step<'_> {
         self.dispatch(key.action(QueryEvent::Written { data, at }));
     }
 
-    /// Notes that the entry gets whole new data from that `time`, and gives the time for its action.
+    /// Notes that the entry gets whole new data from that `time`, and returns the time to put in its
+    /// action.
     pub(super) fn date(&mut self, key: &Key, time: Duration) -> u64 {
         let (slot, mut at) = (self.slot(key), time.as_millis() as u64);
-        // With the time that the entry has, the cache would take it for an edit, which ends no failure.
+        // The reducer takes a write with the entry's current time for an edit, which would leave the
+        // entry's error in place. One more millisecond avoids that.
         at += u64::from(slot.is_stale && slot.updated_at == Some(Duration::from_millis(at)));
         (slot.updated_at, slot.is_stale) = (Some(Duration::from_millis(at)), false);
         at
     }
 
-    /// With the option `keep_equal`, the entry's own data if that equals `data`. Its readers then see
-    /// no change.
+    /// Returns the entry's own data if the query has the option `keep_equal` and that data equals
+    /// `data`, so that readers see no change. Otherwise returns `data`.
     pub(super) fn kept_if_equal(&self, key: &Key, data: Value) -> Value {
         let Some(is_equal) = key.query.extras().is_equal else { return data };
         match self.entry(key).and_then(|entry| entry.confirmed) {
@@ -106,7 +108,8 @@ impl Step<'_> {
         self.schedule(key);
     }
 
-    /// Edits that come more often than a request takes would otherwise have every reply dropped.
+    /// Edits the entry, or holds the edit for the open request's reply if too many replies have been
+    /// dropped. Edits that come faster than a request takes would otherwise have every reply dropped.
     pub(crate) fn update_or_hold(&mut self, key: &Key, edit: Edit) {
         match self.table.slots.get_mut(key) {
             Some(slot) if slot.request.as_ref().is_some_and(|open| open.drops >= MOST_DROPS) => {
@@ -116,7 +119,8 @@ impl Step<'_> {
         }
     }
 
-    /// The rest of the data is no newer for an edit, so the entry keeps its age.
+    /// Edits the entry's confirmed data, if it has some. The entry keeps its age, since an edit makes
+    /// the rest of the data no newer.
     pub(crate) fn update(&mut self, key: &Key, edit: Box<dyn FnOnce(&mut Value) + '_>) {
         let held = self.read(|cache| {
             let entry = key.entry(cache)?;
@@ -143,7 +147,8 @@ impl Step<'_> {
         self.dispatch(key.action(QueryEvent::Written { data, at }));
     }
 
-    /// The entry has changed to `data`, or would have, so an open request's reply must not replace that.
+    /// Notes a write to the entry, so that the reply to its open request is dropped, and updates its
+    /// tags for `data`. An edit of an entry that has no data counts too, and passes `None`.
     pub(super) fn overtake(&mut self, key: &Key, data: Option<&Value>) {
         let Some(slot) = self.table.slots.get_mut(key) else { return };
         slot.last_write = self.engine.next_id();

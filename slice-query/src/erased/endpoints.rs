@@ -28,7 +28,7 @@ pub struct Order {
     pub(crate) progress: Progress,
 }
 
-/// If an attempt has a timeout, it sets this after each page to start that anew.
+/// A flag that an attempt sets after each page, to start its timeout again. `None` if it has no timeout.
 pub type Progress = Option<Arc<AtomicBool>>;
 
 pub struct Endpoints {

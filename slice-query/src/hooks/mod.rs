@@ -39,7 +39,8 @@ pub enum Phase {
 /// A hook's subscription, which follows the hook's arguments.
 pub struct Follower<E: QueryEndpoint> {
     subscription: Subscription<E>,
-    /// Before it was mounted, it took an answer from the cache that a subscriber may have to renew.
+    /// Whether the hook took a cached answer before it was mounted, without checking that the answer is
+    /// fresh. Mounting then makes that check.
     has_put_off_fetch: bool,
 }
 
@@ -69,8 +70,8 @@ impl<E: QueryEndpoint> Follower<E> {
         }
     }
 
-    /// Follows `query` for a component that is now on screen. Says whether that has to render again,
-    /// since it has only now got a placeholder.
+    /// Follows `query` for a component that has just come on screen. Returns whether the component has
+    /// to render again, because mounting gave it a placeholder.
     pub fn mount(&mut self, query: Option<Query<E>>, options: Options) -> bool {
         let was_passive = self.subscription.is_passive();
         self.follow(query, options, Phase::Mounted);
@@ -114,7 +115,8 @@ impl<E: QueryEndpoint> Readiness<E> {
     pub fn outcome(&mut self, query: &Query<E>, state: &StateOf<E>) -> Option<Outcome<E>> {
         let outcome = match (&state.data, &state.error) {
             (Some(data), _) => Ok(data.clone()),
-            // An error that the hook has shown stays during a refetch. A new hook waits for that.
+            // An error that the hook has shown stays during a refetch. A hook that has not shown it
+            // waits for the refetch.
             (None, Some(error)) if !state.is_fetching || self.has_shown(query) => {
                 Err(error.clone())
             }

@@ -69,7 +69,8 @@ pub fn first_recorded<E: QueryEndpoint>(
     Some((Query { def: like.def, args }, QueryState::of(Some(entry))))
 }
 
-/// Gives the client's cache the answer that a server rendered, unless the cache knows better.
+/// Gives the client's cache the answer that a server rendered, unless the cache has an answer of its own
+/// or has been reset.
 pub fn take_in<E: QueryEndpoint>(client: &Client<E::Api>, query: Query<E>, state: StateOf<E>) {
     let key = query.into_key();
     let entry = state.into_entry(key.args.clone());

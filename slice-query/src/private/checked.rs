@@ -1,4 +1,5 @@
-//! Makes one unmet bound one error, as the runtime's file of this name explains.
+//! Checks the bounds on an API's types, so that one unmet bound gives one error. The runtime's
+//! `private/checked.rs` explains how.
 
 use std::fmt::{Debug, Display};
 use std::hash::Hash;

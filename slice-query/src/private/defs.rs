@@ -1,4 +1,4 @@
-//! What the macro knows of each endpoint.
+//! The description of each endpoint that `#[api]` generates.
 
 use super::{CallEvent, Lender, QueryEvent};
 use crate::cache::{CallRecord, Entry};
@@ -11,7 +11,7 @@ use crate::{
 use slice_runtime::entities::CowEntities;
 use std::{any::Any, borrow::Borrow, error::Error, marker::PhantomData, sync::Arc, time::Duration};
 
-/// What a request of an infinite query fetches. Any other has only the first.
+/// Which pages a request of an infinite query fetches. Any other query always uses `All`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
     All,
@@ -29,9 +29,10 @@ pub struct Policy {
     pub stale_after: Option<Duration>,
     pub timeout: Option<Duration>,
     pub retries: Option<u32>,
-    /// A mutation's `retry_if` has to allow each retry, and it cannot be asked about a timeout.
+    /// Whether a timeout may be retried. It may not if a mutation has `retry_if`, which has to allow
+    /// each retry and cannot be asked about a timeout.
     pub retries_timeouts: bool,
-    /// It is an `offline` mutation.
+    /// Whether the endpoint is an `offline` mutation.
     pub waits_in_line: bool,
 }
 
@@ -60,15 +61,15 @@ pub enum Question {
 /// The options that few queries have. Their functions take erased values, so that the other queries
 /// need no code for them.
 pub struct Extras {
-    /// Its `provides` is a function. A list sees only the arguments.
+    /// Whether `provides` is a function, which sees the data. A list of tags sees only the arguments.
     pub has_tags_from_data: bool,
-    /// It takes the arguments and the data.
+    /// The query's `writes` function, which takes the arguments and the data.
     pub writes: Option<fn(Step<'_>, &dyn Any, &Value)>,
     pub placeholder: Option<Placeholder>,
     pub is_equal: Option<fn(&Value, &Value) -> bool>,
 }
 
-/// It takes the cache and the arguments.
+/// A query's `placeholder` function, which takes the cache and the arguments.
 type Placeholder = fn(&dyn Any, &dyn Any) -> Option<Value>;
 
 impl Extras {
@@ -158,7 +159,8 @@ pub fn by_id<E: Endpoint>(calls: &Calls<E>) -> &CowEntities<CallRecord> {
     &calls.0.by_id
 }
 
-/// The [`Updates`] of a query with the data `T`. Only an endpoint that has a stream opens it.
+/// Becomes the [`Updates`] of a query with the data `T`. Only an endpoint that has a stream calls
+/// `open`, so the others do not compile it.
 pub struct Unopened<T>(pub(super) Sink, pub(super) PhantomData<T>);
 
 impl<T: Clone + Send + Sync + 'static> Unopened<T> {

@@ -1,5 +1,7 @@
-//! An error is always written as its message. If its type has serde, the error itself stands beside
-//! that, under the key `failure`. A reader that cannot use it still has the message.
+//! How an endpoint's error is written in a cache's JSON.
+//!
+//! An error is always written as its message. If its type has serde, the error itself is written too,
+//! under the key `failure`. A reader that cannot use that value still has the message.
 
 use crate::QueryError;
 use crate::erased::{AnyError, AnyFailure, borrowed};
@@ -13,7 +15,8 @@ use std::{any::Any, marker::PhantomData, sync::Arc};
 pub struct ErrorForm {
     write: fn(&dyn Any) -> Option<Value>,
     read: fn(Value) -> Option<Arc<dyn AnyFailure>>,
-    /// The parameters that its arguments and its data hold, by which DevTools hides them.
+    /// The names of the parameters inside the endpoint's arguments and its data. DevTools hides secrets
+    /// by these names.
     pub(super) in_args: Names,
     pub(super) in_data: Names,
 }
@@ -30,10 +33,12 @@ impl ErrorForm {
         Self { in_args, in_data, ..self }
     }
 
+    /// The endpoint's own error as JSON, if `error` holds one and its type has serde.
     pub(super) fn failure(&self, error: &Option<AnyError>) -> Option<Value> {
         (self.write)(error.as_ref()?.failure()?)
     }
 
+    /// The error that was saved: the typed `failure` if that can be read, and otherwise `error`.
     pub(super) fn error(
         &self,
         error: Option<AnyError>,

@@ -8,7 +8,8 @@ use crate::error::json::Written;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use slice_runtime::__private::WireAs;
 
-/// Writes and reads the error of an endpoint whose own error type has serde, or has not.
+/// Writes and reads the error in a `rejected` action. `HAS_SERDE` says whether the endpoint's own error
+/// type has serde.
 pub struct ErrorInAction<const HAS_SERDE: bool>;
 
 impl<E: Serialize + Deserialize<'static>> FormOf<E> {
@@ -47,7 +48,7 @@ impl<E: AnyFailure> WireAs<QueryError<E>> for ErrorInAction<false> {
 }
 
 fn write<W: Serializer>(error: AnyError, form: &ErrorForm, to: W) -> Result<W::Ok, W::Error> {
-    // A binary format may be unable to read a value of any shape back.
+    // A binary format may be unable to read a `serde_json::Value` back, so it gets only the message.
     match form.failure(&Some(error.clone())).filter(|_| to.is_human_readable()) {
         Some(value) => Written::Failure { message: error.to_string(), value }.serialize(to),
         None => error.serialize(to),

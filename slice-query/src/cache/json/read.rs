@@ -1,6 +1,8 @@
-//! Reads entries and calls. What another run of the program wrote is read without all that was open.
+//! Reads entries and calls. When a saved cache is restored, its calls, optimistic edits and open
+//! requests are left out, since they ended with the program that saved it.
 //!
-//! A derive would compile all of this for each endpoint. Here only the lines that name its types are.
+//! This is written by hand because a derive would compile all of it for each endpoint. Here only the few
+//! lines that name an endpoint's types are generic.
 
 use super::ErrorForm;
 use crate::cache::{CallList, CallRecord, Entry, EntryList};
@@ -28,14 +30,14 @@ fn as_key<E: QueryEndpoint>(args: &Value) -> Args {
     borrowed::<E::Args>(&**args).to_shared()
 }
 
-/// Whether a cache that another run of the program has saved is being read from JSON text. Its types
-/// may have changed since, and only that reader can go on after a value that does not fit.
+/// Whether a saved cache is being restored from JSON text. The endpoint's types may have changed since
+/// the save, and only the reader of JSON text lets us skip a value that does not fit and go on.
 pub(super) fn is_saved_json<D>() -> bool {
     is_restoring() && type_name::<D>().starts_with("&mut serde_json::de::Deserializer<")
 }
 
-/// Reads entries from JSON, and leaves out those that no longer fit the endpoint's types. The server
-/// still has their data, which is not so for the app's other slices.
+/// Reads entries from JSON, and leaves out those that do not fit the endpoint's current types. Unlike
+/// the data of other slices, theirs can be fetched again.
 pub(super) fn read_saved_entries<'de, E, D: Deserializer<'de>>(
     form: &ErrorForm,
     from: D,
@@ -50,7 +52,7 @@ where
     Ok(Entries(reader.into_entries(form, as_key::<E>), PhantomData))
 }
 
-/// No call outlives the program that has made it, so its types do not matter.
+/// Skips the saved calls, whatever their types, since no call outlives the program that made it.
 pub(super) fn read_saved_calls<'de, E: Endpoint, D: Deserializer<'de>>(
     _: &ErrorForm,
     from: D,
@@ -71,7 +73,7 @@ where
     Ok(Calls(reader.into_calls(form), PhantomData))
 }
 
-/// The object of an entry or of a call.
+/// The name and the keys of the JSON object for an entry or for a call.
 struct Shape {
     name: &'static str,
     keys: &'static [&'static str],
@@ -120,6 +122,7 @@ enum Typed<'a> {
     Data(&'a mut Option<Value>),
 }
 
+/// Collects the objects of one list. It is not generic, so it leaves typed values to [`Object`].
 struct Reader {
     shape: &'static Shape,
     done: Vec<Parts>,
@@ -132,6 +135,7 @@ impl Reader {
         Self { shape, done: Vec::new(), current: Parts::default(), seen: Vec::new() }
     }
 
+    /// Reads each of `entries` with `read_one`, and skips those that fail.
     fn of_those_that_fit(
         entries: Vec<Box<RawValue>>,
         read_one: fn(&mut Self, &str) -> serde_json::Result<()>,
@@ -194,7 +198,8 @@ impl Reader {
                 updated_at: parts.updated_at,
             };
             if is_restoring() {
-                // The server may yet have accepted an edit.
+                // The data is stale if a request was open, or if it had an optimistic edit, which the
+                // server may have accepted since.
                 entry.is_stale |=
                     mem::take(&mut entry.is_fetching) | entry.optimistic.take().is_some();
                 if !entry.has_answer() {
@@ -222,7 +227,7 @@ impl Reader {
     }
 }
 
-/// Reads a key. One that the shape does not have is `None`.
+/// Reads a key of the object. A key that the shape does not have is read as `None`.
 impl<'de> DeserializeSeed<'de> for &Shape {
     type Value = Option<&'static str>;
 

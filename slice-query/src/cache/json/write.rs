@@ -1,6 +1,7 @@
 //! Writes entries and calls. A key whose value is absent is left out, since data may be `null`.
 //!
-//! A derive would compile all of this for each endpoint. Here only the lines that name its types are.
+//! This is written by hand because a derive would compile all of it for each endpoint. Here only the few
+//! lines that name an endpoint's types are generic.
 
 use super::ErrorForm;
 use crate::Endpoint;
@@ -64,7 +65,7 @@ impl<E: Endpoint<Args: Serialize, Data: Serialize>> Serialize for Written<'_, Ca
     }
 }
 
-/// How many of the keys that may be left out are not.
+/// How many of an object's optional keys have a value.
 fn count(values: [&Option<Value>; 2], failure: &Option<serde_json::Value>) -> usize {
     values.into_iter().flatten().count() + usize::from(failure.is_some())
 }
@@ -90,7 +91,7 @@ fn status<S: SerializeStruct>(out: &mut S, entry: &Entry) -> Result<(), S::Error
 
 fn call_status<S: SerializeStruct>(out: &mut S, call: &CallRecord) -> Result<(), S::Error> {
     out.serialize_field("error", &call.error)?;
-    // An `offline` mutation alone has this key, so what other mutations write stays as it was.
+    // The key is left out when it is false, so only `offline` mutations ever write it.
     if call.is_waiting { out.serialize_field("is_waiting", &true) } else { Ok(()) }
 }
 
