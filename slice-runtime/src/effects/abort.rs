@@ -160,7 +160,7 @@ impl AbortHandle {
     /// ```
     pub fn abort(&self) {
         let mut edges = lock(&self.0.tree.0);
-        // What is below an aborted node was aborted with it, or as it was made.
+        // The nodes below an aborted one were aborted with it, or when they were made.
         if self.is_aborted() {
             return;
         }
@@ -215,7 +215,8 @@ impl AbortHandle {
         child
     }
 
-    /// Call at each poll of a thunk's run. It hangs the run below the one that is polling it.
+    /// Makes this run a child of the run that is polling it, unless a context started it. Call this at
+    /// each poll of a thunk's run.
     pub(super) fn note_poll(&self) {
         let polled = POLLED.try_with(|polled| polled.borrow().clone()).unwrap_or_default();
         let parent = polled.filter(|parent| Arc::ptr_eq(&parent.0.tree.0, &self.0.tree.0));
@@ -261,7 +262,7 @@ impl AbortHandle {
         lock(&self.0.tree.0).subtree(self)
     }
 
-    /// Aborts the run, which then no longer counts as a child of its parent.
+    /// Aborts the run, and unlinks it from its parent.
     pub(super) fn abort_and_detach(&self) {
         self.abort();
         lock(&self.0.tree.0).detach(self.id());
@@ -307,7 +308,7 @@ impl AbortHandle {
         !self.is_aborted() && !self.0.is_suspended.load(SeqCst)
     }
 
-    /// Call once the run has begun an undo group.
+    /// Notes that the run has begun an undo group, which has to be ended if the run is aborted.
     pub(super) fn note_group(&self) {
         let mut edges = lock(&self.0.tree.0);
         // Another thread may have aborted it during that dispatch.
@@ -317,7 +318,8 @@ impl AbortHandle {
     }
 }
 
-/// The children of a run that is gone go to its parent, so a long relay of runs keeps no history.
+/// A dropped node's children go to its parent, so a long chain of runs that each start the next does not
+/// keep the finished ones in memory.
 impl Drop for RunNode {
     fn drop(&mut self) {
         let mut edges = lock(&self.tree.0);

@@ -10,7 +10,7 @@ use core::cell::RefCell;
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::Arc;
 
-/// The first generations may be of any size, since a big job fans out once or twice.
+/// How many generations of runs are not counted, since a big job fans out once or twice.
 const UNCOUNTED: u32 = 3;
 
 /// How many runs the later generations may have in all.
@@ -34,8 +34,8 @@ impl Lineage {
         CURRENT.try_with(|current| current.borrow().clone()).unwrap_or(Self::NONE)
     }
 
-    /// The lineage of a run that the action sets off. Past the limit there is none, and the first
-    /// run to find that gets the error.
+    /// The lineage for a run that the action sets off. Past the limit, the first run gets an error and
+    /// later ones get `None`, so that the loop is reported once.
     pub(super) fn descend(&self) -> Result<Option<Self>, Failure> {
         let descendants = self.descendants.clone().unwrap_or_default();
         if self.generations >= UNCOUNTED {

@@ -1,4 +1,4 @@
-//! Says when a save is due. It has no clock, and leaves the waiting to whoever listens.
+//! Tells the saver when a save is due. The alarm has no clock: it gives a delay, and its listener waits.
 
 use crate::sync::lock;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -13,6 +13,7 @@ pub struct Alarm {
     is_overfull: AtomicBool,
 }
 
+/// The request for a save that has not begun yet.
 #[derive(Default)]
 struct Wish {
     /// The shortest delay that was asked for since the last save began.
@@ -46,7 +47,7 @@ impl Alarm {
         }
     }
 
-    /// Call as a save begins, which answers all that has been asked so far.
+    /// Clears the request. Call this as a save begins, since that save covers all changes so far.
     pub(super) fn reset(&self) {
         let mut request = lock(&self.request);
         request.within = None;
@@ -64,8 +65,8 @@ impl Alarm {
         }
     }
 
-    /// Gives a request again and again until a save begins, to a listener that may drop its timer.
-    /// From the third answer on, each has half the time, so that the save is not put off for ever.
+    /// Gives the same request at every poll until a save begins, for a listener that may drop its timer.
+    /// From the third answer on the delay halves each time, so that the save is not put off for ever.
     pub(super) fn poll_open(&self, waker: &Waker) -> Poll<Duration> {
         let mut request = lock(&self.request);
         request.listener = Some(waker.clone());
@@ -75,8 +76,8 @@ impl Alarm {
         match 1_u32.checked_shl(halvings) {
             Some(divisor) => Poll::Ready(within / divisor),
             None if halvings.is_multiple_of(2) => Poll::Ready(Duration::ZERO),
-            // Every other answer is now `Pending`, so that a loop which never awaits anything else
-            // still lets its executor run the timers.
+            // After this many answers, every other one is `Pending`. A loop that never awaits anything
+            // else then still lets its executor run the timers.
             None => {
                 drop(request);
                 waker.wake_by_ref();
@@ -99,7 +100,7 @@ impl Alarm {
     }
 }
 
-/// Waking it asks for a save now.
+/// A shared storage gets the alarm as a waker. Waking it asks for a save at once.
 impl std::task::Wake for Alarm {
     fn wake(self: Arc<Self>) {
         self.ring_in(Duration::ZERO);

@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, ThreadId};
 use std::{boxed::Box, vec::Vec};
 
-/// The pause after a failed write, which doubles from the first up to the second.
+/// The first and the longest pause before a failed write is tried again. The pause doubles each time.
 const RETRY: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(30));
 
 /// What has asked for a save.
@@ -25,7 +25,7 @@ pub(super) enum Occasion {
     RemoveBackups,
 }
 
-/// What writes a file of state, or a journal.
+/// Writes a state file or a journal.
 pub(super) trait Writer<S: Slice> {
     /// Whether a save may dispatch. If so, the whole save runs with the store to itself, so that
     /// nothing comes between its reading of the state and its dispatch.
@@ -33,7 +33,7 @@ pub(super) trait Writer<S: Slice> {
         false
     }
 
-    /// `notices` are for the error handler, whatever the result.
+    /// Saves what is unsaved. Whatever it adds to `notices` goes to the error handler, even if it fails.
     fn save<M: Mode>(
         &mut self,
         store: &StoreHandle<S, M>,
@@ -45,6 +45,7 @@ pub(super) trait Writer<S: Slice> {
 type WriteDocument<S, M> =
     CallbackMut<M, (StoreHandle<S, M>, Occasion), (Result<(), PersistError>, Vec<PersistError>)>;
 
+/// A store with its [`Writer`]. It runs one save at a time, and asks for a retry after a failure.
 pub struct SaveJob<S: Slice, M: Mode> {
     store: StoreHandle<S, M>,
     write: Mutex<WriteDocument<S, M>>,
@@ -58,7 +59,8 @@ pub struct SaveJob<S: Slice, M: Mode> {
 
 impl<S: Slice, M: Mode> SaveJob<S, M> {
     fn write(&self, occasion: Occasion) -> Result<(), PersistError> {
-        // A storage's own code may dispatch, and so reach a watcher that flushes.
+        // A flush is refused while this thread holds the store or is saving, since it would deadlock. A
+        // save gets here if the storage's own code dispatches, and a watcher then flushes.
         if self.store.is_held() || *lock(&self.writer) == Some(thread::current().id()) {
             return Err(PersistError::StoreHeld);
         }
@@ -76,12 +78,13 @@ impl<S: Slice, M: Mode> SaveJob<S, M> {
             self.report(notice.into());
         }
         if occasion != Occasion::Background && matches!(result, Err(PersistError::Io { .. })) {
-            // This save has taken the place of a background one, which would be tried again.
+            // This save has cleared the alarm, so ask for the retry that a background save would get.
             self.alarm.ring_in(*lock(&self.pause));
         }
         result
     }
 
+    /// Saves, and gives a failure to the error handler. A failure that may be temporary is tried again.
     fn write_and_report(&self, occasion: Occasion) {
         let (error, may_pass): (Box<dyn Error + Send + Sync>, _) =
             match catch_unwind(AssertUnwindSafe(|| self.write(occasion))) {

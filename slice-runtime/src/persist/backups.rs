@@ -1,4 +1,4 @@
-//! The copies that are kept beside a file of state or a journal.
+//! The backups that are kept beside a state file or a journal.
 
 use super::disk::{beside, remove_if_there, replace, sync_entry};
 use super::error::blame;
@@ -8,11 +8,11 @@ use std::{fmt, format, fs, io};
 /// Why a copy is kept.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum BackupReason {
-    /// It has this schema version, and is about to be migrated or to lose what was not read.
+    /// The file has this schema version, and is about to be migrated or to lose data that was not read.
     Schema(u32),
-    /// Another program has put it in place of ours.
+    /// Another program has replaced our file with this one.
     Replaced,
-    /// It is a journal that goes on past a line which cannot be replayed.
+    /// The file is a journal that goes on past a line which cannot be replayed.
     Unreplayed,
 }
 
@@ -65,7 +65,7 @@ pub(super) fn remove_all(file: &Path) -> io::Result<()> {
     sync_entry(file)
 }
 
-/// Whether a file whose name is the document's and then `suffix` is a copy that was made here.
+/// Whether the file's name followed by `suffix` names one of our backups or temporary files.
 fn is_copy(suffix: &str) -> bool {
     let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     let backup = suffix.strip_suffix(".saving").unwrap_or(suffix);

@@ -34,7 +34,7 @@ impl FileMetadata {
     }
 }
 
-/// Leaves a file to its owner, if everyone has access to it, as a copy from elsewhere may.
+/// Makes the file private to its owner if every user has access to it, as a copy from elsewhere may.
 pub(super) fn close_to_others(
     #[cfg_attr(not(unix), expect(unused_variables))] file: &File,
 ) -> io::Result<()> {
@@ -91,7 +91,8 @@ pub(super) fn create(
     Ok(file)
 }
 
-/// Only root can give a file away, so a failure here is the usual case, and is ignored.
+/// Gives new files to the right user. Only root can give a file away, so a failure here is the usual
+/// case, and is ignored.
 #[cfg(unix)]
 mod owner {
     use std::fs::{File, Permissions};
@@ -141,7 +142,8 @@ pub(super) fn replace(path: &Path, like: &Path, bytes: &[u8]) -> io::Result<File
     replace_in_steps(path, like, bytes, || Ok(()))
 }
 
-/// `between` runs between the steps, where the tests make it fail.
+/// Does the work of [`replace`], and calls `between` between its steps so that tests can inject a
+/// failure.
 fn replace_in_steps(
     path: &Path,
     like: &Path,

@@ -32,10 +32,11 @@ pub(super) struct Document {
     pub(super) others: Fragments,
 }
 
-/// What the writer of a slice tells its readers. Each is a top-level key.
+/// What the program that saved a slice tells later readers about it. Each field is a top-level key.
 #[derive(Default)]
 pub(super) struct Notes {
-    /// The keys of each slice that even its writer does not read, and whose loss is therefore no news.
+    /// For each slice, the keys that the saving program writes but does not read. Losing them is no
+    /// news.
     unread: BTreeMap<String, Vec<String>>,
     /// The slices that are as the app made them, so that another tab's first change may replace them.
     initial: BTreeSet<String>,

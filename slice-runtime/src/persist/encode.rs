@@ -1,4 +1,4 @@
-//! Writes only JSON that can be read back, and finds out whether it reads back the same.
+//! Encodes a value as JSON that can be read back, and checks whether it reads back as the same value.
 
 use super::fingerprint::{Fingerprint, Hasher};
 use super::loss::{self, Loss};
@@ -10,13 +10,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::string::{String, ToString};
 use std::{format, io, vec::Vec};
 
-/// A slice that would need more white space than this is too long to read, and is written without.
+/// A slice whose indentation would take more bytes than this is too long for a person to read, so it is
+/// written compactly.
 const MAX_INDENTATION: usize = 256 << 10;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Layout {
     Compact,
-    /// Over several lines, as a slice stands in a file, if it is short.
+    /// Indented to its place in a state file, unless it is too long.
     Indented,
 }
 
@@ -33,7 +34,7 @@ impl Encoded {
         max_depth: usize,
     ) -> Result<Self, String> {
         let (mut hasher, mut indentation) = (Hasher::default(), 0);
-        // What would read back as another value is still saved, and `fidelity` reports it.
+        // A value that would read back as another is still saved, and `fidelity` reports it.
         let json = unchecked(|| {
             walk(value, max_depth, &mut |event: Event<'_>| {
                 indentation += 2 * hasher.depth() + 5;
@@ -82,13 +83,13 @@ pub(super) fn is_written_as(value: &impl Serialize, json: &str) -> bool {
 /// How a value comes back from its own JSON.
 #[derive(Default)]
 pub(super) struct Fidelity {
-    /// How it differs, if it does.
+    /// How the value that is read back differs from the original, if it does.
     pub(super) flaw: Option<String>,
     /// The keys that are written and not read. Loading must not take them for another version's.
     pub(super) unread: Vec<String>,
 }
 
-/// Reads the JSON of one type, for code that does not know the type. None of it needs the state.
+/// Functions that read the JSON of one type, for code that does not know the type.
 #[derive(Clone, Copy)]
 pub(super) struct Reader {
     /// Finds how a value comes back from its JSON, and fails if it does not read back at all.
@@ -117,6 +118,7 @@ pub(super) fn fidelity<T: Serialize + DeserializeOwned>(
     Ok(flaws(&written.json, &rewritten::<T>))
 }
 
+/// Describes how `json` changes when it is read back, and lists the keys that nothing reads.
 fn flaws(json: &str, rewrite: loss::Rewrite<'_>) -> Fidelity {
     const MAX_UNREAD: usize = 16;
     let mut fidelity = Fidelity::default();

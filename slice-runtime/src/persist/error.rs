@@ -1,3 +1,5 @@
+//! The error of loading and saving.
+
 use super::loss::Loss;
 use crate::{text::OneLine, wire::LogError};
 use core::{error::Error, fmt};
@@ -6,9 +8,9 @@ use std::{boxed::Box, format, io, path::Path};
 
 /// Why loading or saving failed. Its message is one short line, whatever the file holds.
 ///
-/// `file` is the [storage's name](super::Storage::name), or the lock, backup or temporary file that
-/// is at fault. A file of state is as it was before, unless the message says otherwise. A journal
-/// may have gained whole lines.
+/// `file` is the [storage's name](super::Storage::name), or the lock, backup or temporary file that is
+/// at fault. A state file is as it was before, unless the message says otherwise. A journal may have
+/// gained whole lines.
 ///
 /// ```
 #[doc = include_str!("example.txt")]
@@ -71,11 +73,12 @@ struct Blamed {
     source: io::Error,
 }
 
+/// Wraps an I/O error so that its message names `path`, and not the storage.
 pub(super) fn blame(path: &Path) -> impl FnOnce(io::Error) -> io::Error {
     |source| io::Error::new(source.kind(), Blamed { file: path.display().to_string(), source })
 }
 
-/// Whether `error` comes from one of our own files.
+/// Whether `error` was wrapped by [`blame`], and so comes from our own file handling.
 pub(super) fn is_blamed(error: &io::Error) -> bool {
     error.get_ref().is_some_and(|inner| inner.is::<Blamed>())
 }

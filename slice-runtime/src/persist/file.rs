@@ -1,3 +1,5 @@
+//! The storage that keeps the state in a file.
+
 use super::backups::{self, BackupReason};
 use super::disk::{FileMetadata, replace, resolve};
 use super::{PersistError, Storage, file_lock::FileLock};

@@ -20,8 +20,8 @@ pub(super) enum FileLock {
 }
 
 impl FileLock {
-    /// Locks `FILE.lock`, since on Windows a lock on the file itself would stop its readers. `None`
-    /// if there is no such file, and the folder is read-only.
+    /// Locks `FILE.lock`, since on Windows a lock on the file itself would stop its readers. Returns
+    /// `None` if the lock file does not exist and the folder is read-only.
     pub(super) fn beside(
         path: &Path,
         name: &str,

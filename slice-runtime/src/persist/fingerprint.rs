@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde_json::Result;
 use std::vec::Vec;
 
-/// Deeper nesting could overflow the stack.
+/// The deepest nesting that is hashed. Deeper nesting could overflow the stack.
 const MAX_DEPTH: usize = 500;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -95,6 +95,7 @@ impl Hasher {
         }
     }
 
+    /// Adds a finished value to the innermost open container, or makes it the result if there is none.
     fn put(&mut self, mut member: Fingerprint) {
         let Some(level) = self.open.last_mut() else { return self.whole = member };
         if let Container::Map { .. } = level.container {

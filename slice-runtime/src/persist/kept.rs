@@ -1,4 +1,4 @@
-//! One slice that a file of state keeps.
+//! One slice that is saved in a state file.
 
 use super::MAX_DEPTH;
 use super::encode::{Encoded, Layout, Reader, catching};
@@ -13,7 +13,7 @@ type Of<S, T> = Box<dyn Fn(&S) -> T + Send + Sync>;
 /// What is taken of a slice under the store's lock.
 pub(super) enum Taken {
     Text(Result<Encoded, String>),
-    /// Encodes a clone.
+    /// A function that encodes a clone of the slice, once the lock is released.
     Later(Box<dyn FnOnce() -> Result<Encoded, String> + Send>),
 }
 
@@ -31,6 +31,7 @@ impl Taken {
     }
 }
 
+/// How to read, compare and encode one saved slice of the state `S`, without the slice's type.
 pub(super) struct Kept<S> {
     pub(super) name: String,
     pub(super) inputs: Inputs,

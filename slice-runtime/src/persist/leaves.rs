@@ -75,7 +75,7 @@ pub(super) fn for_each_leaf(json: &str, mut visit: impl FnMut(Leaf<'_>)) {
     }
 }
 
-/// Two spellings of one string or number have the same hash.
+/// Hashes one token. Two spellings of the same string or number get the same hash.
 fn hash_value(token: &str) -> u64 {
     if token.starts_with('"') {
         return hash_bytes(unquoted(token).as_bytes());

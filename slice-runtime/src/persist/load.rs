@@ -1,3 +1,5 @@
+//! Loads a state file, and sets up its saving.
+
 use super::document::{Document, Fragment, Original};
 use super::encode::{Layout, Reader, is_written_as};
 use super::fingerprint::hash_bytes;
@@ -264,7 +266,8 @@ impl<S: Slice> Persist<S> {
         if let Some(text) = text {
             let context = format!("in the slice {name:?}{after}: ");
             let slice: T = wire::restoring(|| text.parse(&file, &context))?;
-            // Most long slices are written again just as they were, which spares a second reading.
+            // Most slices would be written back exactly as they were read, and then nothing can be lost.
+            // That spares the costly search for losses.
             if !is_written_as(&slice, text.text()) {
                 loss = (Reader::of::<T>().loss)(text.text(), self.document.notes.unread(name));
             }
@@ -356,14 +359,15 @@ impl<S: Slice> Persist<S> {
         let (is_migrated, notices) = (self.is_migrated(), self.notices());
         let unshared = self.original.as_ref().filter(|_| self.sharing.is_none());
         let hash = unshared.map(|(_, original)| hash_bytes(original.bytes()));
-        // A shared storage is backed up as it is when a save would lose something.
+        // A shared storage is not backed up here. `Sharing` does that just before a save would lose
+        // data.
         let drops_something = !self.losses.is_empty() && self.sharing.is_none();
         let backup = self.original.filter(|_| is_migrated || drops_something);
         self.document.let_go_of_file();
         let alarm = Alarm::new(self.max_delay);
         if self.sharing.is_some() {
             self.storage.on_change(alarm.clone().into());
-            // Another may have written since it was opened.
+            // Another tab may have written since the storage was opened.
             alarm.ring_in(Duration::ZERO);
         }
         let autosave = store.exclusive(|| {

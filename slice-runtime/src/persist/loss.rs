@@ -1,9 +1,9 @@
 //! Finds what a program would lose by reading some JSON and writing it again.
 //!
-//! Serde skips a field that it does not know, and a map keeps one of two equal keys, without a word.
-//! So the text is read and written again, and each leaf that does not come back is a suspect. It may
-//! only have been renamed by an alias, or left out as a default. To find out, the text is read once
-//! more with another value there: if that changes nothing, then nothing reads it.
+//! Serde silently skips a field that it does not know, and a map keeps only one of two equal keys. So
+//! the text is read and written again, and each leaf that does not come back is a suspect. A suspect may
+//! only have been renamed by an alias, or left out as a default. To find out, the text is read once more
+//! with another value in that place. If the result is the same, nothing reads that place.
 
 use super::leaves::{Leaf, for_each_leaf, repeated_key, sum};
 use crate::wire::json_text::unquoted;
@@ -38,7 +38,7 @@ struct Suspects {
     are_empty: bool,
 }
 
-/// The first value of `json` that is lost, unless it is under one of the keys that are `expected` to be.
+/// Finds the first value of `json` that `rewrite` loses. Values under the `expected` keys are ignored.
 pub(super) fn find(json: &str, expected: &[String], rewrite: Rewrite<'_>) -> Option<Loss> {
     let after = rewrite(json).filter(|after| after != json)?;
     let after_sum = Some(sum(&after)).filter(|after| *after != sum(json))?;
@@ -79,6 +79,7 @@ struct StandIns {
 /// the key at which they are missing.
 type Explanation = (bool, usize, String);
 
+/// Groups the leaves of `before` that `after` lacks, and notes whether `after` has leaves of its own.
 fn suspects(
     before: &str,
     after: &str,
@@ -106,7 +107,7 @@ fn suspects(
         {
             return;
         }
-        // The path as far as a value has taken its place, or else as far as its first missing step.
+        // Cut the leaf's path at the first step that `after` lacks, or where it has another value.
         let ends = |place| changed_places.contains(&place) || !places.contains(&place);
         let depth = leaf.levels.iter().position(|level| ends(level.place));
         let depth = depth.map_or(leaf.levels.len(), |last| last + 1);
@@ -128,7 +129,7 @@ fn suspects(
     (groups, stand_ins)
 }
 
-/// Whether it has more digits than an `f32` holds.
+/// Whether `token` is a number with more digits than an `f32` holds.
 fn is_long_number(token: &str) -> bool {
     !token.starts_with('"') && token.bytes().filter(u8::is_ascii_digit).count() > 7
 }
@@ -175,7 +176,7 @@ impl Counts {
     }
 }
 
-/// What to tell an author whose slice `old` has no reader, and would fit the empty slice `new`.
+/// The message for a saved slice `old` that nothing reads, and whose data would fit the new slice `new`.
 pub(super) fn seems_renamed(old: &str, new: &str) -> String {
     format!(
         "the slice {old:?} seems to have become {new:?}; add a migration that moves it, or one that \

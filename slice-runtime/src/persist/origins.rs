@@ -1,10 +1,13 @@
-//! Gives the values that a migration moves or leaves alone their text back.
+//! Preserves the original JSON text of the values that a migration moves or leaves alone.
 //!
-//! A step works on `serde_json::Value`, which sorts keys and rounds wide numbers. So the reading
-//! notes where each value came from, and the writing copies the original text wherever that still
-//! says the same. An array or object is recognised by the address of its heap memory, which a move
-//! keeps; else by its place; else by its contents, which a clone keeps. A wrong guess costs only
-//! the order of keys or a spelling, since no text is used without comparing it.
+//! A migration step works on `serde_json::Value`, which sorts keys and rounds wide numbers. So reading
+//! notes the text that each value came from, and writing copies that text wherever it still means the
+//! same.
+//!
+//! To find the text of an array or an object, writing tries the address of its heap memory, which
+//! survives a move. It then tries the text that stood in the same place, and then a hash of the
+//! contents, which survives a clone. Every candidate is compared with the value before it is used, so a
+//! wrong guess costs only the order of keys or the spelling of a number.
 
 use crate::wire::json_text::{children, members};
 use core::hash::BuildHasher;
@@ -15,14 +18,19 @@ use std::{hash::RandomState, vec::Vec};
 
 #[derive(Default)]
 pub(super) struct Origins<'a> {
-    /// By the address of an array's items, or of a key. With a key comes its hash.
+    /// The text of each array by the address of its items, and of each object by the address of each of
+    /// its keys. An object's entry also has the key's hash, in case the memory is reused. An array's has
+    /// 0.
     by_address: HashMap<usize, (u64, &'a str)>,
+    /// The text of each array and object, by the hash of its value.
     by_contents: HashMap<u64, &'a str>,
-    /// The numbers and strings that serde_json would write otherwise, by how it would.
+    /// The original spelling of each number or string that serde_json spells differently, keyed by
+    /// serde_json's spelling.
     spellings: HashMap<String, &'a str>,
-    /// Each number that is too wide for a float stands as a float of its own: the nearest free one.
+    /// The float that stands for each number with too many digits for one. Each such number gets the
+    /// nearest float that no other has taken, so that two of them stay distinct.
     stand_ins: HashMap<&'a str, f64>,
-    /// For the bits of a float that is taken, where the search for a free one goes on.
+    /// For the bits of each float that is taken, the bits at which to go on searching for a free one.
     taken: HashMap<u64, u64>,
     hasher: RandomState,
 }
@@ -30,6 +38,7 @@ pub(super) struct Origins<'a> {
 type ObjectMembers<'a> = Vec<(String, &'a str)>;
 
 impl<'a> Origins<'a> {
+    /// Parses `text`, and notes where each of its values came from.
     pub(super) fn read(&mut self, text: &'a str) -> Result<Value> {
         let value = if text.starts_with('[') {
             let mut items = Vec::with_capacity(children(text).count());
@@ -75,6 +84,7 @@ impl<'a> Origins<'a> {
         Ok(value)
     }
 
+    /// Takes the first free float from `nearest` on, away from zero.
     fn take_float(&mut self, nearest: f64) -> f64 {
         let (mut bits, mut passed) = (nearest.to_bits(), Vec::new());
         while let Some(&next) = self.taken.get(&bits) {
@@ -109,6 +119,7 @@ impl<'a> Origins<'a> {
         }
     }
 
+    /// Writes each slice as JSON. `before` has the slices' texts from before the migration step.
     pub(super) fn write_slices(
         &self,
         slices: &Map<String, Value>,
@@ -122,7 +133,8 @@ impl<'a> Origins<'a> {
         paired(slices, before).into_iter().map(write).collect()
     }
 
-    /// `in_place` is the text that stood where `value` stands.
+    /// Appends `value` to `out`, with its original text wherever that is found. `in_place` is the text
+    /// that stood in the same place before the migration step.
     fn write(&self, value: &Value, in_place: Option<&'a str>, out: &mut String) {
         let moved = self.moved_from(value, in_place);
         let cloned = || self.by_contents.get(&self.hasher.hash_one(value)).copied();
@@ -170,6 +182,7 @@ impl<'a> Origins<'a> {
         }
     }
 
+    /// The text that an array or an object was read from, found by the address of its memory.
     fn moved_from(&self, value: &Value, in_place: Option<&'a str>) -> Option<&'a str> {
         let at = |address: *const (), check| {
             self.by_address
@@ -180,7 +193,8 @@ impl<'a> Origins<'a> {
         match value {
             Value::Array(items) => at(items.as_ptr().cast(), 0),
             Value::Object(map) => {
-                // An empty key has no memory of its own, and any other may have come from elsewhere.
+                // An empty key has no memory of its own. Any other key may have been moved here from
+                // another object, so prefer one that points to the text in this place.
                 let keys = map.keys().filter(|key| !key.is_empty());
                 let mut found =
                     keys.filter_map(|key| at(key.as_ptr().cast(), self.hasher.hash_one(key)));
@@ -193,8 +207,8 @@ impl<'a> Origins<'a> {
     }
 }
 
-/// The members of `map` in their order of `before`, each with its text there. New keys come last,
-/// unless one key took the place of another.
+/// The members of `map` in the order that they had in `before`, each with its text there. New keys come
+/// last. If exactly one key was removed and one added, that counts as a rename, and keeps its position.
 fn paired<'m, 'a>(
     map: &'m Map<String, Value>,
     mut before: ObjectMembers<'a>,

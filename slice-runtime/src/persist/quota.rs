@@ -1,13 +1,14 @@
 //! Writes to a storage that may be nearly full.
 //!
-//! A quota, unlike a full disk, does not pass. Neither our own formatting nor a backup may then keep
-//! data that fits from being saved.
+//! A full disk may clear up, but a quota stays. So when the storage is at its quota, white space and
+//! backups are given up to make the data fit.
 
 use super::{MAX_BYTES, PersistError, Storage, error::is_blamed};
 use crate::wire::json_text::minified;
 use std::io::{self, ErrorKind};
 use std::{string::String, vec::Vec};
 
+/// Whether a custom storage has run out of room. A full disk under our own files does not count.
 fn is_at_quota(result: &io::Result<()>) -> bool {
     result.as_ref().is_err_and(|error| {
         matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded)
@@ -34,7 +35,8 @@ pub(super) fn back_up(
     result.map_err(PersistError::io(storage.name()))
 }
 
-/// Writes `document`, and leaves in it the text that was last tried.
+/// Writes `document`. If there is no room, tries it without white space, and then without the backups.
+/// `document` is left as the text that was tried last.
 pub(super) fn write(
     storage: &mut dyn Storage,
     document: &mut String,

@@ -42,6 +42,7 @@ impl<S: Slice> StateWriter<S> {
         Self { tracker, target, unsaved: None, saved: None, were_exact }
     }
 
+    /// Whether the latest capture has anything that the storage lacks.
     fn has_news(&self) -> bool {
         match (&self.unsaved, &self.target.sharing) {
             (None, _) => false,
@@ -51,8 +52,9 @@ impl<S: Slice> StateWriter<S> {
         }
     }
 
-    /// With nothing new to write, checks that the storage still has the state. It gives `false` if
-    /// the document is gone or damaged.
+    /// Checks that the storage still holds the state, when there is nothing new to write. Returns
+    /// `false` if the document is gone or damaged, and an error if another program has saved another
+    /// state.
     fn is_still_saved(&mut self) -> Result<bool, PersistError> {
         let file = self.target.storage.name();
         let Ok(bytes) = self.target.storage.read(MAX_BYTES + 1) else { return Ok(false) };

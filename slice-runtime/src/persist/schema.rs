@@ -1,3 +1,5 @@
+//! Schema versions, and the migrations between them.
+
 use super::PersistError;
 use super::document::{Fragment, Fragments};
 use super::{MAX_DEPTH, origins::Origins};
@@ -182,6 +184,8 @@ fn on_text(step: Step<RawSlices>, before: &Fragments) -> Texts {
     Ok(slices.into_iter().map(|(name, text)| (name, Box::<str>::from(text).into())).collect())
 }
 
+/// Runs a step that edits `Value`s. The outer error is a fault in the file, and the inner one is a
+/// failure of the step.
 fn on_values(step: Step<Slices>, before: &Fragments, file: &str) -> Result<Texts, PersistError> {
     let (mut origins, mut slices) = (Origins::default(), Slices::new());
     // A `Value` keeps one of two equal keys, so a slice that has such keys must be left alone.
@@ -190,7 +194,7 @@ fn on_values(step: Step<Slices>, before: &Fragments, file: &str) -> Result<Texts
         if json_text::too_deep(slice.text(), MAX_DEPTH + 1).is_some() {
             return Ok(Err(walk::too_deep(MAX_DEPTH).into()));
         }
-        // serde_json's own reader can say where a fault is.
+        // If that fails, parse again with serde_json's own reader, which can say where the fault is.
         let value = origins.read(slice.text()).or_else(|_| slice.parse(file, ""))?;
         if let Err(error) = slice.refuse_repeated_key(file) {
             untouchable.push((name, value.clone(), error));
@@ -217,7 +221,8 @@ fn on_values(step: Step<Slices>, before: &Fragments, file: &str) -> Result<Texts
     Ok(Ok(texts))
 }
 
-/// A slice that is as it was keeps its position in the file, for error messages.
+/// Turns the texts after a step into fragments. An unchanged slice keeps its position in the file, for
+/// error messages.
 fn updated(before: &Fragments, after: Vec<(String, String)>) -> Result<Fragments, MigrationError> {
     let update = |(name, text): (String, String)| match before.get(&name) {
         Some(slice) if slice.text() == text => Ok((name, slice.clone())),

@@ -1,3 +1,5 @@
+//! The trait for a place that keeps saved state, and a storage in memory.
+
 use crate::sync::lock;
 use core::task::Waker;
 use std::sync::{Arc, Mutex};

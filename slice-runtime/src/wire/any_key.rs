@@ -26,11 +26,12 @@ where
     }
 }
 
+/// Whether `key` can be the key of a JSON object, and be read back from that string.
 fn fits_a_string<K: Serialize>(key: &K) -> bool {
     let mut fits = true;
     let walked = walk(key, 0, &mut |event| {
-        // A key that is larger than the number which it writes is likely to be an untagged enum.
-        // That would not know the string "5" for a number.
+        // A key whose type is larger than the number that it writes is probably an untagged enum, which
+        // could not read the string "5" back as a number.
         fits &= match event {
             Event::Text(_) => true,
             Event::Bool(_) => size_of::<K>() <= size_of::<bool>(),
@@ -43,7 +44,8 @@ fn fits_a_string<K: Serialize>(key: &K) -> bool {
     fits && walked.is_ok()
 }
 
-/// Gives `add` each pair of either form. What `add` returns for a bad one becomes the error.
+/// Reads a map or a list of pairs, and calls `add` with each entry. An error from `add` ends the
+/// reading.
 pub(crate) fn deserialize<'de, K: Deserialize<'de>, V: Deserialize<'de>, D: Deserializer<'de>>(
     deserializer: D,
     add: impl FnMut(K, V) -> Result<(), String>,

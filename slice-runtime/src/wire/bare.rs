@@ -14,6 +14,7 @@ use alloc::{format, string::String};
 use core::fmt;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
+/// Whether the list could have grown from a single parameter: it has several, and only one is required.
 pub(super) const fn may_be_bare<L: ReadList>() -> bool {
     L::LEN > 1 && L::REQUIRED == 1
 }
@@ -34,6 +35,7 @@ pub(super) fn read_payload<'de, R: MapAccess<'de>, L: ReadList>(
     Ok(true)
 }
 
+/// Reads a buffered payload in either form.
 pub(super) fn read_part<'de, R: MapAccess<'de>, L: ReadList>(
     input: &Incoming<R>,
     part: &Part,
@@ -47,7 +49,8 @@ pub(super) fn read_part<'de, R: MapAccess<'de>, L: ReadList>(
     }
 }
 
-/// If `part` is the value of the `required` parameter alone, the start of any error about it.
+/// Decides whether `part` is bare, that is, the value of the `required` parameter alone. If so, returns
+/// an explanation to put in front of any error from reading it.
 fn why_bare(
     part: &Part,
     keys: Keys,
@@ -56,7 +59,8 @@ fn why_bare(
 ) -> Option<String> {
     let found = part.keys();
     let indices = || found.iter().map(|key| position(keys, key));
-    // JavaScript leaves out a key whose value is undefined, so an `Option` may have none.
+    // JavaScript leaves out a key whose value is undefined. So an object of known keys is in the new
+    // form even without the required key, if that parameter is an `Option`.
     let is_new = matches!(part, Part::Other(captured) if captured.is_binary())
         || indices().any(|index| index == Some(required))
         || (!found.is_empty() && indices().all(|index| index.is_some()) && may_be_missing());
@@ -64,7 +68,8 @@ fn why_bare(
     (!is_new).then(|| format!("the payload has no key `{key}`, so it was read as `{key}` alone"))
 }
 
-/// Reads a payload that is plainly of the new form, and gives any other back for a closer look.
+/// Reads a payload that is plainly in the new form. Any other is returned as a buffer, for [`read_part`]
+/// to decide.
 struct UnlessBare<'a, L: ReadList>(PayloadSeed<'a, L>);
 
 impl<'de, L: ReadList> DeserializeSeed<'de> for UnlessBare<'_, L> {
@@ -83,8 +88,8 @@ impl<'de, L: ReadList> DeserializeSeed<'de> for UnlessBare<'_, L> {
     }
 }
 
-/// Takes an object for the new form if its first key is one of the list's. That needs no buffer,
-/// which in RON would lose the variants of enums.
+/// Takes an object for the new form if its first key names a parameter. This avoids a buffer, which in
+/// RON would lose the variants of enums.
 struct ByFirstKey<'a, L: ReadList>(PayloadSeed<'a, L>, Capture);
 
 macro_rules! captured {

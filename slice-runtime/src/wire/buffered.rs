@@ -1,4 +1,4 @@
-//! A part of an action that has to wait until its type is known.
+//! Buffers a part of an action that cannot be read yet, such as a payload that comes before its `type`.
 
 use super::captured::Captured;
 use super::format::{is_json, may_be_json};
@@ -18,7 +18,7 @@ pub(super) enum Part {
 }
 
 impl Part {
-    /// `E` is the error of the format that the part is from.
+    /// Reads the part with `seed`. `E` must be the error type of the format that the part came from.
     pub(super) fn read<T, Seed, E: de::Error>(&self, seed: Seed, context: &str) -> Result<T, E>
     where
         Seed: for<'de> DeserializeSeed<'de, Value = T>,
@@ -58,8 +58,8 @@ impl<'de> Deserialize<'de> for Part {
     }
 }
 
-/// JSON text, which keeps the order of keys, and numbers of any width. A `meta` has the shapes of JSON
-/// in every format, so it is always kept as this.
+/// A value kept as JSON text, which preserves the order of keys and numbers of any width. A `meta` has
+/// the shapes of JSON in every format, so it is always kept this way.
 pub(super) struct Buffered(Cow<'static, str>);
 
 impl Buffered {
@@ -74,14 +74,15 @@ impl Buffered {
         &self.0
     }
 
-    /// An error starts with `context`, since it cannot have its position in the input.
+    /// Reads the value with `seed`. An error starts with `context`, because the value's position in the
+    /// original input is lost.
     pub(super) fn read<T, Seed, E: de::Error>(&self, seed: Seed, context: &str) -> Result<T, E>
     where
         Seed: for<'de> DeserializeSeed<'de, Value = T>,
     {
         let mut input = serde_json::Deserializer::from_str(&self.0);
         let error = match seed.deserialize(&mut input) {
-            // A reader of integers stops at the point of a float.
+            // A reader of integers stops at a float's decimal point, so check that nothing is left.
             Ok(value) => match input.end() {
                 Ok(()) => return Ok(value),
                 Err(error) => error,
@@ -98,7 +99,7 @@ impl Buffered {
         Some(Self(entries.get(key).or_else(formerly)?.get().to_string().into()))
     }
 
-    /// Its keys with their repeats, if it is an object.
+    /// The keys of an object, including any that are repeated. `None` for any other value.
     pub(super) fn keys(&self) -> Option<Vec<String>> {
         let is_object = self.0.starts_with('{');
         is_object.then(|| members(&self.0).flatten().map(|(key, _)| key).collect())
@@ -114,7 +115,8 @@ impl Buffered {
         Some(Self(items.get(index)?.get().to_string().into()))
     }
 
-    /// `exact` if it still says what `value` does, which a wrapper may have edited.
+    /// Returns `exact` if it still reads as `value`. Otherwise a wrapper has edited `value`, and the
+    /// result is the text of that.
     pub(super) fn unless_edited(exact: Option<Self>, value: &Value) -> Self {
         let is_current = |exact: &Self| {
             let read = exact.read::<Value, _, serde_json::Error>(core::marker::PhantomData, "");
@@ -138,7 +140,8 @@ pub(crate) fn without_position(error: &serde_json::Error) -> String {
 impl<'de> Deserialize<'de> for Buffered {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         if is_json::<D::Error>() {
-            // What `RawValue` asks for. Its own visitor would fail inside `#[serde(flatten)]`.
+            // This name makes serde_json hand over the raw text, as it does for `RawValue`. That type's
+            // own visitor would fail inside `#[serde(flatten)]`.
             deserializer.deserialize_newtype_struct("$serde_json::private::RawValue", TextOrValue)
         } else {
             Self::from_other_format(deserializer)
@@ -153,6 +156,7 @@ impl Buffered {
     }
 }
 
+/// Takes raw text from serde_json, or a whole value from the buffer that serde uses for `flatten`.
 struct TextOrValue;
 
 impl<'de> Visitor<'de> for TextOrValue {
@@ -164,7 +168,8 @@ impl<'de> Visitor<'de> for TextOrValue {
 
     fn visit_map<M: MapAccess<'de>>(self, mut map: M) -> Result<Buffered, M::Error> {
         match map.next_entry::<IgnoredAny, String>()? {
-            // Reading a buffer would otherwise start the count of levels afresh.
+            // Check the depth here, because serde_json starts its count of levels afresh when it reads
+            // the buffer.
             Some((_, text)) if depth(&text) <= READABLE_DEPTH => Ok(Buffered(text.into())),
             _ => Err(de::Error::custom("recursion limit exceeded")),
         }

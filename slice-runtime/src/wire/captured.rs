@@ -34,7 +34,7 @@ pub(super) enum Node {
 enum Dialect {
     Binary,
     Text,
-    /// Any unit or map may have been a variant of an enum, whose name is lost.
+    /// RON, in which a captured unit or map may have been an enum's variant whose name is lost.
     Ron,
 }
 
@@ -52,7 +52,7 @@ impl Captured {
         matches!(self.node, Node::None | Node::Unit)
     }
 
-    /// Those of its keys that are strings, if it is a map.
+    /// The keys that are strings, if the value is a map.
     pub(super) fn keys(&self) -> Vec<String> {
         let Node::Map(entries) = &self.node else { return Vec::new() };
         entries.iter().filter_map(|(key, _)| key.as_text().map(String::from)).collect()
@@ -112,6 +112,7 @@ impl Capture {
         Ok(Node::Map(entries))
     }
 
+    /// The reader for the next level of nesting. Fails beyond the depth that serde_json reads.
     fn inner<E: de::Error>(self) -> Result<Self, E> {
         if self.depth == READABLE_DEPTH {
             return Err(E::custom("recursion limit exceeded"));
@@ -219,7 +220,8 @@ impl<'a, E: de::Error> Reader<'a, E> {
         MapDeserializer::new(entries.iter().map(move |(key, value)| (self.at(key), self.at(value))))
     }
 
-    /// MessagePack has no integers this wide, so rmp-serde writes their bytes.
+    /// The node as the bytes of a 128-bit integer. MessagePack has none so wide, so rmp-serde writes
+    /// bytes.
     fn wide_bytes(&self) -> Option<[u8; 16]> {
         if let Node::Bytes(bytes) = self.0 { bytes.as_slice().try_into().ok() } else { None }
     }

@@ -1,8 +1,9 @@
 //! Refuses to write an action that would be read back as another.
 //!
-//! JSON, CBOR and MessagePack write `Some(None)` and `Some(())` as they write `None`. JSON does the
-//! same for a NaN and an infinity, and so does a `meta` in any format. A type may have serde options
-//! that make up for it, so such a value is only *doubtful*, and a trial decides.
+//! JSON, CBOR and MessagePack write `Some(None)` and `Some(())` as they write `None`. JSON does the same
+//! for a NaN and an infinity, and so does a `meta` in any format. A type's serde options may make up for
+//! that, so such a value is only *doubtful*. An action that has one is written and read back on trial,
+//! and is refused if the copy has lost a doubtful value.
 
 use super::format::{is_binary_json, is_form, is_json};
 use super::walk::{Event, is_walk, walk};
@@ -36,6 +37,7 @@ struct Limits {
 
 const JSON: Limits = Limits { some_of_null: true, odd_floats: true };
 
+/// Fails if the format of `W` would write `action` so that it reads back as another action.
 pub(super) fn check<A: WireAction, W: Serializer>(action: &A) -> Result<(), W::Error> {
     if is_walk::<W>() || is_off() {
         return Ok(());
@@ -78,11 +80,13 @@ fn doubts(action: &impl Serialize, limits: Limits) -> usize {
     counter.count
 }
 
+/// Counts the doubtful values in a walk of an action.
 struct Counter {
     payload: Limits,
     count: usize,
     depth: usize,
-    /// How many keys and values the action itself has had.
+    /// How many keys and values of the action's outer object have gone by. An even count means a key is
+    /// next.
     parts: usize,
     is_in_meta: bool,
     is_in_some: bool,

@@ -1,4 +1,5 @@
-//! A setting for the code that serde calls, which has no other way to be told.
+//! Sets a thread-local flag for the length of a call. Serde cannot pass a setting to the impls that it
+//! calls, so they read such a flag.
 
 use core::cell::Cell;
 use std::thread::LocalKey;

@@ -1,3 +1,5 @@
+//! Reads an action from the wire format, with its keys in any order.
+
 use super::buffered::{Buffered, Part};
 use super::format::is_form;
 use super::strict::{Audit, Watched, is_reading, may_be_strict, unknown_key};
@@ -33,8 +35,8 @@ pub(super) fn from_json<A: WireAction>(json: &str) -> serde_json::Result<A> {
     ActionVisitor::<A, Lenient>::read_json(json)
 }
 
-/// How strictly an action is read. It is a type and not a flag, since the compiler follows the branch
-/// that is not taken too, and for an action that holds itself it would follow it without end.
+/// How strictly an action is read. This is a type and not a flag, because with a flag the compiler would
+/// instantiate both branches. For an action that contains itself, that would never end.
 pub(super) trait Reading {
     fn read<'de, A: WireAction, R: MapAccess<'de>>(map: R) -> Result<A, R::Error>;
 }
@@ -97,7 +99,8 @@ impl<'de, A: WireAction, K: Reading> Visitor<'de> for FormVisitor<A, K> {
     }
 }
 
-/// The keys of an action. The caller of `next_main_key` reads the values of the first two.
+/// The keys of an action. `next_main_key` buffers `Meta` and `Error` itself, and leaves the values of
+/// `Type` and `Payload` to its caller.
 #[derive(Clone, Copy)]
 enum Main {
     Type,
@@ -107,7 +110,7 @@ enum Main {
 }
 
 pub(super) enum NextPayload {
-    /// It is the next value of the map.
+    /// The payload is the next value of the map.
     InMap,
     Buffered(Part),
     Absent,
@@ -141,13 +144,14 @@ pub struct Incoming<R> {
     map: R,
     /// A payload that came before it was asked for. The usual order streams it instead.
     payload: Option<Part>,
+    /// Which keys have come so far, indexed by [`Main`].
     seen: [bool; 4],
     meta: Buffered,
     /// What [`Self::meta`] has lent out, for a wrapper to edit.
     lent_meta: Option<Value>,
     error: Buffered,
     ended: bool,
-    /// Only a [`Strict`](super::Strict) action has one.
+    /// Which parts have been read. It is `None` unless the action is [`Strict`](super::Strict).
     audit: Option<Audit>,
 }
 
@@ -272,7 +276,8 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
         self.map.next_value_seed(seed)
     }
 
-    /// An error starts with `context`, since it cannot have its position in the input.
+    /// Reads a buffered part, strictly if this action is strict. An error starts with `context`, because
+    /// the part's position in the input is lost.
     pub(super) fn read_part<T, Seed>(
         &self,
         part: &Part,
@@ -329,6 +334,8 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
         Ok(())
     }
 
+    /// Reads on to the next `type` or `payload` key, and buffers any `meta` or `error` on the way.
+    /// Returns `None` at the end of the action.
     fn next_main_key(&mut self) -> Result<Option<Main>, R::Error> {
         while !self.ended {
             match self.map.next_key::<String>()?.as_deref() {
@@ -344,7 +351,8 @@ impl<'de, R: MapAccess<'de>> Incoming<R> {
         Ok(None)
     }
 
-    /// Unless the action is strict, the last of a repeated key counts.
+    /// Reads the value of `meta` or `error`. A strict action may not repeat the key. In any other, the
+    /// last value counts.
     fn side_value(&mut self, key: Main, name: &'static str) -> Result<Buffered, R::Error> {
         if self.audit.is_some() {
             self.once(key, name)?;

@@ -25,6 +25,7 @@ pub(crate) fn serialize<S: Serialize, W: Serializer>(
     }
 }
 
+/// Whether the slice's JSON could be mistaken for an absent slice, or for the marker itself.
 fn needs_marker(slice: &impl Serialize) -> bool {
     let mut needs_marker = false;
     _ = walk(slice, 1, &mut |event| {
@@ -34,7 +35,7 @@ fn needs_marker(slice: &impl Serialize) -> bool {
             Event::Open(container) => container == Container::Variant(MARKER),
             _ => false,
         };
-        // The first step has settled it, and an error ends the walk.
+        // The first event decides the answer, so an error ends the walk here.
         Err(Error::custom(""))
     });
     needs_marker
@@ -66,7 +67,7 @@ fn inside_marker(json: &str) -> Option<&str> {
     (key == MARKER && members.next().is_none()).then_some(inside)
 }
 
-/// `from_str` would want the text to last for `'de`.
+/// Reads `json` without borrowing from it. `serde_json::from_str` would need the text to last for `'de`.
 fn from_text<'de, S: Deserialize<'de>>(json: &str) -> serde_json::Result<S> {
     #[cfg(feature = "std")]
     return S::deserialize(&mut serde_json::Deserializer::from_reader(json.as_bytes()));

@@ -10,7 +10,7 @@ pub(crate) struct Lines<R> {
     pub(crate) encoding: Option<Encoding>,
     /// What was read to detect the encoding, and belongs to the next line.
     ahead: Vec<u8>,
-    /// The number of the last line, and where it ends.
+    /// The number of the line that was read last. `offset` is the byte at which that line ends.
     pub(super) number: usize,
     pub(crate) offset: u64,
     pub(super) ended: bool,
@@ -38,6 +38,7 @@ impl<R: Read> Lines<R> {
     /// The next line with its ending, which only the last one may lack.
     fn read_line(&mut self, newline: &[u8]) -> io::Result<Vec<u8>> {
         let mut bytes = core::mem::take(&mut self.ahead);
+        // The two bytes that were read ahead may be an empty first line and the start of the second.
         if let ([b'\n', _], b"\n") = (&bytes[..], newline) {
             self.ahead = bytes.split_off(1);
         }
@@ -85,7 +86,7 @@ impl<R: Read> Lines<R> {
     }
 }
 
-/// Whether a last line is the start of some JSON.
+/// Whether a last line is valid JSON as far as it goes, so that its writer was probably interrupted.
 pub(super) fn is_torn(line: &str) -> bool {
     serde_json::from_str::<serde::de::IgnoredAny>(
         line.trim_end_matches(['\0', '-', '+', '.', 'e', 'E']),

@@ -1,3 +1,5 @@
+//! Reads a file of actions in JSON Lines, including a journal's transactions and checkpoints.
+
 use super::lines::{Lines, is_torn};
 use super::marker::{Checkpoint, FORMAT, Marker, is_gap, starts_checkpoint};
 use super::{LogError, text::json_cause};
@@ -46,7 +48,7 @@ struct HeldLines {
     is_spoilt: bool,
 }
 
-/// The end of what has been read whole.
+/// Where the last complete line or transaction ends. A journal that is resumed appends from there.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct End {
     pub(crate) offset: u64,
@@ -126,6 +128,7 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
         Ok(count)
     }
 
+    /// The next action or checkpoint. A transaction's actions come only once its commit has been read.
     pub(crate) fn next_entry(&mut self) -> Option<Result<Entry<A>, LogError>> {
         loop {
             if self.transaction.is_none()
@@ -155,7 +158,8 @@ impl<A: DeserializeOwned, R: Read> ActionLog<A, R> {
         }
     }
 
-    /// `None` for a line that gives nothing yet.
+    /// Reads one line. Returns `None` for a blank line, for most markers, and for an action that is held
+    /// until its transaction commits.
     fn read_line(&mut self) -> Result<Option<Entry<A>>, LogError> {
         let text = self.lines.next();
         self.line = self.lines.number;

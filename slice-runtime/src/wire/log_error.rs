@@ -1,3 +1,5 @@
+//! The error for a line of an action log.
+
 use crate::{Rejection, text::OneLine};
 use core::{error::Error, fmt};
 use std::{io, string::String};

@@ -6,20 +6,20 @@ use std::{string::String, vec::Vec};
 
 pub(crate) const FORMAT: u32 = 2;
 
-/// No slice has a type that starts so.
+/// The start of every marker's type. No slice's action type starts with it.
 pub(crate) const PREFIX: &str = "@@journal/";
 
-/// How the type of a line starts that stands for a change which could not be recorded.
+/// The start of the type of a *gap*: a line that stands for a change which could not be recorded.
 pub(crate) const GAP: &str = "@@journal/cannot replay past this line";
 
 pub(crate) enum Marker {
     /// The lines from here on are in this format.
     Format(u32),
-    /// The next checkpoint has this schema version, and not 1.
+    /// The schema version of the next checkpoint. Without this marker, it is 1.
     Schema(u32),
     Begin,
     Commit,
-    /// A line that has line breaks in it, as raw JSON may.
+    /// Wraps an action or a checkpoint whose JSON has line breaks, as raw JSON may.
     Text(String),
     Checkpoint(Checkpoint),
 }
@@ -39,15 +39,15 @@ struct MarkerLine {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct CheckpointMeta {
-    /// The `pending` lines of the runs that are open in it.
+    /// The `pending` lines of the runs that were open when the checkpoint was taken.
     pub(crate) open: Vec<String>,
     /// The name of the root, if the state is one slice and not an object of slices.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) slice: Option<String>,
-    /// The slices that its writer lacked, and has only carried along.
+    /// The slices that the writing program did not have, and only copied from an earlier checkpoint.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) unkept: Vec<String>,
-    /// The keys that even its writer does not read.
+    /// The keys that the writing program writes but does not read, so that losing them is no news.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) unread: Vec<String>,
 }

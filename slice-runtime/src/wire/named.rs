@@ -1,11 +1,13 @@
 //! Lets DevTools hide an argument whose name is not in its action's JSON.
 //!
-//! A lone argument is written bare, a renamed one under another key, and those of a query as a
-//! list. Only the code that writes them knows their names, so it asks here, through its thread.
+//! A lone argument is written bare, a renamed one under another key, and those of a query as a list.
+//! Only the code that writes an argument knows its name. So DevTools puts the names to hide in a
+//! thread-local, and that code looks them up there.
 
 use serde::{Serialize, Serializer};
 
-/// A value, and the parameters that it is or holds. It serialises as the value does.
+/// A value, with the names of the parameters in it. It serialises as the value does, unless DevTools
+/// hides one of those names.
 ///
 /// Each name may be followed by the path to its part of the JSON. `password/1` is the second item of
 /// a list, and `token/next/*` is each item under the key `next`.
@@ -50,7 +52,8 @@ pub(crate) mod hiding {
         write()
     }
 
-    /// It takes `access_token`, `accessToken` and `ACCESS-TOKEN` for one name.
+    /// Whether `name` is to be hidden. `access_token`, `accessToken` and `ACCESS-TOKEN` count as one
+    /// name.
     pub(crate) fn is_hidden(name: &str) -> bool {
         fn letters(name: &str) -> impl Iterator<Item = char> {
             name.chars().filter(|letter| !matches!(letter, '_' | '-')).flat_map(char::to_lowercase)
@@ -75,7 +78,8 @@ pub(crate) mod hiding {
         RawValue::from_string(paths(names).fold(json?, |json, path| hidden_at(&json, path)))
     }
 
-    /// If `json` has another shape than `path` expects, all of it is hidden.
+    /// Replaces the part of `json` at `path` by [`HIDDEN`]. If `json` has another shape than `path`
+    /// expects, all of it is hidden.
     fn hidden_at(json: &str, path: &str) -> String {
         let (step, rest) = path.split_once('/').unwrap_or((path, ""));
         let edit =

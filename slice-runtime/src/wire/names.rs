@@ -54,7 +54,7 @@ impl Names {
     }
 }
 
-/// The names of a slice, which has had the `aliases` before, and whose actions have these `types`.
+/// The names of one slice: its current `name`, its earlier `aliases`, and its action `types`.
 pub const fn slice_names(
     name: &'static str,
     aliases: &'static [&'static str],
@@ -73,11 +73,11 @@ pub fn strip_segment<'a>(action_type: &'a str, segment: &str) -> Option<&'a str>
     action_type.strip_prefix(segment)?.strip_prefix('/')
 }
 
-/// No field has this index.
+/// What [`first_clash`] returns if all names differ. No field has this index.
 const NO_CLASH: usize = usize::MAX;
 
-/// Comparing all pairs would be slow in const evaluation, so full names go into a hash set. It
-/// holds 64-bit FNV-1a hashes, with zero for a free cell.
+/// The size of the hash set in which [`first_clash`] collects full names. Comparing all pairs would be
+/// slow in const evaluation. The set holds 64-bit FNV-1a hashes, with zero for a free cell.
 const CELLS: usize = 1 << 13;
 
 /// The first field of a group that repeats an earlier field's name.
@@ -97,7 +97,8 @@ pub const fn first_clash(names: Names) -> usize {
     NO_CLASH
 }
 
-/// A clash within one field is that field's own error, and is not reported again.
+/// Adds `names` to `seen`, and returns whether another field has one of them. `prefix` is the hash of
+/// the path so far. A clash within one field is that field's own error, and is not reported again.
 const fn clashes(
     names: Names,
     prefix: u64,

@@ -20,7 +20,7 @@ pub(super) fn unknown_type(unknown: &str, names: Names) -> String {
     let mut offers: Vec<(usize, String)> = Vec::new();
     names.for_each_type("", &mut |known| {
         let lowered = known.to_lowercase();
-        // A thunk's name alone is as good as one slip away from each of its stages.
+        // A thunk's name without a stage counts as one edit away from each of its stages.
         let distance = if split(&lowered).0 == unknown { 1 } else { distance(&unknown, &lowered) };
         let is_near = distance <= lowered.chars().count() / 3
             || split(&lowered).0 == slice

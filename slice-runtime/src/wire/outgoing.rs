@@ -1,3 +1,5 @@
+//! Writes an action in the wire format.
+
 use super::format::{is_form, is_json};
 use super::write::{Fields, Payload, WriteList};
 use super::{WireAction, exact, keys::Keys};
@@ -33,7 +35,7 @@ pub fn serialize<A: WireAction, W: Serializer>(
     write(action, serializer)
 }
 
-/// An action, without the check and whatever the format is.
+/// Serialises an action as an object in any format, without the check that it would read back the same.
 pub(super) struct Written<'a, A>(pub(super) &'a A);
 
 impl<A: WireAction> Serialize for Written<'_, A> {
@@ -167,7 +169,8 @@ impl<W: Serializer> Outgoing<W> {
         open.end(own)
     }
 
-    /// Writes the type. It stands apart from [`end`](Self::end), which is compiled for each payload.
+    /// Opens the action's object and writes its type. This is kept out of [`end`](Self::end), which is
+    /// compiled again for each payload type.
     fn begin(self, has_payload: bool, own_keys: Keys) -> Result<Begun<W::SerializeMap>, W::Error> {
         let Self { serializer, action_type, meta, exact_items, error } = self;
         let has_meta = !meta.is_empty() || !own_keys.is_empty();
@@ -200,6 +203,7 @@ impl<M: SerializeMap> Begun<M> {
     }
 }
 
+/// An action's `meta`: the reducer's `own` arguments, then the `entries` that wrappers have added.
 struct Meta<'a, L> {
     own: Fields<L>,
     entries: &'a Map<String, Value>,
@@ -219,8 +223,9 @@ enum Item<'a> {
     Plain(Plain<'a>),
 }
 
-/// A `Value` with numbers that any format can take. With serde_json's feature `arbitrary_precision`,
-/// which any crate may turn on, its own come out as structs of a private name.
+/// Writes a `Value` with numbers that any format can take. With serde_json's feature
+/// `arbitrary_precision`, which any crate may turn on, a `Value` would write its numbers as structs with
+/// a private name.
 struct Plain<'a>(&'a Value);
 
 impl Serialize for Plain<'_> {
@@ -248,7 +253,7 @@ impl<L: WriteList> Serialize for Meta<'_, L> {
         if is_json::<W::Error>() {
             self.own.1.write(self.own.0, &mut map)?;
         } else {
-            // Another format's `meta` is read back as JSON, so it is written in the shapes of that.
+            // In any format the `meta` is read back as JSON, so it is written in JSON's shapes.
             let own = serde_json::to_value(&self.own).map_err(Error::custom)?;
             for (key, value) in own.as_object().into_iter().flatten() {
                 map.serialize_entry(key, &Plain(value))?;

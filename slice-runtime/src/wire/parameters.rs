@@ -48,7 +48,7 @@ pub trait ReadList {
     const NONE_FOUND: Self::Found;
     const LEN: usize;
 
-    /// How many have no `default`, and the index of the first of those.
+    /// How many parameters have no `default`. `FIRST_REQUIRED` is the index of the first of them.
     const REQUIRED: usize;
     const FIRST_REQUIRED: usize;
 
@@ -58,7 +58,7 @@ pub trait ReadList {
         value: D,
     ) -> Result<(), D::Error>;
 
-    /// The error is the key of a value that is missing.
+    /// Fills in the values that were not read. Fails with the key of a required one that is missing.
     fn finish(found: Self::Found, keys: Keys) -> Result<Self::Values, &'static str>;
 }
 

@@ -1,7 +1,8 @@
 //! Reads a reducer's arguments, from actions of this version of the app and of earlier ones.
 //!
-//! What is generic over a list here is compiled for each reducer of an app. So a list's shape is
-//! chosen in `const` blocks, which leaves the others out, and [`KeyReader`] does what it can alone.
+//! Code that is generic over a parameter list is compiled for each reducer of an app. To keep that
+//! small, `const` blocks pick the one branch that the list needs, and [`KeyReader`] is not generic over
+//! it.
 
 use super::format::is_ron;
 use super::keys::{Keys, position};
@@ -125,7 +126,8 @@ impl<L: ReadList> PayloadSeed<'_, L> {
     }
 }
 
-/// One parameter with `default`. An earlier version had none, and a thunk wrote `null` for that.
+/// Reads a lone parameter that has `default`. An earlier version of the app had no parameter, and its
+/// thunks wrote `null`, so a `null` that the type cannot read gives the default.
 struct LoneDefault<'a, L: ReadList>(&'a mut L::Found);
 
 impl<'de, L: ReadList> Visitor<'de> for LoneDefault<'_, L> {
@@ -178,7 +180,8 @@ struct KeyReader {
     keys: Keys,
     /// The index of a key that has been read already.
     first: Option<usize>,
-    /// A bit for each key. The compiler's recursion limit keeps a list shorter than this is wide.
+    /// A bit for each key that has come. The compiler's recursion limit keeps a list below 128
+    /// parameters.
     seen: u128,
     /// The first key that was not expected.
     stranger: Option<String>,

@@ -1,3 +1,5 @@
+//! Tells `Deserialize` impls that they are reading state from an earlier launch of the program.
+
 use core::cell::Cell;
 
 std::thread_local! {

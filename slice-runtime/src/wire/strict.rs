@@ -88,9 +88,11 @@ impl<R> Drop for StrictMap<R> {
     fn drop(&mut self) {}
 }
 
-/// True for a [`StrictMap`], and for the maps inside its values, each of which owns its last key. The
-/// maps of the formats themselves only borrow. It is known at compile time, so an app that reads
+/// Whether `R` may be the map of a strict action. It is known at compile time, so an app that reads
 /// nothing strictly does not compile each payload's reader a second time.
+///
+/// The test is whether `R` needs a drop. A [`StrictMap`] does, and so do the maps inside its values,
+/// each of which owns its last key. The maps of the formats themselves only borrow.
 pub(super) const fn may_be_strict<R>() -> bool {
     core::mem::needs_drop::<R>()
 }
@@ -138,7 +140,7 @@ pub(super) fn unknown_key<E: Error>(key: &dyn Display) -> E {
 /// Which parts of a strict action have been asked for.
 #[derive(Default)]
 pub(super) struct Audit {
-    /// Keys of the `meta`: those that were read, and the lists that items were taken from.
+    /// The keys of the `meta` that were read. `popped_lists` has those from which items were taken.
     pub(super) read_keys: Vec<String>,
     pub(super) popped_lists: Vec<String>,
     /// A wrapper has had the whole `meta`, and may know any key in it.

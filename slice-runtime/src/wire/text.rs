@@ -21,7 +21,8 @@ pub(crate) struct Undecodable {
 }
 
 impl Encoding {
-    /// JSON starts with an ASCII character, so UTF-16 shows even without a byte-order mark.
+    /// Picks the encoding from the first two bytes. JSON starts with an ASCII character, so UTF-16 shows
+    /// even without a byte-order mark.
     pub(crate) fn detect(start: &[u8]) -> Self {
         match start {
             [0xff, 0xfe, ..] | [1..0x80, 0, ..] => Self::Utf16Le,

@@ -18,7 +18,7 @@ pub(crate) enum Event<'a> {
     /// The next value is inside a `Some`.
     Some,
     Bool(bool),
-    /// `bits` are widened, and `size` is that of its type.
+    /// `bits` is the value cast to `u128`, and `size` is the size of its type in bytes.
     Integer {
         bits: u128,
         size: usize,
@@ -86,7 +86,8 @@ struct Walk<'a, 'b> {
     is_raw: bool,
 }
 
-/// The inside of a container. `levels` is how many end with it.
+/// Walks the members of a container. `levels` is how many containers close with it: two for a tuple
+/// variant or a struct variant.
 struct Contents<'w, 'a, 'b> {
     walk: &'w mut Walk<'a, 'b>,
     levels: usize,
@@ -129,7 +130,8 @@ impl Contents<'_, '_, '_> {
     }
 }
 
-/// Serde does not say whether a collection's order means anything, so its type's name has to.
+/// Whether the type named `collection` has no meaningful order. Serde does not say, so this goes by
+/// name.
 fn is_hashed(collection: &str) -> bool {
     let name = collection.split('<').next().unwrap_or(collection);
     name.ends_with("::HashMap") || name.ends_with("::HashSet")

@@ -11,7 +11,7 @@ pub trait WireAs<T> {
     fn read<'de, D: Deserializer<'de>>(from: D) -> Result<T, D::Error>;
 }
 
-/// A `T` that is read, or a `&T` that is written, in the way `Way`.
+/// Reads a `T`, or writes a `&T`, with the functions of `Way`.
 pub struct As<Way, T>(pub T, pub PhantomData<Way>);
 
 impl<Way: WireAs<T>, T> Serialize for As<Way, &T> {

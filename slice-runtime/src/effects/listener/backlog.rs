@@ -1,8 +1,8 @@
 //! Where in the log a task's next wait for an action starts.
 //!
 //! A run and each of its forks have a backlog of their own. A wait starts after the action that the
-//! last one gave, or at first after the trigger. When the task goes to sleep, only its open waits keep
-//! their places, so a long run holds no action that it will never read.
+//! previous wait returned, or at first after the trigger. When the task goes to sleep, only its open
+//! waits keep their cursors, so a long run holds no action that it will never read.
 
 use super::log::{Cursor, Log};
 use super::turns::{Turn, Turns};
@@ -31,10 +31,10 @@ struct Places<A> {
     woke_at: Option<Cursor<A>>,
     /// Where the next wait starts. `None` means at `woke_at`.
     next: Option<Cursor<A>>,
-    /// How many waits have given an action.
+    /// How many waits have returned an action.
     found: u64,
-    /// The positions of those actions, since the task woke. A wait that has lost a race can take `next`
-    /// back to before them.
+    /// The positions of the actions that waits have returned since the task woke. A wait that loses a
+    /// race can move `next` back before them, and they must not be returned twice.
     taken: Arc<BTreeSet<u64>>,
     /// The last position that was taken before the task woke.
     forgotten: u64,
@@ -124,7 +124,8 @@ pub(super) struct Wait<A> {
 }
 
 impl<A> Wait<A> {
-    /// Looks at the next entry of the log. `None` at its end.
+    /// Gives the next entry of the log to `matcher`, and returns its result. Returns `None` at the log's
+    /// end.
     fn step<T>(&mut self, matcher: &mut impl FnMut(&A) -> Option<T>) -> Option<Option<T>> {
         let is_skipped = self.skipped.contains(&(self.cursor.position() + 1));
         self.cursor.step(|action| if is_skipped { None } else { matcher(action) })
@@ -175,8 +176,8 @@ impl<A> Wait<A> {
         places.found += 1;
     }
 
-    /// Ends a wait that was dropped, as the loser of a race is. If it was about to find an action that
-    /// the task has now passed, the next wait starts at that one.
+    /// Ends a wait that was dropped, as the loser of a race is. If it would have matched an action that
+    /// the task has passed meanwhile, the next wait starts at that action, so that it is not missed.
     pub(super) fn abandon<T>(mut self, mut matcher: impl FnMut(&A) -> Option<T>) {
         let (start, forgotten) = {
             let places = lock(&self.backlog.places);

@@ -6,8 +6,8 @@ use crate::wire::{ActionLog, log::Entry};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::{format, io::Read, string::String};
 
-/// Describes the first line with a value that its action does not keep. With `only_misread`, one
-/// that is merely left out does not count, such as a parameter that was removed.
+/// Describes the first line that has a value which its action does not keep. With `only_misread`, a
+/// value that is merely dropped, such as that of a removed parameter, does not count.
 pub(super) fn unread_in_actions<A: Action + Serialize + DeserializeOwned>(
     journal: impl Read,
     only_misread: bool,
@@ -18,7 +18,8 @@ pub(super) fn unread_in_actions<A: Action + Serialize + DeserializeOwned>(
         if serde_json::to_string(&action).is_ok_and(|written| written == line) {
             continue;
         }
-        // Under an alias, the type would pass for a default that stands in for something.
+        // Put in the current type first. An alias comes back as the current name, which would look like
+        // a default that has replaced a value.
         let line = match type_of(&line) {
             Some(old) => line.replacen(&old, action.action_type().as_str(), 1),
             None => line,

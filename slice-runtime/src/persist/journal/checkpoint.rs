@@ -1,8 +1,8 @@
 //! Reads the state in a checkpoint, which an earlier or a later version of the app may have written.
 //!
-//! The fields of a combined root are the checkpoint's slices, and are treated as those of a file of
-//! state are: migrations get them by name, a new one starts as the app made it, and one that this
-//! program lacks is carried along. Any other root is a single slice, under its own name.
+//! The fields of a combined root are the checkpoint's slices, and are treated like those of a state
+//! file. Migrations get them by name, a new one starts as the app made it, and one that this program
+//! lacks is carried on to the next checkpoint. Any other root is a single slice, under its own name.
 
 use crate::persist::document::{Fragment, Fragments};
 use crate::persist::{PersistError, Schema};
@@ -21,8 +21,9 @@ use std::{format, vec::Vec};
 pub(super) struct Leftovers {
     /// The slices that this program lacks, as JSON.
     pub(super) unkept: Vec<(String, String)>,
-    /// The JSON that the state was read from, and the keys in it that even its writer does not read.
+    /// The JSON that the state was read from, for the check of what reading has lost.
     pub(super) read: Option<String>,
+    /// The keys that the checkpoint's own writer did not read, which that check ignores.
     pub(super) unread: Vec<String>,
     /// The checkpoint's schema version.
     pub(super) schema: u32,
@@ -47,7 +48,8 @@ impl Position<'_> {
 pub(super) type ReadState<S> =
     fn(Checkpoint, &mut Schema, &S, Position<'_>) -> Result<(S, Leftovers), PersistError>;
 
-/// `initial` is the state as the app made it.
+/// Migrates the checkpoint and reads the state from it. `initial` is the state as the app made it, and
+/// supplies the slices that the checkpoint lacks.
 pub(super) fn read<S: Slice + DeserializeOwned>(
     checkpoint: Checkpoint,
     schema: &mut Schema,
@@ -58,7 +60,8 @@ pub(super) fn read<S: Slice + DeserializeOwned>(
     let is_combined = super::combined::is_combined(initial);
     let has_fields = is_combined && meta.slice.is_none() && state.starts_with('{');
     let whole = Fragment::new(state);
-    // Its positions count from the start of the checkpoint, and not of the file.
+    // An error's line and column would count from the start of the checkpoint, so report the
+    // checkpoint's line in the file instead.
     let in_checkpoint = |error| match error {
         PersistError::Unreadable { cause, .. } => at.error(cause),
         error => error,
@@ -73,7 +76,8 @@ pub(super) fn read<S: Slice + DeserializeOwned>(
     let fields = field_names::<S>().filter(|_| is_combined);
     let (state, read, unkept) = match fields {
         Some(fields) => read_fields(slices, fields, &meta.unkept, initial, at)?,
-        // Serde does not name the fields of a struct with `flatten`, so none can be told for unknown.
+        // Serde does not list the fields of a struct with `flatten`, so every saved slice counts as
+        // known.
         None if has_fields => {
             let names =
                 Vec::from_iter(slices.keys().cloned().chain(fields_of(initial).into_keys()));
@@ -97,8 +101,11 @@ pub(super) fn read<S: Slice + DeserializeOwned>(
     Ok((state, Leftovers { unkept, read: Some(read), unread: meta.unread, schema: found }))
 }
 
-/// Gives the state, the JSON that it was read from, and the slices that it has no field for.
-/// `carried` are those of them that the program which wrote the checkpoint lacked too.
+/// Reads a combined root whose keys are `fields`. Returns the state, the JSON that it was read from, and
+/// the slices that it has no field for.
+///
+/// `carried` names the slices that the checkpoint's writer lacked too. Any other slice without a field
+/// was dropped by this version of the app, and is an error if it seems to have been renamed.
 fn read_fields<S: Slice + DeserializeOwned>(
     slices: Fragments,
     fields: &[&str],
@@ -116,6 +123,7 @@ fn read_fields<S: Slice + DeserializeOwned>(
     }
     let new = Vec::from_iter(fields.iter().filter(|field| !known.contains_key(**field)));
 
+    // Each time that serde reports a missing field, add that slice from `initial` and parse again.
     let mut defaults = None;
     let (mut state, mut json) = loop {
         let (error, cause) = match parse::<S>(&known) {
@@ -130,8 +138,10 @@ fn read_fields<S: Slice + DeserializeOwned>(
         known.extend([default.ok_or_else(|| at.error(cause))?]);
     };
 
-    // Serde has given the other new slices a default of its own. A field that it does not write is
-    // not new, but was left out as empty. An alias fails to parse beside the field that it stands for.
+    // Serde has given any other new slice a default of its own, so replace that with the app's initial
+    // value. There are two exceptions. A field that serde does not write back is not new, but was left
+    // out for being empty. A field that was saved under an alias fails to parse when it is added a
+    // second time.
     if new.iter().any(|field| !known.contains_key(**field)) {
         let written = fields_of(&state);
         for (name, own) in defaults.unwrap_or_else(|| fields_of(initial)) {
@@ -147,6 +157,8 @@ fn read_fields<S: Slice + DeserializeOwned>(
         }
     }
 
+    // A dropped slice whose data fits a new field was probably renamed, and would be lost without a
+    // word.
     for (old, slice) in dropped.filter(|(_, slice)| holds_anything(slice.text())) {
         if let Some(new) = new.iter().find(|new| fits::<S>(&known, new, slice)) {
             return Err(at.error(loss::seems_renamed(old, new)));
@@ -171,8 +183,8 @@ fn fields_of<S: Slice>(state: &S) -> Fragments {
     json.and_then(|json| Fragment::new(json).members("").ok()).unwrap_or_default()
 }
 
-/// Reads the object that has these slices, and gives its JSON too. An error comes as serde's own
-/// message, and as one that names the slice.
+/// Reads the state from an object of these slices, and returns that object's JSON too. The error is a
+/// pair: serde's own message, and the same message with the name of the slice at fault.
 fn parse<S: DeserializeOwned>(slices: &Fragments) -> Result<(S, String), (String, String)> {
     let (mut json, mut ranges) = (String::from("{"), Vec::<(&str, Range<usize>)>::new());
     for (name, slice) in slices {

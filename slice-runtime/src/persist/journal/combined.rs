@@ -14,6 +14,8 @@ pub(super) fn to_json<S: Slice>(state: &S) -> Option<String> {
     find(state, true)?
 }
 
+/// Returns `None` if the root is not combined. Otherwise it holds the root's JSON, if `writes` asks for
+/// that and the root has serde.
 fn find<S: Slice>(state: &S, writes: bool) -> Option<Option<String>> {
     let mut search = FieldSearch { state, writes, found: None };
     S::__visit(&mut search);

@@ -1,3 +1,5 @@
+//! The journal that replaces its older actions with a checkpoint.
+
 use super::{
     Journal, Replayed, checkpoint, compactor::Compactor, inbox::CommitQueue, recorder::Recorder,
 };

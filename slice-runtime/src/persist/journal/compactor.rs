@@ -13,10 +13,12 @@ use serde_json::Value;
 use std::string::{String, ToString};
 use std::{format, io::Read, vec::Vec};
 
-/// The actions after a checkpoint may take half as many bytes as it does, or this many.
+/// A new checkpoint is due when the actions after the last one take half as many bytes as it does, but
+/// not before they take this many.
 const MIN_TAIL: u64 = 16 << 10;
 
-/// What a `CompactJournal` has and a plain one lacks.
+/// Writes the checkpoints of a `CompactJournal`. Its function pointers hold the serde bounds on the
+/// state, which a plain journal does not have.
 pub(super) struct Compactor<S> {
     encode: fn(&S) -> Result<Encoded, String>,
     fingerprint: fn(&S) -> Option<Fingerprint>,
@@ -29,17 +31,20 @@ pub(super) struct Compactor<S> {
     /// Whether a checkpoint must come next. The file does not replay to the present state then, so
     /// no action may be added to it.
     pub(super) is_needed: bool,
-    /// Whether the file may be continued if the first checkpoint cannot be written. It has the
-    /// current schema, so it replays to the present state unless that was changed before the start.
+    /// Whether actions may be appended to the old file if the first checkpoint cannot be written. That
+    /// needs the current schema version, and `write` also checks that the file replays to the present
+    /// state.
     pub(super) may_go_on: bool,
-    /// The state may have a `Loading` whose run the journal does not know, and so could not end.
-    /// Only a checkpoint that no action follows is read without it.
+    /// Whether the state may have a `Loading` from a run that the journal did not see start, and so
+    /// could not abort after a restart. Resuming clears such a `Loading` only from a checkpoint that no
+    /// action follows, so while this is set, every change needs a new checkpoint.
     pub(super) may_have_unknown_runs: bool,
     /// The file's length at which the next checkpoint is worth writing.
     pub(super) due_at: u64,
     /// `rewinds::count` at the last checkpoint. A checkpoint has no undo history, so a later undo
     /// needs another.
     pub(super) rewinds: u64,
+    /// Whether the last checkpoint read back unchanged. The error handler is told only when that stops.
     was_exact: bool,
 }
 
@@ -123,7 +128,8 @@ impl<S: Slice> Compactor<S> {
         Ok(())
     }
 
-    /// The line of a checkpoint, and how it differs when it is read back.
+    /// Builds the line of a checkpoint. Also returns how the state would differ when read back, if it
+    /// would.
     fn line(
         &mut self,
         state: &Encoded,

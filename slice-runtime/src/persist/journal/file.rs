@@ -13,7 +13,8 @@ use std::path::{Path, PathBuf};
 use std::string::{String, ToString};
 use std::{format, time::Duration, vec::Vec};
 
-/// A journal without an action. It is white space that no emptied file is likely to hold.
+/// The contents of a journal that has no action yet. This odd white space tells a new journal from a
+/// file that something has emptied.
 pub(super) const BLANK: &str = " \t \t \n";
 
 #[derive(Debug)]
@@ -21,7 +22,7 @@ pub(super) struct JournalFile {
     pub(super) name: String,
     file: File,
     path: PathBuf,
-    /// Where the last whole line or transaction ends, and a hash of all up to there.
+    /// Where the last whole line or transaction ends. `hash` covers all the bytes up to there.
     length: u64,
     hash: DefaultHasher,
     /// How the file looked when it was last read or written.
@@ -90,7 +91,8 @@ impl JournalFile {
         Ok(self.written()?.chain(newline).chain(self.unwritten.as_bytes()))
     }
 
-    /// Has the next line go where a replay has ended.
+    /// Makes the next line go at `end`, where a replay stopped. The next write cuts off anything after
+    /// it.
     pub(super) fn continue_at(&mut self, end: End) -> Result<(), PersistError> {
         self.length = end.offset;
         self.has_format = end.has_format;
@@ -108,7 +110,7 @@ impl JournalFile {
         self.unwritten.len()
     }
 
-    /// Adds a line that is in format 1 too.
+    /// Adds a line that format 1 can hold too.
     pub(super) fn push(&mut self, line: &str) {
         self.unwritten.extend([line, "\n"]);
     }
@@ -133,9 +135,11 @@ impl JournalFile {
         backups::remove_all(&self.path).map_err(PersistError::io(&self.name))
     }
 
-    /// Makes sure that the path still leads to these lines, since a sync tool or an editor may have
-    /// replaced the file. It gives `false` if they are lost. Another program's version is only
-    /// overwritten if `has_news`, and is kept as a backup then.
+    /// Makes sure that the path still leads to this journal's lines, since a sync tool or an editor may
+    /// have replaced the file. Returns `false` if the lines are lost.
+    ///
+    /// Another program's version is overwritten only if `has_news` says that there is something to
+    /// write. It is then kept as a backup.
     pub(super) fn reclaim(&mut self, has_news: bool) -> Result<bool, PersistError> {
         if FileMetadata::at(&self.path) == Some(self.stamp) {
             return Ok(true);
@@ -155,6 +159,7 @@ impl JournalFile {
         restored.map(|()| true).map_err(PersistError::io(&self.name))
     }
 
+    /// Whether `file` has the lines that this journal has written.
     fn is_copy(&self, file: &File) -> bool {
         file.metadata().is_ok_and(|found| found.len() == self.stamp.length)
             && hash_of(file, self.length).is_ok_and(|hash| hash.finish() == self.hash.finish())
@@ -190,7 +195,8 @@ impl JournalFile {
     }
 
     pub(super) fn sync(&mut self) -> Result<(), PersistError> {
-        // What a replay has not read must go, or the next one would report it again.
+        // Even with nothing to add, cut off what the replay could not read. Otherwise the next replay
+        // would report it again.
         let is_tidy =
             self.backup.is_none() && (self.length > 0 || self.stamp.length == BLANK.len() as u64);
         if self.unwritten.is_empty() && is_tidy {
@@ -238,7 +244,8 @@ impl JournalFile {
         Ok(())
     }
 
-    /// Replaces everything by `lines`, all at once. After a failure, only this may be called again.
+    /// Replaces the whole file by `lines`, atomically. After a failure, nothing may be appended until a
+    /// call of this has succeeded.
     pub(super) fn restart_with(&mut self, lines: &[&str]) -> Result<(), PersistError> {
         let mut text = header();
         for line in lines {

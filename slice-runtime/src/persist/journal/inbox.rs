@@ -20,21 +20,24 @@ pub(super) enum Entry<A> {
     Action(A),
     /// An action of a `no_serde` field, which has changed nothing that is recorded.
     LeftOut,
-    /// It cannot be replayed, for this reason.
+    /// A change that cannot be replayed, with the reason.
     Gap(String),
 }
 
 pub struct Queue<A> {
     /// Each commit, and whether more commits of its transaction follow.
     pub(super) commits: Vec<(Entry<A>, bool)>,
+    /// Roughly how many bytes the waiting actions take.
     weight: usize,
     /// See [`rewinds::last`].
     pub(super) last_rewind: u64,
-    /// [`rewinds::count`] when an action that was left out first made a step of an undo history.
+    /// The value of [`rewinds::count`] when an action that was left out first added a step to an undo
+    /// history.
     unrecorded_step: Option<u64>,
-    /// What [`last_search`] gave after the last commit or transaction.
+    /// What [`last_search`] gave after the last commit or transaction. A change means that a reducer has
+    /// looked for another slice to read since.
     last_search: u64,
-    /// Whether there was a rewind in the commit or the transaction that is being added.
+    /// Whether there was an undo or a redo in the commit or the transaction that is being added.
     has_just_rewound: bool,
     /// Whether the state may have got the `Loading` of a run that the journal has not seen start.
     pub(super) has_unknown_runs: bool,
@@ -67,6 +70,8 @@ pub(super) fn take<A>(inbox: &CommitQueue<A>, alarm: &Alarm) -> Queue<A> {
     core::mem::replace(&mut *queue, empty)
 }
 
+/// Adds one commit to the queue, as an action or as a gap. This runs in the store's observer. `has_more`
+/// says that more commits of the same transaction follow.
 pub(super) fn enqueue<S: Slice<Action: Clone + Serialize>>(
     inbox: &CommitQueue<S::Action>,
     cause: Cause<&S::Action>,
@@ -108,13 +113,14 @@ pub(super) fn enqueue<S: Slice<Action: Clone + Serialize>>(
         }
     };
     let mut queue = lock(inbox);
-    // A transaction's commits come at its end, so its rewinds are not known to precede any of them.
+    // A transaction's commits all arrive at its end, so an undo inside it may have come before or after
+    // any of them. Assume the worse order.
     queue.has_just_rewound |= rewinds::last() > queue.last_rewind;
     if makes_step {
         let since = if queue.has_just_rewound && has_more { 0 } else { rewinds::count() };
         queue.unrecorded_step.get_or_insert(since);
     }
-    // A replay lacks the step, so from there on an undo would take it to another state.
+    // A replay lacks the unrecorded step, so any later undo would take the replay to another state.
     if queue.unrecorded_step.is_some_and(|since| rewinds::last() > since)
         && queue.has_just_rewound
         && matches!(entry, Entry::Action(_))

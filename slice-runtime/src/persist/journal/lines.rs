@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 use std::format;
 use std::string::{String, ToString};
 
-/// The JSON of an action, and how it differs when it is read back. Any action that could have been read
-/// from JSON has a line.
+/// The JSON of an action, and how the action would differ when read back, if it would. The depth limit
+/// is serde_json's own, so any action that was read from JSON can be written.
 pub(super) fn of_action<A: Serialize + DeserializeOwned>(
     action: &A,
 ) -> Result<(String, Option<String>), String> {
@@ -26,7 +26,8 @@ pub(super) fn gap(reason: &str) -> String {
     json!({"type": format!("{GAP}: {reason}")}).to_string()
 }
 
-/// What to write in place of `json`, if it has line breaks.
+/// Wraps `json` in a `text` marker if it has line breaks, and returns `None` if it can be written as it
+/// is. Fails if the line would be too long to read back.
 pub(super) fn on_one_line(json: &str) -> Result<Option<String>, String> {
     let wrapped = json
         .contains(['\n', '\r'])

@@ -1,3 +1,5 @@
+//! The journal: a file of the actions that took effect, from which a replay rebuilds the state.
+
 mod audit;
 mod checkpoint;
 mod combined;

@@ -1,8 +1,9 @@
 //! The runs of thunks that have started in a journal and not ended.
 //!
-//! In format 1, runs were numbered from 1 in each process, and got no end if the process was killed
-//! or their slice was removed. To abort such a run now could wipe out what has come since, so it is
-//! forgotten once a later run or a new slice has taken its place.
+//! In format 1, runs were numbered from 1 in each process, and got no final action if the process was
+//! killed or their slice was removed. Aborting such a run on resume could wipe out newer data. So a
+//! numbered run is forgotten once a later run of the same thunk has ended, or its slice has been made
+//! anew.
 
 use super::unfinished::{WrapperLine, keys_of};
 use crate::{Action, RequestId};
@@ -20,17 +21,18 @@ pub(super) struct RecordedRuns {
     /// The keys in `runs` of the runs that have format 1's numbers as ids, by their target.
     numbered: BTreeMap<Addressee, Vec<u64>>,
     count: u64,
+    /// The number of the last numbered run. A number that does not rise means that a new process began.
     last_number: u64,
 }
 
-/// What two runs of one thunk on one slice have in common: the keys, and the type of `pending`.
+/// Identifies a thunk on one instance: the keys that lead to the instance, and the type of `pending`.
 type Addressee = (Vec<String>, String);
 
 #[derive(Debug)]
 struct RecordedRun {
     pending: String,
     target: Option<Addressee>,
-    /// The type, up to its `@`, of the action that has removed its slice.
+    /// If a wrapper's action has removed the run's slice, that action's type up to its `@`.
     removed_by: Option<String>,
 }
 
@@ -56,6 +58,7 @@ impl RecordedRuns {
             .insert(self.count, RecordedRun { pending: line.into(), target, removed_by: None });
     }
 
+    /// Forgets the run `id`. If it is numbered, also forgets the earlier runs with the same target.
     fn end(&mut self, id: &Id) {
         let Some(place) = self.places.remove(id) else { return };
         let Some(target) = self.runs.remove(&place).and_then(|run| run.target) else { return };
@@ -69,7 +72,7 @@ impl RecordedRuns {
         }
     }
 
-    /// Follows a slice that is removed and made anew under a numbered run.
+    /// Forgets each numbered run whose slice a wrapper has removed and then made anew.
     pub(super) fn note_wrapper(&mut self, line: &WrapperLine) {
         let is_removal = match line.case.as_str() {
             "remove" | "eject" => true,

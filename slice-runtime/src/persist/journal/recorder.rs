@@ -28,7 +28,7 @@ pub struct Recorder<S: Slice> {
     runs: RecordedRuns,
     compactor: Option<Compactor<S>>,
     in_transaction: bool,
-    /// Why no replay gets to the end, and whether the error handler knows.
+    /// Why a replay would stop before the end, if it would, and whether the error handler has been told.
     gap: Option<(String, bool)>,
     /// What resuming has read, until the first save has compared it with the file.
     unaudited: Option<Leftovers>,
@@ -94,7 +94,8 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         Autosave::new(store, recorder, observer, alarm).with_back_pressure().telling(notices)
     }
 
-    /// Says what resuming has passed over, and has that copied before a checkpoint drops it.
+    /// Reports any data in the file that resuming did not read, and has the file backed up before a
+    /// checkpoint drops that data. This runs once, at the first save.
     fn audit(&mut self, notices: &mut Vec<PersistError>) -> Result<(), PersistError> {
         let Some(resumed) = &self.unaudited else { return Ok(()) };
         let (written, compactor) = (self.file.written()?, self.compactor.as_ref());
@@ -104,7 +105,7 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
                 state.and_then(|(compactor, json)| (compactor.reader.loss)(json, &resumed.unread));
             Ok(match loss {
                 Some(loss) => Some(format!("in the checkpoint, {}", loss.what)),
-                // A plain journal keeps its lines, for a version that reads more of them.
+                // A plain journal keeps its lines, so data that was only skipped is not lost.
                 None => audit::unread_in_actions::<S::Action>(written, compactor.is_none()),
             })
         });
@@ -143,7 +144,8 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         }
     }
 
-    /// Notes that the lines no longer lead to the state.
+    /// Notes that the lines stop leading to the state here. A plain journal gets a gap line, and a
+    /// compact one a checkpoint.
     fn leave_gap(&mut self, reason: String) {
         match &mut self.compactor {
             Some(compactor) => compactor.is_needed = true,
@@ -157,7 +159,7 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
     fn push(&mut self, action: &S::Action, notices: &mut Vec<PersistError>) -> Result<(), String> {
         let blame = |cause: &str| format!("the action {}: {cause}", action.action_type());
         let encoded = lines::of_action(action);
-        // An end counts even if it cannot be written.
+        // A run's final action ends that run even if the action cannot be written.
         let is_end = || action.thunk_stage().is_some_and(|stage| stage.is_end());
         if self.compactor.is_some() && (encoded.is_ok() || is_end()) {
             self.runs.note(action, encoded.as_ref().map_or("", |(line, _)| line));

@@ -47,6 +47,7 @@ pub(super) enum Shortfall {
     Gap { line: usize },
 }
 
+/// What a replay has learnt about a journal, besides the state.
 #[derive(Debug, Default)]
 pub(super) struct Found {
     pub(super) torn_line: Option<usize>,
@@ -66,7 +67,7 @@ pub(super) fn replay<S: Slice<Action: DeserializeOwned>>(
 ) -> Result<Found, PersistError> {
     let failed = |source| PersistError::Replay { file: file.into(), source };
     let (mut log, mut found) = (ActionLog::<S::Action, _>::new(input), Found::default());
-    // It is read once it is known whether anything follows it.
+    // A checkpoint is held until the next entry is known, since the last one is read differently.
     let mut checkpoint: Option<(Checkpoint, usize)> = None;
     let mut is_blank = true;
     let last = loop {
@@ -110,6 +111,8 @@ pub(super) fn replay<S: Slice<Action: DeserializeOwned>>(
 }
 
 impl Found {
+    /// Replaces `state` by a checkpoint's, and notes the runs that are open in it. `is_last` says that
+    /// no action follows the checkpoint.
     fn take_up<S: Slice<Action: DeserializeOwned>>(
         &mut self,
         checkpoint: Checkpoint,
@@ -127,7 +130,8 @@ impl Found {
             self.unfinished.note(&pending, line);
         }
         let read = || read(checkpoint, schema, state, at);
-        // With no action to come, nothing depends on a `Loading`, even one of an unknown run.
+        // If no action follows, none can depend on a `Loading`, so each is read as `Idle`. That also
+        // clears those of runs which the journal does not know.
         let (restored, leftovers) =
             if reading.is_resuming && is_last { restoring(read) } else { read() }?;
         (*state, self.leftovers) = (restored, Some(leftovers));

@@ -10,7 +10,8 @@ use std::{collections::BTreeMap, format, vec::Vec};
 #[derive(Debug, Default)]
 pub(super) struct Unfinished {
     pub(super) runs: RecordedRuns,
-    /// How many undo groups are open, by the line that ends one.
+    /// How many undo groups are open in each history, keyed by the JSON of the action that ends one
+    /// there.
     groups: BTreeMap<String, usize>,
 }
 

@@ -33,7 +33,7 @@ impl<S: Slice + Send + Sync> Driven for Autosave<S> {
     }
 
     fn close(self: Arc<Self>) -> Result<(), PersistError> {
-        // The thread still has it if an error handler closes the saver there.
+        // The saving thread still holds a reference if an error handler closes the saver on that thread.
         Arc::try_unwrap(self).map_or_else(|shared| Self::flush(&shared), Self::close)
     }
 

@@ -40,6 +40,8 @@ struct Page {
     prompt: Cell<(f64, u32)>,
 }
 
+/// Whether a save cannot wait for a timer. No timer fires after `pagehide`, and a phone may freeze a
+/// hidden page at any moment.
 impl Page {
     /// No timer fires after `pagehide`, and a phone may freeze a hidden page at any moment.
     fn must_save_at_once(&self) -> bool {
@@ -48,6 +50,7 @@ impl Page {
         self.is_leaving.get() || (visibility.as_deref() == Some("hidden") && self.count_save())
     }
 
+    /// Counts one immediate save, and returns whether it is within this second's allowance.
     fn count_save(&self) -> bool {
         let (now, (start, count)) = (Date::now(), self.prompt.get());
         let is_same_second = (0.0..1000.0).contains(&(now - start));

@@ -1,6 +1,8 @@
-//! Saving to a storage that others write too. Each slice is compared with what it was when the state
-//! and the storage last agreed: one that only they changed is taken in or left alone, and one that
-//! both changed refuses the save.
+//! Saves to a storage that others write too, such as a browser's other tabs.
+//!
+//! Each slice is compared with what it was when the state and the storage last agreed. A slice that only
+//! another writer has changed is taken in or left alone. A slice that both have changed makes the save
+//! fail.
 
 mod record;
 
@@ -28,7 +30,7 @@ impl<S: Slice, M: Mode> Dispatch<S> for StoreHandle<S, M> {
     }
 }
 
-/// Reads a slice of the named file, and dispatches it.
+/// Reads another writer's version of a slice, and dispatches it. The `&str` names the file, for errors.
 pub(super) type TakeIn<S> =
     Box<dyn Fn(&Fragment, &str, &dyn Dispatch<S>) -> Result<(), PersistError> + Send + Sync>;
 
@@ -51,7 +53,8 @@ impl Sharing {
         Self { file, is_outdated, records: Vec::new() }
     }
 
-    /// Adds the next kept slice, which was read from `text` as `own`.
+    /// Adds the next kept slice. `text` is what the storage had, and `own` is the fingerprint of the
+    /// value that was loaded from it.
     pub(super) fn add(
         &mut self,
         text: Option<Fragment>,
@@ -79,7 +82,7 @@ impl Sharing {
         }
     }
 
-    /// Reads the storage, and leaves in `document` what is not kept.
+    /// Reads the storage again. The kept slices go into their records, and the rest into `document`.
     pub(super) fn read<S>(
         &mut self,
         storage: &mut dyn Storage,
@@ -121,7 +124,8 @@ impl Sharing {
         Ok(())
     }
 
-    /// Dispatches what only others have changed. `unsaved` is what this program has to save.
+    /// Dispatches the slices that only another writer has changed. `unsaved` is this program's unsaved
+    /// text of each slice, and is updated for those that are taken in.
     pub(super) fn merge<S: Slice, M: Mode>(
         &mut self,
         store: &StoreHandle<S, M>,
@@ -135,7 +139,7 @@ impl Sharing {
             let ours = unsaved.as_mut().map(|unsaved| &mut unsaved[index]);
             let is_initial = document.notes.is_initial(&kept.name);
             match (record.compare(ours.as_deref(), kept.reader.loaded, is_initial), &kept.take_in) {
-                // There is no value to dispatch, so the app has to hear of it another way.
+                // A removed slice has no value to dispatch, so the error handler is told instead.
                 (Verdict::Removed, Some(_)) if !record.has_told_of_removal => {
                     record.has_told_of_removal = true;
                     notices.push(conflict(file, "removed", kept));

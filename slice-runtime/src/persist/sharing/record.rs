@@ -40,7 +40,9 @@ pub(super) enum Objection {
 pub(super) enum Verdict {
     /// Write this program's slice if it has changed, and else leave the storage's.
     Proceed,
+    /// Only another writer has changed the slice, so the state should take that version.
     TakeIn,
+    /// Another writer has removed the slice, and this program has no change to it.
     Removed,
 }
 
@@ -49,6 +51,7 @@ impl SliceRecord {
         self.own != Some(ours.fingerprint)
     }
 
+    /// Notes that the state and the storage agree, and that the state's slice has the fingerprint `own`.
     pub(super) fn agree(&mut self, own: Fingerprint) {
         self.seen = self.stored.clone();
         self.own = Some(own);
@@ -85,6 +88,7 @@ impl SliceRecord {
             self.seen = Some(stored);
             return Verdict::Proceed;
         }
+        // A text that differs from the base only in that some thunks have started is no real change.
         let has_only_begun_runs = |json: &str| {
             // Only a `Status` loads as `Idle` where its text is "loading".
             if !json.contains(LOADING)
@@ -114,7 +118,7 @@ impl SliceRecord {
 
 const LOADING: &str = r#""loading""#;
 
-/// `json`, with what `earlier` has in each place where it is loading.
+/// Returns `json` with each `"loading"` replaced by what `earlier` has in the same place.
 fn without_loading(json: &str, earlier: &str) -> Option<String> {
     fn settle(value: &mut Value, earlier: &Value) {
         match value {
