@@ -16,6 +16,7 @@ pub(super) struct Hold {
 }
 
 impl Hold {
+    /// Holds the entry for a subscription. A cache hit takes the quiet way, which leaves the store alone.
     pub(super) fn subscribed(
         engine: &Arc<Engine>,
         mut key: Key,
@@ -36,7 +37,7 @@ impl Hold {
         Self { engine: engine.clone(), key, interest }
     }
 
-    /// `then` runs in the same step.
+    /// Holds the entry for someone who awaits its reply. `then` runs in the step that counts them.
     pub(super) fn awaited(
         engine: &Arc<Engine>,
         key: Key,
@@ -59,8 +60,8 @@ impl Hold {
         self.engine.step(move |step| step.fetch(&key, direction));
     }
 
-    /// Takes a guard, and drops it when the open request ends. It takes none if no request is open, or
-    /// if the client is busy.
+    /// Gets a guard from `take`, and drops it when the open request ends. `take` is not called if no
+    /// request is open, or if the client is busy.
     pub(super) fn keep_during_request(&self, take: &mut dyn FnMut() -> Box<dyn Send>) {
         self.engine.try_quietly(|step| {
             step.keep_during_request(&self.key, take);
@@ -68,7 +69,7 @@ impl Hold {
         });
     }
 
-    /// What the entry shows now, for a subscription that goes on to another.
+    /// What the entry shows now, for a subscription that is switching to another query.
     pub(super) fn previous(&self) -> Option<Arc<StandIn>> {
         self.stand_in(|| self.entry()?.shown().cloned())
     }
@@ -108,8 +109,8 @@ impl Drop for Hold {
     }
 }
 
-/// Data that a subscription shows while its entry has none. A reset ends it, since it may be a former
-/// user's.
+/// Data that a subscription shows while its entry has none. It is not shown after a reset, since it may
+/// belong to a user who has logged out.
 pub(super) struct StandIn {
     pub(super) key: Key,
     data: Value,
@@ -117,6 +118,7 @@ pub(super) struct StandIn {
     resets_then: u64,
 }
 
+/// The two kinds of data that can stand in for an entry's own.
 #[derive(Clone, Default)]
 pub(super) struct StandIns {
     /// The data of the subscription's earlier query.

@@ -92,9 +92,12 @@ impl Step<'_> {
     pub(super) fn abort(&mut self, key: &Key) {
         self.end_request(key);
         let slot = self.slot(key);
-        (slot.waiters, slot.stream, slot.updated_at, slot.is_stale) =
-            (Vec::new(), None, None, false);
-        (slot.replied_at, slot.not_before) = (None, Duration::ZERO);
+        slot.waiters.clear();
+        slot.stream = None;
+        slot.updated_at = None;
+        slot.is_stale = false;
+        slot.replied_at = None;
+        slot.not_before = Duration::ZERO;
         slot.held.clear();
     }
 

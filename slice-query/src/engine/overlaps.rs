@@ -17,8 +17,9 @@ impl Step<'_> {
     pub(super) fn note_call(&mut self, key: &Key, id: u64) -> bool {
         let moment = self.engine.next_id();
         let Some(slot) = self.table.slots.get_mut(key) else { return true };
-        let (newest, changed_at) = slot.last_call;
-        slot.last_call = (newest.max(id), moment);
+        let (newest, changed_at) = (slot.newest_call, slot.last_change_by_call);
+        slot.newest_call = newest.max(id);
+        slot.last_change_by_call = moment;
         if newest != id && (changed_at > id || slot.last_request > id) {
             self.table.doubted.push(key.clone());
         }

@@ -1,4 +1,4 @@
-//! What the client knows of one entry.
+//! What the client knows of one entry beyond its data: its users, its open request and its timer.
 
 use super::{Step, storms::Blame, streams::Stream, users::Users};
 use crate::cache::Entry;
@@ -10,27 +10,29 @@ use std::time::Duration;
 /// Whether a new user of an entry sends a request.
 #[derive(Clone, Copy)]
 pub(crate) enum Start {
-    /// If the entry has no data, has stale data, or has failed.
+    /// Fetches if the entry has no data, has stale data, or has failed.
     AsUsual,
-    /// As usual, unless a reply came so recently that the same page will have asked for it.
+    /// Fetches as usual, unless the last reply is so recent that the page being rendered will have asked
+    /// for it.
     OnServer,
-    /// As usual, unless the entry has failed.
+    /// Fetches as usual, unless the entry has failed.
     UnlessFailed,
-    /// Only if the entry has neither data nor an error.
+    /// Fetches only if the entry has neither data nor an error.
     UnlessAnswered,
 }
 
+/// A request whose reply has not come yet. Dropping it ends its task.
 pub(super) struct Request {
     /// Ids rise, so this is also the moment at which the request began.
     pub(super) id: u64,
     pub(super) direction: Direction,
-    /// The entry was written since, so the reply may be older than its data.
+    /// The entry was written after the request began, so the reply may be older than the entry's data.
     pub(super) is_overtaken: bool,
-    /// A tag that the entry had was invalidated since.
+    /// One of the entry's tags was invalidated after the request began.
     pub(super) is_invalidated: bool,
-    /// How many replies in a row were dropped before it, because they were overtaken.
+    /// How many replies in a row were dropped before this request, because they were overtaken.
     pub(super) drops: u8,
-    /// A page to fetch after it.
+    /// A page that was asked for meanwhile, and is fetched when this request ends.
     pub(super) then: Option<Direction>,
     pub(super) _task: Running,
 }
@@ -42,74 +44,64 @@ impl Request {
     }
 }
 
-/// Someone who awaits a reply. Dropping it says that the request was aborted.
+/// Someone who awaits a reply. If it is dropped without an answer, their future ends as aborted.
 pub(super) struct Waiter {
-    /// The last invalidation before it came.
+    /// The moment of the last invalidation before the wait began. An older request cannot answer it.
     pub(super) after: u64,
     pub(super) answer: Box<dyn FnOnce(&Entry) + Send>,
 }
 
+/// The client's record of one entry. The entry's data and status are in the cache, under the same key.
+#[derive(Default)]
 pub(super) struct Slot {
+    /// Ids rise, so they sort the slots from oldest to newest.
     pub(super) id: u64,
     pub(super) users: Users,
-    /// The time from which the next poll is counted.
-    pub(super) polled_from: Duration,
-    /// The server has asked to be left alone until then.
-    pub(super) not_before: Duration,
-    /// How often it has got a first poller since its last reply.
-    pub(super) poll_restarts: u8,
-    /// Its request is for a `prefetch`.
-    pub(super) is_prefetching: bool,
-    /// Without users: its place among the unused entries, and since when it is one.
-    pub(super) unused: Option<(u64, Duration)>,
-    pub(super) timer: Option<(Duration, u64)>,
-    pub(super) tags: Vec<Tag>,
-    /// `None` without data.
+    /// When the entry got its data, or `None` if it has none.
     pub(super) updated_at: Option<Duration>,
-    /// When this client last had a reply for it, good or bad.
-    pub(super) replied_at: Option<Duration>,
     /// The next user fetches, whatever the data's age.
     pub(super) is_stale: bool,
+    pub(super) tags: Vec<Tag>,
+
     pub(super) request: Option<Request>,
+    /// The open request was sent for a `prefetch`, so the entry is kept for its reply.
+    pub(super) is_prefetching: bool,
     pub(super) waiters: Vec<Waiter>,
-    pub(super) stream: Option<Stream>,
     /// The edits that wait for the open request, and go on top of its reply.
     pub(super) held: Vec<Edit>,
+    /// When this client last had a reply for the entry, good or bad.
+    pub(super) replied_at: Option<Duration>,
+    pub(super) stream: Option<Stream>,
     pub(super) blame: Blame,
-    /// The id of the last request that has given it data.
+
+    /// The entry's key in `Timers::due`, if it has a timer.
+    pub(super) timer: Option<(Duration, u64)>,
+    /// While the entry has no user, this is its key in `Table::unused` and the time from which its
+    /// `keep_unused` is counted.
+    pub(super) unused: Option<(u64, Duration)>,
+    /// The time from which the next poll is counted.
+    pub(super) polled_from: Duration,
+    /// No poll is sent before this time, because the server has asked for a delay.
+    pub(super) not_before: Duration,
+    /// How often a first poller has started the interval anew since the last reply.
+    pub(super) poll_restarts: u8,
+
+    /// The id of the last request that gave the entry data.
     pub(super) last_request: u64,
-    /// The moment at which it was last written or edited.
+    /// The moment at which the entry was last written or edited.
     pub(super) last_write: u64,
-    /// The id of the newest call that has changed it, and the moment at which any last did.
-    pub(super) last_call: (u64, u64),
+    /// The id of the newest mutation call that has changed the entry.
+    pub(super) newest_call: u64,
+    /// The moment at which any mutation call last changed the entry.
+    pub(super) last_change_by_call: u64,
 }
 
 impl Step<'_> {
-    /// The slot of `key`, which is made if need be. [`schedule`](Self::schedule) has to follow.
+    /// The slot of `key`, which is made if need be. Call [`schedule`](Self::schedule) afterwards, or a
+    /// new slot is never evicted.
     pub(super) fn slot(&mut self, key: &Key) -> &mut Slot {
         if !self.table.slots.contains_key(key) {
-            let slot = Slot {
-                id: self.engine.next_id(),
-                users: Users::default(),
-                polled_from: Duration::ZERO,
-                unused: None,
-                timer: None,
-                tags: Vec::new(),
-                updated_at: None,
-                replied_at: None,
-                is_stale: false,
-                request: None,
-                waiters: Vec::new(),
-                stream: None,
-                held: Vec::new(),
-                blame: Blame::default(),
-                last_request: 0,
-                last_write: 0,
-                not_before: Duration::ZERO,
-                last_call: (0, 0),
-                poll_restarts: 0,
-                is_prefetching: false,
-            };
+            let slot = Slot { id: self.engine.next_id(), ..Slot::default() };
             let tags = self.tags(key, None);
             self.table.slots.insert(key.clone(), slot);
             self.set_tags(key, tags);
@@ -117,14 +109,14 @@ impl Step<'_> {
         self.table.slots.get_mut(key).expect("it was just made")
     }
 
-    /// The table's own clone of `key`, if it has one. That is found again without a look at the
-    /// arguments.
+    /// The table's own clone of `key`, if it has one. It shares its arguments with the table, so later
+    /// lookups need only compare a pointer.
     pub(crate) fn own_key(&self, key: &Key) -> Option<Key> {
         Some(self.table.slots.get_key_value(key)?.0.clone())
     }
 
-    /// The keys of the slots that `match`, oldest first, so that requests go out in the same order at
-    /// every run.
+    /// The keys of the slots that `matches` accepts, oldest first, so that requests always go out in the
+    /// same order.
     pub(super) fn keys_where(&self, matches: impl Fn(&Key, &Slot) -> bool) -> Vec<Key> {
         let slots = self.table.slots.iter().filter(|(key, slot)| matches(key, slot));
         let mut found = Vec::from_iter(slots.map(|(key, slot)| (slot.id, key.clone())));
@@ -157,7 +149,7 @@ impl Step<'_> {
         self.dispatch(key.action(QueryEvent::Removed));
     }
 
-    /// Ends the request of an entry that the cache lacks, and drops its slot.
+    /// Drops the entry's slot, with its request, tags and timer. The cache is left as it is.
     pub(super) fn forget(&mut self, key: &Key) {
         self.set_tags(key, Vec::new());
         self.end_request(key);

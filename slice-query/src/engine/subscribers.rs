@@ -7,8 +7,9 @@ use crate::erased::Key;
 use crate::private::Direction;
 use std::time::Duration;
 
-/// How long a server's hooks take a reply for one that their own page asked for. It has an end, so
-/// that a client which serves many pages still renews its data.
+/// On a server, a hook does not fetch an entry whose reply is younger than this, since the page being
+/// rendered will have asked for it. The time is limited, so that a client which serves many pages still
+/// renews its data.
 const ONE_PAGE: Duration = Duration::from_secs(10);
 
 /// A first poller starts the interval anew, as in RTK Query, but only this often between two replies.
@@ -16,6 +17,7 @@ const ONE_PAGE: Duration = Duration::from_secs(10);
 const POLL_RESTARTS: u8 = 2;
 
 impl Step<'_> {
+    /// Counts a new user of the entry, and fetches if the entry needs it and `start` allows it.
     pub(crate) fn add_user(&mut self, key: &Key, interest: Interest, start: Start) {
         let engine = self.engine;
         self.slot(key).count(interest, engine);
@@ -23,7 +25,7 @@ impl Step<'_> {
         if self.is_spared(key, start) { self.schedule(key) } else { self.prefetch(key) }
     }
 
-    /// Whether `start` spares the entry a request that another user might have sent.
+    /// Whether `start` rules out a request, even if the entry's data is missing or stale.
     fn is_spared(&mut self, key: &Key, start: Start) -> bool {
         let has_failed = |step: &Self| step.entry(key).is_some_and(|entry| entry.error.is_some());
         match start {
@@ -38,7 +40,7 @@ impl Step<'_> {
     }
 
     /// Does what [`add_user`](Self::add_user) does without the store, if the entry needs no request.
-    /// Says whether it could.
+    /// Otherwise it changes nothing, and returns `false`.
     pub(crate) fn add_user_quietly(&mut self, key: &Key, interest: Interest) -> bool {
         let engine = self.engine;
         let Some(slot) = self.table.slots.get_mut(key) else { return false };
@@ -58,7 +60,7 @@ impl Step<'_> {
         let was_polled = slot.users.any_polls();
         slot.users.remove(interest);
         if slot.users.listeners == 0 && slot.stream.take().is_some() {
-            // From now on its data misses updates.
+            // Without its stream, the entry's data misses updates from now on.
             slot.is_stale = true;
         }
         if slot.users.all == 0 || was_polled {
@@ -66,12 +68,13 @@ impl Step<'_> {
         }
     }
 
-    /// Fetches, unless the entry has data that will do.
+    /// Fetches, unless the entry has fresh data.
     pub(crate) fn prefetch(&mut self, key: &Key) {
         let engine = self.engine;
-        match self.slot(key).needs_fetch(key, engine) {
-            true => self.fetch(key, Direction::All),
-            false => self.schedule(key),
+        if self.slot(key).needs_fetch(key, engine) {
+            self.fetch(key, Direction::All)
+        } else {
+            self.schedule(key)
         }
     }
 
@@ -94,8 +97,8 @@ impl Step<'_> {
         }
     }
 
-    /// If the entry has a request open, takes a guard and drops it when that ends. This does not use
-    /// the store.
+    /// If the entry has a request open, gets a guard from `take` and drops it when the request ends.
+    /// This does not use the store.
     pub(crate) fn keep_during_request(
         &mut self,
         key: &Key,
@@ -109,6 +112,7 @@ impl Step<'_> {
 }
 
 impl Slot {
+    /// Counts a new user, and starts the interval anew if it is the first that polls.
     fn count(&mut self, interest: Interest, engine: &Engine) {
         let was_polled = self.users.any_polls();
         self.users.add(interest);
@@ -122,10 +126,11 @@ impl Slot {
         self.is_stale || self.updated_at.is_none() || self.is_fresh(key, engine) == Some(false)
     }
 
-    /// Whether the data is younger than its `stale_after`. `None` if there is none, or it does not age.
+    /// Whether the data is younger than its `stale_after`. It is `None` if there is no data, or if the
+    /// data never goes stale.
     pub(super) fn is_fresh(&self, key: &Key, engine: &Engine) -> Option<bool> {
-        let (limit, updated_at) =
-            (key.query.policy().stale_after.unwrap_or(engine.config.stale_after), self.updated_at?);
+        let updated_at = self.updated_at?;
+        let limit = key.query.policy().stale_after.unwrap_or(engine.config.stale_after);
         (limit != Duration::MAX).then(|| engine.clock.is_within(limit, updated_at))
     }
 }
