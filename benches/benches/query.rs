@@ -49,7 +49,7 @@ impl Entity for Post {
     }
 }
 
-/// What a write would cost with no client: one watched row of an ordinary slice.
+/// The same data in an ordinary slice, to show what a hit and a write would cost with no client.
 struct Posts(CowEntities<Post>);
 
 #[slice]
@@ -63,10 +63,14 @@ impl Posts {
     }
 }
 
-fn plain_write(suite: &mut Suite, size: u32) {
+fn plain_slice(suite: &mut Suite, size: u32) {
     let store = Store::new(Posts((0..size).map(|id| Post { id, title: "0".into() }).collect()));
     let watch = |id| store.watch(by_id(Posts::all, id), |_| _ = HEARD.fetch_add(1, Relaxed));
     let (_watches, mut id, mut turn) = (Vec::from_iter((0..size).map(watch)), 0, 0u32);
+    suite.case(&format!("read from a plain slice, {size}"), || {
+        id = (id + 7919) % size;
+        assert!(store.select(by_id(Posts::all, id)).is_some());
+    });
     suite.case(&format!("write to a plain slice, {size}"), || {
         (id, turn) = ((id + 7919) % size, turn + 1);
         let title = if (turn / size).is_multiple_of(2) { "even" } else { "odd" };
@@ -142,7 +146,7 @@ fn main() {
 fn cases(suite: &mut Suite) {
     for size in [1000, 10_000, 100_000] {
         run(suite, size);
-        plain_write(suite, size);
+        plain_slice(suite, size);
     }
     for peer in PEERS {
         for case in CASES {
