@@ -23,7 +23,7 @@ fn mount(store: &Store<World>) -> Owner {
 }
 
 #[test]
-fn a_handlers_scoped_run_outlives_a_redraw_of_its_button_and_not_its_component() {
+fn a_handlers_scoped_run_ends_with_its_component_rather_than_its_button() {
     for (unmounts, end) in [(false, Status::Ready("tea".into())), (true, Status::Idle)] {
         let (store, (reply, receiver)) = (Store::default(), oneshot::channel());
         let (root, button) = (mount(&store), Rc::new(RefCell::new(None)));
@@ -175,7 +175,7 @@ fn a_bound_input_is_redrawn_when_the_reducer_leaves_the_value_as_it_was() {
 }
 
 #[test]
-fn the_query_hooks_go_through_an_outage() {
+fn the_query_hooks_show_each_stage_of_a_network_outage() {
     use slice_leptos::{query::use_mutation, use_scope};
     use slice_tests_ui_state::outage::*;
 

@@ -193,7 +193,7 @@ fn the_caller_chooses_whether_a_run_outlives_its_component() {
 }
 
 #[test]
-fn requests_share_nothing_and_leave_nothing_behind() {
+fn each_server_request_has_a_store_that_lives_only_for_that_request() {
     std::thread::scope(|threads| {
         for request in 0..8 {
             threads.spawn(move || {
@@ -215,12 +215,12 @@ fn requests_share_nothing_and_leave_nothing_behind() {
 
 #[test]
 #[should_panic = "there is no store of `slice_tests_ui_state::Counter` here; call `provide_store`"]
-fn a_missing_store_is_named() {
+fn a_hook_without_a_store_panics_with_the_missing_type() {
     mount(&Store::default()).with(use_store::<Counter>);
 }
 
 #[test]
-fn the_query_hooks_follow_their_arguments_and_let_go() {
+fn the_query_hooks_follow_their_arguments_for_as_long_as_they_are_mounted() {
     use slice_leptos::query::{provide_client, use_mutation, use_query};
     use slice_tests_ui_state::shop::*;
 

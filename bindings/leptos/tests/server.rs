@@ -39,7 +39,7 @@ fn guestbook(simulation: &Simulation) -> (Client<Guestbook>, Log) {
 }
 
 #[test]
-fn a_server_sends_a_query_once_and_does_not_poll() {
+fn a_server_sends_a_polled_query_only_once() {
     let simulation = Simulation::default();
     let ((client, log), _request) = (guestbook(&simulation), request("first"));
     provide_client(client);
@@ -54,7 +54,7 @@ fn a_server_sends_a_query_once_and_does_not_poll() {
 }
 
 #[test]
-fn a_client_that_two_requests_share_sees_neither() {
+fn a_shared_client_sees_a_requests_context_only_while_no_other_request_has_it() {
     let simulation = Simulation::default();
     let (client, log) = guestbook(&simulation);
     let [first, second] = ["first", "second"].map(|visitor| {

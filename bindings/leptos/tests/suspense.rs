@@ -38,7 +38,7 @@ fn a_boundary_waits_only_while_the_query_has_nothing_to_show() {
 }
 
 #[test]
-fn the_earlier_data_stands_in_after_a_new_argument_and_not_after_a_reset() {
+fn an_earlier_arguments_data_stands_in_until_a_reset() {
     _ = Executor::init_futures_executor();
     let page = Page::open();
     Owner::new().with(|| {
@@ -58,7 +58,7 @@ fn the_earlier_data_stands_in_after_a_new_argument_and_not_after_a_reset() {
 }
 
 #[test]
-fn awaiting_waits_for_a_query_whose_argument_is_loading_and_not_for_a_skipped_one() {
+fn awaiting_a_query_without_an_argument_waits_only_if_the_argument_is_loading() {
     _ = Executor::init_futures_executor();
     let (page, outcomes) = (Page::open(), Rc::new(RefCell::new(Vec::new())));
     Owner::new().with(|| {

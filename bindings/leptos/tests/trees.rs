@@ -225,7 +225,7 @@ fn a_removed_node_waits_for_a_thread_that_is_held_up_while_it_wakes_the_memos() 
 }
 
 #[test]
-fn a_query_ends_with_its_node() {
+fn a_query_is_subscribed_only_while_its_node_is_mounted() {
     for seed in 0..20 {
         let (trial, rng) = (Trial::new(seed, 12), &mut Rng::with_seed(seed));
         let (owner, _screen) = mount(&trial);
@@ -240,7 +240,7 @@ fn a_query_ends_with_its_node() {
 }
 
 #[test]
-fn a_component_comes_and_goes_with_its_variant() {
+fn a_component_is_mounted_only_while_the_state_is_its_variant() {
     use slice_tests_ui_state::pages::{self, Home, Page, PageFields};
 
     _ = Executor::init_futures_executor();

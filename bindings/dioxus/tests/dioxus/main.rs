@@ -157,7 +157,7 @@ fn the_caller_chooses_whether_a_run_outlives_its_component() {
 }
 
 #[test]
-fn requests_share_nothing_and_leave_nothing_behind() {
+fn each_server_request_has_a_store_that_lives_only_for_that_request() {
     let requests = [1, 2, 3].map(|request| {
         let store = Store::<World>::default();
         store.dispatch(RowsAction::set(request, request));
@@ -171,7 +171,7 @@ fn requests_share_nothing_and_leave_nothing_behind() {
 }
 
 #[test]
-fn the_query_hooks_follow_their_arguments_and_let_go() {
+fn the_query_hooks_follow_their_arguments_for_as_long_as_they_are_mounted() {
     use slice_dioxus::query::{use_client_provider, use_mutation, use_query};
     use slice_tests_ui_state::shop::*;
 

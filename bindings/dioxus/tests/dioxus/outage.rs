@@ -32,7 +32,7 @@ fn Price() -> Element {
 }
 
 #[test]
-fn the_query_hooks_go_through_an_outage() {
+fn the_query_hooks_show_each_stage_of_a_network_outage() {
     let mut story = Story::open();
     let mut dom = mount(app, story.client.clone());
     run_until_idle(&mut dom);

@@ -64,7 +64,7 @@ fn a_handler_reads_its_new_value_or_the_last_one_of_a_row_that_it_removed() {
 }
 
 #[test]
-fn a_scope_that_moves_to_an_absent_key_is_an_error_and_not_the_old_keys_value() {
+fn a_scope_that_moves_to_an_absent_key_is_an_error_rather_than_a_stale_value() {
     #[component]
     fn View(tab: Scope<Tab>) -> Element {
         let value = use_scope(tab).select(Tab::value);

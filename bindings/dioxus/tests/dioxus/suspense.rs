@@ -65,7 +65,7 @@ fn the_old_children_of_a_component_that_waits_run_no_selector() {
 }
 
 #[test]
-fn a_server_waits_for_a_query_and_does_not_poll() {
+fn a_server_waits_for_a_query_without_polling_it() {
     let root = |page: Page| {
         let content = price_page(page);
         use_query_with(StallQuery::price(1), Options::default().poll(Duration::from_millis(1)));

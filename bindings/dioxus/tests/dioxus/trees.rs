@@ -131,7 +131,7 @@ fn no_selector_runs_for_a_node_that_is_removed_in_the_middle_of_a_render() {
 }
 
 #[test]
-fn a_query_ends_with_its_node() {
+fn a_query_is_subscribed_only_while_its_node_is_mounted() {
     for seed in 0..20 {
         let (trial, rng) = (Trial::new(seed, 12), &mut Rng::with_seed(seed));
         let mut dom = mount(app, trial.clone());

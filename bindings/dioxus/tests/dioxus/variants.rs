@@ -17,7 +17,7 @@ fn HomePage(home: Scope<Home>) -> Element {
 }
 
 #[test]
-fn a_component_comes_and_goes_with_its_variant() {
+fn a_component_is_mounted_only_while_the_state_is_its_variant() {
     let store = store();
     let mut dom = mount(app, store.clone());
     for (actions, shown) in story() {

@@ -18,7 +18,7 @@ async fn served(store: Store<World>) -> String {
 }
 
 #[tokio::test]
-async fn requests_share_nothing_and_leave_nothing_behind() {
+async fn each_server_request_has_a_store_that_lives_only_for_that_request() {
     let request = |seed| async move {
         let (store, rng, mut earlier) =
             (Store::default(), &mut Rng::with_seed(seed), World::default());
@@ -34,14 +34,14 @@ async fn requests_share_nothing_and_leave_nothing_behind() {
 
 #[tokio::test]
 #[should_panic = "there is no store of `slice_tests_ui_state::World` here; put a `StoreProvider`"]
-async fn a_missing_store_is_named() {
+async fn a_hook_without_a_store_panics_with_the_missing_type() {
     let (store, children) = (Store::default(), page::page(Store::default()).children);
     let props = slice_yew::StoreProviderProps { store, children };
     LocalServerRenderer::<StoreProvider<Counter>>::with_props(props).render().await;
 }
 
 #[tokio::test]
-async fn a_server_renders_a_query_from_the_cache_and_lets_go() {
+async fn a_server_renders_a_cached_query_without_keeping_its_subscription() {
     let (client, simulation) = shop::open();
     client.prefetch(shop::ShopQuery::price(1));
     shop::wait(&simulation);

@@ -30,7 +30,7 @@ fn Prices() -> HtmlResult {
 }
 
 #[tokio::test]
-async fn a_server_waits_for_each_query_and_does_not_poll() {
+async fn a_server_waits_for_each_query_without_polling_it() {
     let page = Page::open();
     let render = LocalServerRenderer::<App>::with_props(Props { client: page.client.clone() });
     let answer = async {
