@@ -1,5 +1,5 @@
 #[test]
-fn the_tour_pages_rolls_an_edit_back_and_replays_its_journal() {
+fn the_tour_prints_the_expected_transcript() {
     let output = std::process::Command::new(env!("CARGO_BIN_EXE_query-blog")).output().unwrap();
     let expected = "\
 The first page:   Reducers, Selectors
@@ -17,7 +17,7 @@ The journal replays to the same state: true
 }
 
 #[test]
-fn the_tour_of_troubles_renews_its_token_once_waits_out_a_429_and_edits_offline() {
+fn the_tour_of_troubles_recovers_from_each_failure() {
     let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_query-blog"));
     let output = command.arg("--trouble").output().unwrap();
     let expected = "\

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
 #[test]
-fn a_debounce_fires_at_its_very_moment() {
+fn a_debounce_fires_exactly_when_its_delay_ends() {
     let mut test = editor();
     test.send(EditorAction::typed('a'), |editor| editor.text.push('a'));
     test.advance(DELAY - Duration::from_nanos(1));
@@ -18,7 +18,7 @@ fn a_debounce_fires_at_its_very_moment() {
 }
 
 #[test]
-fn a_thunk_gets_provided_values_and_sleeps_on_the_tests_clock() {
+fn a_thunk_sleeps_on_the_tests_clock() {
     let mut test = editor();
     test.store().spawn(EditorAction::look_up("tea"));
     test.receive(|_: &EditorAction| true, |editor| editor.length = Status::Loading);

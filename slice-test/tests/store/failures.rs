@@ -150,12 +150,12 @@ fn sending_before_receiving_names_the_action() {
 }
 
 #[test]
-fn the_end_names_an_action_that_was_never_received() {
+fn a_test_that_ends_with_an_unreceived_action_names_it() {
     assert_fails("never_received", || typed_once().advance(DELAY));
 }
 
 #[test]
-fn the_end_names_each_task_that_still_runs() {
+fn a_test_that_ends_with_running_tasks_names_each() {
     assert_fails("still_running", || {
         let mut test = typed_once();
         test.store().spawn(EditorAction::look_up("tea"));
@@ -164,7 +164,7 @@ fn the_end_names_each_task_that_still_runs() {
 }
 
 #[test]
-fn the_end_names_an_error() {
+fn a_test_that_ends_with_an_unhandled_error_names_it() {
     assert_fails("error", || editor().store().dispatch(EditorAction::typed('\n')));
 }
 

@@ -47,7 +47,7 @@ fn type_a_word(cancels: bool) {
 }
 
 #[test]
-fn the_plain_order_misses_the_stale_reply() {
+fn the_default_task_order_does_not_expose_the_stale_reply() {
     type_a_word(false);
 }
 
