@@ -14,7 +14,7 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 }
 
 #[test]
-fn the_way_a_file_was_saved_changes_nothing() {
+fn a_log_reads_the_same_in_any_encoding_or_line_ending() {
     let expected = [
         AppAction::Counter(CounterAction::add(-15)),
         AppAction::Session(SessionAction::logged_in("\u{a0a}\u{10a}🚀")),
@@ -43,7 +43,7 @@ fn the_way_a_file_was_saved_changes_nothing() {
 }
 
 #[test]
-fn a_bad_line_has_its_number_and_reading_goes_on() {
+fn a_bad_line_is_a_numbered_error_that_does_not_stop_the_reading() {
     let results = read(&[b"\n{\"type\":\"x/y\"}\n{\"ty\n\xff\n", LOG.as_bytes()].concat());
     let errors = Vec::from_iter(results.iter().filter_map(|result| result.as_ref().err()));
     assert_eq!(errors[0].to_string(), r#"line 2, column 14: unknown action type "x/y""#);

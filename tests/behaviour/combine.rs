@@ -53,7 +53,7 @@ fn prefixes_nest_in_type_strings_json_and_rejections() {
 }
 
 #[test]
-fn own_actions_have_the_structs_name() {
+fn the_type_string_of_an_own_action_starts_with_the_structs_name() {
     let wire = json!({"type": "pair/shift", "payload": 1});
     assert_eq!(from_value::<PairAction>(wire).unwrap(), PairAction::Own(PairOwnAction::shift(1)));
 }
@@ -76,7 +76,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn cross_slice_reducers_wake_every_field_and_roll_back_together() {
+    fn a_cross_slice_reducer_changes_its_fields_as_one_unit() {
         let (store, seen) = (Store::new(Root::default()), Log::default());
         store.dispatch(PairAction::Left(CounterAction::add(5)));
         store.dispatch(PairAction::Right(CounterAction::add(0)));

@@ -21,7 +21,7 @@ struct Many {
 
 on_both_stores! {
     #[test]
-    fn it_recomputes_only_after_an_input_was_touched() {
+    fn a_memo_recomputes_only_after_an_input_was_touched() {
         let (store, runs) = (Store::new(App::default()), Log::default());
         let memo = Memo::new(doubled(&runs));
         for value in 1..=3 {
@@ -38,7 +38,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn it_stays_right_across_transactions_panics_and_replacement() {
+    fn a_memo_stays_current_however_the_state_changes() {
         let (store, memo) = (Store::new(Counter::default()), Memo::new(Counter::value));
         let check = || assert_eq!(*store.select(&memo), store.select(Counter::value));
         for succeed in [false, true] {
@@ -66,7 +66,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn memos_compose_and_a_watcher_wakes_only_for_their_inputs() {
+    fn a_composed_memo_recomputes_only_for_its_own_inputs() {
         let (store, runs, seen) = (Store::new(App::default()), Log::default(), Log::default());
         let double = Memo::new(doubled(&runs));
         let label = Memo::map((double.clone(), Session::user), |(double, user)| format!("{user}{double}"));
@@ -80,7 +80,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn alternating_arguments_compute_once_each_and_stores_never_mix() {
+    fn a_family_computes_once_for_each_argument_in_each_store() {
         let runs = Log::default();
         let times = MemoFamily::new(2, with!([runs] move |factor: i64| with!([runs] move |counter: &Counter| {
             runs.push(factor);

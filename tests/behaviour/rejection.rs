@@ -2,7 +2,7 @@ use crate::support::*;
 use slice_runtime::{Slice, StoreError, slice};
 
 #[test]
-fn a_rejection_restores_the_slice_and_keeps_its_cause() {
+fn a_rejection_returns_its_cause_with_the_slice_unchanged() {
     let mut counter = Counter { value: 2 };
     let rejection = counter.reduce(CounterAction::take(5)).unwrap_err();
     assert_eq!(counter.value, 2);
@@ -27,7 +27,7 @@ impl Port {
 }
 
 #[test]
-fn no_rollback_needs_no_clone_and_any_result_alias_works() {
+fn a_no_rollback_reducer_may_return_a_result_alias_on_a_slice_without_clone() {
     let mut port = Port(1);
     assert!(
         port.reduce(PortAction::open(0)).unwrap_err().downcast_ref::<std::io::Error>().is_some()
@@ -38,7 +38,7 @@ fn no_rollback_needs_no_clone_and_any_result_alias_works() {
 
 on_both_stores! {
     #[test]
-    fn rejected_action_wakes_no_watcher_and_reaches_the_handler() {
+    fn a_rejection_reaches_only_the_caller_or_the_error_handler() {
         let (errors, calls) = (Log::default(), Log::default());
         let store = Store::builder(App::default()).on_error(with!([errors] move |_, error| errors.push(error))).build();
         let _subscription = store.subscribe(with!([calls] move |_| calls.push(())));
@@ -50,7 +50,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn the_error_handler_may_dispatch_and_does_not_recurse() {
+    fn the_error_handler_may_dispatch_without_recursing() {
         let handler = |store: &Store<Counter>, _| store.dispatch_all([CounterAction::increment(), CounterAction::take(9)]);
         let store = Store::builder(Counter::default()).on_error(handler).build();
         (0..2).for_each(|_| store.dispatch(CounterAction::take(9)));

@@ -68,7 +68,7 @@ fn with_two_tabs() -> Store<Browser> {
 }
 
 #[test]
-fn keyed_instances_come_and_go_and_are_addressed_alone() {
+fn each_key_holds_its_own_instance_from_insert_to_remove() {
     let (store, seen) = (with_two_tabs(), Log::default());
     let _watch = store.watch(Tabs::at(2).select(Tab::len), seen.sink());
     store.dispatch(Tabs::at(1).action(TabAction::go("old")));

@@ -59,7 +59,7 @@ fn a_late_ui_sees_a_bounded_history() {
 }
 
 #[test]
-fn a_jump_wakes_watchers_and_the_next_action_continues_from_the_present() {
+fn a_jump_is_a_preview_that_the_next_action_ends() {
     let ((store, mut ui, _server), seen) = (connect(|settings| settings), Log::default());
     add(&store, &[1, 2]);
     let _watch = store.watch(Counter::value, seen.sink());
@@ -73,7 +73,7 @@ fn a_jump_wakes_watchers_and_the_next_action_continues_from_the_present() {
 }
 
 #[test]
-fn skip_sweep_commit_revert_and_reset_rewrite_the_history() {
+fn each_history_command_rewrites_the_history() {
     let (store, mut ui, _server) = connect(|settings| settings);
     let mut after = |control: Value| {
         ui.control(control);
@@ -98,7 +98,7 @@ fn skip_sweep_commit_revert_and_reset_rewrite_the_history() {
 }
 
 #[test]
-fn time_travel_fires_no_effect_and_no_save() {
+fn time_travel_has_no_side_effects() {
     let ((store, mut ui, _server), effects, storage) =
         (connect(|settings| settings), Log::default(), MemoryStorage::default());
     let mut file = Persist::open(storage.clone(), Schema::default()).unwrap();
@@ -172,7 +172,7 @@ fn an_exported_history_imports_into_another_app() {
 }
 
 #[test]
-fn the_dispatcher_takes_javascript_literals_and_shows_what_is_wrong() {
+fn the_dispatcher_explains_each_bad_action_until_it_gets_a_valid_literal() {
     let (store, mut ui, _server) = connect(|settings| settings);
     let cases = [
         ("{ type: 'counter/nope' }".into(), "unknown action type \"counter/nope\""),
@@ -208,7 +208,7 @@ fn secrets_and_hidden_actions_stay_in_the_app() {
 }
 
 #[test]
-fn malformed_and_oversized_messages_do_no_harm_and_the_app_reconnects() {
+fn the_app_recovers_from_malformed_or_oversized_messages() {
     let (store, mut ui, server) = connect(|settings| settings);
     add(&store, &[1]);
     for text in ["not json", "[]", "7", r##"{"event":"#publish","data":3}"##, &"[".repeat(100_000)]
@@ -269,7 +269,7 @@ fn the_connection_ends_with_the_store() {
 }
 
 #[test]
-fn a_large_state_shortens_the_history_and_one_too_large_is_named() {
+fn the_ui_is_told_what_is_left_out_when_the_state_is_too_large() {
     let (store, mut ui, _server) = connect(|settings| settings);
     store.dispatch(SessionAction::logged_in(&"x".repeat(5 << 20)));
     add(&store, &[1; 6]);
@@ -286,7 +286,7 @@ fn a_large_state_shortens_the_history_and_one_too_large_is_named() {
 }
 
 #[test]
-fn a_local_store_is_served_from_its_own_loop_and_from_an_executor() {
+fn a_local_store_is_served_with_or_without_an_executor() {
     #[derive(Clone, Default, Serialize, Deserialize)]
     struct Tally(i64, #[serde(skip)] std::rc::Rc<()>);
 

@@ -35,7 +35,7 @@ fn connect() -> (Store<Root>, Ui, Server) {
 }
 
 #[test]
-fn an_action_without_serde_is_shown_as_its_type_and_survives_a_skip() {
+fn an_action_without_serde_stays_in_the_history_after_a_skip() {
     let (store, mut ui, _server) = connect();
     store.dispatch(RootOwnAction::bump());
     store.dispatch(UploadAction::open(Arc::default()));

@@ -132,7 +132,7 @@ fn use_every_shape(store: &Store<Vault>) {
 }
 
 #[test]
-fn a_hidden_name_is_hidden_in_every_shape_and_spelling_and_nothing_else_is() {
+fn hide_key_hides_exactly_the_values_under_that_name_in_any_shape_or_spelling() {
     let (open, hidden) = (sent(&[], use_every_shape), sent(&["pass_word"], use_every_shape));
     assert!(open.contains("SECRET") && !hidden.contains("SECRET"), "{hidden}");
     for kept in ["\"ada\"", "6 letters", &u128::MAX.to_string(), "auth/log_in_fulfilled"] {
@@ -142,7 +142,7 @@ fn a_hidden_name_is_hidden_in_every_shape_and_spelling_and_nothing_else_is() {
 }
 
 #[test]
-fn hiding_the_key_type_leaves_an_action_its_own() {
+fn hiding_the_key_named_type_does_not_hide_an_actions_type_string() {
     let text = sent(&["type"], |store| store.dispatch(VaultAction::Login(LoginAction::lone("a"))));
     assert_contains(&text, r#"{"type":"one/login/lone","payload":"a"}"#);
     assert_contains(&text, r#""TYPE":"[hidden]""#);

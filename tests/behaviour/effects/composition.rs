@@ -102,7 +102,7 @@ with_both_contexts! {
     }
 
     #[test]
-    fn a_child_gets_its_contexts_its_provided_values_and_its_condition() {
+    fn a_child_thunk_is_set_up_like_one_that_is_run_directly() {
         let (store, _) = site();
         let skipped = block_on(store.run(FeedAction::welcome()));
         assert_eq!(skipped.unwrap_err().failure(), Some(&ThunkError::Skipped));
@@ -111,7 +111,7 @@ with_both_contexts! {
     }
 
     #[test]
-    fn a_value_that_was_not_provided_is_named_and_makes_no_action() {
+    fn a_thunk_that_lacks_a_provided_value_fails_with_its_name_before_any_action() {
         let errors = Log::default();
         let store = Store::builder(Site::default())
             .observe(|_| panic!("no action is expected"))
@@ -123,7 +123,7 @@ with_both_contexts! {
     }
 
     #[test]
-    fn call_passes_up_the_value_and_the_error_of_a_child() {
+    fn call_passes_the_result_of_a_child_up_to_its_parent() {
         let (store, log) = site();
         let refresh = |answer| {
             let (sender, reply) = request();

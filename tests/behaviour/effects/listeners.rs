@@ -108,7 +108,7 @@ fn a_change_listener_ignores_time_travel() {
 }
 
 #[test]
-fn a_failing_listener_is_reported_and_stops_nobody() {
+fn a_failing_listener_is_reported_without_stopping_the_others() {
     let (mut rig, seen) = (Rig::new(), Log::default());
     rig.listeners
         .on_action(|_: &CounterAction| -> bool { panic!("matcher") })
@@ -208,7 +208,7 @@ fn later_runs_cancel_earlier_ones() {
 }
 
 #[test]
-fn children_end_with_their_run() {
+fn forked_tasks_end_with_their_run() {
     let (mut rig, seen, (sender, receiver)) = (Rig::new(), Log::default(), request());
     let mut receiver = Some(receiver);
     let _handle = rig.listeners.on_action(added).spawn(with!([seen] move |cx, _| {
@@ -259,7 +259,7 @@ fn debounce_and_throttle_follow_the_timer() {
 }
 
 #[test]
-fn a_run_that_unsubscribed_and_waits_is_dropped_by_a_clear_or_with_the_store() {
+fn a_waiting_run_that_has_unsubscribed_is_dropped_by_a_clear_or_with_the_store() {
     for clear in [true, false] {
         let (mut rig, token) = (Rig::new(), Rc::new(()));
         let effect = with!([token] move |cx: slice_runtime::effects::ListenerContext<App, Local>, _| with!([token] async move {
@@ -296,7 +296,7 @@ fn a_long_backlog_is_freed_without_recursion() {
 }
 
 #[test]
-fn a_transition_gives_the_previous_value_and_skips_time_travel() {
+fn a_transition_gives_the_value_from_just_before_each_action() {
     let (mut rig, seen) = (Rig::new(), Log::default());
     let _handle = rig
         .listeners
@@ -309,7 +309,7 @@ fn a_transition_gives_the_previous_value_and_skips_time_travel() {
 }
 
 #[test]
-fn first_ignores_triggers_while_a_run_is_open_and_a_handle_cancels_its_runs() {
+fn first_ignores_triggers_until_its_open_run_ends_or_is_cancelled() {
     let (mut rig, seen) = (Rig::new(), Log::default());
     let [handle, _other] = [1, -1].map(|sign| {
         let (clock, seen) = (rig.clock.clone(), seen.clone());

@@ -359,7 +359,7 @@ with_both_contexts! {
     }
 
     #[test]
-    fn a_run_ends_once_on_its_own_instance_and_leaves_nothing_loading() {
+    fn every_run_ends_exactly_once_on_its_own_instance() {
         let mut outcomes = BTreeSet::new();
         for seed in 0..100 {
             println!("seed {seed}");

@@ -3,7 +3,7 @@ use futures::StreamExt;
 
 on_both_stores! {
     #[test]
-    fn a_slow_reader_gets_the_latest_value_and_the_stream_ends_with_the_store() {
+    fn a_slow_reader_gets_the_latest_value_even_after_the_store_is_dropped() {
         let store = Store::new(App::default());
         let mut values = store.stream(Counter::value);
         assert!(poll(&mut values.next()).is_pending());

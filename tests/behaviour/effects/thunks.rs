@@ -21,7 +21,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_run_starts_at_its_first_poll_and_gives_the_result() {
+    fn a_run_lasts_from_its_first_poll_to_its_result() {
         let ((store, log), (answer, reply)) = (logged(), request());
         let run = store.run(SearchAction::any("a", reply));
         assert!(log.take().is_empty());
@@ -51,7 +51,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn the_latest_run_wins_and_loading_stays_on_until_it_ends() {
+    fn the_latest_run_takes_over_with_no_gap_in_loading() {
         let ((store, log), a, ab) = (logged(), request(), request());
         let first = started(store.run(SearchAction::latest("a", a.1)));
         let seen = Log::default();
@@ -67,7 +67,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn first_ignores_a_repeated_argument_and_a_condition_skips_the_run() {
+    fn a_run_is_skipped_if_its_argument_is_running_or_its_condition_fails() {
         let ((store, log), a, b) = (logged(), request(), request());
         let run = started(store.run(SearchAction::first("a", a.1)));
         let other = started(store.run(SearchAction::first("b", b.1)));
@@ -93,7 +93,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn an_abort_a_drop_or_a_panic_drops_the_body_and_sends_one_final_action() {
+    fn a_run_that_is_aborted_dropped_or_panics_ends_with_one_final_action() {
         let ((store, log), a, b) = (logged(), request(), request());
         let mut aborted = started(store.run(SearchAction::latest("a", a.1)));
         aborted.abort_handle().abort();
@@ -121,7 +121,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_reaction_to_pending_that_panics_is_a_panic_and_not_a_rejection() {
+    fn a_panic_in_a_reaction_to_pending_reaches_the_caller_as_a_panic() {
         let ((store, log), a, b) = (logged(), request(), request());
         assert_contains(panic_message(|| block_on(store.run(SearchAction::latest("boom", a.1)))), "reaction failed");
         let _next = started(store.run(SearchAction::latest("b", b.1)));
@@ -199,7 +199,7 @@ struct Uploader {
 }
 
 #[test]
-fn a_thunk_reads_and_dispatches_through_its_contexts() {
+fn a_thunk_reaches_the_store_through_its_contexts() {
     let store = Store::new(Uploader::default());
     let run = store.run(UploadAction::send_file("a.txt", 9));
     assert_eq!(std::thread::spawn(|| block_on(run)).join().unwrap(), Ok("[9] a.txt".into()));
@@ -251,7 +251,7 @@ fn lifecycle_actions_have_the_json_of_redux_toolkit() {
 }
 
 #[test]
-fn a_generic_slice_has_thunks() {
+fn a_generic_slice_may_have_thunks() {
     struct Cache<T, Tag>(Option<T>, Tag);
 
     #[slice]

@@ -86,11 +86,11 @@ macro_rules! for_both {
         mod $module {
             use super::*;
 
-            against_a_vec!(sorted, $Collection<Item, ByTens>, ByTens::key, |all, model, rng, item| {
+            against_a_vec!(a_sorted_collection_matches_a_vec, $Collection<Item, ByTens>, ByTens::key, |all, model, rng, item| {
                 all.edit_one(&item.id, |_| {});
             });
 
-            against_a_vec!(in_any_order, $Collection<Item>, |_| 0, |all, model, rng, item| {
+            against_a_vec!(an_unsorted_collection_matches_a_vec, $Collection<Item>, |_| 0, |all, model, rng, item| {
                 let (at, to) = (model.iter().position(|other| other.id == item.id), rng.usize(..model.len() + 2));
                 assert_eq!((all.move_to(&item.id, to), all.add_first(item.clone())), (at.is_some(), at.is_none()));
                 let (to, item) = at.map_or((0, item), |at| (to, model.remove(at)));

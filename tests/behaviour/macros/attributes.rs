@@ -40,7 +40,7 @@ fn attr_configures_a_derive_on_the_enum_a_variant_and_a_field() {
 }
 
 #[test]
-fn the_action_of_a_generic_struct_orders_and_hashes_as_a_derive_would() {
+fn the_action_of_a_generic_struct_compares_as_a_derive_would() {
     struct Dial;
 
     #[slice(derive(Copy, Eq, PartialOrd, Ord, Hash))]

@@ -62,7 +62,7 @@ struct Root {
 }
 
 #[test]
-fn what_is_gated_off_vanishes_and_the_rest_works() {
+fn cfg_removes_only_the_items_that_it_gates_off() {
     let mut root = Root::default();
     root.reduce(from_value(json!({"type": "gated/step", "payload": 2})).unwrap()).unwrap();
     assert_eq!(root.gated.helper(), 3);

@@ -136,7 +136,7 @@ fn a_payload_may_be_an_associated_type() {
 }
 
 #[test]
-fn lifetimes_of_the_block_are_static() {
+fn a_slice_may_have_a_lifetime_parameter_that_is_static() {
     struct Label<'a>(&'a str);
 
     #[slice]

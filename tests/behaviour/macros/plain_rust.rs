@@ -25,7 +25,7 @@ fn a_reducer_may_be_named_in_a_script_without_capitals() {
 }
 
 #[test]
-fn a_name_keeps_its_combining_marks_and_still_reads_without_them() {
+fn a_name_written_with_combining_marks_also_reads_without_them() {
     struct ร้าน;
 
     #[slice(serde, rename_all = "camelCase")]

@@ -29,7 +29,7 @@ fn format_2_is_what_a_transaction_is_written_and_read_in() {
 }
 
 #[test]
-fn a_damaged_transaction_is_an_error_and_gives_none_of_its_actions() {
+fn a_damaged_transaction_gives_an_error_instead_of_any_of_its_actions() {
     let commit = "{\"type\":\"@@journal/commit\"}\n";
     for (text, message) in [
         (PLAIN.replace("logged_in", "fly"), "line 5, column 21: unknown action type"),
@@ -99,7 +99,7 @@ fn a_compact_journal_stays_short_and_forgets_on_request() {
 }
 
 #[test]
-fn a_checkpoint_that_fails_leaves_the_last_good_state_and_is_tried_again() {
+fn a_failed_checkpoint_leaves_the_last_good_state_until_a_retry_succeeds() {
     let folder = tempfile::tempdir().unwrap();
     let (path, store) = (folder.path().join("log"), Store::new(fixture_state()));
     let journal = CompactJournal::resume(&path, &mut App::default()).unwrap().0.attach(&store);

@@ -6,7 +6,7 @@ use slice_runtime::LocalStore;
 use slice_runtime::persist::Journal;
 
 #[test]
-fn a_local_store_says_when_a_save_is_due_and_saves_when_told() {
+fn a_local_store_leaves_a_due_save_to_the_app() {
     let memory = MemoryStorage::with(FIXTURE);
     let (file, app) = load(memory.clone(), Schema::default()).unwrap();
     let store = LocalStore::new(app);
@@ -76,7 +76,7 @@ fn a_file_that_nothing_changed_is_not_written() {
 }
 
 #[test]
-fn a_journal_that_starts_late_says_so() {
+fn a_journal_that_starts_after_the_store_has_changed_reports_it() {
     let (folder, errors) = (tempfile::tempdir().unwrap(), Log::default());
     let store = Store::builder(App::default())
         .on_error(with!([errors] move |_, error| errors.push(error.to_string())))

@@ -120,7 +120,7 @@ impl Patch {
 }
 
 #[test]
-fn a_value_that_json_changes_is_saved_and_reported() {
+fn a_value_that_json_changes_is_saved_with_a_warning() {
     let (folder, memory, errors) =
         (tempfile::tempdir().unwrap(), MemoryStorage::default(), Log::default());
     let store = Store::builder(Patch::default())
@@ -145,7 +145,7 @@ fn a_value_that_json_changes_is_saved_and_reported() {
 }
 
 #[test]
-fn an_action_whose_serialize_panics_leaves_a_gap_and_loses_no_other() {
+fn an_action_whose_serialize_panics_is_the_only_gap_in_the_journal() {
     let (folder, store) = (tempfile::tempdir().unwrap(), Store::new(Patch::default()));
     let path = folder.path().join("log");
     let journal = Journal::create(&path).unwrap().attach(&store);

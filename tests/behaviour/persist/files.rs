@@ -86,7 +86,7 @@ fn files_are_private_and_a_link_is_followed() {
 }
 
 #[test]
-fn removing_the_backups_leaves_no_copy_and_no_other_file_touched() {
+fn removing_the_backups_removes_exactly_this_files_copies() {
     let folder = tempfile::tempdir().unwrap();
     let others = ["state.json.bak", "state.json.v1.mine.bak", "state.jsonx.v1.bak"];
     for name in

@@ -17,7 +17,7 @@ fn format_1_is_what_is_read_and_written() {
 }
 
 #[test]
-fn an_edited_file_gives_the_same_state() {
+fn a_reformatted_file_gives_the_same_state() {
     let reordered = r#"{"slices":{"session":{"user":"caf\u00e9 🚀"},"counter":{"value":7}},"schema":1,"format":1}"#;
     for text in [
         format!("\u{feff}{FIXTURE}"),

@@ -15,7 +15,7 @@ fn version_3(log: &Log<u32>) -> Schema {
 }
 
 #[test]
-fn migrations_run_in_order_and_once_and_leave_a_backup() {
+fn an_old_file_is_backed_up_then_migrated_once_in_order() {
     let (storage, log) = (MemoryStorage::with(FIXTURE), Log::default());
     for _ in 0..2 {
         let (store, _saver) = open(storage.clone(), version_3(&log)).unwrap();

@@ -137,7 +137,7 @@ fn a_compact_journal_always_replays_right() {
 }
 
 #[test]
-fn an_action_that_changes_only_its_field_leaves_no_line_and_spoils_no_undo() {
+fn an_action_that_changes_only_a_field_without_serde_leaves_the_journal_as_it_is() {
     let ((_folder, path), store) = (new_path(), Store::new(Root::default()));
     let journal = Journal::create(&path).unwrap().start(&store).unwrap();
     store.dispatch(RootAction::Draft(UndoAction::Inner(DraftAction::Counter(CounterAction::add(
@@ -150,7 +150,7 @@ fn an_action_that_changes_only_its_field_leaves_no_line_and_spoils_no_undo() {
 }
 
 #[test]
-fn its_actions_are_neither_written_nor_read() {
+fn the_actions_of_a_field_without_serde_are_neither_written_nor_read() {
     let written = serde_json::to_string(&RootAction::Upload(UploadAction::finish()));
     assert_contains(written.unwrap_err(), "no_serde");
     let read = serde_json::from_str::<RootAction>(r#"{"type":"upload/finish"}"#);

@@ -217,7 +217,7 @@ on_both_stores! {
 }
 
 #[test]
-fn a_plain_round_trip_keeps_loading() {
+fn a_loading_status_survives_a_plain_serde_round_trip() {
     let json = serde_json::to_string(&Status::<u8, String>::Loading).unwrap();
     assert!(serde_json::from_str::<Status<u8, String>>(&json).unwrap().is_loading());
 }

@@ -46,7 +46,7 @@ const CHANGES: [(&str, Change); 5] = [
 ];
 
 #[test]
-fn a_close_that_succeeds_has_saved_the_state_and_has_kept_the_others_version() {
+fn closing_after_another_program_changed_the_file_loses_neither_version_unnoticed() {
     let cases = MEDIA.into_iter().flat_map(|medium| CHANGES.map(|change| (medium, change)));
     for ((medium, open), (how, change)) in cases {
         for has_news in [false, true] {

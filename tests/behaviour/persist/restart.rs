@@ -117,7 +117,7 @@ fn no_undo_group_and_no_run_outlives_a_restart() {
 }
 
 #[test]
-fn a_run_that_format_1_left_without_an_end_wipes_out_nothing() {
+fn an_unended_run_in_a_format_1_journal_does_not_wipe_out_a_later_result() {
     const REOPENED: &str = include_str!("../../fixtures/journal-format-1-reopened.jsonl");
     let lines = Vec::from_iter(REOPENED.lines());
     let shown = r#"{"type":"page/shown","payload":2,"meta":{"keys":[1]}}"#;

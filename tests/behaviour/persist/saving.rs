@@ -39,7 +39,7 @@ fn saved_value(storage: &MemoryStorage) -> Value {
 }
 
 #[test]
-fn only_a_change_to_a_kept_slice_is_saved_and_many_share_one_write() {
+fn a_flush_writes_once_if_a_kept_slice_has_changed_since_the_last() {
     /// Needs no serde.
     struct Cursor;
 
@@ -85,7 +85,7 @@ fn only_a_change_to_a_kept_slice_is_saved_and_many_share_one_write() {
 }
 
 #[test]
-fn a_full_disk_fails_the_flush_and_a_later_one_succeeds() {
+fn a_flush_fails_only_while_the_disk_is_full() {
     let (memory, full) = (MemoryStorage::with(FIXTURE), Arc::new(AtomicBool::new(true)));
     assert!(open(disk(&memory, &full), Schema::version(2).migrate_from(1, |_| Ok(()))).is_err());
     let (store, saver) = open(disk(&memory, &full), Schema::default()).unwrap();
@@ -102,7 +102,7 @@ fn a_full_disk_fails_the_flush_and_a_later_one_succeeds() {
 }
 
 #[test]
-fn a_background_failure_reaches_the_handler_and_is_tried_again() {
+fn a_background_save_is_tried_again_after_its_failure_is_reported() {
     let (memory, (events, event), mut failures) = (MemoryStorage::default(), mpsc::channel(), 0..1);
     let storage = Hooked(
         memory.clone(),
@@ -126,7 +126,7 @@ fn a_background_failure_reaches_the_handler_and_is_tried_again() {
 }
 
 #[test]
-fn saves_go_on_under_constant_dispatching_and_so_does_shutdown() {
+fn constant_dispatching_holds_up_neither_saves_nor_shutdown() {
     let (memory, (written, writes), shared) =
         (MemoryStorage::default(), mpsc::channel(), Arc::new(OnceLock::<Store<App>>::new()));
     // Dispatching from the write would panic or hang if the store were locked.
@@ -173,7 +173,7 @@ fn a_transaction_is_never_saved_half_way() {
 }
 
 #[test]
-fn time_travel_is_not_saved_and_loses_no_earlier_change() {
+fn a_save_during_time_travel_writes_the_state_from_before_it() {
     let memory = MemoryStorage::default();
     let (store, saver) = open(memory.clone(), Schema::default()).unwrap();
     let saved_now = || saver.flush().map(|()| saved_value(&memory)).unwrap();

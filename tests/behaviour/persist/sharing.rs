@@ -132,7 +132,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn changes_to_different_slices_merge_and_taking_in_writes_nothing() {
+    fn changes_to_different_slices_merge_without_extra_writes() {
         let area = Area::default();
         let [(first, flush_first), (second, flush_second)] = [(); 2].map(|()| open(&area));
         first.dispatch_all((0..20).map(|mark| add(mark, true)));

@@ -239,7 +239,7 @@ fn save(tab: &(Store<Page>, Log<String>, Autosave<Page>), slice: usize, action: 
 }
 
 #[test]
-fn a_run_that_has_only_begun_is_no_change() {
+fn a_run_that_has_only_begun_does_not_conflict_with_another_tabs_edit() {
     for (loader, slice, is_refetch) in (0..8).map(|case| (case & 1, case >> 1 & 1, case >= 4)) {
         let area = Area::default();
         if is_refetch {
@@ -255,7 +255,7 @@ fn a_run_that_has_only_begun_is_no_change() {
 }
 
 #[test]
-fn a_slice_that_each_tab_makes_anew_is_no_change() {
+fn a_slice_whose_initial_value_differs_between_tabs_causes_no_conflict() {
     let area = Area::default();
     let [first, second] = [1, 2].map(|id| {
         let (file, mut page) = load(&area, Schema::default());

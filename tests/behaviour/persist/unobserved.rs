@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 
 #[test]
-fn a_save_on_another_thread_leaves_this_threads_later_action_to_it() {
+fn a_save_does_not_run_an_action_that_another_thread_has_deferred() {
     let (store, saver) = open(MemoryStorage::default(), Schema::default()).unwrap();
     let threads = Log::default();
     let _watch =
@@ -38,7 +38,7 @@ fn the_later_action_of_a_thread_that_panicked_is_not_lost() {
 }
 
 #[test]
-fn a_flush_from_inside_a_write_is_refused_and_does_not_hang() {
+fn a_flush_from_inside_a_write_is_refused_instead_of_hanging() {
     struct Calling(Arc<OnceLock<Saver>>, Log<bool>);
 
     impl Storage for Calling {
@@ -68,7 +68,7 @@ fn a_flush_from_inside_a_write_is_refused_and_does_not_hang() {
 }
 
 #[test]
-fn a_save_stays_due_until_it_begins_and_sooner_each_time() {
+fn a_save_comes_due_ever_sooner_until_it_begins() {
     let (file, app) = load(MemoryStorage::default(), Schema::default()).unwrap();
     let store = Store::new(app);
     let autosave = file.max_delay(Duration::from_secs(8)).attach(&store).unwrap();

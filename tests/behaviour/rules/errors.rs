@@ -58,7 +58,7 @@ fn a_rejection_has_the_sources_of_its_error() {
 }
 
 #[test]
-fn the_error_handler_gets_those_sources_too() {
+fn the_error_handler_gets_the_sources_of_a_rejections_error() {
     let heard = Log::default();
     let handler = with!([heard] move |_: &_, error| heard.push(reaches_the_parser(&error)));
     Store::builder(Till(0)).on_error(handler).build().dispatch(TillAction::typed("x"));

@@ -52,7 +52,7 @@ struct Branches {
 
 on_both_stores! {
     #[test]
-    fn a_private_field_is_watched_and_its_reactions_run() {
+    fn a_private_fields_watchers_hear_of_its_reactions_too() {
         let (store, seen) = (Store::new(Bank::default()), Log::default());
         store.watch(Counter::value, seen.sink()).detach();
         store.watch(BankFields::safe().select(SafeFields::counter().select(Counter::value)), seen.sink()).detach();
@@ -62,7 +62,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn it_works_under_the_three_wrappers() {
+    fn a_private_field_works_under_every_wrapper() {
         let store = Store::new(Branches::default());
         store.dispatch(Safes::at(1).insert());
         let lazy = store.scope_at(Safes::at(1));
@@ -76,7 +76,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_search_at_run_time_does_not_find_it() {
+    fn find_does_not_reach_a_private_field() {
         let session = Store::new(Bank::default()).scope::<Session, _>();
         assert!(session.find::<Safe>().is_some());
         assert!(session.find::<Counter>().is_none());
@@ -84,7 +84,7 @@ on_both_stores! {
 }
 
 #[test]
-fn a_thunk_that_is_run_from_a_scope_gets_no_context_for_it() {
+fn a_thunk_that_is_run_from_a_scope_gets_no_context_for_a_private_field() {
     let store = slice_runtime::Store::new(Bank::default());
     let run = store.scope::<Thief, _>().run(ThiefAction::steal());
     assert_contains(futures::executor::block_on(run).unwrap_err(), "Counter");
@@ -92,7 +92,7 @@ fn a_thunk_that_is_run_from_a_scope_gets_no_context_for_it() {
 }
 
 #[test]
-fn json_cannot_address_it() {
+fn json_cannot_address_a_private_field() {
     let bare = r#"{"type":"counter/add","payload":1}"#;
     assert_contains(serde_json::from_str::<BankAction>(bare).unwrap_err(), "unknown action type");
     let keyed = r#"{"type":"counter/add","payload":1,"meta":{"keys":[1]}}"#;
@@ -103,7 +103,7 @@ fn json_cannot_address_it() {
 }
 
 #[test]
-fn it_is_saved_and_replayed() {
+fn a_private_field_comes_back_from_a_file_or_a_journal() {
     let (folder, storage) = (tempfile::tempdir().unwrap(), MemoryStorage::default());
     let (path, store) = (folder.path().join("log"), slice_runtime::Store::new(Bank::default()));
     let open = || Persist::<Bank>::open(storage.clone(), Schema::default()).unwrap();

@@ -56,7 +56,7 @@ where
 }
 
 #[test]
-fn what_plain_reading_passes_over_is_refused() {
+fn strict_reading_refuses_what_plain_reading_ignores() {
     for (text, error) in REFUSED {
         assert_only_strict_refuses::<CartAction>(text, error);
     }
@@ -74,7 +74,7 @@ fn an_action_inside_a_payload_is_strict_too() {
 }
 
 #[test]
-fn a_key_too_many_is_refused() {
+fn strict_reading_refuses_more_keys_than_the_place_needs() {
     let text = r#"{"type":"cart/clear","meta":{"keys":[1,2]}}"#;
     assert_only_strict_refuses::<<Keyed<u8, Cart> as Slice>::Action>(text, "too many items");
 }

@@ -134,7 +134,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_scopes_transaction_equals_the_stores() {
+    fn a_scopes_transaction_does_what_the_stores_does() {
         let mut failures = 0;
         for seed in 0..100 {
             let rng = &mut fastrand::Rng::with_seed(seed);
@@ -158,7 +158,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn the_root_may_be_any_of_the_wrappers() {
+    fn a_scopes_transaction_rolls_back_when_the_root_is_a_wrapper() {
         let store = Store::new(Rooms::default());
         store.dispatch(Rooms::at(1).insert());
         let lazy = store.scope_at(Rooms::at(1));

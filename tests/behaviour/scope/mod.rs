@@ -56,7 +56,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn subscribe_to_hears_of_its_inputs_alone_and_of_a_removal() {
+    fn subscribe_to_fires_only_when_its_inputs_are_touched_or_removed() {
         let (store, touches) = (Store::new(Rooms::default()), Log::default());
         let room = store.scope_at(Rooms::at(1));
         store.dispatch(Rooms::at(1).insert());
@@ -80,7 +80,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_scope_keeps_its_store_alive_and_a_weak_one_does_not() {
+    fn only_a_strong_scope_keeps_its_store_alive() {
         let counter = Store::new(App::default()).scope::<Counter, _>();
         let weak = counter.downgrade();
         counter.watch(Counter::value, with!([weak] move |_| drop(weak.upgrade()))).detach();

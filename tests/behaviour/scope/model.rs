@@ -48,7 +48,7 @@ fn wrapper_action(rng: &mut Rng) -> TwinsAction {
 
 on_both_stores! {
     #[test]
-    fn scopes_dispatch_read_and_watch_as_the_root_does() {
+    fn a_scope_behaves_as_the_root_does_at_its_place() {
         for seed in 0..60 {
             let rng = &mut Rng::with_seed(seed);
             let [(store, commits), (model, expected_commits)] = [(); 2].map(|()| {

@@ -49,7 +49,7 @@ macro_rules! tests {
             }
 
             #[test]
-            fn a_run_from_a_scope_gets_its_contexts_and_competes_with_the_stores() {
+            fn a_run_from_a_scope_replaces_the_stores_run_on_the_same_instance() {
                 let store = Store::new(Browser::default());
                 store.dispatch(SessionAction::logged_in("guest"));
                 store.dispatch_all([1, 2].map(|key| Pages::at(key).insert()));

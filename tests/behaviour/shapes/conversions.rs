@@ -44,7 +44,7 @@ impl Tags {
 }
 
 #[test]
-fn the_action_holds_the_concrete_type() {
+fn the_action_holds_a_converted_argument_as_its_concrete_type() {
     assert_eq!(TagsAction::add('a'), TagsAction::Add { tag: String::from("a") });
     assert_eq!(TagsAction::extend(["a"]), TagsAction::Extend { tags: vec![String::from("a")] });
 }

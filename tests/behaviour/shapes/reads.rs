@@ -48,7 +48,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_reaction_that_lacks_its_slice_is_skipped_and_reported_once() {
+    fn a_reaction_that_lacks_its_slice_is_skipped_with_one_error() {
         #[combine]
         struct Carts { carts: Keyed<u8, Cart>, session: Session }
 
@@ -63,7 +63,7 @@ on_both_stores! {
 }
 
 #[test]
-fn the_parameter_is_not_in_the_action() {
+fn a_read_parameter_is_not_in_the_action() {
     assert_eq!(
         serde_json::to_string(&CartAction::add(2)).unwrap(),
         r#"{"type":"cart/add","payload":2}"#
@@ -71,7 +71,7 @@ fn the_parameter_is_not_in_the_action() {
 }
 
 #[test]
-fn two_that_are_equally_near_are_an_error() {
+fn a_read_is_rejected_if_two_instances_are_equally_near() {
     #[combine]
     #[derive(Default)]
     struct Twice {
@@ -85,7 +85,7 @@ fn two_that_are_equally_near_are_an_error() {
 }
 
 #[test]
-fn a_slice_reads_its_twin_and_a_block_reads_beyond_its_own_fields() {
+fn a_read_looks_outside_the_slice_that_is_changing() {
     #[derive(Default)]
     struct Side<T>(Rc<T>);
 
@@ -228,7 +228,7 @@ fn a_plain_journal_stops_where_a_slice_without_serde_was_read() {
 }
 
 #[test]
-fn a_compact_journal_takes_a_checkpoint_there() {
+fn a_compact_journal_takes_a_checkpoint_where_a_slice_without_serde_was_read() {
     for action in kiosk_actions() {
         let (folder, mut replayed) = (tempfile::tempdir().unwrap(), Kiosk::default());
         let (path, store) = (folder.path().join("log"), Store::new(Kiosk::default()));

@@ -49,7 +49,7 @@ fn an_action_for_another_variant_is_rejected_with_the_variant_that_it_needs() {
 }
 
 #[test]
-fn an_action_keeps_its_type_string_and_its_json() {
+fn a_variant_adds_nothing_to_an_actions_wire_format() {
     let action = OptionAction(PageAction::Counter(CounterAction::add(1)));
     assert_eq!(action.action_type(), "counter/add");
     assert_eq!(serde_json::to_value(action).unwrap(), json!({"type": "counter/add", "payload": 1}));
@@ -106,7 +106,7 @@ struct Root {
 }
 
 #[test]
-fn a_struct_that_has_become_a_variant_is_migrated_and_saved() {
+fn a_migration_can_turn_a_saved_struct_into_a_variant() {
     let storage = MemoryStorage::with(include_str!("../../fixtures/state-format-1.json"));
     let open = || {
         let schema = Schema::version(2).migrate_from(1, |slices| {

@@ -3,7 +3,7 @@ use slice_runtime::{Action, Rejection, Store, log_actions};
 
 on_both_stores! {
     #[test]
-    fn middleware_nests_and_reads_before_and_after() {
+    fn middleware_nests_around_the_reducer_in_the_order_of_registration() {
         let log = Log::default();
         let mut builder = Store::builder(Counter::default());
         for name in ["outer", "inner"] {
@@ -19,7 +19,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn middleware_may_change_reject_drop_and_add_actions() {
+    fn middleware_decides_what_reaches_the_reducer() {
         let store = Store::new(Counter::default());
         store.dispatch(CounterAction::add(0));
         let middleware = store.add_middleware(|store, action, next| match action {
@@ -39,7 +39,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_delayed_action_passes_the_whole_chain_and_does_not_keep_the_store() {
+    fn an_action_delayed_with_a_weak_store_passes_the_whole_chain() {
         let (held, passed) = (Log::default(), Log::default());
         let store = Store::builder(Counter::default())
             .middleware(with!([passed] move |_, action, next| {

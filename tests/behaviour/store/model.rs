@@ -55,7 +55,7 @@ impl Model {
 
 on_both_stores! {
     #[test]
-    fn the_store_follows_the_model() {
+    fn watchers_hear_what_a_naive_model_predicts_for_random_operations() {
         for seed in 0..200 {
             let (mut rng, mut model) = (Rng::with_seed(seed), Model::default());
             let (store, calls) = (Store::new(App::default()), Log::default());

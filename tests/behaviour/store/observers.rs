@@ -3,7 +3,7 @@ use slice_runtime::{Selector, memo::Memo, selector::Inputs, store::Cause};
 
 on_both_stores! {
     #[test]
-    fn an_observer_sees_what_took_effect_and_why() {
+    fn an_observer_sees_each_change_with_its_cause() {
         let seen = Log::default();
         let store = Store::builder(Counter::default())
             .middleware(|_, action, next| if action == CounterAction::Increment { Ok(()) } else { next.run(action) })
@@ -40,7 +40,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_change_observer_learns_the_slices_and_tells_time_travel_apart() {
+    fn a_change_observer_learns_what_each_action_or_time_travel_touched() {
         let (store, seen) = (Store::new(App::default()), Log::default());
         let counter = Inputs::of::<App, Counter, _>();
         let _observer = store.observe_changes(with!([seen] move |change| {

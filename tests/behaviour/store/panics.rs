@@ -2,7 +2,7 @@ use crate::support::*;
 
 on_both_stores! {
     #[test]
-    fn a_plain_reducer_keeps_what_it_wrote_and_its_watchers_are_told() {
+    fn watchers_hear_what_a_plain_reducer_wrote_before_it_panicked() {
         let (store, seen) = (Store::new(App::default()), Log::default());
         assert_eq!(panic_message(|| store.dispatch(CounterAction::add_then_panic(1))), "reducer failed");
         let _watch = store.watch(Counter::value, seen.sink());

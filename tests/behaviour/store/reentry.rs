@@ -12,7 +12,7 @@ impl Hook {
 
 on_both_stores! {
     #[test]
-    fn a_subscriber_may_dispatch_and_nobody_sees_values_out_of_order() {
+    fn a_dispatch_from_a_subscriber_shows_nobody_values_out_of_order() {
         let (store, seen, calls) = (Store::new(Counter::default()), Log::default(), Log::default());
         let _before = store.watch(Counter::value, seen.sink());
         let _dispatcher = store.subscribe(with!([calls] move |store| {
@@ -30,7 +30,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_newcomer_first_runs_on_the_next_change() {
+    fn a_subscriber_added_during_a_round_first_runs_on_the_next_change() {
         let (store, calls, own) = (Store::new(Counter::default()), Log::default(), Log::default());
         own.push(store.subscribe(with!([calls, own] move |store| {
             calls.push("first");
@@ -73,7 +73,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn reads_nest_and_may_subscribe() {
+    fn a_read_may_select_or_watch_on_the_same_store() {
         let (store, seen) = (Store::new(Counter { value: 1 }), Log::default());
         let _watch = store.read(|outer| {
             assert_eq!(outer.value + store.select(Counter::value), 2);
@@ -149,7 +149,7 @@ mod later {
         }
 
         #[test]
-        fn reads_of_several_stores_nest_and_each_knows_its_own() {
+        fn nested_reads_of_several_stores_each_hold_only_their_own() {
             let [first, second] = [(); 2].map(|()| Store::new(App::default()));
             first.read(|_| {
                 second.dispatch(CounterAction::add(1));

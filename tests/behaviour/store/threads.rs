@@ -22,7 +22,7 @@ const _: fn() = || {
 };
 
 #[test]
-fn eight_threads_lose_no_write_and_notify_in_order() {
+fn a_watcher_follows_the_writes_of_eight_threads_in_order_to_the_last() {
     let (store, seen, running) =
         (Store::new(App::default()), Log::default(), AtomicBool::new(false));
     let _watch = store.watch(

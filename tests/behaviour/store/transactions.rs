@@ -15,7 +15,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_transaction_passes_middleware_and_is_seen_only_at_its_end() {
+    fn only_middleware_sees_a_transaction_before_its_end() {
         let (store, log) = observed();
         let result = store.transaction(|tx| {
             tx.dispatch(CounterAction::add(5))?;

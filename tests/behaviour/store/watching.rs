@@ -37,7 +37,7 @@ struct Beside {
 
 on_both_stores! {
     #[test]
-    fn a_watcher_gets_each_different_value_and_not_the_first() {
+    fn a_watcher_is_called_only_when_its_value_changes() {
         let (store, seen) = (Store::new(App::default()), Log::default());
         let _watch = store.watch(Session::user, seen.sink());
         for user in ["a", "a", "b", "a"] {
@@ -47,7 +47,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn another_slice_is_never_cloned_or_compared() {
+    fn a_watched_slice_is_not_cloned_or_compared_when_another_changes() {
         let uses = Log::default();
         let store = Store::new(Beside { counter: Counter::default(), huge: Huge(uses.clone()) });
         let _watch = store.watch(Huge::whole, |_| {});
@@ -59,7 +59,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_watcher_wakes_for_a_reaction_and_for_any_of_its_slices() {
+    fn a_watcher_wakes_whenever_one_of_its_slices_is_touched() {
         let (store, seen) = (Store::new(App::default()), Log::default());
         let _watch = store.watch(|counter: &Counter, session: &Session| format!("{}{}", session.user, counter.value), seen.sink());
         store.dispatch(CounterAction::add(1));
@@ -78,7 +78,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_batch_notifies_once_and_outlives_a_rejection() {
+    fn a_batch_notifies_once_even_if_one_action_is_rejected() {
         let (store, seen) = (Store::new(Counter::default()), Log::default());
         let _watch = store.watch(Counter::value, seen.sink());
         store.dispatch_all([CounterAction::add(1), CounterAction::take(5), CounterAction::add(2)]);
@@ -97,7 +97,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_detached_subscription_stays_and_a_dropped_one_goes() {
+    fn a_subscription_ends_with_its_handle_unless_it_is_detached() {
         let (store, seen) = (Store::new(Counter::default()), Log::default());
         drop(store.watch(|counter: &Counter| -counter.value, seen.sink()));
         store.dispatch_all([CounterAction::increment(), CounterAction::increment()]);

@@ -104,7 +104,7 @@ fn a_value_that_nothing_reads_is_reported() {
 }
 
 #[test]
-fn a_value_that_is_read_and_written_another_way_is_not() {
+fn a_value_that_is_only_written_another_way_is_not_reported() {
     let names = Vec::from_iter((0..500).map(|id| format!(r#""{id}":"name {id}""#))).join(",");
     for json in [
         r#"{"stage":"Open"}"#,

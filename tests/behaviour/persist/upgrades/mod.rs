@@ -196,7 +196,7 @@ fn a_key_that_a_slice_has_twice_is_refused_with_or_without_a_migration() {
 }
 
 #[test]
-fn an_action_that_is_misread_is_reported_and_one_that_lost_a_parameter_is_not() {
+fn a_misread_action_is_reported_unless_it_only_lost_a_parameter() {
     for (payload, message) in [
         (r#"{"keys":{"a":1,"a":2},"color":""}"#, Some("payload.keys.a")),
         (r#"{"keys":{},"colour":"red"}"#, Some("payload.colour")),

@@ -154,7 +154,7 @@ fn no_order_of_versions_loses_a_word_in_silence() {
 }
 
 #[test]
-fn an_addition_or_a_migration_opens_whole_and_says_nothing() {
+fn an_addition_or_a_migration_opens_whole_without_a_warning() {
     for medium in MEDIA {
         for (seed, order) in
             (0..12).zip([[0, 1, 6], [0, 2, 6], [3, 4, 6], [3, 0, 1]].iter().cycle())
