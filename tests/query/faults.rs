@@ -82,7 +82,7 @@ fn a_failed_delete_brings_back_its_own_post_alone() {
 }
 
 #[test]
-fn a_reset_aborts_callers_drops_replies_and_fetches_for_subscribers() {
+fn a_reset_starts_afresh_with_nothing_from_earlier_requests() {
     let ways: [fn(&Test); 3] = [
         |test| test.client.reset(),
         |test| test.store.dispatch(BlogCacheAction::reset()),
@@ -145,7 +145,7 @@ fn with_no_retention_an_awaited_request_completes() {
 }
 
 #[test]
-fn the_data_of_an_earlier_argument_is_kept_and_told_apart() {
+fn an_earlier_arguments_data_shows_as_previous_until_the_new_data_comes() {
     let test = Test::new();
     let mut post = test.post(1);
     for next in [Some(BlogQuery::post(2)), None, Some(BlogQuery::post(3))] {
@@ -160,7 +160,7 @@ fn the_data_of_an_earlier_argument_is_kept_and_told_apart() {
 }
 
 #[test]
-fn among_thousands_a_change_wakes_and_fetches_one_entry() {
+fn a_change_among_thousands_of_entries_affects_only_its_own() {
     let (test, compared) = (Test::new(), Arc::new(AtomicUsize::new(0)));
     let watched = Vec::from_iter((100..3100).map(|id| {
         test.client.write(BlogQuery::post(id), None);
@@ -191,7 +191,7 @@ fn a_panic_in_an_endpoint_fails_that_request_alone() {
 }
 
 #[test]
-fn a_panic_in_an_optimistic_edit_is_reported_and_leaves_no_layer() {
+fn a_panic_in_an_optimistic_edit_aborts_the_mutation_with_an_error_report() {
     let (sender, errors) = std::sync::mpsc::channel();
     let store = Store::builder(App::default())
         .on_error(move |_, error| sender.send(error.to_string()).unwrap());

@@ -36,7 +36,7 @@ fn a_caller_that_comes_after_a_mutation_reads_what_it_wrote() {
 }
 
 #[test]
-fn data_ages_only_with_a_stale_time_and_stays_for_its_own_retention() {
+fn an_entry_follows_its_endpoints_own_stale_time_and_retention() {
     let test = Test::new();
     test.client.prefetch(BlogQuery::count());
     test.reply("count");
@@ -97,7 +97,7 @@ fn retries_back_off_with_jitter_and_stop_at_an_error_that_will_not_pass() {
 }
 
 #[test]
-fn a_timeout_ends_each_attempt_and_a_mutation_is_not_retried_unasked() {
+fn the_clients_retries_after_a_timeout_apply_only_to_queries() {
     let test = Test::with(Store::default(), |config| config.timeout(SECOND).retries(1));
     let posts = test.posts();
     let (got, edit) =
@@ -110,7 +110,7 @@ fn a_timeout_ends_each_attempt_and_a_mutation_is_not_retried_unasked() {
 }
 
 #[test]
-fn a_cancelled_request_is_dropped_and_leaves_nothing_loading() {
+fn a_cancelled_request_is_aborted_with_nothing_left_loading() {
     let test = Test::new();
     let (post, got) = (test.post(1), test.client.get(BlogQuery::post(2)));
     let edit = test.client.mutate(BlogMutation::edit(1, "X"));
@@ -142,7 +142,7 @@ fn each_call_has_its_own_status_for_as_long_as_it_is_held() {
 }
 
 #[test]
-fn a_reply_is_written_with_its_success_and_no_older_reply_replaces_it() {
+fn a_write_made_with_a_mutations_success_is_not_replaced_by_an_older_reply() {
     let (test, (sender, seen)) = (Test::new(), mpsc::channel());
     let posts = test.posts();
     posts.refetch();
@@ -156,7 +156,7 @@ fn a_reply_is_written_with_its_success_and_no_older_reply_replaces_it() {
 }
 
 #[test]
-fn an_infinite_query_holds_a_window_of_pages_and_refetches_that() {
+fn an_infinite_query_fetches_only_its_window_of_pages() {
     let test = Test::new();
     let feed = test.client.subscribe(BlogQuery::feed("#"));
     let shown = || {
@@ -189,7 +189,7 @@ fn an_infinite_query_holds_a_window_of_pages_and_refetches_that() {
 }
 
 #[test]
-fn updates_stream_in_while_an_entry_is_subscribed_and_a_reply_loses_none() {
+fn an_entry_gets_every_streamed_update_for_as_long_as_it_is_subscribed() {
     let (sender, errors) = mpsc::channel();
     let store = Store::builder(App::default())
         .on_error(move |_, error| sender.send(error.to_string()).unwrap());
@@ -222,7 +222,7 @@ fn updates_stream_in_while_an_entry_is_subscribed_and_a_reply_loses_none() {
 }
 
 #[test]
-fn beyond_the_bound_the_longest_unused_entry_goes() {
+fn the_longest_unused_entry_is_evicted_beyond_max_unused() {
     let test = Test::with(Store::default(), |config| config.max_unused(2));
     let [_kept, second, third, fourth] = [1, 2, 3, 4].map(|id| test.post(id));
     drop((third, second));

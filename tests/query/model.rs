@@ -185,11 +185,11 @@ macro_rules! model {
     };
 }
 
-model!(in_a_store_under_every_wrapper, Store, new);
-model!(in_a_local_store_under_every_wrapper, LocalStore, local);
+model!(the_cache_ends_on_the_servers_data_in_a_store, Store, new);
+model!(the_cache_ends_on_the_servers_data_in_a_local_store, LocalStore, local);
 
 #[test]
-fn on_several_threads() {
+fn the_cache_ends_on_the_servers_data_when_several_threads_use_it() {
     for seed in 0..20 {
         let runtime = tokio::runtime::Builder::new_multi_thread()
             .worker_threads(3)

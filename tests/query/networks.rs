@@ -137,7 +137,7 @@ fn a_refusal_invalidates_if_an_earlier_attempt_got_no_reply() {
 }
 
 #[test]
-fn a_timeout_is_for_each_page() {
+fn a_timeout_applies_to_each_page_separately() {
     let (api, client) = start();
     let feed = client.subscribe(SlowQuery::feed());
     for _ in 0..4 {
@@ -169,7 +169,7 @@ fn a_provides_that_panics_without_data_still_lets_its_query_load() {
 }
 
 #[test]
-fn an_edit_leaves_a_failure_and_a_write_ends_it() {
+fn an_entrys_error_is_cleared_by_a_write_rather_than_by_an_update() {
     let test = Test::new();
     let post = test.post(1);
     post.refetch();

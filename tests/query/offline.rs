@@ -10,7 +10,7 @@ fn counts(activity: Activity) -> [usize; 3] {
 }
 
 #[test]
-fn they_wait_with_their_edits_showing_and_go_out_in_order() {
+fn offline_mutations_show_their_edits_until_they_go_out_in_order() {
     let shop = Shop::new();
     let _price = shop.price(0);
     shop.orders.disconnected();
@@ -33,7 +33,7 @@ fn they_wait_with_their_edits_showing_and_go_out_in_order() {
 }
 
 #[test]
-fn a_mutation_without_the_option_is_still_tried() {
+fn a_mutation_without_offline_if_is_still_tried_while_offline() {
     let shop = Shop::new();
     shop.catalog.disconnected();
     shop.catalog.mutate(CatalogMutation::put(0, 7));
@@ -41,7 +41,7 @@ fn a_mutation_without_the_option_is_still_tried() {
 }
 
 #[test]
-fn the_timeout_does_not_run_while_one_waits() {
+fn the_timeout_does_not_run_while_a_mutation_is_queued() {
     let shop = Shop::with(|config, _| config.timeout(5 * SECOND));
     shop.catalog.disconnected();
     let save = shop.catalog.mutate(CatalogMutation::save(0, 7));
@@ -52,7 +52,7 @@ fn the_timeout_does_not_run_while_one_waits() {
 }
 
 #[test]
-fn one_that_is_refused_loses_its_edit_and_the_next_goes_out() {
+fn a_refused_mutation_is_rolled_back_without_blocking_the_queue() {
     let shop = Shop::new();
     let _price = shop.price(0);
     shop.http.server().refusals.push_back(400);
@@ -63,7 +63,7 @@ fn one_that_is_refused_loses_its_edit_and_the_next_goes_out() {
 }
 
 #[test]
-fn one_that_finds_no_network_keeps_its_place_and_tries_again_with_a_pause() {
+fn a_mutation_that_finds_no_network_keeps_its_place_between_paced_retries() {
     let shop = Shop::with(|config, _| config.backoff(Duration::ZERO, Duration::ZERO));
     shop.http.server().refusals.extend([NO_NETWORK; 4]);
     let first = shop.catalog.mutate(CatalogMutation::save(0, 7));
@@ -74,7 +74,7 @@ fn one_that_finds_no_network_keeps_its_place_and_tries_again_with_a_pause() {
 }
 
 #[test]
-fn a_reconnect_ends_that_pause() {
+fn a_reconnect_ends_the_pause_before_a_queued_mutations_retry() {
     let shop = Shop::with(|config, _| config.backoff(99 * SECOND, 99 * SECOND));
     shop.http.server().refusals.push_back(NO_NETWORK);
     shop.catalog.mutate(CatalogMutation::save(0, 7));
@@ -84,7 +84,7 @@ fn a_reconnect_ends_that_pause() {
 }
 
 #[test]
-fn one_that_is_cancelled_while_it_waits_sends_nothing() {
+fn a_mutation_that_is_cancelled_while_queued_sends_nothing() {
     let shop = Shop::new();
     let _price = shop.price(0);
     shop.catalog.disconnected();
@@ -95,7 +95,7 @@ fn one_that_is_cancelled_while_it_waits_sends_nothing() {
 }
 
 #[test]
-fn a_reset_drops_those_that_wait() {
+fn a_reset_drops_queued_mutations() {
     let shop = Shop::new();
     shop.catalog.disconnected();
     let save = shop.catalog.mutate(CatalogMutation::save(0, 7));
@@ -170,7 +170,7 @@ fn an_undo_leaves_a_waiting_call_in_view() {
 }
 
 #[test]
-fn the_next_one_waits_out_a_pause_that_the_server_has_asked_of_the_last() {
+fn a_queued_mutation_waits_out_a_pause_that_the_server_asked_of_the_one_before() {
     let shop = Shop::with(|config, _| config.retry_after(|_: &u16| Some(30 * SECOND)));
     shop.http.server().refusals.push_back(429);
     shop.orders.mutate(OrdersMutation::bid(0, 7));
@@ -180,7 +180,7 @@ fn the_next_one_waits_out_a_pause_that_the_server_has_asked_of_the_last() {
 }
 
 #[test]
-fn one_keeps_its_place_while_the_renewal_times_out_or_is_put_off() {
+fn a_queued_mutation_keeps_its_place_while_the_renewal_times_out_or_is_put_off() {
     for hangs in [true, false] {
         let renew =
             move || async move { if hangs { std::future::pending().await } else { Err(429) } };
@@ -195,7 +195,7 @@ fn one_keeps_its_place_while_the_renewal_times_out_or_is_put_off() {
 }
 
 #[test]
-fn one_that_another_awaits_goes_out_in_that_ones_turn() {
+fn a_mutation_that_another_awaits_goes_out_in_its_callers_turn() {
     let shop = Shop::new();
     shop.catalog.mutate(CatalogMutation::save_twice());
     shop.orders.mutate(OrdersMutation::bid(0, 7));
@@ -203,7 +203,7 @@ fn one_that_another_awaits_goes_out_in_that_ones_turn() {
 }
 
 #[test]
-fn a_former_users_request_does_not_hold_the_line_up() {
+fn a_request_from_before_a_reset_does_not_block_the_queue() {
     let shop = Shop::new();
     shop.orders.mutate(OrdersMutation::bid(0, 7));
     shop.after(0);
@@ -226,7 +226,7 @@ fn an_unused_entry_stays_for_as_long_as_it_shows_a_waiting_edit() {
 }
 
 #[test]
-fn a_reset_drops_those_that_wait_while_their_cache_is_absent() {
+fn a_reset_drops_queued_mutations_while_their_cache_is_absent() {
     use slice_runtime::{Store, lazy::Lazy};
 
     let (shop, store) = (Shop::new(), Store::<Lazy<OrdersCache>>::default());

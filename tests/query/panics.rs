@@ -75,7 +75,7 @@ fn start() -> (Client<Counter>, Count, Simulation) {
 }
 
 #[test]
-fn after_one_in_invalidates_the_call_fails_and_its_entries_are_fetched() {
+fn a_panic_in_invalidates_fails_the_call_without_leaving_its_entries_stale() {
     let (client, count, simulation) = start();
     let call = client.mutate(CounterMutation::bad_tags());
     simulation.advance(9 * SECOND);
@@ -86,7 +86,7 @@ fn after_one_in_invalidates_the_call_fails_and_its_entries_are_fetched() {
 }
 
 #[test]
-fn after_one_in_writes_the_success_stands_and_invalidates() {
+fn a_mutation_still_succeeds_after_a_panic_in_its_writes() {
     let (client, count, simulation) = start();
     let call = client.mutate(CounterMutation::bad_writes());
     simulation.advance(9 * SECOND);
@@ -94,7 +94,7 @@ fn after_one_in_writes_the_success_stands_and_invalidates() {
 }
 
 #[test]
-fn an_optimistic_edit_that_panics_on_a_newer_reply_lets_that_in() {
+fn an_optimistic_edit_that_panics_on_a_newer_reply_gives_way_to_it() {
     let (client, count, simulation) = start();
     let _call = client.mutate(CounterMutation::bad_layer());
     simulation.run();

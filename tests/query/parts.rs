@@ -20,7 +20,7 @@ fn one_part_invalidates_another_in_the_same_change_as_its_success() {
 }
 
 #[test]
-fn a_reset_of_one_part_is_one_of_all() {
+fn a_reset_of_one_part_resets_every_linked_part() {
     let shop = Shop::new();
     drop(shop.price(0));
     shop.orders.reset();
@@ -28,7 +28,7 @@ fn a_reset_of_one_part_is_one_of_all() {
 }
 
 #[test]
-fn clients_are_linked_only_by_the_option_and_only_in_one_store() {
+fn clients_are_linked_only_if_they_ask_for_it_in_the_same_store() {
     let (shop, other) = (Shop::new(), Store::<App>::default());
     let (plain, linked) = (shop.simulation.config(), shop.simulation.config().linked());
     for (config, store) in [(plain, &shop.store), (linked, &other)] {

@@ -114,7 +114,7 @@ fn endless_retries_with_no_backoff_still_pause() {
 }
 
 #[test]
-fn one_function_hears_each_final_failure_of_each_part() {
+fn on_failure_hears_each_final_failure_of_each_part() {
     let (sender, heard) = std::sync::mpsc::channel();
     let shop = Shop::with(|config, store| {
         let store = store.clone();

@@ -5,7 +5,7 @@ use crate::shop::*;
 use std::sync::Arc;
 
 #[test]
-fn a_list_fills_its_items() {
+fn a_lists_reply_fills_the_entries_of_its_items() {
     let shop = Shop::new();
     shop.catalog.prefetch(CatalogQuery::prices());
     shop.after(1);
@@ -25,7 +25,7 @@ fn a_list_leaves_an_item_that_was_written_or_invalidated_during_its_request() {
 }
 
 #[test]
-fn a_list_does_not_have_an_items_own_reply_dropped() {
+fn a_lists_reply_does_not_displace_an_items_own_reply() {
     let shop = Shop::new();
     shop.catalog.prefetch(CatalogQuery::prices());
     shop.after(0);
@@ -45,7 +45,7 @@ fn a_panic_in_a_querys_writes_fails_that_query_alone() {
 }
 
 #[test]
-fn a_placeholder_shows_until_the_data_comes_and_is_not_cached() {
+fn a_placeholder_shows_uncached_until_the_data_comes() {
     let shop = Shop::new();
     shop.catalog.write(CatalogQuery::list(), [7, 8, 9]);
     let price = shop.catalog.subscribe(CatalogQuery::price(1));
@@ -55,7 +55,7 @@ fn a_placeholder_shows_until_the_data_comes_and_is_not_cached() {
 }
 
 #[test]
-fn a_placeholder_follows_a_switch_and_goes_with_a_reset() {
+fn a_placeholder_always_comes_from_the_current_argument_and_cache() {
     let shop = Shop::new();
     shop.catalog.write(CatalogQuery::list(), [7, 8, 9]);
     let mut price = shop.catalog.subscribe(CatalogQuery::price(1));

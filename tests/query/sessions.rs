@@ -90,7 +90,7 @@ fn an_error_with_serde_keeps_its_type_in_an_action() {
 }
 
 #[test]
-fn a_new_client_takes_over_and_hears_of_the_old_ones_mutation() {
+fn a_new_client_hears_of_the_old_ones_mutation() {
     let mut test = Test::new();
     let call = test.client.mutate(BlogMutation::edit(1, "x"));
     test.client = Client::new(test.store.scope(), test.blog.clone(), test.simulation.config());
@@ -101,7 +101,7 @@ fn a_new_client_takes_over_and_hears_of_the_old_ones_mutation() {
 }
 
 #[test]
-fn the_fetch_after_an_undo_is_no_step() {
+fn the_fetch_after_an_undo_adds_no_undo_step() {
     #[derive(Clone, Default)]
     struct Note(u32);
 

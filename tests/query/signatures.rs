@@ -91,7 +91,7 @@ type Tag = ();
 doubler!(Doubler, u8);
 
 #[test]
-fn arguments_reach_their_methods() {
+fn arguments_of_any_shape_reach_their_endpoints() {
     use files::*;
     let (store, simulation) = (Store::<FilesCache>::default(), Simulation::default());
     let client = Client::new(store.scope(), Files, simulation.config());

@@ -84,7 +84,7 @@ fn the_first_format_of_a_cache_and_of_its_actions_still_reads() {
 }
 
 #[test]
-fn a_preview_sends_no_request_and_ends_none() {
+fn a_preview_neither_sends_nor_ends_a_request() {
     let test = Test::new();
     let (first, second) = (test.post(1), test.client.subscribe(BlogQuery::post(2)));
     test.sent();
@@ -96,7 +96,7 @@ fn a_preview_sends_no_request_and_ends_none() {
 }
 
 #[test]
-fn a_call_inside_a_transaction_waits_for_its_end_and_a_reset_that_is_rolled_back_aborts_nothing() {
+fn a_rolled_back_transaction_aborts_no_request_from_before_or_inside_it() {
     let test = Test::new();
     let (got, mut inside) = (test.client.get(BlogQuery::post(1)), None);
     _ = test.store.transaction(|tx| -> Result<(), Rejection> {
@@ -125,7 +125,7 @@ fn a_reply_that_middleware_refuses_leaves_nothing_stuck() {
 }
 
 #[test]
-fn a_dropped_client_leaves_no_task_no_loading_entry_and_no_hold_on_the_store() {
+fn a_dropped_client_leaves_nothing_behind() {
     let Test { store, client, simulation, .. } = Test::new();
     client.prefetch(BlogQuery::post(1));
     assert_eq!(simulation.tasks(), 2);

@@ -110,7 +110,7 @@ fn a_logout_for_each_failed_renewal_sends_ever_fewer_requests() {
 }
 
 #[test]
-fn a_client_that_renews_and_lends_itself_lets_go_of_the_store() {
+fn a_client_used_by_its_own_endpoints_still_frees_the_store_after_a_renewal() {
     let shop = Shop::new();
     shop.http.server().token = 1;
     let double = shop.catalog.get(CatalogQuery::double(1));

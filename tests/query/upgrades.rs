@@ -27,7 +27,7 @@ fn requests_after(seconds: u32, configure: fn(Config) -> Config) -> Vec<String> 
 }
 
 #[test]
-fn saved_data_is_shown_and_fetched_again_once_it_is_a_day_old() {
+fn saved_data_is_fetched_again_once_it_reaches_max_saved_age() {
     assert_eq!(requests_after(DAY - 1, |config| config), NONE);
     assert_eq!(requests_after(DAY, |config| config), ["price 0"]);
     assert_eq!(requests_after(9, |config| config.max_saved_age(9 * SECOND)), ["price 0"]);
@@ -59,7 +59,7 @@ impl NewCatalog {
 }
 
 #[test]
-fn entries_whose_type_has_changed_are_left_out_and_the_rest_loads() {
+fn a_saved_cache_loads_without_the_entries_whose_type_has_changed() {
     let (shop, storage) = (Shop::new(), MemoryStorage::default());
     let mut file = Persist::<App>::open(storage.clone(), Schema::default()).unwrap();
     file.keep::<CatalogCache, _>("catalog").unwrap();
