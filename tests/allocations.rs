@@ -56,7 +56,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn subscribing_and_dropping_leaves_nothing_behind() {
+    fn dropped_subscriptions_leave_no_memory_behind() {
         let store = Store::new(App::default());
         let _resident = store.watch(Counter::value, |_| {});
         let cycles = |store: &Store<App>, count| {

@@ -45,7 +45,7 @@ fn write_for_ever(folder: &Path) {
 }
 
 #[test]
-fn a_killed_writer_leaves_whole_files_and_no_lock() {
+fn a_killed_writers_files_reopen_with_all_that_it_had_flushed() {
     if let Some(folder) = std::env::var_os("KILLED_WRITER_FOLDER") {
         return write_for_ever(folder.as_ref());
     }

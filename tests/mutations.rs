@@ -66,7 +66,7 @@ fn survives(good: &[&str], mut read: impl FnMut(&[u8]) -> bool) {
 }
 
 #[test]
-fn a_file_of_state() {
+fn a_damaged_state_file_is_read_or_refused_in_bounded_memory() {
     survives(&[include_str!("fixtures/state-format-1.json")], |bytes| {
         let schema = Schema::version(3).migrate_raw_from(2, |_| Ok(())).migrate_from(1, |slices| {
             slices.insert("all".into(), slices.clone().into());
@@ -80,7 +80,7 @@ fn a_file_of_state() {
 }
 
 #[test]
-fn a_journal() {
+fn a_damaged_journal_is_replayed_or_refused_in_bounded_memory() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let good = [
         include_str!("fixtures/journal-format-1.jsonl"),
@@ -96,7 +96,7 @@ fn a_journal() {
 
 /// The app reads on a thread of its own, so its memory is the process's.
 #[test]
-fn the_messages_of_devtools() {
+fn damaged_devtools_messages_are_handled_in_bounded_memory_without_a_panic() {
     let server = mock::Server::new();
     let store = Store::builder(App::default())
         .devtools(DevTools::new("test").server(server.address()))

@@ -2,14 +2,14 @@
 
 /// The macros word these errors themselves.
 #[test]
-fn macro_errors() {
+fn misuse_that_the_macros_detect_gives_the_recorded_error() {
     trybuild::TestCases::new().compile_fail("ui/macro/*.rs");
 }
 
 /// The compiler words these, or parts of them, and its wording changes between releases.
 #[rustversion::attr(not(stable(1.95)), ignore = "the snapshots are of Rust 1.95")]
 #[test]
-fn compiler_errors() {
+fn misuse_that_the_compiler_detects_gives_the_recorded_error() {
     trybuild::TestCases::new().compile_fail("ui/compiler/*.rs");
 }
 

@@ -44,7 +44,7 @@ macro_rules! tests {
             use super::*;
 
             #[test]
-            fn streams_hear_what_they_ask_for_and_end_with_the_store() {
+            fn streams_hear_what_they_ask_for_until_the_store_is_dropped() {
                 let store = $Store::new(App::default());
                 let mut all = values(&store, Counter::value);
                 let mut scoped = scoped_values(&store.scope::<Counter, _>(), Counter::value);

@@ -172,7 +172,7 @@ macro_rules! tests {
             }
 
             #[test]
-            fn a_transaction_grows_with_its_actions() {
+            fn a_transactions_cost_is_linear_in_its_actions() {
                 assert_linear(|store, size| {
                     let add = |id| ContactsAction::add(format!("Person {id}"));
                     store
@@ -182,7 +182,7 @@ macro_rules! tests {
             }
 
             #[test]
-            fn a_transaction_over_keys_grows_with_its_actions() {
+            fn the_cost_of_a_transaction_over_keys_is_linear_in_its_actions() {
                 assert_linear(|store, size| {
                     let close = |id| Folders::at(Id(id)).action(FolderAction::close());
                     store
@@ -219,7 +219,7 @@ macro_rules! tests {
             }
 
             #[test]
-            fn open_runs_under_undo_do_not_weigh_on_each_other() {
+            fn the_cost_of_open_runs_under_undo_is_linear_in_their_number() {
                 assert_linear(|store, size| {
                     let runs =
                         Vec::from_iter((0..size).map(|id| store.start(DocumentAction::save(id))));

@@ -76,7 +76,7 @@ on_both_stores! {
 }
 
 #[tokio::test(start_paused = true)]
-async fn a_delay_on_tokios_clock_counts_from_its_trigger_and_not_from_its_first_poll() {
+async fn a_delay_on_tokios_clock_counts_from_its_trigger_rather_than_its_first_poll() {
     let (store, (sender, fired)) = (Store::new(Notes), futures::channel::oneshot::channel());
     let (tasks, mut sender, start) = (Log::new(), Some(sender), tokio::time::Instant::now());
     let queue = tasks.clone();

@@ -120,7 +120,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_run_is_open_for_what_follows_its_pending_at_once() {
+    fn a_follower_of_pending_can_already_abort_the_run() {
         let mut test = TestStore::from(Store::builder(Profile::default())).lenient();
         let is_pending = |action: &ProfileAction| matches!(action, ProfileAction::LoadPending { .. });
         let _follower = test.store().follow_actions(

@@ -215,7 +215,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_stopped_run_ends_once_before_anything_else_and_only_in_its_own_tab() {
+    fn stopping_a_run_ends_exactly_that_run_before_any_other_action() {
         generated(100, scenario);
     }
 

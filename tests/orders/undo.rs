@@ -229,7 +229,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_group_that_a_run_began_ends_with_that_run_and_no_other_does() {
+    fn the_end_of_a_run_ends_only_the_undo_group_that_it_began() {
         use Ending::*;
         for ending in [Returns, Panics, AbortedByHandle, AbortedByStore, ListenerReturns, ListenerCancelled] {
             let (mut test, store, journal) = two_documents();

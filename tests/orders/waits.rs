@@ -219,7 +219,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn a_condition_that_ended_with_a_replace_was_not_seen_since() {
+    fn until_seen_waits_again_after_a_replace_has_made_its_condition_false() {
         let (mut test, seen) = (TestStore::from(Store::builder(Till { is_open: true })).lenient(), Log::new());
         let (is_open, sink) = (test.listeners().track(Till::is_open), seen.clone());
         let _listener = test.listeners().on_change(Till::is_open).first().spawn(move |cx, _| {

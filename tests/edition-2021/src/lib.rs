@@ -65,7 +65,7 @@ impl Device {
 }
 
 #[test]
-fn a_local_store_runs_them() {
+fn slices_generated_without_std_or_a_prelude_run_in_a_local_store() {
     use ::core::iter::Iterator;
     let samples = ::core::default::Default::default();
     let store = ::renamed::LocalStore::new(Device { samples });

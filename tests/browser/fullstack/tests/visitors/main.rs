@@ -129,16 +129,16 @@ async fn visit_all(framework: &str) {
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 4)]
-async fn in_leptos_no_page_holds_anothers_data_and_nothing_is_left() {
+async fn in_leptos_a_visitors_data_stays_within_their_request() {
     visit_all("leptos").await;
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 4)]
-async fn in_dioxus_no_page_holds_anothers_data_and_nothing_is_left() {
+async fn in_dioxus_a_visitors_data_stays_within_their_request() {
     visit_all("dioxus").await;
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 4)]
-async fn in_yew_no_page_holds_anothers_data_and_nothing_is_left() {
+async fn in_yew_a_visitors_data_stays_within_their_request() {
     visit_all("yew").await;
 }
