@@ -43,7 +43,7 @@ where
     })
 }
 
-/// The same for code that knows one slice.
+/// Streams the values of a selector on a scope, for code that knows only one slice.
 pub fn scoped_values<T, M, F, Kind>(scope: &ScopeHandle<T, M>, selector: F) -> Feed<F::Output, M>
 where
     T: Slice,

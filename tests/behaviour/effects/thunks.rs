@@ -143,7 +143,7 @@ on_both_stores! {
         let left = started(store.run(SearchAction::latest("a", a.1).at(SplitFields::left())));
         let _right = started(store.run(SearchAction::latest("b", b.1).at(SplitFields::right())));
         assert_eq!(types.take(), ["left/search/latest/pending", "search/latest/pending"]);
-        // The same instance by another way.
+        // A different chain of places leads to the left instance too, so this run replaces its run.
         let c = request();
         drop(started(store.run(SearchAction::latest("c", c.1).at(PageFields::search()).at(SplitFields::left()))));
         assert!(left.abort_handle().is_aborted());
