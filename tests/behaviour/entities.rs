@@ -70,13 +70,17 @@ fn an_edit_keeps_the_order_of_equals_across_save_and_load() {
 }
 
 #[test]
-fn the_json_is_that_of_redux_toolkit_and_must_be_consistent() {
+fn the_json_is_that_of_redux_toolkit() {
     let items: Entities<Item> = [Item { id: 7, rank: 0, note: 0 }].into_iter().collect();
-    let seven = r#"{"id":7,"rank":0,"note":0}"#;
     assert_eq!(
         to_value(&items).unwrap(),
         json!({"ids": [7], "entities": {"7": {"id": 7, "rank": 0, "note": 0}}})
     );
+}
+
+#[test]
+fn json_whose_ids_do_not_match_its_entities_is_refused() {
+    let seven = r#"{"id":7,"rank":0,"note":0}"#;
     let cases = [
         ("[7,7]", format!(r#""7":{seven}"#), "the id 7 is in `ids` twice"),
         ("[7,8]", format!(r#""7":{seven}"#), "the id 8 is in `ids` but not in `entities`"),

@@ -86,7 +86,7 @@ on_both_stores! {
 }
 
 #[test]
-fn selectors_are_equal_when_they_name_the_same_place_and_memo() {
+fn selectors_are_equal_when_they_name_the_same_place() {
     let size = |key| Teams::at(key).select(Team::size);
     assert_eq!(size(1), size(1));
     assert_ne!(size(1), size(2));
@@ -97,7 +97,10 @@ fn selectors_are_equal_when_they_name_the_same_place_and_memo() {
     };
     assert_eq!(nested(1, LeagueFields::home()), nested(1, LeagueFields::home()));
     assert_ne!(nested(1, LeagueFields::home()), nested(1, LeagueFields::away()));
+}
 
+#[test]
+fn memo_selectors_are_equal_when_they_share_one_memo() {
     let [memo, twin] = [(); 2].map(|()| Memo::<Team, usize>::new(Team::size));
     let at_home = |memo: &Memo<Team, usize>| LeagueFields::home().select(memo.clone());
     assert_eq!(memo, memo.clone());

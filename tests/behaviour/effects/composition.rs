@@ -183,12 +183,21 @@ with_both_contexts! {
     }
 
     #[test]
-    fn abort_runs_ends_the_runs_of_a_slice_or_of_the_store_and_replace_ends_none() {
-        let (store, log) = site();
+    fn replacing_the_state_ends_no_run() {
+        let (store, _) = site();
         store.dispatch(Feeds::at(1).insert());
         let mut plain = started(store.run(FeedAction::comment("a")));
         let mut keyed = started(store.run(FeedAction::comment("b").at(Feeds::at(1))));
         store.replace(store.read(Site::clone));
+        assert!(poll(&mut plain).is_pending() && poll(&mut keyed).is_pending());
+    }
+
+    #[test]
+    fn abort_runs_ends_the_runs_of_a_slice_or_of_the_store() {
+        let (store, log) = site();
+        store.dispatch(Feeds::at(1).insert());
+        let mut plain = started(store.run(FeedAction::comment("a")));
+        let mut keyed = started(store.run(FeedAction::comment("b").at(Feeds::at(1))));
         assert!(poll(&mut plain).is_pending() && poll(&mut keyed).is_pending());
 
         store.scope::<Feeds, _>().abort_runs();
@@ -208,7 +217,7 @@ with_both_contexts! {
     }
 
     #[test]
-    fn spawn_starts_a_run_at_once_and_leaves_it_to_the_executor() {
+    fn spawn_starts_a_run_at_once_for_the_executor_to_finish() {
         let (tasks, (answer, reply)) = (Log::default(), request());
         let store = Store::builder(Site::default()).executor(with!([tasks] move |task| tasks.push(task))).build();
         store.spawn(FeedAction::load(reply));
@@ -216,7 +225,10 @@ with_both_contexts! {
         answer.send(Ok("news".into())).unwrap();
         tasks.take().into_iter().for_each(block_on);
         assert_eq!(store.read(|site| site.feed.status.clone()), Status::Ready("news".into()));
+    }
 
+    #[test]
+    fn spawn_panics_without_an_executor() {
         let message = panic_message(|| site().0.spawn(FeedAction::greet()));
         assert_contains(message, "`spawn` needs an executor");
     }

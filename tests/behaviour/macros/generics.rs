@@ -68,7 +68,7 @@ fn the_action_has_only_the_parameters_that_it_uses() {
 }
 
 #[test]
-fn generic_slices_combine_react_and_serialise() {
+fn generic_slices_work_in_a_combined_struct() {
     let store = Store::new(<Pair>::default());
     store.dispatch(ListAction::push(&4));
     store.dispatch(ListAction::extend::<(), 3>(5));
@@ -78,7 +78,10 @@ fn generic_slices_combine_react_and_serialise() {
         store.read(|pair| (pair.list.0.clone(), pair.other.0.clone())),
         (vec![4, 5, 5], vec![4])
     );
+}
 
+#[test]
+fn the_action_of_a_generic_struct_round_trips_through_json() {
     let wire = json!({"type": "list/push", "payload": 1});
     let action: PairAction<Pushes> = from_value(wire.clone()).unwrap();
     assert_eq!(to_value(action).unwrap(), wire);

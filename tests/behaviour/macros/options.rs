@@ -76,9 +76,14 @@ fn renames_apply_to_cases_and_keys() {
 }
 
 #[test]
-fn derives_can_be_added_and_left_out() {
+fn derive_adds_traits_to_the_action() {
     let action = CasedAction::stop_now();
     assert_eq!(HashSet::from([action, action]).len(), 1);
-    assert_eq!(format!("{action:?}"), "mine");
     assert!(Cased.reduce(action).is_ok());
+}
+
+#[test]
+fn no_derive_leaves_a_trait_for_the_user_to_implement() {
+    let action = CasedAction::stop_now();
+    assert_eq!(format!("{action:?}"), "mine");
 }

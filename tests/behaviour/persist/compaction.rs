@@ -80,7 +80,7 @@ fn a_checkpoint_is_what_a_compact_journal_starts_with() {
 }
 
 #[test]
-fn a_compact_journal_stays_short_and_forgets_on_request() {
+fn a_compact_journal_stays_short() {
     let folder = tempfile::tempdir().unwrap();
     let (path, store) = (folder.path().join("log"), Store::new(App::default()));
     let journal = CompactJournal::resume(&path, &mut App::default()).unwrap().0.attach(&store);
@@ -89,6 +89,13 @@ fn a_compact_journal_stays_short_and_forgets_on_request() {
         journal.flush().unwrap();
         assert!(path.metadata().unwrap().len() < 17 << 10);
     }
+}
+
+#[test]
+fn removing_the_backups_erases_a_compact_journals_past_actions() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, store) = (folder.path().join("log"), Store::new(App::default()));
+    let journal = CompactJournal::resume(&path, &mut App::default()).unwrap().0.attach(&store);
     journal.remove_backups().unwrap();
     store.dispatch_all([SessionAction::logged_in("secret"), SessionAction::logged_out()]);
     journal.flush().unwrap();

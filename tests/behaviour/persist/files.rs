@@ -9,10 +9,17 @@ fn increment(path: &Path, schema: Schema) -> Result<i64, PersistError> {
 }
 
 #[test]
-fn a_missing_file_is_a_first_run_and_a_second_user_is_refused() {
+fn a_missing_file_is_a_first_run() {
     let folder = tempfile::tempdir().unwrap();
     let path = &folder.path().join("a/b/state.json");
     assert_eq!(increment(path, Schema::default()).unwrap(), 1);
+}
+
+#[test]
+fn a_file_is_refused_to_a_second_user_until_the_first_lets_go() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = &folder.path().join("a/b/state.json");
+    increment(path, Schema::default()).unwrap();
     let holder = FileStorage::open(path).unwrap();
     assert_contains(
         increment(path, Schema::default()).unwrap_err(),
@@ -28,7 +35,7 @@ fn a_missing_file_is_a_first_run_and_a_second_user_is_refused() {
 }
 
 #[test]
-fn a_bad_file_is_named_and_survives() {
+fn a_damaged_file_is_refused_by_name_without_being_changed() {
     let folder = tempfile::tempdir().unwrap();
     let path = &folder.path().join("state.json");
     for bytes in [&b""[..], &[0; 100], &FIXTURE.as_bytes()[..50]] {
@@ -36,6 +43,12 @@ fn a_bad_file_is_named_and_survives() {
         assert_contains(increment(path, Schema::default()).unwrap_err(), "state.json: line ");
         assert_eq!(fs::read(path).unwrap(), bytes);
     }
+}
+
+#[test]
+fn a_path_that_is_not_a_regular_file_within_the_size_limit_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = &folder.path().join("state.json");
     fs::File::create(path).unwrap().set_len(MAX_BYTES as u64 + 1).unwrap();
     assert!(matches!(increment(path, Schema::default()), Err(PersistError::TooLarge { .. })));
     assert_contains(increment(folder.path(), Schema::default()).unwrap_err(), "not a regular file");
@@ -66,8 +79,8 @@ fn no_backup_overwrites_another() {
 
 #[cfg(unix)]
 #[test]
-fn files_are_private_and_a_link_is_followed() {
-    use std::os::unix::fs::{PermissionsExt, symlink};
+fn a_link_stands_for_its_target() {
+    use std::os::unix::fs::symlink;
     let folder = tempfile::tempdir().unwrap();
     let (link, target) = (&folder.path().join("link"), &folder.path().join("target"));
     symlink(target, link).unwrap();
@@ -75,14 +88,25 @@ fn files_are_private_and_a_link_is_followed() {
     fs::write(target, FIXTURE).unwrap();
     assert_eq!(increment(link, Schema::version(2).migrate_from(1, |_| Ok(()))).unwrap(), 8);
     assert!(link.is_symlink());
+    let _holder = FileStorage::open(target).unwrap();
+    assert!(matches!(FileStorage::open(link), Err(PersistError::InUse { .. })));
+}
+
+#[cfg(unix)]
+#[test]
+fn the_files_of_a_save_are_private_to_their_owner() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = tempfile::tempdir().unwrap();
+    let (link, target) = (&folder.path().join("link"), &folder.path().join("target"));
+    symlink(target, link).unwrap();
+    fs::write(target, FIXTURE).unwrap();
+    assert_eq!(increment(link, Schema::version(2).migrate_from(1, |_| Ok(()))).unwrap(), 8);
     for name in ["target", "target.v1.bak", "target.lock"] {
         assert_eq!(
             fs::metadata(folder.path().join(name)).unwrap().permissions().mode() & 0o777,
             0o600
         );
     }
-    let _holder = FileStorage::open(target).unwrap();
-    assert!(matches!(FileStorage::open(link), Err(PersistError::InUse { .. })));
 }
 
 #[test]

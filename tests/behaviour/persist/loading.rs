@@ -7,8 +7,12 @@ fn read(bytes: impl Into<Vec<u8>>) -> Result<App, PersistError> {
 }
 
 #[test]
-fn format_1_is_what_is_read_and_written() {
+fn format_1_is_read() {
     assert_eq!(read(FIXTURE).unwrap(), fixture_state());
+}
+
+#[test]
+fn format_1_is_what_is_written() {
     let storage = MemoryStorage::default();
     let (store, saver) = open(storage.clone(), Schema::default()).unwrap();
     assert_eq!(store.replace(fixture_state()), App::default());

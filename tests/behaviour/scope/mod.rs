@@ -40,16 +40,22 @@ on_both_stores! {
     }
 
     #[test]
-    fn an_absent_slice_rejects_and_says_how_to_read_it() {
-        let errors = Log::default();
-        let store = Store::builder(Rooms::default())
-            .on_error(with!([errors] move |_, error| errors.push(error.to_string())))
-            .build();
+    fn reading_an_absent_slice_says_what_to_use_instead() {
+        let store = Store::new(Rooms::default());
         let room = store.scope_at(Rooms::at(1));
         assert_eq!(room.try_select(Counter::value), None);
         assert_contains(panic_message(|| room.select(Counter::value)), "App` is absent from its wrapper; use `try_select`");
         assert_contains(panic_message(|| room.read(|_| ())), "use `try_read`");
         assert_contains(panic_message(|| room.select_and_watch(Counter::value, |_| {})), "use `watch`");
+    }
+
+    #[test]
+    fn an_absent_slice_rejects_actions() {
+        let errors = Log::default();
+        let store = Store::builder(Rooms::default())
+            .on_error(with!([errors] move |_, error| errors.push(error.to_string())))
+            .build();
+        let room = store.scope_at(Rooms::at(1));
         assert!(room.try_dispatch(CounterAction::add(1)).unwrap_err().downcast_ref::<NoSuchKey>().is_some());
         room.dispatch(CounterAction::add(1));
         assert_contains(&errors.take()[0], "counter/add was rejected");
@@ -91,25 +97,34 @@ on_both_stores! {
     }
 
     #[test]
-    fn find_looks_through_undo_and_gives_nothing_for_a_twin() {
+    fn find_looks_through_undo() {
         let store = Store::new(Undoable::<App>::default());
         let counter = store.scope::<Counter, _>();
         assert_eq!(counter.find::<Session>(), Some(store.scope()));
         assert_eq!(counter.find::<Rooms>(), None);
+    }
+
+    #[test]
+    fn find_gives_nothing_for_a_slice_with_several_instances() {
         let left = Store::new(Twins::default()).scope_at(TwinsFields::left());
         assert_eq!(left.find::<Session>(), None);
         assert!(left.find::<Rooms>().is_some());
     }
 
     #[test]
-    fn a_scope_batches_defers_and_shares_attachments_with_its_store() {
+    fn batch_and_defer_work_on_a_scope_as_on_its_store() {
         let (store, seen) = (Store::new(App::default()), Log::default());
         let counter = store.scope::<Counter, _>();
         let _watch = counter.watch(Counter::value, seen.sink());
         counter.batch(|| (0..3).for_each(|_| counter.dispatch(CounterAction::increment())));
         counter.read(|_| counter.defer(|counter| counter.dispatch(CounterAction::add(10))));
         assert_eq!(seen.take(), [3, 13]);
+    }
 
+    #[test]
+    fn a_scope_shares_attachments_with_its_store() {
+        let store = Store::new(App::default());
+        let counter = store.scope::<Counter, _>();
         counter.attachment::<Log<u8>>().push(7);
         assert_eq!(store.attachment::<Log<u8>>().take(), [7]);
     }

@@ -56,9 +56,13 @@ fn a_variant_adds_nothing_to_an_actions_wire_format() {
 }
 
 #[test]
-fn a_private_variant_is_selected_and_takes_no_json() {
+fn a_private_variant_can_be_selected() {
     let store = Store::new(Page::Type(Session { user: "guest".into() }));
     assert_eq!(store.select(PageFields::r#type().select(Session::user)).unwrap(), "guest");
+}
+
+#[test]
+fn json_cannot_address_a_private_variant() {
     assert!(serde_json::from_value::<PageAction>(json!({"type": "session/logged_out"})).is_err());
 }
 

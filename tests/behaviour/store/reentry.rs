@@ -109,7 +109,7 @@ on_both_stores! {
     }
 
     #[test]
-    fn endless_dispatching_hits_the_limit_and_a_long_chain_does_not() {
+    fn a_chain_of_dispatches_may_be_as_long_as_the_round_limit() {
         let store = Store::new(Counter::default());
         let chain = store.subscribe(|store| {
             if store.select(Counter::value) <= ROUND_LIMIT as i64 {
@@ -119,7 +119,11 @@ on_both_stores! {
         store.dispatch(CounterAction::increment());
         assert_eq!(store.select(Counter::value), ROUND_LIMIT as i64 + 1);
         drop(chain);
+    }
 
+    #[test]
+    fn endless_dispatching_panics_at_the_round_limit_without_breaking_the_store() {
+        let store = Store::new(Counter::default());
         let endless = store.subscribe(|store| store.dispatch(CounterAction::increment()));
         assert_contains(panic_message(|| store.dispatch(CounterAction::increment())), "1000 rounds");
         drop(endless);
