@@ -4,7 +4,7 @@ use slice_runtime::Store;
 use std::{sync::mpsc, time::Duration};
 
 #[test]
-fn callers_and_subscribers_share_one_request_and_then_its_data() {
+fn callers_and_subscribers_share_the_data_of_one_request() {
     let test = Test::new();
     test.client.prefetch(BlogQuery::post(1));
     let (_post, got) =
@@ -13,7 +13,12 @@ fn callers_and_subscribers_share_one_request_and_then_its_data() {
     test.reply("post 1");
     assert_eq!([outcome(got), outcome(test.client.get(BlogQuery::post(1)))], [r#"Some("a")"#; 2]);
     assert_eq!(test.sent(), NONE);
+}
 
+#[test]
+fn a_failed_fetch_keeps_the_earlier_data_beside_its_error() {
+    let test = Test::new();
+    let _post = test.post(1);
     let forced = test.client.fetch(BlogQuery::post(1));
     test.answer("post 1", Some("404"));
     let state = test.store.select(BlogQuery::post(1).state());
@@ -74,7 +79,7 @@ fn focus_and_reconnect_fetch_for_those_who_asked_unless_the_data_is_fresh() {
 }
 
 #[test]
-fn retries_back_off_with_jitter_and_stop_at_an_error_that_will_not_pass() {
+fn retries_back_off_with_jitter() {
     let mut first_pauses = std::collections::BTreeSet::new();
     for start in 0..10 {
         let test = Test::with(Store::default(), |config| config.backoff(SECOND, 3 * SECOND));
@@ -88,12 +93,19 @@ fn retries_back_off_with_jitter_and_stop_at_an_error_that_will_not_pass() {
         }
         test.answer("count", Some("503"));
         assert_eq!(outcome(got), "503");
+    }
+    assert!(first_pauses.len() > 5);
+}
 
+#[test]
+fn an_error_that_will_not_pass_is_not_retried() {
+    for start in 0..10 {
+        let test = Test::with(Store::default(), |config| config.backoff(SECOND, 3 * SECOND));
+        test.after(start * SECOND);
         let got = test.client.get(BlogQuery::count());
         test.answer("count", Some("404"));
         assert_eq!(outcome(got), "404");
     }
-    assert!(first_pauses.len() > 5);
 }
 
 #[test]

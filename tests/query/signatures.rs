@@ -112,19 +112,23 @@ fn arguments_of_any_shape_reach_their_endpoints() {
 }
 
 #[test]
-fn a_local_api_and_one_from_a_macro_work() {
+fn a_local_api_answers_a_query() {
     let simulation = Simulation::default();
     let local =
         Client::local(LocalStore::<LocalCache>::default().scope(), Local, simulation.config());
+    let private = local.get(LocalQuery::private());
+    simulation.run();
+    assert_eq!(private.now_or_never().unwrap().unwrap().1, 7);
+}
+
+#[test]
+fn an_api_may_come_from_macro_rules() {
+    let simulation = Simulation::default();
     let doubler =
         Client::new(Store::<DoublerCache>::default().scope(), Doubler, simulation.config());
-    let (private, doubled) =
-        (local.get(LocalQuery::private()), doubler.mutate(DoublerMutation::double(4)));
+    let doubled = doubler.mutate(DoublerMutation::double(4));
     simulation.run();
-    assert_eq!(
-        (private.now_or_never().unwrap().unwrap().1, *doubled.state().data.unwrap()),
-        (7, 8)
-    );
+    assert_eq!(*doubled.state().data.unwrap(), 8);
 }
 
 #[test]
