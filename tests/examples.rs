@@ -86,7 +86,7 @@ fn search_ends_on_the_results_of_the_last_query() {
 }
 
 #[test]
-fn notes_keeps_what_it_is_given_and_leaves_a_damaged_file_alone() {
+fn notes_keeps_what_it_is_given() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("new/notes.json");
     assert_eq!(stdout(example("notes").arg(&path).arg("list")), "");
@@ -94,6 +94,15 @@ fn notes_keeps_what_it_is_given_and_leaves_a_damaged_file_alone() {
         stdout(example("notes").arg(&path).args(["add", text]));
     }
     assert_eq!(stdout(example("notes").arg(&path).arg("list")), "tea\ncafé 🚀\n");
+}
+
+#[test]
+fn notes_leaves_a_damaged_file_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("new/notes.json");
+    for text in ["tea", "café 🚀"] {
+        stdout(example("notes").arg(&path).args(["add", text]));
+    }
 
     std::fs::write(&path, "{\"format\": 1,").unwrap();
     assert!(

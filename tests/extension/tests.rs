@@ -62,12 +62,19 @@ macro_rules! tests {
             }
 
             #[test]
-            fn an_extension_defers_intercepts_and_reports() {
+            fn an_extension_can_defer_a_dispatch() {
+                let store = $Store::new(Counter(0));
+                store.read(|_| dispatch_soon(&store, CounterAction::add(1)));
+                assert_eq!(store.select(Counter::value), 1);
+            }
+
+            #[test]
+            fn an_extension_can_report_an_action_that_it_refuses() {
                 let (sender, errors) = mpsc::channel();
                 let store = $Store::builder(Counter(0))
                     .on_error(move |_, error| sender.send(error.to_string()).unwrap())
                     .build();
-                store.read(|_| dispatch_soon(&store, CounterAction::add(1)));
+                store.dispatch(CounterAction::add(1));
                 let _frozen = freeze(&store);
                 assert!(store.try_dispatch(CounterAction::add(1)).is_err());
                 assert_eq!(store.select(Counter::value), 1);
