@@ -1,4 +1,4 @@
-//! Reads what the UI asks for. Nothing in a message is trusted.
+//! Parses the commands that the DevTools UI sends. Nothing in a message is trusted.
 
 use super::Shown;
 use super::history::{Origin, Timeline};
@@ -9,9 +9,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::string::{String, ToString};
 use std::{format, vec::Vec};
 
-/// The JSON5 parser has no limit on nesting, so text that needs it may open this many brackets.
+/// The most brackets that an action may open if it is not strict JSON. The JSON5 parser has no
+/// limit on nesting of its own.
 const MAX_JSON5_BRACKETS: usize = 100;
 
+/// A message from the UI.
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "SCREAMING_SNAKE_CASE")]
 pub(super) enum Command {
@@ -19,21 +21,17 @@ pub(super) enum Command {
     Start,
     /// A UI has closed.
     Disconnected,
-    /// The text in the Dispatcher.
-    Action {
-        action: String,
-    },
-    /// The text of a file.
-    Import {
-        state: String,
-    },
-    Dispatch {
-        action: Control,
-    },
+    /// The user has typed an action into the UI's Dispatcher.
+    Action { action: String },
+    /// The user has imported a file of history. `state` is the file's text.
+    Import { state: String },
+    /// The user has pressed one of the UI's controls. This is not an action of the app.
+    Dispatch { action: Control },
     #[serde(other)]
     Other,
 }
 
+/// A control of the UI that moves through the history, edits it, or changes what is recorded.
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "SCREAMING_SNAKE_CASE", rename_all_fields = "camelCase")]
 pub(super) enum Control {
@@ -54,7 +52,8 @@ impl Command {
     }
 }
 
-/// The Dispatcher sends JavaScript source, of which JSON5 covers the literals.
+/// Parses the text from the UI's Dispatcher. That text is JavaScript source, whose literals JSON5
+/// can read.
 pub(super) fn parse_action<S: Shown>(text: &str) -> Result<S::Action, String> {
     let action = if serde_json::from_str::<Value>(text).is_ok() {
         serde_json::from_str(text).map_err(|error| error.to_string())
@@ -70,10 +69,12 @@ pub(super) fn parse_action<S: Shown>(text: &str) -> Result<S::Action, String> {
 /// An object whose values stay as text, so that they keep their order and their wide numbers.
 type RawObject<'a> = BTreeMap<String, &'a RawValue>;
 
+/// The JSON text under `key`, or `null` if the object or the key is missing.
 fn part<'a>(parts: Option<&RawObject<'a>>, key: &str) -> &'a str {
     parts.and_then(|parts| parts.get(key)).map_or("null", |part| part.get())
 }
 
+/// A history as the UI exports it to a file.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Export<'a> {

@@ -11,12 +11,15 @@ use std::string::{String, ToString};
 use std::{collections::VecDeque, io, rc::Rc, sync::Arc, vec::Vec};
 use wasm_bindgen::prelude::*;
 
+/// The commands that have come from the extension, or for each bad one the reason why.
 type Commands = Rc<RefCell<VecDeque<Result<Command, String>>>>;
 
+/// A connection to the extension. It has the same methods as the one in `server.rs`.
 pub(super) struct Connection {
     extension: JsValue,
-    /// What `connect` returned, and what it was given, to which it added the instance's id.
+    /// The object that the extension's `connect` returned.
     instance: JsValue,
+    /// The options that `connect` was given. The extension has added `instanceId` to them.
     config: JsValue,
     commands: Commands,
     _listener: Closure<dyn Fn(JsValue)>,
@@ -38,10 +41,11 @@ impl Connection {
             queue.borrow_mut().push_back(command(&message));
             bell.ring();
         });
-        // The instance's own `subscribe` would parse an import, and its `send` drop filtered actions,
-        // after which the two sides would number the rows differently.
+        // This uses the extension's `listen` and `send`, and not the instance's methods. The
+        // instance's `subscribe` would parse an imported file, and its `send` would drop filtered
+        // actions, after which the app and the UI would number the rows differently.
         call(&extension, "listen", &[listener.as_ref(), &get(&config, "instanceId")]);
-        // Only this call passes on the name and the features. The history follows.
+        // Only `init` tells the UI the name and the features. The history is sent later.
         call(&instance, "init", &[&JsValue::NULL]);
         Ok(Some(Self { extension, instance, config, commands, _listener: listener }))
     }
@@ -84,7 +88,8 @@ fn parse(json: &str) -> JsValue {
     JSON::parse(json).unwrap_or_default()
 }
 
-/// The extension's messages are the server's, but for two names.
+/// Converts a message from the extension. It differs from the server's in two names: `STOP` stands
+/// for `DISCONNECTED`, and `payload` for `action`.
 fn command(message: &JsValue) -> Result<Command, String> {
     let field = |name| {
         let json = JSON::stringify(&get(message, name)).ok().and_then(|json| json.as_string());

@@ -5,7 +5,8 @@ use super::{Shown, connection};
 use crate::store::{Cause, Commit};
 use std::{collections::VecDeque, sync::Arc, vec::Vec};
 
-/// How many hidden actions are kept in a row for replaying, before a snapshot takes their place.
+/// The most hidden actions that one row keeps for a replay. The next one gets a row of its own,
+/// which holds a snapshot.
 const MAX_HIDDEN: usize = 1000;
 
 const PAUSED: &str = "@@PAUSED";
@@ -14,10 +15,12 @@ const PAUSED: &str = "@@PAUSED";
 #[derive(Clone)]
 pub(super) enum Origin<A> {
     Action(A),
-    /// Something that cannot be replayed, and what the list calls it. A replay starts afresh here.
+    /// A change that cannot be replayed, with its label in the UI. A replay goes on from this row's
+    /// own state.
     Opaque(&'static str),
 }
 
+/// One row of the UI's list: a change, and the state after it.
 #[derive(Clone)]
 pub(super) struct TimelineRow<S: Shown> {
     pub(super) id: u64,
@@ -27,12 +30,14 @@ pub(super) struct TimelineRow<S: Shown> {
     pub(super) skipped: bool,
     /// The reducer refused the action in the last replay.
     pub(super) rejected: bool,
+    /// The actions after this row that `hide_actions` keeps out of the list. A replay needs them.
     hidden_after: Vec<S::Action>,
 }
 
+/// The rows of the history, oldest first, and the state of the UI's controls.
 #[derive(Clone)]
 pub(super) struct Timeline<S: Shown> {
-    /// Never empty. The first row stands for `@@INIT`, whatever its origin.
+    /// There is always at least one row. The first is shown as `@@INIT`, whatever its origin.
     pub(super) rows: VecDeque<TimelineRow<S>>,
     pub(super) next_id: u64,
     /// The index of the row that is being previewed.
@@ -84,8 +89,10 @@ impl<S: Shown> Timeline<S> {
         }
     }
 
+    /// Adds a commit to the history. `is_hidden` says whether `hide_actions` has picked its action.
     pub(super) fn record(&mut self, commit: &Commit<'_, S>, is_hidden: bool) {
-        // The monitor sets the cursor after its own preview; any other commit has ended that.
+        // Any commit ends the preview that the cursor marks. When the monitor starts a preview, it
+        // sets the cursor after this has run.
         self.rewritten |= self.cursor.take().is_some();
         let newest = self.rows.len() - 1;
         let last = &mut self.rows[newest];
@@ -124,7 +131,8 @@ impl<S: Shown> Timeline<S> {
         (0..self.rows.len()).find(|&index| self.shown_id(index) == shown_id)
     }
 
-    /// Recomputes the rows from `index` on, which is not the first, and returns the state at the end.
+    /// Recomputes the states of the rows from `index` on, and returns the final state. `index` must
+    /// not be 0.
     pub(super) fn replay_from(&mut self, index: usize) -> S {
         let mut state = S::clone(&self.rows[index - 1].state);
         self.rows[index - 1].replay_hidden(&mut state);

@@ -67,6 +67,7 @@ impl Drop for Farewell {
 #[must_use = "a monitor does nothing unless it is spawned, or `serve` is called"]
 pub struct Monitor<S: Shown, M: Mode>(Option<Running<S, M>>);
 
+/// The parts of a monitor that is connected and whose store is still alive.
 struct Running<S: Shown, M: Mode> {
     session: Session<S, M>,
     connection: Connection,
@@ -158,7 +159,7 @@ impl<S: Shown + RootState<M>, M: Mode> Future for Monitor<S, M> {
         }
         if connection.is_ready() {
             bell.wants_rows.store(true, SeqCst);
-            // A panic, in a redactor for one, costs only this connection.
+            // A panic, such as a redactor's, ends only the current connection.
             match catch_unwind(AssertUnwindSafe(|| session.news())) {
                 Ok(messages) => connection.send(messages.unwrap_or_default()),
                 Err(_) => connection.hang_up(),

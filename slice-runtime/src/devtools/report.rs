@@ -10,19 +10,20 @@ use std::collections::{BTreeMap, VecDeque};
 use std::string::String;
 use std::{boxed::Box, format, vec::Vec};
 
-/// The most that the history in the UI may take, and so one state too. The server drops a message
-/// of more than 100 MiB, and a Skip brings the whole history back here.
+/// The most bytes that the UI's history may take, which also limits a single state. The server
+/// drops a message of more than 100 MiB, and the UI's Skip command sends the whole history back to
+/// the app.
 const MAX_BYTES: usize = 24 << 20;
 
-/// The most that one action may take. It is lower than `MAX_BYTES`, since a history keeps two rows
-/// whatever their size, and has the first one's state twice.
+/// The most bytes that one action may take. It is lower than `MAX_BYTES`, since a history keeps two
+/// rows whatever their size, and holds the first row's state twice.
 const MAX_ACTION_BYTES: usize = 8 << 20;
 
-/// What the UI is told. The texts are JSON.
+/// A message for the UI.
 pub(super) enum Message {
     /// The whole history.
     State(Box<RawValue>),
-    /// One more row, after which the UI keeps `max_rows`.
+    /// One new row. The UI then drops its oldest rows until it has at most `max_rows`.
     Action {
         action: Box<RawValue>,
         state: Box<RawValue>,
@@ -43,15 +44,17 @@ pub(super) fn features() -> Value {
     })
 }
 
+/// Turns rows into messages, and keeps track of which rows the UI has.
 pub(super) struct Reporter {
     secrets: Secrets,
     max_age: usize,
     /// The id and the size of each row that the UI has.
     shown: VecDeque<(u64, usize)>,
-    /// What was left out, and whether the UI knows.
+    /// The warnings about what was too large to send, each with whether the UI has been given it.
     omissions: BTreeMap<&'static str, bool>,
 }
 
+/// A row's action, in the form that the UI expects.
 #[derive(Serialize)]
 struct Performed {
     r#type: &'static str,
@@ -59,6 +62,7 @@ struct Performed {
     timestamp: u64,
 }
 
+/// A row's state, in the form that the UI expects.
 #[derive(Serialize)]
 struct Computed {
     state: Box<RawValue>,
@@ -66,6 +70,7 @@ struct Computed {
     error: Option<&'static str>,
 }
 
+/// A whole history, in the form that Redux DevTools calls a lifted state.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct Lifted<'a> {
@@ -90,24 +95,25 @@ impl Reporter {
         Self { secrets, max_age, shown: VecDeque::new(), omissions: BTreeMap::new() }
     }
 
-    /// The id of the first row that there is room for.
+    /// The id of the oldest row that the UI has.
     pub(super) fn oldest_shown(&self) -> u64 {
         self.shown.front().map_or(0, |row| row.0)
     }
 
-    /// What the UI has not been told is missing.
+    /// Yields the warnings that the UI has not been given yet, and marks them as given.
     pub(super) fn omissions(&mut self) -> impl Iterator<Item = String> {
         self.omissions.iter_mut().filter_map(|(text, is_known)| {
             (!core::mem::replace(is_known, true)).then(|| (*text).into())
         })
     }
 
-    /// Has the omissions reported again, for a UI that has just opened.
+    /// Marks every warning as not given, so that a UI which has just opened gets them too.
     pub(super) fn repeat_omissions(&mut self) {
         self.omissions.values_mut().for_each(|is_known| *is_known = false);
     }
 
-    /// The whole history. As an instance's first message, it leaves the history to the app.
+    /// Writes the whole history, or its newest rows if not all fit. When this is an instance's
+    /// first message, the UI leaves the history to the app.
     pub(super) fn state<S: Shown>(&mut self, mut history: Timeline<S>, is_locked: bool) -> Message {
         let (mut states, mut actions_by_id, mut total) = (VecDeque::new(), BTreeMap::new(), 0);
         self.shown.clear();
@@ -152,7 +158,7 @@ impl Reporter {
         Message::State(raw(&lifted))
     }
 
-    /// One more row.
+    /// Writes the message that adds one row to the UI's history.
     pub(super) fn row<S: Shown>(&mut self, row: &TimelineRow<S>) -> Message {
         let (action, state, size) = self.parts(row);
         let mut max_rows = self.max_age.saturating_add(1);
@@ -192,7 +198,7 @@ impl Reporter {
         (Performed { r#type: "PERFORM_ACTION", action, timestamp: row.timestamp }, state, size)
     }
 
-    /// `json`, or a text that says why it cannot be sent.
+    /// Returns `json`, or a JSON string that says why it cannot be sent.
     fn fitted(
         &mut self,
         json: serde_json::Result<Box<RawValue>>,
@@ -220,7 +226,8 @@ fn labelled(label: &str) -> Box<RawValue> {
     raw(&json!({"type": label}))
 }
 
-/// The protocol sends JSON as a string inside JSON.
+/// Estimates the size of `json` in a message. The protocol sends JSON as a string inside JSON, so
+/// its quotes and backslashes are escaped.
 fn quoted_len(json: &RawValue) -> usize {
     json.get().len()
         + json.get().bytes().filter(|byte| matches!(byte, b'"' | b'\\' | ..b' ')).count()

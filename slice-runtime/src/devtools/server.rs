@@ -14,16 +14,18 @@ use std::{collections::VecDeque, io, string::String, thread, vec::Vec};
 
 const RECONNECT: Duration = Duration::from_millis(500);
 
+/// What the monitor and the connection's thread pass to each other.
 #[derive(Default)]
 struct Mail {
     commands: VecDeque<Result<Command, String>>,
     messages: Vec<Message>,
     is_open: bool,
-    /// The thread reads no further until the last command was carried out and answered.
+    /// Whether the monitor has yet to answer the last command. The thread reads no further command
+    /// until then.
     awaits_answer: bool,
 }
 
-/// The thread ends soon after this is dropped.
+/// The monitor's end of the connection. The thread ends soon after this is dropped.
 pub(super) struct Connection {
     mail: Arc<Mutex<Mail>>,
     thread: thread::Thread,
@@ -69,6 +71,7 @@ fn is_disconnected(command: &Result<Command, String>) -> bool {
     matches!(command, Ok(Command::Disconnected))
 }
 
+/// The thread's end of the connection, which carries the mail to and from the socket.
 struct Courier {
     name: String,
     mail: Weak<Mutex<Mail>>,
@@ -80,6 +83,7 @@ impl Courier {
         self.mail.upgrade().map(|mail| body(&mut lock(&mail)))
     }
 
+    /// Changes the mail, and wakes the monitor to look at it.
     fn post(&self, edit: impl FnOnce(&mut Mail)) {
         self.with(edit);
         self.bell.ring();
@@ -90,7 +94,8 @@ impl Courier {
             let ended = Socket::open(server).and_then(|socket| self.serve(socket)).inspect_err(
                 |error| log::debug!(target: "slice_runtime", "DevTools at {server}: {}", OneLine(error)),
             );
-            // One post, or the complaint could be sent to the socket that has just closed.
+            // The error and the disconnection are posted together. Otherwise the monitor could send
+            // the error to the socket that has just closed.
             self.post(|mail| {
                 if ended.is_err_and(|error| error.kind() == io::ErrorKind::FileTooLarge) {
                     mail.commands.push_back(Err("Refused a message of more than 32 MiB.".into()));

@@ -18,7 +18,7 @@ pub(super) struct Session<S: Shown, M: Mode> {
     store: WeakHandle<S, M>,
     history: Weak<Mutex<Timeline<S>>>,
     reporter: Reporter,
-    /// What Reset goes back to.
+    /// The state that the UI's Reset button goes back to.
     initial: Arc<S>,
     /// The middleware that refuses actions, while the UI has locked the store.
     lock: Option<SubscriptionHandle<M>>,
@@ -42,16 +42,18 @@ impl<S: Shown + RootState<M>, M: Mode> Session<S, M> {
         self.history.strong_count() == 0
     }
 
-    /// What the UI has to be told. `None` once the store is gone.
+    /// Returns the messages that bring the UI up to date, or `None` once the store is gone.
     pub(super) fn news(&mut self) -> Option<Vec<Message>> {
         let shared = self.history.upgrade()?;
         if lock(&shared).rewritten {
-            // Lets a dispatch that has just left a preview add its own row too.
+            // A dispatch that has just ended a preview may still be about to add its own row. This
+            // read waits for that dispatch to unlock the store.
             self.store.upgrade()?.read(|_| ());
         }
         let mut history = lock(&shared);
         let unsent = core::mem::replace(&mut self.unsent, history.next_id);
-        // Rows are only cloned under the lock, which a dispatch may be waiting for.
+        // A dispatch may be waiting for this lock. So the rows are only cloned under it, and are
+        // written as JSON afterwards.
         let mut messages = if core::mem::take(&mut history.rewritten)
             || history.rows[0].id >= unsent
         {
@@ -80,7 +82,8 @@ impl<S: Shown + RootState<M>, M: Mode> Session<S, M> {
                 lock(&history).rewritten = true;
                 Ok(())
             }
-            // With nobody left to undo them, a lock, a pause or a jump would strand the app.
+            // Once the UI has gone, nobody could end a lock, a pause or a preview, so they end
+            // here.
             Command::Disconnected => {
                 self.lock = None;
                 self.reporter.repeat_omissions();
@@ -167,7 +170,7 @@ impl<S: Shown + RootState<M>, M: Mode> Session<S, M> {
     }
 }
 
-/// Previews a row. The newest one is the present.
+/// Previews the state of the row that `find` picks. A jump to the newest row ends the preview.
 fn jump<S: Shown, M: Mode>(
     store: &StoreHandle<S, M>,
     history: &Mutex<Timeline<S>>,

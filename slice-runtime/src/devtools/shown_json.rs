@@ -14,6 +14,7 @@ use std::{boxed::Box, collections::VecDeque, io, vec::Vec};
 /// Deeper nesting could overflow the stack of the thread that writes it.
 const MAX_DEPTH: usize = 1000;
 
+/// What the app has asked to hide, with `hide_key` and `redact`.
 #[derive(Default)]
 pub(super) struct Secrets {
     pub(super) names: Vec<String>,
@@ -36,7 +37,7 @@ impl Secrets {
             for redact in &self.redactors {
                 redact(&mut value);
             }
-            // A redactor may have made a key that is hidden.
+            // A redactor may have added a key that has to be hidden.
             json = hide(value.to_string());
         }
         RawValue::from_string(json)

@@ -10,19 +10,21 @@ use tungstenite::{Message, WebSocket, protocol::WebSocketConfig};
 
 const MAX_MESSAGE_BYTES: usize = 32 << 20;
 
-/// How long a receive waits, and so how soon a new action is sent.
+/// How long a read of the socket waits. A new action may have to wait this long to be sent.
 pub(super) const POLL: Duration = Duration::from_millis(25);
 
 /// How long connecting or the handshake may stall.
 const PATIENCE: Duration = Duration::from_secs(5);
 
-/// How long the server may send nothing, or take nothing. It pings every 8 seconds.
+/// How long the server may send nothing, or accept nothing, before the connection is given up. It
+/// pings every 8 seconds.
 const MAX_SILENCE: Duration = Duration::from_secs(30);
 
+/// A connection to the server, on which the handshake is done.
 pub(super) struct Socket {
     socket: WebSocket<TcpStream>,
-    /// The server's name for this socket. It names the instance too, since an instance stays tied
-    /// to the first socket that used it.
+    /// The server's id for this socket. It also serves as the app's instance id, since an instance
+    /// stays tied to the first socket that used it.
     id: String,
     /// How long reads have waited in vain since the last message. Time that the app spends on its
     /// own work, as on writing a large state, is not held against the server.
@@ -68,12 +70,13 @@ impl Socket {
         self.write(&json!({"event": "log", "data": message}))
     }
 
-    /// A message from a UI, if one comes soon. An oversized one fails with `FileTooLarge`.
+    /// Returns a message from a UI, if one comes within [`POLL`]. A message that is too large fails
+    /// with `FileTooLarge`.
     pub(super) fn receive(&mut self) -> io::Result<Option<Value>> {
         let packet = self.read()?.filter(|packet| packet["event"] == "#publish");
         let message =
             packet.and_then(|mut packet| packet.pointer_mut("/data/data").map(Value::take));
-        // Some commands go to every app.
+        // A command with no `instanceId` is meant for every app.
         Ok(message.filter(|message| message["instanceId"].as_str().is_none_or(|id| id == self.id)))
     }
 
