@@ -1,11 +1,11 @@
 //! The cancellation tree of a store's thunks and listeners.
 //!
-//! Each run has a node, and aborting it aborts all below it. A run's context dispatches only while
-//! its node is not aborted, and asks that with the other threads kept out. So once an abort has
-//! returned, nothing more from that run or its children reaches the state.
+//! Each run has a node, and aborting a node aborts every node below it. A run's context dispatches
+//! only while its node is not aborted, and it keeps other threads out of the store while it checks.
+//! So once an abort has returned, nothing more from that run or its children reaches the state.
 //!
-//! A run that was started from a store, and not from a context, has no parent of its own. It hangs
-//! below the run that is awaiting it, if there is one, since it would be dropped with that one.
+//! A run that was started from a store, and not from a context, has no parent of its own. If
+//! another run awaits it, it becomes that run's child, since the two would be dropped together.
 
 use super::lock;
 use crate::internal::Engine;
@@ -34,6 +34,7 @@ use std::{vec, vec::Vec};
 #[derive(Clone)]
 pub struct AbortHandle(Arc<RunNode>);
 
+/// One node of the tree. It stands for a run, or for a parent of runs, such as a listener.
 struct RunNode {
     /// Ids are handed out in rising order, so the lower of two belongs to the older run.
     id: u64,
@@ -44,10 +45,11 @@ struct RunNode {
     is_suspended: AtomicBool,
     /// Whether this is a thunk's run that has had its `pending`, and is owed a final action.
     is_open: AtomicBool,
-    /// Whether its parent merely awaits it, and did not start it through a context.
+    /// Whether this run's parent only awaits it, and did not start it through a context.
     is_awaited: AtomicBool,
     /// Whether the run has ever begun an undo group, which then has to be ended with it.
     has_groups: AtomicBool,
+    /// Wakes the task that polls the run, so that it notices an abort.
     task: AtomicWaker,
 }
 
@@ -56,7 +58,7 @@ std::thread_local! {
     static POLLED: RefCell<Option<AbortHandle>> = const { RefCell::new(None) };
 }
 
-/// Says that this thread polls `run`, or no run, until the result is dropped.
+/// Records that this thread is polling `run`, or no run, until the result is dropped.
 pub(super) fn polling(run: Option<AbortHandle>) -> impl Sized {
     struct Restore(Option<AbortHandle>);
 
@@ -80,8 +82,8 @@ struct Edges {
     /// Keyed by the parent's id and then the child's, so a range gives one node's children by age.
     children: BTreeMap<(u64, u64), Weak<RunNode>>,
     parents: BTreeMap<u64, u64>,
-    /// The runs that were aborted, and may still be owed a `rejected`, or the end of a group. With
-    /// each comes whether it has had a group.
+    /// The ids of the aborted runs that may still be owed a `rejected` action or the end of an undo
+    /// group. The flag says whether the run has ever begun a group.
     unnoticed: Vec<(u64, bool)>,
 }
 
@@ -111,7 +113,7 @@ impl Edges {
         id == top || (!is_leaf && ancestors.any(|id| id == top))
     }
 
-    /// `top` and all below it. Each comes after its children, and after its older siblings.
+    /// Lists `top` and every node below it. Each comes after its children and its older siblings.
     fn subtree(&self, top: &AbortHandle) -> Vec<AbortHandle> {
         let (mut found, mut unvisited) = (Vec::new(), vec![(top.id(), Arc::downgrade(&top.0))]);
         while let Some((id, node)) = unvisited.pop() {
@@ -192,7 +194,7 @@ impl AbortHandle {
         self.0.is_aborted.load(SeqCst)
     }
 
-    /// Whether the run is aborted. If not, the task is woken once it is.
+    /// Returns whether the run is aborted, and arranges for a later abort to wake the task.
     pub(super) fn poll_aborted(&self, cx: &Context<'_>) -> bool {
         self.0.task.register(cx.waker());
         self.is_aborted()
@@ -257,7 +259,7 @@ impl AbortHandle {
         lock(&self.0.tree.0).children.range((id, 0)..(id, u64::MAX)).next().is_some()
     }
 
-    /// This run and all below it, each after the ones that it started.
+    /// Lists this run and every run below it, each after the runs that it started.
     pub(super) fn subtree(&self) -> Vec<Self> {
         lock(&self.0.tree.0).subtree(self)
     }
@@ -311,7 +313,7 @@ impl AbortHandle {
     /// Notes that the run has begun an undo group, which has to be ended if the run is aborted.
     pub(super) fn note_group(&self) {
         let mut edges = lock(&self.0.tree.0);
-        // Another thread may have aborted it during that dispatch.
+        // Another thread may have aborted the run during the dispatch that began the group.
         if !self.0.has_groups.swap(true, SeqCst) && self.is_aborted() {
             edges.unnoticed.push((self.id(), true));
         }

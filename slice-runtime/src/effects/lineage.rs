@@ -1,8 +1,9 @@
 //! Stops async listeners and spawned thunks that set one another off without end.
 //!
-//! Their runs go through an executor, so the store does not see them as one cascade. A run that
-//! waits for something may go on for ever, as polling does. Only what a run dispatches before it
-//! first waits passes its lineage on.
+//! Their runs go through an executor, so the store does not see them as one cascade. Each run
+//! therefore has a *lineage*, which counts the runs that led to it. A run that waits for something
+//! may rightly go on for ever, as polling does. So a run passes its lineage on only through what it
+//! dispatches before it first waits.
 
 use super::task::Failure;
 use crate::internal::ENDLESS_LOOP;
@@ -10,7 +11,8 @@ use core::cell::RefCell;
 use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::Arc;
 
-/// How many generations of runs are not counted, since a big job fans out once or twice.
+/// How many of the first generations do not count towards the limit. A large job that does end may
+/// well fan out once or twice.
 const UNCOUNTED: u32 = 3;
 
 /// How many runs the later generations may have in all.
@@ -22,7 +24,7 @@ std::thread_local!(static CURRENT: RefCell<Lineage> = const { RefCell::new(Linea
 #[derive(Clone)]
 pub(super) struct Lineage {
     generations: u32,
-    /// How many runs descend from the first of them.
+    /// How many counted runs descend from the first run of this lineage.
     descendants: Option<Arc<AtomicU64>>,
 }
 

@@ -1,7 +1,8 @@
 //! Dispatches on behalf of a run, and finishes the runs that were aborted through their handles.
 //!
-//! A handle has no store, so it only marks its run. What that run is owed is sent by whichever comes
-//! first: its own next poll, the next action of any run, or the listener that has cancelled it.
+//! An `AbortHandle` has no store, so it only marks its run as aborted. The run's `rejected` action
+//! and the ends of its undo groups are sent at the first of these moments: the run's next poll, the
+//! next action of any run, or the cancellation by a listener, if a listener has aborted it.
 
 use super::AbortHandle;
 use super::thunk::OpenRuns;

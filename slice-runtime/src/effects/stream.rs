@@ -1,3 +1,5 @@
+//! Turns a selector into a `Stream` of its values.
+
 use super::lock;
 use crate::store::{
     MaybeSend, MaybeSync, Mode, ScopeHandle, StoreHandle, SubscriptionHandle, WeakHandle,
@@ -30,6 +32,7 @@ pub struct Changes<T, M: Mode> {
     _watch: Box<SubscriptionHandle<M>>,
 }
 
+/// What a stream shares with the watcher that feeds it.
 struct Latest<T> {
     inbox: Mutex<Mailbox<T>>,
     reader: AtomicWaker,
@@ -40,7 +43,7 @@ struct Mailbox<T> {
     store_is_gone: bool,
 }
 
-/// The watcher's end of a stream. The store drops it with itself, which ends the stream.
+/// The watcher's end of a stream. It is dropped with the store, which ends the stream.
 pub struct Sender<T>(Arc<Latest<T>>);
 
 impl<T: Clone> Sender<T> {

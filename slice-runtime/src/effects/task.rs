@@ -30,13 +30,14 @@ pub struct Task<M: Mode> {
     origin: Origin,
 }
 
+/// What a task is, and where the app's code started it. A task's `Display` shows both.
 #[derive(Clone, Copy)]
 pub(super) struct Origin {
     pub(super) kind: &'static str,
     pub(super) at: &'static Location<'static>,
 }
 
-/// Polls a future, which is `Send` in the mode of a `Store`.
+/// A future without its type, as a callback that polls it. It is `Send` for a `Store`.
 pub(super) type BoxedFuture<M> = CallbackMut<M, Waker, Poll<()>>;
 
 pub(super) fn boxed<M: Mode, F: Future + Unpin + MaybeSend<M>>(future: F) -> BoxedFuture<M> {
@@ -61,7 +62,8 @@ impl<M: Mode> Task<M> {
     {
         let mut lineage = Some(lineage);
         let future = CallbackMut::new(future, move |future, waker| {
-            // An executor may poll one task from inside another.
+            // An executor may poll this task from inside another run, which must not become the
+            // parent of the runs in this task.
             let _polling = polling(None);
             let _first_poll = lineage.take().map(Lineage::enter);
             context.enter(|| poll(future, &waker))
@@ -77,7 +79,7 @@ impl<M: Mode> Future for Task<M> {
         if let Some(future) = &mut self.future {
             ready!(future.call(cx.waker().clone()));
         }
-        // Dropped now, whenever the executor gets round to dropping the task.
+        // The future is dropped now, since the executor may keep the finished task for a while.
         self.future = None;
         Poll::Ready(())
     }
@@ -164,7 +166,8 @@ impl Timer for TokioTimer {
     }
 
     fn now(&self) -> Option<Duration> {
-        // A paused clock may be behind the first one that was asked, so that one is not the zero.
+        // Times are measured from the first instant that was seen. A paused clock in another
+        // runtime may be behind that instant, so it counts as a large time and not as zero.
         const AT_FIRST: Duration = Duration::from_secs(1 << 32);
         static FIRST: std::sync::OnceLock<tokio::time::Instant> = std::sync::OnceLock::new();
         if cfg!(all(target_family = "wasm", target_os = "unknown")) {

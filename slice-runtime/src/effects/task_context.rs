@@ -6,6 +6,7 @@ use crate::store::{Mode, ScopeHandle, StoreHandle};
 use core::fmt;
 use std::sync::{Arc, Mutex};
 
+/// A function that sets a context up, calls its argument to poll a task, and cleans up.
 type Surround = Arc<dyn Fn(&mut dyn FnMut()) + Send + Sync>;
 
 /// What surrounds each poll of a store's background tasks: its listeners, its spawned thunks and

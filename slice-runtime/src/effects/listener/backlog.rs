@@ -1,4 +1,4 @@
-//! Where in the log a task's next wait for an action starts.
+//! Tracks where in the log of actions a task's next wait starts.
 //!
 //! A run and each of its forks have a backlog of their own. A wait starts after the action that the
 //! previous wait returned, or at first after the trigger. When the task goes to sleep, only its open
@@ -20,12 +20,14 @@ pub(super) fn current_task() -> Option<u64> {
     TASK.get()
 }
 
+/// One task's place in the log of actions.
 pub(super) struct Backlog<A> {
     task: u64,
     places: Mutex<Places<A>>,
     turns: Arc<Mutex<Turns>>,
 }
 
+/// The positions in the log that decide where a task's next wait starts.
 struct Places<A> {
     /// The end of the log when the task woke, for as long as it is awake.
     woke_at: Option<Cursor<A>>,
@@ -36,9 +38,11 @@ struct Places<A> {
     /// The positions of the actions that waits have returned since the task woke. A wait that loses a
     /// race can move `next` back before them, and they must not be returned twice.
     taken: Arc<BTreeSet<u64>>,
-    /// The last position that was taken before the task woke.
+    /// The last position that has been cleared from `taken`. A dropped wait that stands before it
+    /// must not move `next` back, or that action could be returned twice.
     forgotten: u64,
-    /// A wait has given way to another. The task is polled again at once, and counts as awake.
+    /// Whether a wait has given way to another during this poll. The task is then polled again at
+    /// once, and counts as awake in between.
     stays_awake: bool,
 }
 
@@ -87,6 +91,7 @@ impl<A> Backlog<A> {
         Awake(self, TASK.replace(Some(self.task)))
     }
 
+    /// Opens a wait, which starts after the actions that this task has already passed.
     pub(super) fn wait(self: &Arc<Self>, log: &Log<A>) -> Wait<A> {
         let end = log.end();
         let places = lock(&self.places);
@@ -113,13 +118,14 @@ impl<A> Places<A> {
     }
 }
 
-/// The place of one open wait.
+/// One open wait for an action, and how far it has read in the log.
 pub(super) struct Wait<A> {
     backlog: Arc<Backlog<A>>,
     cursor: Cursor<A>,
     turn: Turn,
-    /// The positions of the actions that earlier waits have given.
+    /// The positions of the actions that earlier waits have returned, which this wait skips.
     skipped: Arc<BTreeSet<u64>>,
+    /// The backlog's `found` count when this wait began.
     found_before: u64,
 }
 
@@ -131,8 +137,8 @@ impl<A> Wait<A> {
         self.cursor.step(|action| if is_skipped { None } else { matcher(action) })
     }
 
-    /// Moves past the first action that `matcher` picks, or to the end. If another wait of the task
-    /// has to look first, it stops there and wakes the task.
+    /// Moves past the first action that `matcher` picks, or to the end of the log. If another wait
+    /// of the task has to read first, this one stops early and wakes the task.
     pub(super) fn find<T>(
         &mut self,
         cx: &Context<'_>,

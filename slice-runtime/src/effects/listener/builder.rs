@@ -1,3 +1,5 @@
+//! Builds a listener from its trigger, its options and its effect, and gives a handle to it.
+
 use super::ListenerContext;
 use super::delay::Delay;
 use super::log::Cursor;
@@ -37,6 +39,7 @@ pub struct Listener<S: Slice, M: Mode, T: 'static, const ASYNC: bool = false> {
     source: Source<S, M, T>,
     /// The slices whose changes may bring a trigger.
     inputs: Inputs,
+    /// For a listener on a selector, the observer that queues the selector's new values.
     observer: Option<SubscriptionHandle<M>>,
     pacing: Pacing<M, T>,
 }
@@ -308,6 +311,7 @@ where
 /// ```
 #[must_use = "dropping the handle removes the listener; keep it, or call `detach`"]
 pub struct ListenerHandle<S: Slice, M: Mode> {
+    /// This is `None` after `detach`, so that the drop leaves the listener in place.
     supervisor: Option<Arc<Supervisor<S, M>>>,
     node: AbortHandle,
 }

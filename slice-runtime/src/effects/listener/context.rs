@@ -1,3 +1,5 @@
+//! The context that a listener's async effect gets, and the child tasks that it can fork.
+
 use super::backlog::{Backlog, current_task};
 use super::supervisor::{Spawned, Supervised, Supervisor};
 use crate::effects::sending::unless_aborted;
@@ -207,6 +209,7 @@ impl<S: Slice, M: Mode> ListenerContext<S, M> {
     }
 }
 
+/// The future of a forked task, which sends its output to the [`Child`].
 pub struct Fork<F: Future> {
     future: Pin<Box<F>>,
     sender: Option<oneshot::Sender<F::Output>>,
@@ -217,7 +220,7 @@ impl<F: Future> Future for Fork<F> {
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
         let output = ready!(self.future.poll_unpin(cx));
-        // Nobody has to wait for a child.
+        // The send fails if the `Child` was dropped, which is allowed.
         _ = self.sender.take().map(|sender| sender.send(output));
         Poll::Ready(())
     }

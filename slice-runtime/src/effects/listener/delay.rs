@@ -6,6 +6,8 @@ use crate::store::{Callback, MaybeSend, MaybeSync, Mode};
 use core::{pin::Pin, time::Duration};
 use std::boxed::Box;
 
+/// A timer and a length of time. One callback owns the timer, so it serves both of the timer's
+/// methods, and a [`Question`] says which one is wanted.
 pub(super) struct Delay<M: Mode>(Callback<M, Question, Answer<M>>);
 
 enum Question {
@@ -40,7 +42,8 @@ impl<M: Mode> Delay<M> {
         now
     }
 
-    /// Sleeps for what is left of a delay that began at `start`, or for all of it.
+    /// Sleeps for what is left of a delay that began at `start`. If `start` or the current time is
+    /// unknown, it sleeps for the whole delay.
     pub(super) fn sleep_since(&self, start: Option<Duration>) -> BoxedFuture<M> {
         let Answer::Sleep(sleep) = self.0.call(Question::SleepSince(start)) else {
             unreachable!("it was asked so")

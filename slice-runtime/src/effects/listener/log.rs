@@ -6,12 +6,14 @@
 use crate::effects::{lineage::Lineage, lock};
 use std::sync::{Arc, Mutex};
 
+/// One node of the log's linked list.
 struct Logged<A> {
     /// The next action, and the cursor after it. It is `None` while this is the end of the log. The
     /// action is `None` for a change that has none, such as `replace`.
     entry: Mutex<Option<(Option<A>, Cursor<A>)>>,
-    /// How many entries came before it, and the lineage of the last of those.
+    /// How many entries come before this node.
     position: u64,
+    /// The lineage of the entry just before this node.
     lineage: Lineage,
 }
 
@@ -46,7 +48,8 @@ impl<A> Cursor<A> {
         }
     }
 
-    /// Moves past one entry, and gives what `matcher` makes of it. `None` at the end.
+    /// Moves past one entry, and returns the result of `matcher` for it. Returns `None` at the end
+    /// of the log.
     pub(super) fn step<T>(&mut self, matcher: impl FnOnce(&A) -> Option<T>) -> Option<Option<T>> {
         let node = self.0.clone();
         let entry = lock(&node.entry);
@@ -73,6 +76,7 @@ impl<A> Drop for Logged<A> {
     }
 }
 
+/// The end of the log, where actions are added.
 pub struct Log<A>(Arc<Mutex<Cursor<A>>>);
 
 impl<A> Log<A> {
@@ -90,6 +94,7 @@ impl<A> Log<A> {
         A: Clone,
     {
         let mut end = lock(&self.0);
+        // If no reader holds the end, nobody will see this action, so it is counted and not cloned.
         if let Some(unread) = Arc::get_mut(&mut end.0) {
             (unread.position, unread.lineage) = (unread.position + 1, Lineage::current());
         } else {

@@ -1,3 +1,5 @@
+//! Listeners, which run effects after actions and after changes of state.
+
 mod backlog;
 mod builder;
 mod context;
@@ -99,6 +101,7 @@ impl<T: 'static> Matched for Option<T> {
     }
 }
 
+/// The changes of a selector's value that wait for the effect, each with its position in the log.
 type Tasks<T, A> = Arc<Mutex<VecDeque<(T, Cursor<A>)>>>;
 
 impl<S: Slice, M: Mode> Listeners<S, M>
@@ -226,7 +229,7 @@ where
         (F, F::Output, Tasks<T, S::Action>, Log<S::Action>): MaybeSend<M>,
     {
         let (queue, inputs) = (Tasks::default(), selector.inputs());
-        // An observer, since a watcher cannot tell a change from time travel.
+        // This uses an observer, since a watcher cannot tell a real change from time travel.
         let observer = self.supervisor.store.upgrade().map(|store| {
             store.exclusive(|| {
                 let (inputs, last) = (inputs.clone(), store.view(|view| selector.select(view)));

@@ -41,8 +41,10 @@ impl<M: Mode, T> Default for Pacing<M, T> {
     }
 }
 
-/// The runs and the timer of one key. Their tasks keep it alive.
+/// The runs and the timer for one key of `per_key`, or for the whole listener if it has no such
+/// option. The tasks of those runs and that timer keep the lane alive.
 struct Lane<T, A> {
+    /// The node above this lane's runs in the cancellation tree.
     runs: AbortHandle,
     waiting: Mutex<Waiting<T, A>>,
 }
@@ -55,13 +57,15 @@ struct Waiting<T, A> {
 
 type LaneOf<S, T> = Lane<T, <S as Slice>::Action>;
 
+/// A listener's async effect, with all that is needed to start its runs.
 pub struct Effect<S: Slice, M: Mode, T, F> {
     supervisor: Arc<Supervisor<S, M>>,
-    /// The listener's node, above those of its lanes and its timers.
+    /// The listener's node in the cancellation tree, above the nodes of its lanes and its timers.
     node: AbortHandle,
     function: Mutex<F>,
     written_at: &'static Location<'static>,
     pacing: Pacing<M, T>,
+    /// Set once a run has unsubscribed. A run that has not been polled yet then does nothing.
     is_closed: Arc<AtomicBool>,
     lanes: Mutex<HashMap<InstanceKey, Weak<LaneOf<S, T>>>>,
 }
@@ -99,6 +103,7 @@ where
         let waiting = Mutex::new(Waiting { trigger: None, timer: None });
         let lane = Arc::new(Lane { runs: self.node.child(), waiting });
         let mut lanes = lock(&self.lanes);
+        // Unused lanes are dropped only when the map is full. The spare room keeps that rare.
         if lanes.len() == lanes.capacity() {
             lanes.retain(|_, lane| lane.strong_count() > 0);
             let room = lanes.len();
@@ -176,7 +181,8 @@ where
         Ok(())
     }
 
-    /// Starts the trigger that waited for this timer. Says whether to time another period.
+    /// Starts a run for the trigger that waited for this timer, if there is one. Returns whether
+    /// the timer must time another period, as a throttle does after each run that it starts.
     fn time_is_up(
         self: &Arc<Self>,
         lane: &Arc<LaneOf<S, T>>,
@@ -199,12 +205,14 @@ where
     }
 }
 
-/// The timer and the effect are first called inside the task, where the executor's context is.
+/// What a task does: it times a delay, or it runs the effect. The timer's `sleep` and the effect
+/// are first called inside the task, since they may need the executor's context.
 enum RunPhase<S: Slice, M: Mode, T, Fut> {
     Timing { timer: AbortHandle, since: Option<Duration>, sleep: Option<BoxedFuture<M>> },
     Running(Option<(ListenerContext<S, M>, T)>, Option<Pin<Box<Fut>>>),
 }
 
+/// The future of one task of a listener, which is a timer or a run of the effect.
 pub struct EffectRun<S: Slice, M: Mode, T, F, Fut> {
     effect: Arc<Effect<S, M, T, F>>,
     lane: Arc<LaneOf<S, T>>,

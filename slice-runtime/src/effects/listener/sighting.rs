@@ -1,4 +1,4 @@
-//! A condition that is followed from before any run waits for it.
+//! Tracks a condition ahead of time, so that a run can learn whether it has held since the trigger.
 
 use super::{ListenerContext, Listeners, log::Log};
 use crate::effects::lock;

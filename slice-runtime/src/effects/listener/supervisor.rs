@@ -1,7 +1,7 @@
 //! What the listeners of one store share: the log, the spawner, and their place in the tree of runs.
 //!
-//! Each listener has a node there, above its timers and a node for the runs of each key. The forks of
-//! a run are below that run.
+//! Each listener has a node in that tree. Below it are its timers, and one node for each key, which
+//! holds that key's runs. A run's forks are below the run.
 
 use super::{backlog::Backlog, log::Log};
 use crate::Slice;
@@ -37,10 +37,12 @@ impl<A> Drop for Feed<A> {
     }
 }
 
+/// Owns a set of listeners, and spawns and cancels their tasks.
 pub struct Supervisor<S: Slice, M: Mode> {
     pub(super) store: WeakHandle<S, M>,
     pub(super) log: Log<S::Action>,
     root: AbortHandle,
+    /// The subscriptions of each listener, by the id of its node. Dropping them stops its triggers.
     listeners: Mutex<BTreeMap<u64, Vec<SubscriptionHandle<M>>>>,
     /// The backlog of each task, by the id of its node.
     backlogs: Mutex<BTreeMap<u64, Arc<Backlog<S::Action>>>>,
@@ -138,7 +140,8 @@ pub(super) fn report<S: Slice, M: Mode>(store: &StoreHandle<S, M>, error: Failur
     store.report(StoreError::Background { task: "listener", error });
 }
 
-/// A task that can be cancelled, reports its failure, and takes its children with it.
+/// Wraps a task so that it can be cancelled, reports its failure, and aborts its children when it
+/// is dropped.
 pub struct Supervised<S: Slice, M: Mode, F> {
     supervisor: Arc<Supervisor<S, M>>,
     abort: AbortHandle,

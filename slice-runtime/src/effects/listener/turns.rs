@@ -1,7 +1,8 @@
 //! Makes the open waits of one task read the log in step, so that the earlier action wins a race.
 //!
-//! A wait may look at an action only when no other is behind it. Until then it lets the task poll
-//! the others. One that is merely kept for later does not move, and is passed over.
+//! A wait may read an action only when no other wait is behind it in the log. Until then it gives
+//! way, so that the task polls the others. A wait that the task keeps for later and does not poll
+//! never moves, so the others soon stop giving way to it.
 
 use crate::effects::lock;
 use std::collections::BTreeSet;
@@ -14,9 +15,11 @@ const PATIENCE: u8 = 2;
 /// A position in the log, and the number of the wait that stands there.
 type Place = (u64, u64);
 
+/// The places of one task's open waits.
 #[derive(Default)]
 pub(super) struct Turns {
     places: BTreeSet<Place>,
+    /// How many waits have been opened, which gives each its number.
     count: u64,
 }
 

@@ -95,7 +95,8 @@ where
 pub struct NextAction<S: Slice, M: Mode, F, T> {
     matcher: F,
     apply: fn(&mut F, &S::Action) -> Option<T>,
-    /// It holds no place in the log once it has found its action. A poll after that waits anew.
+    /// This is `None` once the action is found, so that the future holds no place in the log. A
+    /// poll after that opens a new wait.
     wait: Option<Wait<S::Action>>,
     backlog: Arc<Backlog<S::Action>>,
     log: Log<S::Action>,
@@ -140,7 +141,7 @@ pub struct Until<M: Mode>(Option<Changes<bool, M>>);
 impl<M: Mode> Future for Until<M> {
     type Output = ();
 
-    // The condition began as false, so any change means that it has been true, however briefly.
+    // The condition was false at first, so any change means that it has been true, however briefly.
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
         self.0.as_mut().map_or(Poll::Ready(()), |changes| changes.poll_next_unpin(cx).map(drop))
     }

@@ -1,7 +1,7 @@
 //! Sends one of a run's actions, and finds out whether it has reached the state.
 //!
-//! The result of the dispatch does not say that. An observer can panic after the reducer, and
-//! middleware can panic or refuse either before it or after it.
+//! The result of the dispatch does not tell. An observer can panic after the reducer has run, and
+//! middleware can panic or refuse the action either before or after the reducer.
 
 use super::ledger::Open;
 use crate::AnyThunk;
@@ -11,8 +11,9 @@ use core::any::Any;
 use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::Arc;
 
-/// Says whether the action in `parcel` counts as sent: it is in the state, or middleware has taken
-/// it without complaint. A run is open from the moment that its `pending` gets to the reducer.
+/// Dispatches the action in `parcel`, and returns whether it counts as sent: it has reached the
+/// state, or middleware has taken it without an error. It also marks the run as open as soon as its
+/// `pending` gets to the reducer.
 pub(super) fn send<M: Mode>(
     engine: &Engine<'_, M>,
     run: &Open<M>,

@@ -1,3 +1,5 @@
+//! The context through which a running thunk reads its slice, dispatches and runs other thunks.
+
 use super::{Run, RunsOn, ThunkError};
 use crate::effects::{AbortHandle, sending::unless_aborted};
 use crate::internal::run_was_aborted;
@@ -311,8 +313,8 @@ impl<T: Slice, M: Mode> ThunkContext<T, M> {
     ///
     /// # Errors
     ///
-    /// Those of the scope's transaction. If the run was aborted, `body` does not run, and the error
-    /// says so.
+    /// Fails as [`ScopeHandle::transaction`] does. If the run was aborted, `body` does not run, and
+    /// the error says so.
     pub fn transaction<R>(
         &self,
         body: impl FnOnce(&Transaction<'_, T, M>) -> Result<R, Rejection>,
@@ -377,7 +379,8 @@ impl<F: Future<Output = Result<V, ThunkError<E>>> + Unpin, V, E: Clone> Future f
         match ready!(Pin::new(child).poll(cx)) {
             Ok(value) => Poll::Ready(Ok(value)),
             Err(ThunkError::Failed(error)) => Poll::Ready(Err(E::clone(&error))),
-            // The parent's next poll drops this future.
+            // The child gave no error of its own, so the parent is aborted. The parent's next poll
+            // drops this future.
             Err(_) => {
                 self.child = None;
                 self.parent.abort();

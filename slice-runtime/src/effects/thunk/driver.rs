@@ -29,7 +29,8 @@ pub struct Driver<H: Host, T: Slice, J, Args, Fut: Future<Output: ThunkResult>> 
     phase: Phase<H, T, J, Args, Fut>,
 }
 
-/// Where a run takes place.
+/// Where a run takes place: its handle, the route to its instance, and its node in the cancellation
+/// tree.
 pub(super) struct Site<H: Host> {
     pub(super) host: H,
     pub(super) route: Route<H::Mode>,
@@ -40,6 +41,8 @@ pub(super) struct Site<H: Host> {
 /// need not repeat them.
 type Begin<H, T, J, Args, Fut> = fn(&Site<H>, J) -> Result<Started<H, T, Args, Fut>, Refusal>;
 
+/// How far a run has come. It is `Refused` if it could not start and the caller has not been told
+/// yet.
 enum Phase<H: Host, T: Slice, J, Args, Fut: Future<Output: ThunkResult>> {
     Waiting(J, Begin<H, T, J, Args, Fut>),
     Running(Started<H, T, Args, Fut>),
@@ -47,6 +50,7 @@ enum Phase<H: Host, T: Slice, J, Args, Fut: Future<Output: ThunkResult>> {
     Ended,
 }
 
+/// A run that has dispatched its `pending`, with what it needs for its final action.
 pub(super) struct Started<H: Host, T: Slice, Args, Fut: Future<Output: ThunkResult>> {
     body: Pin<Box<Fut>>,
     open: Arc<Open<H::Mode>>,
@@ -133,7 +137,7 @@ impl Refusal {
     }
 }
 
-/// Calls the app's own code as part of `run`, and gives its panic if it has one.
+/// Calls the app's own code as part of `run`, and returns the payload if that code panics.
 fn panic_of(run: &AbortHandle, code: &mut dyn FnMut()) -> Option<Box<dyn Any + Send>> {
     let _polling = polling(Some(run.clone()));
     catch_unwind(AssertUnwindSafe(code)).err()

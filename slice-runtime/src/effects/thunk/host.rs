@@ -5,8 +5,8 @@ use crate::Slice;
 use crate::internal::Engine;
 use crate::store::{MaybeSend, Mode, ScopeHandle, StoreHandle};
 
-/// A handle that lends an engine. It cannot always be a scope: a `Store` whose state is not `Sync`
-/// has none, and still runs thunks.
+/// A store or a scope, as a thunk needs it. A scope alone would not do: a `Store` whose state is
+/// not `Sync` has no scopes, and still runs thunks.
 pub trait Host: Clone + 'static {
     type Root: Slice;
     type Mode: Mode;

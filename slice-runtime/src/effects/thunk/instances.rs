@@ -7,28 +7,36 @@ use crate::wrapper::InstanceKey;
 use core::any::Any;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-/// An instance that may be removed, or else the root, with the runs in it.
+/// A node in a tree of runs. It stands for the root or for an instance that may be removed, and
+/// holds the runs at or inside that instance.
 pub(super) struct RunsIn<M: Mode> {
-    /// The route of some run, and how many of its links lead here.
+    /// The route of any run in this node. Its first `depth` links lead to this instance.
     route: Route<M>,
     depth: usize,
-    /// The row under which the instance around it has filed it. The number tells equal rows apart.
+    /// The key of this node in its parent's [`Rows::filed`], once it has been filed there.
     row: Option<(u32, u64)>,
-    /// The runs that need nothing further in to be there.
+    /// The runs whose route passes no other removable instance after this one.
     runs: BTreeSet<u64>,
+    /// The nodes of the next removable instances further in.
     inner: HashMap<InstanceKey, Self>,
-    /// Unless the inner instances are anything but the rows of one collection.
+    /// An index of `inner` by row. It exists only if the inner instances are the rows of one
+    /// collection.
     rows: Option<Rows<M>>,
 }
 
+/// Finds the instances that a collection's log of changed rows refers to, so that only those need
+/// to be checked for removal.
 struct Rows<M: Mode> {
-    /// The route of some run, and the index of its link into the collection.
+    /// The route of any run in the collection. `link` is the index of its link into the collection.
     route: Route<M>,
     link: usize,
-    /// Those that are filed were all there at this version.
+    /// The collection's version at the last check. Every filed instance was present then.
     seen: Option<Version>,
+    /// The instances by their key in the log. Two may share that key, so each also has a number.
     filed: BTreeMap<(u32, u64), InstanceKey>,
+    /// The instances whose key in the log is not known yet. The next check looks at all of them.
     unfiled: HashSet<InstanceKey>,
+    /// The last number that was given out for `filed`.
     count: u64,
 }
 
@@ -64,7 +72,8 @@ impl<M: Mode> RunsIn<M> {
         (depth..route.links().len()).find(|&index| !route.links()[index].is_fixed)
     }
 
-    /// `depth` is how many links of `route` lead to this instance.
+    /// Adds a run to this node or to one further in. The first `depth` links of `route` lead to
+    /// this node's instance.
     pub(super) fn insert(&mut self, run: u64, route: &Route<M>, depth: usize) {
         let Some(index) = Self::next_link(route, depth) else {
             self.runs.insert(run);
@@ -104,7 +113,8 @@ impl<M: Mode> RunsIn<M> {
         }
     }
 
-    /// Adds the runs here and further in to `found`. `pick` is given the links into each collection.
+    /// Adds the runs of this node and of those further in to `found`. At each collection, `pick`
+    /// gets the links that lead into it, and chooses the rows to search.
     pub(super) fn search(&self, pick: &dyn Fn(&[Link<M>]) -> Pick, found: &mut BTreeSet<u64>) {
         found.extend(&self.runs);
         match self.rows.as_ref().map_or(Pick::All, |rows| pick(&rows.route.links()[..=rows.link])) {

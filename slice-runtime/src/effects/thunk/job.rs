@@ -1,4 +1,4 @@
-//! What the macro knows of one call of a thunk.
+//! Describes one call of a thunk to the runtime. The macro's code fills it in.
 
 use super::ThunkMeta;
 use super::lifecycle::{StageOf, ThunkResult};

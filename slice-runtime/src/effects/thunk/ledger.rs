@@ -17,22 +17,24 @@ use std::{boxed::Box, vec::Vec};
 pub struct Open<M: Mode> {
     pub(super) abort: AbortHandle,
     pub(super) request_id: RequestId,
-    /// The way from the root to its instance.
+    /// The route from the root to the run's instance.
     pub(super) route: Route<M>,
     pub(super) name: &'static str,
-    /// The key of its instance and, under `per_argument`, of its arguments. Runs of one thunk
-    /// compete if these are equal. `None` if the thunk's runs may overlap.
+    /// The key of the run's instance and, under `per_argument`, the key of its arguments. Two runs
+    /// of one thunk are *rivals* if these are equal. It is `None` if the thunk's runs may overlap.
     pub(super) rivalry: Option<(InstanceKey, Option<InstanceKey>)>,
     pub(super) abort_on: Option<AbortOn>,
     /// Makes the `rejected` action that an abort sends, with its type erased.
     pub(super) aborted_action: Mutex<CallbackMut<M, (), Box<dyn Any>>>,
-    /// Whether its future has ended or was dropped, so that a rollback cannot let it go on.
+    /// Whether the run's future has ended or was dropped. If so, the run cannot go on after a
+    /// rollback.
     pub(super) is_finished: AtomicBool,
 }
 
 /// The pattern of `abort_on`, and the action type of the thunk's slice.
 pub(super) type AbortOn = (fn(&Committed<'_>) -> bool, TypeId);
 
+/// A change to the set of open runs, which a transaction may roll back.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Transition {
     Opened,
@@ -41,7 +43,8 @@ pub(super) enum Transition {
 }
 
 impl Transition {
-    /// Only an abort has a part that cannot be taken back, which is to stop the run's future.
+    /// Does the part of the transition that cannot be rolled back. Only an abort has such a part,
+    /// which is to stop the run's future.
     pub(super) fn make_final<M: Mode>(self, run: &Open<M>) {
         if self == Self::Aborted {
             run.abort.abort();
@@ -52,10 +55,12 @@ impl Transition {
 /// The runs of one thunk at one slot.
 struct ThunkRuns<M: Mode> {
     abort_on: Option<AbortOn>,
+    /// Whether any run has been on an instance that may be removed.
     is_removable: bool,
     root: RunsIn<M>,
 }
 
+/// The open runs of a store, indexed by id, by rivalry and by instance.
 pub(super) struct Ledger<M: Mode> {
     by_id: BTreeMap<u64, Arc<Open<M>>>,
     by_rivalry: HashMap<(&'static str, (InstanceKey, Option<InstanceKey>)), u64>,
@@ -63,6 +68,7 @@ pub(super) struct Ledger<M: Mode> {
     by_thunk: BTreeMap<(usize, &'static str), ThunkRuns<M>>,
     /// The transitions that a transaction may yet roll back, oldest first.
     undecided: BTreeMap<u64, (Arc<Open<M>>, Transition)>,
+    /// The number of the last transition that was added to `undecided`.
     transitions: u64,
     /// This subscription and the next exist only while some run needs them, since a follower makes
     /// every dispatch slower.
@@ -87,6 +93,7 @@ impl<M: Mode> Ledger<M> {
         }
     }
 
+    /// Finds the run that competes with `run` under `concurrency`, if there is one.
     pub(super) fn rival(&self, run: &Open<M>) -> Option<AbortHandle> {
         let id = self.by_rivalry.get(&(run.name, run.rivalry.clone()?))?;
         let rival = &self.by_id.get(id)?.abort;
@@ -106,8 +113,8 @@ impl<M: Mode> Ledger<M> {
         }
     }
 
-    /// Files a run by its instance, if it is still open. Says whether that calls for a new follower
-    /// of actions, and for one of removals.
+    /// Files a run by its instance, if it is still open. Returns whether the caller must now add a
+    /// follower of actions, and whether it must add a follower of removals.
     pub(super) fn file(&mut self, run: &Open<M>) -> (bool, bool) {
         if !self.by_id.contains_key(&run.abort.id()) {
             return (false, false);
@@ -180,7 +187,7 @@ impl<M: Mode> Ledger<M> {
             }
             // An action of the thunk's own slice counts only for the instance that gets it.
             let is_own = !pattern(&Committed { action, hidden: Some(own_type) });
-            // And what happens at one key of a collection aborts nothing at another.
+            // An action for one key of a collection aborts no run at another key.
             let pick = |links: &[Link<M>]| match addressed_key(links, action) {
                 Some(key) => Pick::One(key),
                 None if is_own => Pick::None,
@@ -206,7 +213,8 @@ impl<M: Mode> Ledger<M> {
         self.handles(gone)
     }
 
-    /// The runs in the instance at the end of `route`, which takes this many `slots`.
+    /// The runs at or inside the instance at the end of `route`. `slots` is how many slots that
+    /// instance takes.
     pub(super) fn within(&self, route: &Route<M>, slots: usize) -> Vec<AbortHandle> {
         if route.links().is_empty() {
             return self.handles(self.by_id.keys().copied().collect());
@@ -230,7 +238,7 @@ impl<M: Mode> Ledger<M> {
     }
 }
 
-/// The key to which `action` goes in the collection that the `links` lead into.
+/// The key that `action` is addressed to, in the collection that `links` lead into.
 fn addressed_key<M: Mode>(links: &[Link<M>], action: AnyAction<'_>) -> Option<InstanceKey> {
     let (last, outer) = links.split_last()?;
     if outer.iter().all(|link| link.is_addressed(action)) {

@@ -1,4 +1,4 @@
-//! What a thunk's actions carry.
+//! The values in a thunk's actions, and the [`Status`] that a slice keeps of a thunk.
 
 use crate::RequestId;
 use core::{error::Error, fmt};
@@ -221,6 +221,8 @@ pub enum Status<T, E> {
     Failed(ThunkError<E>),
 }
 
+/// A [`Status`] as it was saved. Reading goes through this type, so that a restored `Loading` can
+/// become `Idle`.
 #[cfg(feature = "serde")]
 #[derive(serde::Deserialize)]
 #[serde(rename = "Status", rename_all = "camelCase")]
@@ -323,7 +325,7 @@ impl<T, E> Stage<T, E> {
 
 pub(super) type StageOf<R> = Stage<<R as ThunkResult>::Value, <R as ThunkResult>::Error>;
 
-/// A `Result` under any alias.
+/// Names the value and the error of a thunk's `Result`, even if an alias hides them from the macro.
 #[diagnostic::on_unimplemented(
     message = "a thunk returns `Result<T, E>`, not `{Self}`",
     note = "if it cannot fail, write `Result<{Self}, std::convert::Infallible>`"
@@ -345,7 +347,7 @@ impl<T, E> ThunkResult for Result<T, E> {
     }
 }
 
-/// Compiles for what a thunk may return.
+/// Compiles only if `R` is a type that a thunk may return.
 pub const fn is_thunk_result<R: ThunkResult>() -> bool {
     true
 }

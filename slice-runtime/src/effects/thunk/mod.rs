@@ -1,3 +1,5 @@
+//! Thunks: the `async fn`s of a slice, whose start and end become actions.
+
 mod arrival;
 mod context;
 mod driver;
@@ -26,7 +28,7 @@ use crate::{Accepts, Contains, Slice};
 use core::marker::PhantomData;
 use place::{Itself, Nested};
 
-/// What the code of a thunk refers to.
+/// The items that a thunk's generated code names.
 pub mod private {
     pub use super::job::{Committed, Concurrency, Job, argument_key};
     pub use super::lifecycle::{Stage, Status, ThunkResult, is_thunk_result, status_after};
@@ -97,7 +99,7 @@ impl<At: Place, J> Thunk<At, J> {
     }
 }
 
-/// A thunk on its own slice.
+/// Makes a thunk that is aimed at its own slice, as each is until [`Thunk::at`] is called.
 pub fn thunk<S, J>(job: J) -> Thunk<Itself<S>, J> {
     Thunk { place: Itself(PhantomData), job }
 }

@@ -1,7 +1,8 @@
 //! A store's record of its open runs: those that have had `pending` and no final action.
 //!
-//! It changes only inside `exclusive`, so a check and its action are one step, and whoever takes a
-//! run out of it sends that run's one final action.
+//! The record changes only inside `exclusive`, so no other thread can come between a check and the
+//! action that follows from it. Whoever takes a run out of the record sends that run's one final
+//! action.
 
 use super::arrival::send;
 use super::job::Concurrency;
@@ -17,7 +18,7 @@ use std::{string::String, vec::Vec};
 /// The open runs of one store, which keeps them as an attachment.
 pub struct OpenRuns<M: Mode>(Arc<Mutex<Ledger<M>>>);
 
-/// Why a run made no action.
+/// Why a run did not start. Such a run dispatches no action.
 pub(super) enum Refusal {
     Aborted,
     Skipped,
@@ -25,15 +26,15 @@ pub(super) enum Refusal {
     Missing(String),
 }
 
-/// Sends the final action of a run that was closed: its `result`, or else its `rejected` for an abort.
-/// Its undo groups end after that, so that they include it.
+/// Sends the final action of a closed run: the one in `result`, or else a `rejected` that says it
+/// was aborted. The run's undo groups end afterwards, so that they include this action.
 fn finish<M: Mode>(
     engine: &Engine<'_, M>,
     run: &Open<M>,
     result: Option<&mut dyn Any>,
     panics: &mut Panics,
 ) {
-    // If its result is refused, the run still has to be seen to end.
+    // If the result is refused, the run ends as aborted, so that it does not stay loading.
     if !result.is_some_and(|parcel| send(engine, run, parcel, panics)) {
         panics.catch(|| {
             let mut parcel = lock(&run.aborted_action).call(());
@@ -78,7 +79,8 @@ impl<M: Mode> OpenRuns<M> {
             panics.resume();
             return Err(Refusal::Skipped);
         }
-        // Middleware may have held the action back. What it dispatched may have ended the run.
+        // Middleware may have held `pending` back, or dispatched something that has ended the run.
+        // So the run is open exactly if the ledger still has it.
         run.abort.set_open(lock(&self.0).get(run.abort.id()).is_some());
         if panics.has_caught() || run.abort.is_aborted() {
             panics.catch(|| self.abort(engine, &run.abort));
@@ -87,8 +89,8 @@ impl<M: Mode> OpenRuns<M> {
         Ok(run)
     }
 
-    /// Makes sure that an action which matches `abort_on`, or removes the run's instance, aborts
-    /// it.
+    /// Sets up the followers that abort the run when an action matches its `abort_on`, or removes
+    /// its instance.
     fn follow(&self, engine: &Engine<'_, M>, run: &Arc<Open<M>>) {
         let (needs_actions, needs_removals) = lock(&self.0).file(run);
         if needs_actions {
@@ -110,8 +112,9 @@ impl<M: Mode> OpenRuns<M> {
         }
     }
 
-    /// Ends a run whose future has ended or was dropped, with the action in `result`, or without one
-    /// as aborted. Says whether the result counts, which it does not if the run was over already.
+    /// Ends a run with the action in `result`, or as aborted if there is none. Call it once the
+    /// run's future is done. Returns whether the result counts, which it does not if the run was
+    /// aborted or closed already.
     pub(super) fn end(
         &self,
         engine: &Engine<'_, M>,
@@ -157,10 +160,12 @@ impl<M: Mode> OpenRuns<M> {
         self.abort_each(engine, Vec::from([run.clone()]));
     }
 
+    /// Ends one run as aborted, and sends no action for the runs that it started.
     pub(in crate::effects) fn abort_alone(&self, engine: &Engine<'_, M>, id: u64) {
         let Some(run) = lock(&self.0).get(id) else { return };
         if !run.abort.is_open() {
-            // Its `pending` is still in the middleware, and has to come first.
+            // The run's `pending` is still in the middleware, and has to come before `rejected`. So
+            // the run is only marked here, and `open` ends it.
             return run.abort.abort();
         }
         let mut panics = Panics::default();
@@ -169,7 +174,7 @@ impl<M: Mode> OpenRuns<M> {
         panics.resume();
     }
 
-    /// Takes a run out for the caller to send its final action.
+    /// Takes a run out of the ledger. The caller must then send its final action.
     fn close(&self, engine: &Engine<'_, M>, id: u64, aborts: bool) -> Option<Arc<Open<M>>> {
         let run = lock(&self.0).remove(id)?;
         run.abort.set_suspended(aborts);
@@ -177,7 +182,8 @@ impl<M: Mode> OpenRuns<M> {
         Some(run)
     }
 
-    /// Makes a transition final, or takes it back, once it is known whether its action stays.
+    /// Makes a transition final. Inside a transaction it waits for the outcome, and takes the
+    /// transition back after a rollback.
     fn note(&self, engine: &Engine<'_, M>, run: &Arc<Open<M>>, transition: Transition) {
         if !engine.is_in_transaction() {
             return transition.make_final(run);
@@ -197,8 +203,9 @@ impl<M: Mode> OpenRuns<M> {
         }));
     }
 
-    /// A run whose `pending` is rolled back ends unseen. One whose final action is rolled back is
-    /// open again, and is aborted if it cannot go on.
+    /// Undoes the transitions of a transaction that was rolled back. A run whose `pending` was
+    /// rolled back ends with no action. A run whose final action was rolled back is open again, and
+    /// is aborted if it cannot go on.
     fn take_back(&self, engine: &Engine<'_, M>, transitions: &[(Arc<Open<M>>, Transition)]) {
         for (run, transition) in transitions.iter().rev() {
             if *transition == Transition::Opened {

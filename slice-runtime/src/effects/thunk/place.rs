@@ -8,10 +8,10 @@ use crate::{Accepts, Contains, Slice};
 use core::{marker::PhantomData, ops::Deref};
 use std::sync::Mutex;
 
-/// A slice as the place of itself.
+/// The place that leads from a slice to that slice itself. A thunk has it until it is aimed.
 pub struct Itself<S>(pub(super) PhantomData<fn() -> S>);
 
-/// One place, then the route by type along `Path`, then another place.
+/// Two places in a row. `Path` leads from the slice at `Outer` to the slice that holds `Inner`.
 pub struct Nested<Outer, Inner, Path>(
     pub(super) Outer,
     pub(super) Inner,

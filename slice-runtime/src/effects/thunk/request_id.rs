@@ -1,4 +1,7 @@
-//! Request ids end up in saved state, as the ids of optimistic entities, so a counter will not do.
+//! Makes request ids that differ from one process to the next.
+//!
+//! The ids end up in saved state, as the ids of optimistic entities, so a counter alone would
+//! repeat them after a restart.
 
 use crate::RequestId;
 use core::hash::BuildHasher;
@@ -11,7 +14,8 @@ pub(super) fn next() -> RequestId {
     RequestId(format!("{:016x}-{}", *PROCESS, NEXT.fetch_add(1, Ordering::Relaxed)).into())
 }
 
-/// `RandomState` has no source of its own on this target, and is the same at every page load.
+/// Returns random bits from the browser. `RandomState` has no source of randomness on this target,
+/// and would be the same at every page load.
 #[cfg(all(target_family = "wasm", target_os = "unknown", not(slice_no_js)))]
 fn entropy() -> [u64; 2] {
     [js_sys::Math::random(), js_sys::Date::now()].map(f64::to_bits)

@@ -57,7 +57,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
 
 impl<S: Slice, M: Mode> ScopeHandle<S, M> {
     /// Returns a future that runs a [`Thunk`] of this scope's slice, or of a slice inside it. It
-    /// behaves as that of [`StoreHandle::run`] does.
+    /// behaves like the future from [`StoreHandle::run`].
     ///
     /// ```
     #[doc = include_str!("example.txt")]

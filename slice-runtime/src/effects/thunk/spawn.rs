@@ -9,6 +9,7 @@ use crate::{Slice, StoreError};
 use core::panic::Location;
 use std::sync::{Arc, Mutex};
 
+/// The attachment in which a store keeps the function from [`StoreBuilder::executor`].
 type Executor<M> = Arc<Mutex<Option<Callback<M, Task<M>>>>>;
 
 impl<S: Slice, M: Mode> StoreBuilder<S, M> {

@@ -16,8 +16,8 @@ pub fn stage_fulfilled<Args>(thunk: &'static str, meta: &ThunkMeta<Args>) -> Opt
     Some(AnyThunk::Fulfilled { thunk, request_id: meta.request_id.clone() })
 }
 
-/// Describes a `rejected` action. Redux Toolkit can send one for a skipped run, which has no start
-/// to end.
+/// Describes a `rejected` action. Redux Toolkit can send one for a skipped run. That gives `None`,
+/// since the run never started.
 pub fn stage_rejected<Args, E>(
     thunk: &'static str,
     meta: &ThunkMeta<Args>,
@@ -35,8 +35,10 @@ pub fn stage_rejected<Args, E>(
     Some(AnyThunk::Failed { thunk, request_id, message })
 }
 
-/// `(&&&Described(error)).message()` uses the best trait that the error has: a method that takes
-/// the receiver as it is comes before those that dereference it.
+/// Gets an error's message from `Display`, or else from `Debug`, or else uses a fixed text.
+///
+/// Call it as `(&&&Described(error)).message()`. The compiler takes one `&` off at a time, and
+/// picks the first impl whose bound the error meets.
 pub struct Described<'a, E>(pub &'a E);
 
 /// See [`Described`].

@@ -38,10 +38,11 @@ where
     }
 }
 
-/// Something else that a thunk gets from the host `H`, or a nested list of such. A slice is found
-/// by its type: along `Path` in a store, and at run time from a scope, which does not know the root.
+/// A parameter that a thunk gets from the host `H`, other than its own context, or a nested list of
+/// such parameters. A slice is found by its type: along `Path` in a store, and at run time from a
+/// scope, which does not know the root.
 pub trait Supply<H, Path>: Sized {
-    /// The error says what is missing.
+    /// Makes the parameter, or returns a text that says what is missing.
     fn supply(host: &H, abort: &AbortHandle) -> Result<Self, String>;
 }
 
@@ -87,9 +88,10 @@ fn find<S: Slice, M: Mode, T: Slice>(
     })
 }
 
+/// A function that calls its argument with a borrow of the slice `T`.
 type Lend<T> = dyn Fn(&mut dyn FnMut(&T));
 
-/// Another slice, for a condition or a selected argument.
+/// Reads another slice for a thunk's `condition`, or for an argument with `select`.
 pub struct SliceReader<T>(Box<Lend<T>>);
 
 impl<T> SliceReader<T> {

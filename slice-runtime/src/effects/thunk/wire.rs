@@ -1,4 +1,4 @@
-//! A thunk's actions as `createAsyncThunk` writes them.
+//! Writes and reads a thunk's actions in the form that `createAsyncThunk` gives them.
 //!
 //! An error that has serde is the payload of `rejected`, as with `rejectWithValue`, so that it reads
 //! back as its own type. Any other travels as its message, as a thrown error does in JavaScript.
@@ -54,7 +54,8 @@ pub struct WrittenRun<'a, Args, P, M> {
     pub meta: &'a ThunkMeta<Args>,
     /// The arguments for `meta.arg`.
     pub arg: Fields<P>,
-    /// Those with the `meta` option. The keys start with `arg`.
+    /// The arguments that have the `meta` option. The list of keys has `arg` first, and then
+    /// theirs.
     pub entries: Fields<M>,
 }
 
@@ -103,7 +104,8 @@ impl<Args, P: WriteList, M: WriteList> WrittenRun<'_, Args, P, M> {
     }
 }
 
-/// The action's `error`. `message` is that of a failure which cannot be the payload.
+/// Makes the action's `error` field. `message` is the text of a failure whose type has no serde,
+/// and so cannot be the payload.
 fn describe<E>(error: &ThunkError<E>, message: Option<&String>) -> Value {
     match error {
         ThunkError::Failed(_) => json!({"message": message.map_or("Rejected", String::as_str)}),
@@ -159,8 +161,10 @@ pub fn read_error<'de, R: MapAccess<'de>, E, Args>(
     Ok(error)
 }
 
-/// `(&FormOf::<E>::NEW).form()` is [`AsPayload`] if `E` has serde, and else [`AsMessage`]: a method
-/// that takes the receiver as it is comes before one that borrows it again.
+/// Picks the form in which the error `E` travels.
+///
+/// `(&FormOf::<E>::NEW).form()` is [`AsPayload`] if `E` has serde, and otherwise [`AsMessage`]. The
+/// compiler prefers a method that takes the receiver as it is to one that borrows it again.
 pub struct FormOf<E>(PhantomData<E>);
 
 impl<E> FormOf<E> {
@@ -194,6 +198,7 @@ pub struct AsPayload;
 /// An error travels as its message.
 pub struct AsMessage;
 
+/// Writes the error `E` in the form that [`FormOf`] has picked.
 #[diagnostic::on_unimplemented(
     message = "with the `serde` option, a thunk's error `{E}` must be `Serialize` and `Deserialize`, or `Display`",
     label = "cannot be written",
@@ -206,6 +211,7 @@ pub trait WriteError<E> {
     fn payload_or_message<'a>(&self, error: &'a E) -> Result<&'a Self::Payload, String>;
 }
 
+/// Reads the error `E` in the form that [`FormOf`] has picked.
 #[allow(missing_docs)]
 pub trait ReadError<E> {
     fn read<'de, R: MapAccess<'de>>(
