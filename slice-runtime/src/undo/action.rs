@@ -1,3 +1,5 @@
+//! The actions of an undoable slice, and their wire format.
+
 use crate::internal::own_cases::OwnCases;
 use crate::{Action, ActionType, AnyThunk};
 use core::{error::Error, fmt};

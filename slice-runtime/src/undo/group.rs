@@ -1,9 +1,11 @@
-//! The groups that have begun and not ended. They nest, and all of them make one step.
+//! Tracks the undo groups that have begun and not ended. Groups nest, and together make one step.
 
 use alloc::vec::Vec;
 
+/// The open groups of one undoable slice.
 #[derive(Clone, Default)]
 pub(super) struct Groups {
+    /// How many groups are open.
     depth: usize,
     /// For each open group that a thunk or a listener has begun, the id of that run.
     runs: Vec<u64>,
@@ -15,6 +17,7 @@ pub(super) struct Groups {
 }
 
 impl Groups {
+    /// Notes that a new step was made. If a group is open, later actions will join that step.
     pub(super) fn note_step(&mut self) {
         self.has_step = self.depth > 0;
     }
@@ -24,8 +27,8 @@ impl Groups {
         self.runs.extend(run);
     }
 
-    /// Ends a group of `run`'s own if there is one, and else one that no run is going to end. It
-    /// gives false, and ends none, if the run's group is over already.
+    /// Ends one group. It prefers a group that `run` has begun, and then one that no run will end.
+    /// Returns `false`, and ends none, if the run's group has ended early.
     pub(super) fn end(&mut self, run: Option<u64>) -> bool {
         if !remove(&mut self.runs, run) && remove(&mut self.ended_early, run) {
             return false;

@@ -1,4 +1,5 @@
-//! A line of states, each kept as a snapshot or as the actions that lead to it from the one before.
+//! The past and future states of an undoable slice. Each is kept as a snapshot, or as the actions
+//! that lead to it from the state before.
 
 use super::runs::{Runs, SeenRuns};
 use crate::sync::Arc;
@@ -6,6 +7,7 @@ use crate::{RequestId, Slice};
 use alloc::{collections::VecDeque, vec::Vec};
 use core::mem;
 
+/// One state of the history: a copy of it, or the actions that lead to it from the state before.
 #[derive(Clone)]
 pub(super) enum State<S, A> {
     Snapshot(Arc<S>, SeenRuns),
@@ -14,11 +16,12 @@ pub(super) enum State<S, A> {
 
 type StateOf<S> = State<S, <S as Slice>::Action>;
 
-/// The oldest state is always a snapshot, or is the present.
+/// The states before and after the present one. The oldest state is always a snapshot, unless it is
+/// the present.
 pub(super) struct History<S: Slice> {
     past: VecDeque<StateOf<S>>,
-    /// How to get the present back. `None` if only a snapshot will do, which is then taken as late
-    /// as possible: when the present is left.
+    /// How to rebuild the present after a move away from it. `None` means that a snapshot is
+    /// needed, which is taken as late as possible, by [`leave`](Self::leave).
     current: Option<StateOf<S>>,
     /// The steps that can be redone, with the nearest one last.
     future: Vec<StateOf<S>>,
@@ -53,8 +56,8 @@ impl<S: Slice> History<S> {
 }
 
 impl<S: Slice<Action: Clone> + Clone> History<S> {
-    /// Call before the present changes, and then [`accept`](Self::accept) or
-    /// [`cancel`](Self::cancel).
+    /// Prepares for a change to the present, which `joins` the current step or else makes a new
+    /// one. Call [`accept`](Self::accept) or [`cancel`](Self::cancel) after the change.
     pub(super) fn begin(&mut self, present: &S, joins: bool) -> Edit<S> {
         if !joins {
             let current = self.leave(present);
@@ -104,7 +107,8 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
         });
     }
 
-    /// Moves back or forward. False, with nothing changed, if the history does not reach that far.
+    /// Moves forward by `steps`, or back if that is negative. Returns `false`, and changes nothing,
+    /// if the history does not reach that far.
     pub(super) fn jump(&mut self, present: &mut S, steps: isize) -> bool {
         #[cfg(feature = "persist")]
         crate::internal::rewinds::note();
@@ -133,7 +137,7 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
         true
     }
 
-    /// Has `settle` end a run in each earlier or later state that still has it open.
+    /// Notes that a run has ended, and calls `settle` on each stored state that has seen it start.
     pub(super) fn close_run(
         &mut self,
         run: &RequestId,
@@ -161,6 +165,7 @@ impl<S: Slice<Action: Clone> + Clone> History<S> {
         }
     }
 
+    /// Returns the present in the form in which the history will keep it.
     fn leave(&mut self, present: &S) -> StateOf<S> {
         self.current.take().unwrap_or_else(|| {
             State::Snapshot(Arc::new(present.clone()), self.runs.started.clone())
@@ -219,11 +224,11 @@ impl<S: Slice<Action: Clone> + Clone> StateOf<S> {
         if let Self::Actions(actions) = self { Some(actions.len()) } else { None }
     }
 
-    /// This step's state, given the one before it.
+    /// Returns this step's state, given the `state` of the step before it.
     fn follow(&self, mut state: S) -> S {
         match self {
             Self::Snapshot(snapshot, _) => state.clone_from(snapshot),
-            // Each was accepted before, so a deterministic reducer accepts it again.
+            // Each action was accepted before, so a deterministic reducer accepts it again.
             Self::Actions(actions) => {
                 actions.iter().for_each(|action| _ = state.reduce(action.clone()))
             }

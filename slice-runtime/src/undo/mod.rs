@@ -246,9 +246,10 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
         }
         match reaction.thunk_stage() {
             Some(stage) if stage.is_end() => {
-                // The history's other states must not show this run as open. If its end is a step,
-                // undoing that leads to a state in which the run gave nothing, so they get it as
-                // aborted. An end that is no step cannot be undone, so they get the real end.
+                // The history's other states must not show this run as open. If the run's end is a
+                // step, an undo leads to a state in which the run gave nothing, so those states see
+                // it as aborted. If the end is not a step it cannot be undone, so they see the real
+                // end.
                 let is_step = reaction
                     .own_action()
                     .and_then(Self::inner_action)

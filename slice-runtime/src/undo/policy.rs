@@ -1,3 +1,5 @@
+//! The policies that decide what makes an undo step, and how steps are stored.
+
 use crate::Slice;
 
 /// Decides which actions an [`Undoable`](super::Undoable) makes into steps, and how it stores them.
@@ -24,16 +26,16 @@ pub trait UndoPolicy<S: Slice>: 'static {
 
     /// The most actions that an undo may replay from a snapshot.
     ///
-    /// Zero takes a snapshot at every step. Any other value keeps actions instead, and takes one
-    /// only when that many have gathered since the last, or a reaction has changed the slice. The
-    /// reducers must then be deterministic.
+    /// With zero, every step is a snapshot. With any other value, steps are kept as actions. A
+    /// snapshot is then taken only when that many actions have gathered since the last snapshot, or
+    /// a reaction has changed the slice. The reducers must be deterministic for this.
     const REPLAY_LIMIT: usize = 0;
 
     /// Whether a reaction to another slice's action is a step. If not, it joins the current one.
     const RECORDS_REACTIONS: bool = true;
 
-    /// Returns whether the action is a step of its own. By default every action is. One that is not
-    /// joins the current step, ends no group, and leaves what can be redone.
+    /// Returns whether the action is a step of its own. By default every action is. An action that
+    /// is not joins the current step, ends no group, and keeps the steps that can be redone.
     ///
     /// ```
     #[doc = include_str!("example.txt")]

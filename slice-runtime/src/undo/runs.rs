@@ -1,7 +1,7 @@
-//! Knows in which states of a history a thunk's run has started.
+//! Tracks which states of a history have seen each thunk's run start.
 //!
-//! Runs are numbered as they start, so those of one state are a few ranges of numbers, which are
-//! cheap to copy into each snapshot however many runs are open.
+//! Runs are numbered as they start, so the runs that one state has seen are a few ranges of
+//! numbers. Ranges are cheap to copy into each snapshot, however many runs are open.
 
 use crate::RequestId;
 use alloc::{collections::BTreeMap, vec::Vec};
@@ -31,8 +31,8 @@ pub(super) struct Runs {
 }
 
 impl Runs {
-    /// For a state that was read from JSON, as a journal's checkpoint is. It may show runs that are
-    /// still open, and so any run that ends without having started is taken for one of those.
+    /// The record for a state that was read from JSON, such as a journal's checkpoint. That state
+    /// may show open runs, so a run that ends without a known start is assumed to be one of them.
     #[cfg(feature = "serde")]
     pub(super) fn after_loading() -> Self {
         Self {
@@ -41,7 +41,8 @@ impl Runs {
         }
     }
 
-    /// Call once the present has had the reactions to a run's start, with whether there were any.
+    /// Notes that a run has started. Call it after the present has seen the `pending` action.
+    /// `has_reacted` says whether any reaction ran.
     pub(super) fn start(&mut self, run: &RequestId, has_reacted: bool) {
         if !has_reacted {
             self.numbers.insert(run.clone(), None);
