@@ -53,6 +53,7 @@ pub struct Keyed<K: Ord, S> {
     log: RowLog,
 }
 
+/// The slice under one key.
 #[derive(Clone)]
 struct Instance<S> {
     slice: S,
@@ -60,7 +61,7 @@ struct Instance<S> {
     row: u32,
 }
 
-/// The row of every key that has no instance.
+/// The row under which the log notes a change to any key that has no instance.
 const ABSENT: u32 = 0;
 
 impl<S> Instance<S> {
@@ -272,6 +273,7 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
     const __SPILL: Spill = Spill::Nothing;
 
     fn __if_clone<J: NeedsClone<Self>>(job: J) -> Option<J::Output> {
+        // Runs a job that needs `Keyed<K, S>: Clone` as one that needs only `S: Clone`.
         struct OfInstance<K, J>(J, PhantomData<K>);
 
         impl<K: Ord + Clone, S, J: NeedsClone<Keyed<K, S>>> NeedsClone<S> for OfInstance<K, J> {
