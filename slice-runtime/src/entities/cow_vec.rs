@@ -15,6 +15,7 @@ pub struct CowVec<T, const LEAF: usize> {
     len: usize,
 }
 
+/// A node of the tree. A write copies each node on its path that is shared with a clone.
 #[derive(Clone)]
 enum Chunk<T> {
     Leaf(Arc<[T]>),
@@ -35,7 +36,7 @@ impl<T, const LEAF: usize> CowVec<T, LEAF> {
         self.len
     }
 
-    /// The leaf that has `index`, and the index in it.
+    /// Returns the leaf that holds the item at `index`, and the item's index within that leaf.
     #[inline]
     pub(super) fn leaf(&self, index: usize) -> (&[T], usize) {
         let (mut node, mut height) = (&self.root, self.height);
@@ -85,7 +86,7 @@ impl<T: Clone, const LEAF: usize> CowVec<T, LEAF> {
 }
 
 impl<T: Clone + Default, const LEAF: usize> CowVec<T, LEAF> {
-    /// A leaf is made at its full size, with default items past the end.
+    /// Appends an item. A new leaf is made at its full size, with default items after the last one.
     pub(super) fn push(&mut self, value: T) {
         if self.len.is_multiple_of(LEAF) {
             let (number, leaf) =
@@ -102,6 +103,8 @@ impl<T: Clone + Default, const LEAF: usize> CowVec<T, LEAF> {
 }
 
 impl<T: Clone> Chunk<T> {
+    /// Adds `leaf` as the last leaf below this node, which is at `height`. `number` is the leaf's
+    /// index among all the leaves.
     fn add_leaf(&mut self, height: u32, number: usize, leaf: Self) {
         match self {
             Self::Leaf(_) => *self = leaf,

@@ -1,4 +1,5 @@
-//! Redux Toolkit's form: `{"ids":[2,1],"entities":{"2":{...},"1":{...}}}`.
+//! Writes and reads a collection in Redux Toolkit's form:
+//! `{"ids":[2,1],"entities":{"2":{...},"1":{...}}}`.
 
 use super::{CowEntities, Entities, Entity, Order};
 use crate::{text::OneLine, wire::any_key};
@@ -15,7 +16,7 @@ struct Form<Ids, Map> {
     entities: Map,
 }
 
-/// Writes the pairs that a function gives as a map.
+/// Serialises as a map of the pairs that its function yields, in their order.
 struct InOrder<F>(F);
 
 impl<'a, F: Fn() -> I, I: Iterator<Item = (&'a K, V)>, K: Serialize + 'a, V: Serialize> Serialize
@@ -26,6 +27,7 @@ impl<'a, F: Fn() -> I, I: Iterator<Item = (&'a K, V)>, K: Serialize + 'a, V: Ser
     }
 }
 
+/// The `entities` object as it is read. It refuses a repeated id, or an entity under another id.
 struct EntityMap<T: Entity>(HashMap<T::Id, T>);
 
 impl<'de, T: Entity<Id: Deserialize<'de>> + Deserialize<'de>> Deserialize<'de> for EntityMap<T> {

@@ -1,4 +1,5 @@
-//! Where a collection keeps its records: all that differs between the two collections.
+//! The two kinds of memory for a collection's records. They are all that differs between `Entities`
+//! and `CowEntities`.
 
 use super::cow_vec::CowVec;
 use crate::sync::Arc;
@@ -6,6 +7,7 @@ use alloc::{boxed::Box, vec::Vec};
 use core::ops::Deref;
 use hashbrown::HashTable;
 
+/// The kind of pointer that links the nodes of a collection's order.
 pub trait Pointers {
     type To<T>: Deref<Target = T>;
 
@@ -14,6 +16,7 @@ pub trait Pointers {
     fn make_mut<T: Clone>(pointer: &mut Self::To<T>) -> &mut T;
 }
 
+/// The pointers of `Entities`. A clone copies every node.
 pub enum Boxes {}
 
 impl Pointers for Boxes {
@@ -32,6 +35,7 @@ impl Pointers for Boxes {
     }
 }
 
+/// The pointers of `CowEntities`. Clones share a node until one of them writes to it.
 pub enum Arcs {}
 
 impl Pointers for Arcs {
@@ -61,15 +65,18 @@ pub struct Address {
 pub trait Memory: Default {
     type Slot;
 
-    /// Some slots that lie side by side, `slot` among them, and the number of the first.
+    /// Returns a stretch of adjacent slots that includes `slot`, and the number of its first slot.
     fn around(&self, slot: u32) -> (&[Self::Slot], u32);
     fn get_mut(&mut self, slot: u32) -> &mut Self::Slot;
     fn push(&mut self, value: Self::Slot) -> usize;
     fn find(&self, hash: u32, is_match: impl Fn(u32) -> bool) -> Option<Address>;
+    /// Adds a slot to the index.
     fn link(&mut self, address: Address);
+    /// Removes a slot from the index.
     fn unlink(&mut self, address: Address);
 }
 
+/// The memory of `Entities`: a `Vec` and a hash table.
 #[derive(Clone)]
 pub struct Plain<T> {
     slots: Vec<T>,
@@ -119,17 +126,21 @@ impl<T> Default for Plain<T> {
     }
 }
 
-/// A write copies the slots beside the one written, so few lie together.
+/// The memory of `CowEntities`, which its clones share.
 #[derive(Clone)]
 pub struct CopyOnWrite<T> {
+    /// A write to a shared slot copies its whole leaf, so the leaves are small.
     slots: CowVec<T, 16>,
-    /// Open addressing with linear probing. Its length is a power of two, and it is at most half full.
+    /// A hash table with open addressing and linear probing. Its length is a power of two, and it
+    /// is at most half full.
     index: CowVec<Option<Address>, 128>,
+    /// How many entries the index has.
     linked: usize,
 }
 
 impl<T> CopyOnWrite<T> {
-    /// The places where `hash` may be, up to the first empty one.
+    /// Yields every place of the index with its entry, in the order in which a search for `hash`
+    /// tries them. A search stops at the first empty place.
     fn probe(&self, hash: u32) -> impl Iterator<Item = (usize, Option<Address>)> {
         let (start, len) = (hash as usize, self.index.len());
         (0..len)
@@ -188,7 +199,8 @@ impl<T: Clone + Default> Memory for CopyOnWrite<T> {
         let mask = self.index.len() - 1;
         let mut gap = self.place_of(address.hash, Some(address));
         let mut place = (gap + 1) & mask;
-        // An entry moves back into the gap if its search passes there.
+        // A search stops at an empty place. So each later entry whose search passes the gap moves
+        // back into it.
         while let Some(later) = *self.index.get(place) {
             if place.wrapping_sub(later.hash as usize) & mask >= place.wrapping_sub(gap) & mask {
                 *self.index.get_mut(core::mem::replace(&mut gap, place)) = Some(later);

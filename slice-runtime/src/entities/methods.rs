@@ -5,6 +5,7 @@ use super::{CowEntities, CowIter, Entities, Entity, IdTaken, Iter, Order, record
 use alloc::vec::Vec;
 use core::{borrow::Borrow, hash::Hash};
 
+/// An updated entity's new id, and the record that it has replaced.
 type Replaced<T, O> = (<T as Entity>::Id, RecordOf<T, O>);
 
 /// The hidden first lines of an example, in which `Books` is the collection being documented.
@@ -405,7 +406,8 @@ macro_rules! methods {
                 entities.into_iter().for_each(|entity| self.upsert_one(entity));
             }
 
-            /// Returns the new id and the record that was replaced, which is what undoing it takes.
+            /// Edits one entity. Returns its new id and its old record, which `update_many` needs
+            /// to undo the edit.
             fn update(&mut self, old_id: &T::Id, edit: impl FnOnce(&mut T)) -> Result<Option<Replaced<T, O>>, IdTaken<T::Id>> {
                 let Some(at) = self.0.find(old_id) else {
                     return Ok(None);

@@ -5,6 +5,7 @@ use super::table::{Rank, Slot, Table};
 use super::tree::Leaves;
 use core::{ops::Range, slice};
 
+/// An iterator over a table's records, which takes one leaf of the order at a time.
 pub struct Ordered<'a, K, M: Memory, P: Pointers> {
     table: &'a Table<K, M, P>,
     /// The ranks still to visit are in three parts: `front` is the rest of one leaf of the order,
@@ -12,9 +13,10 @@ pub struct Ordered<'a, K, M: Memory, P: Pointers> {
     front: slice::Iter<'a, Rank<K>>,
     middle: Range<usize>,
     back: slice::Iter<'a, Rank<K>>,
-    /// The first leaves of the middle.
+    /// The next few leaves of `middle`, which can be reached without a search from the root.
     leaves: Leaves<'a, Rank<K>, P>,
-    /// The slots around the last record, where the next one usually is.
+    /// The slots around the last record, and the number of the first of them. The next record is
+    /// usually there too.
     near: (&'a [M::Slot], u32),
 }
 
@@ -94,6 +96,8 @@ impl<'a, R: 'a, K: Ord + Clone, M: Memory<Slot = Slot<R>>, P: Pointers> Iterator
                 let slots = &slots[(first - start) as usize..];
                 let stretch;
                 (stretch, ranks) = ranks.split_at(ranks.len().min(slots.len()));
+                // A stray is zero if its rank names the expected slot. If all are, the stretch is
+                // in order.
                 let strays =
                     stretch.iter().enumerate().map(|(index, rank)| rank.2 ^ (first + index as u32));
                 folded = match strays.fold(0, |any, stray| any | stray) {

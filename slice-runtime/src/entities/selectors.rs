@@ -1,4 +1,5 @@
-//! Selectors whose watchers sleep through changes to the rest of a collection.
+//! Selectors for one entity and for the list of ids. Their watchers are not run when the rest of
+//! the collection changes.
 
 use super::{CowEntities, Entities, Entity, Order};
 use crate::internal::{FindLog, Lendable, Row, RowSet};
@@ -107,6 +108,7 @@ pub struct ById<S, C: Collection>(Ids<S, C>, IdOf<C>);
 /// example.
 pub struct Ids<S, C>(fn(&S) -> &C);
 
+/// The `Kind` of [`Ids`] and [`ById`] as selectors. `Path` leads to the collection's slice.
 pub struct InList<Path>(PhantomData<Path>);
 
 impl<S: Slice, C> Ids<S, C> {

@@ -8,7 +8,7 @@ use core::hash::{BuildHasher, Hash};
 use core::{borrow::Borrow, mem, ops::Range};
 use hashbrown::DefaultHashBuilder;
 
-/// The key in the log for any change to the list of ids.
+/// The key under which the log of changed rows notes any change to the list of ids.
 const IDS: u32 = 0;
 
 /// The space between the labels of two entities that were added one after the other.
@@ -25,6 +25,7 @@ pub struct Record<T, Id, K> {
     label: u64,
 }
 
+/// One place in a table's memory.
 #[derive(Clone)]
 pub enum Slot<R> {
     Full(R),
@@ -54,16 +55,19 @@ pub(super) type RecordOf<T, O> = Record<T, <T as Entity>::Id, <O as Order<T>>::K
 
 pub(super) type SlotOf<T, O> = Slot<RecordOf<T, O>>;
 
-/// A record's key, label and slot.
+/// A record's entry in the order: its sort key, its label and its slot. Ranks sort as tuples do.
 pub(super) type Rank<K> = (K, u64, u32);
 
+/// A collection's records. `memory` finds one by its id, and `order` by its position.
 pub struct Table<K, M, P: Pointers> {
     pub(super) memory: M,
     pub(super) order: Tree<Rank<K>, P>,
+    /// The head of the list of free slots.
     first_free: Option<u32>,
     /// An upper bound on the labels in use.
     top_label: u64,
     hasher: DefaultHashBuilder,
+    /// The rows that have changed lately. An entity's row is the hash of its id.
     log: RowLog,
 }
 
@@ -153,7 +157,8 @@ where
         record
     }
 
-    /// Puts an entity in place of another. It keeps that one's position unless its key differs.
+    /// Replaces the record at `at`, and returns the old one. The position stays unless the sort key
+    /// differs.
     #[inline]
     pub(super) fn replace(&mut self, at: Address, id: Id, key: K, entity: T) -> Record<T, Id, K> {
         let old = self.record(at.slot);
@@ -206,8 +211,9 @@ where
         self.log.note(IDS);
         self.order.remove(&rank);
         let position = position.min(self.order.len());
-        // With no label free there, the neighbours are spread out. Taking the first stretch that has
-        // more labels than the square of its length keeps that to O(log n) of them on average.
+        // If no label is free at that position, the neighbours are relabelled to make room. The
+        // stretch of neighbours grows until it has more labels than the square of its length, which
+        // keeps the work to O(log n) relabellings on average.
         let mut reach = 0;
         while self.labels_around(position..position).nth(1).is_none() {
             reach = reach * 2 + 1;

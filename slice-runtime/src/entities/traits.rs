@@ -62,7 +62,7 @@ macro_rules! traits {
             }
         }
 
-        /// Equal entities in the same order.
+        /// Two collections are equal if they have equal entities in the same order.
         impl<T: Entity + PartialEq $(+ $bound)?, O: Order<T>> PartialEq for $Collection<T, O> {
             fn eq(&self, other: &Self) -> bool {
                 self.iter().eq(other)

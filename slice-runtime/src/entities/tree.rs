@@ -1,4 +1,4 @@
-//! A sorted set that can find an item by its position: a B-tree that counts.
+//! A sorted set that can find an item by its position: a B-tree whose nodes count their items.
 
 use super::memory::Pointers;
 use alloc::{vec, vec::Vec};
@@ -17,8 +17,10 @@ pub enum Node<T, P: Pointers> {
     Branch(Vec<Subtree<T, P>>),
 }
 
+/// One child of a branch.
 pub struct Subtree<T, P: Pointers> {
-    /// A separator: no item in this subtree is less, and every item in the subtree before it is.
+    /// A separator. No item in this subtree is less than it, and every item in the subtree before
+    /// is less.
     least: T,
     tree: Tree<T, P>,
 }
@@ -40,8 +42,8 @@ impl<T: Ord + Clone, P: Pointers> Tree<T, P> {
         self.len
     }
 
-    /// The leaf that has `position`, which is less than the length, and the index in it. With them
-    /// come the next few leaves.
+    /// Returns the leaf that holds `position`, the index within that leaf, and the later leaves
+    /// that have the same parent. `position` must be less than the length.
     pub(super) fn leaf_at(&self, mut position: usize) -> (&[T], usize, Leaves<'_, T, P>) {
         let (mut tree, mut later) = (self, [].iter());
         loop {
@@ -151,7 +153,7 @@ impl<T: Ord + Clone, P: Pointers> Tree<T, P> {
     }
 }
 
-/// Some leaves that have one parent.
+/// An iterator over adjacent leaves that have one parent.
 pub struct Leaves<'a, T, P: Pointers>(slice::Iter<'a, Subtree<T, P>>);
 
 impl<'a, T, P: Pointers> Leaves<'a, T, P> {
@@ -164,10 +166,12 @@ impl<'a, T, P: Pointers> Leaves<'a, T, P> {
     }
 }
 
+/// The index of the child in which `item` belongs.
 fn index_for<T: Ord, P: Pointers>(children: &[Subtree<T, P>], item: &T) -> usize {
     children.partition_point(|child| child.least <= *item).saturating_sub(1)
 }
 
+/// Splits off the upper half of a node's list, if the list has grown past [`WIDTH`].
 fn upper_half<T>(list: &mut Vec<T>) -> Option<Vec<T>> {
     let upper = (list.len() > WIDTH).then(|| list.split_off(WIDTH / 2))?;
     list.shrink_to_fit();
