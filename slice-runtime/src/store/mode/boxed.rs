@@ -14,10 +14,12 @@ pub trait Signature: 'static {
     type Output;
 }
 
+/// An `FnMut` with the signature `G`, as a trait that can be boxed.
 pub trait CallMut<G: Signature> {
     fn call(&mut self, args: G::Args<'_>) -> G::Output;
 }
 
+/// An `Fn` with the signature `G`, as a trait that can be boxed.
 pub trait CallRef<G: Signature> {
     fn call(&self, args: G::Args<'_>) -> G::Output;
 }
@@ -27,6 +29,7 @@ pub type BoxFnMut<M, G> = <M as Primitives>::FnMut<G>;
 /// A callback behind a shared pointer, so that its clones all call the same closure.
 pub type SharedFn<M, G> = <M as Primitives>::Fn<G>;
 
+/// A callback's two halves: its data, and the logic that is called with that data.
 pub(super) struct Joined<T, L>(pub(super) T, pub(super) L);
 
 impl<G: Signature, T, L: FnMut(&mut T, G::Args<'_>) -> G::Output> CallMut<G> for Joined<T, L> {
@@ -41,7 +44,8 @@ impl<G: Signature, T, L: Fn(&T, G::Args<'_>) -> G::Output> CallRef<G> for Joined
     }
 }
 
-/// The tuple `(A, B)`, where generic code needs to know that it has the bound of its parts.
+/// The tuple `(A, B)` as a trait. A function can then return `impl MaybeSend<M> + Pair<A, B>`,
+/// which tells generic code that the tuple has the bound of its parts.
 pub trait Pair<A, B>: BorrowMut<(A, B)> {
     #[inline]
     fn parts_mut(&mut self) -> &mut (A, B) {
@@ -124,7 +128,7 @@ pub trait MaybeSync<M: Mode>: Sized + 'static {
     fn __into_shared_any(self) -> M::SharedAny;
 }
 
-/// A callback of which only the first call does anything.
+/// Boxes an `FnOnce` as a callback. Calls after the first do nothing.
 pub(in crate::store) fn bind_once<M: Mode, G: Signature<Output = ()>, T: MaybeSend<M>>(
     data: T,
     logic: impl FnOnce(T, G::Args<'_>) + Send + 'static,
@@ -137,8 +141,8 @@ pub(in crate::store) fn bind_once<M: Mode, G: Signature<Output = ()>, T: MaybeSe
     })
 }
 
-/// Implements the two traits for a mode. `$wrap` makes one of the mode's pointers of a `Box` or a
-/// `$Ptr`, and `$pair` is a tuple that is known to have the mode's bounds.
+/// Implements [`MaybeSend`] and [`MaybeSync`] for a mode. `$wrap` turns a `Box` or a `$Ptr` into
+/// the mode's own pointer, and `$pair` makes a tuple that is known to have the mode's bounds.
 macro_rules! admit {
     ($mode:ty, $Ptr:ident, $wrap:expr, [$($send:tt)*], [$($sync:tt)*], |$a:ident, $b:ident| $pair:expr) => {
         impl<T: $($send)*> MaybeSend<$mode> for T {
@@ -192,6 +196,7 @@ admit!(Local, Rc, core::convert::identity, ['static], ['static], |a, b| (a, b));
 /// `where` clause on the trait would make each of them repeat.
 pub trait Implies<T>: Aliases<T, Is = T> {}
 
+/// Gives `T` a name as an associated type, on which [`Implies`] can put a bound.
 pub trait Aliases<T> {
     type Is;
 }

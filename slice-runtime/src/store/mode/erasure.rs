@@ -2,7 +2,7 @@
 
 pub(super) use target::*;
 
-/// Only what may go to another thread is let in.
+/// On a target with threads, the pointers take only values that may go to another thread.
 #[cfg(not(all(target_family = "wasm", target_os = "unknown", not(target_feature = "atomics"))))]
 mod target {
     use crate::store::mode::{Primitives, Shared, boxed::*};
@@ -34,9 +34,9 @@ mod target {
         .__pair_after(a));
 }
 
-/// Anything is let in. A browser's futures and callbacks are not `Send`, though they have no other
-/// thread to go to. The store wraps them, and so stays `Send + Sync` itself, which UI frameworks
-/// ask of a context.
+/// In a browser without threads, the pointers take any value. A browser's futures and callbacks are
+/// not `Send`, though they have no other thread to go to. The store wraps them, and so stays
+/// `Send + Sync` itself, which UI frameworks ask of a context.
 #[cfg(all(target_family = "wasm", target_os = "unknown", not(target_feature = "atomics")))]
 mod target {
     use crate::store::mode::{Primitives, Shared, boxed::*};

@@ -132,12 +132,14 @@ impl<T> Mutex<T> for RefCell<T> {
     }
 }
 
+/// The lock around the state of a `LocalStore`. It never waits, since there is no other thread.
 pub struct LocalLock<T: ?Sized> {
     /// How many calls of `exclusive` are under way.
     exclusions: Cell<usize>,
     value: RefCell<T>,
 }
 
+/// Counts as one call of `exclusive` until it is dropped.
 pub struct Exclusion<'a>(&'a Cell<usize>);
 
 impl Drop for Exclusion<'_> {

@@ -76,10 +76,12 @@ pub trait Primitives: Sized + 'static {
     fn as_shared_any(value: &Self::SharedAny) -> &dyn Any;
     fn new_lock<T>(value: T) -> Self::Lock<T>;
 
-    /// The same lock, without the type of the state. Only a concrete lock can be coerced so.
+    /// Returns `lock` without the type of the state. Each mode does this itself, since only a
+    /// concrete lock type can be coerced to one that holds a `dyn` value.
     fn erase_root<H, R: AnyRoot>(lock: &Self::Lock<WithRoot<H, R>>) -> &Self::ErasedLock<H>;
 
-    /// `None` if the copy could not be kept in this mode.
+    /// Copies `part` into a box of this mode. Returns `None` if `copier` cannot copy it, or if the
+    /// copy is not `Send` and this mode needs that.
     fn copy<T>(copier: &Copier<T>, part: &T) -> Option<Self::Any>;
 
     /// Returns `value` as a type that has the bounds of this mode. A value that is `Send + Sync`
@@ -90,7 +92,7 @@ pub trait Primitives: Sized + 'static {
     where
         Self: Mode;
 
-    /// A number that is not zero, and that no other running thread has.
+    /// Identifies the current thread among those that may use a store. The number is never zero.
     fn thread() -> usize;
 
     /// If two threads each write, call this and then read, one of them sees the other's write.
@@ -132,14 +134,15 @@ pub trait StateLock<T: ?Sized> {
     where
         Self: 'a;
 
-    /// Reads may nest.
+    /// Takes the read lock. A thread may do so again while it is reading.
     fn read(&self) -> Self::Read<'_>;
 
     fn write(&self) -> Self::Write<'_>;
 
     /// Takes the write lock for the direct route. It may return `None` where [`write`](Self::write)
-    /// would panic, and the tracked route then panics instead. A possible panic here would need
-    /// code to drop the action, which would keep the action out of the registers.
+    /// would panic, and the tracked route then panics instead. If this call could panic, the caller
+    /// would need code to drop the action while unwinding, which would keep the action out of the
+    /// registers.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn write_directly(&self) -> Option<Self::Write<'_>> {
         Some(self.write())

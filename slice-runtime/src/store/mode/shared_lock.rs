@@ -1,9 +1,9 @@
 //! The lock around the state of a [`Store`](crate::Store).
 //!
-//! Its reads nest, and an uncontended read or write costs what a mutex does. A nested read of a
-//! plain `RwLock` deadlocks once a writer waits for it, so no writer ever queues there. One that has
-//! to wait takes the *turn*, which keeps new readers and writers out, and then tries again until
-//! those who are inside have left.
+//! Reads may nest, and an uncontended read or write costs what a mutex does. A nested read of a
+//! plain `RwLock` deadlocks once a writer waits for that lock, so no writer ever queues on the
+//! `RwLock` here. A writer that has to wait takes the *turn* instead, which keeps new readers and
+//! writers out. It then tries the lock again until the threads that hold it have left.
 
 use super::erasure::HAS_THREADS;
 use super::{StateLock, Word, reentered_to_read, reentered_to_write};
@@ -16,7 +16,7 @@ use std::vec::Vec;
 per_thread! {
     /// The address of the first lock that this thread is reading, or zero.
     static READING: Cell<usize> = Cell::new(0);
-    /// The locks that it reads inside that one, which is rare.
+    /// The other locks that this thread has begun to read during that first read, which is rare.
     static ALSO_READING: RefCell<Vec<usize>> = RefCell::new(Vec::new());
 }
 
@@ -25,6 +25,7 @@ fn address<T>(value: &T) -> usize {
     core::ptr::from_ref(value).addr()
 }
 
+/// Identifies this thread by the address of one of its thread-local values.
 #[inline]
 pub(super) fn this_thread() -> usize {
     READING.with(address)
@@ -44,17 +45,18 @@ pub struct SharedLock<T: ?Sized> {
     value: RwLock<T>,
 }
 
-/// Who is doing what with one lock.
+/// Records which thread is writing to one lock, and which has its turn.
 struct Threads {
-    /// The thread that is writing, or zero. A thread only asks whether this is itself.
+    /// The thread that is writing, or zero. A thread only ever compares this with its own number.
     writer: AtomicUsize,
     /// The thread that has the turn, or zero.
     holder: AtomicUsize,
-    /// The others wait for the turn here.
+    /// The thread that has the turn holds this mutex, and other threads wait on it.
     turn: Mutex<()>,
 }
 
 impl Threads {
+    /// Whether the turn is free or belongs to this thread.
     #[inline]
     fn lets_in(&self) -> bool {
         let holder = self.holder.get();
@@ -67,11 +69,12 @@ impl Threads {
             || ALSO_READING.try_with(is_listed).unwrap_or(false)
     }
 
+    /// Whether this thread is reading or writing.
     fn is_inside(&self) -> bool {
         self.writer.get() == this_thread() || self.is_reading()
     }
 
-    /// Waits for the turn. `None` if this thread has it already.
+    /// Waits for the turn, and takes it. Returns `None` if this thread has it already.
     fn take_turn(&self) -> Option<Turn<'_>> {
         if self.holder.get() == this_thread() {
             return None;
@@ -99,6 +102,7 @@ impl Threads {
     }
 }
 
+/// Holds the turn until it is dropped.
 pub struct Turn<'a> {
     holder: &'a AtomicUsize,
     _turn: MutexGuard<'a, ()>,
@@ -110,6 +114,7 @@ impl Drop for Turn<'_> {
     }
 }
 
+/// Records that this thread is reading a lock, until it is dropped.
 pub struct NotedRead {
     is_first: bool,
 }
@@ -126,6 +131,7 @@ fn end_nested_read() {
     _ = ALSO_READING.try_with(|locks| locks.borrow_mut().pop());
 }
 
+/// Records that this thread is the writer, until it is dropped.
 pub struct NotedWrite<'a>(&'a AtomicUsize);
 
 impl Drop for NotedWrite<'_> {
@@ -274,8 +280,8 @@ impl<T: ?Sized> StateLock<T> for SharedLock<T> {
         Noted(self.threads.note_read(), RwLockWriteGuard::downgrade(value))
     }
 
-    // The write guard is dropped at once. It has ordered the store to `holder` before any later
-    // read or write, so each of those sees that the turn is taken.
+    // The write guard is dropped at once. Its release orders the write to `holder` before any later
+    // read or write of the state, so each of those sees that the turn is taken.
     fn exclusive(&self) -> Option<Turn<'_>> {
         self.wait_for_others().0
     }
@@ -285,7 +291,8 @@ impl<T: ?Sized> StateLock<T> for SharedLock<T> {
     }
 }
 
-/// Gives the readers time to leave. Most take far less than the first few tries do.
+/// Gives the readers time to leave. Most reads are short, so it only yields at first, and sleeps
+/// once it has tried many times.
 fn pause(tries: u64) {
     if cfg!(test) || tries < 200 {
         yield_now();
