@@ -36,7 +36,8 @@ fn run(arguments: &[OsString]) -> Result<(), Box<dyn Error>> {
     let notes: Notes = file.keep("notes")?.unwrap_or_default();
 
     let Some(text) = text else {
-        // A slow reader of the list must not keep the file from others.
+        // The file is unlocked first, so that a slow reader of the output does not hold up other
+        // runs.
         drop(file);
         let mut out = io::BufWriter::new(io::stdout().lock());
         notes.list.iter().try_for_each(|note| writeln!(out, "{note}"))?;

@@ -28,7 +28,7 @@ struct Home {
 
 #[slice]
 impl Home {
-    /// The limit is not in the action. It is borrowed from the app's `Plan`.
+    /// The limit on notes is not in the action. The reducer reads it from the app's `Plan`.
     #[slice(no_rollback)]
     fn wrote(&mut self, note: &str, #[slice(read)] plan: &Plan) -> Result<(), &'static str> {
         if self.notes.len() == plan.most_notes {

@@ -1,3 +1,5 @@
+//! The text of a post that is being written.
+
 use crate::{posts::PostsAction, users::UsersAction};
 use serde::Serialize;
 use slice_runtime::slice;

@@ -1,3 +1,5 @@
+//! The posts, and the emoji that readers have added to them.
+
 use crate::users::{UserId, UsersAction};
 use serde::{Deserialize, Serialize};
 use slice_runtime::slice;

@@ -1,3 +1,5 @@
+//! The known users, and which of them is logged in.
+
 use serde::{Deserialize, Serialize};
 use slice_runtime::slice;
 

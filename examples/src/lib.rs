@@ -27,7 +27,8 @@ where
     exit_code(output.and_then(|text| Ok(writeln!(io::stdout(), "{text}")?)))
 }
 
-/// Prints an error for a person, which returning it from `main` would not.
+/// Prints an error with `Display`, and gives the exit code. An error that `main` returns would be
+/// printed with `Debug`.
 pub fn exit_code(result: Result<(), Box<dyn Error>>) -> ExitCode {
     match result {
         Ok(()) => ExitCode::SUCCESS,

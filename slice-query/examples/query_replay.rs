@@ -15,7 +15,7 @@ use std::{error::Error, process::ExitCode, time::Duration};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Tag {
-    /// Every entry provides it, which is how RTK Query's bare tag is written here.
+    /// Every entry provides this tag. It stands for RTK Query's tag with no id.
     Any,
     List,
     Post(u32),
@@ -27,7 +27,8 @@ struct Post {
     title: String,
 }
 
-/// A request stays open until a `reply` step answers it.
+/// The requests that were sent, and the open ones. A request stays open until a `reply` step
+/// answers it.
 #[derive(Default)]
 struct Requests {
     sent: Vec<String>,
@@ -98,7 +99,7 @@ struct Player {
     client: Client<Blog>,
     simulation: Simulation,
     requests: Arc<Mutex<Requests>>,
-    /// Each refetches the subscription that it holds.
+    /// For each handle in the script, a closure that owns its subscription and refetches it.
     handles: HashMap<String, Box<dyn Fn()>>,
 }
 
@@ -187,7 +188,8 @@ impl Player {
         Ok(())
     }
 
-    /// The keys are in the recorder's order.
+    /// Writes the new requests and every entry as one line of JSON, with the keys in the order that
+    /// the recorder uses.
     fn observe(&self) -> String {
         let mut requests = std::mem::take(&mut self.requests.lock().unwrap().sent);
         requests.sort();

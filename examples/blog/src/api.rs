@@ -12,7 +12,7 @@ pub struct Article {
 
 #[derive(Clone)]
 pub struct Api {
-    /// The time that a request takes. A test waits on its own clock.
+    /// Waits for as long as a request takes. A test supplies a wait on its own clock.
     pub travel: fn() -> Pin<Box<dyn Future<Output = ()> + Send>>,
 }
 
@@ -26,7 +26,7 @@ impl Api {
         self.answer(["Tea", "Rust"].map(article).into(), None).await
     }
 
-    /// The second article is closed to favourites.
+    /// The server refuses this for the second article, to show an optimistic update being undone.
     pub async fn favourite(&self, article: usize) -> Result<(), String> {
         self.answer((), (article == 1).then_some("this article is locked")).await
     }

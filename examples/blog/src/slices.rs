@@ -11,7 +11,7 @@ pub struct Auth {
 
 #[slice]
 impl Auth {
-    /// Logs in, and loads that user's feed. Either failure is this run's.
+    /// Logs in, and loads that user's feed. If either step fails, this thunk fails with its error.
     #[slice(thunk, concurrency = "latest", abort_on = AuthAction::LoggedOut)]
     pub async fn enter(
         this: ThunkContext<Self>,

@@ -1,3 +1,5 @@
+//! Tests the blog on a fake clock, with requests that end in many orders.
+
 use super::*;
 use slice_runtime::store::Shared;
 use slice_test::{TestStore, in_many_orders, sleep_between};
@@ -8,7 +10,8 @@ fn start() -> TestStore<App, Shared, false> {
     TestStore::from(Store::builder(App::default()).provide(api)).lenient()
 }
 
-/// Ada is at work for `quarters` of a request's time. She leaves, and Bob comes.
+/// Lets Ada work for `quarters` quarters of a request's time, logs her out, and logs Bob in.
+/// Returns the screen that Bob ends up with.
 fn hand_over(quarters: u32, log_out: fn(&Store<App>)) -> String {
     let mut test = start();
     let store = test.store().clone();

@@ -24,7 +24,7 @@ impl Session {
 #[derive(Debug)]
 pub enum Error {
     Expired,
-    /// The server has asked for this pause.
+    /// The server is busy. It may have said how long to wait before the next try.
     Busy(Option<Duration>),
     Refused(String),
     Unreachable(reqwest::Error),
@@ -39,6 +39,7 @@ impl Error {
         matches!(self, Self::Busy(_))
     }
 
+    /// Whether the error may be temporary, so that a retry is worthwhile.
     pub fn may_pass(&self) -> bool {
         matches!(self, Self::Busy(_) | Self::Unreachable(_))
     }

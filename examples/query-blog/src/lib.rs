@@ -33,7 +33,7 @@ pub enum Tag {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Trouble {
     ExpireToken,
-    /// It answers the next request with a 429, and asks for a pause of two seconds.
+    /// The server answers the next request with a 429, and asks for a pause of two seconds.
     Throttle,
 }
 

@@ -73,7 +73,8 @@ async fn tour(store: &Store<App>) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-/// The server logs each request that it turns away, and each token that it hands out.
+/// Shows how the client copes with an expired token, a busy server and a lost network. The server
+/// logs each request that it turns away, and each token that it hands out.
 async fn tour_of_troubles() -> Result<(), Box<dyn Error>> {
     let url = format!("http://{}", server::start(0, None).await?);
     let client = connect(&Store::default(), url, Config::tokio());

@@ -54,6 +54,7 @@ pub async fn start(port: u16, site: Option<PathBuf>) -> io::Result<SocketAddr> {
     address
 }
 
+/// What decides whether a request is let in: the valid token, and whether to answer with a 429.
 #[derive(Default)]
 struct Gate {
     token: AtomicU32,

@@ -75,7 +75,7 @@ fn search_after_a_pause(
     timer: impl Timer<Sleep: Send> + Send + Sync + 'static,
 ) {
     let paused = listeners.on_change(Search::query).debounce(timer, DEBOUNCE);
-    // The outcome is in the state already.
+    // The run's result is dropped, since `track` has put it in the state already.
     paused.spawn(|cx, query| cx.store().run(SearchAction::fetch(query)).map(drop)).detach();
 }
 

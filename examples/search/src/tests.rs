@@ -1,3 +1,5 @@
+//! Tests the search against a fake server, on a fake clock.
+
 use super::*;
 use slice_test::{TestStore, in_many_orders, sleep_between};
 

@@ -23,7 +23,8 @@ pub struct App {
 
 #[combine(serde)]
 impl App {
-    /// The input also loses focus when Enter or Escape has removed it, and that must do nothing.
+    /// Saves the edited title, unless the edit is over. The input also loses focus when Enter or
+    /// Escape removes it, and that second call must do nothing.
     pub fn finish_editing(&mut self, id: u32, title: &str) {
         if self.screen.is_editing(id) {
             self.screen.stop_editing();
@@ -37,7 +38,7 @@ impl App {
     }
 }
 
-/// A store that saves to `storage`. If that fails, the app still works, and shows why.
+/// Opens a store that saves to `storage`. If saving fails, the app still works, and shows why.
 pub fn open(
     storage: Result<impl Storage, PersistError>,
     set_up: impl FnOnce(StoreBuilder<App, Shared>) -> StoreBuilder<App, Shared>,

@@ -1,3 +1,5 @@
+//! The state of the screen: the filter, the todo that is being edited, and the last error.
+
 use crate::Todo;
 use serde::{Deserialize, Serialize};
 use slice_runtime::slice;
@@ -11,7 +13,7 @@ pub enum Filter {
 }
 
 impl Filter {
-    /// Each with its label and its route.
+    /// Each filter, with the label and the route of its link.
     pub const LINKS: [(Self, &str, &str); 3] = [
         (Self::All, "All", "#/"),
         (Self::Active, "Active", "#/active"),
@@ -23,7 +25,7 @@ impl Filter {
     }
 }
 
-/// What is not saved.
+/// The part of the state that is not saved.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Screen {
     filter: Filter,

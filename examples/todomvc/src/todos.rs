@@ -1,3 +1,5 @@
+//! The list of todos, which is the part of the state that is saved.
+
 use serde::{Deserialize, Serialize};
 use slice_runtime::entities::{CowEntities, Entity};
 use slice_runtime::slice;
@@ -60,7 +62,7 @@ impl Todos {
         self.list.retain(|todo| !todo.completed);
     }
 
-    /// Another tab has saved these.
+    /// Takes over the todos that another tab has saved.
     pub fn synced(&mut self, todos: Todos) {
         *self = todos;
     }

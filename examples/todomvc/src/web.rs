@@ -1,3 +1,5 @@
+//! Opens the store in a browser, for the Leptos, Dioxus and Yew views.
+
 use crate::{App, ScreenAction};
 use gloo_events::EventListener;
 use slice_runtime::{Store, devtools::DevTools};

@@ -21,6 +21,7 @@ pub struct App {
 #[derive(PartialEq)]
 pub struct Screen {
     pub visible: Arc<Vec<Todo>>,
+    /// How many todos are open, and how many are done.
     pub counts: (usize, usize),
     pub tab: Tab,
     pub search: String,
@@ -28,7 +29,8 @@ pub struct Screen {
 }
 
 impl Screen {
-    /// Moving the cursor or typing a todo does not filter the list again.
+    /// Makes the selector for the screen. The visible todos have a memo of their own, so moving the
+    /// cursor or typing a todo does not filter the list again.
     pub fn selector() -> Memo<App, Self> {
         let visible = Memo::new(|todos: &Todos, filter: &Filter| {
             Vec::from_iter(todos.all().filter(|todo| filter.shows(todo)).cloned())

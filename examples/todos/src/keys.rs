@@ -8,9 +8,9 @@ use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use slice_runtime::{Store, undo::UndoAction};
 use std::ops::ControlFlow;
 
-/// Breaks when the user quits.
+/// Dispatches the actions for one key. Returns `Break` when the user quits.
 pub fn handle(store: &Store<App>, screen: &Screen, key: KeyEvent) -> ControlFlow<()> {
-    // Both together are how Windows reports AltGr, which types a character.
+    // Windows reports AltGr, which types a character, as Control and Alt together.
     let control =
         key.modifiers.contains(KeyModifiers::CONTROL) && !key.modifiers.contains(KeyModifiers::ALT);
     match (&screen.ui.prompt, key.code) {
@@ -58,7 +58,7 @@ fn in_prompt(store: &Store<App>, Prompt { purpose, mut text }: Prompt, code: Key
         _ => return,
     }
     let (ends, entered) = (matches!(code, KeyCode::Enter | KeyCode::Esc), text.trim().to_owned());
-    // One notification, and so one frame, for the two actions.
+    // The batch gives the two actions one notification, and so one frame.
     store.batch(|| {
         store.dispatch(if ends { UiAction::dismiss() } else { UiAction::typed(text) });
         match purpose {

@@ -1,3 +1,5 @@
+//! Drives the app with keys, and checks what it draws in a fake terminal.
+
 use crate::session::{Message, Session};
 use ratatui::crossterm::event::{Event, KeyCode};
 use ratatui::{Terminal, backend::TestBackend};

@@ -1,4 +1,4 @@
-//! The list itself.
+//! The list of todos.
 
 use serde::{Deserialize, Serialize};
 use slice_runtime::entities::{Entities, Entity};

@@ -19,7 +19,7 @@ pub struct Prompt {
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Ui {
-    /// May be past the end of the list, and then means its last row.
+    /// The row of the cursor. A number past the end of the list means the last row.
     pub row: usize,
     pub prompt: Option<Prompt>,
     pub error: Option<String>,

@@ -1,3 +1,5 @@
+//! Draws the screen with ratatui.
+
 use crate::app::Screen;
 use crate::todos::Todo;
 use crate::ui::{Prompt, Purpose};
@@ -12,7 +14,7 @@ const HELP: [&str; 2] = [
     "u undo  r redo   tab filter   / search   q quit",
 ];
 
-/// `list` remembers how far the list is scrolled.
+/// Draws one frame. `list` remembers how far the list is scrolled.
 pub fn draw(frame: &mut Frame, screen: &Screen, list: &mut ListState) {
     let [top, middle, bottom] =
         Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(2)])

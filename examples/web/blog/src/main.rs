@@ -1,4 +1,4 @@
-//! The page of `examples/query-blog`, whose server serves it.
+//! The Leptos page for the blog in `examples/query-blog`. That example's server serves it.
 
 use leptos::{ev, ev::SubmitEvent, prelude::*};
 use query_blog::{App, Blog, BlogMutation, BlogQuery, Trouble, Ui, UiAction, connect, listed};
@@ -79,7 +79,8 @@ fn Article() -> impl IntoView {
 fn Footer() -> impl IntoView {
     let activity = use_store::<App>().select(Activity::of::<Blog>);
     let client = use_client::<Blog>();
-    // Edits that wait for the network are lost with the page, so the browser is to ask first.
+    // Edits that wait for the network would be lost with the page, so the browser asks before
+    // closing it.
     window_event_listener(ev::beforeunload, move |event| {
         if client.activity().waiting > 0 {
             event.prevent_default();

@@ -1,3 +1,5 @@
+//! TodoMVC in Dioxus. Its state is in `examples/todomvc`.
+
 use dioxus::prelude::*;
 use slice_dioxus::{use_store, use_store_provider};
 use slice_runtime::entities::by_id;

@@ -1,3 +1,5 @@
+//! TodoMVC in Leptos. Its state is in `examples/todomvc`.
+
 use leptos::{ev::KeyboardEvent, html::Input, prelude::*, wasm_bindgen::JsCast};
 use slice_leptos::{provide_store, use_store};
 use slice_runtime::entities::by_id;

@@ -7,7 +7,7 @@ use slice_query::{Draft, api};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Tag {
-    /// All that depends on who is logged in.
+    /// Marks every query whose answer depends on who is logged in.
     Visitor,
     List,
     Tea(u32),

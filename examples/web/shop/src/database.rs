@@ -18,7 +18,7 @@ pub struct Database(Arc<Mutex<Tables>>);
 struct Tables {
     /// The visitor's name for each token.
     sessions: HashMap<String, String>,
-    /// By the visitor's name and the tea's id.
+    /// The notes, by the visitor's name and the tea's id.
     notes: HashMap<(String, u32), String>,
 }
 
@@ -63,7 +63,7 @@ impl Database {
         Ok(())
     }
 
-    /// Gives the new session's token.
+    /// Starts a session, and returns its token.
     pub fn log_in(&self, name: &str) -> Result<String, ShopError> {
         if !(1..=LONGEST_NAME).contains(&name.chars().count()) {
             return Err(ShopError::BadName);

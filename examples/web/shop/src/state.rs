@@ -33,7 +33,8 @@ impl Basket {
     }
 }
 
-/// It is in the store so that it is still there when the visitor comes back to the list.
+/// The text in the search box. It is in the store so that it is still there when the visitor comes
+/// back to the list.
 #[derive(Clone, Default)]
 pub struct Search(String);
 

@@ -1,3 +1,5 @@
+//! TodoMVC in Yew. Its state is in `examples/todomvc`.
+
 use slice_runtime::entities::by_id;
 use slice_yew::{StoreProvider, use_store};
 use todomvc::{App, AppOwnAction, Filter, Screen, ScreenAction, Todos, TodosAction};

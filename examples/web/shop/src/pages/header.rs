@@ -1,3 +1,5 @@
+//! The header of every page: the basket, and the form to log in or out.
+
 use super::problem;
 use crate::api::{Shop, ShopMutation, ShopQuery};
 use crate::state::{Basket, State};

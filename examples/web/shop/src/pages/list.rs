@@ -1,3 +1,5 @@
+//! The list of teas, with a search box.
+
 use super::{loading, problem};
 use crate::api::ShopQuery;
 use crate::model::Tea;

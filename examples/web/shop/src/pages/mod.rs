@@ -1,3 +1,5 @@
+//! The shop's pages, and the small views that they share.
+
 mod header;
 mod list;
 mod tea;

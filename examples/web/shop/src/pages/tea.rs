@@ -1,3 +1,5 @@
+//! The page of one tea, with the visitor's note on it.
+
 use super::{NotFound, loading, problem};
 use crate::api::{ShopMutation, ShopQuery};
 use crate::model::ShopError;
