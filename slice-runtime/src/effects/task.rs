@@ -138,6 +138,24 @@ impl<F: Fn(Duration) -> Sleep, Sleep: Future> Timer for F {
 }
 
 /// Tokio's [`Timer`] (feature `tokio`). In a browser, where tokio has no clock, it uses the page's.
+///
+/// Give it to [`debounce`](super::Listener::debounce) or [`throttle`](super::Listener::throttle)
+/// when the listeners' tasks run on tokio.
+///
+/// ```
+#[doc = include_str!("listener/example.txt")]
+/// use slice_runtime::effects::TokioTimer;
+/// use std::time::Duration;
+///
+/// let _autosave = listeners
+///     .on_change(Editor::text)
+///     .debounce(TokioTimer, Duration::from_millis(300))
+///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+///
+/// store.dispatch(EditorAction::typed('a'));
+/// // The upload waits until the user has paused for 300 ms.
+/// assert!(store.select(Editor::uploads).is_empty());
+/// ```
 #[cfg(feature = "tokio")]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct TokioTimer;
