@@ -105,16 +105,15 @@ pub(super) fn import<S: Shown>(text: &str, history: &mut Timeline<S>) -> Result<
         let parts: Option<RawObject<'_>> = serde_json::from_str(action).ok();
         let is_opaque = part(parts.as_ref(), "type").starts_with("\"@@")
             || part(parts.as_ref(), super::report::NO_SERDE) == "true";
-        let origin = match is_opaque {
-            true => Origin::Opaque("@@IMPORTED"),
-            false => Origin::Action(serde_json::from_str(action).map_err(refuse)?),
+        let origin = if is_opaque {
+            Origin::Opaque("@@IMPORTED")
+        } else {
+            Origin::Action(serde_json::from_str(action).map_err(refuse)?)
         };
         history.push(origin, state);
-        history
-            .rows
-            .back_mut()
-            .into_iter()
-            .for_each(|row| row.skipped = export.skipped_action_ids.contains(id));
+        if let Some(row) = history.rows.back_mut() {
+            row.skipped = export.skipped_action_ids.contains(id);
+        }
     }
     last.ok_or_else(|| "Not an exported history: it has no state".into())
 }

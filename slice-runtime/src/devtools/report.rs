@@ -188,9 +188,9 @@ impl Reporter {
             }
             // The UI breaks on an action without a type, whatever a redactor did.
             Origin::Action(action) => {
-                Some(self.fitted(self.secrets.json(action, true), MAX_ACTION_BYTES))
-                    .filter(|json| serde_json::from_str::<Typed>(json.get()).is_ok())
-                    .unwrap_or_else(|| labelled("@@UNSHOWABLE"))
+                let json = self.fitted(self.secrets.json(action, true), MAX_ACTION_BYTES);
+                let has_type = serde_json::from_str::<Typed>(json.get()).is_ok();
+                if has_type { json } else { labelled("@@UNSHOWABLE") }
             }
         };
         let state = self.fitted(self.secrets.json(&*row.state, false), MAX_BYTES);

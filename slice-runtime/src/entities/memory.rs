@@ -113,10 +113,9 @@ impl<T> Memory for Plain<T> {
     }
 
     fn unlink(&mut self, address: Address) {
-        _ = self
-            .index
-            .find_entry(widened(address.hash), |other| *other == address)
-            .map(|entry| entry.remove());
+        if let Ok(entry) = self.index.find_entry(widened(address.hash), |other| *other == address) {
+            entry.remove();
+        }
     }
 }
 

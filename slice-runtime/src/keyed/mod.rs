@@ -313,11 +313,11 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
                     Instance::new(S::default())
                 });
             }
-            KeyedAction::Remove(key) => self
-                .instances
-                .remove(&key)
-                .into_iter()
-                .for_each(|removed| self.log.note(removed.row)),
+            KeyedAction::Remove(key) => {
+                if let Some(removed) = self.instances.remove(&key) {
+                    self.log.note(removed.row);
+                }
+            }
             KeyedAction::To(key, action) => match self.instances.get_mut(&key) {
                 Some(instance) => {
                     let mut noting = Noting(&mut self.log, Some(instance.row));

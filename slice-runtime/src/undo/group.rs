@@ -52,6 +52,7 @@ impl Groups {
 
 /// Removes the last occurrence of `run`, and returns whether there was one.
 fn remove(runs: &mut Vec<u64>, run: Option<u64>) -> bool {
-    let index = runs.iter().rposition(|&other| Some(other) == run);
-    index.map(|index| runs.remove(index)).is_some()
+    let Some(index) = runs.iter().rposition(|&other| Some(other) == run) else { return false };
+    runs.remove(index);
+    true
 }

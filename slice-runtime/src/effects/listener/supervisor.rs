@@ -154,10 +154,10 @@ impl<S: Slice, M: Mode, F: Future<Output: EffectResult>> Future for Supervised<S
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
         // The store is held for the whole poll, so that an effect can count on it.
-        let Some(store) = self.supervisor.store.upgrade().filter(|_| !self.abort.poll_aborted(cx))
-        else {
+        let Some(store) = self.supervisor.store.upgrade() else { return Poll::Ready(()) };
+        if self.abort.poll_aborted(cx) {
             return Poll::Ready(());
-        };
+        }
         let Self { supervisor, abort, backlog, future } = &mut *self;
         let outcome = catching(|| {
             let _polling = polling(Some(abort.clone()));

@@ -78,8 +78,11 @@ fn racing_dispatches_reach_a_watcher_in_order() {
 fn a_dispatch_from_a_callback_races_with_another_thread() {
     check(|store| {
         let mut once = Some(add(10));
-        let _dispatcher =
-            store.subscribe(move |store| once.take().into_iter().for_each(|add| add(store)));
+        let _dispatcher = store.subscribe(move |store| {
+            if let Some(add) = once.take() {
+                add(store);
+            }
+        });
         let (_subscription, seen) = watch(&store);
         race(&store, add(1), || add(2)(&store));
         assert_rises_to(&seen, 13);
@@ -93,9 +96,12 @@ fn no_dispatch_falls_between_the_first_value_and_the_watcher() {
             let seen = Observed::default();
             let sink = seen.clone();
             let callback = move |&value: &u32| sink.lock().unwrap().push(value);
-            let (first, _subscription) = race(&store, add(1), || match through_scope {
-                true => store.scope::<Counter, _>().select_and_watch(Counter::value, callback),
-                false => store.select_and_watch(Counter::value, callback),
+            let (first, _subscription) = race(&store, add(1), || {
+                if through_scope {
+                    store.scope::<Counter, _>().select_and_watch(Counter::value, callback)
+                } else {
+                    store.select_and_watch(Counter::value, callback)
+                }
             });
             seen.lock().unwrap().insert(0, first);
             assert_rises_to(&seen, 1);
