@@ -121,7 +121,7 @@ fn tag(text: &str) -> Outcome<Tag> {
 }
 
 fn entry(key: String, state: QueryState<impl Serialize, String>) -> Value {
-    let error = state.error.filter(|_| !state.is_fetching).map(|error| error.to_string());
+    let error = if state.is_fetching { None } else { state.error.map(|error| error.to_string()) };
     let status = match (&error, &state.data) {
         (Some(_), _) => "error",
         (None, Some(_)) => "success",
@@ -132,8 +132,9 @@ fn entry(key: String, state: QueryState<impl Serialize, String>) -> Value {
 
 impl Player {
     fn new() -> Self {
-        let (store, simulation, requests) =
-            (Store::default(), Simulation::default(), Arc::<Mutex<_>>::default());
+        let store = Store::default();
+        let simulation = Simulation::default();
+        let requests = Arc::<Mutex<_>>::default();
         let client = Client::new(store.scope(), Blog(requests.clone()), simulation.config());
         Self { store, client, simulation, requests, handles: HashMap::new() }
     }

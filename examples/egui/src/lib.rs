@@ -20,9 +20,12 @@ impl View {
         self.store.clone().read(|app| {
             self.header(ui, app);
             for todo in app.todos.list().iter().filter(|todo| app.screen.filter().admits(todo)) {
-                ui.horizontal(|ui| match app.screen.is_editing(todo.id) {
-                    true => self.editor(ui, todo),
-                    false => self.item(ui, todo),
+                ui.horizontal(|ui| {
+                    if app.screen.is_editing(todo.id) {
+                        self.editor(ui, todo);
+                    } else {
+                        self.item(ui, todo);
+                    }
                 });
             }
             ui.separator();

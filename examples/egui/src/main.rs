@@ -6,7 +6,8 @@ use todomvc_egui::View;
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = std::env::args().nth(1).unwrap_or("todos.json".into());
     let (store, saver) = todomvc::open(FileStorage::open(path), |builder| builder);
-    let (mut view, mut repaint) = (View::new(store.clone()), None);
+    let mut view = View::new(store.clone());
+    let mut repaint = None;
     eframe::run_ui_native("todos", eframe::NativeOptions::default(), move |ui, _| {
         // A change may come from another thread, as the saver's errors do.
         repaint.get_or_insert_with(|| {

@@ -9,10 +9,13 @@ use slice_web::LocalStorage;
 pub fn open(key: &str) -> Store<App> {
     let (store, saver) =
         crate::open(LocalStorage::open(key), |builder| builder.devtools(DevTools::new(key)));
-    saver.into_iter().for_each(|saver| saver.detach());
+    if let Some(saver) = saver {
+        saver.detach();
+    }
 
     let window = web_sys::window().expect("this runs in a page");
-    let (location, routed) = (window.location(), store.clone());
+    let location = window.location();
+    let routed = store.clone();
     let navigate =
         move || routed.dispatch(ScreenAction::navigate(&location.hash().unwrap_or_default()));
     navigate();

@@ -57,7 +57,8 @@ fn in_prompt(store: &Store<App>, Prompt { purpose, mut text }: Prompt, code: Key
         KeyCode::Enter => {}
         _ => return,
     }
-    let (ends, entered) = (matches!(code, KeyCode::Enter | KeyCode::Esc), text.trim().to_owned());
+    let ends = matches!(code, KeyCode::Enter | KeyCode::Esc);
+    let entered = text.trim().to_owned();
     // The batch gives the two actions one notification, and so one frame.
     store.batch(|| {
         store.dispatch(if ends { UiAction::dismiss() } else { UiAction::typed(text) });

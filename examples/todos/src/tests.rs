@@ -17,8 +17,8 @@ struct Running {
 
 impl Running {
     fn on(storage: &MemoryStorage) -> Self {
-        let ((store, _saver), (sender, messages)) =
-            (crate::app::open(storage.clone(), None).unwrap(), mpsc::channel());
+        let (store, _saver) = crate::app::open(storage.clone(), None).unwrap();
+        let (sender, messages) = mpsc::channel();
         let terminal = Terminal::new(TestBackend::new(60, 9)).unwrap();
         let mut running = Self {
             session: Session::new(store.clone(), sender),

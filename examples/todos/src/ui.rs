@@ -42,7 +42,8 @@ impl Ui {
     }
 
     fn dismiss(&mut self) {
-        (self.prompt, self.error) = (None, None);
+        self.prompt = None;
+        self.error = None;
     }
 
     fn failed(&mut self, message: String) {

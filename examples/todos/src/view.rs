@@ -59,9 +59,10 @@ pub fn draw(frame: &mut Frame, screen: &Screen, list: &mut ListState) {
 }
 
 fn row(todo: &Todo) -> Line<'_> {
-    match todo.done {
-        true => Line::from(vec!["[x] ".green(), todo.text.as_str().dim().crossed_out()]),
-        false => Line::from(vec!["[ ] ".into(), todo.text.as_str().into()]),
+    if todo.done {
+        Line::from(vec!["[x] ".green(), todo.text.as_str().dim().crossed_out()])
+    } else {
+        Line::from(vec!["[ ] ".into(), todo.text.as_str().into()])
     }
 }
 

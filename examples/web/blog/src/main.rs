@@ -49,13 +49,16 @@ fn List() -> impl IntoView {
 #[component]
 fn Article() -> impl IntoView {
     let store = use_store::<App>();
-    let (opened, notice, title) =
-        (store.select(Ui::opened), store.select(Ui::notice), RwSignal::new(String::new()));
+    let opened = store.select(Ui::opened);
+    let notice = store.select(Ui::notice);
+    let title = RwSignal::new(String::new());
     let post = use_query(move || opened.get().map(BlogQuery::post));
     let edit = use_mutation(move |id| BlogMutation::edit_post(id, &title.get()));
     let save = move |event: SubmitEvent| {
         event.prevent_default();
-        opened.get().into_iter().for_each(|id| edit.run(id));
+        if let Some(id) = opened.get() {
+            edit.run(id);
+        }
     };
     // The last post stays on screen, faded, until the next has come.
     let shown = move || post.state().data.or(post.state().previous);

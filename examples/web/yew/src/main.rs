@@ -106,7 +106,9 @@ struct EditorProps {
 fn Editor(&EditorProps { id, ref title }: &EditorProps) -> Html {
     let (store, input) = (use_store::<App>(), use_node_ref());
     use_effect_with(input.clone(), |input| {
-        _ = input.cast::<HtmlInputElement>().map(|input| input.focus())
+        if let Some(input) = input.cast::<HtmlInputElement>() {
+            _ = input.focus();
+        }
     });
     let finish = move |input: HtmlInputElement| AppOwnAction::finish_editing(id, &input.value());
     let onblur = store.callback(move |event: FocusEvent| finish(event.target_unchecked_into()));
