@@ -143,18 +143,31 @@ impl<F: Fn(Duration) -> Sleep, Sleep: Future> Timer for F {
 /// when the listeners' tasks run on tokio.
 ///
 /// ```
-#[doc = include_str!("listener/example.txt")]
-/// use slice_runtime::effects::TokioTimer;
+/// use slice_runtime::effects::{Listeners, TokioTimer};
+/// use slice_runtime::{Store, slice};
 /// use std::time::Duration;
+/// # #[derive(Default)] struct Editor { text: String, uploads: usize }
+/// # #[slice] impl Editor {
+/// #     fn typed(&mut self, key: char) { self.text.push(key) }
+/// #     fn uploaded(&mut self) { self.uploads += 1 }
+/// #     fn text(&self) -> String { self.text.clone() }
+/// #     fn uploads(&self) -> usize { self.uploads }
+/// # }
 ///
+/// # #[tokio::main(flavor = "current_thread", start_paused = true)]
+/// # async fn main() {
+/// let store = Store::new(Editor::default());
+/// let listeners = Listeners::new(&store, |task| drop(tokio::spawn(task)));
 /// let _autosave = listeners
 ///     .on_change(Editor::text)
 ///     .debounce(TokioTimer, Duration::from_millis(300))
-///     .spawn(|cx, text| async move { cx.dispatch(EditorAction::uploaded(text)) });
+///     .spawn(|cx, _text| async move { cx.dispatch(EditorAction::uploaded()) });
 ///
-/// store.dispatch(EditorAction::typed('a'));
-/// // The upload waits until the user has paused for 300 ms.
-/// assert!(store.select(Editor::uploads).is_empty());
+/// store.dispatch(EditorAction::typed('h'));
+/// store.dispatch(EditorAction::typed('i'));
+/// tokio::time::sleep(Duration::from_secs(1)).await;
+/// assert_eq!(store.select(Editor::uploads), 1);
+/// # }
 /// ```
 #[cfg(feature = "tokio")]
 #[derive(Clone, Copy, Debug, Default)]

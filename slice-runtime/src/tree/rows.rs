@@ -34,7 +34,8 @@ pub struct RowLog {
 }
 
 impl RowLog {
-    /// Records a change to the row that has this key. Call it before the row changes.
+    /// Records a change to the row that has this key. A change that panics half way has to be
+    /// recorded too, so call this first or from a drop guard.
     #[inline]
     pub fn note(&mut self, key: u32) {
         if self.keys.len() != self.capacity {
