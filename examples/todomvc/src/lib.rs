@@ -64,7 +64,7 @@ mod tests {
     use slice_runtime::persist::MemoryStorage;
 
     #[test]
-    fn an_edit_is_saved_and_the_blur_after_escape_is_not() {
+    fn an_edit_is_saved_unless_escape_came_before_the_blur() {
         let storage = MemoryStorage::default();
         let (store, saver) = open(Ok(storage.clone()), |builder| builder);
         store.dispatch_all([" Buy tea ", " ", "Walk"].map(TodosAction::add));
@@ -79,7 +79,7 @@ mod tests {
     }
 
     #[test]
-    fn a_damaged_file_is_shown_and_left_alone() {
+    fn a_damaged_file_turns_saving_off_with_a_message() {
         let storage = MemoryStorage::with("{");
         let (store, saver) = open(Ok(storage.clone()), |builder| builder);
         store.dispatch(TodosAction::add("Walk"));

@@ -67,7 +67,7 @@ impl Running {
 }
 
 #[test]
-fn todos_are_added_edited_completed_and_removed() {
+fn the_keyboard_takes_a_todo_through_its_whole_life() {
     let mut app = Running::on(&MemoryStorage::default());
     assert_eq!(app.rows(), ["Nothing to do. Press a to add something."]);
     app.press("aquince\nateaa⌫\nanever⎋a \namilk");
@@ -93,7 +93,7 @@ fn the_filter_and_the_search_narrow_the_list_until_something_is_added() {
 }
 
 #[test]
-fn undo_covers_the_list_alone_and_a_restart_keeps_the_result() {
+fn a_restart_keeps_the_undone_list_without_its_history() {
     let storage = MemoryStorage::default();
     let mut app = Running::on(&storage);
     app.press("atea\namilk\nd\td");

@@ -7,7 +7,7 @@ use std::{fs, path::Path};
 type Open = fn(&Path) -> Result<(Store<App>, Autosave<App>), PersistError>;
 
 const MEDIA: [(&str, Open); 3] = [
-    ("a file of state", |path| {
+    ("a state file", |path| {
         let (file, app) = load(FileStorage::open(path)?, Schema::default())?;
         let store = listening(app).0;
         Ok((store.clone(), file.attach(&store)?))

@@ -260,10 +260,14 @@ fn a_plain_journal_goes_on_if_the_search_has_met_no_slice_without_serde() {
         app: App,
     }
 
-    let root = Root { view: View::Cart(Cart(0)), app: App::default() };
-    let (folder, store) = (tempfile::tempdir().unwrap(), Store::new(root));
+    let root = || Root { view: View::Cart(Cart(0)), app: App::default() };
+    let (folder, store) = (tempfile::tempdir().unwrap(), Store::new(root()));
     let journal = Journal::create(folder.path().join("log")).unwrap().start(&store).unwrap();
     store.dispatch(CartAction::add(2));
     store.dispatch(SessionAction::logged_in("guest"));
     journal.close().unwrap();
+
+    let mut replayed = root();
+    Journal::replay(folder.path().join("log"), &mut replayed).unwrap();
+    assert_eq!(replayed.app, store.read(|root| root.app.clone()));
 }

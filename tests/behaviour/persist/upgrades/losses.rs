@@ -72,7 +72,7 @@ impl Default for Settings {
 #[slice(serde)]
 impl Settings {}
 
-/// The path that a file of state reports, and that a checkpoint does.
+/// The path that a state file reports, and that a checkpoint does.
 fn reported(json: &str) -> [Option<String>; 2] {
     let text = format!(r#"{{"format":1,"schema":1,"slices":{{"settings":{json}}}}}"#);
     let mut file = Persist::open(MemoryStorage::with(text), Schema::default()).unwrap();
