@@ -63,6 +63,7 @@ fn a_killed_writers_files_reopen_with_all_that_it_had_flushed() {
             lines.filter_map(|line| line.strip_prefix("durable ")?.parse::<u32>().ok());
         let first = durable.next().unwrap();
         let refused = load(folder.path()).err();
+        // This only varies the moment of the kill. What follows has to hold after a pause of any length.
         std::thread::sleep(std::time::Duration::from_micros(rng.u64(..30_000)));
         child.kill().unwrap();
         child.wait().unwrap();

@@ -11,7 +11,7 @@ async function hydrated(framework) {
   await page.evaluate(async (framework) => {
     window.servedButton = document.querySelector('button');
     window.app = new wasm.Page(framework);
-    await tick(50);
+    await settle();
   }, framework);
   return page;
 }

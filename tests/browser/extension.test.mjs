@@ -67,7 +67,7 @@ test('the extension gets the history, and its controls work', async () => {
 
   await page.evaluate(() => (app.free(), tick()));
   await page.control({ type: 'RESET' });
-  await page.evaluate(() => tick(50));
+  await page.evaluate(() => settle());
   assert.deepEqual(page.errors, []);
 });
 

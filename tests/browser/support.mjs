@@ -77,6 +77,8 @@ export async function testPage(pathname) {
     <script type="module">
       import start, * as wasm from '/pages/pages.js';
       window.tick = (delay = 0) => new Promise((resolve) => setTimeout(resolve, delay));
+      // Turns of the event loop, unlike milliseconds, let the same work finish on any machine.
+      window.settle = async () => { for (let turn = 0; turn < 20; turn++) await tick(); };
       window.wasm = wasm;
       window.started = start();
     </script>${body}`;

@@ -3,13 +3,15 @@
 use crate::blog::*;
 use fastrand::Rng;
 use slice_query::testing::Simulation;
-use slice_query::{Client, Config, Options, Subscription};
+use slice_query::{Client, Config, Options, Subscription, Task};
 use slice_runtime::keyed::Keyed;
 use slice_runtime::lazy::Lazy;
 use slice_runtime::undo::{Replay, UndoAction, Undoable};
 use slice_runtime::{LocalStore, Rejection, Slice, Store, combine};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::{any::Any, sync::mpsc, time::Duration};
+use std::sync::{Arc, Mutex, mpsc};
+use std::task::{Context, Waker};
+use std::{any::Any, collections::VecDeque, pin::Pin, time::Duration};
 
 const IDS: std::ops::Range<u32> = 1..5;
 
@@ -188,18 +190,43 @@ macro_rules! model {
 model!(the_cache_ends_on_the_servers_data_in_a_store, Store, new);
 model!(the_cache_ends_on_the_servers_data_in_a_local_store, LocalStore, local);
 
+/// An executor whose tasks any thread may poll. It needs no wake-ups, since it polls them all in turn.
+#[derive(Clone, Default)]
+struct Tasks(Arc<Mutex<VecDeque<Pin<Box<Task>>>>>);
+
+impl Tasks {
+    fn spawn(&self, task: Task) {
+        self.0.lock().unwrap().push_back(Box::pin(task));
+    }
+
+    fn len(&self) -> usize {
+        self.0.lock().unwrap().len()
+    }
+
+    fn poll_next(&self) {
+        let Some(mut task) = self.0.lock().unwrap().pop_front() else { return };
+        if task.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending() {
+            self.0.lock().unwrap().push_back(task);
+        }
+    }
+}
+
 #[test]
 fn the_cache_ends_on_the_servers_data_when_several_threads_use_it() {
+    const TICK: Duration = Duration::from_millis(1);
+
     for seed in 0..20 {
-        let runtime = tokio::runtime::Builder::new_multi_thread()
-            .worker_threads(3)
-            .enable_time()
-            .build()
-            .unwrap();
-        let (store, blog, is_over) = (Store::<App>::default(), Blog::new(), AtomicBool::new(false));
-        let config =
-            runtime.block_on(async { Config::tokio() }).keep_unused(Duration::from_millis(2));
-        let client = Client::new(store.scope(), blog.clone(), config);
+        let (store, blog) = (Store::<App>::default(), Blog::new());
+        let (tasks, clock) = (Tasks::default(), Simulation::default());
+        let config = {
+            let (tasks, timer, clock) = (tasks.clone(), clock.clone(), clock.clone());
+            Config::new(
+                move |task| tasks.spawn(task),
+                move |time| timer.sleep(time),
+                move || clock.now(),
+            )
+        };
+        let client = Client::new(store.scope(), blog.clone(), config.keep_unused(2 * TICK));
         let user = |number| {
             let (rng, mut held) = (&mut Rng::with_seed(seed * 3 + number), Vec::new());
             for _ in 0..100 {
@@ -208,28 +235,41 @@ fn the_cache_ends_on_the_servers_data_when_several_threads_use_it() {
             }
             held
         };
-        let rng = &mut Rng::with_seed(seed);
+
+        // Three users act while three threads poll the tasks, and one is the server and the clock.
+        let (rng, is_over) = (&mut Rng::with_seed(seed), AtomicBool::new(false));
+        let until_over = |work: &mut dyn FnMut()| {
+            while !is_over.load(SeqCst) {
+                work();
+                std::thread::yield_now();
+            }
+        };
         let held = std::thread::scope(|threads| {
             threads.spawn(|| {
-                while !is_over.load(SeqCst) {
+                until_over(&mut || {
                     serve(&blog, rng, true);
-                    std::thread::yield_now();
-                }
+                    clock.advance(TICK);
+                })
             });
+            for _ in 0..3 {
+                threads.spawn(|| until_over(&mut || tasks.poll_next()));
+            }
             let users =
                 [0, 1, 2].map(|number| threads.spawn(move || user(number))).map(|user| user.join());
             is_over.store(true, SeqCst);
             Vec::from_iter(users.into_iter().flat_map(Result::unwrap))
         });
-        // The only task that may stay is the one that sleeps until the next poll.
-        let mut settle = |tasks, fault: &dyn Fn() -> Option<String>| {
+
+        let mut settle = |tasks_left, fault: &dyn Fn() -> Option<String>| {
             let is_done = (0..30_000).any(|_| {
                 while serve(&blog, rng, false) {}
-                std::thread::sleep(Duration::from_millis(1));
-                runtime.metrics().num_alive_tasks() <= tasks && fault().is_none()
+                clock.advance(TICK);
+                (0..tasks.len()).for_each(|_| tasks.poll_next());
+                tasks.len() <= tasks_left && fault().is_none()
             });
-            assert!(is_done, "seed {seed}: {:?}", fault());
+            assert!(is_done, "seed {seed}: {} tasks, {:?}", tasks.len(), fault());
         };
+        // The only task that may stay is the one that sleeps until the next poll.
         settle(1, &|| mismatch(&blog, &held));
         drop(held);
         settle(0, &|| {

@@ -92,24 +92,31 @@ fn Fetcher(&FetcherProps { is_scoped }: &FetcherProps) -> Html {
     html! { {held} }
 }
 
+/// Lets Yew finish its work, which takes a few turns of the event loop on a machine of any speed.
+async fn settle() {
+    for _ in 0..20 {
+        gloo_timers::future::TimeoutFuture::new(0).await;
+    }
+}
+
 /// How a run in Yew ends whose component unmounts, and whether the store is freed afterwards.
 #[wasm_bindgen]
 pub async fn yew_run_after_unmount(is_scoped: bool) -> String {
-    let (store, sleep) = (Store::<World>::default(), gloo_timers::future::TimeoutFuture::new);
+    let store = Store::<World>::default();
     let props =
         StoreProviderProps { store: store.clone(), children: html! { <Fetcher {is_scoped} /> } };
     let app = yew::Renderer::<StoreProvider<World>>::with_props(props).render();
     let reply = loop {
         match REPLY.take() {
             Some(reply) => break reply,
-            None => sleep(1).await,
+            None => settle().await,
         }
     };
     let started = store.snapshot().counter.reply;
     app.destroy();
-    sleep(100).await;
+    settle().await;
     _ = reply.send("tea".into());
-    sleep(100).await;
+    settle().await;
     let (ended, weak) = (store.snapshot().counter.reply, store.downgrade());
     drop(store);
     format!("{started:?} {ended:?} {}", weak.upgrade().is_none())
@@ -121,23 +128,23 @@ pub async fn yew_query_story() -> Option<String> {
     use crate::yew_price::{Page, Props};
     use slice_tests_ui_state::shop::{STORY, Scene, is_released, open, wait};
 
-    let ((client, simulation), sleep) = (open(), gloo_timers::future::TimeoutFuture::new);
+    let (client, simulation) = open();
     let props = Props { client: client.clone(), item: None, play: Default::default() };
     let body = leptos::prelude::document().body().unwrap();
     let app = yew::Renderer::<Page>::with_props(props.clone()).render();
-    sleep(100).await;
+    settle().await;
     for (scene, expected) in STORY {
         match scene {
             Scene::Wait => wait(&simulation),
             scene => { props.play.borrow().clone() }.emit(scene),
         }
-        sleep(100).await;
+        settle().await;
         if body.inner_text() != expected {
             return Some(format!("{:?}, and not {expected:?}", body.inner_text()));
         }
     }
     app.destroy();
     props.play.take();
-    sleep(100).await;
+    settle().await;
     (!is_released(&client, &simulation)).then(|| "still subscribed".into())
 }
