@@ -118,7 +118,9 @@ impl<P: Clone + Send + Sync + 'static, T: Send + Sync + 'static> Paging<P, T> {
             _ => {
                 let count = pages.len().clamp(1, max);
                 let mut next = Some(pages.drain(..).next().map_or(self.first, |(param, _)| param));
-                while let Some(param) = next.filter(|_| pages.len() < count) {
+                while pages.len() < count
+                    && let Some(param) = next
+                {
                     let page = fetch(param.clone()).await?;
                     if let Some(progress) = &progress {
                         progress.store(true, SeqCst);

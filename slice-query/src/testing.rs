@@ -117,7 +117,8 @@ impl Simulation {
             self.poll_all();
             let mut clock = lock(&self.0.clock);
             let Some(due) = clock.sleepers.first_entry().filter(|due| *due.key() <= end) else {
-                return clock.now = end;
+                clock.now = end;
+                return;
             };
             // Dropping the senders wakes the sleepers.
             (clock.now, _) = due.remove_entry();

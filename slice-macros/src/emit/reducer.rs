@@ -83,10 +83,8 @@ impl Emitter<'_> {
         let can_fail =
             members.reducers.iter().any(|it| it.failure.is_some() || !it.reads.is_empty());
         let ok = quote!(#private::Ok(()));
-        let ((mark_all, ok_all), (mark_each, ok_each)) = match can_fail {
-            true => ((None, None), (Some(&mark), Some(&ok))),
-            false => ((Some(&mark), Some(&ok)), (None, None)),
-        };
+        let (mark_each, ok_each) = can_fail.then_some((&mark, &ok)).unzip();
+        let (mark_all, ok_all) = (!can_fail).then_some((&mark, &ok)).unzip();
         let arms = members.reducers.iter().map(|reducer| {
             let variant = &reducer.variant;
             let names = reducer.params.iter().map(|param| &param.name);

@@ -47,7 +47,10 @@ impl<E: QueryEndpoint> Subscription<E> {
     /// entry that stays never counts as unused.
     fn renew_hold(&mut self, start: Start) {
         self.stand_ins.placeholder = None;
-        let Some(query) = &self.query else { return self.hold = None };
+        let Some(query) = &self.query else {
+            self.hold = None;
+            return;
+        };
         let hold =
             Hold::subscribed(&self.client.engine, query.clone().into_key(), self.options, start);
         self.stand_ins.placeholder = hold.placeholder();

@@ -73,12 +73,14 @@ impl Step<'_> {
 
         // Remove the calls that the cache shows but whose outcome this client will never deliver.
         for (mutation, call) in calls {
-            let own = self.table.calls.get(&call.id).filter(|_| !is_another);
+            let own = if is_another { None } else { self.table.calls.get(&call.id) };
             if own.is_none_or(|own| call.is_pending() && own.caller.is_none()) {
                 if call.is_pending() {
                     // The server may have accepted this call, so the entries that show an optimistic
                     // edit may be out of date.
-                    edited.drain(..).for_each(|key| self.slot(&key).is_stale = true);
+                    for key in edited.drain(..) {
+                        self.slot(&key).is_stale = true;
+                    }
                 }
                 self.dispatch(mutation.action(call.id, CallEvent::Removed));
             }
@@ -106,7 +108,7 @@ impl Step<'_> {
     /// `went_back` that an undo or a redo restored an earlier version of it.
     fn adopt(&mut self, key: &Key, is_another: bool, went_back: bool) {
         let found = self.entry(key).map(|entry| (self.tags(key, entry.confirmed.as_ref()), entry));
-        let invalidated_at = self.table.tags.invalidated_at.filter(|_| is_another);
+        let invalidated_at = if is_another { self.table.tags.invalidated_at } else { None };
         let engine = self.engine;
         let slot = self.slot(key);
         let is_open = slot.request.is_some();

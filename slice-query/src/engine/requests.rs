@@ -104,23 +104,26 @@ impl Step<'_> {
 
         let (engine, now) = (self.engine, self.now());
         let slot = self.slot(key);
-        (slot.polled_from, slot.not_before) = (now, now);
+        slot.polled_from = now;
+        slot.not_before = now;
         slot.poll_restarts = 0;
         slot.replied_at = Some(now);
         let was_prefetching = std::mem::take(&mut slot.is_prefetching);
         let event = match reply {
             Ok((data, tags)) => {
                 // One more page does not make the other pages any newer, so the entry keeps its time.
-                let kept = slot.updated_at.filter(|_| request.direction != Direction::All);
+                let kept = if request.direction == Direction::All { None } else { slot.updated_at };
                 let at = kept.unwrap_or(now).as_millis() as u64;
                 slot.updated_at = Some(Duration::from_millis(at));
                 slot.is_stale &= kept.is_some();
-                (slot.last_request, slot.blame) = (id, Blame::default());
+                slot.last_request = id;
+                slot.blame = Blame::default();
                 self.set_tags(key, tags);
                 QueryEvent::Fulfilled { data: self.kept_if_equal(key, data), at }
             }
             Err(error) => {
-                (slot.is_stale, slot.blame.failed_at) = (true, Some(now));
+                slot.is_stale = true;
+                slot.blame.failed_at = Some(now);
                 let delay = engine.guarded(|| engine.config.failures.delay(&error)).flatten();
                 slot.not_before = now.saturating_add(delay.unwrap_or_default());
                 self.count_failure();
@@ -143,13 +146,17 @@ impl Step<'_> {
         if !answered.is_empty()
             && let Some(entry) = self.entry(key)
         {
-            answered.into_iter().for_each(|waiter| (waiter.answer)(&entry));
+            for waiter in answered {
+                (waiter.answer)(&entry);
+            }
         }
         self.release_updates(key);
         if is_invalidated {
             self.refresh(key);
         }
-        if let Some(page) = request.then.filter(|_| self.table.slots.contains_key(key)) {
+        if let Some(page) = request.then
+            && self.table.slots.contains_key(key)
+        {
             self.fetch(key, page);
         }
     }
@@ -190,7 +197,9 @@ impl Step<'_> {
         if self.end_request(key).is_some() {
             let now = self.now();
             let slot = self.slot(key);
-            (slot.is_stale, slot.polled_from, slot.waiters) = (true, now, Vec::new());
+            slot.is_stale = true;
+            slot.polled_from = now;
+            slot.waiters.clear();
             slot.is_prefetching = false;
             self.schedule(key);
             self.dispatch(key.action(QueryEvent::Cancelled));

@@ -27,7 +27,7 @@ impl Step<'_> {
         data: &Value,
     ) -> bool {
         let Some(writes) = key.query.extras().writes else { return true };
-        let kept_since = self.slot(key).updated_at.filter(|_| direction != Direction::All);
+        let kept_since = if direction == Direction::All { None } else { self.slot(key).updated_at };
         let author = Author::Reply(Source { request, kept_since });
         self.write_as(author, |step| writes(step, key.args(), data))
     }

@@ -108,7 +108,9 @@ impl Step<'_> {
         matching.extend(self.providers(&tags));
         self.table.tags.last_invalidation = self.engine.next_id();
         self.table.tags.invalidated_at = Some(self.now());
-        tags.into_iter().for_each(|tag| self.table.tags.note(tag));
+        for tag in tags {
+            self.table.tags.note(tag);
+        }
         for key in matching.values() {
             if let Some(open) = &mut self.slot(key).request {
                 open.is_invalidated = true;

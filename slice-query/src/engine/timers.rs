@@ -97,7 +97,8 @@ impl Step<'_> {
         }
         self.table.timers.has_new_fetch = false;
         let Some(&(due, _)) = self.table.timers.due.keys().next() else {
-            return self.table.timers.sleeper = None;
+            self.table.timers.sleeper = None;
+            return;
         };
         let (engine, sleep) = (Arc::downgrade(self.engine), self.engine.config.sleep.clone());
         let task = self.spawn(None, async move {

@@ -101,7 +101,8 @@ impl<S: Shown> Timeline<S> {
             Cause::TimeTravel if core::mem::take(&mut self.expects_travel) => return,
             _ if self.paused && matches!(last.origin, Origin::Opaque(PAUSED)) => {
                 last.hidden_after.clear();
-                return last.state = Arc::new(commit.state().clone());
+                last.state = Arc::new(commit.state().clone());
+                return;
             }
             _ if self.paused => Origin::Opaque(PAUSED),
             Cause::Action(action) if is_hidden && last.hidden_after.len() < MAX_HIDDEN => {

@@ -121,9 +121,10 @@ mod owner {
 /// Makes the name of `path` durable, where that can be asked for. Windows has no way to sync a
 /// folder, some file systems refuse to, and a folder that cannot be listed cannot be synced.
 pub(super) fn sync_entry(path: &Path) -> io::Result<()> {
-    let Some(folder) = path.parent().filter(|_| cfg!(unix)) else {
+    if !cfg!(unix) {
         return Ok(());
-    };
+    }
+    let Some(folder) = path.parent() else { return Ok(()) };
     File::open(folder).and_then(|folder| folder.sync_all()).or_else(|error| match error.kind() {
         ErrorKind::PermissionDenied | ErrorKind::InvalidInput | ErrorKind::Unsupported => Ok(()),
         _ => Err(error),

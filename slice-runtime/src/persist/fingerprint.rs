@@ -97,9 +97,15 @@ impl Hasher {
 
     /// Adds a finished value to the innermost open container, or makes it the result if there is none.
     fn put(&mut self, mut member: Fingerprint) {
-        let Some(level) = self.open.last_mut() else { return self.whole = member };
+        let Some(level) = self.open.last_mut() else {
+            self.whole = member;
+            return;
+        };
         if let Container::Map { .. } = level.container {
-            let Some(key) = level.key.take() else { return level.key = Some(member) };
+            let Some(key) = level.key.take() else {
+                level.key = Some(member);
+                return;
+            };
             member = key.then(member);
         }
         let (before, in_order) = (level.members, level.members.then(member));

@@ -357,12 +357,12 @@ impl<S: Slice> Persist<S> {
         Arc<SaveJob<S, M>>: MaybeSend<M>,
     {
         let (is_migrated, notices) = (self.is_migrated(), self.notices());
-        let unshared = self.original.as_ref().filter(|_| self.sharing.is_none());
+        let unshared = if self.sharing.is_none() { self.original.as_ref() } else { None };
         let hash = unshared.map(|(_, original)| hash_bytes(original.bytes()));
         // A shared storage is not backed up here. `Sharing` does that just before a save would lose
         // data.
         let drops_something = !self.losses.is_empty() && self.sharing.is_none();
-        let backup = self.original.filter(|_| is_migrated || drops_something);
+        let backup = if is_migrated || drops_something { self.original } else { None };
         self.document.let_go_of_file();
         let alarm = Alarm::new(self.max_delay);
         if self.sharing.is_some() {

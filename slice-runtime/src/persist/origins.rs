@@ -137,12 +137,13 @@ impl<'a> Origins<'a> {
     /// that stood in the same place before the migration step.
     fn write(&self, value: &Value, in_place: Option<&'a str>, out: &mut String) {
         let moved = self.moved_from(value, in_place);
-        let cloned = || self.by_contents.get(&self.hasher.hash_one(value)).copied();
+        let cloned = || match moved {
+            Some(_) => None,
+            None => self.by_contents.get(&self.hasher.hash_one(value)).copied(),
+        };
         let origin = moved.or(in_place);
         let says = |text: &&str| self.says(text, value);
-        if let Some(text) =
-            origin.filter(says).or_else(|| cloned().filter(|_| moved.is_none()).filter(says))
-        {
+        if let Some(text) = origin.filter(says).or_else(|| cloned().filter(says)) {
             return out.push_str(text);
         }
         match value {

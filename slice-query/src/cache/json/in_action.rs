@@ -49,10 +49,12 @@ impl<E: AnyFailure> WireAs<QueryError<E>> for ErrorInAction<false> {
 
 fn write<W: Serializer>(error: AnyError, form: &ErrorForm, to: W) -> Result<W::Ok, W::Error> {
     // A binary format may be unable to read a `serde_json::Value` back, so it gets only the message.
-    match form.failure(&Some(error.clone())).filter(|_| to.is_human_readable()) {
-        Some(value) => Written::Failure { message: error.to_string(), value }.serialize(to),
-        None => error.serialize(to),
+    if to.is_human_readable()
+        && let Some(value) = form.failure(&Some(error.clone()))
+    {
+        return Written::Failure { message: error.to_string(), value }.serialize(to);
     }
+    error.serialize(to)
 }
 
 fn read<'de, D: Deserializer<'de>>(form: &ErrorForm, from: D) -> Result<AnyError, D::Error> {

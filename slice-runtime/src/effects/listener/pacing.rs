@@ -192,7 +192,10 @@ where
         if timer.is_aborted() || waiting.timer.as_ref().map(AbortHandle::id) != Some(timer.id()) {
             return Ok(false);
         }
-        let trigger = waiting.trigger.take().filter(|_| self.supervisor.has(self.node.id()));
+        let mut trigger = waiting.trigger.take();
+        if !self.supervisor.has(self.node.id()) {
+            trigger = None;
+        }
         let again = trigger.is_some() && matches!(self.pacing.pace, Pace::Throttle(_));
         if !again {
             waiting.timer = None;

@@ -136,7 +136,7 @@ impl<M: Mode> RunsIn<M> {
             let links = &inner.route.links()[..inner.depth];
             let is_there = descend(links, root).is_some();
             if let Some(rows) = &mut self.rows {
-                let row = row_at(links, root).filter(|_| is_there);
+                let row = if is_there { row_at(links, root) } else { None };
                 rows.refile(key, &mut inner.row, row);
             }
             if is_there {

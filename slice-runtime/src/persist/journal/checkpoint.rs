@@ -73,7 +73,7 @@ pub(super) fn read<S: Slice + DeserializeOwned>(
     };
     schema.migrate(found, &mut slices, at.file).map_err(in_checkpoint)?;
 
-    let fields = field_names::<S>().filter(|_| is_combined);
+    let fields = if is_combined { field_names::<S>() } else { None };
     let (state, read, unkept) = match fields {
         Some(fields) => read_fields(slices, fields, &meta.unkept, initial, at)?,
         // Serde does not list the fields of a struct with `flatten`, so every saved slice counts as
@@ -90,7 +90,7 @@ pub(super) fn read<S: Slice + DeserializeOwned>(
             )?
         }
         None => {
-            let only = slices.values().next().filter(|_| slices.len() == 1);
+            let only = if slices.len() == 1 { slices.values().next() } else { None };
             let missing = || at.error(format_args!("there is no slice {:?}", S::Action::SLICE));
             let json = slices.get(S::Action::SLICE).or(only).ok_or_else(missing)?.text();
             let state = serde_json::from_str(json).map_err(|error| at.error(json_cause(&error)))?;
@@ -115,8 +115,10 @@ fn read_fields<S: Slice + DeserializeOwned>(
 ) -> Result<(S, String, Fragments), PersistError> {
     let (mut known, unkept): (Fragments, Fragments) =
         slices.into_iter().partition(|(name, _)| fields.contains(&name.as_str()));
-    let mut dropped = unkept.iter().filter(|(name, _)| !carried.contains(name)).peekable();
-    if let Some((name, _)) = dropped.peek().filter(|_| known.is_empty()) {
+    let mut dropped = unkept.iter().filter(|(name, _)| !carried.contains(name));
+    if known.is_empty()
+        && let Some((name, _)) = dropped.next()
+    {
         return Err(at.error(format_args!(
             "it has {name:?} and none of this program's slices; add a migration"
         )));

@@ -208,7 +208,8 @@ impl Sharing {
     /// The stored document, if writing `ours` would lose a part of it that this program cannot read.
     pub(super) fn backup_before(&self, ours: &[Encoded]) -> Option<&[u8]> {
         let loses = |(index, ours)| self.writes(index, ours) && self.records[index].is_partly_read;
-        self.file.as_deref().filter(|_| ours.iter().enumerate().any(loses))
+        let file = self.file.as_deref()?;
+        ours.iter().enumerate().any(loses).then_some(file)
     }
 
     pub(super) fn note_write(&mut self, file: String, ours: &[Encoded]) {
