@@ -31,9 +31,9 @@ impl Error for Absent {}
 
 /// Rejects an action of the slice `S`, which is there only in the variant `wanted`.
 ///
-/// The action that ends an aborted run is no error, since removing a slice aborts its runs.
-/// `is_alone` says that the action passes no wrapper and has no reaction, so that nothing else has
-/// to hear of it.
+/// The action that ends an aborted run is not an error, since removing a slice aborts its runs.
+/// `is_alone` says that the action passes through no wrapper and has no reaction, so such an ending
+/// can simply be dropped.
 #[cold]
 #[inline(never)]
 pub fn absent<S: Slice>(
@@ -46,7 +46,8 @@ pub fn absent<S: Slice>(
         if is_alone {
             return Ok(());
         }
-        // A wrapper on the way must record nothing, and other slices still have to hear of it.
+        // A waived rejection makes the wrappers on the way record nothing, and still lets the other
+        // slices react to the end of the run.
         rejection.waive();
     }
     Err(rejection)

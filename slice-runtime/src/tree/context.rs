@@ -8,25 +8,28 @@ use alloc::{boxed::Box, vec, vec::Vec};
 
 /// All that a reducer or a reaction gets from the dispatch, beside its action.
 pub struct Context<'a> {
+    /// Where changes are noted, or `None` if nothing has to hear of them.
     touched: Option<&'a mut Touched>,
     /// The first slot of the slice that has this context.
     slot: usize,
     /// The whole action, while the reactions run.
     pub(crate) layers: Option<&'a Layers<'a>>,
-    /// The slices around this one, while something that reads them runs.
+    /// The slices around this one. They are lent only on the way to a method with a `read`
+    /// parameter.
     pub lender: Option<&'a Lender<'a>>,
-    /// Whether the action passes no wrapper and has no reaction.
+    /// Whether the action is known to pass through no wrapper and to have no reaction. It is always
+    /// false on a store's tracked route.
     pub is_alone: bool,
 }
 
 impl<'a> Context<'a> {
-    /// For a change that nothing has to hear of.
+    /// A context that notes no changes, for a dispatch that nothing has to hear of.
     #[inline]
     pub(crate) fn untracked() -> Self {
         Self { touched: None, slot: 0, layers: None, lender: None, is_alone: false }
     }
 
-    /// For an action that has a [lone slot](super::descent::lone_slot), which nothing tracks.
+    /// An untracked context for an action that has a [lone slot](super::descent::lone_slot).
     #[inline]
     pub(crate) fn alone() -> Self {
         Self { is_alone: true, ..Self::untracked() }
@@ -43,7 +46,7 @@ impl<'a> Context<'a> {
         Context { touched: self.touched.as_deref_mut(), slot: self.slot + offset, ..*self }
     }
 
-    /// The context of this slice, among the slices of `lender`.
+    /// The context of this slice, in which its methods can read the slices of `lender`.
     #[inline]
     pub(crate) fn among<'b>(&'b mut self, lender: Option<&'b Lender<'b>>) -> Context<'b> {
         Context { lender, ..self.at(0) }
@@ -79,8 +82,9 @@ impl<'a> Context<'a> {
         Marker { touched: self.touched, slot: self.slot }
     }
 
-    /// The action as an `A`, for a reaction's pattern. A slice sees an action of its own type only
-    /// as `own`, so only if the action was sent to this very instance.
+    /// Returns the action as an `A`, for a reaction's pattern. `own` is the action if it was sent
+    /// to this very instance. A pattern over the slice's own action type sees only `own`, so a
+    /// slice does not react to the actions of another instance of its type.
     #[inline]
     pub fn action<A: 'static, Own: 'static>(&self, own: Option<&'a Own>) -> Option<&'a A> {
         self.layers?.get(own)
@@ -112,14 +116,18 @@ impl Marker<'_> {
 pub(crate) struct Touched {
     /// Per slot, the value of `clock` when it was last touched.
     times: Box<[u64]>,
+    /// Goes up each time that slots are marked.
     clock: u64,
     /// The value of `clock` when `recent` was last cleared.
     cleared: u64,
+    /// The slots whose time is after `cleared`, each once.
     recent: Vec<usize>,
     /// Whether a slice with others inside was touched as a whole, which may have removed some.
     pub(crate) rebuilt: bool,
-    /// The reactions that lacked a slice to read, until the error handler has heard of them.
+    /// The reactions that could not run for lack of a slice to read. They wait here until the error
+    /// handler is told of them.
     pub(crate) skipped: Vec<Unread>,
+    /// The run of a thunk or a listener that is dispatching, if there is one.
     #[cfg(any(feature = "effects", feature = "undo"))]
     pub(crate) sender: Option<Sender>,
 }
@@ -138,6 +146,7 @@ impl Touched {
         }
     }
 
+    /// Notes a change to `count` slots in a row, starting at `first`.
     #[inline]
     pub(crate) fn mark(&mut self, first: usize, count: usize) {
         self.clock += 1;
@@ -151,7 +160,7 @@ impl Touched {
         }
     }
 
-    /// Moves the recent slots on in time, so that no stamp taken of them is still current.
+    /// Gives the recent slots a new time, so that no stamp taken of them is still current.
     pub(crate) fn expire_stamps(&mut self) {
         self.clock += 1;
         for &slot in &self.recent {

@@ -1,7 +1,7 @@
 //! Follows an action down the tree, without the state.
 //!
 //! A slice only says where an action goes next, in [`Slice::__descend`]. Each question that the
-//! runtime asks along that way is a [`Descent`] here.
+//! runtime asks about an action on its way down is a [`Descent`] here.
 
 use super::layers::Layers;
 use super::{matcher::RootPatterns, visit::Combined};
@@ -11,20 +11,21 @@ use core::{any::TypeId, marker::PhantomData};
 /// A question about an action of the type `A`. The slice that has the action calls the one method
 /// that says where the action goes next.
 pub trait Descent<A> {
-    /// The answer to its question.
+    /// The answer to the question.
     type Output;
 
     /// The slice has no children, and reduces the action itself.
     fn leaf(self, action: &A) -> Self::Output;
 
-    /// The action is a wrapper's own.
+    /// The slice is a wrapper, and the action is one of its own, such as an undo.
     fn wrapper(self) -> Self::Output;
 
     /// The action goes on, as `inner`, to the impl block of a combined struct.
     fn block<B: Action>(self, inner: &B, wrap: fn(B) -> A) -> Self::Output;
 
-    /// The action goes on, as `inner`, to the slice `T`. If that is a field, it starts `offset`
-    /// slots further on. A wrapper gives no offset, since it has work to do on the way.
+    /// The action goes on, as `inner`, to the slice `T`. If `T` is a field or a variant, it starts
+    /// `offset` slots further on. A wrapper gives no offset, which keeps its actions off the direct
+    /// route. `wrap` turns an action of `T` back into an `A`.
     fn child<T: Slice, Wrapped: Into<Option<A>>>(
         self,
         inner: &T::Action,
@@ -47,8 +48,9 @@ pub trait Descent<A> {
     }
 }
 
-/// The slot in `S` that the action touches, if it touches nothing else: it passes no wrapper, it reads
-/// no other slice, and no reaction in `Root` matches it.
+/// Returns the action's *lone slot* in `S`: the one slot that it touches, if that can be known
+/// beforehand. An action has none if it passes through a wrapper, is for a combined struct's own
+/// impl block, reads another slice, or is matched by a reaction in `Root`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn lone_slot<Root: Slice, S: Slice>(action: &S::Action) -> Option<usize> {
     match Root::cloner(action) {
@@ -59,13 +61,14 @@ pub(crate) fn lone_slot<Root: Slice, S: Slice>(action: &S::Action) -> Option<usi
 }
 
 /// Turns `inner`, an action's lone slot in the slice number `index` of `S`, into its lone slot in
-/// `S`. An action has a lone slot if that is the only one that it touches.
+/// `S`. Returns `None` if any pattern in `Root` is over the action type of `S`.
 #[inline]
 pub fn lone_slot_in<Root: Slice, S: Combined>(index: usize, inner: Option<usize>) -> Option<usize> {
-    // The direct route never builds the action of `S`, which a pattern may be over.
+    // The direct route never builds the action of `S`, so it could not try such a pattern.
     if Root::names::<S::Action>() { None } else { Some(S::OFFSETS[index] + inner?) }
 }
 
+/// The descent of `lone_slot`.
 struct LoneSlot<Root>(PhantomData<Root>);
 
 impl<Root: Slice, A: Action> Descent<A> for LoneSlot<Root> {
@@ -104,6 +107,8 @@ pub(super) fn copy_if_matched<Root: Slice, S: Slice>(action: &S::Action) -> Opti
     }
 }
 
+/// The descent of `copy_if_matched`. It clones the matched layer and wraps the clone again, so the
+/// outer action types need not be `Clone`.
 struct CopyIfMatched<Root>(PhantomData<Root>);
 
 impl<Root: Slice, A> Descent<A> for CopyIfMatched<Root> {
@@ -136,7 +141,8 @@ impl<Root: Slice, A> Descent<A> for CopyIfMatched<Root> {
     }
 }
 
-/// [`Action::thunk_stage`], which also sees through a wrapper whose action does not pass it on.
+/// Returns the action's [`Action::thunk_stage`]. It asks the innermost action, so it also works
+/// through a wrapper whose action type does not implement that method.
 #[inline]
 pub fn thunk_stage<S: Slice>(action: &S::Action) -> Option<AnyThunk> {
     S::__descend(action, ThunkStage)
@@ -175,6 +181,8 @@ pub(crate) fn reads<S: Slice>(action: &S::Action) -> &'static [TypeId] {
     if const { S::__READS } { S::__descend(action, Reads::<S>(action)) } else { &[] }
 }
 
+/// The descent of `reads`. It holds the action of `S`, because `block` is given only the block's
+/// action and `__reads` takes the whole one.
 struct Reads<'a, S: Slice>(&'a S::Action);
 
 impl<S: Slice> Descent<S::Action> for Reads<'_, S> {
@@ -212,6 +220,7 @@ pub(crate) fn with_layers<S: Slice>(action: &S::Action, visit: &mut dyn FnMut(&L
     Stacking::add::<S>(action, stage.as_ref(), visit);
 }
 
+/// The descent that builds an action's layers on the stack, and calls `visit` at the innermost one.
 pub(super) struct Stacking<'a> {
     layers: &'a Layers<'a>,
     visit: &'a mut dyn FnMut(&Layers<'_>),

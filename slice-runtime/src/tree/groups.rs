@@ -1,8 +1,8 @@
 //! Finds the undo groups that a run has begun and not ended.
 //!
 //! An undoable slice notes which run has begun each of its groups. When that run is over, the store
-//! asks the state for the actions that end them. Those are ordinary actions, so a replay needs to know
-//! nothing of runs.
+//! asks the state for the actions that end its groups. The endings are ordinary actions, so a
+//! replay needs to know nothing of runs.
 
 use super::visit::{HasField, HasVariant, Visitor};
 use crate::Slice;
@@ -12,6 +12,7 @@ use crate::Slice;
 #[allow(dead_code, reason = "effects and undo each read one field")]
 pub(crate) struct Sender {
     pub(crate) run: u64,
+    /// Set by an undoable slice in which the run's action has begun a group.
     pub(crate) has_begun_group: bool,
 }
 
@@ -25,6 +26,8 @@ pub(crate) fn group_endings<S: Slice>(slice: &S, run: u64, found: &mut dyn FnMut
     }
 }
 
+/// The walk of `group_endings`. A group is always in a wrapper, so it skips the slices that hold no
+/// other. It also skips private fields, to which no action can be sent.
 struct GroupSearch<'a, S: Slice> {
     slice: &'a S,
     run: u64,

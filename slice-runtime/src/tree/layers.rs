@@ -7,9 +7,11 @@
 use alloc::boxed::Box;
 use core::any::{Any, TypeId};
 
+/// One layer of an action, with its type erased.
 #[derive(Clone, Copy)]
 pub(super) struct Layer<'a> {
-    // Kept beside the value, where the optimiser sees a constant instead of a virtual call.
+    // The type's id is kept beside the value, so that the optimiser sees a constant instead of a
+    // virtual call.
     pub(super) id: TypeId,
     pub(super) action: &'a dyn Any,
 }
@@ -26,20 +28,22 @@ impl<'a> Layer<'a> {
 pub struct Layers<'a> {
     layer: Layer<'a>,
     outer: Option<&'a Layers<'a>>,
-    /// It is behind a reference to keep this struct small, since most actions have none.
+    /// The disguise is behind a reference to keep this struct small, since most actions have none.
     disguise: Option<&'a Disguise<'a>>,
 }
 
-/// How the reactions are to see an action other than as it is.
+/// Changes what the reactions see of an action, by hiding one layer or replacing some.
 #[derive(Clone, Copy, Default)]
 struct Disguise<'a> {
     /// Values that the reactions get in place of the layers of the same types.
     stand_ins: &'a [Box<dyn Any>],
-    /// The action type of a combined struct, if this action is for another instance of it.
+    /// The type of a layer that the reactions do not see. A combined struct hides its own action
+    /// type if the action was not sent to this instance of it.
     hidden: Option<TypeId>,
 }
 
 impl<'a> Disguise<'a> {
+    /// Returns what the reactions see in place of `layer`, or `None` if it is hidden.
     #[cold]
     fn apply(&self, layer: &'a dyn Any) -> Option<&'a dyn Any> {
         if self.hidden == Some(layer.type_id()) {
@@ -84,7 +88,7 @@ impl<'a> Layers<'a> {
         }
     }
 
-    /// The layer of the type `A`, as it is.
+    /// Returns the layer of the type `A`, whatever the disguise.
     #[inline]
     pub(crate) fn find<A: 'static>(&self) -> Option<&'a A> {
         self.find_any(const { TypeId::of::<A>() })?.downcast_ref()

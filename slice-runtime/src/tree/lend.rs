@@ -1,8 +1,8 @@
 //! Lends a reducer or a reaction the slices that it reads.
 //!
-//! On the way down to a method that reads, each combined struct splits itself into the field that the
-//! action goes on to and all the others, which it adds to a chain of [`Lender`]s on the stack. The
-//! fields are erased, so the code for that grows no faster than their number.
+//! On the way down to a method that reads, each combined struct splits itself into the field that
+//! the action goes on to and all the others, which it adds to a chain of [`Lender`]s on the stack.
+//! The fields' types are erased, so the generated code grows no faster than the number of fields.
 
 use super::visit::{HasField, HasVariant, Visitor};
 use super::{context::Context, descent::reads, groups::ListEndings};
@@ -13,7 +13,8 @@ use core::{error::Error, fmt};
 
 /// A field of a combined struct, of any type.
 pub trait Part: Any {
-    /// Shows `found` this slice if it is the `wanted` one, or else each such slice inside it.
+    /// Gives `found` this slice if it has the `wanted` type, or else each slice of that type inside
+    /// it. `has_serde` is false for a `no_serde` field.
     fn search<'a>(&'a self, has_serde: bool, wanted: TypeId, found: &mut dyn FnMut(&'a dyn Any));
 }
 
@@ -31,6 +32,7 @@ impl<S: Slice> Part for S {
     }
 }
 
+/// The walk of `Part::search`. It enters a wrapper only if that holds a single instance.
 struct PartSearch<'a, 'b, S> {
     slice: &'a S,
     wanted: TypeId,
@@ -61,32 +63,35 @@ impl<S: Slice> Visitor<S> for PartSearch<'_, '_, S> {
     }
 }
 
-/// A combined struct, as its fields.
+/// A combined struct that can lend all its fields at once.
 pub trait Lends {
     /// Calls `lend` with all the fields that are slices, in their order.
     fn with_parts(&mut self, lend: &mut Lend<'_>);
 }
 
-/// Is given the fields of a combined struct.
+/// A callback that is given the fields of a combined struct.
 pub type Lend<'a> = dyn FnMut(&mut [Lent<'_>]) + 'a;
 
 /// A field, and whether it has serde.
 type Lent<'a> = (&'a mut dyn Part, bool);
 
-/// Erases a field. Where `S` has an error of its own, a cast would add a second one.
+/// Erases a field's type. Generated code calls this instead of casting, since a cast would add a
+/// second compile error where `S` already has one.
 pub fn part<S: Slice>(field: &mut S) -> &mut dyn Part {
     field
 }
 
-/// The siblings of a slice, and then those of its parent.
+/// A chain of the slices that a method may read: first the siblings of its slice, then the siblings
+/// of its parent, and so on outwards.
 pub enum Lender<'a> {
     /// The fields before and after the slice, and the lender of their struct.
     Siblings([&'a [Lent<'a>]; 2], Option<&'a Lender<'a>>),
-    /// A wrapper that cannot pass on what is around it.
+    /// Ends the chain at an app's own wrapper, which cannot pass on the slices around it.
     Barrier,
 }
 
-/// Calls `work` with the field number `index` of `outer`, and a context that lends the others.
+/// Calls `work` with the field number `index` of `outer`, and a context that lends the other
+/// fields.
 fn among_siblings(
     outer: &mut dyn Lends,
     index: usize,
@@ -154,7 +159,7 @@ enum Lack {
 }
 
 impl Unread {
-    /// The rejection of the action whose reducer this is about.
+    /// Rejects the action whose reducer could not read the slice.
     #[cold]
     pub fn reject(self, action_type: &'static str) -> Result<(), Rejection> {
         Err(Rejection::new(action_type, self))
@@ -184,6 +189,8 @@ impl fmt::Debug for Unread {
 
 impl Error for Unread {}
 
+/// Finds the `wanted` slice in the first link of the chain that has one. Two in that link are an
+/// error.
 fn nearest<'a>(mut lender: Option<&Lender<'a>>, wanted: TypeId) -> Result<&'a dyn Any, Lack> {
     while let Some(nearer) = lender {
         let Lender::Siblings(siblings, outer) = nearer else { return Err(Lack::BehindBarrier) };

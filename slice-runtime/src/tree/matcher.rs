@@ -9,12 +9,14 @@ use crate::{Action, AnyThunk, Slice};
 use alloc::{boxed::Box, vec::Vec};
 use core::any::{Any, TypeId};
 
-/// The patterns of some slices: a [`Slice::__match`].
+/// A function that tries the patterns of a slice and of the slices inside it: a [`Slice::__match`].
 pub(crate) type Patterns = fn(&mut Matcher<'_>);
 
+/// Copies a layer as it would be had its thunk been aborted. It gives `None` for a layer that has
+/// no such form.
 type Aborter = fn(&dyn Any) -> Option<Box<dyn Any>>;
 
-/// What the patterns of a tree make of one layer of an action.
+/// Shows one layer of an action to the patterns of a tree, and collects what they find.
 pub struct Matcher<'a> {
     layer: Layer<'a>,
     /// Whether the layer has the action type of the slice whose patterns are being tried.
@@ -27,19 +29,21 @@ pub struct Matcher<'a> {
     aborter: Option<Aborter>,
     /// Whether a pattern is over the layer's type.
     is_named: bool,
-    /// This and `is_matched_by_others` leave out a slice's patterns over its own action type, since
-    /// those apply only to the instance that the action was sent to.
+    /// Like `is_named`, but it leaves out a slice's patterns over its own action type, since those
+    /// apply only to the instance that the action was sent to.
     is_named_by_others: bool,
+    /// Whether one of the patterns that count for `is_named_by_others` has matched.
     is_matched_by_others: bool,
+    /// Whether the layer is a thunk's stage, and a wrapper that follows thunks has asked for it.
     follows_thunks: bool,
     /// If set, the reactions inside a `no_serde` field count only if they change at least this much
     /// outside that field.
     pub(super) least_spill: Option<Spill>,
-    /// What else changes, in the wrappers around the current slice, when that slice does.
+    /// What the wrappers around the current slice change in themselves when that slice changes.
     pub(crate) wrappers_spill: Spill,
-    /// If set, it picks out the slices of interest, and `has_read` notes whether a reaction that
-    /// matched reads one of them.
+    /// If set, this function picks out the slices that `has_read` is about.
     pub(super) looks_for: Option<fn(TypeId) -> bool>,
+    /// Whether a reaction that matched reads a slice which `looks_for` accepts.
     has_read: bool,
 }
 
@@ -71,7 +75,7 @@ impl<'a> Matcher<'a> {
             id == const { TypeId::of::<Block>() } || id == const { TypeId::of::<Whole>() };
     }
 
-    /// The layer, if it is an `A`.
+    /// Returns the layer if it is an `A`, and notes then that a pattern is over its type.
     #[inline]
     pub fn get<A: 'static>(&mut self) -> Option<&'a A> {
         if self.layer.id != const { TypeId::of::<A>() } {
@@ -120,9 +124,9 @@ impl<'a> Matcher<'a> {
 
 /// The questions that a dispatch asks of all the patterns in a root.
 ///
-/// As methods of the root, they stay functions of their own until the optimiser has folded their
-/// checks. Inlined sooner, those would pile up in one function, and a large app would take minutes
-/// to build.
+/// They are methods of the root so that each stays a function of its own until the optimiser has
+/// folded its type checks away. If they were inlined sooner, the checks would pile up in one
+/// function, and a large app would take minutes to build.
 pub(crate) trait RootPatterns: Slice {
     /// The function that clones `layer`, if a pattern matches it.
     #[inline]
@@ -148,13 +152,15 @@ pub(crate) trait RootPatterns: Slice {
 
 impl<S: Slice> RootPatterns for S {}
 
-/// A debug build compiles the patterns here, once, and not into each of the callers.
+/// Tries all the patterns of `Root`. A debug build compiles them here, once, and not into each
+/// caller.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn match_all<Root: Slice>(matcher: &mut Matcher<'_>) {
     Root::__match(matcher);
 }
 
 impl<'a> Layers<'a> {
+    /// Tries the `patterns` on each layer, and yields the matcher of each.
     fn matchers(&self, patterns: Patterns) -> impl Iterator<Item = Matcher<'a>> {
         self.iter().map(move |layer| {
             let mut matcher = Matcher::new(layer);
@@ -169,14 +175,16 @@ impl<'a> Layers<'a> {
         self.matchers(patterns).any(|matcher| matcher.cloner.is_some())
     }
 
-    /// Whether one of the `patterns` that match is of a reaction which reads a slice that is looked for.
+    /// Whether a reaction that matches reads one of the slices that the matcher's `looks_for`
+    /// accepts.
     #[cfg(feature = "persist")]
     pub(super) fn match_a_reader(&self, patterns: Patterns) -> bool {
         self.matchers(patterns).any(|matcher| matcher.has_read)
     }
 
     /// Whether an instance with these `patterns` has to get the action even if it was sent to
-    /// another. One that follows thunks has to see both ends of a run if it may react to either.
+    /// another instance. A wrapper that follows thunks has to see both ends of a run if it may
+    /// react to either.
     pub(crate) fn concern_bystanders(&self, patterns: Patterns) -> bool {
         let (mut is_named, mut follows_thunks) = (false, false);
         for matcher in self.matchers(patterns) {

@@ -4,7 +4,7 @@ use super::descent::Descent;
 use crate::{Action, Slice};
 use core::marker::PhantomData;
 
-/// What a change may reach beside the `no_serde` fields, from the least to the most.
+/// What a change may reach outside the `no_serde` fields, in order from the least to the most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Spill {
     /// Nothing else changes.
@@ -22,7 +22,8 @@ pub(crate) fn on_the_way<S: Slice>(action: &S::Action) -> Option<Spill> {
     S::__descend(action, OnTheWay::<S>(PhantomData))
 }
 
-/// `None` if `action` has a wire form. Otherwise, what it and the reactions to it may change.
+/// Returns `None` unless `action` is for a `no_serde` field. If it is, returns what the action and
+/// the reactions to it may change outside such fields.
 #[cfg(feature = "persist")]
 pub(crate) fn spill<S: Slice>(action: &S::Action) -> Option<Spill> {
     let mut spill = on_the_way::<S>(action)?;
@@ -36,6 +37,7 @@ pub(crate) fn spill<S: Slice>(action: &S::Action) -> Option<Spill> {
     Some(spill)
 }
 
+/// Tries the patterns of the reactions that change at least `least` outside the `no_serde` fields.
 #[cfg(feature = "persist")]
 fn match_reaching<S: Slice>(matcher: &mut super::matcher::Matcher<'_>, least: Spill) {
     matcher.least_spill = Some(least);

@@ -1,5 +1,5 @@
-//! Finds out whether an action makes a slice with serde read one in a `no_serde` field. A replay has
-//! that field at its default, so it would go another way.
+//! Finds out whether an action makes a slice with serde read one in a `no_serde` field. A replay
+//! has that field at its default, so the action could have another result there.
 
 use super::descent::{reads, with_layers};
 use super::visit::{HasField, HasVariant, Visitor};
@@ -9,7 +9,8 @@ use core::{any::TypeId, cell::Cell};
 
 std::thread_local!(static SEARCHES: Cell<u64> = const { Cell::new(0) });
 
-/// Call when the search for a slice to read comes to a `no_serde` field, which is an `S`.
+/// Notes that a search for the `wanted` slice has come to a `no_serde` field of the type `S`. If
+/// that field may hold such a slice, `last_search` changes.
 pub(super) fn note_search<S: Slice>(wanted: TypeId) {
     let mut search = LeftOut { wanted, has_serde: true, is_found: false };
     search.enter::<S>(false);
@@ -49,6 +50,7 @@ fn is_left_out<S: Slice>(wanted: TypeId) -> bool {
     search.is_found
 }
 
+/// A walk over types alone, which looks for the `wanted` slice at or below a `no_serde` field.
 struct LeftOut {
     wanted: TypeId,
     /// Whether all the fields on the way to the current slice have serde.

@@ -98,6 +98,7 @@ impl<S: Slice> Slice for Option<S> {
     }
 
     fn __if_clone<J: NeedsClone<Self>>(job: J) -> Option<J::Output> {
+        /// Turns a job for `Option<S>` into one for `S`, since the option is `Clone` if `S` is.
         struct OfInstance<J>(J);
 
         impl<S, J: NeedsClone<Option<S>>> NeedsClone<S> for OfInstance<J> {

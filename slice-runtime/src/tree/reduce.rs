@@ -1,4 +1,4 @@
-//! One action on one tree: its reducer, and then the reactions.
+//! Runs one action on a tree of slices: first its reducer, and then the reactions.
 
 use super::context::Context;
 use super::descent::{Stacking, copy_if_matched, thunk_stage};
@@ -6,12 +6,15 @@ use super::layers::Layers;
 use super::matcher::RootPatterns;
 use crate::{AnyThunk, Rejection, Slice};
 
-/// Out of line, so that [`Slice::reduce`] stays as small as a hand-written `match`.
+/// Runs the reducer and the reactions with no store. It is out of line, so that [`Slice::reduce`]
+/// stays as small as a hand-written `match`.
 #[inline(never)]
 pub(crate) fn reduce_and_react<S: Slice>(root: &mut S, action: S::Action) -> Result<(), Rejection> {
     reduce_in(root, action, Context::untracked())
 }
 
+/// Runs the reducer, and then the reactions unless the action is rejected. A waived rejection
+/// counts as success.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn reduce_in<S: Slice>(
     root: &mut S,
@@ -29,6 +32,8 @@ pub(crate) fn reduce_in<S: Slice>(
     Ok(())
 }
 
+/// Runs the reactions. `action` is `None` if no pattern matches it, and only its thunk's `stage` is
+/// of interest.
 #[inline(never)]
 fn react<S: Slice>(
     root: &mut S,

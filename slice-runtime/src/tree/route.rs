@@ -98,7 +98,8 @@ pub trait Accepts<A, Path>: Slice {
         None
     }
 
-    /// Runs the reducer of such an action, without building this state's action around it.
+    /// Runs the reducer of an action that has a lone slot. The impls of `#[combine]` go straight to
+    /// the field, without building this state's action around it.
     #[doc(hidden)]
     #[inline]
     fn __apply_alone(&mut self, action: A) -> Result<(), Rejection> {

@@ -7,7 +7,8 @@
 use crate::sync::unique_number;
 use alloc::{boxed::Box, vec::Vec};
 
-/// How many changes a log holds at least. A large collection's holds one for every fourth row.
+/// How many changes a log holds at least. The log of a large collection holds a change for every
+/// fourth row.
 const MIN_CAPACITY: usize = 32;
 
 /// Identifies the contents of a collection: two that have the same version have the same contents.
@@ -16,18 +17,22 @@ pub struct Version {
     /// Identifies one history of changes, which only one collection adds to. A clone starts a line
     /// of its own at its first change.
     pub(crate) line: usize,
+    /// How many changes there have been, including those before the line began.
     pub(crate) changes: u64,
 }
 
-/// The last rows that changed in a collection. It plays no part in comparisons.
+/// The rows of a collection that changed most recently. All logs compare as equal, so that a log
+/// does not affect the `PartialEq` of its collection.
 pub struct RowLog {
     version: Version,
     /// The version of the collection that this one was cloned from, at which its own line began.
     branch: Option<Version>,
-    /// A ring of the keys of the last changes. Rows that share a key only wake each other. It is
-    /// empty until the first change to this copy, which starts a line.
+    /// A ring buffer with the row key of each recent change. Rows that share a key only cost each
+    /// other a needless check. The ring is empty until the first change to this copy, which starts
+    /// a line.
     keys: Vec<u32>,
-    /// The number of changes before the first that went into `keys`.
+    /// How many changes there had been when `keys` was started. The log cannot reach back before
+    /// that.
     first: u64,
     /// The length that `keys` is to have, which is a power of two.
     capacity: usize,
@@ -51,6 +56,8 @@ impl RowLog {
         self.capacity = self.capacity.max((rows / 4).next_power_of_two());
     }
 
+    /// Allocates the ring, at this copy's first change or after `capacity` has grown. The keys of
+    /// earlier changes are lost.
     #[cold]
     fn start_ring(&mut self) {
         if self.keys.is_empty() {
@@ -104,10 +111,11 @@ impl PartialEq for RowLog {
 
 impl Eq for RowLog {}
 
-/// Finds a collection's log in the state `S`. It is `Send` whatever the selector that it came from.
+/// Finds a collection's log in the state `S`. It is `Send` even if the selector that it came from
+/// is not.
 pub type FindLog<S> = Box<dyn Fn(&S) -> &RowLog + Send>;
 
-/// The one row that a selector reads, as things stand.
+/// The one row that a selector reads, with its collection's current log.
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
     pub(crate) log: &'a RowLog,
@@ -121,9 +129,10 @@ pub struct Row<'a> {
 pub enum PlaceKind {
     /// Nothing is known, so whatever is watched there is always checked.
     Unknown,
-    /// It is the only instance in its slots.
+    /// The place holds the only instance in its slots, so a collection inside it can still be
+    /// watched by row.
     Single,
-    /// It is a row itself.
+    /// The place is itself a row of a collection.
     Row,
 }
 

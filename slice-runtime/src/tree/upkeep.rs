@@ -1,4 +1,5 @@
-//! Finds out whether an action is for a slice that keeps itself up to date.
+//! Finds out whether an action is *upkeep*: one for a slice that keeps itself up to date, as a
+//! query cache does. Undo records no step for upkeep that follows an undo.
 
 use super::descent::Descent;
 use crate::{Action, Slice};

@@ -55,12 +55,13 @@ pub trait Combined: Slice {
 
 /// A combined struct whose field number `I` is the slice `T`.
 ///
-/// Its impls have no generic bounds of their own, under which the compiler would work through all
-/// the other fields again.
+/// Its impls have no generic bounds of their own. With such bounds, the compiler would work through
+/// all the other fields again for each field.
 #[allow(missing_docs)]
 pub trait HasField<const I: usize, T: Slice>: Combined {
     /// A private field has no actions, and keeps the defaults of `wrap` and `find`.
     const IS_PRIVATE: bool = false;
+    /// False for a field that is marked `no_serde`.
     const HAS_SERDE: bool = true;
 
     fn get(&self) -> &T;
@@ -93,7 +94,8 @@ pub trait HasVariant<const I: usize, T: Slice>: Combined {
     }
 }
 
-/// How to copy a field. A struct can be `Clone` where a field is not, or is not known to be.
+/// How to copy a field for a transaction. It may be `Missing`, since a struct can be `Clone` where
+/// a field is not, or is not known to be.
 #[allow(missing_docs)]
 pub enum Copier<T> {
     Sendable(fn(&T) -> Box<dyn Any + Send>),
@@ -122,7 +124,7 @@ pub trait HasCopier<T> {
     }
 }
 
-/// Work that can be done only for a type `T` that is `Clone`. It is compiled only then.
+/// Work that can be done only for a type `T` that is `Clone`. It is compiled only for such a type.
 #[allow(missing_docs)]
 pub trait NeedsClone<T> {
     type Output;

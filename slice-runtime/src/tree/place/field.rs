@@ -1,3 +1,5 @@
+//! The place of one field of a combined struct.
+
 use super::{Place, UniquePlace};
 use crate::tree::{rows::PlaceKind, visit::HasField};
 use crate::{Action, AnyAction, Slice};
@@ -25,7 +27,9 @@ use core::hash::{Hash, Hasher};
 /// assert_eq!(store.select(AppFields::right().select(Counter::value)), 0);
 /// ```
 pub struct Field<Outer: Slice, Inner: Slice> {
+    /// The field's number among the slices of `Outer`.
     pub(crate) index: usize,
+    /// The field's first slot, counted from the first slot of `Outer`.
     pub(crate) offset: usize,
     pub(crate) get: fn(&Outer) -> &Inner,
     pub(crate) wrap: fn(Inner::Action) -> Outer::Action,

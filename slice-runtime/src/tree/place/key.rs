@@ -1,3 +1,5 @@
+//! A key that identifies one instance of a slice, for comparing and hashing.
+
 use super::UniquePlace;
 use crate::Slice;
 use crate::sync::Arc;
@@ -18,8 +20,10 @@ use core::{any::Any, fmt};
 /// ```
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct InstanceKey {
+    /// The instance's first slot. The instances in one wrapper share it, and differ in `keys`.
     slot: usize,
-    /// One for each wrapper on the way that has several instances, the outermost first.
+    /// The instance's key in each wrapper on the way that has several instances, the outermost
+    /// first.
     keys: Vec<Arc<dyn Key>>,
 }
 
@@ -83,7 +87,7 @@ impl fmt::Debug for InstanceKey {
     }
 }
 
-/// The keys of nested wrappers have different types.
+/// A key whose type is erased, since the keys of nested wrappers have different types.
 trait Key: Any + Send + Sync {
     fn equals(&self, other: &dyn Any) -> bool;
     fn feed(&self, hasher: &mut dyn Hasher);

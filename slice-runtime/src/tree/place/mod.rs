@@ -150,20 +150,24 @@ pub trait Place: Clone + 'static {
     /// ```
     fn action(&self, action: <Self::Inner as Slice>::Action) -> <Self::Outer as Slice>::Action;
 
-    /// The instance's first slot. The default is right for every wrapper.
+    /// The instance's first slot, counted from that of the outer slice. The default is right for
+    /// every wrapper.
     #[doc(hidden)]
     fn __offset(&self) -> usize {
         1
     }
 
+    /// Whether this place is a row of a collection, or the only instance in its slots.
     #[doc(hidden)]
     const __KIND: PlaceKind = PlaceKind::Unknown;
 
+    /// If this place is a row, returns a function that finds its collection's log of changed rows.
     #[doc(hidden)]
     fn __find_log() -> Option<FindLog<Self::Outer>> {
         None
     }
 
+    /// If this place is a row, returns its key and its collection's log.
     #[doc(hidden)]
     fn __row<'a>(&self, _outer: &'a Self::Outer) -> Option<Row<'a>> {
         None

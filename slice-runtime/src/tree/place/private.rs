@@ -1,3 +1,5 @@
+//! The place of a private field, which can be read but takes no actions.
+
 use super::{Field, Place, UniquePlace, field};
 use crate::Slice;
 use crate::tree::visit::HasField;
@@ -41,7 +43,8 @@ pub const fn private_field<S: HasField<I, T>, const I: usize, T: Slice>() -> Pri
     PrivateField(field::<S, I, T>())
 }
 
-/// What an action would have to be to reach a private field. No type is.
+/// The bound that an action would have to meet to reach a private field. No type implements it, so
+/// an attempt fails to compile with the message below.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be sent to a private field",
     label = "the field is `#[combine(private)]`",
@@ -70,8 +73,8 @@ impl<Outer: Slice, Inner: Slice> PrivateField<Outer, Inner> {
         self.0.of(outer)
     }
 
-    // This and the two impls below can never be used. They are there so that the compiler's error
-    // gives the reason.
+    // This method and the two impls below can never be used. They are there so that the compiler's
+    // error gives the reason.
     #[doc(hidden)]
     pub fn action<A: OutsidePrivateField>(&self, action: A) -> Outer::Action {
         action.never()

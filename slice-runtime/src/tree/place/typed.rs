@@ -1,3 +1,5 @@
+//! The place of a slice that is found by its type alone, as a store's `scope` finds it.
+
 use super::{Place, UniquePlace};
 use crate::tree::rows::PlaceKind;
 use crate::{Accepts, AnyAction, Contains, Slice};

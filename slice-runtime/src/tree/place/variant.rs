@@ -1,3 +1,5 @@
+//! The place of the slice in one variant of a combined enum, or in an `Option`.
+
 use super::{OutsidePrivateField, Place, UniquePlace};
 use crate::tree::{rows::PlaceKind, visit::HasVariant};
 use crate::{Action, AnyAction, Slice};
@@ -45,7 +47,8 @@ where
 }
 
 impl<Outer: Slice, Inner: Slice, const IS_PRIVATE: bool> Variant<Outer, Inner, IS_PRIVATE> {
-    /// This place, for a selector, which cannot dispatch through it.
+    /// Returns this place without its `private` mark. That is safe to give to a selector, which
+    /// cannot dispatch through it.
     pub(crate) fn for_reading(self) -> Variant<Outer, Inner> {
         Variant { offset: self.offset, get: self.get, wrap: self.wrap, find: self.find }
     }
