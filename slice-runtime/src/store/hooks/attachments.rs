@@ -1,3 +1,5 @@
+//! Lets an extension keep one value of its own type in each store.
+
 use crate::Slice;
 use crate::erased::downcast;
 use crate::store::engine::Engine;
@@ -30,7 +32,8 @@ impl<M: Mode> Engine<'_, M> {
         self.attach(|| T::default().__into_any())
     }
 
-    /// An attachment whose type suits either mode, for code that is generic over the mode.
+    /// Does what `attachment` does for a `T` that is `Send + Sync`, and so suits either mode. Code
+    /// that is generic over the mode cannot prove `MaybeSend` of it.
     #[cfg(feature = "effects")]
     pub(crate) fn shared_attachment<T: Default + Clone + Send + Sync + 'static>(&self) -> T {
         self.attach(|| M::admit(T::default()).__into_any())
@@ -44,6 +47,8 @@ impl<M: Mode> Engine<'_, M> {
         Some(downcast::<T>(M::as_any(&mut attachments[index].1)).clone())
     }
 
+    /// Returns a clone of the attachment of the type `T`, and first adds it with `make` if there is
+    /// none.
     fn attach<T: Clone + 'static>(&self, make: fn() -> M::Any) -> T {
         let (id, mut attachments) = (TypeId::of::<T>(), self.parts.attachments.lock());
         let index = position::<M>(&attachments, id).unwrap_or(attachments.len());

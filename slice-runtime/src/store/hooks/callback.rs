@@ -4,6 +4,7 @@ use crate::store::mode::boxed::{BoxFnMut, CallMut, CallRef, SharedFn, Signature}
 use crate::store::{MaybeSend, MaybeSync, Mode};
 use core::{fmt, marker::PhantomData};
 
+/// The signature of a callback that takes an `A` and returns an `R`.
 struct Takes<A, R>(PhantomData<fn(A) -> R>);
 
 impl<A: 'static, R: 'static> Signature for Takes<A, R> {

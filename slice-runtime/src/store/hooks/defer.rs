@@ -146,6 +146,7 @@ pub struct Work<M: Mode> {
     callback: BoxFnMut<M, Later<M>>,
 }
 
+/// The signature of a `Work`'s callback.
 struct Later<M>(PhantomData<M>);
 
 impl<M: Mode> Signature for Later<M> {
@@ -161,6 +162,8 @@ impl<M: Mode> Work<M> {
 }
 
 impl<M: Mode> Engine<'_, M> {
+    /// Makes work that calls `logic` with `data`, an engine with this one's route, and whether the
+    /// transaction that it waited for was kept.
     pub(crate) fn work<T: MaybeSend<M>>(
         &self,
         data: T,
@@ -193,6 +196,8 @@ impl<M: Mode> Engine<'_, M> {
         }
     }
 
+    /// Runs `work` now if this thread does not hold the store and is not deep in callbacks.
+    /// Otherwise it queues the work, or drops it if an endless loop is being stopped.
     pub(crate) fn defer(&self, work: Work<M>) {
         let cascade = &self.parts.cascade;
         if !self.lock.is_held() && cascade.is_shallow() {
@@ -219,7 +224,8 @@ impl<M: Mode> Engine<'_, M> {
         }
     }
 
-    /// Called after every release of the state's lock.
+    /// Runs this thread's deferred work, if there is any. Call it after every release of the
+    /// state's lock.
     #[inline]
     pub(in crate::store) fn run_deferred(&self) {
         if self.parts.has_deferred.get() != 0 {
@@ -227,6 +233,8 @@ impl<M: Mode> Engine<'_, M> {
         }
     }
 
+    /// Runs this thread's deferred work in rounds, until none is left. It does nothing while the
+    /// thread holds the store, or is `MAX_NESTING` drains deep.
     #[cold]
     fn drain_deferred(&self) {
         if self.lock.is_held() {
@@ -238,10 +246,12 @@ impl<M: Mode> Engine<'_, M> {
         }
         hooks.draining.push(M::thread());
         let mut panics = Panics::default();
-        // A step of a chain counts twice: as work, and as the dispatch in it.
+        // The allowance is doubled because each step of a chain counts twice: once as deferred
+        // work, and once as the dispatch in that work.
         let mut rounds = Rounds::new(self.parts.cascade.enter(), 2 * WIDTH_LIMIT);
         loop {
-            // Another thread's work has to be done before that thread goes on, so it is left to it.
+            // Another thread's work is left to that thread, which must not go on before the work is
+            // done.
             let is_own =
                 |(thread, _): &mut (Option<usize>, _)| thread.is_none_or(|id| id == M::thread());
             let due = Vec::from_iter(hooks.deferred.extract_if(.., is_own));

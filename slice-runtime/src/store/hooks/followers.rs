@@ -71,6 +71,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 }
 
+/// The signature of a follower's callback. It returns a finding only for `Moment::Before`.
 struct Follow<M>(PhantomData<M>);
 
 impl<M: Mode> Signature for Follow<M> {
@@ -81,14 +82,17 @@ impl<M: Mode> Signature for Follow<M> {
 /// What a follower has found in an action that it wants to follow.
 type Finding = Box<dyn Any>;
 
+/// When a follower's callback is called. One callback serves both moments, since `matches` and
+/// `then` share their data.
 enum Moment<'a> {
-    /// Under the lock, before the reducer.
+    /// Before the reducer, with the state locked. The follower says whether it follows this action.
     Before(AnyAction<'a>),
-    /// Unlocked, after the reducer.
+    /// After the reducer, with the state unlocked. The follower gets its finding back, and may
+    /// dispatch.
     After(Finding),
 }
 
-/// The followers of one action.
+/// The followers that have matched one action, each with what it has found.
 pub(in crate::store) struct Due<M: Mode>(Vec<(M::Ptr<Follower<M>>, Finding)>);
 
 struct Follower<M: Mode> {
@@ -127,7 +131,8 @@ impl<M: Mode> Followers<M> {
     /// Removes the cancelled followers, which the caller has to drop with no lock held.
     ///
     /// There may be a follower of removals for each row of a table. To keep a dispatch cheap, that
-    /// list is swept in full only when it is about to grow, and otherwise only at its end.
+    /// list is swept in full only when it is about to grow. Otherwise only the cancelled followers
+    /// at its end are removed.
     fn take_cancelled(&mut self) -> Vec<M::Ptr<Follower<M>>> {
         let is_cancelled = |follower: &mut M::Ptr<Follower<M>>| !follower.ticket.is_active();
         let mut cancelled = Vec::from_iter(self.of_actions.extract_if(.., is_cancelled));
@@ -142,8 +147,8 @@ impl<M: Mode> Followers<M> {
 }
 
 impl<M: Mode> Engine<'_, M> {
-    /// Adds a follower whose `matches` returns what it has found in the action, which `then` is
-    /// given.
+    /// Adds a follower. `matches` returns what it has found in an action that it wants to follow,
+    /// and `then` is given that value.
     pub(crate) fn follow_actions<T: MaybeSync<M>, Found: 'static>(
         &self,
         data: T,
@@ -185,7 +190,8 @@ impl<M: Mode> Engine<'_, M> {
         SubscriptionHandle::of_hook(ticket, None)
     }
 
-    /// The followers of the action in `parcel`, which is yet to be reduced.
+    /// Asks each follower of actions about the action in `parcel`, before its reducer runs. It also
+    /// clears `rebuilt`, so that the flag then speaks of this action alone.
     #[cold]
     pub(in crate::store) fn matching_followers(
         &self,
@@ -207,6 +213,8 @@ impl<M: Mode> Engine<'_, M> {
         Due(due)
     }
 
+    /// Runs the followers that matched an action, and then the followers of removals if the action
+    /// may have removed a slice.
     #[cold]
     pub(in crate::store) fn run_followers(
         &self,

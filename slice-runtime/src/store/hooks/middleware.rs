@@ -1,3 +1,5 @@
+//! Middleware: callbacks that wrap each dispatch, outside the state's lock.
+
 use super::ticket::Ticket;
 use crate::store::engine::Engine;
 use crate::store::mode::boxed::{CallRef, MaybeSync, SharedFn, Signature};
@@ -117,6 +119,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
     }
 }
 
+/// The signature of a middleware's callback.
 struct Intercept<M>(PhantomData<M>);
 
 impl<M: Mode> Signature for Intercept<M> {
@@ -142,6 +145,8 @@ impl<M: Mode> Middleware<M> {
 }
 
 impl<M: Mode> Engine<'_, M> {
+    /// Replaces the chain with one that lacks the cancelled middleware and ends with `added`. The
+    /// old chain is dropped with no lock held, since its callbacks may own subscriptions.
     fn rebuild_chain(&self, added: Option<Middleware<M>>) {
         let mut hooks = self.parts.hooks.lock();
         let mut chain = Vec::new();

@@ -17,9 +17,10 @@ use alloc::vec::Vec;
 use defer::Work;
 
 /// The hooks that run outside the state's lock. Each is cloned or taken out before it runs, so the
-/// mutex around this struct is not held then either.
+/// mutex around this struct is not held while a hook runs either.
 pub(super) struct Hooks<M: Mode> {
-    /// Replaced rather than edited, so that a dispatch can run its own copy.
+    /// The chain is replaced rather than edited, so that a dispatch can keep running the one it
+    /// began with.
     pub(super) middleware: M::Ptr<Vec<middleware::Middleware<M>>>,
     on_error: Option<SharedFn<M, report::OnError>>,
     error_inspectors: Vec<SharedFn<M, report::Inspect>>,
@@ -27,9 +28,9 @@ pub(super) struct Hooks<M: Mode> {
     reporting: Vec<usize>,
     /// The deferred work, each piece with the thread that is to run it, or `None` if any may.
     deferred: Vec<(Option<usize>, Work<M>)>,
-    /// The threads that are running deferred work, once for each level of it.
+    /// The threads that are running deferred work, each listed once for each level of nesting.
     draining: Vec<usize>,
-    /// What waits for the open transaction to end.
+    /// The work that waits for the open transaction to end.
     pub(super) after_transaction: Vec<Work<M>>,
 }
 

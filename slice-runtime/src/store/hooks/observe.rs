@@ -1,3 +1,5 @@
+//! The methods that add an observer. `observers.rs` keeps the observers and calls them.
+
 use super::observers::{ActionCopier, Observers, OnChange, OnCommit};
 use super::ticket::Ticket;
 use crate::Slice;
@@ -236,6 +238,8 @@ where
         self.add_change_observer(data, true, logic)
     }
 
+    /// Adds an observer of changes. A `sparse` one needs to hear only of a slice's first change
+    /// after each stamp.
     fn add_change_observer<T: MaybeSend<M>>(
         &self,
         data: T,
@@ -262,6 +266,8 @@ where
     }
 }
 
+/// Removes the cancelled observers. That needs the write lock, so it is deferred in case the
+/// subscription was dropped while this thread holds the store.
 fn sweep_observers<M: Mode>(engine: &Engine<'_, M>) {
     engine.defer(engine.work(M::admit(()), |_, engine, _| {
         let cancelled = engine.lock.write().records.observers.take_cancelled();

@@ -1,4 +1,5 @@
-//! The observers of a store. They run under the state's lock, which gives them one gapless order.
+//! The observers of a store. They run under the state's lock, so they see every change in the order
+//! in which it happened.
 
 use super::{commit::Cause, ticket::Ticket};
 use crate::erased::{downcast, downcast_mut};
@@ -11,7 +12,7 @@ use crate::store::{panics::Panics, slots::Slots};
 use alloc::vec::Vec;
 use core::any::Any;
 
-/// A [`Commit`](super::commit::Commit) of any state.
+/// A [`Commit`](super::commit::Commit) whose state and action types are erased.
 pub(super) struct AnyCommit<'a> {
     pub(super) number: u64,
     pub(super) cause: Cause<&'a dyn Any>,
@@ -26,7 +27,7 @@ impl Signature for OnCommit {
     type Output = ();
 }
 
-/// A [`Change`](super::commit::Change) of any state.
+/// A [`Change`](super::commit::Change) whose state type is erased.
 pub(super) struct AnyChange<'a> {
     pub(super) view: AnyView<'a>,
     pub(super) touched: &'a [usize],
@@ -45,16 +46,18 @@ struct Observer<M: Mode, G: Signature> {
     /// For an observer of commits, whether it reads the state. For an observer of changes, whether
     /// it must see every change, and not only the first after a stamp.
     is_thorough: bool,
-    /// Never locked, only reached through the state's write lock. The mutex lets a callback that
-    /// is not `Sync` sit beside the state, which readers share.
+    /// The mutex is never locked, since the callback is only reached through the state's write
+    /// lock. It is there to let a callback that is not `Sync` sit beside the state, which readers
+    /// share.
     callback: M::Mutex<BoxFnMut<M, G>>,
 }
 
-/// Copies the actions of one root. Only commit observers need those to be `Clone`.
+/// Copies the actions of one root. It is made when a commit observer is added, so that only a store
+/// with such an observer needs its actions to be `Clone`.
 pub(super) struct ActionCopier<M: Mode> {
     /// Puts a clone of a [`Parcel`]'s action in that parcel.
     keep: fn(&mut dyn Any),
-    /// Borrows that clone from the parcel.
+    /// Borrows the clone that `keep` has put in a parcel.
     kept: fn(&dyn Any) -> Option<&dyn Any>,
     /// Clones an action into a box, to hold until a transaction ends.
     boxed: fn(&dyn Any) -> M::Any,
@@ -73,7 +76,7 @@ impl<M: Mode> ActionCopier<M> {
     }
 }
 
-/// A commit of an open transaction, which observers see only if that succeeds.
+/// A commit of an open transaction. The observers see it only if the transaction succeeds.
 pub(in crate::store) struct HeldCommit<M: Mode> {
     cause: Cause<M::Mutex<M::Any>>,
     /// How many backups the transaction had at this commit, by which the state after it can be
@@ -86,12 +89,14 @@ pub(in crate::store) struct Observers<M: Mode> {
     of_changes: Vec<Observer<M, OnChange>>,
     /// Set while there are commit observers.
     copier: Option<ActionCopier<M>>,
+    /// The number of the last commit that the observers were told of.
     count: u64,
+    /// The commits of the open transaction, oldest first.
     pub(in crate::store) held: Vec<HeldCommit<M>>,
     /// Whether an observer wants the state after some held commit. Each later action then has to
     /// copy its slices again.
     pub(in crate::store) holds_states: bool,
-    /// How many backups the open transaction had before its last change.
+    /// How many backups the open transaction had once it had backed up for its latest change.
     backups: usize,
 }
 
@@ -142,6 +147,7 @@ impl<M: Mode> Observers<M> {
         cancelled
     }
 
+    /// Whether an observer has to hear of every action, so that no slot may stop being tracked.
     #[inline]
     pub(in crate::store) fn need_every_action(&self) -> bool {
         !self.of_commits.is_empty() || self.of_changes.iter().any(|observer| observer.is_thorough)
@@ -173,6 +179,8 @@ impl<M: Mode> Observers<M> {
         }
     }
 
+    /// Tells the commit observers of one commit. If `state` is not the state after that commit,
+    /// `is_state_right` is false, and the observers that read the state are skipped.
     fn tell_commit(
         &mut self,
         cause: Cause<&dyn Any>,
@@ -184,7 +192,8 @@ impl<M: Mode> Observers<M> {
         self.count += 1;
         let commit = AnyCommit { number: self.count, cause, state, has_more };
         for observer in &mut self.of_commits {
-            // The state is wrong only for an observer that was added after this commit.
+            // An observer that reads the state finds it wrong only if it was added after this
+            // commit.
             if observer.ticket.is_active() && (is_state_right || !observer.is_thorough) {
                 panics.catch(|| observer.callback.get_mut().call(&commit));
             }
@@ -201,8 +210,8 @@ impl<M: Mode> Core<M> {
         observers.backups = self.root.back_up(parcel, observers.holds_states);
     }
 
-    /// Tells the commit observers of the current state, or holds that until the transaction ends.
-    /// An action comes as its parcel.
+    /// Tells the commit observers of a change that has just been made. In a transaction, it holds
+    /// the commit until that ends. For an action, `cause` holds the action's parcel.
     #[inline]
     pub(in crate::store) fn record(&mut self, cause: Cause<&dyn Any>, panics: &mut Panics) {
         if self.records.observers.copier.is_some() {

@@ -1,3 +1,5 @@
+//! Passes an error that has no caller to the store's inspectors, and then to its error handler.
+
 use super::leave;
 use crate::erased::downcast;
 use crate::store::engine::Engine;
@@ -59,6 +61,7 @@ impl Signature for Inspect {
     type Output = ();
 }
 
+/// The signature of the error handler.
 pub(super) struct OnError;
 
 impl Signature for OnError {
@@ -73,6 +76,7 @@ impl<M: Mode> Engine<'_, M> {
         self.report(StoreError::Rejected(rejection));
     }
 
+    /// Reports each reaction that could not run for lack of a slice to read.
     #[cold]
     pub(in crate::store) fn report_skipped(&self, reactions: Vec<Unread>) {
         for unread in reactions {
@@ -82,7 +86,8 @@ impl<M: Mode> Engine<'_, M> {
 
     #[cold]
     pub(crate) fn report(&self, error: StoreError) {
-        // Every callback in a loop that is being stopped fails, and the caller gets one panic.
+        // While an endless loop is being stopped, every callback in it fails. Those errors are not
+        // reported, since the caller gets one panic for them all.
         if self.parts.cascade.is_broken() {
             return;
         }

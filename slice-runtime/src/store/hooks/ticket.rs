@@ -1,3 +1,5 @@
+//! Lets a subscription cancel its hook at once, without taking a lock.
+
 use crate::store::mode::{Mode, Word};
 
 /// A flag that a subscription shares with the hook that it registered, which says whether the hook
