@@ -1,4 +1,5 @@
-//! Decides whose turn it is to notify, and holds the mail for that thread.
+//! Decides whose turn it is to notify, and holds the *mail* for that thread: the changes, new
+//! watchers and dropped watchers that have come since its round began.
 //!
 //! A thread that leaves mail sets `has_mail` and then tries the table once more. The notifying thread
 //! lets go of the table and then looks at `has_mail`. A fence between the two steps on either side
@@ -13,19 +14,26 @@ use crate::store::slots::Slots;
 use crate::tree::rows::Version;
 use alloc::{boxed::Box, vec, vec::Vec};
 
+/// A store's watchers. The thread that holds `table` is the one that notifies, and the others leave
+/// their mail in `inbox`.
 pub(in crate::store) struct Notifier<M: Mode> {
     table: M::Mutex<WatcherTable<M>>,
     inbox: M::Mutex<Inbox<M>>,
-    /// These four are changed under the inbox's lock, and read without it.
+    /// Nonzero while the inbox may have mail. This field and the next three are changed under the
+    /// inbox's lock, and read without it.
     has_mail: M::Word,
+    /// Nonzero while the inbox has dropped watchers that the table has not been told to skip.
     has_removals: M::Word,
+    /// Nonzero while any thread is inside a batch.
     has_batches: M::Word,
+    /// How many watchers each slot has.
     watcher_counts: Box<[M::Word]>,
     /// The thread that last took the table to notify.
     thread: M::Word,
 }
 
-/// The key of a new watcher's row, and the version of its collection then.
+/// For a new watcher of a row, the row's key and the version of its collection at which the watcher
+/// took its first value.
 pub(super) type FirstRow = Option<(u32, Version)>;
 
 struct Inbox<M: Mode> {
@@ -34,9 +42,9 @@ struct Inbox<M: Mode> {
     time: u64,
     /// The slots whose watchers are yet to be told of a change.
     changed: Vec<usize>,
-    /// For each slot, the `time` of its last such change, or zero if it has none.
+    /// For each slot in `changed`, the `time` of its last change. It is zero for the other slots.
     changed_at: Box<[u64]>,
-    /// Whether one of those changes is from another thread than the notifying one.
+    /// Whether a thread other than the notifying one has made one of the changes in `changed`.
     has_outside_change: bool,
     /// The watchers that are yet to enter the table, oldest first. One that was dropped meanwhile
     /// is `None`.
@@ -45,8 +53,9 @@ struct Inbox<M: Mode> {
     removed: Vec<WatcherId>,
     /// How many of `removed` the table has already been told to skip.
     silenced: usize,
-    /// What each watcher wakes for, by its index, and the indices that are free.
+    /// What each watcher wakes for, by its index.
     interests: Vec<Option<Interest>>,
+    /// The indices in `interests` that a new watcher may take.
     free: Vec<u32>,
     /// The threads that are inside a batch, once per level.
     batching: Vec<usize>,
@@ -77,6 +86,7 @@ impl<M: Mode> Notifier<M> {
         }
     }
 
+    /// The inbox's time, which changes only when a watcher is added.
     pub(in crate::store) fn time(&self) -> u64 {
         self.inbox.lock().time
     }
@@ -96,6 +106,7 @@ impl<M: Mode> Notifier<M> {
         }
     }
 
+    /// Tracks every slot. It takes the inbox's lock, so that it cannot race with `untrack`.
     pub(in crate::store) fn track_all(&self, slots: &Slots<M>) {
         let _inbox = self.inbox.lock();
         slots.track_all();
@@ -111,6 +122,8 @@ impl<M: Mode> Notifier<M> {
         })
     }
 
+    /// Adds a watcher, and tracks its slots. The watcher waits in the inbox if the table is taken,
+    /// or if older watchers are waiting there.
     pub(super) fn add(
         &self,
         watcher: Watcher<M>,
@@ -154,6 +167,7 @@ impl<M: Mode> Notifier<M> {
         None
     }
 
+    /// Frees a watcher's index, takes it out of the counts of its slots, and returns its interest.
     fn forget(&self, inbox: &mut Inbox<M>, id: WatcherId) -> Option<Interest> {
         let interest = inbox.interests[id.index as usize].take()?;
         inbox.free.push(id.index);
@@ -163,7 +177,8 @@ impl<M: Mode> Notifier<M> {
         Some(interest)
     }
 
-    /// Whether a watcher was dropped during this round. Ask before each selector and callback.
+    /// Whether a watcher was dropped during this round. Ask before running each selector and
+    /// callback.
     #[inline]
     pub(super) fn has_removals(&self) -> bool {
         self.has_removals.get() != 0
@@ -180,7 +195,8 @@ impl<M: Mode> Notifier<M> {
         self.has_removals.set(0);
     }
 
-    /// Begins a round for these slots, or else leaves them for whoever runs the next one.
+    /// Takes the table and begins a round for the `touched` slots. If another round is under way or
+    /// this thread is in a batch, it leaves the slots in the inbox instead, and returns `None`.
     #[inline]
     pub(super) fn announce(&self, touched: &[usize]) -> Option<TableGuard<'_, M>> {
         if self.has_mail.get() == 0
@@ -205,6 +221,7 @@ impl<M: Mode> Notifier<M> {
         Some(table)
     }
 
+    /// Puts the changes in the inbox, without trying to notify.
     pub(super) fn post(&self, touched: &[usize]) {
         self.post_in(&mut self.inbox.lock(), touched);
     }
@@ -243,6 +260,8 @@ impl<M: Mode> Notifier<M> {
         if M::THREADED && self.has_mail.get() != 0 { self.take_back() } else { None }
     }
 
+    /// Takes the table again for mail that came just as it was released, unless another thread has
+    /// it.
     #[cold]
     fn take_back(&self) -> Option<TableGuard<'_, M>> {
         let _inbox = self.inbox.lock();
@@ -251,8 +270,8 @@ impl<M: Mode> Notifier<M> {
         Some(table)
     }
 
-    /// Brings the table up to date, and begins a round. Gives the watchers that have left, and
-    /// whether another thread has caused the round.
+    /// Moves the mail into the table, and begins a round. Returns the watchers that were removed,
+    /// for the caller to drop, and whether another thread has caused the round.
     pub(super) fn read_mail(&self, table: &mut WatcherTable<M>) -> (Vec<Watcher<M>>, bool) {
         let inbox = &mut *self.inbox.lock();
         for (id, watcher, row) in core::mem::take(&mut inbox.added) {
@@ -281,7 +300,8 @@ impl<M: Mode> Notifier<M> {
         self.has_batches.set(1);
     }
 
-    /// Gives the table if this thread is now to read the mail.
+    /// Ends one level of this thread's batch. Returns the table if the thread is now to read the
+    /// mail.
     pub(in crate::store) fn end_batch(&self) -> Option<TableGuard<'_, M>> {
         let inbox = &mut *self.inbox.lock();
         leave::<M>(&mut inbox.batching);

@@ -7,6 +7,7 @@ use alloc::{vec, vec::Vec};
 /// Ends a chain.
 const END: u32 = u32::MAX;
 
+/// A watcher in its bucket's chain. `previous` and `next` are indices in the list, or `END`.
 struct Member {
     id: WatcherId,
     key: Option<u32>,
@@ -18,7 +19,8 @@ struct Member {
 #[derive(Default)]
 pub(super) struct Members {
     list: Vec<Member>,
-    /// The first of each chain. Its length is a power of two, and no less than the list's.
+    /// The index of the first member of each chain. The number of buckets is a power of two, and no
+    /// less than the number of members.
     buckets: Vec<u32>,
 }
 
@@ -52,6 +54,7 @@ impl Members {
         index
     }
 
+    /// Files the member at `index` under `key` instead of its old key.
     pub(super) fn refile(&mut self, index: u32, key: Option<u32>) {
         if self.list[index as usize].key != key {
             self.unlink(index);
@@ -74,11 +77,13 @@ impl Members {
         Some(moved)
     }
 
-    /// A key is a hash or a serial number, so its low bits will do.
+    /// Returns the bucket of `key`. A key is a hash or a serial number, so its low bits are spread
+    /// well enough.
     fn bucket(&self, key: Option<u32>) -> usize {
         key.unwrap_or(u32::MAX) as usize & (self.buckets.len() - 1)
     }
 
+    /// Puts the member at `index` at the front of its bucket's chain.
     fn link(&mut self, index: u32) {
         let bucket = self.bucket(self.list[index as usize].key);
         let next = core::mem::replace(&mut self.buckets[bucket], index);

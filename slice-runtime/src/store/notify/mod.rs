@@ -40,8 +40,9 @@ impl<M: Mode> Reading<'_, M> {
 }
 
 impl<'a, M: Mode> Engine<'a, M> {
-    /// Registers a watcher of the slice at the end of the route. One that holds a value comes with
-    /// the `root` from which it took that value, so that its row can be found in the same state.
+    /// Registers a watcher of the slice at the end of the route. For a watcher that holds a value,
+    /// `root` is the state from which it took that value, so that its row is found in the same
+    /// state.
     pub(super) fn add_watcher(
         &self,
         callback: BoxFnMut<M, Watch>,
@@ -61,8 +62,9 @@ impl<'a, M: Mode> Engine<'a, M> {
         )
     }
 
-    /// Passes on what a write has touched, and stops tracking the slots that nothing needs. Gives
-    /// the table, with a round begun, if this thread is to notify.
+    /// Tells the notifier which slots a write has touched, and stops tracking those that nothing
+    /// needs. With `was_stamped`, an observer has just taken a stamp, so they all stay tracked.
+    /// Returns the table, with a round begun, if this thread is to notify.
     #[inline]
     pub(super) fn announce(
         &self,
@@ -85,6 +87,7 @@ impl<'a, M: Mode> Engine<'a, M> {
         table
     }
 
+    /// Whether an observer, a follower, a preview or middleware needs every slot to stay tracked.
     #[inline]
     fn needs_every_action(&self, records: &Records<M>) -> bool {
         records.observers.need_every_action()
@@ -93,7 +96,8 @@ impl<'a, M: Mode> Engine<'a, M> {
             || self.parts.has_middleware.get() != 0
     }
 
-    /// Passes on what has been touched in the middle of a write, whose end does the notifying.
+    /// Puts the slots touched so far in the inbox, in the middle of a write. Their watchers are
+    /// notified when the write ends.
     pub(super) fn post_changes(&self, records: &mut Records<M>) {
         self.parts.notifier.post(records.touched.recent());
         records.has_posted = true;
@@ -132,7 +136,8 @@ impl<'a, M: Mode> Engine<'a, M> {
             }
             rounds.next(width);
             let count = cascade.count();
-            // A callback may own other subscriptions, and may dispatch when it is dropped.
+            // A removed watcher is dropped outside the inbox's lock, since it may own other
+            // subscriptions, and may dispatch when it is dropped.
             panics.catch(|| drop(removed));
             self.run_round(&mut table, None, panics);
             width = cascade.count() - count;
@@ -144,6 +149,8 @@ impl<'a, M: Mode> Engine<'a, M> {
         panics.catch(|| cascade.stop_if_broken());
     }
 
+    /// Runs the due selectors under the read lock, and then the callbacks with the state unlocked.
+    /// `read` is that lock, if the caller already holds it.
     #[inline]
     fn run_round(
         &self,

@@ -10,6 +10,7 @@ use crate::store::panics::Panics;
 use crate::tree::rows::{Row, Version};
 use alloc::vec::Vec;
 
+/// The watchers that each read one row of the same collection. They are the group's *members*.
 pub(super) struct RowGroup {
     pub(super) set: RowSet,
     /// The version of the collection at which each member that is filed under a key took its value.
@@ -17,9 +18,12 @@ pub(super) struct RowGroup {
     /// The watchers, by the key of their row. One without a key is checked at the next change to
     /// any row.
     pub(super) members: Members,
+    /// Whether the group is already listed for the current round.
     pub(super) is_due: bool,
-    /// This and `suspects` are scratch lists, which are kept so that a round need not allocate.
+    /// The keys of the rows that have changed. This list and `suspects` are kept between rounds
+    /// only so that a round need not allocate.
     changed: Vec<u32>,
+    /// The watchers whose selectors have to run in this round.
     suspects: Vec<WatcherId>,
 }
 
@@ -34,7 +38,8 @@ impl RowGroup {
         if self.members.all().next().is_none() {
             self.seen = row.map(|(_, version)| version);
         }
-        // A watcher whose value is of another version gets no key, so the next change checks it.
+        // A watcher that took its value at another version than `seen` gets no key, so that the
+        // next change to any row checks it.
         let key = match row {
             Some((key, version)) if self.seen == Some(version) => Some(key),
             _ => None,
@@ -47,7 +52,8 @@ impl RowGroup {
     fn list_changed(&mut self, row: Row<'_>) -> bool {
         let seen = self.seen.replace(row.log.version());
         let Some(keys) = seen.and_then(|seen| row.log.since(seen)) else { return false };
-        // A key may come many times, and have many watchers.
+        // The log may name a key many times, and each key may have many watchers, so repeats are
+        // dropped before the watchers are listed.
         self.changed.clear();
         self.changed.extend(keys);
         sort_unique(&mut self.changed);
@@ -59,7 +65,8 @@ impl RowGroup {
         true
     }
 
-    /// Runs the selectors of the rows that may have changed, and adds those that did to `due`.
+    /// Runs the selectors of the rows that may have changed, and adds the watchers whose value did
+    /// change to `due`.
     pub(super) fn check<M: Mode>(
         &mut self,
         watchers: &mut Watchers<M>,
@@ -73,6 +80,8 @@ impl RowGroup {
         let Some(any) = self.members.all().next().and_then(|id| watchers.at(id.index)) else {
             return;
         };
+        // Any member can lead to the collection's log. If this one finds no row, or the log does
+        // not reach back far enough, every member is checked.
         let mut is_listed = None;
         panics.catch(|| any.locate(root, &mut |row| is_listed = Some(self.list_changed(row))));
         if is_listed.is_none() {

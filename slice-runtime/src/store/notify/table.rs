@@ -13,9 +13,9 @@ use core::any::Any;
 /// Names a watcher, and sorts in the order of registration.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::store) struct WatcherId {
-    /// The inbox's time when the watcher was added. No two watchers have the same.
+    /// The inbox's time when the watcher was added, which is different for each watcher.
     pub(super) since: u64,
-    /// Its place in the table, which a later watcher may take.
+    /// The watcher's index in the table. A later watcher may reuse it.
     pub(super) index: u32,
 }
 
@@ -28,12 +28,12 @@ const NOBODY: u64 = 0;
 pub(super) struct Watchers<M: Mode>(Vec<(u64, Option<Watcher<M>>)>);
 
 impl<M: Mode> Watchers<M> {
-    /// The watcher, even if its subscription was dropped during this round.
+    /// Returns the watcher at `index`, even if its subscription was dropped during this round.
     pub(super) fn at(&mut self, index: u32) -> Option<&mut Watcher<M>> {
         self.0[index as usize].1.as_mut()
     }
 
-    /// The watcher, unless its subscription was dropped.
+    /// Returns the watcher `id`, unless its subscription was dropped.
     #[inline]
     pub(super) fn active(
         &mut self,
@@ -49,6 +49,7 @@ impl<M: Mode> Watchers<M> {
         }
     }
 
+    /// Marks the watchers that were dropped during this round, so that `active` skips them.
     #[cold]
     fn silence(&mut self, notifier: &Notifier<M>) {
         notifier.take_removals(&mut |id| self.0[id.index as usize].0 = NOBODY);
@@ -60,20 +61,26 @@ impl<M: Mode> Watchers<M> {
 #[derive(Default)]
 struct SlotWatchers {
     ids: Vec<WatcherId>,
+    /// How many of `ids` belong to watchers that were removed.
     stale: usize,
+    /// How many of the watchers have a selector. A round in which none has needs no read lock.
     selectors: usize,
-    /// The groups that read this slot.
+    /// The indices of the row groups that read this slot.
     groups: Vec<usize>,
 }
 
+/// All the watchers of a store. A watcher of one row is in a row group, and any other is listed
+/// under each slot that it reads.
 pub(in crate::store) struct WatcherTable<M: Mode> {
     watchers: Watchers<M>,
     by_slot: Box<[SlotWatchers]>,
-    /// One for each collection whose rows were ever watched.
+    /// A group for each collection whose rows were ever watched.
     groups: Vec<RowGroup>,
-    /// The watchers of the current round, oldest first, and its groups.
+    /// The watchers of the current round, oldest first.
     due: Vec<WatcherId>,
+    /// The indices of the row groups of the current round.
     due_groups: Vec<usize>,
+    /// Whether the current round has a selector to run, and so needs to read the state.
     pub(super) has_due_selectors: bool,
 }
 
@@ -111,6 +118,7 @@ impl<M: Mode> WatcherTable<M> {
         self.watchers.0[id.index as usize] = (id.since, Some(watcher));
     }
 
+    /// Returns the group of the collection `set`, which is made if need be.
     fn group(&mut self, set: &RowSet) -> &mut RowGroup {
         let index = self.groups.iter().position(|group| group.set == *set).unwrap_or_else(|| {
             for slot in set.inputs.slots() {

@@ -19,6 +19,8 @@ pub(in crate::store) enum Request<'a> {
     Locate(&'a mut Locate<'a>),
 }
 
+/// Asks a watcher which row its selector reads in `view`. The row borrows from the state, so the
+/// answer goes to a callback.
 pub(in crate::store) struct Locate<'a> {
     pub(in crate::store) view: AnyView<'a>,
     found: &'a mut dyn FnMut(Row<'_>),
@@ -32,6 +34,7 @@ impl Locate<'_> {
     }
 }
 
+/// The signature of a watcher's callback. Its result matters only for `Request::Check`.
 pub(in crate::store) struct Watch;
 
 impl Signature for Watch {
@@ -64,7 +67,9 @@ impl Interest {
         inputs
     }
 
-    /// The interest of a watcher at the end of `route`, seen from the root.
+    /// Turns an interest that is relative to the slice at the end of `route` into one that is
+    /// relative to the root. A selector at or below a row of a collection becomes a watcher of that
+    /// row.
     pub(super) fn at_the_end_of<M: Mode>(mut self, route: &Route<M>) -> Self {
         for link in route.links().iter().rev() {
             let inputs = self.inputs().clone().shifted(link.offset);
@@ -79,6 +84,8 @@ impl Interest {
     }
 }
 
+/// A selector, its last value and a callback, all erased behind one closure that answers each
+/// `Request`.
 pub(in crate::store) struct Watcher<M: Mode> {
     callback: BoxFnMut<M, Watch>,
     /// The way to the slice that it watches.
@@ -117,7 +124,8 @@ impl<M: Mode> Watcher<M> {
         self.callback.call(Request::Call(handle));
     }
 
-    /// Gives `found` the outermost row on the way to the value, if that is there.
+    /// Gives `found` the outermost row on the way to the watched value. If there is none, or its
+    /// collection is absent, `found` is not called.
     pub(super) fn locate(&mut self, root: &AnyView<'_>, found: &mut dyn FnMut(Row<'_>)) {
         let mut view = *root;
         for link in self.route.links() {
