@@ -10,13 +10,15 @@ use crate::tree::{descent::with_layers, layers::Layers};
 use alloc::{boxed::Box, vec::Vec};
 use core::{any::Any, marker::PhantomData, mem};
 
-/// Works on the [`Backups`] of a store, for a transaction that does not know the state's type. What
-/// a method returns in a box is to be dropped with no lock held.
+/// Works on the [`Backups`] of a store, for a transaction that does not know the state's type. A
+/// method that discards copies returns them in a box, which the caller has to drop with no lock
+/// held.
 pub(super) trait Backing: Sync {
-    /// Begins a transaction. Returns how many copies there are so far, and the index at which those
-    /// of the enclosing transaction start.
+    /// Begins a transaction. Returns how many copies there are so far, and the index at which the
+    /// copies of the enclosing transaction start.
     fn begin(&self, root: &mut dyn AnyRoot) -> (usize, usize);
 
+    /// How many copies the open transactions have in all.
     fn count(&self, root: &mut dyn AnyRoot) -> usize;
 
     /// Moves the state from how it was when there were `from` copies to how it was when there were
@@ -27,15 +29,18 @@ pub(super) trait Backing: Sync {
     /// Ends a nested transaction. The copies of the enclosing one start at the index `enclosing`.
     fn end_nested(&self, root: &mut dyn AnyRoot, enclosing: usize, keep: Keep) -> Box<dyn Any>;
 
+    /// Ends the outermost transaction, and discards all the copies.
     fn end_outermost(&self, root: &mut dyn AnyRoot) -> Box<dyn Any>;
 }
 
 /// Which copies of a nested transaction go to the enclosing one.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Keep {
+    /// The nested transaction was rolled back, so none of its copies is needed.
     None,
-    /// Those of the slices that the enclosing one has not copied yet.
+    /// Keeps the copies of the slices that the enclosing transaction has not copied yet.
     Needed,
+    /// Keeps every copy, because an observer wants the state after each action.
     All,
 }
 
@@ -114,18 +119,20 @@ impl<S: Slice + Clone, M: Mode> Backing for BackingOf<S, M> {
     }
 }
 
+/// The copies that a store's open transactions have made, oldest first.
 pub(super) struct Backups<S: Slice, M: Mode> {
     copies: Vec<SliceCopy<S, M>>,
     /// The index at which the copies of the innermost transaction start.
     innermost: usize,
-    /// Does [`AnyRoot::back_up`](super::root::AnyRoot::back_up). It is a pointer, so that only a
-    /// program with a transaction compiles it.
+    /// The body of [`AnyRoot::back_up`](super::root::AnyRoot::back_up). It is a function pointer,
+    /// so that only a program with a transaction compiles it.
     pub(super) add: fn(&mut Self, &S, Option<&dyn Any>, bool) -> usize,
 }
 
 enum SliceCopy<S, M: Mode> {
     Whole(S),
-    /// The slice at a slot. The mutex lets one that is not `Sync` sit beside the state.
+    /// A copy of the slice at this slot. The mutex lets a copy that is not `Sync` sit beside the
+    /// state.
     Part(usize, M::Mutex<M::Any>),
 }
 
@@ -144,6 +151,8 @@ fn has_copy<S, M: Mode>(copies: &[SliceCopy<S, M>], slot: usize) -> bool {
 }
 
 impl<S: Slice, M: Mode> Backups<S, M> {
+    /// Copies the fields that the action may change, or else the whole state. `AnyRoot::back_up`
+    /// describes the parameters and the result.
     fn add_copies(&mut self, state: &S, parcel: Option<&dyn Any>, again: bool) -> usize
     where
         S: Clone,
@@ -175,8 +184,8 @@ struct Copying<'a, S, M: Mode> {
 }
 
 impl<S, M: Mode> Copying<'_, S, M> {
-    /// Copies the fields of `outer` that the action may change. Returns false if it may change more
-    /// than those, in which case the caller has to copy all of `outer`.
+    /// Copies the fields of `outer` that the action may change. Returns false if those copies do
+    /// not cover all that it may change, in which case the caller has to copy all of `outer`.
     fn by_fields<Outer: Slice>(
         &mut self,
         outer: &Outer,
@@ -189,6 +198,7 @@ impl<S, M: Mode> Copying<'_, S, M> {
     }
 }
 
+/// The walk of `Copying::by_fields` over the fields of one struct.
 struct CopyingFields<'a, 'b, S, M: Mode, Outer: Slice> {
     copying: &'a mut Copying<'b, S, M>,
     outer: &'a Outer,
@@ -231,7 +241,10 @@ impl<S, M: Mode, Outer: Slice> Visitor<Outer> for CopyingFields<'_, '_, S, M, Ou
     }
 }
 
+/// Swaps `copy` with the slice that is `slot` slots into `slice`.
 fn swap_part<T: Slice>(slice: &mut T, slot: usize, copy: &mut dyn Any) {
+    /// Holds a struct, the slot within it, and the copy. It descends into the field that has the
+    /// slot.
     struct Swapping<'a, Outer>(&'a mut Outer, usize, &'a mut dyn Any);
 
     impl<Outer: Slice> Visitor<Outer> for Swapping<'_, Outer> {

@@ -1,4 +1,5 @@
-//! Makes several dispatches one step: for the watchers, or for the other threads too.
+//! Makes several dispatches look like one step to the watchers, and with `exclusive` to the other
+//! threads too.
 
 use super::StoreHandle;
 use super::aborts::begin_work;
@@ -78,6 +79,7 @@ impl<M: Mode> Engine<'_, M> {
         once(body, &mut |body| self.in_batch(is_exclusive, body))
     }
 
+    /// The part of a batch that is not generic. The batch ends even if `body` panics.
     pub(crate) fn in_batch(&self, is_exclusive: bool, body: &mut dyn FnMut()) {
         let _work = begin_work(&self.parts.unfinished);
         let mut panics = Panics::default();
@@ -90,8 +92,8 @@ impl<M: Mode> Engine<'_, M> {
 
 type Exclusive<'a, M> = <Lock<M> as StateLock<Core<M>>>::Exclusive<'a>;
 
-/// Holds back the notification of what this thread dispatches. Only [`Batch::end`] ends it, and
-/// dropping it does not, so its owner has to catch every panic until then.
+/// Holds back the notification of what this thread dispatches. Only [`Batch::end`] ends a batch,
+/// and dropping it does not, so its owner has to catch every panic until then.
 #[must_use]
 pub(super) struct Batch<'a, M: Mode> {
     engine: &'a Engine<'a, M>,
@@ -109,6 +111,8 @@ impl<'a, M: Mode> Batch<'a, M> {
         Self::new(engine, Some(engine.lock.exclusive()))
     }
 
+    /// Lets the other threads in. If this was the thread's outermost batch, it then notifies the
+    /// watchers.
     pub(super) fn end(self, panics: &mut Panics) {
         let Self { engine, exclusive } = self;
         drop(exclusive);

@@ -1,3 +1,5 @@
+//! Sets up a store with the middleware, observers and error handler that it keeps for life.
+
 use super::{Commit, MaybeSend, MaybeSync, Mode, Next, StoreError, StoreHandle, WeakHandle};
 use crate::{Rejection, Slice};
 

@@ -11,7 +11,8 @@ use core::cell::Cell;
 /// takes them for an endless loop and panics.
 pub const ROUND_LIMIT: usize = 1000;
 
-/// How many dispatches a cascade may make in one round, once its rounds have grown twice.
+/// How many dispatches a cascade may make in one round, once two of its rounds have been wider than
+/// all before them.
 pub(super) const WIDTH_LIMIT: u64 = 1_000_000;
 
 /// How many bytes of stack nested dispatches may take. Most threads have 2 MiB, but a browser and
@@ -26,14 +27,18 @@ pub(crate) const ENDLESS_LOOP: &str = "callbacks kept dispatching, for more than
     beyond what the stack or the memory can hold; a watcher, listener, observer or middleware \
     probably dispatches an action that sets it off again";
 
+/// How far the current cascade has gone.
 struct Progress {
-    /// How many dispatches and pieces of deferred work this thread has begun, and how many it may.
+    /// How many dispatches and pieces of deferred work this thread has begun.
     count: Cell<u64>,
+    /// The cascade breaks when `count` passes this.
     ceiling: Cell<u64>,
-    /// How many [`Level`]s are open, and where on the stack the first one is.
+    /// How many [`Level`]s are open.
     depth: Cell<usize>,
+    /// The address on the stack at which the outermost level was opened.
     stack_start: Cell<usize>,
     is_broken: Cell<bool>,
+    /// Whether the broken cascade has already panicked with its message.
     has_panicked: Cell<bool>,
 }
 
@@ -138,6 +143,7 @@ impl Cascade {
 /// One level of callbacks in a cascade.
 pub(super) struct Level<'a> {
     cascade: &'a Cascade,
+    /// The ceiling when this level was opened, which is restored when it closes.
     outer_ceiling: u64,
 }
 
@@ -157,9 +163,11 @@ impl Drop for Level<'_> {
 /// A level whose callbacks run in rounds.
 pub(super) struct Rounds<'a> {
     level: Level<'a>,
+    /// How many rounds have begun.
     number: usize,
     /// How many more dispatches and pieces of deferred work may begin after [`ROUND_LIMIT`] rounds.
     allowance: u64,
+    /// The ceiling apart from the limit on a round's width. It drops when `ROUND_LIMIT` is passed.
     ceiling: u64,
     /// The most dispatches that one round has made.
     widest: u64,
@@ -193,7 +201,8 @@ impl<'a> Rounds<'a> {
             self.widest = width;
             self.growths += 1;
         }
-        // A big job fans out once or twice, and a loop with branches does so in every round.
+        // A big job fans out once or twice, but a loop with branches does so in every round. So the
+        // width is limited only from the second growth on.
         let limit = if self.growths < 2 { u64::MAX } else { count + WIDTH_LIMIT.max(self.widest) };
         self.level.cascade.with(|progress| progress.ceiling.set(self.ceiling.min(limit)));
     }

@@ -1,8 +1,8 @@
 //! The part of a store that does not depend on the type of its state.
 //!
 //! The methods of a store and of a scope are thin shells round those of an [`Engine`], so an app
-//! compiles the engine once, however many roots, slices and closures it has. Each job adds its own
-//! methods to it, in the file that has the job's name.
+//! compiles the engine once, however many roots, slices and closures it has. The engine's methods
+//! are spread over the files of this folder, by topic.
 
 use super::cascade::Cascade;
 use super::hooks::{Hooks, followers::Followers, observers::Observers};
@@ -37,18 +37,20 @@ impl<M: Mode> Clone for Engine<'_, M> {
 
 impl<M: Mode> Copy for Engine<'_, M> {}
 
-/// What a store keeps outside the state's lock. To avoid deadlock, a thread that needs that lock
-/// and one of these takes the state's lock first.
+/// What a store keeps outside the state's lock. To avoid deadlock, a thread that needs both the
+/// state's lock and a mutex in here takes the state's lock first.
 pub(super) struct Parts<M: Mode> {
     pub(super) slots: Slots<M>,
     pub(super) notifier: M::Ptr<Notifier<M>>,
     pub(super) hooks: M::Mutex<Hooks<M>>,
-    /// These two mirror the hooks, so that a dispatch need not lock them to find them empty.
+    /// Nonzero while `hooks` has middleware, so that a dispatch can check without locking them.
     pub(super) has_middleware: M::Word,
+    /// Nonzero while `hooks` has deferred work, so that a dispatch can check without locking them.
     pub(super) has_deferred: M::Word,
+    /// The values of `attachment`, one for each type.
     pub(super) attachments: M::Mutex<Vec<(TypeId, M::Any)>>,
-    /// How many dispatches and batches are under way. It reveals one that a panic in a browser has
-    /// cut short; see `aborts.rs`.
+    /// How many dispatches and batches are under way. It is counted only in a browser, to reveal
+    /// one that a panic has cut short; see `aborts.rs`.
     pub(super) unfinished: M::Word,
     pub(super) cascade: Cascade,
 }
@@ -104,7 +106,7 @@ impl<M: Mode> Records<M> {
 }
 
 impl<'a, M: Mode> Engine<'a, M> {
-    /// The slice at the end of another route in the same store.
+    /// Returns the engine for the slice at the end of another route in the same store.
     pub(crate) fn at<'b>(&self, route: &'b Route<M>) -> Engine<'b, M>
     where
         'a: 'b,
@@ -149,11 +151,13 @@ impl<'a, M: Mode> Reading<'a, M> {
         &self.on_panic.0
     }
 
+    /// The whole state, with its type erased.
     #[inline]
     pub(crate) fn any_root(&self) -> AnyView<'_> {
         AnyView { state: self.core.root.state(), clock: self, offset: 0 }
     }
 
+    /// The whole state, which has to be an `S`.
     #[inline]
     pub(super) fn root<S: 'static>(&self) -> View<'_, S> {
         View::new(downcast(self.core.root.state()), self)

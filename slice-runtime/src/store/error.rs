@@ -1,3 +1,5 @@
+//! The errors that a store gives to its error handler.
+
 use crate::Rejection;
 use alloc::boxed::Box;
 use core::{error::Error, fmt};
@@ -50,7 +52,7 @@ impl From<Rejection> for StoreError {
     }
 }
 
-/// The error inside is part of the message, so the chain goes on with that one's source.
+/// The message already includes the inner error, so `source` skips it and returns its source.
 impl Error for StoreError {
     fn source(&self) -> Option<&(dyn Error + 'static)> {
         match self {

@@ -7,9 +7,11 @@ use crate::tree::groups::Sender;
 use alloc::vec::Vec;
 use core::mem;
 
-/// The caller has to keep the other threads out, since the store notes only one sender at a time.
+/// A caller of these methods has to keep the other threads out, since the store notes only one
+/// sender at a time.
 impl<M: Mode> Engine<'_, M> {
-    /// Runs `dispatch` on behalf of `run`, and then calls `on_group` if that has begun a group.
+    /// Runs `dispatch` on behalf of `run`, and then calls `on_group` if one of its actions has
+    /// begun an undo group.
     pub(crate) fn send_as(&self, run: u64, dispatch: &mut dyn FnMut(), on_group: &dyn Fn()) {
         let replace = |sender| mem::replace(&mut self.lock.write().records.touched.sender, sender);
         let mut outer = replace(Some(Sender { run, has_begun_group: false }));

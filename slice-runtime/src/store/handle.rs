@@ -1,3 +1,5 @@
+//! The strong and weak handles to a store, and the methods that read its state.
+
 use super::engine::{Core, Engine, Parts, Records};
 use super::mode::Mode;
 use super::mode::boxed::{Implies, MaybeSend, MaybeSync};
@@ -37,6 +39,7 @@ pub struct StoreHandle<S: Slice, M: Mode> {
     pub(super) inner: M::Ptr<Inner<S, M>>,
 }
 
+/// What all the handles to one store share.
 pub(super) struct Inner<S: Slice, M: Mode> {
     pub(super) lock: M::Lock<Core<M, States<S, M>>>,
     pub(super) parts: Parts<M>,
@@ -56,6 +59,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         Self { inner: M::ptr(Inner { lock: M::new_lock(core), parts: Parts::new(S::__SLOTS) }) }
     }
 
+    /// Lends the store's engine, with the route to the root.
     #[inline]
     pub(crate) fn engine(&self) -> Engine<'_, M> {
         let Inner { lock, parts } = &*self.inner;
@@ -192,7 +196,7 @@ impl<S: Slice + Default, M: Mode> Default for StoreHandle<S, M> {
     }
 }
 
-/// By identity: handles are equal if they lead to the same store.
+/// Two handles are equal if they lead to the same store.
 impl<S: Slice, M: Mode> PartialEq for StoreHandle<S, M> {
     fn eq(&self, other: &Self) -> bool {
         self.inner.parts.slots.store_id == other.inner.parts.slots.store_id

@@ -4,10 +4,11 @@
 //!
 //! # Code that is generic over the mode
 //!
-//! A `Store` needs callbacks that are `Send`, and a `LocalStore` does not. Rust cannot prove "`Send`
-//! in one mode" of a closure, so each method that takes one has a twin that ends in `_with`. That
-//! takes what the closure would have captured as `data`, which must be [`MaybeSend`], beside `logic`
-//! that is `Send` in either mode. The state's own bound is [`RootState`].
+//! A `Store` needs callbacks that are `Send`, and a `LocalStore` does not. Rust cannot prove
+//! "`Send` in one mode" of a closure, so most methods that take one have a twin that ends in
+//! `_with`. The twin takes what the closure would have captured as `data`, which must be
+//! [`MaybeSend`], beside `logic` that is `Send` in either mode. The state's own bound is
+//! [`RootState`].
 //!
 //! ```
 //! use slice_runtime::store::{MaybeSend, Mode, RootState, StoreHandle, SubscriptionHandle};

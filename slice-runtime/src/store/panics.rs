@@ -1,4 +1,5 @@
-//! Holds a panic back until the store has finished what it owes to everyone else.
+//! Holds a panic back until the store has finished its other work, such as calling the remaining
+//! watchers.
 
 /// The first panic caught so far. Without `std` nothing is caught.
 #[derive(Default)]
@@ -8,7 +9,7 @@ pub(crate) struct Panics {
 }
 
 impl Panics {
-    /// Runs `body`; `None` if it panicked.
+    /// Runs `body`, and returns `None` if it panicked.
     #[inline(always)]
     pub(crate) fn catch<R>(&mut self, body: impl FnOnce() -> R) -> Option<R> {
         #[cfg(feature = "std")]

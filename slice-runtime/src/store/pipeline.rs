@@ -2,10 +2,10 @@
 //!
 //! An action takes one of two routes:
 //!
-//! - The *direct* route runs the reducer and nothing else. It is open when no reaction matches the
-//!   action and nothing tracks its slice (see `slots.rs`). It follows the action's type to the
-//!   slice, so the optimiser removes the routing. That is what makes an unwatched dispatch cost
-//!   little more than the lock.
+//! - The *direct* route runs the reducer and nothing else. It is open when the action touches just
+//!   one slot (see `lone_slot` in `tree/descent.rs`) and nothing tracks that slot (see `slots.rs`).
+//!   It follows the action's type to the slice, so the optimiser removes the routing. That is what
+//!   makes an unwatched dispatch cost little more than the lock. A scope never takes this route.
 //! - The *tracked* route is right for every action. It is the rest of this file, from top to bottom.
 //!
 //! Debug and release builds take the same routes. `docs/performance.md` has the figures for both.
@@ -73,10 +73,12 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         S: Accepts<A, UniquePath>,
     {
         // A large action that is passed to a call gets copied, which takes longer than a small
-        // reducer does. A real lock hides that time, and is too much code to repeat at each call.
+        // reducer does, so a `LocalStore` inlines the routing. A `Store` makes a call: its lock
+        // hides the time of the copy, and is too much code to repeat at each dispatch.
         if const { M::THREADED } { self.route(action) } else { self.route_inline(action) }
     }
 
+    /// A call to `route_inline` that the compiler is free to leave out of line.
     #[inline]
     fn route<A, UniquePath>(&self, action: A) -> Result<(), Rejection>
     where
@@ -85,6 +87,7 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         self.route_inline(action)
     }
 
+    /// Takes the direct route if it is open, and otherwise the tracked one.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn route_inline<A, UniquePath>(&self, action: A) -> Result<(), Rejection>
     where
@@ -108,8 +111,9 @@ impl<S: Slice, M: Mode> StoreHandle<S, M> {
         self.dispatch_tracked(Parcel::new(S::wrap_action(action)))
     }
 
-    /// An optimised build has its own copy of `commit` here. The compiler then sees the state's type
-    /// through the engine, and turns the calls that depend on it into plain code.
+    /// The start of the tracked route. An optimised build inlines a copy of `commit` here for each
+    /// root. The compiler then sees the state's type through the engine, and turns the virtual
+    /// calls on the root into plain code.
     #[inline(never)]
     fn dispatch_tracked(&self, mut parcel: Parcel<S::Action>) -> Result<(), Rejection> {
         let engine = self.engine();
@@ -130,13 +134,15 @@ impl<M: Mode> Engine<'_, M> {
         self.send_through(self.route.links(), parcel)
     }
 
-    /// Says whether the action was accepted. A rejection goes to the error handler.
+    /// Dispatches the action in `parcel`, and returns whether it was accepted. A rejection goes to
+    /// the error handler.
     #[cfg(feature = "effects")]
     pub(crate) fn send_or_report(&self, parcel: &mut dyn Any) -> bool {
         self.send_parcel(parcel).map_err(|rejection| self.report_rejection(rejection)).is_ok()
     }
 
-    /// Each place wraps the action in that of its outer slice, until it is the root's.
+    /// Has each place in `links`, from the last to the first, wrap the action in that of its outer
+    /// slice, and then dispatches the root's action.
     fn send_through(&self, links: &[Link<M>], parcel: &mut dyn Any) -> Result<(), Rejection> {
         match links.split_last() {
             Some((last, outer)) => {
@@ -154,6 +160,7 @@ impl<M: Mode> Engine<'_, M> {
         self.parts.cascade.admits() && self.parts.has_middleware.get() == 0
     }
 
+    /// Sends the action through the middleware chain, unless an endless loop is being stopped.
     #[inline(never)]
     fn start_middleware(&self, parcel: &mut dyn Any) -> Result<(), Rejection> {
         if self.parts.cascade.is_broken() {
@@ -167,7 +174,8 @@ impl<M: Mode> Engine<'_, M> {
         result
     }
 
-    /// Gives the action to the first middleware of `chain`, which calls this for the rest of it.
+    /// Gives the action to the first active middleware of `chain`, whose `Next` calls this again
+    /// with the rest. At the end of the chain, it commits the action.
     pub(super) fn pass_on(
         &self,
         mut chain: &[Middleware<M>],
@@ -182,12 +190,15 @@ impl<M: Mode> Engine<'_, M> {
         self.commit(parcel)
     }
 
+    /// The shared copy of `commit_inline`, for actions that come from middleware or from a scope.
     #[inline(never)]
     fn commit(&self, parcel: &mut dyn Any) -> Result<(), Rejection> {
         self.commit_inline(parcel)
     }
 
-    /// Changes the state. A panic in any step is held back until all the others have run.
+    /// Locks the state, runs the reducer and the reactions, and then tells the observers, the
+    /// followers and the watchers. A panic in any step is held back until all the other steps have
+    /// run.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn commit_inline(&self, parcel: &mut dyn Any) -> Result<(), Rejection> {
         let _work = begin_work(&self.parts.unfinished);
@@ -207,7 +218,7 @@ impl<M: Mode> Engine<'_, M> {
         let core = &mut *guard;
         self.leave_preview(core, &mut panics);
 
-        // The reducer and the reactions.
+        // Run the reducer and the reactions.
         let before = core.records.touched.clock();
         let result = panics.catch(|| {
             core.records.observers.keep_copy(parcel);
@@ -217,7 +228,8 @@ impl<M: Mode> Engine<'_, M> {
             core.root.reduce(parcel, Context::new(&mut core.records.touched))
         });
 
-        // The commit observers. A reducer that panics keeps what it wrote, so they hear of that too.
+        // Tell the commit observers. A reducer that panics keeps what it wrote, so they hear of
+        // that too.
         match &result {
             Some(Ok(())) => core.record(Cause::Action(parcel), &mut panics),
             None if core.records.touched.clock() != before => {
@@ -244,7 +256,8 @@ impl<M: Mode> Engine<'_, M> {
     }
 
     /// Ends any write: tells the observers of changes, unlocks, notifies the watchers, and runs the
-    /// work that was deferred. In a transaction, all but the unlocking waits for its end.
+    /// work that was deferred. Inside a transaction it only unlocks, and the rest waits until the
+    /// transaction ends.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn finish<'a>(&'a self, mut guard: Write<'a, M>, panics: &mut Panics) {
         let mut round = None;

@@ -1,4 +1,4 @@
-//! Replaces the whole state.
+//! Replaces the whole state: for good, for time travel, or for a preview.
 
 use super::StoreHandle;
 use super::engine::{Core, Engine};
@@ -139,6 +139,7 @@ impl<M: Mode> Engine<'_, M> {
         self.edit(|engine, core, panics| engine.leave_preview(core, panics));
     }
 
+    /// Brings the real state back if a preview is showing, as part of the caller's write.
     #[inline]
     pub(super) fn leave_preview(&self, core: &mut Core<M>, panics: &mut Panics) {
         if let Some(leave_preview) = core.records.leave_preview {
@@ -146,6 +147,8 @@ impl<M: Mode> Engine<'_, M> {
         }
     }
 
+    /// Runs `edit` under the write lock, and then tells the observers and watchers as a dispatch
+    /// does. A state that `edit` returns is dropped only after the lock is released.
     fn edit<R>(&self, edit: impl FnOnce(&Self, &mut Core<M>, &mut Panics) -> R) -> R {
         self.batch(false, || {
             let mut panics = Panics::default();
@@ -158,11 +161,15 @@ impl<M: Mode> Engine<'_, M> {
     }
 }
 
+/// Takes the real state that a preview has put aside, if there is one. The store then no longer
+/// counts as previewing.
 fn take_present<S: Slice, M: Mode>(core: &mut Core<M>) -> Option<S> {
     core.records.leave_preview = None;
     States::<S, M>::of(&mut core.root).present.take()
 }
 
+/// Shows `state` for time travel or a preview, and returns the state that was shown before. It
+/// tells the observers of changes itself, since they are given that earlier state.
 fn travel<S: Slice, M: Mode>(
     engine: &Engine<'_, M>,
     core: &mut Core<M>,
@@ -177,6 +184,8 @@ fn travel<S: Slice, M: Mode>(
     left
 }
 
+/// Puts in `state`, marks every slot as touched, tells the commit observers, and returns the old
+/// state.
 fn swap<S: Slice, M: Mode>(
     core: &mut Core<M>,
     state: S,

@@ -12,7 +12,7 @@ pub struct WithRoot<H, R: ?Sized> {
 }
 
 impl<H, R: ?Sized> WithRoot<H, R> {
-    /// Both fields at once, which a lock's guard cannot lend by itself.
+    /// Borrows both fields at once, which a lock's guard cannot do by itself.
     pub(super) fn split(&mut self) -> (&mut H, &mut R) {
         (&mut self.records, &mut self.root)
     }
@@ -20,11 +20,13 @@ impl<H, R: ?Sized> WithRoot<H, R> {
 
 /// All that the engine needs of the state's type. An action comes as a [`Parcel`].
 pub trait AnyRoot: Any {
+    /// The state that readers see, which may be a preview.
     fn state(&self) -> &dyn Any;
 
     /// Runs the reducer and the reactions.
     fn reduce(&mut self, parcel: &mut dyn Any, cx: Context<'_>) -> Result<(), Rejection>;
 
+    /// Calls `visit` with the layers of the action in `parcel`.
     fn layers(&self, parcel: &dyn Any, visit: &mut dyn FnMut(&Layers<'_>));
 
     /// Gives `found` the parcel of an action for each undo group that `run` has open.
@@ -32,8 +34,8 @@ pub trait AnyRoot: Any {
     fn group_endings(&self, run: u64, found: &mut dyn FnMut(alloc::boxed::Box<dyn Any>));
 
     /// Has the open transaction copy what the action in `parcel` may change, or the whole state if
-    /// there is no action. With `again`, it also copies what it has an earlier copy of. Returns how
-    /// many copies the transaction has then.
+    /// there is no action. With `again`, it copies a slice even if it has an earlier copy of it.
+    /// Returns how many copies the transaction has afterwards.
     fn back_up(&mut self, parcel: Option<&dyn Any>, again: bool) -> usize;
 }
 
@@ -54,6 +56,7 @@ impl<A: 'static> Parcel<A> {
         self.action.as_ref().expect("a parcel is opened once")
     }
 
+    /// Takes the action out of `parcel`, which has to be a `Parcel<A>` that is not yet opened.
     #[inline]
     pub(super) fn open(parcel: &mut dyn Any) -> A {
         downcast_mut::<Self>(parcel).action.take().expect("a parcel is opened once")

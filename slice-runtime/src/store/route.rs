@@ -10,20 +10,24 @@ use crate::{Accepts, AnyAction, Contains, Rejection, Slice};
 use alloc::vec::Vec;
 use core::{any::Any, marker::PhantomData};
 
-/// The route to the root itself is empty, and needs no allocation.
+/// The places on the way from the root to one slice. The route to the root itself is empty, and
+/// needs no allocation.
 pub struct Route<M: Mode>(Option<M::Ptr<Vec<Link<M>>>>);
 
 /// One place on a route.
 pub(crate) struct Link<M: Mode> {
     place: M::SharedAny,
     methods: &'static dyn PlaceMethods,
-    /// How many slots the place is into its outer slice, and how many that has.
+    /// The place's first slot, counted from the first slot of its outer slice.
     pub(crate) offset: usize,
+    /// How many slots the outer slice has.
     pub(super) outer_slots: usize,
     pub(crate) kind: PlaceKind,
+    /// Whether the slice at this place is always there.
     pub(crate) is_fixed: bool,
 }
 
+/// Takes a parcel the rest of its way to the root, and dispatches it.
 type Sending<'a> = dyn FnMut(&mut dyn Any) -> Result<(), Rejection> + 'a;
 
 /// The methods of one type of [`UniquePlace`].
@@ -35,7 +39,8 @@ trait PlaceMethods: Sync {
     #[cfg(feature = "effects")]
     fn addressed_key(&self, action: AnyAction<'_>) -> Option<InstanceKey>;
 
-    /// Gives `send` the outer slice's action, in place of the inner one's in `parcel`.
+    /// Wraps the action in `parcel` in that of the outer slice, and gives `send` a parcel of the
+    /// result.
     fn send(
         &self,
         place: &dyn Any,
@@ -44,7 +49,8 @@ trait PlaceMethods: Sync {
     ) -> Result<(), Rejection>;
 }
 
-/// Holds a place of the type `At`. One that is not `Sync` has to be in a mutex.
+/// Holds a place of the type `At`. A place is its own holder, unless it is not `Sync` and has to be
+/// in a mutex.
 pub(crate) trait HoldsPlace<At>: 'static {
     fn place(&self) -> impl core::ops::Deref<Target = At>;
 }
@@ -55,6 +61,7 @@ impl<At: UniquePlace> HoldsPlace<At> for At {
     }
 }
 
+/// The `PlaceMethods` of a place of the type `At` that is held in a `P`.
 struct MethodsOf<At, P>(PhantomData<fn(At, P)>);
 
 impl<At: UniquePlace, P: HoldsPlace<At>> PlaceMethods for MethodsOf<At, P> {
@@ -97,7 +104,8 @@ impl<At: UniquePlace, P: HoldsPlace<At>> PlaceMethods for MethodsOf<At, P> {
 }
 
 impl<M: Mode> Link<M> {
-    /// `place` is a `P`, which holds an `At` that is `offset` slots into its outer slice.
+    /// Creates a link. `place` has to be a `P`, which holds an `At` that is `offset` slots into its
+    /// outer slice.
     fn new<At: UniquePlace, P: HoldsPlace<At>>(place: M::SharedAny, offset: usize) -> Self {
         Self {
             place,
@@ -109,7 +117,7 @@ impl<M: Mode> Link<M> {
         }
     }
 
-    /// A link for a place that any mode can hold.
+    /// Creates a link for a place that is `Send + Sync`, and so suits either mode.
     pub(super) fn admitted<At: UniquePlace + Send + Sync>(place: At) -> Self {
         let offset = place.__offset();
         Self::new::<At, At>(M::admit(place).__into_shared_any(), offset)
@@ -119,7 +127,7 @@ impl<M: Mode> Link<M> {
         self.methods.get(M::as_shared_any(&self.place), outer)
     }
 
-    /// The row that the place is, if it is one of a collection that keeps a log.
+    /// If the place is a row of a collection that keeps a log, returns that row.
     pub(crate) fn row<'a>(&self, outer: &'a dyn Any) -> Option<Row<'a>> {
         self.methods.row(M::as_shared_any(&self.place), outer)
     }
@@ -209,10 +217,12 @@ impl<M: Mode> Route<M> {
         self.links().iter().fold(InstanceKey::default(), step)
     }
 
+    /// Whether `action` goes to the instance on this route at each place, and not to another.
     pub(crate) fn is_addressed(&self, action: AnyAction<'_>) -> bool {
         self.links().iter().all(|link| link.is_addressed(action))
     }
 
+    /// Whether the slice at the end of the route is always there.
     pub(crate) fn is_fixed(&self) -> bool {
         self.links().iter().all(|link| link.is_fixed)
     }

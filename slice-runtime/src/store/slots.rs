@@ -1,8 +1,9 @@
 //! Which slots of a store are *tracked*: something has to hear when they change.
 //!
-//! Adding a watcher, an observer, a follower or middleware, opening a transaction or a preview, and taking a
-//! `Stamp` all start tracking. Only a tracked dispatch stops it, when it finds none of them left.
-//! A slot starts out tracked, so that its first change is on record.
+//! Adding a watcher, an observer, a follower or middleware, opening a transaction or a preview, and
+//! taking a `Stamp` all start tracking. Only a tracked dispatch stops tracking a slot, when it
+//! finds that nothing needs the slot any more. A slot starts out tracked, so that its first change
+//! is on record.
 
 use super::mode::{Mode, Word};
 use crate::selector::{Inputs, Stamp, view::Clock};
@@ -13,11 +14,12 @@ use core::cell::Cell;
 /// How many slots are kept inline, where a dispatch reaches its flag in one load.
 const INLINE: usize = 32;
 
-/// A flag for each slot. It is set under the lock of the state or of the notifier's inbox, and
-/// cleared only under both.
+/// For each slot, a flag that says whether it is tracked. A flag is set under the lock of the state
+/// or of the notifier's inbox, and cleared only under both.
 pub(super) struct Slots<M: Mode> {
     inline: [M::Word; INLINE],
     rest: Box<[M::Word]>,
+    /// Tells this store from all others in the process.
     pub(super) store_id: usize,
 }
 
@@ -68,7 +70,8 @@ impl<M: Mode> Clock for StoreClock<'_, M> {
     fn stamp(&self, inputs: &Inputs, offset: usize, address: usize) -> Stamp {
         let mut time = 0;
         for slot in inputs.slots() {
-            // The direct route records no time.
+            // The direct route records no time, so the slot has to be tracked for its next change
+            // to put this stamp out of date.
             if !self.slots.is_tracked(offset + slot) {
                 self.slots.set_tracked(offset + slot, true);
             }

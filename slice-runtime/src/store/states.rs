@@ -1,3 +1,5 @@
+//! The typed state behind the engine's `AnyRoot`.
+
 use super::backups::Backups;
 use super::mode::Mode;
 use super::root::{AnyRoot, Parcel};
@@ -8,6 +10,7 @@ use core::any::Any;
 
 /// A store's state, and the other versions of it that the store keeps.
 pub(super) struct States<S: Slice, M: Mode> {
+    /// The state that readers see and reducers change.
     pub(super) shown: S,
     /// The real state, while the one shown is a preview.
     pub(super) present: Option<S>,

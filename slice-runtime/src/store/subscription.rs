@@ -1,3 +1,5 @@
+//! The handle that keeps a watcher or a hook registered, and removes it when dropped.
+
 use super::engine::Engine;
 use super::hooks::ticket::Ticket;
 use super::mode::Mode;
@@ -24,13 +26,16 @@ use core::fmt;
 #[must_use = "dropping a subscription unsubscribes; keep it, or call `detach`"]
 pub struct SubscriptionHandle<M: Mode>(Option<Registered<M>>);
 
+/// What a subscription has to remove when it is dropped.
 enum Registered<M: Mode> {
     Watcher(M::Weak<Notifier<M>>, WatcherId),
-    /// Middleware, an observer or a follower. The callback removes it from the store. A follower
-    /// has none, since the dispatch that finds its ticket cancelled removes it.
+    /// Middleware, an observer or a follower, with the callback that removes it from the store. A
+    /// follower has no such callback, since the dispatch that finds its ticket cancelled removes
+    /// it.
     Hook(Ticket<M>, Option<SharedFn<M, Remove>>),
 }
 
+/// The signature of the callback that removes a hook.
 pub(super) struct Remove;
 
 impl Signature for Remove {

@@ -138,14 +138,14 @@ impl<S: Slice, M: Mode> Transaction<'_, S, M> {
     }
 }
 
-/// What a thunk's transaction gives once its run is over.
+/// The rejection that a thunk's transaction gives once the thunk's run is over.
 pub(crate) fn run_was_aborted() -> Rejection {
     Rejection::new("transaction", "its run was aborted")
 }
 
-/// Where a transaction, outermost or nested, goes back to.
+/// How things stood when a transaction, outermost or nested, began. A rollback goes back to this.
 struct Savepoint {
-    /// How many copies of slices there were when it began.
+    /// How many copies of slices there were.
     backups: usize,
     /// The index at which the copies of the enclosing transaction start.
     enclosing: usize,
@@ -154,7 +154,7 @@ struct Savepoint {
     is_outermost: bool,
     /// How many callbacks of `after_transaction` were waiting.
     waiting: usize,
-    /// The notifier's time then, which shows whether a watcher was added since.
+    /// The notifier's time, which shows whether a watcher was added during the transaction.
     notifier_time: u64,
 }
 
@@ -312,6 +312,8 @@ impl<M: Mode> Engine<'_, M> {
     // `keep` and `roll_back` bind what they discard to a name, so that it is dropped only after
     // `finish` has let go of the lock. Its destructors may use the store.
 
+    /// Ends a transaction that has succeeded. Only the outermost one tells the observers of its
+    /// commits.
     fn keep(&self, backing: &dyn Backing, savepoint: &Savepoint, panics: &mut Panics) {
         let mut guard = self.lock.write();
         let (records, root) = guard.split();
@@ -323,7 +325,8 @@ impl<M: Mode> Engine<'_, M> {
             return self.finish(guard, panics);
         }
 
-        // For the observers that read it, the state goes back in time and then through each commit.
+        // An observer that reads the state has to see it as it was after each commit. So the state
+        // goes back in time, and then forward through the commits.
         let (mut held, end) = (core::mem::take(&mut observers.held), backing.count(root));
         let mut reached = end;
         let mut reach = |root: &mut dyn AnyRoot, target: usize| {
@@ -338,6 +341,7 @@ impl<M: Mode> Engine<'_, M> {
         self.finish(guard, panics);
     }
 
+    /// Ends a transaction that has failed: restores the state, and discards its commits.
     fn roll_back(&self, backing: &dyn Backing, savepoint: &Savepoint, panics: &mut Panics) {
         let mut guard = self.lock.write();
         let (records, root) = guard.split();
@@ -353,7 +357,8 @@ impl<M: Mode> Engine<'_, M> {
         let _discarded = backing.end_outermost(root);
         records.observers.holds_states = false;
         records.is_in_transaction = false;
-        // Only a watcher that was added meanwhile has seen what is now undone.
+        // Only a watcher that was added during the transaction can have seen a state that is now
+        // undone, so the watchers are checked only if there is such a one.
         if self.parts.notifier.time() != savepoint.notifier_time {
             self.post_changes(records);
         }

@@ -1,3 +1,5 @@
+//! A store's methods that add a watcher, and the closures that those watchers run.
+
 use super::engine::{Engine, Reading};
 use super::mode::Mode;
 use super::mode::boxed::{MaybeSend, MaybeSync, Pair};

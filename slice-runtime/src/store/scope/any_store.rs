@@ -10,7 +10,8 @@ use alloc::boxed::Box;
 use core::any::Any;
 use core::marker::PhantomData;
 
-/// What can be done with the handles of one type of store.
+/// The operations on the handles of one type of store. Each `store` has to be a `StoreHandle` of
+/// that type, and `weak` a `WeakHandle`.
 pub(super) trait StoreType<M: Mode>: Sync {
     fn engine<'a>(&self, store: &'a dyn Any) -> Engine<'a, M>;
     fn share(&self, store: &dyn Any) -> M::SharedAny;
@@ -26,12 +27,13 @@ pub(super) trait StoreType<M: Mode>: Sync {
     fn search(&self, wanted: Wanted, found: &mut dyn FnMut(Route<M>));
 }
 
-/// A `StoreHandle`, or in a weak scope a `WeakHandle`.
+/// A handle whose type is erased: a `StoreHandle`, or in a weak scope a `WeakHandle`.
 pub(super) struct AnyStore<M: Mode> {
     pub(super) handle: M::SharedAny,
     pub(super) ty: &'static dyn StoreType<M>,
 }
 
+/// The `StoreType` of the stores whose state is `S`.
 struct StoreOf<S>(PhantomData<fn(S)>);
 
 impl<S: RootState<M>, M: Mode> StoreType<M> for StoreOf<S> {

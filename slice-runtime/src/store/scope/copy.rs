@@ -24,6 +24,7 @@ use core::fmt;
 /// assert_eq!(earlier.scope(&counter).unwrap().read(|counter| counter.0), 0);
 /// ```
 pub struct StoreCopy<M: Mode> {
+    /// The id of the store that this is a copy of.
     original: usize,
     copy: AnyStore<M>,
 }

@@ -1,3 +1,5 @@
+//! A scope's methods that act on its whole store, which extensions use.
+
 use super::ScopeHandle;
 use crate::store::{MaybeSend, MaybeSync, Mode, StoreError, SubscriptionHandle};
 use crate::{AnyAction, Slice};

@@ -1,3 +1,5 @@
+//! The strong and weak scopes, and their methods that dispatch, read and lead to other scopes.
+
 use super::any_store::{AnyStore, StoreType};
 use super::search::Wanted;
 use crate::selector::View;
@@ -364,6 +366,8 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         Self::new(AnyStore { handle: ty.share(engine.handle), ty }, engine.route.clone())
     }
 
+    /// Returns what a transaction needs to copy the store's whole state, or a rejection if that
+    /// state is not known to be `Clone`.
     pub(in crate::store) fn root_backing(&self) -> Result<&'static dyn Backing, Rejection> {
         self.store.ty.backing().map_err(|root| {
             let cause = format!(
@@ -375,6 +379,7 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         })
     }
 
+    /// The store's id and the slice's key, by which scopes are compared and hashed.
     fn identity(&self) -> (usize, InstanceKey) {
         (self.engine().parts.slots.store_id, self.key())
     }
@@ -386,6 +391,7 @@ fn expect_present<T, R>(result: Option<R>, instead: &str) -> R {
     result
 }
 
+/// Panics because a scope's slice is absent. `instead` names a method that would not have panicked.
 #[track_caller]
 pub(in crate::store) fn absent(slice: &str, instead: &str) -> ! {
     panic!("this scope's `{slice}` is absent from its wrapper; use `{instead}`")

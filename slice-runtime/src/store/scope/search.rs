@@ -11,7 +11,8 @@ use core::any::TypeId;
 #[derive(Clone, Copy)]
 pub(super) struct Wanted {
     pub(super) ty: TypeId,
-    /// It looks into private fields too, so nothing may be dispatched along what it finds.
+    /// Whether the search looks into private fields too. If so, nothing may be dispatched along the
+    /// routes that it finds.
     pub(super) only_reads: bool,
 }
 

@@ -1,3 +1,5 @@
+//! A scope's methods that watch its slice.
+
 use super::ScopeHandle;
 use super::handle::absent;
 use crate::selector::{Inputs, View};
