@@ -1,4 +1,4 @@
-//! Selectors that are made of another, and are watched as cheaply as that one is.
+//! Selectors that wrap another selector, and are as cheap to watch as the one inside.
 
 use super::rows::RowSet;
 use super::shared::Lendable;
@@ -30,7 +30,9 @@ impl<F, G> fmt::Debug for Map<F, G> {
     }
 }
 
+/// The selector kind of a `Map`.
 pub struct Mapped<Kind>(PhantomData<Kind>);
+/// The selector kind of an `Option` of a selector.
 pub struct Optional<Kind>(PhantomData<Kind>);
 
 impl<F, G> Lendable for Map<F, G> {}

@@ -21,9 +21,14 @@ pub fn by_ref<T, U: ?Sized, F: Fn(&T) -> &U>(selector: F) -> F {
     selector
 }
 
+/// The selector kind of a function that returns an owned value. A kind only keeps the impls of
+/// `Selector` from overlapping.
 pub struct Owned<Slices>(PhantomData<Slices>);
+/// The selector kind of a function that returns `&U`.
 pub struct Borrowed<T, U: ?Sized, Path>(PhantomData<(T, Path, U)>);
+/// The selector kind of a function that returns `Option<&U>`.
 pub struct MaybeBorrowed<T, U: ?Sized, Path>(PhantomData<(T, Path, U)>);
+/// The selector kind of a tuple of selectors.
 pub struct Tuple<Kinds>(PhantomData<Kinds>);
 
 #[diagnostic::do_not_recommend]

@@ -1,3 +1,5 @@
+//! The set of slices that a selector reads, kept as ranges of slots.
+
 use crate::{Contains, Field, Slice};
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -17,9 +19,10 @@ use core::ops::Range;
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Inputs {
-    /// The lowest slots. Most selectors read one slice, and so need no allocation.
+    /// The lowest range of slots. It is kept inline because most selectors read one slice, and so
+    /// need no allocation.
     first: Range<usize>,
-    /// The others in ascending order, with gaps between them.
+    /// The other ranges in ascending order. No two ranges meet or overlap.
     rest: Vec<Range<usize>>,
 }
 
@@ -110,6 +113,8 @@ impl Inputs {
         self
     }
 
+    /// Panics if a slot lies beyond those of `S`, which shows that the set was made for another
+    /// state.
     pub(crate) fn assert_within<S: Slice>(&self) {
         assert!(
             self.rest.last().unwrap_or(&self.first).end <= S::__SLOTS,

@@ -120,7 +120,8 @@ pub trait Selector<S, Kind> {
         None
     }
 
-    /// How to find that collection's log without the selector.
+    /// Returns a function that finds the log of the collection in `__row_set`, for a caller that
+    /// does not keep the selector.
     #[doc(hidden)]
     fn __find_log(&self) -> Option<FindLog<S>>
     where

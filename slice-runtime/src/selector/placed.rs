@@ -59,6 +59,7 @@ impl<Outer: Slice, Inner: Slice, const IS_PRIVATE: bool> Variant<Outer, Inner, I
     }
 }
 
+/// The selector kind of an `InField` or an `IfPresent`.
 pub struct Placed<Path, Kind>(PhantomData<(Path, Kind)>);
 
 /// A selector that reads one field of a combined struct. [`Field::select`] makes one.
@@ -173,7 +174,8 @@ where
     type Output = Option<F::Output>;
     type Value = Self::Output;
 
-    // An instance comes and goes with all of its slots touched, so its own inputs are enough.
+    // Adding or removing an instance touches all of its slots, so the inner selector's inputs are
+    // enough to notice that too.
     fn inputs(&self) -> Inputs {
         self.selector.inputs().shifted(S::__OFFSET + self.place.__offset())
     }

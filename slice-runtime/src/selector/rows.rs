@@ -3,11 +3,12 @@
 use super::{Inputs, Stamp};
 use crate::tree::rows::{PlaceKind, Row, Version};
 
-/// Names a collection. It is equal for two selectors only if they read the same one.
+/// Identifies a collection. Two selectors have equal sets only if they read the same collection.
 #[derive(Clone, PartialEq)]
 pub struct RowSet {
     pub(crate) inputs: Inputs,
-    /// The address of the function that finds the collection in its slice.
+    /// The address of the function that finds the collection in its slice, which tells two
+    /// collections in one slice apart. It is zero for a wrapper whose instances are the rows.
     pub(crate) address: usize,
 }
 
@@ -16,8 +17,9 @@ impl RowSet {
         Self { inputs: self.inputs.shifted(offset), ..self }
     }
 
-    /// What a selector at a place reads, seen from outside, if inside it reads `inner`. The place
-    /// is `offset` slots into a slice that has `outer_slots`.
+    /// Returns the collection that a selector at a place reads, as seen from the place's outer
+    /// slice. `inner` is the collection that it reads inside the place, if any. The place is
+    /// `offset` slots into a slice that has `outer_slots`.
     pub(crate) fn through(
         inner: Option<Self>,
         kind: PlaceKind,

@@ -6,6 +6,7 @@ use crate::tree::rows::{FindLog, Row};
 use alloc::rc::Rc;
 use core::marker::PhantomData;
 
+/// The selector kind of a selector behind `&`, `Rc` or `Arc`.
 pub struct Pointer<Kind>(PhantomData<Kind>);
 
 /// A selector that is not a function, and so may be used behind `&`. A reference to a function is a

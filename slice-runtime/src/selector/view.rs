@@ -1,11 +1,14 @@
+//! The borrow of the state that a selector is given, and the stamps that can be taken through it.
+
 use super::Inputs;
 use crate::erased::downcast;
 use core::any::Any;
 
 /// What a store knows of when its slots were touched.
 pub(crate) trait Clock {
-    /// The stamp of the `inputs` of the slice at this slot and address. Their next touch is sure to
-    /// put it out of date.
+    /// Returns the stamp of `inputs`, which are relative to the slice that starts at the slot
+    /// `offset` and lies at `address` in memory. The next touch of any of them is sure to put the
+    /// stamp out of date.
     fn stamp(&self, inputs: &Inputs, offset: usize, address: usize) -> Stamp;
 }
 
@@ -20,6 +23,7 @@ pub(crate) trait Clock {
 pub struct View<'a, S> {
     state: &'a S,
     clock: &'a dyn Clock,
+    /// The first slot of `state` in its store.
     offset: usize,
 }
 
@@ -65,6 +69,7 @@ impl<'a, S> View<'a, S> {
         self.clock.stamp(inputs, self.offset, core::ptr::from_ref(self.state).addr())
     }
 
+    /// Returns a view of `state`, a slice that starts `offset` slots into this one.
     #[inline]
     pub(crate) fn descend<T>(self, state: &'a T, offset: usize) -> View<'a, T> {
         View { state, clock: self.clock, offset: self.offset + offset }
@@ -103,6 +108,7 @@ pub struct Stamp {
     pub(crate) offset: usize,
     /// Tells apart the instances that share slots inside one wrapper.
     pub(crate) address: usize,
+    /// When any of the stamped slices was last touched, or zero if none ever was.
     pub(crate) time: u64,
 }
 
@@ -138,7 +144,8 @@ impl Stamp {
     }
 }
 
-/// What `selector` yields for a slice, outside any store. It must take no stamp.
+/// Runs `selector` on a slice outside any store. There is no clock then, so the selector must take
+/// no stamp.
 pub fn select_detached<S, F: super::Selector<S, Kind>, Kind>(slice: &S, selector: F) -> F::Output {
     struct NoClock;
 

@@ -179,8 +179,9 @@ pub trait Wrapper: Sized + 'static {
     /// so the wrapper's action need not be `Clone`.
     fn readdress(like: &Self::Action, inner: InnerAction<Self>) -> Option<Self::Action>;
 
-    /// Does what [`apply`](Self::apply) does, and lets the inner slice read the slices of `lender`. A
-    /// `Forward` cannot hold those, since it is `Send` and they need not be `Sync`.
+    /// Does what [`apply`](Self::apply) does, and lets the inner slice read the slices of `lender`.
+    /// A `Forward` cannot hold those slices, since it is `Send` and they need not be `Sync`. The
+    /// default cannot pass them through `apply`, so it sets a barrier instead.
     #[doc(hidden)]
     fn __apply_among(
         &mut self,
@@ -261,9 +262,11 @@ impl<W: ForwardsActions + ExposesInner> Field<W, W::Inner> {
 /// knows which watchers to run. [`Wrapper::apply`] is given one, and [`Wrapper`] has an example.
 pub struct Forward<'a, W: Wrapper> {
     marker: Marker<'a>,
-    /// Whether the inner slice has said what it touched.
+    /// Whether the touched slots have been recorded, by the inner slice or by `touch_added`. If
+    /// not, the whole wrapper is marked when its action ends.
     reported: bool,
-    /// Whether there are slices around the wrapper, which the inner one cannot be lent.
+    /// Whether slices around the wrapper were lent to it, which it cannot pass on to the inner
+    /// slice.
     is_barrier: bool,
     wrapper: PhantomData<fn(W)>,
 }
@@ -290,6 +293,7 @@ impl<W: Wrapper> Forward<'_, W> {
         inner.__apply(action, self.marker.at(1).among(lender))
     }
 
+    /// The run of a thunk or a listener that has sent the action, if one has.
     #[cfg(feature = "undo")]
     pub(crate) fn sender(&mut self) -> Option<&mut crate::tree::groups::Sender> {
         self.marker.sender()
@@ -346,8 +350,8 @@ impl<W: Wrapper> Forward<'_, W> {
     }
 }
 
-/// Marks the whole wrapper as touched when dropped, unless the action was rejected or has said what
-/// it touched. Doing so on drop wakes the watchers of a wrapper that panics half way.
+/// Marks the whole wrapper as touched when dropped, unless the action was rejected or the touched
+/// slots have been recorded. Doing so on drop wakes the watchers of a wrapper that panics half way.
 struct Applying<'a, W: Wrapper> {
     forward: Forward<'a, W>,
     rejected: bool,
@@ -367,6 +371,8 @@ pub struct Reaction<'a, W: Wrapper> {
     layers: &'a Layers<'a>,
     own: Option<&'a W::Action>,
     cx: Context<'a>,
+    /// Whether any instance's reaction has run, in which case the wrapper's own slot is touched
+    /// too.
     ran: bool,
 }
 
@@ -524,7 +530,8 @@ impl<W: Wrapper> Slice for W {
         applying.rejected = result.is_err();
         match &mut result {
             Ok(()) => applying.forward.marker.at(0).touch(1),
-            // The run's instance is gone. Other slices still have to hear that the run is over.
+            // The instance of the aborted run is gone, but the other slices still have to hear that
+            // the run is over.
             Err(rejection) if is_abort => rejection.waive(),
             Err(_) => {}
         }
