@@ -1,11 +1,13 @@
 //! The type strings of the bundled wrappers' own actions: `doc/@undo`.
 //!
-//! When one kind of wrapper is nested in itself, the inner one's would be the same. So each wrapper
-//! adds `/inner` to a type that it passes on and could take for its own.
+//! When one kind of wrapper is nested in itself, the two would have the same type strings. So a
+//! wrapper adds `/inner` to the type string of an action that it passes on, if it could take that
+//! for its own.
 
 use crate::{Action, ActionType};
 use alloc::format;
 
+/// The names of one kind of wrapper's own actions, such as `inject` and `eject`.
 pub(crate) struct OwnCases(pub(crate) &'static [&'static str]);
 
 impl OwnCases {
@@ -25,7 +27,8 @@ impl OwnCases {
         }
     }
 
-    /// `Ok` with one of the wrapper's own cases, or `Err` with the type for the inner slice.
+    /// Reads a type string. Returns `Ok` with the name of one of the wrapper's own actions, or else
+    /// `Err` with the type string to give to the inner slice.
     #[cfg(feature = "serde")]
     pub(crate) fn parse<'a, A: crate::wire::WireAction>(
         &self,
@@ -39,6 +42,8 @@ impl OwnCases {
         }
     }
 
+    /// Splits `slice/@case/rest` into the case and the rest, if any. Returns `None` unless the type
+    /// string is of `slice`, and the case is one of this wrapper's.
     fn split<'a>(&self, slice: &str, action_type: &'a str) -> Option<(&'a str, Option<&'a str>)> {
         let rest = action_type.strip_prefix(slice)?.strip_prefix("/@")?;
         let (case, rest) =

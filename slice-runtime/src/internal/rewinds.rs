@@ -1,7 +1,8 @@
 //! Tells a journal that a state has come from an undo history, which its checkpoints lack.
 //!
 //! An undoable slice may sit anywhere in a user's types, and a reducer may call its `reduce`, so no
-//! store knows of it. The two sides therefore meet here, through the thread that they share.
+//! store knows of it. Undo and the journal therefore meet here, through a thread-local. Restoring a
+//! state from a history is called a *rewind*.
 
 use core::cell::Cell;
 use core::sync::atomic::{AtomicU64, Ordering::SeqCst};
@@ -16,7 +17,8 @@ pub(crate) fn note() {
     LAST.set(COUNT.fetch_add(1, SeqCst) + 1);
 }
 
-/// The number of this thread's last rewind. It is above an earlier [`count`] if it came after that.
+/// The number of this thread's last rewind. If it is above a [`count`] that was taken earlier, the
+/// thread has rewound since.
 pub(crate) fn last() -> u64 {
     LAST.get()
 }

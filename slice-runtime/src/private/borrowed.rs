@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-/// `Option::map`, for code that cannot count on the prelude.
+/// Does what `Option::map` does, for generated code, which cannot count on the prelude.
 pub fn map_option<T, U>(
     option: impl IntoIterator<Item = T>,
     convert: impl FnMut(T) -> U,
@@ -17,7 +17,7 @@ pub fn map_list<T, U>(list: impl IntoIterator<Item = T>, convert: impl FnMut(T) 
 
 /// Names a selector's return type, with `'a` for each lifetime that its author has left out.
 pub trait Returns<'a> {
-    /// That type.
+    /// The return type, with `'a` filled in.
     type Type;
 }
 
@@ -25,20 +25,20 @@ impl<'a, F: FnOnce(&'a ()) -> R, R> Returns<'a> for F {
     type Type = R;
 }
 
-/// A binding of a pattern, for a reaction that takes it by value.
+/// Copies a value that a pattern has bound, for a reaction that takes it by value.
 #[inline]
 pub fn by_value<T: ByValue>(binding: &T) -> T {
     binding.copied()
 }
 
-/// `Copy`, with a better message.
+/// Stands for `Copy`, with an error message about reactions.
 #[diagnostic::on_unimplemented(
     message = "a reaction borrows from the action, which other slices see too, and `{Self}` is not `Copy`",
     label = "cannot be taken by value",
     note = "take a reference to it"
 )]
 pub trait ByValue {
-    /// A copy.
+    /// Returns a copy of the value.
     fn copied(&self) -> Self;
 }
 
@@ -50,7 +50,8 @@ impl<T: Copy> ByValue for T {
     }
 }
 
-/// The items of an `impl IntoIterator` argument, each converted.
+/// Converts each item of an `impl IntoIterator` argument, and collects them for the action to
+/// store.
 pub fn collect<I: IntoIterator, T>(items: I, convert: impl FnMut(I::Item) -> T) -> Vec<T> {
     items.into_iter().map(convert).collect()
 }

@@ -1,4 +1,4 @@
-//! Makes one unmet bound one error.
+//! Makes the compiler report an unmet bound once, and not at each use of the type.
 //!
 //! Generated code names a user's type many times, and each use would report the missing trait
 //! again. So it names the type as `<Checked<{ is_slice::<T>() }> as Pass<T>>::Type`. That is `T`,
@@ -11,9 +11,9 @@ use alloc::borrow::ToOwned;
 /// Holds the result of a check.
 pub struct Checked<const PASSED: bool>;
 
-/// Gives `T` back.
+/// Gives `T` back from a check that has passed.
 pub trait Pass<T: ?Sized> {
-    /// `T`.
+    /// Always `T` itself.
     type Type: ?Sized;
 }
 
@@ -21,17 +21,17 @@ impl<T: ?Sized> Pass<T> for Checked<true> {
     type Type = T;
 }
 
-/// Compiles for a slice.
+/// Compiles only if `T` is a slice.
 pub const fn is_slice<T: Slice>() -> bool {
     true
 }
 
-/// Compiles for the type of a `read` parameter.
+/// Compiles only if a `read` parameter can borrow a `T`.
 pub const fn is_readable<T: Readable + ?Sized>() -> bool {
     true
 }
 
-/// `Slice`, with a message for a `read` parameter.
+/// Stands for `Slice`, with an error message about `read` parameters.
 #[diagnostic::on_unimplemented(
     message = "a `read` parameter borrows a slice, and `{Self}` is not one",
     label = "not a slice",
@@ -42,17 +42,17 @@ pub trait Readable {}
 #[diagnostic::do_not_recommend]
 impl<S: Slice> Readable for S {}
 
-/// Compiles for a struct that has a `#[combine]` impl block.
+/// Compiles only if the struct `T` has a `#[combine]` impl block.
 pub const fn has_reducers<T: OwnReducers>() -> bool {
     true
 }
 
-/// Compiles for a type that an action can take by reference.
+/// Compiles only if an action can store a copy of a `&T` argument.
 pub const fn is_storable<T: Storable + ?Sized>() -> bool {
     true
 }
 
-/// `ToOwned`, with a better message.
+/// Stands for `ToOwned`, with an error message about borrowed arguments.
 #[diagnostic::on_unimplemented(
     message = "an action stores a copy of a borrowed argument, and `{Self}` is not `Clone`",
     label = "cannot be copied",
@@ -63,19 +63,19 @@ pub trait Storable {}
 #[diagnostic::do_not_recommend]
 impl<T: ToOwned + ?Sized> Storable for T {}
 
-/// Compiles for an action with the `serde` option.
+/// Compiles only if the action `A` has a wire format, which the `serde` option gives it.
 #[cfg(feature = "serde")]
 pub const fn has_wire_format<A: crate::wire::WireAction>() -> bool {
     true
 }
 
-/// Compiles for a type that can be written and read back.
+/// Compiles only if `T` can be written and read back.
 #[cfg(feature = "serde")]
 pub const fn is_serde<T: SerdePayload>() -> bool {
     true
 }
 
-/// Both serde traits, with a better message.
+/// Stands for `Serialize` and `DeserializeOwned`, with an error message about payloads.
 #[cfg(feature = "serde")]
 #[diagnostic::on_unimplemented(
     message = "with the `serde` option, the payload `{Self}` must be `Serialize` and `Deserialize`",
@@ -88,13 +88,13 @@ pub trait SerdePayload {}
 #[diagnostic::do_not_recommend]
 impl<T: serde::Serialize + serde::de::DeserializeOwned> SerdePayload for T {}
 
-/// Compiles for a parameter with the `default` option.
+/// Compiles only if `T` suits a parameter with the `default` option.
 #[cfg(feature = "serde")]
 pub const fn is_serde_with_default<T: SerdePayload + HasDefault>() -> bool {
     true
 }
 
-/// `Default`, with a better message.
+/// Stands for `Default`, with an error message about the `default` option.
 #[cfg(feature = "serde")]
 #[diagnostic::on_unimplemented(
     message = "a parameter with `default` must be `Default`, and `{Self}` is not",

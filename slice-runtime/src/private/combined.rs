@@ -4,7 +4,8 @@ use crate::tree::{context::Context, matcher::Matcher};
 use crate::{Action, Rejection, Slice};
 use core::any::TypeId;
 
-/// The first slot of each field, given their sizes. The parent's own slot comes first.
+/// Turns the number of slots that each field takes into the first slot of each field. The parent's
+/// own slot comes first, so the first field starts at 1.
 pub const fn offsets<const N: usize>(mut slots: [usize; N]) -> [usize; N] {
     let (mut index, mut next) = (0, 1);
     while index < N {
@@ -23,8 +24,9 @@ pub const fn any(flags: &[bool]) -> bool {
     index < flags.len()
 }
 
-/// Runs the reactions in a struct's own block. They see the struct's action type only if the action
-/// was sent to this instance, as `own`.
+/// Runs the reactions in a struct's own impl block. They see the struct's action type only if the
+/// action was sent to this instance, in which case it is `own`. `of_block` is the block's own
+/// action inside `own`, if there is one.
 pub fn react_in_block<S: Slice, A>(
     slice: &mut S,
     own: Option<&S::Action>,

@@ -23,13 +23,14 @@ as_bounds_that_may_be_false!(
     PartialEqPayload: PartialEq, EqPayload: Eq, PartialOrdPayload: PartialOrd, OrdPayload: Ord
 );
 
-/// `==`. Written out in generated code, it would draw the lint on comparing function pointers.
+/// Compares two payloads with `==`. Written out in generated code, the operator would draw the lint
+/// on comparing function pointers.
 #[inline]
 pub fn same<T: PartialEq>(left: &T, right: &T) -> bool {
     left == right
 }
 
-/// Whether both are the same variant.
+/// Whether `left` and `right` are the same variant of their enum.
 #[inline]
 pub fn same_variant<A>(left: &A, right: &A) -> bool {
     core::mem::discriminant(left) == core::mem::discriminant(right)

@@ -26,7 +26,8 @@ impl<T> HasJson for JsonOf<'_, T> {
     }
 }
 
-/// Warns of a `no_serde` field in a struct whose serde the macro could not reach.
+/// Warns of a `no_serde` field in a struct whose serde derives the macro could not see. Method
+/// lookup picks this deprecated method only if the struct is `Serialize`.
 #[allow(missing_docs)]
 pub trait HasSerde {
     #[deprecated = "this field would be saved without its actions; move serde's derives below `#[combine]`, or add `#[serde(skip)]`"]
@@ -35,7 +36,7 @@ pub trait HasSerde {
 
 impl<T: Serialize> HasSerde for &JsonOf<'_, T> {}
 
-/// What a struct without serde has in place of [`HasSerde`].
+/// The fallback for [`HasSerde`], which gives no warning for a struct without serde.
 #[allow(missing_docs)]
 pub trait LacksSerde {
     fn no_serde(&self) {}

@@ -5,21 +5,22 @@ use crate::tree::context::Context;
 use crate::{Rejection, Slice};
 use core::fmt::{Debug, Display};
 
-/// Restores the slice from a clone when its reducer fails.
+/// The policy that restores the slice from a clone when its reducer fails.
 pub struct Rollback;
 
-/// Leaves the slice as its reducer left it.
+/// The policy of `no_rollback`, which leaves the slice as its reducer left it.
 pub struct NoRollback;
 
 /// What a reducer of `S` may return. One trait carries every requirement, so that a wrong return
-/// type is one error. An associated type in place of `E` would make it two.
+/// type gives one compile error. With an associated type in place of `E`, it would give two.
 #[diagnostic::on_unimplemented(
     message = "a reducer returns nothing or `Result<(), E>`, not `{Self}`",
     label = "cannot be returned to whoever dispatched",
     note = "read the value with a selector, or mark a helper method `#[slice(skip)]`"
 )]
 pub trait Outcome<S, Policy, E>: Sized {
-    /// Runs `reducer` under the policy.
+    /// Runs `reducer`, and turns its error into a rejection. `Policy` decides whether the slice is
+    /// then restored.
     fn attempt(
         slice: &mut S,
         cx: Context<'_>,
@@ -49,8 +50,9 @@ impl<S: Slice, E: Reason, Policy: Backup<S>> Outcome<S, Policy, E> for Result<()
     }
 }
 
-/// When dropped, restores the backup if there still is one, or else marks the slice as touched
-/// unless it was rejected. Doing so on drop covers a reducer that panics too.
+/// A guard around a reducer that can fail. When dropped, it restores the backup if there still is
+/// one. Otherwise it marks the slice as touched, unless the action was rejected. Doing so on drop
+/// covers a reducer that panics too.
 struct Attempt<'a, 't, S: Slice> {
     slice: &'a mut S,
     backup: Option<S>,
@@ -76,7 +78,7 @@ impl<S: Slice> Drop for Attempt<'_, '_, S> {
     note = "derive `Clone`, or check before writing and mark the reducer `#[slice(no_rollback)]`"
 )]
 pub trait Backup<S> {
-    /// The value to restore, if any.
+    /// Returns the copy to restore if the reducer fails, or `None` if the policy keeps none.
     fn backup(slice: &S) -> Option<S>;
 }
 

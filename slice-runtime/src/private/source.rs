@@ -20,7 +20,7 @@ impl<'a, E: Error> HasSource<'a> for &&Caused<'a, E> {
     }
 }
 
-/// This takes a boxed error, and the reports of anyhow and eyre.
+/// This impl covers a boxed error, and the reports of anyhow and eyre.
 impl<'a, E: AsRef<dyn Error + Send + Sync>> HasSource<'a> for &Caused<'a, E> {
     fn source_of(&self) -> Option<&'a (dyn Error + 'static)> {
         self.0.as_ref().source()
