@@ -1,3 +1,5 @@
+//! The trait of an action, its type string, and a view of an action whose type is not known.
+
 use crate::AnyThunk;
 use crate::tree::layers::Layers;
 use alloc::{borrow::Cow, format, string::String};
@@ -59,7 +61,8 @@ pub trait Action: 'static {
         None
     }
 
-    /// The `rejected` action that this run would have had, had it been aborted.
+    /// Turns any action of a thunk's run into the `rejected` action that the run would have had if
+    /// it had been aborted. Returns `None` for an action that is not a thunk's.
     #[doc(hidden)]
     fn __into_aborted(self) -> Option<Self>
     where

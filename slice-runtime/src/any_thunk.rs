@@ -106,6 +106,7 @@ impl AnyThunk {
         !matches!(self, Self::Pending { .. })
     }
 
+    /// The thunk's name, the run's id, and the last segment of the action's type string.
     fn parts(&self) -> (&'static str, &RequestId, &'static str) {
         match self {
             Self::Pending { thunk, request_id } => (thunk, request_id, "pending"),

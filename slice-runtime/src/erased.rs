@@ -19,8 +19,8 @@ pub(crate) fn downcast_mut<T: Any>(value: &mut dyn Any) -> &mut T {
     value
 }
 
-/// Gives `lend` a function that stands for `body`, and returns what `body` does. `lend` has to call
-/// it exactly once.
+/// Lets code that is not generic run `body`. It gives `lend` a `dyn FnMut` that runs `body`, and
+/// returns the result of `body`. `lend` has to call that function exactly once.
 #[inline]
 pub(crate) fn once<R>(body: impl FnOnce() -> R, lend: &mut dyn FnMut(&mut dyn FnMut())) -> R {
     let (mut body, mut result) = (Some(body), None);

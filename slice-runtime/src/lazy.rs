@@ -204,6 +204,7 @@ impl<S: Slice + Default> Wrapper for Lazy<S> {
     const __SPILL: Spill = Spill::Nothing;
 
     fn __if_clone<J: NeedsClone<Self>>(job: J) -> Option<J::Output> {
+        /// Turns a job for `Lazy<S>` into one for `S`, since the wrapper is `Clone` if `S` is.
         struct OfInstance<J>(J);
 
         impl<S, J: NeedsClone<Lazy<S>>> NeedsClone<S> for OfInstance<J> {

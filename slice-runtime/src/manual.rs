@@ -4,7 +4,8 @@
 
 #![cfg_attr(any(not(doc), doctest), allow(missing_docs))]
 
-// Their code is tested with the rest of the repository, where it has the crates that it uses.
+// The pages' code is not run as doctests here. It is tested with the rest of the repository, where
+// it has the crates that it uses.
 macro_rules! pages {
     ($($page:ident)*) => {$(
         #[cfg_attr(all(doc, not(doctest)), doc = slice_macros::__manual_page!($page))]

@@ -25,14 +25,17 @@ struct Cache<P, C: ?Sized> {
     inputs: Inputs,
     /// The collection, if the selector reads one row of one and nothing else.
     rows: Option<RowSet>,
-    /// One result per source, the most recently computed first.
+    /// One result for each store or instance that the memo was run on, the most recently computed
+    /// first.
     results: Mutex<Vec<Known<P>>>,
     answer: C,
 }
 
+/// A remembered result, with the stamp of the inputs from which it was computed.
 struct Known<P> {
     stamp: Stamp,
-    /// If the input is one row of a collection, the result holds until that row changes.
+    /// If the selector reads one row of a collection, this is that row's stamp. The result then
+    /// holds until that row changes, even if others do.
     row: Option<Stamp>,
     result: P,
 }
@@ -49,6 +52,8 @@ impl<P: Clone, C: ?Sized> Cache<P, C> {
         row
     }
 
+    /// Returns the remembered result if it still holds, and otherwise computes a new one. The cache
+    /// is not locked while the selector runs.
     fn get<S>(&self, view: View<'_, S>) -> P
     where
         C: Fn(Question<'_, '_, S, P>),
@@ -136,7 +141,7 @@ macro_rules! memo_types {
             }
         }
 
-        /// By identity: a memo equals its clones.
+        /// A memo equals only its own clones.
         impl<S, R> PartialEq for $Memo<S, R> {
             fn eq(&self, other: &Self) -> bool {
                 $Ptr::ptr_eq(&self.0, &other.0)
@@ -221,7 +226,7 @@ macro_rules! memo_types {
             }
         }
 
-        /// By identity: a family equals its clones.
+        /// A family equals only its own clones.
         impl<S, A, R> PartialEq for $Family<S, A, R> {
             fn eq(&self, other: &Self) -> bool {
                 $Ptr::ptr_eq(&self.members, &other.members)

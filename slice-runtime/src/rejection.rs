@@ -1,3 +1,5 @@
+//! The error of an action that a reducer or middleware has refused.
+
 use crate::ActionType;
 use alloc::boxed::Box;
 use core::{any::Any, error::Error, fmt};
@@ -21,19 +23,23 @@ use core::{any::Any, error::Error, fmt};
 /// assert_eq!(rejection.to_string(), "account/withdraw was rejected: not enough money");
 /// assert_eq!(rejection.downcast_ref(), Some(&"not enough money"));
 /// ```
-// One trait object, so that `Result<(), Rejection>` fits in registers, and the code that drops it is
-// small enough to be inlined and then removed.
+// It is a single boxed trait object, so that `Result<(), Rejection>` fits in registers, and the
+// code that drops it is small enough to be inlined and then removed.
 pub struct Rejection(Box<dyn RejectionParts>);
 
+/// The part of a rejection that does not depend on the type of its cause.
 struct Head {
     action_type: ActionType,
+    /// The action counts as accepted once the rejection reaches the root. See `Rejection::waive`.
     is_waived: bool,
+    /// The action's sender is told `Ok`. See `Rejection::needless`.
     is_needless: bool,
 }
 
 /// Gives the source of a cause whose type is known to have one.
 pub(crate) type FindSource<E> = for<'a> fn(&'a E) -> Option<&'a (dyn Error + 'static)>;
 
+/// The contents of a rejection, with the type of the cause erased.
 trait RejectionParts: Send + Sync {
     fn head(&self) -> &Head;
     fn head_mut(&mut self) -> &mut Head;
@@ -111,8 +117,8 @@ impl Rejection {
         if self.0.head().is_needless { Ok(()) } else { Err(self) }
     }
 
-    /// Makes the action count as accepted once this reaches the root. The wrappers on the way still
-    /// see a rejection, so they record nothing.
+    /// Makes the action count as accepted once this rejection reaches the root, so that its
+    /// reactions run. The wrappers on the way still see a rejection, so they record nothing.
     pub(crate) fn waive(&mut self) {
         self.0.head_mut().is_waived = true;
     }
@@ -171,7 +177,8 @@ impl Rejection {
     }
 }
 
-/// Names the action as the parent that mounts its slice under `prefix` does.
+/// Puts `prefix` before the type string in `rejection`, for an action of a field that has
+/// `#[combine(prefix = "...")]`.
 #[cold]
 pub fn prefix_rejection(mut rejection: Rejection, prefix: &str) -> Rejection {
     rejection.0.head_mut().action_type = rejection.action_type().clone().prefixed(prefix);
@@ -193,7 +200,7 @@ impl fmt::Debug for Rejection {
     }
 }
 
-/// The cause is part of the message, so the chain goes on with the cause's own source.
+/// The message already includes the cause, so `source` skips it and returns the cause's own source.
 impl Error for Rejection {
     fn source(&self) -> Option<&(dyn Error + 'static)> {
         self.0.source()

@@ -1,3 +1,5 @@
+//! The trait of a slice, with the hidden items through which the runtime walks a tree of them.
+
 use crate::tree::context::Context;
 use crate::tree::descent::{Descent, lone_slot};
 use crate::tree::visit::{NeedsClone, Visitor};
@@ -81,7 +83,8 @@ pub trait Slice: Sized + 'static {
     #[doc(hidden)]
     fn __apply(&mut self, action: Self::Action, cx: Context<'_>) -> Result<(), Rejection>;
 
-    /// The slices that the action's reducer reads, if that is in this slice's own impl block.
+    /// The slices that the action's reducer reads, if that reducer is in this slice's own impl
+    /// block.
     #[doc(hidden)]
     #[inline]
     fn __reads(_action: &Self::Action) -> &'static [TypeId] {
@@ -93,8 +96,8 @@ pub trait Slice: Sized + 'static {
     #[inline(always)]
     fn __match(_matcher: &mut Matcher<'_>) {}
 
-    /// Runs the reactions that match, and says whether there was one. `own` is the action as this
-    /// slice got it, if it did.
+    /// Runs the reactions that match, and returns whether any ran. `own` is the action if it was
+    /// sent to this instance or to a slice inside it.
     #[doc(hidden)]
     #[inline(always)]
     fn __react(&mut self, _own: Option<&Self::Action>, _cx: Context<'_>) -> bool {

@@ -2,9 +2,10 @@
 
 use core::fmt::{self, Display, Write};
 
-/// How many characters are shown from the start of a long text, and how many from its end, where
-/// an error says what was expected.
+/// How many characters are shown from the start of a long text.
 const HEAD: usize = 400;
+/// How many characters are shown from the end of a long text, where an error says what was
+/// expected.
 const TAIL: usize = 200;
 
 /// Shows a value on one short line. Control characters are escaped, and the middle of a long text
@@ -20,8 +21,9 @@ impl Display for OneLine<'_> {
     }
 }
 
+/// A writer that escapes unsafe characters, and leaves out the middle of a long text.
 struct Escaping<'a, 'b> {
-    /// Without one, it only counts.
+    /// Where the text goes. It is `None` in the first pass, which only counts the characters.
     out: Option<&'a mut fmt::Formatter<'b>>,
     position: usize,
     /// The positions of the characters to leave out.
@@ -48,7 +50,8 @@ impl Write for Escaping<'_, '_> {
     }
 }
 
-/// Beside the control characters, these end a line or change the direction of the rest of it.
+/// Whether `character` could disturb a log: it is a control character, or it ends a line, or it
+/// changes the direction of the rest of the line.
 fn is_unsafe(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
