@@ -112,7 +112,9 @@ impl<S: Slice, M: Mode> Transaction<'_, S, M> {
     #[track_caller]
     fn view<R>(&self, reader: impl FnOnce(View<'_, S>) -> R) -> R {
         let reading = self.engine.read();
-        let Some(view) = reading.slice() else { absent(core::any::type_name::<S>(), "try_read") };
+        let Some(view) = reading.slice() else {
+            absent(core::any::type_name::<S>(), "ScopeHandle::try_read")
+        };
         let result = reader(view);
         reading.end();
         result
