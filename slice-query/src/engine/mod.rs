@@ -83,7 +83,8 @@ struct Table {
     count: u64,
     /// Whether an undo has ever taken this cache back in time. If so, a redo may take it forward.
     has_gone_back: bool,
-    slots: HashMap<Key, Slot, foldhash::fast::FixedState>,
+    /// A slot is large, so it is boxed. That keeps the map small enough for the processor's caches.
+    slots: HashMap<Key, Box<Slot>, foldhash::fast::FixedState>,
     /// The entries that nobody uses, longest unused first.
     unused: BTreeMap<u64, Key>,
     tags: tags::Tags,

@@ -103,7 +103,7 @@ impl Step<'_> {
         if !self.table.slots.contains_key(key) {
             let slot = Slot { id: self.engine.next_id(), ..Slot::default() };
             let tags = self.tags(key, None);
-            self.table.slots.insert(key.clone(), slot);
+            self.table.slots.insert(key.clone(), Box::new(slot));
             self.set_tags(key, tags);
         }
         self.table.slots.get_mut(key).expect("it was just made")
