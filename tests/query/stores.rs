@@ -36,7 +36,9 @@ fn assert_resumes(app: App) {
         [1, 2, 3, 4].map(|id| test.client.subscribe(BlogQuery::post(id))),
     );
     assert_eq!(titles(&posts), "abc");
-    assert_eq!(test.sent(), ["posts", "post 2", "post 3", "post 4"]);
+    // The server may have deleted post 1, so that is fetched too.
+    assert_eq!(test.sent(), ["posts", "post 1", "post 2", "post 3", "post 4"]);
+    test.reply("post 1");
     test.client.invalidate([Tag::Post(1)]);
     assert_eq!(test.sent(), ["post 1"]);
     test.after(60 * SECOND);

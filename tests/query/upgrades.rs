@@ -3,9 +3,10 @@
 use crate::blog::{NONE, SECOND};
 use crate::shop::*;
 use serde::{Deserialize, Serialize};
-use slice_query::{Client, Config, api};
-use slice_runtime::persist::{MemoryStorage, Persist, Schema};
+use slice_query::{Client, Config, api, testing::Simulation};
+use slice_runtime::persist::{Journal, MemoryStorage, Persist, Schema};
 use slice_runtime::{Store, wire};
+use std::collections::HashSet;
 
 const DAY: u32 = 24 * 60 * 60;
 
@@ -31,6 +32,121 @@ fn saved_data_is_fetched_again_once_it_reaches_max_saved_age() {
     assert_eq!(requests_after(DAY - 1, |config| config), NONE);
     assert_eq!(requests_after(DAY, |config| config), ["price 0"]);
     assert_eq!(requests_after(9, |config| config.max_saved_age(9 * SECOND)), ["price 0"]);
+}
+
+/// The requests of a subscriber to a price, in a program that starts with `cache`.
+fn requests_from(cache: CatalogCache, shop: &Shop) -> Vec<String> {
+    let store = Store::new(cache);
+    let client = Client::new(store.scope(), Catalog(shop.http.clone()), shop.simulation.config());
+    let price = client.subscribe(CatalogQuery::price(0));
+    assert_eq!(price.state().data.as_deref(), Some(&1));
+    shop.after(9)
+}
+
+/// Ways to save a cache and to load it again.
+const ROUND_TRIPS: [fn(&CatalogCache) -> CatalogCache; 2] = [
+    |cache| {
+        let text = serde_json::to_string_pretty(cache).unwrap();
+        wire::restoring(|| serde_json::from_str(&text)).unwrap()
+    },
+    |cache| {
+        let value = serde_json::to_value(cache).unwrap();
+        wire::restoring(|| serde_json::from_value(value)).unwrap()
+    },
+];
+
+#[test]
+fn saved_data_is_stale_only_if_a_mutation_was_open_at_the_save() {
+    // The call is open, has succeeded, or has been refused.
+    for (seconds, refusal, expected) in
+        [(0, None, &["price 0"][..]), (9, None, &[]), (9, Some(400), &[])]
+    {
+        for round_trip in ROUND_TRIPS {
+            let shop = Shop::new();
+            drop(shop.price(0));
+            shop.http.server().refusals.extend(refusal);
+            let _call = shop.catalog.mutate(CatalogMutation::put(1, 7));
+            shop.after(seconds);
+            // The second trip stands for a start in which nothing was fetched.
+            let cache = round_trip(&shop.store.read(|app| round_trip(&app.catalog)));
+            assert_eq!(requests_from(cache, &shop), expected, "{seconds} s, {refusal:?}");
+        }
+    }
+}
+
+#[test]
+fn saved_data_is_fetched_when_its_tag_is_invalidated() {
+    let shop = Shop::new();
+    drop(shop.price(0));
+    let store = Store::new(shop.store.read(|app| ROUND_TRIPS[0](&app.catalog)));
+    let client = Client::new(store.scope(), Catalog(shop.http.clone()), shop.simulation.config());
+    let _price = client.subscribe(CatalogQuery::price(0));
+    assert_eq!(shop.after(9), NONE);
+    client.invalidate([Tag::Price(0)]);
+    assert_eq!(shop.after(9), ["price 0"]);
+}
+
+#[test]
+fn data_is_stale_after_a_journal_that_ends_during_a_mutation() {
+    let (shop, folder) = (Shop::new(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("log");
+    let start = |run: &dyn Fn(&Client<Catalog>)| {
+        let mut cache = CatalogCache::default();
+        let (journal, _) = Journal::resume(&path, &mut cache).unwrap();
+        let store = Store::new(cache);
+        let journal = journal.start(&store).unwrap();
+        let client =
+            Client::new(store.scope(), Catalog(shop.http.clone()), shop.simulation.config());
+        run(&client);
+        journal.close().unwrap();
+    };
+    start(&|client| {
+        client.write(CatalogQuery::price(0), 1);
+        client.mutate(CatalogMutation::put(0, 7));
+    });
+    start(&|_| {});
+    shop.after(9);
+
+    let mut cache = CatalogCache::default();
+    Journal::replay(&path, &mut cache).unwrap();
+    assert_eq!(requests_from(cache, &shop), ["price 0"]);
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Label {
+    text: Option<String>,
+    colours: HashSet<u8>,
+}
+
+struct Labels;
+
+#[api(serde)]
+impl Labels {
+    #[query]
+    async fn all(&self) -> Result<Vec<Label>, u16> {
+        Ok(Vec::new())
+    }
+}
+
+#[test]
+fn saved_data_is_stale_only_if_its_type_has_other_fields_now() {
+    for (label, is_stale) in [
+        (r#"{"text":"a","colours":[]}"#, false),
+        (r#"{"colours": [1, 2, 3, 4, 5, 6, 7, 8], "text": null}"#, false),
+        (r#"{"title": "a", "colours": []}"#, true),
+        (r#"{"colours": []}"#, true),
+        (r#"{"text": "a", "colours": [], "size": 1}"#, true),
+    ] {
+        let status = r#""is_fetching": false, "is_stale": false, "updated_at": 0"#;
+        let json = format!(r#"{{"all": [{{"args": null, "data": [{label}], {status}}}]}}"#);
+        let store =
+            Store::<LabelsCache>::new(wire::restoring(|| serde_json::from_str(&json)).unwrap());
+        let simulation = Simulation::default();
+        let client = Client::new(store.scope(), Labels, simulation.config());
+        let state = client.subscribe(LabelsQuery::all()).state();
+        assert_eq!(state.data.unwrap().len(), 1, "{label}");
+        assert_eq!(state.is_fetching, is_stale, "{label}");
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -69,6 +69,14 @@ impl Step<'_> {
             (endpoints.keys(cache), endpoints.edited(cache), Vec::from_iter(calls))
         });
         let (cached, mut edited, calls) = found.unwrap_or_default();
+        if is_another && calls.iter().any(|(_, call)| call.is_pending()) {
+            // The cache comes from the middle of a mutation, as when a journal ends there. The server
+            // may have carried it out, so any entry may be out of date. `Cancelled` notes that in the
+            // cache itself, where it outlasts this client.
+            for key in &cached {
+                self.dispatch(key.action(QueryEvent::Cancelled));
+            }
+        }
         keys.extend(cached.into_iter().filter(|key| !self.table.slots.contains_key(key)));
 
         // Remove the calls that the cache shows but whose outcome this client will never deliver.

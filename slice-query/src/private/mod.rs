@@ -10,6 +10,7 @@ pub use crate::cache::Revision;
 #[cfg(feature = "serde")]
 pub use crate::cache::json::{
     CacheField, ErrorForm, ErrorInAction, FormOf, LacksSerde, WithSerde, WithoutSerde,
+    doubt_if_cut_off,
 };
 pub use crate::cache::reduce::{CallEvent, QueryEvent, reduce_call, reduce_query};
 pub use crate::client::Lender;
@@ -22,6 +23,7 @@ pub use defs::*;
 pub use serde;
 pub use slice_runtime::{self as runtime, effects::EffectResult};
 pub use std::option::Option::{self, None, Some};
+pub use std::result::Result::Ok;
 pub use std::{borrow::ToOwned, clone::Clone, primitive::*, result::Result, sync::Arc, vec::Vec};
 
 use crate::erased::BoxFuture;

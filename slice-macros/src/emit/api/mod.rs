@@ -190,21 +190,14 @@ impl Emitter<'_> {
 
     /// Writes the cache struct, which has one field for each endpoint.
     fn cache(&self, api: &Api, endpoints: &[Typed]) -> TokenStream {
-        let (Self { runtime: library, private, lints }, Api { cache, owner, .. }) = (self, api);
-        let field_type = |typed: &Typed| {
-            let signature = &typed.signature;
-            if typed.is_query() {
-                quote!(#library::Entries<#signature>)
-            } else {
-                quote!(#library::Calls<#signature>)
-            }
-        };
+        let (Self { private, lints, .. }, Api { cache, owner, .. }) = (self, api);
+        let field_type = |typed: &Typed| self.field_type(typed);
         let fields = endpoints.iter().map(|typed| {
             let (Endpoint { name, vis, .. }, ty) = (typed.endpoint, field_type(typed));
             let doc = format!("What the cache holds of `{owner}::{name}`.");
             let serde = api.has_serde.then(|| {
-                let [write, read] = serde_functions(name).map(|name| format!("{cache}::{name}"));
-                quote!(#[serde(serialize_with = #write, deserialize_with = #read)])
+                let [write, _] = serde_functions(name).map(|name| format!("{cache}::{name}"));
+                quote!(#[serde(serialize_with = #write)])
             });
             quote!(#[doc = #doc] #serde #vis #name: #ty)
         });
@@ -224,14 +217,15 @@ impl Emitter<'_> {
         let serde_path = quote!(#private::serde).to_string();
         let serde = api.has_serde.then(|| {
             quote! {
-                #[derive(#private::serde::Serialize, #private::serde::Deserialize)]
-                #[serde(crate = #serde_path, default)]
+                #[derive(#private::serde::Serialize)]
+                #[serde(crate = #serde_path)]
             }
         });
         let field_serde = api.has_serde.then(|| {
             let functions =
                 endpoints.iter().map(|typed| self.field_serde(typed.endpoint, field_type(typed)));
-            quote!(#lints impl #cache { #(#functions)* })
+            let deserialize = self.cache_deserialize(api, endpoints);
+            quote!(#lints impl #cache { #(#functions)* } #deserialize)
         });
         let skip = api.has_serde.then(|| quote!(#[serde(skip)]));
         let doc = format!(
@@ -246,6 +240,45 @@ impl Emitter<'_> {
 
             #field_serde
             #partial_eq
+        }
+    }
+
+    /// Writes the type of the cache's field for one endpoint.
+    fn field_type(&self, typed: &Typed) -> TokenStream {
+        let (library, signature) = (&self.runtime, &typed.signature);
+        if typed.is_query() {
+            quote!(#library::Entries<#signature>)
+        } else {
+            quote!(#library::Calls<#signature>)
+        }
+    }
+
+    /// Implements `Deserialize` for the cache. Serde's derive reads the fields, through a twin of
+    /// the struct, and the library then looks at them together.
+    fn cache_deserialize(&self, api: &Api, endpoints: &[Typed]) -> TokenStream {
+        let (Self { runtime: library, private, lints }, Api { cache, self_ty, .. }) = (self, api);
+        let fields = endpoints.iter().map(|typed| {
+            let (name, ty) = (&typed.endpoint.name, self.field_type(typed));
+            let [_, read] = serde_functions(name).map(|name| format!("{cache}::{name}"));
+            quote!(#[serde(deserialize_with = #read)] #name: #ty)
+        });
+        let (serde_path, name) = (quote!(#private::serde).to_string(), cache.to_string());
+        quote! {
+            #lints
+            const _: () = {
+                #[derive(#private::serde::Deserialize)]
+                #[serde(crate = #serde_path, remote = #name, rename = #name, default = "::core::default::Default::default")]
+                struct __Fields { #(#fields,)* #[serde(skip)] __revision: #private::Revision }
+
+                #[automatically_derived]
+                impl<'de> #private::serde::Deserialize<'de> for #cache {
+                    fn deserialize<__D: #private::serde::Deserializer<'de>>(__from: __D) -> #private::Result<Self, __D::Error> {
+                        let mut __cache = __Fields::deserialize(__from)?;
+                        #private::doubt_if_cut_off(&mut __cache, <#self_ty as #library::Api>::__ENDPOINTS);
+                        #private::Ok(__cache)
+                    }
+                }
+            };
         }
     }
 

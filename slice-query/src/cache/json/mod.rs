@@ -3,10 +3,12 @@
 mod form;
 mod in_action;
 mod read;
+mod staleness;
 mod write;
 
 pub use form::{ErrorForm, FormOf, WithSerde, WithoutSerde};
 pub use in_action::{ErrorInAction, LacksSerde};
+pub use staleness::doubt_if_cut_off;
 
 use super::{Calls, Entries};
 use crate::{Endpoint, QueryEndpoint};

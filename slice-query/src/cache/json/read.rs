@@ -4,10 +4,11 @@
 //! This is written by hand because a derive would compile all of it for each endpoint. Here only the few
 //! lines that name an endpoint's types are generic.
 
-use super::ErrorForm;
+use super::{ErrorForm, staleness};
 use crate::cache::{CallList, CallRecord, Entry, EntryList};
 use crate::erased::{AnyArgs, AnyError, Args, Value, borrowed};
 use crate::{Calls, Endpoint, Entries, QueryEndpoint};
+use serde::Serialize;
 use serde::de::{Deserialize, DeserializeOwned, DeserializeSeed, Deserializer, Error, IgnoredAny};
 use serde::de::{MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
@@ -37,18 +38,20 @@ pub(super) fn is_saved_json<D>() -> bool {
 }
 
 /// Reads entries from JSON, and leaves out those that do not fit the endpoint's current types. Unlike
-/// the data of other slices, theirs can be fetched again.
+/// the data of other slices, theirs can be fetched again. So can data that fits only in part, which is
+/// marked as stale.
 pub(super) fn read_saved_entries<'de, E, D: Deserializer<'de>>(
     form: &ErrorForm,
     from: D,
 ) -> Result<Entries<E>, D::Error>
 where
-    E: QueryEndpoint<Args: DeserializeOwned, Data: DeserializeOwned>,
+    E: QueryEndpoint<Args: DeserializeOwned, Data: Serialize + DeserializeOwned>,
 {
     let read_one = |reader: &mut Reader, json: &str| {
         Object::<E>(reader, PhantomData).deserialize(&mut serde_json::Deserializer::from_str(json))
     };
-    let reader = Reader::of_those_that_fit(Vec::deserialize(from)?, read_one);
+    let write_data = |data: &Value| serde_json::to_string(borrowed::<E::Data>(&**data));
+    let reader = Reader::of_those_that_fit(Vec::deserialize(from)?, read_one, write_data);
     Ok(Entries(reader.into_entries(form, as_key::<E>), PhantomData))
 }
 
@@ -57,8 +60,9 @@ pub(super) fn read_saved_calls<'de, E: Endpoint, D: Deserializer<'de>>(
     _: &ErrorForm,
     from: D,
 ) -> Result<Calls<E>, D::Error> {
-    Vec::<IgnoredAny>::deserialize(from)?;
-    Ok(Calls::default())
+    let saved = Vec::<Box<RawValue>>::deserialize(from)?;
+    let was_cut_off = saved.iter().any(|call| staleness::is_pending(call));
+    Ok(Calls(CallList { was_cut_off, ..CallList::default() }, PhantomData))
 }
 
 pub(super) fn read_calls<'de, E, D: Deserializer<'de>>(
@@ -135,16 +139,20 @@ impl Reader {
         Self { shape, done: Vec::new(), current: Parts::default(), seen: Vec::new() }
     }
 
-    /// Reads each of `entries` with `read_one`, and skips those that fail.
+    /// Reads each of `entries` with `read_one`, and skips those that fail. `write_data` gives the JSON
+    /// of data that was read, to compare it with what was saved.
     fn of_those_that_fit(
         entries: Vec<Box<RawValue>>,
         read_one: fn(&mut Self, &str) -> serde_json::Result<()>,
+        write_data: fn(&Value) -> serde_json::Result<String>,
     ) -> Self {
         let mut reader = Self::new(ENTRY);
         for entry in entries {
             if read_one(&mut reader, entry.get()).is_err() {
                 reader.current = Parts::default();
                 reader.seen.clear();
+            } else if let Some(Parts { data: Some(data), is_stale, .. }) = reader.done.last_mut() {
+                *is_stale |= !write_data(data).is_ok_and(|read| staleness::is_whole(&entry, &read));
             }
         }
         reader
@@ -214,7 +222,11 @@ impl Reader {
 
     fn into_calls(self, form: &ErrorForm) -> CallList {
         if is_restoring() {
-            return CallList::default();
+            let is_pending = |call: &Parts| call.data.is_none() && call.error.is_none();
+            return CallList {
+                was_cut_off: self.done.iter().any(is_pending),
+                ..CallList::default()
+            };
         }
         let calls = self.done.into_iter().map(|parts| CallRecord {
             id: parts.id,
@@ -223,7 +235,7 @@ impl Reader {
             error: form.error(parts.error, parts.failure),
             is_waiting: parts.is_waiting,
         });
-        CallList { by_id: calls.collect(), accepted: Vec::new() }
+        CallList { by_id: calls.collect(), ..CallList::default() }
     }
 }
 
