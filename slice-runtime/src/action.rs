@@ -62,9 +62,20 @@ pub trait Action: 'static {
     }
 
     /// Turns any action of a thunk's run into the `rejected` action that the run would have had if
-    /// it had been aborted. Returns `None` for an action that is not a thunk's.
+    /// it had been aborted. Returns `None` for an action that is not a thunk's. Undo needs this of each
+    /// action type that a reaction can name.
     #[doc(hidden)]
     fn __into_aborted(self) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
+    /// A copy of this action, if it is the `pending` action of a thunk in this very enum. Unlike the
+    /// enum as a whole, a thunk's arguments are always `Clone`.
+    #[doc(hidden)]
+    fn __copy_if_pending(&self) -> Option<Self>
     where
         Self: Sized,
     {

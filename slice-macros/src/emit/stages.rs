@@ -8,8 +8,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 impl Emitter<'_> {
-    /// Writes `thunk_stage` and `__into_aborted`. Returns `None` if the enum cannot hold a thunk's
-    /// action, since the trait's defaults then do.
+    /// Writes `thunk_stage`, `__into_aborted` and `__copy_if_pending`. Returns `None` if the enum cannot
+    /// hold a thunk's action, since the trait's defaults then do.
     pub(super) fn stages(&self, action: &ActionEnum) -> Option<TokenStream> {
         let Self { runtime, private, .. } = self;
         let may_have_thunks = |tag: &Tag| !matches!(tag, Tag::Case(Wire { stage: None, .. }));
@@ -51,10 +51,20 @@ impl Emitter<'_> {
         });
         // The model adds a thunk's variants side by side, as pending, fulfilled and rejected. So
         // each window of three that starts with a pending variant is one thunk.
-        let ends = action.variants.windows(3).filter(|three| {
+        let thunks = action.variants.windows(3).filter(|three| {
             matches!(three[0].tag, Tag::Case(Wire { stage: Some(Stage::Pending), .. }))
         });
-        let mut ends = Vec::from_iter(ends.map(|three| {
+        let pending = Vec::from_iter(thunks.clone().map(|three| &three[0].ident));
+        let copy = (!pending.is_empty()).then(|| quote! {
+            #[inline]
+            fn __copy_if_pending(&self) -> #private::Option<Self> {
+                match self {
+                    #(Self::#pending { meta: __meta } => #private::Some(Self::#pending { meta: #private::Clone::clone(__meta) }),)*
+                    _ => #private::None,
+                }
+            }
+        });
+        let mut ends = Vec::from_iter(thunks.map(|three| {
             let [pending, fulfilled, rejected] = [0, 1, 2].map(|index| &three[index].ident);
             quote! {
                 Self::#pending { meta: __meta } | Self::#fulfilled { meta: __meta, .. } | Self::#rejected { meta: __meta, .. } => {
@@ -71,7 +81,7 @@ impl Emitter<'_> {
             fn __into_aborted(self) -> #private::Option<Self> { match self { #(#ends)* _ => #private::None } }
         });
         Some(
-            quote!(fn thunk_stage(&self) -> #private::Option<#runtime::AnyThunk> { #stage } #aborted),
+            quote!(fn thunk_stage(&self) -> #private::Option<#runtime::AnyThunk> { #stage } #aborted #copy),
         )
     }
 }

@@ -5,7 +5,7 @@
 
 #[cfg(all(target_family = "wasm", target_os = "unknown", not(slice_no_js)))]
 pub(crate) mod browser;
-#[cfg(any(feature = "keyed", feature = "lazy", feature = "undo"))]
+#[allow(unused, reason = "only the wrappers use it, and each is a feature")]
 pub(crate) mod own_cases;
 #[cfg(feature = "persist")]
 pub(crate) mod rewinds;
@@ -40,6 +40,10 @@ pub(crate) use crate::tree::visit::NeedsClone;
 pub(crate) use crate::tree::no_serde::{self, Spill};
 #[cfg(feature = "persist")]
 pub(crate) use crate::tree::no_serde_reads::{last_search, reads_no_serde};
+
+// The journal finds the runs that are open, and ends them, also behind a wrapper of the app's own.
+#[cfg(feature = "persist")]
+pub(crate) use crate::tree::descent::{abort_of, thunk_stage};
 
 // A checkpoint writes the fields of a combined struct one by one.
 pub(crate) use crate::tree::visit::{Combined, Visitor};

@@ -175,6 +175,42 @@ impl<A: Action> Descent<A> for ThunkStage {
     }
 }
 
+/// Returns the action that aborts the run which `pending` has begun. It asks the innermost action and
+/// wraps the answer again, so it works through any wrapper.
+#[cfg(feature = "persist")]
+pub(crate) fn abort_of<S: Slice>(pending: &S::Action) -> Option<S::Action> {
+    S::__descend(pending, AbortOf)
+}
+
+#[cfg(feature = "persist")]
+struct AbortOf;
+
+#[cfg(feature = "persist")]
+impl<A: Action> Descent<A> for AbortOf {
+    type Output = Option<A>;
+
+    fn leaf(self, action: &A) -> Option<A> {
+        action.__copy_if_pending()?.__into_aborted()
+    }
+
+    fn wrapper(self) -> Option<A> {
+        None
+    }
+
+    fn block<B: Action>(self, inner: &B, wrap: fn(B) -> A) -> Option<A> {
+        self.leaf(inner).map(wrap)
+    }
+
+    fn child<T: Slice, Wrapped: Into<Option<A>>>(
+        self,
+        inner: &T::Action,
+        _: Option<usize>,
+        wrap: impl FnOnce(T::Action) -> Wrapped,
+    ) -> Option<A> {
+        wrap(abort_of::<T>(inner)?).into()
+    }
+}
+
 /// The slices that the reducer of `action` reads.
 #[inline]
 pub(crate) fn reads<S: Slice>(action: &S::Action) -> &'static [TypeId] {

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use slice_runtime::effects::Status;
 use slice_runtime::persist::{CompactJournal, Journal};
 use slice_runtime::undo::{UndoAction, Undoable};
-use slice_runtime::{Slice, combine, keyed::Keyed, slice};
+use slice_runtime::wrapper::{Forward, Reaction, Wrapper};
+use slice_runtime::{Action, ActionType, Rejection, Slice, combine, keyed::Keyed, slice};
 use std::fs;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -135,5 +136,80 @@ fn an_unended_run_in_a_format_1_journal_does_not_wipe_out_a_later_result() {
             assert_eq!(tabs.get(&1).unwrap().body, body, "{text}");
             journal.attach(&Store::new(tabs)).close().unwrap();
         }
+    }
+}
+
+/// A wrapper of an app's own, whose action has only what the trait demands.
+#[derive(Default, Serialize, Deserialize)]
+struct Framed(Editor);
+
+#[derive(Clone, Serialize, Deserialize)]
+struct FramedAction(EditorAction);
+
+impl Action for FramedAction {
+    const SLICE: &'static str = "framed";
+
+    fn action_type(&self) -> ActionType {
+        self.0.action_type()
+    }
+}
+
+impl Wrapper for Framed {
+    type Inner = Editor;
+    type Action = FramedAction;
+
+    fn apply(
+        &mut self,
+        action: FramedAction,
+        forward: &mut Forward<'_, Self>,
+    ) -> Result<(), Rejection> {
+        forward.to(&mut self.0, action.0)
+    }
+
+    fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
+        reaction.deliver(&mut self.0);
+    }
+
+    fn inner_action(action: &FramedAction) -> Option<&EditorAction> {
+        Some(&action.0)
+    }
+
+    fn readdress(_: &FramedAction, inner: EditorAction) -> Option<FramedAction> {
+        Some(FramedAction(inner))
+    }
+}
+
+#[test]
+fn no_run_outlives_a_restart_inside_a_wrapper_of_the_apps_own() {
+    let (store, (sender, sent)) = (Store::new(Editor::default()), std::sync::mpsc::channel());
+    store.dispatch(Tabs::at((1, 0)).insert());
+    let _observer = store.observe(move |commit| _ = sender.send(commit.action().unwrap().clone()));
+    let _runs = [
+        store.scope_at(EditorFields::main()).scope::<Page, _>().start(PageAction::load(1)),
+        store.scope_at(Tabs::at((1, 0))).scope::<Page, _>().start(PageAction::load(2)),
+    ];
+    let mut actions = vec![EditorAction::Tabs(Tabs::at((1, 0)).insert())];
+    actions.extend(sent.try_iter());
+    let loading = |state: &Framed| serde_json::to_string(state).unwrap().matches("loading").count();
+
+    for is_compact in [false, true] {
+        let ((_folder, path), store) = (new_path(), Store::new(Framed::default()));
+        let resume = |state: &mut Framed| {
+            if is_compact {
+                CompactJournal::resume(&path, state).unwrap().0.attach(&store)
+            } else {
+                Journal::resume(&path, state).unwrap().0.attach(&store)
+            }
+        };
+        let journal = resume(&mut Framed::default());
+        journal.flush().unwrap();
+        store.dispatch_all(actions.iter().cloned().map(FramedAction));
+        journal.flush().unwrap();
+        drop(journal);
+        assert_eq!(store.read(loading), 2);
+
+        let mut restarted = Framed::default();
+        drop(resume(&mut restarted));
+        assert_eq!(loading(&restarted), 0, "compact: {is_compact}");
     }
 }

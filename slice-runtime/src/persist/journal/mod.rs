@@ -158,7 +158,7 @@ impl Journal {
         if let Some(last) = found.leftovers.as_ref().filter(|last| Some(last.schema) != version) {
             file.back_up_before_writing(BackupReason::Schema(last.schema));
         }
-        let endings = found.unfinished.endings().into_iter();
+        let endings = found.unfinished.endings::<S>().into_iter();
         let accepted = endings.map(|ending| state.reduce(ending).is_ok()).collect();
         let replayed = Replayed { torn_line: found.torn_line };
         Ok((Self { file, found, accepted }, replayed))

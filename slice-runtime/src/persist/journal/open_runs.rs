@@ -6,7 +6,8 @@
 //! anew.
 
 use super::unfinished::{WrapperLine, keys_of};
-use crate::{Action, RequestId};
+use crate::internal::{abort_of, thunk_stage};
+use crate::{Action, RequestId, Slice};
 use std::string::{String, ToString};
 use std::{collections::BTreeMap, vec::Vec};
 
@@ -37,8 +38,8 @@ struct RecordedRun {
 }
 
 impl RecordedRuns {
-    pub(super) fn note(&mut self, action: &impl Action, line: &str) {
-        let Some(stage) = action.thunk_stage() else { return };
+    pub(super) fn note<S: Slice>(&mut self, action: &S::Action, line: &str) {
+        let Some(stage) = thunk_stage::<S>(action) else { return };
         let id = (stage.thunk(), stage.request_id().clone());
         if stage.is_end() {
             return self.end(&id);
@@ -107,11 +108,11 @@ impl RecordedRuns {
 
     /// The actions that abort the open runs. The newest is first, since a child ends before its
     /// parent.
-    pub(super) fn aborts<A: Action + serde::de::DeserializeOwned>(&self) -> Vec<A> {
+    pub(super) fn aborts<S: Slice<Action: serde::de::DeserializeOwned>>(&self) -> Vec<S::Action> {
         self.lines()
             .into_iter()
             .rev()
-            .filter_map(|line| serde_json::from_str::<A>(line).ok()?.__into_aborted())
+            .filter_map(|line| abort_of::<S>(&serde_json::from_str(line).ok()?))
             .collect()
     }
 }

@@ -4,6 +4,7 @@ use super::inbox::{self, CommitQueue, Entry, Queue};
 use super::replay::Shortfall;
 use super::{Journal, audit, file::JournalFile, lines, open_runs::RecordedRuns};
 use super::{checkpoint::Leftovers, compactor::Compactor};
+use crate::internal::thunk_stage;
 use crate::persist::autosave::{Occasion, SaveJob, Writer};
 use crate::persist::encode::catching;
 use crate::persist::{Autosave, PersistError, alarm::Alarm, backups::BackupReason};
@@ -48,7 +49,7 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         Arc<SaveJob<S, M>>: MaybeSend<M>,
     {
         let Journal { mut file, found, accepted } = journal;
-        let endings = found.unfinished.endings().into_iter().zip(accepted);
+        let endings = found.unfinished.endings::<S>().into_iter().zip(accepted);
         let endings = endings.filter_map(|(action, is_accepted)| is_accepted.then_some(action));
         let queue = Queue::new(endings.collect());
         let alarm = Alarm::new(DELAY);
@@ -160,11 +161,11 @@ impl<S: Slice<Action: Clone + Serialize + DeserializeOwned>> Recorder<S> {
         let blame = |cause: &str| format!("the action {}: {cause}", action.action_type());
         let encoded = lines::of_action(action);
         // A run's final action ends that run even if the action cannot be written.
-        let is_end = || action.thunk_stage().is_some_and(|stage| stage.is_end());
+        let is_end = || thunk_stage::<S>(action).is_some_and(|stage| stage.is_end());
         if self.compactor.is_some() && (encoded.is_ok() || is_end()) {
-            self.runs.note(action, encoded.as_ref().map_or("", |(line, _)| line));
+            self.runs.note::<S>(action, encoded.as_ref().map_or("", |(line, _)| line));
         } else if let Some(compactor) = &mut self.compactor {
-            compactor.may_have_unknown_runs |= action.thunk_stage().is_some();
+            compactor.may_have_unknown_runs |= thunk_stage::<S>(action).is_some();
         }
         let (line, flaw) = encoded.map_err(|cause| blame(&cause))?;
         match lines::on_one_line(&line).map_err(|cause| blame(&cause))? {

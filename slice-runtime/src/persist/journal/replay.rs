@@ -79,7 +79,7 @@ pub(super) fn replay<S: Slice<Action: DeserializeOwned>>(
         }
         match entry {
             Some(Ok(Entry::Action(action, text))) => {
-                found.unfinished.note(&action, &text);
+                found.unfinished.note::<S>(&action, &text);
                 let rejected = |rejection| LogError::Rejected { line: log.line(), rejection };
                 state.reduce(action).map_err(rejected).map_err(failed)?;
             }
@@ -127,7 +127,7 @@ impl Found {
         for line in &checkpoint.meta.open {
             let pending: S::Action =
                 serde_json::from_str(line).map_err(|error| at.error(json_cause(&error)))?;
-            self.unfinished.note(&pending, line);
+            self.unfinished.note::<S>(&pending, line);
         }
         let read = || read(checkpoint, schema, state, at);
         // If no action follows, none can depend on a `Loading`, so each is read as `Idle`. That also

@@ -1,7 +1,7 @@
 //! What a journal leaves open, and the actions that end it after a restart.
 
 use super::open_runs::RecordedRuns;
-use crate::Action;
+use crate::{Action, Slice};
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::value::RawValue;
 use std::string::{String, ToString};
@@ -64,8 +64,8 @@ pub(super) fn keys_of(line: &str) -> Vec<String> {
 }
 
 impl Unfinished {
-    pub(super) fn note(&mut self, action: &impl Action, line: &str) {
-        self.runs.note(action, line);
+    pub(super) fn note<S: Slice>(&mut self, action: &S::Action, line: &str) {
+        self.runs.note::<S>(action, line);
         if !line.contains("/@") {
             return;
         }
@@ -87,9 +87,9 @@ impl Unfinished {
 
     /// The actions that end the open runs and undo groups. The runs end first, so that their ends
     /// join an open group.
-    pub(super) fn endings<A: Action + DeserializeOwned>(&self) -> Vec<A> {
+    pub(super) fn endings<S: Slice<Action: DeserializeOwned>>(&self) -> Vec<S::Action> {
         let lines = self.groups.iter().flat_map(|(end, open)| core::iter::repeat_n(end, *open));
-        let mut endings = self.runs.aborts();
+        let mut endings = self.runs.aborts::<S>();
         endings.extend(lines.filter_map(|line| serde_json::from_str(line).ok()));
         endings
     }
