@@ -1,4 +1,5 @@
-//! Uses every generated name and every macro option.
+//! Uses every name that the release's `#[slice]` and `#[combine]` generate, and each of their options.
+//! It has to build against the release, so a newer option does not belong here.
 
 use futures::executor::block_on;
 use serde::{Deserialize, Serialize};
@@ -167,6 +168,54 @@ struct Pair {
     right: List<u8>,
 }
 
+#[derive(Default)]
+struct Lamp(u8);
+
+#[slice(serde, alias = "light", attr(non_exhaustive))]
+impl Lamp {
+    #[slice(alias = "dim", attr(doc(alias = "brightness")))]
+    fn set(
+        &mut self,
+        #[slice(attr(doc(alias = "percent")))] level: u8,
+        #[slice(meta, default)] _at: u32,
+    ) {
+        self.0 = level;
+    }
+
+    fn level(&self) -> u8 {
+        self.0
+    }
+
+    #[slice(thunk, abort_on = LampAction::Set { level: 0, .. })]
+    async fn fade(
+        this: ThunkContext<Self>,
+        #[slice(provided)] step: u16,
+        #[slice(select = Lamp::level)] from: u8,
+    ) -> Result<u16, String> {
+        if from == 1 {
+            this.dispatch(LampAction::set(0, 0));
+        }
+        Ok(u16::from(from) - step)
+    }
+}
+
+#[combine(serde, alias = "flat", attr(non_exhaustive))]
+#[derive(Default)]
+struct Room {
+    #[combine(attr(doc(alias = "light")))]
+    lamp: Lamp,
+}
+
+fn print_lamp() {
+    let store = Store::builder(Room::default()).provide(1_u16).build();
+    let old: RoomAction = serde_json::from_str(r#"{"type": "light/dim", "payload": 5}"#).unwrap();
+    println!("{}", serde_json::to_string(&old).unwrap());
+    store.dispatch(old);
+    println!("{:?}", block_on(store.run(LampAction::fade())));
+    store.dispatch(LampAction::set(1, 0));
+    println!("{:?}", block_on(store.run(LampAction::fade())));
+}
+
 macro_rules! cases {
     ($($name:ident $case:literal),*) => {$({
         struct $name;
@@ -273,6 +322,7 @@ pub fn print() {
     pair.reduce(PairMessage::Left(ListAction::push(2, "two"))).unwrap();
     println!("{:?} {}", PairFields::left().of(&pair).0, PairFields::right().of(&pair).1);
 
+    print_lamp();
     cases!(A "camelCase", B "PascalCase", C "snake_case", D "SCREAMING_SNAKE_CASE", E "kebab-case");
 }
 
