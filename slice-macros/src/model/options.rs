@@ -24,7 +24,8 @@ pub struct EnumOptions {
 }
 
 /// Declares a struct of options that also has the fields of [`EnumOptions`]. Darling's `flatten`
-/// would do that too, but its error for an unknown option would then not list all the valid ones.
+/// would do that too, but its error for an unknown option would then not list the valid ones. It
+/// lists them only if there are fewer than ten, as there are for `#[combine]`.
 macro_rules! with_enum_options {
     ($name:ident { $($(#[$attr:meta])* $field:ident: $ty:ty),* $(,)? }) => {
         #[derive(Default, FromMeta)]

@@ -26,7 +26,7 @@ impl Names {
         slice_names(name, &[], &[])
     }
 
-    #[cfg(any(feature = "keyed", feature = "lazy", feature = "undo"))]
+    #[allow(dead_code, reason = "only the wrappers use it, and each is a feature")]
     pub(crate) const fn of_wrapper<A: super::WireAction>(cases: &'static [&'static str]) -> Self {
         Self(NameTree::Wrapper(const { &A::NAMES }, A::SLICE, cases))
     }

@@ -76,8 +76,8 @@ use core::marker::PhantomData;
 pub type InnerAction<W> = <<W as Wrapper>::Inner as Slice>::Action;
 
 /// A slice that holds instances of another slice, and decides which actions reach them. Implement
-/// it to add behaviour to any slice, as undo does. No method has a default, so none can be
-/// forgotten.
+/// it to add behaviour to any slice, as undo does. None of its four methods has a default, so none
+/// can be forgotten.
 ///
 /// This wrapper makes a slice read-only. [`Place`] has an example with several instances.
 ///
@@ -146,7 +146,10 @@ pub trait Wrapper: Sized + 'static {
     /// [finish the thunk](Reaction::settle) in those too.
     const FOLLOWS_THUNKS: bool = false;
 
-    /// What changes in the wrapper itself when it passes an action on.
+    /// What changes in the wrapper itself when it passes an action on. A journal cannot record the
+    /// action of a `no_serde` field, and goes by this to tell whether the rest of the state has changed
+    /// with it. The default is the safe one. Say `Nothing` if the wrapper keeps no data of its own
+    /// about the actions.
     #[doc(hidden)]
     const __SPILL: Spill = Spill::State;
 
@@ -193,13 +196,13 @@ pub trait Wrapper: Sized + 'static {
         self.apply(action, forward)
     }
 
-    /// The instance, if this wrapper has one and never more.
+    /// The instance, if this wrapper has one and never more. A `read` parameter finds slices there.
     #[doc(hidden)]
     fn __only(&self) -> Option<&Self::Inner> {
         Self::INNER.map(|inner| inner.of(self))
     }
 
-    /// Runs `job` if this wrapper is known to be `Clone`.
+    /// Runs `job` if this wrapper is known to be `Clone`. A scope's transaction needs that of the root.
     #[doc(hidden)]
     fn __if_clone<J: NeedsClone<Self>>(_job: J) -> Option<J::Output> {
         None
