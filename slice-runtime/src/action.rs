@@ -72,8 +72,8 @@ pub trait Action: 'static {
         None
     }
 
-    /// A copy of this action, if it is the `pending` action of a thunk in this very enum. Unlike the
-    /// enum as a whole, a thunk's arguments are always `Clone`.
+    /// A copy of this action, if it is the `pending` action of a thunk in this very enum, and the
+    /// thunk's arguments are known to be `Clone`. The enum as a whole need not be.
     #[doc(hidden)]
     fn __copy_if_pending(&self) -> Option<Self>
     where

@@ -161,6 +161,17 @@ impl<T: 'static> List<T> {
     }
 }
 
+/// A thunk's argument need be `Clone` only where the thunk is run.
+struct Relay<T>(Option<T>);
+
+#[slice]
+impl<T: Send + Sync + 'static> Relay<T> {
+    #[slice(thunk)]
+    async fn send(_item: T) -> Result<(), String> {
+        Ok(())
+    }
+}
+
 #[combine(action = PairMessage, vis = "pub(crate)", derive(Eq), no_derive(Debug), crate = runtime)]
 #[derive(Default)]
 struct Pair {
@@ -322,6 +333,8 @@ pub fn print() {
     pair.reduce(PairMessage::Left(ListAction::push(2, "two"))).unwrap();
     println!("{:?} {}", PairFields::left().of(&pair).0, PairFields::right().of(&pair).1);
 
+    let relay = Store::new(Relay(Some(1_u8)));
+    println!("{:?} {:?}", block_on(relay.run(RelayAction::send(2_u8))), relay.read(|it| it.0));
     print_lamp();
     cases!(A "camelCase", B "PascalCase", C "snake_case", D "SCREAMING_SNAKE_CASE", E "kebab-case");
 }

@@ -58,8 +58,9 @@ impl Emitter<'_> {
         let copy = (!pending.is_empty()).then(|| quote! {
             #[inline]
             fn __copy_if_pending(&self) -> #private::Option<Self> {
+                use #private::TryClone as _;
                 match self {
-                    #(Self::#pending { meta: __meta } => #private::Some(Self::#pending { meta: #private::Clone::clone(__meta) }),)*
+                    #(Self::#pending { meta: __meta } => #private::Some(Self::#pending { meta: (&&#private::MaybeClone(__meta)).try_clone()? }),)*
                     _ => #private::None,
                 }
             }

@@ -23,6 +23,26 @@ as_bounds_that_may_be_false!(
     PartialEqPayload: PartialEq, EqPayload: Eq, PartialOrdPayload: PartialOrd, OrdPayload: Ord
 );
 
+/// Clones a `T` with no bound on `T`, as `(&&MaybeClone(value)).try_clone()`. Method lookup takes the
+/// impl for a reference if `T` is known to be `Clone`, and otherwise the one that gives `None`.
+pub struct MaybeClone<'a, T>(pub &'a T);
+
+/// See [`MaybeClone`].
+pub trait TryClone<T> {
+    /// The clone, if there can be one.
+    fn try_clone(&self) -> Option<T> {
+        None
+    }
+}
+
+impl<T: Clone> TryClone<T> for &MaybeClone<'_, T> {
+    fn try_clone(&self) -> Option<T> {
+        Some(self.0.clone())
+    }
+}
+
+impl<T> TryClone<T> for MaybeClone<'_, T> {}
+
 /// Compares two payloads with `==`. Written out in generated code, the operator would draw the lint
 /// on comparing function pointers.
 #[inline]

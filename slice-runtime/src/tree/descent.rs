@@ -176,7 +176,8 @@ impl<A: Action> Descent<A> for ThunkStage {
 }
 
 /// Returns the action that aborts the run which `pending` has begun. It asks the innermost action and
-/// wraps the answer again, so it works through any wrapper.
+/// wraps the answer again, so it works through any wrapper. It has to copy the thunk's arguments, and so
+/// gives `None` for a generic slice that does not declare them to be `Clone`.
 #[cfg(feature = "persist")]
 pub(crate) fn abort_of<S: Slice>(pending: &S::Action) -> Option<S::Action> {
     S::__descend(pending, AbortOf)

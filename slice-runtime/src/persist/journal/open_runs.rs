@@ -112,7 +112,8 @@ impl RecordedRuns {
         self.lines()
             .into_iter()
             .rev()
-            .filter_map(|line| abort_of::<S>(&serde_json::from_str(line).ok()?))
+            .filter_map(|line| serde_json::from_str::<S::Action>(line).ok())
+            .filter_map(|pending| abort_of::<S>(&pending).or_else(|| pending.__into_aborted()))
             .collect()
     }
 }
