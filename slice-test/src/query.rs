@@ -7,8 +7,9 @@ use slice_runtime::{Slice, store::Mode};
 
 impl<S: Slice, M: Mode, const STRICT: bool> TestStore<S, M, STRICT> {
     /// Returns a `Config` that runs a query client on the test's executor and clock (feature
-    /// `query`). Give it to `Client::new` to test requests, retries and polls without waiting. The
-    /// cache's own actions need not be received, and only a request counts as a running task.
+    /// `query`). Give it to `Client::new` to test requests, retries and polls without waiting. Only
+    /// a request counts as a running task. A strict test skips the cache's own actions, and a
+    /// [lenient](TestStore::lenient) one may receive them.
     ///
     /// ```
     /// use slice_query::{Client, api};

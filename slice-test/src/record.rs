@@ -52,7 +52,9 @@ impl<S: Slice> Record<S> {
             Some(stage) => _ = self.open_runs.insert(stage.request_id().clone(), stage.thunk()),
             None => {}
         }
-        if !self.is_of_cache(action) {
+        // A strict test could not say how a cache changes, since a cache's fields cannot be written.
+        let is_strict = self.latest.is_some();
+        if !(is_strict && self.is_of_cache(action)) {
             self.unreceived.push_back(Step { action: action.clone(), states });
         }
     }

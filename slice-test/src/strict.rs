@@ -87,7 +87,13 @@ impl<S: Slice + Clone + Debug + PartialEq, M: Mode> TestStore<S, M> {
         self.0.settle();
         let next = lock(&self.0.record).unreceived.pop_front();
         let Some(Step { action, states }) = next else {
-            self.0.fail(format!("there is no action to receive.{}", self.0.what_is_awaited()))
+            let has_cache = !lock(&lock(&self.0.record).cache_actions).is_empty();
+            let hint = if has_cache {
+                " Only a `.lenient()` test can receive a query cache's actions."
+            } else {
+                ""
+            };
+            self.0.fail(format!("there is no action to receive.{hint}{}", self.0.what_is_awaited()))
         };
         let (action_type, own) = (action.action_type(), S::find_action(&action));
         let Some(value) = own.and_then(|own| matcher(own).into_value()) else {

@@ -166,3 +166,28 @@ fn an_hour_of_polls_and_retries_needs_no_receiving() {
     // The poll's timer is still set.
     drop(test);
 }
+
+fn is_refusal(action: &WeatherCacheAction) -> bool {
+    matches!(action, WeatherCacheAction::DegreesRejected { .. })
+}
+
+#[test]
+fn a_lenient_test_can_receive_an_action_of_a_cache() {
+    let mut test = TestStore::new(Desk::default()).lenient();
+    let client = Client::new(test.store().scope(), Weather(Arc::default()), test.query_config());
+    let degrees = client.subscribe(WeatherQuery::degrees());
+    test.receive(is_refusal);
+    assert_eq!(degrees.state().error.unwrap().to_string(), "busy");
+}
+
+#[test]
+fn a_strict_test_is_told_that_it_cannot_receive_an_action_of_a_cache() {
+    let (message, _) = crate::failures::failure_of(|| {
+        let mut test = TestStore::new(Desk::default());
+        let client =
+            Client::new(test.store().scope(), Weather(Arc::default()), test.query_config());
+        let _degrees = client.subscribe(WeatherQuery::degrees());
+        test.receive(is_refusal, |_| {});
+    });
+    assert!(message.contains("Only a `.lenient()` test can receive"), "{message}");
+}
