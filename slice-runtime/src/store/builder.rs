@@ -85,9 +85,12 @@ impl<S: Slice, M: Mode> StoreBuilder<S, M> {
         self.setup(|store| store.observe(observer).detach())
     }
 
-    /// Replaces the error handler, which logs by default. The handler gets each [`StoreError`]: the
-    /// rejections of [`dispatch`](StoreHandle::dispatch), and the failures of background work. It
-    /// may read and dispatch.
+    /// Replaces the error handler. The handler gets each [`StoreError`]: the rejections of
+    /// [`dispatch`](StoreHandle::dispatch), and the failures of background work. It may read and
+    /// dispatch.
+    ///
+    /// The default handler gives each error to the `log` crate, so nothing shows unless the app has
+    /// installed a logger.
     ///
     /// ```
     #[doc = include_str!("../examples/shop.txt")]
