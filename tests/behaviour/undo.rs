@@ -212,3 +212,12 @@ fn what_a_panicking_reducer_wrote_is_a_step() {
     });
     assert_eq!(texts, ["ap", "a", ""]);
 }
+
+#[test]
+fn watchers_hear_of_the_step_of_a_reducer_that_panics_and_is_rolled_back() {
+    let (store, seen) = (Store::new(Undoable::<Counter>::default()), Log::default());
+    let _watch = store.watch(Undoable::<Counter>::can_undo, seen.sink());
+    panic_message(|| store.dispatch(CounterAction::take(13)));
+    assert_eq!(store.select(Counter::value), 0);
+    assert_eq!(seen.take(), [true]);
+}

@@ -157,7 +157,8 @@ pub trait Wrapper: Sized + 'static {
     /// the [trait's example](Self) does.
     ///
     /// An action that succeeds without being passed on counts as a change to the whole inner slice,
-    /// so all of its watchers check their values.
+    /// so all of its watchers check their values. If the inner reducer panics, what you have changed
+    /// before the call stays, and the wrapper's watchers hear of it.
     ///
     /// # Errors
     ///
@@ -353,17 +354,25 @@ impl<W: Wrapper> Forward<'_, W> {
     }
 }
 
-/// Marks the whole wrapper as touched when dropped, unless the action was rejected or the touched
-/// slots have been recorded. Doing so on drop wakes the watchers of a wrapper that panics half way.
+/// Marks what an action has touched in a wrapper. It does so on drop, so that the watchers of a wrapper
+/// that panics half way wake too.
 struct Applying<'a, W: Wrapper> {
     forward: Forward<'a, W>,
-    rejected: bool,
+    /// Whether the action was accepted. It stays `None` if it panics.
+    is_accepted: Option<bool>,
 }
 
 impl<W: Wrapper> Drop for Applying<'_, W> {
     fn drop(&mut self) {
-        if !self.rejected && !self.forward.reported {
+        // A reducer that panics may be rolled back, and then touches nothing. What the wrapper has
+        // noted of the action stays, though.
+        let may_have_changed =
+            self.is_accepted.unwrap_or(<W as Wrapper>::__SPILL != Spill::Nothing);
+        if self.is_accepted != Some(false) && !self.forward.reported {
             self.forward.touch_all();
+        }
+        if may_have_changed {
+            self.forward.marker.at(0).touch(1);
         }
     }
 }
@@ -527,16 +536,14 @@ impl<W: Wrapper> Slice for W {
     fn __apply(&mut self, action: W::Action, cx: Context<'_>) -> Result<(), Rejection> {
         let (lender, marker) = (cx.lender, cx.into_marker());
         let forward = Forward { marker, reported: false, is_barrier: false, wrapper: PhantomData };
-        let mut applying = Applying { forward, rejected: false };
+        let mut applying = Applying { forward, is_accepted: None };
         let is_abort = matches!(thunk_stage::<W>(&action), Some(AnyThunk::Aborted { .. }));
         let mut result = self.__apply_among(action, &mut applying.forward, lender);
-        applying.rejected = result.is_err();
-        match &mut result {
-            Ok(()) => applying.forward.marker.at(0).touch(1),
-            // The instance of the aborted run is gone, but the other slices still have to hear that
-            // the run is over.
-            Err(rejection) if is_abort => rejection.waive(),
-            Err(_) => {}
+        applying.is_accepted = Some(result.is_ok());
+        // The instance of the aborted run is gone, but the other slices still have to hear that the run
+        // is over.
+        if is_abort && let Err(rejection) = &mut result {
+            rejection.waive();
         }
         result
     }
