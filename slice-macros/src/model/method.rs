@@ -147,7 +147,15 @@ impl Method {
             ("on", self.on.first().map(|on| on.path().span()), "a `&mut self` method"),
         ];
         for ParamOptions {
-            rename, dependency, provided, read, select, default, meta, attr, ..
+            rename,
+            dependency,
+            provided,
+            read,
+            select,
+            default,
+            meta,
+            attr,
+            of_api: _,
         } in &self.param_options
         {
             given.push(("rename", rename.as_ref().map(|key| key.span()), "a reducer or a thunk"));

@@ -47,10 +47,20 @@ pub fn of(method: &Method, context: &Context, errors: &mut Errors) -> Vec<Read> 
 }
 
 fn has_wire_option(options: &ParamOptions) -> bool {
-    options.rename.is_some()
-        || options.default.is_present()
-        || options.meta.is_present()
-        || !options.attr.is_empty()
+    // There is no `..`, so that a new option has to be placed here. `allow_options` has refused those
+    // of a thunk.
+    let ParamOptions {
+        rename,
+        default,
+        meta,
+        attr,
+        read: _,
+        dependency: _,
+        provided: _,
+        select: _,
+        of_api: _,
+    } = options;
+    rename.is_some() || default.is_present() || meta.is_present() || !attr.is_empty()
 }
 
 /// Returns the `T` of a `&T`, unless the reference is `mut` or `'static`, or has an `impl Trait`.
