@@ -271,9 +271,11 @@ impl<A: Api> Client<A> {
     /// Empties the cache, as a logout should. Callers are told that they were aborted, no reply that is
     /// on its way gets in, and subscribers fetch again.
     ///
-    /// Mutations that wait to be sent are dropped. This also resets the [linked](Config::linked)
-    /// clients. The cache's own `reset` action resets that cache alone, and so does putting another
-    /// cache in its place.
+    /// Mutations that wait for the network are dropped. Any other mutation that was called is still
+    /// sent, perhaps only after this returns, so await a logout before you reset.
+    ///
+    /// This also resets the [linked](Config::linked) clients. The cache's own `reset` action resets
+    /// that cache alone, and so does putting another cache in its place.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
