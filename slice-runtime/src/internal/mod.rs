@@ -41,9 +41,9 @@ pub(crate) use crate::tree::no_serde::{self, Spill};
 #[cfg(feature = "persist")]
 pub(crate) use crate::tree::no_serde_reads::{last_search, reads_no_serde};
 
-// The journal finds the runs that are open, and ends them, also behind a wrapper of the app's own.
+// The journal finds and ends the runs and undo groups that are open, also behind an app's own wrapper.
 #[cfg(feature = "persist")]
-pub(crate) use crate::tree::descent::{abort_of, thunk_stage};
+pub(crate) use crate::tree::descent::{abort_of, innermost_type, thunk_stage};
 
 // A checkpoint writes the fields of a combined struct one by one.
 pub(crate) use crate::tree::visit::{Combined, Visitor};

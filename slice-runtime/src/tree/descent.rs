@@ -257,6 +257,14 @@ pub(crate) fn with_layers<S: Slice>(action: &S::Action, visit: &mut dyn FnMut(&L
     Stacking::add::<S>(action, stage.as_ref(), visit);
 }
 
+/// The type of the action's innermost layer, which tells which slice or wrapper reduces it.
+#[cfg(feature = "persist")]
+pub(crate) fn innermost_type<S: Slice>(action: &S::Action) -> Option<TypeId> {
+    let mut innermost = None;
+    with_layers::<S>(action, &mut |layers| innermost = Some(layers.innermost_type()));
+    innermost
+}
+
 /// The descent that builds an action's layers on the stack, and calls `visit` at the innermost one.
 pub(super) struct Stacking<'a> {
     layers: &'a Layers<'a>,

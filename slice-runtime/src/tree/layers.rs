@@ -102,4 +102,10 @@ impl<'a> Layers<'a> {
         }
         Some(layers.layer.action)
     }
+
+    /// The type of the innermost layer.
+    #[cfg(feature = "persist")]
+    pub(super) fn innermost_type(&self) -> TypeId {
+        self.layer.id
+    }
 }

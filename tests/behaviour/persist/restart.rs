@@ -213,3 +213,67 @@ fn no_run_outlives_a_restart_inside_a_wrapper_of_the_apps_own() {
         assert_eq!(loading(&restarted), 0, "compact: {is_compact}");
     }
 }
+
+/// A wrapper of an app's own, with an action that has the name of one of undo's.
+#[derive(Default)]
+struct Flagged(Undoable<Page>);
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(untagged)]
+enum FlagAction {
+    Clear { flag: (), r#type: String },
+    Inner(UndoAction<PageAction>),
+}
+
+impl Action for FlagAction {
+    const SLICE: &'static str = "page";
+
+    fn action_type(&self) -> ActionType {
+        match self {
+            Self::Clear { .. } => "page/@clear".into(),
+            Self::Inner(action) => action.action_type(),
+        }
+    }
+}
+
+impl Wrapper for Flagged {
+    type Inner = Undoable<Page>;
+    type Action = FlagAction;
+
+    fn apply(
+        &mut self,
+        action: FlagAction,
+        forward: &mut Forward<'_, Self>,
+    ) -> Result<(), Rejection> {
+        match action {
+            FlagAction::Clear { .. } => Ok(()),
+            FlagAction::Inner(action) => forward.to(&mut self.0, action),
+        }
+    }
+
+    fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
+        reaction.deliver(&mut self.0);
+    }
+
+    fn inner_action(action: &FlagAction) -> Option<&UndoAction<PageAction>> {
+        if let FlagAction::Inner(action) = action { Some(action) } else { None }
+    }
+
+    fn readdress(_: &FlagAction, inner: UndoAction<PageAction>) -> Option<FlagAction> {
+        Some(FlagAction::Inner(inner))
+    }
+}
+
+#[test]
+fn another_wrappers_clear_does_not_hide_an_open_undo_group() {
+    let ((_folder, path), mut state) = (new_path(), Flagged::default());
+    let lines = [
+        r#"{"type":"page/@beginGroup"}"#,
+        r#"{"type":"page/typed","payload":"a"}"#,
+        r#"{"type":"page/@clear","flag":null}"#,
+    ];
+    fs::write(&path, lines.join("\n") + "\n").unwrap();
+    drop(Journal::resume(&path, &mut state).unwrap());
+    state.reduce(FlagAction::Inner(UndoAction::Inner(PageAction::typed('b')))).unwrap();
+    assert_eq!(state.0.undo_steps(), 2);
+}

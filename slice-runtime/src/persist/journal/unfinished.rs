@@ -1,6 +1,7 @@
 //! What a journal leaves open, and the actions that end it after a restart.
 
 use super::open_runs::RecordedRuns;
+use crate::internal::innermost_type;
 use crate::{Action, Slice};
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::value::RawValue;
@@ -64,7 +65,11 @@ pub(super) fn keys_of(line: &str) -> Vec<String> {
 }
 
 impl Unfinished {
-    pub(super) fn note<S: Slice>(&mut self, action: &S::Action, line: &str) {
+    pub(super) fn note<S: Slice<Action: DeserializeOwned>>(
+        &mut self,
+        action: &S::Action,
+        line: &str,
+    ) {
         self.runs.note::<S>(action, line);
         if !line.contains("/@") {
             return;
@@ -73,6 +78,12 @@ impl Unfinished {
         self.runs.note_wrapper(&own);
         let kind = serde_json::Value::from(format!("{}endGroup", own.prefix));
         let end = format!(r#"{{"type":{kind},"meta":{{"keys":[{}]}}}}"#, own.keys.join(","));
+        // Another wrapper round the same slice may have an action of the same name, such as `@clear`.
+        let is_of_history = serde_json::from_str(&end)
+            .is_ok_and(|end| innermost_type::<S>(&end) == innermost_type::<S>(action));
+        if !is_of_history {
+            return;
+        }
         let open = self.groups.remove(&end).unwrap_or(0);
         let open = match own.case.as_str() {
             "beginGroup" => open + 1,
