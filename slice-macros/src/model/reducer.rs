@@ -100,7 +100,7 @@ impl Reducer {
             rolls_back: !method.options.no_rollback.is_present(),
         });
         let (role, own): (_, &[&str]) = match failure {
-            Some(_) => ("a reducer", &["prepare", "read", "no_rollback"]),
+            Some(_) => ("a reducer that can fail", &["prepare", "read", "no_rollback"]),
             None => ("a reducer that cannot fail", &["prepare", "read"]),
         };
         method.allow_options(role, &[own, &Method::ACTION_OPTIONS].concat(), errors);
