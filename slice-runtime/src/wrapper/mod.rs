@@ -79,12 +79,16 @@ pub type InnerAction<W> = <<W as Wrapper>::Inner as Slice>::Action;
 /// it to add behaviour to any slice, as undo does. None of its four methods has a default, so none
 /// can be forgotten.
 ///
-/// This wrapper makes a slice read-only. [`Place`] has an example with several instances.
+/// This wrapper makes a slice read-only, but lets a thunk that is running finish. [`Place`] has an example with several instances.
 ///
 /// ```
 #[doc = include_str!("../examples/lockable.txt")]
 /// // struct Lockable<S> { inner: S, is_locked: bool }
 /// // enum LockAction<A> { Lock, Inner(A) }
+/// fn ends_a_thunk(action: &impl Action) -> bool {
+///     action.thunk_stage().is_some_and(|stage| stage.is_end())
+/// }
+///
 /// impl<S: Slice> Wrapper for Lockable<S> {
 ///     type Inner = S;
 ///     type Action = LockAction<S::Action>;
@@ -96,7 +100,7 @@ pub type InnerAction<W> = <<W as Wrapper>::Inner as Slice>::Action;
 ///     ) -> Result<(), Rejection> {
 ///         match action {
 ///             LockAction::Lock => self.is_locked = true,
-///             LockAction::Inner(action) if self.is_locked => {
+///             LockAction::Inner(action) if self.is_locked && !ends_a_thunk(&action) => {
 ///                 return Err(Rejection::new(action.action_type(), "it is locked"));
 ///             }
 ///             LockAction::Inner(action) => forward.to(&mut self.inner, action)?,
@@ -105,7 +109,8 @@ pub type InnerAction<W> = <<W as Wrapper>::Inner as Slice>::Action;
 ///     }
 ///
 ///     fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
-///         if !self.is_locked {
+///         // An action of the wrapper's own type has already got past `apply`.
+///         if !self.is_locked || reaction.own_action().is_some() {
 ///             reaction.deliver(&mut self.inner);
 ///         }
 ///     }
@@ -159,6 +164,10 @@ pub trait Wrapper: Sized + 'static {
     /// An action that succeeds without being passed on counts as a change to the whole inner slice,
     /// so all of its watchers check their values. If the inner reducer panics, what you have changed
     /// before the call stays, and the wrapper's watchers hear of it.
+    ///
+    /// If you reject actions, let through those that end something. A thunk whose last action is
+    /// rejected counts as aborted, and [`Action::thunk_stage`] tells such an action. An undo group
+    /// stays open if its end is rejected, and that action's type ends in `/@endGroup`.
     ///
     /// # Errors
     ///
