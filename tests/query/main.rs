@@ -14,6 +14,7 @@ mod seeds;
 mod sessions;
 mod shop;
 mod signatures;
+mod steady_edits;
 mod stores;
 mod times;
 mod tokens;

@@ -12,6 +12,8 @@ pub enum Access<'a> {
     Shown(&'a mut dyn Any, Option<&'a Key>),
     /// Edits the confirmed data, once the server has accepted the call.
     Confirmed(&'a mut dyn Any),
+    /// Edits only this value, which is a reply for the entry with this key and is not yet in the cache.
+    Reply(&'a dyn Any, &'a Key, &'a mut Value),
     /// Edits nothing, and lists the keys of the entries that would be edited.
     List(&'a dyn Any, &'a mut Vec<Key>),
 }
@@ -65,7 +67,7 @@ impl<A: Api> Draft<'_, A> {
     pub fn cache(&self) -> &A::Cache {
         match &self.0 {
             Access::Shown(cache, _) | Access::Confirmed(cache) => borrowed(&**cache),
-            Access::List(cache, _) => borrowed(*cache),
+            Access::Reply(cache, ..) | Access::List(cache, _) => borrowed(*cache),
         }
     }
 
@@ -101,6 +103,8 @@ impl Access<'_> {
     fn edit(&mut self, key: Key, edit: &mut dyn FnMut(&mut Value)) {
         let (cache, is_confirmed) = match self {
             Self::List(_, keys) => return keys.push(key),
+            Self::Reply(_, only, data) if **only == key => return edit(data),
+            Self::Reply(..) => return,
             Self::Shown(_, Some(only)) if **only != key => return,
             Self::Shown(cache, _) => (cache, false),
             Self::Confirmed(cache) => (cache, true),

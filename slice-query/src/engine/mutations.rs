@@ -161,15 +161,16 @@ impl Step<'_> {
 
     /// Dispatches a call's success, which confirms its optimistic edit, and runs its `writes` function.
     fn accept(&mut self, invocation: Invocation, id: u64, data: Value) {
-        let (edited, Invocation { mutation, args }) = (self.edited_by(&invocation), invocation);
+        let edited = self.edited_by(&invocation);
+        let Invocation { mutation, args } = &invocation;
         let event = CallEvent::Fulfilled { args: args.clone(), data: data.clone() };
         self.dispatch(mutation.action(id, event));
-        self.overtake_edited(&edited);
+        self.overtake_edited(&edited, id, &invocation);
         for key in edited {
             self.note_call(&key, id);
         }
         // The success has been dispatched, so it stands even if this panics.
-        self.write_as(Author::Call(id), |step| mutation.write(step, &args, &data));
+        self.write_as(Author::Call(id), |step| mutation.write(step, args, &data));
     }
 
     /// Abandons every call at a reset. No caller gets an outcome, and no waiting call is sent.

@@ -3,9 +3,9 @@
 //! The client cannot know in which order the server applied such changes. So it marks the entry as
 //! *doubted*, and fetches it again.
 
-use super::Step;
+use super::{Step, slot::Request};
 use crate::cache::Access;
-use crate::erased::{Invocation, Key};
+use crate::erased::{Invocation, Key, Value};
 use crate::private::Direction;
 use std::collections::HashSet;
 
@@ -51,7 +51,7 @@ impl Step<'_> {
         waiting.retain(|(id, _)| !still_waiting.contains(id));
         for (id, invocation) in waiting {
             let edited = self.edited_by(&invocation);
-            self.overtake_edited(&edited);
+            self.overtake_edited(&edited, id, &invocation);
             for key in edited {
                 if self.table.slots.get(&key).is_some_and(|slot| slot.last_request > id) {
                     self.table.doubted.push(key);
@@ -71,15 +71,48 @@ impl Step<'_> {
         edited
     }
 
-    /// Keeps the open requests of the `edited` entries from replacing their data with older data.
-    pub(super) fn overtake_edited(&mut self, edited: &[Key]) {
+    /// Keeps the open requests of the entries that the accepted call `id` has `edited` from replacing
+    /// their data with older data. Such a reply is dropped, or else gets the edit on top.
+    pub(super) fn overtake_edited(&mut self, edited: &[Key], id: u64, invocation: &Invocation) {
         for key in edited {
             let mut data = None;
             if key.query.extras().has_tags_from_data {
                 data = self.entry(key).and_then(|entry| entry.confirmed);
             }
-            self.overtake(key, data.as_ref());
+            let open = self.table.slots.get(key).and_then(|slot| slot.request.as_ref());
+            if open.is_some_and(Request::must_be_heard) {
+                self.note_write(key, data.as_ref());
+                self.keep_for_reply(key, id, invocation);
+            } else {
+                self.overtake(key, data.as_ref());
+            }
         }
+    }
+
+    /// Has the call's edit applied to the reply of the entry's open request. Only the server knows
+    /// whether that reply has the change already, so one more fetch follows it.
+    fn keep_for_reply(&mut self, key: &Key, id: u64, invocation: &Invocation) {
+        // An edit that is still a layer runs again on the reply by itself.
+        let is_layer = self.accepted_layers().iter().any(|(other, _)| *other == id);
+        let Some(open) = &mut self.slot(key).request else { return };
+        open.is_invalidated = true;
+        if !is_layer && let Err(place) = open.accepted.binary_search_by_key(&id, |(id, _)| *id) {
+            open.accepted.insert(place, (id, invocation.clone()));
+        }
+    }
+
+    /// Applies the `accepted` edits to `data`, which is a reply for the entry. An edit that panics is
+    /// left out.
+    pub(super) fn edit_reply(&self, key: &Key, data: &mut Value, accepted: &[(u64, Invocation)]) {
+        self.read(|cache| {
+            for (_, Invocation { mutation, args }) in accepted {
+                let mut copy = data.clone();
+                let edit = || mutation.edit(Access::Reply(cache, key, &mut copy), args);
+                if self.engine.guarded(edit).is_some() {
+                    *data = copy;
+                }
+            }
+        });
     }
 
     /// Marks each doubted entry as stale. It is fetched if it has subscribers, and removed if it is

@@ -37,6 +37,7 @@ impl Step<'_> {
                     is_overtaken: false,
                     is_invalidated: false,
                     drops: 0,
+                    accepted: Vec::new(),
                     then: None,
                     _task: task,
                 });
@@ -100,6 +101,13 @@ impl Step<'_> {
                 self.fetch(key, page);
             }
             return;
+        }
+
+        if let Ok((data, tags)) = &mut reply
+            && !request.accepted.is_empty()
+        {
+            self.edit_reply(key, data, &request.accepted);
+            *tags = self.tags(key, Some(data));
         }
 
         let (engine, now) = (self.engine, self.now());

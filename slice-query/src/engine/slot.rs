@@ -2,7 +2,7 @@
 
 use super::{Step, storms::Blame, streams::Stream, users::Users};
 use crate::cache::Entry;
-use crate::erased::{Edit, Key, Tag};
+use crate::erased::{Edit, Invocation, Key, Tag};
 use crate::private::{Direction, QueryEvent};
 use crate::task::Running;
 use std::time::Duration;
@@ -32,12 +32,24 @@ pub(super) struct Request {
     pub(super) is_invalidated: bool,
     /// How many replies in a row were dropped before this request, because they were overtaken.
     pub(super) drops: u8,
+    /// The optimistic edits that go on top of the reply, each with its call's id. The server accepted
+    /// them during this request, after too many replies had been dropped to drop another.
+    pub(super) accepted: Vec<(u64, Invocation)>,
     /// A page that was asked for meanwhile, and is fetched when this request ends.
     pub(super) then: Option<Direction>,
     pub(super) _task: Running,
 }
 
+/// How many replies in a row may be dropped because the entry was edited. Without a limit, steady edits
+/// would keep the server's data away for ever.
+const MOST_DROPS: u8 = 2;
+
 impl Request {
+    /// Whether edits have to go on top of this request's reply, instead of having it dropped.
+    pub(super) fn must_be_heard(&self) -> bool {
+        self.drops >= MOST_DROPS
+    }
+
     /// The page that is still wanted, if this request's reply is not used.
     pub(super) fn page_to_follow(&self) -> Option<Direction> {
         self.then.or(Some(self.direction).filter(|&direction| direction != Direction::All))

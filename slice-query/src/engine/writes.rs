@@ -1,13 +1,10 @@
 //! Writes and edits an entry with data that is not the reply to its own request.
 
-use super::{Step, seeds::Source};
+use super::{Step, seeds::Source, slot::Request};
 use crate::cache::Entry;
 use crate::erased::{Edit, Key, Value};
 use crate::private::QueryEvent;
 use std::{sync::atomic::Ordering::SeqCst, time::Duration};
-
-/// How many replies in a row the app's edits may cause to be dropped. Further edits wait for a reply.
-const MOST_DROPS: u8 = 2;
 
 /// The endpoint whose `writes` function is running.
 #[derive(Clone, Copy)]
@@ -112,7 +109,7 @@ impl Step<'_> {
     /// dropped. Edits that come faster than a request takes would otherwise have every reply dropped.
     pub(crate) fn update_or_hold(&mut self, key: &Key, edit: Edit) {
         match self.table.slots.get_mut(key) {
-            Some(slot) if slot.request.as_ref().is_some_and(|open| open.drops >= MOST_DROPS) => {
+            Some(slot) if slot.request.as_ref().is_some_and(Request::must_be_heard) => {
                 slot.held.push(edit)
             }
             _ => self.update(key, edit),
@@ -150,11 +147,21 @@ impl Step<'_> {
     /// Notes a write to the entry, so that the reply to its open request is dropped, and updates its
     /// tags for `data`. An edit of an entry that has no data counts too, and passes `None`.
     pub(super) fn overtake(&mut self, key: &Key, data: Option<&Value>) {
+        if let Some(open) = self.table.slots.get_mut(key).and_then(|slot| slot.request.as_mut()) {
+            // Older data is better than none, if the entry has waited so long. A fetch follows.
+            if data.is_none() && open.must_be_heard() {
+                open.is_invalidated = true;
+            } else {
+                open.is_overtaken = true;
+            }
+        }
+        self.note_write(key, data);
+    }
+
+    /// Notes the moment of a write to the entry, and updates its tags for `data`.
+    pub(super) fn note_write(&mut self, key: &Key, data: Option<&Value>) {
         let Some(slot) = self.table.slots.get_mut(key) else { return };
         slot.last_write = self.engine.next_id();
-        if let Some(open) = &mut slot.request {
-            open.is_overtaken = true;
-        }
         if key.query.extras().has_tags_from_data {
             self.set_tags(key, self.tags(key, data));
         }
