@@ -79,14 +79,15 @@ pub type InnerAction<W> = <<W as Wrapper>::Inner as Slice>::Action;
 /// it to add behaviour to any slice, as undo does. None of its four methods has a default, so none
 /// can be forgotten.
 ///
-/// This wrapper makes a slice read-only, but lets a thunk that is running finish. [`Place`] has an example with several instances.
+/// This wrapper makes a slice read-only, but lets a thunk or an undo group finish. [`Place`] has an example with several instances.
 ///
 /// ```
 #[doc = include_str!("../examples/lockable.txt")]
 /// // struct Lockable<S> { inner: S, is_locked: bool }
 /// // enum LockAction<A> { Lock, Inner(A) }
-/// fn ends_a_thunk(action: &impl Action) -> bool {
+/// fn ends_something(action: &impl Action) -> bool {
 ///     action.thunk_stage().is_some_and(|stage| stage.is_end())
+///         || action.action_type().as_str().ends_with("/@endGroup")
 /// }
 ///
 /// impl<S: Slice> Wrapper for Lockable<S> {
@@ -100,7 +101,7 @@ pub type InnerAction<W> = <<W as Wrapper>::Inner as Slice>::Action;
 ///     ) -> Result<(), Rejection> {
 ///         match action {
 ///             LockAction::Lock => self.is_locked = true,
-///             LockAction::Inner(action) if self.is_locked && !ends_a_thunk(&action) => {
+///             LockAction::Inner(action) if self.is_locked && !ends_something(&action) => {
 ///                 return Err(Rejection::new(action.action_type(), "it is locked"));
 ///             }
 ///             LockAction::Inner(action) => forward.to(&mut self.inner, action)?,
