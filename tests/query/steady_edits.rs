@@ -73,7 +73,7 @@ fn steady_optimistic_edits_show_on_top_of_the_servers_changes() {
                 assert!(second < LONGEST_WAIT, "seed {seed}: no data after {second} s");
                 continue;
             };
-            let is_due = |row: &u32| row % 2 == 0 || row + LONGEST_WAIT <= second;
+            let is_due = |row: &u32| row.is_multiple_of(2) || row + LONGEST_WAIT <= second;
             let missing = (0..=second).filter(is_due).find(|row| !shown.contains(row));
             assert_eq!(missing, None, "seed {seed}, after {second} s");
         }
