@@ -35,7 +35,8 @@ pub trait UndoPolicy<S: Slice>: 'static {
     const RECORDS_REACTIONS: bool = true;
 
     /// Returns whether the action is a step of its own. By default every action is. An action that
-    /// is not joins the current step, ends no group, and keeps the steps that can be redone.
+    /// is not joins the current step, ends no group, and keeps the steps that can be redone. A redo
+    /// restores the later state as it was, without this action's change.
     ///
     /// ```
     #[doc = include_str!("example.txt")]

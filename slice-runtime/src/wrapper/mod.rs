@@ -145,6 +145,10 @@ pub trait Wrapper: Sized + 'static {
     /// `Some(Field::inner())` for a wrapper that is both [`ForwardsActions`] and [`ExposesInner`].
     /// It lets [`ScopeHandle::find`](crate::store::ScopeHandle::find), and so a thunk that is run
     /// from a scope, reach the slices inside.
+    ///
+    /// If such a wrapper is the store's root, serialise it as its inner slice. Otherwise a compact
+    /// journal takes the wrapper's own keys for the app's slices, and a slice that a later version
+    /// adds needs `#[serde(default)]`.
     const INNER: Option<Field<Self, Self::Inner>> = None;
 
     /// Whether [`react`](Self::react) is also called at the start and the end of every thunk's run,
@@ -182,6 +186,9 @@ pub trait Wrapper: Sized + 'static {
     /// Lets each instance react to an action, by handing it to [`Reaction::deliver`] or
     /// [`Reaction::deliver_to_bystander`]. It is called only when an `#[on]` pattern of the inner
     /// slice matches, unless the wrapper [follows thunks](Self::FOLLOWS_THUNKS).
+    ///
+    /// If a reaction panics, what it wrote stays and `deliver` does not return, so update the
+    /// wrapper's own data first.
     fn react(&mut self, reaction: &mut Reaction<'_, Self>);
 
     /// Returns the inner slice's action that `action` carries, or `None` for one of the wrapper's
