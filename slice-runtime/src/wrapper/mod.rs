@@ -146,9 +146,9 @@ pub trait Wrapper: Sized + 'static {
     /// It lets [`ScopeHandle::find`](crate::store::ScopeHandle::find), and so a thunk that is run
     /// from a scope, reach the slices inside.
     ///
-    /// If such a wrapper is the store's root, serialise it as its inner slice. Otherwise a compact
-    /// journal takes the wrapper's own keys for the app's slices, and a slice that a later version
-    /// adds needs `#[serde(default)]`.
+    /// Make such a wrapper the store's root only if it serialises as its inner slice. Otherwise a
+    /// compact journal takes the wrapper's own keys for the app's slices, and a slice that a later
+    /// version adds needs `#[serde(default)]`.
     const INNER: Option<Field<Self, Self::Inner>> = None;
 
     /// Whether [`react`](Self::react) is also called at the start and the end of every thunk's run,
