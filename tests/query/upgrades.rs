@@ -75,6 +75,20 @@ fn saved_data_is_stale_only_if_a_mutation_was_open_at_the_save() {
 }
 
 #[test]
+fn saved_data_that_reaches_max_saved_age_after_the_start_is_fetched_once() {
+    let shop = Shop::new();
+    drop(shop.price(0));
+    let store = Store::new(shop.store.read(|app| ROUND_TRIPS[0](&app.catalog)));
+    let config = shop.simulation.config().keep_unused(9 * DAY * SECOND);
+    let client = Client::new(store.scope(), Catalog(shop.http.clone()), config);
+    for expected in [&["price 0"][..], &[]] {
+        shop.after(DAY);
+        let _price = client.subscribe(CatalogQuery::price(0));
+        assert_eq!(shop.after(9), expected);
+    }
+}
+
+#[test]
 fn saved_data_is_fetched_when_its_tag_is_invalidated() {
     let shop = Shop::new();
     drop(shop.price(0));

@@ -142,6 +142,7 @@ impl Step<'_> {
             invalidated_at.is_some_and(|at| Duration::from_millis(entry.updated_at) <= at);
         slot.is_stale |= is_outdated || entry.is_stale || entry.error.is_some();
         slot.updated_at = entry.confirmed.map(|_| Duration::from_millis(entry.updated_at));
+        slot.is_adopted |= is_another;
         slot.is_stale |= is_another
             && slot
                 .updated_at

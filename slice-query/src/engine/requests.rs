@@ -124,6 +124,7 @@ impl Step<'_> {
                 let at = kept.unwrap_or(now).as_millis() as u64;
                 slot.updated_at = Some(Duration::from_millis(at));
                 slot.is_stale &= kept.is_some();
+                slot.is_adopted &= kept.is_some();
                 slot.last_request = id;
                 slot.blame = Blame::default();
                 self.set_tags(key, tags);

@@ -73,6 +73,8 @@ pub(super) struct Slot {
     pub(super) updated_at: Option<Duration>,
     /// The next user fetches, whatever the data's age.
     pub(super) is_stale: bool,
+    /// The data came with the cache, and not through this client, so `max_saved_age` applies to it.
+    pub(super) is_adopted: bool,
     pub(super) tags: Vec<Tag>,
 
     pub(super) request: Option<Request>,

@@ -123,7 +123,10 @@ impl Slot {
     }
 
     fn needs_fetch(&self, key: &Key, engine: &Engine) -> bool {
-        self.is_stale || self.updated_at.is_none() || self.is_fresh(key, engine) == Some(false)
+        let Some(updated_at) = self.updated_at else { return true };
+        self.is_stale
+            || self.is_adopted && !engine.clock.is_within(engine.config.max_saved_age, updated_at)
+            || self.is_fresh(key, engine) == Some(false)
     }
 
     /// Whether the data is younger than its `stale_after`. It is `None` if there is no data, or if the

@@ -54,7 +54,9 @@ impl Step<'_> {
         // The reducer takes a write with the entry's current time for an edit, which would leave the
         // entry's error in place. One more millisecond avoids that.
         at += u64::from(slot.is_stale && slot.updated_at == Some(Duration::from_millis(at)));
-        (slot.updated_at, slot.is_stale) = (Some(Duration::from_millis(at)), false);
+        slot.updated_at = Some(Duration::from_millis(at));
+        slot.is_stale = false;
+        slot.is_adopted = false;
         at
     }
 
