@@ -143,10 +143,7 @@ impl Step<'_> {
         slot.is_stale |= is_outdated || entry.is_stale || entry.error.is_some();
         slot.updated_at = entry.confirmed.map(|_| Duration::from_millis(entry.updated_at));
         slot.is_adopted |= is_another;
-        slot.is_stale |= is_another
-            && slot
-                .updated_at
-                .is_some_and(|at| !engine.clock.is_within(engine.config.max_saved_age, at));
+        slot.is_stale |= is_another && slot.is_past_max_saved_age(engine);
         let fetches = slot.users.subscribers > 0 && (is_outdated || is_another);
         self.set_tags(key, tags);
         if entry.is_fetching != is_open {

@@ -123,10 +123,16 @@ impl Slot {
     }
 
     fn needs_fetch(&self, key: &Key, engine: &Engine) -> bool {
-        let Some(updated_at) = self.updated_at else { return true };
         self.is_stale
-            || self.is_adopted && !engine.clock.is_within(engine.config.max_saved_age, updated_at)
+            || self.updated_at.is_none()
+            || self.is_past_max_saved_age(engine)
             || self.is_fresh(key, engine) == Some(false)
+    }
+
+    /// Whether the data came with the cache, and has reached the `max_saved_age`.
+    pub(super) fn is_past_max_saved_age(&self, engine: &Engine) -> bool {
+        let limit = engine.config.max_saved_age;
+        self.is_adopted && self.updated_at.is_some_and(|at| !engine.clock.is_within(limit, at))
     }
 
     /// Whether the data is younger than its `stale_after`. It is `None` if there is no data, or if the
