@@ -12,6 +12,8 @@ pub(crate) struct Reader {
     /// A serial number. A parent is made before its children, so its id is lower than theirs.
     pub(crate) id: u64,
     pub(crate) render: UseForceUpdateHandle,
+    /// Whether its slices have changed since it last selected. Only the schedule sets this.
+    pub(crate) is_expired: Cell<bool>,
     selections: RefCell<Vec<Box<dyn AnySelection>>>,
     /// The selections of the previous render, whose values this render may reuse.
     earlier: RefCell<VecDeque<Box<dyn AnySelection>>>,
@@ -42,7 +44,7 @@ struct Mounted(Rc<Reader>);
 
 impl Drop for Mounted {
     fn drop(&mut self) {
-        schedule::remove(self.0.id);
+        schedule::remove(&self.0);
         drop((self.0.selections.take(), self.0.earlier.take()));
         #[cfg(feature = "effects")]
         self.0.runs.end();
@@ -55,10 +57,11 @@ pub(crate) fn use_reader() -> Rc<Reader> {
     let render = use_force_update();
     #[cfg(feature = "fullstack")]
     let page = use_context();
-    let mounted = use_memo((), |()| {
+    let mounted = use_ref(|| {
         Mounted(schedule::add(|id| Reader {
             id,
             render,
+            is_expired: Cell::new(false),
             selections: RefCell::default(),
             earlier: RefCell::default(),
             is_early: Cell::new(false),

@@ -17,11 +17,11 @@ use yew::scheduler::{self, Runnable};
 #[derive(Default)]
 struct Schedule {
     readers: HashMap<u64, Rc<Reader>, ById>,
-    /// The readers whose slices have changed since they last selected.
-    expired: HashSet<u64, ById>,
-    /// The expired readers, oldest first. It may also hold ids that are not in `expired` any more,
-    /// which are skipped. One `BTreeSet` could replace both, but its code would enlarge the page's
-    /// download.
+    /// How many of the readers are [expired](Reader::is_expired).
+    expired: usize,
+    /// The expired readers, oldest first. It may also hold the ids of readers that are gone or not
+    /// expired any more, which are skipped. A `BTreeSet` could remove those at once, but its code
+    /// would enlarge the page's download.
     queue: BinaryHeap<Reverse<u64>>,
     is_running: bool,
     /// Whether this run has found a new value that may remove a component.
@@ -80,15 +80,15 @@ pub(crate) fn commits() -> u64 {
     SCHEDULE.with_borrow(|schedule| schedule.commits)
 }
 
-pub(crate) fn remove(id: u64) {
+pub(crate) fn remove(reader: &Reader) {
     let removed = SCHEDULE.try_with(|schedule| {
         let mut schedule = schedule.borrow_mut();
-        schedule.expired.remove(&id);
-        schedule.held.remove(&id);
-        schedule.readers.remove(&id)
+        schedule.unexpire(reader);
+        schedule.held.remove(&reader.id);
+        schedule.readers.remove(&reader.id)
     });
     if let Ok(Some(_)) = removed {
-        stop_waiting_for(id);
+        stop_waiting_for(reader.id);
     }
 }
 
@@ -122,9 +122,10 @@ fn stop_waiting_for(id: u64) {
 /// on.
 pub(crate) fn expire(id: u64) {
     let starts = SCHEDULE.with_borrow_mut(|schedule| {
-        if !schedule.readers.contains_key(&id) || !schedule.expired.insert(id) {
+        if schedule.readers.get(&id).is_none_or(|reader| reader.is_expired.replace(true)) {
             return false;
         }
+        schedule.expired += 1;
         schedule.queue.push(Reverse(id));
         !std::mem::replace(&mut schedule.is_running, true)
     });
@@ -143,16 +144,16 @@ pub(crate) fn expire(id: u64) {
 /// renders again later.
 pub(crate) fn take_turn(reader: &Reader) -> bool {
     let id = reader.id;
-    let (is_expired, is_held) = SCHEDULE.with_borrow_mut(|schedule| {
+    let is_held = SCHEDULE.with_borrow_mut(|schedule| {
         if schedule.has_found_change && reader.is_mounted() {
             schedule.rendering.insert(id);
         }
-        (schedule.expired.contains(&id), schedule.held.contains(&id))
+        schedule.held.contains(&id)
     });
-    if is_held || is_expired && render_next(|older| older.id < id) {
+    if is_held || reader.is_expired.get() && render_next(|older| older.id < id) {
         return false;
     }
-    SCHEDULE.with_borrow_mut(|schedule| schedule.expired.remove(&id));
+    SCHEDULE.with_borrow_mut(|schedule| schedule.unexpire(reader));
     true
 }
 
@@ -171,18 +172,26 @@ fn render_next(may_check: impl Fn(&Reader) -> bool) -> bool {
 }
 
 impl Schedule {
+    /// Notes that `reader` is not expired any more.
+    fn unexpire(&mut self, reader: &Reader) {
+        self.expired -= usize::from(reader.is_expired.replace(false));
+        if self.expired == 0 {
+            self.queue.clear();
+        }
+    }
+
     fn take_next(&mut self, may_check: &dyn Fn(&Reader) -> bool) -> Option<Rc<Reader>> {
         loop {
             let &Reverse(id) = self.queue.peek()?;
-            if !self.expired.contains(&id) {
+            let Some(reader) = self.readers.get(&id).filter(|it| it.is_expired.get()).cloned()
+            else {
                 self.queue.pop();
                 continue;
-            }
-            let reader = self.readers.get(&id)?.clone();
+            };
             if !may_check(&reader) {
                 return None;
             }
-            self.expired.remove(&id);
+            self.unexpire(&reader);
             let mut suspended = self.suspended.iter().filter_map(|id| self.readers.get(id));
             let may_be_inside =
                 suspended.any(|parent| parent.id != reader.id && parent.first_child() <= reader.id);
