@@ -2,8 +2,8 @@
 //!
 //! - `own` keeps the rows in the framework's own state.
 //! - `store` keeps this slice in a store.
-//! - `bare` keeps this slice with no store, and reads it as the framework allows: through a memo for
-//!   each row, or in Yew through props and a context. It shows what is not the store's doing.
+//! - `bare` keeps this slice with no store, and has each row follow its own part of it: through a
+//!   memo, or in Yew through a hand-written subscription. It shows what is not the store's doing.
 
 use slice_runtime::entities::{Entities, Entity};
 use slice_runtime::slice;
