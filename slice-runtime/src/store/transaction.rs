@@ -1,4 +1,4 @@
-//! Several actions as all or nothing. `backups.rs` holds what a transaction can go back to.
+//! Several actions as all or nothing. `backups/` holds what a transaction can go back to.
 
 use super::backups::{Backing, BackingOf, Keep};
 use super::engine::Engine;
