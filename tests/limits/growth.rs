@@ -192,6 +192,22 @@ macro_rules! tests {
             }
 
             #[test]
+            fn a_transaction_at_one_key_copies_no_other() {
+                assert_linear(|store, size| {
+                    for id in 0..size {
+                        let (old, new) = (Folders::at(Id(id)), Folders::at(Id(size + id)));
+                        let actions =
+                            [old.remove(), new.insert(), new.action(FolderAction::close())];
+                        let result = store.transaction(|tx| {
+                            actions.into_iter().try_for_each(|action| tx.dispatch(action))?;
+                            if id % 2 == 0 { Ok(()) } else { Err(tx.abort("no")) }
+                        });
+                        assert_eq!(result.is_ok(), id % 2 == 0);
+                    }
+                });
+            }
+
+            #[test]
             fn a_run_at_one_key_visits_no_other() {
                 assert_linear(|store, size| {
                     for run in start_all(store, size) {

@@ -98,10 +98,16 @@ fn finish(runs: Vec<impl Future>) {
 /// The store has as many folders as the size that an operation is given.
 type Operation = fn(&Store<App>, u32);
 
-const OPERATIONS: [(&str, Operation); 8] = [
+const OPERATIONS: [(&str, Operation); 9] = [
     ("dispatches", |store, size| (0..size).for_each(|id| store.dispatch(add(id)))),
     ("actions in a transaction", |store, size| {
         store.transaction(|tx| (0..size).try_for_each(|id| tx.dispatch(add(id)))).unwrap();
+    }),
+    ("transactions, one at each key", |store, size| {
+        for id in 0..size {
+            let close = Folders::at(id).action(FolderAction::close());
+            store.transaction(|tx| tx.dispatch(close)).unwrap();
+        }
     }),
     ("watched keys, each changed", |store, size| {
         let watch = |id| {

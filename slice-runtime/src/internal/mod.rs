@@ -36,6 +36,9 @@ pub(crate) use crate::tree::upkeep::is_upkeep;
 // A scope's transaction has to find out whether the root of its store can be cloned.
 pub(crate) use crate::tree::visit::NeedsClone;
 
+// A transaction copies only the instances of a `Keyed` that it touches.
+pub(crate) use crate::tree::visit::{RowCopier, RowId};
+
 // The journal and DevTools cannot write the action of a `no_serde` field.
 pub(crate) use crate::tree::no_serde::{self, Spill};
 #[cfg(feature = "persist")]

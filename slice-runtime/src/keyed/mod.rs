@@ -1,15 +1,16 @@
 //! One instance of a slice per key, made and removed at run time (feature `keyed`).
 
+mod backup;
 #[cfg(feature = "serde")]
 mod wire;
 
 use crate::internal::own_cases::OwnCases;
 use crate::internal::{FindLog, PlaceKind, Row, RowLog, group_endings};
-use crate::internal::{Lender, NeedsClone, Spill};
+use crate::internal::{Lender, NeedsClone, RowCopier, Spill};
 use crate::sync::unique_number;
 use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyAction, AnyThunk, Rejection, Slice};
-use alloc::collections::BTreeMap;
+use alloc::collections::{BTreeMap, BTreeSet};
 use core::hash::{Hash, Hasher};
 use core::{borrow::Borrow, error::Error, fmt, marker::PhantomData};
 
@@ -51,14 +52,17 @@ pub struct Keyed<K: Ord, S> {
     instances: BTreeMap<K, Instance<S>>,
     #[cfg_attr(feature = "serde", serde(skip))]
     log: RowLog,
+    /// In a transaction's copy of one key, that key. It is empty in any other `Keyed`.
+    #[cfg_attr(feature = "serde", serde(skip, default = "BTreeSet::new"))]
+    copied: BTreeSet<K>,
 }
 
 /// The slice under one key.
 #[derive(Clone)]
 struct Instance<S> {
     slice: S,
-    /// Identifies this instance in the log of changed rows, since `K` need not be `Hash`.
-    row: u32,
+    /// Identifies this instance to the store, since `K` need not be `Hash`.
+    id: usize,
 }
 
 /// The row under which the log notes a change to any key that has no instance.
@@ -66,7 +70,12 @@ const ABSENT: u32 = 0;
 
 impl<S> Instance<S> {
     fn new(slice: S) -> Self {
-        Self { slice, row: unique_number() as u32 }
+        Self { slice, id: unique_number() }
+    }
+
+    /// The row under which the log notes a change to this instance.
+    fn row(&self) -> u32 {
+        self.id as u32
     }
 }
 
@@ -176,7 +185,7 @@ impl<K: Ord, S> Keyed<K, S> {
         K: Borrow<Q>,
     {
         let instance = self.instances.get_mut(key)?;
-        self.log.note(instance.row);
+        self.log.note(instance.row());
         Some(&mut instance.slice)
     }
 
@@ -225,7 +234,7 @@ impl<K: Ord, S> FromIterator<(K, S)> for Keyed<K, S> {
     fn from_iter<I: IntoIterator<Item = (K, S)>>(instances: I) -> Self {
         let instances =
             instances.into_iter().map(|(key, slice)| (key, Instance::new(slice))).collect();
-        Self { instances, log: RowLog::default() }
+        Self { instances, log: RowLog::default(), copied: BTreeSet::new() }
     }
 }
 
@@ -271,6 +280,7 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
     type Inner = S;
     type Action = KeyedAction<K, S::Action>;
     const __SPILL: Spill = Spill::Nothing;
+    const __ROWS: Option<RowCopier<Self>> = Some(Self::ROW_COPIER);
 
     fn __if_clone<J: NeedsClone<Self>>(job: J) -> Option<J::Output> {
         // Runs a job that needs `Keyed<K, S>: Clone` as one that needs only `S: Clone`.
@@ -315,12 +325,12 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
             }
             KeyedAction::Remove(key) => {
                 if let Some(removed) = self.instances.remove(&key) {
-                    self.log.note(removed.row);
+                    self.log.note(removed.row());
                 }
             }
             KeyedAction::To(key, action) => match self.instances.get_mut(&key) {
                 Some(instance) => {
-                    let mut noting = Noting(&mut self.log, Some(instance.row));
+                    let mut noting = Noting(&mut self.log, Some(instance.row()));
                     let result = forward.pass_among(&mut instance.slice, action, lender);
                     result.inspect_err(|_| noting.1 = None)?;
                 }
@@ -340,12 +350,12 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
             Some(key) => self.instances.range_mut(key..=key),
             None => return,
         };
-        for (key, Instance { slice, row }) in instances {
-            let mut noting = Noting(&mut self.log, Some(*row));
+        for (key, instance) in instances {
+            let mut noting = Noting(&mut self.log, Some(instance.row()));
             let ran = if addressed == Some(key) {
-                reaction.deliver(slice)
+                reaction.deliver(&mut instance.slice)
             } else {
-                reaction.deliver_to_bystander(slice)
+                reaction.deliver_to_bystander(&mut instance.slice)
             };
             if !ran {
                 noting.1 = None;
@@ -477,7 +487,7 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Place for AtKey<K, S> {
     fn __row<'a>(&self, outer: &'a Keyed<K, S>) -> Option<Row<'a>> {
         Some(Row {
             log: &outer.log,
-            key: outer.instances.get(&self.0).map_or(ABSENT, |instance| instance.row),
+            key: outer.instances.get(&self.0).map_or(ABSENT, Instance::row),
         })
     }
 

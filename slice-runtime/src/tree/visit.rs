@@ -37,6 +37,29 @@ pub trait Visitor<S: Slice> {
 
     /// `S` is a wrapper that always holds this one slice.
     fn wrapped<T: Slice>(&mut self, _inner: Field<S, T>) {}
+
+    /// `S` is a wrapper whose instances of `T` can be copied one by one.
+    fn rows<T: Slice>(&mut self, _copier: RowCopier<S>) {}
+}
+
+/// How a transaction copies the one row of the collection `S` that an action is for. The copy is
+/// an `S` too, so that it is `Send` whenever the collection is.
+pub struct RowCopier<S: Slice> {
+    pub(crate) find: fn(&S, &S::Action) -> RowId,
+    pub(crate) empty: fn() -> S,
+    /// Copies the action's row into an empty collection. Returns false if the row is not known to
+    /// be `Clone`.
+    pub(crate) copy: fn(&S, &S::Action, &mut S) -> bool,
+    /// Exchanges the row in a copy, which is the second argument, with that in the collection.
+    pub(crate) swap: fn(&mut S, &mut S),
+}
+
+/// Tells the rows of a collection apart without naming their keys.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(not(feature = "keyed"), expect(dead_code))]
+pub(crate) enum RowId {
+    Absent,
+    Present(usize),
 }
 
 /// A struct or an enum with `#[combine]`.

@@ -67,7 +67,7 @@ use crate::tree::context::Context;
 use crate::tree::context::Marker;
 use crate::tree::descent::{Descent, thunk_stage};
 use crate::tree::lend::Lender;
-use crate::tree::visit::{NeedsClone, Visitor};
+use crate::tree::visit::{NeedsClone, RowCopier, Visitor};
 use crate::tree::{groups::group_endings, layers::Layers, matcher::Matcher, no_serde::Spill};
 use crate::{Accepts, Action, AnyThunk, Contains, Field, Rejection, Slice};
 use core::marker::PhantomData;
@@ -162,6 +162,10 @@ pub trait Wrapper: Sized + 'static {
     /// about the actions.
     #[doc(hidden)]
     const __SPILL: Spill = Spill::State;
+
+    /// Lets a transaction copy only the instance that an action is for.
+    #[doc(hidden)]
+    const __ROWS: Option<RowCopier<Self>> = None;
 
     /// Reduces an action of the wrapper. Pass the inner slice's actions on with [`Forward::to`], as
     /// the [trait's example](Self) does.
@@ -592,6 +596,9 @@ impl<W: Wrapper> Slice for W {
         visitor.wrapper(W::__group_endings, W::__only);
         if let Some(inner) = W::INNER {
             visitor.wrapped(inner);
+        }
+        if let Some(copier) = W::__ROWS {
+            visitor.rows::<W::Inner>(copier);
         }
     }
 

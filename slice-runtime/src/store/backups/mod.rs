@@ -1,4 +1,4 @@
-//! What an open transaction can go back to: a copy of each slice from before an action changed it.
+//! What an open transaction can go back to: a copy of each part from before an action changed it.
 
 mod copying;
 
@@ -6,8 +6,8 @@ use super::mode::{Mode, Mutex};
 use super::root::AnyRoot;
 use super::states::States;
 use crate::Slice;
-use crate::tree::visit::NeedsClone;
-use alloc::{boxed::Box, vec::Vec};
+use crate::tree::visit::{NeedsClone, RowId};
+use alloc::{boxed::Box, collections::BTreeMap, vec::Vec};
 use copying::swap_part;
 use core::{any::Any, marker::PhantomData, mem};
 
@@ -81,7 +81,12 @@ impl<S: Slice, M: Mode> NeedsClone<S> for BackingOf<S, M> {
 
 impl<S: Slice + Clone, M: Mode> Backing for BackingOf<S, M> {
     fn begin(&self, root: &mut dyn AnyRoot) -> (usize, usize) {
-        let new = Backups { copies: Vec::new(), innermost: 0, add: Backups::add_copies };
+        let new = Backups {
+            copies: Vec::new(),
+            latest: BTreeMap::new(),
+            innermost: 0,
+            add: Backups::add_copies,
+        };
         let backups = States::<S, M>::of(root).backups.get_or_insert(new);
         let count = backups.copies.len();
         (count, mem::replace(&mut backups.innermost, count))
@@ -94,20 +99,17 @@ impl<S: Slice + Clone, M: Mode> Backing for BackingOf<S, M> {
     fn travel(&self, root: &mut dyn AnyRoot, from: usize, to: usize) {
         let (backups, state) = Self::parts(root);
         for index in (to..from).rev().chain(from..to) {
-            match &mut backups.copies[index] {
-                SliceCopy::Whole(copy) => mem::swap(copy, state),
-                SliceCopy::Part(slot, copy) => swap_part(state, *slot, M::as_any(copy.get_mut())),
-            }
+            let SliceCopy { part, value, .. } = &mut backups.copies[index];
+            swap_part(state, *part, value.as_any());
         }
     }
 
     fn end_nested(&self, root: &mut dyn AnyRoot, enclosing: usize, keep: Keep) -> Box<dyn Any> {
         let backups = Self::parts(root).0;
         let (start, mut needless) = (mem::replace(&mut backups.innermost, enclosing), Vec::new());
-        for copy in backups.copies.split_off(start) {
-            let is_needed = || !has_copy(&backups.copies[enclosing..start], copy.slot());
-            if keep == Keep::All || (keep == Keep::Needed && is_needed()) {
-                backups.copies.push(copy);
+        for copy in backups.take_from(start) {
+            if keep == Keep::All || (keep == Keep::Needed && !backups.has(copy.part, enclosing)) {
+                backups.push(copy.part, copy.value);
             } else {
                 needless.push(copy);
             }
@@ -123,6 +125,8 @@ impl<S: Slice + Clone, M: Mode> Backing for BackingOf<S, M> {
 /// The copies that a store's open transactions have made, oldest first.
 pub(super) struct Backups<S: Slice, M: Mode> {
     copies: Vec<SliceCopy<S, M>>,
+    /// For each part that has a copy, the index of the latest one.
+    latest: BTreeMap<Part, usize>,
     /// The index at which the copies of the innermost transaction start.
     innermost: usize,
     /// The body of [`AnyRoot::back_up`](super::root::AnyRoot::back_up). It is a function pointer,
@@ -130,23 +134,67 @@ pub(super) struct Backups<S: Slice, M: Mode> {
     pub(super) add: fn(&mut Self, &S, Option<&dyn Any>, bool) -> usize,
 }
 
-enum SliceCopy<S, M: Mode> {
-    Whole(S),
-    /// A copy of the slice at this slot. The mutex lets a copy that is not `Sync` sit beside the
-    /// state.
-    Part(usize, M::Mutex<M::Any>),
+/// A part of the state that can be copied alone.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Part {
+    slot: usize,
+    /// Which row of the slice at that slot, or `None` for all of the slice.
+    row: Option<RowId>,
 }
 
-impl<S, M: Mode> SliceCopy<S, M> {
-    fn slot(&self) -> usize {
+impl Part {
+    const fn whole(slot: usize) -> Self {
+        Self { slot, row: None }
+    }
+}
+
+struct SliceCopy<S, M: Mode> {
+    part: Part,
+    value: Value<S, M>,
+    /// The index of the previous copy of the same part.
+    previous: Option<usize>,
+}
+
+enum Value<S, M: Mode> {
+    Root(S),
+    /// The mutex lets a copy that is not `Sync` sit beside the state.
+    Field(M::Mutex<M::Any>),
+}
+
+impl<S: Slice, M: Mode> Value<S, M> {
+    fn as_any(&mut self) -> &mut dyn Any {
         match self {
-            Self::Whole(_) => 0,
-            Self::Part(slot, _) => *slot,
+            Self::Root(copy) => copy,
+            Self::Field(copy) => M::as_any(copy.get_mut()),
         }
     }
 }
 
-/// Whether one of the `copies` is of the slice at `slot`, or of the whole state.
-fn has_copy<S, M: Mode>(copies: &[SliceCopy<S, M>], slot: usize) -> bool {
-    copies.iter().any(|copy| copy.slot() == slot || copy.slot() == 0)
+impl<S: Slice, M: Mode> Backups<S, M> {
+    /// Whether a copy at the index `start` or later restores `part`: one of that part, of its whole
+    /// slice or of the whole state.
+    fn has(&self, part: Part, start: usize) -> bool {
+        let is_copied = |part| self.latest.get(&part).is_some_and(|&index| index >= start);
+        // All absent rows have the same id, so the copy of one says nothing of another.
+        (part.row != Some(RowId::Absent) && is_copied(part))
+            || is_copied(Part::whole(part.slot))
+            || is_copied(Part::whole(0))
+    }
+
+    fn push(&mut self, part: Part, value: Value<S, M>) {
+        let previous = self.latest.insert(part, self.copies.len());
+        self.copies.push(SliceCopy { part, value, previous });
+    }
+
+    /// Takes out the copies from the index `start` on.
+    fn take_from(&mut self, start: usize) -> Vec<SliceCopy<S, M>> {
+        let taken = self.copies.split_off(start);
+        for copy in taken.iter().rev() {
+            match copy.previous {
+                Some(index) => self.latest.insert(copy.part, index),
+                None => self.latest.remove(&copy.part),
+            };
+        }
+        taken
+    }
 }
