@@ -44,31 +44,54 @@ fn each_floor(suite: &mut Suite, workload: Workload, dispatch: impl Fn(&mut Stat
 
 /// The least that a store with our promises can do for 1,000 watchers: a call to the selector of
 /// each watcher of the touched slice, and then one to each callback, with no lock and no lookup.
+/// It is timed with the state's type known, and with it erased as in our engine.
 pub fn two_passes(suite: &mut Suite) {
-    trait Watcher {
-        fn check(&mut self, state: &dyn Any) -> bool;
-        fn call(&mut self);
+    time_two_passes::<State>(suite, "two passes, typed", |state| state);
+    time_two_passes::<dyn Any>(suite, "two passes, erased", |state| state);
+}
+
+trait Watcher<S: ?Sized> {
+    fn check(&mut self, state: &S) -> bool;
+    fn call(&mut self);
+}
+
+trait AsState {
+    fn as_state(&self) -> &State;
+}
+
+impl AsState for State {
+    fn as_state(&self) -> &State {
+        self
+    }
+}
+
+impl AsState for dyn Any {
+    fn as_state(&self) -> &State {
+        self.downcast_ref().unwrap()
+    }
+}
+
+impl<S: AsState + ?Sized> Watcher<S> for u64 {
+    fn check(&mut self, state: &S) -> bool {
+        let value = state.as_state().values[0];
+        std::mem::replace(self, value) != value
     }
 
-    impl Watcher for u64 {
-        fn check(&mut self, state: &dyn Any) -> bool {
-            let value = state.downcast_ref::<State>().unwrap().values[0];
-            std::mem::replace(self, value) != value
-        }
-
-        fn call(&mut self) {
-            black_box(*self);
-        }
+    fn call(&mut self) {
+        black_box(*self);
     }
+}
 
+fn time_two_passes<S: AsState + ?Sized>(suite: &mut Suite, name: &str, view: fn(&State) -> &S) {
     let touched = Workload::W4.subscribed_slices().filter(|&slice| slice == 0);
     let mut watchers =
-        Vec::from_iter(touched.map(|_| (Box::new(0_u64) as Box<dyn Watcher>, false)));
+        Vec::from_iter(touched.map(|_| (Box::new(0_u64) as Box<dyn Watcher<S>>, false)));
     let mut state = Workload::W4.state();
-    Workload::W4.time(suite, "two passes", |action| {
+    Workload::W4.time(suite, name, |action| {
         state.reduce(action);
+        let state = view(&state);
         for (watcher, is_due) in black_box(&mut watchers) {
-            *is_due = watcher.check(&state);
+            *is_due = watcher.check(state);
         }
         for (watcher, is_due) in black_box(&mut watchers) {
             if *is_due {

@@ -37,7 +37,8 @@ fn cases(suite: &mut Suite) {
     }
     suite.compare("W2 zed", "W2 Store");
     suite.compare("W2 zed", "W2 locks alone");
-    suite.compare("W4 Store", "W4 two passes");
+    suite.compare("W4 Store", "W4 two passes, erased");
+    suite.compare("W4 match", "W4 two passes, typed");
     suite.compare("4 threads Store", "4 threads Mutex");
     for (large, small) in ours::SCALING {
         suite.compare(large, small);
