@@ -136,6 +136,18 @@ macro_rules! tests {
             }
 
             #[test]
+            fn a_loop_through_the_watchers_of_many_stores_ends_in_one_panic() {
+                let stores = Vec::from_iter((0..20_000).map(|_| $Store::new(Signals::default())));
+                for (store, next) in stores.iter().zip(stores.iter().cycle().skip(1)) {
+                    let next = next.downgrade();
+                    let pass_on = move |_: &_| next.upgrade().unwrap().dispatch(SignalsAction::send(0));
+                    store.subscribe(pass_on).detach();
+                }
+                let message = panic_of(|| stores[0].dispatch(SignalsAction::send(0)));
+                assert!(message.is_some_and(|text| text.contains("kept dispatching")));
+            }
+
+            #[test]
             fn a_chain_that_ends_by_itself_is_no_loop() {
                 for hook in HOOKS {
                     let until = match hook {

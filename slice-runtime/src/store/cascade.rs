@@ -1,7 +1,9 @@
 //! Stops callbacks that dispatch without end, before they use up the stack or the memory.
 //!
-//! A *cascade* is all that one call sets off on its thread. Middleware and followers nest, so the
-//! stack is their limit. Watchers and deferred work take turns, in *rounds*, and those are counted.
+//! A *cascade* is all that one call sets off on its thread. Middleware, followers and the watchers of
+//! different stores nest, so the stack is their limit. One store's watchers and its deferred work
+//! take turns, in *rounds*, and those are counted.
+//!
 //! A cascade that passes a limit is *broken*: each further dispatch in it fails at once, so that
 //! even a loop with many branches unwinds quickly, and in the end the call that began it panics.
 
@@ -125,6 +127,7 @@ impl Cascade {
 
     /// Opens a level, and breaks the cascade if it has used too much stack. Call it before
     /// callbacks that may dispatch.
+    #[inline]
     pub(super) fn enter(&self) -> Level<'_> {
         let marker = 0_u8;
         let here = core::ptr::from_ref(core::hint::black_box(&marker)).addr();
@@ -148,6 +151,7 @@ pub(super) struct Level<'a> {
 }
 
 impl Drop for Level<'_> {
+    #[inline]
     fn drop(&mut self) {
         self.cascade.with(|progress| {
             progress.ceiling.set(self.outer_ceiling);

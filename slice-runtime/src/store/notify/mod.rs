@@ -112,6 +112,8 @@ impl<'a, M: Mode> Engine<'a, M> {
         read: Read<'a, M>,
         panics: &mut Panics,
     ) {
+        // A watcher may dispatch to another store, whose watchers then run inside this call.
+        let _level = self.parts.cascade.enter();
         let count = self.parts.cascade.count();
         self.run_round(&mut table, Some(read), panics);
         if let Some(table) = self.parts.notifier.release(table) {
