@@ -191,9 +191,8 @@ impl Emitter<'_> {
     /// Writes the cache struct, which has one field for each endpoint.
     fn cache(&self, api: &Api, endpoints: &[Typed]) -> TokenStream {
         let (Self { private, lints, .. }, Api { cache, owner, .. }) = (self, api);
-        let field_type = |typed: &Typed| self.field_type(typed);
         let fields = endpoints.iter().map(|typed| {
-            let (Endpoint { name, vis, .. }, ty) = (typed.endpoint, field_type(typed));
+            let (Endpoint { name, vis, .. }, ty) = (typed.endpoint, self.field_type(typed));
             let doc = format!("What the cache holds of `{owner}::{name}`.");
             let serde = api.has_serde.then(|| {
                 let [write, _] = serde_functions(name).map(|name| format!("{cache}::{name}"));
@@ -203,7 +202,7 @@ impl Emitter<'_> {
         });
         // The cache is `PartialEq` only if all its fields are. A bound on a concrete type that does
         // not hold is a compile error, but under `for<'a>` it only makes the impl not apply.
-        let bounds = endpoints.iter().map(field_type);
+        let bounds = endpoints.iter().map(|typed| self.field_type(typed));
         let comparisons = endpoints
             .iter()
             .map(|Typed { endpoint: Endpoint { name, .. }, .. }| quote!(self.#name == other.#name));
@@ -222,8 +221,9 @@ impl Emitter<'_> {
             }
         });
         let field_serde = api.has_serde.then(|| {
-            let functions =
-                endpoints.iter().map(|typed| self.field_serde(typed.endpoint, field_type(typed)));
+            let functions = endpoints
+                .iter()
+                .map(|typed| self.field_serde(typed.endpoint, self.field_type(typed)));
             let deserialize = self.cache_deserialize(api, endpoints);
             quote!(#lints impl #cache { #(#functions)* } #deserialize)
         });
