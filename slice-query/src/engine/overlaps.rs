@@ -74,6 +74,7 @@ impl Step<'_> {
     /// Keeps the open requests of the entries that the accepted call `id` has `edited` from replacing
     /// their data with older data. Such a reply is dropped, or else gets the edit on top.
     pub(super) fn overtake_edited(&mut self, edited: &[Key], id: u64, invocation: &Invocation) {
+        let mut is_layer = None;
         for key in edited {
             let mut data = None;
             if key.query.extras().has_tags_from_data {
@@ -82,7 +83,9 @@ impl Step<'_> {
             let open = self.table.slots.get(key).and_then(|slot| slot.request.as_ref());
             if open.is_some_and(Request::must_be_heard) {
                 self.note_write(key, data.as_ref());
-                self.keep_for_reply(key, id, invocation);
+                let is_layer = *is_layer
+                    .get_or_insert_with(|| self.accepted_layers().iter().any(|it| it.0 == id));
+                self.keep_for_reply(key, id, invocation, is_layer);
             } else {
                 self.overtake(key, data.as_ref());
             }
@@ -91,9 +94,9 @@ impl Step<'_> {
 
     /// Has the call's edit applied to the reply of the entry's open request. Only the server knows
     /// whether that reply has the change already, so one more fetch follows it.
-    fn keep_for_reply(&mut self, key: &Key, id: u64, invocation: &Invocation) {
-        // An edit that is still a layer runs again on the reply by itself.
-        let is_layer = self.accepted_layers().iter().any(|(other, _)| *other == id);
+    ///
+    /// An edit that is still a layer need not be kept, since it runs again on the reply by itself.
+    fn keep_for_reply(&mut self, key: &Key, id: u64, invocation: &Invocation, is_layer: bool) {
         let Some(open) = &mut self.slot(key).request else { return };
         open.is_invalidated = true;
         if !is_layer && let Err(place) = open.accepted.binary_search_by_key(&id, |(id, _)| *id) {
