@@ -74,6 +74,58 @@ fn saved_data_is_stale_only_if_a_mutation_was_open_at_the_save() {
     }
 }
 
+struct Auction;
+
+#[api(serde)]
+impl Auction {
+    #[mutation(invalidates = [Tag::Price(0)])]
+    async fn bid(&self) -> Result<(), u16> {
+        std::future::pending().await
+    }
+}
+
+#[slice_runtime::combine]
+#[derive(Default, Serialize, Deserialize)]
+struct Parts {
+    catalog: CatalogCache,
+    auction: AuctionCache,
+}
+
+#[test]
+fn saved_data_is_stale_if_a_mutation_of_a_linked_part_was_open_at_the_save() {
+    let saved_and_loaded = |store: &Store<Parts>| {
+        let json = store.read(|parts| serde_json::to_string(parts).unwrap());
+        Store::<Parts>::new(wire::restoring(|| serde_json::from_str(&json)).unwrap())
+    };
+    for case in 0..16 {
+        let [is_open, is_linked, is_auction_first, restarts_idle] =
+            [1, 2, 4, 8].map(|bit| case & bit != 0);
+        let shop = Shop::new();
+        let connect = |store: &Store<Parts>| {
+            let config = shop.simulation.config();
+            let config = if is_linked { config.linked() } else { config };
+            let auction = || Client::new(store.scope(), Auction, config.clone());
+            let first = is_auction_first.then(auction);
+            let catalog = Client::new(store.scope(), Catalog(shop.http.clone()), config.clone());
+            (catalog, first.unwrap_or_else(auction))
+        };
+        let store = Store::default();
+        let (catalog, auction) = connect(&store);
+        catalog.write(CatalogQuery::price(0), 1);
+        let _call = is_open.then(|| auction.mutate(AuctionMutation::bid()));
+
+        let mut store = saved_and_loaded(&store);
+        if restarts_idle {
+            let _clients = connect(&store);
+            store = saved_and_loaded(&store);
+        }
+        let (catalog, _auction) = connect(&store);
+        let _price = catalog.subscribe(CatalogQuery::price(0));
+        let expected = if is_open && is_linked { &["price 0"][..] } else { &[] };
+        assert_eq!(shop.after(9), expected, "case {case}");
+    }
+}
+
 #[test]
 fn saved_data_that_reaches_max_saved_age_after_the_start_is_fetched_once() {
     let shop = Shop::new();

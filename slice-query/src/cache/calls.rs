@@ -79,8 +79,7 @@ pub struct CallList {
     /// The ids and arguments of the calls that the server has accepted, but whose optimistic edits stay
     /// layers until an earlier call ends.
     pub(crate) accepted: Vec<(u64, Value)>,
-    /// Set while a saved cache is being read, if it had a call whose outcome was not yet known.
-    #[cfg(feature = "serde")]
+    /// Whether the list was loaded from a save that had a call whose outcome was not yet known.
     pub(crate) was_cut_off: bool,
 }
 

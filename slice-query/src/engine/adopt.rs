@@ -69,13 +69,9 @@ impl Step<'_> {
             (endpoints.keys(cache), endpoints.edited(cache), Vec::from_iter(calls))
         });
         let (cached, mut edited, calls) = found.unwrap_or_default();
-        if is_another && calls.iter().any(|(_, call)| call.is_pending()) {
-            // The cache comes from the middle of a mutation, as when a journal ends there. The server
-            // may have carried it out, so any entry may be out of date. `Cancelled` notes that in the
-            // cache itself, where it outlasts this client.
-            for key in &cached {
-                self.dispatch(key.action(QueryEvent::Cancelled));
-            }
+        if is_another && self.read(|cache| endpoints.is_from_open_call(cache)) == Some(true) {
+            self.engine.group.has_lost_call.store(true, SeqCst);
+            self.pass_on(|step| step.doubt_adopted());
         }
         keys.extend(cached.into_iter().filter(|key| !self.table.slots.contains_key(key)));
 
@@ -94,7 +90,26 @@ impl Step<'_> {
             }
         }
         keys.iter().for_each(|key| self.adopt(key, is_another, went_back));
+        if is_another && self.engine.group.has_lost_call.load(SeqCst) {
+            self.doubt_adopted();
+        }
         self.show_calls_in_line();
+    }
+
+    /// Marks the data that came with the cache as stale, because a cache of the group comes from the
+    /// middle of a mutation. The server may have carried that out, and its tags are not known.
+    fn doubt_adopted(&mut self) {
+        for key in self.keys_where(|_, slot| slot.is_adopted && slot.request.is_none()) {
+            // `Cancelled` notes the doubt in the cache itself, where it outlasts this client.
+            if self.entry(&key).is_some_and(|entry| !entry.is_stale) {
+                self.dispatch(key.action(QueryEvent::Cancelled));
+            }
+            let slot = self.slot(&key);
+            slot.is_stale = true;
+            if slot.users.subscribers > 0 {
+                self.prefetch(&key);
+            }
+        }
     }
 
     /// Ends the entry's request and stream, drops its waiters and held edits, and forgets the age of its

@@ -13,6 +13,8 @@ pub(super) struct Group {
     pub(super) outbox: Outbox,
     pub(super) renewals: Renewals,
     pub(super) is_hidden: AtomicBool,
+    /// Whether a member's cache was saved during a mutation, whose outcome nobody will ever hear.
+    pub(super) has_lost_call: AtomicBool,
 }
 
 impl Group {

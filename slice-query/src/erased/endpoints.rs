@@ -133,6 +133,12 @@ impl Hash for Key {
 }
 
 impl Endpoints {
+    /// Whether the cache shows a pending call, or did so when it was saved.
+    pub(crate) fn is_from_open_call(&self, cache: &dyn Any) -> bool {
+        let mut lists = self.mutations.iter().map(|mutation| mutation.calls(cache));
+        lists.any(|calls| calls.was_cut_off || calls.by_id.iter().any(|call| call.is_pending()))
+    }
+
     /// The key of each entry in `cache`.
     pub(crate) fn keys(&self, cache: &dyn Any) -> Vec<Key> {
         let of_query = |&query: &&'static dyn AnyQuery| {

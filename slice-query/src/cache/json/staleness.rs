@@ -11,11 +11,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 /// The server may have carried that mutation out, and its tags cannot be worked out, since they may
 /// depend on a reply that never came.
 pub fn doubt_if_cut_off(cache: &mut dyn Any, endpoints: &Endpoints) {
-    let mut was_cut_off = false;
-    for mutation in endpoints.mutations {
-        was_cut_off |= std::mem::take(&mut mutation.calls_mut(cache).was_cut_off);
-    }
-    if !was_cut_off {
+    if !endpoints.mutations.iter().any(|mutation| mutation.calls(cache).was_cut_off) {
         return;
     }
     for key in endpoints.keys(cache) {
