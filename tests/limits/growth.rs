@@ -6,8 +6,10 @@
 use allocation_counter::measure;
 use futures::executor::block_on;
 use serde::{Deserialize, Serialize};
+use slice_query::{Client, api, testing::Simulation};
 use slice_runtime::effects::{Listeners, Status};
 use slice_runtime::persist::Journal;
+use slice_runtime::selector::Inputs;
 use slice_runtime::{LocalStore, Store, combine, keyed::Keyed, slice, undo::Undoable};
 use std::hash::{Hash, Hasher};
 use std::{any::Any, cell::Cell, cmp::Ordering};
@@ -208,6 +210,20 @@ macro_rules! tests {
             }
 
             #[test]
+            fn an_action_at_one_key_wakes_the_subscribers_of_no_other() {
+                assert_linear(|store, size| {
+                    let subscribe = |id| {
+                        let folder = store.scope_at(Folders::at(Id(id)));
+                        folder.subscribe_to(Inputs::all::<Folder>(), move || _ = Id(id).used())
+                    };
+                    let _subscriptions = Vec::from_iter((0..size).map(subscribe));
+                    for id in 0..size {
+                        store.dispatch(Folders::at(Id(id)).action(FolderAction::close()));
+                    }
+                });
+            }
+
+            #[test]
             fn a_run_at_one_key_visits_no_other() {
                 assert_linear(|store, size| {
                     for run in start_all(store, size) {
@@ -246,6 +262,39 @@ macro_rules! tests {
             }
         }
     };
+}
+
+struct Inbox;
+
+#[api]
+impl Inbox {
+    #[query]
+    async fn unread(&self) -> Result<u32, String> {
+        Ok(1)
+    }
+}
+
+#[test]
+fn a_cache_at_one_key_does_not_disturb_the_clients_of_the_others() {
+    type Caches = Keyed<Id, InboxCache>;
+    let [small, large] = [50, 500].map(|visitors| {
+        let (store, simulation) = (Store::new(Caches::default()), Simulation::default());
+        KEY_USES.set(0);
+        let join = |id| {
+            store.dispatch(Caches::at(Id(id)).insert());
+            let client =
+                Client::new(store.scope_at(Caches::at(Id(id))), Inbox, simulation.config());
+            client.subscribe(InboxQuery::unread())
+        };
+        let subscriptions = Vec::from_iter((0..visitors).map(join));
+        simulation.run();
+        for (id, unread) in (0..visitors).zip(subscriptions) {
+            assert_eq!(unread.state().data.as_deref(), Some(&1));
+            store.dispatch(Caches::at(Id(id)).remove());
+        }
+        KEY_USES.get()
+    });
+    assert!(large <= 20 * small, "{small} grew to {large}");
 }
 
 tests!(shared, Store);

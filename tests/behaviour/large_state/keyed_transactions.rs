@@ -133,6 +133,27 @@ on_both_stores! {
     }
 
     #[test]
+    fn the_subscribers_at_keys_miss_no_change() {
+        let value_in = |tree: &Tree, key| tree.owner.apps.get(&key).map(|app| app.counter.value);
+        for seed in 0..100 {
+            let (mut trial, woken) = (Trial::<Tree>::new(seed, tree_action), Log::default());
+            let owner = trial.store.scope_at(TreeFields::owner());
+            for key in KEYS {
+                let app = owner.scope_at(Apps::at(key));
+                app.subscribe_to(app.inputs(&Counter::value), with!([woken] move || woken.push(key))).detach();
+            }
+            for _ in 0..30 {
+                let before = trial.last().clone();
+                trial.step(0);
+                let woken = woken.take();
+                for key in KEYS.filter(|&key| value_in(&before, key) != value_in(trial.last(), key)) {
+                    assert!(woken.contains(&key), "seed {seed}");
+                }
+            }
+        }
+    }
+
+    #[test]
     fn the_watchers_of_keys_keep_up_with_transactions_on_a_keyed_root() {
         for seed in 0..100 {
             let mut trial = Trial::<Apps>::new(seed, apps_action);

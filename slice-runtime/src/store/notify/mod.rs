@@ -49,8 +49,8 @@ impl<'a, M: Mode> Engine<'a, M> {
         interest: Interest,
         root: Option<&AnyView<'_>>,
     ) -> SubscriptionHandle<M> {
-        let interest = interest.at_the_end_of(self.route);
         let mut watcher = Watcher::new(callback, self.route.clone(), &interest);
+        let interest = interest.at_the_end_of(self.route);
         let mut row = None;
         if let (Interest::Row(_), Some(root)) = (&interest, root) {
             watcher.locate(root, &mut |found| row = Some((found.key, found.log.version())));

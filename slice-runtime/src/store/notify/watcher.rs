@@ -48,7 +48,7 @@ pub(in crate::store) enum Interest {
     Touch(Inputs),
     /// A change in its selector's value.
     Value(Inputs),
-    /// A change in the value of a selector that reads one row.
+    /// A change to one row, and then to its selector's value if it has one.
     Row(RowSet),
 }
 
@@ -68,16 +68,20 @@ impl Interest {
     }
 
     /// Turns an interest that is relative to the slice at the end of `route` into one that is
-    /// relative to the root. A selector at or below a row of a collection becomes a watcher of that
+    /// relative to the root. A watcher at or below a row of a collection becomes a watcher of that
     /// row.
     pub(super) fn at_the_end_of<M: Mode>(mut self, route: &Route<M>) -> Self {
+        let is_touch = matches!(self, Self::Touch(_));
         for link in route.links().iter().rev() {
             let inputs = self.inputs().clone().shifted(link.offset);
-            let through = |rows| RowSet::through(rows, link.kind, link.offset, link.outer_slots);
-            self = match self {
-                Self::Touch(_) => Self::Touch(inputs),
-                Self::Value(_) => through(None).map_or(Self::Value(inputs), Self::Row),
-                Self::Row(rows) => through(Some(rows)).map_or(Self::Value(inputs), Self::Row),
+            let rows = if let Self::Row(rows) = self { Some(rows) } else { None };
+            self = match RowSet::through(rows, link.kind, link.offset, link.outer_slots) {
+                // With no value to compare, only its own inputs keep a watcher from being called for
+                // the row's other slices.
+                Some(rows) if is_touch => Self::Row(RowSet { inputs, ..rows }),
+                Some(rows) => Self::Row(rows),
+                None if is_touch => Self::Touch(inputs),
+                None => Self::Value(inputs),
             };
         }
         self

@@ -113,6 +113,9 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
     /// after this scope's slice was removed. No selector runs, so this suits code that only marks
     /// itself dirty.
     ///
+    /// Under a key of a `Keyed`, it is not called for the actions of other keys, except when the store
+    /// cannot tell which keys have changed. That is so at the first change after you subscribe.
+    ///
     /// ```
     #[doc = include_str!("../../examples/dialog.txt")]
     /// store.dispatch(AppOwnAction::open_dialog());
