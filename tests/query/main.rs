@@ -7,6 +7,7 @@ mod features;
 mod model;
 mod networks;
 mod offline;
+mod overlaps;
 mod panics;
 mod parts;
 mod refetching;

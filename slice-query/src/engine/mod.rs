@@ -92,9 +92,7 @@ struct Table {
     calls: HashMap<u64, mutations::OpenCall>,
     /// The call or reply whose `writes` function is running, if any.
     author: Option<writes::Author>,
-    /// The entries that a call has just changed, and whose data may differ from the server's.
-    /// `fetch_doubted` refreshes them when the call ends.
-    doubted: Vec<Key>,
+    overlaps: overlaps::Overlaps,
     /// The moment at which the app last removed an entry.
     last_removal: u64,
     /// The network has been gone, and this client has not yet heard that it is back.
@@ -123,7 +121,7 @@ impl Engine {
             timers: Default::default(),
             calls: HashMap::new(),
             author: None,
-            doubted: Vec::new(),
+            overlaps: Default::default(),
             was_offline: group.outbox.is_offline(),
             failures_seen: 0,
             last_removal: 0,

@@ -83,6 +83,7 @@ impl Step<'_> {
             was_sent: ticket.is_none(),
         };
         self.table.calls.insert(id, call);
+        self.open_overlaps(id);
         if is_waiting {
             self.set_waiting(id, true);
         }
@@ -135,6 +136,7 @@ impl Step<'_> {
             }
             self.show_outcome(invocation, id, outcome.clone());
         }
+        self.close_overlaps(id);
         self.invalidate_with(tags, outdated);
         self.fetch_doubted();
         if !is_held {

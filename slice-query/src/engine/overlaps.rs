@@ -7,23 +7,90 @@ use super::{Step, slot::Request};
 use crate::cache::Access;
 use crate::erased::{Invocation, Key, Value};
 use crate::private::Direction;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+/// What has changed during the open calls. It is not in the slots, since an entry may be removed, or
+/// not be there yet, when a call changes it.
+#[derive(Default)]
+pub(super) struct Overlaps {
+    open_calls: BTreeSet<u64>,
+    changes: HashMap<Key, Change>,
+    /// The entries that the call which is ending has doubted.
+    doubted: Vec<Key>,
+}
+
+/// How calls have changed one entry.
+#[derive(Clone, Copy, Default)]
+struct Change {
+    /// The id of the newest call that has changed it.
+    newest_call: u64,
+    /// The moment at which any call last changed it.
+    moment: u64,
+}
+
+impl Overlaps {
+    /// Records that the call `id` changes an entry at `moment`, and returns the record from before. When
+    /// the map is full, it first drops the records that are older than every open call.
+    fn record(&mut self, key: &Key, id: u64, moment: u64) -> Change {
+        let earlier = self.changes.get(key).copied().unwrap_or_default();
+        if let Some(&oldest) = self.open_calls.iter().find(|&&other| other != id) {
+            if self.changes.len() == self.changes.capacity() {
+                self.changes.retain(|_, change| change.moment > oldest.min(id));
+                self.changes.reserve(self.changes.len() + 1);
+            }
+            let newest_call = earlier.newest_call.max(id);
+            self.changes.insert(key.clone(), Change { newest_call, moment });
+        }
+        earlier
+    }
+}
 
 impl Step<'_> {
+    /// Starts to record the changes and invalidations that overlap with the call `id`.
+    pub(super) fn open_overlaps(&mut self, id: u64) {
+        self.table.overlaps.open_calls.insert(id);
+        self.table.tags.open(id);
+    }
+
+    pub(super) fn close_overlaps(&mut self, id: u64) {
+        let overlaps = &mut self.table.overlaps;
+        overlaps.open_calls.remove(&id);
+        if overlaps.open_calls.is_empty() {
+            overlaps.changes = HashMap::new();
+        }
+        self.table.tags.close(id);
+    }
+
     /// Notes that the call `id` changes an entry, and says whether it is the newest call to do so.
     ///
     /// If another call or a reply changed the entry while this call was open, only the server knows
     /// which change came last. So the entry is doubted.
     pub(super) fn note_call(&mut self, key: &Key, id: u64) -> bool {
-        let moment = self.engine.next_id();
-        let Some(slot) = self.table.slots.get_mut(key) else { return true };
-        let (newest, changed_at) = (slot.newest_call, slot.last_change_by_call);
-        slot.newest_call = newest.max(id);
-        slot.last_change_by_call = moment;
-        if newest != id && (changed_at > id || slot.last_request > id) {
-            self.table.doubted.push(key.clone());
+        let Change { newest_call, moment } =
+            self.table.overlaps.record(key, id, self.engine.next_id());
+        let last_request = self.table.slots.get(key).map_or(0, |slot| slot.last_request);
+        if newest_call != id && (moment > id || last_request > id) {
+            self.doubt(key);
         }
-        newest <= id
+        newest_call <= id
+    }
+
+    /// Doubts an entry that the call `id` has just written, if one of its tags was invalidated while that
+    /// call was open. The invalidation may have removed the entry, or have found none.
+    pub(super) fn doubt_if_invalidated(&mut self, key: &Key, id: u64) {
+        let slot = self.table.slots.get(key);
+        if slot.is_some_and(|slot| self.table.tags.is_invalidated(&slot.tags, id)) {
+            self.doubt(key);
+        }
+    }
+
+    fn doubt(&mut self, key: &Key) {
+        let Some(slot) = self.table.slots.get_mut(key) else { return };
+        // The server may have answered an open request before it carried the call out.
+        if let Some(open) = &mut slot.request {
+            open.is_invalidated = true;
+        }
+        self.table.overlaps.doubted.push(key.clone());
     }
 
     /// The optimistic edits that the server has accepted, but that stay layers until an earlier call
@@ -40,8 +107,8 @@ impl Step<'_> {
         layers
     }
 
-    /// Doubts each entry in which an edit was confirmed late, on top of a reply that is newer than the
-    /// edit's call. `waiting` is what `accepted_layers` returned before the latest call ended.
+    /// Doubts each entry in which an edit was confirmed late, on top of a reply or a write that is newer
+    /// than the edit's call. `waiting` is what `accepted_layers` returned before the latest call ended.
     pub(super) fn doubt_late_edits(&mut self, mut waiting: Vec<(u64, Invocation)>) {
         if waiting.is_empty() {
             return;
@@ -53,8 +120,9 @@ impl Step<'_> {
             let edited = self.edited_by(&invocation);
             self.overtake_edited(&edited, id, &invocation);
             for key in edited {
-                if self.table.slots.get(&key).is_some_and(|slot| slot.last_request > id) {
-                    self.table.doubted.push(key);
+                let slot = self.table.slots.get(&key);
+                if slot.is_some_and(|slot| slot.last_request.max(slot.last_plain_write) > id) {
+                    self.doubt(&key);
                 }
             }
         }
@@ -121,7 +189,7 @@ impl Step<'_> {
     /// Marks each doubted entry as stale. It is fetched if it has subscribers, and removed if it is
     /// unused.
     pub(super) fn fetch_doubted(&mut self) {
-        for key in std::mem::take(&mut self.table.doubted) {
+        for key in std::mem::take(&mut self.table.overlaps.doubted) {
             let Some(slot) = self.table.slots.get_mut(&key) else { continue };
             slot.is_stale = true;
             if slot.users.subscribers > 0 {

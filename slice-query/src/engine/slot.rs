@@ -104,10 +104,8 @@ pub(super) struct Slot {
     pub(super) last_request: u64,
     /// The moment at which the entry was last written or edited.
     pub(super) last_write: u64,
-    /// The id of the newest mutation call that has changed the entry.
-    pub(super) newest_call: u64,
-    /// The moment at which any mutation call last changed the entry.
-    pub(super) last_change_by_call: u64,
+    /// The same moment, but not counting optimistic edits.
+    pub(super) last_plain_write: u64,
 }
 
 impl Step<'_> {

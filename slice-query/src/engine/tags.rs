@@ -1,4 +1,4 @@
-//! Which entries provide a tag, and which tags were invalidated during the open requests.
+//! Which entries provide a tag, and which tags were invalidated during the open requests and calls.
 
 use super::Step;
 use crate::erased::{Key, Tag, Value};
@@ -19,6 +19,7 @@ pub(super) struct Tags {
     pub(super) last_invalidation: u64,
     /// The time of the last invalidation on the clock.
     pub(super) invalidated_at: Option<Duration>,
+    /// The ids of the open requests, those of mutations included.
     open_requests: BTreeSet<u64>,
 }
 

@@ -38,10 +38,21 @@ impl Step<'_> {
         }
         let at = self.date(key, self.now());
         self.overtake(key, Some(&data));
+        if let Some(Author::Call(id)) = self.table.author {
+            self.doubt_if_invalidated(key, id);
+        }
         let slot = self.slot(key);
         slot.held.clear();
         if slot.users.all == 0 {
             self.renew(key);
+        }
+        self.put(key, data, at);
+    }
+
+    /// Puts the data of a write or an update in the cache.
+    fn put(&mut self, key: &Key, data: Value, at: u64) {
+        if let Some(slot) = self.table.slots.get_mut(key) {
+            slot.last_plain_write = slot.last_write;
         }
         let data = self.kept_if_equal(key, data);
         self.dispatch(key.action(QueryEvent::Written { data, at }));
@@ -130,6 +141,9 @@ impl Step<'_> {
             _ => None,
         };
         let Some((mut data, at)) = held.flatten() else {
+            if let Some(Author::Call(id)) = self.table.author {
+                self.note_call(key, id);
+            }
             if source.is_none() {
                 self.overtake(key, None);
             }
@@ -142,8 +156,7 @@ impl Step<'_> {
             return self.seed(key, data, Some(at), source);
         }
         self.overtake(key, Some(&data));
-        let data = self.kept_if_equal(key, data);
-        self.dispatch(key.action(QueryEvent::Written { data, at }));
+        self.put(key, data, at);
     }
 
     /// Notes a write to the entry, so that the reply to its open request is dropped, and updates its
