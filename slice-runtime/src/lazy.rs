@@ -1,9 +1,9 @@
 //! A slice that is absent until a feature of the app is switched on (feature `lazy`).
 
 use crate::internal::PlaceKind;
-use crate::internal::group_endings;
 use crate::internal::own_cases::OwnCases;
 use crate::internal::{Lender, NeedsClone, Spill};
+use crate::internal::{RunGroups, group_endings};
 use crate::wrapper::{Forward, ForwardsActions, IfPresent, Place, Reaction, UniquePlace, Wrapper};
 use crate::{Action, ActionType, AnyThunk, Rejection, Slice};
 use core::hash::{Hash, Hasher};
@@ -266,7 +266,7 @@ impl<S: Slice + Default> Wrapper for Lazy<S> {
         self.get()
     }
 
-    fn __group_endings(&self, run: u64, found: &mut dyn FnMut(Self::Action)) {
+    fn __group_endings(&self, run: &RunGroups, found: &mut dyn FnMut(Self::Action)) {
         if let Some(slice) = self.get() {
             group_endings(slice, run, &mut |action| found(LazyAction::Inner(action)));
         }

@@ -4,13 +4,16 @@
 //! often a key is compared, hashed or cloned. `benches/src/bin/growth.rs` has the times.
 
 use allocation_counter::measure;
-use futures::executor::block_on;
+use futures::{FutureExt, executor::block_on};
 use serde::{Deserialize, Serialize};
 use slice_query::{Client, api, testing::Simulation};
 use slice_runtime::effects::{Listeners, Status};
+use slice_runtime::keyed::{Keyed, KeyedAction};
 use slice_runtime::persist::Journal;
 use slice_runtime::selector::Inputs;
-use slice_runtime::{LocalStore, Store, combine, keyed::Keyed, slice, undo::Undoable};
+use slice_runtime::undo::{UndoAction, Undoable};
+use slice_runtime::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
+use slice_runtime::{Field, LocalStore, Rejection, Store, combine, slice};
 use std::hash::{Hash, Hasher};
 use std::{any::Any, cell::Cell, cmp::Ordering};
 
@@ -262,6 +265,69 @@ macro_rules! tests {
             }
         }
     };
+}
+
+/// Counts the searches for undo groups that reach it, as uses of a key.
+#[derive(Default)]
+pub struct Probe(Undoable<Contacts>);
+
+impl Wrapper for Probe {
+    type Inner = Undoable<Contacts>;
+    type Action = UndoAction<ContactsAction>;
+    const INNER: Option<Field<Self, Self::Inner>> = Some(Field::inner());
+
+    fn apply(
+        &mut self,
+        action: Self::Action,
+        forward: &mut Forward<'_, Self>,
+    ) -> Result<(), Rejection> {
+        forward.to(&mut self.0, action)
+    }
+
+    fn react(&mut self, reaction: &mut Reaction<'_, Self>) {
+        reaction.deliver(&mut self.0);
+    }
+
+    fn inner_action(action: &Self::Action) -> Option<&Self::Action> {
+        Some(action)
+    }
+
+    fn readdress(_: &Self::Action, inner: Self::Action) -> Option<Self::Action> {
+        Some(inner)
+    }
+}
+
+impl ForwardsActions for Probe {
+    fn outer_action(inner: Self::Action) -> Self::Action {
+        inner
+    }
+}
+
+impl ExposesInner for Probe {
+    fn inner(&self) -> &Self::Inner {
+        Id(0).used();
+        &self.0
+    }
+}
+
+#[test]
+fn ending_the_undo_group_of_a_run_at_one_key_visits_no_other() {
+    type Books = Keyed<u32, Probe>;
+    let [small, large] = [50, 500].map(|keys| {
+        let store = LocalStore::new(Books::from_iter((0..keys).map(|key| (key, Probe::default()))));
+        let listeners = Listeners::new(&store, |task| assert!(task.now_or_never().is_some()));
+        let inserted = |action: &KeyedAction<u32, UndoAction<ContactsAction>>| match action {
+            KeyedAction::Insert(key) => Some(*key),
+            _ => None,
+        };
+        let _begin = listeners.on_action(inserted).spawn(|cx, key| async move {
+            cx.dispatch(Books::at(key).action(UndoAction::BeginGroup));
+        });
+        KEY_USES.set(0);
+        (0..keys).for_each(|key| store.dispatch(Books::at(key).insert()));
+        KEY_USES.get()
+    });
+    assert!(small > 0 && large <= 20 * small, "{small} grew to {large}");
 }
 
 struct Inbox;

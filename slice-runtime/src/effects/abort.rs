@@ -8,14 +8,14 @@
 //! another run awaits it, it becomes that run's child, since the two would be dropped together.
 
 use super::lock;
-use crate::internal::Engine;
+use crate::internal::{Engine, RunGroups};
 use crate::store::Mode;
 use core::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use core::task::Context;
 use core::{cell::RefCell, fmt};
 use futures_util::task::AtomicWaker;
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::{vec, vec::Vec};
 
 /// Aborts one run of a thunk, from any thread. Keep it for a Cancel button.
@@ -47,11 +47,14 @@ struct RunNode {
     is_open: AtomicBool,
     /// Whether this run's parent only awaits it, and did not start it through a context.
     is_awaited: AtomicBool,
-    /// Whether the run has ever begun an undo group, which then has to be ended with it.
-    has_groups: AtomicBool,
+    /// It is set once the run has begun an undo group, which then has to be ended with it.
+    groups: OnceLock<SharedGroups>,
     /// Wakes the task that polls the run, so that it notices an abort.
     task: AtomicWaker,
 }
+
+/// Where a run has begun undo groups. This may be needed after the run's node is gone.
+pub(super) type SharedGroups = Arc<Mutex<RunGroups>>;
 
 std::thread_local! {
     /// The run that this thread is polling.
@@ -83,8 +86,8 @@ struct Edges {
     children: BTreeMap<(u64, u64), Weak<RunNode>>,
     parents: BTreeMap<u64, u64>,
     /// The ids of the aborted runs that may still be owed a `rejected` action or the end of an undo
-    /// group. The flag says whether the run has ever begun a group.
-    unnoticed: Vec<(u64, bool)>,
+    /// group, each with its groups if it has begun any.
+    unnoticed: Vec<(u64, Option<SharedGroups>)>,
 }
 
 impl Edges {
@@ -140,7 +143,7 @@ impl RunTree {
             is_suspended: AtomicBool::new(false),
             is_open: AtomicBool::new(false),
             is_awaited: AtomicBool::new(false),
-            has_groups: AtomicBool::new(false),
+            groups: OnceLock::new(),
             task: AtomicWaker::new(),
         }))
     }
@@ -168,9 +171,11 @@ impl AbortHandle {
         }
         let subtree = edges.subtree(self);
         for Self(node) in &subtree {
-            let has_groups = node.has_groups.load(SeqCst);
-            if !node.is_aborted.swap(true, SeqCst) && (node.is_open.load(SeqCst) || has_groups) {
-                edges.unnoticed.push((node.id, has_groups));
+            let groups = node.groups.get().cloned();
+            if !node.is_aborted.swap(true, SeqCst)
+                && (node.is_open.load(SeqCst) || groups.is_some())
+            {
+                edges.unnoticed.push((node.id, groups));
             }
         }
         drop(edges);
@@ -279,9 +284,8 @@ impl AbortHandle {
     }
 
     /// Takes the list of this store's runs that were aborted through their handles, and may still
-    /// be owed a `rejected` or the end of an undo group. Each id comes with whether it has had a
-    /// group.
-    pub(super) fn take_unnoticed(&self) -> Vec<(u64, bool)> {
+    /// be owed a `rejected` or the end of an undo group. Each id comes with the run's groups.
+    pub(super) fn take_unnoticed(&self) -> Vec<(u64, Option<SharedGroups>)> {
         core::mem::take(&mut lock(&self.0.tree.0).unnoticed)
     }
 
@@ -289,8 +293,8 @@ impl AbortHandle {
         !lock(&self.0.tree.0).unnoticed.is_empty()
     }
 
-    pub(super) fn has_groups(&self) -> bool {
-        self.0.has_groups.load(SeqCst)
+    pub(super) fn groups(&self) -> Option<&SharedGroups> {
+        self.0.groups.get()
     }
 
     pub(super) fn is_open(&self) -> bool {
@@ -310,12 +314,16 @@ impl AbortHandle {
         !self.is_aborted() && !self.0.is_suspended.load(SeqCst)
     }
 
-    /// Notes that the run has begun an undo group, which has to be ended if the run is aborted.
-    pub(super) fn note_group(&self) {
+    /// Notes that the run has begun undo groups, which have to be ended if the run is aborted.
+    pub(super) fn note_groups(&self, new: RunGroups) {
         let mut edges = lock(&self.0.tree.0);
-        // Another thread may have aborted the run during the dispatch that began the group.
-        if !self.0.has_groups.swap(true, SeqCst) && self.is_aborted() {
-            edges.unnoticed.push((self.id(), true));
+        if let Some(groups) = self.groups() {
+            return lock(groups).instances.extend(new.instances);
+        }
+        let groups = self.0.groups.get_or_init(|| Arc::new(Mutex::new(new)));
+        // Another thread may have aborted the run during the dispatch that began the groups.
+        if self.is_aborted() {
+            edges.unnoticed.push((self.id(), Some(groups.clone())));
         }
     }
 }

@@ -4,8 +4,9 @@
 //! and the ends of its undo groups are sent at the first of these moments: the run's next poll, the
 //! next action of any run, or the cancellation by a listener, if a listener has aborted it.
 
-use super::AbortHandle;
+use super::abort::SharedGroups;
 use super::thunk::OpenRuns;
+use super::{AbortHandle, lock};
 use crate::internal::{Engine, Panics};
 use crate::store::Mode;
 
@@ -19,7 +20,7 @@ pub(super) fn unless_aborted<M: Mode>(
     engine.in_batch(true, &mut || {
         catch_up(engine, run);
         if run.may_dispatch() {
-            engine.send_as(run.id(), dispatch, &|| run.note_group());
+            engine.send_as(run.id(), dispatch, &|groups| run.note_groups(groups));
         }
     });
 }
@@ -28,15 +29,22 @@ pub(super) fn unless_aborted<M: Mode>(
 /// it with the other threads kept out. `any` is the handle of any run in the store.
 pub(super) fn catch_up<M: Mode>(engine: &Engine<'_, M>, any: &AbortHandle) {
     let mut panics = Panics::default();
-    for (id, has_groups) in any.take_unnoticed() {
+    for (id, groups) in any.take_unnoticed() {
         if let Some(runs) = engine.attached::<OpenRuns<M>>() {
             panics.catch(|| runs.abort_alone(engine, id));
         }
-        if has_groups {
-            panics.catch(|| engine.end_groups(id));
+        if let Some(groups) = groups {
+            panics.catch(|| end_groups(engine, &groups));
         }
     }
     panics.resume();
+}
+
+/// Ends the undo groups that a run has left open.
+pub(super) fn end_groups<M: Mode>(engine: &Engine<'_, M>, groups: &SharedGroups) {
+    // The endings may set off more actions of the run, so the lock must not be held meanwhile.
+    let groups = lock(groups).clone();
+    engine.end_groups(&groups);
 }
 
 /// Runs [`catch_up`] as soon as this thread may dispatch, which makes it safe in a destructor.

@@ -23,7 +23,7 @@ pub(crate) use crate::selector::{rows::RowSet, shared::Lendable};
 pub(crate) use crate::tree::rows::{FindLog, PlaceKind, Row, RowLog, Version};
 
 // A wrapper leads to the undo groups that a run has left open in its instances.
-pub(crate) use crate::tree::groups::group_endings;
+pub(crate) use crate::tree::groups::{RunGroups, group_endings};
 
 // The bundled wrappers pass on the slices that a reducer reads, and undo has to know whether an
 // action's reducer reads any, since it cannot replay such an action.

@@ -31,6 +31,13 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Keyed<K, S> {
         for key in &copy.copied {
             let (own, other) = (self.instances.remove_entry(key), copy.instances.remove_entry(key));
             self.log.note(own.as_ref().map_or(ABSENT, |(_, instance)| instance.row()));
+            if let Some((_, instance)) = &own {
+                self.group_keys.by_id.remove(&instance.id);
+            }
+            // The instance that comes back may have a group open.
+            if let Some((_, instance)) = &other {
+                self.group_keys.by_id.insert(instance.id, key.clone());
+            }
             self.instances.extend(other);
             copy.instances.extend(own);
         }

@@ -1,11 +1,12 @@
 //! One instance of a slice per key, made and removed at run time (feature `keyed`).
 
 mod backup;
+mod groups;
 #[cfg(feature = "serde")]
 mod wire;
 
 use crate::internal::own_cases::OwnCases;
-use crate::internal::{FindLog, PlaceKind, Row, RowLog, group_endings};
+use crate::internal::{FindLog, PlaceKind, Row, RowLog, RunGroups, group_endings};
 use crate::internal::{Lender, NeedsClone, RowCopier, Spill};
 use crate::sync::unique_number;
 use crate::wrapper::{Forward, IfPresent, InstanceKey, Place, Reaction, UniquePlace, Wrapper};
@@ -13,6 +14,7 @@ use crate::{Action, ActionType, AnyAction, AnyThunk, Rejection, Slice};
 use alloc::collections::{BTreeMap, BTreeSet};
 use core::hash::{Hash, Hasher};
 use core::{borrow::Borrow, error::Error, fmt, marker::PhantomData};
+use groups::GroupKeys;
 
 /// Holds one copy of the slice `S` per key, such as one per open tab. Each copy is called an
 /// *instance*, and actions insert and remove them. It serialises as a map.
@@ -52,6 +54,8 @@ pub struct Keyed<K: Ord, S> {
     instances: BTreeMap<K, Instance<S>>,
     #[cfg_attr(feature = "serde", serde(skip))]
     log: RowLog,
+    #[cfg_attr(feature = "serde", serde(skip, default = "GroupKeys::default"))]
+    group_keys: GroupKeys<K>,
     /// In a transaction's copy of one key, that key. It is empty in any other `Keyed`.
     #[cfg_attr(feature = "serde", serde(skip, default = "BTreeSet::new"))]
     copied: BTreeSet<K>,
@@ -186,6 +190,7 @@ impl<K: Ord, S> Keyed<K, S> {
     {
         let instance = self.instances.get_mut(key)?;
         self.log.note(instance.row());
+        self.group_keys.note_move();
         Some(&mut instance.slice)
     }
 
@@ -234,7 +239,12 @@ impl<K: Ord, S> FromIterator<(K, S)> for Keyed<K, S> {
     fn from_iter<I: IntoIterator<Item = (K, S)>>(instances: I) -> Self {
         let instances =
             instances.into_iter().map(|(key, slice)| (key, Instance::new(slice))).collect();
-        Self { instances, log: RowLog::default(), copied: BTreeSet::new() }
+        Self {
+            instances,
+            log: RowLog::default(),
+            group_keys: GroupKeys::default(),
+            copied: BTreeSet::new(),
+        }
     }
 }
 
@@ -326,12 +336,18 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
             KeyedAction::Remove(key) => {
                 if let Some(removed) = self.instances.remove(&key) {
                     self.log.note(removed.row());
+                    self.group_keys.by_id.remove(&removed.id);
                 }
             }
             KeyedAction::To(key, action) => match self.instances.get_mut(&key) {
                 Some(instance) => {
                     let mut noting = Noting(&mut self.log, Some(instance.row()));
+                    let begun = forward.sender().map(|run| run.begun);
                     let result = forward.pass_among(&mut instance.slice, action, lender);
+                    if let Some(run) = forward.sender().filter(|run| Some(run.begun) != begun) {
+                        run.instances.insert(instance.id);
+                        self.group_keys.by_id.insert(instance.id, key);
+                    }
                     result.inspect_err(|_| noting.1 = None)?;
                 }
                 None => return Err(Rejection::new(action.action_type(), NoSuchKey)),
@@ -375,9 +391,13 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Wrapper for Keyed<K, S> {
         }
     }
 
-    fn __group_endings(&self, run: u64, found: &mut dyn FnMut(Self::Action)) {
-        for (key, slice) in self.iter() {
+    fn __group_endings(&self, run: &RunGroups, found: &mut dyn FnMut(Self::Action)) {
+        let search = |(key, slice): (&K, &S)| {
             group_endings(slice, run, &mut |action| found(KeyedAction::To(key.clone(), action)));
+        };
+        match self.group_keys.of(run) {
+            Some(keys) => keys.filter_map(|key| Some((key, self.get(key)?))).for_each(search),
+            None => self.iter().for_each(search),
         }
     }
 }

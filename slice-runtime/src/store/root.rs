@@ -31,7 +31,11 @@ pub trait AnyRoot: Any {
 
     /// Gives `found` the parcel of an action for each undo group that `run` has open.
     #[cfg(feature = "effects")]
-    fn group_endings(&self, run: u64, found: &mut dyn FnMut(alloc::boxed::Box<dyn Any>));
+    fn group_endings(
+        &self,
+        run: &crate::tree::groups::RunGroups,
+        found: &mut dyn FnMut(alloc::boxed::Box<dyn Any>),
+    );
 
     /// Has the open transaction copy what the action in `parcel` may change, or the whole state if
     /// there is no action. With `again`, it copies a slice even if it has an earlier copy of it.

@@ -44,7 +44,11 @@ impl<S: Slice, M: Mode> AnyRoot for States<S, M> {
     }
 
     #[cfg(feature = "effects")]
-    fn group_endings(&self, run: u64, found: &mut dyn FnMut(alloc::boxed::Box<dyn Any>)) {
+    fn group_endings(
+        &self,
+        run: &crate::tree::groups::RunGroups,
+        found: &mut dyn FnMut(alloc::boxed::Box<dyn Any>),
+    ) {
         let state = self.present.as_ref().unwrap_or(&self.shown);
         crate::tree::groups::group_endings(state, run, &mut |action| {
             found(alloc::boxed::Box::new(Parcel::new(action)));

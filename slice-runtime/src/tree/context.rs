@@ -1,7 +1,7 @@
 //! What a dispatch hands down the tree, and the record in which slices note that they changed.
 
-#[cfg(any(feature = "effects", feature = "undo"))]
-use super::groups::Sender;
+#[cfg(any(feature = "effects", feature = "keyed", feature = "undo"))]
+use super::groups::RunGroups;
 use super::layers::Layers;
 use super::lend::{Lender, Unread};
 use alloc::{boxed::Box, vec, vec::Vec};
@@ -106,8 +106,8 @@ impl Marker<'_> {
     }
 
     /// The run of a thunk or a listener whose context has sent the action, if one has.
-    #[cfg(feature = "undo")]
-    pub(crate) fn sender(&mut self) -> Option<&mut Sender> {
+    #[cfg(any(feature = "keyed", feature = "undo"))]
+    pub(crate) fn sender(&mut self) -> Option<&mut RunGroups> {
         self.touched.as_mut()?.sender.as_mut()
     }
 }
@@ -128,8 +128,8 @@ pub(crate) struct Touched {
     /// handler is told of them.
     pub(crate) skipped: Vec<Unread>,
     /// The run of a thunk or a listener that is dispatching, if there is one.
-    #[cfg(any(feature = "effects", feature = "undo"))]
-    pub(crate) sender: Option<Sender>,
+    #[cfg(any(feature = "effects", feature = "keyed", feature = "undo"))]
+    pub(crate) sender: Option<RunGroups>,
 }
 
 impl Touched {
@@ -140,7 +140,7 @@ impl Touched {
             cleared: 0,
             rebuilt: false,
             skipped: Vec::new(),
-            #[cfg(any(feature = "effects", feature = "undo"))]
+            #[cfg(any(feature = "effects", feature = "keyed", feature = "undo"))]
             sender: None,
             recent: Vec::with_capacity(slots),
         }

@@ -6,21 +6,40 @@
 
 use super::visit::{HasField, HasVariant, Visitor};
 use crate::Slice;
+use alloc::collections::BTreeSet;
 
-/// The run of a thunk or a listener that is dispatching.
-#[cfg(any(feature = "effects", feature = "undo"))]
-#[allow(dead_code, reason = "effects and undo each read one field")]
-pub(crate) struct Sender {
+/// A run of a thunk or a listener, and where it has begun undo groups.
+#[derive(Clone, Default)]
+#[allow(dead_code, reason = "effects, undo and keyed each use some of it")]
+pub struct RunGroups {
     pub(crate) run: u64,
-    /// Set by an undoable slice in which the run's action has begun a group.
-    pub(crate) has_begun_group: bool,
+    /// How many groups the run has begun.
+    pub(crate) begun: usize,
+    /// A `unique_number` from when it began the first.
+    pub(crate) since: usize,
+    /// The ids of the instances of a `Keyed` in which it has begun them.
+    pub(crate) instances: BTreeSet<usize>,
+}
+
+impl RunGroups {
+    #[cfg(feature = "undo")]
+    pub(crate) fn note_begun(&mut self) {
+        if self.begun == 0 {
+            self.since = crate::sync::unique_number();
+        }
+        self.begun += 1;
+    }
 }
 
 /// Lists the actions that end the groups of one run in the slice `S`.
-pub type ListEndings<S> = fn(&S, u64, &mut dyn FnMut(<S as Slice>::Action));
+pub type ListEndings<S> = fn(&S, &RunGroups, &mut dyn FnMut(<S as Slice>::Action));
 
 /// Gives `found` an action for each group that `run` has open in `slice`.
-pub(crate) fn group_endings<S: Slice>(slice: &S, run: u64, found: &mut dyn FnMut(S::Action)) {
+pub(crate) fn group_endings<S: Slice>(
+    slice: &S,
+    run: &RunGroups,
+    found: &mut dyn FnMut(S::Action),
+) {
     if const { S::__SLOTS > 1 } {
         S::__visit(&mut GroupSearch { slice, run, found });
     }
@@ -30,7 +49,7 @@ pub(crate) fn group_endings<S: Slice>(slice: &S, run: u64, found: &mut dyn FnMut
 /// other. It also skips private fields, to which no action can be sent.
 struct GroupSearch<'a, S: Slice> {
     slice: &'a S,
-    run: u64,
+    run: &'a RunGroups,
     found: &'a mut dyn FnMut(S::Action),
 }
 

@@ -9,7 +9,7 @@ mod runs;
 pub use action::{NoSuchStep, UndoAction};
 pub use policy::{Replay, Snapshots, UndoPolicy};
 
-use crate::internal::{Lender, NeedsClone, Spill, group_endings, is_upkeep, reads};
+use crate::internal::{Lender, NeedsClone, RunGroups, Spill, group_endings, is_upkeep, reads};
 use crate::wrapper::{ExposesInner, Forward, ForwardsActions, Reaction, Wrapper};
 use crate::{Action, Field, Rejection, Slice};
 use core::{fmt, marker::PhantomData};
@@ -208,7 +208,7 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
             UndoAction::Clear => self.history = self.history.cleared(),
             UndoAction::BeginGroup => {
                 if let Some(sender) = forward.sender() {
-                    sender.has_begun_group = true;
+                    sender.note_begun();
                 }
                 self.groups.begin(forward.sender().map(|sender| sender.run));
             }
@@ -275,9 +275,9 @@ impl<S: Slice<Action: Clone> + Clone, P: UndoPolicy<S>> Wrapper for Undoable<S, 
         Some(job.run())
     }
 
-    fn __group_endings(&self, run: u64, found: &mut dyn FnMut(Self::Action)) {
+    fn __group_endings(&self, run: &RunGroups, found: &mut dyn FnMut(Self::Action)) {
         group_endings(&self.present, run, &mut |action| found(UndoAction::Inner(action)));
-        for _ in 0..self.groups.count_begun_by(run) {
+        for _ in 0..self.groups.count_begun_by(run.run) {
             found(UndoAction::EndGroup);
         }
     }

@@ -66,9 +66,10 @@ pub use crate::tree::place::{InstanceKey, Place, UniquePlace};
 use crate::tree::context::Context;
 use crate::tree::context::Marker;
 use crate::tree::descent::{Descent, thunk_stage};
+use crate::tree::groups::{RunGroups, group_endings};
 use crate::tree::lend::Lender;
 use crate::tree::visit::{NeedsClone, RowCopier, Visitor};
-use crate::tree::{groups::group_endings, layers::Layers, matcher::Matcher, no_serde::Spill};
+use crate::tree::{layers::Layers, matcher::Matcher, no_serde::Spill};
 use crate::{Accepts, Action, AnyThunk, Contains, Field, Rejection, Slice};
 use core::marker::PhantomData;
 
@@ -232,7 +233,7 @@ pub trait Wrapper: Sized + 'static {
 
     /// Gives `found` an action for each undo group that `run` has open in this wrapper.
     #[doc(hidden)]
-    fn __group_endings(&self, run: u64, found: &mut dyn FnMut(Self::Action)) {
+    fn __group_endings(&self, run: &RunGroups, found: &mut dyn FnMut(Self::Action)) {
         if let Some(inner) = Self::INNER {
             group_endings(inner.of(self), run, &mut |action| found(inner.action(action)));
         }
@@ -319,8 +320,8 @@ impl<W: Wrapper> Forward<'_, W> {
     }
 
     /// The run of a thunk or a listener that has sent the action, if one has.
-    #[cfg(feature = "undo")]
-    pub(crate) fn sender(&mut self) -> Option<&mut crate::tree::groups::Sender> {
+    #[cfg(any(feature = "keyed", feature = "undo"))]
+    pub(crate) fn sender(&mut self) -> Option<&mut RunGroups> {
         self.marker.sender()
     }
 

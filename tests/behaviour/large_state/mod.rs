@@ -1,6 +1,7 @@
 //! What makes cost follow the change: shared collections, row watchers, and partial copies.
 
 mod collections;
+mod keyed_groups;
 mod keyed_transactions;
 mod rows;
 mod transactions;

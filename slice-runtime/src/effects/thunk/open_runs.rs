@@ -7,7 +7,8 @@
 use super::arrival::send;
 use super::job::Concurrency;
 use super::ledger::{Ledger, Open, Transition};
-use crate::effects::{AbortHandle, lock, sending::catch_up};
+use crate::effects::sending::{catch_up, end_groups};
+use crate::effects::{AbortHandle, lock};
 use crate::internal::{Engine, Panics};
 use crate::store::Mode;
 use core::any::Any;
@@ -41,8 +42,8 @@ fn finish<M: Mode>(
             engine.at(&run.route).send_or_report(&mut *parcel);
         });
     }
-    if run.abort.has_groups() {
-        panics.catch(|| engine.end_groups(run.abort.id()));
+    if let Some(groups) = run.abort.groups() {
+        panics.catch(|| end_groups(engine, groups));
     }
 }
 
