@@ -302,7 +302,8 @@ impl Config {
     /// Linked clients invalidate each other's tags, send their `offline` mutations in one order, and
     /// share each run of [`reauthenticate`](Self::reauthenticate). A call of `reset`, `focused`,
     /// `hidden`, `disconnected` or `reconnected` on one reaches all. Clients of different stores are
-    /// never linked, so a server's visitors stay apart.
+    /// never linked. If one store has a cache for each visitor, call this once for each visitor, or
+    /// one visitor's `reset` reaches them all.
     ///
     /// ```
     /// use slice_query::{Client, api, testing::Simulation};

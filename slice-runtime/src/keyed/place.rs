@@ -72,7 +72,7 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> AtKey<K, S> {
     }
 
     /// Addresses `action` to the slice under this key. Dispatching the result is rejected with
-    /// [`NoSuchKey`] if there is no such slice.
+    /// [`NoSuchKey`](super::NoSuchKey) if there is no such slice.
     ///
     /// ```
     #[doc = include_str!("example.txt")]

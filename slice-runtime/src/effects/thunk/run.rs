@@ -160,7 +160,7 @@ impl<F: Future + Unpin> Future for Run<F> {
     note = "`run` takes a thunk; a plain action goes to `dispatch`",
     note = "the thunk's slice and those of its contexts must be mounted and not private, and its arguments and value must be `Clone`",
     note = "if its slice may be absent, aim it at that one's place: `thunk.at(Tabs::at(key))`, `.at(PageFields::home())` or `.at(some::<Dialog>())`",
-    note = "a slice that its `condition` or a `select` reads must always be there; read the enum or the `Option` around it instead",
+    note = "any other slice that it asks for must always be there, so not under a key, in an enum or in an `Option`; ask for the slice around that instead",
     note = "a `Store` needs arguments that are `Send`, and gives a `ThunkContext`; a `LocalStore` gives a `LocalThunkContext`"
 )]
 pub trait Runnable<S: Slice, M: Mode, Route> {
@@ -189,6 +189,7 @@ where
     label = "cannot be run here",
     note = "`run` takes a thunk, whose arguments and value must be `Clone`; a plain action goes to `dispatch`",
     note = "the thunk's slice must not be in a private field",
+    note = "any other slice that it asks for must always be there, so not under a key, in an enum or in an `Option`; ask for the slice around that instead",
     note = "a `Store` or a `Scope` needs arguments that are `Send`, and gives a `ThunkContext`; a local one gives a `LocalThunkContext`"
 )]
 pub trait RunsOn<H, Route> {

@@ -82,7 +82,7 @@ fn find<S: Slice, M: Mode, T: Slice>(
     scope.search(only_reads).ok_or_else(|| {
         let problem = match scope.search::<T>(true) {
             Some(_) => "is in a private field, and so has no context",
-            None => "its store does not have exactly once",
+            None => "its store does not have exactly once, not counting slices that may be absent",
         };
         format!("the slice `{}`, which {problem}", type_name::<T>())
     })
