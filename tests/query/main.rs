@@ -17,6 +17,7 @@ mod shop;
 mod signatures;
 mod steady_edits;
 mod stores;
+mod takeovers;
 mod times;
 mod tokens;
 mod upgrades;

@@ -17,6 +17,11 @@ struct Stock {
 }
 
 impl Stock {
+    fn new(rng: &mut Rng) -> Self {
+        let rng = Arc::new(Mutex::new(rng.fork()));
+        Self { shelves: Arc::default(), rng, simulation: Simulation::default() }
+    }
+
     async fn request<T>(&self, serve: impl FnOnce(&mut [u32; SHELVES]) -> T) -> Result<T, String> {
         let [there, back] = [(); 2].map(|()| self.rng.lock().unwrap().u64(..4) * 100);
         self.simulation.sleep(Duration::from_millis(there)).await;
@@ -115,12 +120,9 @@ fn mutate(client: &Client<Stock>, rng: &mut Rng, count: u32) {
 fn the_cache_ends_with_what_the_server_has() {
     let seeds = std::env::var("SLICE_SEEDS").map_or(2000, |count| count.parse().unwrap());
     for seed in 0..seeds {
-        let (rng, simulation) = (&mut Rng::with_seed(seed), Simulation::default());
-        let stock = Stock {
-            shelves: Arc::default(),
-            rng: Arc::new(Mutex::new(rng.fork())),
-            simulation: simulation.clone(),
-        };
+        let rng = &mut Rng::with_seed(seed);
+        let stock = Stock::new(rng);
+        let simulation = &stock.simulation;
         let config = simulation.config().max_unused(rng.usize(..6));
         let client = Client::new(Store::<StockCache>::default().scope(), stock.clone(), config);
         let (mut first, mut all) = (client.subscribe(None), client.subscribe(None));
@@ -146,5 +148,18 @@ fn the_cache_ends_with_what_the_server_has() {
         assert_eq!(each.map(|shelf| *shelf.state().data.unwrap()), shelves, "seed {seed}");
         assert_eq!(*all.state().data.unwrap(), shelves, "seed {seed}");
         assert_eq!(client.activity(), Activity::default(), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_new_client_ends_with_what_the_calls_of_the_former_one_have_done() {
+    for seed in 0..200 {
+        let (rng, store) = (&mut Rng::with_seed(seed), Store::<StockCache>::default());
+        let stock = Stock::new(rng);
+        let connect = || Client::new(store.scope(), stock.clone(), stock.simulation.config());
+        mutate(&connect(), rng, 7);
+        let all = connect().subscribe(StockQuery::all());
+        stock.simulation.advance(Duration::from_secs(10));
+        assert_eq!(*all.state().data.unwrap(), *stock.shelves.lock().unwrap(), "seed {seed}");
     }
 }

@@ -100,10 +100,7 @@ impl Step<'_> {
     /// middle of a mutation. The server may have carried that out, and its tags are not known.
     fn doubt_adopted(&mut self) {
         for key in self.keys_where(|_, slot| slot.is_adopted && slot.request.is_none()) {
-            // `Cancelled` notes the doubt in the cache itself, where it outlasts this client.
-            if self.entry(&key).is_some_and(|entry| !entry.is_stale) {
-                self.dispatch(key.action(QueryEvent::Cancelled));
-            }
+            self.mark_stale_in_cache(&key);
             let slot = self.slot(&key);
             slot.is_stale = true;
             if slot.users.subscribers > 0 {

@@ -57,8 +57,10 @@ pub struct Engine {
     registry: succession::Registry,
     cache_key: InstanceKey,
     group: Arc<group::Group>,
-    /// The clients that kept the cache before this one.
-    formers: Mutex<Vec<Weak<Engine>>>,
+    /// Whether the cache had other clients when this one took it over.
+    has_formers: AtomicBool,
+    /// Whether a call of this client is pending. Other clients read this, and cannot lock its table.
+    has_open_calls: AtomicBool,
     /// A newer client has taken the cache over.
     is_retired: AtomicBool,
     context: TaskContext,
@@ -132,7 +134,8 @@ impl Engine {
             registry,
             cache_key,
             group,
-            formers: Mutex::default(),
+            has_formers: AtomicBool::new(false),
+            has_open_calls: AtomicBool::new(false),
             is_retired: AtomicBool::new(false),
             host,
             clock: clock::Clock::new(config.now.clone()),

@@ -84,6 +84,7 @@ impl Step<'_> {
         };
         self.table.calls.insert(id, call);
         self.open_overlaps(id);
+        self.mark_all_if_retired();
         if is_waiting {
             self.set_waiting(id, true);
         }
@@ -127,6 +128,10 @@ impl Step<'_> {
         // the very tag that should refresh it.
         let mut outdated = self.providers(&tags);
         if caller.is_some() {
+            let mutation = invocation.mutation;
+            if may_have_happened && (mutation.is_optimistic() || mutation.has_writes()) {
+                self.have_successor_refresh_all();
+            }
             if outcome.is_err() && may_have_happened {
                 // The optimistic edit is rolled back, but the server may have made the change. So the
                 // edited entries are refreshed too.

@@ -8,6 +8,7 @@ use crate::cache::Access;
 use crate::erased::{Invocation, Key, Value};
 use crate::private::Direction;
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::sync::atomic::Ordering::SeqCst;
 
 /// What has changed during the open calls. It is not in the slots, since an entry may be removed, or
 /// not be there yet, when a call changes it.
@@ -49,6 +50,7 @@ impl Step<'_> {
     /// Starts to record the changes and invalidations that overlap with the call `id`.
     pub(super) fn open_overlaps(&mut self, id: u64) {
         self.table.overlaps.open_calls.insert(id);
+        self.engine.has_open_calls.store(true, SeqCst);
         self.table.tags.open(id);
     }
 
@@ -57,6 +59,7 @@ impl Step<'_> {
         overlaps.open_calls.remove(&id);
         if overlaps.open_calls.is_empty() {
             overlaps.changes = HashMap::new();
+            self.engine.has_open_calls.store(false, SeqCst);
         }
         self.table.tags.close(id);
     }

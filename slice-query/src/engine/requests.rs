@@ -151,6 +151,7 @@ impl Step<'_> {
             self.schedule(key)
         }
         self.dispatch(key.action(event));
+        self.mark_if_call_is_hidden(key);
         self.slot(key).waiters = waiting;
         if !answered.is_empty()
             && let Some(entry) = self.entry(key)

@@ -63,5 +63,6 @@ impl Step<'_> {
         self.renew(key);
         let data = self.kept_if_equal(key, data);
         self.dispatch(key.action(QueryEvent::Written { data, at }));
+        self.mark_if_call_is_hidden(key);
     }
 }

@@ -56,6 +56,7 @@ impl Step<'_> {
         }
         let data = self.kept_if_equal(key, data);
         self.dispatch(key.action(QueryEvent::Written { data, at }));
+        self.mark_if_call_is_hidden(key);
     }
 
     /// Notes that the entry gets whole new data from that `time`, and returns the time to put in its

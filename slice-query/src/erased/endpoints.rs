@@ -66,6 +66,7 @@ pub trait AnyMutation: Sync {
     fn send(&self, api: Value, lender: Lender, args: &Value) -> Sent;
     fn invalidates(&self, args: &Value, data: Option<&Value>) -> Vec<Tag>;
     fn is_optimistic(&self) -> bool;
+    fn has_writes(&self) -> bool;
 
     /// Runs its `optimistic` function, if it has one.
     fn edit(&self, access: Access<'_>, args: &Value);

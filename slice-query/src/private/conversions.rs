@@ -131,6 +131,10 @@ impl<E: Endpoint> AnyMutation for MutationDef<E> {
         }
     }
 
+    fn has_writes(&self) -> bool {
+        self.writes.is_some()
+    }
+
     fn write(&self, step: Step<'_>, args: &Value, data: &Value) {
         if let Some(write) = self.writes {
             write(&mut Writer::new(step), borrowed(&**args), borrowed(&**data));
