@@ -243,6 +243,12 @@ impl Engine {
         result
     }
 
+    /// Announces `action` and dispatches it, without regard to the table.
+    fn send(&self, action: CacheAction) {
+        announce(&self.config, &*self.host, &action);
+        self.host.dispatch(action);
+    }
+
     /// Whether something other than this client has changed the cache since its last step.
     fn is_behind(&self) -> bool {
         !self.is_retired.load(SeqCst)
@@ -322,8 +328,7 @@ impl Step<'_> {
             return;
         }
         let known = self.engine.known.swap(Revision::UNKNOWN, SeqCst);
-        announce(&self.engine.config, &*self.engine.host, &action);
-        self.engine.host.dispatch(action);
+        self.engine.send(action);
         let revision = self.engine.host.revision();
         if known != Revision::UNKNOWN
             && (revision.epoch, revision.count) == (self.table.epoch, self.table.count + 1)

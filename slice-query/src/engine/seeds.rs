@@ -5,7 +5,7 @@
 
 use super::{Step, writes::Author};
 use crate::erased::{Key, Tag, Value};
-use crate::private::{Direction, QueryEvent};
+use crate::private::Direction;
 use std::time::Duration;
 
 /// The reply whose `writes` function is running.
@@ -61,8 +61,6 @@ impl Step<'_> {
         self.slot(key).last_request = source.request;
         self.set_tags(key, tags);
         self.renew(key);
-        let data = self.kept_if_equal(key, data);
-        self.dispatch(key.action(QueryEvent::Written { data, at }));
-        self.mark_if_call_is_hidden(key);
+        self.put(key, data, at);
     }
 }

@@ -1,7 +1,7 @@
 //! Tracks the clients of one store. A new client takes a cache over from the last one, since two clients
 //! of one cache would each undo what the other does, without end.
 
-use super::{Engine, Step, group::Group, host::announce, storms::Failures};
+use super::{Engine, Step, group::Group, storms::Failures};
 use crate::cache::Revision;
 use crate::{erased::Key, lock, private::QueryEvent};
 use slice_runtime::wrapper::InstanceKey;
@@ -134,8 +134,8 @@ impl Step<'_> {
         if self.entry(key).is_some_and(|entry| !entry.is_stale && !entry.is_fetching) {
             let action = key.action(QueryEvent::Cancelled);
             if self.engine.is_retired.load(SeqCst) {
-                announce(&self.engine.config, &*self.engine.host, &action);
-                self.engine.host.dispatch(action);
+                // A retired client treats its cache as absent, so `dispatch` would do nothing.
+                self.engine.send(action);
             } else {
                 self.dispatch(action);
             }

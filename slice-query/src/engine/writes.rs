@@ -37,7 +37,7 @@ impl Step<'_> {
             return;
         }
         let at = self.date(key, self.now());
-        self.overtake(key, Some(&data));
+        self.overtake_plainly(key, &data);
         if let Some(Author::Call(id)) = self.table.author {
             self.doubt_if_invalidated(key, id);
         }
@@ -49,11 +49,8 @@ impl Step<'_> {
         self.put(key, data, at);
     }
 
-    /// Puts the data of a write or an update in the cache.
-    fn put(&mut self, key: &Key, data: Value, at: u64) {
-        if let Some(slot) = self.table.slots.get_mut(key) {
-            slot.last_plain_write = slot.last_write;
-        }
+    /// Puts data in the cache that is not the reply to the entry's own request.
+    pub(super) fn put(&mut self, key: &Key, data: Value, at: u64) {
         let data = self.kept_if_equal(key, data);
         self.dispatch(key.action(QueryEvent::Written { data, at }));
         self.mark_if_call_is_hidden(key);
@@ -156,7 +153,7 @@ impl Step<'_> {
         if let Some(source) = source {
             return self.seed(key, data, Some(at), source);
         }
-        self.overtake(key, Some(&data));
+        self.overtake_plainly(key, &data);
         self.put(key, data, at);
     }
 
@@ -172,6 +169,14 @@ impl Step<'_> {
             }
         }
         self.note_write(key, data);
+    }
+
+    /// Does what [`overtake`](Self::overtake) does, for data that is not from an optimistic edit.
+    fn overtake_plainly(&mut self, key: &Key, data: &Value) {
+        self.overtake(key, Some(data));
+        if let Some(slot) = self.table.slots.get_mut(key) {
+            slot.last_plain_write = slot.last_write;
+        }
     }
 
     /// Notes the moment of a write to the entry, and updates its tags for `data`.

@@ -24,7 +24,8 @@ impl<K: Ord + Clone + 'static, S: Slice + Default> Keyed<K, S> {
             let Some(instance) = S::__if_clone(instance) else { return false };
             copy.instances.insert(key.clone(), instance);
         }
-        copy.copied.insert(key.clone())
+        copy.copied.insert(key.clone());
+        true
     }
 
     fn swap_row(&mut self, copy: &mut Self) {
