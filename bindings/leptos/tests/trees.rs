@@ -14,7 +14,8 @@ use slice_tests_ui_state::tree::*;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
-use std::sync::{Arc, Barrier};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Barrier, Mutex};
 
 /// What each node shows, which stands for the DOM.
 #[derive(Default)]
@@ -221,6 +222,39 @@ fn a_removed_node_waits_for_a_thread_that_is_held_up_while_it_wakes_the_memos() 
         });
         Executor::poll_local();
         assert_eq!((screen.text(ROOT), trial.faults()), (trial.text(), 0), "seed {seed}");
+    }
+}
+
+#[test]
+fn an_immediate_effect_may_read_a_waiting_value_both_directly_and_through_memos() {
+    for seed in 0..20 {
+        let (trial, rng) = (Trial::new(seed, 5), &mut Rng::with_seed(seed));
+        let (owner, _screen) = mount(&trial);
+        let (row, seen) = (owner.child(), Arc::new(Mutex::new(BTreeMap::new())));
+        row.with(|| {
+            let (mut values, seen, runs) = (Vec::new(), seen.clone(), AtomicUsize::new(0));
+            for _ in 0..3 {
+                let value = use_store::<Forest>().select(|tree: &Tree| tree.value(ROOT));
+                values.extend([value, Memo::new(move |_| value.get()).into()]);
+            }
+            rng.shuffle(&mut values);
+            StoredValue::new(ImmediateEffect::new_isomorphic(move || {
+                // Leptos may start a run inside another. The one that started last counts.
+                let run = runs.fetch_add(1, SeqCst);
+                let values = Vec::from_iter(values.iter().map(Signal::get));
+                seen.lock().unwrap().insert(run, values);
+            }));
+        });
+        for value in 1..10 {
+            let set = || trial.store.dispatch(TreeAction::set(ROOT, value));
+            if rng.bool() {
+                set()
+            } else {
+                std::thread::scope(|threads| _ = threads.spawn(set))
+            }
+            Executor::poll_local();
+            assert_eq!(seen.lock().unwrap().pop_last().unwrap().1, [value; 6], "seed {seed}");
+        }
     }
 }
 

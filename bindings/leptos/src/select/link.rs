@@ -34,6 +34,8 @@ pub(super) struct Link {
 #[derive(Default)]
 struct State {
     is_expired: bool,
+    /// Whether the memo was told to keep its value when it last asked.
+    is_held: bool,
     /// The number of the first wake since the memo last ran, or zero if there has been none.
     woken_in: usize,
     /// The period in which the memo's level counted it among those that have yet to run.
@@ -81,12 +83,14 @@ impl Link {
         if let Some((_, trigger)) = &self.home {
             trigger.track();
         }
-        let is_expired = {
+        let (is_expired, is_held) = {
             let mut state = lock(&self.state);
             state.reader = Some(self.current_reader());
-            state.is_expired
+            (state.is_expired, state.is_held)
         };
-        if is_expired {
+        // A mark runs an immediate effect that has read the memo before, even one that is running
+        // now. If the memo then stayed expired, that would repeat without end.
+        if is_expired && !(is_held && self.still_has_to_wait()) {
             self.mark();
         }
         let value = read();
@@ -109,7 +113,41 @@ impl Link {
     /// Whether the memo has to keep its value for now, since its component may be about to go. If
     /// so, it is marked again later.
     pub(super) fn waits_for_its_parents(self: &Arc<Self>) -> bool {
-        let (pace, mut state) = (&self.level.pace, lock(&self.state));
+        let mut state = lock(&self.state);
+        let waits = self.has_unsettled_parent(&state);
+        if waits {
+            self.hold(&mut state);
+        } else {
+            (state.is_expired, state.is_held, state.woken_in) = (false, false, 0);
+            self.level.uncount(&mut state);
+        }
+        waits
+    }
+
+    /// Whether the memo has to keep its value until another thread has finished a dispatch. If so,
+    /// it is marked again later. It is called while the store is being read.
+    pub(super) fn waits_for_another_thread(self: &Arc<Self>) -> bool {
+        let waits = self.is_ahead_of_another_thread();
+        if waits {
+            self.hold(&mut lock(&self.state));
+        }
+        waits
+    }
+
+    fn still_has_to_wait(&self) -> bool {
+        let has_unsettled_parent = self.has_unsettled_parent(&lock(&self.state));
+        has_unsettled_parent || self.is_ahead_of_another_thread()
+    }
+
+    fn hold(self: &Arc<Self>, state: &mut State) {
+        (state.is_expired, state.is_held) = (true, true);
+        self.level.count(state);
+        self.level.pace.hold(self);
+    }
+
+    /// Whether a level above has yet to settle, and the current reader is one that waits for that.
+    fn has_unsettled_parent(&self, state: &State) -> bool {
+        let pace = &self.level.pace;
         let must_wait = |above: &Level| {
             above.is_unsettled()
                 && match state.reader {
@@ -128,36 +166,18 @@ impl Link {
                     None => pace.has_turn_ended(),
                 }
         };
-        let waits = pace.is_running() && self.level.ancestors().any(must_wait);
-        state.is_expired = waits;
-        if waits {
-            self.level.count(&mut state);
-            pace.hold(self);
-        } else {
-            state.woken_in = 0;
-            self.level.uncount(&mut state);
-        }
-        waits
+        pace.is_running() && self.level.ancestors().any(must_wait)
     }
 
-    /// Whether the memo has to keep its value because another thread has changed what a level above
-    /// reads, and has not woken that level yet. It is called while the store is being read.
-    pub(super) fn waits_for_another_thread(self: &Arc<Self>) -> bool {
+    /// Whether another thread is still waking effects that a new value might remove, or has changed
+    /// what a level above reads and has not woken that level yet.
+    fn is_ahead_of_another_thread(&self) -> bool {
         let pace = &self.level.pace;
-        if !pace.is_threaded()
-            || !pace.is_running()
-            || lock(&self.state).reader == Some(Reader::Handler)
-        {
-            return false;
-        }
-        let waits = self.level.ancestors().any(Level::is_behind_the_store);
-        if waits {
-            let mut state = lock(&self.state);
-            state.is_expired = true;
-            self.level.count(&mut state);
-            pace.hold(self);
-        }
-        waits
+        pace.is_threaded()
+            && pace.is_running()
+            && lock(&self.state).reader != Some(Reader::Handler)
+            && (pace.handover.is_drawing_too_early()
+                || self.level.ancestors().any(Level::is_behind_the_store))
     }
 
     /// Notes that the memo has a new value. The levels below wait until its readers have acted on
@@ -211,7 +231,16 @@ impl Link {
         marking
     }
 
-    fn mark_and_notify(&self) {
+    /// Wakes the memo's readers, unless that has to be left to the UI's thread.
+    fn wake_or_hand_over(self: &Arc<Self>) {
+        if HAS_THREADS && self.trigger_from_afar().is_some() {
+            self.level.pace.handover.wake_from_afar(self);
+        } else {
+            self.wake_readers();
+        }
+    }
+
+    pub(super) fn wake_readers(&self) {
         self.mark();
         if let Some(trigger) = self.trigger_from_afar() {
             trigger.notify();
@@ -347,7 +376,7 @@ impl Expired {
         let _markings = Vec::from_iter(links.iter().map(|link| link.note_wake(number)));
         let wake = || {
             for link in &links {
-                link.mark_and_notify();
+                link.wake_or_hand_over();
             }
         };
         // A batch holds immediate effects back until all the memos are marked. It would hold back

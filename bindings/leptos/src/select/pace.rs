@@ -4,6 +4,7 @@
 //! when it first runs, the turn of the dispatch has ended, and after a few more rounds of that
 //! queue the *period* has ended, and what changed in it counts as settled.
 
+use super::handover::Handover;
 use super::link::{HAS_THREADS, Link, from_the_top_down};
 use crate::reactive::{has_effects, lock, yield_now};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
@@ -27,6 +28,7 @@ pub(super) struct Pace {
     unmarked: Mutex<usize>,
     waker: Mutex<Option<Waker>>,
     held: Mutex<Vec<Weak<Link>>>,
+    pub(super) handover: Handover,
 }
 
 impl Pace {
@@ -88,6 +90,9 @@ impl Pace {
             return;
         }
         self.period.fetch_add(1, SeqCst);
+        if HAS_THREADS {
+            self.handover.end_drawing();
+        }
         drop(unmarked);
         let held = std::mem::take(&mut *lock(&self.held));
         let held = from_the_top_down(held.iter().filter_map(Weak::upgrade).collect());
@@ -128,6 +133,11 @@ async fn keep(pace: Weak<Pace>) {
                 let Some(pace) = pace.upgrade() else { return };
                 pace.has_turn_ended.store(true, SeqCst);
                 quiet_rounds = if pace.has_news.swap(false, SeqCst) { 0 } else { quiet_rounds + 1 };
+                // This follows the look at the news, so a wake that it misses is news for the next
+                // round, and the period cannot end with one left over.
+                if HAS_THREADS {
+                    pace.handover.begin_round();
+                }
             }
             yield_now().await;
         }

@@ -1,0 +1,70 @@
+//! Keeps another thread from waking effects while the UI's thread removes components.
+//!
+//! A thread that wakes an effect keeps that effect alive meanwhile. If its component were removed
+//! just then, Leptos would still run it, and it would panic on signals that are gone. So whichever
+//! thread comes second gives way. A wake that comes during drawing is handed over to the UI's
+//! thread, and drawing that starts during a wake keeps the old values until that is over. Neither
+//! thread blocks, since each may be running an app's code that waits for the other.
+
+use super::link::Link;
+use crate::reactive::lock;
+use std::sync::{Arc, Mutex, Weak};
+
+#[derive(Default)]
+pub(super) struct Handover(Mutex<State>);
+
+#[derive(Default)]
+struct State {
+    is_drawing: bool,
+    /// How many other threads are waking the readers of a memo.
+    open_wakes: usize,
+    /// The memos whose readers the UI's thread has to wake.
+    handed_over: Vec<Weak<Link>>,
+}
+
+impl Handover {
+    /// Wakes the readers of `link` from a thread other than the UI's, now or in the next round.
+    pub(super) fn wake_from_afar(&self, link: &Arc<Link>) {
+        let mut state = lock(&self.0);
+        if state.is_drawing {
+            state.handed_over.push(Arc::downgrade(link));
+            return;
+        }
+        state.open_wakes += 1;
+        drop(state);
+        let _open = OpenWake(self);
+        link.wake_readers();
+    }
+
+    /// Notes that the UI's thread is drawing, and makes the wakes that were handed over to it.
+    pub(super) fn begin_round(&self) {
+        let mut state = lock(&self.0);
+        state.is_drawing = true;
+        let links = std::mem::take(&mut state.handed_over);
+        drop(state);
+        for link in links.iter().filter_map(Weak::upgrade) {
+            link.wake_readers();
+        }
+    }
+
+    /// Lets other threads wake readers themselves again, so that a memo is current as soon as their
+    /// dispatch returns.
+    pub(super) fn end_drawing(&self) {
+        lock(&self.0).is_drawing = false;
+    }
+
+    /// Whether drawing has started during another thread's wake, which is still going on.
+    pub(super) fn is_drawing_too_early(&self) -> bool {
+        let state = lock(&self.0);
+        state.is_drawing && state.open_wakes > 0
+    }
+}
+
+/// Ends a wake when it is dropped, which it also is if an immediate effect panics.
+struct OpenWake<'a>(&'a Handover);
+
+impl Drop for OpenWake<'_> {
+    fn drop(&mut self) {
+        lock(&self.0.0).open_wakes -= 1;
+    }
+}

@@ -1,0 +1,186 @@
+//! A component is not removed while another thread is waking one of its effects.
+//!
+//! That thread keeps the effect alive, so the effect would run after its signals are gone. An
+//! `ImmediateEffect` runs inside the wake, which lets these tests hold the thread at that point.
+
+use any_spawner::Executor;
+use reactive_graph::computed::Memo;
+use reactive_graph::effect::{Effect, ImmediateEffect};
+use reactive_graph::graph::untrack;
+use reactive_graph::owner::{Owner, StoredValue};
+use reactive_graph::{traits::*, wrappers::read::Signal};
+use slice_leptos::{provide_store, use_store};
+use slice_runtime::{Store, slice};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Barrier, Mutex, mpsc};
+use std::thread::{self, JoinHandle};
+
+#[derive(Default)]
+struct Download {
+    is_closed: bool,
+    progress: u32,
+}
+
+#[slice]
+impl Download {
+    fn advance(&mut self) {
+        self.progress += 1;
+    }
+
+    fn close(&mut self) {
+        self.is_closed = true;
+    }
+
+    fn finish(&mut self) {
+        self.advance();
+        self.close();
+    }
+}
+
+/// A page with a progress bar, which it removes once the download is closed.
+struct Page {
+    store: Store<Download>,
+    /// What the bar's effect has read. `None` is a signal that had been disposed of.
+    seen: Mutex<Vec<Option<u32>>>,
+    has_bar: AtomicBool,
+    /// Set while the worker is to be held up in the bar's effect. It reports there that it has come.
+    trap: Mutex<Option<mpsc::Sender<()>>>,
+    resume: Barrier,
+    worker: Mutex<Option<JoinHandle<()>>>,
+}
+
+impl Page {
+    /// The bar is `depth` components below the page. `before_removal` runs in the page's effect.
+    fn mount(depth: usize, has_memo: bool, before_removal: fn(&Arc<Self>)) -> (Owner, Arc<Self>) {
+        _ = Executor::init_futures_executor();
+        let page = Arc::new(Self {
+            store: Store::default(),
+            seen: Mutex::default(),
+            has_bar: AtomicBool::new(true),
+            trap: Mutex::default(),
+            resume: Barrier::new(2),
+            worker: Mutex::default(),
+        });
+        let (root, own) = (Owner::new(), page.clone());
+        root.with(|| {
+            let is_closed = provide_store(own.store.clone()).select(|it: &Download| it.is_closed);
+            let mut owners = vec![root.child()];
+            for _ in 1..depth {
+                let parent = owners.last().unwrap();
+                parent.with(|| use_store::<Download>().select(|it: &Download| it.is_closed));
+                owners.push(parent.child());
+            }
+            owners.last().unwrap().with(|| untrack(|| own.clone().bar(has_memo)));
+            Effect::new(move || {
+                if is_closed.get() && own.has_bar.swap(false, SeqCst) {
+                    before_removal(&own);
+                    owners.clear();
+                }
+            });
+        });
+        Executor::poll_local();
+        (root, page)
+    }
+
+    fn bar(self: Arc<Self>, has_memo: bool) {
+        let selected = use_store::<Download>().select(|it: &Download| it.progress);
+        let progress: Signal<u32> =
+            if has_memo { Memo::new(move |_| selected.get()).into() } else { selected };
+        let home = thread::current().id();
+        StoredValue::new(ImmediateEffect::new_isomorphic(move || {
+            selected.try_get();
+            if thread::current().id() != home {
+                let trap = self.trap.lock().unwrap().take();
+                if let Some(has_come) = trap {
+                    has_come.send(()).unwrap();
+                    self.resume.wait();
+                }
+            }
+            let progress = progress.try_get();
+            self.seen.lock().unwrap().push(progress);
+        }));
+    }
+
+    /// Has a worker dispatch, and returns once it is held up in the bar's effect or has finished.
+    fn dispatch_from_afar(self: &Arc<Self>, action: DownloadAction) {
+        let (page, (has_come, report)) = (self.clone(), mpsc::channel());
+        *self.trap.lock().unwrap() = Some(has_come);
+        *self.worker.lock().unwrap() = Some(thread::spawn(move || {
+            page.store.dispatch(action);
+            let trap = page.trap.lock().unwrap().take();
+            if let Some(has_come) = trap {
+                has_come.send(()).unwrap();
+                page.resume.wait();
+            }
+        }));
+        report.recv().unwrap();
+    }
+
+    /// Draws while the worker is held up, then lets it go and draws again.
+    fn settle(&self) {
+        Executor::poll_local();
+        self.resume.wait();
+        self.worker.lock().unwrap().take().unwrap().join().unwrap();
+        Executor::poll_local();
+    }
+
+    #[track_caller]
+    fn assert_cleanly_removed(&self, shape: (usize, bool)) {
+        let seen = self.seen.lock().unwrap();
+        assert!(!self.has_bar.load(SeqCst) && !seen.contains(&None), "{shape:?}: {seen:?}");
+    }
+}
+
+fn shapes() -> impl Iterator<Item = (usize, bool)> {
+    (1..4).flat_map(|depth| [(depth, false), (depth, true)])
+}
+
+#[test]
+fn a_component_stays_until_the_thread_that_removes_it_has_woken_its_effects() {
+    for (depth, has_memo) in shapes() {
+        let (_owner, page) = Page::mount(depth, has_memo, |_| {});
+        page.dispatch_from_afar(DownloadAction::finish());
+        page.settle();
+        page.assert_cleanly_removed((depth, has_memo));
+    }
+}
+
+#[test]
+fn a_component_that_the_ui_thread_removes_stays_until_another_has_woken_its_effects() {
+    for (depth, has_memo) in shapes() {
+        let (_owner, page) = Page::mount(depth, has_memo, |_| {});
+        page.store.dispatch(DownloadAction::close());
+        page.dispatch_from_afar(DownloadAction::advance());
+        page.settle();
+        page.assert_cleanly_removed((depth, has_memo));
+    }
+}
+
+#[test]
+fn another_thread_wakes_no_effect_of_a_component_that_is_being_removed() {
+    for (depth, has_memo) in shapes() {
+        let (_owner, page) =
+            Page::mount(depth, has_memo, |page| page.dispatch_from_afar(DownloadAction::advance()));
+        page.store.dispatch(DownloadAction::close());
+        page.settle();
+        page.assert_cleanly_removed((depth, has_memo));
+    }
+}
+
+#[test]
+fn a_memo_has_the_change_of_a_thread_that_was_joined_between_two_renders() {
+    let (owner, page) = Page::mount(1, false, |_| {});
+    let doubled = owner.with(|| {
+        let progress = use_store::<Download>().select(|it: &Download| it.progress);
+        Memo::new(move |_| progress.get() * 2)
+    });
+    for step in 1..5 {
+        thread::scope(|threads| {
+            _ = threads.spawn(|| page.store.dispatch(DownloadAction::advance()))
+        });
+        assert_eq!(doubled.get_untracked(), step * 2);
+        if step % 2 == 0 {
+            Executor::poll_local();
+        }
+    }
+}
