@@ -28,9 +28,7 @@ impl Executor {
         let Ok(runtime) = Handle::try_current() else { return Self::Local };
         // The only way to ask tokio whether there is a `LocalSet` is to spawn and see if that
         // panics. A server does not try, since each request would print the panic's message.
-        if !crate::reactive::is_server()
-            && std::panic::catch_unwind(|| spawn_local(async {})).is_ok()
-        {
+        if !crate::reactive::is_server() && crate::reactive::try_spawn_local(async {}) {
             return Self::Local;
         }
         match runtime.runtime_flavor() {

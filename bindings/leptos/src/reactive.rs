@@ -4,6 +4,7 @@
 use reactive_graph::effect::ImmediateEffect;
 use reactive_graph::graph::untrack;
 use reactive_graph::owner::Owner;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::task::Poll;
@@ -41,6 +42,12 @@ pub(crate) fn has_effects() -> bool {
         untrack(|| drop(ImmediateEffect::new(move || flag.store(true, SeqCst))));
         has_run.load(SeqCst)
     })
+}
+
+/// Spawns a task on the current thread, or drops it and returns `false` if Leptos panics for lack
+/// of an executor. Trying is the only way to ask, and the panic's message is still printed.
+pub(crate) fn try_spawn_local(task: impl Future<Output = ()> + 'static) -> bool {
+    catch_unwind(AssertUnwindSafe(|| reactive_graph::spawn_local(task))).is_ok()
 }
 
 /// Lets each task that is ready have its turn.

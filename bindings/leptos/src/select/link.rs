@@ -83,9 +83,15 @@ impl Link {
         if let Some((_, trigger)) = &self.home {
             trigger.track();
         }
+        let (reader, pace) = (self.current_reader(), &self.level.pace);
+        // A handler never waits, so a test that only reads signals needs no executor.
+        if reader != Reader::Handler && pace.is_due_to_start() && self.trigger_from_afar().is_none()
+        {
+            pace.start();
+        }
         let (is_expired, is_held) = {
             let mut state = lock(&self.state);
-            state.reader = Some(self.current_reader());
+            state.reader = Some(reader);
             (state.is_expired, state.is_held)
         };
         // A mark runs an immediate effect that has read the memo before, even one that is running
@@ -293,7 +299,7 @@ impl Level {
         };
         if let Some(above) = &above {
             above.has_below.store(true, SeqCst);
-            above.pace.start();
+            above.pace.note_levels();
         }
         let level = Arc::new(Self {
             owner,

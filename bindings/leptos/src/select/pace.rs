@@ -6,7 +6,7 @@
 
 use super::handover::Handover;
 use super::link::{HAS_THREADS, Link, from_the_top_down};
-use crate::reactive::{has_effects, lock, yield_now};
+use crate::reactive::{has_effects, lock, try_spawn_local, yield_now};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, Weak};
 use std::task::{Poll, Waker};
@@ -18,6 +18,8 @@ const ROUNDS: usize = 8;
 /// The clock that all the levels of one tree share.
 #[derive(Default)]
 pub(super) struct Pace {
+    has_levels: AtomicBool,
+    has_started: AtomicBool,
     is_running: AtomicBool,
     is_threaded: AtomicBool,
     has_turn_ended: AtomicBool,
@@ -32,10 +34,21 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    /// Starts its task, if effects run here. Without them, no memo waits.
+    /// Notes that the tree has more than one level, so that a memo may have to wait.
+    pub(super) fn note_levels(&self) {
+        self.has_levels.store(true, SeqCst);
+    }
+
+    /// Whether the task is needed, and nobody has tried to start it.
+    pub(super) fn is_due_to_start(&self) -> bool {
+        self.has_levels.load(SeqCst) && !self.has_started.load(SeqCst)
+    }
+
+    /// Starts its task, if effects and an executor run here. Without them, no memo waits.
     pub(super) fn start(self: &Arc<Self>) {
-        if has_effects() && !self.is_running.swap(true, SeqCst) {
-            reactive_graph::spawn_local(keep(Arc::downgrade(self)));
+        if !self.has_started.swap(true, SeqCst) && has_effects() {
+            self.is_running.store(true, SeqCst);
+            try_spawn_local(keep(Running(Arc::downgrade(self))));
         }
     }
 
@@ -125,8 +138,24 @@ impl Drop for Marking<'_> {
     }
 }
 
-async fn keep(pace: Weak<Pace>) {
-    while news(&pace).await {
+/// The task's hold on its pace. If the task is dropped, as it is where there is no executor, memos
+/// stop waiting.
+struct Running(Weak<Pace>);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if let Some(pace) = self.0.upgrade() {
+            pace.is_running.store(false, SeqCst);
+            if HAS_THREADS {
+                pace.handover.end_drawing();
+            }
+        }
+    }
+}
+
+async fn keep(running: Running) {
+    let pace = &running.0;
+    while news(pace).await {
         let mut quiet_rounds = 0;
         while quiet_rounds < ROUNDS {
             {
