@@ -50,6 +50,12 @@ pub(crate) fn try_spawn_local(task: impl Future<Output = ()> + 'static) -> bool 
     catch_unwind(AssertUnwindSafe(|| reactive_graph::spawn_local(task))).is_ok()
 }
 
+/// Makes an effect, or returns `false` if there is no executor, as [`try_spawn_local`] does.
+#[cfg(feature = "query")]
+pub(crate) fn try_effect(body: impl Fn() + 'static) -> bool {
+    catch_unwind(AssertUnwindSafe(|| reactive_graph::effect::Effect::new(body))).is_ok()
+}
+
 /// Lets each task that is ready have its turn.
 pub(crate) async fn yield_now() {
     let mut has_yielded = false;

@@ -5,10 +5,10 @@ use reactive_graph::computed::Memo;
 use reactive_graph::effect::Effect;
 use reactive_graph::graph::untrack;
 use reactive_graph::{owner::Owner, signal::RwSignal, traits::*};
-use slice_leptos::query::{provide_client, use_query};
+use slice_leptos::query::{provide_client, use_mutation, use_query};
 use slice_leptos::{provide_store, use_store};
 use slice_runtime::{Store, effects::Status};
-use slice_tests_ui_state::shop::{ShopQuery, open};
+use slice_tests_ui_state::shop::{ShopMutation, ShopQuery, open, wait};
 use slice_tests_ui_state::*;
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -201,4 +201,18 @@ fn the_query_hooks_show_each_stage_of_a_network_outage() {
             story.check(&shown.borrow());
         }
     });
+}
+
+#[test]
+fn the_query_hooks_of_a_component_that_is_gone_have_no_data() {
+    let ((client, simulation), owner) = (open(), mount(&Store::default()));
+    let (price, reprice) = owner.with(|| {
+        provide_client(client.clone());
+        (use_query(|| ShopQuery::price(1)), use_mutation(|price| ShopMutation::reprice(1, price)))
+    });
+    wait(&simulation);
+    reprice.run(5);
+    assert!(price.data().is_some() && reprice.state().is_pending);
+    owner.cleanup();
+    assert!(price.data().is_none() && price.state().is_loading() && !reprice.state().is_pending);
 }

@@ -2,8 +2,10 @@
 //! tests have a process of their own.
 
 use reactive_graph::{computed::Memo, effect::ImmediateEffect, owner::Owner, traits::*};
+use slice_leptos::query::{provide_client, use_query};
 use slice_leptos::{provide_store, use_store};
 use slice_runtime::Store;
+use slice_tests_ui_state::shop::{ShopQuery, open, wait};
 use slice_tests_ui_state::{Counter, CounterAction, World};
 use std::sync::{Arc, Mutex};
 
@@ -39,5 +41,17 @@ fn a_childs_memos_and_immediate_effects_follow_the_store_with_no_executor() {
             assert_eq!(double.get_untracked(), step * 2);
         }
         assert_eq!(*seen.lock().unwrap(), [0, 1, 2]);
+    });
+}
+
+#[test]
+fn a_query_loads_with_no_executor() {
+    below_a_parent(|| {
+        let (client, simulation) = open();
+        provide_client(client);
+        let price = use_query(|| ShopQuery::price(1));
+        assert!(price.state().is_loading());
+        wait(&simulation);
+        assert!(price.data().is_some());
     });
 }

@@ -1,7 +1,7 @@
-//! A component is not removed while another thread is waking one of its effects.
+//! A worker dispatches or reads at the worst moment for the UI's thread.
 //!
-//! That thread keeps the effect alive, so the effect would run after its signals are gone. An
-//! `ImmediateEffect` runs inside the wake, which lets these tests hold the thread at that point.
+//! A worker that wakes an effect keeps it alive, so the effect could run after its signals are gone.
+//! An `ImmediateEffect` runs inside the wake, which lets these tests hold the worker at that point.
 
 use any_spawner::Executor;
 use reactive_graph::computed::Memo;
@@ -11,7 +11,7 @@ use reactive_graph::owner::{Owner, StoredValue};
 use reactive_graph::{traits::*, wrappers::read::Signal};
 use slice_leptos::{provide_store, use_store};
 use slice_runtime::{Store, slice};
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use std::sync::{Arc, Barrier, Mutex, mpsc};
 use std::thread::{self, JoinHandle};
 
@@ -83,7 +83,7 @@ impl Page {
     }
 
     fn bar(self: Arc<Self>, has_memo: bool) {
-        let selected = use_store::<Download>().select(|it: &Download| it.progress);
+        let selected = select_progress();
         let progress: Signal<u32> =
             if has_memo { Memo::new(move |_| selected.get()).into() } else { selected };
         let home = thread::current().id();
@@ -131,6 +131,22 @@ impl Page {
     }
 }
 
+fn select_progress() -> Signal<u32> {
+    use_store::<Download>().select(|it: &Download| it.progress)
+}
+
+fn on_a_worker<R: Send>(work: impl FnOnce() -> R + Send) -> R {
+    thread::scope(|threads| threads.spawn(work).join().unwrap())
+}
+
+/// An app with one component.
+fn mount(store: &Store<Download>) -> Owner {
+    _ = Executor::init_futures_executor();
+    let owner = Owner::new();
+    owner.with(|| provide_store(store.clone()));
+    owner
+}
+
 fn shapes() -> impl Iterator<Item = (usize, bool)> {
     (1..4).flat_map(|depth| [(depth, false), (depth, true)])
 }
@@ -170,17 +186,84 @@ fn another_thread_wakes_no_effect_of_a_component_that_is_being_removed() {
 #[test]
 fn a_memo_has_the_change_of_a_thread_that_was_joined_between_two_renders() {
     let (owner, page) = Page::mount(1, false, |_| {});
-    let doubled = owner.with(|| {
-        let progress = use_store::<Download>().select(|it: &Download| it.progress);
-        Memo::new(move |_| progress.get() * 2)
-    });
+    let progress = owner.with(select_progress);
+    let doubled = owner.with(|| Memo::new(move |_| progress.get() * 2));
     for step in 1..5 {
-        thread::scope(|threads| {
-            _ = threads.spawn(|| page.store.dispatch(DownloadAction::advance()))
-        });
+        on_a_worker(|| page.store.dispatch(DownloadAction::advance()));
         assert_eq!(doubled.get_untracked(), step * 2);
         if step % 2 == 0 {
             Executor::poll_local();
         }
     }
+}
+
+#[test]
+fn a_memo_that_is_running_when_a_worker_dispatches_runs_again() {
+    for (interrupted_at, is_read_by_handler) in (0..3).flat_map(|at| [(at, false), (at, true)]) {
+        let (store, shown) = (Store::<Download>::default(), Arc::new(AtomicU32::new(0)));
+        mount(&store).with(|| {
+            let (progress, own, label) = (select_progress(), store.clone(), shown.clone());
+            let memo = Memo::new(move |_| {
+                let progress = progress.get();
+                if progress == interrupted_at {
+                    on_a_worker(|| own.dispatch(DownloadAction::advance()));
+                }
+                progress
+            });
+            Effect::new(move || label.store(memo.get(), SeqCst));
+            for _ in 0..3 {
+                if is_read_by_handler {
+                    memo.get_untracked();
+                }
+                Executor::poll_local();
+                let case = (interrupted_at, is_read_by_handler);
+                assert_eq!(shown.load(SeqCst), store.read(|it| it.progress), "{case:?}");
+                store.dispatch(DownloadAction::advance());
+            }
+        });
+    }
+}
+
+#[test]
+fn a_handler_sees_its_own_dispatch_while_a_worker_is_calling_watchers() {
+    let (store, gate) = (Store::<Download>::default(), Arc::new(Barrier::new(2)));
+    let (owner, inside) = (mount(&store), gate.clone());
+    let progress = owner.with(select_progress);
+    let _watcher = store.watch(
+        |it: &Download| it.is_closed,
+        move |is_closed| {
+            if *is_closed {
+                _ = (inside.wait(), inside.wait());
+            }
+        },
+    );
+    let seen = thread::scope(|threads| {
+        threads.spawn(|| store.dispatch(DownloadAction::close()));
+        gate.wait();
+        let seen = [(); 3].map(|()| {
+            store.dispatch(DownloadAction::advance());
+            progress.get_untracked()
+        });
+        gate.wait();
+        seen
+    });
+    assert_eq!(seen, [1, 2, 3]);
+}
+
+/// Leptos panics now and then if two threads run one memo, so only the UI's thread may run it.
+#[test]
+fn a_worker_reads_the_current_value_without_running_the_memo() {
+    let store = Store::<Download>::default();
+    let (owner, runs) = (mount(&store), Arc::new(Mutex::new(Vec::new())));
+    let threads = runs.clone();
+    let progress = owner.with(|| {
+        use_store::<Download>().select(move |it: &Download| {
+            threads.lock().unwrap().push(thread::current().id());
+            it.progress
+        })
+    });
+    store.dispatch(DownloadAction::advance());
+    assert_eq!(on_a_worker(|| progress.get_untracked()), 1);
+    assert_eq!(progress.get_untracked(), 1);
+    assert_eq!(runs.lock().unwrap().last(), Some(&thread::current().id()));
 }

@@ -162,15 +162,20 @@ pub struct MutationState<T, E> {
 
 impl<T: Send + Sync + 'static, E: AnyFailure> MutationState<T, E> {
     pub(crate) fn of(call: Option<&CallRecord>) -> Self {
-        let Some(call) = call else {
-            return Self { data: None, error: None, is_pending: false, is_waiting: false };
-        };
+        let Some(call) = call else { return Self::default() };
         Self {
             data: typed_option(call.data.clone()),
             error: call.error.clone().map(typed_error),
             is_pending: call.is_pending(),
             is_waiting: call.is_waiting,
         }
+    }
+}
+
+/// The state of a mutation that has not been called.
+impl<T, E> Default for MutationState<T, E> {
+    fn default() -> Self {
+        Self { data: None, error: None, is_pending: false, is_waiting: false }
     }
 }
 

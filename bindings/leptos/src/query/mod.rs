@@ -81,7 +81,7 @@ pub struct UseQuery<E: QueryEndpoint>(Hook<E>);
 
 impl<E: QueryEndpoint> UseQuery<E> {
     /// The query's data and status. Reading it is tracked, so the reader runs again when either
-    /// changes.
+    /// changes. Once the component is gone, the state is that of a query that is loading.
     ///
     /// ```
     #[doc = include_str!("example.txt")]

@@ -61,7 +61,8 @@ impl<I, E: Endpoint> UseMutation<I, E> {
     }
 
     /// Returns the status of the last call that this hook sent, with its data or its error. Reading
-    /// it is tracked, so the reader runs again when it changes.
+    /// it is tracked, so the reader runs again when it changes. Once the component is gone, the
+    /// status is that of a mutation that was never called.
     ///
     /// ```
     #[doc = include_str!("example.txt")]
@@ -71,7 +72,7 @@ impl<I, E: Endpoint> UseMutation<I, E> {
     /// assert!(buy.state().is_pending);
     /// ```
     pub fn state(&self) -> MutationState<E::Data, E::Error> {
-        self.state.get()
+        self.state.try_get().unwrap_or_default()
     }
 }
 

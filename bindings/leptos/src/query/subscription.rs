@@ -2,11 +2,11 @@
 
 use super::client::{scope_of, use_client};
 use crate::hydration::{Hydration, Moment};
-use crate::reactive::{has_effects, is_server, lock};
+use crate::reactive::{has_effects, is_server, lock, try_effect};
 use crate::select::live_signal;
 use reactive_graph::computed::{ArcMemo, Memo};
-use reactive_graph::effect::{Effect, ImmediateEffect};
-use reactive_graph::graph::untrack;
+use reactive_graph::effect::ImmediateEffect;
+use reactive_graph::graph::{Observer, untrack};
 use reactive_graph::owner::{Owner, StoredValue, on_cleanup};
 use reactive_graph::traits::{Get, GetValue};
 use reactive_graph::wrappers::read::Signal;
@@ -18,7 +18,7 @@ use std::sync::{Arc, Mutex};
 use {
     crate::{app::site_of_read, reactive::use_context},
     reactive_graph::computed::suspense::SuspenseContext,
-    reactive_graph::graph::{Observer, ToAnySource},
+    reactive_graph::graph::ToAnySource,
     reactive_graph::{signal::ArcTrigger, traits::Notify},
     slice_fullstack::page::{PageApi, Site},
 };
@@ -139,9 +139,7 @@ impl<E: QueryEndpoint> Hook<E> {
         };
         if shared.is_server {
             untrack(follow);
-        } else if has_effects() {
-            Effect::new(follow);
-        } else {
+        } else if !has_effects() || !try_effect(follow.clone()) {
             StoredValue::new(ImmediateEffect::new_isomorphic(follow));
         }
     }
@@ -149,10 +147,12 @@ impl<E: QueryEndpoint> Hook<E> {
     /// The state for a reader that does not wait.
     #[track_caller]
     pub(super) fn state(&self) -> StateOf<E> {
-        let (_wanted, state) = self.current.get();
+        let Some((_wanted, state)) = self.current.try_get() else { return hooks::loading() };
         #[cfg(feature = "fullstack")]
-        if let Some(query) = &_wanted.query {
-            return self.shared.get_value().glance(query, state);
+        if let Some(query) = &_wanted.query
+            && let Some(shared) = self.shared.try_get_value()
+        {
+            return shared.glance(query, state);
         }
         state
     }
@@ -160,8 +160,12 @@ impl<E: QueryEndpoint> Hook<E> {
     /// The data for a reader that does not wait.
     #[track_caller]
     pub(super) fn data(&self) -> Option<Arc<E::Data>> {
+        let shared = self.shared.try_get_value()?;
         match self.by_data {
-            Some(memo) if !untrack(|| self.shared.get_value().is_hydrating()) => memo.get().0.data,
+            // Only a tracked read gains by the memo, and an untracked one may be another thread's.
+            Some(memo) if Observer::get().is_some() && !untrack(|| shared.is_hydrating()) => {
+                memo.try_get()?.0.data
+            }
             // A page has to know of each such read on a server and during hydration.
             _ => self.state().data,
         }

@@ -5,10 +5,13 @@
 //! thread comes second gives way. A wake that comes during drawing is handed over to the UI's
 //! thread, and drawing that starts during a wake keeps the old values until that is over. Neither
 //! thread blocks, since each may be running an app's code that waits for the other.
+//!
+//! The UI's thread also repeats the wakes that another thread has made itself. One of the app's
+//! memos may have been running just then, and Leptos forgets a mark that arrives during a run.
 
 use super::link::Link;
 use crate::reactive::lock;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex, Weak, atomic::Ordering::SeqCst};
 
 #[derive(Default)]
 pub(super) struct Handover(Mutex<State>);
@@ -23,11 +26,14 @@ struct State {
 }
 
 impl Handover {
-    /// Wakes the readers of `link` from a thread other than the UI's, now or in the next round.
+    /// Wakes the readers of `link` from a thread other than the UI's: now if that is safe, and in
+    /// the next round either way.
     pub(super) fn wake_from_afar(&self, link: &Arc<Link>) {
         let mut state = lock(&self.0);
-        if state.is_drawing {
+        if !link.is_handed_over.swap(true, SeqCst) {
             state.handed_over.push(Arc::downgrade(link));
+        }
+        if state.is_drawing {
             return;
         }
         state.open_wakes += 1;
@@ -43,6 +49,7 @@ impl Handover {
         let links = std::mem::take(&mut state.handed_over);
         drop(state);
         for link in links.iter().filter_map(Weak::upgrade) {
+            link.is_handed_over.store(false, SeqCst);
             link.wake_readers();
         }
     }

@@ -5,7 +5,7 @@
 //! below it stay, so a memo keeps its old value until the levels above it have settled.
 
 use super::pace::{Marking, Pace};
-use super::source::{IsOutdated, Listener};
+use super::source::{Listener, Probe};
 use crate::reactive::{lock, use_context};
 use reactive_graph::graph::{AnySubscriber, Observer, ReactiveNode};
 use reactive_graph::owner::{Owner, provide_context};
@@ -23,8 +23,10 @@ pub(super) struct Link {
     memo: OnceLock<AnySubscriber>,
     level: Arc<Level>,
     expired: Expired,
-    is_outdated: Option<Arc<IsOutdated>>,
+    probe: Option<Arc<dyn Probe>>,
     state: Mutex<State>,
+    /// Whether it is on the list of links that the UI's thread has to wake.
+    pub(super) is_handed_over: AtomicBool,
     /// The thread that made the memo, and a trigger that its readers also track. A memo can lose a
     /// mark that arrives while its own thread is checking it. So a change from any other thread
     /// also fires the trigger, even if the value turns out to be the same.
@@ -41,6 +43,8 @@ struct State {
     /// The period in which the memo's level counted it among those that have yet to run.
     counted_in: Option<usize>,
     reader: Option<Reader>,
+    /// What the probe's `late_changes` gave when a handler last read the memo.
+    late_changes: usize,
 }
 
 /// What kind of code is reading the value. If there is no reader, Leptos is only checking whether
@@ -53,13 +57,15 @@ enum Reader {
 }
 
 impl Link {
-    pub(super) fn new(expired: Expired, is_outdated: Option<Arc<IsOutdated>>) -> Arc<Self> {
+    pub(super) fn new(expired: Expired, probe: Option<Arc<dyn Probe>>) -> Arc<Self> {
+        let late_changes = probe.as_ref().map_or(0, |probe| probe.late_changes());
         let link = Arc::new(Self {
             memo: OnceLock::new(),
             level: Level::current(),
             expired,
-            is_outdated,
-            state: Mutex::default(),
+            probe,
+            state: Mutex::new(State { late_changes, ..State::default() }),
+            is_handed_over: AtomicBool::new(false),
             home: HAS_THREADS.then(|| (thread::current().id(), ArcTrigger::new())),
         });
         if HAS_THREADS {
@@ -84,9 +90,10 @@ impl Link {
             trigger.track();
         }
         let (reader, pace) = (self.current_reader(), &self.level.pace);
-        // A handler never waits, so a test that only reads signals needs no executor.
-        if reader != Reader::Handler && pace.is_due_to_start() && self.trigger_from_afar().is_none()
-        {
+        if reader == Reader::Handler {
+            self.expire_if_told_late();
+        } else if pace.is_due_to_start() && !self.is_afar() {
+            // A handler never waits, so a test that only reads signals needs no executor.
             pace.start();
         }
         let (is_expired, is_held) = {
@@ -102,6 +109,14 @@ impl Link {
         let value = read();
         lock(&self.state).reader = None;
         value
+    }
+
+    /// A handler has to see its own dispatch, even if another thread is yet to announce that.
+    fn expire_if_told_late(&self) {
+        if HAS_THREADS && let Some(probe) = &self.probe {
+            let (now, mut state) = (probe.late_changes(), lock(&self.state));
+            state.is_expired |= std::mem::replace(&mut state.late_changes, now) != now;
+        }
     }
 
     fn current_reader(&self) -> Reader {
@@ -224,6 +239,11 @@ impl Link {
         (*home != thread::current().id()).then_some(trigger)
     }
 
+    /// Whether the current thread is not the one that made the memo.
+    pub(super) fn is_afar(&self) -> bool {
+        HAS_THREADS && self.trigger_from_afar().is_some()
+    }
+
     fn note_wake(&self, wake: usize) -> Marking<'_> {
         let marking = self.level.pace.begin_turn();
         let mut state = lock(&self.state);
@@ -239,7 +259,7 @@ impl Link {
 
     /// Wakes the memo's readers, unless that has to be left to the UI's thread.
     fn wake_or_hand_over(self: &Arc<Self>) {
-        if HAS_THREADS && self.trigger_from_afar().is_some() {
+        if self.is_afar() && self.level.pace.is_running() {
             self.level.pace.handover.wake_from_afar(self);
         } else {
             self.wake_readers();
@@ -256,7 +276,7 @@ impl Link {
 
 impl Listener for Link {
     fn expire(self: Arc<Self>) {
-        if self.trigger_from_afar().is_some() {
+        if self.is_afar() {
             self.level.pace.note_other_thread();
         }
         lock(&self.state).is_expired = true;
@@ -357,7 +377,7 @@ impl Level {
                 let state = lock(&link.state);
                 state.is_expired && state.counted_in.is_some()
             };
-            !is_told && link.is_outdated.as_ref().is_some_and(|is_outdated| is_outdated())
+            !is_told && link.probe.as_ref().is_some_and(|probe| probe.is_outdated())
         };
         // Waking a memo moves it from "behind" to "unsettled". The checks go in that same order, so
         // that a wake between the two is not missed.

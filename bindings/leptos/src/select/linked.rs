@@ -1,10 +1,10 @@
 //! Makes the signal of a selected value in a browser: a memo that its link marks when the store
 //! changes.
 
-use super::link::Link;
+use super::link::{HAS_THREADS, Link};
 use super::source::{ABSENT, Pull, Source};
 use crate::reactive::lock;
-use reactive_graph::graph::{ReactiveNode, untrack};
+use reactive_graph::graph::{Observer, ReactiveNode, untrack};
 use reactive_graph::{computed::ArcMemo, traits::Get, wrappers::read::Signal};
 use slice_runtime::store::{Shared, StoreCopy};
 use std::sync::Mutex;
@@ -13,10 +13,11 @@ use std::sync::Mutex;
 /// store's. With `is_read_now`, the selector runs at once, and not at the first read.
 pub(super) fn signal<V: Clone + Send + Sync + 'static>(
     source: Source<V>,
-    copy: impl Fn() -> Option<StoreCopy<Shared>> + Send + Sync + 'static,
+    copy: impl Fn() -> Option<StoreCopy<Shared>> + Clone + Send + Sync + 'static,
     is_read_now: bool,
 ) -> Signal<V> {
-    let link = Link::new(source.expired, source.is_outdated);
+    let link = Link::new(source.expired, source.probe);
+    let direct = HAS_THREADS.then(|| (source.read.clone(), copy.clone()));
     let (own, subscription) = (link.clone(), Mutex::new(None));
     let memo = ArcMemo::new_owning(move |mut last: Option<V>| {
         let is_first = last.is_none();
@@ -40,5 +41,16 @@ pub(super) fn signal<V: Clone + Send + Sync + 'static>(
     if is_read_now {
         untrack(|| memo.update_if_necessary());
     }
-    Signal::derive(move || link.read(|| memo.get()))
+    Signal::derive(move || {
+        // Two threads must not run one memo at the same time. So a read from another thread goes
+        // straight to the store, unless it is tracked or the slice is absent.
+        let mut value = None;
+        if link.is_afar()
+            && Observer::get().is_none()
+            && let Some((read, copy)) = &direct
+        {
+            read(&mut value, Pull { copy: copy(), may_run: &|| true, listener: None });
+        }
+        value.unwrap_or_else(|| link.read(|| memo.get()))
+    })
 }

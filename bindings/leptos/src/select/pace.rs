@@ -39,9 +39,10 @@ impl Pace {
         self.has_levels.store(true, SeqCst);
     }
 
-    /// Whether the task is needed, and nobody has tried to start it.
+    /// Whether the task is needed, and nobody has tried to start it. Where there are threads, even
+    /// a tree of one level needs it, for the handover.
     pub(super) fn is_due_to_start(&self) -> bool {
-        self.has_levels.load(SeqCst) && !self.has_started.load(SeqCst)
+        (HAS_THREADS || self.has_levels.load(SeqCst)) && !self.has_started.load(SeqCst)
     }
 
     /// Starts its task, if effects and an executor run here. Without them, no memo waits.

@@ -5,7 +5,7 @@ use super::link::{Expired, HAS_THREADS};
 use crate::reactive::lock;
 use slice_runtime::selector::{Inputs, Stamp, View};
 use slice_runtime::store::{Shared, StoreCopy};
-use slice_runtime::{Scope, Selector, Slice, Subscription};
+use slice_runtime::{Scope, Selector, Slice, Subscription, WeakScope};
 use std::sync::{Arc, Mutex};
 
 /// Hears of the next change to a value. Its methods are the two callbacks of `Scope::pull`.
@@ -25,15 +25,21 @@ pub(super) struct Pull<'a> {
 
 type Read<V> = dyn Fn(&mut Option<V>, Pull<'_>) -> (bool, Option<Subscription>) + Send + Sync;
 
-/// Says whether the store has changed what a source read last, before the store itself tells.
-pub(super) type IsOutdated = dyn Fn() -> bool + Send + Sync;
+/// Looks for changes that the store has not announced yet.
+pub(super) trait Probe: Send + Sync {
+    /// Whether the store has changed what the source read last. This reads the store.
+    fn is_outdated(&self) -> bool;
+
+    /// A number that changes whenever a dispatch returns before its changes have been announced.
+    /// This takes no lock.
+    fn late_changes(&self) -> usize;
+}
 
 pub(super) struct Source<V> {
     /// Brings a value up to date, and says whether it changed. An absent slice leaves it as it is.
     pub(super) read: Arc<Read<V>>,
-    /// Checks for a change that the store has not announced yet. It is `None` on targets where no
-    /// other thread can dispatch.
-    pub(super) is_outdated: Option<Arc<IsOutdated>>,
+    /// It is `None` on targets where no other thread can dispatch.
+    pub(super) probe: Option<Arc<dyn Probe>>,
     pub(super) expired: Expired,
     /// Whether its slice is always there.
     pub(super) is_fixed: bool,
@@ -47,10 +53,9 @@ impl<V> Source<V> {
     where
         F: Selector<T, Kind, Output = V, Value: PartialEq>,
     {
-        let (mut last_read, mut is_outdated) = (None, None);
+        let (mut last_read, mut probe) = (None, None);
         if HAS_THREADS {
-            is_outdated =
-                Some(outdated_check(&scope, last_read.insert(LastRead::default()).clone()));
+            probe = Some(probe_of(&scope, last_read.insert(LastRead::default()).clone()));
         }
         let (expired, is_fixed) = (scope.attachment(), scope.is_fixed());
         let read = move |last: &mut Option<V>, pull: Pull<'_>| {
@@ -88,7 +93,7 @@ impl<V> Source<V> {
             let (has_changed, subscription) = scope.pull(&selector, read, expire, wake);
             (has_changed == Some(true), Some(subscription))
         };
-        Self { read: Arc::new(read), is_outdated, expired, is_fixed }
+        Self { read: Arc::new(read), probe, expired, is_fixed }
     }
 }
 
@@ -96,7 +101,7 @@ impl<V> Clone for Source<V> {
     fn clone(&self) -> Self {
         Self {
             read: self.read.clone(),
-            is_outdated: self.is_outdated.clone(),
+            probe: self.probe.clone(),
             expired: self.expired.clone(),
             is_fixed: self.is_fixed,
         }
@@ -112,18 +117,30 @@ fn callbacks(listener: Arc<dyn Listener>) -> (impl FnMut() + Send, impl FnMut() 
 
 type LastRead = Arc<Mutex<Option<(Stamp, Inputs)>>>;
 
-fn outdated_check<T: Slice>(scope: &Scope<T>, last_read: LastRead) -> Arc<IsOutdated> {
-    let scope = scope.downgrade();
-    Arc::new(move || {
+fn probe_of<T: Slice>(scope: &Scope<T>, last_read: LastRead) -> Arc<dyn Probe> {
+    Arc::new(ScopeProbe { scope: scope.downgrade(), last_read })
+}
+
+struct ScopeProbe<T: Slice> {
+    scope: WeakScope<T>,
+    last_read: LastRead,
+}
+
+impl<T: Slice> Probe for ScopeProbe<T> {
+    fn is_outdated(&self) -> bool {
         let is_outdated = |view: View<'_, T>| {
-            let last_read = lock(&last_read);
+            let last_read = lock(&self.last_read);
             last_read.as_ref().is_some_and(|(stamp, inputs)| {
                 let now = view.stamp(inputs);
                 now.same_source(stamp) && now != *stamp
             })
         };
-        scope.upgrade().and_then(|scope| scope.try_view(is_outdated)) == Some(true)
-    })
+        self.scope.upgrade().and_then(|scope| scope.try_view(is_outdated)) == Some(true)
+    }
+
+    fn late_changes(&self) -> usize {
+        self.scope.upgrade().map_or(0, |scope| scope.__late_changes())
+    }
 }
 
 pub(super) const ABSENT: &str = "cannot select from a slice that is absent";

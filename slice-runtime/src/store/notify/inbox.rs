@@ -30,6 +30,9 @@ pub(in crate::store) struct Notifier<M: Mode> {
     watcher_counts: Box<[M::Word]>,
     /// The thread that last took the table to notify.
     thread: M::Word,
+    /// Goes up when a thread leaves a change to a round that is under way, and when that round
+    /// takes it. It is changed under the inbox's lock.
+    late_changes: M::Word,
 }
 
 /// For a new watcher of a row, the row's key and the version of its collection at which the watcher
@@ -83,12 +86,21 @@ impl<M: Mode> Notifier<M> {
             has_batches: Word::new(0),
             watcher_counts: (0..slots).map(|_| Word::new(0)).collect(),
             thread: Word::new(0),
+            late_changes: Word::new(0),
         }
     }
 
     /// The inbox's time, which changes only when a watcher is added.
     pub(in crate::store) fn time(&self) -> u64 {
         self.inbox.lock().time
+    }
+
+    pub(in crate::store) fn late_changes(&self) -> usize {
+        self.late_changes.get()
+    }
+
+    fn note_late_change(&self) {
+        self.late_changes.set(self.late_changes.get().wrapping_add(1));
     }
 
     #[inline]
@@ -243,7 +255,10 @@ impl<M: Mode> Notifier<M> {
         if inbox.changed.is_empty() || inbox.batching.contains(&M::thread()) {
             return None;
         }
-        let table = self.try_table()?;
+        let Some(table) = self.try_table() else {
+            self.note_late_change();
+            return None;
+        };
         self.thread.set(M::thread());
         Some(table)
     }
@@ -291,6 +306,9 @@ impl<M: Mode> Notifier<M> {
         self.has_mail.set(0);
         table.begin_round(&inbox.changed, |slot| core::mem::take(&mut inbox.changed_at[slot]));
         inbox.changed.clear();
+        if inbox.has_outside_change {
+            self.note_late_change();
+        }
         (removed, core::mem::take(&mut inbox.has_outside_change))
     }
 

@@ -206,6 +206,13 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         let value = view.map(read);
         (value, reading.wake_later(interest, row, expire, wake))
     }
+
+    /// A number that changes whenever a dispatch returns before its watchers have been told, because
+    /// the store was already calling watchers. A binding can then pull without waiting for `expire`.
+    #[doc(hidden)]
+    pub fn __late_changes(&self) -> usize {
+        self.engine().parts.notifier.late_changes()
+    }
 }
 
 impl<M: Mode> Reading<'_, M> {
