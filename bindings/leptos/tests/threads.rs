@@ -184,6 +184,58 @@ fn another_thread_wakes_no_effect_of_a_component_that_is_being_removed() {
 }
 
 #[test]
+fn the_ui_thread_runs_no_memo_that_a_workers_wake_is_running() {
+    let (store, gate) = (Store::<Download>::default(), Arc::new(Barrier::new(2)));
+    let (home, runs_at_home) = (thread::current().id(), Arc::new(AtomicU32::new(0)));
+    mount(&store).with(|| {
+        let (progress, inside, runs) = (select_progress(), gate.clone(), runs_at_home.clone());
+        let memo = Memo::new(move |_| {
+            let progress = progress.get();
+            if thread::current().id() == home {
+                runs.fetch_add(1, SeqCst);
+            } else if runs.swap(0, SeqCst) > 0 {
+                _ = (inside.wait(), inside.wait());
+            }
+            progress
+        });
+        let _effect = ImmediateEffect::new(move || _ = memo.get());
+        let runs_meanwhile = thread::scope(|threads| {
+            threads.spawn(|| store.dispatch(DownloadAction::advance()));
+            gate.wait();
+            Executor::poll_local();
+            let runs = runs_at_home.swap(0, SeqCst);
+            gate.wait();
+            runs
+        });
+        assert_eq!(runs_meanwhile, 0);
+    });
+}
+
+#[test]
+fn a_worker_runs_no_immediate_effect_that_the_ui_thread_is_running() {
+    let (store, home) = (Store::<Download>::default(), thread::current().id());
+    let (parent, runs) = (mount(&store), Arc::new(Mutex::new(Vec::new())));
+    let in_parent = parent.with(select_progress);
+    parent.child().with(|| {
+        let (progress, own, log) = (select_progress(), store.clone(), runs.clone());
+        let _effect = ImmediateEffect::new(move || {
+            // The parent's new value makes this one wait, until the UI's thread releases it.
+            let (_, progress) = (in_parent.get(), progress.get());
+            let is_home = thread::current().id() == home;
+            log.lock().unwrap().push((progress, is_home));
+            if is_home && progress == 1 && own.read(|it| it.progress) == 1 {
+                on_a_worker(|| own.dispatch(DownloadAction::advance()));
+            }
+        });
+        on_a_worker(|| store.dispatch(DownloadAction::advance()));
+        runs.lock().unwrap().clear();
+        Executor::poll_local();
+    });
+    let runs = runs.lock().unwrap();
+    assert!(runs.last() == Some(&(2, true)) && runs.iter().all(|run| run.1), "{runs:?}");
+}
+
+#[test]
 fn a_memo_has_the_change_of_a_thread_that_was_joined_between_two_renders() {
     let (owner, page) = Page::mount(1, false, |_| {});
     let progress = owner.with(select_progress);

@@ -46,6 +46,10 @@ impl Handover {
     pub(super) fn begin_round(&self) {
         let mut state = lock(&self.0);
         state.is_drawing = true;
+        // Both threads would run the same immediate effects. The end of that wake brings a round.
+        if state.open_wakes > 0 {
+            return;
+        }
         let links = std::mem::take(&mut state.handed_over);
         drop(state);
         for link in links.iter().filter_map(Weak::upgrade) {

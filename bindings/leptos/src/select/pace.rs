@@ -104,16 +104,16 @@ impl Pace {
             return;
         }
         self.period.fetch_add(1, SeqCst);
-        if HAS_THREADS {
+        let held = std::mem::take(&mut *lock(&self.held));
+        // Releasing memos goes on with the drawing.
+        if HAS_THREADS && held.is_empty() {
             self.handover.end_drawing();
         }
         drop(unmarked);
-        let held = std::mem::take(&mut *lock(&self.held));
-        let held = from_the_top_down(held.iter().filter_map(Weak::upgrade).collect());
         if !held.is_empty() {
             self.wake();
         }
-        for link in held {
+        for link in from_the_top_down(held.iter().filter_map(Weak::upgrade).collect()) {
             link.release();
         }
     }
