@@ -1,18 +1,15 @@
 //! Links a memo to the store: a change wakes the memo, and the link decides when its selector may
-//! run.
-//!
-//! The memos of one owner form a *level*. A memo on a level above may decide whether the components
-//! below it stay, so a memo keeps its old value until the levels above it have settled.
+//! run. That is once the [levels](super::level) above it have settled.
 
-use super::pace::{Marking, Pace};
+use super::level::Level;
+use super::pace::Marking;
 use super::source::{Listener, Probe};
-use crate::reactive::{lock, use_context};
+use crate::reactive::lock;
 use reactive_graph::graph::{AnySubscriber, Observer, ReactiveNode};
-use reactive_graph::owner::{Owner, provide_context};
 use reactive_graph::traits::{Notify, Track};
 use reactive_graph::{effect::batch, signal::ArcTrigger};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, Weak};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, ThreadId};
 
 pub(super) const HAS_THREADS: bool =
@@ -69,11 +66,7 @@ impl Link {
             home: HAS_THREADS.then(|| (thread::current().id(), ArcTrigger::new())),
         });
         if HAS_THREADS {
-            let mut links = lock(&link.level.links);
-            if links.len() == links.capacity() {
-                links.retain(|link| link.strong_count() > 0);
-            }
-            links.push(Arc::downgrade(&link));
+            link.level.add(&link);
         }
         link
     }
@@ -140,7 +133,7 @@ impl Link {
             self.hold(&mut state);
         } else {
             (state.is_expired, state.is_held, state.woken_in) = (false, false, 0);
-            self.level.uncount(&mut state);
+            self.level.uncount(&mut state.counted_in);
         }
         waits
     }
@@ -162,7 +155,7 @@ impl Link {
 
     fn hold(self: &Arc<Self>, state: &mut State) {
         (state.is_expired, state.is_held) = (true, true);
-        self.level.count(state);
+        self.level.count(&mut state.counted_in);
         self.level.pace.hold(self);
     }
 
@@ -201,13 +194,18 @@ impl Link {
                 || self.level.ancestors().any(Level::is_behind_the_store))
     }
 
-    /// Notes that the memo has a new value. The levels below wait until its readers have acted on
-    /// that.
+    /// Notes that the memo has a new value.
     pub(super) fn has_changed(&self) {
-        if self.level.has_below.load(SeqCst) {
-            self.level.unrest().has_changed = true;
-            self.level.pace.wake();
-        }
+        self.level.note_change();
+    }
+
+    /// Whether the memo is out of date, and is yet to be woken for that.
+    pub(super) fn is_behind_the_store(&self) -> bool {
+        let is_told = {
+            let state = lock(&self.state);
+            state.is_expired && state.counted_in.is_some()
+        };
+        !is_told && self.probe.as_ref().is_some_and(|probe| probe.is_outdated())
     }
 
     /// Has the memo ask again whether it may run.
@@ -215,7 +213,7 @@ impl Link {
         let mut state = lock(&self.state);
         if state.is_expired {
             state.woken_in = 0;
-            self.level.count(&mut state);
+            self.level.count(&mut state.counted_in);
             drop(state);
             self.mark();
         }
@@ -252,7 +250,7 @@ impl Link {
                 state.woken_in = wake;
             }
             self.level.woken_in.store(wake, SeqCst);
-            self.level.count(&mut state);
+            self.level.count(&mut state.counted_in);
         }
         marking
     }
@@ -285,103 +283,6 @@ impl Listener for Link {
 
     fn wake(&self) {
         self.expired.wake();
-    }
-}
-
-/// The memos of one owner.
-struct Level {
-    owner: Option<usize>,
-    above: Option<Arc<Level>>,
-    depth: usize,
-    pace: Arc<Pace>,
-    /// The level's memos. The list is kept only on targets where another thread can dispatch.
-    links: Mutex<Vec<Weak<Link>>>,
-    has_below: AtomicBool,
-    woken_in: AtomicUsize,
-    unrest: Mutex<Unrest>,
-}
-
-/// What keeps a level from having settled, in one period of the pace.
-#[derive(Default)]
-struct Unrest {
-    period: usize,
-    /// How many of its memos were woken, and have not run since.
-    due: usize,
-    has_changed: bool,
-}
-
-impl Level {
-    fn current() -> Arc<Self> {
-        let owner = Owner::current().map(|owner| owner.debug_id());
-        let above = match use_context::<Arc<Self>>() {
-            Some(level) if level.owner == owner => return level,
-            above => above,
-        };
-        if let Some(above) = &above {
-            above.has_below.store(true, SeqCst);
-            above.pace.note_levels();
-        }
-        let level = Arc::new(Self {
-            owner,
-            depth: above.as_ref().map_or(0, |above| above.depth + 1),
-            pace: above.as_ref().map_or_else(Arc::default, |above| above.pace.clone()),
-            above,
-            links: Mutex::default(),
-            has_below: AtomicBool::new(false),
-            woken_in: AtomicUsize::new(0),
-            unrest: Mutex::default(),
-        });
-        provide_context(level.clone());
-        level
-    }
-
-    fn ancestors(&self) -> impl Iterator<Item = &Self> {
-        std::iter::successors(self.above.as_deref(), |level| level.above.as_deref())
-    }
-
-    /// Locks the level's unrest for the current period. Whatever was left from an earlier period
-    /// counts as settled, and is cleared.
-    fn unrest(&self) -> MutexGuard<'_, Unrest> {
-        let mut unrest = lock(&self.unrest);
-        let period = self.pace.period();
-        if unrest.period != period {
-            *unrest = Unrest { period, ..Unrest::default() };
-        }
-        unrest
-    }
-
-    fn count(&self, link: &mut State) {
-        let mut unrest = self.unrest();
-        if link.counted_in.replace(unrest.period) != Some(unrest.period) {
-            unrest.due += 1;
-        }
-    }
-
-    fn uncount(&self, link: &mut State) {
-        let mut unrest = self.unrest();
-        if link.counted_in.take() == Some(unrest.period) {
-            unrest.due -= 1;
-        }
-    }
-
-    fn is_unsettled(&self) -> bool {
-        let unrest = self.unrest();
-        unrest.due > 0 || unrest.has_changed
-    }
-
-    /// Whether one of its memos is out of date, and is yet to be woken for that.
-    fn is_behind_the_store(&self) -> bool {
-        let links = Vec::from_iter(lock(&self.links).iter().filter_map(Weak::upgrade));
-        let is_behind = |link: &Arc<Link>| {
-            let is_told = {
-                let state = lock(&link.state);
-                state.is_expired && state.counted_in.is_some()
-            };
-            !is_told && link.probe.as_ref().is_some_and(|probe| probe.is_outdated())
-        };
-        // Waking a memo moves it from "behind" to "unsettled". The checks go in that same order, so
-        // that a wake between the two is not missed.
-        links.iter().any(is_behind) || self.is_unsettled()
     }
 }
 

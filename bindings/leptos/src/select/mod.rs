@@ -2,10 +2,11 @@
 //!
 //! On screen, that is a memo which pulls from the store (`linked`). A change only marks the memo,
 //! so the selector runs when Leptos asks for the value, and a row that its parent removes never
-//! runs it (`link`, `pace`), even if another thread dispatches (`handover`). A server reads the
-//! store directly (`served`).
+//! runs it (`link`, `level`, `pace`), even if another thread dispatches (`handover`). A server
+//! reads the store directly (`served`).
 
 mod handover;
+mod level;
 mod link;
 mod linked;
 mod pace;
