@@ -1,7 +1,7 @@
 //! Says which collection the selector of one row reads, and which version of that row.
 
 use super::{Inputs, Stamp};
-use crate::tree::rows::{PlaceKind, Row, Version};
+use crate::tree::rows::{PlaceKind, Row, RowLog, Version};
 
 /// Identifies a collection. Two selectors have equal sets only if they read the same collection.
 #[derive(Clone, PartialEq)]
@@ -43,8 +43,14 @@ impl Row<'_> {
 
     /// Whether the row is sure not to have changed since it had this `stamp`.
     pub fn is_as_at(&self, stamp: &Stamp) -> bool {
-        let changed = self.log.since(Version { line: stamp.store, changes: stamp.time });
-        stamp.address == self.key as usize
-            && changed.is_some_and(|mut keys| keys.all(|key| key != self.key))
+        stamp.address == self.key as usize && self.log.has_kept(stamp)
+    }
+}
+
+impl RowLog {
+    /// Whether the row that had this `stamp` is sure not to have changed since.
+    pub fn has_kept(&self, stamp: &Stamp) -> bool {
+        let changed = self.since(Version { line: stamp.store, changes: stamp.time });
+        changed.is_some_and(|mut keys| keys.all(|key| key as usize != stamp.address))
     }
 }

@@ -115,6 +115,6 @@ impl Level {
         let links = Vec::from_iter(lock(&self.links).iter().filter_map(Weak::upgrade));
         // Waking a memo moves it from "behind" to "unsettled". The checks go in that same order, so
         // that a wake between the two is not missed.
-        links.iter().any(|link| link.is_behind_the_store()) || self.is_unsettled()
+        links.iter().any(Link::is_behind_the_store) || self.is_unsettled()
     }
 }

@@ -3,7 +3,9 @@
 
 use super::level::Level;
 use super::pace::Marking;
-use super::source::{Listener, Probe};
+use super::probe::Probe;
+use super::reader::Reader;
+use super::source::Listener;
 use crate::reactive::lock;
 use reactive_graph::graph::{AnySubscriber, Observer, ReactiveNode};
 use reactive_graph::traits::{Notify, Track};
@@ -39,18 +41,12 @@ struct State {
     woken_in: usize,
     /// The period in which the memo's level counted it among those that have yet to run.
     counted_in: Option<usize>,
+    /// If there is no reader, Leptos is only checking whether a memo or an effect has to run.
     reader: Option<Reader>,
+    /// Whether a memo has ever read it. If none has, only an effect can cause a check.
+    is_read_by_memo: bool,
     /// What the probe's `late_changes` gave when a handler last read the memo.
     late_changes: usize,
-}
-
-/// What kind of code is reading the value. If there is no reader, Leptos is only checking whether
-/// an effect has to run.
-#[derive(Clone, Copy, PartialEq)]
-enum Reader {
-    Handler,
-    Memo,
-    Effect,
 }
 
 impl Link {
@@ -79,19 +75,23 @@ impl Link {
     /// Reads the memo through `read`. An expired memo is marked first, even if its wake has not
     /// come yet, so that no reader sees one value from before an action and another from after it.
     pub(super) fn read<V>(&self, read: impl FnOnce() -> V) -> V {
-        if let Some((_, trigger)) = &self.home {
+        if let Some((_, trigger)) = &self.home
+            && Observer::get().is_some()
+        {
             trigger.track();
         }
-        let (reader, pace) = (self.current_reader(), &self.level.pace);
-        if reader == Reader::Handler {
-            self.expire_if_told_late();
-        } else if pace.is_due_to_start() && !self.is_afar() {
-            // A handler never waits, so a test that only reads signals needs no executor.
-            pace.start();
+        let (reader, pace) = (Reader::current(self.memo.get()), &self.level.pace);
+        match reader {
+            Reader::Handler => self.expire_if_told_late(),
+            Reader::Selector => self.expire_if_outdated(),
+            // Only these readers wait, so a test that just reads signals needs no executor.
+            _ if pace.is_due_to_start() && !self.is_afar() => pace.start(),
+            _ => {}
         }
         let (is_expired, is_held) = {
             let mut state = lock(&self.state);
             state.reader = Some(reader);
+            state.is_read_by_memo |= matches!(reader, Reader::Memo | Reader::Selector);
             (state.is_expired, state.is_held)
         };
         // A mark runs an immediate effect that has read the memo before, even one that is running
@@ -112,16 +112,16 @@ impl Link {
         }
     }
 
-    fn current_reader(&self) -> Reader {
-        // Leptos does not say whether an observer is a memo or an effect, so this goes by its size.
-        // Every memo has the size of ours, whatever its value. If an effect had that size too, it
-        // would only skip the wait, as a memo does.
-        let size = |node: &AnySubscriber| node.1.upgrade().map(|node| size_of_val(&*node));
-        match Observer::get() {
-            None => Reader::Handler,
-            Some(observer) if size(&observer) == self.memo.get().and_then(size) => Reader::Memo,
-            Some(_) => Reader::Effect,
+    /// A selector has to see this value as of the state that it was given, even if another thread
+    /// is yet to announce that state.
+    fn expire_if_outdated(&self) {
+        if HAS_THREADS && self.is_outdated() {
+            lock(&self.state).is_expired = true;
         }
+    }
+
+    fn is_outdated(&self) -> bool {
+        self.probe.as_ref().is_some_and(|probe| probe.is_outdated())
     }
 
     /// Whether the memo has to keep its value for now, since its component may be about to go. If
@@ -165,7 +165,7 @@ impl Link {
         let must_wait = |above: &Level| {
             above.is_unsettled()
                 && match state.reader {
-                    Some(Reader::Handler) => false,
+                    Some(Reader::Handler | Reader::Selector) => false,
                     _ if pace.is_threaded() => true,
                     Some(Reader::Memo) => false,
                     // An effect that is running takes the new value, which goes with the other
@@ -174,10 +174,13 @@ impl Link {
                         !pace.has_turn_ended()
                             || (1..above.woken_in.load(SeqCst)).contains(&state.woken_in)
                     }
-                    // With no reader, Leptos is checking a memo or an effect. During the dispatch's
-                    // own turn, that can only be for a handler that reads through a memo, which
-                    // does not wait.
-                    None => pace.has_turn_ended(),
+                    None if pace.has_turn_ended() => true,
+                    // During the dispatch's own turn, a check does not wait if it is for an
+                    // immediate effect, or if it may be for a handler that reads through a memo.
+                    // Any other is for an effect that was queued before the dispatch.
+                    None => {
+                        !pace.is_marking() && (!state.is_read_by_memo || pace.is_turn_of_effect())
+                    }
                 }
         };
         pace.is_running() && self.level.ancestors().any(must_wait)
@@ -189,7 +192,7 @@ impl Link {
         let pace = &self.level.pace;
         pace.is_threaded()
             && pace.is_running()
-            && lock(&self.state).reader != Some(Reader::Handler)
+            && !lock(&self.state).reader.is_some_and(Reader::never_waits)
             && (pace.handover.is_drawing_too_early()
                 || self.level.ancestors().any(Level::is_behind_the_store))
     }
@@ -199,13 +202,18 @@ impl Link {
         self.level.note_change();
     }
 
-    /// Whether the memo is out of date, and is yet to be woken for that.
-    pub(super) fn is_behind_the_store(&self) -> bool {
+    /// Whether the memo is out of date, and is yet to be woken for that. If so, it is marked when
+    /// the period ends, since the probe of a row may report a change that no wake will follow.
+    pub(super) fn is_behind_the_store(self: &Arc<Self>) -> bool {
         let is_told = {
             let state = lock(&self.state);
             state.is_expired && state.counted_in.is_some()
         };
-        !is_told && self.probe.as_ref().is_some_and(|probe| probe.is_outdated())
+        let is_behind = !is_told && self.is_outdated();
+        if is_behind {
+            self.hold(&mut lock(&self.state));
+        }
+        is_behind
     }
 
     /// Has the memo ask again whether it may run.
@@ -242,8 +250,8 @@ impl Link {
         HAS_THREADS && self.trigger_from_afar().is_some()
     }
 
-    fn note_wake(&self, wake: usize) -> Marking<'_> {
-        let marking = self.level.pace.begin_turn();
+    fn note_wake(&self, wake: usize, is_by_effect: bool) -> Marking<'_> {
+        let marking = self.level.pace.begin_turn(is_by_effect);
         let mut state = lock(&self.state);
         if state.is_expired {
             if state.woken_in == 0 {
@@ -300,7 +308,9 @@ impl Expired {
         }
         let links = from_the_top_down(links);
         let number = WAKES.fetch_add(1, SeqCst);
-        let _markings = Vec::from_iter(links.iter().map(|link| link.note_wake(number)));
+        let is_by_effect = Reader::current(links[0].memo.get()) == Reader::Effect;
+        let _markings =
+            Vec::from_iter(links.iter().map(|link| link.note_wake(number, is_by_effect)));
         let wake = || {
             for link in &links {
                 link.wake_or_hand_over();

@@ -11,6 +11,7 @@ use std::sync::Mutex;
 
 /// Makes the signal. For as long as `copy` returns a state, the memo reads that instead of the
 /// store's. With `is_read_now`, the selector runs at once, and not at the first read.
+#[track_caller]
 pub(super) fn signal<V: Clone + Send + Sync + 'static>(
     source: Source<V>,
     copy: impl Fn() -> Option<StoreCopy<Shared>> + Clone + Send + Sync + 'static,

@@ -10,6 +10,8 @@ mod level;
 mod link;
 mod linked;
 mod pace;
+mod probe;
+mod reader;
 mod reading;
 mod served;
 mod source;
@@ -27,7 +29,8 @@ use std::sync::Arc;
 impl<T: Slice> UseScope<T> {
     /// Returns a selector's value as a signal, which wakes its readers only when that value
     /// changes. Use it for whatever a component shows. The selector may read other signals. While
-    /// the slice is absent, the signal keeps its last value.
+    /// the slice is absent, the signal keeps its last value. A dispatch from another thread may
+    /// also wake the readers of a value that has stayed the same.
     ///
     /// ```
     #[doc = include_str!("../example.txt")]

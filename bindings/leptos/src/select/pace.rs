@@ -23,6 +23,7 @@ pub(super) struct Pace {
     is_running: AtomicBool,
     is_threaded: AtomicBool,
     has_turn_ended: AtomicBool,
+    is_turn_of_effect: AtomicBool,
     period: AtomicUsize,
     /// Something has happened since the task last looked.
     has_news: AtomicBool,
@@ -68,7 +69,8 @@ impl Pace {
 
     /// Starts a turn. Call it before a change marks a memo, so that the task is queued ahead of the
     /// effects which that mark wakes. The period cannot end while the result is kept.
-    pub(super) fn begin_turn(&self) -> Marking<'_> {
+    pub(super) fn begin_turn(&self, is_by_effect: bool) -> Marking<'_> {
+        self.is_turn_of_effect.store(is_by_effect, SeqCst);
         *lock(&self.unmarked) += 1;
         self.has_turn_ended.store(false, SeqCst);
         self.wake();
@@ -77,6 +79,16 @@ impl Pace {
 
     pub(super) fn has_turn_ended(&self) -> bool {
         self.has_turn_ended.load(SeqCst)
+    }
+
+    /// Whether an effect made the dispatch that began this turn.
+    pub(super) fn is_turn_of_effect(&self) -> bool {
+        self.is_turn_of_effect.load(SeqCst)
+    }
+
+    /// Whether a dispatch is marking memos right now.
+    pub(super) fn is_marking(&self) -> bool {
+        *lock(&self.unmarked) > 0
     }
 
     pub(super) fn period(&self) -> usize {

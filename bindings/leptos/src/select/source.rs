@@ -2,11 +2,13 @@
 //! each type of value, and not once for each selector.
 
 use super::link::{Expired, HAS_THREADS};
+use super::probe::{LastRead, Probe, Reads, probe_of};
+use super::reader::Selecting;
 use crate::reactive::lock;
-use slice_runtime::selector::{Inputs, Stamp, View};
+use slice_runtime::selector::View;
 use slice_runtime::store::{Shared, StoreCopy};
-use slice_runtime::{Scope, Selector, Slice, Subscription, WeakScope};
-use std::sync::{Arc, Mutex};
+use slice_runtime::{Scope, Selector, Slice, Subscription};
+use std::sync::Arc;
 
 /// Hears of the next change to a value. Its methods are the two callbacks of `Scope::pull`.
 pub(super) trait Listener: Send + Sync {
@@ -24,16 +26,6 @@ pub(super) struct Pull<'a> {
 }
 
 type Read<V> = dyn Fn(&mut Option<V>, Pull<'_>) -> (bool, Option<Subscription>) + Send + Sync;
-
-/// Looks for changes that the store has not announced yet.
-pub(super) trait Probe: Send + Sync {
-    /// Whether the store has changed what the source read last. This reads the store.
-    fn is_outdated(&self) -> bool;
-
-    /// A number that changes whenever a dispatch returns before its changes have been announced.
-    /// This takes no lock.
-    fn late_changes(&self) -> usize;
-}
 
 pub(super) struct Source<V> {
     /// Brings a value up to date, and says whether it changed. An absent slice leaves it as it is.
@@ -65,18 +57,14 @@ impl<V> Source<V> {
                 if !(pull.may_run)() {
                     return false;
                 }
-                // A selector of one row is not woken by changes to other rows, though they move the
-                // slice's stamp. That stamp would make it look outdated for ever, so none is kept
-                // for it.
                 if HAS_THREADS
                     && let Some(last_read) = &last_read
                     && is_watched
                     && copy.is_none()
-                    && selector.__row_set().is_none()
                 {
-                    let inputs = selector.inputs();
-                    *lock(last_read) = Some((view.stamp(&inputs), inputs));
+                    *lock(last_read) = Some(Reads::of(&selector, view));
                 }
+                let _selecting = Selecting::begin();
                 match last {
                     Some(last) => selector.refresh(view, last, PartialEq::eq),
                     None => {
@@ -113,34 +101,6 @@ impl<V> Clone for Source<V> {
 fn callbacks(listener: Arc<dyn Listener>) -> (impl FnMut() + Send, impl FnMut() + Send) {
     let other = listener.clone();
     (move || other.clone().expire(), move || listener.wake())
-}
-
-type LastRead = Arc<Mutex<Option<(Stamp, Inputs)>>>;
-
-fn probe_of<T: Slice>(scope: &Scope<T>, last_read: LastRead) -> Arc<dyn Probe> {
-    Arc::new(ScopeProbe { scope: scope.downgrade(), last_read })
-}
-
-struct ScopeProbe<T: Slice> {
-    scope: WeakScope<T>,
-    last_read: LastRead,
-}
-
-impl<T: Slice> Probe for ScopeProbe<T> {
-    fn is_outdated(&self) -> bool {
-        let is_outdated = |view: View<'_, T>| {
-            let last_read = lock(&self.last_read);
-            last_read.as_ref().is_some_and(|(stamp, inputs)| {
-                let now = view.stamp(inputs);
-                now.same_source(stamp) && now != *stamp
-            })
-        };
-        self.scope.upgrade().and_then(|scope| scope.try_view(is_outdated)) == Some(true)
-    }
-
-    fn late_changes(&self) -> usize {
-        self.scope.upgrade().map_or(0, |scope| scope.__late_changes())
-    }
 }
 
 pub(super) const ABSENT: &str = "cannot select from a slice that is absent";
