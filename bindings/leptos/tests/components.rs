@@ -216,3 +216,22 @@ fn the_query_hooks_of_a_component_that_is_gone_have_no_data() {
     owner.cleanup();
     assert!(price.data().is_none() && price.state().is_loading() && !reprice.state().is_pending);
 }
+
+#[test]
+fn a_component_that_is_dropped_as_its_thread_ends_may_dispatch() {
+    thread_local!(static PAGE: RefCell<Option<Owner>> = const { RefCell::new(None) });
+    let store = Store::<World>::default();
+    let own = store.clone();
+    let run = move || {
+        // It is made before Leptos's thread-locals, so it is dropped after them.
+        PAGE.set(None);
+        let owner = mount(&own);
+        owner.with(|| {
+            use_store::<World>().select(Counter::value);
+            Owner::on_cleanup(move || own.dispatch(CounterAction::add(1)));
+        });
+        PAGE.set(Some(owner));
+    };
+    std::thread::spawn(run).join().unwrap();
+    assert_eq!(store.select(Counter::value), 1);
+}

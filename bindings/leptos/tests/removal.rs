@@ -1,119 +1,26 @@
 //! A row's selector indexes its item, which is removed at an awkward moment.
 
+mod timers;
+
 use any_spawner::Executor;
-use reactive_graph::computed::Memo;
 use reactive_graph::effect::{Effect, ImmediateEffect};
-use reactive_graph::graph::untrack;
 use reactive_graph::{owner::Owner, traits::*, wrappers::read::Signal};
 use slice_leptos::{provide_store, use_store};
-use slice_runtime::entities::{Entities, Entity, ids};
-use slice_runtime::{Store, slice};
+use slice_runtime::{Store, entities::ids};
 use slice_tests_ui_state::oneshot;
-use std::cell::RefCell;
-use std::collections::BTreeMap;
-use std::rc::Rc;
 use std::sync::{Barrier, Mutex};
-use std::thread;
+use std::{cell::RefCell, rc::Rc, thread};
+use timers::*;
 
-#[derive(Clone, PartialEq)]
-struct Timer {
-    id: u32,
-    ticks: u32,
-}
-
-impl Entity for Timer {
-    type Id = u32;
-
-    fn id(&self) -> u32 {
-        self.id
-    }
-}
-
-#[derive(Default)]
-struct Timers {
-    list: Entities<Timer>,
-}
-
-#[slice]
-impl Timers {
-    fn set(&mut self, id: u32, ticks: u32) {
-        self.list.set_one(Timer { id, ticks });
-    }
-
-    fn remove(&mut self, id: u32) {
-        self.list.remove_one(&id);
-    }
-
-    fn list(&self) -> &Entities<Timer> {
-        &self.list
-    }
-}
-
-impl Timers {
-    fn ticks(&self, id: u32) -> u32 {
-        self.list.get(&id).expect("the selector of a removed row has run").ticks
-    }
-}
-
-const ROWS: u32 = 3;
-
-fn store() -> Store<Timers> {
-    let store = Store::<Timers>::default();
-    set_all(&store, 0);
-    store
-}
-
-fn set_all(store: &Store<Timers>, ticks: u32) {
-    (0..ROWS).for_each(|id| store.dispatch(TimersAction::set(id, ticks)));
-}
-
-/// The ticks that each mounted row shows, by its id.
-type Screen = Rc<RefCell<BTreeMap<u32, u32>>>;
-
-/// Mounts a list. A row reads its ticks through `route`, and then calls `on_draw` with its id.
 fn mount(
     store: &Store<Timers>,
     route: fn(Signal<u32>) -> Signal<u32>,
     on_draw: impl Fn(u32, u32) + Clone + 'static,
 ) -> (Owner, Screen) {
     _ = Executor::init_futures_executor();
-    let (root, screen) = (Owner::new(), Screen::default());
-    let (parent, shown, mut rows) = (root.downgrade(), screen.clone(), BTreeMap::new());
-    let own = screen.clone();
-    let row = move |id| {
-        let ticks = route(use_store::<Timers>().select(move |timers: &Timers| timers.ticks(id)));
-        let (screen, on_draw) = (own.clone(), on_draw.clone());
-        Effect::new(move || {
-            screen.borrow_mut().insert(id, ticks.get());
-            on_draw(id, ticks.get());
-        });
-    };
-    root.with(|| {
-        let ids = provide_store(store.clone()).select(ids(Timers::list));
-        Effect::new(move || {
-            let ids = ids.get();
-            rows.retain(|id, _| ids.contains(id));
-            shown.borrow_mut().retain(|id, _| ids.contains(id));
-            for id in ids {
-                rows.entry(id).or_insert_with(|| {
-                    let owner = parent.upgrade().unwrap().child();
-                    owner.with(|| untrack(|| row(id)));
-                    owner
-                });
-            }
-        });
-    });
+    let page = mount_list(store, route, on_draw);
     Executor::poll_local();
-    (root, screen)
-}
-
-const ROUTES: [fn(Signal<u32>) -> Signal<u32>; 2] =
-    [|ticks| ticks, |ticks| Memo::new(move |_| ticks.get()).into()];
-
-#[track_caller]
-fn assert_shows_all_but(screen: &Screen, removed: u32, ticks: u32) {
-    let rest = (0..ROWS).filter(|&id| id != removed).map(|id| (id, ticks));
-    assert_eq!(*screen.borrow(), BTreeMap::from_iter(rest));
+    page
 }
 
 #[test]
@@ -161,13 +68,18 @@ fn a_task_may_remove_a_row_that_is_about_to_be_drawn() {
     }
 }
 
-/// Has a worker change every row and then remove one. The page is drawn before the store announces
-/// the removal, and again afterwards.
-fn remove_slowly(store: &Store<Timers>, id: u32) {
+/// Changes every row, and then has a worker remove one. The page is drawn before the store announces
+/// the removal, and again afterwards. With `is_first`, the worker has dispatched nothing before.
+fn remove_slowly(store: &Store<Timers>, id: u32, is_first: bool) {
+    if is_first {
+        set_all(store, 1);
+    }
     let gate = Barrier::new(2);
     thread::scope(|threads| {
         threads.spawn(|| {
-            set_all(store, 1);
+            if !is_first {
+                set_all(store, 1);
+            }
             store.batch(|| {
                 store.dispatch(TimersAction::remove(id));
                 _ = (gate.wait(), gate.wait());
@@ -183,13 +95,13 @@ fn remove_slowly(store: &Store<Timers>, id: u32) {
 
 #[test]
 fn a_row_waits_for_a_list_of_ids_that_has_not_heard_of_a_removal_yet() {
-    for (route, removed) in
-        ROUTES.into_iter().flat_map(|route| (0..ROWS).map(move |id| (route, id)))
-    {
-        let store = store();
-        let (_owner, screen) = mount(&store, route, |_, _| {});
-        remove_slowly(&store, removed);
-        assert_shows_all_but(&screen, removed, 1);
+    for route in ROUTES {
+        for (removed, is_first) in (0..ROWS).flat_map(|id| [(id, false), (id, true)]) {
+            let store = store();
+            let (_owner, screen) = mount(&store, route, |_, _| {});
+            remove_slowly(&store, removed, is_first);
+            assert_shows_all_but(&screen, removed, 1);
+        }
     }
 }
 
@@ -216,7 +128,7 @@ fn a_selector_reads_another_signal_as_of_the_state_that_it_is_given() {
         });
         Effect::new(move || *label.borrow_mut() = total.get());
         Executor::poll_local();
-        remove_slowly(&store, 1);
+        remove_slowly(&store, 1, false);
     });
     assert_eq!(*shown.borrow(), ROWS - 1);
 }

@@ -1,7 +1,7 @@
 //! A worker dispatches or reads at the worst moment for the UI's thread.
 //!
-//! A worker that wakes an effect keeps it alive, so the effect could run after its signals are gone.
-//! An `ImmediateEffect` runs inside the wake, which lets these tests hold the worker at that point.
+//! A worker that wakes an effect keeps it alive, so the effect could run after its signals are
+//! gone. An `ImmediateEffect` runs inside the wake, which lets a test hold the worker there.
 
 use any_spawner::Executor;
 use reactive_graph::computed::Memo;
@@ -43,7 +43,7 @@ struct Page {
     /// What the bar's effect has read. `None` is a signal that had been disposed of.
     seen: Mutex<Vec<Option<u32>>>,
     has_bar: AtomicBool,
-    /// Set while the worker is to be held up in the bar's effect. It reports there that it has come.
+    /// Set while the worker is to be held up in the bar's effect. It says when it is there.
     trap: Mutex<Option<mpsc::Sender<()>>>,
     resume: Barrier,
     worker: Mutex<Option<JoinHandle<()>>>,

@@ -10,8 +10,10 @@
 //! memos may have been running just then, and Leptos forgets a mark that arrives during a run.
 
 use super::link::Link;
-use crate::reactive::lock;
-use std::sync::{Arc, Mutex, Weak, atomic::Ordering::SeqCst};
+use crate::reactive::{lock, yield_now};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, Weak};
+use std::{task::Poll, thread};
 
 #[derive(Default)]
 pub(super) struct Handover(Mutex<State>);
@@ -21,6 +23,8 @@ struct State {
     is_drawing: bool,
     /// How many other threads are waking the readers of a memo.
     open_wakes: usize,
+    /// Whether another thread has woken tasks, which the executor may not have run yet.
+    has_woken_tasks: bool,
     /// The memos whose readers the UI's thread has to wake.
     handed_over: Vec<Weak<Link>>,
 }
@@ -37,6 +41,7 @@ impl Handover {
             return;
         }
         state.open_wakes += 1;
+        state.has_woken_tasks = true;
         drop(state);
         let _open = OpenWake(self);
         link.wake_readers();
@@ -56,6 +61,12 @@ impl Handover {
             link.is_handed_over.store(false, SeqCst);
             link.wake_readers();
         }
+    }
+
+    /// Whether other threads have woken tasks since this last returned `true`, and have finished.
+    pub(super) fn take_woken_tasks(&self) -> bool {
+        let mut state = lock(&self.0);
+        state.open_wakes == 0 && std::mem::take(&mut state.has_woken_tasks)
     }
 
     /// Lets other threads wake readers themselves again, so that a memo is current as soon as their
@@ -78,4 +89,26 @@ impl Drop for OpenWake<'_> {
     fn drop(&mut self) {
         lock(&self.0.0).open_wakes -= 1;
     }
+}
+
+/// Lets each task that another thread has woken have its turn.
+///
+/// An executor may keep those in a queue of their own, as tokio's `LocalSet` does, and a task that
+/// only yields would overtake them. So this has another thread wake the current task too.
+pub(super) async fn yield_to_tasks_from_afar() {
+    let waker = std::future::poll_fn(|cx| Poll::Ready(cx.waker().clone())).await;
+    let is_woken = Arc::new(AtomicBool::new(false));
+    let flag = is_woken.clone();
+    reactive_graph::spawn_local(async move {
+        // The wake changes queues only if the task is asleep, and it may have been due once more.
+        yield_now().await;
+        flag.store(true, SeqCst);
+        thread::scope(|threads| {
+            if thread::Builder::new().spawn_scoped(threads, || waker.wake_by_ref()).is_err() {
+                waker.wake_by_ref();
+            }
+        });
+    });
+    std::future::poll_fn(|_| if is_woken.load(SeqCst) { Poll::Ready(()) } else { Poll::Pending })
+        .await;
 }

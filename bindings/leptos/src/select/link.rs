@@ -4,7 +4,7 @@
 use super::level::Level;
 use super::pace::Marking;
 use super::probe::Probe;
-use super::reader::Reader;
+use super::reader::{Reader, is_in_effect, note_observer};
 use super::source::Listener;
 use crate::reactive::lock;
 use reactive_graph::graph::{AnySubscriber, Observer, ReactiveNode};
@@ -70,6 +70,7 @@ impl Link {
     /// Learns which memo this link belongs to. The memo's function calls it before anything else.
     pub(super) fn begin(&self) {
         self.memo.get_or_init(|| Observer::get().expect("a memo observes its own function"));
+        note_observer();
     }
 
     /// Reads the memo through `read`. An expired memo is marked first, even if its wake has not
@@ -190,8 +191,11 @@ impl Link {
     /// what a level above reads and has not woken that level yet.
     fn is_ahead_of_another_thread(&self) -> bool {
         let pace = &self.level.pace;
-        pace.is_threaded()
+        // The pace learns of another thread only when that has announced its first change.
+        let may_be_first = || self.probe.as_ref().is_some_and(|probe| probe.may_be_unannounced());
+        HAS_THREADS
             && pace.is_running()
+            && (pace.is_threaded() || may_be_first())
             && !lock(&self.state).reader.is_some_and(Reader::never_waits)
             && (pace.handover.is_drawing_too_early()
                 || self.level.ancestors().any(Level::is_behind_the_store))
@@ -308,7 +312,7 @@ impl Expired {
         }
         let links = from_the_top_down(links);
         let number = WAKES.fetch_add(1, SeqCst);
-        let is_by_effect = Reader::current(links[0].memo.get()) == Reader::Effect;
+        let is_by_effect = is_in_effect(links[0].memo.get());
         let _markings =
             Vec::from_iter(links.iter().map(|link| link.note_wake(number, is_by_effect)));
         let wake = || {

@@ -4,7 +4,7 @@
 //! when it first runs, the turn of the dispatch has ended, and after a few more rounds of that
 //! queue the *period* has ended, and what changed in it counts as settled.
 
-use super::handover::Handover;
+use super::handover::{Handover, yield_to_tasks_from_afar};
 use super::link::{HAS_THREADS, Link, from_the_top_down};
 use crate::reactive::{has_effects, lock, try_spawn_local, yield_now};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
@@ -183,7 +183,14 @@ async fn keep(running: Running) {
             }
             yield_now().await;
         }
-        if let Some(pace) = pace.upgrade() {
+        let Some(pace) = pace.upgrade() else { return };
+        if HAS_THREADS && pace.handover.take_woken_tasks() {
+            // News must not wake the task meanwhile, and the effects that run then need rounds.
+            lock(&pace.waker).take();
+            pace.has_news.store(true, SeqCst);
+            drop(pace);
+            yield_to_tasks_from_afar().await;
+        } else {
             pace.end_period_if_quiet();
         }
     }

@@ -12,6 +12,9 @@ pub(super) trait Probe: Send + Sync {
     /// A number that changes whenever a dispatch returns before its changes have been announced.
     /// This takes no lock.
     fn late_changes(&self) -> usize;
+
+    /// Whether the store may have any change that it has not announced. This takes no lock.
+    fn may_be_unannounced(&self) -> bool;
 }
 
 pub(super) type LastRead<T> = Arc<Mutex<Option<Reads<T>>>>;
@@ -65,5 +68,9 @@ impl<T: Slice> Probe for ScopeProbe<T> {
 
     fn late_changes(&self) -> usize {
         self.scope.upgrade().map_or(0, |scope| scope.__late_changes())
+    }
+
+    fn may_be_unannounced(&self) -> bool {
+        self.scope.upgrade().is_some_and(|scope| scope.__may_have_unannounced_changes())
     }
 }

@@ -16,6 +16,31 @@ pub(super) enum Reader {
 
 thread_local! {
     static IS_SELECTING: Cell<bool> = const { Cell::new(false) };
+    /// Whether this thread has run a memo, and is not ending.
+    static HAS_OBSERVERS: Cell<bool> = const { Cell::new(false) };
+    static THREAD_END: ThreadEnd = const { ThreadEnd };
+}
+
+/// A component that is dropped as its thread ends may dispatch, and asking Leptos for its observer
+/// would then abort the process. This is made after Leptos's thread-local, so it is dropped first.
+struct ThreadEnd;
+
+impl Drop for ThreadEnd {
+    fn drop(&mut self) {
+        HAS_OBSERVERS.set(false);
+    }
+}
+
+/// Notes that a memo is running on this thread.
+pub(super) fn note_observer() {
+    if HAS_THREADS {
+        HAS_OBSERVERS.set(THREAD_END.try_with(|_| ()).is_ok());
+    }
+}
+
+/// Whether an effect is running now. It is safe to ask while the thread ends.
+pub(super) fn is_in_effect(memo: Option<&AnySubscriber>) -> bool {
+    (!HAS_THREADS || HAS_OBSERVERS.get()) && Reader::current(memo) == Reader::Effect
 }
 
 impl Reader {

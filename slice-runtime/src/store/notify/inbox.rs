@@ -99,6 +99,15 @@ impl<M: Mode> Notifier<M> {
         self.late_changes.get()
     }
 
+    /// Whether there is mail, or another thread was the last to notify and may still be at it.
+    pub(in crate::store) fn may_be_behind(&self) -> bool {
+        self.has_mail.get() != 0 || {
+            // A thread takes the table before it reads the mail.
+            M::fence();
+            ![0, M::thread()].contains(&self.thread.get())
+        }
+    }
+
     fn note_late_change(&self) {
         self.late_changes.set(self.late_changes.get().wrapping_add(1));
     }

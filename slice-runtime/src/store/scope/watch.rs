@@ -207,11 +207,19 @@ impl<T: Slice, M: Mode> ScopeHandle<T, M> {
         (value, reading.wake_later(interest, row, expire, wake))
     }
 
-    /// A number that changes whenever a dispatch returns before its watchers have been told, because
-    /// the store was already calling watchers. A binding can then pull without waiting for `expire`.
+    /// A number that changes whenever a dispatch returns before its watchers have been told,
+    /// because the store was already calling watchers. A binding can then pull without waiting for
+    /// `expire`.
     #[doc(hidden)]
     pub fn __late_changes(&self) -> usize {
         self.engine().parts.notifier.late_changes()
+    }
+
+    /// Whether a batch or another thread may have changed the state without telling watchers yet.
+    /// Ask while you read the state, since the answer is for that state.
+    #[doc(hidden)]
+    pub fn __may_have_unannounced_changes(&self) -> bool {
+        self.engine().parts.notifier.may_be_behind()
     }
 }
 
