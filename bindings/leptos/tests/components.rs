@@ -4,7 +4,7 @@ use any_spawner::Executor;
 use reactive_graph::computed::Memo;
 use reactive_graph::effect::Effect;
 use reactive_graph::graph::untrack;
-use reactive_graph::{owner::Owner, signal::RwSignal, traits::*};
+use reactive_graph::{owner::Owner, signal::RwSignal, traits::*, wrappers::read::Signal};
 use slice_leptos::query::{provide_client, use_mutation, use_query};
 use slice_leptos::{provide_store, use_store};
 use slice_runtime::{Store, effects::Status};
@@ -234,4 +234,57 @@ fn a_component_that_is_dropped_as_its_thread_ends_may_dispatch() {
     };
     std::thread::spawn(run).join().unwrap();
     assert_eq!(store.select(Counter::value), 1);
+}
+
+/// Returns what an effect sees of `read`, when it first reads a memo of that which never changes.
+fn seen_after_a_steady_memo<V: 'static>(
+    read: impl Fn() -> V + Copy + Send + Sync + 'static,
+) -> Rc<RefCell<Vec<V>>> {
+    let (steady, seen) = (Memo::new(move |_| drop(read())), Rc::<RefCell<Vec<V>>>::default());
+    let own = seen.clone();
+    Effect::new(move || {
+        steady.get();
+        own.borrow_mut().push(read());
+    });
+    Executor::poll_local();
+    seen
+}
+
+#[test]
+fn an_effect_runs_once_for_a_change_that_its_memo_has_pulled_first() {
+    let store = Store::default();
+    mount(&store).with(|| {
+        let value = use_store::<World>().select(Counter::value);
+        let seen = seen_after_a_steady_memo(move || value.get());
+        for amount in [1, 0, 1, 1] {
+            store.dispatch(CounterAction::add(amount));
+            Executor::poll_local();
+        }
+        assert_eq!(*seen.borrow(), [0, 1, 2, 3]);
+    });
+}
+
+#[test]
+fn an_effect_gets_a_querys_data_that_its_memo_has_pulled_first() {
+    let hooks: [fn() -> Signal<bool>; 2] = [
+        || {
+            let price = use_query(|| ShopQuery::price(1));
+            Signal::derive(move || price.data().is_some())
+        },
+        || {
+            let price = use_query(|| ShopQuery::price(1));
+            Signal::derive(move || price.state().data.is_some())
+        },
+    ];
+    for hook in hooks {
+        let (client, simulation) = open();
+        mount(&Store::default()).with(|| {
+            provide_client(client.clone());
+            let has_data = hook();
+            let seen = seen_after_a_steady_memo(move || has_data.get());
+            wait(&simulation);
+            Executor::poll_local();
+            assert_eq!(*seen.borrow(), [false, true]);
+        });
+    }
 }

@@ -1,7 +1,7 @@
 //! `use_suspense_query` on screen. `tests/browser` has it on a server and through hydration.
 
 use any_spawner::Executor;
-use reactive_graph::computed::suspense::SuspenseContext;
+use reactive_graph::computed::{Memo, suspense::SuspenseContext};
 use reactive_graph::effect::Effect;
 use reactive_graph::owner::{Owner, provide_context};
 use reactive_graph::signal::{ArcRwSignal, RwSignal};
@@ -131,4 +131,20 @@ fn a_query_that_depends_on_another_is_not_made_from_that_ones_earlier_data() {
         assert_eq!(second.get().map(label).as_deref(), Some("30"));
     });
     assert!(made.get_untracked().iter().all(|&(item, price)| price as usize == item * 10));
+}
+
+#[test]
+fn an_effect_gets_an_answer_that_its_memo_has_pulled_first() {
+    _ = Executor::init_futures_executor();
+    let (page, seen) = (Page::open(), Rc::new(RefCell::new(Vec::new())));
+    Owner::new().with(|| {
+        provide_client(page.client.clone());
+        let (price, own) = (use_suspense_query(|| StallQuery::price(1)), seen.clone());
+        let has_failed = Memo::new(move |_| matches!(price.get(), Some(Err(_))));
+        Effect::new(move || own.borrow_mut().push((has_failed.get(), price.get().is_some())));
+        Executor::poll_local();
+        page.wait();
+        Executor::poll_local();
+    });
+    assert_eq!(*seen.borrow(), [(false, false), (false, true)]);
 }

@@ -3,8 +3,8 @@
 use super::client::{scope_of, use_client};
 use crate::hydration::{Hydration, Moment};
 use crate::reactive::{has_effects, is_server, lock, try_effect};
-use crate::select::live_signal;
-use reactive_graph::computed::{ArcMemo, Memo};
+use crate::select::{echo, live_signal};
+use reactive_graph::computed::ArcMemo;
 use reactive_graph::effect::ImmediateEffect;
 use reactive_graph::graph::{Observer, untrack};
 use reactive_graph::owner::{Owner, StoredValue, on_cleanup};
@@ -56,7 +56,7 @@ pub(super) struct Hook<E: QueryEndpoint> {
     pub(super) current: Signal<(Wanted<E>, StateOf<E>)>,
     /// A memo of the state that ignores changes of status once there is data. A server has none,
     /// since it reads a hook from several threads.
-    by_data: Option<Memo<ByData<E>>>,
+    by_data: Option<Signal<ByData<E>>>,
     pub(super) shared: StoredValue<Arc<Shared<E>>>,
 }
 
@@ -124,7 +124,8 @@ impl<E: QueryEndpoint> Hook<E> {
                 (wanted.clone(), rendered.clone().or(live).unwrap_or_else(hooks::loading))
             })
         });
-        let by_data = (!is_server).then(|| Memo::new(move |_| ByData(current.get().1)));
+        let by_data = (!is_server)
+            .then(|| Signal::derive(echo::reader(ArcMemo::new(move |_| ByData(current.get().1)))));
         Self { current, by_data, shared: StoredValue::new(shared) }
     }
 

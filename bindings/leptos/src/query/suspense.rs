@@ -85,8 +85,7 @@ where
         })
     } else {
         hook.start();
-        let memo = ArcMemo::new(move |_| status());
-        Signal::derive(move || memo.get())
+        Signal::derive(crate::select::echo::reader(ArcMemo::new(move |_| status())))
     };
     UseSuspenseQuery { query: UseQuery(hook), status }
 }

@@ -1,15 +1,16 @@
 //! Links a memo to the store: a change wakes the memo, and the link decides when its selector may
 //! run. That is once the [levels](super::level) above it have settled.
 
+use super::echo;
 use super::level::Level;
 use super::pace::Marking;
 use super::probe::Probe;
 use super::reader::{Reader, is_in_effect, note_observer};
 use super::source::Listener;
 use crate::reactive::lock;
-use reactive_graph::graph::{AnySubscriber, Observer, ReactiveNode};
-use reactive_graph::traits::{Notify, Track};
-use reactive_graph::{effect::batch, signal::ArcTrigger};
+use reactive_graph::graph::{AnySource, AnySubscriber, Observer, ReactiveNode, ToAnySource};
+use reactive_graph::traits::{Get, GetUntracked, Notify, Track};
+use reactive_graph::{computed::ArcMemo, effect::batch, signal::ArcTrigger};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, ThreadId};
@@ -26,6 +27,10 @@ pub(super) struct Link {
     state: Mutex<State>,
     /// Whether it is on the list of links that the UI's thread has to wake.
     pub(super) is_handed_over: AtomicBool,
+    /// What effects follow in place of the memo, once another memo has read it.
+    echo: OnceLock<ArcMemo<usize>>,
+    /// How often the memo's value has changed.
+    version: AtomicUsize,
     /// The thread that made the memo, and a trigger that its readers also track. A memo can lose a
     /// mark that arrives while its own thread is checking it. So a change from any other thread
     /// also fires the trigger, even if the value turns out to be the same.
@@ -59,6 +64,8 @@ impl Link {
             probe,
             state: Mutex::new(State { late_changes, ..State::default() }),
             is_handed_over: AtomicBool::new(false),
+            echo: OnceLock::new(),
+            version: AtomicUsize::new(0),
             home: HAS_THREADS.then(|| (thread::current().id(), ArcTrigger::new())),
         });
         if HAS_THREADS {
@@ -73,9 +80,17 @@ impl Link {
         note_observer();
     }
 
-    /// Reads the memo through `read`. An expired memo is marked first, even if its wake has not
+    /// Reads the memo. An expired memo is marked first, even if its wake has not
     /// come yet, so that no reader sees one value from before an action and another from after it.
-    pub(super) fn read<V>(&self, read: impl FnOnce() -> V) -> V {
+    pub(super) fn read<V: Clone + Send + Sync + 'static>(self: &Arc<Self>, memo: &ArcMemo<V>) -> V {
+        let has_echo = self.begin_read(&|| memo.to_any_source());
+        let value = if has_echo { memo.get_untracked() } else { memo.get() };
+        lock(&self.state).reader = None;
+        value
+    }
+
+    /// Notes the reader, and says whether that now follows the echo and need not track the memo.
+    fn begin_read(self: &Arc<Self>, memo: &dyn Fn() -> AnySource) -> bool {
         if let Some((_, trigger)) = &self.home
             && Observer::get().is_some()
         {
@@ -89,20 +104,24 @@ impl Link {
             _ if pace.is_due_to_start() && !self.is_afar() => pace.start(),
             _ => {}
         }
-        let (is_expired, is_held) = {
+        let (is_expired, is_held, is_read_by_memo) = {
             let mut state = lock(&self.state);
             state.reader = Some(reader);
             state.is_read_by_memo |= matches!(reader, Reader::Memo | Reader::Selector);
-            (state.is_expired, state.is_held)
+            (state.is_expired, state.is_held, state.is_read_by_memo)
         };
         // A mark runs an immediate effect that has read the memo before, even one that is running
         // now. If the memo then stayed expired, that would repeat without end.
         if is_expired && !(is_held && self.still_has_to_wait()) {
             self.mark();
         }
-        let value = read();
-        lock(&self.state).reader = None;
-        value
+        let has_echo = reader == Reader::Effect && is_read_by_memo;
+        if has_echo {
+            let link = Arc::downgrade(self);
+            let version = move || link.upgrade().map_or(0, |link| link.version.load(SeqCst));
+            self.echo.get_or_init(|| echo::of(memo(), version)).get();
+        }
+        has_echo
     }
 
     /// A handler has to see its own dispatch, even if another thread is yet to announce that.
@@ -203,6 +222,7 @@ impl Link {
 
     /// Notes that the memo has a new value.
     pub(super) fn has_changed(&self) {
+        self.version.fetch_add(1, SeqCst);
         self.level.note_change();
     }
 

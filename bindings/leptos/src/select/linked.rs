@@ -5,7 +5,7 @@ use super::link::{HAS_THREADS, Link};
 use super::source::{ABSENT, Pull, Source};
 use crate::reactive::lock;
 use reactive_graph::graph::{Observer, ReactiveNode, untrack};
-use reactive_graph::{computed::ArcMemo, traits::Get, wrappers::read::Signal};
+use reactive_graph::{computed::ArcMemo, wrappers::read::Signal};
 use slice_runtime::store::{Shared, StoreCopy};
 use std::sync::Mutex;
 
@@ -52,6 +52,6 @@ pub(super) fn signal<V: Clone + Send + Sync + 'static>(
         {
             read(&mut value, Pull { copy: copy(), may_run: &|| true, listener: None });
         }
-        value.unwrap_or_else(|| link.read(|| memo.get()))
+        value.unwrap_or_else(|| link.read(&memo))
     })
 }

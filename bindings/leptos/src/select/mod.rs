@@ -5,6 +5,7 @@
 //! runs it (`link`, `level`, `pace`), even if another thread dispatches (`handover`). A server
 //! reads the store directly (`served`).
 
+pub(crate) mod echo;
 mod handover;
 mod level;
 mod link;
