@@ -52,7 +52,6 @@ struct Page {
 impl Page {
     /// The bar is `depth` components below the page. `before_removal` runs in the page's effect.
     fn mount(depth: usize, has_memo: bool, before_removal: fn(&Arc<Self>)) -> (Owner, Arc<Self>) {
-        _ = Executor::init_futures_executor();
         let page = Arc::new(Self {
             store: Store::default(),
             seen: Mutex::default(),
@@ -61,9 +60,9 @@ impl Page {
             resume: Barrier::new(2),
             worker: Mutex::default(),
         });
-        let (root, own) = (Owner::new(), page.clone());
+        let (root, own) = (mount(&page.store), page.clone());
         root.with(|| {
-            let is_closed = provide_store(own.store.clone()).select(|it: &Download| it.is_closed);
+            let is_closed = use_store::<Download>().select(|it: &Download| it.is_closed);
             let mut owners = vec![root.child()];
             for _ in 1..depth {
                 let parent = owners.last().unwrap();

@@ -161,10 +161,11 @@ impl<E: QueryEndpoint> Hook<E> {
     /// The data for a reader that does not wait.
     #[track_caller]
     pub(super) fn data(&self) -> Option<Arc<E::Data>> {
-        let shared = self.shared.try_get_value()?;
+        let is_hydrating =
+            || self.shared.try_get_value().is_some_and(|shared| shared.is_hydrating());
         match self.by_data {
             // Only a tracked read gains by the memo, and an untracked one may be another thread's.
-            Some(memo) if Observer::get().is_some() && !untrack(|| shared.is_hydrating()) => {
+            Some(memo) if Observer::get().is_some() && !untrack(is_hydrating) => {
                 memo.try_get()?.0.data
             }
             // A page has to know of each such read on a server and during hydration.

@@ -80,8 +80,8 @@ impl Link {
         note_observer();
     }
 
-    /// Reads the memo. An expired memo is marked first, even if its wake has not
-    /// come yet, so that no reader sees one value from before an action and another from after it.
+    /// Reads the memo. An expired memo is marked first, even if its wake has not come yet, so that
+    /// no reader sees one value from before an action and another from after it.
     pub(super) fn read<V: Clone + Send + Sync + 'static>(self: &Arc<Self>, memo: &ArcMemo<V>) -> V {
         let has_echo = self.begin_read(&|| memo.to_any_source());
         let value = if has_echo { memo.get_untracked() } else { memo.get() };
@@ -214,8 +214,8 @@ impl Link {
         let may_be_first = || self.probe.as_ref().is_some_and(|probe| probe.may_be_unannounced());
         HAS_THREADS
             && pace.is_running()
-            && (pace.is_threaded() || may_be_first())
             && !lock(&self.state).reader.is_some_and(Reader::never_waits)
+            && (pace.is_threaded() || may_be_first())
             && (pace.handover.is_drawing_too_early()
                 || self.level.ancestors().any(Level::is_behind_the_store))
     }
@@ -271,7 +271,7 @@ impl Link {
 
     /// Whether the current thread is not the one that made the memo.
     pub(super) fn is_afar(&self) -> bool {
-        HAS_THREADS && self.trigger_from_afar().is_some()
+        self.trigger_from_afar().is_some()
     }
 
     fn note_wake(&self, wake: usize, is_by_effect: bool) -> Marking<'_> {

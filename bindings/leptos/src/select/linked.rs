@@ -17,8 +17,8 @@ pub(super) fn signal<V: Clone + Send + Sync + 'static>(
     copy: impl Fn() -> Option<StoreCopy<Shared>> + Clone + Send + Sync + 'static,
     is_read_now: bool,
 ) -> Signal<V> {
+    let direct = HAS_THREADS.then(|| (source.clone(), copy.clone()));
     let link = Link::new(source.expired, source.probe);
-    let direct = HAS_THREADS.then(|| (source.read.clone(), copy.clone()));
     let (own, subscription) = (link.clone(), Mutex::new(None));
     let memo = ArcMemo::new_owning(move |mut last: Option<V>| {
         let is_first = last.is_none();
@@ -45,13 +45,13 @@ pub(super) fn signal<V: Clone + Send + Sync + 'static>(
     Signal::derive(move || {
         // Two threads must not run one memo at the same time. So a read from another thread goes
         // straight to the store, unless it is tracked or the slice is absent.
-        let mut value = None;
         if link.is_afar()
             && Observer::get().is_none()
-            && let Some((read, copy)) = &direct
+            && let Some((source, copy)) = &direct
+            && let Some(value) = source.read_once(copy())
         {
-            read(&mut value, Pull { copy: copy(), may_run: &|| true, listener: None });
+            return value;
         }
-        value.unwrap_or_else(|| link.read(&memo))
+        link.read(&memo)
     })
 }

@@ -94,8 +94,6 @@ pub(super) fn first_value<V>(source: &Source<V>) -> Option<V> {
     if source.is_fixed {
         return None;
     }
-    let mut value = None;
-    let pull = Pull { copy: None, may_run: &|| true, listener: None };
-    reactive_graph::graph::untrack(|| (source.read)(&mut value, pull));
+    let value = reactive_graph::graph::untrack(|| source.read_once(None));
     Some(value.expect(ABSENT))
 }

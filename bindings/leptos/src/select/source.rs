@@ -83,6 +83,14 @@ impl<V> Source<V> {
         };
         Self { read: Arc::new(read), probe, expired, is_fixed }
     }
+
+    /// Selects once from `copy`, or else from the store, and does not listen for changes. Returns
+    /// `None` if the slice is absent.
+    pub(super) fn read_once(&self, copy: Option<StoreCopy<Shared>>) -> Option<V> {
+        let mut value = None;
+        (self.read)(&mut value, Pull { copy, may_run: &|| true, listener: None });
+        value
+    }
 }
 
 impl<V> Clone for Source<V> {
